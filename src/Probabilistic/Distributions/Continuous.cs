@@ -1,0 +1,165 @@
+namespace Probabilistic;
+
+internal sealed class StudentFamily(Real df, Real location, Real scale) : Family
+{
+    private static readonly Signature Form = new("StudentT", ["df", "location", "scale"], "df and scale must be positive, and the location finite");
+
+    public override Real Center => location;
+
+    internal override Signature Signature => Form;
+
+    internal override Real[] Arguments => [df, location, scale];
+
+    protected override Truth IsLegal => IsPositive(df) & IsPositive(scale) & IsFinite(location);
+
+    protected override Real LogDensityInside(Real value)
+    {
+        // For many degrees of freedom the two log-gammas cancel, and their series is the more accurate.
+        var constant = If(df > 1e4, -Special.HalfLogTwoPi - 0.25 / df, LogGamma(0.5 * (df + 1)) - LogGamma(0.5 * df) - 0.5 * Log(Math.PI * df));
+        var scaled = (value - location) * (1 / (scale * Sqrt(df)));
+        return (constant - Log(scale)) - 0.5 * (df + 1) * Log1P(scaled * scaled);
+    }
+
+    protected override Real DrawLegal(Noise noise) =>
+        location + scale * noise.Normal() * Min(Exp(0.5 * (Log(0.5 * df) - noise.LogOfGamma(0.5 * df))), 1e150);
+}
+
+internal sealed class CauchyFamily(Real location, Real scale) : Family
+{
+    private static readonly Signature Form = new("Cauchy", ["location", "scale"], "the scale must be positive and the location finite");
+
+    public override Real Center => location;
+
+    internal override Signature Signature => Form;
+
+    internal override Real[] Arguments => [location, scale];
+
+    protected override Truth IsLegal => IsPositive(scale) & IsFinite(location);
+
+    protected override Real LogDensityInside(Real value) => -Log(Math.PI * scale) - Log1P(Pow((value - location) / scale, 2));
+
+    protected override Real DrawLegal(Noise noise) => location + scale * Tan(Math.PI * (noise.Uniform() - 0.5));
+}
+
+internal sealed class LaplaceFamily(Real location, Real scale) : Family
+{
+    private static readonly Signature Form = new("Laplace", ["location", "scale"], "the scale must be positive and the location finite");
+
+    public override Real Center => location;
+
+    internal override Signature Signature => Form;
+
+    internal override Real[] Arguments => [location, scale];
+
+    protected override Truth IsLegal => IsPositive(scale) & IsFinite(location);
+
+    protected override Real LogDensityInside(Real value) => -Log(2 * scale) - Abs(value - location) / scale;
+
+    protected override Real DrawLegal(Noise noise)
+    {
+        var uniform = noise.Uniform();
+        return location + If(uniform < 0.5, scale, -scale) * Log(2 * Min(uniform, 1 - uniform));
+    }
+}
+
+internal sealed class UniformFamily(Real min, Real max) : Family
+{
+    private static readonly Signature Form = new("Uniform", ["min", "max"], "min must be below max, and both finite");
+
+    public override Real Minimum => min;
+
+    public override Real Maximum => max;
+
+    public override Real Center => 0.5 * (min + max);
+
+    internal override Signature Signature => Form;
+
+    internal override Real[] Arguments => [min, max];
+
+    protected override Truth IsLegal => IsPositive(max - min);
+
+    protected override Real LogDensityInside(Real value) => -Log(max - min);
+
+    protected override Real DrawLegal(Noise noise) => Min(min + (max - min) * noise.Uniform(), max);
+}
+
+internal sealed class BetaFamily(Real a, Real b) : Family
+{
+    public static readonly Signature Form = new("Beta", ["a", "b"], "a and b must be positive");
+
+    public override Real Minimum => 0;
+
+    public override Real Maximum => 1;
+
+    public override Real Center => a / (a + b);
+
+    internal override Signature Signature => Form;
+
+    internal override Real[] Arguments => [a, b];
+
+    protected override Truth IsLegal => IsPositive(a) & IsPositive(b);
+
+    protected override Real LogDensityInside(Real value) =>
+        (LogGamma(a + b) - LogGamma(a) - LogGamma(b)) + Times(a - 1, Log(value)) + Times(b - 1, Log1P(-value));
+
+    protected override Real DrawLegal(Noise noise) => Clamp(Logistic(noise.LogOfGamma(a) - noise.LogOfGamma(b)), 1e-300, Math.BitDecrement(1));
+}
+
+internal sealed class GammaFamily(Real shape, Real scale) : Family
+{
+    private static readonly Signature Form = new("Gamma", ["shape", "scale"], "shape and scale must be positive");
+
+    public override Real Minimum => 0;
+
+    public override Real Center => shape * scale;
+
+    internal override Signature Signature => Form;
+
+    internal override Real[] Arguments => [shape, scale];
+
+    protected override Truth IsLegal => IsPositive(shape) & IsPositive(scale);
+
+    protected override Real LogDensityInside(Real value) => Times(shape - 1, Log(value)) - value / scale - (LogGamma(shape) + shape * Log(scale));
+
+    protected override Real DrawLegal(Noise noise) => Representable(scale * Exp(noise.LogOfGamma(shape)));
+}
+
+internal sealed class InverseGammaFamily(Real shape, Real scale) : Family
+{
+    private static readonly Signature Form = new("InverseGamma", ["shape", "scale"], "shape and scale must be positive");
+
+    public override Real Minimum => 0;
+
+    // Without a mean, the Wilson–Hilferty approximation stands in for the median.
+    public override Real Center => scale / If(shape > 1, shape - 1, shape * Pow(Max(1 - 1 / (9 * shape), 0.1), 3));
+
+    internal override Signature Signature => Form;
+
+    internal override Real[] Arguments => [shape, scale];
+
+    protected override Truth IsLegal => IsPositive(shape) & IsPositive(scale);
+
+    protected override Real LogDensityInside(Real value) =>
+        If(value > 0, (shape * Log(scale) - LogGamma(shape)) - (shape + 1) * Log(value) - scale / value, double.NegativeInfinity);
+
+    protected override Real DrawLegal(Noise noise) => Representable(scale * Exp(-noise.LogOfGamma(shape)));
+}
+
+internal sealed class ExponentialFamily(Real rate) : Family
+{
+    private static readonly Signature Form = new("Exponential", ["rate"], "the rate must be positive");
+
+    public override Real Minimum => 0;
+
+    public override Real Center => 1 / rate;
+
+    internal override Signature Signature => Form;
+
+    internal override Real[] Arguments => [rate];
+
+    protected override Truth IsLegal => IsPositive(rate);
+
+    protected override Real LogDensityInside(Real value) => Log(rate) - rate * value;
+
+    protected override Real DrawLegal(Noise noise) => Log(noise.Uniform()) / -rate;
+}

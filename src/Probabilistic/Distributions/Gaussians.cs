@@ -1,0 +1,96 @@
+namespace Probabilistic;
+
+/// <summary>The normal distribution. It is most models' inner loop, so NaN from illegal arguments comes with no extra work.</summary>
+internal sealed class Gaussian(Real mean, Real sd) : Distribution, IImmutable
+{
+    public static readonly Signature Form = new("Normal", ["mean", "sd"], "the mean must be finite, and sd finite and positive (or 0, for a draw)");
+
+    // With this for its sd, a draw without spread outweighs every density at its mean, and rules out all else.
+    private const double NoSpread = 1e-100;
+
+    private readonly Real mean = mean.Resolved, sd = sd.Resolved;
+
+    public override Real Center => mean;
+
+    internal override bool IsAssignment => sd.Is(0);
+
+    internal override Signature Signature => Form;
+
+    internal override Real[] Arguments => [mean, sd];
+
+    public static Real LogDensity(Real gap, Real sd)
+    {
+        var scaled = gap * (0.70710678118654752440 / sd);
+        return (-Special.HalfLogTwoPi - Log(sd) + 0 * sd) - scaled * scaled;
+    }
+
+    public override Real LogDensity(Real value) => LogDensity(value - mean, sd);
+
+    public override Real Draw(Noise noise) => mean + If(sd >= 0, sd, double.NaN) * noise.Normal();
+
+    internal override Real LogDensityOfDraw(Real value) => LogDensity(value - mean, If(sd == 0, NoSpread, sd));
+}
+
+internal sealed class LogGaussian(Real meanLog, Real sdLog) : Family
+{
+    private static readonly Signature Form = new("LogNormal", ["meanLog", "sdLog"], "meanLog must be finite and sdLog positive");
+
+    public override Real Minimum => 0;
+
+    public override Real Center => Exp(meanLog + 0.5 * sdLog * sdLog);
+
+    internal override bool IsAssignment => sdLog.Is(0);
+
+    internal override Signature Signature => Form;
+
+    internal override Real[] Arguments => [meanLog, sdLog];
+
+    protected override Truth IsLegal => IsPositive(sdLog) & IsFinite(meanLog);
+
+    protected override Real LogDensityInside(Real value) => If(value > 0, Gaussian.LogDensity(Log(value) - meanLog, sdLog) - Log(value), double.NegativeInfinity);
+
+    protected override Real DrawLegal(Noise noise) => Representable(Exp(meanLog + sdLog * noise.Normal()));
+}
+
+/// <summary>Works in logs and in the lower tail, so that a window many sds from the mean keeps its precision.</summary>
+internal sealed class TruncatedGaussian : Family
+{
+    private static readonly Signature Form = new("TruncatedNormal", ["mean", "sd", "min", "max"], "sd must be positive, the mean finite, and min below max");
+
+    private readonly Real mean, sd, side, low, high;
+
+    public TruncatedGaussian(Real mean, Real sd, Real min, Real max)
+    {
+        (this.mean, this.sd, Minimum, Maximum) = (mean, sd, min, max);
+        Real from = Standardised(min), to = Standardised(max);
+        var mirrored = from > -to;
+        (side, low, high) = (If(mirrored, -1, 1), If(mirrored, -to, from), If(mirrored, -from, to));
+    }
+
+    public override Real Minimum { get; }
+
+    public override Real Maximum { get; }
+
+    public override Real Center => mean + side * sd * (Exp(Gaussian.LogDensity(low, 1) - LogMass) - Exp(Gaussian.LogDensity(high, 1) - LogMass));
+
+    internal override Signature Signature => Form;
+
+    internal override Real[] Arguments => [mean, sd, Minimum, Maximum];
+
+    protected override Truth IsLegal => IsPositive(sd) & IsFinite(mean) & (Minimum < Maximum);
+
+    /// <summary>The share of the mass below the upper end that lies in the window.</summary>
+    private Real Share => -ExpM1(LogCdf(low) - LogCdf(high));
+
+    private Real LogMass => LogCdf(high) + Log(Share);
+
+    protected override Real LogDensityInside(Real value) => Gaussian.LogDensity(value - mean, sd) - LogMass;
+
+    protected override Real DrawLegal(Noise noise) =>
+        Clamp(mean + side * sd * Real.Apply(Operation.NormalLogQuantile, LogCdf(high) + Log1P(-Share * noise.Uniform())), Minimum, Maximum);
+
+    private static Real LogCdf(Real x) => Real.Apply(Operation.NormalLogCdf, x);
+
+    // An open end stays a constant, so that no derivative meets infinity.
+    private Real Standardised(Real bound) => bound.Is(double.NegativeInfinity) || bound.Is(double.PositiveInfinity) ? bound : (bound - mean) / sd;
+}

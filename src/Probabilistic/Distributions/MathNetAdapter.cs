@@ -1,0 +1,76 @@
+using MathNet.Numerics.Distributions;
+
+namespace Probabilistic;
+
+/// <summary>
+/// A MathNet distribution. Draws invert its distribution function: its own samplers share one generator between
+/// threads, and some are wrong. The support is checked here, because several of its densities do not check it.
+/// </summary>
+internal sealed class MathNetAdapter : Family
+{
+    private readonly IUnivariateDistribution inner;
+    private readonly Func<double, double> logDensity;
+    private readonly double min, max;
+
+    public MathNetAdapter(IUnivariateDistribution inner)
+    {
+        this.inner = inner;
+        (min, max) = inner switch
+        {
+            IContinuousDistribution continuous => (continuous.Minimum, continuous.Maximum),
+            IDiscreteDistribution discrete => (discrete.Minimum, (double)discrete.Maximum),
+            _ => throw new ArgumentException($"{inner.GetType().Name} is neither continuous nor discrete.", nameof(inner)),
+        };
+        logDensity = value => !(value >= min && value <= max) ? double.NegativeInfinity
+            : inner is IDiscreteDistribution discrete ? discrete.ProbabilityLn((int)value) : ((IContinuousDistribution)inner).DensityLn(value);
+    }
+
+    public override Real Minimum => min;
+
+    public override Real Maximum => max;
+
+    public override Real Center
+    {
+        get
+        {
+            try
+            {
+                if (double.IsFinite(inner.Mean)) return inner.Mean;
+            }
+            catch (NotSupportedException)
+            {
+                // MathNet's way of saying that there is no mean.
+            }
+
+            return Quantile(0.5);
+        }
+    }
+
+    public override bool IsDiscrete => inner is IDiscreteDistribution;
+
+    internal override Signature Signature => new(inner.GetType().Name, [], "MathNet's density must not give NaN");
+
+    protected override Truth IsLegal => true;
+
+    protected override Real LogDensityInside(Real value) => Real.Apply(logDensity, value);
+
+    protected override Real DrawLegal(Noise noise) => Real.Apply(Quantile, noise.Uniform());
+
+    private double Quantile(double probability)
+    {
+        if (!(probability > 0 && probability < 1)) return double.NaN;
+        double low = Math.Clamp(0, min, max), high = low;
+        for (var reach = 1.0; !Reaches(high, probability); reach *= 2) (low, high) = (high, high + reach);
+        for (var reach = 1.0; Reaches(low, probability); reach *= 2) (low, high) = (low - reach, low);
+        while (true)
+        {
+            var middle = IsDiscrete ? Math.Floor(0.5 * (low + high)) : 0.5 * (low + high);
+            if (middle <= low || middle >= high) return Math.Min(high, max);
+            if (Reaches(middle, probability)) high = middle;
+            else low = middle;
+        }
+    }
+
+    private bool Reaches(double value, double probability) =>
+        value >= max || (value >= min && double.IsFinite(value) && inner.CumulativeDistribution(value) >= probability);
+}

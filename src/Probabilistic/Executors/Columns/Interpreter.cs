@@ -1,0 +1,145 @@
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
+namespace Probabilistic;
+
+/// <summary>Plays a kernel's instructions over one block. Each is a short vector loop over columns that are in the cache.</summary>
+internal readonly unsafe struct Interpreter(
+    Instruction[] instructions, double* workspace, int start, int count, RunNoise? noise, long firstPosition, List<Func<double, double>> functions) : ILaneWork
+{
+    [MethodImpl(AggressiveOptimization)]
+    public void Run<T>() where T : struct, ILanes<T>
+    {
+        nint length = count;
+        foreach (ref readonly var instruction in instructions.AsSpan())
+        {
+            var result = workspace + instruction.Result;
+            Operand first = new(workspace + instruction.First, instruction.FirstMask), second = new(workspace + instruction.Second, instruction.SecondMask);
+            nint at = 0;
+            switch (instruction.Operation)
+            {
+                case Operation.Add:
+                    do (first.Load<T>(at) + second.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
+                    break;
+                case Operation.Subtract:
+                    do (first.Load<T>(at) - second.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
+                    break;
+                case Operation.Multiply:
+                    do (first.Load<T>(at) * second.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
+                    break;
+                case Operation.Divide:
+                    do (first.Load<T>(at) / second.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
+                    break;
+                case Operation.Min:
+                    do T.Min(first.Load<T>(at), second.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
+                    break;
+                case Operation.Max:
+                    do T.Max(first.Load<T>(at), second.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
+                    break;
+                case Operation.Sqrt:
+                    do T.Sqrt(first.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
+                    break;
+                case Operation.NormalNoise:
+                    noise!.Normals(firstPosition + instruction.Tag, start, count, result);
+                    break;
+                default:
+                    RunOther<T>(instruction, first, second, result);
+                    break;
+            }
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static T Truth<T>(T holds, T left, T right) where T : struct, ILanes<T> => T.Select(T.Equal(left, left) & T.Equal(right, right), holds & 1.0, double.NaN);
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void RunOther<T>(in Instruction instruction, Operand first, Operand second, double* result) where T : struct, ILanes<T>
+    {
+        nint length = count, at = 0;
+        var third = new Operand(workspace + instruction.Third, instruction.ThirdMask);
+        switch (instruction.Operation)
+        {
+            case Operation.Marker:
+                do first.Load<T>(at).Store(result + at); while ((at += T.Count) < length);
+                break;
+            case Operation.Negate:
+                do (first.Load<T>(at) ^ -0.0).Store(result + at); while ((at += T.Count) < length);
+                break;
+            case Operation.Abs:
+                do LaneMath.Abs(first.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
+                break;
+            case Operation.Floor:
+                do T.Floor(first.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
+                break;
+            case Operation.Times:
+                for (; at < length; at += T.Count)
+                {
+                    T left = first.Load<T>(at), right = second.Load<T>(at);
+                    T.Select(T.Equal(left, 0.0) | T.Equal(right, 0.0), 0.0, left * right).Store(result + at);
+                }
+
+                break;
+            case Operation.Less or Operation.LessOrEqual or Operation.Equal:
+                for (var operation = instruction.Operation; at < length; at += T.Count)
+                {
+                    T left = first.Load<T>(at), right = second.Load<T>(at);
+                    var holds = operation == Operation.Less ? T.Less(left, right) : operation == Operation.Equal ? T.Equal(left, right) : T.LessOrEqual(left, right);
+                    Truth(holds, left, right).Store(result + at);
+                }
+
+                break;
+            case Operation.Select:
+                for (; at < length; at += T.Count)
+                {
+                    var condition = first.Load<T>(at);
+                    T.Select(T.Equal(condition, 1.0), second.Load<T>(at), T.Select(T.Equal(condition, 0.0), third.Load<T>(at), double.NaN)).Store(result + at);
+                }
+
+                break;
+            case Operation.Exp or Operation.Log or Operation.Log1P or Operation.ExpM1:
+                RunTranscendental<T>(instruction.Operation, first, result);
+                break;
+            case Operation.UniformNoise:
+                RandomColumns.Uniforms(noise!.At(firstPosition + instruction.Tag), start, count, result);
+                break;
+            default:
+                RunByLane(instruction, first, second, third, result);
+                break;
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void RunTranscendental<T>(Operation operation, Operand operand, double* result) where T : struct, ILanes<T>
+    {
+        for (nint at = 0; at < count; at += T.Count)
+        {
+            var x = operand.Load<T>(at);
+            (operation == Operation.Exp ? LaneMath.AnyExp(x) : operation == Operation.Log ? LaneMath.AnyLog(x)
+                : operation == Operation.Log1P ? LaneMath.Log1P(x) : LaneMath.ExpM1(x)).Store(result + at);
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void RunByLane(in Instruction instruction, Operand first, Operand second, Operand third, double* result)
+    {
+        var operation = instruction.Operation;
+        var stream = operation.IsNoise() ? noise!.At(firstPosition + instruction.Tag) : default;
+        for (var lane = 0; lane < count; lane++)
+            result[lane] = operation switch
+            {
+                Operation.BinomialNoise => Samplers.Binomial(first[lane], second[lane], stream, start + lane),
+                Operation.PoissonNoise => Samplers.Poisson(first[lane], stream, start + lane),
+                Operation.GammaNoise => Samplers.LogGamma(first[lane], stream, start + lane),
+                Operation.Custom => functions[instruction.Tag](first[lane]),
+                _ => operation.Apply(first[lane], second[lane], third[lane]),
+            };
+    }
+}
+
+/// <summary>A column, or with a mask of 0 a scalar that has been repeated across one vector.</summary>
+internal readonly unsafe struct Operand(double* values, nint mask)
+{
+    public double this[nint lane] => values[lane & mask];
+
+    [MethodImpl(AggressiveInlining)]
+    public T Load<T>(nint lane) where T : struct, ILanes<T> => T.Load(values + (lane & mask));
+}

@@ -1,0 +1,83 @@
+namespace Probabilistic;
+
+/// <summary>
+/// The operations that many stretches of a recording have in common. An operand from 0 up is one of its own nodes;
+/// the others are values from earlier stretches (imports) or from the <see cref="ParameterGraph"/> (inputs).
+/// </summary>
+internal sealed class Pattern(Node[] nodes, Effect[] effects, int importCount, PatternInput[] inputs)
+{
+    public Node[] Nodes { get; } = nodes;
+
+    public Effect[] Effects { get; } = effects;
+
+    public Effect[] Reported { get; } = [.. effects.Where(effect => effect.IsReported)];
+
+    public Site? Observation { get; } = effects.FirstOrDefault(effect => !effect.IsReported)?.Site;
+
+    public int ImportCount { get; } = importCount;
+
+    public PatternInput[] Inputs { get; } = inputs;
+
+    public int Uses { get; private set; } = 1;
+
+    public static int Import(int index) => -1 - 2 * index;
+
+    public static int Input(int index) => -2 - 2 * index;
+
+    public static bool IsImport(int operand) => operand < 0 && (operand & 1) == 1;
+
+    /// <summary>The index of an import or an input.</summary>
+    public static int IndexOf(int operand) => (-1 - operand) / 2;
+
+    public int AddUse(List<int> inputNodes)
+    {
+        for (var index = 0; index < Inputs.Length; index++) Inputs[index].Add(Uses, inputNodes[index]);
+        return Uses++;
+    }
+}
+
+/// <summary>The parameter-graph node that each use of a pattern reads. Most inputs are the same every time, and take no room.</summary>
+internal sealed class PatternInput(int first)
+{
+    private List<int>? varying;
+
+    public bool IsFixed => varying is null;
+
+    public IEnumerable<int> Nodes => varying ?? [first];
+
+    public int this[int use] => varying is null ? first : varying[use];
+
+    public void Add(int use, int node)
+    {
+        if (varying is null && node != first) varying = [.. Enumerable.Repeat(first, use)];
+        varying?.Add(node);
+    }
+
+    public PatternInput Map(Func<int, int> change)
+    {
+        var mapped = new PatternInput(change(first));
+        for (var use = 1; use < varying?.Count; use++) mapped.Add(use, change(varying[use]));
+        return mapped;
+    }
+}
+
+/// <summary>Compares lists of numbers by content, and looks one up without copying it.</summary>
+internal sealed class SequenceComparer : IEqualityComparer<int[]>, IAlternateEqualityComparer<ReadOnlySpan<int>, int[]>
+{
+    public static Dictionary<int[], T>.AlternateLookup<ReadOnlySpan<int>> Lookup<T>() => new Dictionary<int[], T>(new SequenceComparer()).GetAlternateLookup<ReadOnlySpan<int>>();
+
+    public bool Equals(int[]? x, int[]? y) => x.AsSpan().SequenceEqual(y);
+
+    public bool Equals(ReadOnlySpan<int> alternate, int[] other) => alternate.SequenceEqual(other);
+
+    public int GetHashCode(int[] obj) => GetHashCode(obj.AsSpan());
+
+    public int GetHashCode(ReadOnlySpan<int> alternate)
+    {
+        var hash = new HashCode();
+        hash.AddBytes(System.Runtime.InteropServices.MemoryMarshal.AsBytes(alternate));
+        return hash.ToHashCode();
+    }
+
+    public int[] Create(ReadOnlySpan<int> alternate) => alternate.ToArray();
+}

@@ -1,0 +1,37 @@
+namespace Probabilistic;
+
+/// <summary>
+/// The kernel that moves particles through one shape. Its columns are the state, the twist so far, and a flag for the
+/// reference's slot; its outputs are the three below, the next state, and the reported values.
+/// </summary>
+internal sealed class ProposalProgram
+{
+    public const int Weight = 0, EarlyWeight = 1, Twist = 2, FirstState = 3;
+
+    public ProposalProgram(Recording recording, Shape shape, StepProposal proposal, bool pinned, bool reports)
+    {
+        var builder = new StretchBuilder(recording, shape);
+        Real twistBefore = builder.Column(), isReference = builder.Column();
+        var reference = new Dictionary<Effect, Real>(ReferenceEqualityComparer.Instance);
+        foreach (var effect in pinned ? shape.Pattern.Reported : []) reference[effect] = builder.Extra();
+
+        var played = proposal.Play(builder, (draw, own) => pinned ? If(new Truth(isReference), reference[draw], own) : own);
+        var values = played.Values;
+        var early = played.LogTwist is null ? played.Correction : played.Correction - twistBefore;
+        var weight = Sparse.Sum([values.LogLikelihood, early, played.LogTwist ?? 0, values.Alarm]);
+
+        Shape = shape;
+        Redraws = shape.Pattern.Reported.Where(effect => effect.Kind != EffectKind.Track).CountBy(effect => effect.Site.Name).Any(name => name.Value > 1);
+        Kernel = builder.Compile([weight, Redraws && reports ? early : 0, played.LogTwist ?? 0, .. values.NextState, .. reports ? values.Reports : []]);
+        Diagnosis = new Diagnosis(builder, values, weighsDraws: false);
+    }
+
+    public Shape Shape { get; }
+
+    /// <summary>Whether a name is drawn twice, so that its first value is summarised without the stretch's observations.</summary>
+    public bool Redraws { get; }
+
+    public StretchKernel Kernel { get; }
+
+    public Diagnosis Diagnosis { get; }
+}

@@ -1,0 +1,109 @@
+namespace Probabilistic;
+
+/// <summary>The meaning of the checkpoints: takes one particle through one step. One for each thread.</summary>
+internal sealed class ParticleRunner(Func<Checkpoint.Parameter, double> parameterValue, Func<string> describeParameters, Limits limits)
+{
+    public ParticleNoise Noise { get; set; } = new(default(RandomStream));
+
+    public bool KeepsTrail { get; set; }
+
+    /// <summary>What the latest step reported, if <see cref="KeepsTrail"/>.</summary>
+    public Trail? Trail { get; private set; }
+
+    /// <summary>The first observation since this was cleared.</summary>
+    public Site? Observation { get; set; }
+
+    /// <summary>The latest draw's value.</summary>
+    public double LastDraw { get; private set; }
+
+    /// <summary>Returns the log-weight gained. With a script and <paramref name="weighsDraws"/>, that is the step's joint density.</summary>
+    public double Step(ref Particle particle, int step, Script? script = null, bool weighsDraws = false)
+    {
+        var weight = 0.0;
+        Trail = null;
+        if (particle.IsFinished) return weight;
+        Noise.Position = RunNoise.StartOf(step);
+        particle.Clock.Begin();
+        for (var checkpoint = particle.Waiting ?? particle.Cursor.Next(); checkpoint is not null; checkpoint = particle.Cursor.Next())
+        {
+            if (particle.Clock.EndsBefore(checkpoint))
+            {
+                particle.Waiting = checkpoint;
+                return weight;
+            }
+
+            limits.Count(ref particle.Passed, checkpoint);
+            switch (checkpoint)
+            {
+                case Checkpoint.Sample draw:
+                    var gained = Draw(draw, step, script, weighsDraws);
+                    if (KeepsTrail) Report(draw.Name, draw.Distribution.IsAssignment ? ReportKind.Assignment : ReportKind.Draw, LastDraw, weight + gained, particle.Clock);
+                    weight += gained;
+                    break;
+                case Checkpoint.Observe observation:
+                    if (!observation.IsMissing) weight += Legal(observation.Distribution.LogDensity(observation.Value).Value, observation, observation.Distribution, observation.Value.Value, step);
+                    particle.Clock.Observe();
+                    Observation ??= observation.Site;
+                    break;
+                case Checkpoint.Factor factor:
+                    weight += Legal(factor.LogWeight.Value, factor, null, factor.LogWeight.Value, step);
+                    particle.Clock.Observe();
+                    Observation ??= factor.Site;
+                    break;
+                case Checkpoint.Track track:
+                    if (!double.IsFinite(track.Value.Value)) throw Fault(track, null, track.Value.Value, step);
+                    if (KeepsTrail) Report(track.Name, ReportKind.Track, track.Value.Value, weight, particle.Clock);
+                    break;
+                case Checkpoint.Parameter parameter:
+                    parameter.Slot.Fill(parameter.Prior.IsAssignment ? parameter.Prior.Center : parameterValue(parameter));
+                    break;
+                case Checkpoint.Hold hold:
+                    particle.Clock.Hold(hold);
+                    break;
+            }
+
+            if (double.IsNegativeInfinity(weight)) break;
+        }
+
+        particle = new Particle { IsFinished = true };
+        return weight;
+    }
+
+    /// <summary>Takes a particle to its end, and returns its log-weight.</summary>
+    public double Finish(Particle particle, Script? script, List<Trail?>? steps = null)
+    {
+        var weight = 0.0;
+        KeepsTrail = steps is not null;
+        for (var step = 0; !particle.IsFinished; step++)
+        {
+            weight += Step(ref particle, step, script, weighsDraws: script is not null);
+            steps?.Add(Trail);
+        }
+
+        return script is null || script.IsSpent ? weight : double.NegativeInfinity;
+    }
+
+    private double Draw(Checkpoint.Sample draw, int step, Script? script, bool weighsDraws)
+    {
+        var distribution = draw.Distribution;
+        var assigned = distribution.IsAssignment;
+        double value;
+        if (assigned) value = distribution.Center.Value;
+        else if (script is null) value = (draw.Proposal ?? distribution).Draw(Noise).Value;
+        else if (!script.TryNext(draw.Name, out value)) return double.NegativeInfinity;
+
+        if (!double.IsFinite(value)) throw Fault(draw, draw.Proposal ?? distribution, value, step);
+        draw.Slot.Fill(LastDraw = value);
+        if (assigned || (!weighsDraws && draw.Proposal is null)) return 0;
+        var density = distribution.LogDensityOfDraw(value).Value;
+        return Legal(weighsDraws ? density : density - draw.Proposal!.LogDensityOfDraw(value).Value, draw, distribution, value, step);
+    }
+
+    private void Report(string name, ReportKind kind, double value, double weight, StepClock clock) => Trail = new Trail(new Report(name, kind), value, weight, clock.HasObserved, Trail);
+
+    private double Legal(double logWeight, Checkpoint checkpoint, Distribution? distribution, double value, int step) =>
+        Faults.IsLegalWeight(logWeight) ? logWeight : throw Fault(checkpoint, distribution, value, step);
+
+    private ModelException Fault(Checkpoint checkpoint, Distribution? distribution, double value, int step) =>
+        Faults.At(checkpoint.Site, step, distribution?.Signature, distribution?.Arguments.Select(argument => argument.Value) ?? [], value, describeParameters());
+}

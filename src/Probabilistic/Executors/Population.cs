@@ -1,0 +1,90 @@
+namespace Probabilistic;
+
+/// <summary>
+/// The particles of one run, as the SMC loop sees them. A step takes each particle through its draws and the
+/// observations that follow, and stops just before the next draw.
+/// </summary>
+internal abstract unsafe class Population(PopulationSettings settings)
+{
+    // Null where a step did not resample.
+    private readonly List<int[]?> ancestry = [];
+    private readonly List<int[]> spareRows = [];
+
+    public int Count => Settings.Particles;
+
+    public Weights Weights { get; } = new(settings.Particles, settings.Threads);
+
+    /// <summary>The number of steps taken, and so the index of the next.</summary>
+    public int Step { get; private set; }
+
+    public abstract bool IsFinished { get; }
+
+    /// <summary>The latest step's first observation, missing or not.</summary>
+    public abstract Site? Observation { get; }
+
+    /// <summary>The slot that follows the reference path in the next step.</summary>
+    public int ReferenceSlot { get; set; }
+
+    protected PopulationSettings Settings { get; } = settings;
+
+    protected RunNoise Noise { get; private set; } = new(default);
+
+    protected Trajectory? Reference { get; private set; }
+
+    public void Start(RunNoise noise, Trajectory? reference, Summaries? summaries)
+    {
+        (Noise, Reference, ReferenceSlot, Step) = (noise, reference, 0, 0);
+        ancestry.Clear();
+        Restart(summaries);
+    }
+
+    /// <summary>Takes one step, from the given parents with even weights, or else from where each particle is.</summary>
+    public void Advance(int* ancestors)
+    {
+        if (Settings.Memory >= Memory.Paths) Remember(ancestors);
+        TakeStep(ancestors);
+        Step++;
+    }
+
+    public int[]? AncestorsAt(int step) => ancestry[step];
+
+    /// <summary>The slot that a final particle's line held at each step.</summary>
+    public int[] Lineage(int slot)
+    {
+        var slots = new int[Step];
+        for (var step = Step - 1; step >= 0; step--)
+        {
+            slots[step] = slot;
+            slot = ancestry[step]?[slot] ?? slot;
+        }
+
+        return slots;
+    }
+
+    /// <summary>The path made of the given slot's draws at each step.</summary>
+    public abstract Trajectory Assemble(int[] lineage);
+
+    /// <summary>
+    /// The log-density of a future, from <paramref name="step"/> on, given each parent's state just before it, up to a
+    /// term that is the same for all parents. The future is the reference's if there are no lineages, one for all
+    /// parents, or one for each. Null parents are all slots in order.
+    /// </summary>
+    public abstract void WeighFuture(int step, int[]? parents, int[][]? lineages, Span<double> logDensities);
+
+    /// <summary>The log-weights without any twist: those of the filtering distribution.</summary>
+    public virtual void FilteringLogWeights(Span<double> logWeights) => new Span<double>(Weights.Log, Count).CopyTo(logWeights);
+
+    /// <summary>A number for each particle, close for particles that are alike.</summary>
+    public abstract void SortKeys(Span<double> keys);
+
+    protected abstract void Restart(Summaries? summaries);
+
+    protected abstract void TakeStep(int* ancestors);
+
+    private void Remember(int* ancestors)
+    {
+        if (spareRows.Count == Step) spareRows.Add(new int[Count]);
+        if (ancestors != null) new Span<int>(ancestors, Count).CopyTo(spareRows[Step]);
+        ancestry.Add(ancestors == null ? null : spareRows[Step]);
+    }
+}

@@ -1,0 +1,58 @@
+namespace Probabilistic;
+
+/// <summary>One pass over a model for the library's own purposes, within limits, and watched for mistakes when asked.</summary>
+internal sealed class Reading : IDisposable
+{
+    private readonly Limits limits;
+    private readonly YieldWatch? watch;
+    private readonly HashSet<string> drawn = [];
+    private Cursor cursor;
+    private long passed;
+
+    public Reading(IEnumerable<Checkpoint> model, Limits limits, ModelData? watched = null)
+    {
+        this.limits = limits;
+        cursor = new Cursor(model);
+        if (watched is not null) watch = new YieldWatch(() => RunningIterators(watched));
+    }
+
+    /// <summary>What a handler complained of, with the names that it could have meant.</summary>
+    public string? Doubt { get; private set; }
+
+    public Checkpoint? Next()
+    {
+        var checkpoint = cursor.Next();
+        if (checkpoint is null) watch?.RequireAllYielded();
+        else limits.Count(ref passed, checkpoint);
+        if (watch is not null && checkpoint is Checkpoint.Sample && drawn.Count < 100) drawn.Add(checkpoint.Name);
+        if (checkpoint is Checkpoint.Doubt doubt) Doubt ??= $"{doubt.Complaint} The model's draws are: {Mistakes.List(drawn)}.";
+        return checkpoint;
+    }
+
+    /// <summary>Gives a draw a plain value. False if the run cannot go on, because it has died or met NaN.</summary>
+    public static bool Carry(Checkpoint checkpoint, Noise noise, out double outcome)
+    {
+        outcome = checkpoint switch
+        {
+            Checkpoint.Sample draw => (draw.Distribution.IsAssignment ? draw.Distribution.Center : (draw.Proposal ?? draw.Distribution).Draw(noise)).Value,
+            Checkpoint.Observe { IsMissing: false } observation => observation.Distribution.LogDensity(observation.Value).Value,
+            Checkpoint.Factor factor => factor.LogWeight.Value,
+            _ => 0,
+        };
+        (checkpoint as Checkpoint.Sample)?.Slot.Fill(outcome);
+        return double.IsFinite(outcome);
+    }
+
+    public void Dispose()
+    {
+        watch?.Dispose();
+        cursor.Close();
+    }
+
+    private IEnumerable<IEnumerator<Checkpoint>> RunningIterators(ModelData data)
+    {
+        foreach (var (item, name) in ObjectGraph.Walk(cursor, item => item is IImmutable or Slot || data.Watched.Contains(item)).Take(5000))
+            if (item is Random) throw ModelData.UsesRandom(name);
+            else if (item is IEnumerator<Checkpoint> iterator && item.GetType().IsDefined(typeof(CompilerGeneratedAttribute), false)) yield return iterator;
+    }
+}

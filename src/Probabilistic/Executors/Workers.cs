@@ -1,0 +1,53 @@
+using System.Runtime.ExceptionServices;
+
+namespace Probabilistic;
+
+/// <summary>Work on a range of blocks of particles, by one of several workers.</summary>
+internal interface IBlockWork
+{
+    void Run(int worker, int firstBlock, int endBlock);
+}
+
+/// <summary>Shares work between threads, in such a way that the result does not depend on their number.</summary>
+internal static class Workers
+{
+    // Below this, waking a thread costs more than it saves.
+    private const int BlocksPerWorker = 16;
+
+    public static int For(int particles, int threads) => Math.Clamp(Lanes.Blocks(particles) / BlocksPerWorker, 1, threads);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Run<TWork>(TWork work, int blocks, int workers) where TWork : IBlockWork
+    {
+        if (workers == 1) work.Run(0, 0, blocks);
+        else Split(work, blocks, workers);
+    }
+
+    /// <summary>Runs independent jobs. If some fail, the first of them by index is the one reported.</summary>
+    public static T[] Map<T>(int count, int threads, Func<int, T> job)
+    {
+        if (threads == 1 || count == 1) return [.. Enumerable.Range(0, count).Select(job)];
+        var results = new T[count];
+        var failures = new Exception?[count];
+        Parallel.For(0, count, new ParallelOptions { MaxDegreeOfParallelism = threads }, (index, loop) =>
+        {
+            try
+            {
+                results[index] = job(index);
+            }
+            catch (Exception failure)
+            {
+                failures[index] = failure;
+                loop.Break();
+            }
+        });
+        if (failures.FirstOrDefault(failure => failure is not null) is { } first) ExceptionDispatchInfo.Throw(first);
+        return results;
+    }
+
+    private static void Split<TWork>(TWork work, int blocks, int workers) where TWork : IBlockWork => Map(workers, workers, worker =>
+    {
+        work.Run(worker, (int)((long)blocks * worker / workers), (int)((long)blocks * (worker + 1) / workers));
+        return 0;
+    });
+}

@@ -1,0 +1,65 @@
+namespace Probabilistic;
+
+/// <summary>A run of the filter that collects summaries. Quantiles need a sort at every step, so it is repeated for them on demand.</summary>
+internal sealed class FilterRun(Job job, ParticleFilter filter, string method, int lag)
+{
+    private static readonly double[] UsualProbabilities = [0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975];
+
+    private readonly Engine engine = new(job.Model);
+    private readonly List<(double[] Probabilities, Summaries Summaries)> repeats = [];
+    private double logLikelihood;
+    private bool isComplete;
+
+    public FilterResult Result()
+    {
+        job.Model.Parameters.RequireNone("A particle filter");
+        var (estimator, summaries) = (filter.Estimator(engine, job.Threads, Memory.Step), new Summaries([], lag));
+        var smc = estimator.Smc;
+        List<double> ess = [], increments = [];
+        (int Step, Site Site, int Count)? collapse = null;
+        isComplete = job.Repeat(0, 1, _ => Pass(estimator, summaries, population =>
+        {
+            if (population.Observation is not { } site) return;
+            ess.Add(population.Weights.Ess);
+            increments.Add(smc.LogLikelihood - logLikelihood);
+            logLikelihood = smc.LogLikelihood;
+            if (filter.Particles >= 10 && ess[^1] > 0 && ess[^1] < Math.Max(1.5, 0.002 * filter.Particles))
+                collapse = collapse is var (step, first, count) ? (step, first, count + 1) : (ess.Count - 1, site, 1);
+            job.Progress?.Invoke("filtering", population.Step, (population as ColumnPopulation)?.Recording.Steps ?? 0, () => [("log-likelihood", logLikelihood), ("ESS", ess[^1])]);
+        }));
+        if (isComplete) logLikelihood = smc.LogLikelihood;
+        else if (ess.Count == 0) job.Cancellation.ThrowIfCancellationRequested();
+
+        var died = double.IsNegativeInfinity(logLikelihood);
+        List<string> warnings = died ? [$"{smc.DescribeDeath()} Check that the model can produce that observation, or use more particles."] : [];
+        if (collapse is var (at, where, times))
+            warnings.Add(Invariant($"The ESS collapsed to {ess[at]:F1} of {filter.Particles} at step {at}, {where}{(times > 1 ? $", and at {times - 1} later steps" : "")}, so the estimates are unreliable. ")
+                + "Look there for an outlier, which a heavier-tailed sensor such as StudentT allows for; or use Proposal.Guided, or more particles.");
+
+        var states = summaries.Rows.Keys.Select(name => (name, new StateSummary(summaries.Column(name, 0), summaries.Column(name, 1), probability => Quantiles(name, probability))));
+        return new FilterResult(job.Provenance(method, isComplete, warnings), logLikelihood, [.. increments], [.. ess], new Named<StateSummary>("state", states), died ? smc.Population.Step - 1 : null);
+    }
+
+    private double Pass(ParticleEstimator estimator, Summaries summaries, Action<Population>? afterStep) =>
+        estimator.Smc.Run([], new RunNoise(job.Random.Child(0)), estimator.Selection, summaries: summaries, afterStep: afterStep);
+
+    private double[] Quantiles(string name, double probability)
+    {
+        if (!isComplete) throw new InvalidOperationException("A cancelled filter has means and sds only. Run it to the end for quantiles.");
+        lock (repeats)
+        {
+            if (!repeats.Exists(repeat => repeat.Probabilities.Contains(probability)))
+            {
+                double[] probabilities = repeats.Count == 0 ? [probability, .. UsualProbabilities] : [probability];
+                var again = new Summaries(probabilities, lag);
+                job.Model.Limits.Release();
+                if (Pass(filter.Estimator(engine, job.Threads, Memory.Step), again, null) != logLikelihood)
+                    throw new ModelException("The model's data has changed since the filter ran, so its quantiles cannot be found. Run the filter again.");
+                repeats.Add((probabilities, again));
+            }
+
+            var (known, summaries) = repeats.Find(repeat => repeat.Probabilities.Contains(probability));
+            return summaries.Column(name, 2 + Array.IndexOf(known, probability));
+        }
+    }
+}

@@ -1,0 +1,24 @@
+namespace Probabilistic;
+
+/// <summary>One particle's run through a model whose observations have been turned into draws.</summary>
+internal static class Simulation
+{
+    public static Trajectory Run(PreparedModel model, RandomStream random)
+    {
+        var priorNoise = new ParticleNoise(random.Child(0));
+        Trail? drawn = null;
+        OrderedDictionary<string, double> parameters = [];
+        double FromPrior(Checkpoint.Parameter parameter)
+        {
+            var value = parameter.Prior.Draw(priorNoise).Value;
+            if (!double.IsFinite(value)) throw new ModelException($"{parameter.Site} has no prior to draw from. Give it a value with model.Fix((\"{parameter.Name}\", …)).");
+            drawn = new Trail(new Report(parameter.Name, ReportKind.Track), value, 0, false, drawn);
+            return parameters[parameter.Name] = value;
+        }
+
+        var runner = new ParticleRunner(FromPrior, () => model.Parameters.Describe(parameters), model.Limits) { Noise = new ParticleNoise(random.Child(1)) };
+        List<Trail?> steps = [];
+        runner.Finish(new Particle(model.Source), null, steps);
+        return Trail.ToPath([drawn, .. steps]);
+    }
+}

@@ -1,0 +1,65 @@
+namespace Probabilistic;
+
+/// <summary>Decides, between two steps, whether to resample and who the parents are.</summary>
+internal abstract unsafe class Selection
+{
+    /// <summary>Fills <paramref name="ancestors"/>, or returns false to let each particle go on with its weight.</summary>
+    public abstract bool Choose(Population population, RunNoise noise, int* ancestors);
+
+    protected static bool IsDue(Weights weights, double resampleBelow) => resampleBelow >= 1 || weights.Ess < resampleBelow * weights.Count;
+}
+
+/// <summary>The particle filter's choice.</summary>
+internal sealed unsafe class FilterSelection(int particles, Resampling scheme, double resampleBelow) : Selection
+{
+    private readonly Resampler resampler = new(particles);
+
+    public override bool Choose(Population population, RunNoise noise, int* ancestors)
+    {
+        if (!IsDue(population.Weights, resampleBelow)) return false;
+        resampler.Resample(scheme, population.Weights, noise, population.Step, ancestors);
+        return true;
+    }
+}
+
+/// <summary>The one SMC loop. The filter, conditional SMC and all that is built on them differ only in what they pass it.</summary>
+internal sealed unsafe class Smc(Engine engine, PopulationSettings settings)
+{
+    private readonly ConditionalWeakTable<Executor, Population> populations = [];
+    private Table<int>? ancestors;
+
+    public Engine Engine => engine;
+
+    public int Particles => settings.Particles;
+
+    /// <summary>The particles of the latest run.</summary>
+    public Population Population { get => field ?? throw new InvalidOperationException("Nothing has been run yet."); private set; }
+
+    /// <summary>The log of the likelihood estimate, up to the latest step.</summary>
+    public double LogLikelihood { get; private set; }
+
+    public double Run(ReadOnlySpan<double> parameters, RunNoise noise, Selection selection, Trajectory? reference = null, Summaries? summaries = null, Action<Population>? afterStep = null)
+    {
+        var population = Population = populations.GetOrAdd(engine.At(parameters), static (executor, settings) => executor.Populate(settings), settings);
+        var parents = (ancestors ??= new Table<int>(1, Particles))[0];
+        var banked = 0.0;
+        population.Start(noise, reference, summaries);
+        do
+        {
+            engine.Model.Limits.Cancellation.ThrowIfCancellationRequested();
+            var resampled = population.Step > 0 && selection.Choose(population, noise, parents);
+            if (resampled) banked = LogLikelihood;
+            population.Advance(resampled ? parents : null);
+            LogLikelihood = banked + population.Weights.LogMean;
+            afterStep?.Invoke(population);
+        }
+        while (!population.IsFinished && LogLikelihood > double.NegativeInfinity);
+        return LogLikelihood;
+    }
+
+    /// <summary>The line of one particle of the finished run, chosen by weight.</summary>
+    public int[] DrawLineage(RunNoise noise) => Population.Lineage(Population.Weights.Pick(noise.Choices(Population.Step).Uniform(0)));
+
+    /// <summary>For a run that ended with no living particle: where, in words.</summary>
+    public string DescribeDeath() => Invariant($"Every particle has zero weight at step {Population.Step - 1}, at or just after {Population.Observation}.{engine.DescribeParameters()}");
+}

@@ -1,0 +1,51 @@
+namespace Probabilistic;
+
+/// <summary>
+/// Systematic resampling with no branch on the data: each parent marks where its children start, a later mark
+/// replacing a childless parent's, and a running maximum fills the gaps. Blocks of parents work independently.
+/// </summary>
+internal readonly unsafe struct SystematicResampler(Weights weights, double offset, int* ancestors) : IBlockWork
+{
+    public static void Resample(Weights weights, double uniform, int* ancestors) =>
+        Workers.Run(new SystematicResampler(weights, uniform, ancestors), weights.BlockCount, weights.WorkerCount);
+
+    /// <summary>
+    /// The conditional form (Chopin and Singh 2015): one of the points is drawn within the parent's own share, which
+    /// settles all the others. Returns that point's slot. The scheme is the same under rotation, so any slot will do.
+    /// </summary>
+    public static int ResampleGiven(int parent, Weights weights, double uniform, int* ancestors)
+    {
+        var point = (weights.ShareBefore(parent) + uniform * weights[parent]) * weights.Count;
+        var slot = Math.Min((int)point, weights.Count - 1);
+        Resample(weights, Math.Clamp(1 - (point - slot), 0, Math.BitDecrement(1)), ancestors);
+        ancestors[slot] = parent;
+        return slot;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(int worker, int firstBlock, int endBlock)
+    {
+        var stretch = weights.Count / weights.Total;
+        var marks = ancestors;
+        for (var block = firstBlock; block < endBlock; block++)
+        {
+            int first = FirstChild(block, stretch), end = FirstChild(block + 1, stretch);
+            if (first == end) continue;
+            new Span<int>(marks + first, end - first).Clear();
+            double reach = weights.Below(block) * stretch + offset, scale = weights.Scale(block) * stretch;
+            var relative = weights.Relative;
+            for (nint parent = block * Lanes.Block, last = weights.LastLiving(block); parent <= last; parent++)
+            {
+                var child = double.ConvertToIntegerNative<nint>(reach);
+                if (child >= end) break;
+                marks[child] = (int)parent;
+                reach += relative[parent] * scale;
+            }
+
+            Columns.RunningMaximum(marks + first, end - first);
+        }
+    }
+
+    private int FirstChild(int block, double stretch) =>
+        weights.Below(block) >= weights.Total ? weights.Count : Math.Min((int)(weights.Below(block) * stretch + offset), weights.Count);
+}

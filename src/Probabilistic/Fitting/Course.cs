@@ -1,0 +1,29 @@
+namespace Probabilistic;
+
+/// <summary>Reads the course of a noisy search.</summary>
+internal static class Course
+{
+    /// <summary>The mean of the iterates from where every parameter had stopped drifting.</summary>
+    public static Point SettledMean(IReadOnlyList<Point> course, ParameterSpace space) =>
+        Mean([.. course.Skip(Enumerable.Range(0, space.Count).Max(index => EndOfDrift([.. course.Select(point => point.Free[index])])))], space);
+
+    public static Point Mean(Point[] points, ParameterSpace space) =>
+        space.AtFree([.. Enumerable.Range(0, space.Count).Select(index => points.Average(point => point.Free[index]))]) is { IsInside: true } mean ? mean : points[^1];
+
+    /// <summary>
+    /// White's (1997) rule: the start that leaves the mean of the rest with the least standard error. A best start in
+    /// the last third means that the series is still drifting, and then only its end is kept.
+    /// </summary>
+    private static int EndOfDrift(double[] series)
+    {
+        var (best, least, sum, squares) = (series.Length - 1, double.PositiveInfinity, 0.0, 0.0);
+        for (var start = series.Length - 1; start >= 0; start--)
+        {
+            var (gap, count) = (series[start] - series[^1], (double)series.Length - start);
+            (sum, squares) = (sum + gap, squares + gap * gap);
+            if (count >= 0.3 * series.Length && (squares - sum * sum / count) / (count * count) is var error && error < least) (best, least) = (start, error);
+        }
+
+        return best > 2 * series.Length / 3 ? Math.Min(series.Length - 1, series.Length - series.Length / 10) : best;
+    }
+}

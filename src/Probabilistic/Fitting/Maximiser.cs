@@ -1,0 +1,81 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Probabilistic;
+
+/// <summary>
+/// Damped Newton ascent on a function without noise, by finite differences, so that it serves both executors.
+/// MathNet's minimisers stop at a value that is not finite; here that only shortens the step.
+/// </summary>
+internal sealed class Maximiser(ParameterSpace space)
+{
+    // Differences are taken over this share of a parameter's standard error, as the curvature last showed it.
+    private const double DifferenceShare = 0.01;
+
+    /// <summary>The most that a bounded parameter moves at once on its logarithmic scale, beyond which a quadratic says nothing.</summary>
+    private const double LongestLogStep = 2;
+
+    private double[]? steps;
+
+    /// <summary>Whether the latest climb ended because nothing more was to be gained.</summary>
+    public bool HasConverged { get; private set; }
+
+    /// <summary>An objective on the unconstrained scale. Where the model's arguments are illegal it is −∞: a search must be free to try.</summary>
+    public static Func<double[], double> OnFreeScale(ParameterSpace space, Func<Point, double> objective) => free =>
+    {
+        try
+        {
+            return space.AtFree(free) is { IsInside: true } point ? objective(point) : double.NegativeInfinity;
+        }
+        catch (ModelException)
+        {
+            return double.NegativeInfinity;
+        }
+    };
+
+    public static Vector<double> Limited(Vector<double> step, Point from) =>
+        step / Math.Max(1, step.Select((move, index) => from.Bounds[index].IsBounded ? Math.Abs(move) / LongestLogStep : 0).Max());
+
+    public Point Climb(Func<Point, double> objective, Point from, int mostRounds, double tolerance, Action<Point, double>? afterRound = null)
+    {
+        var function = OnFreeScale(space, objective);
+        var value = objective(from);
+        HasConverged = false;
+        for (var round = 0; round < mostRounds && !HasConverged; round++)
+        {
+            var before = value;
+            if (Expand(function, from, value) is not { } local) break;
+            var origin = Vector<double>.Build.DenseOfArray(from.Free);
+            var best = origin;
+            for (var damping = 1e-9; damping < 1e9 && value == before; damping = Math.Max(30 * damping, 1e-5))
+            {
+                var step = Limited(local.Ascent(damping), from);
+                for (var length = 1.0; length <= 8 && function([.. origin + length * step]) is var tried && tried > value; length *= 2) (best, value) = (origin + length * step, tried);
+                if (step * local.Gradient < 1e-3 * tolerance) break;
+            }
+
+            // A gain too small to matter is not taken, or a parameter on a bound would sink for ever on its logarithmic scale.
+            HasConverged = value - before < tolerance;
+            if (value - before > 1e-3 * tolerance) from = space.AtFree([.. best]);
+            afterRound?.Invoke(from, value);
+        }
+
+        return from;
+    }
+
+    /// <summary>The local quadratic, with differences adapted to it.</summary>
+    public Quadratic? Expand(Func<double[], double> function, Point at, double value)
+    {
+        steps ??= [.. at.Free.Select((free, index) => at.Bounds[index].IsBounded ? 1e-3 : 1e-4 * Math.Max(Math.Abs(free), 1e-2))];
+        for (var attempt = 0; attempt < 6; attempt++)
+        {
+            var used = steps;
+            var local = Quadratic.ByDifferences(function, at.Free, value, used);
+            steps = [.. used.Select((step, index) => local is null ? step / 30
+                : Math.Min(DifferenceShare / Math.Sqrt(Math.Abs(local.Curvature[index, index])), at.Bounds[index].IsBounded ? 0.02 : Math.Min(100 * step, 1 + Math.Abs(at.Free[index]))))];
+            if (local is not null && (attempt >= 3 || steps.Zip(used).All(pair => pair.First / pair.Second is > 0.03 and < 30))) return local;
+        }
+
+        steps = null;
+        return null;
+    }
+}

@@ -1,0 +1,67 @@
+using System.Collections.Concurrent;
+
+namespace Probabilistic;
+
+internal interface ICopier
+{
+    object? Copy(object? original);
+}
+
+/// <summary>A position in a running model. It steps into sub-models, so that its reader sees only single effects.</summary>
+internal struct Cursor(IEnumerable<Checkpoint> model)
+{
+    public const int DepthLimit = 10_000;
+
+    private static readonly ConcurrentDictionary<(string Prefix, Site Site), Site> Prefixed = new();
+
+    private IEnumerator<Checkpoint> running = model.GetEnumerator();
+    private string? prefix;
+    private Caller? caller;
+
+    /// <summary>The next effect, or null at the end.</summary>
+    public Checkpoint? Next()
+    {
+        while (true)
+        {
+            if (!running.MoveNext())
+            {
+                if (caller is null) return null;
+                Return();
+                continue;
+            }
+
+            var checkpoint = running.Current ?? throw new ModelException("The model yielded null. Yield only checkpoints, such as Sample(…) or Observe(…).");
+            YieldWatch.Yielded(checkpoint);
+            if (checkpoint is Checkpoint.Call call) Enter(call);
+            else return prefix is null ? checkpoint : checkpoint.At(Prefixed.GetOrAdd((prefix, checkpoint.Site), key => key.Site.Renamed($"{key.Prefix}.{key.Site.Name}")));
+        }
+    }
+
+    /// <summary>The same position in a copy of the running model.</summary>
+    public readonly Cursor Copy(ICopier copier) =>
+        this with { running = Unsafe.As<IEnumerator<Checkpoint>>(copier.Copy(running)!), caller = (Caller?)copier.Copy(caller) };
+
+    /// <summary>Runs the <c>finally</c> blocks of whatever has not finished.</summary>
+    public void Close()
+    {
+        while (caller is not null) Return();
+        running.Dispose();
+    }
+
+    private void Enter(Checkpoint.Call call)
+    {
+        caller = new Caller(running, prefix, caller, (caller?.Depth ?? 0) + 1);
+        if (caller.Depth > DepthLimit)
+            throw new ModelException(Invariant($"Sub-models are nested more than {DepthLimit:N0} deep at {call.Site}. Give the recursion an end, or write it as a loop."));
+        if (call.Prefix is not null) prefix = prefix is null ? call.Prefix : $"{prefix}.{call.Prefix}";
+        running = call.Model.GetEnumerator();
+    }
+
+    private void Return()
+    {
+        running.Dispose();
+        (running, prefix, caller, _) = caller!;
+    }
+
+    private sealed record Caller(IEnumerator<Checkpoint> Running, string? Prefix, Caller? Outer, int Depth);
+}

@@ -1,0 +1,16 @@
+namespace Probabilistic;
+
+/// <summary>Records arithmetic on symbolic <see cref="Real"/>s in place of doing it.</summary>
+internal abstract class Tape
+{
+    /// <summary>Where operands lie on different tapes, the one of highest rank records the result.</summary>
+    public abstract int Rank { get; }
+
+    public abstract Real Record(Operation operation, Real first, Real second, Real third, int tag = 0);
+
+    /// <summary>Records a function that the library cannot look into.</summary>
+    public abstract Real Record(Func<double, double> function, Real argument);
+
+    /// <summary>The number at a node, for C# code that needs it now.</summary>
+    public abstract double Read(int node);
+}

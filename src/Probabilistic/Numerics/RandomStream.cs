@@ -1,0 +1,66 @@
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
+namespace Probabilistic;
+
+/// <summary>
+/// SplitMix64 (Steele, Lea and Flood 2014) used as a counter-based generator: a number depends only on the stream's
+/// key and its index, so lanes and threads share no state. Keys are derived from keys, down from the seed.
+/// </summary>
+internal readonly record struct RandomStream(ulong Key)
+{
+    public const ulong Stride = 0x9e3779b97f4a7c15;
+    private const ulong FirstMixer = 0xbf58476d1ce4e5b9, SecondMixer = 0x94d049bb133111eb;
+    private const ulong One = 0x3ff0000000000000;
+
+    // Taken from a number in [1, 2), this leaves one that is strictly between 0 and 1.
+    private const double AlmostOne = 1 - 1.0 / (1L << 53);
+
+    public static RandomStream FromSeed(long seed) => new RandomStream(0).Child(seed);
+
+    /// <summary>An independent stream. The extra mixing keeps it apart from this stream's own numbers.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public RandomStream Child(long index) => new(Mix(Bits(index) ^ 0xd1342543de82ef95));
+
+    [MethodImpl(AggressiveInlining)]
+    public ulong Bits(long index) => Mix(Counter(index));
+
+    [MethodImpl(AggressiveInlining)]
+    public ulong Counter(long index) => Key + (ulong)(index + 1) * Stride;
+
+    [MethodImpl(AggressiveInlining)]
+    public double Uniform(long index) => BitConverter.UInt64BitsToDouble((Bits(index) >> 12) | One) - AlmostOne;
+
+    /// <summary>A normal draw that uses up the uniforms at <paramref name="index"/> and the next.</summary>
+    public double Normal(long index) => Math.Sqrt(-2 * Math.Log(Uniform(index))) * double.CosPi(2 * Uniform(index + 1));
+
+    [MethodImpl(AggressiveInlining)]
+    public static T Mix<T>(T counter) where T : struct, ILanes<T>
+    {
+        counter = T.MultiplyWords(counter ^ (counter >>> 30), T.Word(FirstMixer));
+        counter = T.MultiplyWords(counter ^ (counter >>> 27), T.Word(SecondMixer));
+        return counter ^ (counter >>> 31);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public static T ToUniform<T>(T bits) where T : struct, ILanes<T> => ((bits >>> 12) | T.Word(One)) - AlmostOne;
+
+    [MethodImpl(AggressiveInlining)]
+    private static ulong Mix(ulong counter)
+    {
+        counter = (counter ^ (counter >> 30)) * FirstMixer;
+        counter = (counter ^ (counter >> 27)) * SecondMixer;
+        return counter ^ (counter >> 31);
+    }
+}
+
+/// <summary>Reads one stream in order, for the scalar code of the algorithms.</summary>
+internal sealed class RandomSequence(RandomStream stream)
+{
+    private long next;
+
+    public double Uniform() => stream.Uniform(next++);
+
+    public double Normal() => stream.Normal((next += 2) - 2);
+
+    public RandomStream Stream() => stream.Child(next++);
+}

@@ -1,0 +1,29 @@
+namespace Probabilistic;
+
+/// <summary>What a filter found. A step is a run of draws and the observations that follow them; steps count from 0.</summary>
+public sealed class FilterResult : Result
+{
+    internal FilterResult(Provenance provenance, double logLikelihood, double[] byStep, double[] ess, IReadOnlyDictionary<string, StateSummary> states, int? failedStep)
+        : base(provenance) =>
+        (LogLikelihood, LogLikelihoodByStep, EssByStep, States, FailedStep) = (logLikelihood, byStep.AsReadOnly(), ess.AsReadOnly(), states, failedStep);
+
+    /// <summary>The log of the likelihood estimate: −∞ if every particle died.</summary>
+    public double LogLikelihood { get; }
+
+    /// <summary>What each step's observations add to <see cref="LogLikelihood"/>.</summary>
+    public IReadOnlyList<double> LogLikelihoodByStep { get; }
+
+    /// <summary>The effective sample size after each step's observations. Empty where there are no particles.</summary>
+    public IReadOnlyList<double> EssByStep { get; }
+
+    /// <summary>Each draw, given all that is observed before its name is drawn again, and each tracked value.</summary>
+    public IReadOnlyDictionary<string, StateSummary> States { get; }
+
+    /// <summary>The step at which every particle had zero weight, if there was one.</summary>
+    public int? FailedStep { get; }
+
+    internal override IEnumerable<string> Headline =>
+        [Invariant($"Log-likelihood {LogLikelihood:F3} over {LogLikelihoodByStep.Count} steps") + (EssByStep.Count > 0 ? Invariant($"; lowest ESS {EssByStep.Min():F1}") : "")];
+
+    internal override IEnumerable<string[]> Rows => StateSummary.Rows(States);
+}

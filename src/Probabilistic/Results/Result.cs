@@ -1,0 +1,52 @@
+using System.Text;
+
+namespace Probabilistic;
+
+/// <summary>What every algorithm returns. It prints as a table, followed by its warnings.</summary>
+public abstract class Result
+{
+    private protected Result(Provenance provenance) => Provenance = provenance;
+
+    /// <summary>The method that was run and, where the library chose, why.</summary>
+    public string Method => Provenance.Method;
+
+    /// <summary>The seed that repeats this result.</summary>
+    public long Seed => Provenance.Seed;
+
+    /// <summary>The executor that ran the model.</summary>
+    public Execution Execution => Provenance.Execution;
+
+    /// <summary>False if the run was cancelled, and this is what it had reached.</summary>
+    public bool IsComplete => Provenance.IsComplete;
+
+    /// <summary>Reasons not to believe the result, each with its remedy.</summary>
+    public IReadOnlyList<string> Warnings => Provenance.Warnings;
+
+    internal Provenance Provenance { get; }
+
+    /// <summary>The lines above the table.</summary>
+    internal abstract IEnumerable<string> Headline { get; }
+
+    /// <summary>The table, headings first.</summary>
+    internal abstract IEnumerable<string[]> Rows { get; }
+
+    /// <inheritdoc/>
+    public sealed override string ToString()
+    {
+        var text = new StringBuilder().Append(Invariant($"{Method} (seed {Seed}, on {Execution.ToString().ToLowerInvariant()})")).Append('\n');
+        foreach (var line in Headline) text.Append(line).Append('\n');
+        string[][] rows = [.. Rows];
+        int[] widths = [.. rows[0].Select((_, column) => rows.Max(row => row[column].Length))];
+        foreach (var row in rows.Length > 1 ? rows : [])
+            text.AppendJoin("  ", row.Select((cell, column) => column == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[column]))).Append('\n');
+        foreach (var warning in Warnings) text.Append("Warning: ").Append(warning).Append('\n');
+        return text.ToString().TrimEnd('\n');
+    }
+
+    /// <summary>Four significant digits, without an exponent where a reader would not expect one.</summary>
+    internal static string Figure(double value) =>
+        double.IsNaN(value) ? "-" : Math.Abs(value) is >= 1e4 and < 1e9 ? Invariant($"{value:F0}") : Invariant($"{value:G4}");
+}
+
+/// <summary>How a result came about.</summary>
+internal sealed record Provenance(string Method, long Seed, Execution Execution, bool IsComplete, IReadOnlyList<string> Warnings);
