@@ -1,0 +1,18 @@
+using System.CommandLine;
+using System.Globalization;
+using Probabilistic;
+using Probabilistic.Examples;
+
+CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+var root = NileCommand.Create();
+root.Subcommands.Add(TankCommand.Create());
+
+try
+{
+    return root.Parse(args).Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false });
+}
+catch (Exception mistake) when (mistake is ModelException or ArgumentException or IOException or FormatException or KeyNotFoundException)
+{
+    Console.Error.WriteLine(mistake.Message);
+    return 1;
+}
