@@ -1,6 +1,7 @@
 namespace Probabilistic;
 
 /// <summary>Executors read a path in the order of its draws. A user's path is by name, so it is put in that order first.</summary>
+/// <remarks>A name that is ever drawn has a value for each time that it is reported, also where it is only assigned.</remarks>
 internal static class Alignment
 {
     /// <summary>Null if the model cannot take the path at these parameter values.</summary>
@@ -10,24 +11,33 @@ internal static class Alignment
         var layout = (engine.At(parameters) as ColumnExecutor)?.Recording.Layout;
         if (layout is not null && layout.Matches(path.Layout)) return path;
 
-        var draws = layout is null ? InOrder(path, engine) : layout.Reports.Where(report => report.Kind == ReportKind.Draw).ToArray();
-        if (draws is null) return null;
-        foreach (var (name, count) in draws.CountBy(draw => draw.Name))
-            if (count != path.Layout.PlacesOf(name).Length)
-                return Misfit(path, Invariant($"'{name}' is drawn {(layout is null && count > path.Layout.PlacesOf(name).Length ? "at least " : "")}{count} times, and the path has {path.Layout.PlacesOf(name).Length} values for it"));
+        var isRecorded = layout is not null;
+        layout ??= InOrder(path, engine);
+        if (layout is null) return null;
 
-        layout ??= new Layout(draws);
         var values = new double[layout.Reports.Length];
-        foreach (var name in draws.Select(draw => draw.Name).Distinct())
-            foreach (var (to, from) in layout.PlacesOf(name).Zip(path.Layout.PlacesOf(name))) values[to] = path.Values[from];
+        foreach (var name in layout.Reports.Where(report => report.Kind == ReportKind.Draw).Select(draw => draw.Name).Distinct())
+        {
+            int[] wanted = layout.PlacesOf(name), given = path.Layout.PlacesOf(name);
+            if (wanted.Length != given.Length)
+                return Misfit(path, Invariant($"'{name}' is drawn {(!isRecorded && wanted.Length > given.Length ? "at least " : "")}{wanted.Length} times, and the path has {given.Length} values for it"));
+            foreach (var (to, from) in wanted.Zip(given)) values[to] = path.Values[from];
+        }
+
         return new Trajectory(layout, values);
     }
 
-    /// <summary>The draws that the model makes along the path, up to the first that the path lacks. Null if it dies on the way.</summary>
-    private static Report[]? InOrder(Trajectory path, Engine engine)
+    /// <summary>What the model reports along the path, up to the first draw that the path lacks. Null if it dies on the way.</summary>
+    private static Layout? InOrder(Trajectory path, Engine engine)
     {
         Dictionary<string, int> visits = [];
-        List<Report> draws = [];
+        List<Report> reports = [];
+        int Visit(string name, ReportKind kind)
+        {
+            reports.Add(new Report(name, kind));
+            return visits[name] = visits.GetValueOrDefault(name, -1) + 1;
+        }
+
         var unused = new ParticleNoise(default(RandomStream));
         using var reading = new Reading(engine.Model.Source, engine.Model.Limits);
         while (reading.Next() is { } checkpoint)
@@ -35,19 +45,19 @@ internal static class Alignment
             if (checkpoint is Checkpoint.Parameter parameter) engine.Supply(parameter);
             if (checkpoint is not Checkpoint.Sample { Distribution.IsAssignment: false } draw)
             {
+                if (checkpoint is Checkpoint.Sample or Checkpoint.Track) Visit(checkpoint.Name, checkpoint is Checkpoint.Track ? ReportKind.Track : ReportKind.Assignment);
                 if (!Reading.Carry(checkpoint, unused, out var outcome) && double.IsNegativeInfinity(outcome)) return null;
                 continue;
             }
 
             var places = path.Layout.PlacesOf(draw.Name);
-            var visit = visits[draw.Name] = visits.GetValueOrDefault(draw.Name, -1) + 1;
-            draws.Add(new Report(draw.Name, ReportKind.Draw));
-            if (visit == places.Length) break;
+            var visit = Visit(draw.Name, ReportKind.Draw);
+            if (visit >= places.Length) break;
             draw.Slot.Fill(path.Values[places[visit]]);
             if (double.IsNegativeInfinity(draw.Distribution.LogDensityOfDraw(draw.Value).Value)) return null;
         }
 
-        return [.. draws];
+        return new Layout([.. reports]);
     }
 
     private static Trajectory? Misfit(Trajectory path, string reason) =>
