@@ -12,6 +12,9 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
 
     // Two rows of twists, which take turns, then the early log-weights.
     private readonly Table<double> sidelines;
+
+    // The log-weights before each step, by which a backward pass knows the dead.
+    private readonly Table<double> pastLogWeights;
     private readonly int[] stateRows;
     private readonly List<double> extras = [];
     private readonly Lock diagnosing = new();
@@ -35,6 +38,7 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
         states = new Table<double>(StateRows(recording, settings), Count);
         reports = new Table<double>(ReportRows(recording, settings), Count);
         sidelines = new Table<double>(proposal.IsTwisted || settings.Memory > Memory.Nothing ? 3 : 0, Count);
+        pastLogWeights = new Table<double>(PastRows(recording, settings), Count);
     }
 
     public override bool IsFinished => Step == recording.Steps;
@@ -65,7 +69,7 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
         var first = recording.StartOf(step);
         var draws = lineages is null ? new PathDraws([Reference!]) : (ReplayDraws)new LineageDraws(recording, reports, lineages);
         fixed (int* slots = parents)
-            executor.Replay.Run(first, recording.ReachOf(step), new ReplayStart(states, StateRow(first), slots, step == Step ? Weights.Log : null), draws, logDensities);
+            executor.Replay.Run(first, recording.ReachOf(step), new ReplayStart(states, StateRow(first), slots, step == Step ? Weights.Log : pastLogWeights[step]), draws, logDensities);
     }
 
     public override void FilteringLogWeights(Span<double> logWeights) => Untwist(recording.StartOf(Step), logWeights);
@@ -126,6 +130,7 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
     {
         observation = null;
         firstReportOfStep = recording.FirstReportOf(Step);
+        if (Step > 0 && Settings.Memory == Memory.States) Columns.Copy(Weights.Log, pastLogWeights[Step], Count);
         if (ancestors != null) summaries?.Resample(ancestors);
         for (int first = recording.StartOf(Step), end = recording.StartOf(Step + 1), stretch = first; stretch < end; stretch++)
         {
@@ -149,6 +154,8 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
     private static int StateRows(Recording recording, PopulationSettings settings) =>
         settings.Memory == Memory.States ? Enumerable.Range(0, recording.Length).Sum(stretch => recording.ShapeOf(stretch).StateCount) : 2 * recording.StateCount;
 
+    private static int PastRows(Recording recording, PopulationSettings settings) => settings.Memory == Memory.States ? recording.Steps : 0;
+
     private static int ReportRows(Recording recording, PopulationSettings settings) => settings.Memory switch
     {
         Memory.Nothing => 0,
@@ -157,7 +164,7 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
     };
 
     private static PopulationSettings RequireMemory(Recording recording, PopulationSettings settings) =>
-        settings.Fitting(8.0 * (StateRows(recording, settings) + ReportRows(recording, settings) + 6) + (settings.Memory >= Memory.Paths ? 4.0 * recording.Steps : 0));
+        settings.Fitting(8.0 * (StateRows(recording, settings) + PastRows(recording, settings) + ReportRows(recording, settings) + 6) + (settings.Memory >= Memory.Paths ? 4.0 * recording.Steps : 0));
 
     private int StateRow(int stretch) => stateRows.Length > 0 ? stateRows[stretch] : (stretch & 1) * recording.StateCount;
 
