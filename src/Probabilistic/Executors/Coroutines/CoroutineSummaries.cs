@@ -1,114 +1,181 @@
 namespace Probabilistic;
 
 /// <summary>
-/// Summarises reported values where particles may differ in what they report, and when. The t-th value of a name is
-/// summarised over the particles that have one, once every living particle has gone past it or finished.
+/// Summarises reported values where particles may differ in what they report, and when. Each particle hands in its
+/// t-th value of a name when that value is due, with the weight that it has just then, so that one that runs ahead is
+/// not judged on later observations. Once no living particle owes that value, those handed in are summarised.
 /// </summary>
 internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
 {
+    private static readonly Line Finished = new(int.MaxValue, null, null);
+
     private readonly Dictionary<string, Series> series = new(ReferenceEqualityComparer.Instance);
-    private readonly Table<double> values = new(1, count);
-    private readonly Weights chosen = new(count);
     private readonly List<Trail> reports = [];
-    private Entry?[] spare = new Entry?[count];
+    private readonly Stack<List<Weighted>> sparePools = [];
+    private Table<double> values = new(1, count);
+    private Weights chosen = new(count);
+    private Line[] spare = new Line[count];
+
+    // What resampling has taken out of the log-weights. Put back, it makes weights from different steps comparable.
+    private double banked, logMean;
 
     public void Resample(int* ancestors)
     {
+        banked += logMean;
         foreach (var name in series.Values)
         {
-            for (var slot = 0; slot < count; slot++) spare[slot] = name.Latest[ancestors[slot]];
-            (name.Latest, spare) = (spare, name.Latest);
+            for (var slot = 0; slot < count; slot++) spare[slot] = name.Lines[ancestors[slot]];
+            (name.Lines, spare) = (spare, name.Lines);
         }
     }
 
     public void After(int step, Trail?[] trails, Particle[] particles, double[] weightsBefore, Weights weights)
     {
+        logMean = weights.LogMean;
+        foreach (var name in series.Values) name.Unconfirmed = name.Provisional < 0 ? 0 : name.Lines.Count(line => line.FirstOwed <= name.Provisional);
         for (var slot = 0; slot < count; slot++)
         {
             reports.Clear();
             Trail.Unroll(trails[slot], reports);
-            foreach (var report in reports) Append(slot, report, step);
+            foreach (var report in reports) Take(slot, report, step, weightsBefore[slot]);
         }
 
-        foreach (var (name, entries) in series)
+        foreach (var name in series.Values)
         {
-            while (IsSettled(entries, step, particles, weights)) Summarise(name, entries, entries.Settled++, step, weightsBefore, weights);
-
-            // The newest draw may turn out to be settled by the next step's first draw. By then these weights are gone.
-            if (!entries.IsTracked && summaries.Lag == 0 && Summarise(name, entries, entries.Settled, step, null, weights)) entries.Provisional = (entries.Settled, step);
-            foreach (var latest in entries.Latest)
-                if (Find(latest, entries.Settled) is { } oldest) oldest.Previous = null;
-                else latest?.Previous = null;
+            var firstOwed = int.MaxValue;
+            for (var slot = 0; slot < count; slot++)
+                firstOwed = Math.Min(firstOwed, HandInDue(name, ref name.Lines[slot], step, particles[slot].IsFinished, weights.Log[slot]));
+            Settle(name, firstOwed, weights);
         }
     }
 
-    private static Entry? Find(Entry? entry, int visit)
+    private void Take(int slot, Trail report, int step, double logWeightBefore)
     {
-        while (entry?.Visit > visit) entry = entry.Previous;
-        return entry?.Visit == visit ? entry : null;
-    }
-
-    private void Append(int slot, Trail report, int step)
-    {
-        var name = report.Report.Name;
-        if (!series.TryGetValue(name, out var entries))
+        if (!series.TryGetValue(report.Report.Name, out var name))
         {
-            series[name] = entries = new Series { Latest = new Entry?[count], IsTracked = report.Report.Kind == ReportKind.Track };
-            summaries.Rows[name] = [];
+            series[report.Report.Name] = name = new Series(report.Report.Name) { Lines = new Line[count] };
+            summaries.Rows[name.Name] = [];
         }
 
-        var previous = entries.Latest[slot];
-        entries.Latest[slot] = new Entry(report.Value, report.WeightBefore, report.AfterObservation, (previous?.Visit ?? -1) + 1, step) { Previous = previous };
+        ref var line = ref name.Lines[slot];
+        var entry = new Entry(line.Visits++, report.Value, step);
+        if (report.Report.Kind == ReportKind.Track)
+        {
+            line.Waiting = new Waiting(entry, step + summaries.Lag, line.Waiting);
+            return;
+        }
+
+        if (line.Open is { } replaced)
+        {
+            var endedWithLastStep = replaced.Step < step && !report.AfterObservation;
+            if (summaries.Lag > 0) line.Waiting = new Waiting(replaced, step + summaries.Lag - (endedWithLastStep ? 1 : 0), line.Waiting);
+            else HandIn(name, replaced, logWeightBefore + report.WeightBefore);
+            if (endedWithLastStep && replaced.Visit == name.Provisional) name.Unconfirmed--;
+        }
+
+        line.Open = entry;
     }
 
-    private bool IsSettled(Series entries, int step, Particle[] particles, Weights weights)
+    /// <summary>Returns the first visit that the particle still owes.</summary>
+    private int HandInDue(Series name, ref Line line, int step, bool isFinished, double logWeight)
     {
-        var exists = false;
-        var due = entries.IsTracked || summaries.Lag == 0 ? step - summaries.Lag : step + 1 - summaries.Lag;
+        var (firstOwed, lastNeeded) = (line.FirstOwed, (Waiting?)null);
+        for (var waiting = line.Waiting; waiting is not null; waiting = waiting.Previous)
+        {
+            if (waiting.Due == step || (waiting.Due > step && isFinished)) HandIn(name, waiting.Entry, logWeight);
+            if (waiting.Due > step) firstOwed = Math.Min(firstOwed, waiting.Entry.Visit);
+            if (waiting.Due >= step) lastNeeded = waiting;
+        }
+
+        // Particles share these links, so only what is overdue for all of them is cut off.
+        if (lastNeeded is null) line.Waiting = null;
+        else lastNeeded.Previous = null;
+        if (!isFinished) return firstOwed;
+        if (line.Open is { } last) HandIn(name, last, logWeight);
+        line = Finished;
+        return int.MaxValue;
+    }
+
+    private void HandIn(Series name, Entry entry, double logWeight)
+    {
+        if (logWeight > double.NegativeInfinity) PoolOf(name, entry.Visit).Add(new Weighted(entry.Value, banked + logWeight));
+    }
+
+    private List<Weighted> PoolOf(Series name, int visit)
+    {
+        while (name.Pools.Count <= visit - name.Settled) name.Pools.Add(sparePools.TryPop(out var pool) ? pool : []);
+        return name.Pools[visit - name.Settled];
+    }
+
+    private void Settle(Series name, int firstOwed, Weights weights)
+    {
+        var due = Math.Min(name.Pools.Count, firstOwed - name.Settled);
+        for (var index = 0; index < due; index++, name.Settled++)
+        {
+            if (name.Settled != name.Provisional || name.Unconfirmed > 0) Summarise(name, name.Pools[index]);
+            name.Pools[index].Clear();
+            sparePools.Push(name.Pools[index]);
+        }
+
+        name.Pools.RemoveRange(0, due);
+        name.Provisional = -1;
+        if (summaries.Lag > 0 || firstOwed != name.Settled) return;
+
+        // The next step may replace this draw before it observes anything. These weights then hold, without the noise of resampling.
+        var pool = PoolOf(name, firstOwed);
+        var handedIn = pool.Count;
         for (var slot = 0; slot < count; slot++)
-        {
-            if (double.IsNegativeInfinity(weights.Log[slot])) continue;
-            if (!particles[slot].IsFinished && !(Find(entries.Latest[slot], entries.Settled + (entries.IsTracked ? 0 : 1))?.Step <= due)) return false;
-            exists |= entries.Latest[slot]?.Visit >= entries.Settled;
-        }
-
-        return exists;
+            if (name.Lines[slot].Open is { } open && open.Visit == firstOwed) HandIn(name, open, weights.Log[slot]);
+        if (pool.Count > handedIn) name.Provisional = firstOwed;
+        Summarise(name, pool);
+        pool.RemoveRange(handedIn, pool.Count - handedIn);
     }
 
-    /// <summary>With <paramref name="weightsBefore"/>, a draw that was replaced in this step does not see what was observed after that.</summary>
-    private bool Summarise(string name, Series entries, int visit, int step, double[]? weightsBefore, Weights weights)
+    private void Summarise(Series name, List<Weighted> pool)
     {
-        var early = weightsBefore is not null && !entries.IsTracked && summaries.Lag == 0;
-        var provisionalHolds = early && entries.Provisional == (visit, step - 1);
-        for (var slot = 0; slot < count; slot++)
-        {
-            var entry = Find(entries.Latest[slot], visit);
-            var successor = early ? Find(entries.Latest[slot], visit + 1) : null;
-            values[0][slot] = entry?.Value ?? 0;
-            chosen.Log[slot] = entry is null ? double.NegativeInfinity
-                : successor is null ? weights.Log[slot] : weightsBefore![slot] + (successor.Step == step ? successor.WeightBefore : 0);
-            if (weights.Log[slot] > double.NegativeInfinity) provisionalHolds &= successor is { AfterObservation: false } && entry!.Step < step;
-        }
-
-        if (provisionalHolds) return true;
+        if (pool.Count == 0) return;
+        if (pool.Count > chosen.Count) (values, chosen) = (new Table<double>(1, 2 * pool.Count), new Weights(2 * pool.Count));
+        var column = values[0];
+        for (var index = 0; index < pool.Count; index++) (column[index], chosen.Log[index]) = pool[index];
+        chosen.LogSpan[pool.Count..].Fill(double.NegativeInfinity);
         chosen.Normalise();
-        summaries.Set(name, visit, values[0], chosen);
-        return chosen.Total > 0;
+        summaries.Set(name.Name, name.Settled, column, chosen);
     }
 
-    private sealed class Series
+    private sealed class Series(string name)
     {
-        public required Entry?[] Latest { get; set; }
+        public string Name => name;
 
-        public bool IsTracked { get; init; }
+        public required Line[] Lines { get; set; }
+
+        /// <summary>What has been handed in for each visit from <see cref="Settled"/> on.</summary>
+        public List<List<Weighted>> Pools { get; } = [];
 
         public int Settled { get; set; }
 
-        public (int Visit, int Step)? Provisional { get; set; }
+        /// <summary>The visit that was summarised ahead of its time in the last step, or −1.</summary>
+        public int Provisional { get; set; } = -1;
+
+        /// <summary>How many particles that owed that visit have not replaced it before observing anything.</summary>
+        public int Unconfirmed { get; set; }
     }
 
-    private sealed record Entry(double Value, double WeightBefore, bool AfterObservation, int Visit, int Step)
+    /// <summary>One particle's values of one name: its latest draw, not yet replaced, and those that wait for a known step.</summary>
+    private record struct Line(int Visits, Entry? Open, Waiting? Waiting)
     {
-        public Entry? Previous { get; set; }
+        public readonly int FirstOwed => Open?.Visit ?? Visits;
+    }
+
+    private readonly record struct Entry(int Visit, double Value, int Step);
+
+    private readonly record struct Weighted(double Value, double LogWeight);
+
+    private sealed class Waiting(Entry entry, int due, Waiting? previous)
+    {
+        public Entry Entry => entry;
+
+        public int Due => due;
+
+        public Waiting? Previous { get; set; } = previous;
     }
 }
