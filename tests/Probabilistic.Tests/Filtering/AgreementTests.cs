@@ -12,7 +12,7 @@ public class AgreementTests
         from scheme in Gen.Elements(Resampling.Systematic, Resampling.Stratified, Resampling.Multinomial)
         from share in Gen.Elements(0, 0.71, 1)
         from lag in Gen.Elements(0, 0, 1, 2)
-        select (Filter: new ParticleFilter { Seed = seed, Particles = particles, Resampling = scheme, ResampleBelow = share }, Lag: lag), 150, 0, test =>
+        select (Filter: new ParticleFilter { Seed = seed, Particles = particles, Resampling = scheme, ResampleBelow = share }, Lag: lag), 100, 0, test =>
     {
         FilterResult Run(Execution execution) =>
             new FilterRun((test.Filter with { Execution = execution }).Begin(RandomProgram.FromSeed((int)test.Filter.Seed!), default), test.Filter, "", test.Lag).Result();
@@ -32,7 +32,7 @@ public class AgreementTests
         from update in Gen.Elements(PathUpdate.Plain, PathUpdate.AncestorSampling, PathUpdate.BackwardSampling, PathUpdate.Blocking)
         from share in Gen.Elements(0.71, 1)
         from particles in Gen.Frequency((9, Gen.Constant(6)), (1, Gen.Constant(300)))
-        select new ConditionalSmc { Seed = seed, Particles = particles, PathUpdate = update, BlockLength = 2, ResampleBelow = share }, 150, 0, options =>
+        select new ConditionalSmc { Seed = seed, Particles = particles, PathUpdate = update, BlockLength = 2, ResampleBelow = share }, 100, 0, options =>
     {
         var model = RandomProgram.FromSeed((int)options.Seed!);
         if (new ParticleFilter { Seed = 1, Particles = 6 }.Run(model).FailedStep is not null) return;

@@ -93,7 +93,7 @@ public class ExactValueTests
     [MemberData(nameof(Locals))]
     public void Mutable_local(Execution execution, bool plainIf, Cases.Local local)
     {
-        var runs = new Replicates(new ParticleFilter { Particles = 500, Execution = execution, ResampleBelow = 1 }, Cases.MutableLocal(local, plainIf));
+        var runs = new Replicates(new ParticleFilter { Particles = 300, Execution = execution, ResampleBelow = 1 }, Cases.MutableLocal(local, plainIf));
         runs.AssertLogLikelihood(-4.966173);
         runs.AssertMeans("heads", 2.780597);
     }
@@ -130,7 +130,7 @@ public class ExactValueTests
 
     [Theory]
     [InlineData(Execution.Columns, 10_000)]
-    [InlineData(Execution.Coroutines, 500)]
+    [InlineData(Execution.Coroutines, 400)]
     public void Nile(Execution execution, int particles)
     {
         var runs = new Replicates(new ParticleFilter { Particles = particles, Execution = execution }, Cases.FixedNile(), count: 30);

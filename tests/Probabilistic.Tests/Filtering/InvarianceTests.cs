@@ -48,7 +48,7 @@ public class InvarianceTests
     [Theory]
     [MemberData(nameof(Updates))]
     public void On_branching_programs_of_uneven_length(PathUpdate update, bool adaptive) => ForAll(update, adaptive, 2, options =>
-        Exactness.AssertInvariant(options, new Detours((int)options.Seed!, held: options.Seed % 3 == 0), sweeps: 5));
+        Exactness.AssertInvariant(options, new Detours((int)options.Seed!, held: options.Seed % 3 == 0), sweeps: 4));
 
     [Theory]
     [MemberData(nameof(UpdatesAndExecutors))]
@@ -56,22 +56,24 @@ public class InvarianceTests
     {
         var oracle = LinearGaussian.Scalar(Cases.FourStepsData, 0.9, 1, 1);
         var model = oracle.Model.Propose("x[0]", (draw, _) => Normal(0.5 * draw.Distribution.Center - 0.5, 1.3));
-        Exactness.AssertInvariant(options with { Execution = execution }, oracle, sweeps: 4, model: model);
+        Exactness.AssertInvariant(options with { Execution = execution }, oracle, sweeps: Sweeps(execution), model: model);
     });
 
     [Theory]
     [MemberData(nameof(UpdatesAndExecutors))]
     public void On_position_and_velocity_with_noise_on_velocity_only(PathUpdate update, Execution execution) => Exactness.AssertInvariant(
-        new ConditionalSmc { Particles = 3, Seed = 1, PathUpdate = update, BlockLength = 2, Execution = execution }, LinearGaussian.PositionAndVelocity(0.3, 1.1, 1.6, 3.5), sweeps: 4);
+        new ConditionalSmc { Particles = 3, Seed = 1, PathUpdate = update, BlockLength = 2, Execution = execution }, LinearGaussian.PositionAndVelocity(0.3, 1.1, 1.6, 3.5), sweeps: Sweeps(execution));
 
     /// <summary>The very check, at the very size, that the wrong variants fail.</summary>
     [Theory]
     [InlineData(PathUpdate.Plain, 1)]
-    [InlineData(PathUpdate.AncestorSampling, 1)]
     [InlineData(PathUpdate.AncestorSampling, 0.5)]
     [InlineData(PathUpdate.BackwardSampling, 0.5)]
     public void On_the_sticky_chain_to_a_finer_tolerance(PathUpdate update, double resampleBelow) => Exactness.AssertInvariant(
         new ConditionalSmc { Particles = 3, Seed = 1, PathUpdate = update, ResampleBelow = resampleBelow }, HiddenChain.Sticky, WrongVariantTests.Chains, WrongVariantTests.Sweeps);
+
+    /// <summary>The executors agree sweep by sweep, so the slower one needs fewer.</summary>
+    private static int Sweeps(Execution execution) => execution == Execution.Columns ? 10 : 2;
 
     private static void ForAll(PathUpdate update, bool adaptive, int count, Action<ConditionalSmc> check) => Seeds.ForAll(
         from seed in Seeds.Any

@@ -76,7 +76,7 @@ public class StatesTests
     public void Particles_that_are_out_of_step_are_each_taken_at_their_own_next_draw(double resampleBelow, bool held)
     {
         var oracle = new Detours(1, held);
-        var runs = new Replicates(new ParticleFilter { ResampleBelow = resampleBelow }, oracle.Model);
+        var runs = new Replicates(new ParticleFilter { Particles = 500, ResampleBelow = resampleBelow }, oracle.Model);
         runs.AssertMeans("x", oracle.Filtered(0), oracle.Filtered(1), oracle.Filtered(2));
         runs.AssertMeans("seen", oracle.Filtered(0), oracle.Filtered(1), oracle.Filtered(2));
     }

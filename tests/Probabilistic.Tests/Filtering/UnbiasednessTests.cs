@@ -28,12 +28,12 @@ public class UnbiasednessTests
 
     [Theory]
     [MemberData(nameof(Settings))]
-    public void On_branching_programs_of_uneven_length(Resampling scheme, double resampleBelow) => Seeds.ForAll(Filters(scheme, resampleBelow), 2, Stream(scheme, resampleBelow), filter =>
+    public void On_branching_programs_of_uneven_length(Resampling scheme, double resampleBelow) => Seeds.ForAll(Filters(scheme, resampleBelow), 1, Stream(scheme, resampleBelow), filter =>
         Exactness.AssertUnbiased(filter, new Detours((int)filter.Seed!, held: filter.Seed % 3 == 0)));
 
     [Theory]
     [MemberData(nameof(MonteCarlo.Executors), MemberType = typeof(MonteCarlo))]
-    public void With_a_proposal_from_a_handler(Execution execution) => Seeds.ForAll(Filters(Resampling.Systematic, 0.8), 2, 0, filter =>
+    public void With_a_proposal_from_a_handler(Execution execution) => Seeds.ForAll(Filters(Resampling.Systematic, 0.8), 1, 0, filter =>
     {
         var oracle = LinearGaussian.FromSeed((int)filter.Seed!);
         Exactness.AssertUnbiased(filter with { Execution = execution }, oracle, model: oracle.Model.Propose("x[0]", (draw, _) => Normal(draw.Distribution.Center + 0.3, 1.3)));

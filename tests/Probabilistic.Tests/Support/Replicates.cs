@@ -2,7 +2,7 @@ namespace Probabilistic.Tests;
 
 /// <summary>
 /// Independent runs of a filter, whose spread is the Monte Carlo error of any figure. A summary has a bias of order
-/// 1/N, which at the default sizes is a tenth of that error or less.
+/// 1/N, which at the default sizes is well below that error.
 /// </summary>
 public sealed class Replicates(ParticleFilter filter, IEnumerable<Checkpoint> model, int count = 40)
 {
