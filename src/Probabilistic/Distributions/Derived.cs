@@ -42,6 +42,8 @@ internal sealed class FlatPrior(Real min, Real max) : Family
 
     protected override Truth IsLegal => min < max;
 
+    internal override Real LogDensityOfDraw(Real value) => Uniform(min, max).LogDensity(value);
+
     protected override Real LogDensityInside(Real value) => 0;
 
     protected override Real DrawLegal(Noise noise) => Uniform(min, max).Draw(noise);

@@ -6,7 +6,7 @@ internal sealed class Gaussian(Real mean, Real sd) : Distribution, IImmutable
     public static readonly Signature Form = new("Normal", ["mean", "sd"], "the mean must be finite, and sd finite and positive (or 0, for a draw)");
 
     // With this for its sd, a draw without spread outweighs every density at its mean, and rules out all else.
-    private const double NoSpread = 1e-100;
+    public const double NoSpread = 1e-100;
 
     private readonly Real mean = mean.Resolved, sd = sd.Resolved;
 
@@ -33,7 +33,7 @@ internal sealed class Gaussian(Real mean, Real sd) : Distribution, IImmutable
 
 internal sealed class LogGaussian(Real meanLog, Real sdLog) : Family
 {
-    private static readonly Signature Form = new("LogNormal", ["meanLog", "sdLog"], "meanLog must be finite and sdLog positive");
+    private static readonly Signature Form = new("LogNormal", ["meanLog", "sdLog"], "meanLog must be finite, and sdLog positive (or 0, for a draw)");
 
     public override Real Minimum => 0;
 
@@ -45,7 +45,10 @@ internal sealed class LogGaussian(Real meanLog, Real sdLog) : Family
 
     internal override Real[] Arguments => [meanLog, sdLog];
 
-    protected override Truth IsLegal => IsPositive(sdLog) & IsFinite(meanLog);
+    protected override Truth IsLegal => IsNonNegative(sdLog) & IsFinite(meanLog);
+
+    internal override Real LogDensityOfDraw(Real value) =>
+        If(sdLog == 0, If(Abs(Log(Max(value, 0)) - meanLog) <= 1e-9, Gaussian.LogDensity(0, Gaussian.NoSpread), double.NegativeInfinity), LogDensity(value));
 
     protected override Real LogDensityInside(Real value) => If(value > 0, Gaussian.LogDensity(Log(value) - meanLog, sdLog) - Log(value), double.NegativeInfinity);
 

@@ -28,7 +28,7 @@ internal static class Sparse
             for (var column = 0; column <= row; column++)
             {
                 var rest = Subtract(matrix(row, column), Dot(column, index => factor[row, index], index => factor[column, index]));
-                factor[row, column] = column == row ? root(rest, matrix(row, row)) : Multiply(rest, 1 / factor[column, column]);
+                factor[row, column] = column == row ? root(rest, matrix(row, row)) : Below(rest, factor[column, column], matrix(row, row), matrix(column, column));
             }
 
         return factor;
@@ -54,5 +54,12 @@ internal static class Sparse
         for (var row = right.Length - 1; row >= 0; row--)
             solution[row] = Multiply(Subtract(right[row], Dot(right.Length - 1 - row, index => factor[row + 1 + index, row], index => solution[row + 1 + index])), 1 / factor[row, row]);
         return solution;
+    }
+
+    /// <summary>An entry below a pivot. Under a zero pivot, a singular matrix leaves only rounding error, which must not be divided by it.</summary>
+    private static Real Below(Real rest, Real pivot, Real rowDiagonal, Real columnDiagonal)
+    {
+        var quotient = Multiply(rest, 1 / pivot);
+        return quotient.Is(0) ? quotient : If((pivot == 0) && rest * rest <= 1e-12 * rowDiagonal * columnDiagonal, 0, quotient);
     }
 }

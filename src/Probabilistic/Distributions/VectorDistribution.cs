@@ -12,8 +12,10 @@ public abstract class VectorDistribution
 
     /// <summary>The log-density at <paramref name="values"/>. Entries that are NaN are missing, and integrated out.</summary>
     public Real LogDensity(params IReadOnlyList<double> values) =>
-        Sparse.Sum(Entries.Observe(Site.At(nameof(values), "", "", 0), this, values)
-            .Cast<Checkpoint.Observe>().Where(entry => !entry.IsMissing).Select(entry => entry.Distribution.LogDensity(entry.Value)));
+        Entries.Observe(Site.At(nameof(values), "", "", 0), this, values).Cast<Checkpoint.Observe>().Where(entry => !entry.IsMissing)
+
+            // After an impossible entry, the later ones' arguments mean nothing.
+            .Aggregate((Real)0, (sum, entry) => If(sum == double.NegativeInfinity, sum, sum + entry.Distribution.LogDensity(entry.Value)));
 
     /// <summary>The same distribution with its entries in another order, so that missing ones can come last.</summary>
     internal abstract VectorDistribution Reordered(int[] order);
@@ -72,7 +74,8 @@ internal sealed class DirichletShares(Real[] concentration) : VectorDistribution
 
     internal override Distribution Entry(int index, Real[] earlier)
     {
-        var left = Max(1 - Sparse.Sum(earlier[..index]), 1e-300);
+        // The floor is below rounding error, yet the smallest beta draw times it is still above 0.
+        var left = Max(1 - Sparse.Sum(earlier[..index]), 1e-20);
         return index == Length - 1
             ? new PointMass(left, isDerived: true)
             : new Rescaled(Beta(concentration[index], Sparse.Sum(concentration[(index + 1)..])), 0, left);

@@ -79,6 +79,8 @@ internal sealed class ParameterList
             throw new ModelException($"The prior of {parameter.Site} is {shown}: {prior.Signature.Rule}.");
         if (!(start >= min && start <= max && double.IsFinite(start)))
             throw new ModelException(Invariant($"{parameter.Site} starts at {start}, outside the support of {shown}. Give a start between {min} and {max}."));
+        if (parameter.Start is not null && start > min && start < max && double.IsNegativeInfinity(prior.LogDensity(start).Value))
+            throw new ModelException(Invariant($"{parameter.Site} starts at {start}, where {shown} has no density. Give a start inside its support, such as {typical:G4}."));
 
         var problem = prior.IsDiscrete ? $"The parameter {parameter.Site} has a discrete prior, and fits and samplers move continuous ones only. Draw it with Sample(…), or hold it with Fix."
             : start == min || start == max ? Invariant($"{parameter.Site} starts at {start}, on a bound of {shown}. Give a start strictly between {min} and {max}.")
@@ -95,7 +97,7 @@ internal sealed class ParameterList
     {
         var noise = new ParticleNoise(RandomStream.FromSeed(0));
         double[] draws = [.. Enumerable.Range(0, 41).Select(_ => prior.Draw(noise).Value).Order()];
-        var vague = !prior.IsDiscrete && (draws[^5] - min > 1e8 * (draws[4] - min) || max - draws[4] > 1e8 * (max - draws[^5]) || draws[20] - min is > 1e100 or < 1e-100);
+        var vague = !prior.IsDiscrete && (draws[^5] - min > 1e8 * (draws[4] - min) || max - draws[4] > 1e8 * (max - draws[^5]) || (double.IsFinite(min) && draws[20] - min is > 1e100 or < 1e-100));
         return double.IsNaN(draws[0]) ? double.NaN : vague && (double.IsFinite(min) || double.IsFinite(max)) ? Within(min, max) : draws[20];
     }
 }

@@ -18,7 +18,17 @@ internal static class Simulation
 
         var runner = new ParticleRunner(FromPrior, () => model.Parameters.Describe(parameters), model.Limits) { Noise = new ParticleNoise(random.Child(1)) };
         List<Trail?> steps = [];
-        runner.Finish(new Particle(model.Source), null, steps);
+        runner.Finish(new Particle(model.Parameters.Derived.Count == 0 ? model.Source : WithDerived(model.Source)), null, steps);
         return Trail.ToPath([drawn, .. steps]);
+    }
+
+    /// <summary>Reports the entries that the drawn ones settle, so that a vector of parameters comes back whole.</summary>
+    private static IEnumerable<Checkpoint> WithDerived(IEnumerable<Checkpoint> model)
+    {
+        foreach (var checkpoint in model.Flatten())
+        {
+            yield return checkpoint;
+            if (checkpoint is Checkpoint.Parameter { Prior: PointMass { IsDerived: true } } entry) yield return new Checkpoint.Track(entry.Site, entry.Value);
+        }
     }
 }

@@ -84,11 +84,19 @@ public static class Handlers
         yield return new Checkpoint.Hold(Here, -1);
     }
 
-    /// <summary>Turns observations into draws, and drops factors.</summary>
+    /// <summary>Turns observations into draws, and takes away all that would weight a run: factors and proposals.</summary>
     internal static IEnumerable<Checkpoint> Generative(this IEnumerable<Checkpoint> model)
     {
         foreach (var checkpoint in model.Flatten())
-            if (checkpoint is not Checkpoint.Factor) yield return checkpoint is Checkpoint.Observe observation ? observation.Simulated() : checkpoint;
+            yield return checkpoint switch
+            {
+                Checkpoint.Observe observation => observation.Simulated(),
+                Checkpoint.Sample { Proposal: not null } draw => new Checkpoint.Sample(draw.Site, draw.Distribution, draw.Slot),
+
+                // It stays, without weight, so that an endless run of factors still meets the limit.
+                Checkpoint.Factor => new Checkpoint.Factor(checkpoint.Site, 0),
+                _ => checkpoint,
+            };
     }
 
     private static IEnumerable<Checkpoint> AtEachDraw(this IEnumerable<Checkpoint> model, string name, int? expected,
