@@ -37,6 +37,7 @@ internal sealed class Reading : IDisposable
             Checkpoint.Sample draw => (draw.Distribution.IsAssignment ? draw.Distribution.Center : (draw.Proposal ?? draw.Distribution).Draw(noise)).Value,
             Checkpoint.Observe { IsMissing: false } observation => observation.Distribution.LogDensity(observation.Value).Value,
             Checkpoint.Factor factor => factor.LogWeight.Value,
+            Checkpoint.Track track => track.Value.Value,
             _ => 0,
         };
         (checkpoint as Checkpoint.Sample)?.Slot.Fill(outcome);
@@ -51,8 +52,8 @@ internal sealed class Reading : IDisposable
 
     private IEnumerable<IEnumerator<Checkpoint>> RunningIterators(ModelData data)
     {
-        foreach (var (item, name) in ObjectGraph.Walk(cursor, item => item is IImmutable or Slot || data.Watched.Contains(item)).Take(5000))
+        foreach (var (item, name) in ObjectGraph.Walk(cursor, item => item is IImmutable or Slot || CopyPlan.IsMathNetDistribution(item.GetType()) || data.Watched.Contains(item)).Take(5000))
             if (item is Random) throw ModelData.UsesRandom(name);
-            else if (item is IEnumerator<Checkpoint> iterator && item.GetType().IsDefined(typeof(CompilerGeneratedAttribute), false)) yield return iterator;
+            else if (item is IEnumerator<Checkpoint> iterator && ModelData.IsIterator(item.GetType())) yield return iterator;
     }
 }

@@ -64,8 +64,11 @@ internal sealed class YieldWatch : IDisposable
     private void Settle(Checkpoint? yielded)
     {
         for (var index = waiting.Count - 1; index >= 0; index--)
-            if (waiting[index].Checkpoint == yielded || IsCurrent(waiting[index].Checkpoint, waiting[index].Iterators)) waiting.RemoveAt(index);
+            if (AreAlike(waiting[index].Checkpoint, yielded) || IsCurrent(waiting[index].Checkpoint, waiting[index].Iterators)) waiting.RemoveAt(index);
     }
+
+    // A forgotten `yield return` loses all of a site's checkpoints. Losing only some is a choice.
+    private static bool AreAlike(Checkpoint made, Checkpoint? yielded) => made.Site == yielded?.Site && made.GetType() == yielded.GetType();
 
     private static bool IsCurrent(Checkpoint checkpoint, IEnumerator<Checkpoint>[] iterators) => iterators.Any(iterator => iterator.Current == checkpoint);
 }

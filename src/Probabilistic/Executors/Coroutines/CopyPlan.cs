@@ -1,6 +1,7 @@
 using System.Collections;
 using System.Collections.Concurrent;
 using System.Reflection;
+using MathNet.Numerics.Distributions;
 
 namespace Probabilistic;
 
@@ -14,6 +15,9 @@ internal sealed record CopyPlan(Type Type, Func<Copier, object, object>? Copy, b
     /// <summary>Whether a variable of this type can never lead to anything that needs copying.</summary>
     public static bool IsShared(Type type) => type == typeof(string) || type == typeof(Site) || !ObjectGraph.HoldsReferences(type);
 
+    /// <summary>Each of these holds a generator, which <see cref="Adapt"/> never uses.</summary>
+    public static bool IsMathNetDistribution(Type type) => typeof(IDistribution).IsAssignableFrom(type) && type.Assembly == typeof(IDistribution).Assembly;
+
     private static CopyPlan Make(Type type)
     {
         if (IsUnchanging(type)) return new(type, null);
@@ -26,11 +30,11 @@ internal sealed record CopyPlan(Type Type, Func<Copier, object, object>? Copy, b
             return new(type, (_, _) => throw new ModelException(
                 $"The model holds a {type.Name} across a checkpoint, and a particle cannot copy that. Open it outside the model and pass in its contents."));
         var copy = FieldCopies.For(type);
-        return new(type, HashesByIdentity(type) ? (copier, table) => RequireSameKeys(copier, table, copy(copier, table)) : copy);
+        return new(type, Lookup(type) is { } lookup ? (copier, table) => RequireKeysFound(copy(copier, table), lookup) : copy);
     }
 
     private static bool IsUnchanging(Type type) =>
-        type == typeof(string) || type == typeof(Site) || type.IsPrimitive || type.IsEnum || typeof(IImmutable).IsAssignableFrom(type)
+        type == typeof(string) || type == typeof(Site) || type.IsPrimitive || type.IsEnum || typeof(IImmutable).IsAssignableFrom(type) || IsMathNetDistribution(type)
         || type == typeof(Checkpoint.Factor) || type == typeof(Checkpoint.Track) || type == typeof(Checkpoint.Hold)
         || typeof(MemberInfo).IsAssignableFrom(type) || typeof(IFormatProvider).IsAssignableFrom(type) || typeof(StringComparer).IsAssignableFrom(type)
         || (ObjectGraph.IsFramework(type) && (typeof(IEqualityComparer).IsAssignableFrom(type) || typeof(IEqualityComparer<string>).IsAssignableFrom(type)))
@@ -42,15 +46,19 @@ internal sealed record CopyPlan(Type Type, Func<Copier, object, object>? Copy, b
         || type.GetMethod("Finalize", BindingFlags.Instance | BindingFlags.NonPublic)?.DeclaringType != typeof(object)
         || ObjectGraph.FieldsOf(type).Any(field => field.FieldType.IsPointer || field.FieldType.IsDefined(typeof(InlineArrayAttribute), false) && !IsShared(field.FieldType));
 
-    private static bool HashesByIdentity(Type type) =>
-        type.IsGenericType && (type.GetGenericTypeDefinition() == typeof(Dictionary<,>) || type.GetGenericTypeDefinition() == typeof(HashSet<>)) && !IsShared(type.GenericTypeArguments[0]);
+    /// <summary>How to ask for a key, if this is a dictionary or set whose keys may get copied.</summary>
+    private static MethodInfo? Lookup(Type type) => type.GetInterfaces()
+        .Where(face => face.IsGenericType && !IsShared(face.GenericTypeArguments[0]))
+        .Select(face => face.GetGenericTypeDefinition() == typeof(IReadOnlySet<>) ? face.GetMethod(nameof(IReadOnlySet<>.Contains))
+            : face.GetGenericTypeDefinition() == typeof(IDictionary<,>) && typeof(IDictionary).IsAssignableFrom(type) ? face.GetMethod(nameof(IDictionary<,>.ContainsKey)) : null)
+        .FirstOrDefault(lookup => lookup is not null);
 
-    private static object RequireSameKeys(Copier copier, object table, object copy)
+    private static object RequireKeysFound(object table, MethodInfo lookup)
     {
         foreach (var key in table is IDictionary dictionary ? dictionary.Keys : (IEnumerable)table)
-            if (key?.GetHashCode() != copier.Copy(key)?.GetHashCode())
-                throw new ModelException($"The model holds a dictionary or set whose keys, of type {key!.GetType().Name}, are compared by identity, and a copy could not find them. Use a record, a number or a string as the key.");
-        return copy;
+            if (lookup.Invoke(table, [key]) is false)
+                throw new ModelException($"The model holds a dictionary or set whose keys, of type {key.GetType().Name}, are compared by identity, and a copy could not find them. Use a record, a number or a string as the key.");
+        return table;
     }
 
     private static object CopyDraw(Copier copier, object original)

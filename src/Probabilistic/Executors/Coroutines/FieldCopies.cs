@@ -33,7 +33,7 @@ internal static class FieldCopies
         code.Emit(OpCodes.Ldarg_2);
 
         // The constructors of iterators and closures do nothing that matters, and calling one is the quickest allocation.
-        if (type.IsDefined(typeof(CompilerGeneratedAttribute), false) && (type.GetConstructor([typeof(int)]) ?? type.GetConstructor([])) is { } constructor)
+        if (ObjectGraph.IsCompilers(type) && Array.Find(type.GetConstructors(), TakesAtMostAState) is { } constructor)
         {
             if (constructor.GetParameters().Length == 1) code.Emit(OpCodes.Ldc_I4_0);
             code.Emit(OpCodes.Newobj, constructor);
@@ -51,6 +51,9 @@ internal static class FieldCopies
         code.Emit(OpCodes.Ret);
         return method.CreateDelegate<Func<Copier, object, object>>(type);
     }
+
+    private static bool TakesAtMostAState(ConstructorInfo constructor) =>
+        constructor.GetParameters() is var parameters && (parameters is [] || (parameters is [var only] && only.ParameterType == typeof(int)));
 
     /// <summary>Copies the field at the end of a path through nested structs.</summary>
     private static void EmitField(ILGenerator code, LocalBuilder copy, FieldInfo[] path)

@@ -21,8 +21,12 @@ internal static class ObjectGraph
         field.Name.StartsWith("<>3__", StringComparison.Ordinal) ? field.Name[5..]
         : field.Name.StartsWith('<') && field.Name.IndexOf('>') is > 1 and var end ? field.Name[1..end] : field.Name;
 
+    /// <summary>The field's name if the user wrote it, and otherwise that of the object which holds it.</summary>
+    public static string NameThrough(FieldInfo field, string holder) =>
+        IsFramework(field.DeclaringType!) || field.Name.StartsWith("CS$", StringComparison.Ordinal) || (field.Name.StartsWith("<>", StringComparison.Ordinal) && field.Name[2] != '3') ? holder : VariableName(field);
+
     /// <summary>Each object once, with the name of the nearest variable of the user's that leads to it.</summary>
-    public static IEnumerable<(object Item, string Name)> Walk(object root, Func<object, bool>? skip = null)
+    public static IEnumerable<(object Item, string Name)> Walk(object root, Func<object, bool>? skip = null, Func<FieldInfo, bool>? follow = null)
     {
         var seen = new HashSet<object>(ReferenceEqualityComparer.Instance);
         var queue = new Queue<(object Item, string Name)>([(root, "model")]);
@@ -30,7 +34,7 @@ internal static class ObjectGraph
         {
             if (entry.Item is string || skip?.Invoke(entry.Item) == true || !seen.Add(entry.Item)) continue;
             yield return entry;
-            foreach (var child in Children(entry.Item, entry.Name)) queue.Enqueue(child);
+            foreach (var child in Children(entry.Item, entry.Name, follow)) queue.Enqueue(child);
         }
     }
 
@@ -41,16 +45,19 @@ internal static class ObjectGraph
 
     public static bool IsFramework(Type type) => type.Namespace?.Split('.')[0] is "System" or "Microsoft" or "Xunit";
 
-    private static IEnumerable<(object, string)> Children(object item, string name)
+    /// <summary>Whether the compiler made a type. It does not mark those that it nests in its own, such as a capturing local iterator.</summary>
+    public static bool IsCompilers(Type type) => type.IsDefined(typeof(CompilerGeneratedAttribute), false) || (type.DeclaringType is { } outer && IsCompilers(outer));
+
+    private static IEnumerable<(object, string)> Children(object item, string name, Func<FieldInfo, bool>? follow)
     {
         var type = item.GetType();
         if (item is Delegate function) return function.GetInvocationList().Select(part => part.Target).OfType<object>().Select(target => (target, name));
-        if (item is Array array) return HoldsReferences(type.GetElementType()!) ? array.Cast<object?>().SelectMany(element => Within(element, type.GetElementType()!, name)) : [];
+        if (item is Array array) return HoldsReferences(type.GetElementType()!) ? array.Cast<object?>().SelectMany(element => Within(element, type.GetElementType()!, name, follow)) : [];
         if (!IsOpen(type)) return [];
-        return FieldsOf(type).Where(field => HoldsReferences(field.FieldType)).SelectMany(field =>
-            Within(field.GetValue(item), field.FieldType, IsFramework(type) || field.Name.StartsWith("<>", StringComparison.Ordinal) && field.Name[2] != '3' ? name : VariableName(field)));
+        return FieldsOf(type).Where(field => HoldsReferences(field.FieldType) && follow?.Invoke(field) != false).SelectMany(field =>
+            Within(field.GetValue(item), field.FieldType, NameThrough(field, name), follow));
     }
 
-    private static IEnumerable<(object, string)> Within(object? value, Type declared, string name) =>
-        value is null or Real ? [] : declared.IsValueType ? Children(value, name) : [(value, name)];
+    private static IEnumerable<(object, string)> Within(object? value, Type declared, string name, Func<FieldInfo, bool>? follow) =>
+        value is null or Real ? [] : declared.IsValueType ? Children(value, name, follow) : [(value, name)];
 }
