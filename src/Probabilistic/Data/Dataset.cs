@@ -1,39 +1,81 @@
-using System.Globalization;
-using nietras.SeparatedValues;
-
 namespace Probabilistic;
 
-/// <summary>A table of measurements, by column.</summary>
+/// <summary>A table of measurements, by column. Names match in any case, with or without spaces and underscores.</summary>
+/// <remarks>Cells are interpreted when their column is asked for, so a fault in one column does not stand in the way of the others.</remarks>
 public sealed class Dataset
 {
-    private readonly Named<string[]> columns;
+    private readonly IReadOnlyList<DataColumn> columns;
+    private readonly TableLayout layout;
+    private readonly ReadOptions options;
 
-    private Dataset(Named<string[]> columns) => this.columns = columns;
+    private Dataset(TableLayout layout, IEnumerable<DataRow> rows, ReadOptions options) =>
+        (this.layout, this.options, columns) = (layout, options, new TableBuilder(layout, options).Build(rows));
 
     /// <summary>The names of the columns.</summary>
-    public IReadOnlyList<string> Names => [.. columns.Keys];
+    /// <exception cref="FormatException">A name depends on a code page that was not given.</exception>
+    public IReadOnlyList<string> Names => Undecoded() is { } fault ? throw fault : [.. columns.Select(column => column.Name)];
 
-    /// <summary>A copy of a column's numbers. An empty cell is NaN, which a model takes as missing.</summary>
-    public double[] this[string name] => [.. columns[name].Select((cell, row) =>
-        cell.Length == 0 ? double.NaN
-        : double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value
-        : throw new FormatException(Invariant($"Row {row + 2} of column '{name}' holds '{cell}', which is not a number.")))];
+    /// <summary>A copy of a column's numbers. A missing value is NaN, which a model takes as missing.</summary>
+    /// <exception cref="FormatException">A cell is not a number, or can be read as two different ones.</exception>
+    public double[] this[string name] => new NumberReader(columns, layout.Separator, options).Read(Find(name));
 
-    /// <summary>Reads a comma-separated file with a header row.</summary>
-    public static Dataset Read(string path)
+    /// <summary>A column's dates, with null for a missing one. Times with an offset are given in UTC.</summary>
+    /// <exception cref="FormatException">A cell is not a date, or can be read as two different ones.</exception>
+    public DateTime?[] Dates(string name) => DateReader.Read(Find(name), options);
+
+    /// <summary>A column's cells as written, without quotes and surrounding spaces. "NA" stays "NA".</summary>
+    /// <exception cref="FormatException">A cell depends on a code page that was not given.</exception>
+    public string[] Text(string name)
     {
-        using var stream = File.OpenRead(path);
-        return Read(stream);
+        var column = Find(name);
+        var texts = new string[column.Count];
+        for (var cells = column.Cells(); cells.MoveNext();)
+            texts[cells.Index] = cells.Current.Contains(Cell.Undecoded) ? throw cells.Fault(Cell.EncodingAdvice) : Cell.Text(cells.Current);
+        return texts;
     }
 
-    /// <inheritdoc cref="Read(string)"/>
-    public static Dataset Read(Stream stream)
+    /// <summary>Reads a table from delimited text, columns between spaces, or an .xlsx workbook, whatever the current culture.</summary>
+    /// <exception cref="FormatException">The file is ambiguous, malformed or too large. The message says where, and what settles it.</exception>
+    public static Dataset Read(string path, ReadOptions? options = null)
     {
-        using var reader = Sep.New(',').Reader(options => options with { Unescape = true, DisableColCountCheck = true }).From(stream);
-        var names = reader.Header.ColNames;
-        List<string[]> rows = [];
-        foreach (var row in reader)
-            if (!row.Span.IsWhiteSpace()) rows.Add(row[..].ToStringsArray());
-        return new(new("column", names.Index().Where(name => name.Item.Length > 0).Select(name => (name.Item, rows.Select(row => row.ElementAtOrDefault(name.Index) ?? "").ToArray()))));
+        // A spreadsheet program keeps its file open for writing.
+        using var stream = File.Open(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+        return Read(stream, options);
     }
+
+    /// <inheritdoc cref="Read(string, ReadOptions)"/>
+    /// <remarks>Reads from the stream's position, and leaves it open.</remarks>
+    public static Dataset Read(Stream stream, ReadOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        options ??= new();
+        using var input = new BoundedStream(stream, options.MaxBytes);
+        if (Workbook.Starts(input.Head))
+        {
+            using var workbook = new Workbook(input, options);
+            return new(workbook.Layout(), workbook.Rows(), options);
+        }
+        using var text = new TextTable(input, options);
+        var layout = text.Layout();
+        return new(layout, text.Rows(layout.Separator), options);
+    }
+
+    private DataColumn Find(string name)
+    {
+        ArgumentNullException.ThrowIfNull(name);
+        var matches = columns.Where(column => column.Name == name).ToList();
+        if (matches.Count == 0) matches = [.. columns.Where(column => Cell.SameName(column.Name, name))];
+        return matches switch
+        {
+            [var only] => only,
+            [] => throw (Exception?)Undecoded() ?? new KeyNotFoundException(Invariant(
+                $"{Mistakes.UnknownName("column", name, Names).Message} If these are not the names, set HeaderRow (taken as {layout.Header.Number}) or Separator.")),
+            _ => throw new FormatException(Invariant(
+                $"Row {layout.Header.Number} has '{name}' as the name of columns {string.Join(" and ", matches.Select(column => column.Position))}. Rename all but one.")),
+        };
+    }
+
+    private FormatException? Undecoded() => columns.FirstOrDefault(column => column.Name.Contains(Cell.Undecoded)) is { } found
+        ? Cell.Fault(layout.Header.Number, Invariant($"{found.Position}"), found.Name, Cell.EncodingAdvice)
+        : null;
 }

@@ -1,0 +1,125 @@
+using System.IO.Compression;
+using System.Text;
+using static Probabilistic.Tests.Tables;
+
+namespace Probabilistic.Tests;
+
+/// <summary>Finding the table in a text file.</summary>
+public class LayoutTests
+{
+    [Theory]
+    [InlineData("year,flow\n1871,1.5\n1872,NA\n1873,-20\n")]
+    [InlineData("year,flow\r1871,1.5\r\n1872,\n1873,-2e1")]
+    [InlineData("year\tflow\n1871\t1.5\n1872\t\n1873\t-20\n")]
+    [InlineData("  year   flow\n  1871 \t 1.5\n  1872    nan\n  1873  -20 \n")]
+    [InlineData("year;flow\n1871;1,5\n1872;#N/A\n1873;−20,0\n")]
+    [InlineData("year flow\n1871 1,5\n1872 NA\n1873 -20,0\n")]
+    [InlineData("sep=:\nyear:flow\n1871:1.5\n1872:\n1873:-20\n")]
+    [InlineData("\"year\", \"flow\"\n\"1871\", \"1,5\"\n1872, \"\"\n1873, -20\n")]
+    [InlineData(" YEAR ,Flow ,\n1871,1.5,\n1872,,\n1873,-20,\n,,\n\n")]
+    [InlineData("A river; its flow\n\nyear,flow\n1871,1.5\n\n1872,\n  \n,\n1873,-20\n")]
+    [InlineData("A river, by year\nyear,flow\n1871,1.5\n1872,\n1873,-20\n")]
+    [InlineData("A river;\nyear;flow\n1871;1,5\n1872;\n1873;-20\n")]
+    [InlineData("Station,Upper\nExported,2024-01-31\n\nyear,flow\n[a],(m3/s)\n1871,1.5\n1872,\n1873,-20\n")]
+    [InlineData("River flow\nyear flow\n1871 1.5\n1872 NA\n1873 -20\n")]
+    [InlineData("# a,\"note\nyear,flow\n1871,1.5\n# 1871,9\n#checked\n1872,\n1873,-20\n")]
+    [InlineData("# by a script\n# year flow\n1871 1.5\n1872 nan\n1873 -20\n")]
+    public void Every_form_gives_the_clean_table(string text)
+    {
+        var table = Read(text);
+        Assert.Equal(["year", "flow"], table.Names, StringComparer.OrdinalIgnoreCase);
+        Assert.Equal([1871, 1872, 1873], table["year"]);
+        Assert.Equal([1.5, double.NaN, -20], table["flow"]);
+    }
+
+    [Theory]
+    [InlineData("flow rate\n1.5\nNA\n2\n\n\n")]
+    [InlineData("Flow_Rate\n1,5\n\"\"\n2,0\n")]
+    [InlineData("A title\nflow rate\n1.5\n#N/A\n2\n")]
+    [InlineData("flow rate,site\n1.5,a\n#N/A,b\n2,c\n")]
+    [InlineData("site,flow rate\n5\" pipe,1.5\n\"two\nlines\",\n6\" pipe,2\n")]
+    [InlineData(",flow rate\n0,1.5\n1,\n2,2\n")]
+    [InlineData("My data\ntime,flow rate\n2024-01-01 10:00,1.5\n2024-01-01 11:00,\n2024-01-01 12:00,2\n")]
+    [InlineData("flow rate,tags\n1.5,a;b\n,c;d\n2,e;f\n")]
+    public void No_row_is_lost_or_split_wrongly(string text) => Assert.Equal([1.5, double.NaN, 2], Read(text)["flow rate"]);
+
+    [Theory]
+    [InlineData("y\n1\n\n3\n")]
+    [InlineData("y,u\n1,5\n,\n3,4\n1,2\n")]
+    public void A_blank_row_that_may_be_an_observation_needs_the_option(string text)
+    {
+        AssertRefused(() => Read(text), "Row 3", "'y'", "KeepBlankRows");
+        Assert.Equal([1, double.NaN, 3], Read(text, new() { KeepBlankRows = true })["y"][..3]);
+        Assert.Equal([1, 3], Read(text, new() { KeepBlankRows = false })["y"][..2]);
+    }
+
+    [Theory]
+    [InlineData("", "empty")]
+    [InlineData("1,2\n3,4\n", "Row 1", "HeaderRow")]
+    [InlineData("t,y\n1,2\n2,3,5\n3,4\n", "Row 3", "column 3", "'5'", "Separator")]
+    [InlineData("t y\n1 2\n2\n3 4\n", "Row 3", "'y'", "NA")]
+    [InlineData("t,y\n1,2\n2,\"3\n3,4\n", "Row 3", "quote")]
+    [InlineData("t,y\n1,2\n#2,3\n3,4\n", "Row 3", "'#2'", "comment")]
+    [InlineData("site,y\na,2\nb,3\nTotal,5\n", "Row 4", "'Total'")]
+    [InlineData("t,y\n1,2\n2,3\nSource: a survey,\n", "Row 4", "note")]
+    public void What_does_not_fit_is_refused(string text, params string[] parts) => AssertRefused(() => Read(text), parts);
+
+    [Fact]
+    public void Options_override_the_layout()
+    {
+        Assert.Equal([2, 4], Read("1,2\n3,4\n", new() { HeaderRow = 0 })["column 2"]);
+        Assert.Equal([2], Read("a,b\n2020,2021\n1,2\n", new() { HeaderRow = 2 })["2021"]);
+        Assert.Equal([1.5], Read("flow, mean\n1,5\n", new() { Separator = ';' })["flow, mean"]);
+        AssertRefused(() => Read("a\n1\n", new() { HeaderRow = 9 }), "HeaderRow is 9");
+    }
+
+    [Fact]
+    public void An_exact_name_wins_and_a_shared_one_is_refused()
+    {
+        var table = Read("t,T,y,y\n1,2,3,4\n");
+        Assert.Equal([2], table["T"]);
+        AssertRefused(() => table["y"], "columns 3 and 4");
+        Assert.Contains("t, T", Assert.Throws<KeyNotFoundException>(() => table["u"]).Message, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("utf-8"), InlineData("utf-16"), InlineData("utf-16BE"), InlineData("utf-32")]
+    public void Unicode_needs_no_option(string name)
+    {
+        var encoding = Encoding.GetEncoding(name);
+        var bytes = encoding.GetBytes("débit\tsite\r\n1,5\tZu\u0308rich\r\n");
+        Assert.Equal(["Zürich"], Read([.. encoding.Preamble, .. bytes]).Text("site"));
+        Assert.Equal([1.5], Read(bytes, name == "utf-32" ? new() { Encoding = encoding } : null)["DÉBIT"]);
+    }
+
+    [Fact]
+    public void A_code_page_is_asked_for_only_where_it_matters()
+    {
+        var bytes = Encoding.Latin1.GetBytes("Données\nsite;débit;y\nZürich;1,5;2\n");
+        Assert.Equal([2], Read(bytes)["y"]);
+        AssertRefused(() => Read(bytes).Text("site"), "Row 3", "'site'", "Z?rich", "Encoding");
+        AssertRefused(() => Read(bytes)["débit"], "Row 2", "column 2", "Encoding");
+        AssertRefused(() => Read(bytes).Names, "Encoding");
+        Assert.Equal(["site", "débit", "y"], Read(bytes, new() { Encoding = CodePagesEncodingProvider.Instance.GetEncoding(1252) }).Names);
+    }
+
+    [Fact]
+    public void A_file_past_the_limit_is_refused_unread()
+    {
+        using var stream = new MemoryStream(new byte[101]);
+        AssertRefused(() => Dataset.Read(stream, new() { MaxBytes = 100 }), "101", "MaxBytes");
+        Assert.Equal(0, stream.Position);
+    }
+
+    [Fact]
+    public void A_long_stream_that_cannot_seek_is_read_up_to_the_limit()
+    {
+        double[] values = [.. Enumerable.Range(0, 20_000).Select(value => (double)value)];
+        var packed = new MemoryStream();
+        using (var writer = new StreamWriter(new GZipStream(packed, CompressionLevel.Fastest))) writer.Write("y\n" + string.Join('\n', values));
+        Stream Unpacked() => new GZipStream(new MemoryStream(packed.ToArray()), CompressionMode.Decompress);
+        Assert.Equal(values, Dataset.Read(Unpacked())["y"]);
+        AssertRefused(() => Dataset.Read(Unpacked(), new() { MaxBytes = 50_000 }), "MaxBytes");
+        AssertRefused(() => Read(packed.ToArray()), "compressed");
+    }
+}
