@@ -6,12 +6,13 @@ using Probabilistic.Examples;
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
 var root = NileCommand.Create();
 root.Subcommands.Add(TankCommand.Create());
+root.Subcommands.Add(DengueCommand.Create());
 
 try
 {
     return root.Parse(args).Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false });
 }
-catch (Exception mistake) when (mistake is ModelException or ArgumentException or IOException or FormatException or KeyNotFoundException)
+catch (Exception mistake) when (mistake is ModelException or ArgumentException or IOException or InvalidDataException or FormatException or KeyNotFoundException)
 {
     Console.Error.WriteLine(mistake.Message);
     return 1;

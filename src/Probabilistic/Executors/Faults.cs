@@ -26,7 +26,7 @@ internal sealed class Limits(long checkpoints, CancellationToken cancellation)
 {
     public const long DefaultCheckpoints = 10_000_000;
 
-    public CancellationToken Cancellation { get; private set; } = cancellation;
+    public CancellationToken Cancellation { get; set; } = cancellation;
 
     /// <summary>Lets go of the token, for work on a result after the run that it belonged to.</summary>
     public void Release() => Cancellation = CancellationToken.None;

@@ -5,7 +5,7 @@ internal sealed record Job(PreparedModel Model, long Seed, int Threads)
 {
     public RandomStream Random => RandomStream.FromSeed(Seed);
 
-    public CancellationToken Cancellation => Model.Limits.Cancellation;
+    public CancellationToken Cancellation { get; } = Model.Limits.Cancellation;
 
     /// <summary>Hears of the work done so far: its name, how much of how much, and running diagnostics.</summary>
     public Action<string, long, long, Func<IEnumerable<(string Name, double Value)>>>? Progress { get; init; }
@@ -29,7 +29,9 @@ internal sealed record Job(PreparedModel Model, long Seed, int Threads)
         }
     }
 
-    public Provenance Provenance(string method, bool isComplete, IEnumerable<string> warnings) => new(
-        method, Seed, Model.UsesColumns ? Execution.Columns : Execution.Coroutines, isComplete,
-        [.. isComplete ? warnings : warnings.Prepend("The run was cancelled. This is what it had reached, not the full answer.")]);
+    public void Report(string work, IReadOnlyList<IIterative> tasks, Func<IEnumerable<(string Name, double Value)>> diagnostics) =>
+        Progress?.Invoke(work, tasks.Sum(task => (long)task.Done), tasks.Sum(task => (long)task.Total), diagnostics);
+
+    public Provenance Provenance(string method, bool isComplete, IEnumerable<string> warnings) =>
+        new Provenance(method, Seed, Model.UsesColumns ? Execution.Columns : Execution.Coroutines, isComplete, []).Warning(warnings);
 }

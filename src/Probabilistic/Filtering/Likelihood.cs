@@ -23,18 +23,3 @@ public sealed class Likelihood
         lock (turn) return estimator.LogAt(values, new RunNoise(job.Random.Child(calls++)));
     }
 }
-
-/// <summary>A way to get the likelihood, exactly or without bias. One for each thread.</summary>
-internal abstract class Estimator
-{
-    public abstract double LogAt(double[] parameters, RunNoise noise);
-}
-
-internal sealed class ParticleEstimator(Smc smc, Selection selection) : Estimator
-{
-    public Smc Smc => smc;
-
-    public Selection Selection => selection;
-
-    public override double LogAt(double[] parameters, RunNoise noise) => smc.Run(parameters, noise, selection);
-}

@@ -23,7 +23,7 @@ public sealed record ParticleFilter : Algorithm<FilterResult>
     }
 
     internal ParticleEstimator Estimator(Engine engine, int threads = 1, Memory memory = Memory.Nothing) => new(
-        new Smc(engine, new PopulationSettings(Particles) { Threads = threads, Memory = memory, Proposal = Proposal.Maker() }), new FilterSelection(Particles, Resampling, ResampleBelow));
+        engine, new PopulationSettings(Particles) { Threads = threads, Memory = memory, Proposal = Proposal.Maker() }, new FilterSelection(Particles, Resampling, ResampleBelow));
 
     internal override FilterResult Run(Job job) => new FilterRun(job, this, Invariant($"Particle filter, {Particles} particles, {Proposal} proposal"), lag: 0).Result();
 }

@@ -33,6 +33,8 @@ public abstract record FittingAlgorithm : Algorithm<Fit>
     private protected abstract Search Search(Job job, Engine engine, ParameterSpace space, RandomStream random);
 }
 
+internal sealed class SearchState;
+
 /// <summary>One fit under way.</summary>
 internal abstract class Search
 {

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Probabilistic;
 
 /// <summary>A value for each free parameter, on its own scale and on the unconstrained one.</summary>
@@ -10,19 +12,24 @@ namespace Probabilistic;
 internal sealed record Point(double[] Free, double[] Values, double[] Derived, Interval[] Bounds, double LogPrior, double LogJacobian)
 {
     /// <summary>False where rounding has put a value on a bound, or beyond.</summary>
+    [JsonIgnore]
     public bool IsInside => double.IsFinite(LogPrior);
 
     /// <summary>The prior's log-density on the unconstrained scale.</summary>
+    [JsonIgnore]
     public double LogFreePrior => LogPrior + LogJacobian;
 }
 
 /// <summary>A support, and the smooth map from the whole line onto it.</summary>
 internal readonly record struct Interval(double Min, double Max)
 {
+    [JsonIgnore]
     public bool HasMin => double.IsFinite(Min);
 
+    [JsonIgnore]
     public bool HasMax => double.IsFinite(Max);
 
+    [JsonIgnore]
     public bool IsBounded => HasMin || HasMax;
 
     public bool Contains(double value) => value > Min && value < Max;

@@ -4,7 +4,7 @@ namespace Probabilistic;
 public sealed class Trajectory : IImmutable
 {
     /// <summary>Makes a path from the values that each name takes, in order.</summary>
-    public Trajectory(params ReadOnlySpan<(string Name, double[] Values)> draws)
+    public Trajectory(params IEnumerable<(string Name, double[] Values)> draws)
     {
         List<Report> reports = [];
         List<double> values = [];

@@ -47,6 +47,20 @@ internal static class LaneMath
         return T.MultiplyAdd(twos, LogTwoHigh + LogTwoLow, series * ratio);
     }
 
+    /// <summary>The log-factorial of a count from 0 up, by Stirling's series, to within 10⁻¹² or rounding. Small counts are shifted up first.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public static T LogFactorial<T>(T count) where T : struct, ILanes<T>
+    {
+        T small = T.Less(count, 10.0), shifted = count + (small & 10.0), inverse = (T)1.0 / shifted, square = inverse * inverse;
+        var series = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(square, -1.0 / 1680, 1.0 / 1260), square, -1.0 / 360), square, 1.0 / 12);
+        var result = T.MultiplyAdd(shifted + 0.5, Log(shifted), T.MultiplyAdd(series, inverse, (T)Special.HalfLogTwoPi - shifted));
+        if (T.Bits(small) == 0) return result;
+
+        // The factors from count + 1 to count + 10, in pairs from the two ends.
+        var outer = (count + 1.0) * (count + 10.0);
+        return result - (Log(outer * (outer + 8.0) * ((outer + 14.0) * (outer + 18.0)) * (outer + 20.0)) & small);
+    }
+
     /// <summary>The sine of an angle within ±π/4, to 1 ulp.</summary>
     [MethodImpl(AggressiveInlining)]
     public static T Sin<T>(T angle) where T : struct, ILanes<T>

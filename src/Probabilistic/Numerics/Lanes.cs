@@ -12,6 +12,9 @@ internal unsafe interface ILanes<T> where T : struct, ILanes<T>
 {
     static abstract int Count { get; }
 
+    /// <summary>The words 0, 1, 2 and so on.</summary>
+    static abstract T Indices { get; }
+
     static abstract T operator +(T left, T right);
     static abstract T operator -(T left, T right);
     static abstract T operator *(T left, T right);
@@ -44,6 +47,9 @@ internal unsafe interface ILanes<T> where T : struct, ILanes<T>
 
     /// <summary>One bit for each lane of a mask.</summary>
     static abstract int Bits(T mask);
+
+    /// <summary>Stores the lanes whose bits are set next to each other. It may write a whole vector.</summary>
+    static abstract void Pack(T values, int chosen, double* destination);
 
     void Store(double* destination);
 }

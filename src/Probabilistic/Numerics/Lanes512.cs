@@ -10,6 +10,8 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes
 
     public static int Count => Vector512<double>.Count;
 
+    public static Lanes512 Indices => new(Vector512<ulong>.Indices.AsDouble());
+
     [MethodImpl(AggressiveInlining)] public static Lanes512 operator +(Lanes512 left, Lanes512 right) => new(left.lanes + right.lanes);
     [MethodImpl(AggressiveInlining)] public static Lanes512 operator -(Lanes512 left, Lanes512 right) => new(left.lanes - right.lanes);
     [MethodImpl(AggressiveInlining)] public static Lanes512 operator *(Lanes512 left, Lanes512 right) => new(left.lanes * right.lanes);
@@ -39,4 +41,11 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes
     [MethodImpl(AggressiveInlining)] public static double Largest(Lanes512 x) => Lanes.Largest(Vector256.MaxNative(x.lanes.GetLower(), x.lanes.GetUpper()));
     [MethodImpl(AggressiveInlining)] public static int Bits(Lanes512 mask) => (int)mask.lanes.ExtractMostSignificantBits();
     [MethodImpl(AggressiveInlining)] public void Store(double* destination) => lanes.Store(destination);
+
+    [MethodImpl(AggressiveInlining)]
+    public static void Pack(Lanes512 values, int chosen, double* destination)
+    {
+        var mask = Vector512.Create((ulong)chosen) & Vector512.Create(1ul, 2, 4, 8, 16, 32, 64, 128);
+        System.Runtime.Intrinsics.X86.Avx512F.Compress(values.lanes, Vector512.GreaterThan(mask, Vector512<ulong>.Zero).AsDouble(), values.lanes).Store(destination);
+    }
 }

@@ -11,6 +11,8 @@ internal readonly unsafe struct LanesPortable(Vector<double> value) : ILanes<Lan
 
     public static int Count => Vector<double>.Count;
 
+    public static LanesPortable Indices => new(Vector.AsVectorDouble(Vector<ulong>.Indices));
+
     [MethodImpl(AggressiveInlining)] public static LanesPortable operator +(LanesPortable left, LanesPortable right) => new(left.lanes + right.lanes);
     [MethodImpl(AggressiveInlining)] public static LanesPortable operator -(LanesPortable left, LanesPortable right) => new(left.lanes - right.lanes);
     [MethodImpl(AggressiveInlining)] public static LanesPortable operator *(LanesPortable left, LanesPortable right) => new(left.lanes * right.lanes);
@@ -40,4 +42,15 @@ internal readonly unsafe struct LanesPortable(Vector<double> value) : ILanes<Lan
     [MethodImpl(AggressiveInlining)] public static double Largest(LanesPortable x) => Count == 4 ? Lanes.Largest(x.lanes.AsVector256()) : double.MaxNative(x.lanes[0], x.lanes[1]);
     [MethodImpl(AggressiveInlining)] public static int Bits(LanesPortable mask) => (int)(Count == 4 ? mask.lanes.AsVector256().ExtractMostSignificantBits() : mask.lanes.AsVector128().ExtractMostSignificantBits());
     [MethodImpl(AggressiveInlining)] public void Store(double* destination) => lanes.Store(destination);
+
+    [MethodImpl(AggressiveInlining)]
+    public static void Pack(LanesPortable values, int chosen, double* destination)
+    {
+        // Every lane is stored, and the place moves on only past a chosen one.
+        *destination = values.lanes[0];
+        *(destination += chosen & 1) = values.lanes[1];
+        if (Count == 2) return;
+        *(destination += (chosen >> 1) & 1) = values.lanes[2];
+        destination[(chosen >> 2) & 1] = values.lanes[3];
+    }
 }

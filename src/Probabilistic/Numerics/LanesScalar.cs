@@ -9,6 +9,8 @@ internal readonly unsafe struct LanesScalar(double value) : ILanes<LanesScalar>
 
     public static int Count => 1;
 
+    public static LanesScalar Indices => default;
+
     private ulong Raw => BitConverter.DoubleToUInt64Bits(lane);
 
     [MethodImpl(AggressiveInlining)] public static LanesScalar operator +(LanesScalar left, LanesScalar right) => left.lane + right.lane;
@@ -40,4 +42,5 @@ internal readonly unsafe struct LanesScalar(double value) : ILanes<LanesScalar>
     [MethodImpl(AggressiveInlining)] public static double Largest(LanesScalar x) => x.lane;
     [MethodImpl(AggressiveInlining)] public static int Bits(LanesScalar mask) => (int)(mask.Raw >> 63);
     [MethodImpl(AggressiveInlining)] public void Store(double* destination) => *destination = lane;
+    [MethodImpl(AggressiveInlining)] public static void Pack(LanesScalar values, int chosen, double* destination) => *destination = values.lane;
 }

@@ -101,6 +101,9 @@ internal readonly unsafe struct Interpreter(
             case Operation.UniformNoise:
                 RandomColumns.Uniforms(noise!.At(firstPosition + instruction.Tag), start, count, result);
                 break;
+            case Operation.BinomialNoise:
+                BinomialColumns.Draw<T>(first, second, noise!.At(firstPosition + instruction.Tag), start, count, result);
+                break;
             default:
                 RunByLane(instruction, first, second, third, result);
                 break;
@@ -126,7 +129,6 @@ internal readonly unsafe struct Interpreter(
         for (var lane = 0; lane < count; lane++)
             result[lane] = operation switch
             {
-                Operation.BinomialNoise => Samplers.Binomial(first[lane], second[lane], stream, start + lane),
                 Operation.PoissonNoise => Samplers.Poisson(first[lane], stream, start + lane),
                 Operation.GammaNoise => Samplers.LogGamma(first[lane], stream, start + lane),
                 Operation.Custom => functions[instruction.Tag](first[lane]),

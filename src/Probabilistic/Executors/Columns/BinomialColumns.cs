@@ -1,0 +1,167 @@
+using System.Numerics;
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
+namespace Probabilistic;
+
+/// <summary>
+/// <see cref="Samplers.Binomial"/> for a block, giving the same draws. Lanes are packed by the method they need, so that
+/// every vector instruction does useful work, and only the rejected ones are tried again.
+/// </summary>
+[SkipLocalsInit]
+internal static unsafe class BinomialColumns
+{
+    private const int Room = Lanes.Block + 4 * Lanes.Padding;
+
+    // Beyond this, differences of log-factorials lose the digits that the acceptance test needs.
+    private const double MostTrials = 1e7;
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    public static void Draw<T>(Operand trials, Operand chance, RandomStream stream, int start, int count, double* result) where T : struct, ILanes<T>
+    {
+        var memory = stackalloc double[15 * Room];
+        Batch small = new(memory), large = new(memory + 5 * Room), doubtful = new(memory + 10 * Room);
+        var flips = false;
+        for (var at = 0; at < count; at += T.Count)
+        {
+            T many = trials.Load<T>(at), given = chance.Load<T>(at), flipped = T.Less(0.5, given), odds = T.Select(flipped, (T)1.0 - given, given), mean = many * odds;
+            var lanes = T.AddWords(T.Indices, T.Word((ulong)at));
+            var inside = (1 << Math.Min(T.Count, count - at)) - 1;
+            var usual = T.Bits(T.Equal(T.Floor(many), many) & T.LessOrEqual(0.0, many) & T.Less(many, MostTrials) & T.LessOrEqual(0.0, odds)) & inside;
+            var few = T.Bits(T.Less(mean, Samplers.RejectionMean));
+            ((T)0.0).Store(result + at);
+            small.Append(usual & few & T.Bits(T.Less(0.0, mean)), many, odds, lanes);
+            large.Append(usual & ~few, many, odds, lanes);
+            flips |= T.Bits(flipped) != 0;
+            for (var rest = inside & ~usual; rest != 0; rest &= rest - 1)
+            {
+                var lane = at + BitOperations.TrailingZeroCount(rest);
+                result[lane] = Samplers.Binomial(trials[lane], Math.Min(chance[lane], 1 - chance[lane]), stream, start + lane);
+            }
+        }
+
+        if (small.Count > 0) Invert<T>(small, stream, start, result);
+        for (var number = 0; large.Count > 0; number += 2)
+        {
+            Propose<T>(ref large, ref doubtful, stream, start, number, result);
+            Judge<T>(ref doubtful, ref large);
+        }
+
+        for (var at = 0; flips && at < count; at += T.Count)
+            T.Select(T.Less(0.5, chance.Load<T>(at)), trials.Load<T>(at) - T.Load(result + at), T.Load(result + at)).Store(result + at);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static T Uniforms<T>(RandomStream stream, int start, int number, T lanes) where T : struct, ILanes<T> =>
+        RandomStream.ToUniform(RandomStream.Mix(T.AddWords(T.Word(stream.Counter(Samplers.Index(start, number))), T.MultiplyWords(lanes, T.Word(RandomStream.Stride)))));
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private static void Invert<T>(Batch batch, RandomStream stream, int start, double* result) where T : struct, ILanes<T>
+    {
+        for (var at = 0; at < batch.Count + T.Count; at += T.Count)
+        {
+            T chance = T.Load(batch.Chance + at), failure = (T)1.0 - chance;
+            var logFailure = T.Select(T.Equal(failure, 1.0), chance ^ -0.0, LaneMath.Log(failure) * (chance / ((T)1.0 - failure)));
+            var inside = T.Less(T.Indices | T.Word(0x4330000000000000), 4503599627370496.0 + (batch.Count - at));
+            (LaneMath.Exp(T.Load(batch.Trials + at) * logFailure) & inside).Store(batch.Height + at);
+            (Uniforms(stream, start, 0, T.Load(batch.Lane + at)) & inside).Store(batch.Value + at);
+            ((chance / failure) & inside).Store(batch.Chance + at);
+            (T.Load(batch.Trials + at) & inside).Store(batch.Trials + at);
+        }
+
+        // Two vectors at a time hide each other's latency. Both sides are scaled by the factorial, which spares a division.
+        for (var at = 0; at < batch.Count; at += 2 * T.Count)
+        {
+            var next = at + T.Count;
+            T left = T.Load(batch.Value + at), mass = T.Load(batch.Height + at), odds = T.Load(batch.Chance + at), trials = T.Load(batch.Trials + at), count = 0.0;
+            T otherLeft = T.Load(batch.Value + next), otherMass = T.Load(batch.Height + next), otherOdds = T.Load(batch.Chance + next), otherTrials = T.Load(batch.Trials + next), otherCount = 0.0;
+            T passed = 0.0;
+            for (var round = 0; round < 100; round++)
+            {
+                T going = T.Less(mass, left), otherGoing = T.Less(otherMass, otherLeft);
+                if (T.Bits(going | otherGoing) == 0) break;
+                (count, otherCount) = (count + (going & 1.0), otherCount + (otherGoing & 1.0));
+                (left, otherLeft) = ((left - mass) * (passed + 1.0), (otherLeft - otherMass) * (passed + 1.0));
+                (mass, otherMass) = (mass * (odds * (trials - passed)), otherMass * (otherOdds * (otherTrials - passed)));
+                passed += 1.0;
+            }
+
+            T.Min(count, trials).Store(batch.Value + at);
+            T.Min(otherCount, otherTrials).Store(batch.Value + next);
+        }
+
+        batch.Scatter(result);
+    }
+
+    /// <summary>Makes one try for each lane. Those that the squeeze does not settle go on to <paramref name="doubtful"/>.</summary>
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private static void Propose<T>(ref Batch waiting, ref Batch doubtful, RandomStream stream, int start, int number, double* result) where T : struct, ILanes<T>
+    {
+        var (batch, unsettled) = (waiting, doubtful);
+        for (var at = 0; at < batch.Count; at += T.Count)
+        {
+            T trials = T.Load(batch.Trials + at), chance = T.Load(batch.Chance + at), lanes = T.Load(batch.Lane + at);
+            T mean = trials * chance, width = T.Sqrt(mean * ((T)1.0 - chance)) * 2.53 + 1.15, tail = width * 0.0248 - 0.0873 + chance * 0.01;
+            T centered = Uniforms(stream, start, number, lanes) - 0.5, height = Uniforms(stream, start, number + 1, lanes), edge = (T)0.5 - LaneMath.Abs(centered);
+            var count = T.Floor((tail * 2.0 / edge + width) * centered + mean + 0.5);
+            count.Store(batch.Value + at);
+            var squeezed = T.LessOrEqual(0.07, edge) & T.LessOrEqual(height * width, width * 0.92 - 4.2) & T.LessOrEqual(0.0, count) & T.LessOrEqual(count, trials);
+            var rest = ~T.Bits(squeezed) & ((1 << Math.Min(T.Count, batch.Count - at)) - 1);
+            T.Pack(count, rest, unsettled.Value + unsettled.Count);
+            T.Pack(height * (edge * edge) / (width * (edge * edge) + tail), rest, unsettled.Height + unsettled.Count);
+            unsettled.Append(rest, trials, chance, lanes);
+        }
+
+        batch.Scatter(result);
+        (waiting.Count, doubtful) = (0, unsettled);
+    }
+
+    /// <summary>The full acceptance test. The rejected go back to <paramref name="waiting"/>, and a later try overwrites their result.</summary>
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private static void Judge<T>(ref Batch doubtful, ref Batch waiting) where T : struct, ILanes<T>
+    {
+        var (batch, rejected) = (doubtful, waiting);
+        for (var at = 0; at < batch.Count; at += T.Count)
+        {
+            T trials = T.Load(batch.Trials + at), chance = T.Load(batch.Chance + at), mode = T.Floor((trials + 1.0) * chance);
+            T sd = T.Sqrt(trials * chance * ((T)1.0 - chance)), hat = ((T)5.1 / (sd * 2.53 + 1.15) + 2.83) * sd;
+            var count = T.Load(batch.Value + at);
+            var bound = LaneMath.LogFactorial(mode) + LaneMath.LogFactorial(trials - mode) - LaneMath.LogFactorial(count) - LaneMath.LogFactorial(trials - count)
+                + (count - mode) * LaneMath.Log(chance / ((T)1.0 - chance));
+            var accepted = T.LessOrEqual(LaneMath.Log(T.Load(batch.Height + at) * hat), bound) & T.LessOrEqual(0.0, count) & T.LessOrEqual(count, trials);
+            rejected.Append(~T.Bits(accepted) & ((1 << Math.Min(T.Count, batch.Count - at)) - 1), trials, chance, T.Load(batch.Lane + at));
+        }
+
+        (doubtful.Count, waiting) = (0, rejected);
+    }
+
+    /// <summary>Packed lanes. A lane's number is kept as the bits of a whole number.</summary>
+    private struct Batch(double* memory)
+    {
+        public int Count;
+
+        public readonly double* Trials => memory;
+
+        public readonly double* Chance => memory + Room;
+
+        public readonly double* Lane => memory + 2 * Room;
+
+        public readonly double* Value => memory + 3 * Room;
+
+        public readonly double* Height => memory + 4 * Room;
+
+        [MethodImpl(AggressiveInlining)]
+        public void Append<T>(int chosen, T trials, T chance, T lanes) where T : struct, ILanes<T>
+        {
+            T.Pack(trials, chosen, Trials + Count);
+            T.Pack(chance, chosen, Chance + Count);
+            T.Pack(lanes, chosen, Lane + Count);
+            Count += BitOperations.PopCount((uint)chosen);
+        }
+
+        [MethodImpl(AggressiveInlining)]
+        public readonly void Scatter(double* result)
+        {
+            for (var index = 0; index < Count; index++) result[((long*)Lane)[index]] = Value[index];
+        }
+    }
+}

@@ -1,0 +1,32 @@
+namespace Probabilistic;
+
+/// <summary>What one chain has produced after its warm-up.</summary>
+internal sealed class ChainRecord
+{
+    public int Index { get; set; }
+
+    /// <summary>How the chain ran, once it was tuned.</summary>
+    public string Tuning { get; set; } = "";
+
+    /// <summary>The kept draws, one row of all parameters after another.</summary>
+    public List<double> Draws { get; set; } = [];
+
+    public int Kept { get; set; }
+
+    /// <summary>The path of every <see cref="PathStride"/>-th kept draw, from the first.</summary>
+    public List<Trajectory> Paths { get; set; } = [];
+
+    public int PathStride { get; set; } = 1;
+
+    public Tally Acceptance { get; set; }
+
+    /// <summary>Sweeps that changed something near the start of the path.</summary>
+    public Tally EarlyRenewal { get; set; }
+}
+
+internal readonly record struct Tally(long Successes, long Trials)
+{
+    public double Rate() => Trials == 0 ? double.NaN : (double)Successes / Trials;
+
+    public Tally With(bool success) => new(Successes + (success ? 1 : 0), Trials + 1);
+}

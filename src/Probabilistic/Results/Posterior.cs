@@ -1,0 +1,68 @@
+namespace Probabilistic;
+
+/// <summary>Draws from the posterior of a model's parameters and states, with the diagnostics that say whether to believe them.</summary>
+public sealed class Posterior : Result
+{
+    private readonly Lazy<IReadOnlyDictionary<string, StateSummary>> states;
+
+    private Posterior(Provenance provenance, PosteriorRecord record, Named<Marginal> parameters) : base(provenance)
+    {
+        (Record, Parameters) = (record, parameters);
+        Paths = [.. record.Chains.SelectMany(chain => chain.Paths)];
+        AcceptanceRates = [.. record.Chains.Select(chain => chain.Acceptance.Rate())];
+        states = new(() => StateSummary.Of(Paths));
+    }
+
+    /// <summary>Each parameter's draws and summaries.</summary>
+    public IReadOnlyDictionary<string, Marginal> Parameters { get; }
+
+    /// <summary>The smoothed states: each draw and tracked value given all the data, from <see cref="Paths"/>.</summary>
+    public IReadOnlyDictionary<string, StateSummary> States => states.Value;
+
+    /// <summary>The paths of evenly spaced draws, as many as the sampler's <see cref="SamplingAlgorithm.PathMemory"/> holds.</summary>
+    public IReadOnlyList<Trajectory> Paths { get; }
+
+    /// <summary>Each chain's share of accepted PMMH moves. NaN for particle Gibbs without such moves, which never rejects.</summary>
+    public IReadOnlyList<double> AcceptanceRates { get; }
+
+    internal PosteriorRecord Record { get; }
+
+    internal override IEnumerable<string> Headline =>
+    [
+        Invariant($"{Record.Chains.Sum(chain => chain.Kept)} draws from {Record.Chains.Length} chain{(Record.Chains.Length == 1 ? "" : "s")}")
+            + (AcceptanceRates.All(double.IsNaN) ? "" : $"; acceptance {string.Join(", ", AcceptanceRates.Select(rate => Invariant($"{rate:F2}")))}"),
+        .. Record.Chains.Select(chain => chain.Tuning).Where(tuning => tuning.Length > 0).Distinct().ToArray() is { Length: > 0 } tunings ? [$"Tuned to {string.Join("; ", tunings)}"] : (string[])[],
+    ];
+
+    internal override IEnumerable<string[]> Rows => Parameters
+        .Select(entry => (string[])
+        [
+            entry.Key, Figure(entry.Value.Mean), Figure(entry.Value.Sd), Figure(entry.Value.Quantile(0.05)), Figure(entry.Value.Quantile(0.5)), Figure(entry.Value.Quantile(0.95)),
+            Figure(Math.Round(entry.Value.Ess)), Figure(Math.Round(entry.Value.TailEss)), double.IsNaN(entry.Value.RHat) ? "-" : Invariant($"{entry.Value.RHat:F3}"),
+        ])
+        .Prepend(["parameter", "mean", "sd", "5%", "median", "95%", "ESS", "tail ESS", "R-hat"]);
+
+    /// <summary>Joins chains that were run alone, by <see cref="SamplingAlgorithm.OnlyChain"/>, into what one run of them all gives.</summary>
+    public static Posterior Merge(params IEnumerable<Posterior> parts)
+    {
+        Posterior[] all = [.. parts];
+        Parts.RequireOneRun(all, part => part.Record.Run, part => part.Record.Chains.Select(chain => chain.Index), "chain");
+        return Of(all[0].Provenance with { IsComplete = all.All(part => part.IsComplete) }, all[0].Record with { Chains = [.. all.SelectMany(part => part.Record.Chains).OrderBy(chain => chain.Index)] });
+    }
+
+    internal static Posterior Of(Provenance provenance, PosteriorRecord record)
+    {
+        var width = record.Names.Length;
+        var parameters = new Named<Marginal>("parameter", record.Names.Select((name, column) => (name, new Marginal(
+            [.. record.Chains.Select(chain => Enumerable.Range(0, chain.Kept).Select(row => chain.Draws[row * width + column]).ToArray())], record.PriorDraws[column]))));
+        return new Posterior(provenance.Warning(PosteriorWarnings.Of(parameters, record.Chains)), record, parameters);
+    }
+}
+
+/// <summary>All that a posterior is computed from.</summary>
+/// <param name="Run">Identifies the model, data, options and seed, which chains must share to be merged.</param>
+/// <param name="Names">The free parameters, then the derived ones.</param>
+/// <param name="FreeCount">How many are free.</param>
+/// <param name="PriorDraws">Some draws from the prior of each.</param>
+/// <param name="Chains">The chains, in order.</param>
+internal sealed record PosteriorRecord(RunIdentity Run, string[] Names, int FreeCount, double[][] PriorDraws, ChainRecord[] Chains);

@@ -1,0 +1,123 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Probabilistic;
+
+/// <summary>What an <see cref="AdaptiveWalk"/> has learnt.</summary>
+internal sealed class WalkState
+{
+    /// <summary>The step for each coordinate alone, until there is a covariance.</summary>
+    public double[] Steps { get; set; } = [];
+
+    public double[] Mean { get; set; } = [];
+
+    /// <summary>The covariance's lower factor, by rows; empty at first.</summary>
+    public double[][] Factor { get; set; } = [];
+
+    public double Scale { get; set; } = 1;
+
+    /// <summary>The share of moves that are drawn afresh from the fitted distribution.</summary>
+    public double FreshShare { get; set; }
+
+    /// <summary>For the walk and for fresh draws: the squared distance moved, and the number of tries, both fading.</summary>
+    public double[] Gains { get; set; } = new double[4];
+
+    /// <summary>The positions of the warm-up.</summary>
+    public List<double[]> History { get; set; } = [];
+}
+
+/// <summary>A proposed position on the unconstrained scale, and the log of the reverse proposal's density over the forward one's.</summary>
+internal readonly record struct Candidate(double[] Free, double LogRatio, int Kind, double SquaredJump);
+
+/// <summary>
+/// A Metropolis–Hastings proposal for some coordinates that tunes itself in warm-up, and never after. It first finds
+/// each coordinate's scale alone, then mixes a random walk with the history's covariance and fresh draws from a
+/// Student distribution fitted to it, in proportion to how far each moves the chain. Fresh draws cross a ridge at once.
+/// </summary>
+internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmUp)
+{
+    private const int Walking = 0, Fresh = 1;
+    private const double Freedom = 5, FreshWidth = 1.15;
+
+    private int Count => coordinates.Length;
+
+    public static WalkState Begin(Point start, int[] coordinates) =>
+        new() { Steps = [.. coordinates.Select(index => start.Bounds[index].IsBounded ? 0.5 : 0.1 * Math.Max(Math.Abs(start.Free[index]), 0.1))] };
+
+    public Candidate From(double[] free, RandomSequence random)
+    {
+        double[] moved = [.. free];
+        if (Count == 0) return new(moved, 0, Walking, 0);
+        if (state.Factor.Length == 0)
+        {
+            var alone = (int)(random.Uniform() * Count);
+            moved[coordinates[alone]] += state.Steps[alone] * random.Normal();
+            return new(moved, 0, alone, 0);
+        }
+
+        var fresh = random.Uniform() < state.FreshShare;
+        var from = Whitened(free);
+
+        // A walk's length varies, so that it can still move where the posterior is narrower than its covariance says.
+        var length = fresh ? FreshWidth * Math.Exp(0.5 * (Math.Log(Freedom / 2) - Samplers.LogGamma(Freedom / 2, random.Stream(), 0)))
+            : state.Scale * 2.38 / Math.Sqrt(Count) * Math.Exp(0.35 * random.Normal());
+        double[] to = [.. from.Select(position => (fresh ? 0 : position) + length * random.Normal())];
+        for (var row = 0; row < Count; row++) moved[coordinates[row]] = state.Mean[row] + Dot(state.Factor[row], to, row + 1);
+        return new(moved, fresh ? LogStudent(from) - LogStudent(to) : 0, fresh ? Fresh : Walking, from.Zip(to, (first, second) => (first - second) * (first - second)).Sum());
+    }
+
+    /// <summary>Takes in one warm-up move: the chance that it had of being accepted, and where the chain now is.</summary>
+    public void Adapt(Candidate candidate, double chance, double[] free)
+    {
+        if (Count == 0) return;
+        state.History.Add([.. coordinates.Select(index => free[index])]);
+        var done = state.History.Count;
+        if (state.Factor.Length == 0)
+        {
+            state.Steps[candidate.Kind] *= Math.Exp((chance - 0.3) * 2 / Math.Sqrt(1 + 0.3 * done / Count));
+        }
+        else
+        {
+            if (candidate.Kind == Walking) state.Scale = Math.Clamp(state.Scale * Math.Exp((chance - (0.14 + 0.14 / Count)) * 0.1), 0.05, 2);
+            for (var index = 0; index < state.Gains.Length; index++) state.Gains[index] *= 1 - 4.0 / warmUp;
+            state.Gains[2 * candidate.Kind] += chance * Math.Min(candidate.SquaredJump, 4 * Count);
+            state.Gains[2 * candidate.Kind + 1]++;
+        }
+
+        if (done >= Math.Max(Math.Min(warmUp / 5, 60 * Count), 10 * Count) && (done % Math.Max(10, warmUp / 100) == 0 || done == warmUp)) Refit();
+        if (done == warmUp) state.History = [];
+    }
+
+    private static double Dot(double[] left, double[] right, int count)
+    {
+        var sum = 0.0;
+        for (var index = 0; index < count; index++) sum += left[index] * right[index];
+        return sum;
+    }
+
+    private double LogStudent(double[] whitened) => -0.5 * (Freedom + Count) * Math.Log(1 + Dot(whitened, whitened, Count) / (Freedom * FreshWidth * FreshWidth));
+
+    private double[] Whitened(double[] free)
+    {
+        var whitened = new double[Count];
+        for (var row = 0; row < Count; row++) whitened[row] = (free[coordinates[row]] - state.Mean[row] - Dot(state.Factor[row], whitened, row)) / state.Factor[row][row];
+        return whitened;
+    }
+
+    /// <summary>Forgets the first part of the history, in which the chain was still on its way.</summary>
+    private void Refit()
+    {
+        var recent = Matrix<double>.Build.DenseOfRowArrays(state.History.Skip(2 * state.History.Count / 5));
+        var mean = recent.ColumnSums() / recent.RowCount;
+        var centered = recent.MapIndexed((_, column, value) => value - mean[column], Zeros.Include);
+
+        // The former proposal counts for a few draws, which keeps a chain that has hardly moved from losing a direction.
+        var former = state.Factor.Length == 0 ? Matrix<double>.Build.DenseOfDiagonalArray(state.Steps) / 2 : Matrix<double>.Build.DenseOfRowArrays(state.Factor) * Math.Min(state.Scale, 1);
+        var weight = 5.0 * Count;
+        var covariance = (centered.TransposeThisAndMultiply(centered) + weight * former.TransposeAndMultiply(former)) / (recent.RowCount + weight);
+        covariance.SetDiagonal(covariance.Diagonal() * (1 + 1e-9) + 1e-280);
+        (state.Mean, state.Factor) = ([.. mean], covariance.Cholesky().Factor.ToRowArrays());
+
+        double walking = (state.Gains[0] + 0.1) / (state.Gains[1] + 1), fresh = state.Gains[2] / (state.Gains[3] + 1);
+        state.FreshShare = Math.Clamp(fresh / (fresh + walking), 0.1, 0.8);
+    }
+}

@@ -1,0 +1,149 @@
+namespace Probabilistic;
+
+/// <summary>What a PMMH chain knows beyond its position.</summary>
+internal sealed class MarginalState
+{
+    public int Particles { get; set; }
+
+    /// <summary>The estimate at the present point.</summary>
+    public double LogLikelihood { get; set; }
+
+    /// <summary>The key of the random numbers that gave it.</summary>
+    public ulong Key { get; set; }
+
+    public int Rejections { get; set; }
+
+    /// <summary>For the correlated variant: the sd of the new part of each random number, and those numbers.</summary>
+    public double Innovation { get; set; } = 0.3;
+
+    public Dictionary<long, NoiseColumn> Noise { get; set; } = [];
+}
+
+/// <summary>A PMMH chain.</summary>
+internal sealed class MarginalChain : Chain
+{
+    // A path costs a second run of the filter, so one is drawn for at most every tenth move.
+    private const int MovesPerPath = 10, PatienceInWarmUp = 12;
+
+    private static readonly double[] PilotsAt = [0.1, 0.25, 0.5, 0.8];
+
+    private readonly Pmmh options;
+    private readonly MarginalState own;
+    private readonly CorrelatedNoise? correlated;
+    private readonly int[] coordinates;
+    private Estimator estimator;
+
+    public MarginalChain(Pmmh options, ChainSetting setting, ChainState state) : base(setting, state)
+    {
+        this.options = options;
+        own = state.Marginal ??= new MarginalState { Particles = options.Particles ?? (options.Correlated ? 32 : 128) };
+        coordinates = [.. Enumerable.Range(0, Space.Count)];
+        correlated = options.Correlated ? new CorrelatedNoise(own) : null;
+        estimator = NewEstimator(own.Particles);
+        if (state.Done == 0) state.Record.PathStride = Math.Max(1, Math.Min(MovesPerPath / options.Thin, options.Iterations / 20));
+    }
+
+    public override string Description => options.Exact is var (name, _) ? $"Metropolis–Hastings on {name}"
+        : $"{(options.Correlated ? "Correlated " : "")}PMMH{(options.Particles is { } count ? Invariant($", {count} particles") : "")}{(options.Proposal == Proposal.Bootstrap ? "" : $", {options.Proposal} proposal")}";
+
+    private bool TunesParticles => options.Particles is null && options.Exact is null;
+
+    protected override void Begin(RandomStream random)
+    {
+        var scout = TunesParticles ? NewEstimator(1024) : estimator;
+        Point = Starts.Search(Space, random.Child(0), (point, stream) => scout.LogAt(point.Values, new RunNoise(stream)), () => scout.LastFailure);
+        State.Walk = AdaptiveWalk.Begin(Point, coordinates);
+        var sequence = new RandomSequence(random.Child(1));
+        if (TunesParticles && Setting.WarmUp < 20) Pilot(sequence);
+        Refresh(sequence, mustSucceed: true);
+    }
+
+    /// <summary>One PMMH move. After warm-up the kept estimate is never refreshed: that is what makes the chain exact.</summary>
+    protected override void Move(RandomSequence random)
+    {
+        if (!IsWarm) Tune(random);
+        var walk = new AdaptiveWalk(State.Walk!, coordinates, Setting.WarmUp);
+        var candidate = walk.From(Point.Free, random);
+        var (proposed, stream) = (Space.AtFree(candidate.Free), random.Stream());
+        var logLikelihood = proposed.IsInside ? estimator.LogAt(proposed.Values, correlated?.Near(stream) ?? new RunNoise(stream)) : double.NegativeInfinity;
+        var chance = Math.Min(1, Math.Exp(logLikelihood + proposed.LogFreePrior - own.LogLikelihood - Point.LogFreePrior + candidate.LogRatio));
+
+        var accepted = random.Uniform() < chance;
+        if (accepted) Accept(proposed, logLikelihood, stream);
+        else own.Rejections++;
+        if (IsWarm) State.Record.Acceptance = State.Record.Acceptance.With(accepted);
+        else walk.Adapt(candidate, chance, Point.Free);
+    }
+
+    protected override Trajectory CurrentPath(RandomStream random) =>
+        estimator.DrawPath(Point.Values, correlated?.Same(new RandomStream(own.Key)) ?? new RunNoise(new RandomStream(own.Key)), random);
+
+    private void Accept(Point point, double logLikelihood, RandomStream stream)
+    {
+        (Point, own.LogLikelihood, own.Key, own.Rejections) = (point, logLikelihood, stream.Key, 0);
+        correlated?.Accept();
+    }
+
+    private Estimator NewEstimator(int particles) => options.Exact?.Make(Setting.Engine) ?? new ParticleEstimator(
+        Setting.Engine, new PopulationSettings(particles) { Threads = Setting.Threads, Proposal = options.Proposal.Maker() },
+        options.Correlated ? new SortedSelection(particles) : new FilterSelection(particles, Resampling.Systematic, options.ResampleBelow));
+
+    private void Tune(RandomSequence random)
+    {
+        if (options.Exact is not null) return;
+        if (PilotsAt.Any(share => Done == (int)(share * Setting.WarmUp)))
+        {
+            if (TunesParticles) Pilot(random);
+            if (correlated is not null) TuneInnovation(random);
+        }
+        else if (own.Rejections > 0 && own.Rejections % PatienceInWarmUp == 0)
+        {
+            // A lucky estimate would hold the chain still, and teach the proposal that every step is too long.
+            Refresh(random, mustSucceed: false);
+        }
+    }
+
+    /// <summary>The variance of the log-likelihood estimate falls as one over the number of particles.</summary>
+    private void Pilot(RandomSequence random)
+    {
+        const int Runs = 24, Fewest = 16, Most = 20_000;
+        var wanted = options.Correlated ? 4 : 1.2;
+        double[] estimates = [.. Enumerable.Range(0, Runs).Select(_ => estimator.LogAt(Point.Values, new RunNoise(random.Stream()))).Where(double.IsFinite)];
+        var growth = estimates.Length < 0.8 * Runs ? 3 : Math.Clamp(Math.Pow(Statistics.Sd(estimates) / wanted, 2), 0.3, 3);
+
+        // One point's variance is not the whole posterior's, so the later pilots go half way.
+        Resize(Math.Clamp(Lanes.Pad((int)(own.Particles * Math.Pow(growth, Done >= Setting.WarmUp / 2 && Done > 0 ? 0.5 : 1))), Fewest, Most));
+        Refresh(random, mustSucceed: true);
+    }
+
+    /// <summary>Aims for an sd of 1 in the log of the ratio of two successive estimates at one point.</summary>
+    private void TuneInnovation(RandomSequence random)
+    {
+        for (var round = 0; round < 2; round++)
+        {
+            double[] changes = [.. Enumerable.Range(0, 16).Select(_ => estimator.LogAt(Point.Values, correlated!.Near(random.Stream())) - own.LogLikelihood).Where(double.IsFinite)];
+            own.Innovation = Math.Clamp(own.Innovation * Math.Clamp(1 / (Statistics.Sd(changes) + 1e-9), 0.4, 2.5), 0.02, 1);
+        }
+
+        Resize(own.Particles);
+    }
+
+    private void Resize(int particles)
+    {
+        if (particles != own.Particles) (own.Particles, estimator, own.Noise) = (particles, NewEstimator(particles), []);
+        State.Record.Tuning = Invariant($"{particles} particles") + (correlated is null ? "" : Invariant($", correlation {Math.Sqrt(1 - own.Innovation * own.Innovation):F4}"));
+    }
+
+    private void Refresh(RandomSequence random, bool mustSucceed)
+    {
+        for (var attempt = 1; ; attempt++)
+        {
+            var stream = random.Stream();
+            var estimate = estimator.LogAt(Point.Values, correlated?.Near(stream) ?? new RunNoise(stream));
+            if (estimate > double.NegativeInfinity) Accept(Point, estimate, stream);
+            if (estimate > double.NegativeInfinity || !mustSucceed) return;
+            if (TunesParticles && attempt % 3 == 0 && own.Particles < 10_000) Resize(2 * own.Particles);
+            if (attempt == 300) throw new ModelException($"The chain's start has almost no likelihood. {estimator.LastFailure} Use more particles, or give a better `start:`.");
+        }
+    }
+}

@@ -1,0 +1,27 @@
+namespace Probabilistic;
+
+/// <summary>
+/// Particle marginal Metropolis–Hastings: a chain on the parameters alone, exact for any number of particles. It
+/// admits every model, and tunes its proposal, and the number of particles if none is given, in warm-up.
+/// </summary>
+public sealed record Pmmh : SamplingAlgorithm
+{
+    /// <summary>The number of particles. Unset, each chain chooses by pilot runs, for a log-likelihood sd near 1.2.</summary>
+    public int? Particles { get; init => field = Mistakes.AtLeast(value, 1); }
+
+    /// <summary>Resample when the effective sample size falls below this share of the particles: ½ by default. The correlated variant always resamples.</summary>
+    public double ResampleBelow { get; init => field = Mistakes.Share(value); } = 0.5;
+
+    /// <summary>
+    /// Moves the filter's random numbers a little at a time (Deligiannidis, Doucet and Pitt 2018), so that a long record
+    /// needs far fewer particles. It gains most with normal draws and a state of one or two dimensions.
+    /// </summary>
+    public bool Correlated { get; init; }
+
+    /// <summary>An exact likelihood to use in place of particles, and its name.</summary>
+    internal (string Name, Func<Engine, Estimator> Make)? Exact { get; init; }
+
+    private protected override string Settings => Invariant($"Pmmh, {Exact?.Name ?? Particles?.ToString(System.Globalization.CultureInfo.InvariantCulture) ?? "tuned"} particles, resample below {ResampleBelow}, correlated {Correlated}");
+
+    private protected override Chain NewChain(ChainSetting setting, ChainState state) => new MarginalChain(this, setting, state);
+}
