@@ -1,0 +1,32 @@
+namespace Probabilistic;
+
+/// <summary>The log-likelihood and its derivatives, on the parameters' own scale and in their order.</summary>
+/// <param name="LogLikelihood">The filter's estimate. Where it is −∞, the derivatives are zero.</param>
+/// <param name="Gradient">The score.</param>
+/// <param name="OuterProducts">The sum, over steps, of the outer product of what each adds to the score. By differences, minus the Hessian stands in.</param>
+/// <param name="Hessian">The second derivatives, if they were asked for.</param>
+internal sealed record ScoreValues(double LogLikelihood, double[] Gradient, double[,] OuterProducts, double[,]? Hessian)
+{
+    public static ScoreValues Impossible(int count, bool withHessian) =>
+        new(double.NegativeInfinity, new double[count], new double[count, count], withHessian ? new double[count, count] : null);
+}
+
+/// <summary>
+/// The score as the mean gradient of the paths' log-densities (Fisher's identity), and the Hessian as their mean Hessian
+/// plus the covariance of their gradients (Louis'). The caller checks <see cref="FixedSupport"/>. One for each thread.
+/// </summary>
+internal sealed class ScoreEstimator(Engine engine, ParticleFilter filter, bool withHessian)
+{
+    private readonly ParticleEstimator estimator = filter.Estimator(engine, memory: Memory.Step);
+    private readonly ConditionalWeakTable<Recording, ColumnScore> recorded = [];
+    private DifferenceScore? differences;
+
+    public ScoreValues At(double[] parameters, RunNoise noise)
+    {
+        if (engine.At(parameters) is not ColumnExecutor { Recording: { Shared.ReadsNumbers: false } recording })
+            return (differences ??= new DifferenceScore(engine, filter, withHessian)).At(parameters, noise);
+        if (!recorded.TryGetValue(recording, out var score))
+            recorded.Add(recording, score = new ColumnScore(estimator, new DerivativePlan(recording, parameters.Length, withHessian)));
+        return score.At(parameters, noise);
+    }
+}
