@@ -7,8 +7,9 @@ internal enum Operation
     Constant, Scalar, Column, NormalNoise, UniformNoise,
 
     // One operand. A marker passes its operand on, and gives substitution and differentiation a node to aim at.
+    // Finite turns NaN and infinity into 0, for proposals, which may be rough but must exist.
     Marker, Custom, GammaNoise, PoissonNoise,
-    Negate, Abs, Sqrt, Exp, Log, Log1P, ExpM1, Floor, Sin, Cos, Tan, Tanh, Asin, Acos, Atan,
+    Finite, Negate, Abs, Sqrt, Exp, Log, Log1P, ExpM1, Floor, Sin, Cos, Tan, Tanh, Asin, Acos, Atan,
     LogGamma, Digamma, Trigamma, NormalLogCdf, NormalLogQuantile,
 
     // Two operands. Times is a product in which zero wins over infinity and NaN.
@@ -46,6 +47,7 @@ internal static class Operations
     private static double ApplyOther(Operation operation, double first, double second, double third) => operation switch
     {
         Operation.Marker => first,
+        Operation.Finite => double.IsFinite(first) ? first : 0,
         Operation.Negate => -first,
         Operation.Abs => Math.Abs(first),
         Operation.Sqrt => Math.Sqrt(first),

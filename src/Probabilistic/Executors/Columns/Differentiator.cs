@@ -47,7 +47,7 @@ internal sealed class Differentiator(Graph graph, Func<int, Real?> seed)
         if (Change(0).Is(0) && Change(1).Is(0) && Change(2).Is(0)) return 0;
         return node.Operation switch
         {
-            Operation.Marker => Change(0),
+            Operation.Marker or Operation.Finite => Change(0),
             Operation.Floor or Operation.Less or Operation.LessOrEqual or Operation.Equal => 0,
             Operation.Add => Sparse.Add(Change(0), Change(1)),
             Operation.Subtract => Sparse.Subtract(Change(0), Change(1)),

@@ -61,6 +61,9 @@ internal readonly unsafe struct Interpreter(
             case Operation.Marker:
                 do first.Load<T>(at).Store(result + at); while ((at += T.Count) < length);
                 break;
+            case Operation.Finite:
+                do (first.Load<T>(at) & T.Less(LaneMath.Abs(first.Load<T>(at)), double.PositiveInfinity)).Store(result + at); while ((at += T.Count) < length);
+                break;
             case Operation.Negate:
                 do (first.Load<T>(at) ^ -0.0).Store(result + at); while ((at += T.Count) < length);
                 break;
