@@ -34,16 +34,22 @@ internal static class SamplerSection
         void Renew() => path = kernel.Sweep(path, workload.Point);
 
         Clock.WarmUp(Renew);
-        Compare(bench, "Sweep with ancestor sampling", workload, particles, () => Clock.Nanoseconds(Renew, workload.Runs(particles)));
+        Compare(bench, "Sweep with ancestor sampling", workload, particles, () => Mean(Renew, workload.Runs(particles)));
     }
 
     private static void Compare(Bench bench, string work, Workload workload, int particles, Func<double> nanoseconds)
     {
         var pass = workload.Pass(Workload.Filter(particles));
         Clock.WarmUp(() => pass());
-        var times = bench.InTurns(nanoseconds, () => Clock.Nanoseconds(() => pass(), workload.Runs(particles)));
+        var times = bench.InTurns(nanoseconds, () => Mean(() => pass(), workload.Runs(particles)));
         Markdown.Row(work, workload.Name, $"{particles:N0}", $"{times[0].Median / 1000:F0}", $"{times[1].Median / 1000:F0}", times[0] / times[1]);
     }
+
+    /// <summary>A chain's iterations can be timed only as a whole, so all here are means, collections included.</summary>
+    private static double Mean(Action work, int runs) => Clock.Nanoseconds(() =>
+    {
+        for (var run = 0; run < runs; run++) work();
+    }) / runs;
 
     /// <summary>Keeps no paths and few draws, which are meant to grow.</summary>
     private static void Memory(Workload workload, SamplingAlgorithm sampler)
