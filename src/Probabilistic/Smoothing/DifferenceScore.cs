@@ -8,6 +8,8 @@ internal sealed class DifferenceScore(Engine engine, ParticleFilter filter, bool
     private readonly ParticleEstimator estimator = filter.Estimator(engine, memory: Memory.Paths);
     private readonly ParameterSpace space = new(engine.Model);
 
+    public string LastFailure => estimator.LastFailure;
+
     public ScoreValues At(double[] parameters, RunNoise noise)
     {
         var logLikelihood = estimator.LogAt(parameters, noise);

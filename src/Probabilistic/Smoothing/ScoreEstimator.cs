@@ -20,11 +20,20 @@ internal sealed class ScoreEstimator(Engine engine, ParticleFilter filter, bool 
     private readonly ParticleEstimator estimator = filter.Estimator(engine, memory: Memory.Step);
     private readonly ConditionalWeakTable<Recording, ColumnScore> recorded = [];
     private DifferenceScore? differences;
+    private bool byDifferences;
+
+    /// <summary>Why the latest likelihood was zero, as a sentence.</summary>
+    public string LastFailure => byDifferences ? differences!.LastFailure : estimator.LastFailure;
 
     public ScoreValues At(double[] parameters, RunNoise noise)
     {
-        if (engine.At(parameters) is not ColumnExecutor { Recording: { Shared.ReadsNumbers: false } recording })
-            return (differences ??= new DifferenceScore(engine, filter, withHessian)).At(parameters, noise);
+        var recording = (engine.At(parameters) as ColumnExecutor)?.Recording;
+        byDifferences = recording is null || recording.Shared.ReadsNumbers;
+        return byDifferences ? (differences ??= new DifferenceScore(engine, filter, withHessian)).At(parameters, noise) : OnColumns(recording!, parameters, noise);
+    }
+
+    private ScoreValues OnColumns(Recording recording, double[] parameters, RunNoise noise)
+    {
         if (!recorded.TryGetValue(recording, out var score))
             recorded.Add(recording, score = new ColumnScore(estimator, new DerivativePlan(recording, parameters.Length, withHessian)));
         return score.At(parameters, noise);
