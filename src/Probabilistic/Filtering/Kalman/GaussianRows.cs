@@ -94,14 +94,16 @@ internal sealed class GaussianRows
             (loadings[place], loadings[place + largest]) = (loadings[place + largest], loadings[place]);
         }
 
-        var squares = 1.0;
+        var squares = 0.0;
         for (var index = 1; index < own.Length; index++)
         {
             own[index] /= own[0];
             squares += own[index] * own[index];
         }
 
-        var length = Math.Sqrt(squares);
+        // In a large state most rows are gathered already.
+        if (squares == 0 && !own[1..].ContainsAnyExcept(0)) return;
+        var length = Math.Sqrt(1 + squares);
         for (var later = row + 1; later < Count; later++)
         {
             var other = this[later][shock..];

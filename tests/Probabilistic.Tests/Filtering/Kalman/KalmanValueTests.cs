@@ -140,6 +140,16 @@ public class KalmanValueTests
     }
 
     [Fact]
+    public void The_likelihood_allocates_nothing_for_a_step()
+    {
+        var (estimator, noise) = (new KalmanEstimator(new Engine(Kalman.Begin(Cases.Nile(), default).Model)), new RunNoise(default));
+        estimator.LogAt([1000, 10_000], noise);
+        var before = GC.GetAllocatedBytesForCurrentThread();
+        estimator.LogAt([2000, 20_000], noise);
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 200);
+    }
+
+    [Fact]
     public void A_curved_tracked_value_is_in_the_paths_but_not_in_the_summaries()
     {
         var model = Cases.FourSteps().Record("square", checkpoint => checkpoint is Checkpoint.Sample draw ? draw.Value * draw.Value : (Real?)null);
