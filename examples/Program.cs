@@ -7,6 +7,8 @@ CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureIn
 var root = NileCommand.Create();
 root.Subcommands.Add(TankCommand.Create());
 root.Subcommands.Add(DengueCommand.Create());
+root.Subcommands.Add(MixingCommand.Create());
+root.Subcommands.Add(CorrelatedCommand.Create());
 
 try
 {

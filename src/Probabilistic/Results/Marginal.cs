@@ -55,6 +55,6 @@ public sealed class Marginal
     {
         var covariance = Convergence.Autocovariance(even);
         var moved = even.Any(chain => chain.Any(value => value != chain[0]));
-        return [.. covariance.Take(Mistakes.AtLeast(maxLag, 0, nameof(maxLag)) + 1).Select(value => moved ? value / covariance[0] : 1)];
+        return [.. covariance.Take(Math.Min(Mistakes.AtLeast(maxLag, 0, nameof(maxLag)), covariance.Length) + 1).Select(value => moved ? value / covariance[0] : 1)];
     }
 }

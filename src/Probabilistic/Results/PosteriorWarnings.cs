@@ -14,7 +14,8 @@ internal static class PosteriorWarnings
         if (Where(marginal => marginal.RHat > MostRHat, marginal => Invariant($"{marginal.RHat:F3}")) is { } unmixed)
             yield return $"R-hat is over 1.01 for {unmixed}: the chains have not mixed. Raise WarmUp and Iterations; if chains stay apart, the posterior may have several modes.";
         if (Where(marginal => !(LeastOf(marginal) >= LeastEss), marginal => Result.Figure(Math.Round(LeastOf(marginal)))) is { } few)
-            yield return $"The ESS is under 400 for {few}, so quantiles and R-hat are rough. Raise Iterations.";
+            yield return $"The ESS is under 400 for {few}, so quantiles and R-hat are rough. Raise Iterations"
+                + (chains.Any(chain => chain.EarlyRenewal.Trials > 0) ? "; if the path pins a parameter down, name it in MarginalParameters." : ".");
         if (chains.Length == 1 && parameters.Count > 0)
             yield return "One chain cannot show that it has missed part of the posterior. Run or merge several Chains.";
 

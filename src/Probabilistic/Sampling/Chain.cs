@@ -33,7 +33,7 @@ internal abstract class Chain(ChainSetting setting, ChainState state) : IIterati
 
     public int Done => state.Done;
 
-    public int Total { get; } = checked(setting.WarmUp + setting.Options.Iterations * setting.Options.Thin);
+    public int Total { get; } = setting.WarmUp + setting.Options.Iterations * setting.Options.Thin;
 
     public bool IsWarm => Done >= setting.WarmUp;
 

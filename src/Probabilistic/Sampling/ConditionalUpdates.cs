@@ -24,8 +24,7 @@ internal sealed class ConditionalUpdates(ParameterSpace space, Func<Point, doubl
     public Point Update(Point point, GibbsState state, RandomSequence random)
     {
         foreach (var conjugate in state.Conjugates)
-            point = conjugate.Draw(point, Along(point, conjugate.Index), random) is { } value ? With(point, conjugate.Index, value)
-                : Slice(point, [.. point.Free.Select((_, index) => index == conjugate.Index ? 1.0 : 0)], random);
+            point = conjugate.Draw(point, Along(point, conjugate.Index), random) is { } value ? With(point, conjugate.Index, value) : SliceAlone(point, conjugate.Index, random);
         foreach (var direction in state.Directions) point = Slice(point, direction, random);
         return point;
     }
@@ -56,22 +55,35 @@ internal sealed class ConditionalUpdates(ParameterSpace space, Func<Point, doubl
         return [.. lines.EnumerateColumns().Select(line => Embedded(line, new double[space.Count]))];
     }
 
-    /// <summary>Neal's (2003) slice sampler along a line: step out, then shrink.</summary>
-    private Point Slice(Point from, double[] direction, RandomSequence random)
+    /// <summary>
+    /// Stands in for a conjugate draw. The other parameters' values decided that it would, so it must leave them alone,
+    /// even those whose bounds depend on this one.
+    /// </summary>
+    private Point SliceAlone(Point from, int index, RandomSequence random)
     {
-        Point At(double distance) => space.AtFree([.. from.Free.Zip(direction, (free, step) => free + distance * step)]);
-        var level = Height(from) + Math.Log(random.Uniform());
+        var bounds = from.Bounds[index];
+        return Slice(from, distance => With(from, index, bounds.FromFree(from.Free[index] + distance)),
+            point => point.IsInside ? point.LogPrior + Math.Log(bounds.Slope(point.Values[index])) + pathDensity(point) : double.NegativeInfinity, random);
+    }
+
+    private Point Slice(Point from, double[] direction, RandomSequence random) =>
+        Slice(from, distance => space.AtFree([.. from.Free.Zip(direction, (free, step) => free + distance * step)]), Height, random);
+
+    /// <summary>Neal's (2003) slice sampler along a line: step out, then shrink.</summary>
+    private static Point Slice(Point from, Func<double, Point> at, Func<Point, double> height, RandomSequence random)
+    {
+        var level = height(from) + Math.Log(random.Uniform());
         var left = -random.Uniform();
         var right = left + 1;
         var leftSteps = (int)(MostStepsOut * random.Uniform());
-        for (var steps = leftSteps; steps > 0 && Height(At(left)) > level; steps--) left--;
-        for (var steps = MostStepsOut - 1 - leftSteps; steps > 0 && Height(At(right)) > level; steps--) right++;
+        for (var steps = leftSteps; steps > 0 && height(at(left)) > level; steps--) left--;
+        for (var steps = MostStepsOut - 1 - leftSteps; steps > 0 && height(at(right)) > level; steps--) right++;
 
         // A path can pin a parameter to a single value, and then there is nowhere to go.
         while (right - left > 1e-14)
         {
             var distance = left + (right - left) * random.Uniform();
-            if (At(distance) is var point && Height(point) > level) return point;
+            if (at(distance) is var point && height(point) > level) return point;
             if (distance < 0) left = distance;
             else right = distance;
         }

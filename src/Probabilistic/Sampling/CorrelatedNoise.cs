@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Probabilistic;
 
 /// <summary>The random numbers of one position of a run: a normal for each slot, and a key for all other kinds.</summary>
@@ -55,8 +57,10 @@ internal sealed unsafe class CorrelatedNoise(MarginalState state)
             normals.AsSpan(start, (count + RandomColumns.Group - 1) & -RandomColumns.Group).CopyTo(new Span<double>(destination, length));
         }
 
-        public override double Offset(int step) => Math.Min(Special.NormalCdf(Column(~(long)step, RandomColumns.Group).Normals[0]), Math.BitDecrement(1));
+        public override double Offset(int step) =>
+            Math.Min(Special.NormalCdf(Column(~(long)(step / RandomColumns.Group), RandomColumns.Group).Normals[step % RandomColumns.Group]), Math.BitDecrement(1));
 
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private NoiseColumn Column(long position, int normals)
         {
             ref var column = ref System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(owner.proposed, position, out var exists);
@@ -65,7 +69,8 @@ internal sealed unsafe class CorrelatedNoise(MarginalState state)
             if (column!.Normals.Length != normals) column.Normals = new double[normals];
             var (values, before) = (column.Normals, owner.State.Noise.GetValueOrDefault(position)?.Normals);
             fixed (double* start = values) RandomColumns.Normals(base.At(position), 0, normals, start);
-            for (var slot = 0; before?.Length == normals && slot < normals; slot++) values[slot] = retention * before[slot] + innovation * values[slot];
+            for (var slot = 0; before?.Length == normals && slot < normals; slot += Vector<double>.Count)
+                (retention * new Vector<double>(before, slot) + innovation * new Vector<double>(values, slot)).CopyTo(values, slot);
             return column;
         }
     }

@@ -36,6 +36,8 @@ internal sealed class GibbsChain : Chain
         var supplied = UpdateSupplied(random);
         var conditional = new ConditionalUpdates(Space, point => Setting.Engine.At(point.Values).LogDensities([Path])[0]);
         if (State.Gibbs is null || (!IsWarm && int.IsPow2(Done))) State.Gibbs = conditional.Learn(Point, [.. Enumerable.Range(0, Space.Count).Except([.. marginal, .. supplied])], State.Gibbs);
+        if (State.Gibbs.Sliced.Concat(State.Gibbs.Conjugates.Select(conjugate => conjugate.Index)).Concat(marginal).Union(supplied).Count() < Space.Count)
+            throw new ModelException("The ParameterUpdate left out a parameter that it returned before, so nothing would move it. Return the same names every time.");
         Point = conditional.Update(Point, State.Gibbs, random);
         if (Done <= Setting.WarmUp) State.Record.Tuning = DescribeUpdates(supplied);
 

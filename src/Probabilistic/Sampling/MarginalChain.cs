@@ -103,28 +103,35 @@ internal sealed class MarginalChain : Chain
         }
     }
 
-    /// <summary>The variance of the log-likelihood estimate falls as one over the number of particles.</summary>
+    /// <summary>
+    /// The variance of the log-likelihood estimate falls as one over the number of particles. The correlated variant is
+    /// held back by its slowly moving random numbers, for a time that goes as that variance over the number of
+    /// particles. So it keeps that ratio fixed, and its particles grow as the square root of the record's length.
+    /// </summary>
     private void Pilot(RandomSequence random)
     {
         const int Runs = 24, Fewest = 16, Most = 20_000;
-        var wanted = options.Correlated ? 4 : 1.2;
+        const double PlainSd = 1.2, ParticlesPerVariance = 12;
         double[] estimates = [.. Enumerable.Range(0, Runs).Select(_ => estimator.LogAt(Point.Values, new RunNoise(random.Stream()))).Where(double.IsFinite)];
-        var growth = estimates.Length < 0.8 * Runs ? 3 : Math.Clamp(Math.Pow(Statistics.Sd(estimates) / wanted, 2), 0.3, 3);
+        var growth = estimates.Length < 0.8 * Runs ? 3
+            : Math.Clamp(options.Correlated ? Statistics.Sd(estimates) * Math.Sqrt(ParticlesPerVariance / own.Particles) : Math.Pow(Statistics.Sd(estimates) / PlainSd, 2), 0.3, 3);
 
         // One point's variance is not the whole posterior's, so the later pilots go half way.
         Resize(Math.Clamp(Lanes.Pad((int)(own.Particles * Math.Pow(growth, Done >= Setting.WarmUp / 2 && Done > 0 ? 0.5 : 1))), Fewest, Most));
         Refresh(random, mustSucceed: true);
     }
 
-    /// <summary>Aims for an sd of 1 in the log of the ratio of two successive estimates at one point.</summary>
+    /// <summary>
+    /// Aims for a set sd in the log of the ratio of two successive estimates at one point. Where the estimate jumps
+    /// however little its random numbers move, the floor keeps them from freezing, which would hide the noise as bias.
+    /// </summary>
     private void TuneInnovation(RandomSequence random)
     {
-        for (var round = 0; round < 2; round++)
-        {
-            double[] changes = [.. Enumerable.Range(0, 16).Select(_ => estimator.LogAt(Point.Values, correlated!.Near(random.Stream())) - own.LogLikelihood).Where(double.IsFinite)];
-            own.Innovation = Math.Clamp(own.Innovation * Math.Clamp(1 / (Statistics.Sd(changes) + 1e-9), 0.4, 2.5), 0.02, 1);
-        }
-
+        const int Runs = 24;
+        const double RatioSd = 1.2, Least = 0.1;
+        double[] changes = [.. Enumerable.Range(0, Runs).Select(_ => estimator.LogAt(Point.Values, correlated!.Near(random.Stream())) - own.LogLikelihood).Where(double.IsFinite)];
+        var growth = changes.Length < Runs / 2 ? 0.5 : Math.Clamp(RatioSd / Statistics.Sd(changes), 0.5, 2);
+        own.Innovation = Math.Clamp(own.Innovation * growth, Least, 1);
         Resize(own.Particles);
     }
 

@@ -6,7 +6,7 @@ namespace Probabilistic;
 /// </summary>
 public sealed record Pmmh : SamplingAlgorithm
 {
-    /// <summary>The number of particles. Unset, each chain chooses by pilot runs, for a log-likelihood sd near 1.2.</summary>
+    /// <summary>The number of particles. Unset, each chain chooses by pilot runs, for a log-likelihood sd near 1.2, or more if <see cref="Correlated"/>.</summary>
     public int? Particles { get; init => field = Mistakes.AtLeast(value, 1); }
 
     /// <summary>Resample when the effective sample size falls below this share of the particles: ½ by default. The correlated variant always resamples.</summary>

@@ -34,7 +34,13 @@ public abstract record SamplingAlgorithm : ResumableAlgorithm<Posterior>
     /// <summary>Where particles are drawn from.</summary>
     public Proposal Proposal { get; init => field = Mistakes.Defined(value); }
 
-    internal int WarmUpFor(int parameters) => WarmUp ?? Math.Max(checked(Iterations * Thin) / 2, 100 + 100 * parameters);
+    internal int WarmUpFor(int parameters)
+    {
+        var moves = (long)Iterations * Thin;
+        var warmUp = WarmUp ?? Math.Max(moves / 2, 100 + 100 * parameters);
+        return moves + warmUp <= int.MaxValue ? (int)warmUp
+            : throw new ArgumentException(Invariant($"A chain would make {moves + warmUp:N0} moves, and the most is {int.MaxValue:N0}. Lower Iterations, Thin or WarmUp."));
+    }
 
     internal sealed override Posterior Run(Job job)
     {

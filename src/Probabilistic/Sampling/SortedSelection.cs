@@ -1,53 +1,66 @@
+using System.Numerics;
+
 namespace Probabilistic;
 
-/// <summary>Systematic resampling of particles put in order first, so that a small change in the weights changes the children little.</summary>
+/// <summary>
+/// Systematic resampling of particles put in order first, so that a small change in the weights changes the children
+/// little. Any order leaves the estimate unbiased, so the keys are rounded to two digits and sorted by counting, which
+/// costs far less than comparisons and their mispredicted branches.
+/// </summary>
 internal sealed unsafe class SortedSelection(int particles) : Selection
 {
-    // Up to here, counting the smaller keys with vector comparisons beats a sort and its mispredicted branches.
-    private const int MostCounted = 256;
-
+    // A digit has about as many values as there are particles, so two particles seldom share both.
+    private readonly int digitBits = Math.Clamp(BitOperations.Log2((uint)particles), 4, 12);
     private readonly Table<double> keys = new(1, particles);
-    private readonly int[] order = new int[particles];
+    private readonly Table<int> work = new(3, particles);
     private readonly Weights sorted = new(particles);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Choose(Population population, RunNoise noise, int* ancestors)
     {
-        var span = new Span<double>(keys[0], particles);
-        population.SortKeys(span);
-        if (particles <= MostCounted)
-        {
-            var work = new Ranking(keys[0], order);
-            Lanes.Run(ref work);
-        }
-        else
-        {
-            for (var slot = 0; slot < particles; slot++) order[slot] = slot;
-            span.Sort(order.AsSpan());
-        }
+        var count = particles;
+        int* cells = work[0], order = work[1];
+        population.SortKeys(new Span<double>(keys[0], count));
+        Round(keys[0], cells, count, 2 * digitBits);
+        Sort(cells, order, work[2], count, digitBits);
 
-        for (var rank = 0; rank < particles; rank++) sorted.Log[rank] = population.Weights.Log[order[rank]];
+        double* from = population.Weights.Log, to = sorted.Log;
+        for (var rank = 0; rank < count; rank++) to[rank] = from[order[rank]];
         sorted.Normalise();
         SystematicResampler.Resample(sorted, noise.Offset(population.Step), ancestors);
-        for (var slot = 0; slot < particles; slot++) ancestors[slot] = order[ancestors[slot]];
+        for (var slot = 0; slot < count; slot++) ancestors[slot] = order[ancestors[slot]];
         return true;
     }
 
-    private readonly struct Ranking(double* keys, int[] order) : ILaneWork
+    /// <summary>A dead particle's key need not be a number, and then any cell will do.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Round(double* keys, int* cells, int count, int bits)
     {
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void Run<T>() where T : struct, ILanes<T>
+        double least = double.PositiveInfinity, most = double.NegativeInfinity;
+        for (var slot = 0; slot < count; slot++)
+            if (double.IsFinite(keys[slot])) (least, most) = (double.MinNative(least, keys[slot]), double.MaxNative(most, keys[slot]));
+        var last = (1 << bits) - 1;
+        var scale = last / (most - least);
+        for (var slot = 0; slot < count; slot++)
+            cells[slot] = (keys[slot] - least) * scale is var place && double.IsFinite(place) ? double.ConvertToIntegerNative<int>(place) & last : 0;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Sort(int* cells, int* order, int* byLowDigit, int count, int bits)
+    {
+        var last = (1 << bits) - 1;
+        var lows = stackalloc int[2 << bits];
+        var highs = lows + (1 << bits);
+        new Span<int>(lows, 2 << bits).Clear();
+        for (var slot = 0; slot < count; slot++)
         {
-            // A slot's number in the lowest bits breaks ties, so that the ranks are all different.
-            var count = order.Length;
-            for (var slot = 0; slot < count; slot++) ((long*)keys)[slot] = (BitConverter.DoubleToInt64Bits(keys[slot] + 1e-300) & -MostCounted) + slot;
-            var ranks = stackalloc double[Lanes.Padding];
-            for (var first = 0; first < count; first += T.Count)
-            {
-                T own = T.Load(keys + first), smaller = 0.0;
-                for (var other = 0; other < count; other++) smaller = T.AddWords(smaller, T.Less(keys[other], own));
-                smaller.Store(ranks);
-                for (var lane = 0; lane < T.Count && first + lane < count; lane++) order[-((long*)ranks)[lane]] = first + lane;
-            }
+            lows[cells[slot] & last]++;
+            highs[cells[slot] >> bits]++;
         }
+
+        for (int digit = 0, low = 0, high = 0; digit <= last; digit++)
+            (lows[digit], highs[digit], low, high) = (low, high, low + lows[digit], high + highs[digit]);
+        for (var slot = 0; slot < count; slot++) byLowDigit[lows[cells[slot] & last]++] = slot;
+        for (var rank = 0; rank < count; rank++) order[highs[cells[byLowDigit[rank]] >> bits]++] = byLowDigit[rank];
     }
 }

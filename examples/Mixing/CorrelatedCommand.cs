@@ -1,0 +1,29 @@
+using System.CommandLine;
+
+namespace Probabilistic.Examples;
+
+internal static class CorrelatedCommand
+{
+    public static Command Create()
+    {
+        var iterations = CommonOptions.Count("--iterations", "The draws in each of two chains.", 3000);
+        var command = new Command("correlated", "Compares correlated PMMH with plain PMMH, on 1,000 steps.") { CommonOptions.Seed, iterations };
+        command.SetAction(arguments =>
+        {
+            var (seed, draws) = (arguments.GetValue(CommonOptions.Seed), arguments.GetValue(iterations));
+            var sampler = new Pmmh { Chains = 2, Iterations = draws, WarmUp = draws / 4, PathMemory = 0, Seed = seed };
+            var model = MixingModel.Simulated(1000, seed);
+            Console.WriteLine($"Two chains of {draws} draws. The ESS is the lesser of the two variances', and the time includes warm-up.");
+            Console.WriteLine($"{"method",-24}{"ESS",6}{"CPU seconds",13}{"ESS a second",14}");
+            foreach (var particles in new int?[] { 512, 1024, 2048, null })
+            {
+                var began = Environment.CpuUsage.TotalTime;
+                var posterior = (sampler with { Particles = particles, Correlated = particles is null }).Run(model);
+                var (seconds, ess) = ((Environment.CpuUsage.TotalTime - began).TotalSeconds, posterior.Parameters.Values.Min(marginal => marginal.Ess));
+                Console.WriteLine($"{posterior.Method,-24}{ess,6:F0}{seconds,13:F1}{ess / seconds,14:F1}");
+                if (particles is null) Console.WriteLine($"\n{posterior}");
+            }
+        });
+        return command;
+    }
+}
