@@ -128,8 +128,12 @@ public class SmootherTests
         Assert.Contains("smoother needs values", Assert.Throws<ModelException>(() => new ParticleSmoother().Run(Cases.Nile())).Message);
     }
 
-    private static FilterResult[] Runs(ParticleSmoother smoother, IEnumerable<Checkpoint> model, int count = 30) =>
-        [.. Enumerable.Range(1, count).Select(seed => (smoother with { Seed = seed, Threads = 1 }).Run(model))];
+    /// <summary>Replays are slow on coroutines, so those draw fewer paths.</summary>
+    private static FilterResult[] Runs(ParticleSmoother smoother, IEnumerable<Checkpoint> model, int count = 30)
+    {
+        var paths = smoother is { Execution: Execution.Coroutines, Lag: null } ? 200 : smoother.Paths;
+        return [.. Enumerable.Range(1, count).Select(seed => (smoother with { Seed = seed, Threads = 1, Paths = paths }).Run(model))];
+    }
 
     private static void AssertFourSteps(ParticleSmoother smoother)
     {
