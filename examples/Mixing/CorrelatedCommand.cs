@@ -6,7 +6,7 @@ internal static class CorrelatedCommand
 {
     public static Command Create()
     {
-        var iterations = CommonOptions.Count("--iterations", "The draws in each of two chains.", 3000);
+        var iterations = CommonOptions.Count("--iterations", "The draws in each of two chains.", 2400);
         var command = new Command("correlated", "Compares correlated PMMH with plain PMMH, on 1,000 steps.") { CommonOptions.Seed, iterations };
         command.SetAction(arguments =>
         {
@@ -15,7 +15,7 @@ internal static class CorrelatedCommand
             var model = MixingModel.Simulated(1000, seed);
             Console.WriteLine($"Two chains of {draws} draws. The ESS is the lesser of the two variances', and the time includes warm-up.");
             Console.WriteLine($"{"method",-24}{"ESS",6}{"CPU seconds",13}{"ESS a second",14}");
-            foreach (var particles in new int?[] { 512, 1024, 2048, null })
+            foreach (var particles in new int?[] { 1024, 1536, 2304, null })
             {
                 var began = Environment.CpuUsage.TotalTime;
                 var posterior = (sampler with { Particles = particles, Correlated = particles is null }).Run(model);

@@ -11,9 +11,14 @@ public class ChainTests
     {
         var sampler = Brief(method, execution);
         AssertSameBits(sampler.Run(Free()), (sampler with { Threads = 2 }).Run(Free()));
+    }
 
-        // A lone chain shares its particles among the threads.
-        var lone = Sampler(method, execution, particles: 5000) with { Chains = 1, Iterations = 2, WarmUp = 0 };
+    [Theory, InlineData(Method.Pmmh), InlineData(Method.Correlated), InlineData(Method.Gibbs)]
+    public void ALoneChainThatSharesItsParticlesAmongThreadsKeepsItsBits(Method method)
+    {
+        const int Particles = 8200;
+        Assert.Equal(2, Workers.For(Particles, threads: 2));
+        var lone = Sampler(method, Execution.Columns, Particles) with { Chains = 1, Iterations = 5, WarmUp = 0 };
         AssertSameBits(lone.Run(Free()), (lone with { Threads = 2 }).Run(Free()));
     }
 

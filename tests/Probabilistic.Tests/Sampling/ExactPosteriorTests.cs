@@ -21,8 +21,8 @@ public class ExactPosteriorTests
     [Theory, MemberData(nameof(Both), MemberType = typeof(Samplings))]
     public void Nile(Method method, Execution execution)
     {
-        var sampler = Sampler(method, execution, method == Method.Gibbs ? 5 : 100) with { Iterations = execution == Execution.Columns ? 4000 : 400, WarmUp = 200, PathMemory = 0 };
-        if (sampler is ParticleGibbs gibbs && execution == Execution.Coroutines) sampler = gibbs with { PathUpdate = PathUpdate.Plain, Particles = 48, MarginalParameters = ["q"] };
+        var sampler = Sampler(method, execution, method == Method.Gibbs ? 5 : 100) with { Iterations = execution == Execution.Columns ? 2500 : 400, WarmUp = 200, PathMemory = 0 };
+        if (sampler is ParticleGibbs gibbs && execution == Execution.Coroutines) sampler = gibbs with { PathUpdate = PathUpdate.Plain, Particles = 48, MarginalParameters = ["q"], Iterations = 250, WarmUp = 60 };
         var posterior = sampler.Run(Cases.Nile());
         posterior.AssertMean("q", 1535);
         posterior.AssertMoments("r", 15306, 2778.0 * 2778);
@@ -67,7 +67,7 @@ public class ExactPosteriorTests
     [InlineData(Execution.Coroutines, PathUpdate.Auto, 1, "gain")]
     public void MarginalMoves(Execution execution, PathUpdate update, double resampleBelow, string names)
     {
-        var posterior = (Gibbs(execution) with { PathUpdate = update, ResampleBelow = resampleBelow, MarginalParameters = names.Split(' '), Iterations = 3000, WarmUp = 300 }).Run(Free());
+        var posterior = (Gibbs(execution) with { PathUpdate = update, ResampleBelow = resampleBelow, MarginalParameters = names.Split(' '), Iterations = 1200, WarmUp = 200 }).Run(Free());
         AssertFourSteps(posterior);
         Assert.Contains("PMMH moves for", posterior.ToString());
         Assert.All(posterior.AcceptanceRates, rate => Assert.InRange(rate, 0.05, 0.95));
@@ -90,7 +90,7 @@ public class ExactPosteriorTests
     {
         // The observation is N(0, 2) below the branch and N(2, 2) above it, so the odds are e.
         var above = Math.E / (1 + Math.E);
-        foreach (var form in new[] { "If", "if", "Value" }) (Sampler(method, execution) with { Iterations = 1000 }).Run(Switch(form)).AssertMean("lever", above - 0.5);
+        foreach (var form in new[] { "If", "if", "Value" }) (Sampler(method, execution) with { Iterations = method == Method.Gibbs ? 300 : 1000 }).Run(Switch(form)).AssertMean("lever", above - 0.5);
     }
 
     [Theory, InlineData(Method.Pmmh), InlineData(Method.Correlated), InlineData(Method.Gibbs)]

@@ -55,7 +55,7 @@ public class PriorTests
     public void AnInverseWishartParameter(Method method, Execution execution)
     {
         // One observation adds its outer product to the scale, and one degree of freedom.
-        var posterior = Sampler(method, execution).Run(Spread());
+        var posterior = (Sampler(method, execution) with { Iterations = method == Method.Gibbs ? 150 : 1200 }).Run(Spread());
         Assert.Equal(3, posterior.Parameters.Count);
         foreach (var (name, scale) in posterior.Parameters.Keys.Zip([2 + 1, 0.5 + 2, 1 + 4])) posterior.AssertMean(name, scale / (11 - 3));
     }

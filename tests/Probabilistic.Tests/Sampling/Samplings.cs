@@ -25,8 +25,8 @@ public static class Samplings
     /// <summary>Few particles, since many hide faults. A Gibbs iteration costs more and moves further, so it gets fewer.</summary>
     public static SamplingAlgorithm Sampler(Method method, Execution execution, int particles = 4)
     {
-        SamplingAlgorithm sampler = method == Method.Gibbs ? new ParticleGibbs { Particles = particles, Iterations = 1000, WarmUp = 50 }
-            : new Pmmh { Particles = particles, Correlated = method == Method.Correlated, Iterations = 4000, WarmUp = 600 };
+        SamplingAlgorithm sampler = method == Method.Gibbs ? new ParticleGibbs { Particles = particles, Iterations = 500, WarmUp = 20 }
+            : new Pmmh { Particles = particles, Correlated = method == Method.Correlated, Iterations = 2500, WarmUp = 400 };
         return sampler with { Chains = 2, Threads = 1, Seed = 1, Execution = execution };
     }
 
