@@ -6,6 +6,7 @@ using Probabilistic.Examples;
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
 var root = NileCommand.Create();
 root.Subcommands.Add(TankCommand.Create());
+root.Subcommands.Add(TwistingCommand.Create());
 root.Subcommands.Add(DengueCommand.Create());
 root.Subcommands.Add(MixingCommand.Create());
 root.Subcommands.Add(CorrelatedCommand.Create());

@@ -34,6 +34,27 @@ public static class TankModel
         }
     }
 
+    /// <summary>
+    /// No process noise, and three more parameters: the upper tank's first level, the share of its outflow that reaches
+    /// the lower tank, and an offset of the pump's voltage. Fixing the last two at 1 and 0 gives the published physics.
+    /// </summary>
+    public static IEnumerable<Checkpoint> Extended(TankRecord record)
+    {
+        var k = new Real[6];
+        for (var index = 0; index < k.Length; index++) yield return Parameter(Flat(), out k[index], NearerStart[index], name: $"k{index + 1}");
+        yield return Parameter(Flat(min: 0, max: Rim), out var firstUpper, start: 6);
+        yield return Parameter(Flat(min: 0), out var share, start: 1);
+        yield return Parameter(Flat(), out var offset, start: 0);
+        yield return Parameter(Flat(min: 0), out var r, start: 1);
+
+        Real upper = firstUpper, lower = record.Level[0];
+        for (var t = 0; t < record.Level.Length; t++)
+        {
+            if (t > 0) (upper, lower) = Advance(k, upper, lower, record.Pump[t - 1] + offset, share);
+            yield return Observe(Normal(Clamp(lower, 0, Rim), Sqrt(r)), record.Level[t], name: "level");
+        }
+    }
+
     private static (Real Upper, Real Lower) Advance(Real[] k, Real upper, Real lower, Real pump, Real share)
     {
         Real above = Clamp(upper, 0, Rim), below = Clamp(lower, 0, Rim);

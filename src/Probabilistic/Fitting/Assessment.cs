@@ -1,16 +1,73 @@
+using MathNet.Numerics.LinearAlgebra;
+
 namespace Probabilistic;
 
-/// <summary>Turns the end of a search into a <see cref="Fit"/>.</summary>
-internal static class Assessment
+/// <summary>Turns the end of a search into a <see cref="Fit"/>: its log-likelihood, its standard errors, and the reasons to doubt it.</summary>
+internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpace space)
 {
-    public static Fit Of(Job job, Search search, List<Point> course, bool isComplete, FittingAlgorithm options)
+    // A bounded parameter whose distance from the bound can change many times over at no cost is on that bound.
+    private const double LeastCurvature = 0.05;
+
+    // Of the curvature with a unit diagonal: below the first, parameters correlate beyond 0.998.
+    private const double RidgeValue = 2e-3, FlatValue = 1e-7;
+
+    private const double UsableSpread = 2, ConvergedGain = 1;
+
+    private readonly List<string> warnings = [];
+
+    public Fit Of(Search[] searches, bool isComplete)
     {
-        var estimate = course[^1];
-        var estimator = new ParticleFilter { Particles = Math.Max(options.Particles, job.Model.UsesColumns ? 5000 : 500) }.Estimator(new Engine(job.Model), job.Threads);
-        double[] runs = [.. Enumerable.Range(0, 8).Select(run => estimator.LogAt(estimate.Values, new RunNoise(job.Random.Child(-1 - run))))];
-        var spread = Statistics.Sd(runs);
-        string[] warnings = spread < 2 ? [] : [Invariant($"The filter cannot estimate the log-likelihood well here: repeated runs have an sd of {spread:G3}, so the figure is too low. Do not compare models by it.")];
-        var parameters = job.Model.Parameters.Names.Select((name, index) => (name, new Estimate(estimate.Values[index], double.NaN, [.. course.Select(point => point.Values[index])])));
-        return new Fit(job.Provenance(search.Description, isComplete, warnings), new Named<Estimate>("parameter", parameters), estimate.Values.Length, Statistics.LogMeanExp(runs), spread / Math.Sqrt(runs.Length));
+        var surveyed = Workers.Map(searches.Length, job.Threads, index =>
+        {
+            var (estimate, engine) = (searches[index].Estimate, new Engine(job.Model));
+            var surveyor = new Surveyor(engine, estimate, job.Random.Child(-1 - index));
+            return (Search: searches[index], Estimate: estimate, Surveyor: surveyor, Measured: surveyor.Measure(estimate));
+        });
+        var (search, point, best, (logLikelihood, error, spread)) = surveyed.MaxBy(start => start.Measured.LogLikelihood + options.Penalty(start.Estimate));
+        if (spread > UsableSpread)
+            warnings.Add(Invariant($"The filter cannot estimate the log-likelihood well here: repeated runs have an sd of {spread:G3}, so the figure is too low. ")
+                + "Do not compare models by it; run a ParticleFilter with many more particles at the estimate.");
+        if (surveyed.Max(start => logLikelihood + options.Penalty(point) - start.Measured.LogLikelihood - options.Penalty(start.Estimate) - 4 * (error + start.Measured.Error)) is > 2 and var gap)
+            warnings.Add(Invariant($"The starts ended up to {gap:F0} apart in log-likelihood, so there may be a higher maximum still. Use more Starts or Iterations."));
+
+        // Whoever cancels wants the estimate now.
+        var errors = isComplete ? StandardErrors(best, point) : [.. space.AllNames.Select(_ => double.NaN)];
+        static double ValueOf(Point at, int index) => index < at.Values.Length ? at.Values[index] : at.Derived[index - at.Values.Length];
+        var parameters = space.AllNames.Select((name, index) => (name, new Estimate(ValueOf(point, index), errors[index], [.. search.State.Course.Select(at => ValueOf(at, index))])));
+        var method = search.Description + (options.UsePriors ? ", with the priors" : "") + (searches.Length > 1 ? Invariant($", best of {searches.Length} starts") : "")
+            + (options.Reason is null ? "" : $": chosen because {options.Reason}");
+        return new Fit(job.Provenance(method, isComplete, warnings), new Named<Estimate>("parameter", parameters), space.Count, logLikelihood, error, new Profiler(job, options, point, errors).Of);
+    }
+
+    private double[] StandardErrors(Surveyor surveyor, Point point)
+    {
+        double[] errors = [.. space.AllNames.Select(_ => double.NaN)];
+        if (surveyor.Expand(space, options, point) is not { } whole)
+        {
+            warnings.Add("There are no standard errors: the likelihood is zero, or has no slope, right beside the estimate. Use Pmmh for the uncertainty.");
+            return errors;
+        }
+
+        int[] moving = [.. Enumerable.Range(0, space.Count).Where(index => Math.Abs(whole.Curvature[index, index]) > (point.Bounds[index].IsBounded ? LeastCurvature : 0))];
+        foreach (var index in Enumerable.Range(0, space.Count).Except(moving))
+            warnings.Add(point.Bounds[index].IsBounded
+                ? Invariant($"{space.Names[index]} = {point.Values[index]:G4} is on a bound, or the data say next to nothing about it, so it has no standard error. Hold it with Fix, or check the bound.")
+                : $"The likelihood does not depend on {space.Names[index]} here, so it has no standard error. Hold it with Fix, or give it another start.");
+        if (moving.Length == 0) return errors;
+
+        var (local, noiseGain) = surveyor.Refine(space, options, point, moving, whole.Restricted(moving));
+        var (_, values, axes) = local.Decompose();
+        string[] Along(double below) => [.. moving.Where((_, row) => values.Where((value, axis) => value < below && Math.Abs(axes[row, axis]) > 0.25).Any()).Select(index => space.Names[index])];
+        if (Along(RidgeValue) is { Length: > 0 } ridge)
+            warnings.Add($"The estimate lies on a ridge in {Mistakes.List(ridge)}: the data settle a combination of them much better than each one. Hold one with Fix, or see its Profile.");
+        if (0.5 * (local.Ascent(RidgeValue) * local.Gradient) is var gain && gain > ConvergedGain + noiseGain)
+            warnings.Add(Invariant($"The fit has not converged: the slope promises about {gain:G2} more in log-likelihood. Raise Iterations or Particles, or start from this estimate."));
+
+        var jacobian = Information.Jacobian(space, point);
+        var spread = Matrix<double>.Build.DenseOfColumnVectors(moving.Select(jacobian.Column)) * local.Whitening();
+        var undetermined = Along(FlatValue);
+        foreach (var (index, name) in space.AllNames.Index())
+            if ((index >= space.Count || moving.Contains(index)) && !undetermined.Contains(name)) errors[index] = spread.Row(index).L2Norm();
+        return errors;
     }
 }

@@ -1,7 +1,7 @@
 namespace Probabilistic;
 
 /// <summary>The options of the methods that find a point estimate: by maximum likelihood, with only the support of each prior.</summary>
-public abstract record FittingAlgorithm : Algorithm<Fit>
+public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
 {
     private protected FittingAlgorithm(int particles, int iterations) => (Particles, Iterations) = (particles, iterations);
 
@@ -14,32 +14,54 @@ public abstract record FittingAlgorithm : Algorithm<Fit>
     /// <summary>Whether to maximise the posterior density instead, on the parameters' own scale.</summary>
     public bool UsePriors { get; init; }
 
-    /// <summary>Where particles are drawn from.</summary>
+    /// <summary>Where particles are drawn from. Unset, the fit turns to guided draws if the model admits them and needs them.</summary>
     public Proposal? Proposal { get; init => field = value is { } given ? Mistakes.Defined(given) : null; }
+
+    /// <summary>The number of searches, run in parallel: the first from the model's own start, the others from points about it. The best is returned.</summary>
+    public int Starts { get; init => field = Mistakes.AtLeast(value, 1); } = 1;
+
+    /// <summary>Why the library chose this method, where it did.</summary>
+    internal string? Reason { get; init; }
+
+    /// <summary>The method's further options, for telling runs apart.</summary>
+    private protected virtual string OwnSettings => "";
+
+    internal double Penalty(Point point) => UsePriors ? point.LogPrior : 0;
 
     internal sealed override Fit Run(Job job)
     {
         var space = new ParameterSpace(job.Model);
-        if (space.Count == 0) throw new ModelException("The model has no free parameter to fit. Declare one with Parameter(…), or run a ParticleFilter.");
-        var search = Search(job, new Engine(job.Model), space, job.Random.Child(0));
-        var course = new List<Point> { space.Start };
-        var isComplete = job.Repeat(0, Iterations, iteration => course.Add(search.Step(iteration, course)));
+        if (space.Count == 0) throw new ModelException("The model has no free parameter to fit. Declare one with Parameter(…), or run a filter.");
+        var indices = Parts.Indices(Starts, null, nameof(Starts));
+        var store = RunStore.Open(this, job, Invariant($"{GetType().Name}, {Particles} particles, {Iterations} iterations, priors {UsePriors}, proposal {Proposal}, {Starts} starts{OwnSettings}"), indices);
+        job = job with { Seed = store.Identity.Seed };
+        var states = store.Saved?.Searches ?? [.. indices.Select(index => new SearchState { Course = [StartOf(index, space, job.Random)] })];
+        Search[] searches = [.. states.Select((state, index) => NewSearch(new SearchSetting(this, new Engine(job.Model), space, job.Random.Child(index)), state))];
+
+        var isComplete = LongRun.Drive(job, searches, isLast =>
+        {
+            store.Save(new SavedRun(null, states), isLast);
+            job.Report("fitting", searches, () => job.Model.Parameters.Named(searches[0].Estimate.Values));
+        });
         job.Model.Limits.Release();
-        return Assessment.Of(job, search, course, isComplete, this);
+        return new Assessment(job, this, space).Of(searches, isComplete);
     }
 
-    internal double Penalty(Point point) => UsePriors ? point.LogPrior : 0;
+    /// <summary>The estimate of one search from a given point, with no assessment.</summary>
+    internal Point Refit(Engine engine, ParameterSpace space, Point from, RandomStream random)
+    {
+        var search = NewSearch(new SearchSetting(this, engine, space, random), new SearchState { Course = [from] });
+        while (search.Done < search.Total)
+        {
+            engine.Model.Limits.Cancellation.ThrowIfCancellationRequested();
+            search.Iterate();
+        }
 
-    private protected abstract Search Search(Job job, Engine engine, ParameterSpace space, RandomStream random);
-}
+        return search.Estimate;
+    }
 
-internal sealed class SearchState;
+    private protected abstract Search NewSearch(SearchSetting setting, SearchState state);
 
-/// <summary>One fit under way.</summary>
-internal abstract class Search
-{
-    public abstract string Description { get; }
-
-    /// <summary>The next iterate, given the start and those so far.</summary>
-    public abstract Point Step(int iteration, IReadOnlyList<Point> course);
+    private static Point StartOf(int index, ParameterSpace space, RandomStream random) =>
+        index > 0 && Probabilistic.Starts.Disperse(space, random.Child(index).Child(-9), reach: 2) is { IsInside: true } point ? point : space.Start;
 }

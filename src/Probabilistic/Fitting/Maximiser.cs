@@ -14,7 +14,8 @@ internal sealed class Maximiser(ParameterSpace space)
     /// <summary>The most that a bounded parameter moves at once on its logarithmic scale, beyond which a quadratic says nothing.</summary>
     private const double LongestLogStep = 2;
 
-    private double[]? steps;
+    /// <summary>The step in each coordinate, which the next expansion starts from.</summary>
+    public double[]? Differences { get; set; }
 
     /// <summary>Whether the latest climb ended because nothing more was to be gained.</summary>
     public bool HasConverged { get; private set; }
@@ -65,17 +66,17 @@ internal sealed class Maximiser(ParameterSpace space)
     /// <summary>The local quadratic, with differences adapted to it.</summary>
     public Quadratic? Expand(Func<double[], double> function, Point at, double value)
     {
-        steps ??= [.. at.Free.Select((free, index) => at.Bounds[index].IsBounded ? 1e-3 : 1e-4 * Math.Max(Math.Abs(free), 1e-2))];
+        Differences ??= [.. at.Free.Select((free, index) => at.Bounds[index].IsBounded ? 1e-3 : 1e-4 * Math.Max(Math.Abs(free), 1e-2))];
         for (var attempt = 0; attempt < 6; attempt++)
         {
-            var used = steps;
+            var used = Differences;
             var local = Quadratic.ByDifferences(function, at.Free, value, used);
-            steps = [.. used.Select((step, index) => local is null ? step / 30
+            Differences = [.. used.Select((step, index) => local is null ? step / 30
                 : Math.Min(DifferenceShare / Math.Sqrt(Math.Abs(local.Curvature[index, index])), at.Bounds[index].IsBounded ? 0.02 : Math.Min(100 * step, 1 + Math.Abs(at.Free[index]))))];
-            if (local is not null && (attempt >= 3 || steps.Zip(used).All(pair => pair.First / pair.Second is > 0.03 and < 30))) return local;
+            if (local is not null && (attempt >= 3 || Differences.Zip(used).All(pair => pair.First / pair.Second is > 0.03 and < 30))) return local;
         }
 
-        steps = null;
+        Differences = null;
         return null;
     }
 }

@@ -9,7 +9,7 @@ public sealed record Psaem() : FittingAlgorithm(particles: 50, iterations: 500)
     /// <summary>An M-step of your own, such as a closed form. By default the library maximises numerically, within the bounds.</summary>
     public MaximisationStep? MaximisationStep { get; init; }
 
-    private protected override Search Search(Job job, Engine engine, ParameterSpace space, RandomStream random) => new PsaemSearch(this, engine, space, random);
+    private protected override Search NewSearch(SearchSetting setting, SearchState state) => new PsaemSearch(setting, state, MaximisationStep);
 }
 
 internal sealed class PsaemSearch : Search
@@ -17,39 +17,29 @@ internal sealed class PsaemSearch : Search
     // The step size is 1 for this share of the iterations, and then falls as a power of their number.
     private const double ExploringShare = 0.7, Decay = 0.7;
 
-    private readonly Psaem options;
-    private readonly ParameterSpace space;
-    private readonly RandomStream random;
-    private readonly Sweeper sweeper;
     private readonly PathAverage average;
+    private readonly Dictionary<Proposal, Sweeper> sweepers = [];
     private readonly int pathsPerSweep;
-    private Trajectory reference;
 
-    public PsaemSearch(Psaem options, Engine engine, ParameterSpace space, RandomStream random)
+    public PsaemSearch(SearchSetting setting, SearchState state, MaximisationStep? ownStep) : base(setting, state)
     {
-        (this.options, this.space, this.random) = (options, space, random);
-        var start = space.Start;
-
         // Columns score a whole vector of paths for the price of one, and backward sampling supplies them.
-        var several = engine.At(start.Values) is ColumnExecutor { Recording: var recording } && Sweeper.IsNearlyMarkov(recording);
-        pathsPerSweep = several ? Lanes.Padding : 1;
-        var kernel = new ConditionalSmc { Particles = options.Particles, Proposal = options.Proposal ?? Proposal.Bootstrap, PathUpdate = several ? PathUpdate.BackwardSampling : PathUpdate.Auto };
-        sweeper = new Sweeper(engine, kernel, start.Values);
-        average = new PathAverage(engine, space, options, engine.Model.UsesColumns ? 64 : 16);
-        reference = sweeper.First(start.Values, random.Child(-1));
-        FixedSupport.Require(engine, space, start, reference, "PSAEM");
+        pathsPerSweep = Engine.At(state.Course[0].Values) is ColumnExecutor { Recording: var recording } && Sweeper.IsNearlyMarkov(recording) ? Lanes.Padding : 1;
+        average = new PathAverage(setting, state, ownStep);
     }
 
-    public override string Description => Invariant($"PSAEM, {options.Particles} particles, {options.Iterations} iterations, {sweeper.Description}");
+    public override string Description => $"PSAEM, {Size}, {Sweeper.Description}";
 
-    public override Point Step(int iteration, IReadOnlyList<Point> course)
+    private Sweeper Sweeper => sweepers.TryGetValue(Proposal, out var known) ? known : sweepers[Proposal] = new Sweeper(
+        Engine, new ConditionalSmc { Particles = Options.Particles, Proposal = Proposal, PathUpdate = pathsPerSweep > 1 ? PathUpdate.BackwardSampling : PathUpdate.Auto }, State.Course[0].Values);
+
+    protected override Point Step(Point current, RandomStream random)
     {
-        var exploring = (int)(ExploringShare * options.Iterations);
-        var stream = random.Child(iteration);
-        var current = iteration == exploring ? Course.SettledMean(course, space) : course[^1];
-        var paths = sweeper.Sweep(current.Values, reference, stream.Child(0), pathsPerSweep);
-        reference = paths[0];
-        average.Blend(paths, iteration < exploring ? 1 : Math.Pow(iteration - exploring + 1, -Decay), stream.Child(1));
-        return options.MaximisationStep is { } own ? average.Maximise(own, current) : average.Maximise(current);
+        var exploring = (int)(ExploringShare * Options.Iterations);
+        if (Done == exploring) current = Course.SettledMean(State.Course, Space);
+        var paths = Sweeper.Sweep(current.Values, State.Reference ?? FirstPath("PSAEM", random.Child(2)), random.Child(0), pathsPerSweep);
+        State.Reference = paths[0];
+        average.Blend(paths, Done < exploring ? 1 : Math.Pow(Done - exploring + 1, -Decay), random.Child(1));
+        return average.Maximise(current);
     }
 }

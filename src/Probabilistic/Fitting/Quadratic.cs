@@ -39,6 +39,17 @@ internal sealed record Quadratic(Vector<double> Gradient, Matrix<double> Curvatu
         return (scales, [.. eigen.EigenValues.Select(value => value.Real)], eigen.EigenVectors);
     }
 
+    public Quadratic Restricted(int[] coordinates) => new(
+        Vector<double>.Build.Dense(coordinates.Length, row => Gradient[coordinates[row]]),
+        Matrix<double>.Build.Dense(coordinates.Length, coordinates.Length, (row, column) => Curvature[coordinates[row], coordinates[column]]));
+
+    /// <summary>Columns that are one standard error long, along the principal axes: a square root of the covariance.</summary>
+    public Matrix<double> Whitening()
+    {
+        var (scales, values, axes) = Decompose();
+        return axes.MapIndexed((row, axis, entry) => entry * scales[row] / Math.Sqrt(Math.Max(Math.Abs(values[axis]), 1e-7)));
+    }
+
     /// <summary>The Newton step, with the curvature made definite and <paramref name="damping"/> added to its unit diagonal.</summary>
     public Vector<double> Ascent(double damping)
     {

@@ -3,8 +3,11 @@ namespace Probabilistic;
 /// <summary>A point estimate of a model's parameters.</summary>
 public sealed class Fit : Result
 {
-    internal Fit(Provenance provenance, IReadOnlyDictionary<string, Estimate> parameters, int freeCount, double logLikelihood, double logLikelihoodError) : base(provenance) =>
-        (Parameters, FreeCount, LogLikelihood, LogLikelihoodError) = (parameters, freeCount, logLikelihood, logLikelihoodError);
+    private readonly Func<string, double, CancellationToken, Profile> profile;
+
+    internal Fit(Provenance provenance, IReadOnlyDictionary<string, Estimate> parameters, int freeCount, double logLikelihood, double logLikelihoodError,
+        Func<string, double, CancellationToken, Profile> profile) : base(provenance) =>
+        (Parameters, FreeCount, LogLikelihood, LogLikelihoodError, this.profile) = (parameters, freeCount, logLikelihood, logLikelihoodError, profile);
 
     /// <summary>The estimates.</summary>
     public IReadOnlyDictionary<string, Estimate> Parameters { get; }
@@ -28,6 +31,10 @@ public sealed class Fit : Result
 
     internal override IEnumerable<string[]> Rows =>
         Parameters.Select(parameter => new[] { parameter.Key, Figure(parameter.Value.Value), Figure(parameter.Value.StandardError) }).Prepend(["parameter", "estimate", "std. error"]);
+
+    /// <summary>A parameter's profile likelihood and its confidence interval. It repeats the fit at a dozen or so values.</summary>
+    public Profile Profile(string name, double level = 0.95, CancellationToken cancellation = default) =>
+        profile(name, level is > 0 and < 1 ? level : throw new ArgumentOutOfRangeException(nameof(level), level, "The level must be between 0 and 1."), cancellation);
 }
 
 /// <summary>One parameter of a <see cref="Fit"/>.</summary>

@@ -1,0 +1,71 @@
+namespace Probabilistic;
+
+/// <summary>What a search works with, which is the same whenever it is resumed.</summary>
+internal sealed record SearchSetting(FittingAlgorithm Options, Engine Engine, ParameterSpace Space, RandomStream Random);
+
+/// <summary>All that changes as a search runs, and so all that must be saved to resume it.</summary>
+internal sealed class SearchState
+{
+    /// <summary>The start, then each iterate.</summary>
+    public required List<Point> Course { get; set; }
+
+    /// <summary>Whether the search has turned to guided draws by itself.</summary>
+    public bool IsGuided { get; set; }
+
+    /// <summary>Whether an exact search has nothing more to gain.</summary>
+    public bool HasConverged { get; set; }
+
+    public Trajectory? Reference { get; set; }
+
+    public List<WeightedPath> Paths { get; set; } = [];
+
+    /// <summary>The maximiser's finite differences.</summary>
+    public double[]? Differences { get; set; }
+}
+
+internal sealed record WeightedPath(Trajectory Path, double Weight);
+
+/// <summary>One fit under way, from one start.</summary>
+internal abstract class Search(SearchSetting setting, SearchState state) : IIterative
+{
+    public SearchState State => state;
+
+    public int Done => state.Course.Count - 1;
+
+    public int Total => state.HasConverged ? Done : setting.Options.Iterations;
+
+    public abstract string Description { get; }
+
+    public virtual Point Estimate => state.Course[^1];
+
+    protected FittingAlgorithm Options => setting.Options;
+
+    protected Engine Engine => setting.Engine;
+
+    protected ParameterSpace Space => setting.Space;
+
+    protected Proposal Proposal => Options.Proposal ?? (state.IsGuided ? Proposal.Guided : Proposal.Bootstrap);
+
+    protected string Size => Invariant($"{Options.Particles} particles, {Options.Iterations} iterations, {Proposal.ToString().ToLowerInvariant()} proposal")
+        + (state.IsGuided ? " (taken up when the bootstrap one collapsed)" : "");
+
+    public void Iterate()
+    {
+        // A sensor's variance shrinks as a fit goes on, so the bootstrap filter can collapse at any time.
+        var random = setting.Random.Child(Done);
+        if (Options.Proposal is null && !state.IsGuided && Done % Math.Max(5, Options.Iterations / 20) == 0)
+            state.IsGuided = ProposalChoice.NeedsGuiding(Engine, state.Course[^1].Values, Options.Particles, random.Child(-1));
+        state.Course.Add(Step(state.Course[^1], random));
+    }
+
+    protected abstract Point Step(Point current, RandomStream random);
+
+    /// <summary>Refuses a model in which a parameter moves the support of a draw, or in which no path can be found.</summary>
+    protected Trajectory FirstPath(string method, RandomStream random)
+    {
+        var start = state.Course[0];
+        var path = new Sweeper(Engine, new ConditionalSmc { Particles = Options.Particles, Proposal = Proposal, PathUpdate = PathUpdate.Plain }, start.Values).First(start.Values, random);
+        FixedSupport.Require(Engine, Space, start, path, method);
+        return path;
+    }
+}

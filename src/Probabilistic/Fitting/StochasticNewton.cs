@@ -1,0 +1,54 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Probabilistic;
+
+/// <summary>
+/// Newton's method on the particle filter's score. It needs few iterations even from a poor start, and guides its draws
+/// wherever the model admits that. By default 1,000 particles, for 100 iterations.
+/// </summary>
+public sealed record StochasticNewton() : FittingAlgorithm(particles: 1000, iterations: 100)
+{
+    private protected override Search NewSearch(SearchSetting setting, SearchState state)
+    {
+        // The score follows the particles' ancestry, which guided draws keep broader even where the bootstrap filter works.
+        var guided = Proposal is null && ProposalChoice.Admits(setting.Engine, state.Course[0].Values, Probabilistic.Proposal.Guided);
+        return new NewtonSearch(guided ? setting with { Options = this with { Proposal = Probabilistic.Proposal.Guided } } : setting, state);
+    }
+}
+
+internal sealed class NewtonSearch : Search
+{
+    private const double Damping = 1e-3, AveragedShare = 0.2;
+    private const int MostHalvings = 6;
+
+    private readonly Information information;
+    private readonly Estimator likelihood;
+
+    public NewtonSearch(SearchSetting setting, SearchState state) : base(setting, state)
+    {
+        var filter = new ParticleFilter { Particles = Options.Particles, Proposal = Proposal };
+        information = new Information(Engine, Space, filter, Options, state.Course[0]);
+        likelihood = filter.Estimator(Engine);
+    }
+
+    public override string Description => $"Stochastic Newton, {Size}";
+
+    public override Point Estimate => Course.SettledMean(State.Course, Space, AveragedShare);
+
+    protected override Point Step(Point current, RandomStream random)
+    {
+        if (Done == 0) FirstPath("Stochastic Newton", random.Child(2));
+        var noise = new RunNoise(random.Child(0));
+        if (information.At(current, noise) is not var (height, local)) return current;
+
+        // Both ends of a step are judged under the same random numbers, so that their difference is less noisy than either.
+        var objective = Maximiser.OnFreeScale(Space, point => likelihood.LogAt(point.Values, noise) + Options.Penalty(point));
+        var (origin, step) = (Vector<double>.Build.DenseOfArray(current.Free), Maximiser.Limited(local.Ascent(Damping), current));
+
+        // A lucky estimate must not hold the search still, and a second one shows how much luck there is.
+        var allowance = Math.Abs(likelihood.LogAt(current.Values, new RunNoise(random.Child(1))) + Options.Penalty(current) - height);
+        for (var halvings = 0; halvings <= MostHalvings; halvings++, step /= 2)
+            if (objective([.. origin + step]) > height - allowance) return Space.AtFree([.. origin + step]);
+        return current;
+    }
+}

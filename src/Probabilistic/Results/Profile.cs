@@ -1,0 +1,29 @@
+namespace Probabilistic;
+
+/// <summary>The best log-likelihood at each value of one parameter, with the log-prior added if the fit used priors, and the interval that follows.</summary>
+public sealed class Profile
+{
+    internal Profile(string name, double level, double[] values, double[] logLikelihoods, double lower, double upper) =>
+        (Name, Level, Values, LogLikelihoods, Lower, Upper) = (name, level, values.AsReadOnly(), logLikelihoods.AsReadOnly(), lower, upper);
+
+    /// <summary>The parameter.</summary>
+    public string Name { get; }
+
+    /// <summary>The confidence level of the interval.</summary>
+    public double Level { get; }
+
+    /// <summary>The values at which it was held, in order.</summary>
+    public IReadOnlyList<double> Values { get; }
+
+    /// <summary>The best log-likelihood at each.</summary>
+    public IReadOnlyList<double> LogLikelihoods { get; }
+
+    /// <summary>The interval's lower end: the parameter's own bound, perhaps infinite, if the profile never fell far enough.</summary>
+    public double Lower { get; }
+
+    /// <summary>The interval's upper end, likewise.</summary>
+    public double Upper { get; }
+
+    /// <inheritdoc/>
+    public override string ToString() => Invariant($"{Name}: {100 * Level:G4}% profile interval from {Result.Figure(Lower)} to {Result.Figure(Upper)}");
+}
