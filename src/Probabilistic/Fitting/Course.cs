@@ -7,9 +7,11 @@ internal static class Course
     public static Point SettledMean(IReadOnlyList<Point> course, ParameterSpace space, double leastShare = 0)
     {
         var settled = Enumerable.Range(0, space.Count).Max(index => EndOfDrift([.. course.Select(point => point.Free[index])]));
-        Point[] points = [.. course.Skip(Math.Min(settled, course.Count - (int)(leastShare * course.Count)))];
-        return space.AtFree([.. Enumerable.Range(0, space.Count).Select(index => points.Average(point => point.Free[index]))]) is { IsInside: true } mean ? mean : points[^1];
+        return Mean([.. course.Skip(Math.Min(settled, course.Count - (int)(leastShare * course.Count)))], space);
     }
+
+    public static Point Mean(Point[] points, ParameterSpace space) =>
+        space.AtFree([.. Enumerable.Range(0, space.Count).Select(index => points.Average(point => point.Free[index]))]) is { IsInside: true } mean ? mean : points[^1];
 
     /// <summary>
     /// White's (1997) rule: the start that leaves the mean of the rest with the least standard error. A best start in

@@ -15,6 +15,9 @@ internal sealed class SearchState
     /// <summary>Whether an exact search has nothing more to gain.</summary>
     public bool HasConverged { get; set; }
 
+    /// <summary>How often a Newton search has been turned back late in its run.</summary>
+    public int Reversals { get; set; }
+
     public Trajectory? Reference { get; set; }
 
     public List<WeightedPath> Paths { get; set; } = [];

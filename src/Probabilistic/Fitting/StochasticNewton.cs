@@ -33,7 +33,7 @@ internal sealed class NewtonSearch : Search
 
     public override string Description => $"Stochastic Newton, {Size}";
 
-    public override Point Estimate => Course.SettledMean(State.Course, Space, AveragedShare);
+    public override Point Estimate => Course.Mean([.. State.Course.TakeLast(Math.Max(1, (int)(AveragedShare * Done)))], Space);
 
     protected override Point Step(Point current, RandomStream random)
     {
@@ -41,9 +41,12 @@ internal sealed class NewtonSearch : Search
         var noise = new RunNoise(random.Child(0));
         if (information.At(current, noise) is not var (height, local)) return current;
 
+        // In the second half, each time the slope turns against the last move is a sign of noise, and shortens the steps (Kesten 1958).
+        if (2 * Done > Options.Iterations && current.Free.Select((free, index) => (free - State.Course[^2].Free[index]) * local.Gradient[index]).Sum() <= 0) State.Reversals++;
+
         // Both ends of a step are judged under the same random numbers, so that their difference is less noisy than either.
         var objective = Maximiser.OnFreeScale(Space, point => likelihood.LogAt(point.Values, noise) + Options.Penalty(point));
-        var (origin, step) = (Vector<double>.Build.DenseOfArray(current.Free), Maximiser.Limited(local.Ascent(Damping), current));
+        var (origin, step) = (Vector<double>.Build.DenseOfArray(current.Free), Maximiser.Limited(local.Ascent(Damping), current) / (1 + 0.5 * State.Reversals));
 
         // A lucky estimate must not hold the search still, and a second one shows how much luck there is.
         var allowance = Math.Abs(likelihood.LogAt(current.Values, new RunNoise(random.Child(1))) + Options.Penalty(current) - height);

@@ -18,8 +18,16 @@ internal sealed class WalkState
     /// <summary>The share of moves that are drawn afresh from the fitted distribution.</summary>
     public double FreshShare { get; set; }
 
-    /// <summary>For the walk and for fresh draws: the squared distance moved, and the number of tries, both fading.</summary>
-    public double[] Gains { get; set; } = new double[4];
+    /// <summary>For each kind of move: the squared distance moved, and the number of tries, both fading.</summary>
+    public double[] Gains { get; set; } = new double[6];
+
+    /// <summary>The warm-up's trials, where they are worth fitting a <see cref="Surrogate"/> to.</summary>
+    public List<Trial> Trials { get; set; } = [];
+
+    public Surrogate? Surrogate { get; set; }
+
+    /// <summary>The share of moves that wander on the surrogate.</summary>
+    public double SurrogateShare { get; set; }
 
     /// <summary>The positions of the warm-up.</summary>
     public List<double[]> History { get; set; } = [];
@@ -31,11 +39,12 @@ internal readonly record struct Candidate(double[] Free, double LogRatio, int Ki
 /// <summary>
 /// A Metropolis–Hastings proposal for some coordinates that tunes itself in warm-up, and never after. It first finds
 /// each coordinate's scale alone, then mixes a random walk with the history's covariance and fresh draws from a
-/// Student distribution fitted to it, in proportion to how far each moves the chain. Fresh draws cross a ridge at once.
+/// Student distribution fitted to it, in proportion to how far each moves the chain. Fresh draws cross a straight ridge
+/// at once; where they fail, as on a curved one, and the likelihood is costly, a <see cref="Surrogate"/> is a third kind of move.
 /// </summary>
 internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmUp)
 {
-    private const int Walking = 0, Fresh = 1;
+    private const int Walking = 0, Fresh = 1, Wandering = 2;
     private const double Freedom = 5, FreshWidth = 1.15;
 
     private int Count => coordinates.Length;
@@ -54,15 +63,33 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
             return new(moved, 0, alone, 0);
         }
 
-        var fresh = random.Uniform() < state.FreshShare;
         var from = Whitened(free);
+        if (state.Surrogate is { } surrogate && random.Uniform() < state.SurrogateShare)
+        {
+            (moved, var logRatio) = surrogate.Wander(free, state.Factor, random.Stream());
+            return new(moved, logRatio, Wandering, SquaredDistance(from, Whitened(moved)));
+        }
+
+        var fresh = random.Uniform() < state.FreshShare;
 
         // A walk's length varies, so that it can still move where the posterior is narrower than its covariance says.
         var length = fresh ? FreshWidth * Math.Exp(0.5 * (Math.Log(Freedom / 2) - Samplers.LogGamma(Freedom / 2, random.Stream(), 0)))
             : state.Scale * 2.38 / Math.Sqrt(Count) * Math.Exp(0.35 * random.Normal());
         double[] to = [.. from.Select(position => (fresh ? 0 : position) + length * random.Normal())];
         for (var row = 0; row < Count; row++) moved[coordinates[row]] = state.Mean[row] + Dot(state.Factor[row], to, row + 1);
-        return new(moved, fresh ? LogStudent(from) - LogStudent(to) : 0, fresh ? Fresh : Walking, from.Zip(to, (first, second) => (first - second) * (first - second)).Sum());
+        return new(moved, fresh ? LogStudent(from) - LogStudent(to) : 0, fresh ? Fresh : Walking, SquaredDistance(from, to));
+    }
+
+    /// <summary>Takes in the likelihood at a warm-up's candidate. Only for a walk on all coordinates.</summary>
+    public void Learn(Point tried, double logLikelihood)
+    {
+        const int Refits = 20, FewestCoordinates = 3, MostCoordinates = 12;
+        const double GoodJump = 0.2;
+        if (Count is < FewestCoordinates or > MostCoordinates) return;
+        state.Trials.Add(new Trial(tried.Free, logLikelihood, tried.LogFreePrior));
+        var count = state.Trials.Count;
+        if (state.Factor.Length == 0 || count < 10 * Surrogate.FeatureCount(Count) || count % Math.Max(50, warmUp / Refits) != 0) return;
+        if (state.Surrogate is not null || Gain(Fresh) < GoodJump * Count) state.Surrogate = SurrogateFitting.Improve(state.Surrogate, state.Trials, tried.Bounds, state);
     }
 
     /// <summary>Takes in one warm-up move: the chance that it had of being accepted, and where the chain now is.</summary>
@@ -84,15 +111,14 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
         }
 
         if (done >= Math.Max(Math.Min(warmUp / 5, 60 * Count), 10 * Count) && (done % Math.Max(10, warmUp / 100) == 0 || done == warmUp)) Refit();
-        if (done == warmUp) state.History = [];
+        if (done == warmUp) (state.History, state.Trials) = ([], []);
     }
 
-    private static double Dot(double[] left, double[] right, int count)
-    {
-        var sum = 0.0;
-        for (var index = 0; index < count; index++) sum += left[index] * right[index];
-        return sum;
-    }
+    private static double SquaredDistance(double[] from, double[] to) => from.Zip(to, (first, second) => (first - second) * (first - second)).Sum();
+
+    private double Gain(int kind) => state.Gains[2 * kind] / (state.Gains[2 * kind + 1] + 1);
+
+    private static double Dot(double[] left, double[] right, int count) => Surrogate.Dot(left.AsSpan(0, count), right);
 
     private double LogStudent(double[] whitened) => -0.5 * (Freedom + Count) * Math.Log(1 + Dot(whitened, whitened, Count) / (Freedom * FreshWidth * FreshWidth));
 
@@ -117,7 +143,10 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
         covariance.SetDiagonal(covariance.Diagonal() * (1 + 1e-9) + 1e-280);
         (state.Mean, state.Factor) = ([.. mean], covariance.Cholesky().Factor.ToRowArrays());
 
-        double walking = (state.Gains[0] + 0.1) / (state.Gains[1] + 1), fresh = state.Gains[2] / (state.Gains[3] + 1);
+        double walking = (state.Gains[0] + 0.1) / (state.Gains[1] + 1), fresh = Gain(Fresh);
         state.FreshShare = Math.Clamp(fresh / (fresh + walking), 0.1, 0.8);
+
+        // Its trials are what a surrogate learns from, so it has most of the warm-up whatever it gains.
+        state.SurrogateShare = state.History.Count < warmUp ? 0.7 : Math.Clamp(Gain(Wandering) / (Gain(Wandering) + Math.Max(fresh, walking)), 0.1, 0.85);
     }
 }

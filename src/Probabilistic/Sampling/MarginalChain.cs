@@ -25,6 +25,9 @@ internal sealed class MarginalChain : Chain
     // A path costs a second run of the filter, so one is drawn for at most every tenth move.
     private const int MovesPerPath = 10, PatienceInWarmUp = 12;
 
+    // In particles times draws. From here up, a surrogate's proposal costs little beside the filter.
+    private const long CostlyWork = 300_000;
+
     private static readonly double[] PilotsAt = [0.1, 0.25, 0.5, 0.8];
 
     private readonly Pmmh options;
@@ -67,6 +70,8 @@ internal sealed class MarginalChain : Chain
         var (proposed, stream) = (Space.AtFree(candidate.Free), random.Stream());
         var logLikelihood = proposed.IsInside ? estimator.LogAt(proposed.Values, correlated?.Near(stream) ?? new RunNoise(stream)) : double.NegativeInfinity;
         var chance = Math.Min(1, Math.Exp(logLikelihood + proposed.LogFreePrior - own.LogLikelihood - Point.LogFreePrior + candidate.LogRatio));
+
+        if (!IsWarm && proposed.IsInside && estimator.Work >= CostlyWork) walk.Learn(proposed, logLikelihood);
 
         var accepted = random.Uniform() < chance;
         if (accepted) Accept(proposed, logLikelihood, stream);
