@@ -10,6 +10,7 @@ internal static class Program
     {
         ["filters"] = FilterSection.Run,
         ["samplers"] = SamplerSection.Run,
+        ["score"] = ScoreSection.Run,
         ["scale"] = ScaleSection.Run,
     };
 

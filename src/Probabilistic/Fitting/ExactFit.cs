@@ -18,9 +18,22 @@ internal sealed record ExactFit : FittingAlgorithm
             var noise = new RunNoise(random);
             if (Done == 0 && double.IsNegativeInfinity(likelihood.LogAt(current.Values, noise))) throw new ModelException($"The fit cannot start. {likelihood.LastFailure} Give a better `start:`.");
             var maximiser = new Maximiser(Space) { Differences = State.Differences };
-            var next = maximiser.Climb(point => likelihood.LogAt(point.Values, noise) + Options.Penalty(point), current, mostRounds: 1, tolerance: 1e-6);
+            var next = maximiser.Climb(point => LogAt(point, noise) + Options.Penalty(point), current, mostRounds: 1, tolerance: 1e-6);
             (State.Differences, State.HasConverged) = (maximiser.Differences, maximiser.HasConverged || maximiser.Differences is null);
             return next;
+        }
+
+        /// <summary>The maximiser steps back from a model's errors, but a branch with no exact likelihood may hold the maximum.</summary>
+        private double LogAt(Point point, RunNoise noise)
+        {
+            try
+            {
+                return likelihood.LogAt(point.Values, noise);
+            }
+            catch (ModelException refusal) when (likelihood.HasRefused)
+            {
+                throw new NotSupportedException(refusal.Message, refusal);
+            }
         }
     }
 }

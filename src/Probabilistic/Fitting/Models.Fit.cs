@@ -21,6 +21,14 @@ public static partial class Models
             : ProposalChoice.Admits(engine, start, Proposal.Guided) ? new StochasticNewton { Reason = "the model is not linear-Gaussian, but its normal draws can be guided" }
             : Sweeper.IsNearlyMarkov(recording) ? new Psaem { Reason = "the model is Markov, and its draws are not normal" }
             : new StochasticNewton { Reason = "its draws are not normal, and its state is a running function of them, which conditional SMC renews poorly" };
-        return (chosen with { Seed = job.Seed, UsePriors = usePriors, Starts = starts }).Run(job);
+        Fit Run(FittingAlgorithm algorithm) => (algorithm with { Seed = job.Seed, UsePriors = usePriors, Starts = starts }).Run(job);
+        try
+        {
+            return Run(chosen);
+        }
+        catch (NotSupportedException refusal) when (refusal.InnerException is ModelException)
+        {
+            return Run(new Psaem { Proposal = Proposal.Bootstrap, Reason = "the model is linear-Gaussian at some parameter values only" });
+        }
     }
 }

@@ -10,9 +10,8 @@ public sealed record StochasticNewton() : FittingAlgorithm(particles: 1000, iter
 {
     private protected override Search NewSearch(SearchSetting setting, SearchState state)
     {
-        // The score follows the particles' ancestry, which guided draws keep broader even where the bootstrap filter works.
-        var guided = Proposal is null && ProposalChoice.Admits(setting.Engine, state.Course[0].Values, Probabilistic.Proposal.Guided);
-        return new NewtonSearch(guided ? setting with { Options = this with { Proposal = Probabilistic.Proposal.Guided } } : setting, state);
+        var proposal = Proposal ?? ProposalChoice.ForScore(setting.Engine, state.Course[0].Values, Particles, setting.Random.Child(-1));
+        return new NewtonSearch(setting with { Options = this with { Proposal = proposal } }, state);
     }
 }
 

@@ -40,7 +40,7 @@ internal readonly record struct Candidate(double[] Free, double LogRatio, int Ki
 /// A Metropolis–Hastings proposal for some coordinates that tunes itself in warm-up, and never after. It first finds
 /// each coordinate's scale alone, then mixes a random walk with the history's covariance and fresh draws from a
 /// Student distribution fitted to it, in proportion to how far each moves the chain. Fresh draws cross a straight ridge
-/// at once; where they fail, as on a curved one, and the likelihood is costly, a <see cref="Surrogate"/> is a third kind of move.
+/// at once; for a curved one, where the likelihood is costly, a <see cref="Surrogate"/> is a third kind of move.
 /// </summary>
 internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmUp)
 {
@@ -84,12 +84,11 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
     public void Learn(Point tried, double logLikelihood)
     {
         const int Refits = 20, FewestCoordinates = 3, MostCoordinates = 12;
-        const double GoodJump = 0.2;
         if (Count is < FewestCoordinates or > MostCoordinates) return;
         state.Trials.Add(new Trial(tried.Free, logLikelihood, tried.LogFreePrior));
         var count = state.Trials.Count;
         if (state.Factor.Length == 0 || count < 10 * Surrogate.FeatureCount(Count) || count % Math.Max(50, warmUp / Refits) != 0) return;
-        if (state.Surrogate is not null || Gain(Fresh) < GoodJump * Count) state.Surrogate = SurrogateFitting.Improve(state.Surrogate, state.Trials, tried.Bounds, state);
+        state.Surrogate = SurrogateFitting.Improve(state.Surrogate, state.Trials, tried.Bounds, state);
     }
 
     /// <summary>Takes in one warm-up move: the chance that it had of being accepted, and where the chain now is.</summary>

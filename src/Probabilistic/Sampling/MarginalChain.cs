@@ -22,8 +22,8 @@ internal sealed class MarginalState
 /// <summary>A PMMH chain.</summary>
 internal sealed class MarginalChain : Chain
 {
-    // A path costs a second run of the filter, so one is drawn for at most every tenth move.
-    private const int MovesPerPath = 10, PatienceInWarmUp = 12;
+    // A path costs a second run of the filter, so one is drawn for at most every twentieth move.
+    private const int MovesPerPath = 20, PatienceInWarmUp = 12;
 
     // In particles times draws. From here up, a surrogate's proposal costs little beside the filter.
     private const long CostlyWork = 300_000;

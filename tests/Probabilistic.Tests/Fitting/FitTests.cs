@@ -105,6 +105,14 @@ public class FitTests
     }
 
     [Fact]
+    public void A_threshold_parameter_is_refused_unless_the_density_is_continuous_in_it()
+    {
+        var psaem = new Psaem { Iterations = 2, Seed = 1 };
+        Assert.Matches(@"jumps as the parameter 'threshold'", Assert.Throws<ModelException>(() => psaem.Run(Threshold(jumps: true))).Message);
+        Assert.Equal(3, psaem.Run(Threshold(jumps: false)).Parameters["threshold"].Course.Count);
+    }
+
+    [Fact]
     public void A_plain_branch_on_a_parameter_fits_as_If_does() =>
         Assert.Equal(Kinked(plainIf: false).Fit().Parameters["gain"].Value, Kinked(plainIf: true).Fit().Parameters["gain"].Value, 1e-6);
 
@@ -165,6 +173,16 @@ public class FitTests
         yield return Parameter(Flat(min: 0), out var width);
         yield return Sample(Uniform(0, width), out var x);
         yield return Observe(Normal(x, 1), 0.5, name: "y");
+    }
+
+    private static IEnumerable<Checkpoint> Threshold(bool jumps)
+    {
+        yield return Parameter(Flat(), out var threshold, start: 0.5);
+        foreach (var y in Line)
+        {
+            yield return Sample(Normal(0.5, 0.5), out var x);
+            yield return Observe(Normal(If(x > threshold, jumps ? 1 : x - threshold, 0), 3), y);
+        }
     }
 
     private static IEnumerable<Checkpoint> Kinked(bool plainIf)

@@ -6,7 +6,7 @@ internal static class ProposalChoice
     private const int PilotRuns = 8;
 
     // With a log-likelihood sd beyond this, a filter has lost track of the states somewhere.
-    private const double CollapsedSpread = 3;
+    private const double CollapsedSpread = 3, NearlyExactSpread = 0.05;
 
     /// <summary>The proposal whose log-likelihood estimate varies least.</summary>
     public static (Proposal Proposal, string Reason) For(Engine engine, double[] parameters, int particles, RandomStream random)
@@ -17,6 +17,14 @@ internal static class ProposalChoice
         return (spreads.MinBy(pilot => pilot.Spread).Proposal,
             $"pilot runs gave a log-likelihood sd of {string.Join(", ", spreads.Select(pilot => Invariant($"{pilot.Spread:G2} {pilot.Proposal.ToString().ToLowerInvariant()}")))}");
     }
+
+    /// <summary>
+    /// The score follows the particles' ancestry, which guided draws keep broader even where the bootstrap filter works,
+    /// and a nearly exact twist keeps whole. A rough twist does harm, as the score's steps need it divided out.
+    /// </summary>
+    public static Proposal ForScore(Engine engine, double[] parameters, int particles, RandomStream random) =>
+        !Admits(engine, parameters, Proposal.Guided) ? Proposal.Bootstrap
+        : Admits(engine, parameters, Proposal.Twisted) && Spread(engine, parameters, particles, Proposal.Twisted, random) < NearlyExactSpread ? Proposal.Twisted : Proposal.Guided;
 
     /// <summary>Whether the bootstrap filter has collapsed here, and the guided one does much better.</summary>
     public static bool NeedsGuiding(Engine engine, double[] parameters, int particles, RandomStream random) =>
