@@ -7,7 +7,7 @@ internal static class DengueCommand
     public static Command Create()
     {
         var method = new Option<string>("--method") { Description = "The sampler.", DefaultValueFactory = _ => "pmmh" }.AcceptOnlyFromAmong("pmmh", "pg");
-        var published = new Option<bool>("--published") { Description = "The published size: four chains of 10,000 iterations, with 1,024 particles for particle Gibbs." };
+        var published = new Option<bool>("--published") { Description = "The published size: for particle Gibbs, four chains of 10,000 iterations with 1,024 particles." };
         var marginal = new Option<bool>("--marginal") { Description = "In particle Gibbs, move u and immune by PMMH steps." };
         var iterations = new Option<int?>("--iterations") { Description = "The draws that each chain keeps." };
         var warmUp = new Option<int?>("--warm-up") { Description = "The iterations before those." };
@@ -21,11 +21,11 @@ internal static class DengueCommand
             var large = arguments.GetValue(published);
             SamplingAlgorithm sampler = arguments.GetValue(method) == "pg"
                 ? new ParticleGibbs { Particles = arguments.GetValue(particles) ?? (large ? 1024 : 256), MarginalParameters = arguments.GetValue(marginal) ? ["u", "immune"] : [] }
-                : new Pmmh { Particles = arguments.GetValue(particles) };
+                : new Pmmh { Particles = arguments.GetValue(particles) ?? 600 };
             sampler = sampler with
             {
-                Iterations = arguments.GetValue(iterations) ?? (large ? 9000 : 3000),
-                WarmUp = arguments.GetValue(warmUp) ?? (large ? 1000 : null),
+                Iterations = arguments.GetValue(iterations) ?? (large ? 9000 : 2000),
+                WarmUp = arguments.GetValue(warmUp) ?? (sampler is Pmmh ? 3000 : 1000),
                 Seed = arguments.GetValue(CommonOptions.Seed),
                 StateFile = arguments.GetValue(state),
             };

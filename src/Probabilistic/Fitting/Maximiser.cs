@@ -33,8 +33,28 @@ internal sealed class Maximiser(ParameterSpace space)
         }
     };
 
-    public static Vector<double> Limited(Vector<double> step, Point from) =>
-        step / Math.Max(1, step.Select((move, index) => from.Bounds[index].IsBounded ? Math.Abs(move) / LongestLogStep : 0).Max());
+    /// <summary>
+    /// The Newton step. A parameter near a bound asks for an endless step on its logarithmic scale, which must not hold
+    /// back the others: it takes the longest allowed, or none once that gains less than <paramref name="negligible"/>.
+    /// </summary>
+    public static Vector<double> Step(Quadratic local, Point from, double damping, double negligible)
+    {
+        var step = Vector<double>.Build.Dense(from.Free.Length);
+        List<int> moving = [.. Enumerable.Range(0, step.Count)];
+        while (moving.Count > 0)
+        {
+            foreach (var (index, move) in moving.Zip(local.Restricted([.. moving]).Ascent(damping))) step[index] = move;
+            var worst = moving.MaxBy(index => from.Bounds[index].IsBounded ? Math.Abs(step[index]) : 0);
+            var length = Math.Abs(step[worst]) / LongestLogStep;
+            if (!from.Bounds[worst].IsBounded || length <= 1) break;
+            if (Math.Abs(local.Curvature[worst, worst]) > 1) return step / length;
+            var sinks = from.Bounds[worst].HasMin && from.Bounds[worst].HasMax ? local.Gradient[worst] * from.Free[worst] > 0 : local.Gradient[worst] < 0 == from.Bounds[worst].HasMin;
+            step[worst] = sinks && Math.Abs(local.Gradient[worst]) < negligible ? 0 : Math.Sign(local.Gradient[worst]) * LongestLogStep / 2;
+            moving.Remove(worst);
+        }
+
+        return step;
+    }
 
     public Point Climb(Func<Point, double> objective, Point from, int mostRounds, double tolerance, Action<Point, double>? afterRound = null)
     {
@@ -49,7 +69,7 @@ internal sealed class Maximiser(ParameterSpace space)
             var best = origin;
             for (var damping = 1e-9; damping < 1e9 && value == before; damping = Math.Max(30 * damping, 1e-5))
             {
-                var step = Limited(local.Ascent(damping), from);
+                var step = Step(local, from, damping, 1e-3 * tolerance);
                 for (var length = 1.0; length <= 8 && function([.. origin + length * step]) is var tried && tried > value; length *= 2) (best, value) = (origin + length * step, tried);
                 if (step * local.Gradient < 1e-3 * tolerance) break;
             }

@@ -17,8 +17,8 @@ public sealed record StochasticNewton() : FittingAlgorithm(particles: 1000, iter
 
 internal sealed class NewtonSearch : Search
 {
-    private const double Damping = 1e-3, AveragedShare = 0.2;
-    private const int MostHalvings = 6;
+    private const double Damping = 1e-3, NegligibleGain = 0.01, AveragedShare = 0.2;
+    private const int MostHalvings = 6, MostDoublings = 2;
 
     private readonly Information information;
     private readonly Estimator likelihood;
@@ -45,12 +45,17 @@ internal sealed class NewtonSearch : Search
 
         // Both ends of a step are judged under the same random numbers, so that their difference is less noisy than either.
         var objective = Maximiser.OnFreeScale(Space, point => likelihood.LogAt(point.Values, noise) + Options.Penalty(point));
-        var (origin, step) = (Vector<double>.Build.DenseOfArray(current.Free), Maximiser.Limited(local.Ascent(Damping), current) / (1 + 0.5 * State.Reversals));
+        var (origin, step) = (Vector<double>.Build.DenseOfArray(current.Free), Maximiser.Step(local, current, Damping, NegligibleGain) / (1 + 0.5 * State.Reversals));
 
         // A lucky estimate must not hold the search still, and a second one shows how much luck there is.
         var allowance = Math.Abs(likelihood.LogAt(current.Values, new RunNoise(random.Child(1))) + Options.Penalty(current) - height);
-        for (var halvings = 0; halvings <= MostHalvings; halvings++, step /= 2)
-            if (objective([.. origin + step]) > height - allowance) return Space.AtFree([.. origin + step]);
-        return current;
+        var reached = objective([.. origin + step]);
+
+        // With few particles the score's own noise inflates the curvature, and the full step falls short.
+        // The first iterations stay cautious, as a long step from a poor start can land in another basin.
+        for (var doublings = 0; 4 * Done >= Options.Iterations && doublings < MostDoublings && reached > height - allowance && objective([.. origin + 2 * step]) is var further && further > reached; doublings++)
+            (step, reached) = (2 * step, further);
+        for (var halvings = 0; halvings < MostHalvings && !(reached > height - allowance); halvings++) reached = objective([.. origin + (step /= 2)]);
+        return reached > height - allowance ? Space.AtFree([.. origin + step]) : current;
     }
 }
