@@ -30,13 +30,14 @@ internal sealed partial class Site
             : Find(name, expression, file, line);
     }
 
-    /// <summary>The innermost line on the stack that is not the library's or the framework's.</summary>
-    public static string OfCaller()
+    /// <summary>The innermost line on the stack that is not the library's or the framework's. Optimised code does not always know its line, and <paramref name="before"/> then stands in.</summary>
+    public static string OfCaller(Site? before = null)
     {
         var frame = new StackTrace(fNeedFileInfo: true).GetFrames().FirstOrDefault(frame =>
             DiagnosticMethodInfo.Create(frame) is { DeclaringAssemblyName: { } assembly }
             && assembly != typeof(Site).Assembly.FullName && !assembly.StartsWith("System.", StringComparison.Ordinal));
         if (frame?.GetFileName() is { } file) return Place(file, frame.GetFileLineNumber());
+        if (before is not null) return $"a line soon after {before}";
         return frame is null ? "an unknown line" : $"a line of {DiagnosticMethodInfo.Create(frame)?.DeclaringTypeName}";
     }
 

@@ -15,6 +15,7 @@ public readonly struct Truth
     public static implicit operator Truth(bool value) => new(value ? 1 : 0);
 
     /// <summary>Decides the comparison now. If it depends on a draw, the model runs on coroutines.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)] // Inlined, it would lose the caller's line, which Explain reports.
     public static implicit operator bool(Truth truth) => truth.Indicator.Value switch
     {
         1 => true,

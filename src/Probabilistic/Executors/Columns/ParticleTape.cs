@@ -18,6 +18,7 @@ internal sealed class ParticleTape : Tape
     private readonly Dictionary<(Site, Signature?), int> siteNumbers = [];
     private readonly Dictionary<int[], Pattern>.AlternateLookup<ReadOnlySpan<int>> patterns = SequenceComparer.Lookup<Pattern>();
     private int first, settled;
+    private Site? latest;
 
     public ParticleTape(ParameterGraph shared) => (this.shared, id) = (shared, Id);
 
@@ -39,14 +40,14 @@ internal sealed class ParticleTape : Tape
 
     public override Real Record(Func<double, double> function, Real argument) => Record(Operation.Custom, argument, default, default, shared.TagOf(function));
 
-    public override double Read(int node) => throw new OperationCanceledException(FirstRead ??= Site.OfCaller());
+    public override double Read(int node) => throw new OperationCanceledException(FirstRead ??= Site.OfCaller(latest));
 
     public void Add(EffectKind kind, Site site, Distribution? distribution, ReadOnlySpan<Real> values, int noiseOrdinal = 0, bool hasProposal = false)
     {
         foreach (var value in values) operands.Add(Id(value));
         foreach (var argument in distribution?.Arguments ?? []) operands.Add(Id(argument));
         effects.Add((kind, site, distribution?.Signature, noiseOrdinal, hasProposal, operands.Count));
-        settled = pending.Count;
+        (settled, latest) = (pending.Count, site);
     }
 
     /// <summary>Ends the stretch at its last effect. What was computed since then prepares the next draw, and belongs with it.</summary>
