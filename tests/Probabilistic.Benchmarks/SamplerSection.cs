@@ -6,9 +6,11 @@ internal static class SamplerSection
     public static void Run(Bench bench)
     {
         Markdown.Table("An iteration against a bare likelihood pass, in µs", "Work", "Model", "N", "Iteration", "Pass", "Ratio");
+
+        // From 400 iterations up, paths are stored at the rate of any real run.
         Marginal(bench, bench.Nile, particles: 200, iterations: 1000);
-        Marginal(bench, bench.Nile, particles: 1000, iterations: 300);
-        Marginal(bench, bench.Tanks, particles: 200, iterations: 200);
+        Marginal(bench, bench.Nile, particles: 1000, iterations: 400);
+        Marginal(bench, bench.Tanks, particles: 200, iterations: 400);
         foreach (var workload in (Workload[])[bench.Nile, bench.Tanks])
             foreach (var particles in (int[])[50, 1000]) Sweep(bench, workload, particles);
 
@@ -23,7 +25,8 @@ internal static class SamplerSection
         double Time(int count) => Clock.Nanoseconds(() => (sampler with { Iterations = count }).Run(workload.Model));
 
         // A run of one iteration takes away what is paid once: recording the model and finding a start.
-        Clock.WarmUp(() => Time(iterations));
+        // A chain has many small methods, which the JIT takes longer to reach than the filter's few.
+        for (var round = 0; round < 6; round++) Clock.WarmUp(() => Time(iterations));
         Compare(bench, "PMMH, with its stored paths", workload, particles, () => (Time(iterations + 1) - Time(1)) / iterations);
     }
 

@@ -58,6 +58,7 @@ internal sealed unsafe class ParentSampler(int particles)
         return Draw(population, step, [lineage], uniform);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Draw(Population population, int step, int[][]? lineages, double uniform)
     {
         population.WeighFuture(step, null, lineages, new Span<double>(future[0], particles));

@@ -7,7 +7,9 @@ internal sealed class ColumnExecutor(Engine engine, Recording recording) : Execu
 
     public Recording Recording => recording;
 
-    public ColumnReplay Replay => field ??= new ColumnReplay(this);
+    public ColumnReplay FutureReplay => field ??= new ColumnReplay(this, comparesStates: true);
+
+    private ColumnReplay Replay => field ??= new ColumnReplay(this, comparesStates: false);
 
     public override Population Populate(PopulationSettings settings) => new ColumnPopulation(this, settings);
 

@@ -69,7 +69,7 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
         var first = recording.StartOf(step);
         var draws = lineages is null ? new PathDraws([Reference!]) : (ReplayDraws)new LineageDraws(recording, reports, lineages);
         fixed (int* slots = parents)
-            executor.Replay.Run(first, recording.ReachOf(step), new ReplayStart(states, StateRow(first), slots, step == Step ? Weights.Log : pastLogWeights[step]), draws, logDensities);
+            executor.FutureReplay.Run(first, recording.ReachOf(step), new ReplayStart(states, StateRow(first), slots, step == Step ? Weights.Log : pastLogWeights[step]), draws, logDensities);
     }
 
     public override void FilteringLogWeights(Span<double> logWeights) => Untwist(recording.StartOf(Step), logWeights);

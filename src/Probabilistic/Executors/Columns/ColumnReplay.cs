@@ -34,7 +34,9 @@ internal readonly unsafe struct ReplayStart(Table<double>? states, int row, int*
 }
 
 /// <summary>The likelihood evaluator on columns: plays stretches with given draws, and sums their densities.</summary>
-internal sealed unsafe class ColumnReplay(ColumnExecutor executor)
+/// <param name="executor">What to play.</param>
+/// <param name="comparesStates">Whether to leave out the terms that no state affects, as choosing a parent may.</param>
+internal sealed unsafe class ColumnReplay(ColumnExecutor executor, bool comparesStates)
 {
     private readonly Recording recording = executor.Recording;
     private readonly Program?[] programs = new Program?[executor.Recording.Shapes.Count];
@@ -60,7 +62,7 @@ internal sealed unsafe class ColumnReplay(ColumnExecutor executor)
             for (var stretch = first; stretch < end; stretch++)
             {
                 var shape = recording.ShapeOf(stretch);
-                var program = programs[shape.Number] ??= new Program(recording, shape);
+                var program = programs[shape.Number] ??= new Program(recording, shape, comparesStates);
                 var kernel = Play(program.Kernel, stretch, stretch == first, from, draws, start, count);
                 for (var index = 0; stretch + 1 < end && index < shape.Outputs.Length; index++) kernel.CopyOut(workspace, 1 + index, State(stretch + 1, index), count);
                 for (var index = 0; derived is not null && index < shape.Pattern.Reported.Length; index++)
@@ -108,11 +110,12 @@ internal sealed unsafe class ColumnReplay(ColumnExecutor executor)
 
     private sealed class Program
     {
-        public Program(Recording recording, Shape shape)
+        public Program(Recording recording, Shape shape, bool comparesStates)
         {
             var builder = new StretchBuilder(recording, shape);
             var values = builder.PlayGivenDraws();
-            Kernel = builder.Compile([values.LogJoint, .. values.NextState, .. values.Reports]);
+            var affected = Dependence.DensitiesOfState(shape);
+            Kernel = builder.Compile([comparesStates ? values.Sum(affected.Contains, effect => effect.LogDensity) : values.LogJoint, .. values.NextState, .. values.Reports]);
             Diagnosis = new Diagnosis(builder, values, weighsDraws: true);
         }
 

@@ -12,7 +12,7 @@ internal static class Dependence
         reach[^1] = recording.Length;
         for (var stretch = recording.Length - 1; stretch >= 0; stretch--)
         {
-            var (ofDensity, ofOutputs) = sources[recording.ShapeOf(stretch).Number];
+            var (ofDensity, ofOutputs, _) = sources[recording.ShapeOf(stretch).Number];
             Array.Clear(before);
             foreach (var place in ofDensity) before[place] = stretch + 1;
             for (var output = 0; output < ofOutputs.Length; output++)
@@ -24,7 +24,10 @@ internal static class Dependence
         return reach;
     }
 
-    private static (int[] OfDensity, int[][] OfOutputs) Sources(Shape shape)
+    /// <summary>The effects whose density depends on the state once the draws are given.</summary>
+    public static Effect[] DensitiesOfState(Shape shape) => Sources(shape).Affected;
+
+    private static (int[] OfDensity, int[][] OfOutputs, Effect[] Affected) Sources(Shape shape)
     {
         var nodes = shape.Pattern.Nodes;
         var sources = new int[nodes.Length][];
@@ -32,7 +35,7 @@ internal static class Dependence
 
         foreach (var (index, node) in nodes.Index())
             sources[index] = node.Operation == Operation.Marker ? [] : [.. Enumerable.Range(0, node.Operation.Arity()).SelectMany(operand => Of(node[operand])).Distinct()];
-        var densities = shape.Pattern.Effects.Where(effect => effect.Kind == EffectKind.Draw || effect.IsWeighted).SelectMany(effect => Of(effect.LogDensity));
-        return ([.. densities.Distinct()], [.. shape.Outputs.Select(output => output >= 0 ? sources[output] : [~output])]);
+        Effect[] affected = [.. shape.Pattern.Effects.Where(effect => (effect.Kind == EffectKind.Draw || effect.IsWeighted) && Of(effect.LogDensity).Length > 0)];
+        return ([.. affected.SelectMany(effect => Of(effect.LogDensity)).Distinct()], [.. shape.Outputs.Select(output => output >= 0 ? sources[output] : [~output])], affected);
     }
 }
