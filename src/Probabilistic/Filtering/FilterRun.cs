@@ -25,7 +25,6 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
             logLikelihood = smc.LogLikelihood;
             if (filter.Particles >= 10 && ess[^1] > 0 && ess[^1] < Math.Max(1.5, 0.002 * filter.Particles))
                 collapse = collapse is var (step, first, count) ? (step, first, count + 1) : (ess.Count - 1, site, 1);
-            job.Progress?.Invoke("filtering", population.Step, (population as ColumnPopulation)?.Recording.Steps ?? 0, () => [("log-likelihood", logLikelihood), ("ESS", ess[^1])]);
         }));
         if (isComplete) logLikelihood = smc.LogLikelihood;
         else if (ess.Count == 0) job.Cancellation.ThrowIfCancellationRequested();

@@ -7,9 +7,6 @@ internal sealed record Job(PreparedModel Model, long Seed, int Threads)
 
     public CancellationToken Cancellation { get; } = Model.Limits.Cancellation;
 
-    /// <summary>Hears of the work done so far: its name, how much of how much, and running diagnostics.</summary>
-    public Action<string, long, long, Func<IEnumerable<(string Name, double Value)>>>? Progress { get; init; }
-
     /// <summary>Repeats a piece of work until it has been done so often, or is cancelled. False if it was cut short.</summary>
     public bool Repeat(int from, int count, Action<int> work)
     {
@@ -28,9 +25,6 @@ internal sealed record Job(PreparedModel Model, long Seed, int Threads)
             return false;
         }
     }
-
-    public void Report(string work, IReadOnlyList<IIterative> tasks, Func<IEnumerable<(string Name, double Value)>> diagnostics) =>
-        Progress?.Invoke(work, tasks.Sum(task => (long)task.Done), tasks.Sum(task => (long)task.Total), diagnostics);
 
     public Provenance Provenance(string method, bool isComplete, IEnumerable<string> warnings) =>
         new Provenance(method, Seed, Model.UsesColumns ? Execution.Columns : Execution.Coroutines, isComplete, []).Warning(warnings);

@@ -13,7 +13,7 @@ internal interface IIterative
 }
 
 /// <summary>
-/// Runs chains or searches side by side, in short rounds, so that all are about equally far when a run is reported,
+/// Runs chains or searches side by side, in short rounds, so that all are about equally far when a run is
 /// saved or cancelled. Each draws its random numbers by its own iteration count, so the rounds affect no result.
 /// </summary>
 internal static class LongRun

@@ -63,6 +63,10 @@ internal sealed class ParameterSpace(PreparedModel model)
 
     public Point AtValues(double[] values) => Walk((index, _, _) => values[index]);
 
+    /// <summary>The point at values that a user's function gave, which must lie within the bounds.</summary>
+    public Point AtSupplied(double[] values, string supplier) => AtValues(values) is { IsInside: true } point ? point
+        : throw new ModelException($"The {supplier} left the parameters' bounds.{model.Parameters.Describe(Names.Zip(values, KeyValuePair.Create))} Keep each strictly inside its support.");
+
     /// <summary>Chooses each value in turn, given its index, its prior and its support.</summary>
     public Point Walk(Func<int, Checkpoint.Parameter, Interval, double> choose)
     {

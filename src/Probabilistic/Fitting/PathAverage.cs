@@ -35,7 +35,6 @@ internal sealed class PathAverage(SearchSetting setting, SearchState state, Maxi
     {
         var parameters = setting.Engine.Model.Parameters;
         var values = parameters.Arrange([.. step([.. state.Paths.Select(entry => (entry.Path, entry.Weight))], new Named<double>("parameter", parameters.Named(from.Values)))]);
-        return setting.Space.AtValues(values) is { IsInside: true } point ? point
-            : throw new ModelException($"The MaximisationStep left the parameters' bounds.{parameters.Describe(parameters.Names.Zip(values, KeyValuePair.Create))} Keep each strictly inside its support.");
+        return setting.Space.AtSupplied(values, nameof(MaximisationStep));
     }
 }

@@ -82,8 +82,7 @@ internal sealed class GibbsChain : Chain
         var drawn = Mistakes.NamedValues([.. update(Path, new Named<double>("parameter", parameters.Named(Point.Values)), new SequenceRandom(random))]);
         double[] values = [.. Point.Values];
         foreach (var (name, value) in drawn) values[IndexOf(name)] = value;
-        Point = Space.AtValues(values) is { IsInside: true } point ? point
-            : throw new ModelException($"The ParameterUpdate left the parameters' bounds.{parameters.Describe(parameters.Names.Zip(values, KeyValuePair.Create))} Keep each strictly inside its support.");
+        Point = Space.AtSupplied(values, nameof(ParameterUpdate));
         return [.. drawn.Keys.Select(IndexOf)];
     }
 

@@ -51,11 +51,7 @@ public abstract record SamplingAlgorithm : ResumableAlgorithm<Posterior>
         var states = store.Saved?.Chains ?? [.. indices.Select(index => new ChainState { Record = new ChainRecord { Index = index } })];
         Chain[] chains = [.. states.Select(state => NewChain(new ChainSetting(this, new Engine(job.Model), space, job.Random.Child(state.Record.Index), Math.Max(1, job.Threads / indices.Length)), state))];
 
-        var isComplete = LongRun.Drive(job, chains, isLast =>
-        {
-            store.Save(new SavedRun(states, null), isLast);
-            job.Report(chains.All(chain => chain.IsWarm) ? "sampling" : "warm-up", chains, () => RunningDiagnostics(chains, space));
-        });
+        var isComplete = LongRun.Drive(job, chains, isLast => store.Save(new SavedRun(states, null), isLast));
         ChainRecord[] records = [.. states.Select(state => state.Record).Where(record => record.Kept > 0)];
         if (records.Length == 0) throw new OperationCanceledException("The run was cancelled during its warm-up, before any draw was kept.", job.Cancellation);
 
@@ -68,20 +64,6 @@ public abstract record SamplingAlgorithm : ResumableAlgorithm<Posterior>
     private protected abstract string Settings { get; }
 
     private protected abstract Chain NewChain(ChainSetting setting, ChainState state);
-
-    private static IEnumerable<(string, double)> RunningDiagnostics(Chain[] chains, ParameterSpace space)
-    {
-        const int MostDraws = 500;
-        var (records, width) = (chains.Select(chain => chain.State.Record).ToArray(), space.AllNames.Count());
-        if (records.All(record => record.Acceptance.Trials > 0)) yield return ("acceptance", records.Average(record => record.Acceptance.Rate()));
-        var kept = records.Min(record => record.Kept);
-        if (kept < 20 || space.Count == 0) yield break;
-
-        // Thinned, so that a report costs the same however long the run has been going.
-        var stride = (kept + MostDraws - 1) / MostDraws;
-        double[][] Thinned(int column) => [.. records.Select(record => Enumerable.Range(0, kept / stride).Select(row => record.Draws[row * stride * width + column]).ToArray())];
-        yield return ("worst R-hat", Enumerable.Range(0, space.Count).Max(column => Convergence.RHat(Thinned(column))));
-    }
 
     private static double[][] PriorDraws(ParameterSpace space, RandomStream random)
     {

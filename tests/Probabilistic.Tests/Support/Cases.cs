@@ -130,21 +130,9 @@ public static class Cases
     }
 
     /// <summary>The state is "level", from 1871 on, and the parameters are "q" and "r".</summary>
-    public static IEnumerable<Checkpoint> Nile() => River(NileFlow);
+    public static IEnumerable<Checkpoint> Nile() => Examples.NileModel.River(NileFlow);
 
     public static IEnumerable<Checkpoint> FixedNile() => Nile().Fix(("q", 1469.1), ("r", 15099));
-
-    private static IEnumerable<Checkpoint> River(double[] flow)
-    {
-        yield return Parameter(InverseGamma(shape: 2, scale: 2000), out var q);
-        yield return Parameter(InverseGamma(shape: 2, scale: 20000), out var r);
-        yield return Sample(Normal(1000, sd: 500), out var level);
-        foreach (var y in flow)
-        {
-            yield return Observe(Normal(level, Sqrt(r)), y);
-            yield return Sample(Normal(level, Sqrt(q)), out level);
-        }
-    }
 
     private static Real Choose(bool plainIf, Truth condition, Real whenTrue, Real whenFalse) => !plainIf ? If(condition, whenTrue, whenFalse) : condition ? whenTrue : whenFalse;
 
