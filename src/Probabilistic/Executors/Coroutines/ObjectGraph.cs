@@ -45,8 +45,9 @@ internal static class ObjectGraph
 
     public static bool IsFramework(Type type) => type.Namespace?.Split('.')[0] is "System" or "Microsoft" or "Xunit";
 
-    /// <summary>Whether the compiler made a type. It does not mark those that it nests in its own, such as a capturing local iterator.</summary>
-    public static bool IsCompilers(Type type) => type.IsDefined(typeof(CompilerGeneratedAttribute), false) || (type.DeclaringType is { } outer && IsCompilers(outer));
+    /// <summary>Whether the compiler made a type. It does not mark those that it nests in its own, such as the class of a notebook's cell, so its "&lt;Name&gt;" counts too.</summary>
+    public static bool IsCompilers(Type type) =>
+        type.IsDefined(typeof(CompilerGeneratedAttribute), false) || (type.DeclaringType is { } outer && (type.Name.StartsWith('<') || IsCompilers(outer)));
 
     private static IEnumerable<(object, string)> Children(object item, string name, Func<FieldInfo, bool>? follow)
     {
