@@ -27,5 +27,5 @@ internal sealed record Job(PreparedModel Model, long Seed, int Threads)
     }
 
     public Provenance Provenance(string method, bool isComplete, IEnumerable<string> warnings) =>
-        new Provenance(method, Seed, Model.UsesColumns ? Execution.Columns : Execution.Coroutines, isComplete, []).Warning(warnings);
+        new Provenance(method, Seed, Model.UsesColumns ? Execution.Columns : Execution.Coroutines, isComplete, []) { Observed = Rehearsal.Later(Model) }.Warning(warnings);
 }
