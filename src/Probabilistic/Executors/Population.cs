@@ -19,6 +19,12 @@ internal abstract unsafe class Population(PopulationSettings settings)
 
     public abstract bool IsFinished { get; }
 
+    /// <summary>Whether some particles wait in the middle of a step for a reading that has not arrived.</summary>
+    public virtual bool IsPaused => false;
+
+    /// <summary>Whether a step has ended and the next has not begun, so that the particles may be resampled.</summary>
+    public bool IsBetweenSteps { get; private set; }
+
     /// <summary>The latest step's first observation, missing or not.</summary>
     public abstract Site? Observation { get; }
 
@@ -33,7 +39,7 @@ internal abstract unsafe class Population(PopulationSettings settings)
 
     public void Start(RunNoise noise, Trajectory? reference, Summaries? summaries)
     {
-        (Noise, Reference, ReferenceSlot, Step) = (noise, reference, 0, 0);
+        (Noise, Reference, ReferenceSlot, Step, IsBetweenSteps) = (noise, reference, 0, 0, false);
         ancestry.Clear();
         Restart(summaries);
     }
@@ -43,7 +49,8 @@ internal abstract unsafe class Population(PopulationSettings settings)
     {
         if (Settings.Memory >= Memory.Paths) Remember(ancestors);
         TakeStep(ancestors);
-        Step++;
+        IsBetweenSteps = !IsPaused;
+        if (IsBetweenSteps) Step++;
     }
 
     public int[]? AncestorsAt(int step) => ancestry[step];

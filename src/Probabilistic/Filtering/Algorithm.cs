@@ -23,8 +23,11 @@ public abstract record Algorithm
         init => field = value > 0 ? value : throw new ArgumentOutOfRangeException(nameof(CheckpointLimit), value, "CheckpointLimit must be 1 or more.");
     } = Limits.DefaultCheckpoints;
 
+    /// <summary>Hears of the run's progress and its running diagnostics. It changes no result.</summary>
+    public RunMonitor? Monitor { get; init; }
+
     internal Job Begin(IEnumerable<Checkpoint> model, CancellationToken cancellation) =>
-        new(new PreparedModel(model, Execution, new Limits(CheckpointLimit, cancellation)), Seed ?? Random.Shared.Next(), Threads);
+        new(new PreparedModel(model, Execution, new Limits(CheckpointLimit, cancellation)), Seed ?? Random.Shared.Next(), Threads) { Monitor = Monitor };
 }
 
 /// <summary>An algorithm that runs a model to a result.</summary>

@@ -10,6 +10,8 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
     private double logLikelihood;
     private bool isComplete;
 
+    public static RunNoise NoiseOf(Job job) => new(job.Random.Child(0));
+
     public FilterResult Result()
     {
         job.Model.Parameters.RequireNone("A particle filter");
@@ -17,7 +19,9 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
         var smc = estimator.Smc;
         List<double> ess = [], increments = [];
         (int Step, Site Site, int Count)? collapse = null;
-        isComplete = job.Repeat(0, 1, _ => Pass(estimator, summaries, population =>
+        var meter = new ProgressMeter(job.Monitor);
+        void Report(long? total, bool isLast) => meter.Report("filtering", smc.Population.Step, total, () => [("log-likelihood", logLikelihood), ("ESS", smc.Population.Weights.Ess)], isLast);
+        void AfterStep(Population population)
         {
             if (population.Observation is not { } site) return;
             ess.Add(population.Weights.Ess);
@@ -25,9 +29,18 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
             logLikelihood = smc.LogLikelihood;
             if (filter.Particles >= 10 && ess[^1] > 0 && ess[^1] < Math.Max(1.5, 0.002 * filter.Particles))
                 collapse = collapse is var (step, first, count) ? (step, first, count + 1) : (ess.Count - 1, site, 1);
-        }));
-        if (isComplete) logLikelihood = smc.LogLikelihood;
-        else if (ess.Count == 0) job.Cancellation.ThrowIfCancellationRequested();
+            if (meter.IsDue && smc.CanGoOn) Report((population as ColumnPopulation)?.Recording.Steps, isLast: false);
+        }
+
+        try
+        {
+            (logLikelihood, isComplete) = (Pass(estimator, summaries, AfterStep), true);
+            Report(smc.Population.Step, isLast: true);
+        }
+        catch (OperationCanceledException) when (job.Cancellation.IsCancellationRequested && ess.Count > 0)
+        {
+            // The steps so far are the result.
+        }
 
         var died = double.IsNegativeInfinity(logLikelihood);
         List<string> warnings = died ? [$"{smc.DescribeDeath()} Check that the model can produce that observation, or use more particles."] : [];
@@ -40,7 +53,7 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
     }
 
     private double Pass(ParticleEstimator estimator, Summaries summaries, Action<Population>? afterStep) =>
-        estimator.Smc.Run([], new RunNoise(job.Random.Child(0)), estimator.Selection, summaries: summaries, afterStep: afterStep);
+        estimator.Smc.Run([], NoiseOf(job), estimator.Selection, summaries: summaries, afterStep: afterStep);
 
     private double[] Quantiles(string name, double probability)
     {

@@ -28,7 +28,12 @@ internal sealed unsafe class Smc(Engine engine, PopulationSettings settings)
     private readonly ConditionalWeakTable<Executor, Population> populations = [];
     private Table<int>? ancestors;
 
+    // What resampling has taken out of the weights.
+    private double banked;
+
     public Engine Engine => engine;
+
+    public PopulationSettings Settings => settings;
 
     public int Particles => settings.Particles;
 
@@ -38,23 +43,37 @@ internal sealed unsafe class Smc(Engine engine, PopulationSettings settings)
     /// <summary>The log of the likelihood estimate, up to the latest step.</summary>
     public double LogLikelihood { get; private set; }
 
+    public bool CanGoOn => !Population.IsFinished && LogLikelihood > double.NegativeInfinity;
+
     public double Run(ReadOnlySpan<double> parameters, RunNoise noise, Selection selection, Trajectory? reference = null, Summaries? summaries = null, Action<Population>? afterStep = null)
     {
-        var population = Population = populations.GetOrAdd(engine.At(parameters), static (executor, settings) => executor.Populate(settings), settings);
-        var parents = (ancestors ??= new Table<int>(1, Particles))[0];
-        var banked = 0.0;
-        population.Start(noise, reference, summaries);
+        var population = populations.GetOrAdd(engine.At(parameters), static (executor, settings) => executor.Populate(settings), settings);
+        Start(population, noise, reference, summaries);
         do
         {
-            engine.Model.Limits.Cancellation.ThrowIfCancellationRequested();
-            var resampled = population.Step > 0 && selection.Choose(population, noise, parents);
-            if (resampled) banked = LogLikelihood;
-            population.Advance(resampled ? parents : null);
-            LogLikelihood = banked + population.Weights.LogMean;
+            Advance(selection, noise);
             afterStep?.Invoke(population);
         }
-        while (!population.IsFinished && LogLikelihood > double.NegativeInfinity);
+        while (CanGoOn);
         return LogLikelihood;
+    }
+
+    public void Start(Population population, RunNoise noise, Trajectory? reference = null, Summaries? summaries = null)
+    {
+        (Population, banked, LogLikelihood) = (population, 0, 0);
+        population.Start(noise, reference, summaries);
+    }
+
+    /// <summary>One turn of the loop. A live stream takes these as its readings arrive.</summary>
+    public void Advance(Selection selection, RunNoise noise)
+    {
+        engine.Model.Limits.Cancellation.ThrowIfCancellationRequested();
+        var population = Population;
+        var parents = (ancestors ??= new Table<int>(1, Particles))[0];
+        var resampled = population.IsBetweenSteps && selection.Choose(population, noise, parents);
+        if (resampled) banked = LogLikelihood;
+        population.Advance(resampled ? parents : null);
+        LogLikelihood = banked + population.Weights.LogMean;
     }
 
     /// <summary>The line of one particle of the finished run, chosen by weight.</summary>

@@ -38,7 +38,8 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
         var states = store.Saved?.Searches ?? [.. indices.Select(index => new SearchState { Course = [StartOf(index, space, job.Random)] })];
         Search[] searches = [.. states.Select((state, index) => NewSearch(new SearchSetting(this, new Engine(job.Model), space, job.Random.Child(index)), state))];
 
-        var isComplete = LongRun.Drive(job, searches, isLast => store.Save(new SavedRun(null, states), isLast));
+        var isComplete = LongRun.Drive(job, searches, isLast => store.Save(new SavedRun(null, states), isLast),
+            () => "fitting", () => job.Model.Parameters.Named(searches[0].Estimate.Values));
         job.Model.Limits.Release();
         return new Assessment(job, this, space).Of(searches, isComplete);
     }

@@ -51,7 +51,8 @@ public abstract record SamplingAlgorithm : ResumableAlgorithm<Posterior>
         var states = store.Saved?.Chains ?? [.. indices.Select(index => new ChainState { Record = new ChainRecord { Index = index } })];
         Chain[] chains = [.. states.Select(state => NewChain(new ChainSetting(this, new Engine(job.Model), space, job.Random.Child(state.Record.Index), Math.Max(1, job.Threads / indices.Length)), state))];
 
-        var isComplete = LongRun.Drive(job, chains, isLast => store.Save(new SavedRun(states, null), isLast));
+        var isComplete = LongRun.Drive(job, chains, isLast => store.Save(new SavedRun(states, null), isLast),
+            () => chains.All(chain => chain.IsWarm) ? "sampling" : "warm-up", () => RunningDiagnostics.Of([.. states.Select(state => state.Record)], space));
         ChainRecord[] records = [.. states.Select(state => state.Record).Where(record => record.Kept > 0)];
         if (records.Length == 0) throw new OperationCanceledException("The run was cancelled during its warm-up, before any draw was kept.", job.Cancellation);
 

@@ -18,6 +18,8 @@ internal sealed class BackwardSimulator(Engine engine, ParticleFilter filter)
     /// <summary>The step at which the latest paths went through the fewest different particles, and how many those were.</summary>
     public (int Step, int Particles) Narrowest { get; private set; }
 
+    public RunMonitor? Monitor { get; init; }
+
     /// <summary>Why the latest draw gave nothing, as a sentence.</summary>
     public string LastFailure => estimator.LastFailure;
 
@@ -51,12 +53,14 @@ internal sealed class BackwardSimulator(Engine engine, ParticleFilter filter)
 
         Narrowest = (0, int.MaxValue);
         HashSet<int> different = [];
+        var meter = new ProgressMeter(Monitor);
         for (int step = population.Step - 1, credit = 0; ; step--)
         {
             engine.Model.Limits.Cancellation.ThrowIfCancellationRequested();
             different.Clear();
             for (var path = 0; path < count; path++) different.Add(lineages[path][step] = slots[path]);
             if (different.Count <= Narrowest.Particles) Narrowest = (step, different.Count);
+            meter.Report("smoothing", population.Step - step, population.Step);
             if (step == 0) return lineages;
 
             if (population.AncestorsAt(step) is { } ancestors)

@@ -41,7 +41,7 @@ public sealed record ParticleSmoother : Algorithm<FilterResult>
         job.Cancellation.ThrowIfCancellationRequested();
 
         // The filter's own stream, so that the paths go through the very particles that it reports on.
-        var simulator = new BackwardSimulator(new Engine(job.Model), filter);
+        var simulator = new BackwardSimulator(new Engine(job.Model), filter) { Monitor = job.Monitor };
         var paths = simulator.Draw([], job.Random.Child(0), count) ?? [];
         List<string> warnings = [.. filtered.Warnings];
         if (paths.Length > 0 && simulator.Narrowest is var (step, different) && different < Math.Min(FewValues, Math.Min(count, filter.Particles) / FewValues))

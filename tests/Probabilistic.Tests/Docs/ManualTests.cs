@@ -27,6 +27,7 @@ public sealed partial class ManualTests
     }
 
     [Theory]
+    [InlineData("docs/streams.md")]
     [InlineData("docs/models.md")]
     [InlineData("docs/methods.md")]
     [InlineData("docs/long-runs.md")]

@@ -1,7 +1,7 @@
 namespace Probabilistic;
 
 /// <summary>Particles as suspended iterators. One that has finished keeps its weight, and is still resampled.</summary>
-internal sealed unsafe class CoroutinePopulation : Population, IBlockWork
+internal unsafe class CoroutinePopulation : Population, IBlockWork
 {
     private readonly CoroutineExecutor executor;
     private readonly (ParticleRunner Runner, Copier Copier)[] workers;
@@ -15,7 +15,7 @@ internal sealed unsafe class CoroutinePopulation : Population, IBlockWork
     private Particle[] particles, spare;
     private List<Trail?> referenceSteps = [];
     private CoroutineSummaries? summaries;
-    private bool finished, fresh;
+    private bool finished, fresh, hasBegun;
 
     public CoroutinePopulation(CoroutineExecutor executor, PopulationSettings settings) : base(settings)
     {
@@ -29,6 +29,11 @@ internal sealed unsafe class CoroutinePopulation : Population, IBlockWork
     public override bool IsFinished => finished;
 
     public override Site? Observation => workers.Select(worker => worker.Runner.Observation).FirstOrDefault(site => site is not null);
+
+    protected Particle[] Particles => particles;
+
+    /// <summary>What each particle reported in the latest step.</summary>
+    protected Trail?[] LatestTrails => trails[^1];
 
     public override Trajectory Assemble(int[] lineage) => Trail.ToPath(lineage.Select((slot, step) => trails[step][slot]));
 
@@ -57,15 +62,14 @@ internal sealed unsafe class CoroutinePopulation : Population, IBlockWork
 
     void IBlockWork.Run(int worker, int firstBlock, int endBlock)
     {
-        var runner = workers[worker].Runner;
+        var (runner, copier) = workers[worker];
         runner.Observation = null;
         for (var block = firstBlock; block < endBlock; block++)
         {
             for (int slot = block * Lanes.Block, end = slot + Weights.Length(block); slot < end; slot++)
             {
                 runner.Noise.Slot = slot;
-                var script = Reference is not null && slot == ReferenceSlot ? ScriptOf(referenceSteps.ElementAtOrDefault(Step)) : null;
-                Weights.Log[slot] = (weightsBefore[slot] = fresh ? 0 : Weights.Log[slot]) + runner.Step(ref particles[slot], Step, script);
+                Weights.Log[slot] = (weightsBefore[slot] = fresh ? 0 : Weights.Log[slot]) + Move(slot, runner, copier);
                 lastDraws[slot] = runner.LastDraw;
                 if (runner.KeepsTrail) trails[^1][slot] = runner.Trail;
             }
@@ -74,6 +78,10 @@ internal sealed unsafe class CoroutinePopulation : Population, IBlockWork
         }
     }
 
+    /// <summary>Takes a particle through the step, and returns the log-weight that it gains.</summary>
+    protected virtual double Move(int slot, ParticleRunner runner, Copier copier) =>
+        runner.Step(ref particles[slot], Step, Reference is not null && slot == ReferenceSlot ? ScriptOf(referenceSteps.ElementAtOrDefault(Step)) : null);
+
     protected override void Restart(Summaries? summaries)
     {
         this.summaries = summaries is null ? null : new CoroutineSummaries(Count, summaries);
@@ -81,7 +89,7 @@ internal sealed unsafe class CoroutinePopulation : Population, IBlockWork
         trails.Clear();
         kept.Clear();
         scripts.Clear();
-        finished = false;
+        finished = hasBegun = false;
         foreach (var (runner, _) in workers) (runner.Noise, runner.KeepsTrail) = (new ParticleNoise(Noise), Settings.Memory > Memory.Nothing);
         for (var slot = 0; slot < Count; slot++) particles[slot] = executor.NewParticle();
     }
@@ -90,9 +98,9 @@ internal sealed unsafe class CoroutinePopulation : Population, IBlockWork
     {
         var copier = workers[0].Copier;
         if (Settings.Memory == Memory.States) kept.Add([.. particles.Select(particle => particle.Copy(copier))]);
-        if (Settings.Memory >= Memory.Paths || (Settings.Memory == Memory.Step && Step == 0)) trails.Add(new Trail?[Count]);
+        if (Settings.Memory >= Memory.Paths || (Settings.Memory == Memory.Step && !hasBegun)) trails.Add(new Trail?[Count]);
         if (ancestors != null) Resample(ancestors, copier);
-        fresh = ancestors != null || Step == 0;
+        (fresh, hasBegun) = (ancestors != null || !hasBegun, true);
         Workers.Run(this, Weights.BlockCount, Weights.WorkerCount);
         Weights.Combine();
         finished = Array.TrueForAll(particles, particle => particle.IsFinished);

@@ -13,6 +13,9 @@ internal struct Particle(IEnumerable<Checkpoint> model)
     /// <summary>True once the model has ended, or the particle has died.</summary>
     public bool IsFinished;
 
+    /// <summary>Whether it has not reached the end of its step.</summary>
+    public readonly bool IsPaused => !IsFinished && Waiting is null;
+
     public readonly Particle Copy(Copier copier)
     {
         if (IsFinished) return this;

@@ -19,13 +19,34 @@ internal sealed class ParticleRunner(Func<Checkpoint.Parameter, double> paramete
     /// <summary>Returns the log-weight gained. With a script and <paramref name="weighsDraws"/>, that is the step's joint density.</summary>
     public double Step(ref Particle particle, int step, Script? script = null, bool weighsDraws = false)
     {
-        var weight = 0.0;
-        Trail = null;
-        if (particle.IsFinished) return weight;
+        Begin(ref particle, step);
+        return Continue(ref particle, step, long.MaxValue, script, weighsDraws);
+    }
+
+    public void Begin(ref Particle particle, int step)
+    {
         Noise.Position = RunNoise.StartOf(step);
         particle.Clock.Begin();
-        for (var checkpoint = particle.Waiting ?? particle.Cursor.Next(); checkpoint is not null; checkpoint = particle.Cursor.Next())
+    }
+
+    /// <summary>The turn of a particle that stays where it is.</summary>
+    public double Rest()
+    {
+        Trail = null;
+        return 0;
+    }
+
+    /// <summary>Goes on with a step that has begun, and pauses once the particle has passed <paramref name="pauseAt"/> checkpoints.</summary>
+    public double Continue(ref Particle particle, int step, long pauseAt, Script? script = null, bool weighsDraws = false)
+    {
+        var weight = Rest();
+        if (particle.IsFinished) return weight;
+        var checkpoint = particle.Waiting;
+        for (particle.Waiting = null; ; checkpoint = null)
         {
+            if (checkpoint is null && particle.Passed >= pauseAt) return weight;
+            checkpoint ??= particle.Cursor.Next();
+            if (checkpoint is null) break;
             if (particle.Clock.EndsBefore(checkpoint))
             {
                 particle.Waiting = checkpoint;

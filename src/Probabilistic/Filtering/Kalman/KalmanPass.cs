@@ -31,7 +31,7 @@ internal sealed class KalmanPass
     public IEnumerable<Effect> Omitted => linearisers.SelectMany(lineariser => lineariser?.Omitted ?? []);
 
     /// <summary>Returns the log-likelihood, and adds each step's part of it to <paramref name="byStep"/>.</summary>
-    public double Run(List<FilteredStretch>? history = null, Span<double> byStep = default)
+    public double Run(List<FilteredStretch>? history = null, Span<double> byStep = default, ProgressMeter? meter = null)
     {
         var logLikelihood = 0.0;
         FailedAt = null;
@@ -44,6 +44,7 @@ internal sealed class KalmanPass
             logLikelihood += gained;
             if (!byStep.IsEmpty) byStep[step] += gained;
             if (double.IsNegativeInfinity(logLikelihood)) FailedAt = stretch;
+            if (meter is not null) Report(meter, stretch + 1, logLikelihood);
         }
 
         return logLikelihood;
@@ -52,6 +53,8 @@ internal sealed class KalmanPass
     public string DescribeFailure() => FailedAt is { } stretch
         ? Invariant($"The likelihood is zero at step {Recording.StepOf(stretch)}, at or just after {Recording[stretch].Pattern.Observation}.{engine.DescribeParameters()}")
         : "";
+
+    private void Report(ProgressMeter meter, int done, double logLikelihood) => meter.Report("filtering", done, Recording.Length, () => [("log-likelihood", logLikelihood)], FailedAt is not null);
 
     private double Advance(int stretch, int step, List<FilteredStretch>? history)
     {

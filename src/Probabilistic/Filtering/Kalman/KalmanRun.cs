@@ -10,7 +10,7 @@ internal static class KalmanRun
         var recording = pass.Recording;
         List<FilteredStretch> history = [];
         var byStep = new double[recording.Steps];
-        var logLikelihood = pass.Run(history, byStep);
+        var logLikelihood = pass.Run(history, byStep, job.Monitor is null ? null : new ProgressMeter(job.Monitor));
         int? failedStep = pass.FailedAt is { } stretch ? recording.StepOf(stretch) : null;
 
         // Draws after the last observation are a step of the recording, but not of the result.
