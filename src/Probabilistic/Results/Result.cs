@@ -30,6 +30,15 @@ public abstract class Result
     /// <summary>The table, headings first.</summary>
     internal abstract IEnumerable<string[]> Rows { get; }
 
+    /// <summary>The plots of a report, and of a notebook's cell.</summary>
+    internal virtual IEnumerable<Plot> ReportPlots => Plots.Of(this);
+
+    /// <summary>
+    /// Writes one HTML file that needs nothing else: the method, the seed, the table, the warnings and every plot that
+    /// applies. If that fails, a file that was there stays as it was.
+    /// </summary>
+    public void SaveReport(string path) => Html.Save(path, "report", [".html", ".htm"], () => Html.Page(this));
+
     /// <inheritdoc/>
     public sealed override string ToString()
     {
