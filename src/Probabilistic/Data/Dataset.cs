@@ -2,6 +2,7 @@ namespace Probabilistic;
 
 /// <summary>A table of measurements, by column. Names match in any case, with or without spaces and underscores.</summary>
 /// <remarks>Cells are interpreted when their column is asked for, so a fault in one column does not stand in the way of the others.</remarks>
+[TypeFormatterSource]
 public sealed class Dataset
 {
     private readonly IReadOnlyList<DataColumn> columns;
@@ -14,6 +15,8 @@ public sealed class Dataset
     /// <summary>The names of the columns.</summary>
     /// <exception cref="FormatException">A name depends on a code page that was not given.</exception>
     public IReadOnlyList<string> Names => Undecoded() is { } fault ? throw fault : [.. columns.Select(column => column.Name)];
+
+    internal IReadOnlyList<DataColumn> Columns => columns;
 
     /// <summary>A copy of a column's numbers. A missing value is NaN, which a model takes as missing.</summary>
     /// <exception cref="FormatException">A cell is not a number, or can be read as two different ones.</exception>

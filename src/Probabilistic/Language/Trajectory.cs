@@ -1,6 +1,7 @@
 namespace Probabilistic;
 
 /// <summary>One run through a model: the values of its draws and tracked quantities, by name. It never changes.</summary>
+[TypeFormatterSource]
 public sealed class Trajectory : IImmutable
 {
     /// <summary>Makes a path from the values that each name takes, in order.</summary>

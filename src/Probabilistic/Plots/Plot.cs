@@ -1,6 +1,7 @@
 namespace Probabilistic;
 
 /// <summary>A figure of one or more panels, as SVG. The methods of <see cref="Plots"/> make them from results.</summary>
+[TypeFormatterSource]
 public sealed class Plot
 {
     /// <param name="title">Heads the plot in a report.</param>

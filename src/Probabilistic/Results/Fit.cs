@@ -38,6 +38,7 @@ public sealed class Fit : Result
 }
 
 /// <summary>One parameter of a <see cref="Fit"/>.</summary>
+[TypeFormatterSource]
 public sealed class Estimate
 {
     internal Estimate(double value, double standardError, double[] course) => (Value, StandardError, Course) = (value, standardError, course.AsReadOnly());

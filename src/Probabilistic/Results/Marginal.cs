@@ -1,6 +1,7 @@
 namespace Probabilistic;
 
 /// <summary>One parameter of a <see cref="Posterior"/>. The diagnostics are those of Vehtari et al. (2021), and NaN if it never moved.</summary>
+[TypeFormatterSource]
 public sealed class Marginal
 {
     private readonly double[] pooled;

@@ -3,6 +3,7 @@ using System.Text;
 namespace Probabilistic;
 
 /// <summary>What every algorithm returns. It prints as a table, followed by its warnings.</summary>
+[TypeFormatterSource]
 public abstract class Result
 {
     private protected Result(Provenance provenance) => Provenance = provenance;

@@ -6,6 +6,7 @@ namespace Probabilistic;
 /// The distribution of each value that a name takes: index t is its t-th draw. Where only some runs of a model have a
 /// t-th draw, it is the distribution over those.
 /// </summary>
+[TypeFormatterSource]
 public sealed class StateSummary
 {
     private readonly ConcurrentDictionary<double, double[]> quantiles = new();
