@@ -1,9 +1,16 @@
 using System.CommandLine;
+using System.Runtime.InteropServices;
 
 namespace Probabilistic.Examples;
 
 internal static class DengueCommand
 {
+    // By the convention of sysexits.h: the job is not done, and should be run again.
+    private const int TryAgain = 75;
+
+    private static readonly Option<string?> Save = new("--save") { Description = "A file to save the finished posterior in." };
+    private static readonly Option<string?> Draws = new("--csv") { Description = "A file to write its draws to, as CSV." };
+
     public static Command Create()
     {
         var method = new Option<string>("--method") { Description = "The sampler.", DefaultValueFactory = _ => "pmmh" }.AcceptOnlyFromAmong("pmmh", "pg");
@@ -13,8 +20,10 @@ internal static class DengueCommand
         var warmUp = new Option<int?>("--warm-up") { Description = "The iterations before those." };
         var particles = new Option<int?>("--particles") { Description = "The number of particles." };
         var state = new Option<string?>("--state") { Description = "A file to save the run in, and to resume it from." };
+        var chains = CommonOptions.Count("--chains", "The number of chains in the whole run.", 4);
+        var chain = new Option<int?>("--chain") { Description = "Run only the chain with this index, from 0." };
         var command = new Command("dengue", "Draws from the posterior of the dengue outbreak on Yap.")
-            { CommonOptions.Data, CommonOptions.Seed, method, published, marginal, iterations, warmUp, particles, state };
+            { CommonOptions.Data, CommonOptions.Seed, method, published, marginal, iterations, warmUp, particles, state, chains, chain, Save, Draws, Merge() };
         command.SetAction(arguments =>
         {
             var cases = CommonOptions.FindRecord(arguments, DengueRecord.FileName) is { } path ? DengueRecord.Read(path) : DengueRecord.Simulated();
@@ -26,11 +35,62 @@ internal static class DengueCommand
             {
                 Iterations = arguments.GetValue(iterations) ?? (large ? 9000 : 2000),
                 WarmUp = arguments.GetValue(warmUp) ?? (sampler is Pmmh ? 3000 : 1000),
+                Chains = arguments.GetValue(chains),
+                OnlyChain = arguments.GetValue(chain),
                 Seed = arguments.GetValue(CommonOptions.Seed),
                 StateFile = arguments.GetValue(state),
             };
-            Console.WriteLine(sampler.Run(DengueModel.Outbreak(cases)));
+            if (RunUntilSignalled(sampler, DengueModel.Outbreak(cases)) is not { IsComplete: true } posterior)
+            {
+                Console.Error.WriteLine(sampler.StateFile is null ? "Stopped. With --state, a run can be resumed." : $"Stopped. The same command resumes from {sampler.StateFile}.");
+                return TryAgain;
+            }
+
+            Keep(posterior, arguments);
+            return 0;
         });
         return command;
+    }
+
+    private static Command Merge()
+    {
+        var parts = new Argument<string[]>("parts") { Description = "The files that --save wrote.", Arity = ArgumentArity.OneOrMore };
+        var command = new Command("merge", "Joins chains that were run with --chain.") { parts, Save, Draws };
+        command.SetAction(arguments =>
+        {
+            var posterior = Posterior.Merge(arguments.GetRequiredValue(parts).Select(Posterior.Load));
+            Console.WriteLine(posterior);
+            Keep(posterior, arguments);
+        });
+        return command;
+    }
+
+    /// <summary>A scheduler's SIGTERM, or Ctrl+C, cancels the run, which saves its state. Null if no draw had been kept.</summary>
+    private static Posterior? RunUntilSignalled(SamplingAlgorithm sampler, IEnumerable<Checkpoint> model)
+    {
+        using var stop = new CancellationTokenSource();
+        void Stop(PosixSignalContext signal)
+        {
+            signal.Cancel = true;
+            stop.Cancel();
+        }
+
+        using PosixSignalRegistration terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop), interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
+        try
+        {
+            var posterior = sampler.Run(model, stop.Token);
+            Console.WriteLine(posterior);
+            return posterior;
+        }
+        catch (OperationCanceledException)
+        {
+            return null;
+        }
+    }
+
+    private static void Keep(Posterior posterior, ParseResult arguments)
+    {
+        if (arguments.GetValue(Save) is { } file) posterior.Save(file);
+        if (arguments.GetValue(Draws) is { } table) posterior.SaveCsv(table);
     }
 }

@@ -11,6 +11,9 @@ internal static partial class Cell
     /// <summary>Stands for bytes that the encoding does not know. They are a fault only in a cell that is asked for.</summary>
     public const char Undecoded = '\u0002';
 
+    /// <summary>Precedes an exported name that a spreadsheet would take for a formula or a value.</summary>
+    public const string TextMark = "'";
+
     public const string EncodingAdvice = "whose letters depend on the file's code page. Set Encoding, for example to CodePagesEncodingProvider.Instance.GetEncoding(1252).";
 
     private static readonly string[] Markers = ["NA", "NaN", "N/A", "#N/A", "<NA>", "null"];

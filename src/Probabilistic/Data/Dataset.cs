@@ -67,6 +67,7 @@ public sealed class Dataset
     {
         ArgumentNullException.ThrowIfNull(name);
         var matches = columns.Where(column => column.Name == name).ToList();
+        if (matches.Count == 0) matches = [.. columns.Where(column => column.Name == Cell.TextMark + name)];
         if (matches.Count == 0) matches = [.. columns.Where(column => Cell.SameName(column.Name, name))];
         return matches switch
         {

@@ -88,6 +88,9 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
     {
         var column = Array.IndexOf(last.Cells, last.First);
         var label = last.First;
+
+        // In a table of results, "mean" and "total" are names like any other.
+        if (header[column] == "variable") return;
         if (needed > 1 && label != previous[column] && Cell.IsWord(label, options)
             && (Totals.Contains(label.TrimEnd(':'), StringComparer.OrdinalIgnoreCase) || (char.IsLetter(label[0]) && previous.First == previous[column] && Cell.IsValue(previous.First))))
             throw Cell.Fault(last.Number, $"'{Cell.Shown(columns[column].Name)}'", label, $"which looks like a total or a note below the table. {CommentAdvice}");

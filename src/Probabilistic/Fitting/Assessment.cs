@@ -15,28 +15,28 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
 
     private readonly List<string> warnings = [];
 
-    public Fit Of(Search[] searches, bool isComplete)
+    /// <summary>A start is surveyed with random numbers that go by its index, so it comes out the same alone as among the others.</summary>
+    public Fit Of(RunIdentity run, Search[] searches, int[] indices, bool isComplete)
     {
-        var surveyed = Workers.Map(searches.Length, job.Threads, index =>
+        var surveyed = Workers.Map(searches.Length, job.Threads, place =>
         {
-            var (estimate, engine) = (searches[index].Estimate, new Engine(job.Model));
-            var surveyor = new Surveyor(engine, estimate, job.Random.Child(-1 - index));
-            return (Search: searches[index], Estimate: estimate, Surveyor: surveyor, Measured: surveyor.Measure(estimate));
+            var (estimate, engine) = (searches[place].Estimate, new Engine(job.Model));
+            var surveyor = new Surveyor(engine, estimate, job.Random.Child(-1 - indices[place]));
+            var (logLikelihood, error, spread) = surveyor.Measure(estimate);
+            return (Search: searches[place], Estimate: estimate, Surveyor: surveyor, Spread: spread, End: new StartRecord(indices[place], logLikelihood, error, logLikelihood + options.Penalty(estimate)));
         });
-        var (search, point, best, (logLikelihood, error, spread)) = surveyed.MaxBy(start => start.Measured.LogLikelihood + options.Penalty(start.Estimate));
+        StartRecord[] ends = [.. surveyed.Select(start => start.End)];
+        var (search, point, best, spread, _) = surveyed[Array.IndexOf(ends, StartRecord.BestOf(ends))];
         if (spread > UsableSpread)
             warnings.Add(Invariant($"The filter cannot estimate the log-likelihood well here: repeated runs have an sd of {spread:G3}, so the figure is too low. ")
                 + "Do not compare models by it; run a ParticleFilter with many more particles at the estimate.");
-        if (surveyed.Max(start => logLikelihood + options.Penalty(point) - start.Measured.LogLikelihood - options.Penalty(start.Estimate) - 4 * (error + start.Measured.Error)) is > 2 and var gap)
-            warnings.Add(Invariant($"The starts ended up to {gap:F0} apart in log-likelihood, so there may be a higher maximum still. Use more Starts or Iterations."));
 
         // Whoever cancels wants the estimate now.
         var errors = isComplete ? StandardErrors(best, point) : [.. space.AllNames.Select(_ => double.NaN)];
         static double ValueOf(Point at, int index) => index < at.Values.Length ? at.Values[index] : at.Derived[index - at.Values.Length];
-        var parameters = space.AllNames.Select((name, index) => (name, new Estimate(ValueOf(point, index), errors[index], [.. search.State.Course.Select(at => ValueOf(at, index))])));
-        var method = search.Description + (options.UsePriors ? ", with the priors" : "") + (searches.Length > 1 ? Invariant($", best of {searches.Length} starts") : "")
-            + (options.Reason is null ? "" : $": chosen because {options.Reason}");
-        return new Fit(job.Provenance(method, isComplete, warnings), new Named<Estimate>("parameter", parameters), space.Count, logLikelihood, error, new Profiler(job, options, point, errors).Of);
+        FittedParameter[] parameters = [.. space.AllNames.Select((name, index) => new FittedParameter(name, ValueOf(point, index), errors[index], [.. search.State.Course.Select(at => ValueOf(at, index))]))];
+        var record = new FitRecord(run, search.Description + (options.UsePriors ? ", with the priors" : ""), parameters, space.Count, [.. warnings], ends, options.Reason);
+        return new Fit(job.Provenance(record.Method(), isComplete, record.Warnings()), record, new Profiler(job, options, point, errors).Of);
     }
 
     private double[] StandardErrors(Surveyor surveyor, Point point)

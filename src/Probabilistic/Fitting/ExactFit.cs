@@ -5,6 +5,8 @@ internal sealed record ExactFit : FittingAlgorithm
 {
     public ExactFit() : base(particles: 2, iterations: 300) => Proposal = Probabilistic.Proposal.Bootstrap;
 
+    private protected override string Settings => "Exact";
+
     private protected override Search NewSearch(SearchSetting setting, SearchState state) => new ExactSearch(setting, state);
 
     private sealed class ExactSearch(SearchSetting setting, SearchState state) : Search(setting, state)

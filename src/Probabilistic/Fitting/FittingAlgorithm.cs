@@ -20,11 +20,14 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
     /// <summary>The number of searches, run in parallel: the first from the model's own start, the others from points about it. The best is returned.</summary>
     public int Starts { get; init => field = Mistakes.AtLeast(value, 1); } = 1;
 
+    /// <summary>Runs only the start with this index, from 0, as one job of a cluster would. <see cref="Fit.Merge"/> joins the results.</summary>
+    public int? OnlyStart { get; init => field = Mistakes.AtLeast(value, 0); }
+
     /// <summary>Why the library chose this method, where it did.</summary>
     internal string? Reason { get; init; }
 
-    /// <summary>The method's further options, for telling runs apart.</summary>
-    private protected virtual string OwnSettings => "";
+    /// <summary>The method's name and its own options, for telling runs apart.</summary>
+    private protected abstract string Settings { get; }
 
     internal double Penalty(Point point) => UsePriors ? point.LogPrior : 0;
 
@@ -32,16 +35,16 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
     {
         var space = new ParameterSpace(job.Model);
         if (space.Count == 0) throw new ModelException("The model has no free parameter to fit. Declare one with Parameter(…), or run a filter.");
-        var indices = Parts.Indices(Starts, null, nameof(Starts));
-        var store = RunStore.Open(this, job, Invariant($"{GetType().Name}, {Particles} particles, {Iterations} iterations, priors {UsePriors}, proposal {Proposal}, {Starts} starts{OwnSettings}"), indices);
+        var indices = Parts.Indices(Starts, OnlyStart, nameof(OnlyStart));
+        var store = RunStore.Open(this, job, Invariant($"{Settings}, {Particles} particles, {Iterations} iterations, priors {UsePriors}, proposal {Proposal?.ToString() ?? "unset"}, {Starts} starts"), indices);
         job = job with { Seed = store.Identity.Seed };
         var states = store.Saved?.Searches ?? [.. indices.Select(index => new SearchState { Course = [StartOf(index, space, job.Random)] })];
-        Search[] searches = [.. states.Select((state, index) => NewSearch(new SearchSetting(this, new Engine(job.Model), space, job.Random.Child(index)), state))];
+        Search[] searches = [.. states.Zip(indices, (state, index) => NewSearch(new SearchSetting(this, new Engine(job.Model), space, job.Random.Child(index)), state))];
 
         var isComplete = LongRun.Drive(job, searches, isLast => store.Save(new SavedRun(null, states), isLast),
             () => "fitting", () => job.Model.Parameters.Named(searches[0].Estimate.Values));
         job.Model.Limits.Release();
-        return new Assessment(job, this, space).Of(searches, isComplete);
+        return new Assessment(job, this, space).Of(store.Identity, searches, indices, isComplete);
     }
 
     /// <summary>The estimate of one search from a given point, with no assessment.</summary>

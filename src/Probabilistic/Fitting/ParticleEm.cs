@@ -12,7 +12,7 @@ public sealed record ParticleEm() : FittingAlgorithm(particles: 500, iterations:
     /// <inheritdoc cref="Psaem.MaximisationStep"/>
     public MaximisationStep? MaximisationStep { get; init; }
 
-    private protected override string OwnSettings => Invariant($", {Paths} paths");
+    private protected override string Settings => Invariant($"ParticleEm, {Paths} paths, own step {MaximisationStep is not null}");
 
     private protected override Search NewSearch(SearchSetting setting, SearchState state) => new EmSearch(setting, state, this);
 }

@@ -9,6 +9,8 @@ public sealed record Psaem() : FittingAlgorithm(particles: 50, iterations: 500)
     /// <summary>An M-step of your own, such as a closed form. By default the library maximises numerically, within the bounds.</summary>
     public MaximisationStep? MaximisationStep { get; init; }
 
+    private protected override string Settings => $"Psaem, own step {MaximisationStep is not null}";
+
     private protected override Search NewSearch(SearchSetting setting, SearchState state) => new PsaemSearch(setting, state, MaximisationStep);
 }
 

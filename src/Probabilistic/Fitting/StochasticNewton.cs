@@ -8,6 +8,8 @@ namespace Probabilistic;
 /// </summary>
 public sealed record StochasticNewton() : FittingAlgorithm(particles: 1000, iterations: 100)
 {
+    private protected override string Settings => "StochasticNewton";
+
     private protected override Search NewSearch(SearchSetting setting, SearchState state)
     {
         var proposal = Proposal ?? ProposalChoice.ForScore(setting.Engine, state.Course[0].Values, Particles, setting.Random.Child(-1));

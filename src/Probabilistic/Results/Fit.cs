@@ -3,11 +3,16 @@ namespace Probabilistic;
 /// <summary>A point estimate of a model's parameters.</summary>
 public sealed class Fit : Result
 {
+    private const string Kind = "Fit";
+
     private readonly Func<string, double, CancellationToken, Profile> profile;
 
-    internal Fit(Provenance provenance, IReadOnlyDictionary<string, Estimate> parameters, int freeCount, double logLikelihood, double logLikelihoodError,
-        Func<string, double, CancellationToken, Profile> profile) : base(provenance) =>
-        (Parameters, FreeCount, LogLikelihood, LogLikelihoodError, this.profile) = (parameters, freeCount, logLikelihood, logLikelihoodError, profile);
+    internal Fit(Provenance provenance, FitRecord record, Func<string, double, CancellationToken, Profile> profile) : base(provenance)
+    {
+        (Record, this.profile) = (record, profile);
+        Parameters = new Named<Estimate>("parameter", record.Parameters.Select(parameter => (parameter.Name, new Estimate(parameter.Value, parameter.StandardError, parameter.Course))));
+        (_, LogLikelihood, LogLikelihoodError, _) = record.Best();
+    }
 
     /// <summary>The estimates.</summary>
     public IReadOnlyDictionary<string, Estimate> Parameters { get; }
@@ -24,7 +29,9 @@ public sealed class Fit : Result
     /// <summary>Akaike's information criterion: lower is better.</summary>
     public double Aic => 2 * (FreeCount - LogLikelihood);
 
-    internal int FreeCount { get; }
+    internal FitRecord Record { get; }
+
+    internal int FreeCount => Record.FreeCount;
 
     internal override IEnumerable<string> Headline =>
         [Invariant($"Log-likelihood {LogLikelihood:F2}{(LogLikelihoodError == 0 ? "" : Invariant($" ± {LogLikelihoodError:F2}"))}, AIC {Aic:F1}")];
@@ -32,9 +39,32 @@ public sealed class Fit : Result
     internal override IEnumerable<string[]> Rows =>
         Parameters.Select(parameter => new[] { parameter.Key, Figure(parameter.Value.Value), Figure(parameter.Value.StandardError) }).Prepend(["parameter", "estimate", "std. error"]);
 
+    /// <summary>Reads a fit that <see cref="Result.Save"/> wrote. It has all but <see cref="Profile"/>, which needs the model.</summary>
+    /// <exception cref="InvalidDataException">The file is damaged, of a newer format, or holds something else.</exception>
+    public static Fit Load(string path)
+    {
+        var (provenance, record) = Archive.Read(path, Kind, StorageJson.Fit);
+        return new Fit(provenance.Restore(), record, (_, _, _) => throw new InvalidOperationException(
+            "A loaded fit has no model, and a profile fits the model again. Run the fit with the same Seed, or from its StateFile, and ask that result."));
+    }
+
+    /// <summary>Joins starts that were run alone, by <see cref="FittingAlgorithm.OnlyStart"/>, into what one run of them all gives.</summary>
+    public static Fit Merge(params IEnumerable<Fit> parts)
+    {
+        Fit[] all = [.. parts];
+        Parts.RequireOneRun(all, part => part.Record.Run, part => part.Record.Starts.Select(start => start.Index), "start");
+        StartRecord[] starts = [.. all.SelectMany(part => part.Record.Starts).OrderBy(start => start.Index)];
+        var best = all.First(part => part.Record.Starts.Contains(StartRecord.BestOf(starts)));
+        var record = best.Record with { Starts = starts };
+        return new Fit((best.Provenance with { Method = record.Method(), IsComplete = all.All(part => part.IsComplete) }).Warning(record.Warnings()), record, best.profile);
+    }
+
     /// <summary>A parameter's profile likelihood and its confidence interval. It repeats the fit at a dozen or so values.</summary>
+    /// <exception cref="InvalidOperationException">The fit was loaded from a file, and so has no model.</exception>
     public Profile Profile(string name, double level = 0.95, CancellationToken cancellation = default) =>
         profile(name, level is > 0 and < 1 ? level : throw new ArgumentOutOfRangeException(nameof(level), level, "The level must be between 0 and 1."), cancellation);
+
+    private protected override void Write(string path) => Archive.Write(path, Kind, new FitDocument(SavedProvenance.Of(Provenance), Record), StorageJson.Fit);
 }
 
 /// <summary>One parameter of a <see cref="Fit"/>.</summary>

@@ -3,6 +3,8 @@ namespace Probabilistic;
 /// <summary>Draws from the posterior of a model's parameters and states, with the diagnostics that say whether to believe them.</summary>
 public sealed class Posterior : Result
 {
+    private const string Kind = "Posterior";
+
     private readonly Lazy<IReadOnlyDictionary<string, StateSummary>> states;
 
     private Posterior(Provenance provenance, PosteriorRecord record, Named<Marginal> parameters) : base(provenance)
@@ -42,6 +44,14 @@ public sealed class Posterior : Result
         ])
         .Prepend(["parameter", "mean", "sd", "5%", "median", "95%", "ESS", "tail ESS", "R-hat"]);
 
+    /// <summary>Reads a posterior that <see cref="Result.Save"/> wrote.</summary>
+    /// <exception cref="InvalidDataException">The file is damaged, of a newer format, or holds something else.</exception>
+    public static Posterior Load(string path)
+    {
+        var (provenance, record) = Archive.Read(path, Kind, StorageJson.Posterior);
+        return new Posterior(provenance.Restore(), record, Marginals(record));
+    }
+
     /// <summary>Joins chains that were run alone, by <see cref="SamplingAlgorithm.OnlyChain"/>, into what one run of them all gives.</summary>
     public static Posterior Merge(params IEnumerable<Posterior> parts)
     {
@@ -52,11 +62,14 @@ public sealed class Posterior : Result
 
     internal static Posterior Of(Provenance provenance, PosteriorRecord record)
     {
-        var width = record.Names.Length;
-        var parameters = new Named<Marginal>("parameter", record.Names.Select((name, column) => (name, new Marginal(
-            [.. record.Chains.Select(chain => Enumerable.Range(0, chain.Kept).Select(row => chain.Draws[row * width + column]).ToArray())], record.PriorDraws[column]))));
+        var parameters = Marginals(record);
         return new Posterior(provenance.Warning(PosteriorWarnings.Of(parameters, record.Chains)), record, parameters);
     }
+
+    private protected override void Write(string path) => Archive.Write(path, Kind, new PosteriorDocument(SavedProvenance.Of(Provenance), Record), StorageJson.Posterior);
+
+    private static Named<Marginal> Marginals(PosteriorRecord record) => new("parameter", record.Names.Select((name, column) => (name, new Marginal(
+        [.. record.Chains.Select(chain => Enumerable.Range(0, chain.Kept).Select(row => chain.Draws[row * record.Names.Length + column]).ToArray())], record.PriorDraws[column]))));
 }
 
 /// <summary>All that a posterior is computed from.</summary>

@@ -53,6 +53,11 @@ public abstract class Result
         return text.ToString().TrimEnd('\n');
     }
 
+    /// <summary>Writes the whole result to a file, which the Load method of its type reads. An existing file is replaced, in one step.</summary>
+    public void Save(string path) => Write(path);
+
+    private protected virtual void Write(string path) => throw new NotSupportedException($"A {GetType().Name} cannot be saved.");
+
     /// <summary>Four significant digits, without an exponent where a reader would not expect one.</summary>
     internal static string Figure(double value) =>
         double.IsNaN(value) ? "-" : Math.Abs(value) is >= 1e4 and < 1e9 ? Invariant($"{value:F0}") : Invariant($"{value:G4}");

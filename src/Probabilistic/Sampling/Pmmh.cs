@@ -21,7 +21,7 @@ public sealed record Pmmh : SamplingAlgorithm
     /// <summary>An exact likelihood to use in place of particles, and its name.</summary>
     internal (string Name, Func<Engine, Estimator> Make)? Exact { get; init; }
 
-    private protected override string Settings => Invariant($"Pmmh, {Exact?.Name ?? Particles?.ToString(System.Globalization.CultureInfo.InvariantCulture) ?? "tuned"} particles, resample below {ResampleBelow}, correlated {Correlated}");
+    private protected override string Settings => Invariant($"Pmmh, {(Exact is not null ? "no" : Particles is null ? "tuned" : Invariant($"{Particles}"))} particles, resample below {ResampleBelow}, correlated {Correlated}");
 
     private protected override Chain NewChain(ChainSetting setting, ChainState state) => new MarginalChain(this, setting, state);
 }

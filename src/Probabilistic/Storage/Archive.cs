@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
@@ -9,53 +10,75 @@ namespace Probabilistic;
 internal static class Archive
 {
     private const string Product = "Probabilistic";
-    private const int Version = 1;
+    private const int Version = 1, LongestFirstLine = 200;
+
+    /// <summary>The document is streamed, since stored paths can outgrow an array, and its checksum is filled in afterwards.</summary>
+    public static void Write<T>(string path, string kind, T document, JsonTypeInfo<T> type) => Replace(path, stream =>
+    {
+        byte[] FirstLine(string checksum) => Encoding.ASCII.GetBytes(Invariant($"{Product} {kind} {Version} {checksum}\n"));
+
+        var start = stream.Position = FirstLine(new string('0', 2 * SHA256.HashSizeInBytes)).Length;
+        JsonSerializer.Serialize(stream, document, type);
+        var line = FirstLine(Checksum(stream, start));
+        stream.Position = 0;
+        stream.Write(line);
+    });
 
     /// <summary>Writes beside the file, then renames, so that a crash leaves either the old file or the new one.</summary>
-    public static void Write<T>(string path, string kind, T document, JsonTypeInfo<T> type)
-    {
-        var body = JsonSerializer.SerializeToUtf8Bytes(document, type);
-        Replace(path, stream =>
-        {
-            stream.Write(Encoding.ASCII.GetBytes(Invariant($"{Product} {kind} {Version} {Checksum(body)}\n")));
-            stream.Write(body);
-        });
-    }
-
     public static void Replace(string path, Action<Stream> write)
     {
+        ArgumentException.ThrowIfNullOrWhiteSpace(path);
+        if (Directory.Exists(path) || Path.EndsInDirectorySeparator(path)) throw new IOException($"'{path}' is a folder. Give the path of a file.");
         Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
         var partial = path + ".partial";
-        using (var stream = new FileStream(partial, FileMode.Create, FileAccess.Write, FileShare.None))
+        var stream = new FileStream(partial, FileMode.Create, FileAccess.ReadWrite, FileShare.None);
+        try
         {
-            write(stream);
-            stream.Flush(flushToDisk: true);
-        }
+            using (stream)
+            {
+                write(stream);
+                stream.Flush(flushToDisk: true);
+            }
 
-        File.Move(partial, path, overwrite: true);
+            File.Move(partial, path, overwrite: true);
+        }
+        catch
+        {
+            File.Delete(partial);
+            throw;
+        }
     }
 
     public static T Read<T>(string path, string kind, JsonTypeInfo<T> type)
     {
         InvalidDataException Refusal(string reason, Exception? cause = null) => new($"'{path}' {reason}. It has been left as it is.", cause);
 
-        var bytes = File.ReadAllBytes(path);
-        var lineEnd = bytes.AsSpan(0, Math.Min(bytes.Length, 200)).IndexOf((byte)'\n');
-        if (Encoding.ASCII.GetString(bytes, 0, Math.Max(lineEnd, 0)).Split(' ') is not [Product, var found, var version, var checksum])
+        ArgumentException.ThrowIfNullOrWhiteSpace(path);
+        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete);
+        var head = new byte[LongestFirstLine];
+        var start = head.AsSpan(0, stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false)).IndexOf((byte)'\n') + 1;
+
+        // A later format may have more to say after its version.
+        if (Encoding.ASCII.GetString(head, 0, start).TrimEnd().Split(' ') is not [Product, var found, var number, .. var rest]
+            || !int.TryParse(number, NumberStyles.None, CultureInfo.InvariantCulture, out var version) || version == 0)
             throw Refusal("was not saved by Probabilistic, or its first line is damaged");
-        if (version != Invariant($"{Version}")) throw Refusal(Invariant($"has format version {version}, and this release reads up to {Version}: open it with a newer release"));
-        if (found != kind) throw Refusal($"holds a {found}, not a {kind}");
-        var body = bytes.AsSpan(lineEnd + 1);
-        if (checksum != Checksum(body)) throw Refusal("is damaged: its contents do not match their checksum");
+        if (version > Version) throw Refusal(Invariant($"has format version {version}, and this release reads up to {Version}: open it with a newer release"));
+        if (found != kind) throw Refusal($"holds a {found}, not a {kind}: {(found == "state" ? "name it as the StateFile of its run" : $"open it with {found}.Load")}");
+        if (rest is not [var checksum] || checksum != Checksum(stream, start)) throw Refusal("is damaged: its contents do not match their checksum");
         try
         {
-            return JsonSerializer.Deserialize(body, type) ?? throw new JsonException();
+            stream.Position = start;
+            return JsonSerializer.Deserialize(stream, type) ?? throw new JsonException();
         }
-        catch (JsonException cause)
+        catch (Exception cause) when (cause is JsonException or KeyNotFoundException or FormatException or InvalidOperationException)
         {
             throw Refusal("is damaged: its contents are not in the format", cause);
         }
     }
 
-    private static string Checksum(ReadOnlySpan<byte> body) => Convert.ToHexStringLower(SHA256.HashData(body));
+    private static string Checksum(Stream stream, long start)
+    {
+        stream.Position = start;
+        return Convert.ToHexStringLower(SHA256.HashData(stream));
+    }
 }

@@ -20,7 +20,9 @@ internal sealed class RunStore
     {
         (this.path, this.interval, this.indices) = (path, interval, indices);
         var saved = path is not null && File.Exists(path) ? Archive.Read(path, "state", StorageJson.State) : null;
-        Identity = new RunIdentity(ModelDigest.Of(job.Model), options + (job.Model.UsesColumns ? "" : ", on coroutines"), seed ?? saved?.Run.Seed ?? job.Seed);
+
+        // What was asked for, not what ran: a later release may be able to put more models on columns.
+        Identity = new RunIdentity(ModelDigest.Of(job.Model), options + (job.Model.Requested == Execution.Coroutines ? ", on coroutines" : ""), seed ?? saved?.Run.Seed ?? job.Seed);
         var difference = saved is null ? null : Identity.Difference(saved.Run) ?? (saved.Indices.SequenceEqual(indices) ? null : $"the chains or starts {string.Join(", ", saved.Indices)}");
         if (difference is not null) throw new InvalidDataException($"'{path}' holds a run with {difference}. It has been left as it is: name another StateFile, or delete it to start afresh.");
         Saved = saved?.State;

@@ -20,7 +20,7 @@ internal static class KalmanRun
             .Select(name => (name, Summary([.. recording.Layout.PlacesOf(name).Select(place => moments[place]).TakeWhile(known => known is not null).Select(known => known!.Value)])));
 
         var method = $"{variant} Kalman {(smooths ? "smoother" : "filter")}{(variant == KalmanVariant.Exact ? "" : ", approximate")}";
-        return new FilterResult(job.Provenance(method, isComplete: true, Warnings(pass, variant)), logLikelihood, byStep[..steps], [], new Named<StateSummary>("state", states), failedStep);
+        return new FilterResult(job.Provenance(method, isComplete: true, Warnings(pass, variant)), logLikelihood, byStep[..steps], [], new Named<StateSummary>("state", states), failedStep) { IsGaussian = true };
     }
 
     /// <summary>A draw is given the stretches before the next draw of its name, and a tracked value those to the end of its step.</summary>
@@ -42,7 +42,7 @@ internal static class KalmanRun
         return horizons;
     }
 
-    private static StateSummary Summary((double Mean, double Sd)[] moments) => new(
+    public static StateSummary Summary((double Mean, double Sd)[] moments) => new(
         [.. moments.Select(moment => moment.Mean)], [.. moments.Select(moment => moment.Sd)],
         probability => [.. moments.Select(moment => moment.Sd == 0 ? moment.Mean : moment.Mean + moment.Sd * Special.NormalQuantile(probability))]);
 

@@ -1,0 +1,89 @@
+namespace Probabilistic;
+
+/// <summary>
+/// Writes results as CSV, in the same way in every culture: numbers to full precision, NA for a missing one, and Inf
+/// and -Inf. A name that a spreadsheet would not take as text gets an apostrophe before it. An existing file is replaced.
+/// </summary>
+public static class CsvExport
+{
+    /// <summary>The column of names, as R's posterior package calls it.</summary>
+    internal const string Variable = "variable";
+
+    /// <summary>Writes the draws as R's posterior package lays them out: .chain, .iteration and .draw, which count from 1, then each parameter.</summary>
+    public static void SaveCsv(this Posterior posterior, string path)
+    {
+        ArgumentNullException.ThrowIfNull(posterior);
+        var (names, chains) = (posterior.Record.Names, posterior.Record.Chains);
+        var draws = chains.SelectMany(chain => Enumerable.Range(0, chain.Kept).Select(row => (Chain: chain, Row: row)));
+        CsvWriter.Write(path, [".chain", ".iteration", ".draw", .. names], [], draws.Select((draw, index) =>
+            new CsvRow(null, [draw.Chain.Index + 1, draw.Row + 1, index + 1, .. draw.Chain.Draws.GetRange(draw.Row * names.Length, names.Length)])));
+    }
+
+    /// <summary>Writes a row for each of a posterior's parameters: variable, mean, sd, quantiles from q2.5 to q97.5, mcse_mean, ess_bulk, ess_tail and rhat.</summary>
+    public static void SaveCsv(this IReadOnlyDictionary<string, Marginal> parameters, string path)
+    {
+        ArgumentNullException.ThrowIfNull(parameters);
+        static double[] Figures(Marginal marginal) =>
+            [marginal.Mean, marginal.Sd, .. SavedSummary.Probabilities.Select(marginal.Quantile), marginal.MonteCarloError, marginal.Ess, marginal.TailEss, marginal.RHat];
+        CsvWriter.Write(path, [Variable, "mean", "sd", .. QuantileNames, "mcse_mean", "ess_bulk", "ess_tail", "rhat"], parameters.Keys,
+            parameters.Select(parameter => new CsvRow(parameter.Key, Figures(parameter.Value))));
+    }
+
+    /// <summary>Writes a row for each parameter: variable, estimate and std_error.</summary>
+    public static void SaveCsv(this Fit fit, string path)
+    {
+        ArgumentNullException.ThrowIfNull(fit);
+        CsvWriter.Write(path, [Variable, "estimate", "std_error"], fit.Parameters.Keys,
+            fit.Parameters.Select(parameter => new CsvRow(parameter.Key, [parameter.Value.Value, parameter.Value.StandardError])));
+    }
+
+    /// <summary>Writes a row for each point of the profile: variable, value and log_likelihood.</summary>
+    public static void SaveCsv(this Profile profile, string path)
+    {
+        ArgumentNullException.ThrowIfNull(profile);
+        CsvWriter.Write(path, [Variable, "value", "log_likelihood"], [profile.Name], profile.Values.Zip(profile.LogLikelihoods, (value, height) => new CsvRow(profile.Name, [value, height])));
+    }
+
+    /// <summary>Writes the filter's <see cref="FilterResult.States"/>. A cancelled filter has NA for its quantiles.</summary>
+    public static void SaveCsv(this FilterResult result, string path)
+    {
+        ArgumentNullException.ThrowIfNull(result);
+        SaveStates(result.States, path, result.IsComplete);
+    }
+
+    /// <summary>Writes a row for each value of each state: variable, index from 0, mean, sd, and quantiles from q2.5 to q97.5.</summary>
+    public static void SaveCsv(this IReadOnlyDictionary<string, StateSummary> states, string path)
+    {
+        ArgumentNullException.ThrowIfNull(states);
+        SaveStates(states, path, hasQuantiles: true);
+    }
+
+    /// <summary>Writes .index, from 0, and a column for each name. A name with fewer values than another ends in NA.</summary>
+    public static void SaveCsv(this Trajectory trajectory, string path)
+    {
+        ArgumentNullException.ThrowIfNull(trajectory);
+        CsvWriter.Write(path, [".index", .. trajectory.Names], [], Rows(trajectory, trajectory.Names).Select(row => new CsvRow(null, row)));
+    }
+
+    /// <summary>Writes one trajectory below another, with its number in .path, from 0.</summary>
+    public static void SaveCsv(this IEnumerable<Trajectory> trajectories, string path)
+    {
+        ArgumentNullException.ThrowIfNull(trajectories);
+        Trajectory[] all = [.. trajectories];
+        string[] names = [.. all.SelectMany(trajectory => trajectory.Names).Distinct()];
+        CsvWriter.Write(path, [".path", ".index", .. names], [], all.SelectMany((trajectory, number) => Rows(trajectory, names).Select(row => new CsvRow(null, [number, .. row]))));
+    }
+
+    private static IEnumerable<string> QuantileNames => SavedSummary.Probabilities.Select(probability => Invariant($"q{100 * probability:G4}"));
+
+    private static void SaveStates(IReadOnlyDictionary<string, StateSummary> states, string path, bool hasQuantiles) =>
+        CsvWriter.Write(path, [Variable, "index", "mean", "sd", .. QuantileNames], states.Keys, SavedSummary.Of(states, hasQuantiles).SelectMany(state => state.Mean.Select((mean, index) => new CsvRow(
+            state.Name, [index, mean, state.Sd[index], .. hasQuantiles ? state.Quantiles.Select(quantile => quantile.Values[index]) : SavedSummary.Probabilities.Select(_ => double.NaN)]))));
+
+    private static IEnumerable<double[]> Rows(Trajectory trajectory, IReadOnlyList<string> names)
+    {
+        int[][] places = [.. names.Select(trajectory.Layout.PlacesOf)];
+        return Enumerable.Range(0, places.Select(own => own.Length).DefaultIfEmpty().Max())
+            .Select(index => (double[])[index, .. places.Select(own => index < own.Length ? trajectory.Values[own[index]] : double.NaN)]);
+    }
+}

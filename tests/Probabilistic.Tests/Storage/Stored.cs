@@ -1,0 +1,69 @@
+using System.Globalization;
+using Probabilistic.Examples;
+
+namespace Probabilistic.Tests;
+
+/// <summary>What the tests of saved files share.</summary>
+internal static class Stored
+{
+    public static IEnumerable<Checkpoint> River => NileModel.River(NileModel.Flow()[..12]);
+
+    public static IEnumerable<Checkpoint> FixedRiver => River.Fix(("q", 1469.1), ("r", 15099));
+
+    /// <summary>Every figure that a result holds, as opposed to those that it derives, to the last bit.</summary>
+    public static string[] Contents(Result result) =>
+    [
+        result.Method, $"{result.Seed} {result.Execution} {result.IsComplete}", .. result.Warnings,
+        .. result.Provenance.Observed.Value.Series.Select(series => Line($"observed {series.Name} of {series.State}", [.. series.Values, .. Places(series.Placement)])),
+        .. result.Provenance.Observed.Value.States.Select(state => Line($"placed {state.Key}", Places(state.Value))),
+        .. result switch
+        {
+            Posterior posterior =>
+            [
+                .. posterior.Parameters.SelectMany(entry => entry.Value.Chains.Select(chain => Line(entry.Key, chain)).Append(Line("prior", entry.Value.PriorDraws.Where((_, index) => index % 100 == 0)))),
+                .. posterior.Paths.SelectMany(path => path.Names.Select(name => Line(name, path[name]))), Line("acceptance", posterior.AcceptanceRates),
+            ],
+            Fit fit =>
+            [
+                .. fit.Parameters.Select(entry => Line(entry.Key, [entry.Value.Value, entry.Value.StandardError, .. entry.Value.Course])),
+                Line("likelihood", [fit.LogLikelihood, fit.LogLikelihoodError, fit.Values.Length]),
+            ],
+            FilterResult filtered =>
+            [
+                Line("likelihood", [filtered.LogLikelihood, filtered.FailedStep ?? -1, .. filtered.LogLikelihoodByStep]), Line("ess", filtered.EssByStep),
+                .. Contents(filtered.States, filtered.IsComplete && !filtered.IsGaussian),
+            ],
+            _ => (string[])[],
+        },
+    ];
+
+    public static Result Load(Type kind, string path) =>
+        kind == typeof(Posterior) ? Posterior.Load(path) : kind == typeof(Fit) ? Fit.Load(path) : FilterResult.Load(path);
+
+    public static void AssertSame(Result expected, Result actual)
+    {
+        Assert.Equal(Contents(expected), Contents(actual));
+        Assert.Equal(expected.ToString(), actual.ToString());
+    }
+
+    private static IEnumerable<string> Contents(IReadOnlyDictionary<string, StateSummary> states, bool hasQuantiles) => states.SelectMany(entry =>
+        new[] { entry.Value.Mean, entry.Value.Sd }.Concat(hasQuantiles ? [entry.Value.Quantile(0.025), entry.Value.Quantile(0.5), entry.Value.Quantile(0.95)] : []).Select(series => Line(entry.Key, series)));
+
+    private static double[] Places(Placement placement) => [placement.Ticks, .. Enumerable.Range(0, placement.Count).Select(placement.At)];
+
+    private static string Line(string name, IEnumerable<double> values) => $"{name}: {string.Join(' ', values.Select(value => value.ToString("R", CultureInfo.InvariantCulture)))}";
+}
+
+/// <summary>A test with a folder of its own.</summary>
+public abstract class FolderTest : IDisposable
+{
+    private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory();
+
+    public void Dispose()
+    {
+        folder.Delete(recursive: true);
+        GC.SuppressFinalize(this);
+    }
+
+    protected string In(string name) => Path.Combine(folder.FullName, name);
+}
