@@ -35,7 +35,7 @@ internal static class Entries
         return Measure(site, reordered, order, [.. order.Select(index => (Real)At(index))]);
     }
 
-    private static Real[] Pending(Site site, int length) => [.. Enumerable.Range(0, length).Select(index => new Real(new Slot(site.Entry(index))))];
+    public static Real[] Pending(Site site, int length) => [.. Enumerable.Range(0, length).Select(index => new Real(new Slot(site.Entry(index))))];
 
     private static IEnumerable<Checkpoint> Chain(VectorDistribution distribution, Real[] values, Func<int, Distribution, Slot, Checkpoint> make)
     {

@@ -34,22 +34,27 @@ internal sealed class Limits(long checkpoints, CancellationToken cancellation)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Count(ref long passed, Checkpoint checkpoint)
     {
-        if (++passed > checkpoints) throw Faults.Endless(checkpoint, checkpoints);
-        if ((passed & 1023) == 0) Cancellation.ThrowIfCancellationRequested();
+        var isIdle = checkpoint is Checkpoint.Idle;
+        if ((passed += isIdle ? Checkpoint.Idle.Calls : 1) > checkpoints) throw Faults.Endless(checkpoint, checkpoints);
+        if (isIdle || (passed & 1023) == 0) Cancellation.ThrowIfCancellationRequested();
     }
 }
 
-/// <summary>Tells where steps begin: just before the first draw, or held stretch, after an observation.</summary>
+/// <summary>Tells where steps begin: just before the first draw, or held stretch, after an observation, and between records.</summary>
 internal struct StepClock
 {
     private int holds;
+    private bool hasDrawn;
 
     public bool HasObserved { get; private set; }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly bool EndsBefore(Checkpoint checkpoint) => HasObserved && holds == 0 && checkpoint is Checkpoint.Sample or Checkpoint.Hold;
+    public readonly bool EndsBefore(Checkpoint checkpoint) =>
+        holds == 0 && (HasObserved ? checkpoint is Checkpoint.Sample or Checkpoint.Hold or Checkpoint.Boundary : hasDrawn && checkpoint is Checkpoint.Boundary);
 
-    public void Begin() => HasObserved = false;
+    public void Begin() => HasObserved = hasDrawn = false;
+
+    public void Draw() => hasDrawn = true;
 
     public void Observe() => HasObserved = true;
 

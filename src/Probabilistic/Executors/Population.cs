@@ -19,6 +19,9 @@ internal abstract unsafe class Population(PopulationSettings settings)
 
     public abstract bool IsFinished { get; }
 
+    /// <summary>Whether the next step begins an independent record.</summary>
+    public abstract bool IsAtBoundary { get; }
+
     /// <summary>Whether some particles wait in the middle of a step for a reading that has not arrived.</summary>
     public virtual bool IsPaused => false;
 

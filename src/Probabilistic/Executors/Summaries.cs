@@ -1,5 +1,7 @@
 namespace Probabilistic;
 
+internal delegate void ParticleListener(string name, int visit, ReadOnlySpan<double> values, Weights weights);
+
 /// <summary>Reduces weighted particles to the figures that were asked for, for each visit of each name.</summary>
 internal sealed unsafe class Summaries(double[] probabilities, int lag = 0)
 {
@@ -11,12 +13,16 @@ internal sealed unsafe class Summaries(double[] probabilities, int lag = 0)
     /// <summary>For each name, rows of mean, sd, then the quantiles.</summary>
     public OrderedDictionary<string, List<double>> Rows { get; } = [];
 
+    /// <summary>Is shown the particles behind each summary. A later call for a visit replaces an earlier one.</summary>
+    public ParticleListener? Listener { get; init; }
+
     public int Width => 2 + probabilities.Length;
 
     /// <summary>The values must be finite wherever the weight is not zero, and readable up to the padding.</summary>
     public void Set(string name, int visit, double* values, Weights weights)
     {
         if (weights.Total == 0) return;
+        Listener?.Invoke(name, visit, new ReadOnlySpan<double>(values, weights.Count), weights);
         if (!Rows.TryGetValue(name, out var rows)) Rows[name] = rows = [];
         while (rows.Count < (visit + 1) * Width) rows.Add(double.NaN);
 

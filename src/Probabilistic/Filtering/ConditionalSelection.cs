@@ -24,7 +24,7 @@ internal sealed unsafe class ConditionalSelection(int particles, double resample
             return true;
         }
 
-        if (!IsDue(population.Weights, resampleBelow)) return false;
+        if (!IsDue(population, resampleBelow)) return false;
         var parent = RedrawsAt(step) ? parents.ForReference(population, noise.Choices(step).Uniform(0)) : population.ReferenceSlot;
         if (IsMultinomial)
         {

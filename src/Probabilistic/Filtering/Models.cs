@@ -15,10 +15,12 @@ public static partial class Models
     public static Trajectory Simulate(this IEnumerable<Checkpoint> model, long? seed = null, bool noise = true,
         long checkpointLimit = Limits.DefaultCheckpoints, CancellationToken cancellation = default)
     {
-        var generative = noise ? model.Generative() : model.Generative().WithoutNoise();
-        var prepared = new PreparedModel(generative, Execution.Coroutines, new Limits(checkpointLimit, cancellation));
+        IEnumerable<Checkpoint> Generative(IEnumerable<Checkpoint> source) => noise ? source.Generative() : source.Generative().WithoutNoise();
+        ArgumentNullException.ThrowIfNull(model);
+        var prepared = new PreparedModel(Generative(model), Execution.Coroutines, new Limits(checkpointLimit, cancellation));
         if (!noise) prepared.Parameters.RequireNone("A simulation without noise");
-        return Simulation.Run(prepared, RandomStream.FromSeed(seed ?? Random.Shared.Next()));
+        var steps = new StepCount();
+        return Simulation.Run(prepared, Generative(steps.Through(model)), steps, RandomStream.FromSeed(seed ?? Random.Shared.Next()));
     }
 
     /// <summary>Says how the model will run and why, naming any line that keeps it off the fast executor.</summary>

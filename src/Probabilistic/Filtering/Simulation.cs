@@ -3,7 +3,7 @@ namespace Probabilistic;
 /// <summary>One particle's run through a model whose observations have been turned into draws.</summary>
 internal static class Simulation
 {
-    public static Trajectory Run(PreparedModel model, RandomStream random)
+    public static Trajectory Run(PreparedModel model, IEnumerable<Checkpoint> counted, StepCount count, RandomStream random)
     {
         var priorNoise = new ParticleNoise(random.Child(0));
         Trail? drawn = null;
@@ -16,9 +16,9 @@ internal static class Simulation
             return parameters[parameter.Name] = value;
         }
 
-        var runner = new ParticleRunner(FromPrior, () => model.Parameters.Describe(parameters), model.Limits) { Noise = new ParticleNoise(random.Child(1)) };
+        var runner = new ParticleRunner(FromPrior, () => model.Parameters.Describe(parameters), model.Limits) { Noise = new ParticleNoise(random.Child(1)), ModelStep = () => count.Step };
         List<Trail?> steps = [];
-        runner.Finish(new Particle(model.Parameters.Derived.Count == 0 ? model.Source : WithDerived(model.Source)), null, steps);
+        runner.Finish(new Particle(model.Parameters.Derived.Count == 0 ? counted : WithDerived(counted)), null, steps);
         return Trail.ToPath([drawn, .. steps]);
     }
 
@@ -29,6 +29,31 @@ internal static class Simulation
         {
             yield return checkpoint;
             if (checkpoint is Checkpoint.Parameter { Prior: PointMass { IsDerived: true } } entry) yield return new Checkpoint.Track(entry.Site, entry.Value);
+        }
+    }
+}
+
+/// <summary>Counts the steps of one run as a filter would. Once its observations have become draws, a model is all one step.</summary>
+internal sealed class StepCount
+{
+    private StepClock clock;
+
+    public int Step { get; private set; }
+
+    public IEnumerable<Checkpoint> Through(IEnumerable<Checkpoint> model)
+    {
+        foreach (var checkpoint in model.Flatten())
+        {
+            if (clock.EndsBefore(checkpoint))
+            {
+                clock.Begin();
+                Step++;
+            }
+
+            if (checkpoint is Checkpoint.Sample) clock.Draw();
+            else if (checkpoint is Checkpoint.Observe or Checkpoint.Factor) clock.Observe();
+            else if (checkpoint is Checkpoint.Hold hold) clock.Hold(hold);
+            yield return checkpoint;
         }
     }
 }

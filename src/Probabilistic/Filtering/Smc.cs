@@ -6,7 +6,8 @@ internal abstract unsafe class Selection
     /// <summary>Fills <paramref name="ancestors"/>, or returns false to let each particle go on with its weight.</summary>
     public abstract bool Choose(Population population, RunNoise noise, int* ancestors);
 
-    protected static bool IsDue(Weights weights, double resampleBelow) => resampleBelow >= 1 || weights.Ess < resampleBelow * weights.Count;
+    protected static bool IsDue(Population population, double resampleBelow) =>
+        resampleBelow >= 1 || population.Weights.Ess < resampleBelow * population.Count || population.IsAtBoundary;
 }
 
 /// <summary>The particle filter's choice.</summary>
@@ -16,7 +17,7 @@ internal sealed unsafe class FilterSelection(int particles, Resampling scheme, d
 
     public override bool Choose(Population population, RunNoise noise, int* ancestors)
     {
-        if (!IsDue(population.Weights, resampleBelow)) return false;
+        if (!IsDue(population, resampleBelow)) return false;
         resampler.Resample(scheme, population.Weights, noise, population.Step, ancestors);
         return true;
     }

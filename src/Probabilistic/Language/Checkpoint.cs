@@ -159,11 +159,31 @@ public abstract class Checkpoint
         internal override Checkpoint At(Site site) => this;
     }
 
+    /// <summary>Stands for a long run of sub-models that had no effect. It has none either, but counts as all of them towards the limit.</summary>
+    internal sealed class Idle(Site site) : Checkpoint(site), IImmutable
+    {
+        public const int Calls = 1 << 14;
+
+        internal override Checkpoint At(Site site) => this;
+    }
+
     /// <summary>Opens (+1) or closes (−1) a stretch in which the particle is not resampled.</summary>
     internal sealed class Hold(Site site, int change) : Checkpoint(site)
     {
         public int Change { get; } = change;
 
         internal override Checkpoint At(Site site) => this;
+    }
+
+    /// <summary>
+    /// The edge of an independent record, named after the record that ends there. It ends the step, and the particles are
+    /// resampled whatever their weights, so that the next record starts as a filter of its own would.
+    /// </summary>
+    internal sealed class Boundary(Site site) : Checkpoint(site), IImmutable
+    {
+        /// <summary>Whether a name belongs to the record that ends here, so that nothing later says more about it.</summary>
+        public bool Closes(string name) => name.Length > Name.Length && name[Name.Length] == '.' && name.StartsWith(Name, StringComparison.Ordinal);
+
+        internal override Checkpoint At(Site site) => new Boundary(site);
     }
 }

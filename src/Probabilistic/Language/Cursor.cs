@@ -19,9 +19,10 @@ internal struct Cursor(IEnumerable<Checkpoint> model)
     private Caller? caller;
 
     /// <summary>The next effect, or null at the end.</summary>
+    /// <remarks>Sub-models that hold no effect are reported now and then, so that an endless run of them meets the reader's limits.</remarks>
     public Checkpoint? Next()
     {
-        while (true)
+        for (var calls = 0; ;)
         {
             if (!running.MoveNext())
             {
@@ -32,8 +33,10 @@ internal struct Cursor(IEnumerable<Checkpoint> model)
 
             var checkpoint = running.Current ?? throw new ModelException("The model yielded null. Yield only checkpoints, such as Sample(…) or Observe(…).");
             YieldWatch.Yielded(checkpoint);
-            if (checkpoint is Checkpoint.Call call) Enter(call);
-            else return prefix is null ? checkpoint : checkpoint.At(Prefixed.GetOrAdd((prefix, checkpoint.Site), key => key.Site.Renamed($"{key.Prefix}.{key.Site.Name}")));
+            if (checkpoint is not Checkpoint.Call call)
+                return prefix is null ? checkpoint : checkpoint.At(Prefixed.GetOrAdd((prefix, checkpoint.Site), key => key.Site.Renamed($"{key.Prefix}.{key.Site.Name}")));
+            Enter(call);
+            if (++calls == Checkpoint.Idle.Calls) return new Checkpoint.Idle(call.Site);
         }
     }
 

@@ -13,7 +13,7 @@ internal enum Operation
     LogGamma, Digamma, Trigamma, NormalLogCdf, NormalLogQuantile,
 
     // Two operands. Times is a product in which zero wins over infinity and NaN.
-    BinomialNoise, Add, Subtract, Multiply, Times, Divide, Pow, Atan2, Min, Max, Less, LessOrEqual, Equal, PoissonLogMass,
+    BinomialNoise, Add, Subtract, Multiply, Times, Divide, Remainder, Pow, Atan2, Min, Max, Less, LessOrEqual, Equal, PoissonLogMass,
 
     // Three operands.
     Select, BinomialLogMass,
@@ -68,6 +68,7 @@ internal static class Operations
         Operation.Trigamma => Special.Trigamma(first),
         Operation.NormalLogCdf => double.IsNaN(first) ? first : Special.NormalLogCdf(first),
         Operation.NormalLogQuantile => Special.NormalLogQuantile(first),
+        Operation.Remainder => first % second,
         Operation.Pow => Math.Pow(first, second),
         Operation.Atan2 => Math.Atan2(first, second),
         Operation.Min => Math.Min(first, second),

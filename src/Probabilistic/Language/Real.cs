@@ -64,7 +64,7 @@ public readonly struct Real : IEquatable<Real>, IFormattable
     public static Real operator /(Real left, Real right) => ArePlain(left, right) ? left.number / right.number : Apply(Operation.Divide, left, right);
 
     /// <summary>The remainder, with the sign of <paramref name="left"/>, as for <see cref="double"/>.</summary>
-    public static Real operator %(Real left, Real right) => left - right * Sign(left / right) * Floor(Abs(left / right));
+    public static Real operator %(Real left, Real right) => Apply(Operation.Remainder, left, right);
 
     /// <summary>The negative.</summary>
     [MethodImpl(AggressiveInlining)]

@@ -43,6 +43,8 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
 
     public override bool IsFinished => Step == recording.Steps;
 
+    public override bool IsAtBoundary => recording.Boundaries.ContainsKey(Step);
+
     public override Site? Observation => observation;
 
     public Recording Recording => recording;

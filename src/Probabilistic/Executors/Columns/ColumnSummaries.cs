@@ -26,11 +26,13 @@ internal sealed unsafe class ColumnSummaries(ColumnPopulation population, Summar
         var next = stretch + 1 < recording.Length ? recording[stretch + 1].Pattern.Reported : null;
         var endsStep = stretch + 1 == recording.StartOf(step + 1);
         var weights = Filtering(stretch);
+        var boundary = endsStep ? recording.Boundaries.GetValueOrDefault(step + 1) : null;
 
         // The step at whose end a value is due, once that is known.
         int? Due(Report report, int? known) =>
             known ?? (report.Kind == ReportKind.Track || next is null || IsDrawn(report.Name, next, 0) ? step + summaries.Lag : null);
-        bool IsReady(Report report, int? due) => next is null || (due <= step && (endsStep || (summaries.Lag == 0 && report.Kind != ReportKind.Track)));
+        bool IsReady(Report report, int? due) =>
+            next is null || boundary?.Closes(report.Name) == true || (due <= step && (endsStep || (summaries.Lag == 0 && report.Kind != ReportKind.Track)));
 
         for (var index = waiting.Count - 1; index >= 0; index--)
         {

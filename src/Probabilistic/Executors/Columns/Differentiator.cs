@@ -54,6 +54,7 @@ internal sealed class Differentiator(Graph graph, Func<int, Real?> seed)
             Operation.Negate => -Change(0),
             Operation.Multiply or Operation.Times => Sparse.Add(Through(0, () => y), Through(1, () => x)),
             Operation.Divide => Sparse.Subtract(Through(0, () => 1 / y), Through(1, () => result / y)),
+            Operation.Remainder => Sparse.Subtract(Change(0), Through(1, () => Round((x - result) / y))),
             Operation.Abs => Through(0, () => If(x < 0, -1, 1)),
             Operation.Sqrt => Through(0, () => If(x == 0, 0, 0.5 / result)),
             Operation.Exp => Through(0, () => result),

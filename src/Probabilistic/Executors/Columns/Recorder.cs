@@ -10,6 +10,7 @@ internal sealed class Recorder : Noise
     private readonly ParticleTape tape;
     private readonly List<Stretch> stretches = [];
     private readonly List<int> stepStarts = [0];
+    private readonly Dictionary<int, Checkpoint.Boundary> boundaries = [];
     private StepClock clock;
     private bool stretchHasObserved;
     private int noiseInStep, noiseBeforeStretch, reports;
@@ -37,7 +38,7 @@ internal sealed class Recorder : Noise
         if (Obstacle is not null) return null;
         EndStretch();
         stepStarts.Add(stretches.Count);
-        return new Recording(shared, Wiring.Connect(stretches, tape.Imports), stretches, stepStarts, reports);
+        return new Recording(shared, Wiring.Connect(stretches, tape.Imports), stretches, stepStarts, reports) { Boundaries = boundaries };
     }
 
     private protected override Real Next(Operation sampler, Real first, Real second) => tape.Record(sampler, first, second, default, noiseInStep++ - noiseBeforeStretch);
@@ -62,6 +63,7 @@ internal sealed class Recorder : Noise
         if (clock.EndsBefore(checkpoint))
         {
             EndStretch();
+            if (checkpoint is Checkpoint.Boundary boundary) boundaries[stepStarts.Count] = boundary;
             stepStarts.Add(stretches.Count);
             clock.Begin();
             noiseInStep = noiseBeforeStretch = 0;
@@ -75,6 +77,7 @@ internal sealed class Recorder : Noise
         {
             case Checkpoint.Sample draw:
                 Draw(draw);
+                clock.Draw();
                 break;
             case Checkpoint.Observe { IsMissing: true }:
                 Weigh(EffectKind.Gap, checkpoint.Site, null, 0, 0);

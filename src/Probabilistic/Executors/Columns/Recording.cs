@@ -19,6 +19,9 @@ internal sealed class Recording(ParameterGraph shared, Wiring wiring, List<Stret
 
     public int ReportCount => reportCount;
 
+    /// <summary>The steps that begin at the edge of an independent record.</summary>
+    public Dictionary<int, Checkpoint.Boundary> Boundaries { get; init; } = [];
+
     /// <summary>The most values that are ever carried from one stretch to the next.</summary>
     public int StateCount { get; } = wiring.Shapes.Max(shape => shape.StateCount);
 

@@ -28,6 +28,8 @@ internal unsafe class CoroutinePopulation : Population, IBlockWork
 
     public override bool IsFinished => finished;
 
+    public override bool IsAtBoundary => Array.Exists(particles, particle => particle.Waiting is Checkpoint.Boundary);
+
     public override Site? Observation => workers.Select(worker => worker.Runner.Observation).FirstOrDefault(site => site is not null);
 
     protected Particle[] Particles => particles;

@@ -44,7 +44,7 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
         {
             var firstOwed = int.MaxValue;
             for (var slot = 0; slot < count; slot++)
-                firstOwed = Math.Min(firstOwed, HandInDue(name, ref name.Lines[slot], step, particles[slot].IsFinished, weights.Log[slot]));
+                firstOwed = Math.Min(firstOwed, HandInDue(name, ref name.Lines[slot], step, particles[slot], weights.Log[slot]));
             Settle(name, firstOwed, weights);
         }
     }
@@ -77,8 +77,9 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
     }
 
     /// <summary>Returns the first visit that the particle still owes.</summary>
-    private int HandInDue(Series name, ref Line line, int step, bool isFinished, double logWeight)
+    private int HandInDue(Series name, ref Line line, int step, in Particle particle, double logWeight)
     {
+        var isFinished = particle.IsFinished || (particle.Waiting is Checkpoint.Boundary boundary && boundary.Closes(name.Name));
         var (firstOwed, lastNeeded) = (line.FirstOwed, (Waiting?)null);
         for (var waiting = line.Waiting; waiting is not null; waiting = waiting.Previous)
         {
@@ -92,8 +93,8 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
         else lastNeeded.Previous = null;
         if (!isFinished) return firstOwed;
         if (line.Open is { } last) HandIn(name, last, logWeight);
-        line = Finished;
-        return int.MaxValue;
+        line = particle.IsFinished ? Finished : new Line(line.Visits, null, null);
+        return line.Visits;
     }
 
     private void HandIn(Series name, Entry entry, double logWeight)

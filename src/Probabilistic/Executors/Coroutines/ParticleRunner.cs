@@ -7,6 +7,9 @@ internal sealed class ParticleRunner(Func<Checkpoint.Parameter, double> paramete
 
     public bool KeepsTrail { get; set; }
 
+    /// <summary>The step to name in an error, where a handler has changed the steps of the user's model.</summary>
+    public Func<int>? ModelStep { get; init; }
+
     /// <summary>What the latest step reported, if <see cref="KeepsTrail"/>.</summary>
     public Trail? Trail { get; private set; }
 
@@ -60,6 +63,7 @@ internal sealed class ParticleRunner(Func<Checkpoint.Parameter, double> paramete
                     var gained = Draw(draw, step, script, weighsDraws);
                     if (KeepsTrail) Report(draw.Name, draw.Distribution.IsAssignment ? ReportKind.Assignment : ReportKind.Draw, LastDraw, weight + gained, particle.Clock);
                     weight += gained;
+                    particle.Clock.Draw();
                     break;
                 case Checkpoint.Observe observation:
                     if (!observation.IsMissing) weight += Legal(observation.Distribution.LogDensity(observation.Value).Value, observation, observation.Distribution, observation.Value.Value, step);
@@ -126,5 +130,5 @@ internal sealed class ParticleRunner(Func<Checkpoint.Parameter, double> paramete
         Faults.IsLegalWeight(logWeight) ? logWeight : throw Fault(checkpoint, distribution, value, step);
 
     private ModelException Fault(Checkpoint checkpoint, Distribution? distribution, double value, int step) =>
-        Faults.At(checkpoint.Site, step, distribution?.Signature, distribution?.Arguments.Select(argument => argument.Value) ?? [], value, describeParameters());
+        Faults.At(checkpoint.Site, ModelStep?.Invoke() ?? step, distribution?.Signature, distribution?.Arguments.Select(argument => argument.Value) ?? [], value, describeParameters());
 }

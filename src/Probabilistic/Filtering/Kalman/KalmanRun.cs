@@ -31,6 +31,8 @@ internal static class KalmanRun
         for (var stretch = recording.Length - 1; stretch >= 0; stretch--)
         {
             var reported = recording[stretch].Pattern.Reported;
+            if (recording.Boundaries.TryGetValue(recording.StepOf(stretch + 1), out var boundary) && recording.StepOf(stretch) < recording.StepOf(stretch + 1))
+                foreach (var name in recording.Layout.Names.Where(boundary.Closes)) nextDraws[name] = stretch + 1;
             for (var index = reported.Length - 1; index >= 0; index--)
             {
                 var (name, kind) = reported[index].Report;
