@@ -7,7 +7,8 @@ internal static class CorrelatedCommand
     public static Command Create()
     {
         var iterations = CommonOptions.Count("--iterations", "The draws in each of two chains.", 2400);
-        var command = new Command("correlated", "Compares correlated PMMH with plain PMMH, on 1,000 steps.") { CommonOptions.Seed, iterations };
+        var report = CommonOptions.Report("correlated", "correlated PMMH's posterior");
+        var command = new Command("correlated", "Compares correlated PMMH with plain PMMH, on 1,000 steps.") { CommonOptions.Seed, iterations, report };
         command.SetAction(arguments =>
         {
             var (seed, draws) = (arguments.GetValue(CommonOptions.Seed), arguments.GetValue(iterations));
@@ -21,7 +22,9 @@ internal static class CorrelatedCommand
                 var posterior = (sampler with { Particles = particles, Correlated = particles is null }).Run(model);
                 var (seconds, ess) = ((Environment.CpuUsage.TotalTime - began).TotalSeconds, posterior.Parameters.Values.Min(marginal => marginal.Ess));
                 Console.WriteLine($"{posterior.Method,-24}{ess,6:F0}{seconds,13:F1}{ess / seconds,14:F1}");
-                if (particles is null) Console.WriteLine($"\n{posterior}");
+                if (particles is not null) continue;
+                Console.WriteLine($"\n{posterior}");
+                CommonOptions.SaveReport(posterior, arguments.GetRequiredValue(report));
             }
         });
         return command;

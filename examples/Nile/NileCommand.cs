@@ -6,15 +6,20 @@ internal static class NileCommand
 {
     public static RootCommand Create()
     {
-        var command = new RootCommand("With no command, runs PSAEM, PMMH and particle Gibbs on the Nile record.") { CommonOptions.Seed };
+        var report = CommonOptions.Report("nile", "PMMH's posterior");
+        var figure = CommonOptions.Ending(new Option<string>("--figure") { Description = "An SVG file for the smoothed level over the record." }, ".svg");
+        var command = new RootCommand("With no command, runs PSAEM, PMMH and particle Gibbs on the Nile record.") { CommonOptions.Seed, report, figure };
         command.SetAction(arguments =>
         {
             var (model, seed) = (NileModel.River(NileModel.Flow()), arguments.GetValue(CommonOptions.Seed));
             Console.WriteLine($"{new Psaem { Particles = 20, Iterations = 2000, Seed = seed }.Run(model)}\n");
-            Console.WriteLine($"{new Pmmh { Iterations = 3000, Seed = seed }.Run(model)}\n");
+            var posterior = new Pmmh { Iterations = 3000, Seed = seed }.Run(model);
+            Console.WriteLine($"{posterior}\n");
 
             // The path says much about q, so given the path q moves in small steps, and the chains must be longer.
             Console.WriteLine(new ParticleGibbs { Particles = 16, Thin = 5, WarmUp = 500, Seed = seed }.Run(model));
+            CommonOptions.SaveReport(posterior, arguments.GetRequiredValue(report));
+            if (arguments.GetValue(figure) is { } path) posterior.PlotStates().WithTimes(NileModel.Years(), "year").Save(path);
         });
         return command;
     }

@@ -4,11 +4,9 @@ namespace Probabilistic.Examples;
 public static class NileModel
 {
     /// <summary>1871 to 1970, from R's datasets package.</summary>
-    public static double[] Flow()
-    {
-        using var stream = typeof(NileModel).Assembly.GetManifestResourceStream("nile.csv")!;
-        return Dataset.Read(stream)["flow"];
-    }
+    public static double[] Flow() => Record()["flow"];
+
+    public static double[] Years() => Record()["year"];
 
     public static IEnumerable<Checkpoint> River(double[] flow)
     {
@@ -20,5 +18,11 @@ public static class NileModel
             yield return Observe(Normal(level, Sqrt(r)), y);
             yield return Sample(Normal(level, Sqrt(q)), out level);
         }
+    }
+
+    private static Dataset Record()
+    {
+        using var stream = typeof(NileModel).Assembly.GetManifestResourceStream("nile.csv")!;
+        return Dataset.Read(stream);
     }
 }

@@ -8,13 +8,17 @@ internal static class TwistingCommand
     public static Command Create()
     {
         var runs = CommonOptions.Count("--runs", "The runs behind each figure.", 100);
-        var command = new Command("twisting", "Compares the spread of the log-likelihood estimate under each proposal.") { CommonOptions.Data, CommonOptions.Seed, runs };
+        var report = CommonOptions.Report("twisting", "a twisted filter of the volatility model");
+        var command = new Command("twisting", "Compares the spread of the log-likelihood estimate under each proposal.") { CommonOptions.Data, CommonOptions.Seed, runs, report };
         command.SetAction(arguments =>
         {
             ArgumentOutOfRangeException.ThrowIfLessThan(arguments.GetValue(runs), 2, "--runs");
             var record = CommonOptions.FindRecord(arguments, TankRecord.FileName) is { } path ? TankRecord.Read(path).Estimation : TankRecord.Simulated(1);
             Compare("The tanks", TankModel.Tanks(record, TankModel.NearerStart), [.. TankRecord.PublishedPsaem[..6], ("q", 0.0137), ("r", 0.0021)], arguments.GetValue(runs), arguments.GetValue(CommonOptions.Seed));
-            Compare("Stochastic volatility, 500 steps", VolatilityModel.Volatility(VolatilityModel.Simulated(500)), VolatilityModel.Truth, arguments.GetValue(runs), arguments.GetValue(CommonOptions.Seed));
+            var volatility = VolatilityModel.Volatility(VolatilityModel.Simulated(500));
+            Compare("Stochastic volatility, 500 steps", volatility, VolatilityModel.Truth, arguments.GetValue(runs), arguments.GetValue(CommonOptions.Seed));
+            var twisted = new ParticleFilter { Proposal = Proposal.Twisted, Seed = arguments.GetValue(CommonOptions.Seed) };
+            CommonOptions.SaveReport(twisted.Run(volatility.Fix(VolatilityModel.Truth)), arguments.GetRequiredValue(report));
         });
         return command;
     }

@@ -13,7 +13,7 @@ internal sealed class Histogram
     public Histogram(string name, IEnumerable<double> draws, IEnumerable<double> priorDraws)
     {
         double[] posterior = [.. draws.Where(Scale.CanShow).Order()];
-        var axis = Axis.For(name, [At(posterior, 0.01), At(posterior, 0.99)]);
+        var axis = Axis.For(name, [At(posterior, 0), At(posterior, 0.5), At(posterior, 0.99)]);
         isLog = axis.Kind == AxisKind.Log;
         posterior = [.. posterior.Select(Position)];
         double[] prior = [.. priorDraws.Select(Position).Order()];
@@ -31,7 +31,7 @@ internal sealed class Histogram
             if (right > left) marks.Add(Bars(prior, left, right, inside => Math.Min(Math.Sqrt(inside) / 2.5, 12)) with { Label = "prior", Ink = Inks.Faint, Opacity = 0.45 });
         }
 
-        marks.Add(to > from ? Bars(posterior, from, to, inside => Math.Min(2 * Math.Cbrt(inside), 50)) with { Label = "posterior", Opacity = 0.6 }
+        marks.Add(to > from ? Bars(posterior, from, to, inside => Math.Min(1.5 * Math.Cbrt(inside), 50)) with { Label = "posterior", Opacity = 0.6 }
             : new Mark.Rules([Value(from)], []) { Label = "posterior, all at one value" });
         Panel = new Panel(axis, new Axis(isLog ? "density per decade" : "density") { Covers = marks.Exists(mark => mark is Mark.Bars) ? [] : [0, 1] }, marks);
     }

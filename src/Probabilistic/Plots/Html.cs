@@ -34,7 +34,7 @@ internal static class Html
         <meta name="viewport" content="width=device-width, initial-scale=1"/>
         <title>{Escape(result.Method)}</title>
         </head>
-        <body style="max-width:{Sheet.Width}px;margin:2em auto;padding:0 1em">
+        <body style="max-width:900px;margin:2em auto;padding:0 1em">
         {Fragment(result)}</body>
         </html>
 
@@ -45,7 +45,7 @@ internal static class Html
     {
         if (rows.Count < 2) return "";
         static string Cell(string tag, string text, int column) =>
-            $"<{tag} style=\"padding:.2em .7em;border-bottom:{Rule};{(column == 0 ? "text-align:left;min-width:6em" : "text-align:right;white-space:nowrap")}\">{Escape(text)}</{tag}>";
+            $"<{tag} style=\"padding:.2em .55em;border-bottom:{Rule};{(column == 0 ? "text-align:left;min-width:7em" : "text-align:right;white-space:nowrap")}\">{Escape(text)}</{tag}>";
         var lines = rows.Select((row, index) => $"<tr>{string.Concat(row.Select((text, column) => Cell(index == 0 ? "th" : "td", text, column)))}</tr>\n");
         return $"<div style=\"overflow-x:auto\"><table style=\"border-collapse:collapse;margin:.8em 0;font-variant-numeric:tabular-nums\">\n{string.Concat(lines)}</table></div>\n";
     }
@@ -81,7 +81,7 @@ internal static class Html
     }
 
     private static string Open(string heading) =>
-        $"<div style=\"font:14px/1.45 {Lettering.Font};max-width:{Sheet.Width}px;overflow-wrap:anywhere\">\n<h2 style=\"font-size:1.25em;margin:.4em 0\">{Escape(heading)}</h2>\n";
+        $"<div style=\"font:14px/1.45 {Lettering.Font};overflow-wrap:anywhere\">\n<h2 style=\"font-size:1.25em;margin:.4em 0\">{Escape(heading)}</h2>\n";
 
     private static string Paragraph(string text) => $"<p style=\"margin:.2em 0\">{Escape(text)}</p>\n";
 }

@@ -6,8 +6,8 @@ internal sealed record Panel(Axis X, Axis Y, IReadOnlyList<Mark> Marks);
 /// <summary>An axis covers all that its panel's marks hold.</summary>
 internal sealed record Axis(string Label, AxisKind Kind = AxisKind.Linear)
 {
-    // Over a wider span, a linear axis shows the largest few values and nothing else.
-    private const double WidestLinearRatio = 1000;
+    // With half the values nearer to 0 than this share of the greatest, a linear axis shows the greatest few and nothing else.
+    private const double Crowded = 0.02;
 
     /// <summary>Values that the axis covers besides. Panels that give the same ones line up.</summary>
     public double[] Covers { get; init; } = [];
@@ -18,9 +18,9 @@ internal sealed record Axis(string Label, AxisKind Kind = AxisKind.Linear)
     /// <summary>An axis that counts so many observations.</summary>
     public static Axis Clock(int ticks, string label = "observation") => new(label, AxisKind.Whole) { Ticks = ticks };
 
-    /// <summary>A log axis if the values are positive and span many powers of ten, and otherwise a linear one.</summary>
-    public static Axis For(string label, IEnumerable<double> values) =>
-        new(label, Scale.Extent(values) is ( > 0 and var least, var most) && most / least > WidestLinearRatio ? AxisKind.Log : AxisKind.Linear);
+    /// <summary>A log axis if the values are positive and would crowd at the foot of a linear one.</summary>
+    public static Axis For(string label, IReadOnlyList<double> values) =>
+        new(label, Scale.Extent(values) is ( > 0, var most) && 2 * values.Count(value => value < Crowded * most) > values.Count ? AxisKind.Log : AxisKind.Linear);
 }
 
 /// <summary>A date is in days from the year 1.</summary>

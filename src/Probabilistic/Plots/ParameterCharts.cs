@@ -12,11 +12,11 @@ internal static class ParameterCharts
         var draws = Mark.Counting(chains.Max(chain => chain.Kept));
         return Each("Traces", posterior.Parameters, names, widest: 2, isLabelled ? [] : [Invariant($"There are {chains.Length} chains, so colours repeat.")], (name, marginal) => new Panel(
             new Axis("draw", AxisKind.Whole), Axis.For(name, marginal.Draws),
-            [.. marginal.Chains.Select((chain, index) => new Mark.Line(new ArraySegment<double>(draws, 0, chain.Count), chain, Width: 0.7)
+            [.. marginal.Chains.Select((chain, index) => new Mark.Line(new ArraySegment<double>(draws, 0, chain.Count), chain, Width: 1)
             {
                 Label = isLabelled ? Invariant($"chain {chains[index].Index}") : null,
                 Ink = Inks.Chains[index % Inks.Chains.Count],
-                Opacity = chains.Length == 1 ? 1 : 0.65,
+                Opacity = chains.Length == 1 ? 1 : 0.7,
             })]));
     }
 
@@ -33,7 +33,7 @@ internal static class ParameterCharts
         })];
         if (withoutPrior.Count > 0)
             notes.Add(withoutPrior.Count == panels.Length ? "No prior is shown: the model has no proper prior to draw from." : $"There is no proper prior to show for {Mistakes.List(withoutPrior)}.");
-        if (cut.Count > 0) notes.Add($"Some draws lie beyond the axis: {Mistakes.List(cut)}.");
+        if (cut.Count > 0) notes.Add($"Draws far out in the tails are in no bar: {Mistakes.List(cut)}.");
         return new Plot(withoutPrior.Count == panels.Length ? "Posterior" : "Posterior against prior", panels, ColumnsFor(panels.Length, widest: 3), notes);
     }
 
@@ -51,7 +51,7 @@ internal static class ParameterCharts
             from row in Enumerable.Range(1, chosen.Length - 1)
             from column in Enumerable.Range(0, chosen.Length - 1)
             select column >= row ? null : new Panel(Axis.For(chosen[column], draws[column]), Axis.For(chosen[row], draws[row]), [new Mark.Dots(draws[column], draws[row]) { Opacity = count > 100 ? 0.4 : 0.8 }]);
-        return new Plot("Pairs", panels, chosen.Length - 1, notes) { SharesAxes = true };
+        return new Plot("Pairs", panels, chosen.Length - 1, notes) { SharesAxes = chosen.Length > 2 };
     }
 
     public static Plot Autocorrelation(Posterior posterior, string[] names) => Each("Autocorrelation", posterior.Parameters, names, widest: 3, [], (name, marginal) =>
@@ -60,12 +60,12 @@ internal static class ParameterCharts
         var gone = Array.FindIndex(all, value => value < 0.05);
         double[] shown = [.. all.Take(1 + (gone < 0 ? LongestLags : Math.Max(ShortestLags, 2 * gone)))];
         var lags = Mark.Counting(shown.Length);
-        return new Panel(new Axis($"lag in {name}", AxisKind.Whole), new Axis("autocorrelation") { Covers = [0, 1] },
+        return new Panel(new Axis("lag", AxisKind.Whole), new Axis($"autocorrelation of {name}") { Covers = [0, 1] },
             [new Mark.Rules([], [0]) { Ink = Inks.Faint }, new Mark.Line(lags, shown)]);
     });
 
     public static Plot Course(Fit fit, string[] names) => Each("Course of the fit", fit.Parameters, names, widest: 2, [], (name, estimate) => new Panel(
-        new Axis("iteration", AxisKind.Whole), Axis.For(name, estimate.Course.Append(estimate.Value)),
+        new Axis("iteration", AxisKind.Whole), Axis.For(name, [.. estimate.Course, estimate.Value]),
         [new Mark.Line(Mark.Counting(estimate.Course.Count), estimate.Course, Width: 1.2) { Label = "value" }, new Mark.Rules([], [estimate.Value]) { Label = "estimate", Ink = Inks.Accent }]));
 
     public static Plot Profile(Profile profile)

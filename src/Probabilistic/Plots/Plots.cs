@@ -70,7 +70,7 @@ public static class Plots
         foreach (var name in names.Except(all)) throw Mistakes.UnknownName(kind, name, all);
         string[] chosen = names.Length > 0 ? [.. names.Distinct()] : all;
         if (chosen.Length == 0) throw new InvalidOperationException($"This result has no {kind} to plot.");
-        if (chosen.Length > most) notes.Add(Invariant($"Only the first {most} of {chosen.Length} names are shown. Pass names to see the others."));
+        if (chosen.Length > most) notes.Add(Invariant($"Only the first {most} of {chosen.Length} names are shown. ") + (names.Length == 0 ? "Pass names to see the others." : "Plot the others apart."));
         return [.. chosen.Take(most)];
     }
 }

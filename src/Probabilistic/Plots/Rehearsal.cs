@@ -12,8 +12,23 @@ internal sealed class Rehearsal
     public static Lazy<Observations> Later(PreparedModel model)
     {
         // Only these are kept alive, not the recording.
-        var (source, parameters, branches) = (model.Source, model.Parameters, model.Obstacle is not null);
-        return new(() => Compare([.. Enumerable.Range(0, MostTries).Select(seed => Run(source, parameters, branches, seed)).OfType<Rehearsal>().Take(branches ? 4 : 2)]));
+        var (source, data, parameters, branches) = (model.Source, model.Data, model.Parameters, model.Obstacle is not null);
+        return new(() => HasChanged(data) ? Observations.None
+            : Compare([.. Enumerable.Range(0, MostTries).Select(seed => Run(source, parameters, branches, seed)).OfType<Rehearsal>().Take(branches ? 4 : 2)]));
+    }
+
+    /// <summary>An array that has been filled again would put other data over this result's states.</summary>
+    private static bool HasChanged(ModelData data)
+    {
+        try
+        {
+            data.RequireUnchanged();
+            return false;
+        }
+        catch (ModelException)
+        {
+            return true;
+        }
     }
 
     /// <summary>What differs between runs is not data: a residual that is observed as if it were, or the moments of a draw inside a branch.</summary>

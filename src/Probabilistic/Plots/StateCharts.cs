@@ -3,7 +3,7 @@ namespace Probabilistic;
 /// <summary>States with their bands, and the data among them.</summary>
 internal sealed class StateCharts(Result result, IReadOnlyDictionary<string, StateSummary> states)
 {
-    private const int MostByDefault = 12, MostNamed = 60;
+    private const int MostByDefault = 12, MostNamed = 60, MostDotsOnTop = 400;
 
     private readonly Observations observed = result.Provenance.Observed.Value;
     private readonly List<string> notes = [];
@@ -28,7 +28,7 @@ internal sealed class StateCharts(Result result, IReadOnlyDictionary<string, Sta
     {
         Label = order == 0 ? "observed" : $"observed {series.Name}",
         Ink = order == 0 ? Inks.Text : Inks.Chains[1 + (order - 1) % (Inks.Chains.Count - 1)],
-        Opacity = 0.8,
+        Opacity = IsDense(series) ? 0.5 : 0.8,
     };
 
     /// <summary>Gives the panels on each clock one range, so that they can be read against each other.</summary>
@@ -44,6 +44,7 @@ internal sealed class StateCharts(Result result, IReadOnlyDictionary<string, Sta
         var available = names.Length > 0 ? drawn.Union(observed.Series.Select(series => series.Name)) : ByDefault();
         var chosen = Plots.Choose("state or observation", available, names, names.Length > 0 ? MostNamed : MostByDefault, notes);
         if (drawn.Length == 0 && result is Posterior { Paths.Count: 0 }) notes.Add("No paths were kept, so there are no states. Raise PathMemory to see them.");
+        if (observed is { Series.Length: 0, States.Count: 0 }) notes.Add("No data is shown: the model observes none, or its data has changed since the run.");
 
         // One name can be both a state and an observation, and those need not share a scale.
         return Of([.. chosen.SelectMany(name => observed.Series
@@ -59,6 +60,11 @@ internal sealed class StateCharts(Result result, IReadOnlyDictionary<string, Sta
             throw new ArgumentException($"The values of '{state}' do not keep step with the observations of '{data}'. PlotStates gives each a panel of its own.", nameof(data));
         return Of([StatePanel(state, [series])]);
     }
+
+    /// <summary>So many dots would hide a state, so they go faintly beneath it.</summary>
+    private static bool IsDense(ObservedSeries series) => series.Values.Length > MostDotsOnTop;
+
+    private static StateSummary Twice(StateSummary once) => new([.. once.Mean, .. once.Mean], [.. once.Sd, .. once.Sd], probability => [.. once.Quantile(probability), .. once.Quantile(probability)]);
 
     /// <summary>What shows the data comes first. A state that is drawn once is no series, and would take a panel for one point.</summary>
     private IEnumerable<string> ByDefault()
@@ -87,9 +93,15 @@ internal sealed class StateCharts(Result result, IReadOnlyDictionary<string, Sta
     {
         var (summary, placement) = (states[name], PlacementOf(name));
         var x = placement is null ? Mark.Counting(summary.Mean.Count) : [.. Enumerable.Range(0, summary.Mean.Count).Select(placement.At)];
-        var label = data is [var only] && only.Name != name ? $"{name}, with {only.Name}" : name;
+
+        // A value that is drawn once holds for all the observations of it.
+        if (placement is { Count: 1, Ticks: > 1 } && data.Length > 0) (x, summary) = ([0, placement.Ticks - 1], Twice(summary));
+
+        // All panels share the legend, so it can name the data only where there is one series.
+        var label = data is [var only] && only.Name != name && observed.Series.Length > 1 ? $"{name}, with {only.Name}" : name;
+        Mark[] dots = [.. data.Select((series, order) => observed.Series.Length == 1 ? Data(series) with { Label = $"observed {series.Name}" } : Data(series, data.Length == 1 ? 0 : order + 1))];
         return new Panel(placement is null ? Axis.Clock(x.Length, "draw") : Axis.Clock(placement.Ticks), new Axis(label),
-            [.. Spread(x, summary), .. data.Select((series, order) => data.Length == 1 ? Data(series) : Data(series, order + 1))]);
+            data.Any(IsDense) ? [.. dots, .. Spread(x, summary)] : [.. Spread(x, summary), .. dots]);
     }
 
     private Mark[] Spread(double[] x, StateSummary summary)

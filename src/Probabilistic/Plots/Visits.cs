@@ -22,8 +22,13 @@ internal sealed class Visits
 
     public bool Overlaps(Visits other) => moments[0].Order <= other.moments[^1].Order && other.moments[0].Order <= moments[^1].Order;
 
-    /// <summary>Whether these observations are centred on the state, which may be tracked just after them, and may be clamped on its way to the sensor.</summary>
-    public bool IsCentredOn(Visits state) => IsCentredOn(state, shift: -1) || (!state.moments[0].IsDraw && IsCentredOn(state, shift: 0));
+    /// <summary>
+    /// Whether each of these observations is centred on the state's latest value, or on its value of the same index, which
+    /// may have been drawn long before or be tracked just after. The state may be clamped on its way to the sensor.
+    /// </summary>
+    public bool IsCentredOn(Visits state) =>
+        (state.Count == Count && Follows(state.Values))
+        || (state.moments[0].Order < moments[^1].Order && Follows(state.CountsBefore(this).Select(before => before == 0 ? double.NaN : state.Values[before - 1])));
 
     /// <summary>A draw lies at the next tick, and anything else at the tick of its own step. Several that share a tick lead up to it evenly.</summary>
     public Placement On(Visits clock)
@@ -54,21 +59,19 @@ internal sealed class Visits
         }
     }
 
-    private bool IsCentredOn(Visits state, int shift)
+    private bool Follows(IEnumerable<double> state)
     {
-        if (!Overlaps(state) && (Count > 1 || state.Count > 1)) return false;
         double? floor = null, ceiling = null;
         double lowest = double.PositiveInfinity, highest = double.NegativeInfinity;
-        foreach (var (center, before) in centers.Zip(state.CountsBefore(this)))
+        foreach (var (center, value) in centers.Zip(state))
         {
-            if (before + shift < 0 || before + shift >= state.Count || !double.IsFinite(center)) continue;
-            var value = state.Values[before + shift];
+            if (!double.IsFinite(value) || !double.IsFinite(center)) continue;
             if (Math.Abs(value - center) <= 1e-12 * Math.Abs(center)) (lowest, highest) = (Math.Min(lowest, value), Math.Max(highest, value));
             else if (center != (value < center ? floor ??= center : ceiling ??= center)) return false;
         }
 
         // Counts agree by chance now and then, most of all at 0.
-        if (floor is null && ceiling is null) return lowest < highest || (lowest == highest && lowest != 0);
-        return lowest < highest && !(floor > lowest) && !(ceiling < highest);
+        var isChance = lowest == highest && (floor is null && ceiling is null ? lowest == 0 : double.IsInteger(lowest));
+        return lowest <= highest && !isChance && !(floor > lowest) && !(ceiling < highest);
     }
 }

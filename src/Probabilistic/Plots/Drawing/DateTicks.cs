@@ -25,7 +25,7 @@ internal static class DateTicks
         foreach (var seconds in SecondSteps.Where(seconds => (last - first).TotalSeconds / seconds < MostTicks))
         {
             var step = (long)Math.Round(seconds * TimeSpan.TicksPerSecond);
-            var format = seconds >= Day ? "yyyy-MM-dd" : (first.Date == last.Date ? "" : "MM-dd ") + (seconds >= Minute ? "HH:mm" : seconds >= 1 ? "HH:mm:ss" : "HH:mm:ss.fff");
+            var format = seconds >= Day ? "yyyy-MM-dd" : (first.Date == last.Date ? "" : "yyyy-MM-dd ") + (seconds >= Minute ? "HH:mm" : seconds >= 1 ? "HH:mm:ss" : "HH:mm:ss.fff");
             yield return Enumerable.Range(0, (int)(last.Ticks / step - first.Ticks / step) + 1).Select(index => Tick(new DateTime((first.Ticks / step + index) * step), format));
         }
     }

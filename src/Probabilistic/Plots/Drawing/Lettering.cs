@@ -20,17 +20,17 @@ internal static class Lettering
         _ => 1.05,
     });
 
-    /// <summary>Breaks at spaces where it can. What overflows the last line loses its middle, since names often differ only at the end.</summary>
+    /// <summary>Breaks after a space, a dot or an underscore where it can. What overflows the last line loses its middle, since names often differ only at the end.</summary>
     public static string[] Wrap(string text, double size, double width, int mostLines)
     {
         List<string> lines = [];
         var rest = Letters(text);
         while (Fitting(rest, size, width) is var count && count < rest.Length && lines.Count < mostLines - 1)
         {
-            var space = Array.LastIndexOf(rest, " ", count);
-            var end = space > count / 3 ? space : Math.Max(count, 1);
-            lines.Add(string.Concat(rest[..end]));
-            rest = rest[(space == end ? end + 1 : end)..];
+            var gap = Array.LastIndexOf(rest, " ", count) is > 0 and var space ? space : Array.FindLastIndex(rest[..count], letter => letter is "." or "_");
+            var end = gap > count / 3 ? gap + 1 : Math.Max(count, 1);
+            lines.Add(string.Concat(rest[..end]).TrimEnd());
+            rest = rest[end..];
         }
 
         if (Fitting(rest, size, width) == rest.Length) return [.. lines, string.Concat(rest)];

@@ -9,7 +9,7 @@ internal sealed class Scale
     private const double Largest = 1e300;
 
     private readonly AxisKind kind;
-    private readonly double from, to;
+    private readonly double from, to, offset;
 
     /// <param name="axis">The axis.</param>
     /// <param name="values">What it must cover.</param>
@@ -27,7 +27,14 @@ internal sealed class Scale
         }
 
         (from, to) = (standsOnZero && least == 0 ? 0 : least - margin * (most - least), most + margin * (most - least));
+
+        // Labels that differ only in their last digits are long and hard to read, so what they share moves to the axis's label.
+        var unit = Math.Pow(10, Math.Ceiling(Math.Log10(to - from)) + 1);
+        if (kind == AxisKind.Linear && Math.Abs(from) > 1e5 * (to - from)) offset = Math.Round(from / unit) * unit;
+        Label = kind == AxisKind.Log ? $"{axis.Label} (log scale)" : offset == 0 ? axis.Label : Invariant($"{axis.Label} {(offset > 0 ? '−' : '+')} {Math.Abs(offset):G15}");
     }
+
+    public string Label { get; }
 
     public static bool CanShow(double value) => Math.Abs(value) <= Largest;
 
@@ -66,8 +73,8 @@ internal sealed class Scale
     {
         var decimals = Math.Max(0, -(int)Math.Floor(Math.Log10(step) + 1e-9));
         var digits = (int)Math.Floor(Math.Log10(largest) + 1e-9) - (int)Math.Floor(Math.Log10(step) + 1e-9);
-        var format = largest is >= 1e-3 and < 1e7 || digits > 5 ? (largest < 1e15 && decimals < 16 ? Invariant($"F{decimals}") : null) : null;
-        return value == 0 ? "0" : value.ToString(format ?? $"0.{new string('#', Math.Clamp(digits, 1, 15))}e0", CultureInfo.InvariantCulture).Replace('-', '−');
+        var format = largest is >= 1e-3 and < 1e7 ? Invariant($"F{decimals}") : $"0.{new string('#', Math.Max(digits, 1))}e0";
+        return Math.Abs(value) < step / 2 ? "0" : value.ToString(format, CultureInfo.InvariantCulture).Replace('-', '−');
     }
 
     /// <summary>1, 2 and 5 times the powers of ten, from above <paramref name="span"/> to a fiftieth of it or less.</summary>
@@ -83,8 +90,9 @@ internal sealed class Scale
     private IEnumerable<IEnumerable<(double Value, string Label)>> Candidates() => kind switch
     {
         AxisKind.Date => DateTicks.Candidates(from, to),
-        AxisKind.Log => Steps(to - from).Where(step => step >= 1).Select(step => Multiples(step).Select(power => Math.Pow(10, power)).Select(value => (value, Text(value, value, value)))),
+        AxisKind.Log => Steps(to - from).Where(step => step >= 1).Select(step => Multiples(step).Select(power => Math.Pow(10, power)))
+            .Concat(to - from < 3 ? [Steps(Math.Pow(10, to)).Reverse()] : []).Select(values => values.Select(value => (value, Text(value, value, value)))),
         _ => Steps(to - from).Where(step => kind != AxisKind.Whole || step >= 1)
-            .Select(step => Multiples(step).Select(value => (value, Text(value, step, Math.Max(Math.Abs(from), Math.Abs(to)))))),
+            .Select(step => Multiples(step).Select(value => (value, Text(value - offset, step, Math.Max(Math.Abs(from - offset), Math.Abs(to - offset)))))),
     };
 }

@@ -5,9 +5,7 @@ namespace Probabilistic;
 /// <summary>Lays a plot out as SVG: the legend, then the panels in a grid, then the notes. It uses no id and no style sheet.</summary>
 internal sealed class Sheet
 {
-    public const int Width = 760;
-
-    private const double Edge = 8, LineHeight = 15, TickLength = 4, Gap = 14;
+    private const double Width = 760, Edge = 8, LineHeight = 15, TickLength = 4, Gap = 14;
 
     private readonly StringBuilder svg = new();
     private readonly Plot plot;
@@ -31,8 +29,6 @@ internal sealed class Sheet
             + $"{sheet.svg}</svg>\n";
     }
 
-    private static string LabelOf(Axis axis) => axis.Kind == AxisKind.Log ? $"{axis.Label} (log scale)" : axis.Label;
-
     private static double TickWidth(string label) => Lettering.Width(label, Lettering.Small);
 
     private void DrawLegend()
@@ -40,18 +36,22 @@ internal sealed class Sheet
         const double Swatch = 22;
         var left = Edge;
         var entries = panels.SelectMany(panel => panel.Marks).Where(mark => mark.Label is not null).DistinctBy(mark => (mark.Label, mark.Ink)).ToArray();
-        foreach (var mark in entries)
+        foreach (var (index, mark) in entries.Index())
         {
             var label = Lettering.Wrap(mark.Label!, Lettering.Label, Width / 2.5, 1)[0];
             var length = Swatch + 6 + Lettering.Width(label, Lettering.Label);
             if (left + length > Width - Edge) (left, bottom) = (Edge, bottom + LineHeight + 3);
             var (middle, stroke) = (bottom + 8, Invariant($"M{Frame.At(left, bottom + 8)}h{Swatch}"));
+            var patch = Invariant($"M{Frame.At(left, middle - 6)}h{Swatch}v12h-{Swatch}Z");
+
+            // An inner band is seen through the outer one.
+            if (mark is Mark.Band && index > 0 && entries[index - 1] is Mark.Band outer && outer.Ink == mark.Ink) svg.Append(Frame.Fill(patch, outer));
             svg.Append(mark switch
             {
                 Mark.Line => Frame.Stroke(stroke, mark.Ink, 2),
                 Mark.Rules => Frame.Dashes(stroke, mark),
                 Mark.Dots => Frame.Spots([(left + Swatch - 6, middle)], 2.6, mark),
-                _ => Frame.Fill(Invariant($"M{Frame.At(left, middle - 6)}h{Swatch}v12h-{Swatch}Z"), mark),
+                _ => Frame.Fill(patch, mark),
             });
             Text(label, left + Swatch + 6, middle + 4, "start");
             left += length + 16;
@@ -64,13 +64,13 @@ internal sealed class Sheet
     {
         var (columns, shares) = (plot.Columns, plot.SharesAxes);
         var rows = plot.Panels.Chunk(columns).ToArray();
-        double height = shares ? Math.Max(640 / Math.Max(columns, 2), 110) - Gap : plot.Panels.Count == 1 ? 280 : rows.Length <= 2 && columns < 3 ? 190 : 135;
-        var upright = panels.Distinct<Panel>(ReferenceEqualityComparer.Instance).ToDictionary(panel => panel, panel => new Upright(panel, height), (IEqualityComparer<Panel>)ReferenceEqualityComparer.Instance);
+        double height = shares ? Math.Max(640 / columns, 110) - Gap : plot.Panels.Count == 1 ? 280 : rows.Length <= 2 && columns < 3 ? 190 : 135;
+        var upright = panels.Distinct().ToDictionary(panel => panel, panel => new Upright(panel, height));
 
         // A column's panels begin at one place, however wide their labels are.
         double[] margins = [.. Enumerable.Range(0, columns).Select(column =>
             shares && column > 0 ? 0 : rows.Select(row => row.ElementAtOrDefault(column)).OfType<Panel>().Select(panel => upright[panel].Margin).DefaultIfEmpty().Max())];
-        var length = shares ? height * (columns == 1 ? 1.4 : 1) : Math.Max((Width - Edge - margins.Sum()) / columns - Gap, 100);
+        var length = shares ? height : Math.Max((Width - Edge - margins.Sum()) / columns - Gap, 100);
         width = Math.Max(Width, Math.Ceiling(Edge + margins.Sum() + columns * (length + Gap)));
         foreach (var (index, row) in rows.Index())
         {
@@ -82,8 +82,8 @@ internal sealed class Sheet
                 {
                     var across = new Scale(panel.X, panel.Marks.SelectMany(mark => mark.X), Math.Min(8 / length, 0.05));
                     var frame = new Frame(left, top, length, height, across, upright[panel].Scale);
-                    DrawUpright(frame, upright[panel], panel.Y, shares && column > 0 ? null : left - margins[column]);
-                    below = Math.Max(below, DrawAcross(frame, panel.X, isLabelled: !shares || index == rows.Length - 1));
+                    DrawUpright(frame, upright[panel], shares && column > 0 ? null : left - margins[column]);
+                    below = Math.Max(below, DrawAcross(frame, isLabelled: !shares || index == rows.Length - 1));
                     foreach (var mark in panel.Marks) svg.Append(frame.Draw(mark));
                 }
 
@@ -94,18 +94,18 @@ internal sealed class Sheet
         }
     }
 
-    private void DrawUpright(Frame frame, Upright upright, Axis axis, double? labelLeft)
+    private void DrawUpright(Frame frame, Upright upright, double? labelLeft)
     {
         double[] heights = [.. upright.Ticks.Select(tick => frame.Y(tick.Value))];
         svg.Append(Frame.Stroke(string.Concat(heights.Select(y => Invariant($"M{Frame.At(frame.Left, y)}h{frame.Width:0.#}"))), Inks.Text, 1, 0.1));
         svg.Append(Frame.Stroke(Invariant($"M{Frame.At(frame.Left, frame.Top)}v{frame.Height:0.#}") + string.Concat(heights.Select(y => Invariant($"M{Frame.At(frame.Left, y)}h-{TickLength}"))), Inks.Text, 1, 0.6));
         if (labelLeft is not { } left) return;
         foreach (var (tick, y) in upright.Ticks.Zip(heights)) Text(tick.Label, frame.Left - TickLength - 3, y + 3.7, "end", Lettering.Small);
-        Label(axis, upright.Label, (line, index) => Text(line, left + 11 + index * LineHeight, frame.Top + frame.Height / 2, "middle", isTurned: true));
+        Label(frame.Up, upright.Label, (line, index) => Text(line, left + 11 + index * LineHeight, frame.Top + frame.Height / 2, "middle", isTurned: true));
     }
 
     /// <summary>Gives the height that it took under the frame.</summary>
-    private double DrawAcross(Frame frame, Axis axis, bool isLabelled)
+    private double DrawAcross(Frame frame, bool isLabelled)
     {
         var ticks = frame.Across.Ticks(frame.Width, label => TickWidth(label) + (frame.Width > 400 ? 30 : 12));
         svg.Append(Frame.Stroke(Invariant($"M{Frame.At(frame.Left, frame.Bottom)}h{frame.Width:0.#}")
@@ -116,8 +116,8 @@ internal sealed class Sheet
         var overhang = plot.SharesAxes ? Gap / 2 - 2 : Gap - 2;
         foreach (var (value, label) in ticks)
             Text(label, Math.Max(Math.Min(frame.X(value), frame.Right + overhang - TickWidth(label) / 2), frame.Left - overhang + TickWidth(label) / 2), frame.Bottom + 16, "middle", Lettering.Small);
-        var lines = Lettering.Wrap(LabelOf(axis), Lettering.Label, frame.Width, 2);
-        Label(axis, lines, (line, index) => Text(line, frame.Left + frame.Width / 2, frame.Bottom + 33 + index * LineHeight, "middle"));
+        var lines = Lettering.Wrap(frame.Across.Label, Lettering.Label, frame.Width, 2);
+        Label(frame.Across, lines, (line, index) => Text(line, frame.Left + frame.Width / 2, frame.Bottom + 33 + index * LineHeight, "middle"));
         return 26 + lines.Length * LineHeight;
     }
 
@@ -136,10 +136,10 @@ internal sealed class Sheet
     }
 
     /// <summary>A label that was broken or shortened shows whole under the pointer.</summary>
-    private void Label(Axis axis, string[] lines, Action<string, int> write)
+    private void Label(Scale scale, string[] lines, Action<string, int> write)
     {
-        var isWhole = lines.SequenceEqual([LabelOf(axis)]);
-        if (!isWhole) svg.Append("<g><title>").Append(Html.Escape(LabelOf(axis))).Append("</title>\n");
+        var isWhole = lines.SequenceEqual([scale.Label]);
+        if (!isWhole) svg.Append("<g><title>").Append(Html.Escape(scale.Label)).Append("</title>\n");
         foreach (var (index, line) in lines.Index()) write(line, index);
         if (!isWhole) svg.Append("</g>\n");
     }
@@ -155,7 +155,7 @@ internal sealed class Sheet
         {
             Scale = new Scale(panel.Y, panel.Marks.SelectMany(mark => mark.Heights), 0.05, standsOnZero: panel.Marks.Any(mark => mark is Mark.Bars));
             Ticks = Scale.Ticks(height, _ => height > 200 ? 30 : 22);
-            Label = Lettering.Wrap(LabelOf(panel.Y), Lettering.Label, height, 2);
+            Label = Lettering.Wrap(Scale.Label, Lettering.Label, height, 2);
         }
 
         public Scale Scale { get; }
