@@ -6,6 +6,8 @@ namespace Probabilistic;
 /// </summary>
 public sealed class Prediction : Result
 {
+    private const string Kind = "Prediction";
+
     private readonly Lazy<Trajectory[]> paths;
     private readonly Lazy<Named<StateSummary>> states, observations;
 
@@ -39,6 +41,16 @@ public sealed class Prediction : Result
             Figure(entry.Value.Mean[^1]), Figure(entry.Value.Sd[^1]),
         ])
         .Prepend(["name", "values", "first mean", "first sd", "last mean", "last sd"]);
+
+    /// <summary>Reads a prediction that <see cref="Result.Save"/> wrote.</summary>
+    /// <exception cref="InvalidDataException">The file is damaged, of a newer format, or holds something else.</exception>
+    public static Prediction Load(string path)
+    {
+        var (provenance, series) = Archive.Read(path, Kind, StorageJson.Prediction);
+        return new Prediction(provenance.Restore(), series);
+    }
+
+    private protected override void Write(string path) => Archive.Write(path, Kind, new PredictionDocument(SavedProvenance.Of(Provenance), Series), StorageJson.Prediction);
 
     private static Trajectory[] Assemble(PredictedSeries[] series)
     {

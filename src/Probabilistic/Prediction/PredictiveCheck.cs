@@ -3,6 +3,8 @@ namespace Probabilistic;
 /// <summary>How a record compares with what its model expects. <see cref="Result.Warnings"/> says where the model fails, and is empty if it does not.</summary>
 public sealed class PredictiveCheck : Result
 {
+    private const string Kind = "PredictiveCheck";
+
     internal PredictiveCheck(Provenance provenance, CheckedSeries[] series) : base(provenance) =>
         (Series, Observations) = (series, new Named<ObservationCheck>("observation", series.Select(one => (one.Name, new ObservationCheck(one)))));
 
@@ -22,6 +24,16 @@ public sealed class PredictiveCheck : Result
             Rounded(entry.Value.Autocorrelation), Invariant($"{entry.Value.Outliers.Count}"),
         ])
         .Prepend(["observation", "readings", "coverage", "bias", "spread", "autocorrelation", "outliers"]);
+
+    /// <summary>Reads a check that <see cref="Result.Save"/> wrote.</summary>
+    /// <exception cref="InvalidDataException">The file is damaged, of a newer format, or holds something else.</exception>
+    public static PredictiveCheck Load(string path)
+    {
+        var (provenance, series) = Archive.Read(path, Kind, StorageJson.Check);
+        return new PredictiveCheck(provenance.Restore(), series);
+    }
+
+    private protected override void Write(string path) => Archive.Write(path, Kind, new CheckDocument(SavedProvenance.Of(Provenance), Series), StorageJson.Check);
 
     private static string Rounded(double value) => double.IsNaN(value) ? "-" : Invariant($"{value:F2}");
 }

@@ -56,7 +56,7 @@ public abstract class Result
     /// <summary>Writes the whole result to a file, which the Load method of its type reads. An existing file is replaced, in one step.</summary>
     public void Save(string path) => Write(path);
 
-    private protected virtual void Write(string path) => throw new NotSupportedException($"A {GetType().Name} cannot be saved.");
+    private protected abstract void Write(string path);
 
     /// <summary>Four significant digits, without an exponent where a reader would not expect one.</summary>
     internal static string Figure(double value) =>

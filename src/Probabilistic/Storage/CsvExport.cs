@@ -7,7 +7,7 @@ namespace Probabilistic;
 public static class CsvExport
 {
     /// <summary>The column of names, as R's posterior package calls it.</summary>
-    internal const string Variable = "variable";
+    private const string Variable = "variable";
 
     /// <summary>Writes the draws as R's posterior package lays them out: .chain, .iteration and .draw, which count from 1, then each parameter.</summary>
     public static void SaveCsv(this Posterior posterior, string path)
@@ -56,6 +56,21 @@ public static class CsvExport
     {
         ArgumentNullException.ThrowIfNull(states);
         SaveStates(states, path, hasQuantiles: true);
+    }
+
+    /// <summary>Writes the <see cref="Prediction.Observations"/> and then the <see cref="Prediction.States"/>, as states are written.</summary>
+    public static void SaveCsv(this Prediction prediction, string path)
+    {
+        ArgumentNullException.ThrowIfNull(prediction);
+        SaveStates(new OrderedDictionary<string, StateSummary>(prediction.Observations.Concat(prediction.States)), path, hasQuantiles: true);
+    }
+
+    /// <summary>Writes a row for each reading: variable, index from 0, residual, and outlier as 1 or 0.</summary>
+    public static void SaveCsv(this PredictiveCheck check, string path)
+    {
+        ArgumentNullException.ThrowIfNull(check);
+        CsvWriter.Write(path, [Variable, "index", "residual", "outlier"], check.Observations.Keys, check.Observations.SelectMany(entry =>
+            entry.Value.Residuals.Select((residual, index) => new CsvRow(entry.Key, [index, residual, entry.Value.Outliers.Contains(index) ? 1 : 0]))));
     }
 
     /// <summary>Writes .index, from 0, and a column for each name. A name with fewer values than another ends in NA.</summary>

@@ -39,3 +39,7 @@ internal sealed record FitDocument(SavedProvenance Provenance, FitRecord Record)
 
 internal sealed record FilterDocument(
     SavedProvenance Provenance, double LogLikelihood, double[] LogLikelihoodByStep, double[] EssByStep, SavedSummary[] States, bool IsGaussian, int? FailedStep);
+
+internal sealed record PredictionDocument(SavedProvenance Provenance, PredictedSeries[] Series);
+
+internal sealed record CheckDocument(SavedProvenance Provenance, CheckedSeries[] Series);

@@ -14,6 +14,8 @@ namespace Probabilistic;
 [JsonSerializable(typeof(PosteriorDocument))]
 [JsonSerializable(typeof(FitDocument))]
 [JsonSerializable(typeof(FilterDocument))]
+[JsonSerializable(typeof(PredictionDocument))]
+[JsonSerializable(typeof(CheckDocument))]
 internal sealed partial class StorageJson : JsonSerializerContext
 {
     public static JsonTypeInfo<StateDocument> State => Fresh().StateDocument;
@@ -23,6 +25,10 @@ internal sealed partial class StorageJson : JsonSerializerContext
     public static JsonTypeInfo<FitDocument> Fit => Fresh().FitDocument;
 
     public static JsonTypeInfo<FilterDocument> Filter => Fresh().FilterDocument;
+
+    public static JsonTypeInfo<PredictionDocument> Prediction => Fresh().PredictionDocument;
+
+    public static JsonTypeInfo<CheckDocument> Check => Fresh().CheckDocument;
 
     // The path converter remembers the layout that it last met, so each document gets its own.
     private static StorageJson Fresh() => new(new JsonSerializerOptions

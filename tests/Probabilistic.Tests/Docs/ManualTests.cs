@@ -32,6 +32,7 @@ public sealed partial class ManualTests
     [InlineData("docs/methods.md")]
     [InlineData("docs/long-runs.md")]
     [InlineData("docs/plots.md")]
+    [InlineData("docs/results.md")]
     public async Task The_code_of_a_page_compiles_without_warnings(string name)
     {
         var page = new Page(name);

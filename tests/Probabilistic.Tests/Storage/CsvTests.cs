@@ -59,6 +59,18 @@ public sealed class CsvTests : FolderTest
     }
 
     [Fact]
+    public void A_prediction_and_a_check_read_back()
+    {
+        TwoRuns.SaveCsv(Table);
+        var table = Dataset.Read(Table);
+        Assert.Equal([("y", 0, 15), ("x", 0, 2), ("x", 1, 4), ("rare", 0, 0.1)], table.Text("variable").Zip(table["index"], table["mean"]));
+
+        Checked.SaveCsv(Table);
+        table = Dataset.Read(Table);
+        Assert.Equal([(0.5, 0), (double.NaN, 0), (double.PositiveInfinity, 1), (-1, 0)], table["residual"].Zip(table["outlier"]));
+    }
+
+    [Fact]
     public void Trajectories_of_different_shapes_are_filled_with_NA()
     {
         new Trajectory[] { new(("x", [1, 2]), ("y", [-0.5])), new(("z", [7])) }.SaveCsv(Table);

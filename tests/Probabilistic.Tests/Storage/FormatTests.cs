@@ -74,7 +74,10 @@ public sealed class FormatTests : FolderTest
     };
 
     internal static IEnumerable<string> Members() =>
-        [.. Members(StorageJson.State, "state"), .. Members(StorageJson.Posterior, "Posterior"), .. Members(StorageJson.Fit, "Fit"), .. Members(StorageJson.Filter, "FilterResult")];
+    [
+        .. Members(StorageJson.State, "state"), .. Members(StorageJson.Posterior, "Posterior"), .. Members(StorageJson.Fit, "Fit"), .. Members(StorageJson.Filter, "FilterResult"),
+        .. Members(StorageJson.Prediction, "Prediction"), .. Members(StorageJson.Check, "PredictiveCheck"),
+    ];
 
     internal static string Fixture(string name) => Path.Combine(Records.Repository, "tests", "Probabilistic.Tests", "Storage", "Format1", name);
 

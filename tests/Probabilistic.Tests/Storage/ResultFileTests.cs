@@ -93,6 +93,25 @@ public sealed class ResultFileTests : FolderTest
         Assert.Contains("cancelled", Assert.Throws<InvalidOperationException>(() => Reloaded(cancelled).States["level"].Quantile(0.5)).Message);
     }
 
+    [Fact]
+    public void A_prediction_and_a_check_load_whole()
+    {
+        Assert.Equal([1.2, 2.4], Reloaded(TwoRuns).States["x"].Quantile(0.1), (left, right) => Math.Abs(left - right) < 1e-12);
+        Assert.Equal([2], Reloaded(Checked).Observations["y"].Outliers);
+    }
+
+    [Fact]
+    public void A_loaded_result_gives_the_same_report()
+    {
+        foreach (var result in (Result[])[ChainTests.Brief(Samplings.Method.Pmmh).Run(River), Newton.Run(River), Filter.Run(FixedRiver)])
+        {
+            result.SaveReport(In("before.html"));
+            result.Save(In("saved"));
+            Load(result.GetType(), In("saved")).SaveReport(In("after.html"));
+            Assert.Equal(File.ReadAllText(In("before.html")), File.ReadAllText(In("after.html")));
+        }
+    }
+
     [Theory]
     [InlineData("flipped", "checksum")]
     [InlineData("cut", "checksum")]

@@ -10,6 +10,13 @@ internal static class Stored
 
     public static IEnumerable<Checkpoint> FixedRiver => River.Fix(("q", 1469.1), ("r", 15099));
 
+    private static Provenance Made { get; } = new("By hand", 1, Execution.Columns, true, ["A warning."]);
+
+    /// <summary>Two runs, of which one has a state that the other lacks.</summary>
+    public static Prediction TwoRuns => new(Made, [new("x", false, 3, [[1, 2], [3, 6]]), new("rare", false, 0, [[], [0.1]]), new("y", true, 2, [[10], [20]])]);
+
+    public static PredictiveCheck Checked => new(Made, [new("y", [0.5, double.NaN, double.PositiveInfinity, -1], [2], [new("mean", 1, 0.25, 3, 0.4)])]);
+
     /// <summary>Every figure that a result holds, as opposed to those that it derives, to the last bit.</summary>
     public static string[] Contents(Result result) =>
     [
@@ -33,12 +40,22 @@ internal static class Stored
                 Line("likelihood", [filtered.LogLikelihood, filtered.FailedStep ?? -1, .. filtered.LogLikelihoodByStep]), Line("ess", filtered.EssByStep),
                 .. Contents(filtered.States, filtered.IsComplete && !filtered.IsGaussian),
             ],
-            _ => (string[])[],
+            Prediction prediction =>
+            [
+                .. prediction.Series.Select(series => $"{series.Name} {series.IsObserved} {series.First}"),
+                .. prediction.Paths.SelectMany(path => path.Names.Select(name => Line(name, path[name]))),
+            ],
+            _ => (string[])
+            [
+                .. ((PredictiveCheck)result).Series.SelectMany(series => series.Statistics.Select(figure => Line(figure.Name, [figure.Value, figure.Low, figure.High, figure.PValue]))
+                    .Prepend(Line(series.Name, [.. series.Residuals, .. series.Outliers]))),
+            ],
         },
     ];
 
     public static Result Load(Type kind, string path) =>
-        kind == typeof(Posterior) ? Posterior.Load(path) : kind == typeof(Fit) ? Fit.Load(path) : FilterResult.Load(path);
+        kind == typeof(Posterior) ? Posterior.Load(path) : kind == typeof(Fit) ? Fit.Load(path) : kind == typeof(FilterResult) ? FilterResult.Load(path)
+        : kind == typeof(Prediction) ? Prediction.Load(path) : PredictiveCheck.Load(path);
 
     public static void AssertSame(Result expected, Result actual)
     {
