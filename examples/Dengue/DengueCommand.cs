@@ -10,6 +10,7 @@ internal static class DengueCommand
 
     private static readonly Option<string?> Save = new("--save") { Description = "A file to save the finished posterior in." };
     private static readonly Option<string?> Draws = new("--csv") { Description = "A file to write its draws to, as CSV." };
+    private static readonly Option<string> Report = CommonOptions.Report("dengue", "the posterior, unless --chain is given");
 
     public static Command Create()
     {
@@ -23,7 +24,7 @@ internal static class DengueCommand
         var chains = CommonOptions.Count("--chains", "The number of chains in the whole run.", 4);
         var chain = new Option<int?>("--chain") { Description = "Run only the chain with this index, from 0." };
         var command = new Command("dengue", "Draws from the posterior of the dengue outbreak on Yap.")
-            { CommonOptions.Data, CommonOptions.Seed, method, published, marginal, iterations, warmUp, particles, state, chains, chain, Save, Draws, Merge() };
+            { CommonOptions.Data, CommonOptions.Seed, method, published, marginal, iterations, warmUp, particles, state, chains, chain, Save, Draws, Report, Merge() };
         command.SetAction(arguments =>
         {
             var cases = CommonOptions.FindRecord(arguments, DengueRecord.FileName) is { } path ? DengueRecord.Read(path) : DengueRecord.Simulated();
@@ -47,6 +48,7 @@ internal static class DengueCommand
             }
 
             Keep(posterior, arguments);
+            if (sampler.OnlyChain is null) CommonOptions.SaveReport(posterior, arguments.GetRequiredValue(Report));
             return 0;
         });
         return command;
@@ -55,12 +57,13 @@ internal static class DengueCommand
     private static Command Merge()
     {
         var parts = new Argument<string[]>("parts") { Description = "The files that --save wrote.", Arity = ArgumentArity.OneOrMore };
-        var command = new Command("merge", "Joins chains that were run with --chain.") { parts, Save, Draws };
+        var command = new Command("merge", "Joins chains that were run with --chain.") { parts, Save, Draws, Report };
         command.SetAction(arguments =>
         {
             var posterior = Posterior.Merge(arguments.GetRequiredValue(parts).Select(Posterior.Load));
             Console.WriteLine(posterior);
             Keep(posterior, arguments);
+            CommonOptions.SaveReport(posterior, arguments.GetRequiredValue(Report));
         });
         return command;
     }
