@@ -11,6 +11,7 @@ internal static class Program
         ["filters"] = FilterSection.Run,
         ["samplers"] = SamplerSection.Run,
         ["score"] = ScoreSection.Run,
+        ["operations"] = OperationSection.Run,
         ["scale"] = ScaleSection.Run,
     };
 

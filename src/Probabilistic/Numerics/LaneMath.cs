@@ -9,14 +9,32 @@ namespace Probabilistic;
 /// </summary>
 internal static class LaneMath
 {
-    private const double LogTwoHigh = 0.693147180369123816490, LogTwoLow = 1.90821492927058770002e-10;
+    /// <summary>Adding this rounds to a whole number, which is then found in the low bits.</summary>
+    public const double Rounder = 6755399441055744;
 
-    // Adding this rounds to a whole number, which is then found in the low bits.
-    private const double Rounder = 6755399441055744;
+    public const double LogTwo = LogTwoHigh + LogTwoLow;
+
+    private const double LogTwoHigh = 0.693147180369123816490, LogTwoLow = 1.90821492927058770002e-10;
 
     /// <summary>The exponential of x ≤ 709, within 1 ulp. Anything under −708 gives 0, and NaN gives 0 too.</summary>
     [MethodImpl(AggressiveInlining)]
     public static T Exp<T>(T x) where T : struct, ILanes<T>
+    {
+        var series = ExpParts(x, out var exponent) + 1.0;
+        return T.AddWords(series, exponent) & T.Less(-708.0, x);
+    }
+
+    /// <summary>exp(x) − 1 for x within ±708, to 4 ulps. A zero loses its sign.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static T OrdinaryExpM1<T>(T x) where T : struct, ILanes<T>
+    {
+        T series = ExpParts(x, out var exponent), scale = T.AddWords(1.0, exponent);
+        return T.MultiplyAdd(series, scale, scale - 1.0);
+    }
+
+    /// <summary>exp(x) is 1 plus the result, times a power of two whose <paramref name="exponent"/> is placed as in a double.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static T ExpParts<T>(T x, out T exponent) where T : struct, ILanes<T>
     {
         var shifted = T.MultiplyAdd(x, 1.4426950408889634, Rounder);
         var twos = shifted - Rounder;
@@ -26,17 +44,25 @@ internal static class LaneMath
         var odd = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(square, 1.0 / 6227020800, 1.0 / 39916800), square, 1.0 / 362880), square, 1.0 / 5040);
         even = T.MultiplyAdd(T.MultiplyAdd(even, square, 1.0 / 24), square, 0.5);
         odd = T.MultiplyAdd(T.MultiplyAdd(odd, square, 1.0 / 120), square, 1.0 / 6);
-        var series = T.MultiplyAdd(T.MultiplyAdd(odd, rest, even), square, rest) + 1.0;
-        return T.AddWords(series, shifted << 52) & T.Less(-708.0, x);
+        exponent = shifted << 52;
+        return T.MultiplyAdd(T.MultiplyAdd(odd, rest, even), square, rest);
     }
 
     /// <summary>The logarithm of a positive, finite, normal number, within 3 ulps.</summary>
     [MethodImpl(AggressiveInlining)]
     public static T Log<T>(T x) where T : struct, ILanes<T>
     {
+        var rest = LogParts(x, out var twos);
+        return T.MultiplyAdd(twos, LogTwo, rest);
+    }
+
+    /// <summary>The logarithm of what is left of x without the nearest power of two.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static T LogParts<T>(T x, out T twos) where T : struct, ILanes<T>
+    {
         // The offset moves the mantissa to [√½, √2), where the series in (m − 1) / (m + 1) is short.
         var offset = T.AddWords(x, T.Word(0x3ff0000000000000 - 0x3fe6a09e667f3bcd));
-        var twos = ((offset >>> 52) | T.Word(0x4330000000000000)) - (4503599627370496.0 + 1023);
+        twos = ((offset >>> 52) | T.Word(0x4330000000000000)) - (4503599627370496.0 + 1023);
         var mantissa = T.AddWords(offset & T.Word(0x000fffffffffffff), T.Word(0x3fe6a09e667f3bcd));
         var ratio = (mantissa - 1.0) / (mantissa + 1.0);
         var square = ratio * ratio;
@@ -44,21 +70,7 @@ internal static class LaneMath
         var first = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(fourth, 2.0 / 19, 2.0 / 15), fourth, 2.0 / 11), fourth, 2.0 / 7), fourth, 2.0 / 3);
         var second = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(fourth, 2.0 / 17, 2.0 / 13), fourth, 2.0 / 9), fourth, 2.0 / 5);
         var series = T.MultiplyAdd(T.MultiplyAdd(second, square, first), square, 2.0);
-        return T.MultiplyAdd(twos, LogTwoHigh + LogTwoLow, series * ratio);
-    }
-
-    /// <summary>The log-factorial of a count from 0 up, by Stirling's series, to within 10⁻¹² or rounding. Small counts are shifted up first.</summary>
-    [MethodImpl(AggressiveOptimization)]
-    public static T LogFactorial<T>(T count) where T : struct, ILanes<T>
-    {
-        T small = T.Less(count, 10.0), shifted = count + (small & 10.0), inverse = (T)1.0 / shifted, square = inverse * inverse;
-        var series = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(square, -1.0 / 1680, 1.0 / 1260), square, -1.0 / 360), square, 1.0 / 12);
-        var result = T.MultiplyAdd(shifted + 0.5, Log(shifted), T.MultiplyAdd(series, inverse, (T)Special.HalfLogTwoPi - shifted));
-        if (T.Bits(small) == 0) return result;
-
-        // The factors from count + 1 to count + 10, in pairs from the two ends.
-        var outer = (count + 1.0) * (count + 10.0);
-        return result - (Log(outer * (outer + 8.0) * ((outer + 14.0) * (outer + 18.0)) * (outer + 20.0)) & small);
+        return series * ratio;
     }
 
     /// <summary>The sine of an angle within ±π/4, to 1 ulp.</summary>
@@ -95,14 +107,31 @@ internal static class LaneMath
         return T.Select(T.Equal(sum, 1.0) | T.Equal(sum, double.PositiveInfinity), x, AnyLog(sum) * (x / (sum - 1.0)));
     }
 
-    /// <summary>exp(x) − 1 for any x, within 4 ulps, in the form of <see cref="Special.ExpM1"/>.</summary>
+    /// <summary>exp(x) − 1 for any x, within 4 ulps.</summary>
     [MethodImpl(AggressiveInlining)]
     public static T ExpM1<T>(T x) where T : struct, ILanes<T>
     {
-        var power = AnyExp(x);
-        var near = T.Select(T.Equal(power, 1.0), x, (power - 1.0) * (x / Log(power)));
-        return T.Select(T.LessOrEqual(Abs(x), 0.5), near, power - 1.0);
+        T ordinary = T.Less(Abs(x), 708.0), result = OrdinaryExpM1(x) | (x & -0.0);
+        return All(ordinary) ? result : T.Select(ordinary, result, RareExp(x) - 1.0);
     }
+
+    /// <summary>The exact remainder of a division whose quotient is under 10⁶, and NaN for any other.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public static T Remainder<T>(T dividend, T divisor) where T : struct, ILanes<T>
+    {
+        // Each half of the divisor has an exact product with the quotient. One that was rounded up leaves a negative rest.
+        T size = Abs(dividend), step = Abs(divisor), quotient = T.Floor(size / step), leading = step & T.Word(0xfffffffff8000000);
+        var rest = size - quotient * leading - quotient * (step - leading);
+        return Where(IsOrdinary(step) & T.Less(quotient, 1e6) & T.LessOrEqual(0.0, rest), rest | (dividend & -0.0));
+    }
+
+    /// <summary>Whether x is positive and far from underflow and overflow.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static T IsOrdinary<T>(T x) where T : struct, ILanes<T> => T.Less(1e-300, x) & T.Less(x, 1e300);
+
+    /// <summary>Leaves NaN in the other lanes, which asks the caller to use the scalar function there.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static T Where<T>(T mask, T value) where T : struct, ILanes<T> => T.Select(mask, value, double.NaN);
 
     [MethodImpl(AggressiveInlining)]
     public static T Abs<T>(T x) where T : struct, ILanes<T> => x & T.Word(long.MaxValue);

@@ -42,6 +42,9 @@ internal unsafe interface ILanes<T> where T : struct, ILanes<T>
     static abstract T Equal(T left, T right);
     static abstract T Select(T mask, T whenSet, T whenClear);
 
+    /// <summary>Entries of a table of sixteen, chosen by the low four bits of each word.</summary>
+    static abstract T Lookup(ReadOnlySpan<double> table, T words);
+
     static abstract double Sum(T x);
     static abstract double Largest(T x);
 
@@ -75,6 +78,10 @@ internal static class Lanes
     public static int Pad(int count) => (count + Padding - 1) & -Padding;
 
     public static int Blocks(int count) => (count + Block - 1) / Block;
+
+    /// <summary>One bit for each lane of the next vector that is no padding, when so many lanes are left.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static int Inside<T>(int left) where T : struct, ILanes<T> => (1 << Math.Min(T.Count, left)) - 1;
 
     [MethodImpl(AggressiveInlining)]
     public static double Largest(Vector256<double> values)

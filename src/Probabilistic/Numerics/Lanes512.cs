@@ -43,6 +43,10 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes
     [MethodImpl(AggressiveInlining)] public void Store(double* destination) => lanes.Store(destination);
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes512 Lookup(ReadOnlySpan<double> table, Lanes512 words) =>
+        new(System.Runtime.Intrinsics.X86.Avx512F.PermuteVar8x64x2(Vector512.Create(table), words.lanes.AsInt64(), Vector512.Create(table[8..])));
+
+    [MethodImpl(AggressiveInlining)]
     public static void Pack(Lanes512 values, int chosen, double* destination)
     {
         var mask = Vector512.Create((ulong)chosen) & Vector512.Create(1ul, 2, 4, 8, 16, 32, 64, 128);

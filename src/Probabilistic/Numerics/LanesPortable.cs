@@ -44,6 +44,14 @@ internal readonly unsafe struct LanesPortable(Vector<double> value) : ILanes<Lan
     [MethodImpl(AggressiveInlining)] public void Store(double* destination) => lanes.Store(destination);
 
     [MethodImpl(AggressiveInlining)]
+    public static LanesPortable Lookup(ReadOnlySpan<double> table, LanesPortable words)
+    {
+        var places = Vector.AsVectorInt32(words.lanes);
+        var lower = Vector128.Create(table[places[0] & 15], table[places[2] & 15]);
+        return new(Count == 2 ? lower.AsVector() : Vector256.Create(lower, Vector128.Create(table[places[4] & 15], table[places[6] & 15])).AsVector());
+    }
+
+    [MethodImpl(AggressiveInlining)]
     public static void Pack(LanesPortable values, int chosen, double* destination)
     {
         // Every lane is stored, and the place moves on only past a chosen one.

@@ -38,6 +38,7 @@ internal readonly unsafe struct LanesScalar(double value) : ILanes<LanesScalar>
     [MethodImpl(AggressiveInlining)] public static LanesScalar LessOrEqual(LanesScalar left, LanesScalar right) => Word(left.lane <= right.lane ? ulong.MaxValue : 0);
     [MethodImpl(AggressiveInlining)] public static LanesScalar Equal(LanesScalar left, LanesScalar right) => Word(left.lane == right.lane ? ulong.MaxValue : 0);
     [MethodImpl(AggressiveInlining)] public static LanesScalar Select(LanesScalar mask, LanesScalar whenSet, LanesScalar whenClear) => mask.Raw != 0 ? whenSet : whenClear;
+    [MethodImpl(AggressiveInlining)] public static LanesScalar Lookup(ReadOnlySpan<double> table, LanesScalar words) => table[(int)(words.Raw & 15)];
     [MethodImpl(AggressiveInlining)] public static double Sum(LanesScalar x) => x.lane;
     [MethodImpl(AggressiveInlining)] public static double Largest(LanesScalar x) => x.lane;
     [MethodImpl(AggressiveInlining)] public static int Bits(LanesScalar mask) => (int)(mask.Raw >> 63);

@@ -10,7 +10,7 @@ internal readonly record struct RandomStream(ulong Key)
 {
     public const ulong Stride = 0x9e3779b97f4a7c15;
     private const ulong FirstMixer = 0xbf58476d1ce4e5b9, SecondMixer = 0x94d049bb133111eb;
-    private const ulong One = 0x3ff0000000000000;
+    private const ulong One = 0x3ff0000000000000, ChildMixer = 0xd1342543de82ef95;
 
     // Taken from a number in [1, 2), this leaves one that is strictly between 0 and 1.
     private const double AlmostOne = 1 - 1.0 / (1L << 53);
@@ -19,7 +19,19 @@ internal readonly record struct RandomStream(ulong Key)
 
     /// <summary>An independent stream. The extra mixing keeps it apart from this stream's own numbers.</summary>
     [MethodImpl(AggressiveInlining)]
-    public RandomStream Child(long index) => new(Mix(Bits(index) ^ 0xd1342543de82ef95));
+    public RandomStream Child(long index) => new(Mix(Bits(index) ^ ChildMixer));
+
+    /// <summary>The key of <see cref="Child"/> at <paramref name="index"/> plus each lane's word.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public T ChildKeys<T>(long index, T offsets) where T : struct, ILanes<T> => Mix(Bits(index, offsets) ^ T.Word(ChildMixer));
+
+    /// <summary><see cref="Uniform"/> at <paramref name="index"/> plus each lane's word.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public T Uniforms<T>(long index, T offsets) where T : struct, ILanes<T> => ToUniform(Bits(index, offsets));
+
+    /// <summary><see cref="Uniform"/> at one index, of the streams whose keys the lanes hold.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static T UniformsOf<T>(T keys, long index) where T : struct, ILanes<T> => ToUniform(Mix(T.AddWords(keys, T.Word(default(RandomStream).Counter(index)))));
 
     [MethodImpl(AggressiveInlining)]
     public ulong Bits(long index) => Mix(Counter(index));
@@ -43,6 +55,9 @@ internal readonly record struct RandomStream(ulong Key)
 
     [MethodImpl(AggressiveInlining)]
     public static T ToUniform<T>(T bits) where T : struct, ILanes<T> => ((bits >>> 12) | T.Word(One)) - AlmostOne;
+
+    [MethodImpl(AggressiveInlining)]
+    private T Bits<T>(long index, T offsets) where T : struct, ILanes<T> => Mix(T.AddWords(T.Word(Counter(index)), T.MultiplyWords(offsets, T.Word(Stride))));
 
     [MethodImpl(AggressiveInlining)]
     private static ulong Mix(ulong counter)

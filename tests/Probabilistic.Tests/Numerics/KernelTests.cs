@@ -33,16 +33,18 @@ public class KernelTests
         double[] seconds = operation.Arity() > 1 ? Awkward : [0], thirds = operation.Arity() > 2 ? [double.NaN, -0.0, 0.3, 1, double.PositiveInfinity] : [0];
         double[][] rows = [.. from third in thirds from second in seconds from first in Awkward select new[] { first, second, third }];
         var results = Evaluation.Of(x => Real.Apply(operation, x[0], x[1], x[2]), Execution.Columns, [.. Enumerable.Range(0, 3).Select(column => rows.Select(row => row[column]).ToArray())]);
-        var allowed = operation is Operation.Exp or Operation.Log or Operation.Log1P or Operation.ExpM1 ? 4 : 0;
-        Assert.All(rows.Zip(results), pair =>
-            Assert.InRange(Ulps(operation.Apply(pair.First[0], pair.First[1], pair.First[2]), pair.Second), 0, allowed));
+        Assert.All(rows.Zip(results), pair => StatedError.AssertWithin(operation, pair.First, pair.Second));
     }
 
     [Fact]
     public void A_constant_operand_is_held_across_the_column()
     {
-        var results = Evaluation.Of(x => If(x[0] < 0.4, 3 - x[0], Pow(2, x[0]) / 7), Execution.Columns, Awkward);
-        Assert.Equal(Awkward.Select(x => x < 0.4 ? 3 - x : Math.Pow(2, x) / 7), results);
+        var results = Evaluation.Of(x => If(x[0] < 0.4, 3 - x[0], Pow(2, x[0])), Execution.Columns, Awkward);
+        Assert.All(Awkward.Zip(results), pair =>
+        {
+            if (pair.First < 0.4) Assert.Equal(3 - pair.First, pair.Second);
+            else StatedError.AssertWithin(Operation.Pow, [2, pair.First], pair.Second);
+        });
     }
 
     [Theory]
@@ -63,7 +65,7 @@ public class KernelTests
         var work = new FunctionWork(function, inputs, new double[inputs.Length]);
         Lanes.Run(ref work);
         Func<double, double> exact = function switch { "Exp" => Math.Exp, "Log" => Math.Log, "Sin" => Math.Sin, "Log1P" => ExactLog1P, _ => ExactExpM1 };
-        Assert.InRange(inputs.Zip(work.Results, (input, result) => Ulps(exact(input), result)).Max(), 0, bound);
+        Assert.InRange(inputs.Zip(work.Results, (input, result) => StatedError.Ulps(exact(input), result)).Max(), 0, bound);
     }
 
     [Fact]
@@ -85,11 +87,6 @@ public class KernelTests
         MonteCarlo.AssertMean(1, Enumerable.Range(0, 300).Select(_ => Math.Exp(likelihood.LogAt() + 6.201667)), 1e-6);
         Assert.Equal((filter with { Execution = Execution.Coroutines }).Run(model).LogLikelihood, filter.Run(model).LogLikelihood, 1e-11);
     }
-
-    /// <summary>The steps from one double to the other. NaN equals NaN, and zeros of different sign are far apart.</summary>
-    private static double Ulps(double expected, double actual) =>
-        double.IsNaN(expected) || double.IsNaN(actual) ? (expected.Equals(actual) ? 0 : double.PositiveInfinity)
-        : (double)Int128.Abs((Int128)BitConverter.DoubleToInt64Bits(expected) - BitConverter.DoubleToInt64Bits(actual));
 
     // The sum's rounding error is found exactly, and corrected to first order.
     private static double ExactLog1P(double x) => 1 + x is var sum && x < 1e15 ? Math.Log(sum) + (x - (sum - 1)) / sum : Math.Log(x);

@@ -10,22 +10,20 @@ namespace Probabilistic;
 [SkipLocalsInit]
 internal static unsafe class BinomialColumns
 {
-    private const int Room = Lanes.Block + 4 * Lanes.Padding;
-
     // Beyond this, differences of log-factorials lose the digits that the acceptance test needs.
     private const double MostTrials = 1e7;
 
     [MethodImpl(AggressiveOptimization | NoInlining)]
     public static void Draw<T>(Operand trials, Operand chance, RandomStream stream, int start, int count, double* result) where T : struct, ILanes<T>
     {
-        var memory = stackalloc double[15 * Room];
-        Batch small = new(memory), large = new(memory + 5 * Room), doubtful = new(memory + 10 * Room);
+        var memory = stackalloc double[3 * LaneBatch.Size];
+        LaneBatch small = new(memory), large = new(memory + LaneBatch.Size), doubtful = new(memory + 2 * LaneBatch.Size);
         var flips = false;
         for (var at = 0; at < count; at += T.Count)
         {
             T many = trials.Load<T>(at), given = chance.Load<T>(at), flipped = T.Less(0.5, given), odds = T.Select(flipped, (T)1.0 - given, given), mean = many * odds;
-            var lanes = T.AddWords(T.Indices, T.Word((ulong)at));
-            var inside = (1 << Math.Min(T.Count, count - at)) - 1;
+            var lanes = LaneBatch.Places<T>(at);
+            var inside = Lanes.Inside<T>(count - at);
             var usual = T.Bits(T.Equal(T.Floor(many), many) & T.LessOrEqual(0.0, many) & T.Less(many, MostTrials) & T.LessOrEqual(0.0, odds)) & inside;
             var few = T.Bits(T.Less(mean, Samplers.RejectionMean));
             ((T)0.0).Store(result + at);
@@ -50,30 +48,28 @@ internal static unsafe class BinomialColumns
             T.Select(T.Less(0.5, chance.Load<T>(at)), trials.Load<T>(at) - T.Load(result + at), T.Load(result + at)).Store(result + at);
     }
 
-    [MethodImpl(AggressiveInlining)]
-    private static T Uniforms<T>(RandomStream stream, int start, int number, T lanes) where T : struct, ILanes<T> =>
-        RandomStream.ToUniform(RandomStream.Mix(T.AddWords(T.Word(stream.Counter(Samplers.Index(start, number))), T.MultiplyWords(lanes, T.Word(RandomStream.Stride)))));
-
+    /// <summary>Draws by inversion, from the trials, the odds, and in <see cref="LaneBatch.Height"/> the mass at zero.</summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private static void Invert<T>(Batch batch, RandomStream stream, int start, double* result) where T : struct, ILanes<T>
+    public static void Search<T>(LaneBatch batch, RandomStream stream, int start, double* result) where T : struct, ILanes<T>
     {
-        for (var at = 0; at < batch.Count + T.Count; at += T.Count)
+        for (var at = 0; at < batch.Count; at += T.Count) stream.Uniforms(start, T.Load(batch.Lane + at)).Store(batch.Value + at);
+
+        // Zeros end the search at once in the lanes beyond the last.
+        for (var at = batch.Count; at < batch.Count + 2 * T.Count; at += T.Count)
         {
-            T chance = T.Load(batch.Chance + at), failure = (T)1.0 - chance;
-            var logFailure = T.Select(T.Equal(failure, 1.0), chance ^ -0.0, LaneMath.Log(failure) * (chance / ((T)1.0 - failure)));
-            var inside = T.Less(T.Indices | T.Word(0x4330000000000000), 4503599627370496.0 + (batch.Count - at));
-            (LaneMath.Exp(T.Load(batch.Trials + at) * logFailure) & inside).Store(batch.Height + at);
-            (Uniforms(stream, start, 0, T.Load(batch.Lane + at)) & inside).Store(batch.Value + at);
-            ((chance / failure) & inside).Store(batch.Chance + at);
-            (T.Load(batch.Trials + at) & inside).Store(batch.Trials + at);
+            T zero = 0.0;
+            zero.Store(batch.Value + at);
+            zero.Store(batch.Height + at);
+            zero.Store(batch.First + at);
+            zero.Store(batch.Second + at);
         }
 
         // Two vectors at a time hide each other's latency. Both sides are scaled by the factorial, which spares a division.
         for (var at = 0; at < batch.Count; at += 2 * T.Count)
         {
             var next = at + T.Count;
-            T left = T.Load(batch.Value + at), mass = T.Load(batch.Height + at), odds = T.Load(batch.Chance + at), trials = T.Load(batch.Trials + at), count = 0.0;
-            T otherLeft = T.Load(batch.Value + next), otherMass = T.Load(batch.Height + next), otherOdds = T.Load(batch.Chance + next), otherTrials = T.Load(batch.Trials + next), otherCount = 0.0;
+            T left = T.Load(batch.Value + at), mass = T.Load(batch.Height + at), odds = T.Load(batch.Second + at), trials = T.Load(batch.First + at), count = 0.0;
+            T otherLeft = T.Load(batch.Value + next), otherMass = T.Load(batch.Height + next), otherOdds = T.Load(batch.Second + next), otherTrials = T.Load(batch.First + next), otherCount = 0.0;
             T passed = 0.0;
             for (var round = 0; round < 100; round++)
             {
@@ -92,20 +88,36 @@ internal static unsafe class BinomialColumns
         batch.Scatter(result);
     }
 
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private static void Invert<T>(LaneBatch batch, RandomStream stream, int start, double* result) where T : struct, ILanes<T>
+    {
+        for (var at = 0; at < batch.Count; at += T.Count)
+        {
+            T chance = T.Load(batch.Second + at), failure = (T)1.0 - chance;
+            var logFailure = T.Select(T.Equal(failure, 1.0), chance ^ -0.0, LaneMath.Log(failure) * (chance / ((T)1.0 - failure)));
+            (T.Load(batch.First + at) * logFailure).Store(batch.Height + at);
+            (chance / failure).Store(batch.Second + at);
+        }
+
+        for (var at = 0; at < batch.Count; at += T.Count) LaneMath.Exp(T.Load(batch.Height + at)).Store(batch.Height + at);
+        Search<T>(batch, stream, start, result);
+    }
+
     /// <summary>Makes one try for each lane. Those that the squeeze does not settle go on to <paramref name="doubtful"/>.</summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private static void Propose<T>(ref Batch waiting, ref Batch doubtful, RandomStream stream, int start, int number, double* result) where T : struct, ILanes<T>
+    private static void Propose<T>(ref LaneBatch waiting, ref LaneBatch doubtful, RandomStream stream, int start, int number, double* result) where T : struct, ILanes<T>
     {
         var (batch, unsettled) = (waiting, doubtful);
         for (var at = 0; at < batch.Count; at += T.Count)
         {
-            T trials = T.Load(batch.Trials + at), chance = T.Load(batch.Chance + at), lanes = T.Load(batch.Lane + at);
+            T trials = T.Load(batch.First + at), chance = T.Load(batch.Second + at), lanes = T.Load(batch.Lane + at);
             T mean = trials * chance, width = T.Sqrt(mean * ((T)1.0 - chance)) * 2.53 + 1.15, tail = width * 0.0248 - 0.0873 + chance * 0.01;
-            T centered = Uniforms(stream, start, number, lanes) - 0.5, height = Uniforms(stream, start, number + 1, lanes), edge = (T)0.5 - LaneMath.Abs(centered);
+            T centered = stream.Uniforms(Samplers.Index(start, number), lanes) - 0.5, height = stream.Uniforms(Samplers.Index(start, number + 1), lanes);
+            var edge = (T)0.5 - LaneMath.Abs(centered);
             var count = T.Floor((tail * 2.0 / edge + width) * centered + mean + 0.5);
             count.Store(batch.Value + at);
             var squeezed = T.LessOrEqual(0.07, edge) & T.LessOrEqual(height * width, width * 0.92 - 4.2) & T.LessOrEqual(0.0, count) & T.LessOrEqual(count, trials);
-            var rest = ~T.Bits(squeezed) & ((1 << Math.Min(T.Count, batch.Count - at)) - 1);
+            var rest = ~T.Bits(squeezed) & Lanes.Inside<T>(batch.Count - at);
             T.Pack(count, rest, unsettled.Value + unsettled.Count);
             T.Pack(height * (edge * edge) / (width * (edge * edge) + tail), rest, unsettled.Height + unsettled.Count);
             unsettled.Append(rest, trials, chance, lanes);
@@ -117,51 +129,20 @@ internal static unsafe class BinomialColumns
 
     /// <summary>The full acceptance test. The rejected go back to <paramref name="waiting"/>, and a later try overwrites their result.</summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private static void Judge<T>(ref Batch doubtful, ref Batch waiting) where T : struct, ILanes<T>
+    private static void Judge<T>(ref LaneBatch doubtful, ref LaneBatch waiting) where T : struct, ILanes<T>
     {
         var (batch, rejected) = (doubtful, waiting);
         for (var at = 0; at < batch.Count; at += T.Count)
         {
-            T trials = T.Load(batch.Trials + at), chance = T.Load(batch.Chance + at), mode = T.Floor((trials + 1.0) * chance);
+            T trials = T.Load(batch.First + at), chance = T.Load(batch.Second + at), mode = T.Floor((trials + 1.0) * chance);
             T sd = T.Sqrt(trials * chance * ((T)1.0 - chance)), hat = ((T)5.1 / (sd * 2.53 + 1.15) + 2.83) * sd;
             var count = T.Load(batch.Value + at);
-            var bound = LaneMath.LogFactorial(mode) + LaneMath.LogFactorial(trials - mode) - LaneMath.LogFactorial(count) - LaneMath.LogFactorial(trials - count)
+            var bound = LaneSpecial.LogFactorial(mode) + LaneSpecial.LogFactorial(trials - mode) - LaneSpecial.LogFactorial(count) - LaneSpecial.LogFactorial(trials - count)
                 + (count - mode) * LaneMath.Log(chance / ((T)1.0 - chance));
             var accepted = T.LessOrEqual(LaneMath.Log(T.Load(batch.Height + at) * hat), bound) & T.LessOrEqual(0.0, count) & T.LessOrEqual(count, trials);
-            rejected.Append(~T.Bits(accepted) & ((1 << Math.Min(T.Count, batch.Count - at)) - 1), trials, chance, T.Load(batch.Lane + at));
+            rejected.Append(~T.Bits(accepted) & Lanes.Inside<T>(batch.Count - at), trials, chance, T.Load(batch.Lane + at));
         }
 
         (doubtful.Count, waiting) = (0, rejected);
-    }
-
-    /// <summary>Packed lanes. A lane's number is kept as the bits of a whole number.</summary>
-    private struct Batch(double* memory)
-    {
-        public int Count;
-
-        public readonly double* Trials => memory;
-
-        public readonly double* Chance => memory + Room;
-
-        public readonly double* Lane => memory + 2 * Room;
-
-        public readonly double* Value => memory + 3 * Room;
-
-        public readonly double* Height => memory + 4 * Room;
-
-        [MethodImpl(AggressiveInlining)]
-        public void Append<T>(int chosen, T trials, T chance, T lanes) where T : struct, ILanes<T>
-        {
-            T.Pack(trials, chosen, Trials + Count);
-            T.Pack(chance, chosen, Chance + Count);
-            T.Pack(lanes, chosen, Lane + Count);
-            Count += BitOperations.PopCount((uint)chosen);
-        }
-
-        [MethodImpl(AggressiveInlining)]
-        public readonly void Scatter(double* result)
-        {
-            for (var index = 0; index < Count; index++) result[((long*)Lane)[index]] = Value[index];
-        }
     }
 }

@@ -107,8 +107,17 @@ internal readonly unsafe struct Interpreter(
             case Operation.BinomialNoise:
                 BinomialColumns.Draw<T>(first, second, noise!.At(firstPosition + instruction.Tag), start, count, result);
                 break;
+            case Operation.PoissonNoise:
+                PoissonColumns.Draw<T>(first, noise!.At(firstPosition + instruction.Tag), start, count, result);
+                break;
+            case Operation.GammaNoise:
+                GammaColumns.Draw<T>(first, noise!.At(firstPosition + instruction.Tag), start, count, result);
+                break;
+            case Operation.Custom:
+                for (var function = functions[instruction.Tag]; at < length; at++) result[at] = function(first[at]);
+                break;
             default:
-                RunByLane(instruction, first, second, third, result);
+                FunctionColumns.Run<T>(instruction.Operation, first, second, third, count, result);
                 break;
         }
     }
@@ -123,27 +132,20 @@ internal readonly unsafe struct Interpreter(
                 : operation == Operation.Log1P ? LaneMath.Log1P(x) : LaneMath.ExpM1(x)).Store(result + at);
         }
     }
-
-    [MethodImpl(AggressiveOptimization | NoInlining)]
-    private void RunByLane(in Instruction instruction, Operand first, Operand second, Operand third, double* result)
-    {
-        var operation = instruction.Operation;
-        var stream = operation.IsNoise() ? noise!.At(firstPosition + instruction.Tag) : default;
-        for (var lane = 0; lane < count; lane++)
-            result[lane] = operation switch
-            {
-                Operation.PoissonNoise => Samplers.Poisson(first[lane], stream, start + lane),
-                Operation.GammaNoise => Samplers.LogGamma(first[lane], stream, start + lane),
-                Operation.Custom => functions[instruction.Tag](first[lane]),
-                _ => operation.Apply(first[lane], second[lane], third[lane]),
-            };
-    }
 }
 
 /// <summary>A column, or with a mask of 0 a scalar that has been repeated across one vector.</summary>
 internal readonly unsafe struct Operand(double* values, nint mask)
 {
+    public bool IsScalar => mask == 0;
+
     public double this[nint lane] => values[lane & mask];
+
+    /// <summary>The lanes that a function of this operand alone has to be computed for.</summary>
+    public int Length(int count) => IsScalar ? 1 : count;
+
+    /// <summary>An operand of the same kind in other memory.</summary>
+    public Operand At(double* other) => new(other, mask);
 
     [MethodImpl(AggressiveInlining)]
     public T Load<T>(nint lane) where T : struct, ILanes<T> => T.Load(values + (lane & mask));
