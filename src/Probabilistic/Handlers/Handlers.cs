@@ -91,7 +91,7 @@ public static class Handlers
             yield return checkpoint switch
             {
                 Checkpoint.Observe observation => observation.Simulated(),
-                Checkpoint.Sample { Proposal: not null } draw => new Checkpoint.Sample(draw.Site, draw.Distribution, draw.Slot),
+                Checkpoint.Sample draw => draw.WithoutProposal(),
 
                 // It stays, without weight, so that an endless run of factors still meets the limit.
                 Checkpoint.Factor => new Checkpoint.Factor(checkpoint.Site, 0),

@@ -65,6 +65,8 @@ public abstract class Checkpoint
             return new Sample(Site, Distribution, Slot, proposal);
         }
 
+        internal Sample WithoutProposal() => Proposal is null ? this : new Sample(Site, Distribution, Slot);
+
         internal override Checkpoint At(Site site) => new Sample(site, Distribution, Slot, Proposal);
     }
 

@@ -32,6 +32,8 @@ public sealed class Prediction : Result
     /// <summary>All that the prediction is computed from.</summary>
     internal PredictedSeries[] Series { get; }
 
+    internal override IEnumerable<Plot> ReportPlots => Series.Length == 0 ? [] : [this.PlotBands()];
+
     internal override IEnumerable<string> Headline => [Invariant($"{Paths.Count} draws")];
 
     internal override IEnumerable<string[]> Rows => Observations.Concat(States)

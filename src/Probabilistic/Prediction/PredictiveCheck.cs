@@ -14,6 +14,8 @@ public sealed class PredictiveCheck : Result
     /// <summary>All that the check is computed from.</summary>
     internal CheckedSeries[] Series { get; }
 
+    internal override IEnumerable<Plot> ReportPlots => [this.PlotResiduals()];
+
     internal override IEnumerable<string> Headline =>
         [$"{(Warnings.Count == 0 ? "No fault was found. " : "")}A right model has a coverage near 0.9, a spread near 1, and a bias and an autocorrelation near 0."];
 
@@ -71,8 +73,8 @@ public sealed class ObservationCheck
     public double Autocorrelation => ordinary.Correlation(1).Value;
 
     /// <summary>
-    /// Two-sided p-values of the record among records simulated from the model, by its "mean", "sd", "minimum", "maximum",
-    /// "roughness" (the root mean square of its changes) and "share of zeros".
+    /// Two-sided p-values of the record among records simulated from the model, by its "mean", "sd", "minimum", "maximum"
+    /// and "share of zeros". Empty for a model with factors, which cannot be simulated.
     /// </summary>
     public IReadOnlyDictionary<string, double> PValues { get; }
 }

@@ -96,7 +96,7 @@ public class EquationTests
         FilterResult columns = (filter with { Execution = Execution.Columns }).Run(Pendulum()), coroutines = (filter with { Execution = Execution.Coroutines }).Run(Pendulum());
         Assert.Equal(columns.LogLikelihood, coroutines.LogLikelihood, 1e-9);
         Assert.Equal(columns.States["swing[1]"].Mean, coroutines.States["swing[1]"].Mean, (left, right) => Math.Abs(left - right) < 1e-9);
-        Assert.Equal(["swing[1]", "swing.between[1]"], Pendulum().Simulate(seed: 1).Layout.Reports.Where(report => report.Kind == ReportKind.Draw).Select(report => report.Name).Distinct());
+        Assert.Equal(["swing[1]", "Readings", "swing.between[1]"], Pendulum().Simulate(seed: 1).Layout.Reports.Where(report => report.Kind == ReportKind.Draw).Select(report => report.Name).Distinct());
     }
 
     [Fact]
