@@ -11,7 +11,7 @@ internal interface IBlockWork
 /// <summary>Shares work between threads, in such a way that the result does not depend on their number.</summary>
 internal static class Workers
 {
-    // Below this, waking a thread costs more than it saves.
+    // Below this, handing work to a thread costs more than it saves.
     private const int BlocksPerWorker = 16;
 
     public static int For(int particles, int threads) => Math.Clamp(Lanes.Blocks(particles) / BlocksPerWorker, 1, threads);
@@ -20,7 +20,7 @@ internal static class Workers
     public static void Run<TWork>(TWork work, int blocks, int workers) where TWork : IBlockWork
     {
         if (workers == 1) work.Run(0, 0, blocks);
-        else Split(work, blocks, workers);
+        else Split<TWork>.Run(work, blocks, workers);
     }
 
     /// <summary>Runs independent jobs. If some fail, the first of them by index is the one reported.</summary>
@@ -45,9 +45,25 @@ internal static class Workers
         return results;
     }
 
-    private static void Split<TWork>(TWork work, int blocks, int workers) where TWork : IBlockWork => Map(workers, workers, worker =>
+    /// <summary>An even share of the blocks for each worker. A thread keeps one of these, so that a step allocates nothing.</summary>
+    private sealed class Split<TWork> where TWork : IBlockWork
     {
-        work.Run(worker, (int)((long)blocks * worker / workers), (int)((long)blocks * (worker + 1) / workers));
-        return 0;
-    });
+        [ThreadStatic]
+        private static Split<TWork>? spare;
+
+        private readonly Action<int> runShare;
+        private (TWork Work, int Blocks, int Workers) task;
+
+        private Split() => runShare = worker => task.Work.Run(worker, Edge(worker), Edge(worker + 1));
+
+        public static void Run(TWork work, int blocks, int workers)
+        {
+            var split = spare ?? new Split<TWork>();
+            (spare, split.task) = (null, (work, blocks, workers));
+            Team.Run(workers, split.runShare);
+            (spare, split.task) = (split, default);
+        }
+
+        private int Edge(int worker) => (int)((long)task.Blocks * worker / task.Workers);
+    }
 }

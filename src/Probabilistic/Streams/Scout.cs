@@ -31,7 +31,7 @@ internal sealed class Scout(PreparedModel model) : Tape
 
         if (hasGivenUp) return null;
         if (!Starvation.HasOccurred) return long.MaxValue;
-        for (var passed = 0L; passed < count; passed++) Pass(ref position);
+        for (var passed = 0L; passed < count;) model.Limits.Count(ref passed, Pass(ref position)!);
         return count;
     }
 
