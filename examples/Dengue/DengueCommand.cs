@@ -81,7 +81,7 @@ internal static class DengueCommand
         using PosixSignalRegistration terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop), interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
         try
         {
-            var posterior = sampler.Run(model, stop.Token);
+            var posterior = ProgressBar.Run(sampler, model, stop.Token);
             Console.WriteLine(posterior);
             return posterior;
         }

@@ -19,7 +19,7 @@ internal static class CorrelatedCommand
             foreach (var particles in new int?[] { 1024, 1536, 2304, null })
             {
                 var began = Environment.CpuUsage.TotalTime;
-                var posterior = (sampler with { Particles = particles, Correlated = particles is null }).Run(model);
+                var posterior = ProgressBar.Run(sampler with { Particles = particles, Correlated = particles is null }, model);
                 var (seconds, ess) = ((Environment.CpuUsage.TotalTime - began).TotalSeconds, posterior.Parameters.Values.Min(marginal => marginal.Ess));
                 Console.WriteLine($"{posterior.Method,-24}{ess,6:F0}{seconds,13:F1}{ess / seconds,14:F1}");
                 if (particles is not null) continue;

@@ -17,7 +17,7 @@ internal static class MixingCommand
             Console.WriteLine($"The process variance q, from four chains of {draws} draws.\nmethod  particles    mean     ESS   R-hat  autocorrelation at 50");
             foreach (var (name, update, particles) in new[] { ("PG", PathUpdate.Plain, 10), ("PG", PathUpdate.Plain, 100), ("PGAS", PathUpdate.AncestorSampling, 10) })
             {
-                var posterior = (sampler with { PathUpdate = update, Particles = particles }).Run(model);
+                var posterior = ProgressBar.Run(sampler with { PathUpdate = update, Particles = particles }, model);
                 var q = posterior.Parameters["q"];
                 Console.WriteLine($"{name,-6}{particles,11}{q.Mean,8:F3}{q.Ess,8:F0}{q.RHat,8:F3}{q.Autocorrelation(50)[^1],23:F3}");
                 if (update == PathUpdate.AncestorSampling) CommonOptions.SaveReport(posterior, arguments.GetRequiredValue(report));

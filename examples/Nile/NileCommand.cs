@@ -12,12 +12,12 @@ internal static class NileCommand
         command.SetAction(arguments =>
         {
             var (model, seed) = (NileModel.River(NileModel.Flow()), arguments.GetValue(CommonOptions.Seed));
-            Console.WriteLine($"{new Psaem { Particles = 20, Iterations = 2000, Seed = seed }.Run(model)}\n");
-            var posterior = new Pmmh { Iterations = 3000, Seed = seed }.Run(model);
+            Console.WriteLine($"{ProgressBar.Run(new Psaem { Particles = 20, Iterations = 2000, Seed = seed }, model)}\n");
+            var posterior = ProgressBar.Run(new Pmmh { Iterations = 3000, Seed = seed }, model);
             Console.WriteLine($"{posterior}\n");
 
             // The path says much about q, so given the path q moves in small steps, and the chains must be longer.
-            Console.WriteLine(new ParticleGibbs { Particles = 16, Thin = 5, WarmUp = 500, Seed = seed }.Run(model));
+            Console.WriteLine(ProgressBar.Run(new ParticleGibbs { Particles = 16, Thin = 5, WarmUp = 500, Seed = seed }, model));
             CommonOptions.SaveReport(posterior, arguments.GetRequiredValue(report));
             if (arguments.GetValue(figure) is { } path) posterior.PlotStates().WithTimes(NileModel.Years(), "year").Save(path);
         });

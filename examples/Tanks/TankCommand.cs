@@ -28,7 +28,7 @@ internal static class TankCommand
     private static Fit PrintPsaem(TankRecord estimation, TankRecord validation, double[] start, int iterations, long seed)
     {
         IEnumerable<Checkpoint> Model(TankRecord record) => TankModel.Tanks(record, start);
-        var candidate = new FittedStructure(Model, new Psaem { Particles = 50, Iterations = iterations, Seed = seed }.Run(Model(estimation)));
+        var candidate = new FittedStructure(Model, ProgressBar.Run(new Psaem { Particles = 50, Iterations = iterations, Seed = seed }, Model(estimation)));
         Console.WriteLine($"{candidate.Fit}\n\n{"",-6}{"here",10}{"published",12}");
         foreach (var (name, published) in TankRecord.PublishedPsaem) Console.WriteLine($"{name,-6}{candidate.Fit.Parameters[name].Value,10:F4}{published,12:F4}");
         Console.WriteLine($"{"e_RMS",-6}{candidate.ErrorOn(validation),10:F3}{0.29,12:F2}");
@@ -42,7 +42,7 @@ internal static class TankCommand
         List<Fit> fits = [];
         foreach (var (free, dropped, logLikelihood, error) in TankStudies.Structures)
         {
-            var candidate = TankStudies.FitStructure(estimation, dropped, seed);
+            var candidate = ProgressBar.Show(monitor => TankStudies.FitStructure(estimation, dropped, seed, monitor));
             Console.WriteLine($"{free,-12}{candidate.Fit.LogLikelihood,16:F1}{logLikelihood,11}{candidate.ErrorOn(validation),8:F3}{error,11:F2}");
             warnings.AddRange(candidate.Fit.Warnings.Select(warning => $"Warning ({free}): {warning}"));
             fits.Add(candidate.Fit);
@@ -54,7 +54,7 @@ internal static class TankCommand
 
     private static Fit PrintExtended(TankRecord estimation, TankRecord validation, long seed)
     {
-        var variants = TankStudies.FitExtended(estimation, seed);
+        var variants = ProgressBar.Show(monitor => TankStudies.FitExtended(estimation, seed, monitor));
         Console.WriteLine($"{"also free",-18}{"AIC",9}{"error on the estimation record",32}");
         foreach (var (name, candidate) in variants) Console.WriteLine($"{name,-18}{candidate.Fit.Aic,9:F1}{candidate.ErrorOn(estimation),32:F3}");
         Console.WriteLine($"\n{variants[0].Fitted.Fit}\n\nIts e_RMS on the validation record is {variants[0].Fitted.ErrorOn(validation):F3}; the published model's is 0.28.");

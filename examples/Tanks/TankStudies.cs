@@ -13,19 +13,19 @@ public static class TankStudies
     ];
 
     /// <summary>The published procedure: Newton's method with 50 particles and 100 iterations, from the published start.</summary>
-    public static FittedStructure FitStructure(TankRecord estimation, string[] dropped, long seed)
+    public static FittedStructure FitStructure(TankRecord estimation, string[] dropped, long seed, RunMonitor? monitor = null)
     {
         IEnumerable<Checkpoint> Model(TankRecord record) => TankModel.Tanks(record, TankModel.PublishedStart).Fix([.. dropped.Select(name => (name, 0.0))]);
-        return new FittedStructure(Model, new StochasticNewton { Particles = 50, Iterations = 100, Seed = seed }.Run(Model(estimation)));
+        return new FittedStructure(Model, new StochasticNewton { Particles = 50, Iterations = 100, Seed = seed, Monitor = monitor }.Run(Model(estimation)));
     }
 
     /// <summary>The extended model with and without its share and its offset, best first by AIC.</summary>
-    public static (string Name, FittedStructure Fitted)[] FitExtended(TankRecord estimation, long seed)
+    public static (string Name, FittedStructure Fitted)[] FitExtended(TankRecord estimation, long seed, RunMonitor? monitor = null)
     {
         (string Name, (string, double)[] Held)[] variants =
             [("neither", [("share", 1), ("offset", 0)]), ("share", [("offset", 0)]), ("offset", [("share", 1)]), ("share and offset", [])];
         return [.. variants
-            .Select(variant => (variant.Name, new FittedStructure(record => TankModel.Extended(record).Fix(variant.Held), TankModel.Extended(estimation).Fix(variant.Held).Fit(seed, starts: 4))))
+            .Select(variant => (variant.Name, new FittedStructure(record => TankModel.Extended(record).Fix(variant.Held), TankModel.Extended(estimation).Fix(variant.Held).Fit(seed, starts: 4, monitor: monitor))))
             .OrderBy(variant => variant.Item2.Fit.Aic)];
     }
 }

@@ -18,6 +18,8 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
     /// <summary>A start is surveyed with random numbers that go by its index, so it comes out the same alone as among the others.</summary>
     public Fit Of(RunIdentity run, Search[] searches, int[] indices, bool isComplete)
     {
+        var meter = new ProgressMeter(job.Monitor);
+        meter.Report("assessing", 0, 1);
         var surveyed = Workers.Map(searches.Length, job.Threads, place =>
         {
             var (estimate, engine) = (searches[place].Estimate, new Engine(job.Model));
@@ -33,6 +35,7 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
 
         // Whoever cancels wants the estimate now.
         var errors = isComplete ? StandardErrors(best, point) : [.. space.AllNames.Select(_ => double.NaN)];
+        meter.Report("assessing", 1, 1);
         static double ValueOf(Point at, int index) => index < at.Values.Length ? at.Values[index] : at.Derived[index - at.Values.Length];
         FittedParameter[] parameters = [.. space.AllNames.Select((name, index) => new FittedParameter(name, ValueOf(point, index), errors[index], [.. search.State.Course.Select(at => ValueOf(at, index))]))];
         var record = new FitRecord(run, search.Description + (options.UsePriors ? ", with the priors" : ""), parameters, space.Count, [.. warnings], ends, options.Reason);

@@ -5,7 +5,7 @@ internal sealed class Profiler(Job job, FittingAlgorithm options, Point estimate
 {
     private const int MostPointsASide = 15;
 
-    public Profile Of(string name, double level, CancellationToken cancellation)
+    public Profile Of(string name, double level, RunMonitor? monitor, CancellationToken cancellation)
     {
         var names = job.Model.Parameters.Names;
         var index = names.ToList().IndexOf(name) is >= 0 and var found ? found : throw Mistakes.UnknownName("free parameter", name, names);
@@ -13,6 +13,7 @@ internal sealed class Profiler(Job job, FittingAlgorithm options, Point estimate
         var first = 0.4 * standardErrors[index] / bounds.Slope(estimate.Values[index]);
         if (!(first > 0) || (bounds.IsBounded && first > 1)) first = bounds.IsBounded ? 1 : 0.05 * Math.Max(Math.Abs(estimate.Free[index]), 0.01);
 
+        var (meter, reporting, refits) = (new ProgressMeter(monitor), new Lock(), 1);
         var top = Refit(name, estimate.Values[index], estimate, job.Random.Child(-100), cancellation).Height;
         var sides = Workers.Map(2, job.Threads, side =>
         {
@@ -24,10 +25,13 @@ internal sealed class Profiler(Job job, FittingAlgorithm options, Point estimate
                 if (!bounds.Contains(bounds.FromFree(free))) break;
                 (var height, from) = Refit(name, bounds.FromFree(free), from ?? estimate, job.Random.Child(-101 - side).Child(points.Count), cancellation);
                 points.Add((free, height));
+                lock (reporting) meter.Report("profiling", ++refits, null, () => [(name, bounds.FromFree(free)), ("log-likelihood", height)]);
             }
 
             return points;
         });
+
+        meter.Report("profiling", refits, refits);
 
         // The root of twice the drop is nearly a straight line on the unconstrained scale.
         var peak = sides.SelectMany(points => points).Max(point => point.Height);

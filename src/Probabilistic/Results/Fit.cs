@@ -5,9 +5,9 @@ public sealed class Fit : Result
 {
     private const string Kind = "Fit";
 
-    private readonly Func<string, double, CancellationToken, Profile> profile;
+    private readonly Func<string, double, RunMonitor?, CancellationToken, Profile> profile;
 
-    internal Fit(Provenance provenance, FitRecord record, Func<string, double, CancellationToken, Profile> profile) : base(provenance)
+    internal Fit(Provenance provenance, FitRecord record, Func<string, double, RunMonitor?, CancellationToken, Profile> profile) : base(provenance)
     {
         (Record, this.profile) = (record, profile);
         Parameters = new Named<Estimate>("parameter", record.Parameters.Select(parameter => (parameter.Name, new Estimate(parameter.Value, parameter.StandardError, parameter.Course))));
@@ -44,7 +44,7 @@ public sealed class Fit : Result
     public static Fit Load(string path)
     {
         var (provenance, record) = Archive.Read(path, Kind, StorageJson.Fit);
-        return new Fit(provenance.Restore(), record, (_, _, _) => throw new InvalidOperationException(
+        return new Fit(provenance.Restore(), record, (_, _, _, _) => throw new InvalidOperationException(
             "A loaded fit has no model, and a profile fits the model again. Run the fit with the same Seed, or from its StateFile, and ask that result."));
     }
 
@@ -61,8 +61,8 @@ public sealed class Fit : Result
 
     /// <summary>A parameter's profile likelihood and its confidence interval. It repeats the fit at a dozen or so values.</summary>
     /// <exception cref="InvalidOperationException">The fit was loaded from a file, and so has no model.</exception>
-    public Profile Profile(string name, double level = 0.95, CancellationToken cancellation = default) =>
-        profile(name, level is > 0 and < 1 ? level : throw new ArgumentOutOfRangeException(nameof(level), level, "The level must be between 0 and 1."), cancellation);
+    public Profile Profile(string name, double level = 0.95, RunMonitor? monitor = null, CancellationToken cancellation = default) =>
+        profile(name, level is > 0 and < 1 ? level : throw new ArgumentOutOfRangeException(nameof(level), level, "The level must be between 0 and 1."), monitor, cancellation);
 
     private protected override void Write(string path) => Archive.Write(path, Kind, new FitDocument(SavedProvenance.Of(Provenance), Record), StorageJson.Fit);
 }

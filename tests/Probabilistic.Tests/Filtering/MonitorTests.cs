@@ -18,13 +18,17 @@ public sealed class MonitorTests
     }
 
     [Fact]
-    public void A_fit_reports_its_estimates()
+    public void A_fit_reports_its_estimates_and_a_profile_its_refits()
     {
         var (fit, reports) = Watch(monitor => Cases.Nile().Fit(seed: 1, monitor: monitor));
         var last = reports.FindLast(report => report.Stage == "fitting")!;
 
         Assert.Equal(last.Total, last.Done);
         Assert.Equal(fit.Parameters["q"].Value, last.Diagnostics["q"]);
+        Assert.Equal("assessing 1/1", reports[^1].ToString());
+
+        var (profile, refits) = Watch(monitor => fit.Profile("q", monitor: monitor));
+        Assert.Equal(("profiling", profile.Values.Count), (refits[^1].Stage, refits[^1].Done));
     }
 
     [Theory]
