@@ -18,8 +18,9 @@ Console.WriteLine($"{fit}\n{fit.Profile("q")}\n");
 var posterior = model.Posterior(seed: 1);
 Console.WriteLine($"{posterior}\n");
 
-posterior.SaveReport("nile.html");
-Console.WriteLine($"The plots are in {Path.GetFullPath("nile.html")}.");
+var report = Path.Combine(Directory.CreateDirectory("reports").FullName, "first-model.html");
+posterior.SaveReport(report);
+Console.WriteLine($"The plots are in {report}.");
 
 // The Nile's annual flow: a level that wanders, seen through noise.
 static IEnumerable<Checkpoint> River(double[] flow)
