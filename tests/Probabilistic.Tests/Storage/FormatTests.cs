@@ -31,12 +31,12 @@ public sealed class FormatTests : FolderTest
     public static TheoryData<string, string> FitStates => States(FitRuns.Keys, "early", "late");
 
     /// <summary>The Nile's first years, in a model of this class's own, so that the example is free to change.</summary>
-    internal static IEnumerable<Checkpoint> Nile()
+    internal static IEnumerable<Checkpoint> Nile(double lastReading = 1230)
     {
         yield return Parameter(InverseGamma(2, 2000), out var q);
         yield return Parameter(LogNormal(9.5, 1), out var r);
         yield return Sample(Normal(1000, 500), out var level);
-        foreach (var flow in (double[])[1120, 1160, 963, double.NaN, 1160, 1160, 813, 1230])
+        foreach (var flow in (double[])[1120, 1160, 963, double.NaN, 1160, 1160, 813, lastReading])
         {
             yield return Observe(Normal(level, Sqrt(r)), flow);
             yield return Track(level / 1000, name: "scaled");
@@ -45,7 +45,7 @@ public sealed class FormatTests : FolderTest
     }
 
     /// <summary>Every distribution and kind of checkpoint that the first release had.</summary>
-    internal static IEnumerable<Checkpoint> Everything()
+    internal static IEnumerable<Checkpoint> Everything(double lastReading = 1230)
     {
         yield return Parameter(Flat(min: 0), out var flat);
         yield return Parameter(Beta(2, 3), out var share, start: 0.3);
@@ -62,7 +62,7 @@ public sealed class FormatTests : FolderTest
         yield return Sample(MultivariateNormal([1.0, 2.0], covariance), out var pair);
         yield return Observe(MultivariateNormal(pair, covariance), [double.NaN, 1.5], name: "seen");
         yield return Factor(-share, name: "penalty");
-        yield return Call(Nile(), name: "nile");
+        yield return Call(Nile(lastReading), name: "nile");
     }
 
     /// <summary>Each stored member, as its path from the root of a document.</summary>
@@ -93,6 +93,9 @@ public sealed class FormatTests : FolderTest
     {
         var (stored, digest) = (JsonSerializer.Deserialize<ModelDigest>(File.ReadAllText(Fixture("digest.json")))!, DigestTests.Of(Everything()));
         Assert.True(stored.Matches(digest), $"{stored} has become {digest}.");
+
+        // The probes reach the end, so all of it counts.
+        Assert.False(digest.Matches(DigestTests.Of(Everything(lastReading: 2))));
     }
 
     [Theory, MemberData(nameof(SamplerStates))]
@@ -127,6 +130,8 @@ public sealed class FormatTests : FolderTest
     [InlineData("nile.fit", typeof(Fit))]
     [InlineData("particle.filter", typeof(FilterResult))]
     [InlineData("kalman.filter", typeof(FilterResult))]
+    [InlineData("nile.prediction", typeof(Prediction))]
+    [InlineData("nile.check", typeof(PredictiveCheck))]
     public void A_result_loads_with_the_values_that_it_had(string name, Type kind)
     {
         var loaded = Load(kind, Fixture(name));

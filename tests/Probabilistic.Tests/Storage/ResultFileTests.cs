@@ -6,8 +6,10 @@ namespace Probabilistic.Tests;
 
 public sealed class ResultFileTests : FolderTest
 {
-    private static readonly ParticleFilter Filter = new() { Particles = 50, Seed = 1 };
+    private static readonly ParticleFilter Filter = new() { Particles = 100, Seed = 1 };
     private static readonly StochasticNewton Newton = new() { Particles = 50, Iterations = 3, Starts = 3, Seed = 1 };
+
+    private static IEnumerable<Checkpoint> Ahead => Examples.NileModel.River([.. Examples.NileModel.Flow()[..12], double.NaN, double.NaN]);
 
     [Theory, InlineData(Samplings.Method.Pmmh), InlineData(Samplings.Method.Gibbs)]
     public void A_posterior_loads_whole(Samplings.Method method)
@@ -101,9 +103,18 @@ public sealed class ResultFileTests : FolderTest
     }
 
     [Fact]
+    public void Loaded_results_forecast_as_they_did()
+    {
+        var (posterior, fit) = (ChainTests.Brief(Samplings.Method.Pmmh).Run(River), Newton.Run(River));
+        AssertSame(posterior.Forecast(Ahead, seed: 1, draws: 20), Reloaded(posterior).Forecast(Ahead, seed: 1, draws: 20));
+        AssertSame(fit.Forecast(Ahead, seed: 1, draws: 20), Reloaded(fit).Forecast(Ahead, seed: 1, draws: 20));
+    }
+
+    [Fact]
     public void A_loaded_result_gives_the_same_report()
     {
-        foreach (var result in (Result[])[ChainTests.Brief(Samplings.Method.Pmmh).Run(River), Newton.Run(River), Filter.Run(FixedRiver)])
+        var posterior = ChainTests.Brief(Samplings.Method.Pmmh).Run(River);
+        foreach (var result in (Result[])[posterior, Newton.Run(River), Filter.Run(FixedRiver), posterior.Forecast(Ahead, seed: 1, draws: 20), Filter.Check(FixedRiver, draws: 200)])
         {
             result.SaveReport(In("before.html"));
             result.Save(In("saved"));
