@@ -29,6 +29,7 @@ public sealed partial class ManualTests
     [Theory]
     [InlineData("docs/streams.md")]
     [InlineData("docs/models.md")]
+    [InlineData("docs/prediction.md")]
     [InlineData("docs/methods.md")]
     [InlineData("docs/long-runs.md")]
     [InlineData("docs/plots.md")]
