@@ -67,12 +67,12 @@ internal sealed class Forecaster(PredictionJob work)
 
             var (first, end) = ((int)((long)index * work.Draws / filters), (int)((index + 1L) * work.Draws / filters));
             var (population, offset) = (smc.Population, noise.Choices(smc.Population.Step).Uniform(0));
-            return new Pass([.. Enumerable.Range(0, end - first).Select(pick =>
-                work.Run(values, population.Assemble(population.Lineage(population.Weights.Pick((pick + offset) / (end - first)))), first + pick))], null, collapse);
+            Trajectory PathOf(int draw) => population.Assemble(population.Lineage(population.Weights.Pick((draw - first + offset) / (end - first))));
+            return new Pass([.. Enumerable.Range(first, end - first).Select(draw => work.UnlessCancelled(() => work.Run(values, PathOf(draw), draw))).OfType<PlainRun>()], null, collapse);
         });
 
         Judge(passes);
-        return ([.. passes.SelectMany(pass => pass.Runs)], Invariant($"by {filters} filter{(filters == 1 ? "" : "s")} of {filter.Particles} particles, {filter.Proposal} proposal"));
+        return (work.RequireAny<PlainRun>([.. passes.SelectMany(pass => pass.Runs)]), Invariant($"by {filters} filter{(filters == 1 ? "" : "s")} of {filter.Particles} particles, {filter.Proposal} proposal"));
     }
 
     /// <summary>Resampling at every step leaves the weights even after the last reading, so that each particle has a future of its own.</summary>

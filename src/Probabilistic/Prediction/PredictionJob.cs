@@ -31,25 +31,32 @@ internal sealed class PredictionJob(Job job, ParameterDraws parameters, int draw
     /// <summary>One run with plain numbers, along a path as far as that goes. <paramref name="draw"/> chooses its random numbers.</summary>
     public PlainRun Run(double[] values, Trajectory? path, int draw) => PlainRun.Of(job.Model, values, path, job.Random.Child(0).Child(draw));
 
+    /// <summary>Null if the run is cancelled before the work is done.</summary>
+    public T? UnlessCancelled<T>(Func<T> work) where T : class
+    {
+        try
+        {
+            if (!job.Cancellation.IsCancellationRequested) return work();
+        }
+        catch (OperationCanceledException) when (job.Cancellation.IsCancellationRequested)
+        {
+            // What was done before is the result.
+        }
+
+        isComplete = false;
+        return null;
+    }
+
     /// <summary>Does the pieces of work in parallel, and returns those that were done before any cancellation, in order.</summary>
     public T[] Map<T>(string stage, int count, Func<int, T> work) where T : class
     {
         var (meter, done) = (new ProgressMeter(job.Monitor), 0);
         return [.. Workers.Map(count, job.Threads, index =>
         {
-            try
-            {
-                var result = job.Cancellation.IsCancellationRequested ? null : work(index);
-                lock (meter)
-                    if (result is null) isComplete = false;
-                    else meter.Report(stage, ++done, count);
-                return result;
-            }
-            catch (OperationCanceledException) when (job.Cancellation.IsCancellationRequested)
-            {
-                isComplete = false;
-                return null;
-            }
+            var result = UnlessCancelled(() => work(index));
+            lock (meter)
+                if (result is not null) meter.Report(stage, ++done, count);
+            return result;
         }).OfType<T>()];
     }
 

@@ -81,6 +81,30 @@ public class IndependentTests
     }
 
     [Fact]
+    public void A_draw_before_the_records_is_given_them_all_and_their_own_states_nothing_later()
+    {
+        static IEnumerable<Checkpoint> Group(double y, Real centre)
+        {
+            yield return Sample(Normal(centre, 1), out var x);
+            yield return Observe(Normal(x, 1), y);
+        }
+
+        static IEnumerable<Checkpoint> Groups()
+        {
+            yield return Sample(Normal(0, 1), out var centre);
+            yield return Independent([0.0, 3], y => Group(y, centre));
+        }
+
+        var kalman = new KalmanFilter().Run(Groups()).States;
+        foreach (var (name, mean) in new[] { ("centre", 0.75), ("record[0].x", 0) })
+        {
+            Assert.Equal(mean, kalman[name].Mean[0], 1e-12);
+            foreach (var execution in new[] { Execution.Columns, Execution.Coroutines })
+                new Replicates(new ParticleFilter { Execution = execution }, Groups(), count: 20).AssertMeans(name, mean);
+        }
+    }
+
+    [Fact]
     public void Records_of_random_length_stay_unbiased()
     {
         static IEnumerable<Checkpoint> Twice()

@@ -44,7 +44,7 @@ public class CheckTests(ITestOutputHelper output)
         MonteCarlo.AssertMean(2 * (200 * above + 1) / 201, checks.Select(check => check.PValues["mean"]));
     }
 
-    /// <summary>The manual's figures come from this test, with PROBABILISTIC_RECORDS set to 1000.</summary>
+    /// <summary>The manual's figures come from this test, with PROBABILISTIC_RECORDS set to 200.</summary>
     [Theory, InlineData(Sensor.Normal), InlineData(Sensor.HeavyTailed), InlineData(Sensor.Counts), InlineData(Sensor.RareCounts), InlineData(Sensor.Lagged)]
     public void A_right_model_has_standard_normal_residuals_and_few_false_alarms(Sensor sensor)
     {
@@ -106,6 +106,25 @@ public class CheckTests(ITestOutputHelper output)
         var check = (Filter with { Execution = execution }).Check(Model([3, double.NaN, 4, 2.5, 6], Sensor.Counts), draws: 100);
         Assert.StartsWith("No particle could produce y[3] = 2.5", check.Warnings[0]);
         Assert.Equal([3], check.Observations["y"].Outliers);
+    }
+
+    [Fact]
+    public void Each_entry_of_each_record_is_checked_given_those_before_it()
+    {
+        static IEnumerable<Checkpoint> Pair(double[] y)
+        {
+            yield return Observe(MultivariateNormal([0, 0], new[,] { { 1, 0.99 }, { 0.99, 1 } }), y);
+            yield return Factor(0);
+        }
+
+        static IEnumerable<Checkpoint> Both()
+        {
+            yield return Independent<double[]>([[1, 1], [1, -1]], Pair);
+        }
+
+        var check = Filter.Check(Both());
+        Assert.Equal(["record[1].y[1]"], check.Observations.Where(entry => entry.Value.Outliers.Count > 0).Select(entry => entry.Key));
+        Assert.All(check.Observations.Values, observation => Assert.Empty(observation.PValues));
     }
 
     [Fact]

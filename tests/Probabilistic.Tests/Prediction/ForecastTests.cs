@@ -179,6 +179,26 @@ public class ForecastTests
     }
 
     [Fact]
+    public void A_loaded_result_predicts_as_the_original_does()
+    {
+        var folder = Directory.CreateTempSubdirectory();
+        try
+        {
+            string fit = Path.Combine(folder.FullName, "fit"), posterior = Path.Combine(folder.FullName, "posterior");
+            Fitted.Value.Save(fit);
+            Drawn.Value.Save(posterior);
+            Assert.Equal($"{Fitted.Value.Forecast(Free(Longer), seed: 1, draws: 20)}", $"{Fit.Load(fit).Forecast(Free(Longer), seed: 1, draws: 20)}");
+            var forecast = Posterior.Load(posterior).Forecast(Free(Longer), seed: 1, draws: 20);
+            Assert.Contains("paths", forecast.Method);
+            Assert.Equal($"{Drawn.Value.Forecast(Free(Longer), seed: 1, draws: 20)}", $"{forecast}");
+        }
+        finally
+        {
+            folder.Delete(recursive: true);
+        }
+    }
+
+    [Fact]
     public void The_bands_are_plotted_after_the_data()
     {
         var forecast = Drawn.Value.Forecast(Free(Longer), seed: 1, draws: 50);
