@@ -19,6 +19,7 @@ internal static class OperationSection
         ("Binomial draw, mean near 100", () => Drawn(x => Binomial(1000, 0.2 * Logistic(x)), 100)),
         ("Gamma draw, shape 0.5", () => Drawn(x => Gamma(0.5, Exp(x)), 0.5)),
         ("Gamma draw, shape 5", () => Drawn(x => Gamma(5, Exp(x)), 5)),
+        ("Truncated normal draw", () => Drawn(x => TruncatedNormal(x, 1, min: 0), 1)),
         ("Exp", () => Measured(x => Exp(x))),
         ("Sin", () => Measured(x => Sin(4 * x))),
         ("Cos", () => Measured(x => Cos(4 * x))),

@@ -11,6 +11,7 @@ public class FunctionColumnTests
     [InlineData("Asin", -1.01, 1.01), InlineData("Asin", 1e-20, 1), InlineData("Acos", -1.01, 1.01), InlineData("Acos", 0.999999, 1)]
     [InlineData("Atan", -3, 3), InlineData("Atan", 1e-20, 1e20)]
     [InlineData("LogGamma", -1, 20), InlineData("LogGamma", 1e-305, 1e305), InlineData("Digamma", -1, 20), InlineData("Digamma", 1e-305, 1e305)]
+    [InlineData("NormalLogCdf", -45, 45), InlineData("NormalLogCdf", -3, 3), InlineData("NormalLogQuantile", -5, 0.1), InlineData("NormalLogQuantile", -700, 0)]
     public void A_function_is_within_its_stated_error(string name, double from, double to) => Check(Enum.Parse<Operation>(name), Spread(1, from, to));
 
     [Theory, InlineData("Sin"), InlineData("Cos"), InlineData("Tan")]
@@ -19,6 +20,9 @@ public class FunctionColumnTests
 
     [Theory, InlineData(-3, 3), InlineData(1e-305, 1e305)]
     public void Atan2_is_within_its_stated_error(double from, double to) => Check(Operation.Atan2, Spread(1, from, to), Spread(2, from, to));
+
+    [Fact]
+    public void A_normal_quantile_holds_far_into_the_upper_tail() => Check(Operation.NormalLogQuantile, [.. Spread(1, 1e-305, 1).Select(size => -size)]);
 
     [Fact]
     public void A_remainder_is_exact()

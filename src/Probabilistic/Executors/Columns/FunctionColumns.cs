@@ -23,6 +23,8 @@ internal static unsafe class FunctionColumns
             case Operation.Atan: Map<T>(&LaneTrigonometry.Atan, first, count, result); break;
             case Operation.LogGamma: Map<T>(&LaneSpecial.LogGamma, first, count, result); break;
             case Operation.Digamma: Map<T>(&LaneSpecial.Digamma, first, count, result); break;
+            case Operation.NormalLogCdf: Map<T>(&LaneNormal.LogCdf, first, count, result); break;
+            case Operation.NormalLogQuantile: Map<T>(&LaneNormal.LogQuantile, first, count, result); break;
             case Operation.Atan2: Map<T>(&LaneTrigonometry.Atan2, first, second, count, result); break;
             case Operation.Remainder: Map<T>(&LaneMath.Remainder, first, second, count, result); break;
             case Operation.Pow when second.IsScalar && LanePowers.IsSimple(second[0]): SimplePower<T>(first, (int)(2 * second[0]), count, result); break;
