@@ -64,25 +64,21 @@ internal static unsafe class BinomialColumns
             zero.Store(batch.Second + at);
         }
 
-        // Two vectors at a time hide each other's latency. Both sides are scaled by the factorial, which spares a division.
+        // Two vectors at a time hide each other's latency, and two steps at a time halve the tests for the end.
         for (var at = 0; at < batch.Count; at += 2 * T.Count)
         {
-            var next = at + T.Count;
-            T left = T.Load(batch.Value + at), mass = T.Load(batch.Height + at), odds = T.Load(batch.Second + at), trials = T.Load(batch.First + at), count = 0.0;
-            T otherLeft = T.Load(batch.Value + next), otherMass = T.Load(batch.Height + next), otherOdds = T.Load(batch.Second + next), otherTrials = T.Load(batch.First + next), otherCount = 0.0;
+            Walk<T> one = new(batch, at), other = new(batch, at + T.Count);
             T passed = 0.0;
-            for (var round = 0; round < 100; round++)
+            for (var round = 0; round < 50 && T.Bits(one.Going | other.Going) != 0; round++, passed += 2.0)
             {
-                T going = T.Less(mass, left), otherGoing = T.Less(otherMass, otherLeft);
-                if (T.Bits(going | otherGoing) == 0) break;
-                (count, otherCount) = (count + (going & 1.0), otherCount + (otherGoing & 1.0));
-                (left, otherLeft) = ((left - mass) * (passed + 1.0), (otherLeft - otherMass) * (passed + 1.0));
-                (mass, otherMass) = (mass * (odds * (trials - passed)), otherMass * (otherOdds * (otherTrials - passed)));
-                passed += 1.0;
+                one.Step(passed);
+                other.Step(passed);
+                one.Step(passed + 1.0);
+                other.Step(passed + 1.0);
             }
 
-            T.Min(count, trials).Store(batch.Value + at);
-            T.Min(otherCount, otherTrials).Store(batch.Value + next);
+            one.Count.Store(batch.Value + at);
+            other.Count.Store(batch.Value + at + T.Count);
         }
 
         batch.Scatter(result);
@@ -144,5 +140,26 @@ internal static unsafe class BinomialColumns
         }
 
         (doubtful.Count, waiting) = (0, rejected);
+    }
+
+    /// <summary>One vector's search. Both sides of the comparison are scaled by the factorial, which spares a division.</summary>
+    [method: MethodImpl(AggressiveInlining)]
+    private struct Walk<T>(LaneBatch batch, int at) where T : struct, ILanes<T>
+    {
+        private readonly T trials = T.Load(batch.First + at), odds = T.Load(batch.Second + at);
+        private T left = T.Load(batch.Value + at), mass = T.Load(batch.Height + at), countdown = LaneMath.Rounder;
+
+        public readonly T Going { [MethodImpl(AggressiveInlining)] get => T.Less(mass, left); }
+
+        public readonly T Count { [MethodImpl(AggressiveInlining)] get => T.Min((T)LaneMath.Rounder - countdown, trials); }
+
+        [MethodImpl(AggressiveInlining)]
+        public void Step(T passed)
+        {
+            // As a word, a set mask is −1.
+            countdown = T.AddWords(countdown, Going);
+            left = (left - mass) * (passed + 1.0);
+            mass *= odds * (trials - passed);
+        }
     }
 }
