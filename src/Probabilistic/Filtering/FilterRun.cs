@@ -23,11 +23,13 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
         void Report(long? total, bool isLast) => meter.Report("filtering", smc.Population.Step, total, () => [("log-likelihood", logLikelihood), ("ESS", smc.Population.Weights.Ess)], isLast);
         void AfterStep(Population population)
         {
-            if (population.Observation is not { } site) return;
+            // Draws after the last observation are a step of the run, but not of the result.
+            var site = population.Observation;
+            if (site is null && !smc.CanGoOn) return;
             ess.Add(population.Weights.Ess);
             increments.Add(smc.LogLikelihood - logLikelihood);
             logLikelihood = smc.LogLikelihood;
-            if (filter.Particles >= 10 && ess[^1] > 0 && ess[^1] < Math.Max(1.5, 0.002 * filter.Particles))
+            if (site is not null && filter.Particles >= 10 && ess[^1] > 0 && ess[^1] < Math.Max(1.5, 0.002 * filter.Particles))
                 collapse = collapse is var (step, first, count) ? (step, first, count + 1) : (ess.Count - 1, site, 1);
             if (meter.IsDue && smc.CanGoOn) Report((population as ColumnPopulation)?.Recording.Steps, isLast: false);
         }

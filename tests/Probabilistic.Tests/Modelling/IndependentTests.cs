@@ -9,6 +9,22 @@ public class IndependentTests
     public static TheoryData<PathUpdate, Execution> Updates => Cross(Enum.GetValues<PathUpdate>());
 
     [Theory]
+    [MemberData(nameof(MonteCarlo.Executors), MemberType = typeof(MonteCarlo))]
+    public void Steps_are_numbered_alike_by_every_filter_where_records_end_on_a_draw(Execution execution)
+    {
+        static IEnumerable<Checkpoint> Both(double last)
+        {
+            yield return Independent([[0.5, 1], new[] { 2, last }], LiveModels.ObservesFirst);
+        }
+
+        var filter = new ParticleFilter { Particles = 50, Seed = 1, Execution = execution };
+        var died = filter.Run(Both(double.PositiveInfinity));
+
+        Assert.Equal(new KalmanFilter().Run(Both(3)).LogLikelihoodByStep.Select(gain => gain == 0), filter.Run(Both(3)).LogLikelihoodByStep.Select(gain => Math.Abs(gain) < 1e-12));
+        Assert.Equal(double.NegativeInfinity, died.LogLikelihoodByStep[died.FailedStep!.Value]);
+    }
+
+    [Theory]
     [InlineData(Execution.Coroutines, Proposal.Bootstrap, false), InlineData(Execution.Coroutines, Proposal.Bootstrap, true), InlineData(Execution.Columns, Proposal.Bootstrap, false)]
     [InlineData(Execution.Columns, Proposal.Bootstrap, true), InlineData(Execution.Columns, Proposal.Guided, true), InlineData(Execution.Columns, Proposal.Twisted, true)]
     public void The_likelihood_is_unbiased(Execution execution, Proposal proposal, bool endsOnDraw)

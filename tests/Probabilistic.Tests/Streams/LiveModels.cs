@@ -74,12 +74,24 @@ public static class LiveModels
         }
     }
 
+    /// <summary>The draws come from the sub-model of an equation, whose closures the particles must copy.</summary>
+    public static IEnumerable<Checkpoint> Diffuses(IEnumerable<double> readings)
+    {
+        var (x, time) = ((Real)0, 0);
+        foreach (var y in readings)
+        {
+            yield return Sde(x, (_, level) => -0.3 * level, (_, _) => 1, time, ++time, maxStep: 0.4, out x);
+            yield return Observe(Normal(x, 1), y);
+        }
+    }
+
     public static IEnumerable<Checkpoint> Named(string name, IEnumerable<double> readings) => name switch
     {
         nameof(ObservesFirst) => ObservesFirst(readings),
         nameof(DrawsFirst) => DrawsFirst(readings).Fix(("gain", 0.8)),
         nameof(Jumps) => Jumps(readings),
         nameof(Nested) => Nested(readings),
+        nameof(Diffuses) => Diffuses(readings),
         nameof(Constant) => Constant(readings),
         nameof(TwoSensors) => TwoSensors(readings),
         _ => ObservesFirst(readings).Propose("x", (draw, _) => StudentT(5, draw.Distribution.Center, 1.5)),

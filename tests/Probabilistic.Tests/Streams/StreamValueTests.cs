@@ -15,6 +15,7 @@ public sealed class StreamValueTests
     [InlineData("DrawsFirst", "x", 0.5)]
     [InlineData("DrawsFirst", "x", 1)]
     [InlineData("Nested", "inner.x", 0.5)]
+    [InlineData("Diffuses", "x", 0.5)]
     [InlineData("Proposed", "x", 0.5)]
     public void A_stream_has_the_numbers_of_the_batch_filter_on_columns(string model, string state, double resampleBelow)
     {
