@@ -3,8 +3,6 @@ namespace Probabilistic;
 /// <summary>The options of the methods that draw from a posterior. Chains run in parallel, from dispersed starts.</summary>
 public abstract record SamplingAlgorithm : ResumableAlgorithm<Posterior>
 {
-    private const int PriorDrawCount = 1000;
-
     private protected SamplingAlgorithm()
     {
     }
@@ -57,7 +55,7 @@ public abstract record SamplingAlgorithm : ResumableAlgorithm<Posterior>
         if (records.Length == 0) throw new OperationCanceledException("The run was cancelled during its warm-up, before any draw was kept.", job.Cancellation);
 
         job.Model.Limits.Release();
-        var record = new PosteriorRecord(store.Identity, [.. space.AllNames], space.Count, PriorDraws(space, job.Random.Child(-1)), records);
+        var record = new PosteriorRecord(store.Identity, [.. space.AllNames], space.Count, new PriorSample(space, job.Random.Child(-1)).Draw(), records);
         return Posterior.Of(job.Provenance(chains[0].Description, isComplete, []), record);
     }
 
@@ -65,12 +63,4 @@ public abstract record SamplingAlgorithm : ResumableAlgorithm<Posterior>
     private protected abstract string Settings { get; }
 
     private protected abstract Chain NewChain(ChainSetting setting, ChainState state);
-
-    private static double[][] PriorDraws(ParameterSpace space, RandomStream random)
-    {
-        var noise = new ParticleNoise(random);
-        double[][] rows = [.. Enumerable.Range(0, space.Count == 0 ? 0 : PriorDrawCount)
-            .Select(_ => space.Walk((_, parameter, _) => parameter.Prior.Draw(noise).Value)).Where(point => point.IsInside).Select(point => (double[])[.. point.Values, .. point.Derived])];
-        return [.. space.AllNames.Select((_, column) => rows.Select(row => row[column]).ToArray())];
-    }
 }

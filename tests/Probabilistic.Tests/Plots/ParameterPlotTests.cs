@@ -67,6 +67,36 @@ public sealed class ParameterPlotTests
         Assert.Contains("no proper prior", plot.Notes[0], StringComparison.Ordinal);
     }
 
+    [Fact]
+    public void A_flat_prior_hides_only_the_priors_that_depend_on_it()
+    {
+        static IEnumerable<Checkpoint> Model()
+        {
+            yield return Parameter(Normal(2, 1), out var before);
+            yield return Parameter(Flat(), out var flat, start: 1);
+            yield return Parameter(Normal(flat, 1), out var child);
+            yield return Parameter(Normal(child, 1), out var grandchild);
+            yield return Parameter(Normal(before, 1), out var after);
+            yield return Parameter(Flat(min: 0, max: 4), out var bounded);
+            yield return Sample(Normal(grandchild + after + bounded, 1), out var x);
+            yield return Observe(Normal(x, 1), 3, name: "y");
+        }
+
+        var (posterior, path) = (new Pmmh { Particles = 10, Iterations = 20, WarmUp = 10, Chains = 1, Seed = 1 }.Run(Model()), Path.GetTempFileName());
+        posterior.Save(path);
+        var loaded = Posterior.Load(path);
+        File.Delete(path);
+
+        foreach (var (name, variance) in new[] { ("before", 1), ("after", 2), ("bounded", 4 / 3.0) })
+        {
+            Assert.Equal(1000, loaded.Parameters[name].PriorDraws.Length);
+            Assert.Equal(2, loaded.Parameters[name].PriorDraws.Average(), 4 * Math.Sqrt(variance / 1000));
+        }
+
+        Assert.Equal([true, false, false, false, true, true], loaded.PlotMarginals().Panels.Select(panel => panel!.Marks.Any(mark => mark.Label == "prior")));
+        Assert.Contains("no proper prior to show for flat, child", loaded.PlotMarginals().Notes[0], StringComparison.Ordinal);
+    }
+
     [Theory]
     [InlineData(1)]
     [InlineData(30)]
