@@ -23,7 +23,7 @@ internal sealed record Axis(string Label, AxisKind Kind = AxisKind.Linear)
         new(label, Scale.Extent(values) is ( > 0, var most) && 2 * values.Count(value => value < Crowded * most) > values.Count ? AxisKind.Log : AxisKind.Linear);
 }
 
-/// <summary>A date is in days from the year 1.</summary>
+/// <summary>A date is in days, as OxyPlot counts them.</summary>
 internal enum AxisKind { Linear, Whole, Log, Date }
 
 /// <summary>Something to draw. NaN leaves a gap. Marks with a label have an entry in the legend.</summary>

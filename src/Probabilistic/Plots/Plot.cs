@@ -35,7 +35,7 @@ public sealed class Plot
     public Plot WithTimes(IEnumerable<DateTime> times, string label = "date") => WithTimes(times.Select(time => (DateTime?)time), label);
 
     /// <inheritdoc cref="WithTimes(IEnumerable{double}, string)"/>
-    public Plot WithTimes(IEnumerable<DateTime?> times, string label = "date") => Retimed([.. times.Select(time => time is { } date ? DateTicks.Days(date) : double.NaN)], label, AxisKind.Date);
+    public Plot WithTimes(IEnumerable<DateTime?> times, string label = "date") => Retimed([.. times.Select(time => time is { } date ? OxyPlot.Axes.DateTimeAxis.ToDouble(date) : double.NaN)], label, AxisKind.Date);
 
     private Plot Retimed(double[] times, string label, AxisKind kind)
     {

@@ -72,39 +72,61 @@ public sealed class DrawingTests
     {
         var x = Mark.Counting(values.Length);
         var drawn = new Drawn(Drawn.Of(new Mark.Band(x, values, values), new Mark.Line(x, values), new Mark.Dots(values, values), new Mark.Rules(values, values)));
-        var ticks = new Scale(new Axis("up"), values, 0.05).Ticks(135, _ => 22);
 
-        Assert.InRange(ticks.Length, 2, 7);
-        Assert.Distinct(ticks.Select(tick => tick.Label));
+        Assert.InRange(drawn.UprightTicks.Length, 2, 10);
+        Assert.Distinct(drawn.UprightTicks);
         Assert.Contains(drawn.Texts, text => text.StartsWith("up", StringComparison.Ordinal));
     }
 
     [Fact]
     public void Digits_that_all_ticks_share_move_to_the_label()
     {
-        var scale = new Scale(new Axis("mass"), [1e9 + 0.1, 1e9 + 0.5], 0.05);
+        var drawn = new Drawn(Drawn.Of(new Mark.Dots([0, 1], [1e9 + 0.1, 1e9 + 0.6])));
 
-        Assert.Equal("mass − 1000000000", scale.Label);
-        Assert.Equal(["0.1", "0.2", "0.3", "0.4", "0.5"], scale.Ticks(135, _ => 22).Select(tick => tick.Label));
+        Assert.Contains("up − 1000000000", drawn.Texts);
+        Assert.Equal(["0.1", "0.2", "0.3", "0.4", "0.5", "0.6"], drawn.UprightTicks);
     }
 
     [Theory]
-    [InlineData(1e-6, 100, "1e−6 1e−4 0.01 1 100")]
-    [InlineData(0.15, 8, "0.2 0.5 1 2 5")]
-    public void A_log_axis_has_round_ticks(double least, double most, string expected) =>
-        Assert.Equal(expected, string.Join(' ', new Scale(new Axis("q", AxisKind.Log), [least, most], 0.01).Ticks(135, _ => 22).Select(tick => tick.Label)));
+    [InlineData(1e-6, 100)]
+    [InlineData(0.15, 8)]
+    [InlineData(1e-300, 1e300)]
+    public void A_log_axis_places_points_and_ticks_by_their_logarithms(double least, double most)
+    {
+        var drawn = new Drawn(new Plot("Log", [new Panel(Axis.Clock(2), new Axis("q", AxisKind.Log), [new Mark.Dots([1000, 2000], [least, most])])]));
+        var (foot, top) = (drawn.Circles[0].Y, drawn.Circles[1].Y);
+        double Share(string tick) => (Math.Log(double.Parse(tick.Replace('−', '-'), CultureInfo.InvariantCulture)) - Math.Log(least)) / (Math.Log(most) - Math.Log(least));
+
+        Assert.InRange(drawn.UprightTicks.Length, 2, 15);
+        Assert.All(drawn.UprightTicks, tick => Assert.Equal(foot + Share(tick) * (top - foot), drawn.PlaceOf(tick).Y - Lettering.Small / 3, 0.5));
+    }
 
     [Theory]
-    [InlineData("1871-06-01", "1970-06-01", "1900")]
-    [InlineData("2011-01-15", "2011-08-15", "2011-03")]
-    [InlineData("2011-01-15", "2011-01-19", "2011-01-17")]
-    [InlineData("2011-01-15 09:00", "2011-01-15 15:00", "12:00")]
-    [InlineData("0001-01-01", "9999-12-31", "5000")]
-    public void Dates_get_round_ticks(string from, string to, string tick)
+    [InlineData("1871-06-01", "1970-06-01", "1899")]
+    [InlineData("2011-01-15", "2011-08-15", "2011-03-01")]
+    [InlineData("2011-01-15", "2011-01-19", "2011-01-17 00:00")]
+    [InlineData("2011-01-15 09:00", "2011-01-15 15:00", "2011-01-15 12:00")]
+    [InlineData("2011-01-15 09:00", "2011-01-15 09:00:00.4", "09:00:00.2")]
+    [InlineData("0001-01-01", "0001-01-01 06:00", "0001-01-01 03:00")]
+    public void Dates_get_ticks_that_suit_their_span(string from, string to, string tick)
     {
         var plot = new Plot("Two", [new Panel(Axis.Clock(2), new Axis("y"), [new Mark.Dots([0, 1], [0, 1])])]);
 
         Assert.Contains(tick, new Drawn(plot.WithTimes(new[] { from, to }.Select(date => DateTime.Parse(date, CultureInfo.InvariantCulture)))).Texts);
+    }
+
+    [Theory]
+    [InlineData("x_{t}")]
+    [InlineData("x^{")]
+    public void Braces_in_a_name_are_not_markup(string name) =>
+        Assert.Equal(3, new Drawn(new Plot("Braces", [new Panel(new Axis(name), new Axis(name), [new Mark.Dots([0], [0]) { Label = name }])])).Texts.Count(text => text == name));
+
+    [Fact]
+    public void Threads_draw_the_same_plot()
+    {
+        static string Draw() => Drawn.Of(new Mark.Line([0, 1, 2], [3, 1, 2]) { Label = "line" }, new Mark.Dots([0, 1], [2, 2])).Svg;
+
+        Assert.Equal([Draw()], ParallelEnumerable.Range(0, 32).Select(_ => Draw()).Distinct());
     }
 
     [Fact]

@@ -13,12 +13,15 @@ internal sealed partial class Drawn
     {
         root = XElement.Parse(plot.Svg);
         Assert.Equal("{http://www.w3.org/2000/svg}svg", root.Name.ToString());
-        Assert.All(All("path"), path => Assert.Matches(@"^M[-\d. MHVhvZ]+$", path.Attribute("d")!.Value));
+        Assert.All(All("path"), path => Assert.Matches(@"^M[-\d. MZ]+$", path.Attribute("d")!.Value));
         var places = Circles.Concat(All("text").Where(text => text.Attribute("x") is not null).Select(text => (X: Number(text, "x"), Y: Number(text, "y"))));
         Assert.All(places, place => Assert.True(place.X > 0 && place.X < Number(root, "width") && place.Y > 0 && place.Y < Number(root, "height")));
     }
 
     public string[] Texts => [.. All("text").Select(text => text.Value)];
+
+    /// <summary>The labels of the y axis's ticks, in a plot of one panel.</summary>
+    public string[] UprightTicks => [.. All("text").Where(text => text.Attribute("text-anchor")!.Value == "end").Select(text => text.Value)];
 
     public string[] Tooltips => [.. All("title").Select(title => title.Value)];
 
@@ -29,8 +32,7 @@ internal sealed partial class Drawn
     public (double X, double Y) PlaceOf(string text) => All("text").Where(element => element.Value == text).Select(element => (Number(element, "x"), Number(element, "y"))).Single();
 
     /// <summary>The unbroken pieces of the one line that has this colour.</summary>
-    public (double X, double Y)[][] Pieces(string ink) => [.. All("path").Single(path => path.Attribute("stroke")?.Value == ink).Attribute("d")!.Value
-        .Split('M', StringSplitOptions.RemoveEmptyEntries)
+    public (double X, double Y)[][] Pieces(string ink) => [.. All("path").Where(path => path.Attribute("stroke")?.Value == ink).Select(path => path.Attribute("d")!.Value)
         .Select(piece => Figure().Matches(piece).Select(figure => double.Parse(figure.Value, CultureInfo.InvariantCulture)).Chunk(2).Select(pair => (pair[0], pair[1])).ToArray())];
 
     private static double Number(XElement element, string name) => double.Parse(element.Attribute(name)!.Value, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture);

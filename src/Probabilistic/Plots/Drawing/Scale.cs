@@ -1,12 +1,15 @@
 using System.Globalization;
+using OxyPlot;
+using OxyPlot.Axes;
 
 namespace Probabilistic;
 
-/// <summary>The range of an axis, and its ticks.</summary>
+/// <summary>The range of an axis. OxyPlot chooses the ticks within it.</summary>
 internal sealed class Scale
 {
     // Leaves room to take differences and add margins.
     private const double Largest = 1e300;
+    private const double DaysIn400Years = 146_097;
 
     private readonly AxisKind kind;
     private readonly double from, to, offset;
@@ -28,10 +31,16 @@ internal sealed class Scale
 
         (from, to) = (standsOnZero && least == 0 ? 0 : least - margin * (most - least), most + margin * (most - least));
 
+        if (kind == AxisKind.Log) (from, to) = (Math.Max(from, -307), Math.Clamp(to, -306, 305));
+        if (kind == AxisKind.Date) (from, to) = (Math.Max(from, DateTimeAxis.ToDouble(DateTime.MinValue)), Math.Min(to, DateTimeAxis.ToDouble(DateTime.MaxValue)));
+
+        // OxyPlot finds no ticks at the very start of the calendar, which repeats after 400 years.
+        if (kind == AxisKind.Date && to < 0) offset = -DaysIn400Years;
+
         // Labels that differ only in their last digits are long and hard to read, so what they share moves to the axis's label.
         var unit = Math.Pow(10, Math.Ceiling(Math.Log10(to - from)) + 1);
         if (kind == AxisKind.Linear && Math.Abs(from) > 1e5 * (to - from)) offset = Math.Round(from / unit) * unit;
-        Label = kind == AxisKind.Log ? $"{axis.Label} (log scale)" : offset == 0 ? axis.Label : Invariant($"{axis.Label} {(offset > 0 ? '−' : '+')} {Math.Abs(offset):G15}");
+        Label = kind == AxisKind.Log ? $"{axis.Label} (log scale)" : offset == 0 || kind == AxisKind.Date ? axis.Label : Invariant($"{axis.Label} {(offset > 0 ? '−' : '+')} {Math.Abs(offset):G15}");
     }
 
     public string Label { get; }
@@ -50,49 +59,61 @@ internal sealed class Scale
     /// <summary>How far along the axis a value lies, from 0 to 1. An infinite one lies at an end.</summary>
     public double Share(double value) => Math.Clamp((Position(value) - from) / (to - from), 0, 1);
 
-    /// <summary>As many round values as have room, given the pixels that a label takes with its gap.</summary>
-    public (double Value, string Label)[] Ticks(double length, Func<string, double> room)
+    /// <summary>The value at a share of the axis.</summary>
+    public double At(double share) => from + share * (to - from) is var position && kind == AxisKind.Log ? Math.Pow(10, position) : position;
+
+    /// <summary>A value as OxyPlot's axis takes it. An infinite one lies at an end.</summary>
+    public double Shown(double value) => Math.Clamp(value, At(0), At(1)) - offset;
+
+    /// <param name="position">The side of the panel.</param>
+    /// <param name="length">In pixels.</param>
+    /// <param name="overhang">How far a tick's label may reach past an end, or null for an axis without labels.</param>
+    public OxyPlot.Axes.Axis ToAxis(AxisPosition position, double length, double? overhang)
     {
-        (double Value, string Label)[] chosen = [];
-        foreach (var candidate in Candidates())
-        {
-            (double Value, string Label)[] ticks = [.. candidate.Where(tick => Position(tick.Value) >= from && Position(tick.Value) <= to)];
-            var gap = ticks.Length < 2 ? length : length * ticks.Zip(ticks[1..], (left, right) => Share(right.Value) - Share(left.Value)).Min();
-            if (ticks.Length == 0) continue;
-            var needed = ticks.Max(tick => room(tick.Label));
+        OxyPlot.Axes.Axis axis = kind switch { AxisKind.Log => new LogarithmicAxis(), AxisKind.Date => new DateTimeAxis(), _ => new LinearAxis() };
+        (axis.Position, axis.Minimum, axis.Maximum, axis.MinimumMajorStep) = (position, Shown(At(0)), Shown(At(1)), kind == AxisKind.Whole ? 1 : 0);
+        (axis.FontSize, axis.TitleFontSize, axis.MajorTickSize, axis.MinorTickSize, axis.AxisTickToLabelDistance, axis.AxisTitleDistance) = (Lettering.Small, Lettering.Label, 4, 0, 2, 6);
+        (axis.AxislineStyle, axis.AxislineColor, axis.TicklineColor) = (LineStyle.Solid, Canvas.Colour(Inks.Text, 0.6), Canvas.Colour(Inks.Text, 0.6));
+        if (overhang is not null) (axis.Title, axis.ToolTip) = Canvas.Fitted(Label, length, 2) is var title && title == Label ? (title, null) : (title, Label);
 
-            // One tick gives no scale, so two are worth some crowding.
-            if (chosen.Length > 0 && gap < (chosen.Length == 1 ? ticks.Max(tick => Lettering.Width(tick.Label, Lettering.Small)) + 3 : needed) && gap < needed) break;
-            chosen = ticks;
-        }
-
-        return chosen;
+        axis.LabelFormatter = value => overhang is { } reach && Labelled(axis, length, reach).Contains(value) ? Text(value) : "";
+        axis.IntervalLength = position == AxisPosition.Left ? (length > 200 ? 30 : 20) : WidestLabel(axis) + (length > 400 ? 25 : 6);
+        if (position == AxisPosition.Left) (axis.MajorGridlineStyle, axis.MajorGridlineColor) = (LineStyle.Solid, Canvas.Colour(Inks.Text, 0.1));
+        return axis;
     }
-
-    private static string Text(double value, double step, double largest)
-    {
-        var decimals = Math.Max(0, -(int)Math.Floor(Math.Log10(step) + 1e-9));
-        var digits = (int)Math.Floor(Math.Log10(largest) + 1e-9) - (int)Math.Floor(Math.Log10(step) + 1e-9);
-        var format = largest is >= 1e-3 and < 1e7 ? Invariant($"F{decimals}") : $"0.{new string('#', Math.Max(digits, 1))}e0";
-        return Math.Abs(value) < step / 2 ? "0" : value.ToString(format, CultureInfo.InvariantCulture).Replace('-', '−');
-    }
-
-    /// <summary>1, 2 and 5 times the powers of ten, from above <paramref name="span"/> to a fiftieth of it or less.</summary>
-    private static IEnumerable<double> Steps(double span) =>
-        from power in Enumerable.Range(0, 3) from factor in (double[])[5, 2, 1] select factor * Math.Pow(10, Math.Floor(Math.Log10(span)) - power);
 
     private double Position(double value) => kind == AxisKind.Log ? Math.Log10(value) : value;
 
-    private IEnumerable<double> Multiples(double step) =>
-        Enumerable.Range(0, (int)((to - from) / step) + 2).Select(index => (Math.Ceiling(from / step) + index) * step).Where(value => value <= to);
+    private double Width(double value) => Lettering.Width(Text(value), Lettering.Small);
 
-    /// <summary>Sets of ticks, from the coarsest.</summary>
-    private IEnumerable<IEnumerable<(double Value, string Label)>> Candidates() => kind switch
+    private double WidestLabel(OxyPlot.Axes.Axis axis) => kind switch
     {
-        AxisKind.Date => DateTicks.Candidates(from, to),
-        AxisKind.Log => Steps(to - from).Where(step => step >= 1).Select(step => Multiples(step).Select(power => Math.Pow(10, power)))
-            .Concat(to - from < 3 ? [Steps(Math.Pow(10, to)).Reverse()] : []).Select(values => values.Select(value => (value, Text(value, value, value)))),
-        _ => Steps(to - from).Where(step => kind != AxisKind.Whole || step >= 1)
-            .Select(step => Multiples(step).Select(value => (value, Text(value - offset, step, Math.Max(Math.Abs(from - offset), Math.Abs(to - offset)))))),
+        AxisKind.Date => Width(from - offset),
+        AxisKind.Log => Math.Max(Width(Math.Pow(10, Math.Floor(from))), Width(Math.Pow(10, Math.Floor(to)))),
+        _ => AxisUtilities.CreateTickValues(axis.Minimum, axis.Maximum, Math.Pow(10, Math.Floor(Math.Log10((to - from) / 2)))).Max(Width),
     };
+
+    /// <summary>The ticks whose labels have room. OxyPlot spaces ticks without measuring their labels, and knows of no neighbouring panel.</summary>
+    private IEnumerable<double> Labelled(OxyPlot.Axes.Axis axis, double length, double overhang)
+    {
+        axis.GetTickValues(out var ticks, out _, out _);
+        var taken = -overhang;
+        foreach (var tick in ticks)
+        {
+            var (middle, half) = (length * Share(tick + offset), (axis.IsVertical() ? Lettering.Small : Width(tick)) / 2);
+            if (middle - half < taken || middle + half > length + overhang) continue;
+            taken = middle + half + 4;
+            yield return tick;
+        }
+    }
+
+    /// <summary>Dates are written year first, which reads the same in every country.</summary>
+    private string Text(double value)
+    {
+        if (kind == AxisKind.Date)
+            return DateTimeAxis.ToDateTime(value + offset, DateTimeAxis.DefaultPrecision)
+                .ToString((to - from) switch { > 4000 => "yyyy", > 400 => "yyyy-MM", > 7 => "yyyy-MM-dd", > 0.01 => "yyyy-MM-dd HH:mm", _ => "HH:mm:ss.FFF" }, CultureInfo.InvariantCulture);
+        var size = kind == AxisKind.Log ? value : Math.Max(Math.Abs(from - offset), Math.Abs(to - offset));
+        return value == 0 ? "0" : value.ToString(size is >= 1e-3 and < 1e7 ? "0.##########" : "0.#######e0", CultureInfo.InvariantCulture).Replace('-', '−');
+    }
 }
