@@ -40,9 +40,12 @@ internal struct Cursor(IEnumerable<Checkpoint> model)
         }
     }
 
-    /// <summary>The same position in a copy of the running model.</summary>
-    public readonly Cursor Copy(ICopier copier) =>
-        this with { running = Unsafe.As<IEnumerator<Checkpoint>>(copier.Copy(running)!), caller = (Caller?)copier.Copy(caller) };
+    /// <summary>Moves to the same position in a copy of the running model.</summary>
+    public void Separate(ICopier copier)
+    {
+        running = Unsafe.As<IEnumerator<Checkpoint>>(copier.Copy(running)!);
+        if (caller is not null) caller = Unsafe.As<Caller>(copier.Copy(caller));
+    }
 
     /// <summary>Runs the <c>finally</c> blocks of whatever has not finished.</summary>
     public void Close()

@@ -22,7 +22,7 @@ internal sealed record CopyPlan(Type Type, Func<Copier, object, object>? Copy, b
     {
         if (IsUnchanging(type)) return new(type, null);
         if (type == typeof(Slot)) return new(type, (copier, slot) => copier.Copy((Slot)slot), false);
-        if (type == typeof(Checkpoint.Sample)) return new(type, CopyDraw, false);
+        if (type == typeof(Real[])) return new(type, CopyReals);
         if (type.IsArray) return new(type, CopyArray);
         if (typeof(Delegate).IsAssignableFrom(type)) return new(type, CopyDelegate);
         if (typeof(Random).IsAssignableFrom(type)) return new(type, (_, _) => throw ModelData.UsesRandom(type.Name));
@@ -61,11 +61,13 @@ internal sealed record CopyPlan(Type Type, Func<Copier, object, object>? Copy, b
         return table;
     }
 
-    private static object CopyDraw(Copier copier, object original)
+    private static Real[] CopyReals(Copier copier, object original)
     {
-        var draw = (Checkpoint.Sample)original;
-        if (draw.Slot.IsFilled && draw.Distribution is IImmutable) return draw;
-        return copier.Register(draw, new Checkpoint.Sample(draw.Site, (Distribution)copier.Copy(draw.Distribution)!, copier.Copy(draw.Slot), (Distribution?)copier.Copy(draw.Proposal)));
+        var values = Unsafe.As<Real[]>(original);
+        var copy = new Real[values.Length];
+        copier.Register(values, copy);
+        for (var index = 0; index < values.Length; index++) copier.CopyInto(ref copy[index], values[index]);
+        return copy;
     }
 
     private static object CopyDelegate(Copier copier, object original)

@@ -117,11 +117,15 @@ internal unsafe class CoroutinePopulation : Population, IBlockWork
         for (var slot = 0; slot < Count; slot++)
         {
             var parent = ancestors[slot];
-            spare[slot] = taken[parent] ? particles[parent].Copy(copier) : particles[parent];
+            spare[slot] = particles[parent];
+            if (taken[parent]) spare[slot].Separate(copier);
             taken[parent] = true;
         }
 
         (particles, spare) = (spare, particles);
+
+        // Or the collector would keep the childless, and all that the others have since let go of.
+        Array.Clear(spare);
         summaries?.Resample(ancestors);
     }
 

@@ -6,6 +6,8 @@ namespace Probabilistic;
 /// <summary>Copies an object field by field: with emitted code where the host allows it, and by reflection elsewhere.</summary>
 internal static class FieldCopies
 {
+    private static int emittedFields;
+
     public static Func<Copier, object, object> For(Type type) => RuntimeFeature.IsDynamicCodeCompiled && !type.IsValueType ? Emit(type) : ByReflection;
 
     public static object ByReflection(Copier copier, object original) => CopyFields(copier, copier.Register(original, Clone(original)));
@@ -66,13 +68,29 @@ internal static class FieldCopies
             return;
         }
 
+        if (type == typeof(Real))
+        {
+            code.Emit(OpCodes.Ldarg_1);
+            code.Emit(OpCodes.Ldloc, copy);
+            foreach (var field in path) code.Emit(OpCodes.Ldflda, field);
+            code.Emit(OpCodes.Ldarg_2);
+            foreach (var field in path) code.Emit(OpCodes.Ldflda, field);
+            code.Emit(OpCodes.Call, typeof(Copier).GetMethod(nameof(Copier.CopyInto))!);
+            return;
+        }
+
         code.Emit(OpCodes.Ldloc, copy);
         foreach (var outer in path[..^1]) code.Emit(OpCodes.Ldflda, outer);
         if (!shared) code.Emit(OpCodes.Ldarg_1);
         code.Emit(OpCodes.Ldarg_2);
         foreach (var outer in path[..^1]) code.Emit(OpCodes.Ldflda, outer);
         code.Emit(OpCodes.Ldfld, path[^1]);
-        if (!shared) code.Emit(OpCodes.Call, typeof(Copier).GetMethod(nameof(Copier.Copy), [type == typeof(Real) ? type : typeof(object)])!);
+        if (!shared)
+        {
+            code.Emit(OpCodes.Ldc_I4, Interlocked.Increment(ref emittedFields) & (Copier.Memos - 1));
+            code.Emit(OpCodes.Call, typeof(Copier).GetMethod(nameof(Copier.CopyField))!);
+        }
+
         code.Emit(OpCodes.Stfld, path[^1]);
     }
 }

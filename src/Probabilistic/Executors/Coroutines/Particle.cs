@@ -18,9 +18,18 @@ internal struct Particle(IEnumerable<Checkpoint> model)
 
     public readonly Particle Copy(Copier copier)
     {
-        if (IsFinished) return this;
+        var copy = this;
+        copy.Separate(copier);
+        return copy;
+    }
+
+    /// <summary>Replaces all that the run has made by copies, so that it can go on apart from the particle it was assigned from.</summary>
+    public void Separate(Copier copier)
+    {
+        if (IsFinished) return;
         copier.Begin();
-        return this with { Cursor = Cursor.Copy(copier), Waiting = (Checkpoint?)copier.Copy(Waiting) };
+        Waiting = Unsafe.As<Checkpoint>(copier.Copy(Waiting));
+        Cursor.Separate(copier);
     }
 }
 
