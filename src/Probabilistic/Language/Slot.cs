@@ -12,7 +12,11 @@ internal sealed class Slot(Site site)
 
     public bool IsFilled { get; private set; }
 
-    public Real Content => IsFilled ? content : throw Unfilled();
+    public Real Content
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => IsFilled ? content : throw Unfilled();
+    }
 
     public void Fill(Real value)
     {
