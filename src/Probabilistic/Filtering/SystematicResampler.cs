@@ -32,17 +32,21 @@ internal readonly unsafe struct SystematicResampler(Weights weights, double offs
             int first = FirstChild(block, stretch), end = FirstChild(block + 1, stretch);
             if (first == end) continue;
             new Span<int>(marks + first, end - first).Clear();
-            double reach = weights.Below(block) * stretch + offset, scale = weights.Scale(block) * stretch;
-            var relative = weights.Relative;
-            for (nint parent = block * Lanes.Block, last = weights.LastLiving(block); parent <= last; parent++)
-            {
-                var child = double.ConvertToIntegerNative<nint>(reach);
-                if (child >= end) break;
-                marks[child] = (int)parent;
-                reach += relative[parent] * scale;
-            }
-
+            Mark(weights.Relative, block * Lanes.Block, weights.LastLiving(block), weights.Below(block) * stretch + offset, weights.Scale(block) * stretch, marks, end);
             Columns.RunningMaximum(marks + first, end - first);
+        }
+    }
+
+    // Within its caller, the running sum is kept on the stack, and the loop takes four times as long.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void Mark(double* relative, nint parent, nint last, double reach, double scale, int* marks, nint end)
+    {
+        for (; parent <= last; parent++)
+        {
+            var child = double.ConvertToIntegerNative<nint>(reach);
+            if (child >= end) break;
+            marks[child] = (int)parent;
+            reach += relative[parent] * scale;
         }
     }
 

@@ -22,6 +22,7 @@ internal enum Operation
 /// <summary>The meaning of each operation on plain numbers, which the vector kernels must match.</summary>
 internal static class Operations
 {
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int Arity(this Operation operation) =>
         operation < Operation.Marker ? 0 : operation < Operation.BinomialNoise ? 1 : operation < Operation.Select ? 2 : 3;
 

@@ -34,7 +34,11 @@ public readonly struct Real : IEquatable<Real>, IFormattable
 
     internal Slot? Slot => source as Slot;
 
-    internal Tape? Tape => source as Tape;
+    internal Tape? Tape
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => source is Slot ? null : Unsafe.As<Tape>(source);
+    }
 
     internal int Node => (int)number;
 
@@ -121,6 +125,7 @@ public readonly struct Real : IEquatable<Real>, IFormattable
     /// <summary>Whether this is known, without running anything, to be exactly <paramref name="constant"/>.</summary>
     internal bool Is(double constant) => Resolved is { IsPlain: true } plain && plain.number == constant;
 
+    [MethodImpl(AggressiveOptimization)]
     internal static Real Apply(Operation operation, Real first, Real second = default, Real third = default)
     {
         first = first.Resolved;
@@ -135,13 +140,15 @@ public readonly struct Real : IEquatable<Real>, IFormattable
     [MethodImpl(AggressiveInlining)]
     private static bool ArePlain(Real left, Real right) => left.source is null && right.source is null;
 
+    [MethodImpl(AggressiveInlining)]
     private static Real Record(Operation operation, Real first, Real second, Real third)
     {
         if (operation == Operation.Select && first.IsPlain) return first.number == 1 ? second : first.number == 0 ? third : double.NaN;
         return Higher(Higher(first.Tape, second.Tape), third.Tape)!.Record(operation, first, second, third);
     }
 
-    private static Tape? Higher(Tape? left, Tape? right) => left is null || right?.Rank > left.Rank ? right : left;
+    [MethodImpl(AggressiveInlining)]
+    private static Tape? Higher(Tape? left, Tape? right) => left is null || (right != left && right?.Rank > left.Rank) ? right : left;
 
     private double ValueOfSource() => source is Slot slot ? slot.Content.Value : ((Tape)source!).Read(Node);
 }

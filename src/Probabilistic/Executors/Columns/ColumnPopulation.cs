@@ -37,7 +37,7 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
         for (var stretch = 1; stretch < stateRows.Length; stretch++) stateRows[stretch] = stateRows[stretch - 1] + recording.ShapeOf(stretch - 1).StateCount;
         states = new Table<double>(StateRows(recording, settings), Count);
         reports = new Table<double>(ReportRows(recording, settings), Count);
-        sidelines = new Table<double>(proposal.IsTwisted || settings.Memory > Memory.Nothing ? 3 : 0, Count);
+        sidelines = new Table<double>(proposal.IsTwisted || (settings.Memory > Memory.Nothing && recording.Shapes.Any(shape => shape.Pattern.Redraws)) ? 3 : 0, Count);
         pastLogWeights = new Table<double>(PastRows(recording, settings), Count);
     }
 
@@ -105,7 +105,7 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
                 for (var index = 0; index < program.Shape.Pattern.Reported.Length; index++)
                     kernel.CopyOut(workspace, ProposalProgram.FirstState + stateCount + index, Report(stretch, index) + start, count);
             if (proposal.IsTwisted) kernel.CopyOut(workspace, ProposalProgram.Twist, sidelines[(stretch + 1) & 1] + start, count);
-            if (summaries is not null && program.Redraws)
+            if (summaries is not null && program.Shape.Pattern.Redraws)
             {
                 kernel.CopyOut(workspace, ProposalProgram.EarlyWeight, EarlyLogWeights + start, count);
                 if (!fresh) Columns.Add(Weights.Log + start, EarlyLogWeights + start, count);

@@ -15,27 +15,33 @@ internal readonly record struct Node(Operation Operation, int First, int Second,
         return new Node(Operation.Constant, (int)(bits >> 32), (int)bits, 0);
     }
 
-    public static Node Of(Operation operation, Real first, Real second, Real third, int tag, Func<Real, int> id) => operation.Arity() switch
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Node Of<T>(Operation operation, Real first, Real second, Real third, int tag, T numbering) where T : INumbering
     {
-        0 => new(operation, 0, 0, tag),
-        1 => new(operation, id(first), 0, tag),
-        2 => new(operation, id(first), id(second), tag),
-        _ => new(operation, id(first), id(second), id(third)),
-    };
+        var arity = operation.Arity();
+        return new(operation, arity > 0 ? numbering.Id(first) : 0, arity > 1 ? numbering.Id(second) : 0, arity > 2 ? numbering.Id(third) : tag);
+    }
 
-    public override int GetHashCode() => HashCode.Combine(Operation, First, Second, Third);
+    public bool Equals(Node other) => Operation == other.Operation && First == other.First && Second == other.Second && Third == other.Third;
+
+    // Several times quicker than HashCode.Combine, and a recording looks up every constant that the model uses.
+    public override int GetHashCode() =>
+        (int)(((((ulong)(uint)First << 32 | (uint)Second) ^ (uint)First) + ((ulong)(uint)Third << 8 | (uint)Operation) * RandomStream.Stride) * 0xbf58476d1ce4e5b9 >> 32);
+}
+
+/// <summary>Gives a value its number as an operand.</summary>
+internal interface INumbering
+{
+    int Id(Real value);
 }
 
 /// <summary>A tape on which equal expressions are one node. Operands always come before their users.</summary>
-internal class Graph : Tape
+internal class Graph : Tape, INumbering
 {
-    private readonly Func<Real, int> id;
     private Node[] nodes = new Node[64];
 
     // Open addressing over node numbers plus one: a dictionary would triple the memory of a long record.
     private int[] index = new int[128];
-
-    public Graph() => id = Id;
 
     public override int Rank => 0;
 
@@ -48,6 +54,7 @@ internal class Graph : Tape
     /// <summary>A node as a value: plain if it is a constant, so that arithmetic on it folds.</summary>
     public Real At(int node) => nodes[node].Operation == Operation.Constant ? nodes[node].Constant : new Real(this, node);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Id(Real value) => value.Resolved switch
     {
         { IsPlain: true } plain => Intern(Node.Of(plain.Plain)),
@@ -57,7 +64,7 @@ internal class Graph : Tape
 
     public Real Leaf(Operation operation, int tag) => Record(operation, default, default, default, tag);
 
-    public override Real Record(Operation operation, Real first, Real second, Real third, int tag = 0) => new(this, Intern(Node.Of(operation, first, second, third, tag, id)));
+    public override Real Record(Operation operation, Real first, Real second, Real third, int tag = 0) => new(this, Intern(Node.Of(operation, first, second, third, tag, this)));
 
     public override Real Record(Func<double, double> function, Real argument) => Record(Operation.Custom, argument, default, default, TagOf(function));
 

@@ -14,7 +14,7 @@ internal sealed unsafe class Workspace
     public void Reserve(int length)
     {
         if (length <= size) return;
-        table = new Table<double>(1, size = 2 * length);
+        table = new Table<double>(1, size = Math.Max(length, 2 * size));
         Start = table[0];
     }
 }
@@ -30,49 +30,59 @@ internal sealed unsafe class Kernel
 
     private readonly Graph graph;
     private readonly double[] scalars;
-    private readonly int[] prelude, broadcasts, scalarInputs, columnInputs, outputNodes, outputPlaces;
+    private readonly int[] prelude, broadcasts, broadcastPlaces, scalarInputs, columnInputs, outputNodes, outputPlaces;
     private readonly Instruction[] instructions;
-    private readonly int size;
+    private int size;
 
     public Kernel(Graph graph, IEnumerable<Real> outputs, int scalarCount, int columnCount)
     {
         this.graph = graph;
         outputNodes = [.. outputs.Select(graph.Id)];
         var lastUse = LastUses();
-        int[] used = [.. Enumerable.Range(0, graph.Count).Where(node => lastUse[node] > 0)];
         var isColumn = new bool[graph.Count];
-        foreach (var node in used)
-            isColumn[node] = graph[node].Operation == Operation.Column || graph[node].Operation.IsNoise() || Operands(node).Any(operand => isColumn[operand]);
-
-        scalars = new double[graph.Count];
-        foreach (var node in used.Where(node => graph[node].Operation == Operation.Constant)) scalars[node] = graph[node].Constant;
-        prelude = [.. used.Where(node => !isColumn[node] && graph[node].Operation.Arity() > 0)];
-        broadcasts = [.. used.Where(node => isColumn[node]).SelectMany(Operands).Where(node => !isColumn[node]).Distinct()];
-        scalarInputs = Leaves(used, Operation.Scalar, scalarCount);
-
         var places = new int[graph.Count];
+        (scalars, scalarInputs, columnInputs) = (new double[graph.Count], new int[scalarCount], new int[columnCount]);
         Array.Fill(places, -1);
-        foreach (var (index, node) in broadcasts.Index()) places[node] = index * Lanes.Padding;
-        var length = broadcasts.Length * Lanes.Padding;
-        int Grow() => (length += ColumnLength) - ColumnLength;
-        columnInputs = [.. Leaves(used, Operation.Column, columnCount).Select(node => node < 0 ? -1 : places[node] = Grow())];
-
-        var free = new Stack<int>();
-        List<Instruction> program = [];
-        foreach (var node in used.Where(node => isColumn[node] && graph[node].Operation != Operation.Column))
+        Array.Fill(scalarInputs, -1);
+        Array.Fill(columnInputs, -1);
+        List<int> once = [], repeated = [], columns = [];
+        for (var index = 0; index < graph.Count; index++)
         {
-            int[] operands = [.. Operands(node)];
-            int Place(int operand) => operand < operands.Length ? places[operands[operand]] : 0;
-            int Mask(int operand) => operand < operands.Length && isColumn[operands[operand]] ? -1 : 0;
-
-            // The result is placed before the operands are freed, because samplers read theirs again after writing.
-            places[node] = free.TryPop(out var place) ? place : Grow();
-            program.Add(new Instruction(graph[node].Operation, places[node], Place(0), Mask(0), Place(1), Mask(1), Place(2), Mask(2), graph[node].Tag));
-            foreach (var operand in operands.Distinct().Where(operand => isColumn[operand] && lastUse[operand] == node)) free.Push(places[operand]);
+            var node = graph[index];
+            if (lastUse[index] == 0) continue;
+            isColumn[index] = node.Operation == Operation.Column || node.Operation.IsNoise();
+            for (var operand = 0; operand < node.Operation.Arity(); operand++) isColumn[index] |= isColumn[node[operand]];
+            if (node.Operation == Operation.Constant) scalars[index] = node.Constant;
+            else if (node.Operation == Operation.Scalar) scalarInputs[node.Tag] = index;
+            else if (node.Operation == Operation.Column) columnInputs[node.Tag] = places[index] = Grow(ColumnLength);
+            else (isColumn[index] ? columns : once).Add(index);
         }
 
-        (instructions, size) = ([.. program], length);
-        outputPlaces = [.. outputNodes.Select(node => isColumn[node] ? places[node] : -1)];
+        var free = new Stack<int>();
+        instructions = new Instruction[columns.Count];
+        for (var at = 0; at < columns.Count; at++)
+        {
+            var (index, node) = (columns[at], graph[columns[at]]);
+            var arity = node.Operation.Arity();
+            int Mask(int operand) => operand < arity && isColumn[node[operand]] ? -1 : 0;
+            int Place(int operand)
+            {
+                if (operand >= arity) return 0;
+                if (places[node[operand]] >= 0) return places[node[operand]];
+                repeated.Add(node[operand]);
+                return places[node[operand]] = Grow(Lanes.Padding);
+            }
+
+            // The result is placed before the operands are freed, because samplers read theirs again after writing.
+            places[index] = free.TryPop(out var place) ? place : Grow(ColumnLength);
+            instructions[at] = new Instruction(node.Operation, places[index], Place(0), Mask(0), Place(1), Mask(1), Place(2), Mask(2), node.Tag);
+            for (var operand = 0; operand < arity; operand++)
+                if (isColumn[node[operand]] && lastUse[node[operand]] == index && !free.Contains(places[node[operand]])) free.Push(places[node[operand]]);
+        }
+
+        (prelude, broadcasts) = ([.. once], [.. repeated]);
+        broadcastPlaces = Array.ConvertAll(broadcasts, node => places[node]);
+        outputPlaces = Array.ConvertAll(outputNodes, node => isColumn[node] ? places[node] : -1);
     }
 
     public bool UsesScalar(int input) => scalarInputs[input] >= 0;
@@ -96,7 +106,7 @@ internal sealed unsafe class Kernel
     public void Load(Workspace workspace)
     {
         workspace.Reserve(size);
-        for (var index = 0; index < broadcasts.Length; index++) Columns.Fill(workspace.Start + index * Lanes.Padding, scalars[broadcasts[index]], Lanes.Padding);
+        for (var index = 0; index < broadcasts.Length; index++) Columns.Fill(workspace.Start + broadcastPlaces[index], scalars[broadcasts[index]], Lanes.Padding);
     }
 
     /// <summary>Where to put a column before a run, or null if the kernel does not read it.</summary>
@@ -117,15 +127,7 @@ internal sealed unsafe class Kernel
         else Columns.Copy(workspace.Start + outputPlaces[output], destination, count);
     }
 
-    private IEnumerable<int> Operands(int node) => Enumerable.Range(0, graph[node].Operation.Arity()).Select(operand => graph[node][operand]);
-
-    private int[] Leaves(int[] used, Operation kind, int count)
-    {
-        var leaves = new int[count];
-        Array.Fill(leaves, -1);
-        foreach (var node in used.Where(node => graph[node].Operation == kind)) leaves[graph[node].Tag] = node;
-        return leaves;
-    }
+    private int Grow(int length) => (size += length) - length;
 
     /// <summary>The last node to read each node: 0 for one that is never read, and beyond all nodes for an output.</summary>
     private int[] LastUses()

@@ -6,21 +6,20 @@ namespace Probabilistic;
 /// Records the work that depends on draws. It holds only the stretch being recorded: each finished one is folded into
 /// a <see cref="Pattern"/>, so that a long record takes a few numbers a step.
 /// </summary>
-internal sealed class ParticleTape : Tape
+internal sealed class ParticleTape(ParameterGraph shared) : Tape
 {
-    private readonly ParameterGraph shared;
-    private readonly Func<Real, int> id;
-
     // Operands from 0 up count all nodes ever recorded here; a negative one is the complement of a shared node.
     private readonly List<Node> pending = [];
     private readonly List<(EffectKind Kind, Site Site, Signature? Distribution, int NoiseOrdinal, bool HasProposal, int End)> effects = [];
     private readonly List<int> operands = [], key = [], inputs = [], imports = [];
     private readonly Dictionary<(Site, Signature?), int> siteNumbers = [];
     private readonly Dictionary<int[], Pattern>.AlternateLookup<ReadOnlySpan<int>> patterns = SequenceComparer.Lookup<Pattern>();
+
+    // Most stretches are like the one before, which spares them all hashing.
+    private readonly List<(Site Site, Signature? Distribution, int Number)> latestSites = [];
+    private (int[] Key, Pattern? Pattern) latestFold = ([], null);
     private int first, settled;
     private Site? latest;
-
-    public ParticleTape(ParameterGraph shared) => (this.shared, id) = (shared, Id);
 
     public override int Rank => 1;
 
@@ -32,9 +31,10 @@ internal sealed class ParticleTape : Tape
 
     public int EffectCount => effects.Count;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override Real Record(Operation operation, Real first, Real second, Real third, int tag = 0)
     {
-        pending.Add(Node.Of(operation, first, second, third, tag, id));
+        pending.Add(Node.Of(operation, first, second, third, tag, new Numbering(this)));
         return new Real(this, checked(this.first + pending.Count - 1));
     }
 
@@ -42,6 +42,7 @@ internal sealed class ParticleTape : Tape
 
     public override double Read(int node) => throw new OperationCanceledException(FirstRead ??= Site.OfCaller(latest));
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(EffectKind kind, Site site, Distribution? distribution, ReadOnlySpan<Real> values, int noiseOrdinal = 0, bool hasProposal = false)
     {
         foreach (var value in values) operands.Add(Id(value));
@@ -51,31 +52,36 @@ internal sealed class ParticleTape : Tape
     }
 
     /// <summary>Ends the stretch at its last effect. What was computed since then prepares the next draw, and belongs with it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (Pattern Pattern, int Use) Fold()
     {
-        key.Clear();
         inputs.Clear();
         imports.Clear();
-        key.Add(settled);
-        for (var index = 0; index < settled; index++)
-        {
-            var node = pending[index];
-            key.Add((int)node.Operation);
-            for (var operand = 0; operand < 3; operand++) key.Add(operand < node.Operation.Arity() ? Local(node[operand]) : node[operand]);
-        }
-
-        foreach (var operand in operands) key.Add(Local(operand));
-        foreach (var effect in effects)
-        {
-            ref var number = ref CollectionsMarshal.GetValueRefOrAddDefault(siteNumbers, (effect.Site, effect.Distribution), out var known);
-            if (!known) number = siteNumbers.Count;
-            key.AddRange([(int)effect.Kind, number, effect.NoiseOrdinal, effect.HasProposal ? 1 : 0, effect.End]);
-        }
-
-        key.Add(effects.Count);
+        CollectionsMarshal.SetCount(key, 2 + 4 * settled + operands.Count + 5 * effects.Count);
         var span = CollectionsMarshal.AsSpan(key);
-        var use = patterns.TryGetValue(span, out var pattern) ? pattern.AddUse(inputs) : 0;
-        pattern ??= patterns[span] = NewPattern();
+        var at = 0;
+        span[at++] = settled;
+        foreach (var node in CollectionsMarshal.AsSpan(pending)[..settled])
+        {
+            var arity = node.Operation.Arity();
+            span[at++] = (int)node.Operation;
+            span[at++] = arity > 0 ? Local(node.First) : node.First;
+            span[at++] = arity > 1 ? Local(node.Second) : node.Second;
+            span[at++] = arity > 2 ? Local(node.Third) : node.Third;
+        }
+
+        foreach (var operand in CollectionsMarshal.AsSpan(operands)) span[at++] = Local(operand);
+        for (var index = 0; index < effects.Count; index++, at += 5)
+        {
+            var effect = effects[index];
+            (span[at], span[at + 1], span[at + 2], span[at + 3], span[at + 4]) =
+                ((int)effect.Kind, NumberOf(index, effect.Site, effect.Distribution), effect.NoiseOrdinal, effect.HasProposal ? 1 : 0, effect.End);
+        }
+
+        span[at] = effects.Count;
+        if (!span.SequenceEqual(latestFold.Key)) latestFold = patterns.TryGetValue(span, out var same, out var known) ? (same, known) : (span.ToArray(), null);
+        var use = latestFold.Pattern?.AddUse(inputs) ?? 0;
+        var pattern = latestFold.Pattern ??= patterns.Dictionary[latestFold.Key] = NewPattern();
 
         Imports.AddRange(imports);
         pending.RemoveRange(0, settled);
@@ -85,11 +91,24 @@ internal sealed class ParticleTape : Tape
         return (pattern, use);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Id(Real value) => value.Resolved is var resolved && resolved.Tape == this ? resolved.Node : ~shared.Id(resolved);
 
-    private int Local(int operand)
+    private int NumberOf(int effect, Site site, Signature? distribution)
     {
-        if (operand >= first) return operand - first;
+        if (effect == latestSites.Count) latestSites.Add(default);
+        ref var last = ref CollectionsMarshal.AsSpan(latestSites)[effect];
+        if (last.Site == site && ReferenceEquals(last.Distribution, distribution)) return last.Number;
+        siteNumbers.TryAdd((site, distribution), siteNumbers.Count);
+        return (last = (site, distribution, siteNumbers[(site, distribution)])).Number;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Local(int operand) => operand >= first ? operand - first : Outside(operand);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int Outside(int operand)
+    {
         if (operand < 0)
         {
             // Each use is an input of its own: merging those that happen to be equal would let the data change the pattern.
@@ -97,8 +116,9 @@ internal sealed class ParticleTape : Tape
             return Pattern.Input(inputs.Count - 1);
         }
 
-        if (!imports.Contains(operand)) imports.Add(operand);
-        return Pattern.Import(imports.IndexOf(operand));
+        var place = imports.IndexOf(operand);
+        if (place < 0) imports.Add(operand);
+        return Pattern.Import(place < 0 ? imports.Count - 1 : place);
     }
 
     private Pattern NewPattern()
@@ -109,5 +129,11 @@ internal sealed class ParticleTape : Tape
         var recorded = effects.Select((effect, index) => new Effect(
             effect.Kind, effect.Site, effect.Distribution, effect.NoiseOrdinal, effect.HasProposal, [.. key[(start + (index == 0 ? 0 : effects[index - 1].End))..(start + effect.End)]]));
         return new Pattern(nodes, [.. recorded], imports.Count, [.. inputs.Select(node => new PatternInput(node))]);
+    }
+
+    private readonly struct Numbering(ParticleTape tape) : INumbering
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public int Id(Real value) => tape.Id(value);
     }
 }

@@ -14,6 +14,9 @@ internal sealed class Pattern(Node[] nodes, Effect[] effects, int importCount, P
 
     public Site? Observation { get; } = effects.FirstOrDefault(effect => !effect.IsReported)?.Site;
 
+    /// <summary>Whether a name is drawn twice, so that its first value is summarised without the stretch's observations.</summary>
+    public bool Redraws { get; } = Array.FindAll(effects, effect => effect.Kind <= EffectKind.Assignment) is var draws && draws.DistinctBy(draw => draw.Site.Name).Count() < draws.Length;
+
     public int ImportCount { get; } = importCount;
 
     public PatternInput[] Inputs { get; } = inputs;
@@ -29,6 +32,7 @@ internal sealed class Pattern(Node[] nodes, Effect[] effects, int importCount, P
     /// <summary>The index of an import or an input.</summary>
     public static int IndexOf(int operand) => (-1 - operand) / 2;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int AddUse(List<int> inputNodes)
     {
         for (var index = 0; index < Inputs.Length; index++) Inputs[index].Add(Uses, inputNodes[index]);

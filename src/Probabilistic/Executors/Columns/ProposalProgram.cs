@@ -21,15 +21,11 @@ internal sealed class ProposalProgram
         var weight = Sparse.Sum([values.LogLikelihood, early, played.LogTwist ?? 0, values.Alarm]);
 
         Shape = shape;
-        Redraws = shape.Pattern.Reported.Where(effect => effect.Kind != EffectKind.Track).CountBy(effect => effect.Site.Name).Any(name => name.Value > 1);
-        Kernel = builder.Compile([weight, Redraws && reports ? early : 0, played.LogTwist ?? 0, .. values.NextState, .. reports ? values.Reports : []]);
+        Kernel = builder.Compile([weight, shape.Pattern.Redraws && reports ? early : 0, played.LogTwist ?? 0, .. values.NextState, .. reports ? values.Reports : []]);
         Diagnosis = new Diagnosis(builder, values, weighsDraws: false);
     }
 
     public Shape Shape { get; }
-
-    /// <summary>Whether a name is drawn twice, so that its first value is summarised without the stretch's observations.</summary>
-    public bool Redraws { get; }
 
     public StretchKernel Kernel { get; }
 

@@ -18,7 +18,7 @@ internal sealed record Wiring(List<Shape> Shapes, int[] ShapeNumbers)
         var wiring = new Wiring([], new int[stretches.Count]);
         var known = SequenceComparer.Lookup<int>();
         var patternNumbers = new Dictionary<Pattern, int>();
-        List<int> after = [], before = [], key = [];
+        List<int> after = [], before = [], key = [], wanted = [], markedFor = [];
         bool[] needed = [];
         int firstNode = stretches.Sum(stretch => stretch.Pattern.Nodes.Length), firstImport = imports.Count;
         for (var index = stretches.Count - 1; index >= 0; index--)
@@ -26,14 +26,20 @@ internal sealed record Wiring(List<Shape> Shapes, int[] ShapeNumbers)
             var pattern = stretches[index].Pattern;
             firstNode -= pattern.Nodes.Length;
             firstImport -= pattern.ImportCount;
-            if (needed.Length < pattern.Nodes.Length + pattern.ImportCount) needed = new bool[pattern.Nodes.Length + pattern.ImportCount];
-            Array.Clear(needed, 0, pattern.Nodes.Length + pattern.ImportCount);
-
             before.Clear();
+            wanted.Clear();
             foreach (var node in after)
-                if (node >= firstNode) needed[node - firstNode] = true;
+                if (node >= firstNode) wanted.Add(node - firstNode);
                 else before.Add(node);
-            MarkNeeded(pattern, needed);
+
+            // Most stretches are like the one after, and need the same nodes.
+            if (index == stretches.Count - 1 || pattern != stretches[index + 1].Pattern || !CollectionsMarshal.AsSpan(wanted).SequenceEqual(CollectionsMarshal.AsSpan(markedFor)))
+            {
+                if (needed.Length < pattern.Nodes.Length + pattern.ImportCount) needed = new bool[pattern.Nodes.Length + pattern.ImportCount];
+                MarkNeeded(pattern, wanted, needed);
+                (wanted, markedFor) = (markedFor, wanted);
+            }
+
             var own = CollectionsMarshal.AsSpan(imports).Slice(firstImport, pattern.ImportCount);
             for (var import = 0; import < own.Length; import++)
                 if (needed[pattern.Nodes.Length + import] && before.BinarySearch(own[import]) is < 0 and var place) before.Insert(~place, own[import]);
@@ -56,9 +62,11 @@ internal sealed record Wiring(List<Shape> Shapes, int[] ShapeNumbers)
         return wiring;
     }
 
-    /// <summary>Flags nodes, and after them imports, that an effect or an already flagged node uses.</summary>
-    private static void MarkNeeded(Pattern pattern, bool[] needed)
+    /// <summary>Flags nodes, and after them imports, that an effect or a later stretch needs.</summary>
+    private static void MarkNeeded(Pattern pattern, List<int> wanted, bool[] needed)
     {
+        Array.Clear(needed, 0, pattern.Nodes.Length + pattern.ImportCount);
+        foreach (var node in wanted) needed[node] = true;
         foreach (var effect in pattern.Effects)
             foreach (var operand in effect.Operands) Mark(operand);
         for (var node = pattern.Nodes.Length - 1; node >= 0; node--)

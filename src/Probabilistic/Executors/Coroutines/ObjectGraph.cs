@@ -7,7 +7,8 @@ namespace Probabilistic;
 internal static class ObjectGraph
 {
     private static readonly ConcurrentDictionary<Type, FieldInfo[]> Fields = new();
-    private static readonly ConcurrentDictionary<Type, bool> References = new();
+    private static readonly ConcurrentDictionary<Type, (FieldInfo, string?)[]> Links = new();
+    private static readonly ConcurrentDictionary<Type, bool> References = new(), Generated = new();
 
     public static FieldInfo[] FieldsOf(Type type) => Fields.GetOrAdd(type, static type =>
         [.. type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly), .. type.BaseType is { } parent ? FieldsOf(parent) : []]);
@@ -34,7 +35,7 @@ internal static class ObjectGraph
         {
             if (entry.Item is string || skip?.Invoke(entry.Item) == true || !seen.Add(entry.Item)) continue;
             yield return entry;
-            foreach (var child in Children(entry.Item, entry.Name, follow)) queue.Enqueue(child);
+            AddChildren(entry.Item, entry.Name, follow, queue);
         }
     }
 
@@ -43,22 +44,38 @@ internal static class ObjectGraph
         || type.Name.StartsWith("Tuple`", StringComparison.Ordinal) || type.Name == "StrongBox`1"
         || (type.Namespace is { } space && (space == "System.Linq" || space.StartsWith("System.Collections", StringComparison.Ordinal)) && space != "System.Collections.Concurrent");
 
-    public static bool IsFramework(Type type) => type.Namespace?.Split('.')[0] is "System" or "Microsoft" or "Xunit";
+    public static bool IsFramework(Type type) => type.Namespace.AsSpan() is var space && (space.IndexOf('.') is >= 0 and var dot ? space[..dot] : space) is "System" or "Microsoft" or "Xunit";
 
     /// <summary>Whether the compiler made a type. It does not mark those that it nests in its own, such as the class of a notebook's cell, so its "&lt;Name&gt;" counts too.</summary>
-    public static bool IsCompilers(Type type) =>
-        type.IsDefined(typeof(CompilerGeneratedAttribute), false) || (type.DeclaringType is { } outer && (type.Name.StartsWith('<') || IsCompilers(outer)));
+    public static bool IsCompilers(Type type) => Generated.GetOrAdd(type, static type =>
+        type.IsDefined(typeof(CompilerGeneratedAttribute), false) || (type.DeclaringType is { } outer && (type.Name.StartsWith('<') || IsCompilers(outer))));
 
-    private static IEnumerable<(object, string)> Children(object item, string name, Func<FieldInfo, bool>? follow)
+    private static void AddChildren(object item, string name, Func<FieldInfo, bool>? follow, Queue<(object, string)> queue)
     {
         var type = item.GetType();
-        if (item is Delegate function) return function.GetInvocationList().Select(part => part.Target).OfType<object>().Select(target => (target, name));
-        if (item is Array array) return HoldsReferences(type.GetElementType()!) ? array.Cast<object?>().SelectMany(element => Within(element, type.GetElementType()!, name, follow)) : [];
-        if (!IsOpen(type)) return [];
-        return FieldsOf(type).Where(field => HoldsReferences(field.FieldType) && follow?.Invoke(field) != false).SelectMany(field =>
-            Within(field.GetValue(item), field.FieldType, NameThrough(field, name), follow));
+        if (item is Delegate function)
+        {
+            foreach (var part in function.GetInvocationList()) Add(part.Target, typeof(object), name, follow, queue);
+        }
+        else if (item is not Array array)
+        {
+            foreach (var (field, ownName) in LinksOf(type))
+                if (follow?.Invoke(field) != false) Add(field.GetValue(item), field.FieldType, ownName ?? name, follow, queue);
+        }
+        else if (type.GetElementType()! is var element && HoldsReferences(element) && element != typeof(Real))
+        {
+            foreach (var value in array) Add(value, element, name, follow, queue);
+        }
     }
 
-    private static IEnumerable<(object, string)> Within(object? value, Type declared, string name, Func<FieldInfo, bool>? follow) =>
-        value is null or Real ? [] : declared.IsValueType ? Children(value, name, follow) : [(value, name)];
+    /// <summary>The fields that can lead to other objects, with their names where the user wrote them.</summary>
+    private static (FieldInfo Field, string? Name)[] LinksOf(Type type) => Links.GetOrAdd(type, static type => !IsOpen(type) ? []
+        : [.. FieldsOf(type).Where(field => HoldsReferences(field.FieldType) && field.FieldType != typeof(Real)).Select(field => (field, NameThrough(field, "") is { Length: > 0 } name ? name : null))]);
+
+    private static void Add(object? value, Type declared, string name, Func<FieldInfo, bool>? follow, Queue<(object, string)> queue)
+    {
+        if (value is null or Real) return;
+        if (declared.IsValueType) AddChildren(value, name, follow, queue);
+        else queue.Enqueue((value, name));
+    }
 }
