@@ -1,10 +1,11 @@
 using System.Diagnostics;
+using System.Runtime;
 
 namespace Probabilistic.Benchmarks;
 
 internal static class Clock
 {
-    private static readonly TimeSpan WarmUpTime = TimeSpan.FromSeconds(0.5);
+    private static readonly TimeSpan Quiet = TimeSpan.FromSeconds(0.4), LongestWarmUp = TimeSpan.FromSeconds(6);
 
     /// <summary>The median time of some runs, as the C++ programs take it.</summary>
     public static double Nanoseconds(Action work, int runs = 1) => new Series([.. Enumerable.Range(0, runs).Select(_ =>
@@ -14,11 +15,14 @@ internal static class Clock
         return Stopwatch.GetElapsedTime(began).TotalNanoseconds;
     })]).Median;
 
-    /// <summary>Gives the JIT time to replace its first, quick code.</summary>
+    /// <summary>Repeats the work until the JIT has replaced its first, quick code, and has left the second core free.</summary>
     public static void WarmUp(Action work)
     {
         var began = Stopwatch.GetTimestamp();
-        do work();
-        while (Stopwatch.GetElapsedTime(began) < WarmUpTime);
+        for (long compiled = -1, quietSince = began; Stopwatch.GetElapsedTime(quietSince) < Quiet && Stopwatch.GetElapsedTime(began) < LongestWarmUp;)
+        {
+            work();
+            if (compiled != JitInfo.GetCompiledMethodCount()) (compiled, quietSince) = (JitInfo.GetCompiledMethodCount(), Stopwatch.GetTimestamp());
+        }
     }
 }

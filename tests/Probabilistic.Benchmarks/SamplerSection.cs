@@ -25,8 +25,7 @@ internal static class SamplerSection
         double Time(int count) => Clock.Nanoseconds(() => (sampler with { Iterations = count }).Run(workload.Model));
 
         // A run of one iteration takes away what is paid once: recording the model and finding a start.
-        // A chain has many small methods, which the JIT takes longer to reach than the filter's few.
-        for (var round = 0; round < 6; round++) Clock.WarmUp(() => Time(iterations));
+        Clock.WarmUp(() => Time(iterations));
         Compare(bench, "PMMH, with its stored paths", workload, particles, () => (Time(iterations + 1) - Time(1)) / iterations);
     }
 

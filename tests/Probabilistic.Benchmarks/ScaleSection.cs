@@ -43,6 +43,7 @@ internal static class ScaleSection
         }
 
         var isSame = work(1).SequenceEqual(work(2));
+        Clock.WarmUp(() => work(2));
         var times = bench.InTurns(() => Clock.Nanoseconds(() => work(1)), () => Clock.Nanoseconds(() => work(2)), Copy, TwoCopies);
         Series gain = times[0] / times[1], possible = times[2] / times[3];
         Markdown.Row(name, gain, possible, gain / possible, bench.Check(isSame));

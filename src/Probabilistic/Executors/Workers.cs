@@ -12,7 +12,7 @@ internal interface IBlockWork
 internal static class Workers
 {
     // Below this, handing work to a thread costs more than it saves.
-    private const int BlocksPerWorker = 16;
+    private const int BlocksPerWorker = 4;
 
     public static int For(int particles, int threads) => Math.Clamp(Lanes.Blocks(particles) / BlocksPerWorker, 1, threads);
 

@@ -41,6 +41,19 @@ internal readonly unsafe struct SystematicResampler(Weights weights, double offs
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static void Mark(double* relative, nint parent, nint last, double reach, double scale, int* marks, nint end)
     {
+        // Four at a time shorten the chain of additions. A weight of zero still leaves the next mark on the same child.
+        for (; parent + 3 <= last; parent += 4)
+        {
+            double one = relative[parent], two = one + relative[parent + 1], three = two + relative[parent + 2];
+            var fourth = double.ConvertToIntegerNative<nint>(reach + three * scale);
+            if (fourth >= end) break;
+            marks[double.ConvertToIntegerNative<nint>(reach)] = (int)parent;
+            marks[double.ConvertToIntegerNative<nint>(reach + one * scale)] = (int)parent + 1;
+            marks[double.ConvertToIntegerNative<nint>(reach + two * scale)] = (int)parent + 2;
+            marks[fourth] = (int)parent + 3;
+            reach += (three + relative[parent + 3]) * scale;
+        }
+
         for (; parent <= last; parent++)
         {
             var child = double.ConvertToIntegerNative<nint>(reach);
