@@ -73,6 +73,8 @@ internal static class Lanes
 
     public static int Width => Vector512.IsHardwareAccelerated ? Lanes512.Count : HasPortable ? LanesPortable.Count : 1;
 
+    public static Type Widest => Vector512.IsHardwareAccelerated ? typeof(Lanes512) : HasPortable ? typeof(LanesPortable) : typeof(LanesScalar);
+
     private static bool HasPortable => Vector.IsHardwareAccelerated && LanesPortable.Count <= 4;
 
     public static int Pad(int count) => (count + Padding - 1) & -Padding;

@@ -18,25 +18,25 @@ internal readonly unsafe struct Interpreter(
             switch (instruction.Operation)
             {
                 case Operation.Add:
-                    do (first.Load<T>(at) + second.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
+                    do Elementwise.Add(first.Load<T>(at), second.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
                     break;
                 case Operation.Subtract:
-                    do (first.Load<T>(at) - second.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
+                    do Elementwise.Subtract(first.Load<T>(at), second.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
                     break;
                 case Operation.Multiply:
-                    do (first.Load<T>(at) * second.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
+                    do Elementwise.Multiply(first.Load<T>(at), second.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
                     break;
                 case Operation.Divide:
-                    do (first.Load<T>(at) / second.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
+                    do Elementwise.Divide(first.Load<T>(at), second.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
                     break;
                 case Operation.Min:
-                    do T.Min(first.Load<T>(at), second.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
+                    do Elementwise.Min(first.Load<T>(at), second.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
                     break;
                 case Operation.Max:
-                    do T.Max(first.Load<T>(at), second.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
+                    do Elementwise.Max(first.Load<T>(at), second.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
                     break;
                 case Operation.Sqrt:
-                    do T.Sqrt(first.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
+                    do Elementwise.Sqrt(first.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
                     break;
                 case Operation.NormalNoise:
                     noise!.Normals(firstPosition + instruction.Tag, start, count, result);
@@ -47,9 +47,6 @@ internal readonly unsafe struct Interpreter(
             }
         }
     }
-
-    [MethodImpl(AggressiveInlining)]
-    private static T Truth<T>(T holds, T left, T right) where T : struct, ILanes<T> => T.Select(T.Equal(left, left) & T.Equal(right, right), holds & 1.0, double.NaN);
 
     [MethodImpl(AggressiveOptimization | NoInlining)]
     private void RunOther<T>(in Instruction instruction, Operand first, Operand second, double* result) where T : struct, ILanes<T>
@@ -62,41 +59,31 @@ internal readonly unsafe struct Interpreter(
                 do first.Load<T>(at).Store(result + at); while ((at += T.Count) < length);
                 break;
             case Operation.Finite:
-                do (first.Load<T>(at) & T.Less(LaneMath.Abs(first.Load<T>(at)), double.PositiveInfinity)).Store(result + at); while ((at += T.Count) < length);
+                do Elementwise.Finite(first.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
                 break;
             case Operation.Negate:
-                do (first.Load<T>(at) ^ -0.0).Store(result + at); while ((at += T.Count) < length);
+                do Elementwise.Negate(first.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
                 break;
             case Operation.Abs:
-                do LaneMath.Abs(first.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
+                do Elementwise.Abs(first.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
                 break;
             case Operation.Floor:
-                do T.Floor(first.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
+                do Elementwise.Floor(first.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
                 break;
             case Operation.Times:
-                for (; at < length; at += T.Count)
-                {
-                    T left = first.Load<T>(at), right = second.Load<T>(at);
-                    T.Select(T.Equal(left, 0.0) | T.Equal(right, 0.0), 0.0, left * right).Store(result + at);
-                }
-
+                do Elementwise.Times(first.Load<T>(at), second.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
                 break;
-            case Operation.Less or Operation.LessOrEqual or Operation.Equal:
-                for (var operation = instruction.Operation; at < length; at += T.Count)
-                {
-                    T left = first.Load<T>(at), right = second.Load<T>(at);
-                    var holds = operation == Operation.Less ? T.Less(left, right) : operation == Operation.Equal ? T.Equal(left, right) : T.LessOrEqual(left, right);
-                    Truth(holds, left, right).Store(result + at);
-                }
-
+            case Operation.Less:
+                do Elementwise.Less(first.Load<T>(at), second.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
+                break;
+            case Operation.LessOrEqual:
+                do Elementwise.LessOrEqual(first.Load<T>(at), second.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
+                break;
+            case Operation.Equal:
+                do Elementwise.Equal(first.Load<T>(at), second.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
                 break;
             case Operation.Select:
-                for (; at < length; at += T.Count)
-                {
-                    var condition = first.Load<T>(at);
-                    T.Select(T.Equal(condition, 1.0), second.Load<T>(at), T.Select(T.Equal(condition, 0.0), third.Load<T>(at), double.NaN)).Store(result + at);
-                }
-
+                do Elementwise.Select(first.Load<T>(at), second.Load<T>(at), third.Load<T>(at)).Store(result + at); while ((at += T.Count) < length);
                 break;
             case Operation.Exp or Operation.Log or Operation.Log1P or Operation.ExpM1:
                 RunTranscendental<T>(instruction.Operation, first, result);

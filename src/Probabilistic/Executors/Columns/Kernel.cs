@@ -28,10 +28,11 @@ internal sealed unsafe class Kernel
     // One vector more than a block, so that columns do not all fall in the same cache sets.
     private const int ColumnLength = Lanes.Block + Lanes.Padding;
 
+    private const int EarlyDraws = 4;
+
     private readonly Graph graph;
     private readonly double[] scalars;
     private readonly int[] prelude, broadcasts, broadcastPlaces, scalarInputs, columnInputs, outputNodes, outputPlaces;
-    private readonly Instruction[] instructions;
     private int size;
 
     public Kernel(Graph graph, IEnumerable<Real> outputs, int scalarCount, int columnCount)
@@ -59,7 +60,8 @@ internal sealed unsafe class Kernel
         }
 
         var free = new Stack<int>();
-        instructions = new Instruction[columns.Count];
+        var instructions = new Instruction[columns.Count];
+        DrawEarly(columns);
         for (var at = 0; at < columns.Count; at++)
         {
             var (index, node) = (columns[at], graph[columns[at]]);
@@ -80,10 +82,12 @@ internal sealed unsafe class Kernel
                 if (isColumn[node[operand]] && lastUse[node[operand]] == index && !free.Contains(places[node[operand]])) free.Push(places[node[operand]]);
         }
 
-        (prelude, broadcasts) = ([.. once], [.. repeated]);
+        (prelude, broadcasts, Routine) = ([.. once], [.. repeated], Routine.Of(instructions));
         broadcastPlaces = Array.ConvertAll(broadcasts, node => places[node]);
         outputPlaces = Array.ConvertAll(outputNodes, node => isColumn[node] ? places[node] : -1);
     }
+
+    public Routine Routine { get; }
 
     public bool UsesScalar(int input) => scalarInputs[input] >= 0;
 
@@ -113,11 +117,8 @@ internal sealed unsafe class Kernel
     public double* Input(Workspace workspace, int column) => columnInputs[column] < 0 ? null : workspace.Start + columnInputs[column];
 
     /// <summary>Runs one block: <paramref name="count"/> particles from slot <paramref name="start"/>.</summary>
-    public void Run(Workspace workspace, int start, int count, RunNoise? noise = null, long firstPosition = 0)
-    {
-        var work = new Interpreter(instructions, workspace.Start, start, count, noise, firstPosition, graph.Functions);
-        Lanes.Run(ref work);
-    }
+    public void Run(Workspace workspace, int start, int count, RunNoise? noise = null, long firstPosition = 0) =>
+        Routine.Run(workspace.Start, start, count, noise, firstPosition, graph.Functions);
 
     public double Read(Workspace workspace, int output, int lane) => outputPlaces[output] < 0 ? Scalar(output) : workspace.Start[outputPlaces[output] + lane];
 
@@ -125,6 +126,19 @@ internal sealed unsafe class Kernel
     {
         if (outputPlaces[output] < 0) Columns.Fill(destination, Scalar(output), count);
         else Columns.Copy(workspace.Start + outputPlaces[output], destination, count);
+    }
+
+    /// <summary>Moves draws that depend on nothing next to each other, a few at a time, which leaves longer runs of arithmetic to fuse.</summary>
+    private void DrawEarly(List<int> nodes)
+    {
+        for (int at = 0, gathered = 0, next = 0; at < nodes.Count; at++)
+        {
+            var node = nodes[at];
+            if (graph[node].Operation.Arity() > 0) continue;
+            if (gathered++ == EarlyDraws) (gathered, next) = (1, at);
+            nodes.RemoveAt(at);
+            nodes.Insert(next++, node);
+        }
     }
 
     private int Grow(int length) => (size += length) - length;
