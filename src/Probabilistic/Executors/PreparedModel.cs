@@ -102,7 +102,7 @@ internal sealed class PreparedModel
     private bool Run(Reading reading, int seed, Dictionary<string, Site> declared, Dictionary<string, double> priors, long most, ref long passed, out List<(Site, double)> outcomes)
     {
         var noise = new ParticleNoise(RandomStream.FromSeed(seed));
-        outcomes = [];
+        outcomes = new(RepeatedCheckpoints);
         for (; passed < most; passed++)
         {
             if (reading.Next() is not { } checkpoint) return true;

@@ -60,25 +60,26 @@ internal sealed unsafe class Summaries(double[] probabilities, int lag = 0)
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Run<T>() where T : struct, ILanes<T>
         {
-            double origin = values[weights.Heavy()], first = 0, second = 0;
+            T origin = values[weights.Heavy()], first = 0.0, second = 0.0;
             for (var block = 0; block < weights.BlockCount; block++)
             {
-                T sums = 0.0, squares = 0.0;
+                T sums = 0.0, squares = 0.0, scale = weights.Scale(block);
                 double* column = values + block * Lanes.Block, relative = weights.Relative + block * Lanes.Block;
-                for (int slot = 0, length = weights.Length(block); slot < length; slot += T.Count)
+                for (nint slot = 0, length = weights.Length(block); slot < length; slot += T.Count)
                 {
                     var weight = T.Load(relative + slot);
                     var gap = (T.Load(column + slot) - origin) & T.Less(0.0, weight);
-                    sums = T.MultiplyAdd(weight, gap, sums);
-                    squares = T.MultiplyAdd(weight * gap, gap, squares);
+
+                    // A product and a sum, since the chain of fused ones would take longer.
+                    var term = weight * gap;
+                    (sums, squares) = (sums + term, squares + term * gap);
                 }
 
-                first += weights.Scale(block) * T.Sum(sums);
-                second += weights.Scale(block) * T.Sum(squares);
+                (first, second) = (T.MultiplyAdd(scale, sums, first), T.MultiplyAdd(scale, squares, second));
             }
 
-            var shift = first / weights.Total;
-            (Mean, Sd) = (origin + shift, Math.Sqrt(Math.Max(second / weights.Total - shift * shift, 0)));
+            var shift = T.Sum(first) / weights.Total;
+            (Mean, Sd) = (T.Largest(origin) + shift, Math.Sqrt(Math.Max(T.Sum(second) / weights.Total - shift * shift, 0)));
         }
     }
 }

@@ -148,7 +148,7 @@ public readonly struct Real : IEquatable<Real>, IFormattable
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static Tape? Higher(Tape? left, Tape? right) => left is null || (right != left && right?.Rank > left.Rank) ? right : left;
+    private static Tape? Higher(Tape? left, Tape? right) => left is null || right?.Rank > left.Rank ? right : left;
 
     private double ValueOfSource() => source is Slot slot ? slot.Content.Value : ((Tape)source!).Read(Node);
 }

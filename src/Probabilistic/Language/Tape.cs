@@ -1,10 +1,10 @@
 namespace Probabilistic;
 
 /// <summary>Records arithmetic on symbolic <see cref="Real"/>s in place of doing it.</summary>
-internal abstract class Tape
+internal abstract class Tape(int rank)
 {
     /// <summary>Where operands lie on different tapes, the one of highest rank records the result.</summary>
-    public abstract int Rank { get; }
+    public int Rank => rank;
 
     public abstract Real Record(Operation operation, Real first, Real second, Real third, int tag = 0);
 

@@ -15,6 +15,7 @@ internal sealed class YieldWatch : IDisposable
     private readonly YieldWatch? outer = current;
     private readonly HashSet<(string File, int Line, Type Kind, string? Name)> met = [];
     private readonly List<(Checkpoint Checkpoint, IEnumerator<Checkpoint>[] Iterators)> waiting = [];
+    private readonly Checkpoint?[] latestByLine = new Checkpoint?[32];
     private readonly Func<IEnumerable<IEnumerator<Checkpoint>>> runningIterators;
 
     public YieldWatch(Func<IEnumerable<IEnumerator<Checkpoint>>> runningIterators)
@@ -55,6 +56,11 @@ internal sealed class YieldWatch : IDisposable
         if (!RuntimeHelpers.TryEnsureSufficientExecutionStack())
             throw new ModelException($"The model recurses too deeply at {checkpoint.Site}. Give the recursion an end, or write it as a loop.");
         Settle(null);
+
+        // Nearly every checkpoint is like the last on its line, which spares it the hashing.
+        ref var latest = ref latestByLine[checkpoint.Line & (latestByLine.Length - 1)];
+        if (AreAlike(checkpoint, latest)) return;
+        latest = checkpoint;
 
         // Names tell apart checkpoints on one line, but a model that makes up a name at every step is not followed for ever.
         if (met.Add((checkpoint.File, checkpoint.Line, checkpoint.GetType(), met.Count < 200 ? checkpoint.Name : null)))

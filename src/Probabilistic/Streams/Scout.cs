@@ -4,13 +4,11 @@ namespace Probabilistic;
 /// Runs ahead of the particles, to find how far they can go on the readings so far. Its draws have no values, so what it
 /// finds holds for every particle. It gives up for good when the model asks for one.
 /// </summary>
-internal sealed class Scout(PreparedModel model) : Tape
+internal sealed class Scout(PreparedModel model) : Tape(rank: 1)
 {
     private readonly Copier copier = new(model.Data.Items);
     private Particle position = new(model.Source);
     private bool hasGivenUp;
-
-    public override int Rank => 1;
 
     private Real Unknown => new(this, 0);
 

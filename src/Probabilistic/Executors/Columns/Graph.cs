@@ -36,14 +36,15 @@ internal interface INumbering
 }
 
 /// <summary>A tape on which equal expressions are one node. Operands always come before their users.</summary>
-internal class Graph : Tape, INumbering
+internal class Graph() : Tape(rank: 0), INumbering
 {
     private Node[] nodes = new Node[64];
 
     // Open addressing over node numbers plus one: a dictionary would triple the memory of a long record.
     private int[] index = new int[128];
 
-    public override int Rank => 0;
+    // A model uses the same few constants at every step. Each entry is a node's number plus one.
+    private readonly (long Bits, int Entry)[] recentConstants = new (long, int)[64];
 
     public int Count { get; private set; }
 
@@ -57,7 +58,7 @@ internal class Graph : Tape, INumbering
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Id(Real value) => value.Resolved switch
     {
-        { IsPlain: true } plain => Intern(Node.Of(plain.Plain)),
+        { IsPlain: true } plain => IdOf(plain.Plain),
         var symbol when symbol.Tape == this => symbol.Node,
         _ => throw new ModelException($"A value from another run is used at {Site.OfCaller()}. A model must not keep Reals in its arguments or in static fields."),
     };
@@ -85,6 +86,15 @@ internal class Graph : Tape, INumbering
 
     protected virtual void Added(int node)
     {
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int IdOf(double constant)
+    {
+        var bits = BitConverter.DoubleToInt64Bits(constant);
+        ref var recent = ref recentConstants[(ulong)bits * RandomStream.Stride >> 58];
+        if (recent.Bits != bits || recent.Entry == 0) recent = (bits, Intern(Node.Of(constant)) + 1);
+        return recent.Entry - 1;
     }
 
     private int Intern(Node node)

@@ -6,7 +6,7 @@ namespace Probabilistic;
 /// Records the work that depends on draws. It holds only the stretch being recorded: each finished one is folded into
 /// a <see cref="Pattern"/>, so that a long record takes a few numbers a step.
 /// </summary>
-internal sealed class ParticleTape(ParameterGraph shared) : Tape
+internal sealed class ParticleTape(ParameterGraph shared) : Tape(rank: 1)
 {
     // Operands from 0 up count all nodes ever recorded here; a negative one is the complement of a shared node.
     private readonly List<Node> pending = [];
@@ -20,8 +20,6 @@ internal sealed class ParticleTape(ParameterGraph shared) : Tape
     private (int[] Key, Pattern? Pattern) latestFold = ([], null);
     private int first, settled;
     private Site? latest;
-
-    public override int Rank => 1;
 
     /// <summary>Where the model first needed a draw's value, which a recording cannot give.</summary>
     public string? FirstRead { get; private set; }
