@@ -6,9 +6,8 @@ internal static class FilterSection
     public static void Run(Bench bench)
     {
         Columns(bench);
-        Headings("Coroutines");
-        Compare(bench, bench.Nile, 1000, Execution.Coroutines);
-        Compare(bench, bench.Tanks, 1000, Execution.Coroutines);
+        Coroutines(bench, "Coroutines");
+        Console.WriteLine(Probes.Ask([Probes.Nursery, bench.DataFolder, bench.BaselineFolder, $"{bench.TurnCount}"], ("DOTNET_GCgen0size", $"{64 << 20:X}")));
 
         Markdown.Table("`Run`, which also records the model and finds means and sds, in ns per particle and step", "Model", "N", "`Run`", "`LogAt`", "Ratio");
         foreach (var workload in (Workload[])[bench.Nile, bench.Tanks])
@@ -25,6 +24,13 @@ internal static class FilterSection
         foreach (var particles in (int[])[1000, 10_000]) Compare(bench, bench.Nile, particles, Execution.Columns);
         foreach (var particles in (int[])[50, 1000, 10_000]) Compare(bench, bench.Tanks, particles, Execution.Columns);
         Compare(bench, bench.Dengue, 1024, Execution.Columns);
+    }
+
+    public static void Coroutines(Bench bench, string title)
+    {
+        Headings(title);
+        Compare(bench, bench.Nile, 1000, Execution.Coroutines);
+        Compare(bench, bench.Tanks, 1000, Execution.Coroutines);
     }
 
     private static void Headings(string title) => Markdown.Table($"{title}, in ns per particle and step",

@@ -1,12 +1,13 @@
 using System.Diagnostics;
 using System.Globalization;
+using System.Reactive.Linq;
 
 namespace Probabilistic.Benchmarks;
 
 /// <summary>Measurements that need a process of their own, which is this program again.</summary>
 internal static class Probes
 {
-    public const string Verb = "probe", Narrow = "narrow", FirstResult = "first-result", LongRecord = "long-record", TooLarge = "too-large";
+    public const string Verb = "probe", Narrow = "narrow", Nursery = "nursery", FirstResult = "first-result", LongRecord = "long-record", LongStream = "long-stream", TooLarge = "too-large";
 
     public static string Ask(string[] question, params (string Name, string Value)[] environment)
     {
@@ -21,13 +22,16 @@ internal static class Probes
     {
         switch (question)
         {
-            case [Narrow, var data, var baseline, var turns]:
-                using (var bench = new Bench(baseline, data, int.Parse(turns, CultureInfo.InvariantCulture), "-mno-avx512f"))
+            case [(Narrow or Nursery) and var kind, var data, var baseline, var turns]:
+                using (var bench = new Bench(baseline, data, int.Parse(turns, CultureInfo.InvariantCulture), kind == Narrow ? ["-mno-avx512f"] : []))
                 {
-                    FilterSection.Columns(bench);
+                    if (kind == Narrow) FilterSection.Columns(bench);
+                    else FilterSection.Coroutines(bench, "Coroutines, with 64 MB for new objects");
                     return bench.ExitCode;
                 }
 
+            case [LongStream, var data]:
+                return Stream(Dataset.Read(Path.Combine(data, "nile.csv"))["flow"]);
             case [FirstResult, var data]:
                 var tanks = Workload.Tanks(data);
                 Console.WriteLine(Workload.Filter(1000).Run(tanks.Model.Fix(tanks.Point)));
@@ -41,6 +45,32 @@ internal static class Probes
             default:
                 throw new ArgumentException($"There is no probe '{string.Join(' ', question)}'.", nameof(question));
         }
+    }
+
+    private static int Stream(double[] flow)
+    {
+        static IEnumerable<Checkpoint> River(IEnumerable<double> readings)
+        {
+            Real level = 1000;
+            foreach (var y in readings)
+            {
+                yield return Dsl.Sample(Dsl.Normal(level, sd: 38), out level);
+                yield return Dsl.Observe(Dsl.Normal(level, sd: 123), y);
+            }
+        }
+
+        const int Readings = 1_000_000;
+        List<string> live = [];
+        var began = Stopwatch.GetTimestamp();
+        var last = Observable.Range(0, Readings).Select(index => flow[index % flow.Length])
+            .Filter(River, Workload.Filter(100))
+            .Do(estimate =>
+            {
+                if (estimate.Index + 1 is 10_000 or 100_000 or Readings) live.Add($"{GC.GetTotalMemory(forceFullCollection: true) / 1000:N0} kB");
+            })
+            .Wait();
+        Console.WriteLine($"{string.Join(", ", live)} live after 10⁴, 10⁵ and 10⁶ readings; {Stopwatch.GetElapsedTime(began).TotalMicroseconds / Readings:F0} µs a reading");
+        return double.IsFinite(last.LogLikelihood) ? 0 : 1;
     }
 
     private static int Refusal(Workload workload)

@@ -18,6 +18,7 @@ internal static class ScaleSection
         Markdown.Row("Start, read the tank record, filter it with N = 1,000, print and exit", $"{first} s");
         var peak = double.Parse(Probes.Ask([Probes.LongRecord, bench.DataFolder]), CultureInfo.InvariantCulture);
         Markdown.Row("Record a million steps and estimate their likelihood with N = 1,000", $"{peak / 1e6:F0} MB of peak working set");
+        Markdown.Row("Filter a stream of a million readings with N = 100", Probes.Ask([Probes.LongStream, bench.DataFolder]));
         Markdown.Row("Ask for 100 million particles with a heap of 1 GB", Probes.Ask([Probes.TooLarge, bench.DataFolder], ("DOTNET_GCHeapHardLimit", $"{1_000_000_000:X}")));
     }
 

@@ -20,15 +20,27 @@ internal sealed class Gaussian(Real mean, Real sd) : Distribution, IImmutable
 
     public static Real LogDensity(Real gap, Real sd)
     {
-        var scaled = gap * (0.70710678118654752440 / sd);
-        return (-Special.HalfLogTwoPi - Log(sd) + 0 * sd) - scaled * scaled;
+        var scaled = gap * Sharpness(sd);
+        return LogPeak(sd) - scaled * scaled;
     }
+
+    public static Real Sharpness(Real sd) => 0.70710678118654752440 / sd;
+
+    public static Real LogPeak(Real sd) => -Special.HalfLogTwoPi - Log(sd) + 0 * sd;
 
     public override Real LogDensity(Real value) => LogDensity(value - mean, sd);
 
     public override Real Draw(Noise noise) => mean + If(sd >= 0, sd, double.NaN) * noise.Normal();
 
     internal override Real LogDensityOfDraw(Real value) => LogDensity(value - mean, If(sd == 0, NoSpread, sd));
+
+    /// <summary>The arguments, if they are plain numbers and the sd is positive, as they nearly always are for a particle.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool HasSpread(out double plainMean, out double plainSd)
+    {
+        (plainMean, plainSd) = (mean.Plain, sd.Plain);
+        return mean.IsPlain && sd.IsPlain && plainSd > 0;
+    }
 }
 
 internal sealed class LogGaussian(Real meanLog, Real sdLog) : Family

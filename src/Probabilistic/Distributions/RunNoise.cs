@@ -28,7 +28,9 @@ internal sealed unsafe class ParticleNoise(RunNoise run) : Noise
 {
     private const int CachedPositions = 32;
     private readonly double[] normals = new double[CachedPositions * RandomColumns.Group];
-    private readonly (long Position, int Start)?[] cached = new (long, int)?[CachedPositions];
+
+    // The end of each line's group of slots, which is 0 while the line is empty.
+    private readonly (long Position, int End)[] cached = new (long, int)[CachedPositions];
 
     public ParticleNoise(RandomStream stream) : this(new RunNoise(stream))
     {
@@ -37,6 +39,9 @@ internal sealed unsafe class ParticleNoise(RunNoise run) : Noise
     public int Slot { get; set; }
 
     public long Position { get; set; }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double NextNormal() => NormalAt(Position++);
 
     private protected override Real Next(Operation sampler, Real first, Real second)
     {
@@ -51,15 +56,17 @@ internal sealed unsafe class ParticleNoise(RunNoise run) : Noise
         };
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double NormalAt(long position)
     {
         int line = (int)(position & (CachedPositions - 1)), start = Slot & -RandomColumns.Group;
-        if (cached[line] != (position, start))
-        {
-            cached[line] = (position, start);
-            fixed (double* group = &normals[line * RandomColumns.Group]) run.Normals(position, start, RandomColumns.Group, group);
-        }
-
+        if (cached[line] != (position, start + RandomColumns.Group)) Refill(line, position, start);
         return normals[line * RandomColumns.Group + Slot - start];
+    }
+
+    private void Refill(int line, long position, int start)
+    {
+        cached[line] = (position, start + RandomColumns.Group);
+        fixed (double* group = &normals[line * RandomColumns.Group]) run.Normals(position, start, RandomColumns.Group, group);
     }
 }

@@ -15,7 +15,6 @@ internal struct Cursor(IEnumerable<Checkpoint> model)
     private static readonly ConcurrentDictionary<(string Prefix, Site Site), Site> Prefixed = new();
 
     private IEnumerator<Checkpoint> running = model.GetEnumerator();
-    private string? prefix;
     private Caller? caller;
 
     /// <summary>The next effect, or null at the end.</summary>
@@ -34,7 +33,7 @@ internal struct Cursor(IEnumerable<Checkpoint> model)
             var checkpoint = running.Current ?? throw new ModelException("The model yielded null. Yield only checkpoints, such as Sample(…) or Observe(…).");
             YieldWatch.Yielded(checkpoint);
             if (checkpoint is not Checkpoint.Call call)
-                return prefix is null ? checkpoint : checkpoint.At(Prefixed.GetOrAdd((prefix, checkpoint.Site), key => key.Site.Renamed($"{key.Prefix}.{key.Site.Name}")));
+                return caller?.Prefix is not { } prefix ? checkpoint : checkpoint.At(Prefixed.GetOrAdd((prefix, checkpoint.Site), key => key.Site.Renamed($"{key.Prefix}.{key.Site.Name}")));
             Enter(call);
             if (++calls == Checkpoint.Idle.Calls) return new Checkpoint.Idle(call.Site);
         }
@@ -56,18 +55,19 @@ internal struct Cursor(IEnumerable<Checkpoint> model)
 
     private void Enter(Checkpoint.Call call)
     {
+        var prefix = caller?.Prefix is { } outer && call.Prefix is not null ? $"{outer}.{call.Prefix}" : call.Prefix ?? caller?.Prefix;
         caller = new Caller(running, prefix, caller, (caller?.Depth ?? 0) + 1);
         if (caller.Depth > DepthLimit)
             throw new ModelException(Invariant($"Sub-models are nested more than {DepthLimit:N0} deep at {call.Site}. Give the recursion an end, or write it as a loop."));
-        if (call.Prefix is not null) prefix = prefix is null ? call.Prefix : $"{prefix}.{call.Prefix}";
         running = call.Model.GetEnumerator();
     }
 
     private void Return()
     {
         running.Dispose();
-        (running, prefix, caller, _) = caller!;
+        (running, _, caller, _) = caller!;
     }
 
+    /// <summary>A model that waits for its sub-model, and the prefix of the names within that.</summary>
     private sealed record Caller(IEnumerator<Checkpoint> Running, string? Prefix, Caller? Outer, int Depth);
 }

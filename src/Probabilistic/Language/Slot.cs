@@ -6,26 +6,32 @@ namespace Probabilistic;
 /// </summary>
 internal sealed class Slot(Site site)
 {
-    private Real content;
+    // A NaN that no arithmetic makes. With a flag of its own, a slot would be a fifth larger.
+    private const long Unfilled = 0x7ff8_0000_0510_7000;
+
+    private Real content = BitConverter.Int64BitsToDouble(Unfilled);
 
     public Site Site { get; } = site;
 
-    public bool IsFilled { get; private set; }
+    public bool IsFilled
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => BitConverter.DoubleToInt64Bits(content.Plain) != Unfilled;
+    }
 
     public Real Content
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => IsFilled ? content : throw Unfilled();
+        get => IsFilled ? content : throw ReadEarly();
     }
 
-    public void Fill(Real value)
-    {
-        if (IsFilled)
-            throw new ModelException($"{Site} was given a value twice. Make a new checkpoint for each draw, in an iterator method, and yield it once.");
-        content = value.Resolved;
-        IsFilled = true;
-    }
+    public void Fill(Real value) => content = IsFilled ? throw FilledTwice() : value.Resolved;
 
-    private ModelException Unfilled() =>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Fill(double value) => content = IsFilled ? throw FilledTwice() : value;
+
+    private ModelException FilledTwice() => new($"{Site} was given a value twice. Make a new checkpoint for each draw, in an iterator method, and yield it once.");
+
+    private ModelException ReadEarly() =>
         new($"{Site} was read before it had a value. Write `yield return` before its Sample(…) or Parameter(…), and use the variable only after that line.");
 }

@@ -3,6 +3,9 @@ namespace Probabilistic;
 /// <summary>The meaning of the checkpoints: takes one particle through one step. One for each thread.</summary>
 internal sealed class ParticleRunner(Func<Checkpoint.Parameter, double> parameterValue, Func<string> describeParameters, Limits limits)
 {
+    // Most sensors have one sd for all particles, so its logarithm is taken once.
+    private (double Sd, double Sharpness, double LogPeak) sensor;
+
     public ParticleNoise Noise { get; set; } = new(default(RandomStream));
 
     public bool KeepsTrail { get; set; }
@@ -60,13 +63,13 @@ internal sealed class ParticleRunner(Func<Checkpoint.Parameter, double> paramete
             switch (checkpoint)
             {
                 case Checkpoint.Sample draw:
-                    var gained = Draw(draw, step, script, weighsDraws);
+                    var gained = script is null && !weighsDraws && TryDrawNormal(draw) ? 0 : Draw(draw, step, script, weighsDraws);
                     if (KeepsTrail) Report(draw.Name, draw.Distribution.IsAssignment ? ReportKind.Assignment : ReportKind.Draw, LastDraw, weight + gained, particle.Clock);
                     weight += gained;
                     particle.Clock.Draw();
                     break;
                 case Checkpoint.Observe observation:
-                    if (!observation.IsMissing) weight += Legal(observation.Distribution.LogDensity(observation.Value).Value, observation, observation.Distribution, observation.Value.Value, step);
+                    if (!observation.IsMissing) weight += Weigh(observation, step);
                     particle.Clock.Observe();
                     Observation ??= observation.Site;
                     break;
@@ -107,6 +110,31 @@ internal sealed class ParticleRunner(Func<Checkpoint.Parameter, double> paramete
 
         return script is null || script.IsSpent ? weight : double.NegativeInfinity;
     }
+
+    /// <summary>The commonest draw, on plain numbers. The bounds leave it no way to fail.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryDrawNormal(Checkpoint.Sample draw)
+    {
+        if (draw is not { Distribution: Gaussian normal, Proposal: null } || !normal.HasSpread(out var mean, out var sd) || !(Math.Abs(mean) + sd < 1e300)) return false;
+        draw.Slot.Fill(LastDraw = mean + sd * Noise.NextNormal());
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Weigh(Checkpoint.Observe observation, int step)
+    {
+        if (observation is { Distribution: Gaussian normal, Value: { IsPlain: true, Plain: var value } } && normal.HasSpread(out var mean, out var sd))
+        {
+            if (sd != sensor.Sd) sensor = (sd, Gaussian.Sharpness(sd).Plain, Gaussian.LogPeak(sd).Plain);
+            var scaled = (value - mean) * sensor.Sharpness;
+            if (sensor.LogPeak - scaled * scaled is var density && Faults.IsLegalWeight(density)) return density;
+        }
+
+        return WeighAny(observation, step);
+    }
+
+    private double WeighAny(Checkpoint.Observe observation, int step) =>
+        Legal(observation.Distribution.LogDensity(observation.Value).Value, observation, observation.Distribution, observation.Value.Value, step);
 
     private double Draw(Checkpoint.Sample draw, int step, Script? script, bool weighsDraws)
     {
