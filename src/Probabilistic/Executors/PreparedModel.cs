@@ -115,6 +115,8 @@ internal sealed class PreparedModel
                 continue;
             }
 
+            // Normal draws are made for a group of slots at once, so checkpoints take the slots in turn.
+            (noise.Position, noise.Slot) = (RunNoise.StartOf((int)(passed / RandomColumns.Group)), (int)(passed % RandomColumns.Group));
             var alive = Reading.Carry(checkpoint, noise, out var outcome);
             if (outcomes.Count < RepeatedCheckpoints) outcomes.Add((checkpoint.Site, outcome));
             if (!alive) break;

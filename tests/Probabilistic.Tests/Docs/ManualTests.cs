@@ -6,14 +6,23 @@ using Probabilistic.Analyzers;
 
 namespace Probabilistic.Tests;
 
-public sealed partial class ManualTests
+public sealed partial class ManualTests : IDisposable
 {
+    private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory("probabilistic-manual-");
+
+    public static TheoryData<string> PagesWithCode =>
+        [.. Directory.GetFiles(Path.Combine(Page.Root, "docs"), "*.md").Select(file => $"docs/{Path.GetFileName(file)}").Where(name => new Page(name).Blocks("csharp").Any()).Order()];
+
     /// <summary>Another vector width rounds differently and so takes another random path: figures agree only as two independent runs do.</summary>
     [Fact]
-    public void The_readme_prints_what_it_shows()
+    public void The_readme_goes_from_a_semicolon_file_with_a_title_to_what_it_shows()
     {
         const double TwoRuns = 4 * 1.42, LogLikelihoodSd = 0.35, TailOverMeanError = 4;
-        string shown = Page.Readme.Blocks("text").First(), printed = Page.Readme.Run();
+        File.WriteAllLines(Path.Combine(folder.CreateSubdirectory("examples/Nile").FullName, "nile.csv"),
+            ["The Nile at Aswan;", "Year;Flow", .. Cases.NileFlow.Select((flow, index) => FormattableString.Invariant($"{1871 + index};{flow},0"))]);
+        string shown = Page.Readme.Blocks("text").First(), printed = Page.Readme.Run(folder.FullName);
+        Assert.Contains(">level<", File.ReadAllText(Path.Combine(folder.FullName, "reports", "level.svg")));
+        Assert.Contains("<svg", File.ReadAllText(Path.Combine(folder.FullName, "reports", "nile.html")));
         Assert.True(Words(shown) == Words(printed), $"The README's program prints:\n{printed}");
 
         Assert.Equal(Figures(shown, "Log-likelihood")[0], Figures(printed, "Log-likelihood")[0], TwoRuns * LogLikelihoodSd);
@@ -27,21 +36,16 @@ public sealed partial class ManualTests
     }
 
     [Theory]
-    [InlineData("docs/streams.md")]
-    [InlineData("docs/models.md")]
-    [InlineData("docs/prediction.md")]
-    [InlineData("docs/methods.md")]
-    [InlineData("docs/long-runs.md")]
-    [InlineData("docs/plots.md")]
-    [InlineData("docs/results.md")]
+    [MemberData(nameof(PagesWithCode))]
     public async Task The_code_of_a_page_compiles_without_warnings(string name)
     {
         var page = new Page(name);
         var diagnostics = await page.Compile().WithAnalyzers([new DroppedValueAnalyzer(), new RandomInModelAnalyzer()]).GetAllDiagnosticsAsync();
 
-        Assert.NotEmpty(page.Blocks("csharp"));
         Assert.Empty(diagnostics.Where(diagnostic => diagnostic.Severity >= DiagnosticSeverity.Warning).Select(diagnostic => $"{diagnostic}"));
     }
+
+    public void Dispose() => folder.Delete(recursive: true);
 
     private static string Words(string output) => string.Join(' ', Number().Replace(output, "#").Split((char[])[' ', '\n'], StringSplitOptions.RemoveEmptyEntries));
 

@@ -38,21 +38,21 @@ internal sealed partial class Page(string name)
     public IEnumerable<string> Blocks(string language) => Fenced().Matches(Text).Where(block => block.Groups[1].Value == language).Select(block => block.Groups[2].Value);
 
     /// <summary>The other pages go on from the README, whose model they use.</summary>
-    public CSharpCompilation Compile()
+    public CSharpCompilation Compile(Func<string, string>? edit = null)
     {
         var units = (this == Readme ? Blocks("csharp") : Readme.Blocks("csharp").Concat(Blocks("csharp")))
-            .Select(block => SyntaxFactory.ParseCompilationUnit(block.Replace("\"examples/", $"\"{Root.Replace('\\', '/')}/examples/", StringComparison.Ordinal))).ToArray();
+            .Select(block => SyntaxFactory.ParseCompilationUnit(edit?.Invoke(block) ?? block)).ToArray();
         var members = units.SelectMany(unit => unit.Members).OrderBy(member => member is not GlobalStatementSyntax);
         var program = string.Concat(units.SelectMany(unit => unit.Usings).Concat<SyntaxNode>(members).Select(node => node.ToFullString()));
         return CSharpCompilation.Create("Page", [CSharpSyntaxTree.ParseText(program), CSharpSyntaxTree.ParseText(Surroundings)], References,
             new(OutputKind.ConsoleApplication, nullableContextOptions: NullableContextOptions.Enable));
     }
 
-    /// <summary>What the program prints.</summary>
-    public string Run()
+    /// <summary>What the program prints, if its relative paths start from a folder.</summary>
+    public string Run(string folder)
     {
         using var image = new MemoryStream();
-        var emitted = Compile().Emit(image);
+        var emitted = Compile(block => RelativePath().Replace(block, $"{folder.Replace('\\', '/')}/")).Emit(image);
         Assert.True(emitted.Success, string.Join('\n', emitted.Diagnostics));
         var assembly = Assembly.Load(image.ToArray());
         assembly.EntryPoint!.Invoke(null, [Array.Empty<string>()]);
@@ -64,4 +64,7 @@ internal sealed partial class Page(string name)
 
     [GeneratedRegex(@"^```(\w+)\n(.*?)^```", RegexOptions.Multiline | RegexOptions.Singleline)]
     private static partial Regex Fenced();
+
+    [GeneratedRegex("""(?<=")(?=\w+/)""")]
+    private static partial Regex RelativePath();
 }
