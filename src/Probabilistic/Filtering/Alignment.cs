@@ -12,7 +12,7 @@ internal static class Alignment
         if (layout is not null && layout.Matches(path.Layout)) return path;
 
         var isRecorded = layout is not null;
-        layout ??= InOrder(path, engine);
+        layout ??= InOrder(path, engine, []);
         if (layout is null) return null;
 
         var values = new double[layout.Reports.Length];
@@ -24,11 +24,21 @@ internal static class Alignment
             foreach (var (to, from) in wanted.Zip(given)) values[to] = path.Values[from];
         }
 
-        return new Trajectory(layout, values);
+        return path.IsHandMade && Stranger(path, layout, engine) is { } stranger
+            ? Misfit(path, $"along it, the model has no draw, observation, parameter or tracked value named '{stranger}'")
+            : new Trajectory(layout, values);
+    }
+
+    /// <summary>A name of the path that means nothing to the model. A layout lacks observations and parameters, so it takes a run to be sure.</summary>
+    private static string? Stranger(Trajectory path, Layout layout, Engine engine)
+    {
+        HashSet<string> unmet = [.. path.Names.Where(name => layout.PlacesOf(name).Length == 0)];
+        return unmet.Count > 0 && InOrder(path, engine, unmet) is not null ? path.Names.FirstOrDefault(unmet.Contains) : null;
     }
 
     /// <summary>What the model reports along the path, up to the first draw that the path lacks. Null if it dies on the way.</summary>
-    private static Layout? InOrder(Trajectory path, Engine engine)
+    /// <remarks>Each name that it meets is taken out of <paramref name="unmet"/>.</remarks>
+    private static Layout? InOrder(Trajectory path, Engine engine, HashSet<string> unmet)
     {
         Dictionary<string, int> visits = [];
         List<Report> reports = [];
@@ -42,6 +52,7 @@ internal static class Alignment
         using var reading = new Reading(engine.Model.Source, engine.Model.Limits);
         while (reading.Next() is { } checkpoint)
         {
+            unmet.Remove(checkpoint.Name);
             if (checkpoint is Checkpoint.Parameter parameter) engine.Supply(parameter);
             if (checkpoint is not Checkpoint.Sample { Distribution.IsAssignment: false } draw)
             {
