@@ -59,4 +59,7 @@ internal struct StepClock
     public void Observe() => HasObserved = true;
 
     public void Hold(Checkpoint.Hold hold) => holds += hold.Change;
+
+    /// <summary>No checkpoint ends a step after this.</summary>
+    public void HoldForGood() => holds++;
 }

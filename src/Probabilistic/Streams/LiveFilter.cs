@@ -24,14 +24,13 @@ internal sealed unsafe class LiveFilter<T>
 
     public FilterEstimate Take(T reading)
     {
-        var displaced = readings.Add(reading);
+        readings.Add(reading);
         if ((running ??= TryStart()) is not { } run)
             return new FilterEstimate(readings.Count - 1, seed, 0, filter.Particles, new Named<StateEstimate>("state", []));
 
         // A reading is data, which particles share.
         var (smc, population) = (run.Smc, run.Population);
-        if (!typeof(T).IsValueType && displaced is not null) smc.Engine.Model.Data.Items.Remove(displaced);
-        if (!typeof(T).IsValueType && reading is not null) smc.Engine.Model.Data.Items.Add(reading);
+        if (RuntimeHelpers.IsReferenceOrContainsReferences<T>() && reading is not null) smc.Engine.Model.Data.Admit(reading);
 
         // The estimate is that after the last observation. What the model draws after it is a prediction.
         FilterEstimate? estimate = null;
@@ -43,7 +42,7 @@ internal sealed unsafe class LiveFilter<T>
                 $"Every particle has zero weight at reading {readings.Count - 1}, at or just after {population.Observation}. Check that the model can produce that reading, or use more particles."));
             if (population.Observation is not null) (estimate, hasObserved) = (Estimate(run), true);
         }
-        while (smc.CanGoOn && !population.IsPaused);
+        while (smc.CanGoOn && !population.NeedsReading);
         return estimate ?? Estimate(run);
     }
 
@@ -80,6 +79,7 @@ internal sealed unsafe class LiveFilter<T>
 
         // Now, since each further reading is a change to the data.
         job.Model.RequireDataUnchangedOnce();
+        job.Model.Data.Arrived = [];
         var (engine, noise) = (new Engine(job.Model), FilterRun.NoiseOf(job));
         var estimator = filter.Estimator(engine, job.Threads, Memory.Step);
         var population = new LivePopulation((CoroutineExecutor)engine.At([]), estimator.Smc.Settings);

@@ -28,13 +28,7 @@ internal sealed class LiveReadings<T> : IEnumerable<T>, IImmutable
 
     public long Count { get; private set; }
 
-    /// <summary>Returns the reading that this one displaces.</summary>
-    public T? Add(T reading)
-    {
-        ref var place = ref latest[Count++ % Window];
-        (var displaced, place) = (place, reading);
-        return displaced;
-    }
+    public void Add(T reading) => latest[Count++ % Window] = reading;
 
     public IEnumerator<T> GetEnumerator()
     {

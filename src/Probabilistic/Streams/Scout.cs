@@ -6,7 +6,7 @@ namespace Probabilistic;
 /// </summary>
 internal sealed class Scout(PreparedModel model) : Tape(rank: 1)
 {
-    private readonly Copier copier = new(model.Data.Items);
+    private readonly Copier copier = new(model.Data.Items, model.Data.Arrived);
     private Particle position = new(model.Source);
     private bool hasGivenUp;
 

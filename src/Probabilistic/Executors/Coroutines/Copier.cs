@@ -3,7 +3,7 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 namespace Probabilistic;
 
 /// <summary>Copies all that a particle has made, in depth, keeping its aliases and cycles. Data is shared. One for each thread.</summary>
-internal sealed class Copier(HashSet<object> data) : ICopier
+internal sealed class Copier(HashSet<object> data, ConditionalWeakTable<object, object?>? arrived = null) : ICopier
 {
     public const int Memos = 64;
 
@@ -91,6 +91,7 @@ internal sealed class Copier(HashSet<object> data) : ICopier
     // Hashing a new object by its identity is a slow call into the runtime, which most models' few data objects do not need.
     private bool IsData(object item)
     {
+        if (arrived is not null && arrived.TryGetValue(item, out _)) return true;
         if (data.Count > FewObjects) return data.Contains(item);
         foreach (var known in data)
             if (known == item) return true;

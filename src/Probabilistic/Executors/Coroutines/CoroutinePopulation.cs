@@ -20,7 +20,8 @@ internal unsafe class CoroutinePopulation : Population, IBlockWork
     public CoroutinePopulation(CoroutineExecutor executor, PopulationSettings settings) : base(settings)
     {
         this.executor = executor;
-        workers = [.. Enumerable.Range(0, Weights.WorkerCount).Select(_ => (executor.NewRunner(), new Copier(executor.Engine.Model.Data.Items)))];
+        var data = executor.Engine.Model.Data;
+        workers = [.. Enumerable.Range(0, Weights.WorkerCount).Select(_ => (executor.NewRunner(), new Copier(data.Items, data.Arrived)))];
         replayer = executor.NewRunner();
         (particles, spare, taken) = (new Particle[Count], new Particle[Count], new bool[Count]);
         (lastDraws, weightsBefore) = (new double[Count], new double[Count]);

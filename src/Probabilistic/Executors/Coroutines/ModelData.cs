@@ -20,7 +20,7 @@ internal sealed class ModelData
         use = new(() => new FieldUse(model, MostWatched));
         var near = watched.Select(entry => entry.Item);
         items = new(() => new HashSet<object>((watched.Count < MostWatched ? near : Reachable(model).Select(entry => entry.Item))
-            .Where(item => item is not IEnumerator || IsRestartable(item)), ReferenceEqualityComparer.Instance));
+            .Where(CanBeShared), ReferenceEqualityComparer.Instance));
         Watched = new HashSet<object>(near, ReferenceEqualityComparer.Instance);
     }
 
@@ -28,6 +28,16 @@ internal sealed class ModelData
 
     /// <summary>The data nearest the arguments, which is all of it for most models.</summary>
     public HashSet<object> Watched { get; }
+
+    /// <summary>Data that has come since the model started. It is held weakly, since a stream has no end.</summary>
+    public ConditionalWeakTable<object, object?>? Arrived { get; set; }
+
+    /// <summary>Makes data of all that can be reached from a reading.</summary>
+    public void Admit(object reading)
+    {
+        foreach (var (item, _) in Reachable(reading, known => Arrived!.TryGetValue(known, out _)))
+            if (CanBeShared(item)) Arrived!.Add(item, null);
+    }
 
     public static ModelException UsesRandom(string name) =>
         new($"The model uses a System.Random, '{name}'. The library cannot weigh or replay such numbers: draw them with Sample(…) instead.");
@@ -51,11 +61,13 @@ internal sealed class ModelData
         : item is IEnumerator ? new($"The model advances the enumerator '{name}', which it was given as an argument or has captured. A model is run many times: pass it the sequence itself.")
         : new($"The model writes to '{name}', which it was given as an argument or has captured. All particles share that. Make the object inside the model, and report results with Track(…).");
 
+    private static bool CanBeShared(object item) => item is not IEnumerator || IsRestartable(item);
+
     private static bool IsRestartable(object item) => item is IEnumerable and IEnumerator && IsIterator(item.GetType());
 
-    private static IEnumerable<(object Item, string Name)> Reachable(object model)
+    private static IEnumerable<(object Item, string Name)> Reachable(object model, Func<object, bool>? skip = null)
     {
-        foreach (var entry in ObjectGraph.Walk(model))
+        foreach (var entry in ObjectGraph.Walk(model, skip))
         {
             // An iterator hands out itself as an enumerator to the thread that made it. With no such thread it is pure data.
             if (IsRestartable(entry.Item))

@@ -16,6 +16,9 @@ internal sealed class ParticleRunner(Func<Checkpoint.Parameter, double> paramete
     /// <summary>What the latest step reported, if <see cref="KeepsTrail"/>.</summary>
     public Trail? Trail { get; private set; }
 
+    /// <summary>The <see cref="Trail"/> as it was at the latest observation.</summary>
+    public Trail? ObservedTrail { get; private set; }
+
     /// <summary>The first observation since this was cleared.</summary>
     public Site? Observation { get; set; }
 
@@ -72,11 +75,13 @@ internal sealed class ParticleRunner(Func<Checkpoint.Parameter, double> paramete
                     if (!observation.IsMissing) weight += Weigh(observation, step);
                     particle.Clock.Observe();
                     Observation ??= observation.Site;
+                    if (KeepsTrail) ObservedTrail = Trail;
                     break;
                 case Checkpoint.Factor factor:
                     weight += Legal(factor.LogWeight.Value, factor, null, factor.LogWeight.Value, step);
                     particle.Clock.Observe();
                     Observation ??= factor.Site;
+                    if (KeepsTrail) ObservedTrail = Trail;
                     break;
                 case Checkpoint.Track track:
                     if (!double.IsFinite(track.Value.Value)) throw Fault(track, null, track.Value.Value, step);
