@@ -22,6 +22,12 @@ internal sealed class ChainRecord
 
     /// <summary>Sweeps that changed something near the start of the path.</summary>
     public Tally EarlyRenewal { get; set; }
+
+    /// <summary>Proposals that were rejected because the model failed at them.</summary>
+    public int Failures { get; set; }
+
+    /// <summary>The model's error at the first of those.</summary>
+    public string? FirstFailure { get; set; }
 }
 
 internal readonly record struct Tally(long Successes, long Trials)

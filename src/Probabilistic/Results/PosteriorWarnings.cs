@@ -19,6 +19,12 @@ internal static class PosteriorWarnings
         if (chains.Length == 1 && parameters.Count > 0)
             yield return "One chain cannot show that it has missed part of the posterior. Run or merge several Chains.";
 
+        if (Where(IsBeyondPrior, marginal => Result.Figure(marginal.Quantile(0.5))) is { } beyond)
+            yield return $"The posterior lies far out in the prior's tail for {beyond}: the prior and the data disagree, and the answer may owe much to the prior. Check its scale and units, or widen it.";
+        if (chains.Sum(chain => chain.Failures) is > 0 and var failures)
+            yield return Invariant($"The model failed at {failures} of {chains.Sum(chain => chain.Acceptance.Trials)} proposals, which were rejected. ")
+                + $"That is harmless only if their parameters lie far from the posterior. The first: {chains.First(chain => chain.Failures > 0).FirstFailure}";
+
         foreach (var (place, chain) in chains.Index())
         {
             var (name, stay) = parameters.Select(entry => (entry.Key, LongestStay(entry.Value.Chains[place]))).DefaultIfEmpty(("", 0)).MaxBy(entry => entry.Item2);
@@ -30,6 +36,20 @@ internal static class PosteriorWarnings
         if (chains.Where(chain => chain.EarlyRenewal.Trials >= 20).Select(chain => chain.EarlyRenewal.Rate()).DefaultIfEmpty(1).Min() is < LeastRenewal and var rate)
             yield return Invariant($"Only {100 * rate:F1}% of sweeps renewed the early states, so the draws depend on the first path however good the ESS looks. ")
                 + "Use PathUpdate.AncestorSampling or more Particles, or use Pmmh.";
+    }
+
+    /// <summary>
+    /// Whether nearly all of the posterior lies past the prior's last draw, by a gap that is wide beside the spacing of
+    /// the last ones. A vague prior has no draws near its bound either, but they do not thin out towards it.
+    /// </summary>
+    private static bool IsBeyondPrior(Marginal marginal)
+    {
+        const int FewestDraws = 500, Outermost = 20;
+        if (marginal.PriorDraws.Length < FewestDraws || marginal.Draws.Count == 0) return false;
+        double[] prior = [.. marginal.PriorDraws.Order()];
+        var median = marginal.Quantile(0.5);
+        return (marginal.Quantile(0.95) < prior[0] && prior[0] - median > 0.5 * (prior[Outermost] - prior[0]))
+            || (marginal.Quantile(0.05) > prior[^1] && median - prior[^1] > 0.5 * (prior[^1] - prior[^(Outermost + 1)]));
     }
 
     private static int LongestStay(IReadOnlyList<double> draws)

@@ -28,6 +28,10 @@ internal sealed class MarginalChain : Chain
     // In particles times draws. From here up, a surrogate's proposal costs little beside the filter.
     private const long CostlyWork = 300_000;
 
+    // Beyond these, the model fails where the posterior lies, and not only at wild proposals.
+    private const int MostFailuresInARow = 30, FailuresAlwaysAllowed = 20;
+    private const double MostFailingShare = 0.1;
+
     private static readonly double[] PilotsAt = [0.1, 0.25, 0.5, 0.8];
 
     private readonly Pmmh options;
@@ -35,6 +39,7 @@ internal sealed class MarginalChain : Chain
     private readonly CorrelatedNoise? correlated;
     private readonly int[] coordinates;
     private Estimator estimator;
+    private int failuresInARow;
 
     public MarginalChain(Pmmh options, ChainSetting setting, ChainState state) : base(setting, state)
     {
@@ -54,7 +59,7 @@ internal sealed class MarginalChain : Chain
     protected override void Begin(RandomStream random)
     {
         var scout = TunesParticles ? NewEstimator(1024) : estimator;
-        Point = Starts.Search(Space, random.Child(0), (point, stream) => scout.LogAt(point.Values, new RunNoise(stream)), () => scout.LastFailure);
+        Point = Starts.Search(Space, random.Child(0), (point, stream) => LogAt(scout, point, new RunNoise(stream)), () => scout.LastFailure);
         State.Walk = AdaptiveWalk.Begin(Point, coordinates);
         var sequence = new RandomSequence(random.Child(1));
         if (TunesParticles && Setting.WarmUp < 20) Pilot(sequence);
@@ -68,7 +73,7 @@ internal sealed class MarginalChain : Chain
         var walk = new AdaptiveWalk(State.Walk!, coordinates, Setting.WarmUp);
         var candidate = walk.From(Point.Free, random);
         var (proposed, stream) = (Space.AtFree(candidate.Free), random.Stream());
-        var logLikelihood = proposed.IsInside ? estimator.LogAt(proposed.Values, correlated?.Near(stream) ?? new RunNoise(stream)) : double.NegativeInfinity;
+        var logLikelihood = proposed.IsInside ? LogAt(estimator, proposed, correlated?.Near(stream) ?? new RunNoise(stream)) : double.NegativeInfinity;
         var chance = Math.Min(1, Math.Exp(logLikelihood + proposed.LogFreePrior - own.LogLikelihood - Point.LogFreePrior + candidate.LogRatio));
 
         if (!IsWarm && proposed.IsInside && estimator.Work >= CostlyWork) walk.Learn(proposed, logLikelihood);
@@ -82,6 +87,27 @@ internal sealed class MarginalChain : Chain
 
     protected override Trajectory CurrentPath(RandomStream random) =>
         estimator.DrawPath(Point.Values, correlated?.Same(new RandomStream(own.Key)) ?? new RunNoise(new RandomStream(own.Key)), random);
+
+    /// <summary>
+    /// A wild proposal can make a sound model overflow, or its equations unstable. Such a point has no likelihood, and
+    /// the result warns of any after warm-up. A model that fails often is at fault, and its error stands.
+    /// </summary>
+    private double LogAt(Estimator source, Point point, RunNoise noise)
+    {
+        try
+        {
+            var logLikelihood = source.LogAt(point.Values, noise);
+            failuresInARow = 0;
+            return logLikelihood;
+        }
+        catch (ModelException failure) when (source is not KalmanEstimator { HasRefused: true })
+        {
+            var record = State.Record;
+            if (IsWarm && Done > 0) (record.Failures, record.FirstFailure) = (record.Failures + 1, record.FirstFailure ?? failure.Message);
+            if (++failuresInARow > MostFailuresInARow || record.Failures > FailuresAlwaysAllowed + MostFailingShare * record.Acceptance.Trials) throw;
+            return double.NegativeInfinity;
+        }
+    }
 
     private void Accept(Point point, double logLikelihood, RandomStream stream)
     {
@@ -117,7 +143,7 @@ internal sealed class MarginalChain : Chain
     {
         const int Runs = 24, Fewest = 16, Most = 20_000;
         const double PlainSd = 1.2, ParticlesPerVariance = 12;
-        double[] estimates = [.. Enumerable.Range(0, Runs).Select(_ => estimator.LogAt(Point.Values, new RunNoise(random.Stream()))).Where(double.IsFinite)];
+        double[] estimates = [.. Enumerable.Range(0, Runs).Select(_ => LogAt(estimator, Point, new RunNoise(random.Stream()))).Where(double.IsFinite)];
         var growth = estimates.Length < 0.8 * Runs ? 3
             : Math.Clamp(options.Correlated ? Statistics.Sd(estimates) * Math.Sqrt(ParticlesPerVariance / own.Particles) : Math.Pow(Statistics.Sd(estimates) / PlainSd, 2), 0.3, 3);
 
@@ -134,7 +160,7 @@ internal sealed class MarginalChain : Chain
     {
         const int Runs = 24;
         const double RatioSd = 1.2, Least = 0.1;
-        double[] changes = [.. Enumerable.Range(0, Runs).Select(_ => estimator.LogAt(Point.Values, correlated!.Near(random.Stream())) - own.LogLikelihood).Where(double.IsFinite)];
+        double[] changes = [.. Enumerable.Range(0, Runs).Select(_ => LogAt(estimator, Point, correlated!.Near(random.Stream())) - own.LogLikelihood).Where(double.IsFinite)];
         var growth = changes.Length < Runs / 2 ? 0.5 : Math.Clamp(RatioSd / Statistics.Sd(changes), 0.5, 2);
         own.Innovation = Math.Clamp(own.Innovation * growth, Least, 1);
         Resize(own.Particles);
@@ -151,7 +177,7 @@ internal sealed class MarginalChain : Chain
         for (var attempt = 1; ; attempt++)
         {
             var stream = random.Stream();
-            var estimate = estimator.LogAt(Point.Values, correlated?.Near(stream) ?? new RunNoise(stream));
+            var estimate = LogAt(estimator, Point, correlated?.Near(stream) ?? new RunNoise(stream));
             if (estimate > double.NegativeInfinity) Accept(Point, estimate, stream);
             if (estimate > double.NegativeInfinity || !mustSucceed) return;
             if (TunesParticles && attempt % 3 == 0 && own.Particles < 10_000) Resize(2 * own.Particles);
