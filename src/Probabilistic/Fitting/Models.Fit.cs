@@ -19,7 +19,7 @@ public static partial class Models
         var recording = (engine.At(start) as ColumnExecutor)?.Recording;
         FittingAlgorithm chosen = recording is null ? new Psaem { Reason = "the model branches on its draws" }
             : KalmanEstimator.Objection(recording) is null ? new ExactFit { Reason = recording.HasDraws ? "the model is linear-Gaussian, so the Kalman filter is exact" : "the model has no draws" }
-            : ProposalChoice.Admits(engine, start, Proposal.Guided) ? new StochasticNewton { Reason = "the model is not linear-Gaussian, but its normal draws can be guided" }
+            : ProposalChoice.Admits(engine, start, Proposal.Guided) ? new StochasticNewton { FollowsDrift = true, Reason = "the model is not linear-Gaussian, but its normal draws can be guided" }
             : Sweeper.IsNearlyMarkov(recording) ? new Psaem { Reason = "the model is Markov, and its draws are not normal" }
             : new StochasticNewton { Reason = "its draws are not normal, and its state is a running function of them, which conditional SMC renews poorly" };
         Fit Run(FittingAlgorithm algorithm) => (algorithm with { Seed = job.Seed, UsePriors = usePriors, Starts = starts }).Run(job);

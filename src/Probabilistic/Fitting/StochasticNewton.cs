@@ -8,6 +8,9 @@ namespace Probabilistic;
 /// </summary>
 public sealed record StochasticNewton() : FittingAlgorithm(particles: 1000, iterations: 100)
 {
+    /// <summary>Whether to go further along a steady drift of the iterates. <c>model.Fit()</c> does, as its user cannot raise the iterations.</summary>
+    internal bool FollowsDrift { get; init; }
+
     private protected override string Settings => "StochasticNewton";
 
     private protected override Search NewSearch(SearchSetting setting, SearchState state)
@@ -20,7 +23,7 @@ public sealed record StochasticNewton() : FittingAlgorithm(particles: 1000, iter
 internal sealed class NewtonSearch : Search
 {
     private const double Damping = 1e-3, NegligibleGain = 0.01, AveragedShare = 0.2;
-    private const int MostHalvings = 6, MostDoublings = 2;
+    private const int MostHalvings = 6, MostDoublings = 2, DriftSpan = 6, MostDriftDoublings = 5;
 
     private readonly Information information;
     private readonly Estimator likelihood;
@@ -58,6 +61,20 @@ internal sealed class NewtonSearch : Search
         for (var doublings = 0; 4 * Done >= Options.Iterations && doublings < MostDoublings && reached > height - allowance && objective([.. origin + 2 * step]) is var further && further > reached; doublings++)
             (step, reached) = (2 * step, further);
         for (var halvings = 0; halvings < MostHalvings && !(reached > height - allowance); halvings++) reached = objective([.. origin + (step /= 2)]);
-        return reached > height - allowance ? Space.AtFree([.. origin + step]) : current;
+        if (!(reached > height - allowance)) return current;
+        var followsDrift = Options is StochasticNewton { FollowsDrift: true } && Done > DriftSpan && Done % DriftSpan == 0;
+        return Space.AtFree([.. followsDrift ? AlongDrift(origin + step, reached, objective, NegligibleGain + 3 * allowance) : origin + step]);
+    }
+
+    /// <summary>
+    /// The score of a parameter that many draws share, such as an SDE's diffusion, is so noisy that its curvature comes
+    /// out many times too high, and it creeps. Over several iterations the other parameters' moves cancel, and its own add up.
+    /// </summary>
+    private Vector<double> AlongDrift(Vector<double> best, double height, Func<double[], double> objective, double leastGain)
+    {
+        var drift = best - Vector<double>.Build.DenseOfArray(State.Course[^DriftSpan].Free);
+        for (var doublings = 0; doublings < MostDriftDoublings && objective([.. best + drift]) is var further && further > height + leastGain; doublings++)
+            (best, height, drift) = (best + drift, further, 2 * drift);
+        return best;
     }
 }

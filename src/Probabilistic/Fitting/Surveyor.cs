@@ -10,7 +10,7 @@ internal sealed class Surveyor
 {
     // In particles times steps, for one kind of measurement. Coroutines get a twentieth.
     private const double Budget = 4e7, WantedSpread = 0.3;
-    private const int Runs = 8, FewestParticles = 50, MostParticles = 50_000;
+    private const int Runs = 8, MostRounds = 5, FewestParticles = 50, MostParticles = 50_000;
 
     private readonly Engine engine;
     private readonly RandomSequence random;
@@ -70,7 +70,10 @@ internal sealed class Surveyor
         var objective = Objective(space, options, Filter(particles).Estimator(engine));
         var noise = Math.Max(spreadAtPilot * Math.Sqrt(2.0 * FewestParticles / particles), 0.01);
         var (local, radius) = (first, Math.Clamp(3 * Math.Sqrt(noise), 0.7, 4));
-        for (var round = 0; round < 2; round++)
+
+        // A round can widen a direction only so far, and the score's noise can make one far too narrow.
+        var isWidening = false;
+        for (var round = 0; round < 2 || (isWidening && round < MostRounds); round++)
         {
             var whitening = local.Whitening();
             List<double[]> design = [];
@@ -99,6 +102,7 @@ internal sealed class Surveyor
 
             // A curved ridge can make the fit indefinite. A direction that is really flat was so in the first curvature too.
             var eigen = curvature.Evd(Symmetricity.Symmetric);
+            isWidening = eigen.D.Diagonal().Minimum() < 0.5;
             curvature = eigen.EigenVectors * Matrix<double>.Build.DenseOfDiagonalVector(eigen.D.Diagonal().PointwiseMaximum(0.15)) * eigen.EigenVectors.Transpose();
             var inverse = whitening.Inverse();
             var fitted = new Quadratic(inverse.TransposeThisAndMultiply(terms.SubVector(1, size)), inverse.TransposeThisAndMultiply(curvature * inverse));
