@@ -63,6 +63,9 @@ public sealed class Dataset
         return new(layout, text.Rows(layout.Separator), options);
     }
 
+    /// <summary>The number of rows, and the names of the columns.</summary>
+    public override string ToString() => Invariant($"{(columns.Count == 0 ? 0 : columns[0].Count)} rows of {Mistakes.List(columns.Select(column => column.Name))}");
+
     private DataColumn Find(string name)
     {
         ArgumentNullException.ThrowIfNull(name);

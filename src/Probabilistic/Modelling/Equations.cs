@@ -3,9 +3,14 @@ namespace Probabilistic;
 /// <summary>The sub-models that solve differential equations over one interval. The last argument of each holds the slots for its result.</summary>
 internal static class Equations
 {
+    private const string OnTheWay = ".between";
+
     public static Func<double, Real[], Real[]> OnVectors(Func<double, Real, Real> function) => (time, state) => [function(time, state[0])];
 
-    public static Site Between(Site site) => site.Renamed($"{site.Name}.between");
+    public static Site Between(Site site) => site.Renamed(site.Name + OnTheWay);
+
+    /// <summary>The state whose values on the way would have this name, if any.</summary>
+    public static string? StateOf(string name) => name.LastIndexOf(OnTheWay, StringComparison.Ordinal) is >= 0 and var at ? name.Remove(at, OnTheWay.Length) : null;
 
     public static IEnumerable<Checkpoint> RungeKutta(Real[] state, Func<double, Real[], Real[]> slope, TimeGrid grid, Real[] next)
     {
@@ -37,8 +42,17 @@ internal static class Equations
     /// <summary>The function gets a copy and gives one, since it may write to its argument or use one array for every answer.</summary>
     private static Real[] Evaluate(Func<double, Real[], Real[]> function, TimeGrid grid, double step, Real[] state)
     {
-        var values = function(grid.At(step), [.. state]);
-        return values?.Length == state.Length ? [.. values]
+        Real[]? values;
+        try
+        {
+            values = function(grid.At(step), [.. state])?.Select(value => value.Resolved).ToArray();
+        }
+        catch (ModelException unset) when (unset.Message.Contains(Invariant($":{grid.Site.Line}) was read before"), StringComparison.Ordinal))
+        {
+            throw new ModelException($"A function of {grid.Site} reads the variable that the equation is to set. Use the function's own second argument for the state, as in (t, s) => -s.", unset);
+        }
+
+        return values?.Length == state.Length ? values
             : throw new ModelException(Invariant($"A function of {grid.Site} gave {values?.Length ?? 0} values for a state of {state.Length} entries. Give one for each entry."));
     }
 

@@ -58,4 +58,7 @@ public sealed class Marginal
         var moved = even.Any(chain => chain.Any(value => value != chain[0]));
         return [.. covariance.Take(Math.Min(Mistakes.AtLeast(maxLag, 0, nameof(maxLag)), covariance.Length) + 1).Select(value => moved ? value / covariance[0] : 1)];
     }
+
+    /// <summary>The mean, the sd and the central 90% interval.</summary>
+    public override string ToString() => $"{Result.Figure(Mean)} ± {Result.Figure(Sd)}, 90% from {Result.Figure(Quantile(0.05))} to {Result.Figure(Quantile(0.95))}";
 }

@@ -23,6 +23,10 @@ public sealed class StateSummary
     /// <summary>The quantiles at one probability. A particle filter finds them on demand, by repeating its run.</summary>
     public IReadOnlyList<double> Quantile(double probability) => quantiles.GetOrAdd(Mistakes.Share(probability, nameof(probability)), quantile).AsReadOnly();
 
+    /// <summary>The mean and sd of the last value, and how many there are.</summary>
+    public override string ToString() => Mean.Count == 0 ? "no values"
+        : $"{Result.Figure(Mean[^1])} ± {Result.Figure(Sd[^1])}" + (Mean.Count == 1 ? "" : Invariant($", the last of {Mean.Count} values"));
+
     /// <summary>Summaries of equally likely paths.</summary>
     internal static Named<StateSummary> Of(IReadOnlyList<Trajectory> paths) =>
         new("state", paths.Select(path => path.Layout).Distinct().SelectMany(layout => layout.Names).Distinct().Select(name => (name, Of(paths, name))));
