@@ -38,15 +38,20 @@ public class SlipTests
         var result = new KalmanFilter().Run(Wander());
         Assert.DoesNotContain("level.between", new Drawn(result.PlotStates()).Texts);
         Assert.Contains("level.between", new Drawn(result.PlotStates("level.between")).Texts);
+
+        var forecast = new ParticleFilter { Seed = 1 }.Forecast(Wander(last: double.NaN), draws: 50);
+        Assert.DoesNotContain("level.between", new Drawn(forecast.PlotBands()).Texts);
+        Assert.Contains("level.between", new Drawn(forecast.PlotBands("level.between")).Texts);
+        Assert.StartsWith("A path of level.between (3), level (1), ", forecast.Paths[0].ToString());
     }
 
-    private static IEnumerable<Checkpoint> Wander()
+    private static IEnumerable<Checkpoint> Wander(double last = 0.5)
     {
         Real level = 0;
         for (var time = 0; time < 3; time++)
         {
             yield return Sde(level, (_, x) => -x, (_, _) => 1, time, time + 1, 0.25, out level);
-            yield return Observe(Normal(level, 1), 0.5);
+            yield return Observe(Normal(level, 1), time < 2 ? 0.5 : last, name: "y");
         }
     }
 }

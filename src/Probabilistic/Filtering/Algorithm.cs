@@ -26,8 +26,8 @@ public abstract record Algorithm
     /// <summary>Hears of the run's progress and its running diagnostics. It changes no result.</summary>
     public RunMonitor? Monitor { get; init; }
 
-    internal Job Begin(IEnumerable<Checkpoint> model, CancellationToken cancellation) =>
-        new(new PreparedModel(model, Execution, new Limits(CheckpointLimit, cancellation)), Seed ?? Random.Shared.Next(), Threads) { Monitor = Monitor };
+    internal Job Begin(IEnumerable<Checkpoint> model, CancellationToken cancellationToken) =>
+        new(new PreparedModel(model, Execution, new Limits(CheckpointLimit, cancellationToken)), Seed ?? Random.Shared.Next(), Threads) { Monitor = Monitor };
 }
 
 /// <summary>An algorithm that runs a model to a result.</summary>
@@ -38,7 +38,7 @@ public abstract record Algorithm<TResult> : Algorithm where TResult : Result
     }
 
     /// <summary>Runs the model. Cancelling returns what has been computed so far, or throws if there is nothing yet.</summary>
-    public TResult Run(IEnumerable<Checkpoint> model, CancellationToken cancellation = default) => Run(Begin(model, cancellation));
+    public TResult Run(IEnumerable<Checkpoint> model, CancellationToken cancellationToken = default) => Run(Begin(model, cancellationToken));
 
     internal abstract TResult Run(Job job);
 }

@@ -19,7 +19,7 @@ public sealed record ConditionalSmc : Algorithm
     public int BlockLength { get; init => field = Mistakes.AtLeast(value, 1); } = 10;
 
     /// <summary>Prepares a model for many sweeps.</summary>
-    public PathKernel Kernel(IEnumerable<Checkpoint> model, CancellationToken cancellation = default) => new(Begin(model, cancellation), this);
+    public PathKernel Kernel(IEnumerable<Checkpoint> model, CancellationToken cancellationToken = default) => new(Begin(model, cancellationToken), this);
 }
 
 /// <summary>Conditional SMC prepared for one model. Each call uses fresh random numbers, and calls from several threads take turns.</summary>

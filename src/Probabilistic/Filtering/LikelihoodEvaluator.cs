@@ -4,7 +4,7 @@ namespace Probabilistic;
 public sealed record LikelihoodEvaluator : Algorithm
 {
     /// <summary>Prepares a model for many evaluations.</summary>
-    public JointDensity Density(IEnumerable<Checkpoint> model, CancellationToken cancellation = default) => new(new Engine(Begin(model, cancellation).Model));
+    public JointDensity Density(IEnumerable<Checkpoint> model, CancellationToken cancellationToken = default) => new(new Engine(Begin(model, cancellationToken).Model));
 }
 
 /// <summary>p(path, data | parameters) for one model. Calls from several threads take turns.</summary>

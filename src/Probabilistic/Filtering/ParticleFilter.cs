@@ -16,9 +16,9 @@ public sealed record ParticleFilter : Algorithm<FilterResult>
     public Proposal Proposal { get; init => field = Mistakes.Defined(value); }
 
     /// <summary>Prepares a model with free parameters for many estimates of its likelihood.</summary>
-    public Likelihood Likelihood(IEnumerable<Checkpoint> model, CancellationToken cancellation = default)
+    public Likelihood Likelihood(IEnumerable<Checkpoint> model, CancellationToken cancellationToken = default)
     {
-        var job = Begin(model, cancellation);
+        var job = Begin(model, cancellationToken);
         return new Likelihood(job, Estimator(new Engine(job.Model), job.Threads));
     }
 

@@ -11,10 +11,10 @@ public static partial class Models
     /// <param name="usePriors">Whether to maximise the posterior density in place of the likelihood.</param>
     /// <param name="starts">The number of searches, of which the best is returned.</param>
     /// <param name="monitor">Hears of the progress.</param>
-    /// <param name="cancellation">Stops the fit, and returns what it has reached.</param>
-    public static Fit Fit(this IEnumerable<Checkpoint> model, long? seed = null, bool usePriors = false, int starts = 1, RunMonitor? monitor = null, CancellationToken cancellation = default)
+    /// <param name="cancellationToken">Stops the fit, and returns what it has reached.</param>
+    public static Fit Fit(this IEnumerable<Checkpoint> model, long? seed = null, bool usePriors = false, int starts = 1, RunMonitor? monitor = null, CancellationToken cancellationToken = default)
     {
-        var job = new ExactFit { Seed = seed, Monitor = monitor }.Begin(model, cancellation);
+        var job = new ExactFit { Seed = seed, Monitor = monitor }.Begin(model, cancellationToken);
         var (engine, start) = (new Engine(job.Model), job.Model.Parameters.Start);
         var recording = (engine.At(start) as ColumnExecutor)?.Recording;
         FittingAlgorithm chosen = recording is null ? new Psaem { Reason = "the model branches on its draws" }

@@ -36,6 +36,9 @@ public sealed class Trajectory : IImmutable
     /// <summary>A copy of the values that a name took, in order.</summary>
     public double[] this[string name] =>
         Layout.PlacesOf(name) is { Length: > 0 } places ? [.. places.Select(place => Values[place])] : throw Mistakes.UnknownName("name", name, Names);
+
+    /// <summary>The names, each with its number of values.</summary>
+    public override string ToString() => $"A path of {Mistakes.List(Names.Select(name => Invariant($"{name} ({Layout.PlacesOf(name).Length})")))}";
 }
 
 internal enum ReportKind

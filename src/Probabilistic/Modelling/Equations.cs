@@ -9,8 +9,9 @@ internal static class Equations
 
     public static Site Between(Site site) => site.Renamed(site.Name + OnTheWay);
 
-    /// <summary>The state whose values on the way would have this name, if any.</summary>
-    public static string? StateOf(string name) => name.LastIndexOf(OnTheWay, StringComparison.Ordinal) is >= 0 and var at ? name.Remove(at, OnTheWay.Length) : null;
+    /// <summary>For plots, in which an SDE's values on the way would show each of its states a second time.</summary>
+    public static IEnumerable<string> WithoutValuesOnTheWay(IReadOnlyCollection<string> names) =>
+        names.Where(name => !(name.LastIndexOf(OnTheWay, StringComparison.Ordinal) is >= 0 and var at && names.Contains(name.Remove(at, OnTheWay.Length))));
 
     public static IEnumerable<Checkpoint> RungeKutta(Real[] state, Func<double, Real[], Real[]> slope, TimeGrid grid, Real[] next)
     {

@@ -73,9 +73,7 @@ internal sealed class StateCharts(Result result, IReadOnlyDictionary<string, Sta
         string[] single = [.. drawn.Except(withData).Where(name => states[name].Mean.Count == 1)];
         if (drawn.All(name => states[name].Mean.Count == 1)) return withData.Union(drawn);
         if (single.Length > 0) notes.Add($"Not shown, having one value only: {string.Join(", ", single.Take(5))}{(single.Length > 5 ? Invariant($" and {single.Length - 5} more") : "")}.");
-
-        // An SDE's values on the way would show each of its states a second time.
-        return withData.Union(drawn.Except(single).Where(name => !(Equations.StateOf(name) is { } state && drawn.Contains(state))));
+        return withData.Union(Equations.WithoutValuesOnTheWay(drawn).Except(single));
     }
 
     private Plot Of(Panel[] panels) => new(drawn.Length == 0 ? "Data" : "States", Aligned(panels), notes: notes.Distinct());

@@ -10,7 +10,9 @@ public static partial class Predictions
         ArgumentNullException.ThrowIfNull(prediction);
         List<string> notes = [];
         var series = prediction.Series.OrderByDescending(one => one.IsObserved).ToDictionary(one => one.Name);
-        var chosen = Plots.Choose("state or observation", series.Keys, names, names?.Length > 0 ? MostNamedPanels : MostPanels, notes);
+        ArgumentNullException.ThrowIfNull(names);
+        var isNamed = names.Length > 0;
+        var chosen = Plots.Choose("state or observation", isNamed ? series.Keys : Equations.WithoutValuesOnTheWay(series.Keys), names, isNamed ? MostNamedPanels : MostPanels, notes);
         return new Plot("Predictions", StateCharts.Aligned([.. chosen.Select(name => BandPanel(prediction, series[name]))]), notes: notes);
     }
 

@@ -61,8 +61,8 @@ public sealed class Fit : Result
 
     /// <summary>A parameter's profile likelihood and its confidence interval. It repeats the fit at a dozen or so values.</summary>
     /// <exception cref="InvalidOperationException">The fit was loaded from a file, and so has no model.</exception>
-    public Profile Profile(string name, double level = 0.95, RunMonitor? monitor = null, CancellationToken cancellation = default) =>
-        profile(name, level is > 0 and < 1 ? level : throw new ArgumentOutOfRangeException(nameof(level), level, "The level must be between 0 and 1."), monitor, cancellation);
+    public Profile Profile(string name, double level = 0.95, RunMonitor? monitor = null, CancellationToken cancellationToken = default) =>
+        profile(name, level is > 0 and < 1 ? level : throw new ArgumentOutOfRangeException(nameof(level), level, "The level must be between 0 and 1."), monitor, cancellationToken);
 
     private protected override void Write(string path) => Archive.Write(path, Kind, new FitDocument(SavedProvenance.Of(Provenance), Record), StorageJson.Fit);
 }

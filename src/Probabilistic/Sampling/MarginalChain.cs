@@ -89,8 +89,8 @@ internal sealed class MarginalChain : Chain
         estimator.DrawPath(Point.Values, correlated?.Same(new RandomStream(own.Key)) ?? new RunNoise(new RandomStream(own.Key)), random);
 
     /// <summary>
-    /// A wild proposal can make a sound model overflow, or its equations unstable. Such a point has no likelihood, and
-    /// the result warns of any after warm-up. A model that fails often is at fault, and its error stands.
+    /// A wild proposal can make a sound model overflow, or its equations unstable. If that is allowed, such a point has no
+    /// likelihood, and the result warns of any after warm-up. A model that fails often is at fault, and its error stands.
     /// </summary>
     private double LogAt(Estimator source, Point point, RunNoise noise)
     {
@@ -102,6 +102,7 @@ internal sealed class MarginalChain : Chain
         }
         catch (ModelException failure) when (source is not KalmanEstimator { HasRefused: true })
         {
+            if (!options.RejectFailures) throw new ModelException($"{failure.Message} If those parameters lie far from the posterior, set Pmmh's RejectFailures.");
             var record = State.Record;
             if (IsWarm && Done > 0) (record.Failures, record.FirstFailure) = (record.Failures + 1, record.FirstFailure ?? failure.Message);
             if (++failuresInARow > MostFailuresInARow || record.Failures > FailuresAlwaysAllowed + MostFailingShare * record.Acceptance.Trials) throw;

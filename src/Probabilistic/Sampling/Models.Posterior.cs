@@ -13,9 +13,9 @@ public static partial class Models
     /// <param name="seed">Unset, it is random, and the result reports it.</param>
     /// <param name="iterations">The draws that each of the four chains keeps.</param>
     /// <param name="monitor">Hears of the progress.</param>
-    /// <param name="cancellation">Returns the draws kept so far, or throws if there are none yet.</param>
-    public static Posterior Posterior(this IEnumerable<Checkpoint> model, long? seed = null, int iterations = 2000, RunMonitor? monitor = null, CancellationToken cancellation = default) =>
-        SamplerChoice.Run(new Pmmh { Iterations = iterations }, new Pmmh { Seed = seed, Monitor = monitor }.Begin(model, cancellation));
+    /// <param name="cancellationToken">Returns the draws kept so far, or throws if there are none yet.</param>
+    public static Posterior Posterior(this IEnumerable<Checkpoint> model, long? seed = null, int iterations = 2000, RunMonitor? monitor = null, CancellationToken cancellationToken = default) =>
+        SamplerChoice.Run(new Pmmh { Iterations = iterations, RejectFailures = true }, new Pmmh { Seed = seed, Monitor = monitor }.Begin(model, cancellationToken));
 }
 
 /// <summary>Chooses how to sample a model's posterior, and says why in the result.</summary>

@@ -18,10 +18,17 @@ public sealed record Pmmh : SamplingAlgorithm
     /// </summary>
     public bool Correlated { get; init; }
 
+    /// <summary>
+    /// Rejects a proposal at which the model fails, as an equation may far from the posterior, and warns of it. By default
+    /// the model's error is thrown, as it also is if failures are frequent.
+    /// </summary>
+    public bool RejectFailures { get; init; }
+
     /// <summary>An exact likelihood to use in place of particles, and its name.</summary>
     internal (string Name, Func<Engine, Estimator> Make)? Exact { get; init; }
 
-    private protected override string Settings => Invariant($"Pmmh, {(Exact is not null ? "no" : Particles is null ? "tuned" : Invariant($"{Particles}"))} particles, resample below {ResampleBelow}, correlated {Correlated}");
+    private protected override string Settings => Invariant($"Pmmh, {(Exact is not null ? "no" : Particles is null ? "tuned" : Invariant($"{Particles}"))} particles, resample below {ResampleBelow}, correlated {Correlated}")
+        + (RejectFailures ? ", failures rejected" : "");
 
     private protected override Chain NewChain(ChainSetting setting, ChainState state) => new MarginalChain(this, setting, state);
 }

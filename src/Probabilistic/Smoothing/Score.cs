@@ -85,10 +85,10 @@ public static class Scores
     /// <param name="filter">The filter whose particles carry the derivatives. It runs on one thread.</param>
     /// <param name="model">The model.</param>
     /// <param name="withHessian">False leaves out the second derivatives, whose cost grows as the square of the number of parameters.</param>
-    /// <param name="cancellation">Stops any later estimate.</param>
-    public static Score Score(this ParticleFilter filter, IEnumerable<Checkpoint> model, bool withHessian = true, CancellationToken cancellation = default)
+    /// <param name="cancellationToken">Stops any later estimate.</param>
+    public static Score Score(this ParticleFilter filter, IEnumerable<Checkpoint> model, bool withHessian = true, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(filter);
-        return new Score(filter.Begin(model, cancellation), filter, withHessian);
+        return new Score(filter.Begin(model, cancellationToken), filter, withHessian);
     }
 }

@@ -173,9 +173,9 @@ public class ForecastTests
         using var source = new CancellationTokenSource();
         using var monitor = new RunMonitor();
         using var listening = monitor.Subscribe(_ => source.Cancel());
-        var forecast = Drawn.Value.Forecast(Free(Longer), draws: 10, filter: new() { Threads = 1 }, monitor: monitor, cancellation: source.Token);
+        var forecast = Drawn.Value.Forecast(Free(Longer), draws: 10, filter: new() { Threads = 1 }, monitor: monitor, cancellationToken: source.Token);
         Assert.Equal((false, 1), (forecast.IsComplete, forecast.Paths.Count));
-        Assert.ThrowsAny<OperationCanceledException>(() => Fitted.Value.Simulate(Free(Longer), cancellation: source.Token));
+        Assert.ThrowsAny<OperationCanceledException>(() => Fitted.Value.Simulate(Free(Longer), cancellationToken: source.Token));
     }
 
     [Fact]

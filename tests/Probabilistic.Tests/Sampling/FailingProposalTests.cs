@@ -27,7 +27,7 @@ public class FailingProposalTests
     [Theory, InlineData(Execution.Columns), InlineData(Execution.Coroutines)]
     public void Rare_failures_are_rejected_and_reported(Execution execution)
     {
-        var posterior = new Pmmh { Particles = 8, Seed = 1, Execution = execution }.Run(Rooted(edge: 4));
+        var posterior = new Pmmh { Particles = 8, Seed = 1, Execution = execution, RejectFailures = true }.Run(Rooted(edge: 4));
         var level = posterior.Parameters["level"];
         Assert.Equal(0, level.Mean, 4 * level.MonteCarloError);
         Assert.Matches(@"failed at \d+ of 8000 proposals.*'root'.*level = ", Assert.Single(posterior.Warnings));
@@ -35,7 +35,11 @@ public class FailingProposalTests
 
     [Theory, InlineData(0), InlineData(-1000)]
     public void A_model_that_fails_where_the_posterior_lies_keeps_its_error(double edge) =>
-        Assert.Contains("'root'", Assert.Throws<ModelException>(() => new Pmmh { Particles = 8, Seed = 1 }.Run(Rooted(edge))).Message);
+        Assert.Contains("'root'", Assert.Throws<ModelException>(() => new Pmmh { Particles = 8, Seed = 1, RejectFailures = true }.Run(Rooted(edge))).Message);
+
+    [Fact]
+    public void Even_a_rare_failure_is_an_error_unless_it_was_allowed() =>
+        Assert.Matches("'root'.*level = .*RejectFailures", Assert.Throws<ModelException>(() => new Pmmh { Particles = 8, Seed = 1 }.Run(Rooted(edge: 4))).Message);
 
     [Theory, InlineData(false), InlineData(true)]
     public void A_prior_on_the_wrong_scale_gets_a_warning_and_a_vague_one_does_not(bool isVague)

@@ -40,7 +40,7 @@ public class SamplerChoiceTests
     }
 
     [Fact]
-    public void Cancelling_before_any_draw_throws() => Assert.ThrowsAny<OperationCanceledException>(() => Cases.Nile().Posterior(cancellation: new CancellationToken(canceled: true)));
+    public void Cancelling_before_any_draw_throws() => Assert.ThrowsAny<OperationCanceledException>(() => Cases.Nile().Posterior(cancellationToken: new CancellationToken(canceled: true)));
 
     private static void AssertSays(Posterior posterior, params string[] parts) => Assert.All(parts, part => Assert.Contains(part, posterior.Method, StringComparison.Ordinal));
 

@@ -82,10 +82,11 @@ public sealed class FormatTests : FolderTest
     internal static string Fixture(string name) => Path.Combine(Records.Repository, "tests", "Probabilistic.Tests", "Storage", "Format1", name);
 
     [Fact]
-    public void No_stored_member_has_been_renamed()
+    public void No_stored_member_has_been_renamed_and_each_is_listed()
     {
-        string[] present = [.. Members()];
-        Assert.All(File.ReadAllLines(Fixture("members.txt")), member => Assert.Contains(present, now => now == member || now.StartsWith(member + "|", StringComparison.Ordinal)));
+        string[] present = [.. Members()], listed = File.ReadAllLines(Fixture("members.txt"));
+        Assert.All(listed, member => Assert.Contains(present, now => now == member || now.StartsWith(member + "|", StringComparison.Ordinal)));
+        Assert.Empty(present.Except(listed));
     }
 
     [Fact]

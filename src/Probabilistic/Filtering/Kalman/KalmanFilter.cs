@@ -23,12 +23,12 @@ public sealed record KalmanFilter : Algorithm<FilterResult>
     public KalmanVariant Variant { get; init => field = Mistakes.Defined(value); }
 
     /// <summary>As <see cref="Algorithm{TResult}.Run(IEnumerable{Checkpoint}, CancellationToken)"/>, but each state is given all the observations.</summary>
-    public FilterResult Smooth(IEnumerable<Checkpoint> model, CancellationToken cancellation = default) => KalmanRun.Result(Begin(model, cancellation), Variant, smooths: true);
+    public FilterResult Smooth(IEnumerable<Checkpoint> model, CancellationToken cancellationToken = default) => KalmanRun.Result(Begin(model, cancellationToken), Variant, smooths: true);
 
     /// <summary>Prepares a model with free parameters for many evaluations of its likelihood, which is approximate unless <see cref="Variant"/> is exact.</summary>
-    public Likelihood Likelihood(IEnumerable<Checkpoint> model, CancellationToken cancellation = default)
+    public Likelihood Likelihood(IEnumerable<Checkpoint> model, CancellationToken cancellationToken = default)
     {
-        var job = Begin(model, cancellation);
+        var job = Begin(model, cancellationToken);
         var estimator = new KalmanEstimator(new Engine(job.Model)) { Variant = Variant };
         estimator.PassAt(job.Model.Parameters.Provisional);
         return new Likelihood(job, estimator);
