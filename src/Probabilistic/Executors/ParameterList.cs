@@ -25,6 +25,9 @@ internal sealed class ParameterList
 
     public static ModelException NotAlwaysDeclared(Site site) => new($"The parameter {site} is declared in some runs of the model only. Declare it before any branch.");
 
+    public static ArgumentException NotFree(string name, IEnumerable<string> free, string argument) =>
+        new($"'{name}' is not a free parameter of the model. Those are: {Mistakes.List(free)}.", argument);
+
     public Site SiteOf(int index) => free.GetAt(index).Value.Site;
 
     public int IndexOf(Checkpoint.Parameter parameter) => free.IndexOf(parameter.Name) is >= 0 and var index ? index : throw NotAlwaysDeclared(parameter.Site);
@@ -50,7 +53,7 @@ internal sealed class ParameterList
     {
         var named = Mistakes.NamedValues(values);
         foreach (var name in named.Keys)
-            if (!free.ContainsKey(name)) throw new ArgumentException($"'{name}' is not a free parameter of the model. Those are: {Mistakes.List(Names)}.", nameof(values));
+            if (!free.ContainsKey(name)) throw NotFree(name, Names, nameof(values));
         return named.Count == Count ? [.. Names.Select(name => named[name])]
             : throw new ArgumentException($"No value is given for {Mistakes.List(Names.Except(named.Keys))}. Give every free parameter one, or hold it with Fix.", nameof(values));
     }

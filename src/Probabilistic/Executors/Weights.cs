@@ -42,6 +42,9 @@ internal sealed unsafe class Weights
 
     public double Ess { get; private set; }
 
+    /// <summary>Whether next to none of a fair number of particles carry the weight.</summary>
+    public bool HasCollapsed => Count >= 10 && Ess > 0 && Ess < Math.Max(1.5, 0.002 * Count);
+
     public double this[int slot] => Relative[slot] * scales[slot / Lanes.Block] / Total;
 
     /// <summary>What turns a block's <see cref="Relative"/> weights into terms of <see cref="Total"/>.</summary>

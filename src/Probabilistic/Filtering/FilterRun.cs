@@ -3,8 +3,6 @@ namespace Probabilistic;
 /// <summary>A run of the filter that collects summaries. Quantiles need a sort at every step, so it is repeated for them on demand.</summary>
 internal sealed class FilterRun(Job job, ParticleFilter filter, string method, int lag)
 {
-    private static readonly double[] UsualProbabilities = [0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975];
-
     private readonly Engine engine = new(job.Model);
     private readonly List<(double[] Probabilities, Summaries Summaries)> repeats = [];
     private double logLikelihood;
@@ -29,7 +27,7 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
             ess.Add(population.Weights.Ess);
             increments.Add(smc.LogLikelihood - logLikelihood);
             logLikelihood = smc.LogLikelihood;
-            if (site is not null && filter.Particles >= 10 && ess[^1] > 0 && ess[^1] < Math.Max(1.5, 0.002 * filter.Particles))
+            if (site is not null && population.Weights.HasCollapsed)
                 collapse = collapse is var (step, first, count) ? (step, first, count + 1) : (ess.Count - 1, site, 1);
             if (meter.IsDue && smc.CanGoOn) Report((population as ColumnPopulation)?.Recording.Steps, isLast: false);
         }
@@ -64,7 +62,7 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
         {
             if (!repeats.Exists(repeat => repeat.Probabilities.Contains(probability)))
             {
-                double[] probabilities = repeats.Count == 0 ? [probability, .. UsualProbabilities] : [probability];
+                double[] probabilities = repeats.Count == 0 ? [probability, .. StateSummary.UsualProbabilities] : [probability];
                 var again = new Summaries(probabilities, lag);
                 job.Model.Limits.Release();
                 if (Pass(filter.Estimator(engine, job.Threads, Memory.Step), again, null) != logLikelihood)

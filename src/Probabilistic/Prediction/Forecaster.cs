@@ -61,7 +61,7 @@ internal sealed class Forecaster(PredictionJob work)
             var (smc, values, collapse) = (estimator.Smc, Parameters.At(index, filters), (string?)null);
             var logLikelihood = smc.Run(values, noise, estimator.Selection, afterStep: population =>
             {
-                if (PredictionJob.HasCollapsed(population.Weights)) collapse = Invariant($"step {population.Step - 1}, {population.Observation}");
+                if (population.Weights.HasCollapsed) collapse = Invariant($"step {population.Step - 1}, {population.Observation}");
             });
             if (double.IsNegativeInfinity(logLikelihood)) return new Pass([], smc.DescribeDeath(), null);
 

@@ -43,7 +43,7 @@ internal sealed class OneStepPass
     {
         var pass = new OneStepPass();
         var logLikelihood = estimator.Smc.Run(parameters, noise, estimator.Selection, summaries: new Summaries([]) { Listener = pass.Hear },
-            afterStep: population => pass.Collapses += PredictionJob.HasCollapsed(population.Weights) ? 1 : 0);
+            afterStep: population => pass.Collapses += population.Weights.HasCollapsed ? 1 : 0);
         if (double.IsNegativeInfinity(logLikelihood)) pass.FatalName = estimator.Smc.Population.Observation?.Name;
         return pass;
     }

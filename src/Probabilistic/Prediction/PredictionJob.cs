@@ -25,9 +25,6 @@ internal sealed class PredictionJob(Job job, ParameterDraws parameters, int draw
         return new PredictionJob(job, parameters?.For(job.Model.Parameters, method, needsAll) ?? ParameterDraws.None, draws, filter);
     }
 
-    /// <summary>Whether so few particles carry the weight that a filter has lost track of the states.</summary>
-    public static bool HasCollapsed(Weights weights) => weights.Count >= 10 && weights.Ess > 0 && weights.Ess < Math.Max(1.5, 0.002 * weights.Count);
-
     /// <summary>One run with plain numbers, along a path as far as that goes. <paramref name="draw"/> chooses its random numbers.</summary>
     public PlainRun Run(double[] values, Trajectory? path, int draw) => PlainRun.Of(job.Model, values, path, job.Random.Child(0).Child(draw));
 

@@ -9,6 +9,9 @@ namespace Probabilistic;
 [TypeFormatterSource]
 public sealed class StateSummary
 {
+    /// <summary>The quantiles that are saved and exported. A filter finds them all in one repeat of its run.</summary>
+    internal static readonly double[] UsualProbabilities = [0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975];
+
     private readonly ConcurrentDictionary<double, double[]> quantiles = new();
     private readonly Func<double, double[]> quantile;
 

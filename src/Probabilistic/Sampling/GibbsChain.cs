@@ -94,7 +94,7 @@ internal sealed class GibbsChain : Chain
     }
 
     private int IndexOf(string name) => Space.Names.ToList().IndexOf(name) is >= 0 and var index ? index
-        : throw new ArgumentException($"'{name}' is not a free parameter of the model. Those are: {Mistakes.List(Space.Names)}.", nameof(name));
+        : throw ParameterList.NotFree(name, Space.Names, nameof(name));
 
     /// <summary>The chain's own random numbers, in the form that MathNet's samplers take.</summary>
     private sealed class SequenceRandom(RandomSequence sequence) : MathNet.Numerics.Random.RandomSource

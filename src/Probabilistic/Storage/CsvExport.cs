@@ -24,7 +24,7 @@ public static class CsvExport
     {
         ArgumentNullException.ThrowIfNull(parameters);
         static double[] Figures(Marginal marginal) =>
-            [marginal.Mean, marginal.Sd, .. SavedSummary.Probabilities.Select(marginal.Quantile), marginal.MonteCarloError, marginal.Ess, marginal.TailEss, marginal.RHat];
+            [marginal.Mean, marginal.Sd, .. StateSummary.UsualProbabilities.Select(marginal.Quantile), marginal.MonteCarloError, marginal.Ess, marginal.TailEss, marginal.RHat];
         CsvWriter.Write(path, [Variable, "mean", "sd", .. QuantileNames, "mcse_mean", "ess_bulk", "ess_tail", "rhat"], parameters.Keys,
             parameters.Select(parameter => new CsvRow(parameter.Key, Figures(parameter.Value))));
     }
@@ -89,11 +89,11 @@ public static class CsvExport
         CsvWriter.Write(path, [".path", ".index", .. names], [], all.SelectMany((trajectory, number) => Rows(trajectory, names).Select(row => new CsvRow(null, [number, .. row]))));
     }
 
-    private static IEnumerable<string> QuantileNames => SavedSummary.Probabilities.Select(probability => Invariant($"q{100 * probability:G4}"));
+    private static IEnumerable<string> QuantileNames => StateSummary.UsualProbabilities.Select(probability => Invariant($"q{100 * probability:G4}"));
 
     private static void SaveStates(IReadOnlyDictionary<string, StateSummary> states, string path, bool hasQuantiles) =>
         CsvWriter.Write(path, [Variable, "index", "mean", "sd", .. QuantileNames], states.Keys, SavedSummary.Of(states, hasQuantiles).SelectMany(state => state.Mean.Select((mean, index) => new CsvRow(
-            state.Name, [index, mean, state.Sd[index], .. hasQuantiles ? state.Quantiles.Select(quantile => quantile.Values[index]) : SavedSummary.Probabilities.Select(_ => double.NaN)]))));
+            state.Name, [index, mean, state.Sd[index], .. hasQuantiles ? state.Quantiles.Select(quantile => quantile.Values[index]) : StateSummary.UsualProbabilities.Select(_ => double.NaN)]))));
 
     private static IEnumerable<double[]> Rows(Trajectory trajectory, IReadOnlyList<string> names)
     {

@@ -16,11 +16,8 @@ internal sealed record SavedProvenance(string Method, long Seed, Execution Execu
 /// <param name="Quantiles">None for a cancelled filter.</param>
 internal sealed record SavedSummary(string Name, double[] Mean, double[] Sd, SavedQuantile[] Quantiles)
 {
-    /// <summary>The probabilities that outlast the particles or paths that they were found from.</summary>
-    public static readonly double[] Probabilities = [0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975];
-
     public static SavedSummary[] Of(IReadOnlyDictionary<string, StateSummary> states, bool hasQuantiles) => [.. states.Select(state => new SavedSummary(
-        state.Key, [.. state.Value.Mean], [.. state.Value.Sd], hasQuantiles ? [.. Probabilities.Select(probability => new SavedQuantile(probability, [.. state.Value.Quantile(probability)]))] : []))];
+        state.Key, [.. state.Value.Mean], [.. state.Value.Sd], hasQuantiles ? [.. StateSummary.UsualProbabilities.Select(probability => new SavedQuantile(probability, [.. state.Value.Quantile(probability)]))] : []))];
 
     public StateSummary Restore() => new(Mean, Sd, QuantileAt);
 

@@ -9,14 +9,14 @@ namespace Probabilistic;
 internal static class Starvation
 {
     [ThreadStatic]
-    private static int refusals;
+    private static bool hasOccurred;
 
     /// <summary>Whether the model has asked for a reading that has not arrived, since <see cref="Clear"/> on this thread.</summary>
-    public static bool HasOccurred => refusals > 0;
+    public static bool HasOccurred => hasOccurred;
 
-    public static void Clear() => refusals = 0;
+    public static void Clear() => hasOccurred = false;
 
-    public static void Note() => refusals++;
+    public static void Note() => hasOccurred = true;
 }
 
 /// <summary>The latest readings of a stream, as the sequence that its model loops over. All particles share it.</summary>

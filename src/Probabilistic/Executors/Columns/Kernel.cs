@@ -33,6 +33,7 @@ internal sealed unsafe class Kernel
     private readonly Graph graph;
     private readonly double[] scalars;
     private readonly int[] prelude, broadcasts, broadcastPlaces, scalarInputs, columnInputs, outputNodes, outputPlaces;
+    private readonly Routine routine;
     private int size;
 
     public Kernel(Graph graph, IEnumerable<Real> outputs, int scalarCount, int columnCount)
@@ -82,12 +83,10 @@ internal sealed unsafe class Kernel
                 if (isColumn[node[operand]] && lastUse[node[operand]] == index && !free.Contains(places[node[operand]])) free.Push(places[node[operand]]);
         }
 
-        (prelude, broadcasts, Routine) = ([.. once], [.. repeated], Routine.Of(instructions));
+        (prelude, broadcasts, routine) = ([.. once], [.. repeated], Routine.Of(instructions));
         broadcastPlaces = Array.ConvertAll(broadcasts, node => places[node]);
         outputPlaces = Array.ConvertAll(outputNodes, node => isColumn[node] ? places[node] : -1);
     }
-
-    public Routine Routine { get; }
 
     public bool UsesScalar(int input) => scalarInputs[input] >= 0;
 
@@ -118,7 +117,7 @@ internal sealed unsafe class Kernel
 
     /// <summary>Runs one block: <paramref name="count"/> particles from slot <paramref name="start"/>.</summary>
     public void Run(Workspace workspace, int start, int count, RunNoise? noise = null, long firstPosition = 0) =>
-        Routine.Run(workspace.Start, start, count, noise, firstPosition, graph.Functions);
+        routine.Run(workspace.Start, start, count, noise, firstPosition, graph.Functions);
 
     public double Read(Workspace workspace, int output, int lane) => outputPlaces[output] < 0 ? Scalar(output) : workspace.Start[outputPlaces[output] + lane];
 
