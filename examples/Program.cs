@@ -15,7 +15,15 @@ try
 {
     return root.Parse(args).Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false });
 }
-catch (Exception mistake) when (mistake is ModelException or ArgumentException or IOException or InvalidDataException or FormatException or KeyNotFoundException)
+catch (Exception mistake)
+    when (mistake
+            is ModelException
+                or ArgumentException
+                or IOException
+                or InvalidDataException
+                or FormatException
+                or KeyNotFoundException
+    )
 {
     Console.Error.WriteLine(mistake.Message);
     return 1;

@@ -30,7 +30,8 @@ static IEnumerable<Checkpoint> River(double[] flow)
     yield return Sample(Normal(1000, sd: 500), out var level);
     for (var year = 0; year < flow.Length; year++)
     {
-        if (year > 0) yield return Sample(Normal(level, Sqrt(q)), out level);
+        if (year > 0)
+            yield return Sample(Normal(level, Sqrt(q)), out level);
         yield return Observe(Normal(level, Sqrt(r)), flow[year]);
     }
 }

@@ -33,5 +33,6 @@ static IEnumerable<Checkpoint> River(double[] flow)
 
 static void Require(string name, double actual, double expected, double tolerance)
 {
-    if (!(Math.Abs(actual - expected) <= tolerance)) throw new InvalidOperationException($"{name} is {actual}, not within {tolerance} of {expected}.");
+    if (!(Math.Abs(actual - expected) <= tolerance))
+        throw new InvalidOperationException($"{name} is {actual}, not within {tolerance} of {expected}.");
 }

@@ -8,30 +8,76 @@ internal static class DengueCommand
     // By the convention of sysexits.h: the job is not done, and should be run again.
     private const int TryAgain = 75;
 
-    private static readonly Option<string?> Save = new("--save") { Description = "A file to save the finished posterior in." };
-    private static readonly Option<string?> Draws = new("--csv") { Description = "A file to write its draws to, as CSV." };
-    private static readonly Option<string> Report = CommonOptions.Report("dengue", "the posterior, unless --chain is given");
+    private static readonly Option<string?> Save = new("--save")
+    {
+        Description = "A file to save the finished posterior in.",
+    };
+    private static readonly Option<string?> Draws = new("--csv")
+    {
+        Description = "A file to write its draws to, as CSV.",
+    };
+    private static readonly Option<string> Report = CommonOptions.Report(
+        "dengue",
+        "the posterior, unless --chain is given"
+    );
 
     public static Command Create()
     {
-        var method = new Option<string>("--method") { Description = "The sampler.", DefaultValueFactory = _ => "pmmh" }.AcceptOnlyFromAmong("pmmh", "pg");
-        var published = new Option<bool>("--published") { Description = "The published size: for particle Gibbs, four chains of 10,000 iterations with 1,024 particles." };
-        var marginal = new Option<bool>("--marginal") { Description = "In particle Gibbs, move u and immune by PMMH steps." };
+        var method = new Option<string>("--method")
+        {
+            Description = "The sampler.",
+            DefaultValueFactory = _ => "pmmh",
+        }.AcceptOnlyFromAmong("pmmh", "pg");
+        var published = new Option<bool>("--published")
+        {
+            Description =
+                "The published size: for particle Gibbs, four chains of 10,000 iterations with 1,024 particles.",
+        };
+        var marginal = new Option<bool>("--marginal")
+        {
+            Description = "In particle Gibbs, move u and immune by PMMH steps.",
+        };
         var iterations = new Option<int?>("--iterations") { Description = "The draws that each chain keeps." };
         var warmUp = new Option<int?>("--warm-up") { Description = "The iterations before those." };
         var particles = new Option<int?>("--particles") { Description = "The number of particles." };
-        var state = new Option<string?>("--state") { Description = "A file to save the run in, and to resume it from." };
+        var state = new Option<string?>("--state")
+        {
+            Description = "A file to save the run in, and to resume it from.",
+        };
         var chains = CommonOptions.Count("--chains", "The number of chains in the whole run.", 4);
         var chain = new Option<int?>("--chain") { Description = "Run only the chain with this index, from 0." };
         var command = new Command("dengue", "Draws from the posterior of the dengue outbreak on Yap.")
-            { CommonOptions.Data, CommonOptions.Seed, method, published, marginal, iterations, warmUp, particles, state, chains, chain, Save, Draws, Report, Merge() };
+        {
+            CommonOptions.Data,
+            CommonOptions.Seed,
+            method,
+            published,
+            marginal,
+            iterations,
+            warmUp,
+            particles,
+            state,
+            chains,
+            chain,
+            Save,
+            Draws,
+            Report,
+            Merge(),
+        };
         command.SetAction(arguments =>
         {
-            var cases = CommonOptions.FindRecord(arguments, DengueRecord.FileName) is { } path ? DengueRecord.Read(path) : DengueRecord.Simulated();
+            var cases = CommonOptions.FindRecord(arguments, DengueRecord.FileName) is { } path
+                ? DengueRecord.Read(path)
+                : DengueRecord.Simulated();
             var large = arguments.GetValue(published);
-            SamplingAlgorithm sampler = arguments.GetValue(method) == "pg"
-                ? new ParticleGibbs { Particles = arguments.GetValue(particles) ?? (large ? 1024 : 256), MarginalParameters = arguments.GetValue(marginal) ? ["u", "immune"] : [] }
-                : new Pmmh { Particles = arguments.GetValue(particles) ?? 600 };
+            SamplingAlgorithm sampler =
+                arguments.GetValue(method) == "pg"
+                    ? new ParticleGibbs
+                    {
+                        Particles = arguments.GetValue(particles) ?? (large ? 1024 : 256),
+                        MarginalParameters = arguments.GetValue(marginal) ? ["u", "immune"] : [],
+                    }
+                    : new Pmmh { Particles = arguments.GetValue(particles) ?? 600 };
             sampler = sampler with
             {
                 Iterations = arguments.GetValue(iterations) ?? (large ? 9000 : 2000),
@@ -43,12 +89,17 @@ internal static class DengueCommand
             };
             if (RunUntilSignalled(sampler, DengueModel.Outbreak(cases)) is not { IsComplete: true } posterior)
             {
-                Console.Error.WriteLine(sampler.StateFile is null ? "Stopped. With --state, a run can be resumed." : $"Stopped. The same command resumes from {sampler.StateFile}.");
+                Console.Error.WriteLine(
+                    sampler.StateFile is null
+                        ? "Stopped. With --state, a run can be resumed."
+                        : $"Stopped. The same command resumes from {sampler.StateFile}."
+                );
                 return TryAgain;
             }
 
             Keep(posterior, arguments);
-            if (sampler.OnlyChain is null) CommonOptions.SaveReport(posterior, arguments.GetRequiredValue(Report));
+            if (sampler.OnlyChain is null)
+                CommonOptions.SaveReport(posterior, arguments.GetRequiredValue(Report));
             return 0;
         });
         return command;
@@ -56,7 +107,11 @@ internal static class DengueCommand
 
     private static Command Merge()
     {
-        var parts = new Argument<string[]>("parts") { Description = "The files that --save wrote.", Arity = ArgumentArity.OneOrMore };
+        var parts = new Argument<string[]>("parts")
+        {
+            Description = "The files that --save wrote.",
+            Arity = ArgumentArity.OneOrMore,
+        };
         var command = new Command("merge", "Joins chains that were run with --chain.") { parts, Save, Draws, Report };
         command.SetAction(arguments =>
         {
@@ -68,7 +123,9 @@ internal static class DengueCommand
         return command;
     }
 
-    /// <summary>A scheduler's SIGTERM, or Ctrl+C, cancels the run, which saves its state. Null if no draw had been kept.</summary>
+    /// <summary>
+    /// A scheduler's SIGTERM, or Ctrl+C, cancels the run, which saves its state. Null if no draw had been kept.
+    /// </summary>
     private static Posterior? RunUntilSignalled(SamplingAlgorithm sampler, IEnumerable<Checkpoint> model)
     {
         using var stop = new CancellationTokenSource();
@@ -78,7 +135,8 @@ internal static class DengueCommand
             stop.Cancel();
         }
 
-        using PosixSignalRegistration terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop), interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
+        using PosixSignalRegistration terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop),
+            interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
         try
         {
             var posterior = ProgressBar.Run(sampler, model, stop.Token);
@@ -93,7 +151,9 @@ internal static class DengueCommand
 
     private static void Keep(Posterior posterior, ParseResult arguments)
     {
-        if (arguments.GetValue(Save) is { } file) posterior.Save(file);
-        if (arguments.GetValue(Draws) is { } table) posterior.SaveCsv(table);
+        if (arguments.GetValue(Save) is { } file)
+            posterior.Save(file);
+        if (arguments.GetValue(Draws) is { } table)
+            posterior.SaveCsv(table);
     }
 }

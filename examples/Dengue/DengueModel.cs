@@ -1,14 +1,20 @@
 namespace Probabilistic.Examples;
 
-/// <summary>The 2011 dengue outbreak on Yap, in daily steps, after Funk et al. (2016) and Wigren et al. (2022).</summary>
+/// <summary>
+/// The 2011 dengue outbreak on Yap, in daily steps, after Funk et al. (2016) and Wigren et al. (2022).
+/// </summary>
 public static class DengueModel
 {
-    private const double People = 7370, MosquitoDeath = 1.0 / 7;
+    private const double People = 7370,
+        MosquitoDeath = 1.0 / 7;
 
-    /// <param name="cases">The reported cases on each day from that of the first case; NaN on a day without a report.</param>
+    /// <param name="cases">
+    /// The reported cases on each day from that of the first case; NaN on a day without a report.
+    /// </param>
     public static IEnumerable<Checkpoint> Outbreak(double[] cases)
     {
-        Species humans = new(), mosquitoes = new();
+        Species humans = new(),
+            mosquitoes = new();
         yield return Parameter(Beta(1, 1), out humans.Transmission, name: "lambdaH");
         yield return Parameter(DailyChance(meanDays: 4.4), out humans.Incubation, name: "deltaH");
         yield return Parameter(DailyChance(meanDays: 4.5), out var recovery, name: "gammaH");
@@ -46,11 +52,14 @@ public static class DengueModel
             }
 
             yield return Observe(Binomial(unreported, rho), cases[day]);
-            if (!double.IsNaN(cases[day])) unreported = 0;
+            if (!double.IsNaN(cases[day]))
+                unreported = 0;
         }
     }
 
-    /// <summary>One day's new infections and onsets in either species, given how many of the other were infectious.</summary>
+    /// <summary>
+    /// One day's new infections and onsets in either species, given how many of the other were infectious.
+    /// </summary>
     private static IEnumerable<Checkpoint> Infection(Species species, Real infectiousOthers)
     {
         yield return Sample(Binomial(species.Susceptible, -ExpM1(-infectiousOthers / People)), out var contacts);
@@ -66,6 +75,11 @@ public static class DengueModel
 
     private sealed class Species
     {
-        public Real Transmission, Incubation, Susceptible, Exposed, Infectious, Onsets;
+        public Real Transmission,
+            Incubation,
+            Susceptible,
+            Exposed,
+            Infectious,
+            Onsets;
     }
 }

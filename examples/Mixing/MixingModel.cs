@@ -16,5 +16,6 @@ public static class MixingModel
     }
 
     /// <summary>The model on a record that it made itself, with both variances 1.</summary>
-    public static IEnumerable<Checkpoint> Simulated(int steps, long seed) => Autoregression(Autoregression(new double[steps]).Fix(("q", 1), ("r", 1)).Simulate(seed)["y"]);
+    public static IEnumerable<Checkpoint> Simulated(int steps, long seed) =>
+        Autoregression(Autoregression(new double[steps]).Fix(("q", 1), ("r", 1)).Simulate(seed)["y"]);
 }

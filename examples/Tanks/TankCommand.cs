@@ -7,43 +7,94 @@ internal static class TankCommand
     public static Command Create()
     {
         var iterations = CommonOptions.Count("--iterations", "The number of PSAEM's iterations.", 50);
-        var publishedStart = new Option<bool>("--published-start") { Description = "Start PSAEM from the published start, not the nearer one." };
-        var table = new Option<bool>("--table") { Description = "Refit the four published structures by stochastic Newton." };
-        var extended = new Option<bool>("--extended") { Description = "Fit the extended model, which has no process noise." };
+        var publishedStart = new Option<bool>("--published-start")
+        {
+            Description = "Start PSAEM from the published start, not the nearer one.",
+        };
+        var table = new Option<bool>("--table")
+        {
+            Description = "Refit the four published structures by stochastic Newton.",
+        };
+        var extended = new Option<bool>("--extended")
+        {
+            Description = "Fit the extended model, which has no process noise.",
+        };
         var report = CommonOptions.Report("tanks", "the fit, or on the best of several by AIC");
-        var command = new Command("tanks", "Identifies the cascaded tanks.") { CommonOptions.Data, CommonOptions.Seed, iterations, publishedStart, table, extended, report };
+        var command = new Command("tanks", "Identifies the cascaded tanks.")
+        {
+            CommonOptions.Data,
+            CommonOptions.Seed,
+            iterations,
+            publishedStart,
+            table,
+            extended,
+            report,
+        };
         command.SetAction(arguments =>
         {
-            var (estimation, validation) = CommonOptions.FindRecord(arguments, TankRecord.FileName) is { } path ? TankRecord.Read(path) : (TankRecord.Simulated(1), TankRecord.Simulated(2));
+            var (estimation, validation) = CommonOptions.FindRecord(arguments, TankRecord.FileName) is { } path
+                ? TankRecord.Read(path)
+                : (TankRecord.Simulated(1), TankRecord.Simulated(2));
             var seed = arguments.GetValue(CommonOptions.Seed);
             List<Fit> fits = [];
-            if (arguments.GetValue(table)) fits.AddRange(PrintTable(estimation, validation, seed));
-            if (arguments.GetValue(extended)) fits.Add(PrintExtended(estimation, validation, seed));
-            if (fits.Count == 0) fits.Add(PrintPsaem(estimation, validation, arguments.GetValue(publishedStart) ? TankModel.PublishedStart : TankModel.NearerStart, arguments.GetValue(iterations), seed));
+            if (arguments.GetValue(table))
+                fits.AddRange(PrintTable(estimation, validation, seed));
+            if (arguments.GetValue(extended))
+                fits.Add(PrintExtended(estimation, validation, seed));
+            if (fits.Count == 0)
+                fits.Add(
+                    PrintPsaem(
+                        estimation,
+                        validation,
+                        arguments.GetValue(publishedStart) ? TankModel.PublishedStart : TankModel.NearerStart,
+                        arguments.GetValue(iterations),
+                        seed
+                    )
+                );
             CommonOptions.SaveReport(fits.MinBy(fit => fit.Aic)!, arguments.GetRequiredValue(report));
         });
         return command;
     }
 
-    private static Fit PrintPsaem(TankRecord estimation, TankRecord validation, double[] start, int iterations, long seed)
+    private static Fit PrintPsaem(
+        TankRecord estimation,
+        TankRecord validation,
+        double[] start,
+        int iterations,
+        long seed
+    )
     {
         IEnumerable<Checkpoint> Model(TankRecord record) => TankModel.Tanks(record, start);
-        var candidate = new FittedStructure(Model, ProgressBar.Run(new Psaem { Particles = 50, Iterations = iterations, Seed = seed }, Model(estimation)));
-        Console.WriteLine($"{candidate.Fit}\n\n{"",-6}{"here",10}{"published",12}");
-        foreach (var (name, published) in TankRecord.PublishedPsaem) Console.WriteLine($"{name,-6}{candidate.Fit.Parameters[name].Value,10:F4}{published,12:F4}");
-        Console.WriteLine($"{"e_RMS",-6}{candidate.ErrorOn(validation),10:F3}{0.29,12:F2}");
+        var candidate = new FittedStructure(
+            Model,
+            ProgressBar.Run(
+                new Psaem
+                {
+                    Particles = 50,
+                    Iterations = iterations,
+                    Seed = seed,
+                },
+                Model(estimation)
+            )
+        );
+        Console.WriteLine($"{candidate.Fit}\n\n{"", -6}{"here", 10}{"published", 12}");
+        foreach (var (name, published) in TankRecord.PublishedPsaem)
+            Console.WriteLine($"{name, -6}{candidate.Fit.Parameters[name].Value, 10:F4}{published, 12:F4}");
+        Console.WriteLine($"{"e_RMS", -6}{candidate.ErrorOn(validation), 10:F3}{0.29, 12:F2}");
         return candidate.Fit;
     }
 
     private static List<Fit> PrintTable(TankRecord estimation, TankRecord validation, long seed)
     {
-        Console.WriteLine($"{"free",-12}{"log-likelihood",16}{"published",11}{"e_RMS",8}{"published",11}");
+        Console.WriteLine($"{"free", -12}{"log-likelihood", 16}{"published", 11}{"e_RMS", 8}{"published", 11}");
         List<string> warnings = [];
         List<Fit> fits = [];
         foreach (var (free, dropped, logLikelihood, error) in TankStudies.Structures)
         {
             var candidate = ProgressBar.Show(monitor => TankStudies.FitStructure(estimation, dropped, seed, monitor));
-            Console.WriteLine($"{free,-12}{candidate.Fit.LogLikelihood,16:F1}{logLikelihood,11}{candidate.ErrorOn(validation),8:F3}{error,11:F2}");
+            Console.WriteLine(
+                $"{free, -12}{candidate.Fit.LogLikelihood, 16:F1}{logLikelihood, 11}{candidate.ErrorOn(validation), 8:F3}{error, 11:F2}"
+            );
             warnings.AddRange(candidate.Fit.Warnings.Select(warning => $"Warning ({free}): {warning}"));
             fits.Add(candidate.Fit);
         }
@@ -55,9 +106,12 @@ internal static class TankCommand
     private static Fit PrintExtended(TankRecord estimation, TankRecord validation, long seed)
     {
         var variants = ProgressBar.Show(monitor => TankStudies.FitExtended(estimation, seed, monitor));
-        Console.WriteLine($"{"also free",-18}{"AIC",9}{"error on the estimation record",32}");
-        foreach (var (name, candidate) in variants) Console.WriteLine($"{name,-18}{candidate.Fit.Aic,9:F1}{candidate.ErrorOn(estimation),32:F3}");
-        Console.WriteLine($"\n{variants[0].Fitted.Fit}\n\nIts e_RMS on the validation record is {variants[0].Fitted.ErrorOn(validation):F3}; the published model's is 0.28.");
+        Console.WriteLine($"{"also free", -18}{"AIC", 9}{"error on the estimation record", 32}");
+        foreach (var (name, candidate) in variants)
+            Console.WriteLine($"{name, -18}{candidate.Fit.Aic, 9:F1}{candidate.ErrorOn(estimation), 32:F3}");
+        Console.WriteLine(
+            $"\n{variants[0].Fitted.Fit}\n\nIts e_RMS on the validation record is {variants[0].Fitted.ErrorOn(validation):F3}; the published model's is 0.28."
+        );
         return variants[0].Fitted.Fit;
     }
 }

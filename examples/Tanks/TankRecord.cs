@@ -6,7 +6,17 @@ public sealed record TankRecord(double[] Pump, double[] Level)
     public const string FileName = "cascaded_tanks.csv";
 
     /// <summary>The published PSAEM estimate. Simulated records are made with it.</summary>
-    public static (string, double)[] PublishedPsaem => [("k1", 0.0603), ("k2", -0.0038), ("k3", 0.0702), ("k4", -0.0065), ("k5", 0.0457), ("k6", 0.2272), ("q", 0.0021), ("r", 0.0137)];
+    public static (string, double)[] PublishedPsaem =>
+        [
+            ("k1", 0.0603),
+            ("k2", -0.0038),
+            ("k3", 0.0702),
+            ("k4", -0.0065),
+            ("k5", 0.0457),
+            ("k6", 0.2272),
+            ("q", 0.0021),
+            ("r", 0.0137),
+        ];
 
     public static (TankRecord Estimation, TankRecord Validation) Read(string path)
     {
@@ -16,12 +26,28 @@ public sealed record TankRecord(double[] Pump, double[] Level)
 
     public static TankRecord Simulated(int seed)
     {
-        double[] pump = [.. Enumerable.Range(0, 1024).Select(t => 2.8 + 1.2 * Math.Sin(t / 37.0 + seed) + 0.9 * Math.Sin(t / 13.0 + 2 * seed))];
+        double[] pump =
+        [
+            .. Enumerable
+                .Range(0, 1024)
+                .Select(t => 2.8 + 1.2 * Math.Sin(t / 37.0 + seed) + 0.9 * Math.Sin(t / 13.0 + 2 * seed)),
+        ];
         var blank = new TankRecord(pump, [.. pump.Select(_ => 5.0)]);
-        return blank with { Level = TankModel.Tanks(blank, TankModel.NearerStart).Fix(PublishedPsaem).Simulate(seed)["level"] };
+        return blank with
+        {
+            Level = TankModel.Tanks(blank, TankModel.NearerStart).Fix(PublishedPsaem).Simulate(seed)["level"],
+        };
     }
 
-    /// <summary>e_RMS: the root-mean-square error against this record of a model, all of whose parameters are fixed, run without noise.</summary>
+    /// <summary>
+    /// e_RMS: the root-mean-square error against this record of a model, all of whose parameters are fixed, run without
+    /// noise.
+    /// </summary>
     public double ErrorOf(IEnumerable<Checkpoint> model) =>
-        Math.Sqrt(model.Simulate(noise: false)["level"].Zip(Level, (simulated, measured) => Math.Pow(simulated - measured, 2)).Average());
+        Math.Sqrt(
+            model
+                .Simulate(noise: false)["level"]
+                .Zip(Level, (simulated, measured) => Math.Pow(simulated - measured, 2))
+                .Average()
+        );
 }

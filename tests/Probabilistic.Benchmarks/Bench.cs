@@ -1,7 +1,8 @@
 namespace Probabilistic.Benchmarks;
 
 /// <summary>What every section works with.</summary>
-internal sealed class Bench(string baselineFolder, string dataFolder, int turnCount, params string[] extraFlags) : IDisposable
+internal sealed class Bench(string baselineFolder, string dataFolder, int turnCount, params string[] extraFlags)
+    : IDisposable
 {
     private readonly DirectoryInfo built = Directory.CreateTempSubdirectory("probabilistic-benchmarks-");
 
@@ -27,14 +28,20 @@ internal sealed class Bench(string baselineFolder, string dataFolder, int turnCo
     /// <summary>Notes whether an answer was right, and gives the word for a table.</summary>
     public string Check(bool isRight)
     {
-        if (!isRight) ExitCode = 1;
+        if (!isRight)
+            ExitCode = 1;
         return isRight ? "yes" : "**NO**";
     }
 
-    /// <summary>Measures the contenders one after another, several times over, so that a busy spell slows them alike.</summary>
+    /// <summary>
+    /// Measures the contenders one after another, several times over, so that a busy spell slows them alike.
+    /// </summary>
     public Series[] InTurns(params Func<double>[] contenders)
     {
-        double[][] turns = [.. Enumerable.Range(0, turnCount).Select(_ => contenders.Select(measure => measure()).ToArray())];
+        double[][] turns =
+        [
+            .. Enumerable.Range(0, turnCount).Select(_ => contenders.Select(measure => measure()).ToArray()),
+        ];
         return [.. contenders.Select((_, index) => new Series([.. turns.Select(turn => turn[index])]))];
     }
 

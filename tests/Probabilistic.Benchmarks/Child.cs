@@ -11,6 +11,10 @@ internal static class Child
         using var process = Process.Start(start)!;
         var output = process.StandardOutput.ReadToEnd().TrimEnd();
         process.WaitForExit();
-        return process.ExitCode == 0 ? output : throw new IOException($"{output}\n'{start.FileName} {string.Join(' ', start.ArgumentList)}' ended with code {process.ExitCode}.");
+        return process.ExitCode == 0
+            ? output
+            : throw new IOException(
+                $"{output}\n'{start.FileName} {string.Join(' ', start.ArgumentList)}' ended with code {process.ExitCode}."
+            );
     }
 }

@@ -10,8 +10,12 @@ internal readonly record struct Estimates(double Mean, double Sd, int Count)
 
     public static Estimates Of(List<double> values) => new(values.Mean(), values.StandardDeviation(), values.Count);
 
-    /// <summary>Filters of the same kind and size have the same bias in the logarithm, so their means can be compared.</summary>
-    public bool AgreesWith(Estimates other) => Math.Abs(Mean - other.Mean) <= StandardErrors * Math.Max(Sd, other.Sd) * Math.Sqrt(1.0 / Count + 1.0 / other.Count);
+    /// <summary>
+    /// Filters of the same kind and size have the same bias in the logarithm, so their means can be compared.
+    /// </summary>
+    public bool AgreesWith(Estimates other) =>
+        Math.Abs(Mean - other.Mean)
+        <= StandardErrors * Math.Max(Sd, other.Sd) * Math.Sqrt(1.0 / Count + 1.0 / other.Count);
 
     public override string ToString() => $"{Mean:F2}";
 }

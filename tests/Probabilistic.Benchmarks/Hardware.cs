@@ -8,13 +8,22 @@ internal static class Hardware
 {
     private const string ProcessorFile = "/proc/cpuinfo";
 
-    public static int VectorBits => Vector512.IsHardwareAccelerated ? 512 : Vector.IsHardwareAccelerated ? 8 * Vector<byte>.Count : 64;
+    public static int VectorBits =>
+        Vector512.IsHardwareAccelerated ? 512
+        : Vector.IsHardwareAccelerated ? 8 * Vector<byte>.Count
+        : 64;
 
     public static string Describe() =>
         $"{Processor()}, {Environment.ProcessorCount} processors, {VectorBits}-bit vectors, {GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 1e9:F0} GB; "
         + $"{RuntimeInformation.OSDescription}; {RuntimeInformation.FrameworkDescription}; {Child.Run(new("g++", "--version")).Split('\n')[0]}.";
 
     private static string Processor() =>
-        (File.Exists(ProcessorFile) ? File.ReadLines(ProcessorFile).FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal))?.Split(':', 2)[1].Trim() : null)
-        ?? RuntimeInformation.ProcessArchitecture.ToString();
+        (
+            File.Exists(ProcessorFile)
+                ? File.ReadLines(ProcessorFile)
+                    .FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal))
+                    ?.Split(':', 2)[1]
+                    .Trim()
+                : null
+        ) ?? RuntimeInformation.ProcessArchitecture.ToString();
 }

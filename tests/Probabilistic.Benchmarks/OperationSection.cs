@@ -2,10 +2,14 @@ using static Probabilistic.Dsl;
 
 namespace Probabilistic.Benchmarks;
 
-/// <summary>What each costly operation adds to a pass, in a model that uses it once a step on an autoregressive state.</summary>
+/// <summary>
+/// What each costly operation adds to a pass, in a model that uses it once a step on an autoregressive state.
+/// </summary>
 internal static class OperationSection
 {
-    private const int Particles = 1000, Steps = 100, Runs = 21;
+    private const int Particles = 1000,
+        Steps = 100,
+        Runs = 21;
 
     private static readonly (string Name, Func<IEnumerable<Checkpoint>> Model)[] Cases =
     [
@@ -34,7 +38,12 @@ internal static class OperationSection
 
     public static void Run(Bench bench)
     {
-        Markdown.Table("One operation a step, with 1,000 particles", "Operation", "ns a particle-step", "Ratio to a linear-Gaussian step");
+        Markdown.Table(
+            "One operation a step, with 1,000 particles",
+            "Operation",
+            "ns a particle-step",
+            "Ratio to a linear-Gaussian step"
+        );
         var plain = Timer(Measured(x => x));
         foreach (var (name, model) in Cases)
         {
@@ -50,9 +59,11 @@ internal static class OperationSection
         return () => Clock.Nanoseconds(() => likelihood.LogAt(), Runs) / Particles / Steps;
     }
 
-    private static IEnumerable<Checkpoint> Measured(Func<Real, Real> function) => Observed(x => Normal(function(x), 1), step => 0.1 * (step % 5));
+    private static IEnumerable<Checkpoint> Measured(Func<Real, Real> function) =>
+        Observed(x => Normal(function(x), 1), step => 0.1 * (step % 5));
 
-    private static IEnumerable<Checkpoint> Counted(Func<Real, Distribution> sensor) => Observed(sensor, step => 18 + step % 5);
+    private static IEnumerable<Checkpoint> Counted(Func<Real, Distribution> sensor) =>
+        Observed(sensor, step => 18 + step % 5);
 
     private static IEnumerable<Checkpoint> Observed(Func<Real, Distribution> sensor, Func<int, double> data)
     {

@@ -7,14 +7,21 @@ namespace Probabilistic.Benchmarks;
 /// <summary>Measurements that need a process of their own, which is this program again.</summary>
 internal static class Probes
 {
-    public const string Verb = "probe", Narrow = "narrow", Nursery = "nursery", FirstResult = "first-result", LongRecord = "long-record", LongStream = "long-stream", TooLarge = "too-large";
+    public const string Verb = "probe",
+        Narrow = "narrow",
+        Nursery = "nursery",
+        FirstResult = "first-result",
+        LongRecord = "long-record",
+        LongStream = "long-stream",
+        TooLarge = "too-large";
 
     public static string Ask(string[] question, params (string Name, string Value)[] environment)
     {
         var host = Environment.ProcessPath!;
         string[] program = Path.GetFileNameWithoutExtension(host) == "dotnet" ? [typeof(Probes).Assembly.Location] : [];
         var start = new ProcessStartInfo(host, [.. program, Verb, .. question]);
-        foreach (var (name, value) in environment) start.Environment[name] = value;
+        foreach (var (name, value) in environment)
+            start.Environment[name] = value;
         return Child.Run(start);
     }
 
@@ -23,10 +30,19 @@ internal static class Probes
         switch (question)
         {
             case [(Narrow or Nursery) and var kind, var data, var baseline, var turns]:
-                using (var bench = new Bench(baseline, data, int.Parse(turns, CultureInfo.InvariantCulture), kind == Narrow ? ["-mno-avx512f"] : []))
+                using (
+                    var bench = new Bench(
+                        baseline,
+                        data,
+                        int.Parse(turns, CultureInfo.InvariantCulture),
+                        kind == Narrow ? ["-mno-avx512f"] : []
+                    )
+                )
                 {
-                    if (kind == Narrow) FilterSection.Columns(bench);
-                    else FilterSection.Coroutines(bench, "Coroutines, with 64 MB for new objects");
+                    if (kind == Narrow)
+                        FilterSection.Columns(bench);
+                    else
+                        FilterSection.Coroutines(bench, "Coroutines, with 64 MB for new objects");
                     return bench.ExitCode;
                 }
 
@@ -62,14 +78,19 @@ internal static class Probes
         const int Readings = 1_000_000;
         List<string> live = [];
         var began = Stopwatch.GetTimestamp();
-        var last = Observable.Range(0, Readings).Select(index => flow[index % flow.Length])
+        var last = Observable
+            .Range(0, Readings)
+            .Select(index => flow[index % flow.Length])
             .Filter(River, Workload.Filter(100))
             .Do(estimate =>
             {
-                if (estimate.Index + 1 is 10_000 or 100_000 or Readings) live.Add($"{GC.GetTotalMemory(forceFullCollection: true) / 1000:N0} kB");
+                if (estimate.Index + 1 is 10_000 or 100_000 or Readings)
+                    live.Add($"{GC.GetTotalMemory(forceFullCollection: true) / 1000:N0} kB");
             })
             .Wait();
-        Console.WriteLine($"{string.Join(", ", live)} live after 10⁴, 10⁵ and 10⁶ readings; {Stopwatch.GetElapsedTime(began).TotalMicroseconds / Readings:F0} µs a reading");
+        Console.WriteLine(
+            $"{string.Join(", ", live)} live after 10⁴, 10⁵ and 10⁶ readings; {Stopwatch.GetElapsedTime(began).TotalMicroseconds / Readings:F0} µs a reading"
+        );
         return double.IsFinite(last.LogLikelihood) ? 0 : 1;
     }
 

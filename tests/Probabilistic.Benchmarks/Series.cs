@@ -7,7 +7,8 @@ internal sealed class Series(double[] turns)
 
     private double[] Turns { get; } = turns;
 
-    public static Series operator /(Series left, Series right) => new([.. left.Turns.Zip(right.Turns, (above, below) => above / below)]);
+    public static Series operator /(Series left, Series right) =>
+        new([.. left.Turns.Zip(right.Turns, (above, below) => above / below)]);
 
     public override string ToString() => $"{Median:F2} ({Turns.Min():F2}–{Turns.Max():F2})";
 }

@@ -3,19 +3,38 @@ namespace Probabilistic.Tests;
 /// <summary>What a newcomer tries first gets a useful answer.</summary>
 public class SlipTests
 {
-    [Theory, InlineData("draws.csv", "SaveCsv"), InlineData("report.HTML", "SaveReport"), InlineData("level.svg", "plots")]
+    [
+        Theory,
+        InlineData("draws.csv", "SaveCsv"),
+        InlineData("report.HTML", "SaveReport"),
+        InlineData("level.svg", "plots")
+    ]
     public void Save_refuses_the_name_of_another_format(string name, string advice)
     {
         var path = Path.Combine(Path.GetTempPath(), Guid.NewGuid() + name);
-        Assert.Contains(advice, Assert.Throws<ArgumentException>(() => new KalmanFilter().Run(Wander()).Save(path)).Message);
+        Assert.Contains(
+            advice,
+            Assert.Throws<ArgumentException>(() => new KalmanFilter().Run(Wander()).Save(path)).Message
+        );
         Assert.False(File.Exists(path));
     }
 
     [Fact]
     public void Tables_parameters_and_states_print_their_contents()
     {
-        Assert.Equal("2 rows of day, flow", Dataset.Read(new MemoryStream("day;flow\n1;2,5\n2;3,5\n"u8.ToArray())).ToString());
-        Assert.Equal("2 ± 0, 90% from 2 to 2", new Marginal([[2, 2, 2, 2]], []).ToString());
+        Assert.Equal(
+            "2 rows of day, flow",
+            Dataset.Read(new MemoryStream("day;flow\n1;2,5\n2;3,5\n"u8.ToArray())).ToString()
+        );
+        Assert.Equal(
+            "2 ± 0, 90% from 2 to 2",
+            new Marginal(
+                [
+                    [2, 2, 2, 2],
+                ],
+                []
+            ).ToString()
+        );
         Assert.Equal("3 ± 0.5, the last of 2 values", new StateSummary([1, 3], [1, 0.5], _ => []).ToString());
     }
 
@@ -29,7 +48,10 @@ public class SlipTests
             yield return Observe(Normal(x[0], 1), 0.5);
         }
 
-        Assert.Contains("own second argument", Assert.Throws<ModelException>(() => new ParticleFilter().Run(Swing(isBare))).Message);
+        Assert.Contains(
+            "own second argument",
+            Assert.Throws<ModelException>(() => new ParticleFilter().Run(Swing(isBare))).Message
+        );
     }
 
     [Fact]

@@ -11,7 +11,8 @@ internal sealed class BoundedStream : Stream
     public BoundedStream(Stream source, long limit)
     {
         (this.source, this.limit) = (source, limit);
-        if (source.CanSeek) Check(source.Length - source.Position, limit);
+        if (source.CanSeek)
+            Check(source.Length - source.Position, limit);
         Array.Resize(ref head, source.ReadAtLeast(head, head.Length, throwOnEndOfStream: false));
     }
 
@@ -25,17 +26,28 @@ internal sealed class BoundedStream : Stream
 
     public override long Length => throw new NotSupportedException();
 
-    public override long Position { get => delivered; set => throw new NotSupportedException(); }
+    public override long Position
+    {
+        get => delivered;
+        set => throw new NotSupportedException();
+    }
 
     public static void Check(long size, long limit)
     {
-        if (size > limit) throw new FormatException(Invariant($"The data take at least {size:N0} bytes, and the limit is {limit:N0}. Raise MaxBytes if memory allows."));
+        if (size > limit)
+            throw new FormatException(
+                Invariant(
+                    $"The data take at least {size:N0} bytes, and the limit is {limit:N0}. Raise MaxBytes if memory allows."
+                )
+            );
     }
 
     public override int Read(byte[] buffer, int offset, int count)
     {
-        if (delivered < head.Length) Array.Copy(head, delivered, buffer, offset, count = Math.Min(count, head.Length - (int)delivered));
-        else count = source.Read(buffer, offset, count);
+        if (delivered < head.Length)
+            Array.Copy(head, delivered, buffer, offset, count = Math.Min(count, head.Length - (int)delivered));
+        else
+            count = source.Read(buffer, offset, count);
         Check(delivered += count, limit);
         return count;
     }

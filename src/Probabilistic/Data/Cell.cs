@@ -5,16 +5,22 @@ namespace Probabilistic;
 /// <summary>What the text of a single cell says.</summary>
 internal static partial class Cell
 {
-    /// <summary>Precedes a workbook's own numbers and dates, which are written in invariant form and which no option reinterprets.</summary>
+    /// <summary>
+    /// Precedes a workbook's own numbers and dates, which are written in invariant form and which no option
+    /// reinterprets.
+    /// </summary>
     public const char Typed = '\u0001';
 
-    /// <summary>Stands for bytes that the encoding does not know. They are a fault only in a cell that is asked for.</summary>
+    /// <summary>
+    /// Stands for bytes that the encoding does not know. They are a fault only in a cell that is asked for.
+    /// </summary>
     public const char Undecoded = '\u0002';
 
     /// <summary>Precedes an exported name that a spreadsheet would take for a formula or a value.</summary>
     public const string TextMark = "'";
 
-    public const string EncodingAdvice = "whose letters depend on the file's code page. Set Encoding, for example to CodePagesEncodingProvider.Instance.GetEncoding(1252).";
+    public const string EncodingAdvice =
+        "whose letters depend on the file's code page. Set Encoding, for example to CodePagesEncodingProvider.Instance.GetEncoding(1252).";
 
     private static readonly string[] Markers = ["NA", "NaN", "N/A", "#N/A", "<NA>", "null"];
 
@@ -22,17 +28,25 @@ internal static partial class Cell
     {
         cell = cell.TrimStart(Typed);
         foreach (var marker in Markers)
-            if (cell.Equals(marker, StringComparison.OrdinalIgnoreCase)) return true;
+            if (cell.Equals(marker, StringComparison.OrdinalIgnoreCase))
+                return true;
         for (var i = 0; i < options.MissingMarkers.Count; i++)
-            if (cell.Equals(options.MissingMarkers[i].AsSpan().Trim(), StringComparison.OrdinalIgnoreCase)) return true;
+            if (cell.Equals(options.MissingMarkers[i].AsSpan().Trim(), StringComparison.OrdinalIgnoreCase))
+                return true;
         return cell.IsEmpty;
     }
 
-    /// <summary>Whether it looks like a number, date or time in any notation. "Inf" and "NaN" do not count, as they may be names.</summary>
+    /// <summary>
+    /// Whether it looks like a number, date or time in any notation. "Inf" and "NaN" do not count, as they may be
+    /// names.
+    /// </summary>
     public static bool IsValue(string cell) =>
-        cell.StartsWith(Typed) || DateOrTime().IsMatch(cell) || (cell.Any(char.IsAsciiDigit) && (NumberText.Parse(cell, '.') ?? NumberText.Parse(cell, ',')) is not null);
+        cell.StartsWith(Typed)
+        || DateOrTime().IsMatch(cell)
+        || (cell.Any(char.IsAsciiDigit) && (NumberText.Parse(cell, '.') ?? NumberText.Parse(cell, ',')) is not null);
 
-    public static bool IsWord(string cell, ReadOptions options) => !IsMissing(cell, options) && !IsValue(cell) && NumberText.Parse(cell, '.') is null;
+    public static bool IsWord(string cell, ReadOptions options) =>
+        !IsMissing(cell, options) && !IsValue(cell) && NumberText.Parse(cell, '.') is null;
 
     /// <summary>Whether it is a spreadsheet's error, such as #DIV/0!, which starts as a comment does.</summary>
     public static bool IsError(string cell) => SpreadsheetError().IsMatch(cell);
@@ -40,15 +54,18 @@ internal static partial class Cell
     /// <summary>Composes accents, which macOS stores apart from their letters.</summary>
     public static string Text(ReadOnlySpan<char> cell) => cell.TrimStart(Typed).ToString().Normalize();
 
-    public static bool SameName(string one, string other) => string.Equals(Squeezed(one), Squeezed(other), StringComparison.OrdinalIgnoreCase);
+    public static bool SameName(string one, string other) =>
+        string.Equals(Squeezed(one), Squeezed(other), StringComparison.OrdinalIgnoreCase);
 
     public static FormatException Fault(long row, string column, ReadOnlySpan<char> cell, string reason) =>
         new(Invariant($"Row {row} of column {column} holds '{Shown(cell)}', {reason}"));
 
     public static string Shown(ReadOnlySpan<char> cell) =>
-        string.Concat(cell.TrimStart(Typed).ToString().Take(60).Select(letter => char.IsControl(letter) ? '?' : letter)) + (cell.Length > 60 ? "…" : "");
+        string.Concat(cell.TrimStart(Typed).ToString().Take(60).Select(letter => char.IsControl(letter) ? '?' : letter))
+        + (cell.Length > 60 ? "…" : "");
 
-    private static string Squeezed(string name) => string.Concat(Text(name).Where(letter => !char.IsWhiteSpace(letter) && letter != '_'));
+    private static string Squeezed(string name) =>
+        string.Concat(Text(name).Where(letter => !char.IsWhiteSpace(letter) && letter != '_'));
 
     [GeneratedRegex(@"^(\d{1,4}([-/.]\d{1,2}|[-/ ]\p{L}{3,9})[-/. ]\d|\d{1,2}:\d\d|\d{4}-\d\d$)[-+\d:. TZAPM]*$")]
     private static partial Regex DateOrTime();

@@ -27,7 +27,8 @@ internal sealed class DataColumn(string name, int position, Func<int, long> rowN
         var room = Encoding.UTF8.GetMaxByteCount(cell.Length) + 1;
         var block = blocks.Count > 0 ? blocks[^1] : new([]);
         // Blocks start small, for tables of many short columns.
-        if (block.Array!.Length - block.Count < room) blocks.Add(block = new(new byte[Math.Max(room, Math.Clamp(2 * block.Count, 64, 1 << 20))], 0, 0));
+        if (block.Array!.Length - block.Count < room)
+            blocks.Add(block = new(new byte[Math.Max(room, Math.Clamp(2 * block.Count, 64, 1 << 20))], 0, 0));
         var used = block.Count + Encoding.UTF8.GetBytes(cell, block.Array.AsSpan(block.Count));
         block.Array![used] = End;
         blocks[^1] = new(block.Array, 0, used + 1);
@@ -38,14 +39,20 @@ internal sealed class DataColumn(string name, int position, Func<int, long> rowN
     public Walk Cells() => new(this);
 
     private FormatException Fault(int index, ReadOnlySpan<char> cell, string reason) =>
-        Cell.Fault(rowNumber(index), $"'{Cell.Shown(name)}'", cell, cell.Contains(Cell.Undecoded) ? Cell.EncodingAdvice : reason);
+        Cell.Fault(
+            rowNumber(index),
+            $"'{Cell.Shown(name)}'",
+            cell,
+            cell.Contains(Cell.Undecoded) ? Cell.EncodingAdvice : reason
+        );
 
     /// <summary>Goes through the cells without making a string of each.</summary>
     public sealed class Walk(DataColumn column)
     {
         private readonly char[] letters = new char[column.longest];
         private ArraySegment<byte> rest = new([]);
-        private int nextBlock, length;
+        private int nextBlock,
+            length;
 
         public int Index { get; private set; } = -1;
 
@@ -53,8 +60,10 @@ internal sealed class DataColumn(string name, int position, Func<int, long> rowN
 
         public bool MoveNext()
         {
-            if (Index + 1 == column.Count) return false;
-            if (rest.Count == 0) rest = column.blocks[nextBlock++];
+            if (Index + 1 == column.Count)
+                return false;
+            if (rest.Count == 0)
+                rest = column.blocks[nextBlock++];
             var end = rest.AsSpan().IndexOf(End);
             length = Encoding.UTF8.GetChars(rest.AsSpan(0, end), letters);
             rest = rest[(end + 1)..];

@@ -1,7 +1,12 @@
 namespace Probabilistic;
 
-/// <summary>A table of measurements, by column. Names match in any case, with or without spaces and underscores.</summary>
-/// <remarks>Cells are interpreted when their column is asked for, so a fault in one column does not stand in the way of the others.</remarks>
+/// <summary>
+/// A table of measurements, by column. Names match in any case, with or without spaces and underscores.
+/// </summary>
+/// <remarks>
+/// Cells are interpreted when their column is asked for, so a fault in one column does not stand in the way of the
+/// others.
+/// </remarks>
 [TypeFormatterSource]
 public sealed class Dataset
 {
@@ -14,7 +19,8 @@ public sealed class Dataset
 
     /// <summary>The names of the columns.</summary>
     /// <exception cref="FormatException">A name depends on a code page that was not given.</exception>
-    public IReadOnlyList<string> Names => Undecoded() is { } fault ? throw fault : [.. columns.Select(column => column.Name)];
+    public IReadOnlyList<string> Names =>
+        Undecoded() is { } fault ? throw fault : [.. columns.Select(column => column.Name)];
 
     internal IReadOnlyList<DataColumn> Columns => columns;
 
@@ -32,13 +38,19 @@ public sealed class Dataset
     {
         var column = Find(name);
         var texts = new string[column.Count];
-        for (var cells = column.Cells(); cells.MoveNext();)
-            texts[cells.Index] = cells.Current.Contains(Cell.Undecoded) ? throw cells.Fault(Cell.EncodingAdvice) : Cell.Text(cells.Current);
+        for (var cells = column.Cells(); cells.MoveNext(); )
+            texts[cells.Index] = cells.Current.Contains(Cell.Undecoded)
+                ? throw cells.Fault(Cell.EncodingAdvice)
+                : Cell.Text(cells.Current);
         return texts;
     }
 
-    /// <summary>Reads a table from delimited text, columns between spaces, or an .xlsx workbook, whatever the current culture.</summary>
-    /// <exception cref="FormatException">The file is ambiguous, malformed or too large. The message says where, and what settles it.</exception>
+    /// <summary>
+    /// Reads a table from delimited text, columns between spaces, or an .xlsx workbook, whatever the current culture.
+    /// </summary>
+    /// <exception cref="FormatException">
+    /// The file is ambiguous, malformed or too large. The message says where, and what settles it.
+    /// </exception>
     public static Dataset Read(string path, ReadOptions? options = null)
     {
         // A spreadsheet program keeps its file open for writing.
@@ -64,25 +76,38 @@ public sealed class Dataset
     }
 
     /// <summary>The number of rows, and the names of the columns.</summary>
-    public override string ToString() => Invariant($"{(columns.Count == 0 ? 0 : columns[0].Count)} rows of {Mistakes.List(columns.Select(column => column.Name))}");
+    public override string ToString() =>
+        Invariant(
+            $"{(columns.Count == 0 ? 0 : columns[0].Count)} rows of {Mistakes.List(columns.Select(column => column.Name))}"
+        );
 
     private DataColumn Find(string name)
     {
         ArgumentNullException.ThrowIfNull(name);
         var matches = columns.Where(column => column.Name == name).ToList();
-        if (matches.Count == 0) matches = [.. columns.Where(column => column.Name == Cell.TextMark + name)];
-        if (matches.Count == 0) matches = [.. columns.Where(column => Cell.SameName(column.Name, name))];
+        if (matches.Count == 0)
+            matches = [.. columns.Where(column => column.Name == Cell.TextMark + name)];
+        if (matches.Count == 0)
+            matches = [.. columns.Where(column => Cell.SameName(column.Name, name))];
         return matches switch
         {
             [var only] => only,
-            [] => throw (Exception?)Undecoded() ?? new KeyNotFoundException(Invariant(
-                $"{Mistakes.UnknownName("column", name, Names).Message} If these are not the names, set HeaderRow (taken as {layout.Header.Number}) or Separator.")),
-            _ => throw new FormatException(Invariant(
-                $"Row {layout.Header.Number} has '{name}' as the name of columns {string.Join(" and ", matches.Select(column => column.Position))}. Rename all but one.")),
+            [] => throw (Exception?)Undecoded()
+                ?? new KeyNotFoundException(
+                    Invariant(
+                        $"{Mistakes.UnknownName("column", name, Names).Message} If these are not the names, set HeaderRow (taken as {layout.Header.Number}) or Separator."
+                    )
+                ),
+            _ => throw new FormatException(
+                Invariant(
+                    $"Row {layout.Header.Number} has '{name}' as the name of columns {string.Join(" and ", matches.Select(column => column.Position))}. Rename all but one."
+                )
+            ),
         };
     }
 
-    private FormatException? Undecoded() => columns.FirstOrDefault(column => column.Name.Contains(Cell.Undecoded)) is { } found
-        ? Cell.Fault(layout.Header.Number, Invariant($"{found.Position}"), found.Name, Cell.EncodingAdvice)
-        : null;
+    private FormatException? Undecoded() =>
+        columns.FirstOrDefault(column => column.Name.Contains(Cell.Undecoded)) is { } found
+            ? Cell.Fault(layout.Header.Number, Invariant($"{found.Position}"), found.Name, Cell.EncodingAdvice)
+            : null;
 }

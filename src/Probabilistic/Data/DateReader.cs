@@ -5,11 +5,33 @@ namespace Probabilistic;
 /// <summary>Reads a column as dates, with one order of day and month throughout.</summary>
 internal static class DateReader
 {
-    private const string NumberAdvice = "which is a number. If it is a spreadsheet's day count, format it as a date there; otherwise set DateFormat, such as \"yyyyMMdd\".";
-    private const DateTimeStyles Styles = DateTimeStyles.AllowInnerWhite | DateTimeStyles.AdjustToUniversal | DateTimeStyles.NoCurrentDateDefault;
+    private const string NumberAdvice =
+        "which is a number. If it is a spreadsheet's day count, format it as a date there; otherwise set DateFormat, such as \"yyyyMMdd\".";
+    private const DateTimeStyles Styles =
+        DateTimeStyles.AllowInnerWhite | DateTimeStyles.AdjustToUniversal | DateTimeStyles.NoCurrentDateDefault;
 
-    private static readonly string[] Times = ["", " H:mm:ss.FFFFFFFK", "'T'H:mm:ss.FFFFFFFK", " H:mmK", "'T'H:mmK", " h:mm:ss tt", " h:mm tt"];
-    private static readonly string[] Clear = WithTimes("yyyy-M-d", "yyyy/M/d", "yyyy.M.d", "d.M.yyyy", "d MMM yyyy", "d MMMM yyyy", "d-MMM-yyyy", "MMM d, yyyy", "MMMM d, yyyy", "yyyy-MM");
+    private static readonly string[] Times =
+    [
+        "",
+        " H:mm:ss.FFFFFFFK",
+        "'T'H:mm:ss.FFFFFFFK",
+        " H:mmK",
+        "'T'H:mmK",
+        " h:mm:ss tt",
+        " h:mm tt",
+    ];
+    private static readonly string[] Clear = WithTimes(
+        "yyyy-M-d",
+        "yyyy/M/d",
+        "yyyy.M.d",
+        "d.M.yyyy",
+        "d MMM yyyy",
+        "d MMMM yyyy",
+        "d-MMM-yyyy",
+        "MMM d, yyyy",
+        "MMMM d, yyyy",
+        "yyyy-MM"
+    );
     private static readonly string[] DayFirst = WithTimes("d/M/yyyy", "d-M-yyyy");
     private static readonly string[] MonthFirst = WithTimes("M/d/yyyy", "M-d-yyyy");
 
@@ -23,12 +45,18 @@ internal static class DateReader
             : $"which is not a date in the DateFormat \"{options.DateFormat}\".";
         var dates = new DateTime?[column.Count];
         DateTimeKind? kind = null;
-        for (var cells = column.Cells(); cells.MoveNext();)
+        for (var cells = column.Cells(); cells.MoveNext(); )
         {
             var cell = cells.Current;
-            if (Cell.IsMissing(cell, options)) continue;
-            var date = (cell[0] == Cell.Typed ? Parse(cell[1..], typed) : null) ?? Parse(cell.TrimStart(Cell.Typed), formats) ?? throw cells.Fault(NumberText.Parse(cell, '.') is null ? advice : NumberAdvice);
-            if (date.Kind != (kind ??= date.Kind)) throw cells.Fault("but times with and without an offset from UTC cannot be compared. Give all or none of them one.");
+            if (Cell.IsMissing(cell, options))
+                continue;
+            var date = (cell[0] == Cell.Typed ? Parse(cell[1..], typed) : null)
+                ?? Parse(cell.TrimStart(Cell.Typed), formats)
+                ?? throw cells.Fault(NumberText.Parse(cell, '.') is null ? advice : NumberAdvice);
+            if (date.Kind != (kind ??= date.Kind))
+                throw cells.Fault(
+                    "but times with and without an offset from UTC cannot be compared. Give all or none of them one."
+                );
             dates[cells.Index] = date;
         }
         return dates;
@@ -37,15 +65,23 @@ internal static class DateReader
     /// <summary>The first date that has only one reading settles the order.</summary>
     private static string[] Order(DataColumn column)
     {
-        string[] dayFirst = [.. DayFirst], monthFirst = [.. MonthFirst];
+        string[] dayFirst = [.. DayFirst],
+            monthFirst = [.. MonthFirst];
         FormatException? doubt = null;
-        for (var cells = column.Cells(); cells.MoveNext();)
+        for (var cells = column.Cells(); cells.MoveNext(); )
         {
-            if (cells.Current.IndexOfAny('/', '-') is not (1 or 2)) continue;
+            if (cells.Current.IndexOfAny('/', '-') is not (1 or 2))
+                continue;
             var (one, other) = (Parse(cells.Current, dayFirst), Parse(cells.Current, monthFirst));
-            if (one == other) continue;
-            if (one is null || other is null) return one is null ? MonthFirst : DayFirst;
-            doubt ??= cells.Fault(Invariant($"which may be {one:d MMMM} or {other:d MMMM}. Set DateFormat, such as \"d/M/yyyy\" or \"M/d/yyyy\"."));
+            if (one == other)
+                continue;
+            if (one is null || other is null)
+                return one is null ? MonthFirst : DayFirst;
+            doubt ??= cells.Fault(
+                Invariant(
+                    $"which may be {one:d MMMM} or {other:d MMMM}. Set DateFormat, such as \"d/M/yyyy\" or \"M/d/yyyy\"."
+                )
+            );
         }
         return doubt is null ? DayFirst : throw doubt;
     }
@@ -55,12 +91,14 @@ internal static class DateReader
     {
         for (var i = 0; i < formats.Length; i++)
         {
-            if (!DateTime.TryParseExact(cell, formats[i], CultureInfo.InvariantCulture, Styles, out var date)) continue;
+            if (!DateTime.TryParseExact(cell, formats[i], CultureInfo.InvariantCulture, Styles, out var date))
+                continue;
             (formats[0], formats[i]) = (formats[i], formats[0]);
             return date;
         }
         return null;
     }
 
-    private static string[] WithTimes(params string[] dates) => [.. dates.SelectMany(date => Times.Select(time => date + time))];
+    private static string[] WithTimes(params string[] dates) =>
+        [.. dates.SelectMany(date => Times.Select(time => date + time))];
 }

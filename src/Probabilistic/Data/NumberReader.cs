@@ -6,37 +6,51 @@ internal sealed class NumberReader(IReadOnlyList<DataColumn> columns, char? sepa
     public double[] Read(DataColumn column)
     {
         var mark = options.DecimalMark ?? Settle(column);
-        double?[] missing = [.. options.MissingMarkers.Select(marker => NumberText.Parse(marker, '.') ?? NumberText.Parse(marker, mark))];
+        double?[] missing =
+        [
+            .. options.MissingMarkers.Select(marker => NumberText.Parse(marker, '.') ?? NumberText.Parse(marker, mark)),
+        ];
         var values = new double[column.Count];
-        for (var cells = column.Cells(); cells.MoveNext();)
+        for (var cells = column.Cells(); cells.MoveNext(); )
         {
-            var value = Cell.IsMissing(cells.Current, options) ? double.NaN : NumberText.Parse(cells.Current, mark) ?? throw NotNumber(cells, mark);
+            var value = Cell.IsMissing(cells.Current, options)
+                ? double.NaN
+                : NumberText.Parse(cells.Current, mark) ?? throw NotNumber(cells, mark);
             values[cells.Index] = Array.IndexOf(missing, value) >= 0 ? double.NaN : value;
         }
         return values;
     }
 
-    private static FormatException NotNumber(DataColumn.Walk cells, char mark) => cells.Fault(
-        NumberText.Parse(cells.Current, mark == '.' ? ',' : '.') is not null ? $"but the column's decimal mark is '{mark}'. Use one mark throughout, or set DecimalMark."
-        : Cell.IsValue(cells.Current.ToString()) ? "which is a date or a time, not a number. Read the column with Dates or Text."
-        : "which is not a number. If it means a missing value, add it to MissingMarkers. If the row is not data, start it with '# ' or set HeaderRow.");
+    private static FormatException NotNumber(DataColumn.Walk cells, char mark) =>
+        cells.Fault(
+            NumberText.Parse(cells.Current, mark == '.' ? ',' : '.') is not null
+                ? $"but the column's decimal mark is '{mark}'. Use one mark throughout, or set DecimalMark."
+            : Cell.IsValue(cells.Current.ToString())
+                ? "which is a date or a time, not a number. Read the column with Dates or Text."
+            : "which is not a number. If it means a missing value, add it to MissingMarkers. If the row is not data, start it with '# ' or set HeaderRow."
+        );
 
     private char Settle(DataColumn column)
     {
         var own = Survey(column);
-        if (own.Proven is { } proven) return proven;
-        if (own.Doubt is null) return '.';
+        if (own.Proven is { } proven)
+            return proven;
+        if (own.Doubt is null)
+            return '.';
 
         var others = columns.Where(other => other != column).Select(Survey).Where(other => other.IsNumeric).ToList();
         var shown = others.Select(other => other.Proven).OfType<char>().Distinct().ToList();
         if (own.Marks is [var mark])
         {
-            // Another column can confirm that a mark is decimal. That it groups thousands takes the comma as separator too.
-            if (shown is [var only] && (only == mark || (only == '.' && separator == ','))) return only;
+            // Another column can confirm that a mark is decimal. That it groups thousands takes the comma as separator
+            // too.
+            if (shown is [var only] && (only == mark || (only == '.' && separator == ',')))
+                return only;
 
             // 1.234 is what every program writes, unless there is a sign of a culture that groups with points.
             var suspect = separator == ';' || own.HasWhole || others.Exists(other => other.Marks.Contains(','));
-            if (mark == '.' && !shown.Contains(',') && (separator == ',' || !suspect)) return '.';
+            if (mark == '.' && !shown.Contains(',') && (separator == ',' || !suspect))
+                return '.';
         }
         throw own.Doubt;
     }
@@ -44,10 +58,11 @@ internal sealed class NumberReader(IReadOnlyList<DataColumn> columns, char? sepa
     private Evidence Survey(DataColumn column)
     {
         var evidence = new Evidence();
-        for (var cells = column.Cells(); evidence.Proven is null && cells.MoveNext();)
+        for (var cells = column.Cells(); evidence.Proven is null && cells.MoveNext(); )
         {
             var cell = cells.Current;
-            if (cell.StartsWith(Cell.Typed) || Cell.IsMissing(cell, options)) continue;
+            if (cell.StartsWith(Cell.Typed) || Cell.IsMissing(cell, options))
+                continue;
             if (cell.IndexOfAny('.', ',') is not (>= 0 and var at))
             {
                 evidence.HasWhole = true;
@@ -55,12 +70,23 @@ internal sealed class NumberReader(IReadOnlyList<DataColumn> columns, char? sepa
             }
             switch (NumberText.Parse(cell, '.'), NumberText.Parse(cell, ','))
             {
-                case (null, null): evidence.IsNumeric = false; break;
-                case (_, null): evidence.Proven = '.'; break;
-                case (null, _): evidence.Proven = ','; break;
+                case (null, null):
+                    evidence.IsNumeric = false;
+                    break;
+                case (_, null):
+                    evidence.Proven = '.';
+                    break;
+                case (null, _):
+                    evidence.Proven = ',';
+                    break;
                 case var (point, comma):
-                    evidence.Doubt ??= cells.Fault(Invariant($"which is {point} with a decimal point and {comma} with a decimal comma. Set DecimalMark to '.' or ','."));
-                    if (!evidence.Marks.Contains(cell[at])) evidence.Marks.Add(cell[at]);
+                    evidence.Doubt ??= cells.Fault(
+                        Invariant(
+                            $"which is {point} with a decimal point and {comma} with a decimal comma. Set DecimalMark to '.' or ','."
+                        )
+                    );
+                    if (!evidence.Marks.Contains(cell[at]))
+                        evidence.Marks.Add(cell[at]);
                     break;
             }
         }

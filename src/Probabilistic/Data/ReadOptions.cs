@@ -9,21 +9,40 @@ public sealed record ReadOptions
     public char? Separator
     {
         get;
-        init => field = value is not ('"' or '\r' or '\n') ? value : throw new ArgumentOutOfRangeException(nameof(Separator), value, "Separator cannot be a quote or a line end.");
+        init =>
+            field = value is not ('"' or '\r' or '\n')
+                ? value
+                : throw new ArgumentOutOfRangeException(
+                    nameof(Separator),
+                    value,
+                    "Separator cannot be a quote or a line end."
+                );
     }
 
     /// <summary>A point or a comma. The other one may then group thousands.</summary>
     public char? DecimalMark
     {
         get;
-        init => field = value is null or '.' or ',' ? value : throw new ArgumentOutOfRangeException(nameof(DecimalMark), value, "DecimalMark must be '.' or ','.");
+        init =>
+            field = value is null or '.' or ','
+                ? value
+                : throw new ArgumentOutOfRangeException(nameof(DecimalMark), value, "DecimalMark must be '.' or ','.");
     }
 
-    /// <summary>For text without a byte-order mark, such as <c>CodePagesEncodingProvider.Instance.GetEncoding(1252)</c>.</summary>
+    /// <summary>
+    /// For text without a byte-order mark, such as <c>CodePagesEncodingProvider.Instance.GetEncoding(1252)</c>.
+    /// </summary>
     public Encoding? Encoding { get; init; }
 
-    /// <summary>The line or sheet row that names the columns, counted from 1. With 0 none does, and they are "column 1", "column 2" and so on.</summary>
-    public int? HeaderRow { get; init => field = Mistakes.AtLeast(value, 0); }
+    /// <summary>
+    /// The line or sheet row that names the columns, counted from 1. With 0 none does, and they are "column 1", "column
+    /// 2" and so on.
+    /// </summary>
+    public int? HeaderRow
+    {
+        get;
+        init => field = Mistakes.AtLeast(value, 0);
+    }
 
     /// <summary>The name of the sheet, for a workbook that has numbers or dates on several.</summary>
     public string? Sheet { get; init; }
@@ -31,8 +50,15 @@ public sealed record ReadOptions
     /// <summary>A .NET format for dates held as text, such as "d/M/yyyy".</summary>
     public string? DateFormat { get; init; }
 
-    /// <summary>What means "missing" besides an empty cell, NA, N/A, #N/A, NaN and null, in any case. "-999" also matches -999.0.</summary>
-    public IReadOnlyList<string> MissingMarkers { get; init => field = [.. value]; } = [];
+    /// <summary>
+    /// What means "missing" besides an empty cell, NA, N/A, #N/A, NaN and null, in any case. "-999" also matches
+    /// -999.0.
+    /// </summary>
+    public IReadOnlyList<string> MissingMarkers
+    {
+        get;
+        init => field = [.. value];
+    } = [];
 
     /// <summary>Whether a blank row below the header is a row of missing values (true) or is skipped (false).</summary>
     public bool? KeepBlankRows { get; init; }
@@ -41,6 +67,10 @@ public sealed record ReadOptions
     public long MaxBytes
     {
         get;
-        init => field = value > 0 ? value : throw new ArgumentOutOfRangeException(nameof(MaxBytes), value, "MaxBytes must be 1 or more.");
+        init =>
+            field =
+                value > 0
+                    ? value
+                    : throw new ArgumentOutOfRangeException(nameof(MaxBytes), value, "MaxBytes must be 1 or more.");
     } = 4_000_000_000;
 }

@@ -2,7 +2,10 @@ using System.Text;
 
 namespace Probabilistic;
 
-/// <summary>Splits lines into cells. A quote counts only at the start of a cell, so an inch mark or a comment cannot swallow rows.</summary>
+/// <summary>
+/// Splits lines into cells. A quote counts only at the start of a cell, so an inch mark or a comment cannot swallow
+/// rows.
+/// </summary>
 /// <param name="lines">The lines, without their ends.</param>
 /// <param name="number">The number of lines before them.</param>
 /// <param name="separator">A space for runs of spaces and tabs; null for one column.</param>
@@ -18,20 +21,24 @@ internal sealed class RowSplitter(IEnumerator<string> lines, long number, char? 
 
     public IEnumerable<DataRow> Rows()
     {
-        while (NextLine()) yield return Split();
+        while (NextLine())
+            yield return Split();
     }
 
     private DataRow Split()
     {
         var start = number;
         var hash = line.AsSpan().TrimStart(separator == ' ' ? " \t" : " ").StartsWith('#');
-        bool quotes = false, spaced = false, unclosed = false;
+        bool quotes = false,
+            spaced = false,
+            unclosed = false;
         cells.Clear();
         for (; at <= line.Length && !unclosed; at++)
         {
             spaced |= at > 0 && at < line.Length && line[at] == ' ';
             SkipSpaces();
-            if (separator == ' ' && at == line.Length) break;
+            if (separator == ' ' && at == line.Length)
+                break;
             if (at < line.Length && line[at] == '"')
             {
                 var (opened, openedAt, openedOn) = (line, at, number);
@@ -45,10 +52,17 @@ internal sealed class RowSplitter(IEnumerator<string> lines, long number, char? 
                 (line, at) = (opened, openedAt);
             }
             var from = at;
-            while (!AtCellEnd) at++;
+            while (!AtCellEnd)
+                at++;
             cells.Add(line.AsSpan(from, at - from).Trim('\0').Trim().ToString());
         }
-        return new(start, [.. cells]) { HasQuotes = quotes, HasHash = hash && !Cell.IsError(cells[0]), IsSpaced = spaced, IsUnclosed = unclosed };
+        return new(start, [.. cells])
+        {
+            HasQuotes = quotes,
+            HasHash = hash && !Cell.IsError(cells[0]),
+            IsSpaced = spaced,
+            IsUnclosed = unclosed,
+        };
     }
 
     /// <summary>Null if the quote never ends, or if more text follows it in the cell.</summary>
@@ -56,32 +70,37 @@ internal sealed class RowSplitter(IEnumerator<string> lines, long number, char? 
     {
         var text = new StringBuilder();
         ended = false;
-        for (at++; !ended;)
+        for (at++; !ended; )
         {
             var quote = line.IndexOf('"', at);
             if (quote < 0)
             {
                 text.Append(line.AsSpan(at)).Append('\n');
-                if (!mayContinue || text.Length > LongestQuote || !NextLine()) return null;
+                if (!mayContinue || text.Length > LongestQuote || !NextLine())
+                    return null;
                 continue;
             }
             text.Append(line, at, quote - at);
             at = quote + 1;
             ended = at == line.Length || line[at] != '"';
-            if (!ended) text.Append(line[at++]);
+            if (!ended)
+                text.Append(line[at++]);
         }
-        if (separator != ' ') SkipSpaces();
+        if (separator != ' ')
+            SkipSpaces();
         return AtCellEnd ? text.ToString().Trim() : null;
     }
 
     private void SkipSpaces()
     {
-        while (at < line.Length && char.IsWhiteSpace(line[at]) && (separator == ' ' || line[at] != separator)) at++;
+        while (at < line.Length && char.IsWhiteSpace(line[at]) && (separator == ' ' || line[at] != separator))
+            at++;
     }
 
     private bool NextLine()
     {
-        if (!lines.MoveNext()) return false;
+        if (!lines.MoveNext())
+            return false;
         (line, at) = (lines.Current, 0);
         number++;
         return true;

@@ -5,7 +5,17 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
 {
     private const string CommentAdvice = "If the row is not data, start it with '# '.";
 
-    private static readonly string[] Totals = ["total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt"];
+    private static readonly string[] Totals =
+    [
+        "total",
+        "totals",
+        "grand total",
+        "sum",
+        "mean",
+        "average",
+        "summe",
+        "gesamt",
+    ];
 
     private readonly DataRow header = layout.Header;
     private readonly List<DataColumn> columns = [];
@@ -19,22 +29,40 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
         CheckQuotes(header);
         foreach (var (index, name) in header.Cells.Index())
         {
-            if (name.Any(letter => char.IsControl(letter) && !char.IsWhiteSpace(letter) && letter is not (Cell.Typed or Cell.Undecoded)))
-                throw Cell.Fault(header.Number, Invariant($"{index + 1}"), name, "which is not text. If the file is a table, set Encoding.");
+            if (
+                name.Any(letter =>
+                    char.IsControl(letter) && !char.IsWhiteSpace(letter) && letter is not (Cell.Typed or Cell.Undecoded)
+                )
+            )
+                throw Cell.Fault(
+                    header.Number,
+                    Invariant($"{index + 1}"),
+                    name,
+                    "which is not text. If the file is a table, set Encoding."
+                );
             columns.Add(new(name == "" ? Invariant($"column {index + 1}") : Cell.Text(name), index + 1, RowNumber));
         }
         needed = header.Number == 0 ? columns.Count : header.Extent;
 
-        DataRow? previous = null, last = null;
-        long? blank = null, doubtful = null;
+        DataRow? previous = null,
+            last = null;
+        long? blank = null,
+            doubtful = null;
         foreach (var row in rows)
         {
-            if (row.Number <= header.Number || IsComment(row) || (last is null && row.IsUnits && row.Cells.Any(cell => Cell.IsWord(cell, options) && cell != "-"))) continue;
+            if (
+                row.Number <= header.Number
+                || IsComment(row)
+                || (last is null && row.IsUnits && row.Cells.Any(cell => Cell.IsWord(cell, options) && cell != "-"))
+            )
+                continue;
             if (row.IsBlank)
             {
-                if (options.KeepBlankRows == true) Add(row);
+                if (options.KeepBlankRows == true)
+                    Add(row);
                 // An empty line cannot be a row of several cells.
-                else if (row.Cells.Length >= needed || needed == 1) blank ??= row.Number;
+                else if (row.Cells.Length >= needed || needed == 1)
+                    blank ??= row.Number;
                 continue;
             }
             CheckQuotes(row);
@@ -43,44 +71,81 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
             (previous, last, doubtful) = (last, row, blank);
         }
 
-        if (previous is not null) CheckLast(last!, previous);
+        if (previous is not null)
+            CheckLast(last!, previous);
         columns.RemoveAll(column => column.IsEmpty && header[column.Position - 1] == "");
-        if (doubtful is not null && options.KeepBlankRows is null && (columns.Count == 1 || !columns.Exists(LabelsRows)))
-            throw new FormatException(Invariant(
-                $"Row {doubtful} is blank, which may be a gap in the layout or a missing value of column '{Cell.Shown(columns.FirstOrDefault()?.Name)}'. Set KeepBlankRows: true for missing, false to skip."));
+        if (
+            doubtful is not null
+            && options.KeepBlankRows is null
+            && (columns.Count == 1 || !columns.Exists(LabelsRows))
+        )
+            throw new FormatException(
+                Invariant(
+                    $"Row {doubtful} is blank, which may be a gap in the layout or a missing value of column '{Cell.Shown(columns.FirstOrDefault()?.Name)}'. Set KeepBlankRows: true for missing, false to skip."
+                )
+            );
         return columns;
     }
 
     private void Add(DataRow row)
     {
         var index = columns[0].Count;
-        if (offsets.Count == 0 || offsets[^1].Offset != row.Number - index) offsets.Add((index, row.Number - index));
-        for (var i = 0; i < columns.Count; i++) columns[i].Add(row[i]);
+        if (offsets.Count == 0 || offsets[^1].Offset != row.Number - index)
+            offsets.Add((index, row.Number - index));
+        for (var i = 0; i < columns.Count; i++)
+            columns[i].Add(row[i]);
     }
 
     private long RowNumber(int index) => index + offsets.FindLast(entry => entry.Index <= index).Offset;
 
     private bool IsComment(DataRow row)
     {
-        if (!row.HasHash) return false;
+        if (!row.HasHash)
+            return false;
         var first = row[0];
-        if (first is "#" or ['#', ' ' or '\t', ..] || first.StartsWith("## ", StringComparison.Ordinal) || (row.Filled == 1 && (needed > 1 || first.Any(char.IsLetter))) || row.Cells.Length < needed) return true;
-        throw Cell.Fault(row.Number, $"'{Cell.Shown(columns[0].Name)}'", first, $"which may be data or start a comment. If it is data, put it in quotes. {CommentAdvice}");
+        if (
+            first is "#" or ['#', ' ' or '\t', ..]
+            || first.StartsWith("## ", StringComparison.Ordinal)
+            || (row.Filled == 1 && (needed > 1 || first.Any(char.IsLetter)))
+            || row.Cells.Length < needed
+        )
+            return true;
+        throw Cell.Fault(
+            row.Number,
+            $"'{Cell.Shown(columns[0].Name)}'",
+            first,
+            $"which may be data or start a comment. If it is data, put it in quotes. {CommentAdvice}"
+        );
     }
 
     private static void CheckQuotes(DataRow row)
     {
-        if (row.IsUnclosed) throw Cell.Fault(row.Number, Invariant($"{row.Cells.Length}"), row.Cells[^1], "whose quote is not closed at the end of a cell.");
+        if (row.IsUnclosed)
+            throw Cell.Fault(
+                row.Number,
+                Invariant($"{row.Cells.Length}"),
+                row.Cells[^1],
+                "whose quote is not closed at the end of a cell."
+            );
     }
 
     private void CheckWidth(DataRow row)
     {
         if (row.Extent > columns.Count)
-            throw Cell.Fault(row.Number, Invariant($"{row.Extent}"), row[row.Extent - 1], Invariant(
-                $"but the header ends at column {columns.Count}. Put quotes round cells that hold the separator, or set Separator or HeaderRow."));
+            throw Cell.Fault(
+                row.Number,
+                Invariant($"{row.Extent}"),
+                row[row.Extent - 1],
+                Invariant(
+                    $"but the header ends at column {columns.Count}. Put quotes round cells that hold the separator, or set Separator or HeaderRow."
+                )
+            );
         if (row.Cells.Length < needed)
-            throw new FormatException(Invariant(
-                $"Row {row.Number} ends with '{Cell.Shown(row.Cells[^1])}', before column '{Cell.Shown(columns[row.Cells.Length].Name)}'. Write NA for missing values, or set Separator or HeaderRow. {CommentAdvice}"));
+            throw new FormatException(
+                Invariant(
+                    $"Row {row.Number} ends with '{Cell.Shown(row.Cells[^1])}', before column '{Cell.Shown(columns[row.Cells.Length].Name)}'. Write NA for missing values, or set Separator or HeaderRow. {CommentAdvice}"
+                )
+            );
     }
 
     /// <summary>A total or a footnote would otherwise pass for one more observation in the other columns.</summary>
@@ -90,21 +155,39 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
         var label = last.First;
 
         // In a table of results, "mean" and "total" are names like any other.
-        if (header[column] == "variable") return;
-        if (needed > 1 && label != previous[column] && Cell.IsWord(label, options)
-            && (Totals.Contains(label.TrimEnd(':'), StringComparer.OrdinalIgnoreCase) || (char.IsLetter(label[0]) && previous.First == previous[column] && Cell.IsValue(previous.First))))
-            throw Cell.Fault(last.Number, $"'{Cell.Shown(columns[column].Name)}'", label, $"which looks like a total or a note below the table. {CommentAdvice}");
+        if (header[column] == "variable")
+            return;
+        if (
+            needed > 1
+            && label != previous[column]
+            && Cell.IsWord(label, options)
+            && (
+                Totals.Contains(label.TrimEnd(':'), StringComparer.OrdinalIgnoreCase)
+                || (char.IsLetter(label[0]) && previous.First == previous[column] && Cell.IsValue(previous.First))
+            )
+        )
+            throw Cell.Fault(
+                last.Number,
+                $"'{Cell.Shown(columns[column].Name)}'",
+                label,
+                $"which looks like a total or a note below the table. {CommentAdvice}"
+            );
     }
 
-    /// <summary>Whether every row has a name, a date or a rising number here. A row of missing values would have one too.</summary>
+    /// <summary>
+    /// Whether every row has a name, a date or a rising number here. A row of missing values would have one too.
+    /// </summary>
     private bool LabelsRows(DataColumn column)
     {
         var before = double.NegativeInfinity;
-        for (var cells = column.Cells(); cells.MoveNext();)
+        for (var cells = column.Cells(); cells.MoveNext(); )
         {
-            if (Cell.IsMissing(cells.Current, options)) return false;
-            if ((NumberText.Parse(cells.Current, '.') ?? NumberText.Parse(cells.Current, ',')) is not { } value) continue;
-            if (value <= before) return false;
+            if (Cell.IsMissing(cells.Current, options))
+                return false;
+            if ((NumberText.Parse(cells.Current, '.') ?? NumberText.Parse(cells.Current, ',')) is not { } value)
+                continue;
+            if (value <= before)
+                return false;
             before = value;
         }
         return true;

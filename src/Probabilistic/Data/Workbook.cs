@@ -23,20 +23,29 @@ internal sealed class Workbook : IDisposable
         reader = Guarded(() => Open(input, options.MaxBytes));
         Guarded(MoveToSheet);
         while (sample.Count < TableLayout.SampleRows && Guarded(Next) is { } row)
-            if (row.Number >= (options.HeaderRow ?? 0)) sample.Add(row);
+            if (row.Number >= (options.HeaderRow ?? 0))
+                sample.Add(row);
     }
 
-    private enum Content { None, Text, Values }
+    private enum Content
+    {
+        None,
+        Text,
+        Values,
+    }
 
     public static bool Starts(ReadOnlySpan<byte> head) => head.StartsWith("PK\u0003\u0004"u8);
 
-    public TableLayout Layout() => TableLayout.Find(sample, null, options) ?? throw TableLayout.NoHeader(sample, options);
+    public TableLayout Layout() =>
+        TableLayout.Find(sample, null, options) ?? throw TableLayout.NoHeader(sample, options);
 
     /// <summary>Can be enumerated once.</summary>
     public IEnumerable<DataRow> Rows()
     {
-        foreach (var row in sample) yield return row;
-        while (Guarded(Next) is { } row) yield return row;
+        foreach (var row in sample)
+            yield return row;
+        while (Guarded(Next) is { } row)
+            yield return row;
     }
 
     public void Dispose() => reader.Dispose();
@@ -47,7 +56,8 @@ internal sealed class Workbook : IDisposable
         input.CopyTo(packed);
         using (var archive = new ZipArchive(packed, ZipArchiveMode.Read, leaveOpen: true))
         {
-            if (!archive.Entries.Any(entry => entry.Name.StartsWith("workbook.", StringComparison.OrdinalIgnoreCase))) throw new InvalidDataException("The archive holds no workbook.");
+            if (!archive.Entries.Any(entry => entry.Name.StartsWith("workbook.", StringComparison.OrdinalIgnoreCase)))
+                throw new InvalidDataException("The archive holds no workbook.");
             BoundedStream.Check(archive.Entries.Sum(entry => entry.Length), limit);
         }
         packed.Position = 0;
@@ -62,14 +72,23 @@ internal sealed class Workbook : IDisposable
 
         // A sheet of notes does not compete with one of measurements.
         var most = sheets.Any(sheet => sheet.Content == Content.Values) ? Content.Values : Content.Text;
-        var chosen = sheets.FindAll(sheet => options.Sheet is null ? sheet.Content == most : string.Equals(sheet.Name.Trim(), options.Sheet.Trim(), StringComparison.OrdinalIgnoreCase));
+        var chosen = sheets.FindAll(sheet =>
+            options.Sheet is null
+                ? sheet.Content == most
+                : string.Equals(sheet.Name.Trim(), options.Sheet.Trim(), StringComparison.OrdinalIgnoreCase)
+        );
         if (chosen.Count != 1)
         {
-            var trouble = options.Sheet is null ? Invariant($"{chosen.Count} visible sheets with data") : $"no sheet '{options.Sheet}'";
-            throw new FormatException($"The workbook has {trouble}. Set Sheet to one of: {string.Join(", ", sheets.Select(sheet => sheet.Name))}.");
+            var trouble = options.Sheet is null
+                ? Invariant($"{chosen.Count} visible sheets with data")
+                : $"no sheet '{options.Sheet}'";
+            throw new FormatException(
+                $"The workbook has {trouble}. Set Sheet to one of: {string.Join(", ", sheets.Select(sheet => sheet.Name))}."
+            );
         }
         reader.Reset();
-        for (var before = sheets.IndexOf(chosen[0]); before > 0; before--) reader.NextResult();
+        for (var before = sheets.IndexOf(chosen[0]); before > 0; before--)
+            reader.NextResult();
         number = 0;
         return reader.Name;
     }
@@ -79,28 +98,39 @@ internal sealed class Workbook : IDisposable
         var content = Content.None;
         while (Next() is { } row)
         {
-            if (row.Cells.Any(Cell.IsValue)) return Content.Values;
-            if (!row.IsBlank) content = Content.Text;
+            if (row.Cells.Any(Cell.IsValue))
+                return Content.Values;
+            if (!row.IsBlank)
+                content = Content.Text;
         }
         return content;
     }
 
     private DataRow? Next()
     {
-        if (!reader.Read()) return null;
+        if (!reader.Read())
+            return null;
         string[] cells = [.. Enumerable.Range(0, reader.FieldCount).Select(TextOf)];
         return new(++number, cells) { HasHash = cells is [['#', ..] first, ..] && !Cell.IsError(first) };
     }
 
-    private string TextOf(int column) => reader.GetValue(column) switch
-    {
-        null => reader.GetCellError(column) switch { null => "", CellError.NA => "#N/A", CellError.DIV0 => "#DIV/0!", CellError.NAME => "#NAME?", var error => $"#{error}!" },
-        string text => text.Trim(),
-        bool truth => truth ? "TRUE" : "FALSE",
-        DateTime date when date.TimeOfDay == TimeSpan.Zero => Invariant($"{Cell.Typed}{date:yyyy-MM-dd}"),
-        DateTime date => Invariant($"{Cell.Typed}{date:yyyy-MM-ddTHH:mm:ss.FFF}"),
-        var value => Invariant($"{Cell.Typed}{value}"),
-    };
+    private string TextOf(int column) =>
+        reader.GetValue(column) switch
+        {
+            null => reader.GetCellError(column) switch
+            {
+                null => "",
+                CellError.NA => "#N/A",
+                CellError.DIV0 => "#DIV/0!",
+                CellError.NAME => "#NAME?",
+                var error => $"#{error}!",
+            },
+            string text => text.Trim(),
+            bool truth => truth ? "TRUE" : "FALSE",
+            DateTime date when date.TimeOfDay == TimeSpan.Zero => Invariant($"{Cell.Typed}{date:yyyy-MM-dd}"),
+            DateTime date => Invariant($"{Cell.Typed}{date:yyyy-MM-ddTHH:mm:ss.FFF}"),
+            var value => Invariant($"{Cell.Typed}{value}"),
+        };
 
     private static T Guarded<T>(Func<T> read)
     {

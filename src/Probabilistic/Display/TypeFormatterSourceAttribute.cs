@@ -10,12 +10,14 @@ internal sealed class TypeFormatterSourceAttribute : Attribute
     public Type FormatterSourceType { get; } = typeof(FormatterSource);
 
     /// <summary>A terminal takes the text. Unless it is told, a headless run keeps only that.</summary>
-    public string[] PreferredMimeTypes { get; } = [.. new FormatterSource().Formatters.Select(formatter => formatter.MimeType)];
+    public string[] PreferredMimeTypes { get; } =
+    [.. new FormatterSource().Formatters.Select(formatter => formatter.MimeType)];
 }
 
 internal sealed class FormatterSource
 {
-    public Formatter[] Formatters { get; } = [new("text/html", output => output.Markup()), new("text/plain", output => output.Text)];
+    public Formatter[] Formatters { get; } =
+    [new("text/html", output => output.Markup()), new("text/plain", output => output.Text)];
 
     public IEnumerable<object> CreateTypeFormatters() => Formatters;
 }

@@ -2,7 +2,11 @@ namespace Probabilistic;
 
 internal sealed class StudentFamily(Real df, Real location, Real scale) : Family
 {
-    private static readonly Signature Form = new("StudentT", ["df", "location", "scale"], "df and scale must be positive, and the location finite");
+    private static readonly Signature Form = new(
+        "StudentT",
+        ["df", "location", "scale"],
+        "df and scale must be positive, and the location finite"
+    );
 
     public override Real Center => location;
 
@@ -15,7 +19,11 @@ internal sealed class StudentFamily(Real df, Real location, Real scale) : Family
     protected override Real LogDensityInside(Real value)
     {
         // For many degrees of freedom the two log-gammas cancel, and their series is the more accurate.
-        var constant = If(df > 1e4, -Special.HalfLogTwoPi - 0.25 / df, LogGamma(0.5 * (df + 1)) - LogGamma(0.5 * df) - 0.5 * Log(Math.PI * df));
+        var constant = If(
+            df > 1e4,
+            -Special.HalfLogTwoPi - 0.25 / df,
+            LogGamma(0.5 * (df + 1)) - LogGamma(0.5 * df) - 0.5 * Log(Math.PI * df)
+        );
         var scaled = (value - location) * (1 / (scale * Sqrt(df)));
         return (constant - Log(scale)) - 0.5 * (df + 1) * Log1P(scaled * scaled);
     }
@@ -26,7 +34,11 @@ internal sealed class StudentFamily(Real df, Real location, Real scale) : Family
 
 internal sealed class CauchyFamily(Real location, Real scale) : Family
 {
-    private static readonly Signature Form = new("Cauchy", ["location", "scale"], "the scale must be positive and the location finite");
+    private static readonly Signature Form = new(
+        "Cauchy",
+        ["location", "scale"],
+        "the scale must be positive and the location finite"
+    );
 
     public override Real Center => location;
 
@@ -36,14 +48,19 @@ internal sealed class CauchyFamily(Real location, Real scale) : Family
 
     protected override Truth IsLegal => IsPositive(scale) & IsFinite(location);
 
-    protected override Real LogDensityInside(Real value) => -Log(Math.PI * scale) - Log1P(Pow((value - location) / scale, 2));
+    protected override Real LogDensityInside(Real value) =>
+        -Log(Math.PI * scale) - Log1P(Pow((value - location) / scale, 2));
 
     protected override Real DrawLegal(Noise noise) => location + scale * Tan(Math.PI * (noise.Uniform() - 0.5));
 }
 
 internal sealed class LaplaceFamily(Real location, Real scale) : Family
 {
-    private static readonly Signature Form = new("Laplace", ["location", "scale"], "the scale must be positive and the location finite");
+    private static readonly Signature Form = new(
+        "Laplace",
+        ["location", "scale"],
+        "the scale must be positive and the location finite"
+    );
 
     public override Real Center => location;
 
@@ -102,7 +119,8 @@ internal sealed class BetaFamily(Real a, Real b) : Family
     protected override Real LogDensityInside(Real value) =>
         (LogGamma(a + b) - LogGamma(a) - LogGamma(b)) + Times(a - 1, Log(value)) + Times(b - 1, Log1P(-value));
 
-    protected override Real DrawLegal(Noise noise) => Clamp(Logistic(noise.LogOfGamma(a) - noise.LogOfGamma(b)), 1e-300, Math.BitDecrement(1));
+    protected override Real DrawLegal(Noise noise) =>
+        Clamp(Logistic(noise.LogOfGamma(a) - noise.LogOfGamma(b)), 1e-300, Math.BitDecrement(1));
 }
 
 internal sealed class GammaFamily(Real shape, Real scale) : Family
@@ -119,14 +137,19 @@ internal sealed class GammaFamily(Real shape, Real scale) : Family
 
     protected override Truth IsLegal => IsPositive(shape) & IsPositive(scale);
 
-    protected override Real LogDensityInside(Real value) => Times(shape - 1, Log(value)) - value / scale - (LogGamma(shape) + shape * Log(scale));
+    protected override Real LogDensityInside(Real value) =>
+        Times(shape - 1, Log(value)) - value / scale - (LogGamma(shape) + shape * Log(scale));
 
     protected override Real DrawLegal(Noise noise) => Representable(scale * Exp(noise.LogOfGamma(shape)));
 }
 
 internal sealed class InverseGammaFamily(Real shape, Real scale) : Family
 {
-    private static readonly Signature Form = new("InverseGamma", ["shape", "scale"], "shape and scale must be positive");
+    private static readonly Signature Form = new(
+        "InverseGamma",
+        ["shape", "scale"],
+        "shape and scale must be positive"
+    );
 
     public override Real Minimum => 0;
 
@@ -140,7 +163,11 @@ internal sealed class InverseGammaFamily(Real shape, Real scale) : Family
     protected override Truth IsLegal => IsPositive(shape) & IsPositive(scale);
 
     protected override Real LogDensityInside(Real value) =>
-        If(value > 0, (shape * Log(scale) - LogGamma(shape)) - (shape + 1) * Log(value) - scale / value, double.NegativeInfinity);
+        If(
+            value > 0,
+            (shape * Log(scale) - LogGamma(shape)) - (shape + 1) * Log(value) - scale / value,
+            double.NegativeInfinity
+        );
 
     protected override Real DrawLegal(Noise noise) => Representable(scale * Exp(-noise.LogOfGamma(shape)));
 }

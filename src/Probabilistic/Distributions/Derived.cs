@@ -1,6 +1,8 @@
 namespace Probabilistic;
 
-/// <summary>A value that is certain: an assignment, a fixed parameter, or a vector's entry that the others settle.</summary>
+/// <summary>
+/// A value that is certain: an assignment, a fixed parameter, or a vector's entry that the others settle.
+/// </summary>
 internal sealed class PointMass(Real point, bool isDerived = false) : Distribution, IImmutable
 {
     private static readonly Signature Form = new("Constant", ["value"], "the value must be finite");
@@ -28,7 +30,11 @@ internal sealed class PointMass(Real point, bool isDerived = false) : Distributi
 /// <summary>Bounds with no prior.</summary>
 internal sealed class FlatPrior(Real min, Real max) : Family
 {
-    private static readonly Signature Form = new("Flat", ["min", "max"], "min must be below max, and only Flat with both bounds can be drawn from");
+    private static readonly Signature Form = new(
+        "Flat",
+        ["min", "max"],
+        "min must be below max, and only Flat with both bounds can be drawn from"
+    );
 
     public override Real Minimum => min;
 

@@ -27,10 +27,16 @@ internal sealed class BernoulliFamily(Real chance) : CountFamily
     protected override Real DrawLegal(Noise noise) => (noise.Uniform() < chance).Indicator;
 }
 
-/// <summary>Not a <see cref="Family"/>: its sampler checks the arguments itself, and epidemic models do little else but call it.</summary>
+/// <summary>
+/// Not a <see cref="Family"/>: its sampler checks the arguments itself, and epidemic models do little else but call it.
+/// </summary>
 internal sealed class BinomialCounts(Real trials, Real chance) : Distribution, IImmutable
 {
-    private static readonly Signature Form = new("Binomial", ["n", "p"], "n must be a whole number from 0 up, and p from 0 to 1");
+    private static readonly Signature Form = new(
+        "Binomial",
+        ["n", "p"],
+        "n must be a whole number from 0 up, and p from 0 to 1"
+    );
 
     public override Real Minimum => 0;
 
@@ -44,10 +50,12 @@ internal sealed class BinomialCounts(Real trials, Real chance) : Distribution, I
 
     internal override Real[] Arguments => [trials, chance];
 
-    public override Real LogDensity(Real value) => If(
-        Floor(Abs(trials)) - trials == 0,
-        Real.Apply(Operation.BinomialLogMass, If(Floor(value) == value, value, -1), trials, chance),
-        double.NaN);
+    public override Real LogDensity(Real value) =>
+        If(
+            Floor(Abs(trials)) - trials == 0,
+            Real.Apply(Operation.BinomialLogMass, If(Floor(value) == value, value, -1), trials, chance),
+            double.NaN
+        );
 
     public override Real Draw(Noise noise) => noise.Binomial(trials, chance);
 }
@@ -72,7 +80,11 @@ internal sealed class PoissonFamily(Real mean) : CountFamily
 /// <summary>A Poisson count whose mean is a gamma draw.</summary>
 internal sealed class NegativeBinomialFamily(Real mean, Real size) : CountFamily
 {
-    private static readonly Signature Form = new("NegativeBinomial", ["mean", "size"], "the size (successes) must be positive, and the mean finite and 0 or more (p above 0 and at most 1)");
+    private static readonly Signature Form = new(
+        "NegativeBinomial",
+        ["mean", "size"],
+        "the size (successes) must be positive, and the mean finite and 0 or more (p above 0 and at most 1)"
+    );
 
     public override Real Center => mean;
 
@@ -90,7 +102,11 @@ internal sealed class NegativeBinomialFamily(Real mean, Real size) : CountFamily
 
 internal sealed class DiscreteUniformFamily(Real min, Real max) : CountFamily
 {
-    private static readonly Signature Form = new("DiscreteUniform", ["min", "max"], "min and max must be whole numbers, with min no larger");
+    private static readonly Signature Form = new(
+        "DiscreteUniform",
+        ["min", "max"],
+        "min and max must be whole numbers, with min no larger"
+    );
 
     public override Real Minimum => min;
 
@@ -117,7 +133,12 @@ internal sealed class CategoricalFamily(Real[] weights) : CountFamily
 
     public override Real Center => Sparse.Sum(weights.Select((weight, index) => index * weight)) / total;
 
-    internal override Signature Signature => new("Categorical", [.. weights.Select((_, index) => Invariant($"p[{index}]"))], "no weight may be negative, and their sum must be positive");
+    internal override Signature Signature =>
+        new(
+            "Categorical",
+            [.. weights.Select((_, index) => Invariant($"p[{index}]"))],
+            "no weight may be negative, and their sum must be positive"
+        );
 
     internal override Real[] Arguments => weights;
 
@@ -126,13 +147,16 @@ internal sealed class CategoricalFamily(Real[] weights) : CountFamily
     protected override Real LogDensityInside(Real value)
     {
         var chosen = weights[0];
-        for (var index = 1; index < weights.Length; index++) chosen = If(value == index, weights[index], chosen);
+        for (var index = 1; index < weights.Length; index++)
+            chosen = If(value == index, weights[index], chosen);
         return Log(chosen / total);
     }
 
     protected override Real DrawLegal(Noise noise)
     {
-        Real point = noise.Uniform() * total, below = 0, passed = 0;
+        Real point = noise.Uniform() * total,
+            below = 0,
+            passed = 0;
         for (var index = 0; index < weights.Length - 1; index++)
         {
             below = Sparse.Add(below, weights[index]);

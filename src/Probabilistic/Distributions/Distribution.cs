@@ -13,7 +13,8 @@ public abstract class Distribution
     public virtual Real Maximum => double.PositiveInfinity;
 
     /// <summary>The value that a draw takes without noise: the mean, or the median where there is no mean.</summary>
-    public virtual Real Center => throw new ModelException($"{GetType().Name} cannot run without noise. Override its Center.");
+    public virtual Real Center =>
+        throw new ModelException($"{GetType().Name} cannot run without noise. Override its Center.");
 
     /// <summary>Whether the values are whole numbers, so that <see cref="LogDensity"/> is a log-probability.</summary>
     public virtual bool IsDiscrete => false;
@@ -32,7 +33,9 @@ public abstract class Distribution
     /// <summary>Makes a draw from the random numbers of <paramref name="noise"/>.</summary>
     public abstract Real Draw(Noise noise);
 
-    /// <summary>The density of a value that was drawn rather than measured. Unlike a sensor, a draw may have no spread.</summary>
+    /// <summary>
+    /// The density of a value that was drawn rather than measured. Unlike a sensor, a draw may have no spread.
+    /// </summary>
     internal virtual Real LogDensityOfDraw(Real value) => LogDensity(value);
 }
 
@@ -43,7 +46,8 @@ internal sealed record Signature(string Name, string[] Arguments, string Rule)
 
     public override int GetHashCode() => Name.GetHashCode(StringComparison.Ordinal);
 
-    public string Show(IEnumerable<double> values) => $"{Name}({string.Join(", ", Arguments.Zip(values, (name, value) => Invariant($"{name}: {value:G6}")))})";
+    public string Show(IEnumerable<double> values) =>
+        $"{Name}({string.Join(", ", Arguments.Zip(values, (name, value) => Invariant($"{name}: {value:G6}")))})";
 }
 
 /// <summary>Marks a type whose objects never change, so that particles share them.</summary>
@@ -57,7 +61,8 @@ internal abstract class Family : Distribution, IImmutable
     public sealed override Real LogDensity(Real value)
     {
         var inside = (value >= Max(Minimum, double.MinValue)) & (value <= Min(Maximum, double.MaxValue));
-        if (IsDiscrete) inside &= IsWhole(value);
+        if (IsDiscrete)
+            inside &= IsWhole(value);
         return If(IsLegal, If(inside, LogDensityInside(value), double.NegativeInfinity), double.NaN);
     }
 

@@ -4,7 +4,9 @@ namespace Probabilistic;
 
 public static partial class Dsl
 {
-    /// <summary>The normal distribution, by its standard deviation. A draw with a constant sd of 0 is an assignment.</summary>
+    /// <summary>
+    /// The normal distribution, by its standard deviation. A draw with a constant sd of 0 is an assignment.
+    /// </summary>
     public static Distribution Normal(Real mean, Real sd) => new Gaussian(mean, sd);
 
     /// <summary>The exponential of a normal draw.</summary>
@@ -13,18 +15,28 @@ public static partial class Dsl
     /// <summary>The absolute value of a normal draw with mean 0.</summary>
     public static Distribution HalfNormal(Real sd) => TruncatedNormal(0, sd, min: 0);
 
-    /// <summary>A normal distribution cut to a window, which may be open at either end. The mean and sd are those before the cut.</summary>
+    /// <summary>
+    /// A normal distribution cut to a window, which may be open at either end. The mean and sd are those before the
+    /// cut.
+    /// </summary>
     public static Distribution TruncatedNormal(Real mean, Real sd, Real? min = null, Real? max = null) =>
-        new TruncatedGaussian(mean.Resolved, sd.Resolved, min?.Resolved ?? double.NegativeInfinity, max?.Resolved ?? double.PositiveInfinity);
+        new TruncatedGaussian(
+            mean.Resolved,
+            sd.Resolved,
+            min?.Resolved ?? double.NegativeInfinity,
+            max?.Resolved ?? double.PositiveInfinity
+        );
 
     /// <summary>Student's t with <paramref name="df"/> degrees of freedom.</summary>
-    public static Distribution StudentT(Real df, Real location, Real scale) => new StudentFamily(df.Resolved, location.Resolved, scale.Resolved);
+    public static Distribution StudentT(Real df, Real location, Real scale) =>
+        new StudentFamily(df.Resolved, location.Resolved, scale.Resolved);
 
     /// <summary>The Cauchy distribution.</summary>
     public static Distribution Cauchy(Real location, Real scale) => new CauchyFamily(location.Resolved, scale.Resolved);
 
     /// <summary>The Laplace, or double exponential, distribution.</summary>
-    public static Distribution Laplace(Real location, Real scale) => new LaplaceFamily(location.Resolved, scale.Resolved);
+    public static Distribution Laplace(Real location, Real scale) =>
+        new LaplaceFamily(location.Resolved, scale.Resolved);
 
     /// <summary>The uniform distribution on an interval.</summary>
     public static Distribution Uniform(Real min, Real max) => new UniformFamily(min.Resolved, max.Resolved);
@@ -36,13 +48,15 @@ public static partial class Dsl
     public static Distribution Gamma(Real shape, Real scale) => new GammaFamily(shape.Resolved, scale.Resolved);
 
     /// <summary>The inverse gamma distribution, with mean scale / (shape − 1).</summary>
-    public static Distribution InverseGamma(Real shape, Real scale) => new InverseGammaFamily(shape.Resolved, scale.Resolved);
+    public static Distribution InverseGamma(Real shape, Real scale) =>
+        new InverseGammaFamily(shape.Resolved, scale.Resolved);
 
     /// <summary>The exponential distribution, with mean 1 / rate.</summary>
     public static Distribution Exponential(Real rate) => new ExponentialFamily(rate.Resolved);
 
     /// <summary>For a parameter: bounds, both optional, and no prior.</summary>
-    public static Distribution Flat(Real? min = null, Real? max = null) => new FlatPrior(min?.Resolved ?? double.NegativeInfinity, max?.Resolved ?? double.PositiveInfinity);
+    public static Distribution Flat(Real? min = null, Real? max = null) =>
+        new FlatPrior(min?.Resolved ?? double.NegativeInfinity, max?.Resolved ?? double.PositiveInfinity);
 
     /// <summary>1 with chance <paramref name="p"/>, and otherwise 0.</summary>
     public static Distribution Bernoulli(Real p) => new BernoulliFamily(p.Resolved);
@@ -54,34 +68,46 @@ public static partial class Dsl
     public static Distribution Poisson(Real mean) => new PoissonFamily(mean.Resolved);
 
     /// <summary>The failures before a number of successes, each of chance <paramref name="p"/>.</summary>
-    public static Distribution NegativeBinomial(Real successes, Real p) => new NegativeBinomialFamily(successes * (1 - p) / p, successes.Resolved);
+    public static Distribution NegativeBinomial(Real successes, Real p) =>
+        new NegativeBinomialFamily(successes * (1 - p) / p, successes.Resolved);
 
     /// <summary>An overdispersed count, with variance mean + mean² / size.</summary>
-    public static Distribution NegativeBinomialByMean(Real mean, Real size) => new NegativeBinomialFamily(mean.Resolved, size.Resolved);
+    public static Distribution NegativeBinomialByMean(Real mean, Real size) =>
+        new NegativeBinomialFamily(mean.Resolved, size.Resolved);
 
-    /// <summary>Each whole number from <paramref name="min"/> to <paramref name="max"/>, both included, with equal chance.</summary>
-    public static Distribution DiscreteUniform(Real min, Real max) => new DiscreteUniformFamily(min.Resolved, max.Resolved);
+    /// <summary>
+    /// Each whole number from <paramref name="min"/> to <paramref name="max"/>, both included, with equal chance.
+    /// </summary>
+    public static Distribution DiscreteUniform(Real min, Real max) =>
+        new DiscreteUniformFamily(min.Resolved, max.Resolved);
 
     /// <summary>An index from 0, with chances in proportion to the weights.</summary>
     [OverloadResolutionPriority(1)]
-    public static Distribution Categorical(params IReadOnlyList<Real> weights) => new CategoricalFamily(Snapshot(weights));
+    public static Distribution Categorical(params IReadOnlyList<Real> weights) =>
+        new CategoricalFamily(Snapshot(weights));
 
     /// <inheritdoc cref="Categorical(IReadOnlyList{Real})"/>
     public static Distribution Categorical(IReadOnlyList<double> weights) => Categorical(Constants(weights));
 
-    /// <summary>How many of <paramref name="n"/> trials fall in each class, with chances in proportion to the weights.</summary>
+    /// <summary>
+    /// How many of <paramref name="n"/> trials fall in each class, with chances in proportion to the weights.
+    /// </summary>
     [OverloadResolutionPriority(1)]
-    public static VectorDistribution Multinomial(Real n, IReadOnlyList<Real> weights) => new MultinomialCounts(n.Resolved, Snapshot(weights));
+    public static VectorDistribution Multinomial(Real n, IReadOnlyList<Real> weights) =>
+        new MultinomialCounts(n.Resolved, Snapshot(weights));
 
     /// <inheritdoc cref="Multinomial(Real, IReadOnlyList{Real})"/>
-    public static VectorDistribution Multinomial(Real n, IReadOnlyList<double> weights) => Multinomial(n, Constants(weights));
+    public static VectorDistribution Multinomial(Real n, IReadOnlyList<double> weights) =>
+        Multinomial(n, Constants(weights));
 
     /// <summary>Shares that sum to 1, with means in proportion to the concentrations.</summary>
     [OverloadResolutionPriority(1)]
-    public static VectorDistribution Dirichlet(params IReadOnlyList<Real> concentration) => new DirichletShares(Snapshot(concentration));
+    public static VectorDistribution Dirichlet(params IReadOnlyList<Real> concentration) =>
+        new DirichletShares(Snapshot(concentration));
 
     /// <inheritdoc cref="Dirichlet(IReadOnlyList{Real})"/>
-    public static VectorDistribution Dirichlet(IReadOnlyList<double> concentration) => Dirichlet(Constants(concentration));
+    public static VectorDistribution Dirichlet(IReadOnlyList<double> concentration) =>
+        Dirichlet(Constants(concentration));
 
     /// <summary>The multivariate normal distribution. For a draw, the covariance may be singular.</summary>
     [OverloadResolutionPriority(1)]
@@ -93,25 +119,36 @@ public static partial class Dsl
 
     /// <inheritdoc cref="MultivariateNormal(IReadOnlyList{Real}, Real[,])"/>
     [OverloadResolutionPriority(1)]
-    public static VectorDistribution MultivariateNormal(IReadOnlyList<Real> mean, double[,] covariance) => MultivariateNormal(mean, Constants(covariance));
+    public static VectorDistribution MultivariateNormal(IReadOnlyList<Real> mean, double[,] covariance) =>
+        MultivariateNormal(mean, Constants(covariance));
 
     /// <inheritdoc cref="MultivariateNormal(IReadOnlyList{Real}, Real[,])"/>
-    public static VectorDistribution MultivariateNormal(IReadOnlyList<double> mean, Real[,] covariance) => MultivariateNormal(Constants(mean), covariance);
+    public static VectorDistribution MultivariateNormal(IReadOnlyList<double> mean, Real[,] covariance) =>
+        MultivariateNormal(Constants(mean), covariance);
 
     /// <inheritdoc cref="MultivariateNormal(IReadOnlyList{Real}, Real[,])"/>
-    public static VectorDistribution MultivariateNormal(IReadOnlyList<double> mean, double[,] covariance) => MultivariateNormal(Constants(mean), Constants(covariance));
+    public static VectorDistribution MultivariateNormal(IReadOnlyList<double> mean, double[,] covariance) =>
+        MultivariateNormal(Constants(mean), Constants(covariance));
 
-    /// <summary>A prior for a covariance matrix, with mean scale / (df − size − 1). It needs df above size − 1.</summary>
-    public static MatrixDistribution InverseWishart(Real df, Real[,] scale) => new InverseWishartPrior(df.Resolved, Symmetric(scale, scale.GetLength(0)));
+    /// <summary>
+    /// A prior for a covariance matrix, with mean scale / (df − size − 1). It needs df above size − 1.
+    /// </summary>
+    public static MatrixDistribution InverseWishart(Real df, Real[,] scale) =>
+        new InverseWishartPrior(df.Resolved, Symmetric(scale, scale.GetLength(0)));
 
     /// <inheritdoc cref="InverseWishart(Real, Real[,])"/>
     public static MatrixDistribution InverseWishart(Real df, double[,] scale) => InverseWishart(df, Constants(scale));
 
-    /// <summary>Any continuous or discrete MathNet distribution. Draws invert its distribution function, which is slow.</summary>
-    public static Distribution Adapt(IUnivariateDistribution distribution) => new MathNetAdapter(distribution ?? throw new ArgumentNullException(nameof(distribution)));
+    /// <summary>
+    /// Any continuous or discrete MathNet distribution. Draws invert its distribution function, which is slow.
+    /// </summary>
+    public static Distribution Adapt(IUnivariateDistribution distribution) =>
+        new MathNetAdapter(distribution ?? throw new ArgumentNullException(nameof(distribution)));
 
     private static Real[] Snapshot(IReadOnlyList<Real> values) =>
-        values.Count > 0 ? [.. values.Select(value => value.Resolved)] : throw new ModelException($"The distribution at {Site.OfCaller()} has no entries. Give it at least one.");
+        values.Count > 0
+            ? [.. values.Select(value => value.Resolved)]
+            : throw new ModelException($"The distribution at {Site.OfCaller()} has no entries. Give it at least one.");
 
     private static Real[] Constants(IReadOnlyList<double> values) => [.. values.Select(value => (Real)value)];
 
@@ -119,7 +156,8 @@ public static partial class Dsl
     {
         var constants = new Real[matrix.GetLength(0), matrix.GetLength(1)];
         for (var row = 0; row < matrix.GetLength(0); row++)
-            for (var column = 0; column < matrix.GetLength(1); column++) constants[row, column] = matrix[row, column];
+        for (var column = 0; column < matrix.GetLength(1); column++)
+            constants[row, column] = matrix[row, column];
         return constants;
     }
 
@@ -127,15 +165,23 @@ public static partial class Dsl
     private static Real[,] Symmetric(Real[,] matrix, int size)
     {
         if (size == 0 || matrix.GetLength(0) != size || matrix.GetLength(1) != size)
-            throw new ModelException(Invariant($"The matrix at {Site.OfCaller()} is {matrix.GetLength(0)} × {matrix.GetLength(1)}. It must be {Math.Max(size, 1)} × {Math.Max(size, 1)}."));
+            throw new ModelException(
+                Invariant(
+                    $"The matrix at {Site.OfCaller()} is {matrix.GetLength(0)} × {matrix.GetLength(1)}. It must be {Math.Max(size, 1)} × {Math.Max(size, 1)}."
+                )
+            );
         var copy = new Real[size, size];
         for (var row = 0; row < size; row++)
-            for (var column = 0; column <= row; column++)
-            {
-                Real lower = matrix[row, column].Resolved, upper = matrix[column, row].Resolved;
-                var agree = row == column || (lower.Is(0) && upper.Is(0)) ? (Truth)true : Abs(lower - upper) <= 1e-9 * (Abs(matrix[row, row]) + Abs(matrix[column, column]));
-                copy[row, column] = copy[column, row] = If(agree, lower, double.NaN);
-            }
+        for (var column = 0; column <= row; column++)
+        {
+            Real lower = matrix[row, column].Resolved,
+                upper = matrix[column, row].Resolved;
+            var agree =
+                row == column || (lower.Is(0) && upper.Is(0))
+                    ? (Truth)true
+                    : Abs(lower - upper) <= 1e-9 * (Abs(matrix[row, row]) + Abs(matrix[column, column]));
+            copy[row, column] = copy[column, row] = If(agree, lower, double.NaN);
+        }
 
         return copy;
     }

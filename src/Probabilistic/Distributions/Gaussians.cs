@@ -1,14 +1,21 @@
 namespace Probabilistic;
 
-/// <summary>The normal distribution. It is most models' inner loop, so NaN from illegal arguments comes with no extra work.</summary>
+/// <summary>
+/// The normal distribution. It is most models' inner loop, so NaN from illegal arguments comes with no extra work.
+/// </summary>
 internal sealed class Gaussian(Real mean, Real sd) : Distribution, IImmutable
 {
-    public static readonly Signature Form = new("Normal", ["mean", "sd"], "the mean must be finite, and sd finite and positive (or 0, for a draw)");
+    public static readonly Signature Form = new(
+        "Normal",
+        ["mean", "sd"],
+        "the mean must be finite, and sd finite and positive (or 0, for a draw)"
+    );
 
     // With this for its sd, a draw without spread outweighs every density at its mean, and rules out all else.
     public const double NoSpread = 1e-100;
 
-    private readonly Real mean = mean.Resolved, sd = sd.Resolved;
+    private readonly Real mean = mean.Resolved,
+        sd = sd.Resolved;
 
     public override Real Center => mean;
 
@@ -34,7 +41,9 @@ internal sealed class Gaussian(Real mean, Real sd) : Distribution, IImmutable
 
     internal override Real LogDensityOfDraw(Real value) => LogDensity(value - mean, If(sd == 0, NoSpread, sd));
 
-    /// <summary>The arguments, if they are plain numbers and the sd is positive, as they nearly always are for a particle.</summary>
+    /// <summary>
+    /// The arguments, if they are plain numbers and the sd is positive, as they nearly always are for a particle.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool HasSpread(out double plainMean, out double plainSd)
     {
@@ -45,7 +54,11 @@ internal sealed class Gaussian(Real mean, Real sd) : Distribution, IImmutable
 
 internal sealed class LogGaussian(Real meanLog, Real sdLog) : Family
 {
-    private static readonly Signature Form = new("LogNormal", ["meanLog", "sdLog"], "meanLog must be finite, and sdLog positive (or 0, for a draw)");
+    private static readonly Signature Form = new(
+        "LogNormal",
+        ["meanLog", "sdLog"],
+        "meanLog must be finite, and sdLog positive (or 0, for a draw)"
+    );
 
     public override Real Minimum => 0;
 
@@ -60,9 +73,18 @@ internal sealed class LogGaussian(Real meanLog, Real sdLog) : Family
     protected override Truth IsLegal => IsNonNegative(sdLog) & IsFinite(meanLog);
 
     internal override Real LogDensityOfDraw(Real value) =>
-        If(sdLog == 0, If(Abs(Log(Max(value, 0)) - meanLog) <= 1e-9, Gaussian.LogDensity(0, Gaussian.NoSpread), double.NegativeInfinity), LogDensity(value));
+        If(
+            sdLog == 0,
+            If(
+                Abs(Log(Max(value, 0)) - meanLog) <= 1e-9,
+                Gaussian.LogDensity(0, Gaussian.NoSpread),
+                double.NegativeInfinity
+            ),
+            LogDensity(value)
+        );
 
-    protected override Real LogDensityInside(Real value) => If(value > 0, Gaussian.LogDensity(Log(value) - meanLog, sdLog) - Log(value), double.NegativeInfinity);
+    protected override Real LogDensityInside(Real value) =>
+        If(value > 0, Gaussian.LogDensity(Log(value) - meanLog, sdLog) - Log(value), double.NegativeInfinity);
 
     protected override Real DrawLegal(Noise noise) => Representable(Exp(meanLog + sdLog * noise.Normal()));
 }
@@ -70,14 +92,23 @@ internal sealed class LogGaussian(Real meanLog, Real sdLog) : Family
 /// <summary>Works in logs and in the lower tail, so that a window many sds from the mean keeps its precision.</summary>
 internal sealed class TruncatedGaussian : Family
 {
-    private static readonly Signature Form = new("TruncatedNormal", ["mean", "sd", "min", "max"], "sd must be positive, the mean finite, and min below max");
+    private static readonly Signature Form = new(
+        "TruncatedNormal",
+        ["mean", "sd", "min", "max"],
+        "sd must be positive, the mean finite, and min below max"
+    );
 
-    private readonly Real mean, sd, side, low, high;
+    private readonly Real mean,
+        sd,
+        side,
+        low,
+        high;
 
     public TruncatedGaussian(Real mean, Real sd, Real min, Real max)
     {
         (this.mean, this.sd, Minimum, Maximum) = (mean, sd, min, max);
-        Real from = Standardised(min), to = Standardised(max);
+        Real from = Standardised(min),
+            to = Standardised(max);
         var mirrored = from > -to;
         (side, low, high) = (If(mirrored, -1, 1), If(mirrored, -to, from), If(mirrored, -from, to));
     }
@@ -86,7 +117,8 @@ internal sealed class TruncatedGaussian : Family
 
     public override Real Maximum { get; }
 
-    public override Real Center => mean + side * sd * (Exp(Gaussian.LogDensity(low, 1) - LogMass) - Exp(Gaussian.LogDensity(high, 1) - LogMass));
+    public override Real Center =>
+        mean + side * sd * (Exp(Gaussian.LogDensity(low, 1) - LogMass) - Exp(Gaussian.LogDensity(high, 1) - LogMass));
 
     internal override Signature Signature => Form;
 
@@ -102,10 +134,15 @@ internal sealed class TruncatedGaussian : Family
     protected override Real LogDensityInside(Real value) => Gaussian.LogDensity(value - mean, sd) - LogMass;
 
     protected override Real DrawLegal(Noise noise) =>
-        Clamp(mean + side * sd * Real.Apply(Operation.NormalLogQuantile, LogCdf(high) + Log1P(-Share * noise.Uniform())), Minimum, Maximum);
+        Clamp(
+            mean + side * sd * Real.Apply(Operation.NormalLogQuantile, LogCdf(high) + Log1P(-Share * noise.Uniform())),
+            Minimum,
+            Maximum
+        );
 
     private static Real LogCdf(Real x) => Real.Apply(Operation.NormalLogCdf, x);
 
     // An open end stays a constant, so that no derivative meets infinity.
-    private Real Standardised(Real bound) => bound.Is(double.NegativeInfinity) || bound.Is(double.PositiveInfinity) ? bound : (bound - mean) / sd;
+    private Real Standardised(Real bound) =>
+        bound.Is(double.NegativeInfinity) || bound.Is(double.PositiveInfinity) ? bound : (bound - mean) / sd;
 }

@@ -10,7 +10,8 @@ internal sealed class MathNetAdapter : Family
 {
     private readonly IUnivariateDistribution inner;
     private readonly Func<double, double> logDensity;
-    private readonly double min, max;
+    private readonly double min,
+        max;
 
     public MathNetAdapter(IUnivariateDistribution inner)
     {
@@ -19,10 +20,15 @@ internal sealed class MathNetAdapter : Family
         {
             IContinuousDistribution continuous => (continuous.Minimum, continuous.Maximum),
             IDiscreteDistribution discrete => (discrete.Minimum, (double)discrete.Maximum),
-            _ => throw new ArgumentException($"{inner.GetType().Name} is neither continuous nor discrete.", nameof(inner)),
+            _ => throw new ArgumentException(
+                $"{inner.GetType().Name} is neither continuous nor discrete.",
+                nameof(inner)
+            ),
         };
-        logDensity = value => !(value >= min && value <= max) ? double.NegativeInfinity
-            : inner is IDiscreteDistribution discrete ? discrete.ProbabilityLn((int)value) : ((IContinuousDistribution)inner).DensityLn(value);
+        logDensity = value =>
+            !(value >= min && value <= max) ? double.NegativeInfinity
+            : inner is IDiscreteDistribution discrete ? discrete.ProbabilityLn((int)value)
+            : ((IContinuousDistribution)inner).DensityLn(value);
     }
 
     public override Real Minimum => min;
@@ -35,7 +41,8 @@ internal sealed class MathNetAdapter : Family
         {
             try
             {
-                if (double.IsFinite(inner.Mean)) return inner.Mean;
+                if (double.IsFinite(inner.Mean))
+                    return inner.Mean;
             }
             catch (NotSupportedException)
             {
@@ -58,16 +65,23 @@ internal sealed class MathNetAdapter : Family
 
     private double Quantile(double probability)
     {
-        if (!(probability > 0 && probability < 1)) return double.NaN;
-        double low = Math.Clamp(0, min, max), high = low;
-        for (var reach = 1.0; !Reaches(high, probability); reach *= 2) (low, high) = (high, high + reach);
-        for (var reach = 1.0; Reaches(low, probability); reach *= 2) (low, high) = (low - reach, low);
+        if (!(probability > 0 && probability < 1))
+            return double.NaN;
+        double low = Math.Clamp(0, min, max),
+            high = low;
+        for (var reach = 1.0; !Reaches(high, probability); reach *= 2)
+            (low, high) = (high, high + reach);
+        for (var reach = 1.0; Reaches(low, probability); reach *= 2)
+            (low, high) = (low - reach, low);
         while (true)
         {
             var middle = IsDiscrete ? Math.Floor(0.5 * (low + high)) : 0.5 * (low + high);
-            if (middle <= low || middle >= high) return Math.Min(high, max);
-            if (Reaches(middle, probability)) high = middle;
-            else low = middle;
+            if (middle <= low || middle >= high)
+                return Math.Min(high, max);
+            if (Reaches(middle, probability))
+                high = middle;
+            else
+                low = middle;
         }
     }
 

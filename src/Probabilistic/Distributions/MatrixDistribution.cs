@@ -1,11 +1,11 @@
 namespace Probabilistic;
 
-/// <summary>A prior for a symmetric matrix. It runs as a chain of single parameters, along the rows of the lower triangle.</summary>
+/// <summary>
+/// A prior for a symmetric matrix. It runs as a chain of single parameters, along the rows of the lower triangle.
+/// </summary>
 public abstract class MatrixDistribution
 {
-    private protected MatrixDistribution()
-    {
-    }
+    private protected MatrixDistribution() { }
 
     /// <summary>The number of rows, and of columns.</summary>
     public abstract int Size { get; }
@@ -16,7 +16,8 @@ public abstract class MatrixDistribution
 
 /// <summary>
 /// Given the block above it, a row's regression on that block is multivariate Student, and its residual variance is
-/// then inverse gamma. So every entry has a plain conditional, and any values within the supports are positive definite.
+/// then inverse gamma. So every entry has a plain conditional, and any values within the supports are positive
+/// definite.
 /// </summary>
 internal sealed class InverseWishartPrior(Real df, Real[,] scale) : MatrixDistribution, IImmutable
 {
@@ -30,8 +31,13 @@ internal sealed class InverseWishartPrior(Real df, Real[,] scale) : MatrixDistri
         var residual = Pow(scaleFactor[row, row], 2);
 
         // The row has location whitened × (the scale's own row) and shape whitened × whitenedᵀ.
-        var whitened = Enumerable.Range(0, row).Select(other => Sparse.SolveLower(scaleFactor, row, index => earlier[other, index])).ToArray();
-        var shape = Factor(row, (first, second) => Sparse.Dot(row, index => whitened[first][index], index => whitened[second][index]));
+        var whitened = Enumerable
+            .Range(0, row)
+            .Select(other => Sparse.SolveLower(scaleFactor, row, index => earlier[other, index]))
+            .ToArray();
+        var shape = Factor(row, (first, second) =>
+            Sparse.Dot(row, index => whitened[first][index], index => whitened[second][index])
+        );
         Real Location(int other) => Sparse.Dot(row, index => whitened[other][index], index => scaleFactor[row, index]);
         var shocks = Sparse.SolveLower(shape, column, index => earlier[row, index] - Location(index));
         var spread = residual + Sparse.Sum(shocks.Select(shock => shock * shock));
@@ -41,9 +47,16 @@ internal sealed class InverseWishartPrior(Real df, Real[,] scale) : MatrixDistri
             return StudentT(rowDf + column, location, shape[column, column] * Sqrt(spread / (rowDf + column)));
         }
 
-        var explained = Sparse.SolveLower(Factor(row, (first, second) => earlier[first, second]), row, index => earlier[row, index]);
-        return new Rescaled(InverseGamma(0.5 * (rowDf + row), 0.5 * spread), Sparse.Sum(explained.Select(part => part * part)), 1);
+        var explained = Sparse.SolveLower(Factor(row, (first, second) => earlier[first, second]), row, index =>
+            earlier[row, index]
+        );
+        return new Rescaled(
+            InverseGamma(0.5 * (rowDf + row), 0.5 * spread),
+            Sparse.Sum(explained.Select(part => part * part)),
+            1
+        );
     }
 
-    private static Real[,] Factor(int size, Func<int, int, Real> matrix) => Sparse.Cholesky(size, matrix, (pivot, _) => Sqrt(pivot));
+    private static Real[,] Factor(int size, Func<int, int, Real> matrix) =>
+        Sparse.Cholesky(size, matrix, (pivot, _) => Sqrt(pivot));
 }

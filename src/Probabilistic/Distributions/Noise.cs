@@ -6,9 +6,7 @@ namespace Probabilistic;
 /// </summary>
 public abstract class Noise
 {
-    private protected Noise()
-    {
-    }
+    private protected Noise() { }
 
     /// <summary>A standard normal draw.</summary>
     public Real Normal() => Next(Operation.NormalNoise, default, default);

@@ -1,21 +1,27 @@
 namespace Probabilistic;
 
-/// <summary>The distribution of a vector. It runs as a chain of single draws, each given the entries before it.</summary>
+/// <summary>
+/// The distribution of a vector. It runs as a chain of single draws, each given the entries before it.
+/// </summary>
 public abstract class VectorDistribution
 {
-    private protected VectorDistribution()
-    {
-    }
+    private protected VectorDistribution() { }
 
     /// <summary>The number of entries.</summary>
     public abstract int Length { get; }
 
-    /// <summary>The log-density at <paramref name="values"/>. Entries that are NaN are missing, and integrated out.</summary>
+    /// <summary>
+    /// The log-density at <paramref name="values"/>. Entries that are NaN are missing, and integrated out.
+    /// </summary>
     public Real LogDensity(params IReadOnlyList<double> values) =>
-        Entries.Observe(Site.At(nameof(values), "", "", 0), this, values).Cast<Checkpoint.Observe>().Where(entry => !entry.IsMissing)
-
+        Entries
+            .Observe(Site.At(nameof(values), "", "", 0), this, values)
+            .Cast<Checkpoint.Observe>()
+            .Where(entry => !entry.IsMissing)
             // After an impossible entry, the later ones' arguments mean nothing.
-            .Aggregate((Real)0, (sum, entry) => If(sum == double.NegativeInfinity, sum, sum + entry.Distribution.LogDensity(entry.Value)));
+            .Aggregate((Real)0, (sum, entry) =>
+                If(sum == double.NegativeInfinity, sum, sum + entry.Distribution.LogDensity(entry.Value))
+            );
 
     /// <summary>The same distribution with its entries in another order, so that missing ones can come last.</summary>
     internal abstract VectorDistribution Reordered(int[] order);
@@ -29,8 +35,11 @@ internal sealed class MultivariateGaussian(Real[] mean, Real[,] covariance) : Ve
     // A pivot this small beside its variance is rounding error: that entry follows from the others.
     private const double Singular = 1e-12;
 
-    private readonly Real[,] factor = Sparse.Cholesky(mean.Length, (row, column) => covariance[row, column], (pivot, variance) =>
-        If(Abs(pivot) <= Singular * variance, 0, Sqrt(pivot)));
+    private readonly Real[,] factor = Sparse.Cholesky(
+        mean.Length,
+        (row, column) => covariance[row, column],
+        (pivot, variance) => If(Abs(pivot) <= Singular * variance, 0, Sqrt(pivot))
+    );
 
     public override int Length => mean.Length;
 
@@ -38,16 +47,21 @@ internal sealed class MultivariateGaussian(Real[] mean, Real[,] covariance) : Ve
     {
         var reordered = new Real[Length, Length];
         for (var row = 0; row < Length; row++)
-            for (var column = 0; column < Length; column++) reordered[row, column] = covariance[order[row], order[column]];
+        for (var column = 0; column < Length; column++)
+            reordered[row, column] = covariance[order[row], order[column]];
         return new MultivariateGaussian([.. order.Select(index => mean[index])], reordered);
     }
 
     internal override Distribution Entry(int index, Real[] earlier)
     {
         var used = index;
-        while (used > 0 && factor[index, used - 1].Is(0)) used--;
+        while (used > 0 && factor[index, used - 1].Is(0))
+            used--;
         var shocks = Sparse.SolveLower(factor, used, row => earlier[row] - mean[row]);
-        return Normal(Sparse.Add(mean[index], Sparse.Dot(used, column => factor[index, column], column => shocks[column])), factor[index, index]);
+        return Normal(
+            Sparse.Add(mean[index], Sparse.Dot(used, column => factor[index, column], column => shocks[column])),
+            factor[index, index]
+        );
     }
 }
 
@@ -55,7 +69,8 @@ internal sealed class MultinomialCounts(Real trials, Real[] weights) : VectorDis
 {
     public override int Length => weights.Length;
 
-    internal override VectorDistribution Reordered(int[] order) => new MultinomialCounts(trials, [.. order.Select(index => weights[index])]);
+    internal override VectorDistribution Reordered(int[] order) =>
+        new MultinomialCounts(trials, [.. order.Select(index => weights[index])]);
 
     internal override Distribution Entry(int index, Real[] earlier)
     {
@@ -70,7 +85,8 @@ internal sealed class DirichletShares(Real[] concentration) : VectorDistribution
 {
     public override int Length => concentration.Length;
 
-    internal override VectorDistribution Reordered(int[] order) => new DirichletShares([.. order.Select(index => concentration[index])]);
+    internal override VectorDistribution Reordered(int[] order) =>
+        new DirichletShares([.. order.Select(index => concentration[index])]);
 
     internal override Distribution Entry(int index, Real[] earlier)
     {

@@ -18,31 +18,46 @@ internal sealed class Engine(PreparedModel model)
 
     public Executor At(ReadOnlySpan<double> values)
     {
-        if (current is not null && values.SequenceEqual(Values)) return current;
+        if (current is not null && values.SequenceEqual(Values))
+            return current;
         current = null;
         values.CopyTo(Values);
-        return current = (model.UsesColumns && coroutines is null ? OnColumns() : null) ?? (Executor)(coroutines ??= new CoroutineExecutor(this));
+        return current = (model.UsesColumns && coroutines is null ? OnColumns() : null)
+            ?? (Executor)(coroutines ??= new CoroutineExecutor(this));
     }
 
     /// <summary>The model on columns, for a method that has to read its structure.</summary>
-    public ColumnExecutor Recorded(ReadOnlySpan<double> values, string method, string alternative) => At(values) as ColumnExecutor ?? throw model.NeedsRecording(method, alternative);
+    public ColumnExecutor Recorded(ReadOnlySpan<double> values, string method, string alternative) =>
+        At(values) as ColumnExecutor ?? throw model.NeedsRecording(method, alternative);
 
     /// <summary>Gives a parameter its present value, in a run with plain numbers.</summary>
-    public void Supply(Checkpoint.Parameter parameter) => parameter.Slot.Fill(parameter.Prior.IsAssignment ? parameter.Prior.Center : Values[model.Parameters.IndexOf(parameter)]);
+    public void Supply(Checkpoint.Parameter parameter) =>
+        parameter.Slot.Fill(
+            parameter.Prior.IsAssignment ? parameter.Prior.Center : Values[model.Parameters.IndexOf(parameter)]
+        );
 
-    public string DescribeParameters() => model.Parameters.Describe(model.Parameters.Names.Zip(Values, KeyValuePair.Create));
+    public string DescribeParameters() =>
+        model.Parameters.Describe(model.Parameters.Names.Zip(Values, KeyValuePair.Create));
 
     private ColumnExecutor? OnColumns()
     {
-        if (recorded.Count == 0 && model.TakeRecording() is { } first) recorded.Add(new ColumnExecutor(this, first));
+        if (recorded.Count == 0 && model.TakeRecording() is { } first)
+            recorded.Add(new ColumnExecutor(this, first));
         for (var index = recorded.Count - 1; index >= 0; index--)
-            if (recorded[index].Recording.Shared.MoveTo(Values)) return recorded[index];
+            if (recorded[index].Recording.Shared.MoveTo(Values))
+                return recorded[index];
 
         var recorder = new Recorder();
         using var reading = new Reading(model.Source, model.Limits);
-        var recording = recorder.Record(reading, parameter => parameter.Prior.IsAssignment ? default : (model.Parameters.IndexOf(parameter), Values[model.Parameters.IndexOf(parameter)]));
-        if (recording is null) return model.Requested == Execution.Columns ? throw PreparedModel.CannotRecord(recorder.Obstacle!) : null;
-        if (recorded.Count == MostRecordings) recorded.RemoveAt(0);
+        var recording = recorder.Record(reading, parameter =>
+            parameter.Prior.IsAssignment
+                ? default
+                : (model.Parameters.IndexOf(parameter), Values[model.Parameters.IndexOf(parameter)])
+        );
+        if (recording is null)
+            return model.Requested == Execution.Columns ? throw PreparedModel.CannotRecord(recorder.Obstacle!) : null;
+        if (recorded.Count == MostRecordings)
+            recorded.RemoveAt(0);
         recorded.Add(new ColumnExecutor(this, recording));
         return recorded[^1];
     }

@@ -5,20 +5,39 @@ internal static class Faults
 {
     public static bool IsLegalWeight(double logWeight) => logWeight < double.PositiveInfinity;
 
-    public static ModelException At(Site site, int step, Signature? distribution, IEnumerable<double> arguments, double value, string parameters)
+    public static ModelException At(
+        Site site,
+        int step,
+        Signature? distribution,
+        IEnumerable<double> arguments,
+        double value,
+        string parameters
+    )
     {
-        var what = distribution is null ? Invariant($"has the value {value}")
-            : double.IsFinite(value) ? Invariant($"has no finite density at {value:G6} under {distribution.Show(arguments)}: {distribution.Rule}")
+        var what =
+            distribution is null ? Invariant($"has the value {value}")
+            : double.IsFinite(value)
+                ? Invariant(
+                    $"has no finite density at {value:G6} under {distribution.Show(arguments)}: {distribution.Rule}"
+                )
             : Invariant($"came out as {value} from {distribution.Show(arguments)}: {distribution.Rule}");
-        return new ModelException(Invariant($"At step {step}, {site} {what}.{parameters} ")
-            + "NaN often comes from the root or logarithm of a negative number: keep values in range with Max or Clamp, and bound parameters through their priors.");
+        return new ModelException(
+            Invariant($"At step {step}, {site} {what}.{parameters} ")
+                + "NaN often comes from the root or logarithm of a negative number: keep values in range with Max or Clamp, and bound parameters through their priors."
+        );
     }
 
     public static ModelException ImpossibleReference() =>
-        new("The reference path has no density at these parameter values. Start from a path that the model can take, such as one from an unconditional run.");
+        new(
+            "The reference path has no density at these parameter values. Start from a path that the model can take, such as one from an unconditional run."
+        );
 
-    public static ModelException Endless(Checkpoint checkpoint, long limit) => new(Invariant(
-        $"The model passed {limit:N0} checkpoints in one run, the last at {checkpoint.Site}. Give its loop an end, or raise CheckpointLimit if it is meant to be this long."));
+    public static ModelException Endless(Checkpoint checkpoint, long limit) =>
+        new(
+            Invariant(
+                $"The model passed {limit:N0} checkpoints in one run, the last at {checkpoint.Site}. Give its loop an end, or raise CheckpointLimit if it is meant to be this long."
+            )
+        );
 }
 
 /// <summary>What ends a run that would not end by itself.</summary>
@@ -35,12 +54,16 @@ internal sealed class Limits(long checkpoints, CancellationToken cancellation)
     public void Count(ref long passed, Checkpoint checkpoint)
     {
         var isIdle = checkpoint is Checkpoint.Idle;
-        if ((passed += isIdle ? Checkpoint.Idle.Calls : 1) > checkpoints) throw Faults.Endless(checkpoint, checkpoints);
-        if (isIdle || (passed & 1023) == 0) Cancellation.ThrowIfCancellationRequested();
+        if ((passed += isIdle ? Checkpoint.Idle.Calls : 1) > checkpoints)
+            throw Faults.Endless(checkpoint, checkpoints);
+        if (isIdle || (passed & 1023) == 0)
+            Cancellation.ThrowIfCancellationRequested();
     }
 }
 
-/// <summary>Tells where steps begin: just before the first draw, or held stretch, after an observation, and between records.</summary>
+/// <summary>
+/// Tells where steps begin: just before the first draw, or held stretch, after an observation, and between records.
+/// </summary>
 internal struct StepClock
 {
     private int holds;
@@ -50,7 +73,12 @@ internal struct StepClock
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly bool EndsBefore(Checkpoint checkpoint) =>
-        holds == 0 && (HasObserved ? checkpoint is Checkpoint.Sample or Checkpoint.Hold or Checkpoint.Boundary : hasDrawn && checkpoint is Checkpoint.Boundary);
+        holds == 0
+        && (
+            HasObserved
+                ? checkpoint is Checkpoint.Sample or Checkpoint.Hold or Checkpoint.Boundary
+                : hasDrawn && checkpoint is Checkpoint.Boundary
+        );
 
     public void Begin() => HasObserved = hasDrawn = false;
 

@@ -47,13 +47,17 @@ internal abstract unsafe class Population(PopulationSettings settings)
         Restart(summaries);
     }
 
-    /// <summary>Takes one step, from the given parents with even weights, or else from where each particle is.</summary>
+    /// <summary>
+    /// Takes one step, from the given parents with even weights, or else from where each particle is.
+    /// </summary>
     public void Advance(int* ancestors)
     {
-        if (Settings.Memory >= Memory.Paths) Remember(ancestors);
+        if (Settings.Memory >= Memory.Paths)
+            Remember(ancestors);
         TakeStep(ancestors);
         IsBetweenSteps = !IsPaused;
-        if (IsBetweenSteps) Step++;
+        if (IsBetweenSteps)
+            Step++;
     }
 
     public int[]? AncestorsAt(int step) => ancestry[step];
@@ -82,7 +86,8 @@ internal abstract unsafe class Population(PopulationSettings settings)
     public abstract void WeighFuture(int step, int[]? parents, int[][]? lineages, Span<double> logDensities);
 
     /// <summary>The log-weights without any twist: those of the filtering distribution.</summary>
-    public virtual void FilteringLogWeights(Span<double> logWeights) => new Span<double>(Weights.Log, Count).CopyTo(logWeights);
+    public virtual void FilteringLogWeights(Span<double> logWeights) =>
+        new Span<double>(Weights.Log, Count).CopyTo(logWeights);
 
     /// <summary>A number for each particle, close for particles that are alike.</summary>
     public abstract void SortKeys(Span<double> keys);
@@ -93,8 +98,10 @@ internal abstract unsafe class Population(PopulationSettings settings)
 
     private void Remember(int* ancestors)
     {
-        if (spareRows.Count == Step) spareRows.Add(new int[Count]);
-        if (ancestors != null) new Span<int>(ancestors, Count).CopyTo(spareRows[Step]);
+        if (spareRows.Count == Step)
+            spareRows.Add(new int[Count]);
+        if (ancestors != null)
+            new Span<int>(ancestors, Count).CopyTo(spareRows[Step]);
         ancestry.Add(ancestors == null ? null : spareRows[Step]);
     }
 }

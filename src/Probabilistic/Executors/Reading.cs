@@ -1,6 +1,8 @@
 namespace Probabilistic;
 
-/// <summary>One pass over a model for the library's own purposes, within limits, and watched for mistakes when asked.</summary>
+/// <summary>
+/// One pass over a model for the library's own purposes, within limits, and watched for mistakes when asked.
+/// </summary>
 internal sealed class Reading : IDisposable
 {
     private readonly Limits limits;
@@ -13,7 +15,8 @@ internal sealed class Reading : IDisposable
     {
         this.limits = limits;
         cursor = new Cursor(model);
-        if (watched is not null) watch = new YieldWatch(() => RunningIterators(watched));
+        if (watched is not null)
+            watch = new YieldWatch(() => RunningIterators(watched));
     }
 
     /// <summary>What a handler complained of, with the names that it could have meant.</summary>
@@ -22,10 +25,14 @@ internal sealed class Reading : IDisposable
     public Checkpoint? Next()
     {
         var checkpoint = cursor.Next();
-        if (checkpoint is null) watch?.RequireAllYielded();
-        else limits.Count(ref passed, checkpoint);
-        if (watch is not null && checkpoint is Checkpoint.Sample && drawn.Count < 100) drawn.Add(checkpoint.Name);
-        if (checkpoint is Checkpoint.Doubt doubt) Doubt ??= $"{doubt.Complaint} The model's draws are: {Mistakes.List(drawn)}.";
+        if (checkpoint is null)
+            watch?.RequireAllYielded();
+        else
+            limits.Count(ref passed, checkpoint);
+        if (watch is not null && checkpoint is Checkpoint.Sample && drawn.Count < 100)
+            drawn.Add(checkpoint.Name);
+        if (checkpoint is Checkpoint.Doubt doubt)
+            Doubt ??= $"{doubt.Complaint} The model's draws are: {Mistakes.List(drawn)}.";
         return checkpoint;
     }
 
@@ -34,8 +41,14 @@ internal sealed class Reading : IDisposable
     {
         outcome = checkpoint switch
         {
-            Checkpoint.Sample draw => (draw.Distribution.IsAssignment ? draw.Distribution.Center : (draw.Proposal ?? draw.Distribution).Draw(noise)).Value,
-            Checkpoint.Observe { IsMissing: false } observation => observation.Distribution.LogDensity(observation.Value).Value,
+            Checkpoint.Sample draw => (
+                draw.Distribution.IsAssignment
+                    ? draw.Distribution.Center
+                    : (draw.Proposal ?? draw.Distribution).Draw(noise)
+            ).Value,
+            Checkpoint.Observe { IsMissing: false } observation => observation
+                .Distribution.LogDensity(observation.Value)
+                .Value,
             Checkpoint.Factor factor => factor.LogWeight.Value,
             Checkpoint.Track track => track.Value.Value,
             _ => 0,
@@ -52,8 +65,18 @@ internal sealed class Reading : IDisposable
 
     private IEnumerable<IEnumerator<Checkpoint>> RunningIterators(ModelData data)
     {
-        foreach (var (item, name) in ObjectGraph.Walk(cursor, item => item is IImmutable or Slot || CopyPlan.IsMathNetDistribution(item.GetType()) || data.Watched.Contains(item)).Take(5000))
-            if (item is Random) throw ModelData.UsesRandom(name);
-            else if (item is IEnumerator<Checkpoint> iterator && ModelData.IsIterator(item.GetType())) yield return iterator;
+        foreach (
+            var (item, name) in ObjectGraph
+                .Walk(cursor, item =>
+                    item is IImmutable or Slot
+                    || CopyPlan.IsMathNetDistribution(item.GetType())
+                    || data.Watched.Contains(item)
+                )
+                .Take(5000)
+        )
+            if (item is Random)
+                throw ModelData.UsesRandom(name);
+            else if (item is IEnumerator<Checkpoint> iterator && ModelData.IsIterator(item.GetType()))
+                yield return iterator;
     }
 }

@@ -5,7 +5,8 @@ internal delegate void ParticleListener(string name, int visit, ReadOnlySpan<dou
 /// <summary>Reduces weighted particles to the figures that were asked for, for each visit of each name.</summary>
 internal sealed unsafe class Summaries(double[] probabilities, int lag = 0)
 {
-    private double[] sorted = [], sortedWeights = [];
+    private double[] sorted = [],
+        sortedWeights = [];
 
     /// <summary>How many steps of later observations a summary waits for.</summary>
     public int Lag => lag;
@@ -21,33 +22,41 @@ internal sealed unsafe class Summaries(double[] probabilities, int lag = 0)
     /// <summary>The values must be finite wherever the weight is not zero, and readable up to the padding.</summary>
     public void Set(string name, int visit, double* values, Weights weights)
     {
-        if (weights.Total == 0) return;
+        if (weights.Total == 0)
+            return;
         Listener?.Invoke(name, visit, new ReadOnlySpan<double>(values, weights.Count), weights);
-        if (!Rows.TryGetValue(name, out var rows)) Rows[name] = rows = [];
-        while (rows.Count < (visit + 1) * Width) rows.Add(double.NaN);
+        if (!Rows.TryGetValue(name, out var rows))
+            Rows[name] = rows = [];
+        while (rows.Count < (visit + 1) * Width)
+            rows.Add(double.NaN);
 
         var work = new Moments(values, weights);
         Lanes.Run(ref work);
         (rows[visit * Width], rows[visit * Width + 1]) = (work.Mean, work.Sd);
-        if (probabilities.Length == 0) return;
+        if (probabilities.Length == 0)
+            return;
 
         var count = Sort(values, weights);
         for (var index = 0; index < probabilities.Length; index++)
         {
             var slot = 0;
-            for (var left = probabilities[index]; slot < count - 1 && (left -= sortedWeights[slot]) > 0;) slot++;
+            for (var left = probabilities[index]; slot < count - 1 && (left -= sortedWeights[slot]) > 0; )
+                slot++;
             rows[visit * Width + 2 + index] = sorted[slot];
         }
     }
 
-    public double[] Column(string name, int figure) => [.. Enumerable.Range(0, Rows[name].Count / Width).Select(visit => Rows[name][visit * Width + figure])];
+    public double[] Column(string name, int figure) =>
+        [.. Enumerable.Range(0, Rows[name].Count / Width).Select(visit => Rows[name][visit * Width + figure])];
 
     private int Sort(double* values, Weights weights)
     {
-        if (sorted.Length < weights.Count) (sorted, sortedWeights) = (new double[weights.Count], new double[weights.Count]);
+        if (sorted.Length < weights.Count)
+            (sorted, sortedWeights) = (new double[weights.Count], new double[weights.Count]);
         var count = 0;
         for (var slot = 0; slot < weights.Count; slot++)
-            if (weights[slot] > 0) (sorted[count], sortedWeights[count++]) = (values[slot], weights[slot]);
+            if (weights[slot] > 0)
+                (sorted[count], sortedWeights[count++]) = (values[slot], weights[slot]);
         Array.Sort(sorted, sortedWeights, 0, count);
         return count;
     }
@@ -55,16 +64,23 @@ internal sealed unsafe class Summaries(double[] probabilities, int lag = 0)
     /// <summary>One pass about a living particle's value, which keeps the variance from cancelling.</summary>
     private struct Moments(double* values, Weights weights) : ILaneWork
     {
-        public double Mean, Sd;
+        public double Mean,
+            Sd;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void Run<T>() where T : struct, ILanes<T>
+        public void Run<T>()
+            where T : struct, ILanes<T>
         {
-            T origin = values[weights.Heavy()], first = 0.0, second = 0.0;
+            T origin = values[weights.Heavy()],
+                first = 0.0,
+                second = 0.0;
             for (var block = 0; block < weights.BlockCount; block++)
             {
-                T sums = 0.0, squares = 0.0, scale = weights.Scale(block);
-                double* column = values + block * Lanes.Block, relative = weights.Relative + block * Lanes.Block;
+                T sums = 0.0,
+                    squares = 0.0,
+                    scale = weights.Scale(block);
+                double* column = values + block * Lanes.Block,
+                    relative = weights.Relative + block * Lanes.Block;
                 for (nint slot = 0, length = weights.Length(block); slot < length; slot += T.Count)
                 {
                     var weight = T.Load(relative + slot);
@@ -79,7 +95,10 @@ internal sealed unsafe class Summaries(double[] probabilities, int lag = 0)
             }
 
             var shift = T.Sum(first) / weights.Total;
-            (Mean, Sd) = (T.Largest(origin) + shift, Math.Sqrt(Math.Max(T.Sum(second) / weights.Total - shift * shift, 0)));
+            (Mean, Sd) = (
+                T.Largest(origin) + shift,
+                Math.Sqrt(Math.Max(T.Sum(second) / weights.Total - shift * shift, 0))
+            );
         }
     }
 }

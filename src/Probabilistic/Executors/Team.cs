@@ -5,7 +5,8 @@ namespace Probabilistic;
 
 /// <summary>
 /// Pool threads that help one thread through the phases of a run. They spin between phases, since waking a thread takes
-/// about as long as a phase does. The owner does any part that no helper has taken, so it never waits for one to arrive.
+/// about as long as a phase does. The owner does any part that no helper has taken, so it never waits for one to
+/// arrive.
 /// </summary>
 internal sealed class Team : IThreadPoolWorkItem
 {
@@ -19,7 +20,9 @@ internal sealed class Team : IThreadPoolWorkItem
     private readonly Lock failing = new();
     private Action<int>? work;
     private (int Part, Exception Error)? failure;
-    private int unclaimed, unfinished, helpers;
+    private int unclaimed,
+        unfinished,
+        helpers;
 
     /// <summary>Runs each part once. If some fail, the first of them by index is the one reported.</summary>
     public static void Run(int parts, Action<int> work)
@@ -41,8 +44,10 @@ internal sealed class Team : IThreadPoolWorkItem
     {
         var (spinner, idleSince) = (default(SpinWait), Stopwatch.GetTimestamp());
         while (Stopwatch.GetElapsedTime(idleSince) < Patience)
-            if (TryTakePart()) (spinner, idleSince) = (default, Stopwatch.GetTimestamp());
-            else spinner.SpinOnce(sleep1Threshold: -1);
+            if (TryTakePart())
+                (spinner, idleSince) = (default, Stopwatch.GetTimestamp());
+            else
+                spinner.SpinOnce(sleep1Threshold: -1);
         Interlocked.Decrement(ref helpers);
     }
 
@@ -50,20 +55,24 @@ internal sealed class Team : IThreadPoolWorkItem
     {
         (work, failure, unfinished) = (phase, null, parts);
         Volatile.Write(ref unclaimed, parts - 1);
-        for (; Volatile.Read(ref helpers) < parts - 1; Interlocked.Increment(ref helpers)) ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
+        for (; Volatile.Read(ref helpers) < parts - 1; Interlocked.Increment(ref helpers))
+            ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
 
         Do(0);
         var spinner = default(SpinWait);
         while (Volatile.Read(ref unfinished) > 0)
-            if (!TryTakePart()) spinner.SpinOnce(SpinsBeforeSleeping);
+            if (!TryTakePart())
+                spinner.SpinOnce(SpinsBeforeSleeping);
         work = null;
-        if (failure is var (_, error)) ExceptionDispatchInfo.Throw(error);
+        if (failure is var (_, error))
+            ExceptionDispatchInfo.Throw(error);
     }
 
     private bool TryTakePart()
     {
         var part = Volatile.Read(ref unclaimed);
-        if (part == 0 || Interlocked.CompareExchange(ref unclaimed, part - 1, part) != part) return false;
+        if (part == 0 || Interlocked.CompareExchange(ref unclaimed, part - 1, part) != part)
+            return false;
         Do(part);
         return true;
     }
@@ -77,7 +86,8 @@ internal sealed class Team : IThreadPoolWorkItem
         catch (Exception error)
         {
             lock (failing)
-                if (failure is null || part < failure.Value.Part) failure = (part, error);
+                if (failure is null || part < failure.Value.Part)
+                    failure = (part, error);
         }
 
         Interlocked.Decrement(ref unfinished);

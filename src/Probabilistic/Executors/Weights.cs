@@ -8,7 +8,8 @@ internal sealed unsafe class Weights
 {
     private readonly Table<double> table;
     private readonly (double Top, double Sum, double Squares)[] blocks;
-    private readonly double[] scales, below;
+    private readonly double[] scales,
+        below;
 
     public Weights(int count, int threads = 1)
     {
@@ -57,11 +58,15 @@ internal sealed unsafe class Weights
 
     public int Length(int block) => Math.Min(Lanes.Block, Count - block * Lanes.Block);
 
-    /// <summary>Takes in a block's new log-weights. False if one is NaN or +∞, and the block is then not ready.</summary>
+    /// <summary>
+    /// Takes in a block's new log-weights. False if one is NaN or +∞, and the block is then not ready.
+    /// </summary>
     public bool Close(int block)
     {
-        int start = block * Lanes.Block, length = Length(block);
-        for (var slot = length; slot < Lanes.Pad(length); slot++) Log[start + slot] = double.NegativeInfinity;
+        int start = block * Lanes.Block,
+            length = Length(block);
+        for (var slot = length; slot < Lanes.Pad(length); slot++)
+            Log[start + slot] = double.NegativeInfinity;
         var work = new Exponentiate(Log + start, Relative + start, length);
         Lanes.Run(ref work);
         blocks[block] = work.Result;
@@ -71,8 +76,10 @@ internal sealed unsafe class Weights
     /// <summary>Combines the closed blocks.</summary>
     public void Combine()
     {
-        double top = double.NegativeInfinity, squares = 0;
-        foreach (var block in blocks) top = double.MaxNative(top, block.Top);
+        double top = double.NegativeInfinity,
+            squares = 0;
+        foreach (var block in blocks)
+            top = double.MaxNative(top, block.Top);
         for (var index = 0; index < blocks.Length; index++)
         {
             var scale = scales[index] = blocks[index].Top == top ? 1 : Math.Exp(blocks[index].Top - top);
@@ -88,7 +95,10 @@ internal sealed unsafe class Weights
     public void Normalise()
     {
         for (var block = 0; block < blocks.Length; block++)
-            if (!Close(block)) throw new ModelException("A particle's weight is not a number. Check the model's densities, and any proposal, for NaN.");
+            if (!Close(block))
+                throw new ModelException(
+                    "A particle's weight is not a number. Check the model's densities, and any proposal, for NaN."
+                );
         Combine();
     }
 
@@ -97,10 +107,13 @@ internal sealed unsafe class Weights
     {
         var point = uniform * Total;
         var block = 0;
-        while (below[block + 1] <= point && below[block + 1] < Total) block++;
+        while (below[block + 1] <= point && below[block + 1] < Total)
+            block++;
         var left = (point - below[block]) / scales[block];
-        int slot = block * Lanes.Block, last = LastLiving(block);
-        while (slot < last && (left -= Relative[slot]) >= 0) slot++;
+        int slot = block * Lanes.Block,
+            last = LastLiving(block);
+        while (slot < last && (left -= Relative[slot]) >= 0)
+            slot++;
         return slot;
     }
 
@@ -108,7 +121,8 @@ internal sealed unsafe class Weights
     public int Heavy()
     {
         var block = Array.IndexOf(scales, 1);
-        return block * Lanes.Block + new Span<long>(Relative + block * Lanes.Block, Length(block)).IndexOf(BitConverter.DoubleToInt64Bits(1));
+        return block * Lanes.Block
+            + new Span<long>(Relative + block * Lanes.Block, Length(block)).IndexOf(BitConverter.DoubleToInt64Bits(1));
     }
 
     /// <summary>The share of the total weight that lies before a slot.</summary>
@@ -116,7 +130,8 @@ internal sealed unsafe class Weights
     {
         var block = slot / Lanes.Block;
         var sum = 0.0;
-        for (var other = block * Lanes.Block; other < slot; other++) sum += Relative[other];
+        for (var other = block * Lanes.Block; other < slot; other++)
+            sum += Relative[other];
         return (below[block] + sum * scales[block]) / Total;
     }
 
@@ -124,7 +139,8 @@ internal sealed unsafe class Weights
     public int LastLiving(int block)
     {
         var slot = block * Lanes.Block + Length(block) - 1;
-        while (Relative[slot] == 0) slot--;
+        while (Relative[slot] == 0)
+            slot--;
         return slot;
     }
 
@@ -133,11 +149,14 @@ internal sealed unsafe class Weights
         public (double Top, double Sum, double Squares) Result;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void Run<T>() where T : struct, ILanes<T>
+        public void Run<T>()
+            where T : struct, ILanes<T>
         {
             var length = count;
-            double* source = log, destination = relative;
-            T tops = double.NegativeInfinity, legal = T.Word(ulong.MaxValue);
+            double* source = log,
+                destination = relative;
+            T tops = double.NegativeInfinity,
+                legal = T.Word(ulong.MaxValue);
             for (var slot = 0; slot < length; slot += T.Count)
             {
                 var logs = T.Load(source + slot);
@@ -146,10 +165,13 @@ internal sealed unsafe class Weights
             }
 
             Result.Top = double.NaN;
-            if (!LaneMath.All(legal)) return;
+            if (!LaneMath.All(legal))
+                return;
 
             var top = T.Largest(tops);
-            T sums = 0.0, squares = 0.0, shift = top;
+            T sums = 0.0,
+                squares = 0.0,
+                shift = top;
             for (var slot = 0; slot < length; slot += T.Count)
             {
                 var weight = LaneMath.Exp(T.Load(source + slot) - shift);

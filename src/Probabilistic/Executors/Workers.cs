@@ -14,19 +14,24 @@ internal static class Workers
     // Below this, handing work to a thread costs more than it saves.
     private const int BlocksPerWorker = 4;
 
-    public static int For(int particles, int threads) => Math.Clamp(Lanes.Blocks(particles) / BlocksPerWorker, 1, threads);
+    public static int For(int particles, int threads) =>
+        Math.Clamp(Lanes.Blocks(particles) / BlocksPerWorker, 1, threads);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Run<TWork>(TWork work, int blocks, int workers) where TWork : IBlockWork
+    public static void Run<TWork>(TWork work, int blocks, int workers)
+        where TWork : IBlockWork
     {
-        if (workers == 1) work.Run(0, 0, blocks);
-        else Split<TWork>.Run(work, blocks, workers);
+        if (workers == 1)
+            work.Run(0, 0, blocks);
+        else
+            Split<TWork>.Run(work, blocks, workers);
     }
 
     /// <summary>Runs independent jobs. If some fail, the first of them by index is the one reported.</summary>
     public static T[] Map<T>(int count, int threads, Func<int, T> job)
     {
-        if (threads == 1 || count == 1) return [.. Enumerable.Range(0, count).Select(job)];
+        if (threads == 1 || count == 1)
+            return [.. Enumerable.Range(0, count).Select(job)];
         var results = new T[count];
         var failures = new Exception?[count];
         Parallel.For(0, count, new ParallelOptions { MaxDegreeOfParallelism = threads }, (index, loop) =>
@@ -41,12 +46,16 @@ internal static class Workers
                 loop.Break();
             }
         });
-        if (failures.FirstOrDefault(failure => failure is not null) is { } first) ExceptionDispatchInfo.Throw(first);
+        if (failures.FirstOrDefault(failure => failure is not null) is { } first)
+            ExceptionDispatchInfo.Throw(first);
         return results;
     }
 
-    /// <summary>An even share of the blocks for each worker. A thread keeps one of these, so that a step allocates nothing.</summary>
-    private sealed class Split<TWork> where TWork : IBlockWork
+    /// <summary>
+    /// An even share of the blocks for each worker. A thread keeps one of these, so that a step allocates nothing.
+    /// </summary>
+    private sealed class Split<TWork>
+        where TWork : IBlockWork
     {
         [ThreadStatic]
         private static Split<TWork>? spare;

@@ -1,7 +1,11 @@
 namespace Probabilistic;
 
-/// <summary>Executors read a path in the order of its draws. A user's path is by name, so it is put in that order first.</summary>
-/// <remarks>A name that is ever drawn has a value for each time that it is reported, also where it is only assigned.</remarks>
+/// <summary>
+/// Executors read a path in the order of its draws. A user's path is by name, so it is put in that order first.
+/// </summary>
+/// <remarks>
+/// A name that is ever drawn has a value for each time that it is reported, also where it is only assigned.
+/// </remarks>
 internal static class Alignment
 {
     /// <summary>Null if the model cannot take the path at these parameter values.</summary>
@@ -9,34 +13,58 @@ internal static class Alignment
     {
         ArgumentNullException.ThrowIfNull(path);
         var layout = (engine.At(parameters) as ColumnExecutor)?.Recording.Layout;
-        if (layout is not null && layout.Matches(path.Layout)) return path;
+        if (layout is not null && layout.Matches(path.Layout))
+            return path;
 
         var isRecorded = layout is not null;
         layout ??= InOrder(path, engine, []);
-        if (layout is null) return null;
+        if (layout is null)
+            return null;
 
         var values = new double[layout.Reports.Length];
-        foreach (var name in layout.Reports.Where(report => report.Kind == ReportKind.Draw).Select(draw => draw.Name).Distinct())
+        foreach (
+            var name in layout
+                .Reports.Where(report => report.Kind == ReportKind.Draw)
+                .Select(draw => draw.Name)
+                .Distinct()
+        )
         {
-            int[] wanted = layout.PlacesOf(name), given = path.Layout.PlacesOf(name);
+            int[] wanted = layout.PlacesOf(name),
+                given = path.Layout.PlacesOf(name);
             if (wanted.Length != given.Length)
-                return Misfit(path, Invariant($"'{name}' is drawn {(!isRecorded && wanted.Length > given.Length ? "at least " : "")}{wanted.Length} times, and the path has {given.Length} values for it"));
-            foreach (var (to, from) in wanted.Zip(given)) values[to] = path.Values[from];
+                return Misfit(
+                    path,
+                    Invariant(
+                        $"'{name}' is drawn {(!isRecorded && wanted.Length > given.Length ? "at least " : "")}{wanted.Length} times, and the path has {given.Length} values for it"
+                    )
+                );
+            foreach (var (to, from) in wanted.Zip(given))
+                values[to] = path.Values[from];
         }
 
         return path.IsHandMade && Stranger(path, layout, engine) is { } stranger
-            ? Misfit(path, $"along it, the model has no draw, observation, parameter or tracked value named '{stranger}'")
+            ? Misfit(
+                path,
+                $"along it, the model has no draw, observation, parameter or tracked value named '{stranger}'"
+            )
             : new Trajectory(layout, values);
     }
 
-    /// <summary>A name of the path that means nothing to the model. A layout lacks observations and parameters, so it takes a run to be sure.</summary>
+    /// <summary>
+    /// A name of the path that means nothing to the model. A layout lacks observations and parameters, so it takes a
+    /// run to be sure.
+    /// </summary>
     private static string? Stranger(Trajectory path, Layout layout, Engine engine)
     {
         HashSet<string> unmet = [.. path.Names.Where(name => layout.PlacesOf(name).Length == 0)];
-        return unmet.Count > 0 && InOrder(path, engine, unmet) is not null ? path.Names.FirstOrDefault(unmet.Contains) : null;
+        return unmet.Count > 0 && InOrder(path, engine, unmet) is not null
+            ? path.Names.FirstOrDefault(unmet.Contains)
+            : null;
     }
 
-    /// <summary>What the model reports along the path, up to the first draw that the path lacks. Null if it dies on the way.</summary>
+    /// <summary>
+    /// What the model reports along the path, up to the first draw that the path lacks. Null if it dies on the way.
+    /// </summary>
     /// <remarks>Each name that it meets is taken out of <paramref name="unmet"/>.</remarks>
     private static Layout? InOrder(Trajectory path, Engine engine, HashSet<string> unmet)
     {
@@ -53,24 +81,33 @@ internal static class Alignment
         while (reading.Next() is { } checkpoint)
         {
             unmet.Remove(checkpoint.Name);
-            if (checkpoint is Checkpoint.Parameter parameter) engine.Supply(parameter);
+            if (checkpoint is Checkpoint.Parameter parameter)
+                engine.Supply(parameter);
             if (checkpoint is not Checkpoint.Sample { Distribution.IsAssignment: false } draw)
             {
-                if (checkpoint is Checkpoint.Sample or Checkpoint.Track) Visit(checkpoint.Name, checkpoint is Checkpoint.Track ? ReportKind.Track : ReportKind.Assignment);
-                if (!Reading.Carry(checkpoint, unused, out var outcome) && double.IsNegativeInfinity(outcome)) return null;
+                if (checkpoint is Checkpoint.Sample or Checkpoint.Track)
+                    Visit(checkpoint.Name, checkpoint is Checkpoint.Track ? ReportKind.Track : ReportKind.Assignment);
+                if (!Reading.Carry(checkpoint, unused, out var outcome) && double.IsNegativeInfinity(outcome))
+                    return null;
                 continue;
             }
 
             var places = path.Layout.PlacesOf(draw.Name);
             var visit = Visit(draw.Name, ReportKind.Draw);
-            if (visit >= places.Length) break;
+            if (visit >= places.Length)
+                break;
             draw.Slot.Fill(path.Values[places[visit]]);
-            if (double.IsNegativeInfinity(draw.Distribution.LogDensityOfDraw(draw.Value).Value)) return null;
+            if (double.IsNegativeInfinity(draw.Distribution.LogDensityOfDraw(draw.Value).Value))
+                return null;
         }
 
         return new Layout([.. reports]);
     }
 
     private static Trajectory? Misfit(Trajectory path, string reason) =>
-        path.IsHandMade ? throw new ModelException($"The path does not fit the model: {reason}. Its names are: {Mistakes.List(path.Names)}.") : null;
+        path.IsHandMade
+            ? throw new ModelException(
+                $"The path does not fit the model: {reason}. Its names are: {Mistakes.List(path.Names)}."
+            )
+            : null;
 }

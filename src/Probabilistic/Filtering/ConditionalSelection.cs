@@ -1,6 +1,8 @@
 namespace Probabilistic;
 
-/// <summary>Conditional SMC's choice: one child follows the reference, and the others are resampled given that it does.</summary>
+/// <summary>
+/// Conditional SMC's choice: one child follows the reference, and the others are resampled given that it does.
+/// </summary>
 internal sealed unsafe class ConditionalSelection(int particles, double resampleBelow) : Selection
 {
     private readonly Resampler resampler = new(particles);
@@ -12,7 +14,10 @@ internal sealed unsafe class ConditionalSelection(int particles, double resample
     /// <summary>Whether the reference's parent is redrawn before a step. It must not depend on the particles.</summary>
     public Func<int, bool> RedrawsAt { get; set; } = _ => false;
 
-    /// <summary>Whether a block ends before a step: one particle is then chosen to join the reference's future, and all go on from it.</summary>
+    /// <summary>
+    /// Whether a block ends before a step: one particle is then chosen to join the reference's future, and all go on
+    /// from it.
+    /// </summary>
     public Func<int, bool> BlockEndsAt { get; set; } = _ => false;
 
     public override bool Choose(Population population, RunNoise noise, int* ancestors)
@@ -24,8 +29,11 @@ internal sealed unsafe class ConditionalSelection(int particles, double resample
             return true;
         }
 
-        if (!IsDue(population, resampleBelow)) return false;
-        var parent = RedrawsAt(step) ? parents.ForReference(population, noise.Choices(step).Uniform(0)) : population.ReferenceSlot;
+        if (!IsDue(population, resampleBelow))
+            return false;
+        var parent = RedrawsAt(step)
+            ? parents.ForReference(population, noise.Choices(step).Uniform(0))
+            : population.ReferenceSlot;
         if (IsMultinomial)
         {
             resampler.Resample(Resampling.Multinomial, population.Weights, noise, step, ancestors);
@@ -33,14 +41,21 @@ internal sealed unsafe class ConditionalSelection(int particles, double resample
         }
         else
         {
-            population.ReferenceSlot = SystematicResampler.ResampleGiven(parent, population.Weights, noise.Offset(step), ancestors);
+            population.ReferenceSlot = SystematicResampler.ResampleGiven(
+                parent,
+                population.Weights,
+                noise.Offset(step),
+                ancestors
+            );
         }
 
         return true;
     }
 }
 
-/// <summary>Draws a parent for a given future, in proportion to its filtering weight times the density of that future.</summary>
+/// <summary>
+/// Draws a parent for a given future, in proportion to its filtering weight times the density of that future.
+/// </summary>
 internal sealed unsafe class ParentSampler(int particles)
 {
     private readonly Weights weights = new(particles);

@@ -6,7 +6,9 @@ internal abstract class Estimator
     /// <summary>Why the latest likelihood was zero, as a sentence.</summary>
     public abstract string LastFailure { get; }
 
-    /// <summary>Roughly, the particles times the draws of one run; 0 where that is not known, or there are no particles.</summary>
+    /// <summary>
+    /// Roughly, the particles times the draws of one run; 0 where that is not known, or there are no particles.
+    /// </summary>
     public virtual long Work => 0;
 
     public abstract double LogAt(double[] parameters, RunNoise noise);
@@ -27,7 +29,9 @@ internal sealed class ParticleEstimator(Engine engine, PopulationSettings settin
     public override string LastFailure => Smc.DescribeDeath();
 
     // Coroutines cost some twenty times as much, and only their steps are counted.
-    public override long Work => settings.Particles * (Smc.Population is ColumnPopulation columns ? columns.Recording.ReportCount : 20L * Smc.Population.Step);
+    public override long Work =>
+        settings.Particles
+        * (Smc.Population is ColumnPopulation columns ? columns.Recording.ReportCount : 20L * Smc.Population.Step);
 
     public override double LogAt(double[] parameters, RunNoise noise) => Smc.Run(parameters, noise, selection);
 

@@ -12,7 +12,9 @@ internal static class Explanation
             yield break;
         }
 
-        yield return Invariant($"Runs on columns: {recording.Steps} steps in {recording.Shapes.Count} shapes, carrying at most {recording.StateCount} values for each particle.");
+        yield return Invariant(
+            $"Runs on columns: {recording.Steps} steps in {recording.Shapes.Count} shapes, carrying at most {recording.StateCount} values for each particle."
+        );
         if (recording.Shared.FirstRead is { } line)
             yield return $"It branches on a parameter, or reads its .Value, at {line}, so it is recorded again whenever that changes. If(condition, a, b) avoids this.";
         yield return Sweeper.IsNearlyMarkov(recording)

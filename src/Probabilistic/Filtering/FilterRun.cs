@@ -1,6 +1,9 @@
 namespace Probabilistic;
 
-/// <summary>A run of the filter that collects summaries. Quantiles need a sort at every step, so it is repeated for them on demand.</summary>
+/// <summary>
+/// A run of the filter that collects summaries. Quantiles need a sort at every step, so it is repeated for them on
+/// demand.
+/// </summary>
 internal sealed class FilterRun(Job job, ParticleFilter filter, string method, int lag)
 {
     private readonly Engine engine = new(job.Model);
@@ -15,21 +18,31 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
         job.Model.Parameters.RequireNone("A particle filter");
         var (estimator, summaries) = (filter.Estimator(engine, job.Threads, Memory.Step), new Summaries([], lag));
         var smc = estimator.Smc;
-        List<double> ess = [], increments = [];
+        List<double> ess = [],
+            increments = [];
         (int Step, Site Site, int Count)? collapse = null;
         var meter = new ProgressMeter(job.Monitor);
-        void Report(long? total, bool isLast) => meter.Report("filtering", smc.Population.Step, total, () => [("log-likelihood", logLikelihood), ("ESS", smc.Population.Weights.Ess)], isLast);
+        void Report(long? total, bool isLast) =>
+            meter.Report(
+                "filtering",
+                smc.Population.Step,
+                total,
+                () => [("log-likelihood", logLikelihood), ("ESS", smc.Population.Weights.Ess)],
+                isLast
+            );
         void AfterStep(Population population)
         {
             // Draws after the last observation are a step of the run, but not of the result.
             var site = population.Observation;
-            if (site is null && !smc.CanGoOn) return;
+            if (site is null && !smc.CanGoOn)
+                return;
             ess.Add(population.Weights.Ess);
             increments.Add(smc.LogLikelihood - logLikelihood);
             logLikelihood = smc.LogLikelihood;
             if (site is not null && population.Weights.HasCollapsed)
                 collapse = collapse is var (step, first, count) ? (step, first, count + 1) : (ess.Count - 1, site, 1);
-            if (meter.IsDue && smc.CanGoOn) Report((population as ColumnPopulation)?.Recording.Steps, isLast: false);
+            if (meter.IsDue && smc.CanGoOn)
+                Report((population as ColumnPopulation)?.Recording.Steps, isLast: false);
         }
 
         try
@@ -43,13 +56,33 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
         }
 
         var died = double.IsNegativeInfinity(logLikelihood);
-        List<string> warnings = died ? [$"{smc.DescribeDeath()} Check that the model can produce that observation, or use more particles."] : [];
+        List<string> warnings = died
+            ? [$"{smc.DescribeDeath()} Check that the model can produce that observation, or use more particles."]
+            : [];
         if (collapse is var (at, where, times))
-            warnings.Add(Invariant($"The ESS collapsed to {ess[at]:F1} of {filter.Particles} at step {at}, {where}{(times > 1 ? $", and at {times - 1} later steps" : "")}, so the estimates are unreliable. ")
-                + "Look there for an outlier, which a heavier-tailed sensor such as StudentT allows for; or use Proposal.Guided, or more particles.");
+            warnings.Add(
+                Invariant(
+                    $"The ESS collapsed to {ess[at]:F1} of {filter.Particles} at step {at}, {where}{(times > 1 ? $", and at {times - 1} later steps" : "")}, so the estimates are unreliable. "
+                )
+                    + "Look there for an outlier, which a heavier-tailed sensor such as StudentT allows for; or use Proposal.Guided, or more particles."
+            );
 
-        var states = summaries.Rows.Keys.Select(name => (name, new StateSummary(summaries.Column(name, 0), summaries.Column(name, 1), probability => Quantiles(name, probability))));
-        return new FilterResult(job.Provenance(method, isComplete, warnings), logLikelihood, [.. increments], [.. ess], new Named<StateSummary>("state", states), died ? smc.Population.Step - 1 : null);
+        var states = summaries.Rows.Keys.Select(name =>
+            (
+                name,
+                new StateSummary(summaries.Column(name, 0), summaries.Column(name, 1), probability =>
+                    Quantiles(name, probability)
+                )
+            )
+        );
+        return new FilterResult(
+            job.Provenance(method, isComplete, warnings),
+            logLikelihood,
+            [.. increments],
+            [.. ess],
+            new Named<StateSummary>("state", states),
+            died ? smc.Population.Step - 1 : null
+        );
     }
 
     private double Pass(ParticleEstimator estimator, Summaries summaries, Action<Population>? afterStep) =>
@@ -57,16 +90,22 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
 
     private double[] Quantiles(string name, double probability)
     {
-        if (!isComplete) throw new InvalidOperationException("A cancelled filter has means and sds only. Run it to the end for quantiles.");
+        if (!isComplete)
+            throw new InvalidOperationException(
+                "A cancelled filter has means and sds only. Run it to the end for quantiles."
+            );
         lock (repeats)
         {
             if (!repeats.Exists(repeat => repeat.Probabilities.Contains(probability)))
             {
-                double[] probabilities = repeats.Count == 0 ? [probability, .. StateSummary.UsualProbabilities] : [probability];
+                double[] probabilities =
+                    repeats.Count == 0 ? [probability, .. StateSummary.UsualProbabilities] : [probability];
                 var again = new Summaries(probabilities, lag);
                 job.Model.Limits.Release();
                 if (Pass(filter.Estimator(engine, job.Threads, Memory.Step), again, null) != logLikelihood)
-                    throw new ModelException("The model's data has changed since the filter ran, so its quantiles cannot be found. Run the filter again.");
+                    throw new ModelException(
+                        "The model's data has changed since the filter ran, so its quantiles cannot be found. Run the filter again."
+                    );
                 repeats.Add((probabilities, again));
             }
 

@@ -10,5 +10,8 @@ internal sealed record Job(PreparedModel Model, long Seed, int Threads)
     public RunMonitor? Monitor { get; init; }
 
     public Provenance Provenance(string method, bool isComplete, IEnumerable<string> warnings) =>
-        new Provenance(method, Seed, Model.UsesColumns ? Execution.Columns : Execution.Coroutines, isComplete, []) { Observed = Rehearsal.Later(Model) }.Warning(warnings);
+        new Provenance(method, Seed, Model.UsesColumns ? Execution.Columns : Execution.Coroutines, isComplete, [])
+        {
+            Observed = Rehearsal.Later(Model),
+        }.Warning(warnings);
 }

@@ -1,6 +1,8 @@
 namespace Probabilistic;
 
-/// <summary>A model's likelihood as a function of its parameters, prepared once. Calls from several threads take turns.</summary>
+/// <summary>
+/// A model's likelihood as a function of its parameters, prepared once. Calls from several threads take turns.
+/// </summary>
 public sealed class Likelihood
 {
     private readonly Job job;
@@ -16,10 +18,13 @@ public sealed class Likelihood
     /// <summary>The seed that repeats this sequence of estimates.</summary>
     public long Seed => job.Seed;
 
-    /// <summary>The log of a fresh, independent estimate, at a value for each free parameter. Priors play no part.</summary>
+    /// <summary>
+    /// The log of a fresh, independent estimate, at a value for each free parameter. Priors play no part.
+    /// </summary>
     public double LogAt(params ReadOnlySpan<(string Name, double Value)> parameters)
     {
         var values = job.Model.Parameters.Arrange(parameters);
-        lock (turn) return estimator.LogAt(values, new RunNoise(job.Random.Child(calls++)));
+        lock (turn)
+            return estimator.LogAt(values, new RunNoise(job.Random.Child(calls++)));
     }
 }

@@ -4,7 +4,8 @@ namespace Probabilistic;
 public sealed record LikelihoodEvaluator : Algorithm
 {
     /// <summary>Prepares a model for many evaluations.</summary>
-    public JointDensity Density(IEnumerable<Checkpoint> model, CancellationToken cancellationToken = default) => new(new Engine(Begin(model, cancellationToken).Model));
+    public JointDensity Density(IEnumerable<Checkpoint> model, CancellationToken cancellationToken = default) =>
+        new(new Engine(Begin(model, cancellationToken).Model));
 }
 
 /// <summary>p(path, data | parameters) for one model. Calls from several threads take turns.</summary>
@@ -15,8 +16,12 @@ public sealed class JointDensity
 
     internal JointDensity(Engine engine) => this.engine = engine;
 
-    /// <summary>The log-density at a value for each free parameter: −∞ for a path that the model cannot take. Priors play no part.</summary>
-    public double LogAt(Trajectory path, params ReadOnlySpan<(string Name, double Value)> parameters) => LogAt([path], parameters)[0];
+    /// <summary>
+    /// The log-density at a value for each free parameter: −∞ for a path that the model cannot take. Priors play no
+    /// part.
+    /// </summary>
+    public double LogAt(Trajectory path, params ReadOnlySpan<(string Name, double Value)> parameters) =>
+        LogAt([path], parameters)[0];
 
     /// <summary>The log-densities of several paths, which columns evaluate side by side.</summary>
     public double[] LogAt(IReadOnlyList<Trajectory> paths, params ReadOnlySpan<(string Name, double Value)> parameters)

@@ -14,7 +14,8 @@ internal interface IIterative
 
 /// <summary>
 /// Runs chains or searches side by side, in short rounds, so that all are about equally far when a run is
-/// reported, saved or cancelled. Each draws its random numbers by its own iteration count, so the rounds affect no result.
+/// reported, saved or cancelled. Each draws its random numbers by its own iteration count, so the rounds affect no
+/// result.
 /// </summary>
 internal static class LongRun
 {
@@ -23,31 +24,56 @@ internal static class LongRun
     // After a cancellation an iteration has this long to end by itself, which leaves a state that can be saved.
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
 
-    /// <summary>False if it was cancelled. <paramref name="afterRound"/> is told whether the round is the last.</summary>
-    public static bool Drive(Job job, IReadOnlyList<IIterative> tasks, Action<bool> afterRound, Func<string> stage, Func<IEnumerable<(string Name, double Value)>> diagnostics)
+    /// <summary>
+    /// False if it was cancelled. <paramref name="afterRound"/> is told whether the round is the last.
+    /// </summary>
+    public static bool Drive(
+        Job job,
+        IReadOnlyList<IIterative> tasks,
+        Action<bool> afterRound,
+        Func<string> stage,
+        Func<IEnumerable<(string Name, double Value)>> diagnostics
+    )
     {
         var meter = new ProgressMeter(job.Monitor);
-        void Report(bool isLast) => meter.Report(stage(), tasks.Sum(task => (long)task.Done), tasks.Sum(task => (long)task.Total), diagnostics, isLast);
+        void Report(bool isLast) =>
+            meter.Report(
+                stage(),
+                tasks.Sum(task => (long)task.Done),
+                tasks.Sum(task => (long)task.Total),
+                diagnostics,
+                isLast
+            );
         var cancellation = job.Cancellation;
         using var impatient = new CancellationTokenSource();
         using var registration = cancellation.Register(() => impatient.CancelAfter(Grace));
         job.Model.Limits.Cancellation = impatient.Token;
         try
         {
-            if (tasks.Any(task => task.Done < task.Total)) Report(isLast: false);
+            if (tasks.Any(task => task.Done < task.Total))
+                Report(isLast: false);
             while (true)
             {
                 IIterative[] unfinished = [.. tasks.Where(task => task.Done < task.Total)];
                 Workers.Map(unfinished.Length, job.Threads, index =>
                 {
                     var (task, began) = (unfinished[index], Stopwatch.GetTimestamp());
-                    while (task.Done < task.Total && !cancellation.IsCancellationRequested && Stopwatch.GetElapsedTime(began) < Round) task.Iterate();
+                    while (
+                        task.Done < task.Total
+                        && !cancellation.IsCancellationRequested
+                        && Stopwatch.GetElapsedTime(began) < Round
+                    )
+                        task.Iterate();
                     return task;
                 });
-                var (finished, cancelled) = (tasks.All(task => task.Done == task.Total), cancellation.IsCancellationRequested);
+                var (finished, cancelled) = (
+                    tasks.All(task => task.Done == task.Total),
+                    cancellation.IsCancellationRequested
+                );
                 afterRound(finished || cancelled);
                 Report(finished || cancelled);
-                if (finished || cancelled) return finished;
+                if (finished || cancelled)
+                    return finished;
             }
         }
         catch (OperationCanceledException) when (cancellation.IsCancellationRequested)

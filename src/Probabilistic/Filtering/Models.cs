@@ -12,18 +12,39 @@ public static partial class Models
     /// <param name="noise">False sets every draw and observation to its <see cref="Distribution.Center"/>.</param>
     /// <param name="checkpointLimit">The most checkpoints, so that a model that never ends is an error.</param>
     /// <param name="cancellationToken">Stops the run.</param>
-    public static Trajectory Simulate(this IEnumerable<Checkpoint> model, long? seed = null, bool noise = true,
-        long checkpointLimit = Limits.DefaultCheckpoints, CancellationToken cancellationToken = default)
+    public static Trajectory Simulate(
+        this IEnumerable<Checkpoint> model,
+        long? seed = null,
+        bool noise = true,
+        long checkpointLimit = Limits.DefaultCheckpoints,
+        CancellationToken cancellationToken = default
+    )
     {
-        IEnumerable<Checkpoint> Generative(IEnumerable<Checkpoint> source) => noise ? source.Generative() : source.Generative().WithoutNoise();
+        IEnumerable<Checkpoint> Generative(IEnumerable<Checkpoint> source) =>
+            noise ? source.Generative() : source.Generative().WithoutNoise();
         ArgumentNullException.ThrowIfNull(model);
-        var prepared = new PreparedModel(Generative(model), Execution.Coroutines, new Limits(checkpointLimit, cancellationToken));
-        if (!noise) prepared.Parameters.RequireNone("A simulation without noise");
+        var prepared = new PreparedModel(
+            Generative(model),
+            Execution.Coroutines,
+            new Limits(checkpointLimit, cancellationToken)
+        );
+        if (!noise)
+            prepared.Parameters.RequireNone("A simulation without noise");
         var steps = new StepCount();
-        return Simulation.Run(prepared, Generative(steps.Through(model)), steps, RandomStream.FromSeed(seed ?? Random.Shared.Next()));
+        return Simulation.Run(
+            prepared,
+            Generative(steps.Through(model)),
+            steps,
+            RandomStream.FromSeed(seed ?? Random.Shared.Next())
+        );
     }
 
     /// <summary>Says how the model will run and why, naming any line that keeps it off the fast executor.</summary>
     public static string Explain(this IEnumerable<Checkpoint> model, CancellationToken cancellationToken = default) =>
-        string.Join('\n', Explanation.Of(new PreparedModel(model, Execution.Auto, new Limits(Limits.DefaultCheckpoints, cancellationToken))));
+        string.Join(
+            '\n',
+            Explanation.Of(
+                new PreparedModel(model, Execution.Auto, new Limits(Limits.DefaultCheckpoints, cancellationToken))
+            )
+        );
 }

@@ -1,19 +1,40 @@
 namespace Probabilistic;
 
-/// <summary>The particle filter: an unbiased estimate of the likelihood, and each state given the observations so far.</summary>
+/// <summary>
+/// The particle filter: an unbiased estimate of the likelihood, and each state given the observations so far.
+/// </summary>
 public sealed record ParticleFilter : Algorithm<FilterResult>
 {
     /// <summary>The number of particles: 1,000 by default.</summary>
-    public int Particles { get; init => field = Mistakes.AtLeast(value, 1); } = 1000;
+    public int Particles
+    {
+        get;
+        init => field = Mistakes.AtLeast(value, 1);
+    } = 1000;
 
-    /// <summary>Resample when the effective sample size falls below this share of the particles: ½ by default, 1 for always, 0 for never.</summary>
-    public double ResampleBelow { get; init => field = Mistakes.Share(value); } = 0.5;
+    /// <summary>
+    /// Resample when the effective sample size falls below this share of the particles: ½ by default, 1 for always, 0
+    /// for never.
+    /// </summary>
+    public double ResampleBelow
+    {
+        get;
+        init => field = Mistakes.Share(value);
+    } = 0.5;
 
     /// <summary>The resampler.</summary>
-    public Resampling Resampling { get; init => field = Mistakes.Defined(value); }
+    public Resampling Resampling
+    {
+        get;
+        init => field = Mistakes.Defined(value);
+    }
 
     /// <summary>Where particles are drawn from.</summary>
-    public Proposal Proposal { get; init => field = Mistakes.Defined(value); }
+    public Proposal Proposal
+    {
+        get;
+        init => field = Mistakes.Defined(value);
+    }
 
     /// <summary>Prepares a model with free parameters for many estimates of its likelihood.</summary>
     public Likelihood Likelihood(IEnumerable<Checkpoint> model, CancellationToken cancellationToken = default)
@@ -22,8 +43,23 @@ public sealed record ParticleFilter : Algorithm<FilterResult>
         return new Likelihood(job, Estimator(new Engine(job.Model), job.Threads));
     }
 
-    internal ParticleEstimator Estimator(Engine engine, int threads = 1, Memory memory = Memory.Nothing) => new(
-        engine, new PopulationSettings(Particles) { Threads = threads, Memory = memory, Proposal = Proposal.Maker() }, new FilterSelection(Particles, Resampling, ResampleBelow));
+    internal ParticleEstimator Estimator(Engine engine, int threads = 1, Memory memory = Memory.Nothing) =>
+        new(
+            engine,
+            new PopulationSettings(Particles)
+            {
+                Threads = threads,
+                Memory = memory,
+                Proposal = Proposal.Maker(),
+            },
+            new FilterSelection(Particles, Resampling, ResampleBelow)
+        );
 
-    internal override FilterResult Run(Job job) => new FilterRun(job, this, Invariant($"Particle filter, {Particles} particles, {Proposal} proposal"), lag: 0).Result();
+    internal override FilterResult Run(Job job) =>
+        new FilterRun(
+            job,
+            this,
+            Invariant($"Particle filter, {Particles} particles, {Proposal} proposal"),
+            lag: 0
+        ).Result();
 }

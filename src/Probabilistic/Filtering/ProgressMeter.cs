@@ -15,15 +15,28 @@ internal sealed class ProgressMeter(RunMonitor? monitor, TimeProvider? clock = n
     /// <summary>Whether a report is wanted now, so that nothing need be computed for one that is not.</summary>
     public bool IsDue => monitor is not null && !(clock.GetElapsedTime(began) - latest < Interval);
 
-    public void Report(string stage, long done, long? total, Func<IEnumerable<(string Name, double Value)>>? diagnostics = null, bool isLast = false)
+    public void Report(
+        string stage,
+        long done,
+        long? total,
+        Func<IEnumerable<(string Name, double Value)>>? diagnostics = null,
+        bool isLast = false
+    )
     {
-        if (monitor is null || !(isLast || done == total || IsDue)) return;
+        if (monitor is null || !(isLast || done == total || IsDue))
+            return;
         var now = clock.GetElapsedTime(began);
-        while (marks.Count > 1 && (marks.Peek().Time < now / 2 || marks.Count > 1000)) marks.Dequeue();
-        var left = done == total ? TimeSpan.Zero
-            : marks.TryPeek(out var from) && done > from.Done ? (now - from.Time) * ((total - done) / (double)(done - from.Done)) : null;
+        while (marks.Count > 1 && (marks.Peek().Time < now / 2 || marks.Count > 1000))
+            marks.Dequeue();
+        var left =
+            done == total ? TimeSpan.Zero
+            : marks.TryPeek(out var from) && done > from.Done
+                ? (now - from.Time) * ((total - done) / (double)(done - from.Done))
+            : null;
         marks.Enqueue((now, done));
         latest = now;
-        monitor.Publish(new RunProgress(stage, done, total, now, left, new Named<double>("diagnostic", diagnostics?.Invoke() ?? [])));
+        monitor.Publish(
+            new RunProgress(stage, done, total, now, left, new Named<double>("diagnostic", diagnostics?.Invoke() ?? []))
+        );
     }
 }

@@ -4,8 +4,8 @@ using System.Reactive.Subjects;
 namespace Probabilistic;
 
 /// <summary>
-/// The progress of the runs that are given this as their <see cref="Algorithm.Monitor"/>. Reports come one at a time, on
-/// a thread of the run, a few each second and at the end of each stage. Disposing it completes the sequence.
+/// The progress of the runs that are given this as their <see cref="Algorithm.Monitor"/>. Reports come one at a time,
+/// on a thread of the run, a few each second and at the end of each stage. Disposing it completes the sequence.
 /// </summary>
 public sealed class RunMonitor : IObservable<RunProgress>, IDisposable
 {
@@ -23,8 +23,14 @@ public sealed class RunMonitor : IObservable<RunProgress>, IDisposable
 /// <summary>How far one stage of a run has come.</summary>
 public sealed class RunProgress
 {
-    internal RunProgress(string stage, long done, long? total, TimeSpan elapsed, TimeSpan? timeLeft, IReadOnlyDictionary<string, double> diagnostics) =>
-        (Stage, Done, Total, Elapsed, TimeLeft, Diagnostics) = (stage, done, total, elapsed, timeLeft, diagnostics);
+    internal RunProgress(
+        string stage,
+        long done,
+        long? total,
+        TimeSpan elapsed,
+        TimeSpan? timeLeft,
+        IReadOnlyDictionary<string, double> diagnostics
+    ) => (Stage, Done, Total, Elapsed, TimeLeft, Diagnostics) = (stage, done, total, elapsed, timeLeft, diagnostics);
 
     /// <summary>What the run is doing, such as "filtering", "warm-up", "sampling" or "fitting".</summary>
     public string Stage { get; }
@@ -41,14 +47,25 @@ public sealed class RunProgress
     /// <summary>The time that the rest would take at the recent pace, if that is known.</summary>
     public TimeSpan? TimeLeft { get; }
 
-    /// <summary>Running figures by name: a filter's log-likelihood and ESS, a sampler's acceptance, R-hat and ESS, a fit's present estimates.</summary>
+    /// <summary>
+    /// Running figures by name: a filter's log-likelihood and ESS, a sampler's acceptance, R-hat and ESS, a fit's
+    /// present estimates.
+    /// </summary>
     public IReadOnlyDictionary<string, double> Diagnostics { get; }
 
     /// <summary>One line, for a log.</summary>
     public override string ToString() =>
-        Invariant($"{Stage} {Done}") + (Total is null ? "" : Invariant($"/{Total}")) + (TimeLeft is { } left && Done < Total ? $", {Clock(left)} left" : "")
-        + string.Concat(Diagnostics.Select((figure, index) => $"{(index == 0 ? ";" : ",")} {figure.Key} {Result.Figure(figure.Value)}"));
+        Invariant($"{Stage} {Done}")
+        + (Total is null ? "" : Invariant($"/{Total}"))
+        + (TimeLeft is { } left && Done < Total ? $", {Clock(left)} left" : "")
+        + string.Concat(
+            Diagnostics.Select(
+                (figure, index) => $"{(index == 0 ? ";" : ",")} {figure.Key} {Result.Figure(figure.Value)}"
+            )
+        );
 
     private static string Clock(TimeSpan time) =>
-        time.TotalHours >= 1 ? Invariant($"{(long)time.TotalHours} h {time.Minutes} min") : time.TotalMinutes >= 1 ? Invariant($"{time.Minutes} min {time.Seconds} s") : Invariant($"{Math.Ceiling(time.TotalSeconds)} s");
+        time.TotalHours >= 1 ? Invariant($"{(long)time.TotalHours} h {time.Minutes} min")
+        : time.TotalMinutes >= 1 ? Invariant($"{time.Minutes} min {time.Seconds} s")
+        : Invariant($"{Math.Ceiling(time.TotalSeconds)} s");
 }

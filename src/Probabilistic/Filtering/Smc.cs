@@ -3,7 +3,9 @@ namespace Probabilistic;
 /// <summary>Decides, between two steps, whether to resample and who the parents are.</summary>
 internal abstract unsafe class Selection
 {
-    /// <summary>Fills <paramref name="ancestors"/>, or returns false to let each particle go on with its weight.</summary>
+    /// <summary>
+    /// Fills <paramref name="ancestors"/>, or returns false to let each particle go on with its weight.
+    /// </summary>
     public abstract bool Choose(Population population, RunNoise noise, int* ancestors);
 
     protected static bool IsDue(Population population, double resampleBelow) =>
@@ -17,13 +19,16 @@ internal sealed unsafe class FilterSelection(int particles, Resampling scheme, d
 
     public override bool Choose(Population population, RunNoise noise, int* ancestors)
     {
-        if (!IsDue(population, resampleBelow)) return false;
+        if (!IsDue(population, resampleBelow))
+            return false;
         resampler.Resample(scheme, population.Weights, noise, population.Step, ancestors);
         return true;
     }
 }
 
-/// <summary>The one SMC loop. The filter, conditional SMC and all that is built on them differ only in what they pass it.</summary>
+/// <summary>
+/// The one SMC loop. The filter, conditional SMC and all that is built on them differ only in what they pass it.
+/// </summary>
 internal sealed unsafe class Smc(Engine engine, PopulationSettings settings)
 {
     private readonly ConditionalWeakTable<Executor, Population> populations = [];
@@ -39,23 +44,37 @@ internal sealed unsafe class Smc(Engine engine, PopulationSettings settings)
     public int Particles => settings.Particles;
 
     /// <summary>The particles of the latest run.</summary>
-    public Population Population { get => field ?? throw new InvalidOperationException("Nothing has been run yet."); private set; }
+    public Population Population
+    {
+        get => field ?? throw new InvalidOperationException("Nothing has been run yet.");
+        private set;
+    }
 
     /// <summary>The log of the likelihood estimate, up to the latest step.</summary>
     public double LogLikelihood { get; private set; }
 
     public bool CanGoOn => !Population.IsFinished && LogLikelihood > double.NegativeInfinity;
 
-    public double Run(ReadOnlySpan<double> parameters, RunNoise noise, Selection selection, Trajectory? reference = null, Summaries? summaries = null, Action<Population>? afterStep = null)
+    public double Run(
+        ReadOnlySpan<double> parameters,
+        RunNoise noise,
+        Selection selection,
+        Trajectory? reference = null,
+        Summaries? summaries = null,
+        Action<Population>? afterStep = null
+    )
     {
-        var population = populations.GetOrAdd(engine.At(parameters), static (executor, settings) => executor.Populate(settings), settings);
+        var population = populations.GetOrAdd(
+            engine.At(parameters),
+            static (executor, settings) => executor.Populate(settings),
+            settings
+        );
         Start(population, noise, reference, summaries);
         do
         {
             Advance(selection, noise);
             afterStep?.Invoke(population);
-        }
-        while (CanGoOn);
+        } while (CanGoOn);
         return LogLikelihood;
     }
 
@@ -72,14 +91,19 @@ internal sealed unsafe class Smc(Engine engine, PopulationSettings settings)
         var population = Population;
         var parents = (ancestors ??= new Table<int>(1, Particles))[0];
         var resampled = population.IsBetweenSteps && selection.Choose(population, noise, parents);
-        if (resampled) banked = LogLikelihood;
+        if (resampled)
+            banked = LogLikelihood;
         population.Advance(resampled ? parents : null);
         LogLikelihood = banked + population.Weights.LogMean;
     }
 
     /// <summary>The line of one particle of the finished run, chosen by weight.</summary>
-    public int[] DrawLineage(RunNoise noise) => Population.Lineage(Population.Weights.Pick(noise.Choices(Population.Step).Uniform(0)));
+    public int[] DrawLineage(RunNoise noise) =>
+        Population.Lineage(Population.Weights.Pick(noise.Choices(Population.Step).Uniform(0)));
 
     /// <summary>For a run that ended with no living particle: where, in words.</summary>
-    public string DescribeDeath() => Invariant($"Every particle has zero weight at step {Population.Step - 1}, at or just after {Population.Observation}.{engine.DescribeParameters()}");
+    public string DescribeDeath() =>
+        Invariant(
+            $"Every particle has zero weight at step {Population.Step - 1}, at or just after {Population.Observation}.{engine.DescribeParameters()}"
+        );
 }

@@ -1,10 +1,14 @@
 namespace Probabilistic;
 
-/// <summary>Sweeps of conditional SMC, each of which leaves the distribution of the path given the data unchanged. One for each thread.</summary>
+/// <summary>
+/// Sweeps of conditional SMC, each of which leaves the distribution of the path given the data unchanged. One for each
+/// thread.
+/// </summary>
 internal sealed class Sweeper
 {
     // Ancestor sampling is affordable while it replays no more than this many stretches for each one of the model.
-    private const int AffordableReplay = 16, FirstPathTries = 30;
+    private const int AffordableReplay = 16,
+        FirstPathTries = 30;
 
     private readonly ConditionalSmc options;
     private readonly Smc smc;
@@ -19,18 +23,35 @@ internal sealed class Sweeper
         this.options = options;
         var recording = (engine.At(parameters) as ColumnExecutor)?.Recording;
         var affordable = recording is null || IsNearlyMarkov(recording);
-        Update = options.PathUpdate != PathUpdate.Auto ? options.PathUpdate : affordable ? PathUpdate.AncestorSampling : PathUpdate.Plain;
+        Update =
+            options.PathUpdate != PathUpdate.Auto ? options.PathUpdate
+            : affordable ? PathUpdate.AncestorSampling
+            : PathUpdate.Plain;
         sparse = options.PathUpdate == PathUpdate.Auto && recording is null;
         Description = Update switch
         {
-            PathUpdate.Plain => "plain conditional SMC" + (options.PathUpdate == PathUpdate.Auto ? ", as the state is a running function of past draws, which makes ancestor sampling quadratic" : ""),
-            PathUpdate.AncestorSampling => "ancestor sampling" + (sparse ? ", at as many steps as replaying on coroutines affords" : ""),
+            PathUpdate.Plain => "plain conditional SMC"
+                + (
+                    options.PathUpdate == PathUpdate.Auto
+                        ? ", as the state is a running function of past draws, which makes ancestor sampling quadratic"
+                        : ""
+                ),
+            PathUpdate.AncestorSampling => "ancestor sampling"
+                + (sparse ? ", at as many steps as replaying on coroutines affords" : ""),
             PathUpdate.BackwardSampling => "backward sampling",
             _ => Invariant($"blocks of {options.BlockLength} steps"),
         };
 
         var backward = Update == PathUpdate.BackwardSampling;
-        smc = new Smc(engine, new PopulationSettings(options.Particles) { Threads = threads, Memory = backward ? Memory.States : Memory.Paths, Proposal = options.Proposal.Maker() });
+        smc = new Smc(
+            engine,
+            new PopulationSettings(options.Particles)
+            {
+                Threads = threads,
+                Memory = backward ? Memory.States : Memory.Paths,
+                Proposal = options.Proposal.Maker(),
+            }
+        );
         selection = new ConditionalSelection(options.Particles, options.ResampleBelow) { IsMultinomial = backward };
         unconditional = new FilterSelection(options.Particles, Resampling.Systematic, options.ResampleBelow);
         parents = new ParentSampler(options.Particles);
@@ -43,42 +64,66 @@ internal sealed class Sweeper
     public Smc Smc => smc;
 
     public static bool IsNearlyMarkov(Recording recording) =>
-        Enumerable.Range(0, recording.Steps).Sum(step => (long)recording.ReachOf(step) - recording.StartOf(step)) <= (long)AffordableReplay * recording.Length;
+        Enumerable.Range(0, recording.Steps).Sum(step => (long)recording.ReachOf(step) - recording.StartOf(step))
+        <= (long)AffordableReplay * recording.Length;
 
-    /// <summary>A path from an ordinary filter with the same resampling as a plain sweep, or null if every particle died.</summary>
+    /// <summary>
+    /// A path from an ordinary filter with the same resampling as a plain sweep, or null if every particle died.
+    /// </summary>
     public Trajectory? Unconditional(double[] parameters, RandomStream random)
     {
         var noise = new RunNoise(random);
-        return smc.Run(parameters, noise, unconditional) > double.NegativeInfinity ? smc.Population.Assemble(smc.DrawLineage(noise)) : null;
+        return smc.Run(parameters, noise, unconditional) > double.NegativeInfinity
+            ? smc.Population.Assemble(smc.DrawLineage(noise))
+            : null;
     }
 
     public Trajectory First(double[] parameters, RandomStream random) =>
-        Enumerable.Range(0, FirstPathTries).Select(attempt => Unconditional(parameters, random.Child(attempt))).FirstOrDefault(path => path is not null)
-        ?? throw new ModelException(Invariant($"No path was found in {FirstPathTries} runs of the filter. {smc.DescribeDeath()} Check that the model can produce that observation, give a better `start:`, or use more particles."));
+        Enumerable
+            .Range(0, FirstPathTries)
+            .Select(attempt => Unconditional(parameters, random.Child(attempt)))
+            .FirstOrDefault(path => path is not null)
+        ?? throw new ModelException(
+            Invariant(
+                $"No path was found in {FirstPathTries} runs of the filter. {smc.DescribeDeath()} Check that the model can produce that observation, give a better `start:`, or use more particles."
+            )
+        );
 
-    public Trajectory Sweep(double[] parameters, Trajectory reference, RandomStream random) => Sweep(parameters, reference, random, 1)[0];
+    public Trajectory Sweep(double[] parameters, Trajectory reference, RandomStream random) =>
+        Sweep(parameters, reference, random, 1)[0];
 
-    /// <summary>Backward sampling can draw several paths from one sweep. Each of them is a valid next reference.</summary>
+    /// <summary>
+    /// Backward sampling can draw several paths from one sweep. Each of them is a valid next reference.
+    /// </summary>
     public Trajectory[] Sweep(double[] parameters, Trajectory reference, RandomStream random, int count)
     {
         var noise = new RunNoise(random);
         var schedule = random.Child(-1);
         var offset = (int)(schedule.Uniform(0) * options.BlockLength);
         selection.BlockEndsAt = step => Update == PathUpdate.Blocking && (step + offset) % options.BlockLength == 0;
-        selection.RedrawsAt = step => Update == PathUpdate.AncestorSampling && (!sparse || schedule.Uniform(step) * step < 2 * AffordableReplay);
+        selection.RedrawsAt = step =>
+            Update == PathUpdate.AncestorSampling && (!sparse || schedule.Uniform(step) * step < 2 * AffordableReplay);
 
         var backward = Update == PathUpdate.BackwardSampling;
         smc.Run(parameters, noise, selection, reference, afterStep: population =>
         {
-            if (!population.Weights.IsAlive(population.ReferenceSlot)) throw Faults.ImpossibleReference();
-            if (!backward) return;
-            if (logWeights.Count < population.Step) logWeights.Add(new double[population.Count]);
+            if (!population.Weights.IsAlive(population.ReferenceSlot))
+                throw Faults.ImpossibleReference();
+            if (!backward)
+                return;
+            if (logWeights.Count < population.Step)
+                logWeights.Add(new double[population.Count]);
             population.FilteringLogWeights(logWeights[population.Step - 1]);
         });
 
         var executor = smc.Engine.At(parameters);
         return backward
-            ? [.. Enumerable.Range(0, count).Select(index => executor.Refresh(smc.Population.Assemble(Backward(random.Child(-2 - index)))))]
+            ?
+            [
+                .. Enumerable
+                    .Range(0, count)
+                    .Select(index => executor.Refresh(smc.Population.Assemble(Backward(random.Child(-2 - index))))),
+            ]
             : [smc.Population.Assemble(smc.DrawLineage(noise))];
     }
 
@@ -88,7 +133,9 @@ internal sealed class Sweeper
         var lineage = new int[population.Step];
         lineage[^1] = population.Weights.Pick(random.Uniform(0));
         for (var step = lineage.Length - 1; step > 0; step--)
-            lineage[step - 1] = population.AncestorsAt(step) is null ? lineage[step] : parents.ForLineage(population, step, logWeights[step - 1], lineage, random.Uniform(step));
+            lineage[step - 1] = population.AncestorsAt(step) is null
+                ? lineage[step]
+                : parents.ForLineage(population, step, logWeights[step - 1], lineage, random.Uniform(step));
         return lineage;
     }
 }

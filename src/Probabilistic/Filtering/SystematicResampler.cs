@@ -29,10 +29,20 @@ internal readonly unsafe struct SystematicResampler(Weights weights, double offs
         var marks = ancestors;
         for (var block = firstBlock; block < endBlock; block++)
         {
-            int first = FirstChild(block, stretch), end = FirstChild(block + 1, stretch);
-            if (first == end) continue;
+            int first = FirstChild(block, stretch),
+                end = FirstChild(block + 1, stretch);
+            if (first == end)
+                continue;
             new Span<int>(marks + first, end - first).Clear();
-            Mark(weights.Relative, block * Lanes.Block, weights.LastLiving(block), weights.Below(block) * stretch + offset, weights.Scale(block) * stretch, marks, end);
+            Mark(
+                weights.Relative,
+                block * Lanes.Block,
+                weights.LastLiving(block),
+                weights.Below(block) * stretch + offset,
+                weights.Scale(block) * stretch,
+                marks,
+                end
+            );
             Columns.RunningMaximum(marks + first, end - first);
         }
     }
@@ -44,9 +54,12 @@ internal readonly unsafe struct SystematicResampler(Weights weights, double offs
         // Four at a time shorten the chain of additions. A weight of zero still leaves the next mark on the same child.
         for (; parent + 3 <= last; parent += 4)
         {
-            double one = relative[parent], two = one + relative[parent + 1], three = two + relative[parent + 2];
+            double one = relative[parent],
+                two = one + relative[parent + 1],
+                three = two + relative[parent + 2];
             var fourth = double.ConvertToIntegerNative<nint>(reach + three * scale);
-            if (fourth >= end) break;
+            if (fourth >= end)
+                break;
             marks[double.ConvertToIntegerNative<nint>(reach)] = (int)parent;
             marks[double.ConvertToIntegerNative<nint>(reach + one * scale)] = (int)parent + 1;
             marks[double.ConvertToIntegerNative<nint>(reach + two * scale)] = (int)parent + 2;
@@ -57,12 +70,15 @@ internal readonly unsafe struct SystematicResampler(Weights weights, double offs
         for (; parent <= last; parent++)
         {
             var child = double.ConvertToIntegerNative<nint>(reach);
-            if (child >= end) break;
+            if (child >= end)
+                break;
             marks[child] = (int)parent;
             reach += relative[parent] * scale;
         }
     }
 
     private int FirstChild(int block, double stretch) =>
-        weights.Below(block) >= weights.Total ? weights.Count : Math.Min((int)(weights.Below(block) * stretch + offset), weights.Count);
+        weights.Below(block) >= weights.Total
+            ? weights.Count
+            : Math.Min((int)(weights.Below(block) * stretch + offset), weights.Count);
 }

@@ -3,15 +3,22 @@ namespace Probabilistic;
 /// <summary>Reads the course of a noisy search.</summary>
 internal static class Course
 {
-    /// <summary>The mean of the iterates from where every parameter had stopped drifting, and of at least a share of them.</summary>
+    /// <summary>
+    /// The mean of the iterates from where every parameter had stopped drifting, and of at least a share of them.
+    /// </summary>
     public static Point SettledMean(IReadOnlyList<Point> course, ParameterSpace space, double leastShare = 0)
     {
-        var settled = Enumerable.Range(0, space.Count).Max(index => EndOfDrift([.. course.Select(point => point.Free[index])]));
+        var settled = Enumerable
+            .Range(0, space.Count)
+            .Max(index => EndOfDrift([.. course.Select(point => point.Free[index])]));
         return Mean([.. course.Skip(Math.Min(settled, course.Count - (int)(leastShare * course.Count)))], space);
     }
 
     public static Point Mean(Point[] points, ParameterSpace space) =>
-        space.AtFree([.. Enumerable.Range(0, space.Count).Select(index => points.Average(point => point.Free[index]))]) is { IsInside: true } mean ? mean : points[^1];
+        space.AtFree([.. Enumerable.Range(0, space.Count).Select(index => points.Average(point => point.Free[index]))])
+            is { IsInside: true } mean
+            ? mean
+            : points[^1];
 
     /// <summary>
     /// White's (1997) rule: the start that leaves the mean of the rest with the least standard error. A best start in
@@ -24,7 +31,12 @@ internal static class Course
         {
             var (gap, count) = (series[start] - series[^1], (double)series.Length - start);
             (sum, squares) = (sum + gap, squares + gap * gap);
-            if (count >= 0.3 * series.Length && (squares - sum * sum / count) / (count * count) is var error && error < least) (best, least) = (start, error);
+            if (
+                count >= 0.3 * series.Length
+                && (squares - sum * sum / count) / (count * count) is var error
+                && error < least
+            )
+                (best, least) = (start, error);
         }
 
         return best > 2 * series.Length / 3 ? Math.Min(series.Length - 1, series.Length - series.Length / 10) : best;

@@ -1,27 +1,58 @@
 namespace Probabilistic;
 
-/// <summary>The options of the methods that find a point estimate: by maximum likelihood, with only the support of each prior.</summary>
+/// <summary>
+/// The options of the methods that find a point estimate: by maximum likelihood, with only the support of each prior.
+/// </summary>
 public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
 {
-    private protected FittingAlgorithm(int particles, int iterations) => (Particles, Iterations) = (particles, iterations);
+    private protected FittingAlgorithm(int particles, int iterations) =>
+        (Particles, Iterations) = (particles, iterations);
 
     /// <summary>The number of particles in each iteration.</summary>
-    public int Particles { get; init => field = Mistakes.AtLeast(value, 2); }
+    public int Particles
+    {
+        get;
+        init => field = Mistakes.AtLeast(value, 2);
+    }
 
     /// <summary>The number of iterations.</summary>
-    public int Iterations { get; init => field = Mistakes.AtLeast(value, 1); }
+    public int Iterations
+    {
+        get;
+        init => field = Mistakes.AtLeast(value, 1);
+    }
 
     /// <summary>Whether to maximise the posterior density instead, on the parameters' own scale.</summary>
     public bool UsePriors { get; init; }
 
-    /// <summary>Where particles are drawn from. Unset, the fit turns to guided draws if the model admits them and needs them.</summary>
-    public Proposal? Proposal { get; init => field = value is { } given ? Mistakes.Defined(given) : null; }
+    /// <summary>
+    /// Where particles are drawn from. Unset, the fit turns to guided draws if the model admits them and needs them.
+    /// </summary>
+    public Proposal? Proposal
+    {
+        get;
+        init => field = value is { } given ? Mistakes.Defined(given) : null;
+    }
 
-    /// <summary>The number of searches, run in parallel: the first from the model's own start, the others from points about it. The best is returned.</summary>
-    public int Starts { get; init => field = Mistakes.AtLeast(value, 1); } = 1;
+    /// <summary>
+    /// The number of searches, run in parallel: the first from the model's own start, the others from points about it.
+    /// The best is returned.
+    /// </summary>
+    public int Starts
+    {
+        get;
+        init => field = Mistakes.AtLeast(value, 1);
+    } = 1;
 
-    /// <summary>Runs only the start with this index, from 0, as one job of a cluster would. <see cref="Fit.Merge"/> joins the results.</summary>
-    public int? OnlyStart { get; init => field = Mistakes.AtLeast(value, 0); }
+    /// <summary>
+    /// Runs only the start with this index, from 0, as one job of a cluster would. <see cref="Fit.Merge"/> joins the
+    /// results.
+    /// </summary>
+    public int? OnlyStart
+    {
+        get;
+        init => field = Mistakes.AtLeast(value, 0);
+    }
 
     /// <summary>Why the library chose this method, where it did.</summary>
     internal string? Reason { get; init; }
@@ -34,15 +65,36 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
     internal sealed override Fit Run(Job job)
     {
         var space = new ParameterSpace(job.Model);
-        if (space.Count == 0) throw new ModelException("The model has no free parameter to fit. Declare one with Parameter(…), or run a filter.");
+        if (space.Count == 0)
+            throw new ModelException(
+                "The model has no free parameter to fit. Declare one with Parameter(…), or run a filter."
+            );
         var indices = Parts.Indices(Starts, OnlyStart, nameof(OnlyStart));
-        var store = RunStore.Open(this, job, Invariant($"{Settings}, {Particles} particles, {Iterations} iterations, priors {UsePriors}, proposal {Proposal?.ToString() ?? "unset"}, {Starts} starts"), indices);
+        var store = RunStore.Open(
+            this,
+            job,
+            Invariant(
+                $"{Settings}, {Particles} particles, {Iterations} iterations, priors {UsePriors}, proposal {Proposal?.ToString() ?? "unset"}, {Starts} starts"
+            ),
+            indices
+        );
         job = job with { Seed = store.Identity.Seed };
-        var states = store.Saved?.Searches ?? [.. indices.Select(index => new SearchState { Course = [StartOf(index, space, job.Random)] })];
-        Search[] searches = [.. states.Zip(indices, (state, index) => NewSearch(new SearchSetting(this, new Engine(job.Model), space, job.Random.Child(index)), state))];
+        var states = store.Saved?.Searches
+            ?? [.. indices.Select(index => new SearchState { Course = [StartOf(index, space, job.Random)] })];
+        Search[] searches =
+        [
+            .. states.Zip(indices, (state, index) =>
+                NewSearch(new SearchSetting(this, new Engine(job.Model), space, job.Random.Child(index)), state)
+            ),
+        ];
 
-        var isComplete = LongRun.Drive(job, searches, isLast => store.Save(new SavedRun(null, states), isLast),
-            () => "fitting", () => job.Model.Parameters.Named(searches[0].Estimate.Values));
+        var isComplete = LongRun.Drive(
+            job,
+            searches,
+            isLast => store.Save(new SavedRun(null, states), isLast),
+            () => "fitting",
+            () => job.Model.Parameters.Named(searches[0].Estimate.Values)
+        );
         job.Model.Limits.Release();
         return new Assessment(job, this, space).Of(store.Identity, searches, indices, isComplete);
     }
@@ -63,5 +115,8 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
     private protected abstract Search NewSearch(SearchSetting setting, SearchState state);
 
     private static Point StartOf(int index, ParameterSpace space, RandomStream random) =>
-        index > 0 && Probabilistic.Starts.Disperse(space, random.Child(index).Child(-9), reach: 2) is { IsInside: true } point ? point : space.Start;
+        index > 0
+        && Probabilistic.Starts.Disperse(space, random.Child(index).Child(-9), reach: 2) is { IsInside: true } point
+            ? point
+            : space.Start;
 }

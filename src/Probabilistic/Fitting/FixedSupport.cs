@@ -2,14 +2,17 @@ namespace Probabilistic;
 
 /// <summary>
 /// EM and the score hold the draws still while the parameters move, which is wrong if a parameter moves the set of
-/// paths that are possible, or makes their density jump. This follows one path at nearby parameter values, and compares.
+/// paths that are possible, or makes their density jump. This follows one path at nearby parameter values, and
+/// compares.
 /// </summary>
 internal static class FixedSupport
 {
     public static void Require(Engine engine, ParameterSpace space, Point at, Trajectory path, string method)
     {
         if (Violation(engine, space, at, path) is { } reason)
-            throw new ModelException($"{method} does not admit this model: {reason}. Use Pmmh, or make the density smooth in that parameter: write θ × Uniform(0, 1) for Uniform(0, θ), or use Logistic for a threshold.");
+            throw new ModelException(
+                $"{method} does not admit this model: {reason}. Use Pmmh, or make the density smooth in that parameter: write θ × Uniform(0, 1) for Uniform(0, θ), or use Logistic for a threshold."
+            );
     }
 
     public static string? Violation(Engine engine, ParameterSpace space, Point at, Trajectory path)
@@ -20,53 +23,99 @@ internal static class FixedSupport
             {
                 double[] free = [.. at.Free];
                 free[index] += shift * (at.Bounds[index].IsBounded ? 1 : Math.Max(Math.Abs(free[index]), 1e-2));
-                if (space.AtFree(free) is not { IsInside: true } moved) continue;
-                if (supports.Zip(Follow(engine.Model, moved.Values, path)).FirstOrDefault(pair => pair.First != pair.Second).First.Site is { } site)
+                if (space.AtFree(free) is not { IsInside: true } moved)
+                    continue;
+                if (
+                    supports
+                        .Zip(Follow(engine.Model, moved.Values, path))
+                        .FirstOrDefault(pair => pair.First != pair.Second)
+                        .First.Site is
+                    { } site
+                )
                     return $"the values that {site} can take, or whether it is drawn at all, depend on the parameter '{space.Names[index]}'";
             }
 
         var density = Maximiser.OnFreeScale(space, point => engine.At(point.Values).LogDensities([path])[0]);
-        for (var index = 0; index < space.Count && path.Layout.Reports.Any(report => report.Kind == ReportKind.Draw); index++)
+        for (
+            var index = 0;
+            index < space.Count && path.Layout.Reports.Any(report => report.Kind == ReportKind.Draw);
+            index++
+        )
         {
             var reach = at.Bounds[index].IsBounded ? 1 : Math.Max(Math.Abs(at.Free[index]), 1e-2);
-            if (Jumps(shift => density([.. at.Free.Select((free, other) => other == index ? free + shift * reach : free)])))
+            if (
+                Jumps(shift =>
+                    density([.. at.Free.Select((free, other) => other == index ? free + shift * reach : free)])
+                )
+            )
                 return $"the density of a path jumps as the parameter {engine.Model.Parameters.SiteOf(index)} moves, as it does where a draw is compared with a threshold";
         }
 
         return null;
     }
 
-    /// <summary>Follows the roughest part of a function on [−1, 1] down to a tiny interval, in which only a jump still shows.</summary>
+    /// <summary>
+    /// Follows the roughest part of a function on [−1, 1] down to a tiny interval, in which only a jump still shows.
+    /// </summary>
     private static bool Jumps(Func<double, double> function)
     {
         const int Cells = 16;
-        double from = -1.03, width = 2.0 / Cells;
+        double from = -1.03,
+            width = 2.0 / Cells;
         for (var level = 0; ; level++, width *= 3.0 / Cells)
         {
             double[] heights = [.. Enumerable.Range(0, Cells + 1).Select(cell => function(from + cell * width))];
-            var (roughness, first) = Enumerable.Range(0, Cells - 2)
-                .Select(cell => (Math.Abs(heights[cell + 3] - 3 * heights[cell + 2] + 3 * heights[cell + 1] - heights[cell]) is var third && double.IsFinite(third) ? third : 0, cell)).Max();
-            if (!(roughness > 1e-3 + 1e-7 * Math.Abs(heights[first]))) return false;
-            if (level == 12) return true;
+            var (roughness, first) = Enumerable
+                .Range(0, Cells - 2)
+                .Select(cell =>
+                    (
+                        Math.Abs(heights[cell + 3] - 3 * heights[cell + 2] + 3 * heights[cell + 1] - heights[cell])
+                            is var third
+                        && double.IsFinite(third)
+                            ? third
+                            : 0,
+                        cell
+                    )
+                )
+                .Max();
+            if (!(roughness > 1e-3 + 1e-7 * Math.Abs(heights[first])))
+                return false;
+            if (level == 12)
+                return true;
             from += first * width;
         }
     }
 
-    private static List<(Site Site, double Min, double Max)> Follow(PreparedModel model, double[] values, Trajectory path)
+    private static List<(Site Site, double Min, double Max)> Follow(
+        PreparedModel model,
+        double[] values,
+        Trajectory path
+    )
     {
         List<(Site, double, double)> supports = [];
         Dictionary<string, int> visits = [];
         using var reading = new Reading(model.Source, model.Limits);
         while (reading.Next() is { } checkpoint)
         {
-            if (checkpoint is Checkpoint.Parameter parameter) parameter.Slot.Fill(parameter.Prior.IsAssignment ? parameter.Prior.Center : values[model.Parameters.IndexOf(parameter)]);
-            if (checkpoint is Checkpoint.Observe { IsMissing: false, Distribution: var sensor } && supports.Count > 0) supports.Add((checkpoint.Site, sensor.Minimum.Value, sensor.Maximum.Value));
-            if (checkpoint is not Checkpoint.Sample { Distribution: var distribution } draw) continue;
+            if (checkpoint is Checkpoint.Parameter parameter)
+                parameter.Slot.Fill(
+                    parameter.Prior.IsAssignment ? parameter.Prior.Center : values[model.Parameters.IndexOf(parameter)]
+                );
+            if (checkpoint is Checkpoint.Observe { IsMissing: false, Distribution: var sensor } && supports.Count > 0)
+                supports.Add((checkpoint.Site, sensor.Minimum.Value, sensor.Maximum.Value));
+            if (checkpoint is not Checkpoint.Sample { Distribution: var distribution } draw)
+                continue;
             var places = path.Layout.PlacesOf(draw.Name);
             var visit = visits[draw.Name] = visits.GetValueOrDefault(draw.Name, -1) + 1;
             var isDraw = visit >= places.Length || path.Layout.Reports[places[visit]].Kind == ReportKind.Draw;
-            if (isDraw) supports.Add(distribution.IsAssignment ? (draw.Site, distribution.Center.Value, distribution.Center.Value) : (draw.Site, distribution.Minimum.Value, distribution.Maximum.Value));
-            if (visit >= places.Length) break;
+            if (isDraw)
+                supports.Add(
+                    distribution.IsAssignment
+                        ? (draw.Site, distribution.Center.Value, distribution.Center.Value)
+                        : (draw.Site, distribution.Minimum.Value, distribution.Maximum.Value)
+                );
+            if (visit >= places.Length)
+                break;
             draw.Slot.Fill(isDraw ? path.Values[places[visit]] : distribution.Center);
         }
 

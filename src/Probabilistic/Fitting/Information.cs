@@ -6,31 +6,69 @@ namespace Probabilistic;
 /// The slope and curvature of a fit's objective on the unconstrained scale, from the filter's score. On a long record
 /// the curvature is the sum of the steps' outer products, which is never indefinite; a short one needs the Hessian.
 /// </summary>
-internal sealed class Information(Engine engine, ParameterSpace space, ParticleFilter filter, FittingAlgorithm options, Point start)
+internal sealed class Information(
+    Engine engine,
+    ParameterSpace space,
+    ParticleFilter filter,
+    FittingAlgorithm options,
+    Point start
+)
 {
     private const int StepsPerParameter = 10;
 
-    private readonly ScoreEstimator score = new(engine, filter, withHessian: engine.At(start.Values) is not ColumnExecutor executor || executor.Recording.Steps < StepsPerParameter * space.Count);
+    private readonly ScoreEstimator score = new(
+        engine,
+        filter,
+        withHessian: engine.At(start.Values) is not ColumnExecutor executor
+            || executor.Recording.Steps < StepsPerParameter * space.Count
+    );
 
     /// <summary>How each parameter, then each derived one, moves with each unconstrained coordinate.</summary>
-    public static Matrix<double> Jacobian(ParameterSpace space, Point at) => Matrix<double>.Build.DenseOfColumnVectors(at.Free.Select((free, column) =>
-    {
-        var step = 1e-5 * (at.Bounds[column].IsBounded ? 1 : Math.Max(Math.Abs(free), 1e-3));
-        Vector<double> Moved(double by) =>
-            Vector<double>.Build.DenseOfEnumerable((space.AtFree([.. at.Free.Select((kept, index) => index == column ? kept + by : kept)]) is { IsInside: true } point ? point : at) is var reached ? reached.Values.Concat(reached.Derived) : []);
-        return (Moved(step) - Moved(-step)) / (2 * step);
-    }));
+    public static Matrix<double> Jacobian(ParameterSpace space, Point at) =>
+        Matrix<double>.Build.DenseOfColumnVectors(
+            at.Free.Select(
+                (free, column) =>
+                {
+                    var step = 1e-5 * (at.Bounds[column].IsBounded ? 1 : Math.Max(Math.Abs(free), 1e-3));
+                    Vector<double> Moved(double by) =>
+                        Vector<double>.Build.DenseOfEnumerable(
+                            (
+                                space.AtFree([.. at.Free.Select((kept, index) => index == column ? kept + by : kept)])
+                                    is { IsInside: true } point
+                                    ? point
+                                    : at
+                            )
+                                is var reached
+                                ? reached.Values.Concat(reached.Derived)
+                                : []
+                        );
+                    return (Moved(step) - Moved(-step)) / (2 * step);
+                }
+            )
+        );
 
     /// <summary>Null if every particle died.</summary>
     public (double Height, Quadratic Local)? At(Point point, RunNoise noise)
     {
         var values = score.At(point.Values, noise);
-        if (double.IsNegativeInfinity(values.LogLikelihood)) return null;
+        if (double.IsNegativeInfinity(values.LogLikelihood))
+            return null;
         var jacobian = Jacobian(space, point).SubMatrix(0, space.Count, 0, space.Count);
-        var curvature = values.Hessian is { } hessian ? -Matrix<double>.Build.DenseOfArray(hessian) : Matrix<double>.Build.DenseOfArray(values.OuterProducts);
-        var local = new Quadratic(jacobian.TransposeThisAndMultiply(Vector<double>.Build.DenseOfArray(values.Gradient)), jacobian.TransposeThisAndMultiply(curvature * jacobian));
-        if (options.UsePriors && new Maximiser(space).Expand(Maximiser.OnFreeScale(space, options.Penalty), point, point.LogPrior) is { } prior)
+        var curvature = values.Hessian is { } hessian
+            ? -Matrix<double>.Build.DenseOfArray(hessian)
+            : Matrix<double>.Build.DenseOfArray(values.OuterProducts);
+        var local = new Quadratic(
+            jacobian.TransposeThisAndMultiply(Vector<double>.Build.DenseOfArray(values.Gradient)),
+            jacobian.TransposeThisAndMultiply(curvature * jacobian)
+        );
+        if (
+            options.UsePriors
+            && new Maximiser(space).Expand(Maximiser.OnFreeScale(space, options.Penalty), point, point.LogPrior)
+                is { } prior
+        )
             local = new Quadratic(local.Gradient + prior.Gradient, local.Curvature + prior.Curvature);
-        return local.Curvature.Enumerate().Concat(local.Gradient).All(double.IsFinite) ? (values.LogLikelihood + options.Penalty(point), local) : null;
+        return local.Curvature.Enumerate().Concat(local.Gradient).All(double.IsFinite)
+            ? (values.LogLikelihood + options.Penalty(point), local)
+            : null;
     }
 }

@@ -11,7 +11,9 @@ internal sealed class Maximiser(ParameterSpace space)
     // Differences are taken over this share of a parameter's standard error, as the curvature last showed it.
     private const double DifferenceShare = 0.01;
 
-    /// <summary>The most that a bounded parameter moves at once on its logarithmic scale, beyond which a quadratic says nothing.</summary>
+    /// <summary>
+    /// The most that a bounded parameter moves at once on its logarithmic scale, beyond which a quadratic says nothing.
+    /// </summary>
     private const double LongestLogStep = 2;
 
     /// <summary>The step in each coordinate, which the next expansion starts from.</summary>
@@ -20,18 +22,22 @@ internal sealed class Maximiser(ParameterSpace space)
     /// <summary>Whether the latest climb ended because nothing more was to be gained.</summary>
     public bool HasConverged { get; private set; }
 
-    /// <summary>An objective on the unconstrained scale. Where the model's arguments are illegal it is −∞: a search must be free to try.</summary>
-    public static Func<double[], double> OnFreeScale(ParameterSpace space, Func<Point, double> objective) => free =>
-    {
-        try
+    /// <summary>
+    /// An objective on the unconstrained scale. Where the model's arguments are illegal it is −∞: a search must be free
+    /// to try.
+    /// </summary>
+    public static Func<double[], double> OnFreeScale(ParameterSpace space, Func<Point, double> objective) =>
+        free =>
         {
-            return space.AtFree(free) is { IsInside: true } point ? objective(point) : double.NegativeInfinity;
-        }
-        catch (ModelException)
-        {
-            return double.NegativeInfinity;
-        }
-    };
+            try
+            {
+                return space.AtFree(free) is { IsInside: true } point ? objective(point) : double.NegativeInfinity;
+            }
+            catch (ModelException)
+            {
+                return double.NegativeInfinity;
+            }
+        };
 
     /// <summary>
     /// The Newton step. A parameter near a bound asks for an endless step on its logarithmic scale, which must not hold
@@ -43,20 +49,35 @@ internal sealed class Maximiser(ParameterSpace space)
         List<int> moving = [.. Enumerable.Range(0, step.Count)];
         while (moving.Count > 0)
         {
-            foreach (var (index, move) in moving.Zip(local.Restricted([.. moving]).Ascent(damping))) step[index] = move;
+            foreach (var (index, move) in moving.Zip(local.Restricted([.. moving]).Ascent(damping)))
+                step[index] = move;
             var worst = moving.MaxBy(index => from.Bounds[index].IsBounded ? Math.Abs(step[index]) : 0);
             var length = Math.Abs(step[worst]) / LongestLogStep;
-            if (!from.Bounds[worst].IsBounded || length <= 1) break;
-            if (Math.Abs(local.Curvature[worst, worst]) > 1) return step / length;
-            var sinks = from.Bounds[worst].HasMin && from.Bounds[worst].HasMax ? local.Gradient[worst] * from.Free[worst] > 0 : local.Gradient[worst] < 0 == from.Bounds[worst].HasMin;
-            step[worst] = sinks && Math.Abs(local.Gradient[worst]) < negligible ? 0 : Math.Sign(local.Gradient[worst]) * LongestLogStep / 2;
+            if (!from.Bounds[worst].IsBounded || length <= 1)
+                break;
+            if (Math.Abs(local.Curvature[worst, worst]) > 1)
+                return step / length;
+            var sinks =
+                from.Bounds[worst].HasMin && from.Bounds[worst].HasMax
+                    ? local.Gradient[worst] * from.Free[worst] > 0
+                    : local.Gradient[worst] < 0 == from.Bounds[worst].HasMin;
+            step[worst] =
+                sinks && Math.Abs(local.Gradient[worst]) < negligible
+                    ? 0
+                    : Math.Sign(local.Gradient[worst]) * LongestLogStep / 2;
             moving.Remove(worst);
         }
 
         return step;
     }
 
-    public Point Climb(Func<Point, double> objective, Point from, int mostRounds, double tolerance, Action<Point, double>? afterRound = null)
+    public Point Climb(
+        Func<Point, double> objective,
+        Point from,
+        int mostRounds,
+        double tolerance,
+        Action<Point, double>? afterRound = null
+    )
     {
         var function = OnFreeScale(space, objective);
         var value = objective(from);
@@ -64,19 +85,28 @@ internal sealed class Maximiser(ParameterSpace space)
         for (var round = 0; round < mostRounds && !HasConverged; round++)
         {
             var before = value;
-            if (Expand(function, from, value) is not { } local) break;
+            if (Expand(function, from, value) is not { } local)
+                break;
             var origin = Vector<double>.Build.DenseOfArray(from.Free);
             var best = origin;
             for (var damping = 1e-9; damping < 1e9 && value == before; damping = Math.Max(30 * damping, 1e-5))
             {
                 var step = Step(local, from, damping, 1e-3 * tolerance);
-                for (var length = 1.0; length <= 8 && function([.. origin + length * step]) is var tried && tried > value; length *= 2) (best, value) = (origin + length * step, tried);
-                if (step * local.Gradient < 1e-3 * tolerance) break;
+                for (
+                    var length = 1.0;
+                    length <= 8 && function([.. origin + length * step]) is var tried && tried > value;
+                    length *= 2
+                )
+                    (best, value) = (origin + length * step, tried);
+                if (step * local.Gradient < 1e-3 * tolerance)
+                    break;
             }
 
-            // A gain too small to matter is not taken, or a parameter on a bound would sink for ever on its logarithmic scale.
+            // A gain too small to matter is not taken, or a parameter on a bound would sink for ever on its logarithmic
+            // scale.
             HasConverged = value - before < tolerance;
-            if (value - before > 1e-3 * tolerance) from = space.AtFree([.. best]);
+            if (value - before > 1e-3 * tolerance)
+                from = space.AtFree([.. best]);
             afterRound?.Invoke(from, value);
         }
 
@@ -86,14 +116,33 @@ internal sealed class Maximiser(ParameterSpace space)
     /// <summary>The local quadratic, with differences adapted to it.</summary>
     public Quadratic? Expand(Func<double[], double> function, Point at, double value)
     {
-        Differences ??= [.. at.Free.Select((free, index) => at.Bounds[index].IsBounded ? 1e-3 : 1e-4 * Math.Max(Math.Abs(free), 1e-2))];
+        Differences ??=
+        [
+            .. at.Free.Select(
+                (free, index) => at.Bounds[index].IsBounded ? 1e-3 : 1e-4 * Math.Max(Math.Abs(free), 1e-2)
+            ),
+        ];
         for (var attempt = 0; attempt < 6; attempt++)
         {
             var used = Differences;
             var local = Quadratic.ByDifferences(function, at.Free, value, used);
-            Differences = [.. used.Select((step, index) => local is null ? step / 30
-                : Math.Min(DifferenceShare / Math.Sqrt(Math.Abs(local.Curvature[index, index])), at.Bounds[index].IsBounded ? 0.02 : Math.Min(100 * step, 1 + Math.Abs(at.Free[index]))))];
-            if (local is not null && (attempt >= 3 || Differences.Zip(used).All(pair => pair.First / pair.Second is > 0.03 and < 30))) return local;
+            Differences =
+            [
+                .. used.Select(
+                    (step, index) =>
+                        local is null
+                            ? step / 30
+                            : Math.Min(
+                                DifferenceShare / Math.Sqrt(Math.Abs(local.Curvature[index, index])),
+                                at.Bounds[index].IsBounded ? 0.02 : Math.Min(100 * step, 1 + Math.Abs(at.Free[index]))
+                            )
+                ),
+            ];
+            if (
+                local is not null
+                && (attempt >= 3 || Differences.Zip(used).All(pair => pair.First / pair.Second is > 0.03 and < 30))
+            )
+                return local;
         }
 
         Differences = null;

@@ -8,10 +8,13 @@ internal sealed class Profiler(Job job, FittingAlgorithm options, Point estimate
     public Profile Of(string name, double level, RunMonitor? monitor, CancellationToken cancellation)
     {
         var names = job.Model.Parameters.Names;
-        var index = names.ToList().IndexOf(name) is >= 0 and var found ? found : throw Mistakes.UnknownName("free parameter", name, names);
+        var index = names.ToList().IndexOf(name) is >= 0 and var found
+            ? found
+            : throw Mistakes.UnknownName("free parameter", name, names);
         var (bounds, root) = (estimate.Bounds[index], Special.NormalQuantile(0.5 + level / 2));
         var first = 0.4 * standardErrors[index] / bounds.Slope(estimate.Values[index]);
-        if (!(first > 0) || (bounds.IsBounded && first > 1)) first = bounds.IsBounded ? 1 : 0.05 * Math.Max(Math.Abs(estimate.Free[index]), 0.01);
+        if (!(first > 0) || (bounds.IsBounded && first > 1))
+            first = bounds.IsBounded ? 1 : 0.05 * Math.Max(Math.Abs(estimate.Free[index]), 0.01);
 
         var (meter, reporting, refits) = (new ProgressMeter(monitor), new Lock(), 1);
         var top = Refit(name, estimate.Values[index], estimate, job.Random.Child(-100), cancellation).Height;
@@ -19,13 +22,27 @@ internal sealed class Profiler(Job job, FittingAlgorithm options, Point estimate
         {
             List<(double Free, double Height)> points = [(estimate.Free[index], top)];
             Point? from = null;
-            for (var step = side == 0 ? -first : first; points.Count <= MostPointsASide && top - points[^1].Height < 0.5 * root * root + 0.5; step *= 1.2)
+            for (
+                var step = side == 0 ? -first : first;
+                points.Count <= MostPointsASide && top - points[^1].Height < 0.5 * root * root + 0.5;
+                step *= 1.2
+            )
             {
                 var free = points[^1].Free + step;
-                if (!bounds.Contains(bounds.FromFree(free))) break;
-                (var height, from) = Refit(name, bounds.FromFree(free), from ?? estimate, job.Random.Child(-101 - side).Child(points.Count), cancellation);
+                if (!bounds.Contains(bounds.FromFree(free)))
+                    break;
+                (var height, from) = Refit(
+                    name,
+                    bounds.FromFree(free),
+                    from ?? estimate,
+                    job.Random.Child(-101 - side).Child(points.Count),
+                    cancellation
+                );
                 points.Add((free, height));
-                lock (reporting) meter.Report("profiling", ++refits, null, () => [(name, bounds.FromFree(free)), ("log-likelihood", height)]);
+                lock (reporting)
+                    meter.Report("profiling", ++refits, null, () =>
+                        [(name, bounds.FromFree(free)), ("log-likelihood", height)]
+                    );
             }
 
             return points;
@@ -36,24 +53,60 @@ internal sealed class Profiler(Job job, FittingAlgorithm options, Point estimate
         // The root of twice the drop is nearly a straight line on the unconstrained scale.
         var peak = sides.SelectMany(points => points).Max(point => point.Height);
         double Root((double Free, double Height) point) => Math.Sqrt(2 * (peak - point.Height));
-        double Crossing(List<(double Free, double Height)> points, double open) => points.FindLastIndex(point => Root(point) < root) is var inside && inside == points.Count - 1 ? open
+        double Crossing(List<(double Free, double Height)> points, double open) =>
+            points.FindLastIndex(point => Root(point) < root) is var inside && inside == points.Count - 1 ? open
             : inside < 0 ? estimate.Values[index]
-            : bounds.FromFree(double.Lerp(points[inside].Free, points[inside + 1].Free, (root - Root(points[inside])) / (Root(points[inside + 1]) - Root(points[inside]))));
+            : bounds.FromFree(
+                double.Lerp(
+                    points[inside].Free,
+                    points[inside + 1].Free,
+                    (root - Root(points[inside])) / (Root(points[inside + 1]) - Root(points[inside]))
+                )
+            );
 
         var all = sides[0].Skip(1).Reverse().Concat(sides[1]).ToArray();
-        return new Profile(name, level, [.. all.Select(point => bounds.FromFree(point.Free))], [.. all.Select(point => point.Height)], Crossing(sides[0], bounds.Min), Crossing(sides[1], bounds.Max));
+        return new Profile(
+            name,
+            level,
+            [.. all.Select(point => bounds.FromFree(point.Free))],
+            [.. all.Select(point => point.Height)],
+            Crossing(sides[0], bounds.Min),
+            Crossing(sides[1], bounds.Max)
+        );
     }
 
-    /// <summary><paramref name="from"/> is the whole estimate, or the last refit, which lacks the held parameter.</summary>
-    private (double Height, Point Others) Refit(string name, double value, Point from, RandomStream random, CancellationToken cancellation)
+    /// <summary>
+    /// <paramref name="from"/> is the whole estimate, or the last refit, which lacks the held parameter.
+    /// </summary>
+    private (double Height, Point Others) Refit(
+        string name,
+        double value,
+        Point from,
+        RandomStream random,
+        CancellationToken cancellation
+    )
     {
-        var held = new PreparedModel(job.Model.Source.Fix((name, value)), job.Model.Requested, new Limits(long.MaxValue, cancellation));
+        var held = new PreparedModel(
+            job.Model.Source.Fix((name, value)),
+            job.Model.Requested,
+            new Limits(long.MaxValue, cancellation)
+        );
         var (engine, space) = (new Engine(held), new ParameterSpace(held));
         var names = job.Model.Parameters.Names;
-        var others = space.AtFree(from.Free.Length == space.Count ? from.Free : [.. from.Free.Where((_, index) => names[index] != name)]);
-        if (space.Count > 0) others = options.Refit(engine, space, others, random.Child(0));
+        var others = space.AtFree(
+            from.Free.Length == space.Count ? from.Free : [.. from.Free.Where((_, index) => names[index] != name)]
+        );
+        if (space.Count > 0)
+            others = options.Refit(engine, space, others, random.Child(0));
         var remaining = new Queue<double>(others.Values);
-        var whole = new ParameterSpace(job.Model).AtValues([.. names.Select(other => other == name ? value : remaining.Dequeue())]);
-        return (whole.IsInside ? new Surveyor(engine, others, random.Child(1)).Measure(others).LogLikelihood + options.Penalty(whole) : double.NegativeInfinity, others);
+        var whole = new ParameterSpace(job.Model).AtValues([
+            .. names.Select(other => other == name ? value : remaining.Dequeue()),
+        ]);
+        return (
+            whole.IsInside
+                ? new Surveyor(engine, others, random.Child(1)).Measure(others).LogLikelihood + options.Penalty(whole)
+                : double.NegativeInfinity,
+            others
+        );
     }
 }

@@ -1,17 +1,29 @@
 namespace Probabilistic;
 
-/// <summary>Maximises the weighted mean log-density of the paths, starting from the present values. Returns a value for every free parameter.</summary>
-public delegate IEnumerable<(string Name, double Value)> MaximisationStep(IReadOnlyList<(Trajectory Path, double Weight)> paths, IReadOnlyDictionary<string, double> present);
+/// <summary>
+/// Maximises the weighted mean log-density of the paths, starting from the present values. Returns a value for every
+/// free parameter.
+/// </summary>
+public delegate IEnumerable<(string Name, double Value)> MaximisationStep(
+    IReadOnlyList<(Trajectory Path, double Weight)> paths,
+    IReadOnlyDictionary<string, double> present
+);
 
-/// <summary>Particle stochastic approximation EM: one sweep of conditional SMC an iteration, so few particles are enough. By default 50, for 500 iterations.</summary>
+/// <summary>
+/// Particle stochastic approximation EM: one sweep of conditional SMC an iteration, so few particles are enough. By
+/// default 50, for 500 iterations.
+/// </summary>
 public sealed record Psaem() : FittingAlgorithm(particles: 50, iterations: 500)
 {
-    /// <summary>An M-step of your own, such as a closed form. By default the library maximises numerically, within the bounds.</summary>
+    /// <summary>
+    /// An M-step of your own, such as a closed form. By default the library maximises numerically, within the bounds.
+    /// </summary>
     public MaximisationStep? MaximisationStep { get; init; }
 
     private protected override string Settings => $"Psaem, own step {MaximisationStep is not null}";
 
-    private protected override Search NewSearch(SearchSetting setting, SearchState state) => new PsaemSearch(setting, state, MaximisationStep);
+    private protected override Search NewSearch(SearchSetting setting, SearchState state) =>
+        new PsaemSearch(setting, state, MaximisationStep);
 }
 
 internal sealed class PsaemSearch : Search
@@ -22,10 +34,15 @@ internal sealed class PsaemSearch : Search
     private readonly Dictionary<Proposal, Sweeper> sweepers = [];
     private readonly int pathsPerSweep;
 
-    public PsaemSearch(SearchSetting setting, SearchState state, MaximisationStep? ownStep) : base(setting, state)
+    public PsaemSearch(SearchSetting setting, SearchState state, MaximisationStep? ownStep)
+        : base(setting, state)
     {
         // Columns score a whole vector of paths for the price of one, and backward sampling supplies them.
-        pathsPerSweep = Engine.At(state.Course[0].Values) is ColumnExecutor { Recording: var recording } && Sweeper.IsNearlyMarkov(recording) ? Lanes.Padding : 1;
+        pathsPerSweep =
+            Engine.At(state.Course[0].Values) is ColumnExecutor { Recording: var recording }
+            && Sweeper.IsNearlyMarkov(recording)
+                ? Lanes.Padding
+                : 1;
         average = new PathAverage(setting, state, ownStep);
     }
 
@@ -33,15 +50,31 @@ internal sealed class PsaemSearch : Search
 
     public override Point Estimate => Course.SettledMean(State.Course, Space, leastShare: Math.Min(0.4, Done / 4000.0));
 
-    private Sweeper Sweeper => sweepers.TryGetValue(Proposal, out var known) ? known : sweepers[Proposal] = new Sweeper(
-        Engine, new ConditionalSmc { Particles = Options.Particles, Proposal = Proposal, PathUpdate = pathsPerSweep > 1 ? PathUpdate.BackwardSampling : PathUpdate.Auto }, State.Course[0].Values);
+    private Sweeper Sweeper =>
+        sweepers.TryGetValue(Proposal, out var known)
+            ? known
+            : sweepers[Proposal] = new Sweeper(
+                Engine,
+                new ConditionalSmc
+                {
+                    Particles = Options.Particles,
+                    Proposal = Proposal,
+                    PathUpdate = pathsPerSweep > 1 ? PathUpdate.BackwardSampling : PathUpdate.Auto,
+                },
+                State.Course[0].Values
+            );
 
     protected override Point Step(Point current, RandomStream random)
     {
         // The step size is 1 for most of a short run and a tenth of a long one. It then falls gently: where most of the
         // information is missing EM is slow, and averaging its iterates removes more noise than stopping them would.
         var exploring = Math.Max(Math.Min(0.7 * Options.Iterations, 100), 0.1 * Options.Iterations);
-        var paths = Sweeper.Sweep(current.Values, State.Reference ?? FirstPath("PSAEM", random.Child(2)), random.Child(0), pathsPerSweep);
+        var paths = Sweeper.Sweep(
+            current.Values,
+            State.Reference ?? FirstPath("PSAEM", random.Child(2)),
+            random.Child(0),
+            pathsPerSweep
+        );
         State.Reference = paths[0];
         average.Blend(paths, Math.Min(1, Math.Pow(Done / exploring, -Decay)), random.Child(1));
         return average.Maximise(current);

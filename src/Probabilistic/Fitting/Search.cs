@@ -1,7 +1,12 @@
 namespace Probabilistic;
 
 /// <summary>What a search works with, which is the same whenever it is resumed.</summary>
-internal sealed record SearchSetting(FittingAlgorithm Options, Engine Engine, ParameterSpace Space, RandomStream Random);
+internal sealed record SearchSetting(
+    FittingAlgorithm Options,
+    Engine Engine,
+    ParameterSpace Space,
+    RandomStream Random
+);
 
 /// <summary>All that changes as a search runs, and so all that must be saved to resume it.</summary>
 internal sealed class SearchState
@@ -49,25 +54,43 @@ internal abstract class Search(SearchSetting setting, SearchState state) : IIter
 
     protected Proposal Proposal => Options.Proposal ?? (state.IsGuided ? Proposal.Guided : Proposal.Bootstrap);
 
-    protected string Size => Invariant($"{Options.Particles} particles, {Options.Iterations} iterations, {Proposal.ToString().ToLowerInvariant()} proposal")
-        + (state.IsGuided ? " (taken up when the bootstrap one collapsed)" : "");
+    protected string Size =>
+        Invariant(
+            $"{Options.Particles} particles, {Options.Iterations} iterations, {Proposal.ToString().ToLowerInvariant()} proposal"
+        ) + (state.IsGuided ? " (taken up when the bootstrap one collapsed)" : "");
 
     public void Iterate()
     {
         // A sensor's variance shrinks as a fit goes on, so the bootstrap filter can collapse at any time.
         var random = setting.Random.Child(Done);
         if (Options.Proposal is null && !state.IsGuided && Done % Math.Max(5, Options.Iterations / 20) == 0)
-            state.IsGuided = ProposalChoice.NeedsGuiding(Engine, state.Course[^1].Values, Options.Particles, random.Child(-1));
+            state.IsGuided = ProposalChoice.NeedsGuiding(
+                Engine,
+                state.Course[^1].Values,
+                Options.Particles,
+                random.Child(-1)
+            );
         state.Course.Add(Step(state.Course[^1], random));
     }
 
     protected abstract Point Step(Point current, RandomStream random);
 
-    /// <summary>Refuses a model in which a parameter moves the support of a draw, or in which no path can be found.</summary>
+    /// <summary>
+    /// Refuses a model in which a parameter moves the support of a draw, or in which no path can be found.
+    /// </summary>
     protected Trajectory FirstPath(string method, RandomStream random)
     {
         var start = state.Course[0];
-        var path = new Sweeper(Engine, new ConditionalSmc { Particles = Options.Particles, Proposal = Proposal, PathUpdate = PathUpdate.Plain }, start.Values).First(start.Values, random);
+        var path = new Sweeper(
+            Engine,
+            new ConditionalSmc
+            {
+                Particles = Options.Particles,
+                Proposal = Proposal,
+                PathUpdate = PathUpdate.Plain,
+            },
+            start.Values
+        ).First(start.Values, random);
         FixedSupport.Require(Engine, Space, start, path, method);
         return path;
     }

@@ -9,8 +9,12 @@ namespace Probabilistic;
 internal sealed class Surveyor
 {
     // In particles times steps, for one kind of measurement. Coroutines get a twentieth.
-    private const double Budget = 4e7, WantedSpread = 0.3;
-    private const int Runs = 8, MostRounds = 5, FewestParticles = 50, MostParticles = 50_000;
+    private const double Budget = 4e7,
+        WantedSpread = 0.3;
+    private const int Runs = 8,
+        MostRounds = 5,
+        FewestParticles = 50,
+        MostParticles = 50_000;
 
     private readonly Engine engine;
     private readonly RandomSequence random;
@@ -32,7 +36,14 @@ internal sealed class Surveyor
         proposal = ProposalChoice.For(engine, near.Values, 2 * FewestParticles, random.Stream()).Proposal;
         var pilot = Filter(2 * FewestParticles).Estimator(engine);
         spreadAtPilot = Statistics.Sd(Repeat(pilot, near)) is var spread && double.IsFinite(spread) ? spread : 100;
-        affordable = Budget / pilot.Smc.Population.Step / (recording is null ? 20 : proposal == Proposal.Bootstrap ? 1 : 4);
+        affordable =
+            Budget
+            / pilot.Smc.Population.Step
+            / (
+                recording is null ? 20
+                : proposal == Proposal.Bootstrap ? 1
+                : 4
+            );
     }
 
     public bool IsExact => exact is not null;
@@ -40,7 +51,8 @@ internal sealed class Surveyor
     /// <summary>The log of the mean of several estimates, its standard error, and the sd of a single one.</summary>
     public (double LogLikelihood, double Error, double Spread) Measure(Point point)
     {
-        if (exact is not null) return (exact.LogAt(point.Values, new RunNoise(default)), 0, 0);
+        if (exact is not null)
+            return (exact.LogAt(point.Values, new RunNoise(default)), 0, 0);
         var runs = Repeat(Filter(ParticlesFor(Runs, WantedSpread / 2)).Estimator(engine), point);
         var spread = runs.All(double.IsFinite) ? Statistics.Sd(runs) : double.PositiveInfinity;
         return (Statistics.LogMeanExp(runs), spread / Math.Sqrt(Runs), spread);
@@ -49,22 +61,39 @@ internal sealed class Surveyor
     /// <summary>A first slope and curvature in every coordinate: final if the likelihood is exact.</summary>
     public Quadratic? Expand(ParameterSpace space, FittingAlgorithm options, Point at)
     {
-        if (exact is null) return new Information(engine, space, Filter(Math.Min(ParticlesFor(Runs, 0.1), 2000)), options, at).At(at, new RunNoise(random.Stream()))?.Local;
+        if (exact is null)
+            return new Information(engine, space, Filter(Math.Min(ParticlesFor(Runs, 0.1), 2000)), options, at)
+                .At(at, new RunNoise(random.Stream()))
+                ?.Local;
         var objective = Objective(space, options, exact);
         return new Maximiser(space).Expand(objective, at, objective(at.Free));
     }
 
     /// <summary>
     /// Corrects a first curvature by regressing the likelihood itself on a quadratic, at points about a standard error
-    /// away. The score's curvature is only right on average over data sets, and Louis' identity is a small difference of
-    /// large terms. Where the estimates are too noisy to tell, the first curvature stands.
+    /// away. The score's curvature is only right on average over data sets, and Louis' identity is a small difference
+    /// of large terms. Where the estimates are too noisy to tell, the first curvature stands.
     /// </summary>
-    /// <returns>The quadratic in the given coordinates, and how much of a gain its slope could show by noise alone.</returns>
-    public (Quadratic Local, double NoiseGain) Refine(ParameterSpace space, FittingAlgorithm options, Point at, int[] coordinates, Quadratic first)
+    /// <returns>
+    /// The quadratic in the given coordinates, and how much of a gain its slope could show by noise alone.
+    /// </returns>
+    public (Quadratic Local, double NoiseGain) Refine(
+        ParameterSpace space,
+        FittingAlgorithm options,
+        Point at,
+        int[] coordinates,
+        Quadratic first
+    )
     {
-        if (exact is not null) return (first, 0);
+        if (exact is not null)
+            return (first, 0);
         var size = coordinates.Length;
-        (int Row, int Column)[] pairs = [.. Enumerable.Range(0, size).SelectMany(row => Enumerable.Range(0, row + 1).Select(column => (row, column)))];
+        (int Row, int Column)[] pairs =
+        [
+            .. Enumerable
+                .Range(0, size)
+                .SelectMany(row => Enumerable.Range(0, row + 1).Select(column => (row, column))),
+        ];
         var count = Math.Max(40, 2 * (pairs.Length + size + 1));
         var particles = ParticlesFor(2 * count, WantedSpread / 4);
         var objective = Objective(space, options, Filter(particles).Estimator(engine));
@@ -80,33 +109,57 @@ internal sealed class Surveyor
             List<double> heights = [];
             for (var sample = 0; sample < count; sample++)
             {
-                var offset = Vector<double>.Build.DenseOfEnumerable(coordinates.Select(_ => random.Normal())).Normalize(2) * (sample % 4 == 0 ? 0 : radius);
+                var offset =
+                    Vector<double>.Build.DenseOfEnumerable(coordinates.Select(_ => random.Normal())).Normalize(2)
+                    * (sample % 4 == 0 ? 0 : radius);
                 foreach (var side in sample % 4 == 0 ? [offset] : (Vector<double>[])[offset, -offset])
                 {
                     double[] free = [.. at.Free];
-                    foreach (var (index, move) in coordinates.Zip(whitening * side)) free[index] += move;
-                    if (objective(free) is var height && !double.IsFinite(height)) continue;
-                    design.Add([1, .. side, .. pairs.Select(pair => side[pair.Row] * side[pair.Column] * (pair.Row == pair.Column ? -0.5 : -1))]);
+                    foreach (var (index, move) in coordinates.Zip(whitening * side))
+                        free[index] += move;
+                    if (objective(free) is var height && !double.IsFinite(height))
+                        continue;
+                    design.Add([
+                        1,
+                        .. side,
+                        .. pairs.Select(pair =>
+                            side[pair.Row] * side[pair.Column] * (pair.Row == pair.Column ? -0.5 : -1)
+                        ),
+                    ]);
                     heights.Add(height + 0.5 * (side * side));
                 }
             }
 
-            if (design.Count < count) break;
+            if (design.Count < count)
+                break;
 
             // What is fitted is the departure from the unit curvature, which is expected to be about a half.
             var matrix = Matrix<double>.Build.DenseOfRowArrays(design);
-            var penalty = Matrix<double>.Build.DenseDiagonal(matrix.ColumnCount, matrix.ColumnCount, term => term <= size ? 1e-9 : 4 * noise * noise);
-            var terms = (matrix.TransposeThisAndMultiply(matrix) + penalty).Solve(matrix.TransposeThisAndMultiply(Vector<double>.Build.DenseOfEnumerable(heights) - heights.Average()));
+            var penalty = Matrix<double>.Build.DenseDiagonal(matrix.ColumnCount, matrix.ColumnCount, term =>
+                term <= size ? 1e-9 : 4 * noise * noise
+            );
+            var terms = (matrix.TransposeThisAndMultiply(matrix) + penalty).Solve(
+                matrix.TransposeThisAndMultiply(Vector<double>.Build.DenseOfEnumerable(heights) - heights.Average())
+            );
             var curvature = Matrix<double>.Build.DenseIdentity(size);
-            foreach (var (index, (row, column)) in pairs.Index()) curvature[column, row] = curvature[row, column] += terms[1 + size + index];
+            foreach (var (index, (row, column)) in pairs.Index())
+                curvature[column, row] = curvature[row, column] += terms[1 + size + index];
 
-            // A curved ridge can make the fit indefinite. A direction that is really flat was so in the first curvature too.
+            // A curved ridge can make the fit indefinite. A direction that is really flat was so in the first curvature
+            // too.
             var eigen = curvature.Evd(Symmetricity.Symmetric);
             isWidening = eigen.D.Diagonal().Minimum() < 0.5;
-            curvature = eigen.EigenVectors * Matrix<double>.Build.DenseOfDiagonalVector(eigen.D.Diagonal().PointwiseMaximum(0.15)) * eigen.EigenVectors.Transpose();
+            curvature =
+                eigen.EigenVectors
+                * Matrix<double>.Build.DenseOfDiagonalVector(eigen.D.Diagonal().PointwiseMaximum(0.15))
+                * eigen.EigenVectors.Transpose();
             var inverse = whitening.Inverse();
-            var fitted = new Quadratic(inverse.TransposeThisAndMultiply(terms.SubVector(1, size)), inverse.TransposeThisAndMultiply(curvature * inverse));
-            if (!fitted.Curvature.Enumerate().All(double.IsFinite)) break;
+            var fitted = new Quadratic(
+                inverse.TransposeThisAndMultiply(terms.SubVector(1, size)),
+                inverse.TransposeThisAndMultiply(curvature * inverse)
+            );
+            if (!fitted.Curvature.Enumerate().All(double.IsFinite))
+                break;
             local = fitted;
         }
 
@@ -116,10 +169,18 @@ internal sealed class Surveyor
     private ParticleFilter Filter(int particles) => new() { Particles = particles, Proposal = proposal };
 
     private int ParticlesFor(int runs, double spread) =>
-        (int)Math.Clamp(Math.Min(2 * FewestParticles * Math.Pow(spreadAtPilot / spread, 2), affordable / runs), FewestParticles, MostParticles);
+        (int)
+            Math.Clamp(
+                Math.Min(2 * FewestParticles * Math.Pow(spreadAtPilot / spread, 2), affordable / runs),
+                FewestParticles,
+                MostParticles
+            );
 
-    private double[] Repeat(Estimator estimator, Point point) => [.. Enumerable.Range(0, Runs).Select(_ => estimator.LogAt(point.Values, new RunNoise(random.Stream())))];
+    private double[] Repeat(Estimator estimator, Point point) =>
+        [.. Enumerable.Range(0, Runs).Select(_ => estimator.LogAt(point.Values, new RunNoise(random.Stream())))];
 
     private Func<double[], double> Objective(ParameterSpace space, FittingAlgorithm options, Estimator estimator) =>
-        Maximiser.OnFreeScale(space, point => estimator.LogAt(point.Values, new RunNoise(random.Stream())) + options.Penalty(point));
+        Maximiser.OnFreeScale(space, point =>
+            estimator.LogAt(point.Values, new RunNoise(random.Stream())) + options.Penalty(point)
+        );
 }

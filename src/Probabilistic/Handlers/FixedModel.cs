@@ -1,7 +1,11 @@
 namespace Probabilistic;
 
-/// <summary>The handler behind <see cref="Handlers.Fix"/>. As a class, it can be taken off again, to spare particles from copying it.</summary>
-internal sealed class FixedModel(IEnumerable<Checkpoint> inner, IReadOnlyDictionary<string, double> values) : IEnumerable<Checkpoint>
+/// <summary>
+/// The handler behind <see cref="Handlers.Fix"/>. As a class, it can be taken off again, to spare particles from
+/// copying it.
+/// </summary>
+internal sealed class FixedModel(IEnumerable<Checkpoint> inner, IReadOnlyDictionary<string, double> values)
+    : IEnumerable<Checkpoint>
 {
     public IEnumerable<Checkpoint> Inner => inner;
 
@@ -22,7 +26,10 @@ internal sealed class FixedModel(IEnumerable<Checkpoint> inner, IReadOnlyDiction
             }
 
         foreach (var name in values.Keys)
-            if (!free.Contains(name)) throw new ModelException($"Fix names '{name}', which is not a free parameter of the model. Those are: {Mistakes.List(free.Reverse())}.");
+            if (!free.Contains(name))
+                throw new ModelException(
+                    $"Fix names '{name}', which is not a free parameter of the model. Those are: {Mistakes.List(free.Reverse())}."
+                );
     }
 
     System.Collections.IEnumerator System.Collections.IEnumerable.GetEnumerator() => GetEnumerator();

@@ -28,8 +28,8 @@ public abstract class Checkpoint
     /// <summary>A draw of one number.</summary>
     public sealed class Sample : Checkpoint
     {
-        internal Sample(Site site, Distribution distribution, Slot slot, Distribution? proposal = null) : base(site) =>
-            (Distribution, Slot, Proposal) = (distribution, slot, proposal);
+        internal Sample(Site site, Distribution distribution, Slot slot, Distribution? proposal = null)
+            : base(site) => (Distribution, Slot, Proposal) = (distribution, slot, proposal);
 
         /// <summary>The model's distribution for the draw.</summary>
         public Distribution Distribution { get; }
@@ -44,7 +44,8 @@ public abstract class Checkpoint
         /// <summary>Gives the draw this value, and weights the particle by its density there.</summary>
         public Checkpoint ObservedAs(Real value)
         {
-            if (value.Resolved is { IsPlain: true, Plain: double.NaN }) return this;
+            if (value.Resolved is { IsPlain: true, Plain: double.NaN })
+                return this;
             Slot.Fill(value);
             return new Observe(Site, Distribution, value);
         }
@@ -59,9 +60,12 @@ public abstract class Checkpoint
         public Checkpoint ProposedFrom(Distribution proposal)
         {
             ArgumentNullException.ThrowIfNull(proposal);
-            if (Distribution.IsAssignment) return this;
+            if (Distribution.IsAssignment)
+                return this;
             if (proposal.IsDiscrete != Distribution.IsDiscrete || proposal.IsAssignment)
-                throw new ModelException($"The proposal for {Site} must be {(Distribution.IsDiscrete ? "discrete" : "continuous")}, as the draw is.");
+                throw new ModelException(
+                    $"The proposal for {Site} must be {(Distribution.IsDiscrete ? "discrete" : "continuous")}, as the draw is."
+                );
             return new Sample(Site, Distribution, Slot, proposal);
         }
 
@@ -76,8 +80,8 @@ public abstract class Checkpoint
         // The later entries of a vector depend on this one, so a simulated value has to find its way back to them.
         private readonly Slot? simulated;
 
-        internal Observe(Site site, Distribution distribution, Real value, Slot? simulated = null) : base(site) =>
-            (Distribution, Value, this.simulated) = (distribution, value.Resolved, simulated);
+        internal Observe(Site site, Distribution distribution, Real value, Slot? simulated = null)
+            : base(site) => (Distribution, Value, this.simulated) = (distribution, value.Resolved, simulated);
 
         /// <summary>The distribution of the measurement.</summary>
         public Distribution Distribution { get; }
@@ -97,7 +101,8 @@ public abstract class Checkpoint
     /// <summary>The declaration of one unknown constant.</summary>
     public sealed class Parameter : Checkpoint
     {
-        internal Parameter(Site site, Distribution prior, double? start, Slot slot) : base(site) => (Prior, Start, Slot) = (prior, start, slot);
+        internal Parameter(Site site, Distribution prior, double? start, Slot slot)
+            : base(site) => (Prior, Start, Slot) = (prior, start, slot);
 
         /// <summary>Its prior, whose support also bounds it.</summary>
         public Distribution Prior { get; }
@@ -119,7 +124,8 @@ public abstract class Checkpoint
     /// <summary>A term added to the particle's log-weight.</summary>
     public sealed class Factor : Checkpoint
     {
-        internal Factor(Site site, Real logWeight) : base(site) => LogWeight = logWeight.Resolved;
+        internal Factor(Site site, Real logWeight)
+            : base(site) => LogWeight = logWeight.Resolved;
 
         /// <summary>The term.</summary>
         public Real LogWeight { get; }
@@ -130,7 +136,8 @@ public abstract class Checkpoint
     /// <summary>A derived quantity to report.</summary>
     public sealed class Track : Checkpoint
     {
-        internal Track(Site site, Real value) : base(site) => Value = value.Resolved;
+        internal Track(Site site, Real value)
+            : base(site) => Value = value.Resolved;
 
         /// <summary>The quantity.</summary>
         public Real Value { get; }
@@ -144,7 +151,8 @@ public abstract class Checkpoint
     /// </summary>
     public sealed class Call : Checkpoint
     {
-        internal Call(Site site, IEnumerable<Checkpoint> model, string? prefix) : base(site) => (Model, Prefix) = (model, prefix);
+        internal Call(Site site, IEnumerable<Checkpoint> model, string? prefix)
+            : base(site) => (Model, Prefix) = (model, prefix);
 
         internal IEnumerable<Checkpoint> Model { get; }
 
@@ -153,7 +161,9 @@ public abstract class Checkpoint
         internal override Checkpoint At(Site site) => new Call(site, Model, Prefix);
     }
 
-    /// <summary>A handler's complaint about this run, such as a name that it never met. It is an error if every run has one.</summary>
+    /// <summary>
+    /// A handler's complaint about this run, such as a name that it never met. It is an error if every run has one.
+    /// </summary>
     internal sealed class Doubt(Site site, string complaint) : Checkpoint(site)
     {
         public string Complaint { get; } = complaint;
@@ -161,7 +171,10 @@ public abstract class Checkpoint
         internal override Checkpoint At(Site site) => this;
     }
 
-    /// <summary>Stands for a long run of sub-models that had no effect. It has none either, but counts as all of them towards the limit.</summary>
+    /// <summary>
+    /// Stands for a long run of sub-models that had no effect. It has none either, but counts as all of them towards
+    /// the limit.
+    /// </summary>
     internal sealed class Idle(Site site) : Checkpoint(site), IImmutable
     {
         public const int Calls = 1 << 14;
@@ -178,13 +191,16 @@ public abstract class Checkpoint
     }
 
     /// <summary>
-    /// The edge of an independent record, named after the record that ends there. It ends the step, and the particles are
-    /// resampled whatever their weights, so that the next record starts as a filter of its own would.
+    /// The edge of an independent record, named after the record that ends there. It ends the step, and the particles
+    /// are resampled whatever their weights, so that the next record starts as a filter of its own would.
     /// </summary>
     internal sealed class Boundary(Site site) : Checkpoint(site), IImmutable
     {
-        /// <summary>Whether a name belongs to the record that ends here, so that nothing later says more about it.</summary>
-        public bool Closes(string name) => name.Length > Name.Length && name[Name.Length] == '.' && name.StartsWith(Name, StringComparison.Ordinal);
+        /// <summary>
+        /// Whether a name belongs to the record that ends here, so that nothing later says more about it.
+        /// </summary>
+        public bool Closes(string name) =>
+            name.Length > Name.Length && name[Name.Length] == '.' && name.StartsWith(Name, StringComparison.Ordinal);
 
         internal override Checkpoint At(Site site) => new Boundary(site);
     }

@@ -7,7 +7,9 @@ internal interface ICopier
     object? Copy(object? original);
 }
 
-/// <summary>A position in a running model. It steps into sub-models, so that its reader sees only single effects.</summary>
+/// <summary>
+/// A position in a running model. It steps into sub-models, so that its reader sees only single effects.
+/// </summary>
 internal struct Cursor(IEnumerable<Checkpoint> model)
 {
     public const int DepthLimit = 10_000;
@@ -18,24 +20,38 @@ internal struct Cursor(IEnumerable<Checkpoint> model)
     private Caller? caller;
 
     /// <summary>The next effect, or null at the end.</summary>
-    /// <remarks>Sub-models that hold no effect are reported now and then, so that an endless run of them meets the reader's limits.</remarks>
+    /// <remarks>
+    /// Sub-models that hold no effect are reported now and then, so that an endless run of them meets the reader's
+    /// limits.
+    /// </remarks>
     public Checkpoint? Next()
     {
-        for (var calls = 0; ;)
+        for (var calls = 0; ; )
         {
             if (!running.MoveNext())
             {
-                if (caller is null) return null;
+                if (caller is null)
+                    return null;
                 Return();
                 continue;
             }
 
-            var checkpoint = running.Current ?? throw new ModelException("The model yielded null. Yield only checkpoints, such as Sample(…) or Observe(…).");
+            var checkpoint = running.Current
+                ?? throw new ModelException(
+                    "The model yielded null. Yield only checkpoints, such as Sample(…) or Observe(…)."
+                );
             YieldWatch.Yielded(checkpoint);
             if (checkpoint is not Checkpoint.Call call)
-                return caller?.Prefix is not { } prefix ? checkpoint : checkpoint.At(Prefixed.GetOrAdd((prefix, checkpoint.Site), key => key.Site.Renamed($"{key.Prefix}.{key.Site.Name}")));
+                return caller?.Prefix is not { } prefix
+                    ? checkpoint
+                    : checkpoint.At(
+                        Prefixed.GetOrAdd((prefix, checkpoint.Site), key =>
+                            key.Site.Renamed($"{key.Prefix}.{key.Site.Name}")
+                        )
+                    );
             Enter(call);
-            if (++calls == Checkpoint.Idle.Calls) return new Checkpoint.Idle(call.Site);
+            if (++calls == Checkpoint.Idle.Calls)
+                return new Checkpoint.Idle(call.Site);
         }
     }
 
@@ -43,22 +59,31 @@ internal struct Cursor(IEnumerable<Checkpoint> model)
     public void Separate(ICopier copier)
     {
         running = Unsafe.As<IEnumerator<Checkpoint>>(copier.Copy(running)!);
-        if (caller is not null) caller = Unsafe.As<Caller>(copier.Copy(caller));
+        if (caller is not null)
+            caller = Unsafe.As<Caller>(copier.Copy(caller));
     }
 
     /// <summary>Runs the <c>finally</c> blocks of whatever has not finished.</summary>
     public void Close()
     {
-        while (caller is not null) Return();
+        while (caller is not null)
+            Return();
         running.Dispose();
     }
 
     private void Enter(Checkpoint.Call call)
     {
-        var prefix = caller?.Prefix is { } outer && call.Prefix is not null ? $"{outer}.{call.Prefix}" : call.Prefix ?? caller?.Prefix;
+        var prefix =
+            caller?.Prefix is { } outer && call.Prefix is not null
+                ? $"{outer}.{call.Prefix}"
+                : call.Prefix ?? caller?.Prefix;
         caller = new Caller(running, prefix, caller, (caller?.Depth ?? 0) + 1);
         if (caller.Depth > DepthLimit)
-            throw new ModelException(Invariant($"Sub-models are nested more than {DepthLimit:N0} deep at {call.Site}. Give the recursion an end, or write it as a loop."));
+            throw new ModelException(
+                Invariant(
+                    $"Sub-models are nested more than {DepthLimit:N0} deep at {call.Site}. Give the recursion an end, or write it as a loop."
+                )
+            );
         running = call.Model.GetEnumerator();
     }
 

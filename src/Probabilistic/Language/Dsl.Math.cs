@@ -4,24 +4,33 @@ namespace Probabilistic;
 
 public static partial class Dsl
 {
-    /// <summary>Chooses without branching. Both sides are computed, and NaN on the side not chosen does no harm.</summary>
+    /// <summary>
+    /// Chooses without branching. Both sides are computed, and NaN on the side not chosen does no harm.
+    /// </summary>
     [MethodImpl(AggressiveInlining)]
     public static Real If(Truth condition, Real whenTrue, Real whenFalse) =>
         condition.Indicator is { IsPlain: true, Plain: var known }
-            ? known == 1 ? whenTrue : known == 0 ? whenFalse : double.NaN
+            ? known == 1
+                ? whenTrue
+                : known == 0
+                    ? whenFalse
+                    : double.NaN
             : Real.Apply(Operation.Select, condition.Indicator, whenTrue, whenFalse);
 
     /// <summary>The square root.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static Real Sqrt(Real x) => x.Resolved is { IsPlain: true } plain ? Math.Sqrt(plain.Plain) : Real.Apply(Operation.Sqrt, x);
+    public static Real Sqrt(Real x) =>
+        x.Resolved is { IsPlain: true } plain ? Math.Sqrt(plain.Plain) : Real.Apply(Operation.Sqrt, x);
 
     /// <summary>The smaller of two.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static Real Min(Real left, Real right) => left.IsPlain && right.IsPlain ? Math.Min(left.Plain, right.Plain) : Real.Apply(Operation.Min, left, right);
+    public static Real Min(Real left, Real right) =>
+        left.IsPlain && right.IsPlain ? Math.Min(left.Plain, right.Plain) : Real.Apply(Operation.Min, left, right);
 
     /// <summary>The larger of two.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static Real Max(Real left, Real right) => left.IsPlain && right.IsPlain ? Math.Max(left.Plain, right.Plain) : Real.Apply(Operation.Max, left, right);
+    public static Real Max(Real left, Real right) =>
+        left.IsPlain && right.IsPlain ? Math.Max(left.Plain, right.Plain) : Real.Apply(Operation.Max, left, right);
 
     /// <summary>The nearest number from <paramref name="min"/> to <paramref name="max"/>.</summary>
     public static Real Clamp(Real x, Real min, Real max) => Min(Max(x.Resolved, min), max);
@@ -43,7 +52,10 @@ public static partial class Dsl
     public static Real ExpM1(Real x) => Real.Apply(Operation.ExpM1, x);
 
     /// <summary>A power.</summary>
-    public static Real Pow(Real x, Real exponent) => exponent.Is(2) ? x * x : exponent.Is(3) ? x * x * x : Real.Apply(Operation.Pow, x, exponent);
+    public static Real Pow(Real x, Real exponent) =>
+        exponent.Is(2) ? x * x
+        : exponent.Is(3) ? x * x * x
+        : Real.Apply(Operation.Pow, x, exponent);
 
     /// <summary>The absolute value.</summary>
     public static Real Abs(Real x) => Real.Apply(Operation.Abs, x);

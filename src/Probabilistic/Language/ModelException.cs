@@ -1,9 +1,10 @@
 namespace Probabilistic;
 
-/// <summary>A fault in a model, or a model that the chosen method does not admit. The message says where, and what to do.</summary>
+/// <summary>
+/// A fault in a model, or a model that the chosen method does not admit. The message says where, and what to do.
+/// </summary>
 public sealed class ModelException : InvalidOperationException
 {
-    internal ModelException(string message, Exception? cause = null) : base(message, cause)
-    {
-    }
+    internal ModelException(string message, Exception? cause = null)
+        : base(message, cause) { }
 }

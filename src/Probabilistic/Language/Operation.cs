@@ -4,19 +4,60 @@ namespace Probabilistic;
 internal enum Operation
 {
     // Leaves: the node's tag says which one.
-    Constant, Scalar, Column, NormalNoise, UniformNoise,
+    Constant,
+    Scalar,
+    Column,
+    NormalNoise,
+    UniformNoise,
 
     // One operand. A marker passes its operand on, and gives substitution and differentiation a node to aim at.
     // Finite turns NaN and infinity into 0, for proposals, which may be rough but must exist.
-    Marker, Custom, GammaNoise, PoissonNoise,
-    Finite, Negate, Abs, Sqrt, Exp, Log, Log1P, ExpM1, Floor, Sin, Cos, Tan, Tanh, Asin, Acos, Atan,
-    LogGamma, Digamma, Trigamma, NormalLogCdf, NormalLogQuantile,
+    Marker,
+    Custom,
+    GammaNoise,
+    PoissonNoise,
+    Finite,
+    Negate,
+    Abs,
+    Sqrt,
+    Exp,
+    Log,
+    Log1P,
+    ExpM1,
+    Floor,
+    Sin,
+    Cos,
+    Tan,
+    Tanh,
+    Asin,
+    Acos,
+    Atan,
+    LogGamma,
+    Digamma,
+    Trigamma,
+    NormalLogCdf,
+    NormalLogQuantile,
 
     // Two operands. Times is a product in which zero wins over infinity and NaN.
-    BinomialNoise, Add, Subtract, Multiply, Times, Divide, Remainder, Pow, Atan2, Min, Max, Less, LessOrEqual, Equal, PoissonLogMass,
+    BinomialNoise,
+    Add,
+    Subtract,
+    Multiply,
+    Times,
+    Divide,
+    Remainder,
+    Pow,
+    Atan2,
+    Min,
+    Max,
+    Less,
+    LessOrEqual,
+    Equal,
+    PoissonLogMass,
 
     // Three operands.
-    Select, BinomialLogMass,
+    Select,
+    BinomialLogMass,
 }
 
 /// <summary>The meaning of each operation on plain numbers, which the vector kernels must match.</summary>
@@ -24,62 +65,82 @@ internal static class Operations
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int Arity(this Operation operation) =>
-        operation < Operation.Marker ? 0 : operation < Operation.BinomialNoise ? 1 : operation < Operation.Select ? 2 : 3;
+        operation < Operation.Marker ? 0
+        : operation < Operation.BinomialNoise ? 1
+        : operation < Operation.Select ? 2
+        : 3;
 
     public static bool IsNoise(this Operation operation) =>
-        operation is Operation.NormalNoise or Operation.UniformNoise or Operation.GammaNoise or Operation.PoissonNoise or Operation.BinomialNoise;
+        operation
+            is Operation.NormalNoise
+                or Operation.UniformNoise
+                or Operation.GammaNoise
+                or Operation.PoissonNoise
+                or Operation.BinomialNoise;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Apply(this Operation operation, double first, double second, double third) => operation switch
-    {
-        Operation.Add => first + second,
-        Operation.Subtract => first - second,
-        Operation.Multiply => first * second,
-        Operation.Divide => first / second,
-        Operation.Times => first == 0 || second == 0 ? 0 : first * second,
-        _ => ApplyOther(operation, first, second, third),
-    };
+    public static double Apply(this Operation operation, double first, double second, double third) =>
+        operation switch
+        {
+            Operation.Add => first + second,
+            Operation.Subtract => first - second,
+            Operation.Multiply => first * second,
+            Operation.Divide => first / second,
+            Operation.Times => first == 0 || second == 0 ? 0 : first * second,
+            _ => ApplyOther(operation, first, second, third),
+        };
 
-    public static double Truth(bool holds, double first, double second) => holds ? 1 : double.IsNaN(first) || double.IsNaN(second) ? double.NaN : 0;
+    public static double Truth(bool holds, double first, double second) =>
+        holds ? 1
+        : double.IsNaN(first) || double.IsNaN(second) ? double.NaN
+        : 0;
 
-    public static double Select(double condition, double whenTrue, double whenFalse) => condition == 1 ? whenTrue : condition == 0 ? whenFalse : double.NaN;
+    public static double Select(double condition, double whenTrue, double whenFalse) =>
+        condition == 1 ? whenTrue
+        : condition == 0 ? whenFalse
+        : double.NaN;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double ApplyOther(Operation operation, double first, double second, double third) => operation switch
-    {
-        Operation.Marker => first,
-        Operation.Finite => double.IsFinite(first) ? first : 0,
-        Operation.Negate => -first,
-        Operation.Abs => Math.Abs(first),
-        Operation.Sqrt => Math.Sqrt(first),
-        Operation.Exp => Math.Exp(first),
-        Operation.Log => Math.Log(first),
-        Operation.Log1P => Special.Log1P(first),
-        Operation.ExpM1 => Special.ExpM1(first),
-        Operation.Floor => Math.Floor(first),
-        Operation.Sin => Math.Sin(first),
-        Operation.Cos => Math.Cos(first),
-        Operation.Tan => Math.Tan(first),
-        Operation.Tanh => Math.Tanh(first),
-        Operation.Asin => Math.Asin(first),
-        Operation.Acos => Math.Acos(first),
-        Operation.Atan => Math.Atan(first),
-        Operation.LogGamma => Special.LogGamma(first),
-        Operation.Digamma => Special.Digamma(first),
-        Operation.Trigamma => Special.Trigamma(first),
-        Operation.NormalLogCdf => double.IsNaN(first) ? first : Special.NormalLogCdf(first),
-        Operation.NormalLogQuantile => Special.NormalLogQuantile(first),
-        Operation.Remainder => first % second,
-        Operation.Pow => Math.Pow(first, second),
-        Operation.Atan2 => Math.Atan2(first, second),
-        Operation.Min => Math.Min(first, second),
-        Operation.Max => Math.Max(first, second),
-        Operation.Less => Truth(first < second, first, second),
-        Operation.LessOrEqual => Truth(first <= second, first, second),
-        Operation.Equal => Truth(first == second, first, second),
-        Operation.PoissonLogMass => Special.PoissonLogMass(first, second),
-        Operation.Select => Select(first, second, third),
-        Operation.BinomialLogMass => Special.BinomialLogMass(first, second, third),
-        _ => throw new ArgumentOutOfRangeException(nameof(operation), operation, "Not a function of its operands alone."),
-    };
+    private static double ApplyOther(Operation operation, double first, double second, double third) =>
+        operation switch
+        {
+            Operation.Marker => first,
+            Operation.Finite => double.IsFinite(first) ? first : 0,
+            Operation.Negate => -first,
+            Operation.Abs => Math.Abs(first),
+            Operation.Sqrt => Math.Sqrt(first),
+            Operation.Exp => Math.Exp(first),
+            Operation.Log => Math.Log(first),
+            Operation.Log1P => Special.Log1P(first),
+            Operation.ExpM1 => Special.ExpM1(first),
+            Operation.Floor => Math.Floor(first),
+            Operation.Sin => Math.Sin(first),
+            Operation.Cos => Math.Cos(first),
+            Operation.Tan => Math.Tan(first),
+            Operation.Tanh => Math.Tanh(first),
+            Operation.Asin => Math.Asin(first),
+            Operation.Acos => Math.Acos(first),
+            Operation.Atan => Math.Atan(first),
+            Operation.LogGamma => Special.LogGamma(first),
+            Operation.Digamma => Special.Digamma(first),
+            Operation.Trigamma => Special.Trigamma(first),
+            Operation.NormalLogCdf => double.IsNaN(first) ? first : Special.NormalLogCdf(first),
+            Operation.NormalLogQuantile => Special.NormalLogQuantile(first),
+            Operation.Remainder => first % second,
+            Operation.Pow => Math.Pow(first, second),
+            Operation.Atan2 => Math.Atan2(first, second),
+            Operation.Min => Math.Min(first, second),
+            Operation.Max => Math.Max(first, second),
+            Operation.Less => Truth(first < second, first, second),
+            Operation.LessOrEqual => Truth(first <= second, first, second),
+            Operation.Equal => Truth(first == second, first, second),
+            Operation.PoissonLogMass => Special.PoissonLogMass(first, second),
+            Operation.Select => Select(first, second, third),
+            Operation.BinomialLogMass => Special.BinomialLogMass(first, second, third),
+            _ => throw new ArgumentOutOfRangeException(
+                nameof(operation),
+                operation,
+                "Not a function of its operands alone."
+            ),
+        };
 }

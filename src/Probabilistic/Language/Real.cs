@@ -3,7 +3,9 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Probabilistic;
 
-/// <summary>A model's number: a constant, a parameter, a draw, or anything computed from those. Counts are whole ones.</summary>
+/// <summary>
+/// A model's number: a constant, a parameter, a draw, or anything computed from those. Counts are whole ones.
+/// </summary>
 public readonly struct Real : IEquatable<Real>, IFormattable
 {
     // No source: a plain number. A slot: a draw. A tape: the number is the index of a node on it.
@@ -53,19 +55,23 @@ public readonly struct Real : IEquatable<Real>, IFormattable
 
     /// <summary>The sum.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static Real operator +(Real left, Real right) => ArePlain(left, right) ? left.number + right.number : Apply(Operation.Add, left, right);
+    public static Real operator +(Real left, Real right) =>
+        ArePlain(left, right) ? left.number + right.number : Apply(Operation.Add, left, right);
 
     /// <summary>The difference.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static Real operator -(Real left, Real right) => ArePlain(left, right) ? left.number - right.number : Apply(Operation.Subtract, left, right);
+    public static Real operator -(Real left, Real right) =>
+        ArePlain(left, right) ? left.number - right.number : Apply(Operation.Subtract, left, right);
 
     /// <summary>The product.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static Real operator *(Real left, Real right) => ArePlain(left, right) ? left.number * right.number : Apply(Operation.Multiply, left, right);
+    public static Real operator *(Real left, Real right) =>
+        ArePlain(left, right) ? left.number * right.number : Apply(Operation.Multiply, left, right);
 
     /// <summary>The quotient.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static Real operator /(Real left, Real right) => ArePlain(left, right) ? left.number / right.number : Apply(Operation.Divide, left, right);
+    public static Real operator /(Real left, Real right) =>
+        ArePlain(left, right) ? left.number / right.number : Apply(Operation.Divide, left, right);
 
     /// <summary>The remainder, with the sign of <paramref name="left"/>, as for <see cref="double"/>.</summary>
     public static Real operator %(Real left, Real right) => Apply(Operation.Remainder, left, right);
@@ -86,12 +92,20 @@ public readonly struct Real : IEquatable<Real>, IFormattable
     /// <summary>Whether the left is smaller.</summary>
     [MethodImpl(AggressiveInlining)]
     public static Truth operator <(Real left, Real right) =>
-        new(ArePlain(left, right) ? Operations.Truth(left.number < right.number, left.number, right.number) : Apply(Operation.Less, left, right));
+        new(
+            ArePlain(left, right)
+                ? Operations.Truth(left.number < right.number, left.number, right.number)
+                : Apply(Operation.Less, left, right)
+        );
 
     /// <summary>Whether the left is no larger.</summary>
     [MethodImpl(AggressiveInlining)]
     public static Truth operator <=(Real left, Real right) =>
-        new(ArePlain(left, right) ? Operations.Truth(left.number <= right.number, left.number, right.number) : Apply(Operation.LessOrEqual, left, right));
+        new(
+            ArePlain(left, right)
+                ? Operations.Truth(left.number <= right.number, left.number, right.number)
+                : Apply(Operation.LessOrEqual, left, right)
+        );
 
     /// <summary>Whether the left is larger.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -131,7 +145,9 @@ public readonly struct Real : IEquatable<Real>, IFormattable
         first = first.Resolved;
         second = second.Resolved;
         third = third.Resolved;
-        return ArePlain(first, second) && third.IsPlain ? operation.Apply(first.number, second.number, third.number) : Record(operation, first, second, third);
+        return ArePlain(first, second) && third.IsPlain
+            ? operation.Apply(first.number, second.number, third.number)
+            : Record(operation, first, second, third);
     }
 
     internal static Real Apply(Func<double, double> function, Real argument) =>
@@ -143,7 +159,10 @@ public readonly struct Real : IEquatable<Real>, IFormattable
     [MethodImpl(AggressiveInlining)]
     private static Real Record(Operation operation, Real first, Real second, Real third)
     {
-        if (operation == Operation.Select && first.IsPlain) return first.number == 1 ? second : first.number == 0 ? third : double.NaN;
+        if (operation == Operation.Select && first.IsPlain)
+            return first.number == 1 ? second
+                : first.number == 0 ? third
+                : double.NaN;
         return Higher(Higher(first.Tape, second.Tape), third.Tape)!.Record(operation, first, second, third);
     }
 

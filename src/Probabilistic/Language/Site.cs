@@ -4,7 +4,9 @@ using System.Text.RegularExpressions;
 
 namespace Probabilistic;
 
-/// <summary>A named place in a model's source. Equal sites are one object, so particles compare them by reference.</summary>
+/// <summary>
+/// A named place in a model's source. Equal sites are one object, so particles compare them by reference.
+/// </summary>
 internal sealed partial class Site
 {
     private const int RecentCount = 1024;
@@ -20,24 +22,40 @@ internal sealed partial class Site
 
     public int Line { get; }
 
-    /// <summary>Every particle asks at every checkpoint, so the last answer for a line is kept, by the identity of its literals.</summary>
+    /// <summary>
+    /// Every particle asks at every checkpoint, so the last answer for a line is kept, by the identity of its literals.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Site At(string? name, string expression, string file, int line)
     {
         var recent = Recent[line & (RecentCount - 1)];
-        return recent is not null && ReferenceEquals(recent.Expression, expression) && ReferenceEquals(recent.File, file) && recent.Site.Line == line && recent.Name == name
+        return
+            recent is not null
+            && ReferenceEquals(recent.Expression, expression)
+            && ReferenceEquals(recent.File, file)
+            && recent.Site.Line == line
+            && recent.Name == name
             ? recent.Site
             : Find(name, expression, file, line);
     }
 
-    /// <summary>The innermost line on the stack that is not the library's or the framework's. Optimised code does not always know its line, and <paramref name="before"/> then stands in.</summary>
+    /// <summary>
+    /// The innermost line on the stack that is not the library's or the framework's. Optimised code does not always
+    /// know its line, and <paramref name="before"/> then stands in.
+    /// </summary>
     public static string OfCaller(Site? before = null)
     {
-        var frame = new StackTrace(fNeedFileInfo: true).GetFrames().FirstOrDefault(frame =>
-            DiagnosticMethodInfo.Create(frame) is { DeclaringAssemblyName: { } assembly }
-            && assembly != typeof(Site).Assembly.FullName && !assembly.StartsWith("System.", StringComparison.Ordinal));
-        if (frame?.GetFileName() is { } file) return Place(file, frame.GetFileLineNumber());
-        if (before is not null) return $"a line soon after {before}";
+        var frame = new StackTrace(fNeedFileInfo: true)
+            .GetFrames()
+            .FirstOrDefault(frame =>
+                DiagnosticMethodInfo.Create(frame) is { DeclaringAssemblyName: { } assembly }
+                && assembly != typeof(Site).Assembly.FullName
+                && !assembly.StartsWith("System.", StringComparison.Ordinal)
+            );
+        if (frame?.GetFileName() is { } file)
+            return Place(file, frame.GetFileLineNumber());
+        if (before is not null)
+            return $"a line soon after {before}";
         return frame is null ? "an unknown line" : $"a line of {DiagnosticMethodInfo.Create(frame)?.DeclaringTypeName}";
     }
 
@@ -49,14 +67,18 @@ internal sealed partial class Site
 
     public override string ToString() => $"'{Name}' ({Place(File, Line)})";
 
-    private static string Place(string file, int line) => Invariant($"{(file.Length == 0 ? "cell" : file[(file.LastIndexOfAny(['/', '\\']) + 1)..])}:{line}");
+    private static string Place(string file, int line) =>
+        Invariant($"{(file.Length == 0 ? "cell" : file[(file.LastIndexOfAny(['/', '\\']) + 1)..])}:{line}");
 
-    private static Site Named(string name, string file, int line) => Known.GetOrAdd((name, file, line), key => new Site(key.Name, key.File, key.Line));
+    private static Site Named(string name, string file, int line) =>
+        Known.GetOrAdd((name, file, line), key => new Site(key.Name, key.File, key.Line));
 
     private static Site Find(string? name, string expression, string file, int line)
     {
         if (name is not null && string.IsNullOrWhiteSpace(name))
-            throw new ModelException($"The checkpoint at {Place(file, line)} has an empty name. Give it a name, or leave `name:` out.");
+            throw new ModelException(
+                $"The checkpoint at {Place(file, line)} has an empty name. Give it a name, or leave `name:` out."
+            );
         var site = Named(name ?? NameOf(expression), file, line);
         Recent[line & (RecentCount - 1)] = new Lookup(name, expression, file, site);
         return site;
@@ -69,7 +91,9 @@ internal sealed partial class Site
     }
 
     // An optional type, a dotted name, then any indices.
-    [GeneratedRegex(@"^\s*(?:out\s+)?(?:(?!new\b)[\w.]+(?:\[,*\])?\??\s+)?@?(?<name>[\p{L}_][\w.]*)\s*(?:\[(?>[^\[\]]+|(?<open>\[)|(?<-open>\]))*(?(open)(?!))\]\s*)*$")]
+    [GeneratedRegex(
+        @"^\s*(?:out\s+)?(?:(?!new\b)[\w.]+(?:\[,*\])?\??\s+)?@?(?<name>[\p{L}_][\w.]*)\s*(?:\[(?>[^\[\]]+|(?<open>\[)|(?<-open>\]))*(?(open)(?!))\]\s*)*$"
+    )]
     private static partial Regex Variable();
 
     private sealed record Lookup(string? Name, string Expression, string File, Site Site);

@@ -30,8 +30,13 @@ internal sealed class Slot(Site site)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Fill(double value) => content = IsFilled ? throw FilledTwice() : value;
 
-    private ModelException FilledTwice() => new($"{Site} was given a value twice. Make a new checkpoint for each draw, in an iterator method, and yield it once.");
+    private ModelException FilledTwice() =>
+        new(
+            $"{Site} was given a value twice. Make a new checkpoint for each draw, in an iterator method, and yield it once."
+        );
 
     private ModelException ReadEarly() =>
-        new($"{Site} was read before it had a value. Write `yield return` before its Sample(…) or Parameter(…), and use the variable only after that line.");
+        new(
+            $"{Site} was read before it had a value. Write `yield return` before its Sample(…) or Parameter(…), and use the variable only after that line."
+        );
 }

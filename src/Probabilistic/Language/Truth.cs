@@ -16,17 +16,22 @@ public readonly struct Truth
 
     /// <summary>Decides the comparison now. If it depends on a draw, the model runs on coroutines.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)] // Inlined, it would lose the caller's line, which Explain reports.
-    public static implicit operator bool(Truth truth) => truth.Indicator.Value switch
-    {
-        1 => true,
-        0 => false,
-        _ => throw new ModelException($"The model branches on a comparison with NaN at {Site.OfCaller()}. Guard the square root, logarithm or division that made it."),
-    };
+    public static implicit operator bool(Truth truth) =>
+        truth.Indicator.Value switch
+        {
+            1 => true,
+            0 => false,
+            _ => throw new ModelException(
+                $"The model branches on a comparison with NaN at {Site.OfCaller()}. Guard the square root, logarithm or division that made it."
+            ),
+        };
 
     /// <summary>Whether this is known to hold. An undecided one is not, so that <c>||</c> needs no branch.</summary>
     public static bool operator true(Truth truth) => truth.Indicator.Is(1);
 
-    /// <summary>Whether this is known to fail. An undecided one is not, so that <c>&amp;&amp;</c> needs no branch.</summary>
+    /// <summary>
+    /// Whether this is known to fail. An undecided one is not, so that <c>&amp;&amp;</c> needs no branch.
+    /// </summary>
     public static bool operator false(Truth truth) => truth.Indicator.Is(0);
 
     /// <summary>The opposite.</summary>

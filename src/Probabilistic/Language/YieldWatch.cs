@@ -28,21 +28,25 @@ internal sealed class YieldWatch : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Checkpoint Made(Checkpoint checkpoint)
     {
-        if (watches > 0) current?.Watch(checkpoint);
+        if (watches > 0)
+            current?.Watch(checkpoint);
         return checkpoint;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Yielded(Checkpoint checkpoint)
     {
-        if (watches > 0) current?.Settle(checkpoint);
+        if (watches > 0)
+            current?.Settle(checkpoint);
     }
 
     public void RequireAllYielded()
     {
         Settle(null);
         if (waiting.Count > 0)
-            throw new ModelException($"{waiting[0].Checkpoint} was made but never yielded, so it would have no effect. Write `yield return` before it.");
+            throw new ModelException(
+                $"{waiting[0].Checkpoint} was made but never yielded, so it would have no effect. Write `yield return` before it."
+            );
     }
 
     public void Dispose()
@@ -54,15 +58,19 @@ internal sealed class YieldWatch : IDisposable
     private void Watch(Checkpoint checkpoint)
     {
         if (!RuntimeHelpers.TryEnsureSufficientExecutionStack())
-            throw new ModelException($"The model recurses too deeply at {checkpoint.Site}. Give the recursion an end, or write it as a loop.");
+            throw new ModelException(
+                $"The model recurses too deeply at {checkpoint.Site}. Give the recursion an end, or write it as a loop."
+            );
         Settle(null);
 
         // Nearly every checkpoint is like the last on its line, which spares it the hashing.
         ref var latest = ref latestByLine[checkpoint.Line & (latestByLine.Length - 1)];
-        if (AreAlike(checkpoint, latest)) return;
+        if (AreAlike(checkpoint, latest))
+            return;
         latest = checkpoint;
 
-        // Names tell apart checkpoints on one line, but a model that makes up a name at every step is not followed for ever.
+        // Names tell apart checkpoints on one line, but a model that makes up a name at every step is not followed for
+        // ever.
         if (met.Add((checkpoint.File, checkpoint.Line, checkpoint.GetType(), met.Count < 200 ? checkpoint.Name : null)))
             waiting.Add((checkpoint, [.. runningIterators()]));
     }
@@ -70,11 +78,17 @@ internal sealed class YieldWatch : IDisposable
     private void Settle(Checkpoint? yielded)
     {
         for (var index = waiting.Count - 1; index >= 0; index--)
-            if (AreAlike(waiting[index].Checkpoint, yielded) || IsCurrent(waiting[index].Checkpoint, waiting[index].Iterators)) waiting.RemoveAt(index);
+            if (
+                AreAlike(waiting[index].Checkpoint, yielded)
+                || IsCurrent(waiting[index].Checkpoint, waiting[index].Iterators)
+            )
+                waiting.RemoveAt(index);
     }
 
     // A forgotten `yield return` loses all of a site's checkpoints. Losing only some is a choice.
-    private static bool AreAlike(Checkpoint made, Checkpoint? yielded) => made.Site == yielded?.Site && made.GetType() == yielded.GetType();
+    private static bool AreAlike(Checkpoint made, Checkpoint? yielded) =>
+        made.Site == yielded?.Site && made.GetType() == yielded.GetType();
 
-    private static bool IsCurrent(Checkpoint checkpoint, IEnumerator<Checkpoint>[] iterators) => iterators.Any(iterator => iterator.Current == checkpoint);
+    private static bool IsCurrent(Checkpoint checkpoint, IEnumerator<Checkpoint>[] iterators) =>
+        iterators.Any(iterator => iterator.Current == checkpoint);
 }

@@ -10,11 +10,19 @@ public static partial class Dsl
     /// </summary>
     /// <param name="records">The records.</param>
     /// <param name="submodel">Gives the model of one record.</param>
-    /// <param name="name">Gives each record its own name, which comes before those of its sites. Unset, they are "record[0]", "record[1]" and so on.</param>
+    /// <param name="name">
+    /// Gives each record its own name, which comes before those of its sites. Unset, they are "record[0]", "record[1]"
+    /// and so on.
+    /// </param>
     /// <param name="file">Filled in by the compiler.</param>
     /// <param name="line">Filled in by the compiler.</param>
-    public static Checkpoint Independent<T>(IEnumerable<T> records, Func<T, IEnumerable<Checkpoint>> submodel, Func<T, string>? name = null,
-        [CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
+    public static Checkpoint Independent<T>(
+        IEnumerable<T> records,
+        Func<T, IEnumerable<Checkpoint>> submodel,
+        Func<T, string>? name = null,
+        [CallerFilePath] string file = "",
+        [CallerLineNumber] int line = 0
+    )
     {
         ArgumentNullException.ThrowIfNull(records);
         ArgumentNullException.ThrowIfNull(submodel);
@@ -22,21 +30,38 @@ public static partial class Dsl
         return YieldWatch.Made(new Checkpoint.Call(site, OneByOne(site, records, submodel, name), null));
     }
 
-    /// <summary>So many missing readings, to put after a record for a forecast: <c>[.. flow, .. Missing(10)]</c>.</summary>
-    public static double[] Missing(int count) => [.. Enumerable.Repeat(double.NaN, Mistakes.AtLeast(count, 0, nameof(count)))];
+    /// <summary>
+    /// So many missing readings, to put after a record for a forecast: <c>[.. flow, .. Missing(10)]</c>.
+    /// </summary>
+    public static double[] Missing(int count) =>
+        [.. Enumerable.Repeat(double.NaN, Mistakes.AtLeast(count, 0, nameof(count)))];
 
-    private static IEnumerable<Checkpoint> OneByOne<T>(Site site, IEnumerable<T> records, Func<T, IEnumerable<Checkpoint>> submodel, Func<T, string>? nameOf)
+    private static IEnumerable<Checkpoint> OneByOne<T>(
+        Site site,
+        IEnumerable<T> records,
+        Func<T, IEnumerable<Checkpoint>> submodel,
+        Func<T, string>? nameOf
+    )
     {
         var (latest, used) = (site, new UsedNames([]));
         foreach (var record in records)
         {
             var name = nameOf is null ? Invariant($"record[{used.Names.Count}]") : nameOf(record);
             if (string.IsNullOrWhiteSpace(name) || used.Names.Contains(name))
-                throw new ModelException(Invariant($"Record {used.Names.Count} of {site} has the name '{name}', which is empty or taken. Give each record a name of its own."));
+                throw new ModelException(
+                    Invariant(
+                        $"Record {used.Names.Count} of {site} has the name '{name}', which is empty or taken. Give each record a name of its own."
+                    )
+                );
             used = new UsedNames(used.Names.Add(name));
             yield return new Checkpoint.Boundary(latest);
             latest = site.Renamed(name);
-            yield return new Checkpoint.Call(latest, submodel(record) ?? throw new ModelException($"The sub-model of {latest} is null. Give an iterator of checkpoints."), name);
+            yield return new Checkpoint.Call(
+                latest,
+                submodel(record)
+                    ?? throw new ModelException($"The sub-model of {latest} is null. Give an iterator of checkpoints."),
+                name
+            );
         }
     }
 

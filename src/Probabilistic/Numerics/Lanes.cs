@@ -8,7 +8,8 @@ namespace Probabilistic;
 /// A register of doubles, so that each kernel is written once for every width. A comparison gives a mask of set bits,
 /// and the integer members read the same bits as unsigned words.
 /// </summary>
-internal unsafe interface ILanes<T> where T : struct, ILanes<T>
+internal unsafe interface ILanes<T>
+    where T : struct, ILanes<T>
 {
     static abstract int Count { get; }
 
@@ -16,14 +17,23 @@ internal unsafe interface ILanes<T> where T : struct, ILanes<T>
     static abstract T Indices { get; }
 
     static abstract T operator +(T left, T right);
+
     static abstract T operator -(T left, T right);
+
     static abstract T operator *(T left, T right);
+
     static abstract T operator /(T left, T right);
+
     static abstract T operator &(T left, T right);
+
     static abstract T operator |(T left, T right);
+
     static abstract T operator ^(T left, T right);
+
     static abstract T operator <<(T bits, int places);
+
     static abstract T operator >>>(T bits, int places);
+
     static abstract implicit operator T(double value);
 
     static abstract T Word(ulong bits);
@@ -60,7 +70,8 @@ internal unsafe interface ILanes<T> where T : struct, ILanes<T>
 /// <summary>Work that <see cref="Lanes.Run"/> does at the machine's widest width.</summary>
 internal interface ILaneWork
 {
-    void Run<T>() where T : struct, ILanes<T>;
+    void Run<T>()
+        where T : struct, ILanes<T>;
 }
 
 internal static class Lanes
@@ -71,9 +82,15 @@ internal static class Lanes
     /// <summary>Particles worked on at a time: a step's columns of this length stay in the first-level cache.</summary>
     public const int Block = 256;
 
-    public static int Width => Vector512.IsHardwareAccelerated ? Lanes512.Count : HasPortable ? LanesPortable.Count : 1;
+    public static int Width =>
+        Vector512.IsHardwareAccelerated ? Lanes512.Count
+        : HasPortable ? LanesPortable.Count
+        : 1;
 
-    public static Type Widest => Vector512.IsHardwareAccelerated ? typeof(Lanes512) : HasPortable ? typeof(LanesPortable) : typeof(LanesScalar);
+    public static Type Widest =>
+        Vector512.IsHardwareAccelerated ? typeof(Lanes512)
+        : HasPortable ? typeof(LanesPortable)
+        : typeof(LanesScalar);
 
     private static bool HasPortable => Vector.IsHardwareAccelerated && LanesPortable.Count <= 4;
 
@@ -83,7 +100,8 @@ internal static class Lanes
 
     /// <summary>One bit for each lane of the next vector that is no padding, when so many lanes are left.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static int Inside<T>(int left) where T : struct, ILanes<T> => (1 << Math.Min(T.Count, left)) - 1;
+    public static int Inside<T>(int left)
+        where T : struct, ILanes<T> => (1 << Math.Min(T.Count, left)) - 1;
 
     [MethodImpl(AggressiveInlining)]
     public static double Largest(Vector256<double> values)
@@ -93,10 +111,14 @@ internal static class Lanes
     }
 
     [MethodImpl(AggressiveInlining)]
-    public static void Run<TWork>(ref TWork work) where TWork : struct, ILaneWork, allows ref struct
+    public static void Run<TWork>(ref TWork work)
+        where TWork : struct, ILaneWork, allows ref struct
     {
-        if (Vector512.IsHardwareAccelerated) work.Run<Lanes512>();
-        else if (HasPortable) work.Run<LanesPortable>();
-        else work.Run<LanesScalar>();
+        if (Vector512.IsHardwareAccelerated)
+            work.Run<Lanes512>();
+        else if (HasPortable)
+            work.Run<LanesPortable>();
+        else
+            work.Run<LanesScalar>();
     }
 }

@@ -9,8 +9,10 @@ namespace Probabilistic;
 internal readonly record struct RandomStream(ulong Key)
 {
     public const ulong Stride = 0x9e3779b97f4a7c15;
-    private const ulong FirstMixer = 0xbf58476d1ce4e5b9, SecondMixer = 0x94d049bb133111eb;
-    private const ulong One = 0x3ff0000000000000, ChildMixer = 0xd1342543de82ef95;
+    private const ulong FirstMixer = 0xbf58476d1ce4e5b9,
+        SecondMixer = 0x94d049bb133111eb;
+    private const ulong One = 0x3ff0000000000000,
+        ChildMixer = 0xd1342543de82ef95;
 
     // Taken from a number in [1, 2), this leaves one that is strictly between 0 and 1.
     private const double AlmostOne = 1 - 1.0 / (1L << 53);
@@ -23,15 +25,18 @@ internal readonly record struct RandomStream(ulong Key)
 
     /// <summary>The key of <see cref="Child"/> at <paramref name="index"/> plus each lane's word.</summary>
     [MethodImpl(AggressiveInlining)]
-    public T ChildKeys<T>(long index, T offsets) where T : struct, ILanes<T> => Mix(Bits(index, offsets) ^ T.Word(ChildMixer));
+    public T ChildKeys<T>(long index, T offsets)
+        where T : struct, ILanes<T> => Mix(Bits(index, offsets) ^ T.Word(ChildMixer));
 
     /// <summary><see cref="Uniform"/> at <paramref name="index"/> plus each lane's word.</summary>
     [MethodImpl(AggressiveInlining)]
-    public T Uniforms<T>(long index, T offsets) where T : struct, ILanes<T> => ToUniform(Bits(index, offsets));
+    public T Uniforms<T>(long index, T offsets)
+        where T : struct, ILanes<T> => ToUniform(Bits(index, offsets));
 
     /// <summary><see cref="Uniform"/> at one index, of the streams whose keys the lanes hold.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static T UniformsOf<T>(T keys, long index) where T : struct, ILanes<T> => ToUniform(Mix(T.AddWords(keys, T.Word(default(RandomStream).Counter(index)))));
+    public static T UniformsOf<T>(T keys, long index)
+        where T : struct, ILanes<T> => ToUniform(Mix(T.AddWords(keys, T.Word(default(RandomStream).Counter(index)))));
 
     [MethodImpl(AggressiveInlining)]
     public ulong Bits(long index) => Mix(Counter(index));
@@ -46,7 +51,8 @@ internal readonly record struct RandomStream(ulong Key)
     public double Normal(long index) => Math.Sqrt(-2 * Math.Log(Uniform(index))) * double.CosPi(2 * Uniform(index + 1));
 
     [MethodImpl(AggressiveInlining)]
-    public static T Mix<T>(T counter) where T : struct, ILanes<T>
+    public static T Mix<T>(T counter)
+        where T : struct, ILanes<T>
     {
         counter = T.MultiplyWords(counter ^ (counter >>> 30), T.Word(FirstMixer));
         counter = T.MultiplyWords(counter ^ (counter >>> 27), T.Word(SecondMixer));
@@ -54,10 +60,13 @@ internal readonly record struct RandomStream(ulong Key)
     }
 
     [MethodImpl(AggressiveInlining)]
-    public static T ToUniform<T>(T bits) where T : struct, ILanes<T> => ((bits >>> 12) | T.Word(One)) - AlmostOne;
+    public static T ToUniform<T>(T bits)
+        where T : struct, ILanes<T> => ((bits >>> 12) | T.Word(One)) - AlmostOne;
 
     [MethodImpl(AggressiveInlining)]
-    private T Bits<T>(long index, T offsets) where T : struct, ILanes<T> => Mix(T.AddWords(T.Word(Counter(index)), T.MultiplyWords(offsets, T.Word(Stride))));
+    private T Bits<T>(long index, T offsets)
+        where T : struct, ILanes<T> =>
+        Mix(T.AddWords(T.Word(Counter(index)), T.MultiplyWords(offsets, T.Word(Stride))));
 
     [MethodImpl(AggressiveInlining)]
     private static ulong Mix(ulong counter)

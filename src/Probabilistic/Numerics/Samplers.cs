@@ -11,10 +11,13 @@ internal static class Samplers
 
     public static long Index(int slot, int number) => ((long)number << 32) + slot;
 
-    /// <summary>The log of a unit-scale gamma draw (Marsaglia and Tsang 2000), in logs because a tiny shape underflows.</summary>
+    /// <summary>
+    /// The log of a unit-scale gamma draw (Marsaglia and Tsang 2000), in logs because a tiny shape underflows.
+    /// </summary>
     public static double LogGamma(double shape, RandomStream stream, int slot)
     {
-        if (!(shape > 0 && double.IsFinite(shape))) return double.NaN;
+        if (!(shape > 0 && double.IsFinite(shape)))
+            return double.NaN;
         var own = stream.Child(slot);
         var boost = shape < 1 ? Math.Log(own.Uniform(0)) / shape : 0;
         var center = (shape < 1 ? shape + 1 : shape) - 1.0 / 3;
@@ -23,7 +26,8 @@ internal static class Samplers
         {
             var normal = own.Normal(index);
             var root = 1 + spread * normal;
-            if (root <= 0) continue;
+            if (root <= 0)
+                continue;
             var cube = root * root * root;
             var logCube = Math.Log(cube);
             if (Math.Log(own.Uniform(index + 2)) < 0.5 * normal * normal + center * (1 - cube + logCube))
@@ -34,13 +38,19 @@ internal static class Samplers
     /// <summary>Inversion for small means, and Hörmann's (1993) BTRS otherwise.</summary>
     public static double Binomial(double trials, double chance, RandomStream stream, int slot)
     {
-        if (!(trials >= 0 && double.IsInteger(trials) && chance >= 0 && chance <= 1)) return double.NaN;
-        if (chance > 0.5) return trials - Binomial(trials, 1 - chance, stream, slot);
+        if (!(trials >= 0 && double.IsInteger(trials) && chance >= 0 && chance <= 1))
+            return double.NaN;
+        if (chance > 0.5)
+            return trials - Binomial(trials, 1 - chance, stream, slot);
         var mean = trials * chance;
-        if (mean == 0) return 0;
+        if (mean == 0)
+            return 0;
         if (mean < RejectionMean)
         {
-            double left = stream.Uniform(slot), mass = Math.Exp(trials * Special.Log1P(-chance)), odds = chance / (1 - chance), count = 0;
+            double left = stream.Uniform(slot),
+                mass = Math.Exp(trials * Special.Log1P(-chance)),
+                odds = chance / (1 - chance),
+                count = 0;
             for (; left > mass && mass > 0; count++)
             {
                 left -= mass;
@@ -55,24 +65,34 @@ internal static class Samplers
         var tail = -0.0873 + 0.0248 * width + 0.01 * chance;
         for (var number = 0; ; number += 2)
         {
-            double centered = stream.Uniform(Index(slot, number)) - 0.5, height = stream.Uniform(Index(slot, number + 1));
+            double centered = stream.Uniform(Index(slot, number)) - 0.5,
+                height = stream.Uniform(Index(slot, number + 1));
             var edge = 0.5 - Math.Abs(centered);
             var count = Math.Floor((2 * tail / edge + width) * centered + mean + 0.5);
-            if (count < 0 || count > trials) continue;
-            if (edge >= 0.07 && height <= 0.92 - 4.2 / width) return count;
+            if (count < 0 || count > trials)
+                continue;
+            if (edge >= 0.07 && height <= 0.92 - 4.2 / width)
+                return count;
             var hat = (2.83 + 5.1 / width) * sd / (tail / (edge * edge) + width);
             var mode = Math.Floor((trials + 1) * chance);
-            if (Math.Log(height * hat) <= Special.BinomialLogMass(count, trials, chance) - Special.BinomialLogMass(mode, trials, chance)) return count;
+            if (
+                Math.Log(height * hat)
+                <= Special.BinomialLogMass(count, trials, chance) - Special.BinomialLogMass(mode, trials, chance)
+            )
+                return count;
         }
     }
 
     /// <summary>Inversion for small means, and Hörmann's (1993) PTRS otherwise.</summary>
     public static double Poisson(double mean, RandomStream stream, int slot)
     {
-        if (!(mean >= 0 && double.IsFinite(mean))) return double.NaN;
+        if (!(mean >= 0 && double.IsFinite(mean)))
+            return double.NaN;
         if (mean < RejectionMean)
         {
-            double left = stream.Uniform(slot), mass = Math.Exp(-mean), count = 0;
+            double left = stream.Uniform(slot),
+                mass = Math.Exp(-mean),
+                count = 0;
             for (; left > mass && mass > 0; count++)
             {
                 left -= mass;
@@ -86,13 +106,17 @@ internal static class Samplers
         var tail = -0.059 + 0.02483 * width;
         for (var number = 0; ; number += 2)
         {
-            double centered = stream.Uniform(Index(slot, number)) - 0.5, height = stream.Uniform(Index(slot, number + 1));
+            double centered = stream.Uniform(Index(slot, number)) - 0.5,
+                height = stream.Uniform(Index(slot, number + 1));
             var edge = 0.5 - Math.Abs(centered);
             var count = Math.Floor((2 * tail / edge + width) * centered + mean + 0.43);
-            if (count < 0) continue;
-            if (edge >= 0.07 && height <= 0.9277 - 3.6224 / (width - 2)) return count;
+            if (count < 0)
+                continue;
+            if (edge >= 0.07 && height <= 0.9277 - 3.6224 / (width - 2))
+                return count;
             var hat = (1.1239 + 1.1328 / (width - 3.4)) / (tail / (edge * edge) + width);
-            if (Math.Log(height * hat) <= Special.PoissonLogMass(count, mean)) return count;
+            if (Math.Log(height * hat) <= Special.PoissonLogMass(count, mean))
+                return count;
         }
     }
 }

@@ -1,7 +1,8 @@
 namespace Probabilistic;
 
 /// <summary>Rows of numbers that never move, each aligned and padded for the vector kernels.</summary>
-internal sealed unsafe class Table<T> where T : unmanaged
+internal sealed unsafe class Table<T>
+    where T : unmanaged
 {
     private const int Alignment = 64;
     private readonly T[] storage;
@@ -14,7 +15,11 @@ internal sealed unsafe class Table<T> where T : unmanaged
         stride = Lanes.Pad(length);
         var size = (long)rows * stride + 2 * Alignment;
         if (size > Array.MaxLength)
-            throw new InsufficientMemoryException(Invariant($"This run needs a table of {size * sizeof(T) / 1e9:F1} GB, more than one array can hold. Use fewer particles."));
+            throw new InsufficientMemoryException(
+                Invariant(
+                    $"This run needs a table of {size * sizeof(T) / 1e9:F1} GB, more than one array can hold. Use fewer particles."
+                )
+            );
         storage = GC.AllocateArray<T>((int)size, pinned: true);
         offset = (int)(-(nint)Unsafe.AsPointer(ref storage[0]) & (Alignment - 1)) / sizeof(T);
     }

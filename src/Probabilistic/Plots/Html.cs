@@ -14,11 +14,22 @@ internal static class Html
     public static string Fragment(Result result, bool withPlots = true)
     {
         var html = new StringBuilder(Open(result.Method));
-        foreach (var line in result.Headline.Prepend(Invariant($"Seed {result.Seed}, on {result.Execution.ToString().ToLowerInvariant()}"))) html.Append(Paragraph(line));
+        foreach (
+            var line in result.Headline.Prepend(
+                Invariant($"Seed {result.Seed}, on {result.Execution.ToString().ToLowerInvariant()}")
+            )
+        )
+            html.Append(Paragraph(line));
         html.Append(Table([.. result.Rows]));
         foreach (var warning in result.Warnings)
-            html.Append(Invariant($"<p style=\"margin:.6em 0;padding:.4em .8em;border-left:4px solid {Inks.Accent};background:rgba(224,123,0,.12)\"><strong>Warning:</strong> {Escape(warning)}</p>\n"));
-        foreach (var plot in withPlots ? result.ReportPlots : []) html.Append(Invariant($"<h3 style=\"font-size:1.05em;margin:1.6em 0 .3em\">{Escape(plot.Title)}</h3>\n")).Append(Fragment(plot));
+            html.Append(
+                Invariant(
+                    $"<p style=\"margin:.6em 0;padding:.4em .8em;border-left:4px solid {Inks.Accent};background:rgba(224,123,0,.12)\"><strong>Warning:</strong> {Escape(warning)}</p>\n"
+                )
+            );
+        foreach (var plot in withPlots ? result.ReportPlots : [])
+            html.Append(Invariant($"<h3 style=\"font-size:1.05em;margin:1.6em 0 .3em\">{Escape(plot.Title)}</h3>\n"))
+                .Append(Fragment(plot));
         return html.Append("</div>\n").ToString();
     }
 
@@ -26,49 +37,67 @@ internal static class Html
 
     public static string Fragment(Plot plot) => $"<div>{Sheet.Draw(plot, standalone: false)}</div>\n";
 
-    public static string Page(Result result) => $"""
-        <!DOCTYPE html>
-        <html lang="en" style="color-scheme:light dark">
-        <head>
-        <meta charset="utf-8"/>
-        <meta name="viewport" content="width=device-width, initial-scale=1"/>
-        <title>{Escape(result.Method)}</title>
-        </head>
-        <body style="max-width:900px;margin:2em auto;padding:0 1em">
-        {Fragment(result)}</body>
-        </html>
+    public static string Page(Result result) =>
+        $"""
+            <!DOCTYPE html>
+            <html lang="en" style="color-scheme:light dark">
+            <head>
+            <meta charset="utf-8"/>
+            <meta name="viewport" content="width=device-width, initial-scale=1"/>
+            <title>{Escape(result.Method)}</title>
+            </head>
+            <body style="max-width:900px;margin:2em auto;padding:0 1em">
+            {Fragment(result)}</body>
+            </html>
 
-        """;
+            """;
 
-    /// <summary>The first row holds the headings, and the first column the names. Headings alone give nothing.</summary>
+    /// <summary>
+    /// The first row holds the headings, and the first column the names. Headings alone give nothing.
+    /// </summary>
     public static string Table(IReadOnlyList<string[]> rows)
     {
-        if (rows.Count < 2) return "";
+        if (rows.Count < 2)
+            return "";
         static string Cell(string tag, string text, int column) =>
             $"<{tag} style=\"padding:.2em .55em;border-bottom:{Rule};{(column == 0 ? "text-align:left;min-width:7em" : "text-align:right;white-space:nowrap")}\">{Escape(text)}</{tag}>";
-        var lines = rows.Select((row, index) => $"<tr>{string.Concat(row.Select((text, column) => Cell(index == 0 ? "th" : "td", text, column)))}</tr>\n");
+        var lines = rows.Select(
+            (row, index) =>
+                $"<tr>{string.Concat(row.Select((text, column) => Cell(index == 0 ? "th" : "td", text, column)))}</tr>\n"
+        );
         return $"<div style=\"overflow-x:auto\"><table style=\"border-collapse:collapse;margin:.8em 0;font-variant-numeric:tabular-nums\">\n{string.Concat(lines)}</table></div>\n";
     }
 
     /// <summary>Text for HTML or XML. Characters that XML cannot hold at all become U+FFFD.</summary>
-    public static string Escape(string text) => string.Concat(text.EnumerateRunes().Select(rune => rune.Value switch
-    {
-        '&' => "&amp;",
-        '<' => "&lt;",
-        '>' => "&gt;",
-        '"' => "&quot;",
-        '\'' => "&#39;",
-        '\t' or '\n' or '\r' => " ",
-        < ' ' or 0xFFFE or 0xFFFF => "\uFFFD",
-        _ => rune.ToString(),
-    }));
+    public static string Escape(string text) =>
+        string.Concat(
+            text.EnumerateRunes()
+                .Select(rune =>
+                    rune.Value switch
+                    {
+                        '&' => "&amp;",
+                        '<' => "&lt;",
+                        '>' => "&gt;",
+                        '"' => "&quot;",
+                        '\'' => "&#39;",
+                        '\t' or '\n' or '\r' => " ",
+                        < ' ' or 0xFFFE or 0xFFFF => "\uFFFD",
+                        _ => rune.ToString(),
+                    }
+                )
+        );
 
-    /// <summary>Requiring the extension keeps a slip from replacing the user's data, and from putting SVG in a ".png".</summary>
+    /// <summary>
+    /// Requiring the extension keeps a slip from replacing the user's data, and from putting SVG in a ".png".
+    /// </summary>
     public static void Save(string path, string what, string[] extensions, Func<string> text)
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(path);
         if (Directory.Exists(path) || !extensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase))
-            throw new ArgumentException($"The {what} cannot be saved as '{path}'{(Directory.Exists(path) ? ", which is a folder" : "")}. Give the name of a file that ends in {extensions[0]}.", nameof(path));
+            throw new ArgumentException(
+                $"The {what} cannot be saved as '{path}'{(Directory.Exists(path) ? ", which is a folder" : "")}. Give the name of a file that ends in {extensions[0]}.",
+                nameof(path)
+            );
         var bytes = Encoding.UTF8.GetBytes(text());
         try
         {

@@ -1,8 +1,13 @@
 namespace Probabilistic;
 
-/// <summary>The data that a model observed, and where its states lie among them. It is plain data, so that it can be saved with a result.</summary>
+/// <summary>
+/// The data that a model observed, and where its states lie among them. It is plain data, so that it can be saved with
+/// a result.
+/// </summary>
 /// <param name="Series">The observed names, in the model's order.</param>
-/// <param name="States">Where each state's values lie. A state that is drawn at other moments in other runs has no entry.</param>
+/// <param name="States">
+/// Where each state's values lie. A state that is drawn at other moments in other runs has no entry.
+/// </param>
 internal sealed record Observations(ObservedSeries[] Series, Dictionary<string, Placement> States)
 {
     public static Observations None { get; } = new([], []);
@@ -15,7 +20,9 @@ internal sealed record Observations(ObservedSeries[] Series, Dictionary<string, 
 /// <param name="State">The state that the sensor is centred on, if there is one, so that the two share a scale.</param>
 internal sealed record ObservedSeries(string Name, double[] Values, Placement Placement, string? State);
 
-/// <summary>Where a name's values lie on a clock that ticks 0, 1, 2, … with the longest series observed alongside them.</summary>
+/// <summary>
+/// Where a name's values lie on a clock that ticks 0, 1, 2, … with the longest series observed alongside them.
+/// </summary>
 /// <param name="Ticks">The length of that series.</param>
 /// <param name="Count">The number of values.</param>
 /// <param name="First">The place of the first.</param>

@@ -1,14 +1,22 @@
 namespace Probabilistic;
 
-/// <summary>Sets a record against its one-step predictions, and against whole records simulated from the model.</summary>
+/// <summary>
+/// Sets a record against its one-step predictions, and against whole records simulated from the model.
+/// </summary>
 internal sealed class Checker(PredictionJob work)
 {
-    private const int PosteriorFilters = 16, ParticlesAlone = 10_000, ParticlesEach = 2000;
+    private const int PosteriorFilters = 16,
+        ParticlesAlone = 10_000,
+        ParticlesEach = 2000;
 
-    // Figures of the changes between readings are left out: they mislead where a model takes its past readings as inputs.
+    // Figures of the changes between readings are left out: they mislead where a model takes its past readings as
+    // inputs.
     private static readonly (string Name, Func<double[], double> Of)[] Figures =
     [
-        ("mean", values => values.Average()), ("sd", Statistics.Sd), ("minimum", values => values.Min()), ("maximum", values => values.Max()),
+        ("mean", values => values.Average()),
+        ("sd", Statistics.Sd),
+        ("minimum", values => values.Min()),
+        ("maximum", values => values.Max()),
         ("share of zeros", values => values.Count(value => value == 0) / (double)values.Length),
     ];
 
@@ -16,48 +24,108 @@ internal sealed class Checker(PredictionJob work)
     {
         Mistakes.AtLeast(work.Draws, Standing.FewestValues, "draws");
         var filters = work.Parameters.Rows.Length > 1 ? PosteriorFilters : 1;
-        var particles = Mistakes.AtLeast(work.Filter?.Particles ?? (filters == 1 ? ParticlesAlone : ParticlesEach), Standing.FewestValues, nameof(ParticleFilter.Particles));
+        var particles = Mistakes.AtLeast(
+            work.Filter?.Particles ?? (filters == 1 ? ParticlesAlone : ParticlesEach),
+            Standing.FewestValues,
+            nameof(ParticleFilter.Particles)
+        );
         var sample = work.Run(work.Parameters.At(0, 1), null, 0);
-        RunSeries[] observed = [.. sample.Series.Where(series => series.Readings?.Exists(reading => !double.IsNaN(reading)) == true)];
-        if (observed.Length == 0) throw new ModelException("The model observes no reading, so there is nothing to check. Pass it on a record; a Factor cannot be simulated, and does not count.");
+        RunSeries[] observed =
+        [
+            .. sample.Series.Where(series => series.Readings?.Exists(reading => !double.IsNaN(reading)) == true),
+        ];
+        if (observed.Length == 0)
+            throw new ModelException(
+                "The model observes no reading, so there is nothing to check. Pass it on a record; a Factor cannot be simulated, and does not count."
+            );
 
         var model = work.Job.Model;
-        var passes = work.MapFilters(new PreparedModel(OneStepPass.Predicting(model.Source), model.Requested, model.Limits), new ParticleFilter { Particles = particles, ResampleBelow = 1 },
-            Memory.Step, filters, (index, estimator, noise) => OneStepPass.Of(estimator, work.Parameters.At(index, filters), noise));
+        var passes = work.MapFilters(
+            new PreparedModel(OneStepPass.Predicting(model.Source), model.Requested, model.Limits),
+            new ParticleFilter { Particles = particles, ResampleBelow = 1 },
+            Memory.Step,
+            filters,
+            (index, estimator, noise) => OneStepPass.Of(estimator, work.Parameters.At(index, filters), noise)
+        );
 
         // Factors weight the records that a model gives, and a simulation cannot.
-        var simulated = sample.HasFactors ? [] : work.Map("simulating", work.Draws, draw => FiguresOf(work.Run(work.Parameters.At(draw, work.Draws), null, draw)));
+        var simulated = sample.HasFactors
+            ? []
+            : work.Map("simulating", work.Draws, draw =>
+                FiguresOf(work.Run(work.Parameters.At(draw, work.Draws), null, draw))
+            );
         var findings = new Findings(observed.Length);
-        CheckedSeries[] series = [.. observed.Select((one, order) => Check(one, passes, simulated, findings, work.Job.Random.Child(2).Child(order)))];
+        CheckedSeries[] series =
+        [
+            .. observed.Select(
+                (one, order) => Check(one, passes, simulated, findings, work.Job.Random.Child(2).Child(order))
+            ),
+        ];
         findings.DoubtFilter(passes.Average(pass => pass.Collapses), series.Sum(one => one.Outliers.Length), particles);
-        if (passes.All(pass => pass.FatalName is not null) && !observed.Any(one => passes.Any(pass => pass.FatalName == one.Site.Name))) findings.AddFatalFactor(passes[0].FatalName!);
+        if (
+            passes.All(pass => pass.FatalName is not null)
+            && !observed.Any(one => passes.Any(pass => pass.FatalName == one.Site.Name))
+        )
+            findings.AddFatalFactor(passes[0].FatalName!);
 
-        var method = Invariant($"Predictive check{work.Parameters.Origin}, by {filters} filter{(filters == 1 ? "" : "s")} of {particles} particles and ")
-            + (sample.HasFactors ? "no simulated records, since the model has factors" : Invariant($"{simulated.Length} simulated records"));
+        var method =
+            Invariant(
+                $"Predictive check{work.Parameters.Origin}, by {filters} filter{(filters == 1 ? "" : "s")} of {particles} particles and "
+            )
+            + (
+                sample.HasFactors
+                    ? "no simulated records, since the model has factors"
+                    : Invariant($"{simulated.Length} simulated records")
+            );
         return new PredictiveCheck(work.Provenance(method, findings.Warnings), series);
     }
 
-    /// <summary>For each observed name, each figure of the real record and of the simulated one, which gets the same gaps.</summary>
+    /// <summary>
+    /// For each observed name, each figure of the real record and of the simulated one, which gets the same gaps.
+    /// </summary>
     private static Dictionary<string, (double Real, double Simulated)[]> FiguresOf(PlainRun run)
     {
         Dictionary<string, (double, double)[]> figures = [];
         foreach (var series in run.Series.Where(series => series.IsObserved))
         {
-            double[] real = [.. series.Readings!.Where(reading => !double.IsNaN(reading))], simulated = [.. series.Values.Where((_, index) => !double.IsNaN(series.Readings![index]))];
-            if (real.Length > 0) figures[series.Site.Name] = Array.ConvertAll(Figures, figure => (figure.Of(real), figure.Of(simulated)));
+            double[] real = [.. series.Readings!.Where(reading => !double.IsNaN(reading))],
+                simulated = [.. series.Values.Where((_, index) => !double.IsNaN(series.Readings![index]))];
+            if (real.Length > 0)
+                figures[series.Site.Name] = Array.ConvertAll(Figures, figure =>
+                    (figure.Of(real), figure.Of(simulated))
+                );
         }
 
         return figures;
     }
 
-    private static RecordStatistic[] Compare((double Real, double Simulated)[][] runs) => runs.Length < Standing.FewestValues ? [] : [.. Figures.Select((figure, index) =>
-    {
-        double[] simulated = [.. runs.Select(run => run[index].Simulated)];
-        return new RecordStatistic(figure.Name, runs[0][index].Real, Statistics.Quantile(simulated, 0.05), Statistics.Quantile(simulated, 0.95),
-            Standing.Of([.. runs.Select(run => run[index].Simulated - run[index].Real)]).PValue);
-    })];
+    private static RecordStatistic[] Compare((double Real, double Simulated)[][] runs) =>
+        runs.Length < Standing.FewestValues
+            ? []
+            :
+            [
+                .. Figures.Select(
+                    (figure, index) =>
+                    {
+                        double[] simulated = [.. runs.Select(run => run[index].Simulated)];
+                        return new RecordStatistic(
+                            figure.Name,
+                            runs[0][index].Real,
+                            Statistics.Quantile(simulated, 0.05),
+                            Statistics.Quantile(simulated, 0.95),
+                            Standing.Of([.. runs.Select(run => run[index].Simulated - run[index].Real)]).PValue
+                        );
+                    }
+                ),
+            ];
 
-    private static CheckedSeries Check(RunSeries observed, OneStepPass[] passes, Dictionary<string, (double, double)[]>[] simulated, Findings findings, RandomStream random)
+    private static CheckedSeries Check(
+        RunSeries observed,
+        OneStepPass[] passes,
+        Dictionary<string, (double, double)[]>[] simulated,
+        Findings findings,
+        RandomStream random
+    )
     {
         var (name, readings) = (observed.Site.Name, observed.Readings!);
         int[] present = [.. Enumerable.Range(0, readings.Count).Where(index => !double.IsNaN(readings[index]))];
@@ -69,17 +137,23 @@ internal sealed class Checker(PredictionJob work)
             OneStep[] parts = [.. passes.Select(pass => pass.At(name, order)).OfType<OneStep>()];
             if (parts.Length == 0)
             {
-                if (passes.All(pass => pass.FatalName is not null) && passes.Any(pass => pass.FatalName == name)) impossible = index;
+                if (passes.All(pass => pass.FatalName is not null) && passes.Any(pass => pass.FatalName == name))
+                    impossible = index;
                 break;
             }
 
             var step = OneStep.Mixed(parts);
             residuals[index] = step.Standing.Residual(random.Uniform(index));
-            if (findings.IsRare(step.Standing.PValue, among: present.Length)) outliers.Add((index, step));
+            if (findings.IsRare(step.Standing.PValue, among: present.Length))
+                outliers.Add((index, step));
         }
 
-        var series = new CheckedSeries(name, residuals, [.. outliers.Select(outlier => outlier.Index), .. impossible is { } last ? [last] : (int[])[]],
-            Compare([.. simulated.Where(run => run.ContainsKey(name)).Select(run => run[name])]));
+        var series = new CheckedSeries(
+            name,
+            residuals,
+            [.. outliers.Select(outlier => outlier.Index), .. impossible is { } last ? [last] : (int[])[]],
+            Compare([.. simulated.Where(run => run.ContainsKey(name)).Select(run => run[name])])
+        );
         findings.Add(series, readings, outliers, impossible);
         return series;
     }

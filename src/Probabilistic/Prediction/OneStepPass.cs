@@ -5,9 +5,12 @@ namespace Probabilistic;
 /// <summary>One run of the filter, which places each reading in its prediction from the readings before it.</summary>
 internal sealed class OneStepPass
 {
-    // Before each reading come four draws of one name: a simulated reading, the real one's density, the gap between the two, and a zero.
-    // A filter summarises a draw given what is observed before its name is drawn again, so the zero keeps the real reading out.
-    private const int DrawsPerReading = 4, DensityDraw = 1, GapDraw = 2;
+    // Before each reading come four draws of one name: a simulated reading, the real one's density, the gap between the
+    // two, and a zero. A filter summarises a draw given what is observed before its name is drawn again, so the zero
+    // keeps the real reading out.
+    private const int DrawsPerReading = 4,
+        DensityDraw = 1,
+        GapDraw = 2;
     private const string Suffix = " (simulated)";
 
     private static readonly ConcurrentDictionary<Site, Site> Twins = new();
@@ -21,7 +24,10 @@ internal sealed class OneStepPass
     /// <summary>The observation that no particle could produce, if there was one.</summary>
     public string? FatalName { get; private set; }
 
-    /// <summary>The handler that a model must go through first. Proposals and held stretches would let a reading into its own prediction.</summary>
+    /// <summary>
+    /// The handler that a model must go through first. Proposals and held stretches would let a reading into its own
+    /// prediction.
+    /// </summary>
     public static IEnumerable<Checkpoint> Predicting(IEnumerable<Checkpoint> model)
     {
         foreach (var checkpoint in model.Flatten())
@@ -30,44 +36,63 @@ internal sealed class OneStepPass
             {
                 var slot = new Slot(Twins.GetOrAdd(reading.Site, site => site.Renamed(site.Name + Suffix)));
                 yield return new Checkpoint.Sample(slot.Site, reading.Distribution, slot);
-                yield return Assignment(slot.Site, Real.Apply(Operation.Finite, Exp(reading.Distribution.LogDensity(reading.Value))));
+                yield return Assignment(
+                    slot.Site,
+                    Real.Apply(Operation.Finite, Exp(reading.Distribution.LogDensity(reading.Value)))
+                );
                 yield return Assignment(slot.Site, new Real(slot) - reading.Value);
                 yield return Assignment(slot.Site, 0);
             }
 
-            if (checkpoint is not Checkpoint.Hold) yield return checkpoint is Checkpoint.Sample draw ? draw.WithoutProposal() : checkpoint;
+            if (checkpoint is not Checkpoint.Hold)
+                yield return checkpoint is Checkpoint.Sample draw ? draw.WithoutProposal() : checkpoint;
         }
     }
 
     public static OneStepPass Of(ParticleEstimator estimator, double[] parameters, RunNoise noise)
     {
         var pass = new OneStepPass();
-        var logLikelihood = estimator.Smc.Run(parameters, noise, estimator.Selection, summaries: new Summaries([]) { Listener = pass.Hear },
-            afterStep: population => pass.Collapses += population.Weights.HasCollapsed ? 1 : 0);
-        if (double.IsNegativeInfinity(logLikelihood)) pass.FatalName = estimator.Smc.Population.Observation?.Name;
+        var logLikelihood = estimator.Smc.Run(
+            parameters,
+            noise,
+            estimator.Selection,
+            summaries: new Summaries([]) { Listener = pass.Hear },
+            afterStep: population => pass.Collapses += population.Weights.HasCollapsed ? 1 : 0
+        );
+        if (double.IsNegativeInfinity(logLikelihood))
+            pass.FatalName = estimator.Smc.Population.Observation?.Name;
         return pass;
     }
 
-    /// <summary>The prediction of one of a name's readings, counting only those that are not missing. Null if the filter did not get there.</summary>
+    /// <summary>
+    /// The prediction of one of a name's readings, counting only those that are not missing. Null if the filter did not
+    /// get there.
+    /// </summary>
     public OneStep? At(string name, int reading) => steps.GetValueOrDefault(name + Suffix)?.ElementAtOrDefault(reading);
 
-    private static Checkpoint.Sample Assignment(Site site, Real value) => new(site, new PointMass(value), new Slot(site));
+    private static Checkpoint.Sample Assignment(Site site, Real value) =>
+        new(site, new PointMass(value), new Slot(site));
 
     private void Hear(string name, int visit, ReadOnlySpan<double> values, Weights weights)
     {
         var (reading, draw) = Math.DivRem(visit, DrawsPerReading);
-        if (draw is not (DensityDraw or GapDraw) || !name.EndsWith(Suffix, StringComparison.Ordinal)) return;
-        double mean = 0, meanSquare = 0;
+        if (draw is not (DensityDraw or GapDraw) || !name.EndsWith(Suffix, StringComparison.Ordinal))
+            return;
+        double mean = 0,
+            meanSquare = 0;
         for (var slot = 0; slot < values.Length; slot++)
-            if (weights[slot] is > 0 and var weight) (mean, meanSquare) = (mean + weight * values[slot], meanSquare + weight * values[slot] * values[slot]);
+            if (weights[slot] is > 0 and var weight)
+                (mean, meanSquare) = (mean + weight * values[slot], meanSquare + weight * values[slot] * values[slot]);
         if (draw == DensityDraw)
         {
             density = mean;
             return;
         }
 
-        if (!steps.TryGetValue(name, out var known)) steps[name] = known = [];
-        while (known.Count <= reading) known.Add(null);
+        if (!steps.TryGetValue(name, out var known))
+            steps[name] = known = [];
+        while (known.Count <= reading)
+            known.Add(null);
         known[reading] = new OneStep(Standing.Of(values, weights, density), mean, meanSquare);
     }
 }
@@ -78,5 +103,9 @@ internal readonly record struct OneStep(Standing Standing, double MeanGap, doubl
     public double Sd => Math.Sqrt(Math.Max(MeanSquareGap - MeanGap * MeanGap, 0));
 
     public static OneStep Mixed(OneStep[] parts) =>
-        new(Standing.Mixed([.. parts.Select(part => part.Standing)]), parts.Average(part => part.MeanGap), parts.Average(part => part.MeanSquareGap));
+        new(
+            Standing.Mixed([.. parts.Select(part => part.Standing)]),
+            parts.Average(part => part.MeanGap),
+            parts.Average(part => part.MeanSquareGap)
+        );
 }

@@ -21,29 +21,51 @@ internal sealed class PlainRun
 
     public bool HasFactors { get; private set; }
 
-    /// <summary>Whether the path held just the draws that the readings and factors follow, so that it can stand for the model's past.</summary>
+    /// <summary>
+    /// Whether the path held just the draws that the readings and factors follow, so that it can stand for the model's
+    /// past.
+    /// </summary>
     public bool FitsPath { get; private set; } = true;
 
     public static PlainRun Of(PreparedModel model, double[] parameters, Trajectory? path, RandomStream random)
     {
         var (run, steps) = (new PlainRun(path), new StepCount());
         string Describe() => model.Parameters.Describe(model.Parameters.Names.Zip(parameters, KeyValuePair.Create));
-        new ParticleRunner(parameter => parameters[model.Parameters.IndexOf(parameter)], Describe, model.Limits) { Noise = new ParticleNoise(random), ModelStep = () => steps.Step }
-            .Finish(new Particle(run.Through(steps.Through(model.Source))), null);
-        run.FitsPath &= path?.Names.All(name => run.reported.GetValueOrDefault(name) >= path.Layout.PlacesOf(name).Length) ?? true;
+        new ParticleRunner(parameter => parameters[model.Parameters.IndexOf(parameter)], Describe, model.Limits)
+        {
+            Noise = new ParticleNoise(random),
+            ModelStep = () => steps.Step,
+        }.Finish(new Particle(run.Through(steps.Through(model.Source))), null);
+        run.FitsPath &= path?.Names.All(name =>
+            run.reported.GetValueOrDefault(name) >= path.Layout.PlacesOf(name).Length
+        )
+            ?? true;
         return run;
     }
 
-    /// <summary>What the runs kept, by name. A state that shares its name with an observation has to give way.</summary>
+    /// <summary>
+    /// What the runs kept, by name. A state that shares its name with an observation has to give way.
+    /// </summary>
     public static PredictedSeries[] Collect(PlainRun[] runs)
     {
-        var keys = runs.SelectMany(run => run.series).Where(entry => entry.Value.Values.Count > 0).Select(entry => entry.Key).Distinct().ToList();
-        return [.. keys.Select(key =>
-        {
-            RunSeries?[] all = [.. runs.Select(run => run.series.GetValueOrDefault(key))];
-            return new PredictedSeries(!key.IsObserved && keys.Contains((key.Name, true)) ? $"{key.Name} (state)" : key.Name, key.IsObserved,
-                all.OfType<RunSeries>().Min(one => one.First), [.. all.Select(one => one?.Values.ToArray() ?? [])]);
-        })];
+        var keys = runs.SelectMany(run => run.series)
+            .Where(entry => entry.Value.Values.Count > 0)
+            .Select(entry => entry.Key)
+            .Distinct()
+            .ToList();
+        return
+        [
+            .. keys.Select(key =>
+            {
+                RunSeries?[] all = [.. runs.Select(run => run.series.GetValueOrDefault(key))];
+                return new PredictedSeries(
+                    !key.IsObserved && keys.Contains((key.Name, true)) ? $"{key.Name} (state)" : key.Name,
+                    key.IsObserved,
+                    all.OfType<RunSeries>().Min(one => one.First),
+                    [.. all.Select(one => one?.Values.ToArray() ?? [])]
+                );
+            }),
+        ];
     }
 
     private IEnumerable<Checkpoint> Through(IEnumerable<Checkpoint> model)
@@ -53,8 +75,11 @@ internal sealed class PlainRun
             {
                 case Checkpoint.Sample draw:
                     var given = Given(draw.Name);
-                    yield return given is { } value && !draw.Distribution.IsAssignment ? draw.SetTo(value) : draw.WithoutProposal();
-                    KeepState(draw.Site, draw.Value.Value).IsBeyondPath |= given is null && !draw.Distribution.IsAssignment;
+                    yield return given is { } value && !draw.Distribution.IsAssignment
+                        ? draw.SetTo(value)
+                        : draw.WithoutProposal();
+                    KeepState(draw.Site, draw.Value.Value).IsBeyondPath |=
+                        given is null && !draw.Distribution.IsAssignment;
                     break;
                 case Checkpoint.Track track:
                     Given(track.Name);
@@ -64,11 +89,13 @@ internal sealed class PlainRun
                 case Checkpoint.Observe observation when path is null || observation.IsMissing:
                     var simulated = (Checkpoint.Sample)observation.Simulated();
                     yield return simulated;
-                    ObservationAt(observation.Site).Add(simulated.Value.Value, path is null ? observation.Value.Value : null);
+                    ObservationAt(observation.Site)
+                        .Add(simulated.Value.Value, path is null ? observation.Value.Value : null);
                     break;
                 case Checkpoint.Observe reading:
                     RequirePathSoFar();
-                    foreach (var state in open) state.Forget();
+                    foreach (var state in open)
+                        state.Forget();
                     open.Clear();
                     ObservationAt(reading.Site).Pass();
                     break;
@@ -90,23 +117,34 @@ internal sealed class PlainRun
 
     /// <summary>The path's next value of a name, if it has one left.</summary>
     private double? Given(string name) =>
-        path?.Layout.PlacesOf(name) is { } places && CollectionsMarshal.GetValueRefOrAddDefault(reported, name, out _)++ is var visit && visit < places.Length ? path.Values[places[visit]] : null;
+        path?.Layout.PlacesOf(name) is { } places
+        && CollectionsMarshal.GetValueRefOrAddDefault(reported, name, out _)++ is var visit
+        && visit < places.Length
+            ? path.Values[places[visit]]
+            : null;
 
-    /// <summary>The Condition handler leaves a draw where a reading is missing, and such a draw belongs among the readings.</summary>
+    /// <summary>
+    /// The Condition handler leaves a draw where a reading is missing, and such a draw belongs among the readings.
+    /// </summary>
     private RunSeries KeepState(Site site, double value)
     {
         if (!series.TryGetValue((site.Name, true), out var state) || state.Site != site)
-            if (!series.TryGetValue((site.Name, false), out state)) series[(site.Name, false)] = state = new RunSeries(site);
-        if (state.Values.Count == 0) open.Add(state);
+            if (!series.TryGetValue((site.Name, false), out state))
+                series[(site.Name, false)] = state = new RunSeries(site);
+        if (state.Values.Count == 0)
+            open.Add(state);
         state.Add(value, state.IsObserved && path is null ? double.NaN : null);
         return state;
     }
 
     private RunSeries ObservationAt(Site site)
     {
-        if (series.TryGetValue((site.Name, true), out var known)) return known;
-        if (series.TryGetValue((site.Name, false), out var drawn) && drawn.Site == site) series.Remove((site.Name, false));
-        else drawn = new RunSeries(site);
+        if (series.TryGetValue((site.Name, true), out var known))
+            return known;
+        if (series.TryGetValue((site.Name, false), out var drawn) && drawn.Site == site)
+            series.Remove((site.Name, false));
+        else
+            drawn = new RunSeries(site);
         drawn.Readings = [.. Missing(drawn.Values.Count)];
         return series[(site.Name, true)] = drawn;
     }
@@ -133,7 +171,8 @@ internal sealed class RunSeries(Site site)
     public void Add(double value, double? reading)
     {
         Values.Add(value);
-        if (reading is { } real) Readings!.Add(real);
+        if (reading is { } real)
+            Readings!.Add(real);
     }
 
     public void Forget()

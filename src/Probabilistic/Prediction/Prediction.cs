@@ -9,14 +9,20 @@ public sealed class Prediction : Result
     private const string Kind = "Prediction";
 
     private readonly Lazy<Trajectory[]> paths;
-    private readonly Lazy<Named<StateSummary>> states, observations;
+    private readonly Lazy<Named<StateSummary>> states,
+        observations;
 
-    internal Prediction(Provenance provenance, PredictedSeries[] series) : base(provenance)
+    internal Prediction(Provenance provenance, PredictedSeries[] series)
+        : base(provenance)
     {
         Series = series;
         paths = new(() => Assemble(series));
         var summaries = new Lazy<Named<StateSummary>>(() => StateSummary.Of(paths.Value));
-        Named<StateSummary> Those(string kind, bool areObserved) => new(kind, series.Where(one => one.IsObserved == areObserved).Select(one => (one.Name, summaries.Value[one.Name])));
+        Named<StateSummary> Those(string kind, bool areObserved) =>
+            new(
+                kind,
+                series.Where(one => one.IsObserved == areObserved).Select(one => (one.Name, summaries.Value[one.Name]))
+            );
         (states, observations) = (new(() => Those("state", false)), new(() => Those("observation", true)));
     }
 
@@ -26,7 +32,9 @@ public sealed class Prediction : Result
     /// <summary>The draws and tracked values.</summary>
     public IReadOnlyDictionary<string, StateSummary> States => states.Value;
 
-    /// <summary>The runs themselves, with both states and observations, for questions about several steps at once.</summary>
+    /// <summary>
+    /// The runs themselves, with both states and observations, for questions about several steps at once.
+    /// </summary>
     public IReadOnlyList<Trajectory> Paths => paths.Value.AsReadOnly();
 
     /// <summary>All that the prediction is computed from.</summary>
@@ -36,31 +44,48 @@ public sealed class Prediction : Result
 
     internal override IEnumerable<string> Headline => [Invariant($"{Paths.Count} draws")];
 
-    internal override IEnumerable<string[]> Rows => Observations.Concat(States)
-        .Select(entry => (string[])
-        [
-            entry.Key, Invariant($"{entry.Value.Mean.Count}"), Figure(entry.Value.Mean[0]), Figure(entry.Value.Sd[0]),
-            Figure(entry.Value.Mean[^1]), Figure(entry.Value.Sd[^1]),
-        ])
-        .Prepend(["name", "values", "first mean", "first sd", "last mean", "last sd"]);
+    internal override IEnumerable<string[]> Rows =>
+        Observations
+            .Concat(States)
+            .Select(entry =>
+                (string[])
+                    [
+                        entry.Key,
+                        Invariant($"{entry.Value.Mean.Count}"),
+                        Figure(entry.Value.Mean[0]),
+                        Figure(entry.Value.Sd[0]),
+                        Figure(entry.Value.Mean[^1]),
+                        Figure(entry.Value.Sd[^1]),
+                    ]
+            )
+            .Prepend(["name", "values", "first mean", "first sd", "last mean", "last sd"]);
 
     /// <summary>Reads a prediction that <see cref="Result.Save"/> wrote.</summary>
-    /// <exception cref="InvalidDataException">The file is damaged, of a newer format, or holds something else.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The file is damaged, of a newer format, or holds something else.
+    /// </exception>
     public static Prediction Load(string path)
     {
         var (provenance, series) = Archive.Read(path, Kind, StorageJson.Prediction);
         return new Prediction(provenance.Restore(), series);
     }
 
-    private protected override void Write(string path) => Archive.Write(path, Kind, new PredictionDocument(SavedProvenance.Of(Provenance), Series), StorageJson.Prediction);
+    private protected override void Write(string path) =>
+        Archive.Write(
+            path,
+            Kind,
+            new PredictionDocument(SavedProvenance.Of(Provenance), Series),
+            StorageJson.Prediction
+        );
 
     private static Trajectory[] Assemble(PredictedSeries[] series)
     {
         var paths = new Trajectory[series.Length == 0 ? 0 : series[0].Draws.Length];
         for (var draw = 0; draw < paths.Length; draw++)
-            paths[draw] = draw > 0 && series.All(one => one.Draws[draw].Length == one.Draws[draw - 1].Length)
-                ? new Trajectory(paths[draw - 1].Layout, [.. series.SelectMany(one => one.Draws[draw])])
-                : new Trajectory(series.Select(one => (one.Name, one.Draws[draw])));
+            paths[draw] =
+                draw > 0 && series.All(one => one.Draws[draw].Length == one.Draws[draw - 1].Length)
+                    ? new Trajectory(paths[draw - 1].Layout, [.. series.SelectMany(one => one.Draws[draw])])
+                    : new Trajectory(series.Select(one => (one.Name, one.Draws[draw])));
         return paths;
     }
 }

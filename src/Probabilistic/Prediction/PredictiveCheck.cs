@@ -1,12 +1,19 @@
 namespace Probabilistic;
 
-/// <summary>How a record compares with what its model expects. <see cref="Result.Warnings"/> says where the model fails, and is empty if it does not.</summary>
+/// <summary>
+/// How a record compares with what its model expects. <see cref="Result.Warnings"/> says where the model fails, and is
+/// empty if it does not.
+/// </summary>
 public sealed class PredictiveCheck : Result
 {
     private const string Kind = "PredictiveCheck";
 
-    internal PredictiveCheck(Provenance provenance, CheckedSeries[] series) : base(provenance) =>
-        (Series, Observations) = (series, new Named<ObservationCheck>("observation", series.Select(one => (one.Name, new ObservationCheck(one)))));
+    internal PredictiveCheck(Provenance provenance, CheckedSeries[] series)
+        : base(provenance) =>
+        (Series, Observations) = (
+            series,
+            new Named<ObservationCheck>("observation", series.Select(one => (one.Name, new ObservationCheck(one))))
+        );
 
     /// <summary>The figures for each observed name.</summary>
     public IReadOnlyDictionary<string, ObservationCheck> Observations { get; }
@@ -17,43 +24,67 @@ public sealed class PredictiveCheck : Result
     internal override IEnumerable<Plot> ReportPlots => [this.PlotResiduals()];
 
     internal override IEnumerable<string> Headline =>
-        [$"{(Warnings.Count == 0 ? "No fault was found. " : "")}A right model has a coverage near 0.9, a spread near 1, and a bias and an autocorrelation near 0."];
-
-    internal override IEnumerable<string[]> Rows => Observations
-        .Select(entry => (string[])
         [
-            entry.Key, Invariant($"{entry.Value.Residuals.Count(double.IsFinite)}"), Rounded(entry.Value.Coverage), Rounded(entry.Value.Bias), Rounded(entry.Value.Spread),
-            Rounded(entry.Value.Autocorrelation), Invariant($"{entry.Value.Outliers.Count}"),
-        ])
-        .Prepend(["observation", "readings", "coverage", "bias", "spread", "autocorrelation", "outliers"]);
+            $"{(Warnings.Count == 0 ? "No fault was found. " : "")}A right model has a coverage near 0.9, a spread near 1, and a bias and an autocorrelation near 0.",
+        ];
+
+    internal override IEnumerable<string[]> Rows =>
+        Observations
+            .Select(entry =>
+                (string[])
+                    [
+                        entry.Key,
+                        Invariant($"{entry.Value.Residuals.Count(double.IsFinite)}"),
+                        Rounded(entry.Value.Coverage),
+                        Rounded(entry.Value.Bias),
+                        Rounded(entry.Value.Spread),
+                        Rounded(entry.Value.Autocorrelation),
+                        Invariant($"{entry.Value.Outliers.Count}"),
+                    ]
+            )
+            .Prepend(["observation", "readings", "coverage", "bias", "spread", "autocorrelation", "outliers"]);
 
     /// <summary>Reads a check that <see cref="Result.Save"/> wrote.</summary>
-    /// <exception cref="InvalidDataException">The file is damaged, of a newer format, or holds something else.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The file is damaged, of a newer format, or holds something else.
+    /// </exception>
     public static PredictiveCheck Load(string path)
     {
         var (provenance, series) = Archive.Read(path, Kind, StorageJson.Check);
         return new PredictiveCheck(provenance.Restore(), series);
     }
 
-    private protected override void Write(string path) => Archive.Write(path, Kind, new CheckDocument(SavedProvenance.Of(Provenance), Series), StorageJson.Check);
+    private protected override void Write(string path) =>
+        Archive.Write(path, Kind, new CheckDocument(SavedProvenance.Of(Provenance), Series), StorageJson.Check);
 
     private static string Rounded(double value) => double.IsNaN(value) ? "-" : Invariant($"{value:F2}");
 }
 
-/// <summary>One observed name of a <see cref="PredictiveCheck"/>. The bias, spread and autocorrelation leave out the outliers, and are NaN if too few readings remain.</summary>
+/// <summary>
+/// One observed name of a <see cref="PredictiveCheck"/>. The bias, spread and autocorrelation leave out the outliers,
+/// and are NaN if too few readings remain.
+/// </summary>
 public sealed class ObservationCheck
 {
     private readonly ResidualSeries ordinary;
 
     internal ObservationCheck(CheckedSeries series)
     {
-        (Residuals, Outliers, ordinary) = (series.Residuals.AsReadOnly(), series.Outliers.AsReadOnly(), new ResidualSeries(series));
-        PValues = new Named<double>("statistic", series.Statistics.Select(statistic => (statistic.Name, statistic.PValue)));
+        (Residuals, Outliers, ordinary) = (
+            series.Residuals.AsReadOnly(),
+            series.Outliers.AsReadOnly(),
+            new ResidualSeries(series)
+        );
+        PValues = new Named<double>(
+            "statistic",
+            series.Statistics.Select(statistic => (statistic.Name, statistic.PValue))
+        );
     }
 
     /// <summary>
     /// Each reading's place in its prediction from the readings before it, on the standard normal scale. Under a right
-    /// model these are independent standard normal draws, also for counts. NaN where there is no reading, or no prediction.
+    /// model these are independent standard normal draws, also for counts. NaN where there is no reading, or no
+    /// prediction.
     /// </summary>
     public IReadOnlyList<double> Residuals { get; }
 
@@ -73,8 +104,8 @@ public sealed class ObservationCheck
     public double Autocorrelation => ordinary.Correlation(1).Value;
 
     /// <summary>
-    /// Two-sided p-values of the record among records simulated from the model, by its "mean", "sd", "minimum", "maximum"
-    /// and "share of zeros". Empty for a model with factors, which cannot be simulated.
+    /// Two-sided p-values of the record among records simulated from the model, by its "mean", "sd", "minimum",
+    /// "maximum" and "share of zeros". Empty for a model with factors, which cannot be simulated.
     /// </summary>
     public IReadOnlyDictionary<string, double> PValues { get; }
 }

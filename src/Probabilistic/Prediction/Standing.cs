@@ -1,8 +1,8 @@
 namespace Probabilistic;
 
 /// <summary>
-/// Where a real value stands among simulated ones. It counts as one of them, so under a right model a point drawn evenly
-/// between the two chances is uniform, however few were simulated and however many tie.
+/// Where a real value stands among simulated ones. It counts as one of them, so under a right model a point drawn
+/// evenly between the two chances is uniform, however few were simulated and however many tie.
 /// </summary>
 /// <param name="AtMost">The chance of a value no larger.</param>
 /// <param name="AtLeast">The chance of a value no smaller.</param>
@@ -20,7 +20,9 @@ internal readonly record struct Standing(double AtMost, double AtLeast)
     /// <param name="density">The density at the real value, as far as it is known.</param>
     public static Standing Of(ReadOnlySpan<double> gaps, Weights? weights = null, double density = 0)
     {
-        double atMost = 0, atLeast = 0, count = weights?.Ess ?? gaps.Length;
+        double atMost = 0,
+            atLeast = 0,
+            count = weights?.Ess ?? gaps.Length;
         for (var index = 0; index < gaps.Length; index++)
         {
             var weight = weights?[index] ?? 1.0 / gaps.Length;
@@ -28,37 +30,49 @@ internal readonly record struct Standing(double AtMost, double AtLeast)
             atLeast += gaps[index] >= 0 ? weight : 0;
         }
 
-        var standing = new Standing(Math.Min(1, (count * atMost + 1) / (count + 1)), Math.Min(1, (count * atLeast + 1) / (count + 1)));
-        if (atMost > 0 && atLeast > 0) return standing;
+        var standing = new Standing(
+            Math.Min(1, (count * atMost + 1) / (count + 1)),
+            Math.Min(1, (count * atLeast + 1) / (count + 1))
+        );
+        if (atMost > 0 && atLeast > 0)
+            return standing;
 
         List<double> distances = [];
         for (var index = 0; index < gaps.Length; index++)
-            if (weights is null || weights[index] > 0) distances.Add(Math.Abs(gaps[index]));
+            if (weights is null || weights[index] > 0)
+                distances.Add(Math.Abs(gaps[index]));
         var beyond = Math.Clamp(Extrapolate(distances, density), SmallestChance, 1 / (count + 1));
         return atMost == 0 ? new Standing(beyond, 1) : new Standing(1, beyond);
     }
 
     /// <summary>The standing in an even mixture of distributions.</summary>
-    public static Standing Mixed(Standing[] parts) => new(parts.Average(part => part.AtMost), parts.Average(part => part.AtLeast));
+    public static Standing Mixed(Standing[] parts) =>
+        new(parts.Average(part => part.AtMost), parts.Average(part => part.AtLeast));
 
     /// <summary>The randomised quantile residual of Dunn and Smyth (1996).</summary>
     public double Residual(double uniform) =>
-        Special.NormalQuantile(Math.Clamp(uniform * AtMost + (1 - uniform) * (1 - AtLeast), SmallestChance, 1 - SmallestChance));
+        Special.NormalQuantile(
+            Math.Clamp(uniform * AtMost + (1 - uniform) * (1 - AtLeast), SmallestChance, 1 - SmallestChance)
+        );
 
     /// <summary>
-    /// The chance of a value beyond all that were simulated, from their distances to it. Three points of the tail, each with
-    /// a quarter of the chance of the one before, fix a generalised Pareto tail. It is taken to be no lighter than exponential.
+    /// The chance of a value beyond all that were simulated, from their distances to it. Three points of the tail, each
+    /// with a quarter of the chance of the one before, fix a generalised Pareto tail. It is taken to be no lighter than
+    /// exponential.
     /// </summary>
     private static double Extrapolate(List<double> distances, double density)
     {
-        if (distances.Count < FewestValues) return 1;
+        if (distances.Count < FewestValues)
+            return 1;
         distances.Sort();
         var rank = Math.Clamp(distances.Count / 125, 2, 32);
 
         // Between counts the tail is a staircase, whose steps must not pass for its end.
         var least = distances.TrueForAll(double.IsInteger) ? 1 : 0;
-        double outer = Math.Max(least, distances[4 * rank] - distances[rank]), inner = Math.Max(least, distances[16 * rank] - distances[4 * rank]);
-        if (outer == 0 || inner == 0) return 1;
+        double outer = Math.Max(least, distances[4 * rank] - distances[rank]),
+            inner = Math.Max(least, distances[16 * rank] - distances[4 * rank]);
+        if (outer == 0 || inner == 0)
+            return 1;
 
         // Each further quartering takes `growth` times the distance that the last one took.
         var (growth, ahead) = (Math.Max(outer / inner, 1), distances[rank] / outer);

@@ -1,13 +1,28 @@
 namespace Probabilistic;
 
-/// <summary>What a filter found. A step is a run of draws and the observations that follow them; steps count from 0.</summary>
+/// <summary>
+/// What a filter found. A step is a run of draws and the observations that follow them; steps count from 0.
+/// </summary>
 public sealed class FilterResult : Result
 {
     private const string Kind = "FilterResult";
 
-    internal FilterResult(Provenance provenance, double logLikelihood, double[] byStep, double[] ess, IReadOnlyDictionary<string, StateSummary> states, int? failedStep)
+    internal FilterResult(
+        Provenance provenance,
+        double logLikelihood,
+        double[] byStep,
+        double[] ess,
+        IReadOnlyDictionary<string, StateSummary> states,
+        int? failedStep
+    )
         : base(provenance) =>
-        (LogLikelihood, LogLikelihoodByStep, EssByStep, States, FailedStep) = (logLikelihood, byStep.AsReadOnly(), ess.AsReadOnly(), states, failedStep);
+        (LogLikelihood, LogLikelihoodByStep, EssByStep, States, FailedStep) = (
+            logLikelihood,
+            byStep.AsReadOnly(),
+            ess.AsReadOnly(),
+            states,
+            failedStep
+        );
 
     /// <summary>The log of the likelihood estimate: −∞ if every particle died.</summary>
     public double LogLikelihood { get; }
@@ -28,22 +43,55 @@ public sealed class FilterResult : Result
     internal bool IsGaussian { get; init; }
 
     internal override IEnumerable<string> Headline =>
-        [Invariant($"Log-likelihood {LogLikelihood:F3} over {LogLikelihoodByStep.Count} steps") + (EssByStep.Count > 0 ? Invariant($"; lowest ESS {EssByStep.Min():F1}") : "")];
+        [
+            Invariant($"Log-likelihood {LogLikelihood:F3} over {LogLikelihoodByStep.Count} steps")
+                + (EssByStep.Count > 0 ? Invariant($"; lowest ESS {EssByStep.Min():F1}") : ""),
+        ];
 
     internal override IEnumerable<string[]> Rows => StateSummary.Rows(States);
 
     /// <summary>
-    /// Reads a result that <see cref="Result.Save"/> wrote. That of a Kalman filter has every quantile. Others have those at
-    /// 0.025, 0.05, 0.25, 0.5, 0.75, 0.95 and 0.975, since the rest need the model.
+    /// Reads a result that <see cref="Result.Save"/> wrote. That of a Kalman filter has every quantile. Others have
+    /// those at 0.025, 0.05, 0.25, 0.5, 0.75, 0.95 and 0.975, since the rest need the model.
     /// </summary>
-    /// <exception cref="InvalidDataException">The file is damaged, of a newer format, or holds something else.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The file is damaged, of a newer format, or holds something else.
+    /// </exception>
     public static FilterResult Load(string path)
     {
         var saved = Archive.Read(path, Kind, StorageJson.Filter);
-        var states = new Named<StateSummary>("state", saved.States.Select(state => (state.Name, saved.IsGaussian ? KalmanRun.Summary([.. state.Mean.Zip(state.Sd)]) : state.Restore())));
-        return new FilterResult(saved.Provenance.Restore(), saved.LogLikelihood, saved.LogLikelihoodByStep, saved.EssByStep, states, saved.FailedStep) { IsGaussian = saved.IsGaussian };
+        var states = new Named<StateSummary>(
+            "state",
+            saved.States.Select(state =>
+                (state.Name, saved.IsGaussian ? KalmanRun.Summary([.. state.Mean.Zip(state.Sd)]) : state.Restore())
+            )
+        );
+        return new FilterResult(
+            saved.Provenance.Restore(),
+            saved.LogLikelihood,
+            saved.LogLikelihoodByStep,
+            saved.EssByStep,
+            states,
+            saved.FailedStep
+        )
+        {
+            IsGaussian = saved.IsGaussian,
+        };
     }
 
-    private protected override void Write(string path) => Archive.Write(path, Kind, new FilterDocument(
-        SavedProvenance.Of(Provenance), LogLikelihood, [.. LogLikelihoodByStep], [.. EssByStep], SavedSummary.Of(States, IsComplete && !IsGaussian), IsGaussian, FailedStep), StorageJson.Filter);
+    private protected override void Write(string path) =>
+        Archive.Write(
+            path,
+            Kind,
+            new FilterDocument(
+                SavedProvenance.Of(Provenance),
+                LogLikelihood,
+                [.. LogLikelihoodByStep],
+                [.. EssByStep],
+                SavedSummary.Of(States, IsComplete && !IsGaussian),
+                IsGaussian,
+                FailedStep
+            ),
+            StorageJson.Filter
+        );
 }

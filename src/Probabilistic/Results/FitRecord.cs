@@ -8,17 +8,32 @@ namespace Probabilistic;
 /// <param name="Doubts">The warnings that concern the best start alone.</param>
 /// <param name="Starts">Where each start ended, in order.</param>
 /// <param name="Reason">Why the library chose the method, where it did.</param>
-internal sealed record FitRecord(RunIdentity Run, string Search, FittedParameter[] Parameters, int FreeCount, string[] Doubts, StartRecord[] Starts, string? Reason)
+internal sealed record FitRecord(
+    RunIdentity Run,
+    string Search,
+    FittedParameter[] Parameters,
+    int FreeCount,
+    string[] Doubts,
+    StartRecord[] Starts,
+    string? Reason
+)
 {
     public StartRecord Best() => StartRecord.BestOf(Starts);
 
-    public string Method() => Search + (Starts.Length > 1 ? Invariant($", best of {Starts.Length} starts") : "") + (Reason is null ? "" : $": chosen because {Reason}");
+    public string Method() =>
+        Search
+        + (Starts.Length > 1 ? Invariant($", best of {Starts.Length} starts") : "")
+        + (Reason is null ? "" : $": chosen because {Reason}");
 
     public IEnumerable<string> Warnings()
     {
         var best = Best();
         return Starts.Max(start => best.Height - start.Height - 4 * (best.Error + start.Error)) is > 2 and var gap
-            ? Doubts.Prepend(Invariant($"The starts ended up to {gap:F0} apart in log-likelihood, so there may be a higher maximum still. Use more Starts or Iterations."))
+            ? Doubts.Prepend(
+                Invariant(
+                    $"The starts ended up to {gap:F0} apart in log-likelihood, so there may be a higher maximum still. Use more Starts or Iterations."
+                )
+            )
             : Doubts;
     }
 }

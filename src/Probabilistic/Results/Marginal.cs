@@ -1,6 +1,9 @@
 namespace Probabilistic;
 
-/// <summary>One parameter of a <see cref="Posterior"/>. The diagnostics are those of Vehtari et al. (2021), and NaN if it never moved.</summary>
+/// <summary>
+/// One parameter of a <see cref="Posterior"/>. The diagnostics are those of Vehtari et al. (2021), and NaN if it never
+/// moved.
+/// </summary>
 [TypeFormatterSource]
 public sealed class Marginal
 {
@@ -8,7 +11,10 @@ public sealed class Marginal
 
     // A cancelled run leaves chains of different lengths, and the diagnostics compare equal ones.
     private readonly double[][] even;
-    private readonly Lazy<double> ess, tailEss, rHat, error;
+    private readonly Lazy<double> ess,
+        tailEss,
+        rHat,
+        error;
 
     internal Marginal(double[][] chains, double[] priorDraws)
     {
@@ -16,7 +22,11 @@ public sealed class Marginal
         var longest = chains.Max(chain => chain.Length);
         double[][] compared = [.. chains.Where(chain => 2 * chain.Length >= longest)];
         even = [.. compared.Select(chain => chain[..compared.Min(other => other.Length)])];
-        (Chains, Draws, PriorDraws) = ([.. chains.Select(chain => chain.AsReadOnly())], pooled.AsReadOnly(), priorDraws);
+        (Chains, Draws, PriorDraws) = (
+            [.. chains.Select(chain => chain.AsReadOnly())],
+            pooled.AsReadOnly(),
+            priorDraws
+        );
         (ess, tailEss) = (new(() => Convergence.BulkEss(even)), new(() => Convergence.TailEss(even)));
         (rHat, error) = (new(() => Convergence.RHat(even)), new(() => Convergence.ErrorOfMean(even)));
     }
@@ -49,16 +59,26 @@ public sealed class Marginal
     internal double[] PriorDraws { get; }
 
     /// <summary>A posterior quantile.</summary>
-    public double Quantile(double probability) => Statistics.Quantile(pooled, Mistakes.Share(probability, nameof(probability)));
+    public double Quantile(double probability) =>
+        Statistics.Quantile(pooled, Mistakes.Share(probability, nameof(probability)));
 
-    /// <summary>The autocorrelation within chains, from lag 0 to <paramref name="maxLag"/> or as far as the chains allow. A parameter that never moved has 1 throughout.</summary>
+    /// <summary>
+    /// The autocorrelation within chains, from lag 0 to <paramref name="maxLag"/> or as far as the chains allow. A
+    /// parameter that never moved has 1 throughout.
+    /// </summary>
     public double[] Autocorrelation(int maxLag = 50)
     {
         var covariance = Convergence.Autocovariance(even);
         var moved = even.Any(chain => chain.Any(value => value != chain[0]));
-        return [.. covariance.Take(Math.Min(Mistakes.AtLeast(maxLag, 0, nameof(maxLag)), covariance.Length) + 1).Select(value => moved ? value / covariance[0] : 1)];
+        return
+        [
+            .. covariance
+                .Take(Math.Min(Mistakes.AtLeast(maxLag, 0, nameof(maxLag)), covariance.Length) + 1)
+                .Select(value => moved ? value / covariance[0] : 1),
+        ];
     }
 
     /// <summary>The mean, the sd and the central 90% interval.</summary>
-    public override string ToString() => $"{Result.Figure(Mean)} ± {Result.Figure(Sd)}, 90% from {Result.Figure(Quantile(0.05))} to {Result.Figure(Quantile(0.95))}";
+    public override string ToString() =>
+        $"{Result.Figure(Mean)} ± {Result.Figure(Sd)}, 90% from {Result.Figure(Quantile(0.05))} to {Result.Figure(Quantile(0.95))}";
 }

@@ -6,7 +6,9 @@ namespace Probabilistic;
 /// <summary>Things by name, in the model's order. Asking for a name that is not there lists those that are.</summary>
 internal sealed class Named<T>(string kind, IEnumerable<(string Name, T Item)> entries) : IReadOnlyDictionary<string, T>
 {
-    private readonly OrderedDictionary<string, T> items = new(entries.Select(entry => KeyValuePair.Create(entry.Name, entry.Item)));
+    private readonly OrderedDictionary<string, T> items = new(
+        entries.Select(entry => KeyValuePair.Create(entry.Name, entry.Item))
+    );
 
     public int Count => items.Count;
 
@@ -14,7 +16,8 @@ internal sealed class Named<T>(string kind, IEnumerable<(string Name, T Item)> e
 
     public IEnumerable<T> Values => items.Values;
 
-    public T this[string key] => items.TryGetValue(key, out var item) ? item : throw Mistakes.UnknownName(kind, key, items.Keys);
+    public T this[string key] =>
+        items.TryGetValue(key, out var item) ? item : throw Mistakes.UnknownName(kind, key, items.Keys);
 
     public bool ContainsKey(string key) => items.ContainsKey(key);
 

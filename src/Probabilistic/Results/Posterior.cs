@@ -1,13 +1,16 @@
 namespace Probabilistic;
 
-/// <summary>Draws from the posterior of a model's parameters and states, with the diagnostics that say whether to believe them.</summary>
+/// <summary>
+/// Draws from the posterior of a model's parameters and states, with the diagnostics that say whether to believe them.
+/// </summary>
 public sealed class Posterior : Result
 {
     private const string Kind = "Posterior";
 
     private readonly Lazy<IReadOnlyDictionary<string, StateSummary>> states;
 
-    private Posterior(Provenance provenance, PosteriorRecord record, Named<Marginal> parameters) : base(provenance)
+    private Posterior(Provenance provenance, PosteriorRecord record, Named<Marginal> parameters)
+        : base(provenance)
     {
         (Record, Parameters) = (record, parameters);
         Paths = [.. record.Chains.SelectMany(chain => chain.Paths)];
@@ -18,46 +21,90 @@ public sealed class Posterior : Result
     /// <summary>Each parameter's draws and summaries.</summary>
     public IReadOnlyDictionary<string, Marginal> Parameters { get; }
 
-    /// <summary>The smoothed states: each draw and tracked value given all the data, from <see cref="Paths"/>.</summary>
+    /// <summary>
+    /// The smoothed states: each draw and tracked value given all the data, from <see cref="Paths"/>.
+    /// </summary>
     public IReadOnlyDictionary<string, StateSummary> States => states.Value;
 
-    /// <summary>The paths of evenly spaced draws, as many as the sampler's <see cref="SamplingAlgorithm.PathMemory"/> holds.</summary>
+    /// <summary>
+    /// The paths of evenly spaced draws, as many as the sampler's <see cref="SamplingAlgorithm.PathMemory"/> holds.
+    /// </summary>
     public IReadOnlyList<Trajectory> Paths { get; }
 
-    /// <summary>Each chain's share of accepted PMMH moves. NaN for particle Gibbs without such moves, which never rejects.</summary>
+    /// <summary>
+    /// Each chain's share of accepted PMMH moves. NaN for particle Gibbs without such moves, which never rejects.
+    /// </summary>
     public IReadOnlyList<double> AcceptanceRates { get; }
 
     internal PosteriorRecord Record { get; }
 
     internal override IEnumerable<string> Headline =>
-    [
-        Invariant($"{Record.Chains.Sum(chain => chain.Kept)} draws from {Record.Chains.Length} chain{(Record.Chains.Length == 1 ? "" : "s")}")
-            + (AcceptanceRates.All(double.IsNaN) ? "" : $"; acceptance {string.Join(", ", AcceptanceRates.Select(rate => Invariant($"{rate:F2}")))}"),
-        .. Record.Chains.Select(chain => chain.Tuning).Where(tuning => tuning.Length > 0).Distinct().ToArray() is { Length: > 0 } tunings ? [$"Tuned to {string.Join("; ", tunings)}"] : (string[])[],
-    ];
-
-    internal override IEnumerable<string[]> Rows => Parameters
-        .Select(entry => (string[])
         [
-            entry.Key, Figure(entry.Value.Mean), Figure(entry.Value.Sd), Figure(entry.Value.Quantile(0.05)), Figure(entry.Value.Quantile(0.5)), Figure(entry.Value.Quantile(0.95)),
-            Figure(Math.Round(entry.Value.Ess)), Figure(Math.Round(entry.Value.TailEss)), double.IsNaN(entry.Value.RHat) ? "-" : Invariant($"{entry.Value.RHat:F3}"),
-        ])
-        .Prepend(["parameter", "mean", "sd", "5%", "median", "95%", "ESS", "tail ESS", "R-hat"]);
+            Invariant(
+                $"{Record.Chains.Sum(chain => chain.Kept)} draws from {Record.Chains.Length} chain{(Record.Chains.Length == 1 ? "" : "s")}"
+            )
+                + (
+                    AcceptanceRates.All(double.IsNaN)
+                        ? ""
+                        : $"; acceptance {string.Join(", ", AcceptanceRates.Select(rate => Invariant($"{rate:F2}")))}"
+                ),
+            .. Record.Chains.Select(chain => chain.Tuning).Where(tuning => tuning.Length > 0).Distinct().ToArray()
+                is { Length: > 0 } tunings
+                ? [$"Tuned to {string.Join("; ", tunings)}"]
+                : (string[])[],
+        ];
+
+    internal override IEnumerable<string[]> Rows =>
+        Parameters
+            .Select(entry =>
+                (string[])
+                    [
+                        entry.Key,
+                        Figure(entry.Value.Mean),
+                        Figure(entry.Value.Sd),
+                        Figure(entry.Value.Quantile(0.05)),
+                        Figure(entry.Value.Quantile(0.5)),
+                        Figure(entry.Value.Quantile(0.95)),
+                        Figure(Math.Round(entry.Value.Ess)),
+                        Figure(Math.Round(entry.Value.TailEss)),
+                        double.IsNaN(entry.Value.RHat) ? "-" : Invariant($"{entry.Value.RHat:F3}"),
+                    ]
+            )
+            .Prepend(["parameter", "mean", "sd", "5%", "median", "95%", "ESS", "tail ESS", "R-hat"]);
 
     /// <summary>Reads a posterior that <see cref="Result.Save"/> wrote.</summary>
-    /// <exception cref="InvalidDataException">The file is damaged, of a newer format, or holds something else.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The file is damaged, of a newer format, or holds something else.
+    /// </exception>
     public static Posterior Load(string path)
     {
         var (provenance, record) = Archive.Read(path, Kind, StorageJson.Posterior);
         return new Posterior(provenance.Restore(), record, Marginals(record));
     }
 
-    /// <summary>Joins chains that were run alone, by <see cref="SamplingAlgorithm.OnlyChain"/>, into what one run of them all gives.</summary>
+    /// <summary>
+    /// Joins chains that were run alone, by <see cref="SamplingAlgorithm.OnlyChain"/>, into what one run of them all
+    /// gives.
+    /// </summary>
     public static Posterior Merge(params IEnumerable<Posterior> parts)
     {
         Posterior[] all = [.. parts];
-        Parts.RequireOneRun(all, part => part.Record.Run, part => part.Record.Chains.Select(chain => chain.Index), "chain");
-        return Of(all[0].Provenance with { IsComplete = all.All(part => part.IsComplete) }, all[0].Record with { Chains = [.. all.SelectMany(part => part.Record.Chains).OrderBy(chain => chain.Index)] });
+        Parts.RequireOneRun(
+            all,
+            part => part.Record.Run,
+            part => part.Record.Chains.Select(chain => chain.Index),
+            "chain"
+        );
+        return Of(
+            all[0].Provenance with
+            {
+                IsComplete = all.All(part => part.IsComplete),
+            },
+            all[0].Record with
+            {
+                Chains = [.. all.SelectMany(part => part.Record.Chains).OrderBy(chain => chain.Index)],
+            }
+        );
     }
 
     internal static Posterior Of(Provenance provenance, PosteriorRecord record)
@@ -66,10 +113,30 @@ public sealed class Posterior : Result
         return new Posterior(provenance.Warning(PosteriorWarnings.Of(parameters, record.Chains)), record, parameters);
     }
 
-    private protected override void Write(string path) => Archive.Write(path, Kind, new PosteriorDocument(SavedProvenance.Of(Provenance), Record), StorageJson.Posterior);
+    private protected override void Write(string path) =>
+        Archive.Write(path, Kind, new PosteriorDocument(SavedProvenance.Of(Provenance), Record), StorageJson.Posterior);
 
-    private static Named<Marginal> Marginals(PosteriorRecord record) => new("parameter", record.Names.Select((name, column) => (name, new Marginal(
-        [.. record.Chains.Select(chain => Enumerable.Range(0, chain.Kept).Select(row => chain.Draws[row * record.Names.Length + column]).ToArray())], record.PriorDraws[column]))));
+    private static Named<Marginal> Marginals(PosteriorRecord record) =>
+        new(
+            "parameter",
+            record.Names.Select(
+                (name, column) =>
+                    (
+                        name,
+                        new Marginal(
+                            [
+                                .. record.Chains.Select(chain =>
+                                    Enumerable
+                                        .Range(0, chain.Kept)
+                                        .Select(row => chain.Draws[row * record.Names.Length + column])
+                                        .ToArray()
+                                ),
+                            ],
+                            record.PriorDraws[column]
+                        )
+                    )
+            )
+        );
 }
 
 /// <summary>All that a posterior is computed from.</summary>
@@ -78,4 +145,10 @@ public sealed class Posterior : Result
 /// <param name="FreeCount">How many are free.</param>
 /// <param name="PriorDraws">Some draws from the prior of each.</param>
 /// <param name="Chains">The chains, in order.</param>
-internal sealed record PosteriorRecord(RunIdentity Run, string[] Names, int FreeCount, double[][] PriorDraws, ChainRecord[] Chains);
+internal sealed record PosteriorRecord(
+    RunIdentity Run,
+    string[] Names,
+    int FreeCount,
+    double[][] PriorDraws,
+    ChainRecord[] Chains
+);

@@ -3,39 +3,76 @@ namespace Probabilistic;
 /// <summary>The reasons not to believe a posterior, each with its remedy.</summary>
 internal static class PosteriorWarnings
 {
-    private const double MostRHat = 1.01, LeastEss = 400, LeastAcceptance = 0.01, LeastRenewal = 0.05;
+    private const double MostRHat = 1.01,
+        LeastEss = 400,
+        LeastAcceptance = 0.01,
+        LeastRenewal = 0.05;
 
     public static IEnumerable<string> Of(Named<Marginal> parameters, ChainRecord[] chains)
     {
         string? Where(Func<Marginal, bool> fails, Func<Marginal, string> figure) =>
-            parameters.Where(entry => fails(entry.Value)).Select(entry => $"{entry.Key} ({figure(entry.Value)})").ToArray() is { Length: > 0 } found ? Mistakes.List(found) : null;
+            parameters
+                .Where(entry => fails(entry.Value))
+                .Select(entry => $"{entry.Key} ({figure(entry.Value)})")
+                .ToArray()
+                is { Length: > 0 } found
+                ? Mistakes.List(found)
+                : null;
         static double LeastOf(Marginal marginal) => double.MinNumber(marginal.Ess, marginal.TailEss);
 
         if (Where(marginal => marginal.RHat > MostRHat, marginal => Invariant($"{marginal.RHat:F3}")) is { } unmixed)
             yield return $"R-hat is over 1.01 for {unmixed}: the chains have not mixed. Raise WarmUp and Iterations; if chains stay apart, the posterior may have several modes.";
-        if (Where(marginal => !(LeastOf(marginal) >= LeastEss), marginal => Result.Figure(Math.Round(LeastOf(marginal)))) is { } few)
+        if (
+            Where(
+                marginal => !(LeastOf(marginal) >= LeastEss),
+                marginal => Result.Figure(Math.Round(LeastOf(marginal)))
+            ) is
+            { } few
+        )
             yield return $"The ESS is under 400 for {few}, so quantiles and R-hat are rough. Raise Iterations"
-                + (chains.Any(chain => chain.EarlyRenewal.Trials > 0) ? "; if the path pins a parameter down, name it in MarginalParameters." : ".");
+                + (
+                    chains.Any(chain => chain.EarlyRenewal.Trials > 0)
+                        ? "; if the path pins a parameter down, name it in MarginalParameters."
+                        : "."
+                );
         if (chains.Length == 1 && parameters.Count > 0)
             yield return "One chain cannot show that it has missed part of the posterior. Run or merge several Chains.";
 
         if (Where(IsBeyondPrior, marginal => Result.Figure(marginal.Quantile(0.5))) is { } beyond)
             yield return $"The posterior lies far out in the prior's tail for {beyond}: the prior and the data disagree, and the answer may owe much to the prior. Check its scale and units, or widen it.";
         if (chains.Sum(chain => chain.Failures) is > 0 and var failures)
-            yield return Invariant($"The model failed at {failures} of {chains.Sum(chain => chain.Acceptance.Trials)} proposals, which were rejected. ")
+            yield return Invariant(
+                $"The model failed at {failures} of {chains.Sum(chain => chain.Acceptance.Trials)} proposals, which were rejected. "
+            )
                 + $"That is harmless only if their parameters lie far from the posterior. The first: {chains.First(chain => chain.Failures > 0).FirstFailure}";
 
         foreach (var (place, chain) in chains.Index())
         {
-            var (name, stay) = parameters.Select(entry => (entry.Key, LongestStay(entry.Value.Chains[place]))).DefaultIfEmpty(("", 0)).MaxBy(entry => entry.Item2);
-            if (stay > Math.Max(50, chain.Kept / 5) || (chain.Acceptance.Trials >= 100 && chain.Acceptance.Rate() < LeastAcceptance))
-                yield return Invariant($"Chain {chain.Index} is stuck") + (stay > 1 ? Invariant($": {name} kept one value for {stay} of {chain.Kept} draws") : "")
+            var (name, stay) = parameters
+                .Select(entry => (entry.Key, LongestStay(entry.Value.Chains[place])))
+                .DefaultIfEmpty(("", 0))
+                .MaxBy(entry => entry.Item2);
+            if (
+                stay > Math.Max(50, chain.Kept / 5)
+                || (chain.Acceptance.Trials >= 100 && chain.Acceptance.Rate() < LeastAcceptance)
+            )
+                yield return Invariant($"Chain {chain.Index} is stuck")
+                    + (stay > 1 ? Invariant($": {name} kept one value for {stay} of {chain.Kept} draws") : "")
                     + ". Use more Particles, or leave them unset; in particle Gibbs, name the parameter in MarginalParameters.";
         }
 
-        if (chains.Where(chain => chain.EarlyRenewal.Trials >= 20).Select(chain => chain.EarlyRenewal.Rate()).DefaultIfEmpty(1).Min() is < LeastRenewal and var rate)
-            yield return Invariant($"Only {100 * rate:F1}% of sweeps renewed the early states, so the draws depend on the first path however good the ESS looks. ")
-                + "Use PathUpdate.AncestorSampling or more Particles, or use Pmmh.";
+        if (
+            chains
+                .Where(chain => chain.EarlyRenewal.Trials >= 20)
+                .Select(chain => chain.EarlyRenewal.Rate())
+                .DefaultIfEmpty(1)
+                .Min()
+            is < LeastRenewal
+                and var rate
+        )
+            yield return Invariant(
+                $"Only {100 * rate:F1}% of sweeps renewed the early states, so the draws depend on the first path however good the ESS looks. "
+            ) + "Use PathUpdate.AncestorSampling or more Particles, or use Pmmh.";
     }
 
     /// <summary>
@@ -44,18 +81,23 @@ internal static class PosteriorWarnings
     /// </summary>
     private static bool IsBeyondPrior(Marginal marginal)
     {
-        const int FewestDraws = 500, Outermost = 20;
-        if (marginal.PriorDraws.Length < FewestDraws || marginal.Draws.Count == 0) return false;
+        const int FewestDraws = 500,
+            Outermost = 20;
+        if (marginal.PriorDraws.Length < FewestDraws || marginal.Draws.Count == 0)
+            return false;
         double[] prior = [.. marginal.PriorDraws.Order()];
         var median = marginal.Quantile(0.5);
         return (marginal.Quantile(0.95) < prior[0] && prior[0] - median > 0.5 * (prior[Outermost] - prior[0]))
-            || (marginal.Quantile(0.05) > prior[^1] && median - prior[^1] > 0.5 * (prior[^1] - prior[^(Outermost + 1)]));
+            || (
+                marginal.Quantile(0.05) > prior[^1] && median - prior[^1] > 0.5 * (prior[^1] - prior[^(Outermost + 1)])
+            );
     }
 
     private static int LongestStay(IReadOnlyList<double> draws)
     {
         var (longest, stay) = (0, 0);
-        for (var index = 0; index < draws.Count; index++) longest = Math.Max(longest, stay = index > 0 && draws[index] == draws[index - 1] ? stay + 1 : 1);
+        for (var index = 0; index < draws.Count; index++)
+            longest = Math.Max(longest, stay = index > 0 && draws[index] == draws[index - 1] ? stay + 1 : 1);
         return longest;
     }
 }

@@ -1,11 +1,21 @@
 namespace Probabilistic;
 
-/// <summary>The best log-likelihood at each value of one parameter, with the log-prior added if the fit used priors, and the interval that follows.</summary>
+/// <summary>
+/// The best log-likelihood at each value of one parameter, with the log-prior added if the fit used priors, and the
+/// interval that follows.
+/// </summary>
 [TypeFormatterSource]
 public sealed class Profile
 {
     internal Profile(string name, double level, double[] values, double[] logLikelihoods, double lower, double upper) =>
-        (Name, Level, Values, LogLikelihoods, Lower, Upper) = (name, level, values.AsReadOnly(), logLikelihoods.AsReadOnly(), lower, upper);
+        (Name, Level, Values, LogLikelihoods, Lower, Upper) = (
+            name,
+            level,
+            values.AsReadOnly(),
+            logLikelihoods.AsReadOnly(),
+            lower,
+            upper
+        );
 
     /// <summary>The parameter.</summary>
     public string Name { get; }
@@ -19,12 +29,15 @@ public sealed class Profile
     /// <summary>The best log-likelihood at each.</summary>
     public IReadOnlyList<double> LogLikelihoods { get; }
 
-    /// <summary>The interval's lower end: the parameter's own bound, perhaps infinite, if the profile never fell far enough.</summary>
+    /// <summary>
+    /// The interval's lower end: the parameter's own bound, perhaps infinite, if the profile never fell far enough.
+    /// </summary>
     public double Lower { get; }
 
     /// <summary>The interval's upper end, likewise.</summary>
     public double Upper { get; }
 
     /// <inheritdoc/>
-    public override string ToString() => Invariant($"{Name}: {100 * Level:G4}% profile interval from {Result.Figure(Lower)} to {Result.Figure(Upper)}");
+    public override string ToString() =>
+        Invariant($"{Name}: {100 * Level:G4}% profile interval from {Result.Figure(Lower)} to {Result.Figure(Upper)}");
 }

@@ -43,18 +43,31 @@ public abstract class Result
     /// <inheritdoc/>
     public sealed override string ToString()
     {
-        var text = new StringBuilder().Append(Invariant($"{Method} (seed {Seed}, on {Execution.ToString().ToLowerInvariant()})")).Append('\n');
-        foreach (var line in Headline) text.Append(line).Append('\n');
+        var text = new StringBuilder()
+            .Append(Invariant($"{Method} (seed {Seed}, on {Execution.ToString().ToLowerInvariant()})"))
+            .Append('\n');
+        foreach (var line in Headline)
+            text.Append(line).Append('\n');
         string[][] rows = [.. Rows];
         int[] widths = [.. rows[0].Select((_, column) => rows.Max(row => row[column].Length))];
         foreach (var row in rows.Length > 1 ? rows : [])
-            text.AppendJoin("  ", row.Select((cell, column) => column == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[column]))).Append('\n');
-        foreach (var warning in Warnings) text.Append("Warning: ").Append(warning).Append('\n');
+            text.AppendJoin(
+                    "  ",
+                    row.Select((cell, column) => column == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[column]))
+                )
+                .Append('\n');
+        foreach (var warning in Warnings)
+            text.Append("Warning: ").Append(warning).Append('\n');
         return text.ToString().TrimEnd('\n');
     }
 
-    /// <summary>Writes the whole result to a file, which the Load method of its type reads. An existing file is replaced, in one step.</summary>
-    /// <exception cref="ArgumentException">The name is that of a table, a report or a plot, which other methods write.</exception>
+    /// <summary>
+    /// Writes the whole result to a file, which the Load method of its type reads. An existing file is replaced, in one
+    /// step.
+    /// </summary>
+    /// <exception cref="ArgumentException">
+    /// The name is that of a table, a report or a plot, which other methods write.
+    /// </exception>
     public void Save(string path)
     {
         var instead = Path.GetExtension(path)?.ToUpperInvariant() switch
@@ -64,7 +77,11 @@ public abstract class Result
             ".SVG" or ".PNG" or ".PDF" => "For a figure, save one of its plots",
             _ => null,
         };
-        if (instead is not null) throw new ArgumentException($"Save writes a file that only Load reads, so '{path}' would not be what its name says. {instead}; or give another extension.", nameof(path));
+        if (instead is not null)
+            throw new ArgumentException(
+                $"Save writes a file that only Load reads, so '{path}' would not be what its name says. {instead}; or give another extension.",
+                nameof(path)
+            );
         Write(path);
     }
 
@@ -72,16 +89,32 @@ public abstract class Result
 
     /// <summary>Four significant digits, without an exponent where a reader would not expect one.</summary>
     internal static string Figure(double value) =>
-        double.IsNaN(value) ? "-" : Math.Abs(value) is >= 1e4 and < 1e9 ? Invariant($"{value:F0}") : Invariant($"{value:G4}");
+        double.IsNaN(value) ? "-"
+        : Math.Abs(value) is >= 1e4 and < 1e9 ? Invariant($"{value:F0}")
+        : Invariant($"{value:G4}");
 }
 
 /// <summary>How a result came about.</summary>
-internal sealed record Provenance(string Method, long Seed, Execution Execution, bool IsComplete, IReadOnlyList<string> Warnings)
+internal sealed record Provenance(
+    string Method,
+    long Seed,
+    Execution Execution,
+    bool IsComplete,
+    IReadOnlyList<string> Warnings
+)
 {
     /// <summary>The model's data, for plots. It is read from the model when it is first needed.</summary>
     public Lazy<Observations> Observed { get; init; } = new(Observations.None);
 
     /// <summary>The same with these warnings in place of its own, after that for a cancelled run.</summary>
     public Provenance Warning(IEnumerable<string> warnings) =>
-        this with { Warnings = [.. IsComplete ? warnings : warnings.Prepend("The run was cancelled. This is what it had reached, not the full answer.")] };
+        this with
+        {
+            Warnings =
+            [
+                .. IsComplete
+                    ? warnings
+                    : warnings.Prepend("The run was cancelled. This is what it had reached, not the full answer."),
+            ],
+        };
 }

@@ -15,7 +15,8 @@ public sealed class StateSummary
     private readonly ConcurrentDictionary<double, double[]> quantiles = new();
     private readonly Func<double, double[]> quantile;
 
-    internal StateSummary(double[] mean, double[] sd, Func<double, double[]> quantile) => (Mean, Sd, this.quantile) = (mean.AsReadOnly(), sd.AsReadOnly(), quantile);
+    internal StateSummary(double[] mean, double[] sd, Func<double, double[]> quantile) =>
+        (Mean, Sd, this.quantile) = (mean.AsReadOnly(), sd.AsReadOnly(), quantile);
 
     /// <summary>The means.</summary>
     public IReadOnlyList<double> Mean { get; }
@@ -23,29 +24,62 @@ public sealed class StateSummary
     /// <summary>The standard deviations.</summary>
     public IReadOnlyList<double> Sd { get; }
 
-    /// <summary>The quantiles at one probability. A particle filter finds them on demand, by repeating its run.</summary>
-    public IReadOnlyList<double> Quantile(double probability) => quantiles.GetOrAdd(Mistakes.Share(probability, nameof(probability)), quantile).AsReadOnly();
+    /// <summary>
+    /// The quantiles at one probability. A particle filter finds them on demand, by repeating its run.
+    /// </summary>
+    public IReadOnlyList<double> Quantile(double probability) =>
+        quantiles.GetOrAdd(Mistakes.Share(probability, nameof(probability)), quantile).AsReadOnly();
 
     /// <summary>The mean and sd of the last value, and how many there are.</summary>
-    public override string ToString() => Mean.Count == 0 ? "no values"
-        : $"{Result.Figure(Mean[^1])} ± {Result.Figure(Sd[^1])}" + (Mean.Count == 1 ? "" : Invariant($", the last of {Mean.Count} values"));
+    public override string ToString() =>
+        Mean.Count == 0
+            ? "no values"
+            : $"{Result.Figure(Mean[^1])} ± {Result.Figure(Sd[^1])}"
+                + (Mean.Count == 1 ? "" : Invariant($", the last of {Mean.Count} values"));
 
     /// <summary>Summaries of equally likely paths.</summary>
     internal static Named<StateSummary> Of(IReadOnlyList<Trajectory> paths) =>
-        new("state", paths.Select(path => path.Layout).Distinct().SelectMany(layout => layout.Names).Distinct().Select(name => (name, Of(paths, name))));
+        new(
+            "state",
+            paths
+                .Select(path => path.Layout)
+                .Distinct()
+                .SelectMany(layout => layout.Names)
+                .Distinct()
+                .Select(name => (name, Of(paths, name)))
+        );
 
-    internal static IEnumerable<string[]> Rows(IReadOnlyDictionary<string, StateSummary> states) => states
-        .Where(state => state.Value.Mean.Count > 0)
-        .Select(state => new[] { state.Key, Invariant($"{state.Value.Mean.Count}"), Result.Figure(state.Value.Mean[^1]), Result.Figure(state.Value.Sd[^1]) })
-        .Prepend(["state", "values", "last mean", "last sd"]);
+    internal static IEnumerable<string[]> Rows(IReadOnlyDictionary<string, StateSummary> states) =>
+        states
+            .Where(state => state.Value.Mean.Count > 0)
+            .Select(state =>
+                new[]
+                {
+                    state.Key,
+                    Invariant($"{state.Value.Mean.Count}"),
+                    Result.Figure(state.Value.Mean[^1]),
+                    Result.Figure(state.Value.Sd[^1]),
+                }
+            )
+            .Prepend(["state", "values", "last mean", "last sd"]);
 
     private static StateSummary Of(IReadOnlyList<Trajectory> paths, string name)
     {
         int[][] places = [.. paths.Select(path => path.Layout.PlacesOf(name))];
-        IEnumerable<double[]> Visits() => Enumerable.Range(0, places.Max(own => own.Length)).Select(visit =>
-            Enumerable.Range(0, paths.Count).Where(index => visit < places[index].Length).Select(index => paths[index].Values[places[index][visit]]).ToArray());
+        IEnumerable<double[]> Visits() =>
+            Enumerable
+                .Range(0, places.Max(own => own.Length))
+                .Select(visit =>
+                    Enumerable
+                        .Range(0, paths.Count)
+                        .Where(index => visit < places[index].Length)
+                        .Select(index => paths[index].Values[places[index][visit]])
+                        .ToArray()
+                );
 
         (double Mean, double Sd)[] moments = [.. Visits().Select(values => (values.Average(), Statistics.Sd(values)))];
-        return new([.. moments.Select(moment => moment.Mean)], [.. moments.Select(moment => moment.Sd)], probability => [.. Visits().Select(values => Statistics.Quantile(values, probability))]);
+        return new([.. moments.Select(moment => moment.Mean)], [.. moments.Select(moment => moment.Sd)], probability =>
+            [.. Visits().Select(values => Statistics.Quantile(values, probability))]
+        );
     }
 }

@@ -33,7 +33,10 @@ internal sealed class WalkState
     public List<double[]> History { get; set; } = [];
 }
 
-/// <summary>A proposed position on the unconstrained scale, and the log of the reverse proposal's density over the forward one's.</summary>
+/// <summary>
+/// A proposed position on the unconstrained scale, and the log of the reverse proposal's density over the forward
+/// one's.
+/// </summary>
 internal readonly record struct Candidate(double[] Free, double LogRatio, int Kind, double SquaredJump);
 
 /// <summary>
@@ -44,18 +47,30 @@ internal readonly record struct Candidate(double[] Free, double LogRatio, int Ki
 /// </summary>
 internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmUp)
 {
-    private const int Walking = 0, Fresh = 1, Wandering = 2;
-    private const double Freedom = 5, FreshWidth = 1.15;
+    private const int Walking = 0,
+        Fresh = 1,
+        Wandering = 2;
+    private const double Freedom = 5,
+        FreshWidth = 1.15;
 
     private int Count => coordinates.Length;
 
     public static WalkState Begin(Point start, int[] coordinates) =>
-        new() { Steps = [.. coordinates.Select(index => start.Bounds[index].IsBounded ? 0.5 : 0.1 * Math.Max(Math.Abs(start.Free[index]), 0.1))] };
+        new()
+        {
+            Steps =
+            [
+                .. coordinates.Select(index =>
+                    start.Bounds[index].IsBounded ? 0.5 : 0.1 * Math.Max(Math.Abs(start.Free[index]), 0.1)
+                ),
+            ],
+        };
 
     public Candidate From(double[] free, RandomSequence random)
     {
         double[] moved = [.. free];
-        if (Count == 0) return new(moved, 0, Walking, 0);
+        if (Count == 0)
+            return new(moved, 0, Walking, 0);
         if (state.Factor.Length == 0)
         {
             var alone = (int)(random.Uniform() * Count);
@@ -73,28 +88,46 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
         var fresh = random.Uniform() < state.FreshShare;
 
         // A walk's length varies, so that it can still move where the posterior is narrower than its covariance says.
-        var length = fresh ? FreshWidth * Math.Exp(0.5 * (Math.Log(Freedom / 2) - Samplers.LogGamma(Freedom / 2, random.Stream(), 0)))
+        var length = fresh
+            ? FreshWidth * Math.Exp(0.5 * (Math.Log(Freedom / 2) - Samplers.LogGamma(Freedom / 2, random.Stream(), 0)))
             : state.Scale * 2.38 / Math.Sqrt(Count) * Math.Exp(0.35 * random.Normal());
         double[] to = [.. from.Select(position => (fresh ? 0 : position) + length * random.Normal())];
-        for (var row = 0; row < Count; row++) moved[coordinates[row]] = state.Mean[row] + Dot(state.Factor[row], to, row + 1);
-        return new(moved, fresh ? LogStudent(from) - LogStudent(to) : 0, fresh ? Fresh : Walking, SquaredDistance(from, to));
+        for (var row = 0; row < Count; row++)
+            moved[coordinates[row]] = state.Mean[row] + Dot(state.Factor[row], to, row + 1);
+        return new(
+            moved,
+            fresh ? LogStudent(from) - LogStudent(to) : 0,
+            fresh ? Fresh : Walking,
+            SquaredDistance(from, to)
+        );
     }
 
     /// <summary>Takes in the likelihood at a warm-up's candidate. Only for a walk on all coordinates.</summary>
     public void Learn(Point tried, double logLikelihood)
     {
-        const int Refits = 20, FewestCoordinates = 3, MostCoordinates = 12;
-        if (Count is < FewestCoordinates or > MostCoordinates) return;
+        const int Refits = 20,
+            FewestCoordinates = 3,
+            MostCoordinates = 12;
+        if (Count is < FewestCoordinates or > MostCoordinates)
+            return;
         state.Trials.Add(new Trial(tried.Free, logLikelihood, tried.LogFreePrior));
         var count = state.Trials.Count;
-        if (state.Factor.Length == 0 || count < 10 * Surrogate.FeatureCount(Count) || count % Math.Max(50, warmUp / Refits) != 0) return;
+        if (
+            state.Factor.Length == 0
+            || count < 10 * Surrogate.FeatureCount(Count)
+            || count % Math.Max(50, warmUp / Refits) != 0
+        )
+            return;
         state.Surrogate = SurrogateFitting.Improve(state.Surrogate, state.Trials, tried.Bounds, state);
     }
 
-    /// <summary>Takes in one warm-up move: the chance that it had of being accepted, and where the chain now is.</summary>
+    /// <summary>
+    /// Takes in one warm-up move: the chance that it had of being accepted, and where the chain now is.
+    /// </summary>
     public void Adapt(Candidate candidate, double chance, double[] free)
     {
-        if (Count == 0) return;
+        if (Count == 0)
+            return;
         state.History.Add([.. coordinates.Select(index => free[index])]);
         var done = state.History.Count;
         if (state.Factor.Length == 0)
@@ -103,28 +136,40 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
         }
         else
         {
-            if (candidate.Kind == Walking) state.Scale = Math.Clamp(state.Scale * Math.Exp((chance - (0.14 + 0.14 / Count)) * 0.1), 0.05, 2);
-            for (var index = 0; index < state.Gains.Length; index++) state.Gains[index] *= 1 - 4.0 / warmUp;
+            if (candidate.Kind == Walking)
+                state.Scale = Math.Clamp(state.Scale * Math.Exp((chance - (0.14 + 0.14 / Count)) * 0.1), 0.05, 2);
+            for (var index = 0; index < state.Gains.Length; index++)
+                state.Gains[index] *= 1 - 4.0 / warmUp;
             state.Gains[2 * candidate.Kind] += chance * Math.Min(candidate.SquaredJump, 4 * Count);
             state.Gains[2 * candidate.Kind + 1]++;
         }
 
-        if (done >= Math.Max(Math.Min(warmUp / 5, 60 * Count), 10 * Count) && (done % Math.Max(10, warmUp / 100) == 0 || done == warmUp)) Refit();
-        if (done == warmUp) (state.History, state.Trials) = ([], []);
+        if (
+            done >= Math.Max(Math.Min(warmUp / 5, 60 * Count), 10 * Count)
+            && (done % Math.Max(10, warmUp / 100) == 0 || done == warmUp)
+        )
+            Refit();
+        if (done == warmUp)
+            (state.History, state.Trials) = ([], []);
     }
 
-    private static double SquaredDistance(double[] from, double[] to) => from.Zip(to, (first, second) => (first - second) * (first - second)).Sum();
+    private static double SquaredDistance(double[] from, double[] to) =>
+        from.Zip(to, (first, second) => (first - second) * (first - second)).Sum();
 
     private double Gain(int kind) => state.Gains[2 * kind] / (state.Gains[2 * kind + 1] + 1);
 
     private static double Dot(double[] left, double[] right, int count) => Surrogate.Dot(left.AsSpan(0, count), right);
 
-    private double LogStudent(double[] whitened) => -0.5 * (Freedom + Count) * Math.Log(1 + Dot(whitened, whitened, Count) / (Freedom * FreshWidth * FreshWidth));
+    private double LogStudent(double[] whitened) =>
+        -0.5 * (Freedom + Count) * Math.Log(1 + Dot(whitened, whitened, Count) / (Freedom * FreshWidth * FreshWidth));
 
     private double[] Whitened(double[] free)
     {
         var whitened = new double[Count];
-        for (var row = 0; row < Count; row++) whitened[row] = (free[coordinates[row]] - state.Mean[row] - Dot(state.Factor[row], whitened, row)) / state.Factor[row][row];
+        for (var row = 0; row < Count; row++)
+            whitened[row] =
+                (free[coordinates[row]] - state.Mean[row] - Dot(state.Factor[row], whitened, row))
+                / state.Factor[row][row];
         return whitened;
     }
 
@@ -135,17 +180,27 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
         var mean = recent.ColumnSums() / recent.RowCount;
         var centered = recent.MapIndexed((_, column, value) => value - mean[column], Zeros.Include);
 
-        // The former proposal counts for a few draws, which keeps a chain that has hardly moved from losing a direction.
-        var former = state.Factor.Length == 0 ? Matrix<double>.Build.DenseOfDiagonalArray(state.Steps) / 2 : Matrix<double>.Build.DenseOfRowArrays(state.Factor) * Math.Min(state.Scale, 1);
+        // The former proposal counts for a few draws, which keeps a chain that has hardly moved from losing a
+        // direction.
+        var former =
+            state.Factor.Length == 0
+                ? Matrix<double>.Build.DenseOfDiagonalArray(state.Steps) / 2
+                : Matrix<double>.Build.DenseOfRowArrays(state.Factor) * Math.Min(state.Scale, 1);
         var weight = 5.0 * Count;
-        var covariance = (centered.TransposeThisAndMultiply(centered) + weight * former.TransposeAndMultiply(former)) / (recent.RowCount + weight);
+        var covariance =
+            (centered.TransposeThisAndMultiply(centered) + weight * former.TransposeAndMultiply(former))
+            / (recent.RowCount + weight);
         covariance.SetDiagonal(covariance.Diagonal() * (1 + 1e-9) + 1e-280);
         (state.Mean, state.Factor) = ([.. mean], covariance.Cholesky().Factor.ToRowArrays());
 
-        double walking = (state.Gains[0] + 0.1) / (state.Gains[1] + 1), fresh = Gain(Fresh);
+        double walking = (state.Gains[0] + 0.1) / (state.Gains[1] + 1),
+            fresh = Gain(Fresh);
         state.FreshShare = Math.Clamp(fresh / (fresh + walking), 0.1, 0.8);
 
         // Its trials are what a surrogate learns from, so it has most of the warm-up whatever it gains.
-        state.SurrogateShare = state.History.Count < warmUp ? 0.7 : Math.Clamp(Gain(Wandering) / (Gain(Wandering) + Math.Max(fresh, walking)), 0.1, 0.85);
+        state.SurrogateShare =
+            state.History.Count < warmUp
+                ? 0.7
+                : Math.Clamp(Gain(Wandering) / (Gain(Wandering) + Math.Max(fresh, walking)), 0.1, 0.85);
     }
 }

@@ -22,10 +22,16 @@ internal sealed record Conjugate(int Index, ConjugateForm Form, double Anchor)
     public static Conjugate? Detect(int index, Point at, Func<double, double> logDensity)
     {
         var bounds = at.Bounds[index];
-        ConjugateForm[] forms = !bounds.IsBounded ? [ConjugateForm.Normal] : !bounds.HasMin ? [] : bounds.HasMax ? [ConjugateForm.Beta] : [ConjugateForm.InverseGamma, ConjugateForm.Gamma];
+        ConjugateForm[] forms =
+            !bounds.IsBounded ? [ConjugateForm.Normal]
+            : !bounds.HasMin ? []
+            : bounds.HasMax ? [ConjugateForm.Beta]
+            : [ConjugateForm.InverseGamma, ConjugateForm.Gamma];
         try
         {
-            return forms.Select(form => new Conjugate(index, form, at.Free[index])).FirstOrDefault(conjugate => conjugate.Holds(bounds, logDensity));
+            return forms
+                .Select(form => new Conjugate(index, form, at.Free[index]))
+                .FirstOrDefault(conjugate => conjugate.Holds(bounds, logDensity));
         }
         catch (ModelException)
         {
@@ -40,37 +46,49 @@ internal sealed record Conjugate(int Index, ConjugateForm Form, double Anchor)
         var (bounds, present) = (point.Bounds[Index], point.Values[Index]);
         var fitted = Fit(bounds, logDensity);
         var drawn = fitted.Draw(new ParticleNoise(random.Stream())).Value;
-        if (double.IsNaN(drawn)) return null;
-        var logRatio = logDensity(drawn) - fitted.LogDensity(drawn).Value - logDensity(present) + fitted.LogDensity(present).Value;
+        if (double.IsNaN(drawn))
+            return null;
+        var logRatio =
+            logDensity(drawn) - fitted.LogDensity(drawn).Value - logDensity(present) + fitted.LogDensity(present).Value;
         return Math.Log(random.Uniform()) < logRatio ? drawn : present;
     }
 
-    private double Probe(Interval bounds, double offset) => bounds.FromFree(Anchor + offset * (bounds.IsBounded ? 1 : Math.Max(Math.Abs(Anchor), 1)));
+    private double Probe(Interval bounds, double offset) =>
+        bounds.FromFree(Anchor + offset * (bounds.IsBounded ? 1 : Math.Max(Math.Abs(Anchor), 1)));
 
     private bool Holds(Interval bounds, Func<double, double> logDensity)
     {
         var fitted = Fit(bounds, logDensity);
         double Gap(double offset) => logDensity(Probe(bounds, offset)) - fitted.LogDensity(Probe(bounds, offset)).Value;
         var gap = Gap(0);
-        return ((double[])[-2.3, 0.21, 1.9]).All(offset => Math.Abs(Gap(offset) - gap) < 1e-6 + 1e-9 * Math.Abs(logDensity(Probe(bounds, offset))));
+        return ((double[])[-2.3, 0.21, 1.9]).All(offset =>
+            Math.Abs(Gap(offset) - gap) < 1e-6 + 1e-9 * Math.Abs(logDensity(Probe(bounds, offset)))
+        );
     }
 
     private Distribution Fit(Interval bounds, Func<double, double> logDensity)
     {
         var middle = Probe(bounds, 0);
-        (double First, double Second) Terms(double value) => Form switch
-        {
-            ConjugateForm.Normal => (value - middle, (value - middle) * (value - middle)),
-            ConjugateForm.Beta => (Math.Log(value - bounds.Min), Math.Log(bounds.Max - value)),
-            ConjugateForm.Gamma => (Math.Log(value - bounds.Min), value - bounds.Min),
-            _ => (Math.Log(value - bounds.Min), 1 / (value - bounds.Min)),
-        };
+        (double First, double Second) Terms(double value) =>
+            Form switch
+            {
+                ConjugateForm.Normal => (value - middle, (value - middle) * (value - middle)),
+                ConjugateForm.Beta => (Math.Log(value - bounds.Min), Math.Log(bounds.Max - value)),
+                ConjugateForm.Gamma => (Math.Log(value - bounds.Min), value - bounds.Min),
+                _ => (Math.Log(value - bounds.Min), 1 / (value - bounds.Min)),
+            };
 
         var height = logDensity(middle);
-        (double First, double Second, double Rise) Change(double value) => (Terms(value).First - Terms(middle).First, Terms(value).Second - Terms(middle).Second, logDensity(value) - height);
+        (double First, double Second, double Rise) Change(double value) =>
+            (
+                Terms(value).First - Terms(middle).First,
+                Terms(value).Second - Terms(middle).Second,
+                logDensity(value) - height
+            );
         var (below, above) = (Change(Probe(bounds, -0.5)), Change(Probe(bounds, 0.5)));
         var determinant = below.First * above.Second - below.Second * above.First;
-        double first = (below.Rise * above.Second - below.Second * above.Rise) / determinant, second = (below.First * above.Rise - below.Rise * above.First) / determinant;
+        double first = (below.Rise * above.Second - below.Second * above.Rise) / determinant,
+            second = (below.First * above.Rise - below.Rise * above.First) / determinant;
         return Form switch
         {
             ConjugateForm.Normal => Normal(middle - first / (2 * second), Math.Sqrt(-0.5 / second)),

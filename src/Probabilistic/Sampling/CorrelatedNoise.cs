@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace Probabilistic;
 
-/// <summary>The random numbers of one position of a run: a normal for each slot, and a key for all other kinds.</summary>
+/// <summary>
+/// The random numbers of one position of a run: a normal for each slot, and a key for all other kinds.
+/// </summary>
 internal sealed class NoiseColumn
 {
     public double[] Normals { get; set; } = [];
@@ -30,7 +32,8 @@ internal sealed unsafe class CorrelatedNoise(MarginalState state)
 
     private Moved Propose(RandomStream stream, double innovation)
     {
-        foreach (var column in proposed.Values) spare.Push(column);
+        foreach (var column in proposed.Values)
+            spare.Push(column);
         proposed.Clear();
         return new Moved(this, stream, innovation);
     }
@@ -46,31 +49,56 @@ internal sealed unsafe class CorrelatedNoise(MarginalState state)
             lock (turn)
             {
                 var (column, fresh) = (Column(position, 0), base.At(position));
-                return new RandomStream(column.Key ??= owner.State.Noise.GetValueOrDefault(position)?.Key is { } key && fresh.Uniform(-2) >= innovation * innovation ? key : fresh.Child(-1).Key);
+                return new RandomStream(
+                    column.Key ??=
+                        owner.State.Noise.GetValueOrDefault(position)?.Key is { } key
+                        && fresh.Uniform(-2) >= innovation * innovation
+                            ? key
+                            : fresh.Child(-1).Key
+                );
             }
         }
 
         public override void Normals(long position, int start, int count, double* destination)
         {
             double[] normals;
-            lock (turn) normals = Column(position, length).Normals;
-            normals.AsSpan(start, (count + RandomColumns.Group - 1) & -RandomColumns.Group).CopyTo(new Span<double>(destination, length));
+            lock (turn)
+                normals = Column(position, length).Normals;
+            normals
+                .AsSpan(start, (count + RandomColumns.Group - 1) & -RandomColumns.Group)
+                .CopyTo(new Span<double>(destination, length));
         }
 
         public override double Offset(int step) =>
-            Math.Min(Special.NormalCdf(Column(~(long)(step / RandomColumns.Group), RandomColumns.Group).Normals[step % RandomColumns.Group]), Math.BitDecrement(1));
+            Math.Min(
+                Special.NormalCdf(
+                    Column(~(long)(step / RandomColumns.Group), RandomColumns.Group).Normals[step % RandomColumns.Group]
+                ),
+                Math.BitDecrement(1)
+            );
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private NoiseColumn Column(long position, int normals)
         {
-            ref var column = ref System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(owner.proposed, position, out var exists);
-            if (exists && column!.Normals.Length >= normals) return column;
-            if (!exists) (column = owner.spare.TryPop(out var used) ? used : new NoiseColumn()).Key = null;
-            if (column!.Normals.Length != normals) column.Normals = new double[normals];
+            ref var column = ref System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(
+                owner.proposed,
+                position,
+                out var exists
+            );
+            if (exists && column!.Normals.Length >= normals)
+                return column;
+            if (!exists)
+                (column = owner.spare.TryPop(out var used) ? used : new NoiseColumn()).Key = null;
+            if (column!.Normals.Length != normals)
+                column.Normals = new double[normals];
             var (values, before) = (column.Normals, owner.State.Noise.GetValueOrDefault(position)?.Normals);
-            fixed (double* start = values) RandomColumns.Normals(base.At(position), 0, normals, start);
+            fixed (double* start = values)
+                RandomColumns.Normals(base.At(position), 0, normals, start);
             for (var slot = 0; before?.Length == normals && slot < normals; slot += Vector<double>.Count)
-                (retention * new Vector<double>(before, slot) + innovation * new Vector<double>(values, slot)).CopyTo(values, slot);
+                (retention * new Vector<double>(before, slot) + innovation * new Vector<double>(values, slot)).CopyTo(
+                    values,
+                    slot
+                );
             return column;
         }
     }

@@ -2,9 +2,14 @@ namespace Probabilistic;
 
 /// <summary>
 /// Draws some parameters given a path and the present values of all, in a way that leaves their conditional
-/// distribution unchanged. It must return the same names every time, and take its randomness from <paramref name="random"/>.
+/// distribution unchanged. It must return the same names every time, and take its randomness from
+/// <paramref name="random"/>.
 /// </summary>
-public delegate IEnumerable<(string Name, double Value)> ParameterUpdate(Trajectory path, IReadOnlyDictionary<string, double> present, Random random);
+public delegate IEnumerable<(string Name, double Value)> ParameterUpdate(
+    Trajectory path,
+    IReadOnlyDictionary<string, double> present,
+    Random random
+);
 
 /// <summary>
 /// Particle Gibbs: a sweep of conditional SMC, then the parameters given the path, exactly where the model is
@@ -13,25 +18,53 @@ public delegate IEnumerable<(string Name, double Value)> ParameterUpdate(Traject
 public sealed record ParticleGibbs : SamplingAlgorithm
 {
     /// <summary>The number of particles, the reference included: 50 by default.</summary>
-    public int Particles { get; init => field = Mistakes.AtLeast(value, 2); } = 50;
+    public int Particles
+    {
+        get;
+        init => field = Mistakes.AtLeast(value, 2);
+    } = 50;
 
-    /// <summary>Resample when the effective sample size falls below this share of the particles: 1, always, by default.</summary>
-    public double ResampleBelow { get; init => field = Mistakes.Share(value); } = 1;
+    /// <summary>
+    /// Resample when the effective sample size falls below this share of the particles: 1, always, by default.
+    /// </summary>
+    public double ResampleBelow
+    {
+        get;
+        init => field = Mistakes.Share(value);
+    } = 1;
 
     /// <summary>How a sweep renews the path. The result says which one <see cref="PathUpdate.Auto"/> took.</summary>
-    public PathUpdate PathUpdate { get; init => field = Mistakes.Defined(value); }
+    public PathUpdate PathUpdate
+    {
+        get;
+        init => field = Mistakes.Defined(value);
+    }
 
     /// <summary>The steps in a block, for <see cref="PathUpdate.Blocking"/>: 10 by default.</summary>
-    public int BlockLength { get; init => field = Mistakes.AtLeast(value, 1); } = 10;
+    public int BlockLength
+    {
+        get;
+        init => field = Mistakes.AtLeast(value, 1);
+    } = 10;
 
     /// <summary>An update of your own. The library updates the parameters that it does not return.</summary>
     public ParameterUpdate? ParameterUpdate { get; init; }
 
-    /// <summary>Parameters that the path pins down, so that they hardly move given it. These move together by a PMMH step, with a fresh path.</summary>
-    public IReadOnlyList<string> MarginalParameters { get; init => field = [.. value]; } = [];
+    /// <summary>
+    /// Parameters that the path pins down, so that they hardly move given it. These move together by a PMMH step, with
+    /// a fresh path.
+    /// </summary>
+    public IReadOnlyList<string> MarginalParameters
+    {
+        get;
+        init => field = [.. value];
+    } = [];
 
     private protected override string Settings =>
-        Invariant($"ParticleGibbs, {Particles} particles, resample below {ResampleBelow}, {PathUpdate}, blocks of {BlockLength}, own update {ParameterUpdate is not null}, marginal [{string.Join(", ", MarginalParameters)}]");
+        Invariant(
+            $"ParticleGibbs, {Particles} particles, resample below {ResampleBelow}, {PathUpdate}, blocks of {BlockLength}, own update {ParameterUpdate is not null}, marginal [{string.Join(", ", MarginalParameters)}]"
+        );
 
-    private protected override Chain NewChain(ChainSetting setting, ChainState state) => new GibbsChain(this, setting, state);
+    private protected override Chain NewChain(ChainSetting setting, ChainState state) =>
+        new GibbsChain(this, setting, state);
 }

@@ -6,29 +6,46 @@ namespace Probabilistic;
 /// </summary>
 public sealed record Pmmh : SamplingAlgorithm
 {
-    /// <summary>The number of particles. Unset, each chain chooses by pilot runs, for a log-likelihood sd near 1.2, or more if <see cref="Correlated"/>.</summary>
-    public int? Particles { get; init => field = Mistakes.AtLeast(value, 1); }
-
-    /// <summary>Resample when the effective sample size falls below this share of the particles: ½ by default. The correlated variant always resamples.</summary>
-    public double ResampleBelow { get; init => field = Mistakes.Share(value); } = 0.5;
+    /// <summary>
+    /// The number of particles. Unset, each chain chooses by pilot runs, for a log-likelihood sd near 1.2, or more if
+    /// <see cref="Correlated"/>.
+    /// </summary>
+    public int? Particles
+    {
+        get;
+        init => field = Mistakes.AtLeast(value, 1);
+    }
 
     /// <summary>
-    /// Moves the filter's random numbers a little at a time (Deligiannidis, Doucet and Pitt 2018), so that a long record
-    /// needs far fewer particles. It gains most with normal draws and a state of one or two dimensions.
+    /// Resample when the effective sample size falls below this share of the particles: ½ by default. The correlated
+    /// variant always resamples.
+    /// </summary>
+    public double ResampleBelow
+    {
+        get;
+        init => field = Mistakes.Share(value);
+    } = 0.5;
+
+    /// <summary>
+    /// Moves the filter's random numbers a little at a time (Deligiannidis, Doucet and Pitt 2018), so that a long
+    /// record needs far fewer particles. It gains most with normal draws and a state of one or two dimensions.
     /// </summary>
     public bool Correlated { get; init; }
 
     /// <summary>
-    /// Rejects a proposal at which the model fails, as an equation may far from the posterior, and warns of it. By default
-    /// the model's error is thrown, as it also is if failures are frequent.
+    /// Rejects a proposal at which the model fails, as an equation may far from the posterior, and warns of it. By
+    /// default the model's error is thrown, as it also is if failures are frequent.
     /// </summary>
     public bool RejectFailures { get; init; }
 
     /// <summary>An exact likelihood to use in place of particles, and its name.</summary>
     internal (string Name, Func<Engine, Estimator> Make)? Exact { get; init; }
 
-    private protected override string Settings => Invariant($"Pmmh, {(Exact is not null ? "no" : Particles is null ? "tuned" : Invariant($"{Particles}"))} particles, resample below {ResampleBelow}, correlated {Correlated}")
-        + (RejectFailures ? ", failures rejected" : "");
+    private protected override string Settings =>
+        Invariant(
+            $"Pmmh, {(Exact is not null ? "no" : Particles is null ? "tuned" : Invariant($"{Particles}"))} particles, resample below {ResampleBelow}, correlated {Correlated}"
+        ) + (RejectFailures ? ", failures rejected" : "");
 
-    private protected override Chain NewChain(ChainSetting setting, ChainState state) => new MarginalChain(this, setting, state);
+    private protected override Chain NewChain(ChainSetting setting, ChainState state) =>
+        new MarginalChain(this, setting, state);
 }

@@ -9,7 +9,8 @@ internal sealed class PriorSample(ParameterSpace space, RandomStream random)
 {
     private const int Count = 1000;
 
-    private readonly ParticleNoise noise = new(random), shifts = new(random.Child(0));
+    private readonly ParticleNoise noise = new(random),
+        shifts = new(random.Child(0));
     private readonly long[] positions = new long[space.Count];
     private double[]? start;
 
@@ -20,12 +21,15 @@ internal sealed class PriorSample(ParameterSpace space, RandomStream random)
         var isMoved = new bool[space.AllNames.Count()];
         for (var left = space.Count == 0 ? 0 : Count; left > 0; left--)
         {
-            if (Row(isShifted: false) is not { } row) continue;
+            if (Row(isShifted: false) is not { } row)
+                continue;
             var end = noise.Position;
             var shifted = start is null ? row : Row(isShifted: true);
             noise.Position = end;
-            if (shifted is null) continue;
-            for (var column = 0; column < row.Length; column++) isMoved[column] |= !row[column].Equals(shifted[column]);
+            if (shifted is null)
+                continue;
+            for (var column = 0; column < row.Length; column++)
+                isMoved[column] |= !row[column].Equals(shifted[column]);
             rows.Add(row);
         }
 
@@ -42,8 +46,10 @@ internal sealed class PriorSample(ParameterSpace space, RandomStream random)
                 return bounds.FromFree(isShifted ? free + Normal(0, 1 + Math.Abs(free)).Draw(shifts).Value : free);
             }
 
-            if (isShifted) noise.Position = positions[index];
-            else positions[index] = noise.Position;
+            if (isShifted)
+                noise.Position = positions[index];
+            else
+                positions[index] = noise.Position;
             return parameter.Prior.Draw(noise).Value;
         }
 

@@ -19,16 +19,20 @@ internal sealed unsafe class SortedSelection(int particles) : Selection
     public override bool Choose(Population population, RunNoise noise, int* ancestors)
     {
         var count = particles;
-        int* cells = work[0], order = work[1];
+        int* cells = work[0],
+            order = work[1];
         population.SortKeys(new Span<double>(keys[0], count));
         Round(keys[0], cells, count, 2 * digitBits);
         Sort(cells, order, work[2], count, digitBits);
 
-        double* from = population.Weights.Log, to = sorted.Log;
-        for (var rank = 0; rank < count; rank++) to[rank] = from[order[rank]];
+        double* from = population.Weights.Log,
+            to = sorted.Log;
+        for (var rank = 0; rank < count; rank++)
+            to[rank] = from[order[rank]];
         sorted.Normalise();
         SystematicResampler.Resample(sorted, noise.Offset(population.Step), ancestors);
-        for (var slot = 0; slot < count; slot++) ancestors[slot] = order[ancestors[slot]];
+        for (var slot = 0; slot < count; slot++)
+            ancestors[slot] = order[ancestors[slot]];
         return true;
     }
 
@@ -36,13 +40,18 @@ internal sealed unsafe class SortedSelection(int particles) : Selection
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Round(double* keys, int* cells, int count, int bits)
     {
-        double least = double.PositiveInfinity, most = double.NegativeInfinity;
+        double least = double.PositiveInfinity,
+            most = double.NegativeInfinity;
         for (var slot = 0; slot < count; slot++)
-            if (double.IsFinite(keys[slot])) (least, most) = (double.MinNative(least, keys[slot]), double.MaxNative(most, keys[slot]));
+            if (double.IsFinite(keys[slot]))
+                (least, most) = (double.MinNative(least, keys[slot]), double.MaxNative(most, keys[slot]));
         var last = (1 << bits) - 1;
         var scale = last / (most - least);
         for (var slot = 0; slot < count; slot++)
-            cells[slot] = (keys[slot] - least) * scale is var place && double.IsFinite(place) ? double.ConvertToIntegerNative<int>(place) & last : 0;
+            cells[slot] =
+                (keys[slot] - least) * scale is var place && double.IsFinite(place)
+                    ? double.ConvertToIntegerNative<int>(place) & last
+                    : 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -60,7 +69,9 @@ internal sealed unsafe class SortedSelection(int particles) : Selection
 
         for (int digit = 0, low = 0, high = 0; digit <= last; digit++)
             (lows[digit], highs[digit], low, high) = (low, high, low + lows[digit], high + highs[digit]);
-        for (var slot = 0; slot < count; slot++) byLowDigit[lows[cells[slot] & last]++] = slot;
-        for (var rank = 0; rank < count; rank++) order[highs[cells[byLowDigit[rank]] >> bits]++] = byLowDigit[rank];
+        for (var slot = 0; slot < count; slot++)
+            byLowDigit[lows[cells[slot] & last]++] = slot;
+        for (var rank = 0; rank < count; rank++)
+            order[highs[cells[byLowDigit[rank]] >> bits]++] = byLowDigit[rank];
     }
 }

@@ -16,14 +16,22 @@ internal sealed record Trial(double[] Free, double LogLikelihood, double LogPrio
 /// <param name="Squares">The coefficients of the features in each square.</param>
 /// <param name="Prior">Their coefficients in the log-prior, which they match exactly for the usual families.</param>
 /// <param name="Top">The log-likelihood where all squares are zero.</param>
-internal sealed record Surrogate(Interval[] Bounds, double[] Center, double[] Units, double[][] Squares, double[] Prior, double Top)
+internal sealed record Surrogate(
+    Interval[] Bounds,
+    double[] Center,
+    double[] Units,
+    double[][] Squares,
+    double[] Prior,
+    double Top
+)
 {
     // Too broad a stand-in wastes a few proposals, and too narrow a one holds the chain in its tails.
     private const double Tempering = 0.75;
 
     // Beyond so many units from the origin nothing is known, and the stand-in is made to fall.
     private const double Reach = 4;
-    private const int InnerSteps = 2500, NoiseLength = 1024;
+    private const int InnerSteps = 2500,
+        NoiseLength = 1024;
 
     public static int FeatureCount(int size) => 1 + 3 * size + size * (size - 1) / 2;
 
@@ -33,7 +41,8 @@ internal sealed record Surrogate(Interval[] Bounds, double[] Center, double[] Un
         for (; index + Vector<double>.Count <= left.Length; index += Vector<double>.Count)
             sums += new Vector<double>(left[index..]) * new Vector<double>(right[index..]);
         var sum = Vector.Sum(sums);
-        for (; index < left.Length; index++) sum += left[index] * right[index];
+        for (; index < left.Length; index++)
+            sum += left[index] * right[index];
         return sum;
     }
 
@@ -56,13 +65,14 @@ internal sealed record Surrogate(Interval[] Bounds, double[] Center, double[] Un
                 features[1 + 2 * size + row] = Bounds[row].IsBounded ? Math.Exp(offset) - 1 : 0;
             }
 
-            for (var column = 0; column < row; column++) features[next++] = 0.05 * offset * features[1 + column];
+            for (var column = 0; column < row; column++)
+                features[next++] = 0.05 * offset * features[1 + column];
         }
     }
 
     /// <summary>
-    /// A long random walk on the stand-in. It is reversible for the stand-in, so the ratio of the stand-in's densities at
-    /// its ends is the ratio of the proposal's (Liu 2001), and the chain stays exact however poor the fit.
+    /// A long random walk on the stand-in. It is reversible for the stand-in, so the ratio of the stand-in's densities
+    /// at its ends is the ratio of the proposal's (Liu 2001), and the chain stays exact however poor the fit.
     /// </summary>
     /// <param name="from">The present position.</param>
     /// <param name="factor">The lower factor of the covariance of a full-sized step.</param>
@@ -70,16 +80,22 @@ internal sealed record Surrogate(Interval[] Bounds, double[] Center, double[] Un
     public unsafe (double[] Free, double LogRatio) Wander(double[] from, double[][] factor, RandomStream random)
     {
         var size = from.Length;
-        double[] position = [.. from], tried = new double[size], features = new double[Prior.Length];
+        double[] position = [.. from],
+            tried = new double[size],
+            features = new double[Prior.Length];
         var normals = stackalloc double[NoiseLength];
-        double start = LogDensity(from, features), height = start;
+        double start = LogDensity(from, features),
+            height = start;
         for (int step = 0, used = NoiseLength; step < InnerSteps; step++, used += size)
         {
-            if (used + size > NoiseLength) RandomColumns.Normals(random.Child(step), used = 0, NoiseLength, normals);
+            if (used + size > NoiseLength)
+                RandomColumns.Normals(random.Child(step), used = 0, NoiseLength, normals);
             var length = 2.38 / Math.Sqrt(size) * random.Uniform(2 * step) * random.Uniform(2 * step);
-            for (var row = 0; row < size; row++) tried[row] = position[row] + length * Dot(new Span<double>(normals + used, size), factor[row]);
+            for (var row = 0; row < size; row++)
+                tried[row] = position[row] + length * Dot(new Span<double>(normals + used, size), factor[row]);
             var proposed = LogDensity(tried, features);
-            if (Math.Log(random.Uniform(2 * step + 1)) < proposed - height) (position, tried, height) = (tried, position, proposed);
+            if (Math.Log(random.Uniform(2 * step + 1)) < proposed - height)
+                (position, tried, height) = (tried, position, proposed);
         }
 
         return (position, double.IsFinite(start) ? start - height : double.NegativeInfinity);
@@ -90,9 +106,11 @@ internal sealed record Surrogate(Interval[] Bounds, double[] Center, double[] Un
         Features(free, features);
         var density = Dot(Prior, features);
         foreach (var square in Squares)
-            if (Dot(square, features) is var root) density -= 0.5 * Tempering * root * root;
+            if (Dot(square, features) is var root)
+                density -= 0.5 * Tempering * root * root;
         for (var row = 0; row < free.Length; row++)
-            if (Math.Abs(features[1 + row]) - Reach is > 0 and var beyond) density -= beyond * beyond;
+            if (Math.Abs(features[1 + row]) - Reach is > 0 and var beyond)
+                density -= beyond * beyond;
         return density;
     }
 }

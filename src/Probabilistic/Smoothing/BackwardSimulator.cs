@@ -15,7 +15,9 @@ internal sealed class BackwardSimulator(Engine engine, ParticleFilter filter)
     private readonly Weights weights = new(filter.Particles);
     private readonly List<double[]> cumulative = [];
 
-    /// <summary>The step at which the latest paths went through the fewest different particles, and how many those were.</summary>
+    /// <summary>
+    /// The step at which the latest paths went through the fewest different particles, and how many those were.
+    /// </summary>
     public (int Step, int Particles) Narrowest { get; private set; }
 
     public RunMonitor? Monitor { get; init; }
@@ -26,30 +28,45 @@ internal sealed class BackwardSimulator(Engine engine, ParticleFilter filter)
     /// <summary>Null if every particle died.</summary>
     public Trajectory[]? Draw(double[] parameters, RandomStream random, int count)
     {
-        if (double.IsNegativeInfinity(estimator.Smc.Run(parameters, new RunNoise(random), estimator.Selection, afterStep: KeepWeights))) return null;
+        if (
+            double.IsNegativeInfinity(
+                estimator.Smc.Run(parameters, new RunNoise(random), estimator.Selection, afterStep: KeepWeights)
+            )
+        )
+            return null;
         var (population, executor) = (estimator.Smc.Population, engine.At(parameters));
-        return [.. Lineages(population, random.Child(-2), count).Select(lineage => executor.Refresh(population.Assemble(lineage)))];
+        return
+        [
+            .. Lineages(population, random.Child(-2), count)
+                .Select(lineage => executor.Refresh(population.Assemble(lineage))),
+        ];
     }
 
     /// <summary>The steps that must be replayed to weigh a parent for the future from a step on.</summary>
     private static int ReplayLength(Population population, int step) =>
-        population is ColumnPopulation { Recording: var recording } ? recording.StepOf(recording.ReachOf(step) - 1) + 1 - step : population.Step - step;
+        population is ColumnPopulation { Recording: var recording }
+            ? recording.StepOf(recording.ReachOf(step) - 1) + 1 - step
+            : population.Step - step;
 
     private void KeepWeights(Population population)
     {
-        if (population.Weights.Total == 0) return;
-        if (cumulative.Count < population.Step) cumulative.Add(new double[population.Count]);
+        if (population.Weights.Total == 0)
+            return;
+        if (cumulative.Count < population.Step)
+            cumulative.Add(new double[population.Count]);
         population.FilteringLogWeights(weights.LogSpan);
         weights.Normalise();
         var (sums, sum) = (cumulative[population.Step - 1], 0.0);
-        for (var slot = 0; slot < sums.Length; slot++) sums[slot] = sum += weights[slot];
+        for (var slot = 0; slot < sums.Length; slot++)
+            sums[slot] = sum += weights[slot];
     }
 
     private int[][] Lineages(Population population, RandomStream random, int count)
     {
         int[][] lineages = [.. Enumerable.Range(0, count).Select(_ => new int[population.Step])];
         var (slots, ends) = (new int[count], random.Child(population.Step));
-        for (var path = 0; path < count; path++) slots[path] = Pick(population.Step - 1, (path + ends.Uniform(path)) / count);
+        for (var path = 0; path < count; path++)
+            slots[path] = Pick(population.Step - 1, (path + ends.Uniform(path)) / count);
 
         Narrowest = (0, int.MaxValue);
         HashSet<int> different = [];
@@ -58,40 +75,53 @@ internal sealed class BackwardSimulator(Engine engine, ParticleFilter filter)
         {
             engine.Model.Limits.Cancellation.ThrowIfCancellationRequested();
             different.Clear();
-            for (var path = 0; path < count; path++) different.Add(lineages[path][step] = slots[path]);
-            if (different.Count <= Narrowest.Particles) Narrowest = (step, different.Count);
+            for (var path = 0; path < count; path++)
+                different.Add(lineages[path][step] = slots[path]);
+            if (different.Count <= Narrowest.Particles)
+                Narrowest = (step, different.Count);
             meter.Report("smoothing", population.Step - step, population.Step);
-            if (step == 0) return lineages;
+            if (step == 0)
+                return lineages;
 
             if (population.AncestorsAt(step) is { } ancestors)
-                for (var path = 0; path < count; path++) slots[path] = ancestors[slots[path]];
-            if ((credit += ReplayPerStep) < ReplayLength(population, step)) continue;
+                for (var path = 0; path < count; path++)
+                    slots[path] = ancestors[slots[path]];
+            if ((credit += ReplayPerStep) < ReplayLength(population, step))
+                continue;
             credit = 0;
             Move(population, step, slots, lineages, random.Child(step));
         }
     }
 
-    /// <summary>Parents are proposed by their filtering weights, which leaves the density of the future to decide.</summary>
+    /// <summary>
+    /// Parents are proposed by their filtering weights, which leaves the density of the future to decide.
+    /// </summary>
     private void Move(Population population, int step, int[] parents, int[][] lineages, RandomStream random)
     {
         var proposed = new int[parents.Length];
-        double[] present = new double[parents.Length], offered = new double[parents.Length];
+        double[] present = new double[parents.Length],
+            offered = new double[parents.Length];
         population.WeighFuture(step, parents, lineages, present);
         for (int move = 0, position = 0; move < Moves; move++)
         {
-            for (var path = 0; path < parents.Length; path++) proposed[path] = Pick(step - 1, random.Uniform(position++));
+            for (var path = 0; path < parents.Length; path++)
+                proposed[path] = Pick(step - 1, random.Uniform(position++));
             population.WeighFuture(step, proposed, lineages, offered);
             for (var path = 0; path < parents.Length; path++)
-                if (Math.Log(random.Uniform(position++)) < offered[path] - present[path]) (parents[path], present[path]) = (proposed[path], offered[path]);
+                if (Math.Log(random.Uniform(position++)) < offered[path] - present[path])
+                    (parents[path], present[path]) = (proposed[path], offered[path]);
         }
     }
 
-    /// <summary>The first slot whose running weight is beyond a share of the total: never one whose weight is zero.</summary>
+    /// <summary>
+    /// The first slot whose running weight is beyond a share of the total: never one whose weight is zero.
+    /// </summary>
     private int Pick(int step, double uniform)
     {
         var sums = cumulative[step];
         var point = Math.Min(uniform * sums[^1], Math.BitDecrement(sums[^1]));
-        int low = 0, high = sums.Length - 1;
+        int low = 0,
+            high = sums.Length - 1;
         while (low < high)
         {
             var middle = (low + high) / 2;

@@ -5,7 +5,8 @@ internal sealed unsafe class ColumnScore(ParticleEstimator estimator, Derivative
 {
     private readonly Workspace workspace = new();
     private readonly Weights untwisted = new(estimator.Smc.Particles);
-    private Table<double> carried = new(plan.MostCarried, estimator.Smc.Particles), spare = new(plan.MostCarried, estimator.Smc.Particles);
+    private Table<double> carried = new(plan.MostCarried, estimator.Smc.Particles),
+        spare = new(plan.MostCarried, estimator.Smc.Particles);
     private int* parents;
 
     public override bool Choose(Population population, RunNoise noise, int* ancestors)
@@ -18,19 +19,27 @@ internal sealed unsafe class ColumnScore(ParticleEstimator estimator, Derivative
     public ScoreValues At(double[] parameters, RunNoise noise)
     {
         var (smc, count) = (estimator.Smc, plan.ParameterCount);
-        double[] gradient = new double[count], change = new double[count];
+        double[] gradient = new double[count],
+            change = new double[count];
         var outerProducts = new double[count, count];
         parents = null;
-        for (var row = 0; row < plan.Partials.Length; row++) Columns.Fill(carried[row], 0, smc.Particles);
+        for (var row = 0; row < plan.Partials.Length; row++)
+            Columns.Fill(carried[row], 0, smc.Particles);
 
         var logLikelihood = smc.Run(parameters, noise, this, afterStep: population =>
         {
-            if (population.Weights.Total == 0) return;
+            if (population.Weights.Total == 0)
+                return;
             Follow((ColumnPopulation)population);
             AddStep(FilteringWeights((ColumnPopulation)population), gradient, change, outerProducts);
         });
         return logLikelihood > double.NegativeInfinity
-            ? new ScoreValues(logLikelihood, gradient, outerProducts, plan.WithHessian ? Hessian(FilteringWeights((ColumnPopulation)smc.Population), gradient) : null)
+            ? new ScoreValues(
+                logLikelihood,
+                gradient,
+                outerProducts,
+                plan.WithHessian ? Hessian(FilteringWeights((ColumnPopulation)smc.Population), gradient) : null
+            )
             : ScoreValues.Impossible(count, plan.WithHessian);
     }
 
@@ -38,7 +47,11 @@ internal sealed unsafe class ColumnScore(ParticleEstimator estimator, Derivative
     private void Follow(ColumnPopulation population)
     {
         var recording = plan.Recording;
-        for (int stretch = recording.StartOf(population.Step - 1), end = recording.StartOf(population.Step); stretch < end; stretch++)
+        for (
+            int stretch = recording.StartOf(population.Step - 1), end = recording.StartOf(population.Step);
+            stretch < end;
+            stretch++
+        )
         {
             var (program, shape) = (plan[stretch], recording.ShapeOf(stretch));
             var kernel = program.Kernel.Bind(recording[stretch].Use);
@@ -47,11 +60,14 @@ internal sealed unsafe class ColumnScore(ParticleEstimator estimator, Derivative
             {
                 var count = Math.Min(Lanes.Block, population.Count - start);
                 for (var row = 0; row < program.Inputs.Length; row++)
-                    if (kernel.Input(workspace, program.Inputs[row]) is var column && column != null) Columns.Gather(carried[row], parents, start, column, count);
+                    if (kernel.Input(workspace, program.Inputs[row]) is var column && column != null)
+                        Columns.Gather(carried[row], parents, start, column, count);
                 for (var index = 0; index < shape.Pattern.Reported.Length; index++)
-                    if (kernel.Input(workspace, shape.StateCount + index) is var column && column != null) Columns.Copy(population.Report(stretch, index) + start, column, count);
+                    if (kernel.Input(workspace, shape.StateCount + index) is var column && column != null)
+                        Columns.Copy(population.Report(stretch, index) + start, column, count);
                 kernel.Run(workspace, start, count);
-                for (var row = 0; row < program.CarriedOut; row++) kernel.CopyOut(workspace, row, spare[row] + start, count);
+                for (var row = 0; row < program.CarriedOut; row++)
+                    kernel.CopyOut(workspace, row, spare[row] + start, count);
             }
 
             (carried, spare) = (spare, carried);
@@ -61,7 +77,8 @@ internal sealed unsafe class ColumnScore(ParticleEstimator estimator, Derivative
 
     private Weights FilteringWeights(ColumnPopulation population)
     {
-        if (!population.IsTwisted) return population.Weights;
+        if (!population.IsTwisted)
+            return population.Weights;
         population.FilteringLogWeights(untwisted.LogSpan);
         untwisted.Normalise();
         return untwisted;
@@ -74,7 +91,8 @@ internal sealed unsafe class ColumnScore(ParticleEstimator estimator, Derivative
         {
             var mean = Mean(row, weights);
             (change[row], gradient[row]) = (mean - gradient[row], mean);
-            for (var column = 0; column <= row; column++) outerProducts[column, row] = outerProducts[row, column] += change[row] * change[column];
+            for (var column = 0; column <= row; column++)
+                outerProducts[column, row] = outerProducts[row, column] += change[row] * change[column];
         }
     }
 
@@ -84,8 +102,11 @@ internal sealed unsafe class ColumnScore(ParticleEstimator estimator, Derivative
         for (var row = gradient.Length; row < plan.Partials.Length; row++)
         {
             var (first, second) = plan.Partials[row];
-            double* left = carried[first], right = carried[second], sum = carried[row];
-            for (var slot = 0; slot < weights.Count; slot++) sum[slot] += (left[slot] - gradient[first]) * (right[slot] - gradient[second]);
+            double* left = carried[first],
+                right = carried[second],
+                sum = carried[row];
+            for (var slot = 0; slot < weights.Count; slot++)
+                sum[slot] += (left[slot] - gradient[first]) * (right[slot] - gradient[second]);
             hessian[first, second] = hessian[second, first] = Mean(row, weights);
         }
 
@@ -103,8 +124,12 @@ internal sealed unsafe class ColumnScore(ParticleEstimator estimator, Derivative
     {
         var (population, engine) = (estimator.Smc.Population, estimator.Smc.Engine);
         var where = population.Observation is { } site ? $", at or before {site}" : "";
-        return new ModelException(Invariant($"The model's log-density has no finite derivative in '{engine.Model.Parameters.Names[partial.First]}' by step {population.Step - 1}{where}.")
-            + $"{engine.DescribeParameters()} Keep the parameter away from the edge of what the model allows, or use Pmmh, which needs no derivatives.");
+        return new ModelException(
+            Invariant(
+                $"The model's log-density has no finite derivative in '{engine.Model.Parameters.Names[partial.First]}' by step {population.Step - 1}{where}."
+            )
+                + $"{engine.DescribeParameters()} Keep the parameter away from the edge of what the model allows, or use Pmmh, which needs no derivatives."
+        );
     }
 
     /// <summary>A particle without weight may hold NaN, and is left out.</summary>
@@ -113,13 +138,16 @@ internal sealed unsafe class ColumnScore(ParticleEstimator estimator, Derivative
         public double Sum;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void Run<T>() where T : struct, ILanes<T>
+        public void Run<T>()
+            where T : struct, ILanes<T>
         {
             for (var block = 0; block < weights.BlockCount; block++)
             {
-                if (weights.Scale(block) == 0) continue;
+                if (weights.Scale(block) == 0)
+                    continue;
                 T sums = 0.0;
-                double* column = values + block * Lanes.Block, relative = weights.Relative + block * Lanes.Block;
+                double* column = values + block * Lanes.Block,
+                    relative = weights.Relative + block * Lanes.Block;
                 for (int slot = 0, length = weights.Length(block); slot < length; slot += T.Count)
                 {
                     var weight = T.Load(relative + slot);

@@ -13,7 +13,8 @@ internal readonly record struct Sensitivity(int Place, Partial Partial);
 
 /// <summary>
 /// Kernels that carry the derivatives of a path's log-density along it. What a particle carries is one running sum for
-/// each of <see cref="Partials"/>, then the state, then those of the state's derivatives that are not zero by structure.
+/// each of <see cref="Partials"/>, then the state, then those of the state's derivatives that are not zero by
+/// structure.
 /// </summary>
 internal sealed class DerivativePlan
 {
@@ -25,8 +26,19 @@ internal sealed class DerivativePlan
         (Recording, ParameterCount, WithHessian) = (recording, parameterCount, withHessian);
         var shared = recording.Shared;
         var parameters = Enumerable.Range(0, parameterCount);
-        Partials = [.. parameters.Select(first => new Partial(first)), .. parameters.Where(_ => withHessian).SelectMany(first => parameters.Take(first + 1).Select(second => new Partial(first, second)))];
-        onShared = [.. parameters.Select(parameter => new Differentiator(shared, node => shared[node] is { Operation: Operation.Scalar } leaf && leaf.Tag == parameter ? (Real?)1 : null))];
+        Partials =
+        [
+            .. parameters.Select(first => new Partial(first)),
+            .. parameters
+                .Where(_ => withHessian)
+                .SelectMany(first => parameters.Take(first + 1).Select(second => new Partial(first, second))),
+        ];
+        onShared =
+        [
+            .. parameters.Select(parameter => new Differentiator(shared, node =>
+                shared[node] is { Operation: Operation.Scalar } leaf && leaf.Tag == parameter ? (Real?)1 : null
+            )),
+        ];
 
         var known = SequenceComparer.Lookup<DerivativeProgram>();
         programs = new DerivativeProgram[recording.Length];
@@ -34,8 +46,13 @@ internal sealed class DerivativePlan
         for (var stretch = 0; stretch < programs.Length; stretch++)
         {
             var shape = recording.ShapeOf(stretch);
-            ReadOnlySpan<int> key = [shape.Number, .. handed.SelectMany(entry => (int[])[entry.Place, entry.Partial.First, entry.Partial.Second])];
-            if (!known.TryGetValue(key, out var program)) known[key] = program = Compile(shape, handed);
+            ReadOnlySpan<int> key =
+            [
+                shape.Number,
+                .. handed.SelectMany(entry => (int[])[entry.Place, entry.Partial.First, entry.Partial.Second]),
+            ];
+            if (!known.TryGetValue(key, out var program))
+                known[key] = program = Compile(shape, handed);
             (programs[stretch], handed) = (program, program.HandsOn);
             MostCarried = Math.Max(MostCarried, program.CarriedOut);
         }
@@ -65,24 +82,59 @@ internal sealed class DerivativePlan
 
         Real? Seed(int node, int parameter)
         {
-            if (places.TryGetValue(node, out var place)) return columns.GetValueOrDefault(new Sensitivity(place, new Partial(parameter)));
-            if (meanings.TryGetValue(node, out var meaning)) return columns.GetValueOrDefault(meaning with { Partial = meaning.Partial.Then(parameter) });
-            if (builder.Graph[node] is not { Operation: Operation.Scalar } leaf) return null;
-            return builder.Input(builder.SourceOf(leaf.Tag)!.Map(source => Recording.Shared.Id(onShared[parameter].Of(Recording.Shared.At(source)))));
+            if (places.TryGetValue(node, out var place))
+                return columns.GetValueOrDefault(new Sensitivity(place, new Partial(parameter)));
+            if (meanings.TryGetValue(node, out var meaning))
+                return columns.GetValueOrDefault(meaning with { Partial = meaning.Partial.Then(parameter) });
+            if (builder.Graph[node] is not { Operation: Operation.Scalar } leaf)
+                return null;
+            return builder.Input(
+                builder
+                    .SourceOf(leaf.Tag)!
+                    .Map(source => Recording.Shared.Id(onShared[parameter].Of(Recording.Shared.At(source))))
+            );
         }
 
-        Differentiator[] onKernel = [.. Enumerable.Range(0, ParameterCount).Select(parameter => new Differentiator(builder.Graph, node => Seed(node, parameter)))];
-        Real Derivative(Real value, Partial partial) => partial.IsSecond ? onKernel[partial.Second].Of(onKernel[partial.First].Of(value)) : onKernel[partial.First].Of(value);
+        Differentiator[] onKernel =
+        [
+            .. Enumerable
+                .Range(0, ParameterCount)
+                .Select(parameter => new Differentiator(builder.Graph, node => Seed(node, parameter))),
+        ];
+        Real Derivative(Real value, Partial partial) =>
+            partial.IsSecond
+                ? onKernel[partial.Second].Of(onKernel[partial.First].Of(value))
+                : onKernel[partial.First].Of(value);
 
         var (logJoint, state) = (values.LogJoint, values.NextState);
         (Sensitivity Meaning, Real Value)[] handsOn =
         [
-            .. state.SelectMany((value, place) => Partials.Select(partial => (new Sensitivity(place, partial), Value: Derivative(value, partial)))).Where(entry => !entry.Value.Is(0)),
+            .. state
+                .SelectMany(
+                    (value, place) =>
+                        Partials.Select(partial => (new Sensitivity(place, partial), Value: Derivative(value, partial)))
+                )
+                .Where(entry => !entry.Value.Is(0)),
         ];
-        Real[] outputs = [.. Partials.Zip(sums, (partial, sum) => Sparse.Add(sum, Derivative(logJoint, partial))), .. state, .. handsOn.Select(entry => entry.Value)];
+        Real[] outputs =
+        [
+            .. Partials.Zip(sums, (partial, sum) => Sparse.Add(sum, Derivative(logJoint, partial))),
+            .. state,
+            .. handsOn.Select(entry => entry.Value),
+        ];
         int firstSum = shape.StateCount + shape.Pattern.Reported.Length;
-        int[] inputs = [.. Enumerable.Range(firstSum, sums.Length), .. Enumerable.Range(0, shape.StateCount), .. Enumerable.Range(firstSum + sums.Length, handed.Length)];
-        return new DerivativeProgram(builder.Compile(outputs), inputs, outputs.Length, [.. handsOn.Select(entry => entry.Meaning)]);
+        int[] inputs =
+        [
+            .. Enumerable.Range(firstSum, sums.Length),
+            .. Enumerable.Range(0, shape.StateCount),
+            .. Enumerable.Range(firstSum + sums.Length, handed.Length),
+        ];
+        return new DerivativeProgram(
+            builder.Compile(outputs),
+            inputs,
+            outputs.Length,
+            [.. handsOn.Select(entry => entry.Meaning)]
+        );
     }
 }
 

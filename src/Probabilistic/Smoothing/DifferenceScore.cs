@@ -2,7 +2,10 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Probabilistic;
 
-/// <summary>The score of a model that cannot be differentiated as recorded: central differences of the final paths' log-densities.</summary>
+/// <summary>
+/// The score of a model that cannot be differentiated as recorded: central differences of the final paths'
+/// log-densities.
+/// </summary>
 internal sealed class DifferenceScore(Engine engine, ParticleFilter filter, bool withHessian)
 {
     private readonly ParticleEstimator estimator = filter.Estimator(engine, memory: Memory.Paths);
@@ -13,7 +16,8 @@ internal sealed class DifferenceScore(Engine engine, ParticleFilter filter, bool
     public ScoreValues At(double[] parameters, RunNoise noise)
     {
         var logLikelihood = estimator.LogAt(parameters, noise);
-        if (double.IsNegativeInfinity(logLikelihood) || parameters.Length == 0) return ScoreValues.Impossible(parameters.Length, withHessian) with { LogLikelihood = logLikelihood };
+        if (double.IsNegativeInfinity(logLikelihood) || parameters.Length == 0)
+            return ScoreValues.Impossible(parameters.Length, withHessian) with { LogLikelihood = logLikelihood };
 
         var population = estimator.Smc.Population;
         int[] living = [.. Enumerable.Range(0, population.Count).Where(slot => population.Weights[slot] > 0)];
@@ -25,18 +29,34 @@ internal sealed class DifferenceScore(Engine engine, ParticleFilter filter, bool
         List<(double[] Point, Vector<double> Densities)> visited = [];
         Vector<double> Densities(double[] point)
         {
-            if (visited.Find(entry => entry.Point.AsSpan().SequenceEqual(point)).Densities is { } known) return known;
+            if (visited.Find(entry => entry.Point.AsSpan().SequenceEqual(point)).Densities is { } known)
+                return known;
             visited.Add((point, Vector<double>.Build.Dense(engine.At(point).LogDensities(paths))));
             return visited[^1].Densities;
         }
 
-        Vector<double> Shifted(int index, double sign) => Densities([.. parameters.Select((value, other) => other == index ? value + sign * steps[index] : value)]);
+        Vector<double> Shifted(int index, double sign) =>
+            Densities([.. parameters.Select((value, other) => other == index ? value + sign * steps[index] : value)]);
 
         var centre = Densities(parameters);
-        var mean = Quadratic.ByDifferences(point => weights * (Densities(point) - centre), parameters, 0, steps) ?? throw NotSmooth(parameters);
-        Vector<double>[] deviations = [.. steps.Select((step, index) => (Shifted(index, +1) - Shifted(index, -1)) / (2 * step) - mean.Gradient[index])];
-        var hessian = mean.Curvature.MapIndexed((row, column, curvature) => weights * deviations[row].PointwiseMultiply(deviations[column]) - curvature, Zeros.Include);
-        return new ScoreValues(logLikelihood, mean.Gradient.ToArray(), (-hessian).ToArray(), withHessian ? hessian.ToArray() : null);
+        var mean = Quadratic.ByDifferences(point => weights * (Densities(point) - centre), parameters, 0, steps)
+            ?? throw NotSmooth(parameters);
+        Vector<double>[] deviations =
+        [
+            .. steps.Select(
+                (step, index) => (Shifted(index, +1) - Shifted(index, -1)) / (2 * step) - mean.Gradient[index]
+            ),
+        ];
+        var hessian = mean.Curvature.MapIndexed(
+            (row, column, curvature) => weights * deviations[row].PointwiseMultiply(deviations[column]) - curvature,
+            Zeros.Include
+        );
+        return new ScoreValues(
+            logLikelihood,
+            mean.Gradient.ToArray(),
+            (-hessian).ToArray(),
+            withHessian ? hessian.ToArray() : null
+        );
     }
 
     /// <summary>Small beside the value, and beside its distance from a bound, where densities bend sharply.</summary>
@@ -49,7 +69,9 @@ internal sealed class DifferenceScore(Engine engine, ParticleFilter filter, bool
     private ModelException NotSmooth(double[] parameters)
     {
         var list = engine.Model.Parameters;
-        return new ModelException("The score does not exist here: a path that the model can take becomes impossible when a parameter moves slightly."
-            + $"{list.Describe(list.Names.Zip(parameters, KeyValuePair.Create))} Use Pmmh, which needs no derivatives.");
+        return new ModelException(
+            "The score does not exist here: a path that the model can take becomes impossible when a parameter moves slightly."
+                + $"{list.Describe(list.Names.Zip(parameters, KeyValuePair.Create))} Use Pmmh, which needs no derivatives."
+        );
     }
 }

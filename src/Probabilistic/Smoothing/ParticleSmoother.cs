@@ -10,32 +10,66 @@ public sealed record ParticleSmoother : Algorithm<FilterResult>
     private const int FewValues = 10;
 
     /// <summary>The number of particles: 1,000 by default.</summary>
-    public int Particles { get; init => field = Mistakes.AtLeast(value, 1); } = 1000;
+    public int Particles
+    {
+        get;
+        init => field = Mistakes.AtLeast(value, 1);
+    } = 1000;
 
     /// <summary>Where particles are drawn from.</summary>
-    public Proposal Proposal { get; init => field = Mistakes.Defined(value); }
+    public Proposal Proposal
+    {
+        get;
+        init => field = Mistakes.Defined(value);
+    }
 
-    /// <summary>How many later steps each state is given. This keeps only so many steps in memory, where backward simulation keeps all.</summary>
-    public int? Lag { get; init => field = Mistakes.AtLeast(value, 0); }
+    /// <summary>
+    /// How many later steps each state is given. This keeps only so many steps in memory, where backward simulation
+    /// keeps all.
+    /// </summary>
+    public int? Lag
+    {
+        get;
+        init => field = Mistakes.AtLeast(value, 0);
+    }
 
-    /// <summary>The number of paths that are simulated backward, where there is no <see cref="Lag"/>. By default, one for each particle.</summary>
-    public int? Paths { get; init => field = Mistakes.AtLeast(value, 2); }
+    /// <summary>
+    /// The number of paths that are simulated backward, where there is no <see cref="Lag"/>. By default, one for each
+    /// particle.
+    /// </summary>
+    public int? Paths
+    {
+        get;
+        init => field = Mistakes.AtLeast(value, 2);
+    }
 
     internal override FilterResult Run(Job job)
     {
-        if (Lag is not null && Paths is not null) throw new InvalidOperationException("A fixed-lag smoother draws no paths. Set Lag or Paths, not both.");
+        if (Lag is not null && Paths is not null)
+            throw new InvalidOperationException("A fixed-lag smoother draws no paths. Set Lag or Paths, not both.");
         job.Model.Parameters.RequireNone("A particle smoother");
         var filter = new ParticleFilter { Particles = Particles, Proposal = Proposal };
         var forward = Invariant($"{Particles} particles, {Proposal} proposal");
-        if (Lag is not { } lag) return Backward(job, filter, Paths ?? Math.Max(Particles, 2), forward);
+        if (Lag is not { } lag)
+            return Backward(job, filter, Paths ?? Math.Max(Particles, 2), forward);
 
         // No model has so many steps, and a step's number can still be added to it.
-        return new FilterRun(job, filter, Invariant($"Fixed-lag smoother, lag {lag}, {forward}"), Math.Min(lag, int.MaxValue / 2)).Result();
+        return new FilterRun(
+            job,
+            filter,
+            Invariant($"Fixed-lag smoother, lag {lag}, {forward}"),
+            Math.Min(lag, int.MaxValue / 2)
+        ).Result();
     }
 
     private static FilterResult Backward(Job job, ParticleFilter filter, int count, string forward)
     {
-        var filtered = new FilterRun(job, filter, Invariant($"Backward-simulation smoother, {count} paths, {forward}"), lag: 0).Result();
+        var filtered = new FilterRun(
+            job,
+            filter,
+            Invariant($"Backward-simulation smoother, {count} paths, {forward}"),
+            lag: 0
+        ).Result();
 
         // Half a forward pass says nothing of the smoothed states, so a cancelled run has no result.
         job.Cancellation.ThrowIfCancellationRequested();
@@ -44,11 +78,24 @@ public sealed record ParticleSmoother : Algorithm<FilterResult>
         var simulator = new BackwardSimulator(new Engine(job.Model), filter) { Monitor = job.Monitor };
         var paths = simulator.Draw([], job.Random.Child(0), count) ?? [];
         List<string> warnings = [.. filtered.Warnings];
-        if (paths.Length > 0 && simulator.Narrowest is var (step, different) && different < Math.Min(FewValues, Math.Min(count, filter.Particles) / FewValues))
-            warnings.Add(Invariant($"All {count} paths go through only {different} of the particles at step {step}, so the states there are unreliable. ")
-                + "Use more particles or Proposal.Guided; or, if a state has no noise of its own, set a Lag.");
+        if (
+            paths.Length > 0
+            && simulator.Narrowest is var (step, different)
+            && different < Math.Min(FewValues, Math.Min(count, filter.Particles) / FewValues)
+        )
+            warnings.Add(
+                Invariant(
+                    $"All {count} paths go through only {different} of the particles at step {step}, so the states there are unreliable. "
+                ) + "Use more particles or Proposal.Guided; or, if a state has no noise of its own, set a Lag."
+            );
 
         return new FilterResult(
-            filtered.Provenance.Warning(warnings), filtered.LogLikelihood, [.. filtered.LogLikelihoodByStep], [.. filtered.EssByStep], StateSummary.Of(paths), filtered.FailedStep);
+            filtered.Provenance.Warning(warnings),
+            filtered.LogLikelihood,
+            [.. filtered.LogLikelihoodByStep],
+            [.. filtered.EssByStep],
+            StateSummary.Of(paths),
+            filtered.FailedStep
+        );
     }
 }

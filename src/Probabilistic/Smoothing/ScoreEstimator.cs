@@ -3,17 +3,26 @@ namespace Probabilistic;
 /// <summary>The log-likelihood and its derivatives, on the parameters' own scale and in their order.</summary>
 /// <param name="LogLikelihood">The filter's estimate. Where it is −∞, the derivatives are zero.</param>
 /// <param name="Gradient">The score.</param>
-/// <param name="OuterProducts">The sum, over steps, of the outer product of what each adds to the score. By differences, minus the Hessian stands in.</param>
+/// <param name="OuterProducts">
+/// The sum, over steps, of the outer product of what each adds to the score. By differences, minus the Hessian stands
+/// in.
+/// </param>
 /// <param name="Hessian">The second derivatives, if they were asked for.</param>
 internal sealed record ScoreValues(double LogLikelihood, double[] Gradient, double[,] OuterProducts, double[,]? Hessian)
 {
     public static ScoreValues Impossible(int count, bool withHessian) =>
-        new(double.NegativeInfinity, new double[count], new double[count, count], withHessian ? new double[count, count] : null);
+        new(
+            double.NegativeInfinity,
+            new double[count],
+            new double[count, count],
+            withHessian ? new double[count, count] : null
+        );
 }
 
 /// <summary>
-/// The score as the mean gradient of the paths' log-densities (Fisher's identity), and the Hessian as their mean Hessian
-/// plus the covariance of their gradients (Louis'). The caller checks <see cref="FixedSupport"/>. One for each thread.
+/// The score as the mean gradient of the paths' log-densities (Fisher's identity), and the Hessian as their mean
+/// Hessian plus the covariance of their gradients (Louis'). The caller checks <see cref="FixedSupport"/>. One for each
+/// thread.
 /// </summary>
 internal sealed class ScoreEstimator(Engine engine, ParticleFilter filter, bool withHessian)
 {
@@ -29,13 +38,18 @@ internal sealed class ScoreEstimator(Engine engine, ParticleFilter filter, bool 
     {
         var recording = (engine.At(parameters) as ColumnExecutor)?.Recording;
         byDifferences = recording is null || recording.Shared.ReadsNumbers;
-        return byDifferences ? (differences ??= new DifferenceScore(engine, filter, withHessian)).At(parameters, noise) : OnColumns(recording!, parameters, noise);
+        return byDifferences
+            ? (differences ??= new DifferenceScore(engine, filter, withHessian)).At(parameters, noise)
+            : OnColumns(recording!, parameters, noise);
     }
 
     private ScoreValues OnColumns(Recording recording, double[] parameters, RunNoise noise)
     {
         if (!recorded.TryGetValue(recording, out var score))
-            recorded.Add(recording, score = new ColumnScore(estimator, new DerivativePlan(recording, parameters.Length, withHessian)));
+            recorded.Add(
+                recording,
+                score = new ColumnScore(estimator, new DerivativePlan(recording, parameters.Length, withHessian))
+            );
         return score.At(parameters, noise);
     }
 }

@@ -1,12 +1,27 @@
 namespace Probabilistic;
 
 /// <summary>The stored form of a <see cref="Provenance"/>.</summary>
-internal sealed record SavedProvenance(string Method, long Seed, Execution Execution, bool IsComplete, string[] Warnings, Observations Observed)
+internal sealed record SavedProvenance(
+    string Method,
+    long Seed,
+    Execution Execution,
+    bool IsComplete,
+    string[] Warnings,
+    Observations Observed
+)
 {
     public static SavedProvenance Of(Provenance provenance) =>
-        new(provenance.Method, provenance.Seed, provenance.Execution, provenance.IsComplete, [.. provenance.Warnings], provenance.Observed.Value);
+        new(
+            provenance.Method,
+            provenance.Seed,
+            provenance.Execution,
+            provenance.IsComplete,
+            [.. provenance.Warnings],
+            provenance.Observed.Value
+        );
 
-    public Provenance Restore() => new(Method, Seed, Execution, IsComplete, Warnings.AsReadOnly()) { Observed = new(Observed) };
+    public Provenance Restore() =>
+        new(Method, Seed, Execution, IsComplete, Warnings.AsReadOnly()) { Observed = new(Observed) };
 }
 
 /// <summary>The stored form of a <see cref="StateSummary"/>.</summary>
@@ -16,16 +31,35 @@ internal sealed record SavedProvenance(string Method, long Seed, Execution Execu
 /// <param name="Quantiles">None for a cancelled filter.</param>
 internal sealed record SavedSummary(string Name, double[] Mean, double[] Sd, SavedQuantile[] Quantiles)
 {
-    public static SavedSummary[] Of(IReadOnlyDictionary<string, StateSummary> states, bool hasQuantiles) => [.. states.Select(state => new SavedSummary(
-        state.Key, [.. state.Value.Mean], [.. state.Value.Sd], hasQuantiles ? [.. StateSummary.UsualProbabilities.Select(probability => new SavedQuantile(probability, [.. state.Value.Quantile(probability)]))] : []))];
+    public static SavedSummary[] Of(IReadOnlyDictionary<string, StateSummary> states, bool hasQuantiles) =>
+        [
+            .. states.Select(state => new SavedSummary(
+                state.Key,
+                [.. state.Value.Mean],
+                [.. state.Value.Sd],
+                hasQuantiles
+                    ?
+                    [
+                        .. StateSummary.UsualProbabilities.Select(probability => new SavedQuantile(
+                            probability,
+                            [.. state.Value.Quantile(probability)]
+                        )),
+                    ]
+                    : []
+            )),
+        ];
 
     public StateSummary Restore() => new(Mean, Sd, QuantileAt);
 
     // The allowance is for a probability that was computed, such as (1 − 0.95) / 2.
-    private double[] QuantileAt(double probability) => Array.Find(Quantiles, quantile => Math.Abs(quantile.Probability - probability) < 1e-12)?.Values
-        ?? throw new InvalidOperationException(Quantiles.Length == 0 ? "A cancelled filter has means and sds only. Run it to the end for quantiles."
-            : $"A loaded result has quantiles at {Mistakes.List(Quantiles.Select(quantile => Invariant($"{quantile.Probability}")))} only, since others need the model. "
-                + Invariant($"For {probability}, run it again with the same Seed."));
+    private double[] QuantileAt(double probability) =>
+        Array.Find(Quantiles, quantile => Math.Abs(quantile.Probability - probability) < 1e-12)?.Values
+        ?? throw new InvalidOperationException(
+            Quantiles.Length == 0
+                ? "A cancelled filter has means and sds only. Run it to the end for quantiles."
+                : $"A loaded result has quantiles at {Mistakes.List(Quantiles.Select(quantile => Invariant($"{quantile.Probability}")))} only, since others need the model. "
+                    + Invariant($"For {probability}, run it again with the same Seed.")
+        );
 }
 
 internal sealed record SavedQuantile(double Probability, double[] Values);
@@ -35,7 +69,14 @@ internal sealed record PosteriorDocument(SavedProvenance Provenance, PosteriorRe
 internal sealed record FitDocument(SavedProvenance Provenance, FitRecord Record);
 
 internal sealed record FilterDocument(
-    SavedProvenance Provenance, double LogLikelihood, double[] LogLikelihoodByStep, double[] EssByStep, SavedSummary[] States, bool IsGaussian, int? FailedStep);
+    SavedProvenance Provenance,
+    double LogLikelihood,
+    double[] LogLikelihoodByStep,
+    double[] EssByStep,
+    SavedSummary[] States,
+    bool IsGaussian,
+    int? FailedStep
+);
 
 internal sealed record PredictionDocument(SavedProvenance Provenance, PredictedSeries[] Series);
 

@@ -22,9 +22,23 @@ internal sealed class RunStore
         var saved = path is not null && File.Exists(path) ? Archive.Read(path, "state", StorageJson.State) : null;
 
         // What was asked for, not what ran: a later release may be able to put more models on columns.
-        Identity = new RunIdentity(ModelDigest.Of(job.Model), options + (job.Model.Requested == Execution.Coroutines ? ", on coroutines" : ""), seed ?? saved?.Run.Seed ?? job.Seed);
-        var difference = saved is null ? null : Identity.Difference(saved.Run) ?? (saved.Indices.SequenceEqual(indices) ? null : $"the chains or starts {string.Join(", ", saved.Indices)}");
-        if (difference is not null) throw new InvalidDataException($"'{path}' holds a run with {difference}. It has been left as it is: name another StateFile, or delete it to start afresh.");
+        Identity = new RunIdentity(
+            ModelDigest.Of(job.Model),
+            options + (job.Model.Requested == Execution.Coroutines ? ", on coroutines" : ""),
+            seed ?? saved?.Run.Seed ?? job.Seed
+        );
+        var difference = saved is null
+            ? null
+            : Identity.Difference(saved.Run)
+                ?? (
+                    saved.Indices.SequenceEqual(indices)
+                        ? null
+                        : $"the chains or starts {string.Join(", ", saved.Indices)}"
+                );
+        if (difference is not null)
+            throw new InvalidDataException(
+                $"'{path}' holds a run with {difference}. It has been left as it is: name another StateFile, or delete it to start afresh."
+            );
         Saved = saved?.State;
     }
 
@@ -32,13 +46,14 @@ internal sealed class RunStore
 
     public SavedRun? Saved { get; }
 
-    public static RunStore Open<T>(ResumableAlgorithm<T> algorithm, Job job, string options, int[] indices) where T : Result =>
-        new(algorithm.StateFile, algorithm.SaveEvery, algorithm.Seed, job, options, indices);
+    public static RunStore Open<T>(ResumableAlgorithm<T> algorithm, Job job, string options, int[] indices)
+        where T : Result => new(algorithm.StateFile, algorithm.SaveEvery, algorithm.Seed, job, options, indices);
 
     /// <summary>The first round is always saved, so that a path that cannot be written shows at once.</summary>
     public void Save(SavedRun state, bool isLast)
     {
-        if (path is null || (!isLast && lastSave is { } last && Stopwatch.GetElapsedTime(last) < interval)) return;
+        if (path is null || (!isLast && lastSave is { } last && Stopwatch.GetElapsedTime(last) < interval))
+            return;
         Archive.Write(path, "state", new StateDocument(Identity, indices, state), StorageJson.State);
         lastSave = Stopwatch.GetTimestamp();
     }

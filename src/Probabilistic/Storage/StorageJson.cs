@@ -31,18 +31,33 @@ internal sealed partial class StorageJson : JsonSerializerContext
     public static JsonTypeInfo<CheckDocument> Check => Fresh().CheckDocument;
 
     // The path converter remembers the layout that it last met, so each document gets its own.
-    private static StorageJson Fresh() => new(new JsonSerializerOptions
-    {
-        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
-        PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
-        RespectRequiredConstructorParameters = true,
-        Converters = { new PathConverter(), new JsonStringEnumConverter<ConjugateForm>(), new JsonStringEnumConverter<Execution>() },
-    });
+    private static StorageJson Fresh() =>
+        new(
+            new JsonSerializerOptions
+            {
+                NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+                PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
+                RespectRequiredConstructorParameters = true,
+                Converters =
+                {
+                    new PathConverter(),
+                    new JsonStringEnumConverter<ConjugateForm>(),
+                    new JsonStringEnumConverter<Execution>(),
+                },
+            }
+        );
 
-    /// <summary>A path is its values in base 64, after its names and kinds unless they are those of the path before it.</summary>
+    /// <summary>
+    /// A path is its values in base 64, after its names and kinds unless they are those of the path before it.
+    /// </summary>
     private sealed class PathConverter : JsonConverter<Trajectory>
     {
-        private static readonly (ReportKind Kind, char Letter)[] Kinds = [(ReportKind.Draw, 'D'), (ReportKind.Assignment, 'A'), (ReportKind.Track, 'T')];
+        private static readonly (ReportKind Kind, char Letter)[] Kinds =
+        [
+            (ReportKind.Draw, 'D'),
+            (ReportKind.Assignment, 'A'),
+            (ReportKind.Track, 'T'),
+        ];
 
         private Layout? latest;
 
@@ -50,9 +65,20 @@ internal sealed partial class StorageJson : JsonSerializerContext
         {
             var path = JsonElement.ParseValue(ref reader);
             if (path.TryGetProperty("names", out var names))
-                latest = new Layout([.. names.EnumerateArray().Zip(path.GetProperty("kinds").GetString()!, (name, letter) =>
-                    new Report(string.Intern(name.GetString()!), Kinds.First(entry => entry.Letter == letter).Kind))]);
-            return new Trajectory(latest ?? throw new JsonException(), MemoryMarshal.Cast<byte, double>(path.GetProperty("values").GetBytesFromBase64()).ToArray());
+                latest = new Layout([
+                    .. names
+                        .EnumerateArray()
+                        .Zip(path.GetProperty("kinds").GetString()!, (name, letter) =>
+                            new Report(
+                                string.Intern(name.GetString()!),
+                                Kinds.First(entry => entry.Letter == letter).Kind
+                            )
+                        ),
+                ]);
+            return new Trajectory(
+                latest ?? throw new JsonException(),
+                MemoryMarshal.Cast<byte, double>(path.GetProperty("values").GetBytesFromBase64()).ToArray()
+            );
         }
 
         public override void Write(Utf8JsonWriter writer, Trajectory value, JsonSerializerOptions options)
@@ -62,9 +88,15 @@ internal sealed partial class StorageJson : JsonSerializerContext
             {
                 latest = value.Layout;
                 writer.WriteStartArray("names");
-                foreach (var report in latest.Reports) writer.WriteStringValue(report.Name);
+                foreach (var report in latest.Reports)
+                    writer.WriteStringValue(report.Name);
                 writer.WriteEndArray();
-                writer.WriteString("kinds", string.Concat(latest.Reports.Select(report => Kinds.First(entry => entry.Kind == report.Kind).Letter)));
+                writer.WriteString(
+                    "kinds",
+                    string.Concat(
+                        latest.Reports.Select(report => Kinds.First(entry => entry.Kind == report.Kind).Letter)
+                    )
+                );
             }
 
             writer.WriteBase64String("values", MemoryMarshal.AsBytes(value.Values.AsSpan()));

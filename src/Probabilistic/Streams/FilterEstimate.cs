@@ -3,8 +3,13 @@ namespace Probabilistic;
 /// <summary>What a filter knows after one reading of a stream.</summary>
 public sealed class FilterEstimate
 {
-    internal FilterEstimate(long index, long seed, double logLikelihood, double ess, IReadOnlyDictionary<string, StateEstimate> states) =>
-        (Index, Seed, LogLikelihood, Ess, States) = (index, seed, logLikelihood, ess, states);
+    internal FilterEstimate(
+        long index,
+        long seed,
+        double logLikelihood,
+        double ess,
+        IReadOnlyDictionary<string, StateEstimate> states
+    ) => (Index, Seed, LogLikelihood, Ess, States) = (index, seed, logLikelihood, ess, states);
 
     /// <summary>The reading's place in the stream, from 0.</summary>
     public long Index { get; }
@@ -18,20 +23,26 @@ public sealed class FilterEstimate
     /// <summary>The effective sample size after this reading.</summary>
     public double Ess { get; }
 
-    /// <summary>The latest draw or tracked value of each name when the reading was observed, given all readings so far.</summary>
+    /// <summary>
+    /// The latest draw or tracked value of each name when the reading was observed, given all readings so far.
+    /// </summary>
     public IReadOnlyDictionary<string, StateEstimate> States { get; }
 
     /// <inheritdoc/>
     public override string ToString() =>
-        Invariant($"Reading {Index}: {string.Concat(States.Select(state => $"{state.Key} {state.Value}; "))}log-likelihood {LogLikelihood:F3}, ESS {Ess:F1}");
+        Invariant(
+            $"Reading {Index}: {string.Concat(States.Select(state => $"{state.Key} {state.Value}; "))}log-likelihood {LogLikelihood:F3}, ESS {Ess:F1}"
+        );
 }
 
 /// <summary>One state of a <see cref="FilterEstimate"/>.</summary>
 public sealed class StateEstimate
 {
-    private readonly double[] figures, probabilities;
+    private readonly double[] figures,
+        probabilities;
 
-    internal StateEstimate(double[] figures, double[] probabilities) => (this.figures, this.probabilities) = (figures, probabilities);
+    internal StateEstimate(double[] figures, double[] probabilities) =>
+        (this.figures, this.probabilities) = (figures, probabilities);
 
     /// <summary>The mean.</summary>
     public double Mean => figures[0];
@@ -40,9 +51,16 @@ public sealed class StateEstimate
     public double Sd => figures[1];
 
     /// <summary>One of the quantiles that the stream was asked for.</summary>
-    public double Quantile(double probability) => Array.IndexOf(probabilities, probability) is >= 0 and var index ? figures[2 + index]
-        : throw new ArgumentOutOfRangeException(nameof(probability), probability, Invariant(
-            $"A stream keeps no particles, so it has only the quantiles that it was asked for. Pass `quantiles: [{probability}]` to Filter."));
+    public double Quantile(double probability) =>
+        Array.IndexOf(probabilities, probability) is >= 0 and var index
+            ? figures[2 + index]
+            : throw new ArgumentOutOfRangeException(
+                nameof(probability),
+                probability,
+                Invariant(
+                    $"A stream keeps no particles, so it has only the quantiles that it was asked for. Pass `quantiles: [{probability}]` to Filter."
+                )
+            );
 
     /// <inheritdoc/>
     public override string ToString() => $"{Result.Figure(Mean)} ± {Result.Figure(Sd)}";

@@ -11,12 +11,17 @@ internal sealed unsafe class LiveFilter<T>
     private Running? running;
     private bool hasObserved;
 
-    public LiveFilter(Func<IEnumerable<T>, IEnumerable<Checkpoint>> model, ParticleFilter filter, double[] probabilities)
+    public LiveFilter(
+        Func<IEnumerable<T>, IEnumerable<Checkpoint>> model,
+        ParticleFilter filter,
+        double[] probabilities
+    )
     {
         (this.filter, this.probabilities, seed) = (filter, probabilities, filter.Seed ?? Random.Shared.Next());
         Starvation.Clear();
         this.model = model(readings);
-        if (Starvation.HasOccurred) throw ReadsAhead();
+        if (Starvation.HasOccurred)
+            throw ReadsAhead();
     }
 
     /// <summary>Whether the model has come to its end, and wants no more readings.</summary>
@@ -26,11 +31,18 @@ internal sealed unsafe class LiveFilter<T>
     {
         readings.Add(reading);
         if ((running ??= TryStart()) is not { } run)
-            return new FilterEstimate(readings.Count - 1, seed, 0, filter.Particles, new Named<StateEstimate>("state", []));
+            return new FilterEstimate(
+                readings.Count - 1,
+                seed,
+                0,
+                filter.Particles,
+                new Named<StateEstimate>("state", [])
+            );
 
         // A reading is data, which particles share.
         var (smc, population) = (run.Smc, run.Population);
-        if (RuntimeHelpers.IsReferenceOrContainsReferences<T>() && reading is not null) smc.Engine.Model.Data.Admit(reading);
+        if (RuntimeHelpers.IsReferenceOrContainsReferences<T>() && reading is not null)
+            smc.Engine.Model.Data.Admit(reading);
 
         // The estimate is that after the last observation. What the model draws after it is a prediction.
         FilterEstimate? estimate = null;
@@ -38,30 +50,44 @@ internal sealed unsafe class LiveFilter<T>
         do
         {
             smc.Advance(run.Selection, run.Noise);
-            if (double.IsNegativeInfinity(smc.LogLikelihood)) throw new ModelException(Invariant(
-                $"Every particle has zero weight at reading {readings.Count - 1}, at or just after {population.Observation}. Check that the model can produce that reading, or use more particles."));
-            if (population.Observation is not null) (estimate, hasObserved) = (Estimate(run), true);
-        }
-        while (smc.CanGoOn && !population.NeedsReading);
+            if (double.IsNegativeInfinity(smc.LogLikelihood))
+                throw new ModelException(
+                    Invariant(
+                        $"Every particle has zero weight at reading {readings.Count - 1}, at or just after {population.Observation}. Check that the model can produce that reading, or use more particles."
+                    )
+                );
+            if (population.Observation is not null)
+                (estimate, hasObserved) = (Estimate(run), true);
+        } while (smc.CanGoOn && !population.NeedsReading);
         return estimate ?? Estimate(run);
     }
 
-    /// <summary>A model that collects its readings first does nothing while they come, and that must not pass for an answer.</summary>
+    /// <summary>
+    /// A model that collects its readings first does nothing while they come, and that must not pass for an answer.
+    /// </summary>
     public void End()
     {
-        if (hasObserved || readings.Count == 0) return;
+        if (hasObserved || readings.Count == 0)
+            return;
         using var reading = new Reading(model, new Limits(filter.CheckpointLimit, default));
         var noise = new ParticleNoise(RandomStream.FromSeed(seed));
         while (reading.Next() is { } checkpoint)
-            if (checkpoint is Checkpoint.Observe or Checkpoint.Factor) throw ReadsAhead();
-            else if (checkpoint is Checkpoint.Parameter parameter) parameter.Slot.Fill(parameter.Prior.Center);
-            else if (!Reading.Carry(checkpoint, noise, out _)) return;
+            if (checkpoint is Checkpoint.Observe or Checkpoint.Factor)
+                throw ReadsAhead();
+            else if (checkpoint is Checkpoint.Parameter parameter)
+                parameter.Slot.Fill(parameter.Prior.Center);
+            else if (!Reading.Carry(checkpoint, noise, out _))
+                return;
     }
 
     private static ModelException ReadsAhead() =>
-        new("The model reads to the end of its readings before it observes any, so it cannot follow a stream. Loop over them with foreach, without ToArray, Count or the like.");
+        new(
+            "The model reads to the end of its readings before it observes any, so it cannot follow a stream. Loop over them with foreach, without ToArray, Count or the like."
+        );
 
-    /// <summary>The model is checked as if the readings so far were its whole record. Null if it needs more of them for that.</summary>
+    /// <summary>
+    /// The model is checked as if the readings so far were its whole record. Null if it needs more of them for that.
+    /// </summary>
     private Running? TryStart()
     {
         Job job;
@@ -84,7 +110,14 @@ internal sealed unsafe class LiveFilter<T>
         var estimator = filter.Estimator(engine, job.Threads, Memory.Step);
         var population = new LivePopulation((CoroutineExecutor)engine.At([]), estimator.Smc.Settings);
         estimator.Smc.Start(population, noise);
-        return new Running(estimator.Smc, population, estimator.Selection, noise, new Summaries(probabilities), new Weights(filter.Particles));
+        return new Running(
+            estimator.Smc,
+            population,
+            estimator.Selection,
+            noise,
+            new Summaries(probabilities),
+            new Weights(filter.Particles)
+        );
     }
 
     private FilterEstimate Estimate(Running run)
@@ -94,22 +127,38 @@ internal sealed unsafe class LiveFilter<T>
         foreach (var (name, table) in run.Population.Latest)
         {
             var among = Among(new ReadOnlySpan<double>(table[0], weights.Count), weights, run.Scratch);
-            if (among.Total == 0) continue;
+            if (among.Total == 0)
+                continue;
             summaries.Set(name, 0, table[0], among);
             states.Add((name, new StateEstimate([.. summaries.Rows[name]], probabilities)));
         }
 
-        return new FilterEstimate(readings.Count - 1, seed, run.Smc.LogLikelihood, weights.Ess, new Named<StateEstimate>("state", states));
+        return new FilterEstimate(
+            readings.Count - 1,
+            seed,
+            run.Smc.LogLikelihood,
+            weights.Ess,
+            new Named<StateEstimate>("state", states)
+        );
     }
 
     /// <summary>The weights of the particles that have a value.</summary>
     private static Weights Among(ReadOnlySpan<double> values, Weights weights, Weights scratch)
     {
-        if (!values.Contains(double.NaN)) return weights;
-        for (var slot = 0; slot < values.Length; slot++) scratch.Log[slot] = double.IsNaN(values[slot]) ? double.NegativeInfinity : weights.Log[slot];
+        if (!values.Contains(double.NaN))
+            return weights;
+        for (var slot = 0; slot < values.Length; slot++)
+            scratch.Log[slot] = double.IsNaN(values[slot]) ? double.NegativeInfinity : weights.Log[slot];
         scratch.Normalise();
         return scratch;
     }
 
-    private sealed record Running(Smc Smc, LivePopulation Population, Selection Selection, RunNoise Noise, Summaries Summaries, Weights Scratch);
+    private sealed record Running(
+        Smc Smc,
+        LivePopulation Population,
+        Selection Selection,
+        RunNoise Noise,
+        Summaries Summaries,
+        Weights Scratch
+    );
 }

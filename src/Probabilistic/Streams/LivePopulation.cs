@@ -1,11 +1,15 @@
 namespace Probabilistic;
 
-/// <summary>Particles that pause just before the model needs a reading that has not arrived. They draw the numbers of a batch run.</summary>
+/// <summary>
+/// Particles that pause just before the model needs a reading that has not arrived. They draw the numbers of a batch
+/// run.
+/// </summary>
 /// <remarks>
 /// Where particles take different numbers of steps over a reading, a batch run lets them drift to different readings,
 /// and its weights are comparable only at the end. From the first sign of that, each reading is one step.
 /// </remarks>
-internal sealed unsafe class LivePopulation(CoroutineExecutor executor, PopulationSettings settings) : CoroutinePopulation(executor, settings.Fitting(400))
+internal sealed unsafe class LivePopulation(CoroutineExecutor executor, PopulationSettings settings)
+    : CoroutinePopulation(executor, settings.Fitting(400))
 {
     private const int MostNames = 10_000;
 
@@ -19,7 +23,9 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
     private readonly Copier probeCopier = new(executor.Engine.Model.Data.Items, executor.Engine.Model.Data.Arrived);
     private Table<double> spare = new(1, settings.Particles);
     private long? reach;
-    private bool isPaused, isCatchingUp, stepsByReading;
+    private bool isPaused,
+        isCatchingUp,
+        stepsByReading;
 
     public override bool IsPaused => isPaused;
 
@@ -29,10 +35,14 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
     /// <summary>Each particle's latest value of each name, or NaN where it has had none.</summary>
     public OrderedDictionary<string, Table<double>> Latest { get; } = [];
 
-    /// <summary>Lets the particles go on, after a reading has arrived. A stream has no end, so the limit on checkpoints counts afresh.</summary>
+    /// <summary>
+    /// Lets the particles go on, after a reading has arrived. A stream has no end, so the limit on checkpoints counts
+    /// afresh.
+    /// </summary>
     public void Release()
     {
-        foreach (ref var particle in Particles.AsSpan()) particle.Passed = 0;
+        foreach (ref var particle in Particles.AsSpan())
+            particle.Passed = 0;
         reach = scout.Advance();
     }
 
@@ -40,9 +50,12 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
     {
         ref var particle = ref Particles[slot];
         observations[slot] = default;
-        if (isPaused && !isCatchingUp && !particle.IsPaused) return runner.Rest();
-        if (isPaused) runner.Noise.Position = noisePositions[slot];
-        else runner.Begin(ref particle, Step);
+        if (isPaused && !isCatchingUp && !particle.IsPaused)
+            return runner.Rest();
+        if (isPaused)
+            runner.Noise.Position = noisePositions[slot];
+        else
+            runner.Begin(ref particle, Step);
         var (pauseAt, earlier) = (reach ?? ReachOf(particle.Copy(copier), runner), runner.Observation);
         runner.Observation = null;
         var gained = runner.Continue(ref particle, Step, pauseAt);
@@ -54,7 +67,8 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
 
     protected override void TakeStep(int* ancestors)
     {
-        for (var slot = 0; !isCatchingUp && slot < Count; slot++) Publish(slot, ahead[slot].Count);
+        for (var slot = 0; !isCatchingUp && slot < Count; slot++)
+            Publish(slot, ahead[slot].Count);
         for (var index = 0; ancestors != null && index < Latest.Count; index++)
         {
             var values = Latest.GetAt(index).Value;
@@ -67,14 +81,21 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
         for (var slot = 0; slot < Count; slot++)
         {
             Trail.Unroll(LatestTrails[slot], ahead[slot]);
-            Publish(slot, observations[slot].HasObserved ? CountObserved(ahead[slot], observations[slot].Before) : isCatchingUp ? 0 : ahead[slot].Count);
+            Publish(
+                slot,
+                observations[slot].HasObserved ? CountObserved(ahead[slot], observations[slot].Before)
+                    : isCatchingUp ? 0
+                    : ahead[slot].Count
+            );
         }
 
         isPaused = !stepsByReading && Array.Exists(Particles, particle => particle.IsPaused);
         isCatchingUp = isPaused && IsAnyBehind();
-        if (!isCatchingUp) return;
+        if (!isCatchingUp)
+            return;
         stepsByReading = true;
-        foreach (ref var particle in Particles.AsSpan()) particle.Clock.HoldForGood();
+        foreach (ref var particle in Particles.AsSpan())
+            particle.Clock.HoldForGood();
     }
 
     /// <summary>How many reports came before the first draw after the last observation.</summary>
@@ -82,13 +103,15 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
     {
         var count = reports.Count;
         for (var index = count - 1; index >= 0 && !ReferenceEquals(reports[index], lastBefore); index--)
-            if (reports[index].Report.Kind != ReportKind.Track) count = index;
+            if (reports[index].Report.Kind != ReportKind.Track)
+                count = index;
         return count;
     }
 
     private void Publish(int slot, int count)
     {
-        for (var index = 0; index < count; index++) LatestOf(ahead[slot][index].Report.Name)[slot] = ahead[slot][index].Value;
+        for (var index = 0; index < count; index++)
+            LatestOf(ahead[slot][index].Report.Name)[slot] = ahead[slot][index].Value;
         ahead[slot].RemoveRange(0, count);
     }
 
@@ -97,14 +120,16 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
     {
         for (var slot = 0; slot < Count; slot++)
         {
-            if (Particles[slot].Waiting is null) continue;
+            if (Particles[slot].Waiting is null)
+                continue;
 
             // The probe has numbers of its own, since a choice that had seen the particle's would bias them.
             var probe = Particles[slot].Copy(probeCopier);
             probe.Clock.HoldForGood();
             prober.Noise.Slot = slot;
             prober.Continue(ref probe, Step, ReachOf(probe.Copy(probeCopier), prober));
-            if (prober.Observation is not null) return true;
+            if (prober.Observation is not null)
+                return true;
         }
 
         return false;
@@ -122,8 +147,7 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
             {
                 passed = trial.Passed;
                 runner.Continue(ref trial, Step, passed + 1);
-            }
-            while (trial.IsPaused && !Starvation.HasOccurred);
+            } while (trial.IsPaused && !Starvation.HasOccurred);
         }
         catch (Exception) when (Starvation.HasOccurred)
         {
@@ -136,9 +160,14 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
 
     private double* LatestOf(string name)
     {
-        if (Latest.TryGetValue(name, out var values)) return values[0];
+        if (Latest.TryGetValue(name, out var values))
+            return values[0];
         if (Latest.Count == MostNames)
-            throw new ModelException(Invariant($"The model has reported more than {MostNames:N0} different names, the last '{name}'. On a stream, use the same names at every reading."));
+            throw new ModelException(
+                Invariant(
+                    $"The model has reported more than {MostNames:N0} different names, the last '{name}'. On a stream, use the same names at every reading."
+                )
+            );
         Latest[name] = values = new Table<double>(1, Count);
         Columns.Fill(values[0], double.NaN, Count);
         return values[0];

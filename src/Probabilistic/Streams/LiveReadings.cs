@@ -11,7 +11,9 @@ internal static class Starvation
     [ThreadStatic]
     private static bool hasOccurred;
 
-    /// <summary>Whether the model has asked for a reading that has not arrived, since <see cref="Clear"/> on this thread.</summary>
+    /// <summary>
+    /// Whether the model has asked for a reading that has not arrived, since <see cref="Clear"/> on this thread.
+    /// </summary>
     public static bool HasOccurred => hasOccurred;
 
     public static void Clear() => hasOccurred = false;
@@ -19,7 +21,9 @@ internal static class Starvation
     public static void Note() => hasOccurred = true;
 }
 
-/// <summary>The latest readings of a stream, as the sequence that its model loops over. All particles share it.</summary>
+/// <summary>
+/// The latest readings of a stream, as the sequence that its model loops over. All particles share it.
+/// </summary>
 internal sealed class LiveReadings<T> : IEnumerable<T>, IImmutable
 {
     public const int Window = 4096;
@@ -33,9 +37,13 @@ internal sealed class LiveReadings<T> : IEnumerable<T>, IImmutable
     public IEnumerator<T> GetEnumerator()
     {
         for (var index = 0L; index < Count; index++)
-            yield return Count - index <= Window ? latest[index % Window] : throw new ModelException(Invariant(
-                $"The model asks for a reading more than {Window:N0} before the latest, and a stream keeps no more. Loop over the readings once, without ToArray, ")
-                + "Count or the like, and drop long runs of unwanted ones with Where on the stream itself.");
+            yield return Count - index <= Window
+                ? latest[index % Window]
+                : throw new ModelException(
+                    Invariant(
+                        $"The model asks for a reading more than {Window:N0} before the latest, and a stream keeps no more. Loop over the readings once, without ToArray, "
+                    ) + "Count or the like, and drop long runs of unwanted ones with Where on the stream itself."
+                );
         Starvation.Note();
     }
 

@@ -1,8 +1,8 @@
 namespace Probabilistic;
 
 /// <summary>
-/// Runs ahead of the particles, to find how far they can go on the readings so far. Its draws have no values, so what it
-/// finds holds for every particle. It gives up for good when the model asks for one.
+/// Runs ahead of the particles, to find how far they can go on the readings so far. Its draws have no values, so what
+/// it finds holds for every particle. It gives up for good when the model asks for one.
 /// </summary>
 internal sealed class Scout(PreparedModel model) : Tape(rank: 1)
 {
@@ -12,24 +12,31 @@ internal sealed class Scout(PreparedModel model) : Tape(rank: 1)
 
     private Real Unknown => new(this, 0);
 
-    /// <summary>How many more checkpoints come before the model needs another reading. Null if that may depend on the draws.</summary>
+    /// <summary>
+    /// How many more checkpoints come before the model needs another reading. Null if that may depend on the draws.
+    /// </summary>
     public long? Advance()
     {
-        if (hasGivenUp) return null;
+        if (hasGivenUp)
+            return null;
         var (trial, count) = (position.Copy(copier), 0L);
         Starvation.Clear();
         try
         {
-            while (Pass(ref trial) is { } checkpoint && !Starvation.HasOccurred) model.Limits.Count(ref count, checkpoint);
+            while (Pass(ref trial) is { } checkpoint && !Starvation.HasOccurred)
+                model.Limits.Count(ref count, checkpoint);
         }
         catch (Exception) when (hasGivenUp || Starvation.HasOccurred)
         {
             // The model has been interrupted or misled, so what it makes of that is no fault of its own.
         }
 
-        if (hasGivenUp) return null;
-        if (!Starvation.HasOccurred) return long.MaxValue;
-        for (var passed = 0L; passed < count;) model.Limits.Count(ref passed, Pass(ref position)!);
+        if (hasGivenUp)
+            return null;
+        if (!Starvation.HasOccurred)
+            return long.MaxValue;
+        for (var passed = 0L; passed < count; )
+            model.Limits.Count(ref passed, Pass(ref position)!);
         return count;
     }
 
@@ -46,8 +53,10 @@ internal sealed class Scout(PreparedModel model) : Tape(rank: 1)
     private Checkpoint? Pass(ref Particle particle)
     {
         var checkpoint = particle.Cursor.Next();
-        if (checkpoint is Checkpoint.Sample draw) draw.Slot.Fill(Unknown);
-        if (checkpoint is Checkpoint.Parameter parameter) parameter.Slot.Fill(parameter.Prior.Center);
+        if (checkpoint is Checkpoint.Sample draw)
+            draw.Slot.Fill(Unknown);
+        if (checkpoint is Checkpoint.Parameter parameter)
+            parameter.Slot.Fill(parameter.Prior.Center);
         return checkpoint;
     }
 }

@@ -39,7 +39,10 @@ public class DroppedValueTests
     [InlineData("Step()\n    .WithoutNoise();", "'yield return Call(Step().WithoutNoise(...));'")]
     [InlineData("model.Fix((\"q\", 1));", "a handler returns a new model")]
     public async Task The_message_says_what_to_write(string statements, string advice) =>
-        Assert.Contains(advice, Assert.Single(await Snippet.InMethod(statements)).GetMessage(CultureInfo.InvariantCulture));
+        Assert.Contains(
+            advice,
+            Assert.Single(await Snippet.InMethod(statements)).GetMessage(CultureInfo.InvariantCulture)
+        );
 
     [Theory]
     [InlineData("yield return Factor(1); yield return Call(Step());")]
@@ -52,7 +55,8 @@ public class DroppedValueTests
     [InlineData("var stored = new List<Checkpoint> { Factor(1) };")]
     [InlineData("var pending = new Stack<Checkpoint>(); pending.Push(Factor(1)); pending.Pop();")]
     [InlineData("var script = new Script(); script.Then(Factor(1)); yield return Call(script);")]
-    public async Task A_value_that_is_used_or_stored_is_left_alone(string statements) => Assert.Empty(await Snippet.InModel(statements));
+    public async Task A_value_that_is_used_or_stored_is_left_alone(string statements) =>
+        Assert.Empty(await Snippet.InModel(statements));
 
     [Theory]
     [InlineData("Assert.Throws<ArgumentException>(() => model.Fix((\"q\", double.NaN)));")]
@@ -61,5 +65,6 @@ public class DroppedValueTests
     [InlineData("Assert.IsType<Checkpoint.Factor>(model.First()); Assert.Single(model);")]
     [InlineData("model.ToList(); _ = model.ToArray();")]
     [InlineData("model = model.WithoutNoise();")]
-    public async Task Code_that_tests_a_model_is_left_alone(string statements) => Assert.Empty(await Snippet.InMethod(statements));
+    public async Task Code_that_tests_a_model_is_left_alone(string statements) =>
+        Assert.Empty(await Snippet.InMethod(statements));
 }

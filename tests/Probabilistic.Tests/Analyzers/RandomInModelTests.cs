@@ -29,13 +29,16 @@ public class RandomInModelTests
     [InlineData("new ParticleFilter { Seed = Random.Shared.Next() }.Run(model);")]
     [InlineData("IEnumerable<double> Readings() { yield return Generator.NextDouble(); }")]
     [InlineData("IEnumerable<Checkpoint> Walk() { yield return Factor(0, nameof(Generator)); }")]
-    [InlineData("""
-        IEnumerable<Checkpoint> Factory()
-        {
-            var reading = new Random(1).NextDouble();
-            return Walk();
-            IEnumerable<Checkpoint> Walk() { yield return Observe(Normal(0, 1), reading); }
-        }
-        """)]
-    public async Task Random_that_no_model_draws_from_is_left_alone(string statements) => Assert.Empty(await Snippet.InMethod(statements));
+    [InlineData(
+        """
+            IEnumerable<Checkpoint> Factory()
+            {
+                var reading = new Random(1).NextDouble();
+                return Walk();
+                IEnumerable<Checkpoint> Walk() { yield return Observe(Normal(0, 1), reading); }
+            }
+            """
+    )]
+    public async Task Random_that_no_model_draws_from_is_left_alone(string statements) =>
+        Assert.Empty(await Snippet.InMethod(statements));
 }

@@ -10,8 +10,15 @@ internal static class Snippet
 {
     private static readonly MetadataReference[] References =
     [
-        .. new[] { "System.Private.CoreLib", "System.Runtime", "System.Collections", "System.Linq", "xunit.assert", "Probabilistic" }
-            .Select(name => MetadataReference.CreateFromFile(System.Reflection.Assembly.Load(name).Location)),
+        .. new[]
+        {
+            "System.Private.CoreLib",
+            "System.Runtime",
+            "System.Collections",
+            "System.Linq",
+            "xunit.assert",
+            "Probabilistic",
+        }.Select(name => MetadataReference.CreateFromFile(System.Reflection.Assembly.Load(name).Location)),
     ];
 
     public static Task<Diagnostic[]> InModel(string statements) =>
@@ -21,11 +28,13 @@ internal static class Snippet
         Analyze($"static void Method(IEnumerable<Checkpoint> model) {{ {statements} }}");
 
     /// <summary>The rule and the code that it underlines.</summary>
-    public static string Describe(Diagnostic warning) => $"{warning.Id} {warning.Location.SourceTree!.GetText().ToString(warning.Location.SourceSpan)}";
+    public static string Describe(Diagnostic warning) =>
+        $"{warning.Id} {warning.Location.SourceTree!.GetText().ToString(warning.Location.SourceSpan)}";
 
     private static async Task<Diagnostic[]> Analyze(string member)
     {
-        var source = CSharpSyntaxTree.ParseText($$"""
+        var source = CSharpSyntaxTree.ParseText(
+            $$"""
             using System;
             using System.Collections.Generic;
             using System.Linq;
@@ -48,12 +57,24 @@ internal static class Snippet
             }
 
             class Twister : Random;
-            """);
-        var compilation = CSharpCompilation.Create("Snippet", [source], References, new(OutputKind.DynamicallyLinkedLibrary));
-        var all = await compilation.WithAnalyzers([new DroppedValueAnalyzer(), new RandomInModelAnalyzer()]).GetAllDiagnosticsAsync();
+            """
+        );
+        var compilation = CSharpCompilation.Create(
+            "Snippet",
+            [source],
+            References,
+            new(OutputKind.DynamicallyLinkedLibrary)
+        );
+        var all = await compilation
+            .WithAnalyzers([new DroppedValueAnalyzer(), new RandomInModelAnalyzer()])
+            .GetAllDiagnosticsAsync();
 
         // A snippet that does not compile would pass for one without mistakes.
         Assert.DoesNotContain(all, diagnostic => diagnostic.Severity == DiagnosticSeverity.Error);
-        return [.. all.Where(diagnostic => !diagnostic.Id.StartsWith("CS", StringComparison.Ordinal)).OrderBy(diagnostic => diagnostic.Location.SourceSpan.Start)];
+        return
+        [
+            .. all.Where(diagnostic => !diagnostic.Id.StartsWith("CS", StringComparison.Ordinal))
+                .OrderBy(diagnostic => diagnostic.Location.SourceSpan.Start),
+        ];
     }
 }

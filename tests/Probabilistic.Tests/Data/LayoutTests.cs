@@ -41,7 +41,8 @@ public class LayoutTests
     [InlineData(",flow rate\n0,1.5\n1,\n2,2\n")]
     [InlineData("My data\ntime,flow rate\n2024-01-01 10:00,1.5\n2024-01-01 11:00,\n2024-01-01 12:00,2\n")]
     [InlineData("flow rate,tags\n1.5,a;b\n,c;d\n2,e;f\n")]
-    public void No_row_is_lost_or_split_wrongly(string text) => Assert.Equal([1.5, double.NaN, 2], Read(text)["flow rate"]);
+    public void No_row_is_lost_or_split_wrongly(string text) =>
+        Assert.Equal([1.5, double.NaN, 2], Read(text)["flow rate"]);
 
     [Theory]
     [InlineData("y\n1\n\n3\n")]
@@ -62,7 +63,8 @@ public class LayoutTests
     [InlineData("t,y\n1,2\n#2,3\n3,4\n", "Row 3", "'#2'", "comment")]
     [InlineData("site,y\na,2\nb,3\nTotal,5\n", "Row 4", "'Total'")]
     [InlineData("t,y\n1,2\n2,3\nSource: a survey,\n", "Row 4", "note")]
-    public void What_does_not_fit_is_refused(string text, params string[] parts) => AssertRefused(() => Read(text), parts);
+    public void What_does_not_fit_is_refused(string text, params string[] parts) =>
+        AssertRefused(() => Read(text), parts);
 
     [Fact]
     public void Options_override_the_layout()
@@ -79,7 +81,11 @@ public class LayoutTests
         var table = Read("t,T,y,y\n1,2,3,4\n");
         Assert.Equal([2], table["T"]);
         AssertRefused(() => table["y"], "columns 3 and 4");
-        Assert.Contains("t, T", Assert.Throws<KeyNotFoundException>(() => table["u"]).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "t, T",
+            Assert.Throws<KeyNotFoundException>(() => table["u"]).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]
@@ -100,7 +106,10 @@ public class LayoutTests
         AssertRefused(() => Read(bytes).Text("site"), "Row 3", "'site'", "Z?rich", "Encoding");
         AssertRefused(() => Read(bytes)["débit"], "Row 2", "column 2", "Encoding");
         AssertRefused(() => Read(bytes).Names, "Encoding");
-        Assert.Equal(["site", "débit", "y"], Read(bytes, new() { Encoding = CodePagesEncodingProvider.Instance.GetEncoding(1252) }).Names);
+        Assert.Equal(
+            ["site", "débit", "y"],
+            Read(bytes, new() { Encoding = CodePagesEncodingProvider.Instance.GetEncoding(1252) }).Names
+        );
     }
 
     [Fact]
@@ -116,7 +125,8 @@ public class LayoutTests
     {
         double[] values = [.. Enumerable.Range(0, 20_000).Select(value => (double)value)];
         var packed = new MemoryStream();
-        using (var writer = new StreamWriter(new GZipStream(packed, CompressionLevel.Fastest))) writer.Write("y\n" + string.Join('\n', values));
+        using (var writer = new StreamWriter(new GZipStream(packed, CompressionLevel.Fastest)))
+            writer.Write("y\n" + string.Join('\n', values));
         Stream Unpacked() => new GZipStream(new MemoryStream(packed.ToArray()), CompressionMode.Decompress);
         Assert.Equal(values, Dataset.Read(Unpacked())["y"]);
         AssertRefused(() => Dataset.Read(Unpacked(), new() { MaxBytes = 50_000 }), "MaxBytes");

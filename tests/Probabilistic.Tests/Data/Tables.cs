@@ -7,7 +7,8 @@ internal static class Tables
 {
     public static Dataset Read(string text, ReadOptions? options = null) => Read(Encoding.UTF8.GetBytes(text), options);
 
-    public static Dataset Read(byte[] bytes, ReadOptions? options = null) => Dataset.Read(new MemoryStream(bytes), options);
+    public static Dataset Read(byte[] bytes, ReadOptions? options = null) =>
+        Dataset.Read(new MemoryStream(bytes), options);
 
     public static void AssertRefused(Func<object> read, params string[] parts)
     {

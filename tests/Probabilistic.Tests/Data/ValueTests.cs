@@ -44,20 +44,39 @@ public class ValueTests
 
     [Theory]
     [InlineData("about 5"), InlineData("#DIV/0!")]
-    public void A_bad_first_value_is_not_taken_for_the_header(string cell) => AssertRefused(() => Read($"y\n{cell}\n1\n2\n")["y"], "Row 2", cell);
+    public void A_bad_first_value_is_not_taken_for_the_header(string cell) =>
+        AssertRefused(() => Read($"y\n{cell}\n1\n2\n")["y"], "Row 2", cell);
 
     [Fact]
     public void Extra_markers_match_as_text_and_as_numbers() =>
-        Assert.Equal([double.NaN, double.NaN, 2], Read("t,y\n1,ND\n2,-999.0\n3,2\n", new() { MissingMarkers = ["nd", "-999"] })["y"]);
+        Assert.Equal(
+            [double.NaN, double.NaN, 2],
+            Read("t,y\n1,ND\n2,-999.0\n3,2\n", new() { MissingMarkers = ["nd", "-999"] })["y"]
+        );
 
     [Fact]
-    public void Text_stays_as_written() => Assert.Equal(["007", "NA", "", "a, \"b\"\nc"], Read("t,id\n1,007\n2, NA\n3,\n4,\"a, \"\"b\"\"\nc\"\n").Text("id"));
+    public void Text_stays_as_written() =>
+        Assert.Equal(
+            ["007", "NA", "", "a, \"b\"\nc"],
+            Read("t,id\n1,007\n2, NA\n3,\n4,\"a, \"\"b\"\"\nc\"\n").Text("id")
+        );
 
     [Theory]
-    [InlineData("2024-02-01", "2024-02-13 14:30"), InlineData("01/02/2024", "13/02/2024 14:30:00"), InlineData("2/1/2024", "2/13/2024 2:30 PM")]
-    [InlineData("01.02.2024", "13.2.2024 14:30"), InlineData("1 Feb 2024", "February 13, 2024 14:30"), InlineData("2024-02-01T00:00:00Z", "2024-02-13T15:30:00.0+01:00")]
+    [
+        InlineData("2024-02-01", "2024-02-13 14:30"),
+        InlineData("01/02/2024", "13/02/2024 14:30:00"),
+        InlineData("2/1/2024", "2/13/2024 2:30 PM")
+    ]
+    [
+        InlineData("01.02.2024", "13.2.2024 14:30"),
+        InlineData("1 Feb 2024", "February 13, 2024 14:30"),
+        InlineData("2024-02-01T00:00:00Z", "2024-02-13T15:30:00.0+01:00")
+    ]
     public void Dates_are_read_in_the_order_that_the_column_shows(string first, string second) =>
-        Assert.Equal([new DateTime(2024, 2, 1), null, new DateTime(2024, 2, 13, 14, 30, 0)], Read($"day;y\n{first};1\nNA;2\n{second};3\n").Dates("day"));
+        Assert.Equal(
+            [new DateTime(2024, 2, 1), null, new DateTime(2024, 2, 13, 14, 30, 0)],
+            Read($"day;y\n{first};1\nNA;2\n{second};3\n").Dates("day")
+        );
 
     [Fact]
     public void Doubtful_dates_are_refused()
@@ -66,7 +85,10 @@ public class ValueTests
         AssertRefused(() => Read(text).Dates("day"), "Row 2", "'day'", "01/02/2024", "DateFormat");
         Assert.Equal([new DateTime(2024, 1, 2)], Read(text, new() { DateFormat = "M/d/yyyy" }).Dates("day"));
         AssertRefused(() => Read("day\n45293\n").Dates("day"), "45293", "day count");
-        Assert.Equal([new DateTime(2024, 1, 2)], Read("day\n20240102\n", new() { DateFormat = "yyyyMMdd" }).Dates("day"));
+        Assert.Equal(
+            [new DateTime(2024, 1, 2)],
+            Read("day\n20240102\n", new() { DateFormat = "yyyyMMdd" }).Dates("day")
+        );
         AssertRefused(() => Read("day\n13/02/2024\n02/14/2024\n").Dates("day"), "Row 3", "order");
         AssertRefused(() => Read("day\n2024-01-01 10:00Z\n2024-01-01 11:00\n").Dates("day"), "Row 3", "offset");
     }

@@ -22,7 +22,10 @@ public class WorkbookTests
         var table = Read(Book("", River), new() { DecimalMark = ',', DateFormat = "M/d/yyyy" });
         Assert.Equal(["Day", "Flow", "ratio"], table.Names);
         Assert.Equal([1.234, double.NaN, 2.5], table["flow"]);
-        Assert.Equal([new DateTime(2024, 2, 1), new DateTime(2024, 2, 2, 12, 0, 0), new DateTime(2024, 2, 3)], table.Dates("day"));
+        Assert.Equal(
+            [new DateTime(2024, 2, 1), new DateTime(2024, 2, 2, 12, 0, 0), new DateTime(2024, 2, 3)],
+            table.Dates("day")
+        );
         Assert.Equal(["1.234", "#N/A", "2,5"], table.Text("flow"));
         AssertRefused(() => table["ratio"], "Row 6", "'ratio'", "#DIV/0!");
     }
@@ -45,7 +48,8 @@ public class WorkbookTests
         AssertRefused(() => Read(Book(River + new string(' ', 20_000)), new() { MaxBytes = 10_000 }), "MaxBytes");
     }
 
-    private static string Text(string place, string text) => $"""<c r="{place}" t="inlineStr"><is><t>{text}</t></is></c>""";
+    private static string Text(string place, string text) =>
+        $"""<c r="{place}" t="inlineStr"><is><t>{text}</t></is></c>""";
 
     private static byte[] Book(params string[] sheets)
     {
@@ -59,14 +63,29 @@ public class WorkbookTests
             }
             string Each(Func<int, string> element) => string.Concat(Enumerable.Range(0, sheets.Length).Select(element));
 
-            Add("xl/workbook.xml", $"""<workbook xmlns="{Main}" xmlns:r="{Relationships}"><sheets>{Each(i => $"<sheet name='Sheet{i}' sheetId='{i + 1}' r:id='s{i}'/>")}</sheets></workbook>""");
-            Add("xl/_rels/workbook.xml.rels", $"""
+            Add(
+                "xl/workbook.xml",
+                $"""<workbook xmlns="{Main}" xmlns:r="{Relationships}"><sheets>{Each(i => $"<sheet name='Sheet{i}' sheetId='{i + 1}' r:id='s{i}'/>")}</sheets></workbook>"""
+            );
+            Add(
+                "xl/_rels/workbook.xml.rels",
+                $"""
                 <Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">
-                {Each(i => $"<Relationship Id='s{i}' Type='{Relationships}/worksheet' Target='worksheets/sheet{i}.xml'/>")}
+                {Each(i =>
+                    $"<Relationship Id='s{i}' Type='{Relationships}/worksheet' Target='worksheets/sheet{i}.xml'/>"
+                )}
                 <Relationship Id="styles" Type="{Relationships}/styles" Target="styles.xml"/></Relationships>
-                """);
-            Add("xl/styles.xml", $"""<styleSheet xmlns="{Main}"><cellXfs><xf numFmtId="0"/><xf numFmtId="14" applyNumberFormat="1"/></cellXfs></styleSheet>""");
-            foreach (var (i, rows) in sheets.Index()) Add($"xl/worksheets/sheet{i}.xml", $"""<worksheet xmlns="{Main}"><sheetData>{rows}</sheetData></worksheet>""");
+                """
+            );
+            Add(
+                "xl/styles.xml",
+                $"""<styleSheet xmlns="{Main}"><cellXfs><xf numFmtId="0"/><xf numFmtId="14" applyNumberFormat="1"/></cellXfs></styleSheet>"""
+            );
+            foreach (var (i, rows) in sheets.Index())
+                Add(
+                    $"xl/worksheets/sheet{i}.xml",
+                    $"""<worksheet xmlns="{Main}"><sheetData>{rows}</sheetData></worksheet>"""
+                );
         }
         return bytes.ToArray();
     }

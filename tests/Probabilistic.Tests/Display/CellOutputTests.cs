@@ -14,8 +14,18 @@ public sealed class CellOutputTests
         var posterior = model.Posterior(seed: 1, iterations: 100);
         var filtered = new ParticleFilter { Particles = 50, Seed = 1 }.Run(model.Fix(("sd", 1)));
 
-        Assert.All<object>([filtered, fit, posterior, fit.Parameters["sd"], posterior.Parameters["sd"], filtered.States["x"], model.Simulate(seed: 1)], value =>
-            Assert.Superset(new HashSet<string> { "table", "svg" }, Tags(value)));
+        Assert.All<object>(
+            [
+                filtered,
+                fit,
+                posterior,
+                fit.Parameters["sd"],
+                posterior.Parameters["sd"],
+                filtered.States["x"],
+                model.Simulate(seed: 1),
+            ],
+            value => Assert.Superset(new HashSet<string> { "table", "svg" }, Tags(value))
+        );
         Assert.All<object>([filtered.PlotEss(), fit.Profile("sd")], value => Assert.Contains("svg", Tags(value)));
         Assert.Equal(fit.ToString(), Show(fit, "text/plain"));
     }
@@ -42,7 +52,12 @@ public sealed class CellOutputTests
     public void A_result_whose_data_has_changed_keeps_its_table_and_says_why_it_has_no_plot()
     {
         double[] readings = [0.5, -0.3, 1.2, 2];
-        var filtered = new ParticleFilter { Particles = 50, Seed = 1, Execution = Execution.Coroutines }.Run(Walk(readings).Fix(("sd", 1)));
+        var filtered = new ParticleFilter
+        {
+            Particles = 50,
+            Seed = 1,
+            Execution = Execution.Coroutines,
+        }.Run(Walk(readings).Fix(("sd", 1)));
         readings[1] = 3;
 
         Assert.All<object>([filtered, filtered.States["x"]], value =>
@@ -63,7 +78,8 @@ public sealed class CellOutputTests
         }
     }
 
-    private static HashSet<string> Tags(object value) => [.. Parse(value).Descendants().Select(element => element.Name.LocalName)];
+    private static HashSet<string> Tags(object value) =>
+        [.. Parse(value).Descendants().Select(element => element.Name.LocalName)];
 
     private static XElement Parse(object value) => XElement.Parse($"<cell>{Show(value, "text/html")}</cell>");
 
@@ -71,7 +87,10 @@ public sealed class CellOutputTests
     private static string Show(object value, string mimeType)
     {
         static object Read(object item, string property) => item.GetType().GetProperty(property)!.GetValue(item)!;
-        var attribute = value.GetType().GetCustomAttributes(inherit: true).Single(attribute => attribute.GetType().Name == "TypeFormatterSourceAttribute");
+        var attribute = value
+            .GetType()
+            .GetCustomAttributes(inherit: true)
+            .Single(attribute => attribute.GetType().Name == "TypeFormatterSourceAttribute");
         Assert.Contains(mimeType, (string[])Read(attribute, "PreferredMimeTypes"));
 
         var source = Activator.CreateInstance((Type)Read(attribute, "FormatterSourceType"))!;

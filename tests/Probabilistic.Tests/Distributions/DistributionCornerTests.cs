@@ -40,7 +40,13 @@ public class DistributionCornerTests
                 foreach (var bad in new[] { illegal[index], double.NaN })
                 {
                     double[] arguments = [.. legal[..index], bad, .. legal[(index + 1)..]];
-                    Assert.All([Evaluation.Draws(make, arguments, 1, execution)[0], Evaluation.LogDensities(make, arguments, [1], execution)[0]], result => Assert.Equal(double.NaN, result));
+                    Assert.All(
+                        [
+                            Evaluation.Draws(make, arguments, 1, execution)[0],
+                            Evaluation.LogDensities(make, arguments, [1], execution)[0],
+                        ],
+                        result => Assert.Equal(double.NaN, result)
+                    );
                 }
         }
     }
@@ -48,12 +54,23 @@ public class DistributionCornerTests
     [Theory, MemberData(nameof(Executors))]
     public void An_illegal_argument_is_an_error_that_shows_the_distribution(Execution execution)
     {
-        var filter = new ParticleFilter { Particles = 4, Seed = 1, Execution = execution };
+        var filter = new ParticleFilter
+        {
+            Particles = 4,
+            Seed = 1,
+            Execution = execution,
+        };
         foreach (var (make, legal, illegal) in Arguments)
         {
             var distribution = make([.. legal[..^1], illegal[^1]]);
-            Assert.Contains(distribution.Signature.Rule, Assert.Throws<ModelException>(() => filter.Run(Drawn(distribution))).Message);
-            Assert.Contains(distribution.Signature.Name + "(", Assert.Throws<ModelException>(() => filter.Run([Observe(distribution, 1)])).Message);
+            Assert.Contains(
+                distribution.Signature.Rule,
+                Assert.Throws<ModelException>(() => filter.Run(Drawn(distribution))).Message
+            );
+            Assert.Contains(
+                distribution.Signature.Name + "(",
+                Assert.Throws<ModelException>(() => filter.Run([Observe(distribution, 1)])).Message
+            );
         }
     }
 
@@ -62,14 +79,24 @@ public class DistributionCornerTests
     {
         (Func<Real[], Distribution> Make, double[] Arguments, double Value)[] certain =
         [
-            (x => Binomial(x[0], x[1]), [0, 0.3], 0), (x => Binomial(x[0], x[1]), [0, 1], 0), (x => Binomial(x[0], x[1]), [7, 0], 0), (x => Binomial(x[0], x[1]), [1e9, 1], 1e9),
-            (x => Poisson(x[0]), [0], 0), (x => Bernoulli(x[0]), [0], 0), (x => Bernoulli(x[0]), [1], 1), (x => NegativeBinomial(x[0], x[1]), [3, 1], 0),
-            (x => DiscreteUniform(x[0], x[1]), [4, 4], 4), (x => Categorical(x), [0, 2, 0], 1),
+            (x => Binomial(x[0], x[1]), [0, 0.3], 0),
+            (x => Binomial(x[0], x[1]), [0, 1], 0),
+            (x => Binomial(x[0], x[1]), [7, 0], 0),
+            (x => Binomial(x[0], x[1]), [1e9, 1], 1e9),
+            (x => Poisson(x[0]), [0], 0),
+            (x => Bernoulli(x[0]), [0], 0),
+            (x => Bernoulli(x[0]), [1], 1),
+            (x => NegativeBinomial(x[0], x[1]), [3, 1], 0),
+            (x => DiscreteUniform(x[0], x[1]), [4, 4], 4),
+            (x => Categorical(x), [0, 2, 0], 1),
         ];
         foreach (var (make, arguments, value) in certain)
         {
             Assert.Equal([value], Evaluation.Draws(make, arguments, 100, execution).Distinct());
-            Assert.Equal([double.NegativeInfinity, 0, double.NegativeInfinity], Evaluation.LogDensities(make, arguments, [value - 1, value, value + 1], execution));
+            Assert.Equal(
+                [double.NegativeInfinity, 0, double.NegativeInfinity],
+                Evaluation.LogDensities(make, arguments, [value - 1, value, value + 1], execution)
+            );
         }
     }
 
@@ -77,7 +104,11 @@ public class DistributionCornerTests
     public void Extreme_counts_have_the_right_mean_and_variance(Execution execution)
     {
         foreach (var (trials, chance) in new[] { (1, 0.3), (1e9, 0.3), (1e9, 1 - 1e-9), (1e13, 1e-12), (3e12, 1e-12) })
-            AssertMoments(trials * chance, trials * chance * (1 - chance), Evaluation.Draws(x => Binomial(x[0], x[1]), [trials, chance], Count, execution));
+            AssertMoments(
+                trials * chance,
+                trials * chance * (1 - chance),
+                Evaluation.Draws(x => Binomial(x[0], x[1]), [trials, chance], Count, execution)
+            );
         AssertMoments(1e-3, 1e-3, Evaluation.Draws(x => Binomial(x[0], x[1]), [1e9, 1e-12], 10 * Count, execution));
         AssertMoments(1e9, 1e9, Evaluation.Draws(x => Poisson(x[0]), [1e9], Count, execution));
         AssertMoments(20, 100, Evaluation.Draws(x => NegativeBinomial(x[0], x[1]), [5, 0.2], Count, execution));
@@ -102,13 +133,16 @@ public class DistributionCornerTests
         var draws = Evaluation.Draws(x => Beta(x[0], x[1]), [1e-5, 3e-5], Count, execution);
         Assert.All(draws, draw => Assert.InRange(draw, 0, 1));
         MonteCarlo.AssertMean(0.25, draws);
-        Assert.All(Evaluation.LogDensities(x => Beta(x[0], x[1]), [1e-5, 3e-5], draws, execution), density => Assert.True(double.IsFinite(density)));
+        Assert.All(Evaluation.LogDensities(x => Beta(x[0], x[1]), [1e-5, 3e-5], draws, execution), density =>
+            Assert.True(double.IsFinite(density))
+        );
     }
 
     [Theory, MemberData(nameof(Executors))]
     public void A_window_far_in_the_tail_is_sampled_right(Execution execution)
     {
-        const double Edge = 50, Mean = Edge + 1 / Edge - 2 / (Edge * Edge * Edge) + 10 / (Edge * Edge * Edge * Edge * Edge);
+        const double Edge = 50,
+            Mean = Edge + 1 / Edge - 2 / (Edge * Edge * Edge) + 10 / (Edge * Edge * Edge * Edge * Edge);
         MonteCarlo.AssertMean(Mean, Evaluation.Draws(x => TruncatedNormal(0, 1, min: x[0]), [Edge], Count, execution));
         Assert.Equal(-Mean, TruncatedNormal(0, 1, max: -Edge).Center.Value, 1e-8);
     }
@@ -124,7 +158,13 @@ public class DistributionCornerTests
 
     [Theory, MemberData(nameof(Executors))]
     public void A_draw_from_bounded_Flat_has_the_uniform_density(Execution execution) =>
-        Assert.Equal(-Math.Log(4), new LikelihoodEvaluator { Execution = execution }.Density(Drawn(Flat(1, 5))).LogAt(new Trajectory(("x", [2]))), 1e-12);
+        Assert.Equal(
+            -Math.Log(4),
+            new LikelihoodEvaluator { Execution = execution }
+                .Density(Drawn(Flat(1, 5)))
+                .LogAt(new Trajectory(("x", [2]))),
+            1e-12
+        );
 
     [Theory, MemberData(nameof(Executors))]
     public void An_outlier_gives_a_finite_likelihood_and_a_warning_with_its_step(Execution execution)
@@ -138,7 +178,12 @@ public class DistributionCornerTests
             }
         }
 
-        var result = new ParticleFilter { Particles = 500, Seed = 1, Execution = execution }.Run(Model([0, 1, 1000, 0]));
+        var result = new ParticleFilter
+        {
+            Particles = 500,
+            Seed = 1,
+            Execution = execution,
+        }.Run(Model([0, 1, 1000, 0]));
         Assert.InRange(result.LogLikelihood, -0.5e6, -0.25e6);
         Assert.Matches(@"ESS collapsed .* at step 2, 'y'", Assert.Single(result.Warnings));
     }

@@ -13,49 +13,90 @@ public class DistributionPropertyTests
 
     [Theory, MemberData(nameof(Families))]
     public void The_sampler_fits_the_density_and_the_density_has_mass_one(string family) => ForAll(family, 4, member =>
-    {
-        var (distribution, count) = (member.Plain, member.Arguments.Length == 0 ? 3000 : 20_000);
-        foreach (var execution in Both)
         {
-            double[] draws = [.. Evaluation.Draws(member.Make, member.Arguments, count, execution).Order()];
-            Assert.InRange(draws[0], member.Min, member.Max);
-            Assert.InRange(draws[^1], member.Min, member.Max);
-
-            // Laplace's density has a kink at its centre, which quadrature needs at the end of a piece.
-            double[] cuts = [.. Enumerable.Range(1, 19).Select(part => draws[part * count / 20]).Append(distribution.IsDiscrete ? draws[0] : member.Center).Distinct().Order()];
-            var (mass, from) = (0.0, distribution.IsDiscrete ? member.Min - 1 : member.Min);
-            foreach (var cut in cuts)
+            var (distribution, count) = (member.Plain, member.Arguments.Length == 0 ? 3000 : 20_000);
+            foreach (var execution in Both)
             {
-                (mass, from) = (mass + Mass(distribution, from, cut), cut);
-                Assert.InRange(draws.Count(draw => draw <= cut) / (double)count - mass, -GoodnessOfFit.Bound(count), GoodnessOfFit.Bound(count));
-            }
+                double[] draws = [.. Evaluation.Draws(member.Make, member.Arguments, count, execution).Order()];
+                Assert.InRange(draws[0], member.Min, member.Max);
+                Assert.InRange(draws[^1], member.Min, member.Max);
 
-            Assert.Equal(1, mass + Mass(distribution, from, distribution.IsDiscrete ? Math.Min(member.Max, 3 * draws[^1] + 500) : member.Max), 1e-6);
-        }
-    });
+                // Laplace's density has a kink at its centre, which quadrature needs at the end of a piece.
+                double[] cuts =
+                [
+                    .. Enumerable
+                        .Range(1, 19)
+                        .Select(part => draws[part * count / 20])
+                        .Append(distribution.IsDiscrete ? draws[0] : member.Center)
+                        .Distinct()
+                        .Order(),
+                ];
+                var (mass, from) = (0.0, distribution.IsDiscrete ? member.Min - 1 : member.Min);
+                foreach (var cut in cuts)
+                {
+                    (mass, from) = (mass + Mass(distribution, from, cut), cut);
+                    Assert.InRange(
+                        draws.Count(draw => draw <= cut) / (double)count - mass,
+                        -GoodnessOfFit.Bound(count),
+                        GoodnessOfFit.Bound(count)
+                    );
+                }
+
+                Assert.Equal(
+                    1,
+                    mass
+                        + Mass(
+                            distribution,
+                            from,
+                            distribution.IsDiscrete ? Math.Min(member.Max, 3 * draws[^1] + 500) : member.Max
+                        ),
+                    1e-6
+                );
+            }
+        });
 
     [Theory, MemberData(nameof(Families))]
     public void The_density_and_the_center_match_an_oracle(string family) => ForAll(family, 20, member =>
-    {
-        var values = Evaluation.Draws(member.Make, member.Arguments, 20, Execution.Coroutines);
-        foreach (var execution in Both)
-            Assert.All(values.Zip(Evaluation.LogDensities(member.Make, member.Arguments, values, execution)), pair => Evaluation.AssertClose(member.LogDensity(pair.First), pair.Second, 1e-9));
-        Evaluation.AssertClose(member.Center, member.Plain.Center.Value, 1e-9);
-    });
+        {
+            var values = Evaluation.Draws(member.Make, member.Arguments, 20, Execution.Coroutines);
+            foreach (var execution in Both)
+                Assert.All(
+                    values.Zip(Evaluation.LogDensities(member.Make, member.Arguments, values, execution)),
+                    pair => Evaluation.AssertClose(member.LogDensity(pair.First), pair.Second, 1e-9)
+                );
+            Evaluation.AssertClose(member.Center, member.Plain.Center.Value, 1e-9);
+        });
 
     [Theory, MemberData(nameof(Families))]
     public void The_density_is_zero_off_the_support(string family) => ForAll(family, 10, member =>
-    {
-        double[] between = member.Plain.IsDiscrete ? [member.Min + 0.5, member.Min + 1e-9] : [];
-        double[] outside = [double.NegativeInfinity, double.PositiveInfinity, member.Min - 1e-9, member.Min - 1, member.Max + 1e-3, member.Max + 1, .. between];
-        foreach (var execution in Both)
-            Assert.All(Evaluation.LogDensities(member.Make, member.Arguments, outside, execution), density => Assert.Equal(double.NegativeInfinity, density));
-    });
+        {
+            double[] between = member.Plain.IsDiscrete ? [member.Min + 0.5, member.Min + 1e-9] : [];
+            double[] outside =
+            [
+                double.NegativeInfinity,
+                double.PositiveInfinity,
+                member.Min - 1e-9,
+                member.Min - 1,
+                member.Max + 1e-3,
+                member.Max + 1,
+                .. between,
+            ];
+            foreach (var execution in Both)
+                Assert.All(Evaluation.LogDensities(member.Make, member.Arguments, outside, execution), density =>
+                    Assert.Equal(double.NegativeInfinity, density)
+                );
+        });
 
     [Theory, MemberData(nameof(Families))]
-    public void Both_executors_make_the_same_draws(string family) => ForAll(family, 4, member => Assert.All(
-        Evaluation.Draws(member.Make, member.Arguments, 300, Execution.Coroutines).Zip(Evaluation.Draws(member.Make, member.Arguments, 300, Execution.Columns)),
-        pair => Evaluation.AssertClose(pair.First, pair.Second)));
+    public void Both_executors_make_the_same_draws(string family) =>
+        ForAll(family, 4, member =>
+            Assert.All(
+                Evaluation
+                    .Draws(member.Make, member.Arguments, 300, Execution.Coroutines)
+                    .Zip(Evaluation.Draws(member.Make, member.Arguments, 300, Execution.Columns)),
+                pair => Evaluation.AssertClose(pair.First, pair.Second)
+            )
+        );
 
     private static void ForAll(string family, int cases, Action<Catalogue.Member> property)
     {
@@ -68,15 +109,26 @@ public class DistributionPropertyTests
     private static double Mass(Distribution distribution, double from, double to)
     {
         double Density(double value) => Math.Exp(distribution.LogDensity(value).Value);
-        if (distribution.IsDiscrete) return Enumerable.Range((int)from + 1, (int)(to - from)).Sum(count => Density(count));
+        if (distribution.IsDiscrete)
+            return Enumerable.Range((int)from + 1, (int)(to - from)).Sum(count => Density(count));
 
         // Quadrature in a variable that crowds both ends, where a density may be infinite or a tail long.
-        return GaussLegendreRule.Integrate(time =>
-        {
-            var (growth, rate) = (Math.Exp(2 * Math.Sinh(time)), 2 * Math.Cosh(time));
-            var (value, slope) = double.IsInfinity(from) ? (to - growth, growth) : double.IsInfinity(to) ? (from + growth, growth)
-                : (from + (to - from) * growth / (1 + growth), (to - from) * growth / ((1 + growth) * (1 + growth)));
-            return value > from && value < to ? Density(value) * slope * rate : 0;
-        }, -4, 4, 256);
+        return GaussLegendreRule.Integrate(
+            time =>
+            {
+                var (growth, rate) = (Math.Exp(2 * Math.Sinh(time)), 2 * Math.Cosh(time));
+                var (value, slope) =
+                    double.IsInfinity(from) ? (to - growth, growth)
+                    : double.IsInfinity(to) ? (from + growth, growth)
+                    : (
+                        from + (to - from) * growth / (1 + growth),
+                        (to - from) * growth / ((1 + growth) * (1 + growth))
+                    );
+                return value > from && value < to ? Density(value) * slope * rate : 0;
+            },
+            -4,
+            4,
+            256
+        );
     }
 }

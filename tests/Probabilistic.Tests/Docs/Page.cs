@@ -26,8 +26,12 @@ internal sealed partial class Page(string name)
         """;
 
     private static readonly MetadataReference[] References =
-        [.. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!).Split(Path.PathSeparator)
-            .Where(file => Path.GetFileName(file).Split('.') is ["System" or "MathNet", ..] or ["Probabilistic", "dll"]).Select(file => MetadataReference.CreateFromFile(file))];
+    [
+        .. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!)
+            .Split(Path.PathSeparator)
+            .Where(file => Path.GetFileName(file).Split('.') is ["System" or "MathNet", ..] or ["Probabilistic", "dll"])
+            .Select(file => MetadataReference.CreateFromFile(file)),
+    ];
 
     public static string Root { get; } = Above(AppContext.BaseDirectory);
 
@@ -35,17 +39,25 @@ internal sealed partial class Page(string name)
 
     public string Text { get; } = File.ReadAllText(Path.Combine(Root, name));
 
-    public IEnumerable<string> Blocks(string language) => Fenced().Matches(Text).Where(block => block.Groups[1].Value == language).Select(block => block.Groups[2].Value);
+    public IEnumerable<string> Blocks(string language) =>
+        Fenced().Matches(Text).Where(block => block.Groups[1].Value == language).Select(block => block.Groups[2].Value);
 
     /// <summary>The other pages go on from the README, whose model they use.</summary>
     public CSharpCompilation Compile(Func<string, string>? edit = null)
     {
         var units = (this == Readme ? Blocks("csharp") : Readme.Blocks("csharp").Concat(Blocks("csharp")))
-            .Select(block => SyntaxFactory.ParseCompilationUnit(edit?.Invoke(block) ?? block)).ToArray();
+            .Select(block => SyntaxFactory.ParseCompilationUnit(edit?.Invoke(block) ?? block))
+            .ToArray();
         var members = units.SelectMany(unit => unit.Members).OrderBy(member => member is not GlobalStatementSyntax);
-        var program = string.Concat(units.SelectMany(unit => unit.Usings).Concat<SyntaxNode>(members).Select(node => node.ToFullString()));
-        return CSharpCompilation.Create("Page", [CSharpSyntaxTree.ParseText(program), CSharpSyntaxTree.ParseText(Surroundings)], References,
-            new(OutputKind.ConsoleApplication, nullableContextOptions: NullableContextOptions.Enable));
+        var program = string.Concat(
+            units.SelectMany(unit => unit.Usings).Concat<SyntaxNode>(members).Select(node => node.ToFullString())
+        );
+        return CSharpCompilation.Create(
+            "Page",
+            [CSharpSyntaxTree.ParseText(program), CSharpSyntaxTree.ParseText(Surroundings)],
+            References,
+            new(OutputKind.ConsoleApplication, nullableContextOptions: NullableContextOptions.Enable)
+        );
     }
 
     /// <summary>What the program prints, if its relative paths start from a folder.</summary>
@@ -60,7 +72,12 @@ internal sealed partial class Page(string name)
     }
 
     private static string Above(string folder) =>
-        File.Exists(Path.Combine(folder, "Probabilistic.sln")) ? folder : Above(Path.GetDirectoryName(folder) ?? throw new DirectoryNotFoundException("The tests must run inside the repository."));
+        File.Exists(Path.Combine(folder, "Probabilistic.sln"))
+            ? folder
+            : Above(
+                Path.GetDirectoryName(folder)
+                    ?? throw new DirectoryNotFoundException("The tests must run inside the repository.")
+            );
 
     [GeneratedRegex(@"^```(\w+)\n(.*?)^```", RegexOptions.Multiline | RegexOptions.Singleline)]
     private static partial Regex Fenced();

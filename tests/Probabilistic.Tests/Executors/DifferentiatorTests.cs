@@ -5,36 +5,60 @@ public class DifferentiatorTests
 {
     private const int Variables = 3;
 
-    public static TheoryData<string> Rules => [.. Enum.GetValues<Operation>().Where(operation => operation.Arity() > 0 && !operation.IsNoise()).Select(operation => operation.ToString())];
+    public static TheoryData<string> Rules =>
+        [
+            .. Enum.GetValues<Operation>()
+                .Where(operation => operation.Arity() > 0 && !operation.IsNoise())
+                .Select(operation => operation.ToString()),
+        ];
 
     [Theory]
     [MemberData(nameof(Rules))]
     public void Each_rule_agrees_with_differences(string rule) => Seeds.ForAll(Seeds.Any, 30, stream: 0, seed =>
-    {
-        var (operation, random) = (Enum.Parse<Operation>(rule), new Random(seed));
-
-        // Values in separate bands keep every point away from a kink, and inside every domain.
-        double[] at = [.. Enumerable.Range(0, Variables).Select(band => 0.3 + 0.2 * band + 0.15 * random.NextDouble())];
-        random.Shuffle(at);
-        var graph = new ParameterGraph();
-        Real[] variables = [.. at.Select((value, index) => graph.AddParameter(index, value))];
-        var result = Apply(operation, graph, variables[0], variables[1], variables[2], sign: 2 * random.Next(2) - 1);
-        Differentiator[] by = [.. variables.Select(variable => Differentiator.In(graph, variable))];
-
-        // The rules for functions that cannot be looked into are differences themselves.
-        var tolerance = operation is Operation.Custom or Operation.Digamma or Operation.Trigamma ? 1e-4 : 1e-6;
-        for (var first = 0; first < Variables; first++)
         {
-            AssertSlope(graph, at, result, first, by[first].Of(result), tolerance);
-            for (var second = 0; second < Variables; second++) AssertSlope(graph, at, by[first].Of(result), second, by[second].Of(by[first].Of(result)), tolerance);
-        }
-    });
+            var (operation, random) = (Enum.Parse<Operation>(rule), new Random(seed));
+
+            // Values in separate bands keep every point away from a kink, and inside every domain.
+            double[] at =
+            [
+                .. Enumerable.Range(0, Variables).Select(band => 0.3 + 0.2 * band + 0.15 * random.NextDouble()),
+            ];
+            random.Shuffle(at);
+            var graph = new ParameterGraph();
+            Real[] variables = [.. at.Select((value, index) => graph.AddParameter(index, value))];
+            var result = Apply(
+                operation,
+                graph,
+                variables[0],
+                variables[1],
+                variables[2],
+                sign: 2 * random.Next(2) - 1
+            );
+            Differentiator[] by = [.. variables.Select(variable => Differentiator.In(graph, variable))];
+
+            // The rules for functions that cannot be looked into are differences themselves.
+            var tolerance = operation is Operation.Custom or Operation.Digamma or Operation.Trigamma ? 1e-4 : 1e-6;
+            for (var first = 0; first < Variables; first++)
+            {
+                AssertSlope(graph, at, result, first, by[first].Of(result), tolerance);
+                for (var second = 0; second < Variables; second++)
+                    AssertSlope(
+                        graph,
+                        at,
+                        by[first].Of(result),
+                        second,
+                        by[second].Of(by[first].Of(result)),
+                        tolerance
+                    );
+            }
+        });
 
     [Fact]
     public void What_does_not_depend_on_the_variable_has_a_plain_zero()
     {
         var graph = new ParameterGraph();
-        Real x = graph.AddParameter(0, 1), y = graph.AddParameter(1, 2);
+        Real x = graph.AddParameter(0, 1),
+            y = graph.AddParameter(1, 2);
         var by = Differentiator.In(graph, x);
         Assert.True(by.Of(Exp(y) * Floor(x)).Is(0));
         Assert.True(by.Of(by.Of(y * x + 3)).Is(0));
@@ -57,23 +81,32 @@ public class DifferentiatorTests
         var graph = new ParameterGraph();
         var x = graph.AddParameter(0, 1);
         var power = x;
-        for (var exponent = 1; exponent < 100_000; exponent++) power *= x;
+        for (var exponent = 1; exponent < 100_000; exponent++)
+            power *= x;
         Assert.Equal(100_000, graph.ValueOf(graph.Id(Differentiator.In(graph, x).Of(power))));
     }
 
-    private static Real Apply(Operation operation, Graph graph, Real x, Real y, Real z, int sign) => operation switch
-    {
-        Operation.Marker => graph.Record(operation, x * y, default, default),
-        Operation.Custom => Real.Apply(Math.Sinh, x * y),
-        Operation.Abs or Operation.NormalLogCdf => Real.Apply(operation, 5 * sign * x * y),
-        Operation.NormalLogQuantile => Real.Apply(operation, -3 * x * y),
-        Operation.Select => If(x < y, x * z, y * y),
-        Operation.PoissonLogMass => Real.Apply(operation, 10 * x, 10 * y),
-        Operation.BinomialLogMass => Real.Apply(operation, 5 * x, 5 + 5 * y, z),
-        _ => operation.Arity() == 1 ? Real.Apply(operation, x * y) : Real.Apply(operation, x * z, y * z),
-    };
+    private static Real Apply(Operation operation, Graph graph, Real x, Real y, Real z, int sign) =>
+        operation switch
+        {
+            Operation.Marker => graph.Record(operation, x * y, default, default),
+            Operation.Custom => Real.Apply(Math.Sinh, x * y),
+            Operation.Abs or Operation.NormalLogCdf => Real.Apply(operation, 5 * sign * x * y),
+            Operation.NormalLogQuantile => Real.Apply(operation, -3 * x * y),
+            Operation.Select => If(x < y, x * z, y * y),
+            Operation.PoissonLogMass => Real.Apply(operation, 10 * x, 10 * y),
+            Operation.BinomialLogMass => Real.Apply(operation, 5 * x, 5 + 5 * y, z),
+            _ => operation.Arity() == 1 ? Real.Apply(operation, x * y) : Real.Apply(operation, x * z, y * z),
+        };
 
-    private static void AssertSlope(ParameterGraph graph, double[] at, Real value, int variable, Real slope, double tolerance)
+    private static void AssertSlope(
+        ParameterGraph graph,
+        double[] at,
+        Real value,
+        int variable,
+        Real slope,
+        double tolerance
+    )
     {
         const double Step = 1e-5;
         double Shifted(Real of, double shift)

@@ -19,10 +19,11 @@ public sealed class TeamTests
     {
         var ended = 0;
         var failure = Assert.Throws<InvalidOperationException>(() => Team.Run(4, part =>
-        {
-            Interlocked.Increment(ref ended);
-            if (part > 0) throw new InvalidOperationException($"{part}");
-        }));
+            {
+                Interlocked.Increment(ref ended);
+                if (part > 0)
+                    throw new InvalidOperationException($"{part}");
+            }));
 
         Assert.Equal(("1", 4), (failure.Message, ended));
         Team.Run(2, _ => Interlocked.Increment(ref ended));

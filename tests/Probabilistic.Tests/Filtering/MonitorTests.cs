@@ -5,7 +5,14 @@ public sealed class MonitorTests
     [Fact]
     public void A_sampler_reports_from_its_start_to_its_end_and_draws_the_same()
     {
-        var sampler = new Pmmh { Particles = 30, Iterations = 300, WarmUp = 200, Chains = 2, Seed = 1 };
+        var sampler = new Pmmh
+        {
+            Particles = 30,
+            Iterations = 300,
+            WarmUp = 200,
+            Chains = 2,
+            Seed = 1,
+        };
         var (posterior, reports) = Watch(monitor => (sampler with { Monitor = monitor }).Run(Cases.Nile()));
 
         Assert.Equal(sampler.Run(Cases.Nile()).Parameters["q"].Draws, posterior.Parameters["q"].Draws);
@@ -13,8 +20,16 @@ public sealed class MonitorTests
         Assert.Equal(("sampling", 1000, TimeSpan.Zero), (reports[^1].Stage, reports[^1].Done, reports[^1].TimeLeft));
         Assert.Equal(reports.Select(report => report.Done).Order(), reports.Select(report => report.Done));
         Assert.Equal(posterior.AcceptanceRates.Average(), reports[^1].Diagnostics["acceptance"], 1e-12);
-        Assert.Equal(posterior.Parameters.Values.Max(parameter => parameter.RHat), reports[^1].Diagnostics["worst R-hat"], 1e-12);
-        Assert.Equal(posterior.Parameters.Values.Min(parameter => parameter.Ess), reports[^1].Diagnostics["least ESS"], 0.5);
+        Assert.Equal(
+            posterior.Parameters.Values.Max(parameter => parameter.RHat),
+            reports[^1].Diagnostics["worst R-hat"],
+            1e-12
+        );
+        Assert.Equal(
+            posterior.Parameters.Values.Min(parameter => parameter.Ess),
+            reports[^1].Diagnostics["least ESS"],
+            0.5
+        );
     }
 
     [Fact]
@@ -35,16 +50,34 @@ public sealed class MonitorTests
     [MemberData(nameof(MonteCarlo.Executors), MemberType = typeof(MonteCarlo))]
     public void A_filter_reports_its_log_likelihood(Execution execution)
     {
-        var (filtered, reports) = Watch(monitor => new ParticleFilter { Particles = 50, Seed = 1, Execution = execution, Monitor = monitor }.Run(Cases.FixedNile()));
+        var (filtered, reports) = Watch(monitor =>
+            new ParticleFilter
+            {
+                Particles = 50,
+                Seed = 1,
+                Execution = execution,
+                Monitor = monitor,
+            }.Run(Cases.FixedNile())
+        );
 
         Assert.Equal((1, execution == Execution.Columns ? 101 : null), (reports[0].Done, reports[0].Total));
-        Assert.Equal((101, 101, filtered.LogLikelihood), (reports[^1].Done, reports[^1].Total, reports[^1].Diagnostics["log-likelihood"]));
+        Assert.Equal(
+            (101, 101, filtered.LogLikelihood),
+            (reports[^1].Done, reports[^1].Total, reports[^1].Diagnostics["log-likelihood"])
+        );
     }
 
     [Fact]
     public void The_smoother_and_the_Kalman_filter_report_to_their_ends()
     {
-        var (_, smoothing) = Watch(monitor => new ParticleSmoother { Particles = 50, Seed = 1, Monitor = monitor }.Run(Cases.FixedNile()));
+        var (_, smoothing) = Watch(monitor =>
+            new ParticleSmoother
+            {
+                Particles = 50,
+                Seed = 1,
+                Monitor = monitor,
+            }.Run(Cases.FixedNile())
+        );
         var (exact, filtering) = Watch(monitor => new KalmanFilter { Monitor = monitor }.Run(Cases.FixedNile()));
 
         Assert.Equal(["filtering", "smoothing"], smoothing.Select(report => report.Stage).Distinct());
@@ -72,7 +105,11 @@ public sealed class MonitorTests
         monitor.Dispose();
         monitor.Dispose();
 
-        Assert.True(new ParticleFilter { Particles = 10, Monitor = monitor }.Run(Cases.FourSteps()).IsComplete);
+        Assert.True(
+            new ParticleFilter { Particles = 10, Monitor = monitor }
+                .Run(Cases.FourSteps())
+                .IsComplete
+        );
         Assert.Equal((0, 1), (heard, completions));
     }
 
@@ -84,7 +121,8 @@ public sealed class MonitorTests
         {
             // A resumed run: 5,000 are done already. The first 100 here take a second each, and the next 4,000 a tenth.
             var meter = new ProgressMeter(monitor, clock);
-            for (var done = 0; done <= 4100; clock.Milliseconds += done++ < 100 ? 1000 : 100) meter.Report("sampling", 5000 + done, 10_000);
+            for (var done = 0; done <= 4100; clock.Milliseconds += done++ < 100 ? 1000 : 100)
+                meter.Report("sampling", 5000 + done, 10_000);
             return 0;
         });
 

@@ -31,7 +31,8 @@ public class OracleTests
     public void Enumeration_solves_the_hidden_chain()
     {
         Assert.Equal(-2.606397, HiddenChain.Sticky.LogLikelihood, 1e-6);
-        foreach (var (t, chance) in new[] { 0.451220, 0.9, 0.939024 }.Index()) Assert.Equal(chance, HiddenChain.Sticky.Smoothed(t, 1), 1e-6);
+        foreach (var (t, chance) in new[] { 0.451220, 0.9, 0.939024 }.Index())
+            Assert.Equal(chance, HiddenChain.Sticky.Smoothed(t, 1), 1e-6);
         Assert.Equal(0.1, HiddenChain.Sticky.Filtered(0, 1), 1e-12);
     }
 
@@ -39,7 +40,15 @@ public class OracleTests
     public void Exact_draws_have_the_exact_statistics()
     {
         var random = new Random(1);
-        foreach (var oracle in new Oracle[] { LinearGaussian.FromSeed(1), LinearGaussian.FromSeed(2, noiseFree: true), HiddenChain.FromSeed(3), HiddenChain.FromSeed(4, runningSum: true) })
+        foreach (
+            var oracle in new Oracle[]
+            {
+                LinearGaussian.FromSeed(1),
+                LinearGaussian.FromSeed(2, noiseFree: true),
+                HiddenChain.FromSeed(3),
+                HiddenChain.FromSeed(4, runningSum: true),
+            }
+        )
             Exactness.AssertInvariant(_ => oracle.DrawPath(random), oracle, seed: 2);
     }
 
@@ -47,7 +56,24 @@ public class OracleTests
     [MemberData(nameof(MonteCarlo.Executors), MemberType = typeof(MonteCarlo))]
     public void Each_oracle_describes_its_own_model(Execution execution)
     {
-        foreach (var oracle in new Oracle[] { LinearGaussian.FromSeed(1), LinearGaussian.FromSeed(2, noiseFree: true), HiddenChain.FromSeed(3), HiddenChain.FromSeed(4, runningSum: true) })
-            Exactness.AssertUnbiased(new ParticleFilter { Particles = 100, Seed = 1, Execution = execution }, oracle, runs: 100);
+        foreach (
+            var oracle in new Oracle[]
+            {
+                LinearGaussian.FromSeed(1),
+                LinearGaussian.FromSeed(2, noiseFree: true),
+                HiddenChain.FromSeed(3),
+                HiddenChain.FromSeed(4, runningSum: true),
+            }
+        )
+            Exactness.AssertUnbiased(
+                new ParticleFilter
+                {
+                    Particles = 100,
+                    Seed = 1,
+                    Execution = execution,
+                },
+                oracle,
+                runs: 100
+            );
     }
 }

@@ -20,7 +20,18 @@ public sealed class PathNameTests
         var exact = -Math.Log(Math.Tau) - (Math.Pow(drawn[0] - 0.5, 2) + Math.Pow(drawn[0] - 1, 2)) / 2;
 
         Assert.Equal(exact, density.LogAt(simulated, ("centre", 0.5)), 1e-12);
-        Assert.Equal(exact, density.LogAt(new Trajectory(simulated.Names.Select(name => (name, simulated[name]))), ("centre", 0.5)), 1e-12);
-        Assert.Contains("named 'sqare'", Assert.Throws<ModelException>(() => density.LogAt(new Trajectory(("x", drawn), ("sqare", [1])), ("centre", 0.5))).Message);
+        Assert.Equal(
+            exact,
+            density.LogAt(new Trajectory(simulated.Names.Select(name => (name, simulated[name]))), ("centre", 0.5)),
+            1e-12
+        );
+        Assert.Contains(
+            "named 'sqare'",
+            Assert
+                .Throws<ModelException>(() =>
+                    density.LogAt(new Trajectory(("x", drawn), ("sqare", [1])), ("centre", 0.5))
+                )
+                .Message
+        );
     }
 }

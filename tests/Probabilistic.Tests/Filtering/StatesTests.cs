@@ -1,6 +1,8 @@
 namespace Probabilistic.Tests;
 
-/// <summary>A draw is summarised given all that is observed before its name is drawn again, and a tracked value given its step.</summary>
+/// <summary>
+/// A draw is summarised given all that is observed before its name is drawn again, and a tracked value given its step.
+/// </summary>
 public class StatesTests
 {
     private static readonly double[] Y = Cases.FourStepsData;
@@ -47,7 +49,9 @@ public class StatesTests
     [MemberData(nameof(Executors))]
     public void A_tracked_value_is_given_the_whole_of_its_step(Execution execution)
     {
-        var tracked = Cases.FourSteps().Record("copy", checkpoint => checkpoint is Checkpoint.Sample draw ? draw.Value : (Real?)null);
+        var tracked = Cases
+            .FourSteps()
+            .Record("copy", checkpoint => checkpoint is Checkpoint.Sample draw ? draw.Value : (Real?)null);
         Run(execution, tracked).AssertMeans("copy", Cases.FourStepsFilteredMeans);
         Run(execution, tracked.HoldResampling()).AssertMeans("copy", Cases.FourStepsSmoothedMeans);
     }
@@ -55,7 +59,12 @@ public class StatesTests
     [Theory]
     [MemberData(nameof(Executors))]
     public void Tracking_a_name_is_not_drawing_it_again(Execution execution) =>
-        Run(execution, Cases.FourSteps().Record("x", checkpoint => checkpoint is Checkpoint.Sample draw ? draw.Value : (Real?)null))
+        Run(
+                execution,
+                Cases
+                    .FourSteps()
+                    .Record("x", checkpoint => checkpoint is Checkpoint.Sample draw ? draw.Value : (Real?)null)
+            )
             .AssertMeans("x", [.. Cases.FourStepsFilteredMeans.SelectMany(mean => new[] { mean, mean })]);
 
     [Theory]
@@ -63,8 +72,14 @@ public class StatesTests
     public void A_step_of_hundreds_of_effects_is_still_one_step(Execution execution)
     {
         // The walk gains variance 1 in 300 draws, and 300 readings of variance 300 tell as much as one of variance 1.
-        var runs = new Replicates(new ParticleFilter { Particles = 100, Execution = execution }, Walk(300, 300, readings: 300), count: 20);
-        Assert.All(runs.Results, result => Assert.Equal((2, 600), (result.EssByStep.Count, result.States["x"].Mean.Count)));
+        var runs = new Replicates(
+            new ParticleFilter { Particles = 100, Execution = execution },
+            Walk(300, 300, readings: 300),
+            count: 20
+        );
+        Assert.All(runs.Results, result =>
+            Assert.Equal((2, 600), (result.EssByStep.Count, result.States["x"].Mean.Count))
+        );
         foreach (var (visit, mean) in new[] { (0, 0), (255, 0), (256, 0), (298, 0), (299, 1), (300, 1), (598, 1.0) })
             runs.AssertMean(mean, result => result.States["x"].Mean[visit]);
     }
@@ -89,14 +104,24 @@ public class StatesTests
             yield return Sample(Uniform(0, 1), out var x);
             yield return Factor(0);
             yield return Sample(Normal(0, 1), out _, name: "other");
-            if (x < 0.5) yield return Factor(double.NegativeInfinity);
+            if (x < 0.5)
+                yield return Factor(double.NegativeInfinity);
             yield return Sample(Uniform(0, 1), out x);
         }
 
         Run(Execution.Coroutines, Model()).AssertMeans("x", 0.75, 0.5);
     }
 
-    private static Replicates Run(Execution execution, IEnumerable<Checkpoint> model) => new(new ParticleFilter { Particles = 500, ResampleBelow = 1, Execution = execution }, model);
+    private static Replicates Run(Execution execution, IEnumerable<Checkpoint> model) =>
+        new(
+            new ParticleFilter
+            {
+                Particles = 500,
+                ResampleBelow = 1,
+                Execution = execution,
+            },
+            model
+        );
 
     private static IEnumerable<Checkpoint> Renamed(params string[] names)
     {
@@ -114,8 +139,10 @@ public class StatesTests
         Real x = 0;
         foreach (var (draws, y) in new[] { (first, 2.0), (second, -3) })
         {
-            for (var draw = 0; draw < draws; draw++) yield return Sample(Normal(x, Sqrt(1.0 / readings)), out x);
-            for (var reading = 0; reading < readings; reading++) yield return Observe(Normal(x, Sqrt(readings)), y);
+            for (var draw = 0; draw < draws; draw++)
+                yield return Sample(Normal(x, Sqrt(1.0 / readings)), out x);
+            for (var reading = 0; reading < readings; reading++)
+                yield return Observe(Normal(x, Sqrt(readings)), y);
         }
     }
 }

@@ -5,7 +5,8 @@ namespace Probabilistic.Tests;
 /// <summary>The checks have teeth: samplers with known faults fail them.</summary>
 public unsafe class WrongVariantTests
 {
-    internal const int Chains = 4000, Sweeps = 20;
+    internal const int Chains = 4000,
+        Sweeps = 20;
     private const int Particles = 3;
 
     private static readonly HiddenChain Chain = HiddenChain.Sticky;
@@ -25,7 +26,8 @@ public unsafe class WrongVariantTests
     }
 
     [Fact]
-    public void Pinning_the_reference_after_plain_systematic_resampling_is_caught() => AssertCaught(SweepWith(new PinsAfterwards()));
+    public void Pinning_the_reference_after_plain_systematic_resampling_is_caught() =>
+        AssertCaught(SweepWith(new PinsAfterwards()));
 
     [Theory]
     [InlineData(Fault.ChildrenReplayTheReference)]
@@ -35,30 +37,55 @@ public unsafe class WrongVariantTests
     [Fact]
     public void The_same_samplers_pass_without_their_faults()
     {
-        Exactness.AssertInvariant(SweepWith(new ConditionalSelection(Particles, 0.5) { IsMultinomial = true, RedrawsAt = _ => true }), Chain, 1, Chains, Sweeps);
+        Exactness.AssertInvariant(
+            SweepWith(new ConditionalSelection(Particles, 0.5) { IsMultinomial = true, RedrawsAt = _ => true }),
+            Chain,
+            1,
+            Chains,
+            Sweeps
+        );
         Exactness.AssertInvariant(SweepByHand(Fault.None), Chain, 1, Chains, Sweeps);
     }
 
     [Fact]
     public void A_sampler_that_never_moves_is_caught() =>
-        Assert.Contains("moved the path", Assert.Throws<TrueException>(() => Exactness.AssertInvariant(path => path, Chain, 1)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "moved the path",
+            Assert.Throws<TrueException>(() => Exactness.AssertInvariant(path => path, Chain, 1)).Message,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void A_filter_that_resamples_with_a_fixed_offset_is_caught() => AssertBiased(new FixedOffset());
 
     [Fact]
-    public void A_filter_that_forgets_its_weights_when_it_skips_resampling_is_caught() => AssertBiased(new ForgetsWeights());
+    public void A_filter_that_forgets_its_weights_when_it_skips_resampling_is_caught() =>
+        AssertBiased(new ForgetsWeights());
 
     private static void AssertCaught(Func<Trajectory, Trajectory> sweep) =>
-        Assert.StartsWith("Not invariant", Assert.Throws<TrueException>(() => Exactness.AssertInvariant(sweep, Chain, 1, Chains, Sweeps)).Message, StringComparison.Ordinal);
+        Assert.StartsWith(
+            "Not invariant",
+            Assert.Throws<TrueException>(() => Exactness.AssertInvariant(sweep, Chain, 1, Chains, Sweeps)).Message,
+            StringComparison.Ordinal
+        );
 
     private static void AssertBiased(Selection selection)
     {
         var (smc, random) = (NewSmc(), new RandomSequence(RandomStream.FromSeed(1)));
-        Assert.Throws<TrueException>(() => Exactness.AssertUnbiased(() => smc.Run([], new RunNoise(random.Stream()), selection), Chain.LogLikelihood, runs: 10_000));
+        Assert.Throws<TrueException>(() =>
+            Exactness.AssertUnbiased(
+                () => smc.Run([], new RunNoise(random.Stream()), selection),
+                Chain.LogLikelihood,
+                runs: 10_000
+            )
+        );
     }
 
-    private static Smc NewSmc() => new(new Engine(new ConditionalSmc().Begin(Chain.Model, default).Model), new PopulationSettings(Particles) { Memory = Memory.Paths });
+    private static Smc NewSmc() =>
+        new(
+            new Engine(new ConditionalSmc().Begin(Chain.Model, default).Model),
+            new PopulationSettings(Particles) { Memory = Memory.Paths }
+        );
 
     private static Func<Trajectory, Trajectory> SweepWith(Selection selection, Action<Population>? afterStep = null)
     {
@@ -91,13 +118,24 @@ public unsafe class WrongVariantTests
             var (weights, follows) = (new double[Particles], new bool[Particles]);
             for (var t = 0; t < Chain.Steps; t++)
             {
-                int[] parents = [.. Enumerable.Range(0, Particles).Select(slot => t == 0 || slot == 0 ? slot : Pick(weights))];
+                int[] parents =
+                [
+                    .. Enumerable.Range(0, Particles).Select(slot => t == 0 || slot == 0 ? slot : Pick(weights)),
+                ];
                 double[][] pasts = [.. parents.Select(parent => buffers[parent][..t])];
-                follows = [.. parents.Select((parent, slot) => slot == 0 || (fault == Fault.ChildrenReplayTheReference && follows[parent]))];
+                follows =
+                [
+                    .. parents.Select(
+                        (parent, slot) => slot == 0 || (fault == Fault.ChildrenReplayTheReference && follows[parent])
+                    ),
+                ];
                 for (var slot = Particles - 1; slot >= 0; slot--)
                 {
                     pasts[slot].CopyTo(buffers[slot], 0);
-                    buffers[slot][t] = follows[slot] ? reference[t] : random.NextDouble() < Chain.Move(t, t == 0 ? 0 : (int)pasts[slot][^1], 1) ? 1 : 0;
+                    buffers[slot][t] =
+                        follows[slot] ? reference[t]
+                        : random.NextDouble() < Chain.Move(t, t == 0 ? 0 : (int)pasts[slot][^1], 1) ? 1
+                        : 0;
                     weights[slot] = Chain.Report(t, (int)buffers[slot][t]);
                 }
             }
@@ -108,23 +146,33 @@ public unsafe class WrongVariantTests
 
     private sealed class RedrawsWithoutResampling : Selection
     {
-        private readonly ConditionalSelection sound = new(Particles, 0.5) { IsMultinomial = true, RedrawsAt = _ => true };
+        private readonly ConditionalSelection sound = new(Particles, 0.5)
+        {
+            IsMultinomial = true,
+            RedrawsAt = _ => true,
+        };
         private readonly ParentSampler parents = new(Particles);
         private readonly double[] carried = new double[Particles];
 
         public override bool Choose(Population population, RunNoise noise, int* ancestors)
         {
-            if (sound.Choose(population, noise, ancestors)) return true;
-            for (var slot = 0; slot < Particles; slot++) ancestors[slot] = slot;
+            if (sound.Choose(population, noise, ancestors))
+                return true;
+            for (var slot = 0; slot < Particles; slot++)
+                ancestors[slot] = slot;
             ancestors[0] = parents.ForReference(population, noise.Choices(population.Step).Uniform(0));
             population.Weights.LogSpan.CopyTo(carried);
             return true;
         }
 
-        /// <summary>Moving the reference takes a resampling in name, which evens the weights, so they are put back after the step.</summary>
+        /// <summary>
+        /// Moving the reference takes a resampling in name, which evens the weights, so they are put back after the
+        /// step.
+        /// </summary>
         public void Restore(Population population)
         {
-            for (var slot = 0; slot < Particles; slot++) population.Weights.Log[slot] += carried[slot];
+            for (var slot = 0; slot < Particles; slot++)
+                population.Weights.Log[slot] += carried[slot];
             population.Weights.Normalise();
             Array.Clear(carried);
         }
@@ -155,8 +203,10 @@ public unsafe class WrongVariantTests
 
         public override bool Choose(Population population, RunNoise noise, int* ancestors)
         {
-            if (sound.Choose(population, noise, ancestors)) return true;
-            for (var slot = 0; slot < Particles; slot++) ancestors[slot] = slot;
+            if (sound.Choose(population, noise, ancestors))
+                return true;
+            for (var slot = 0; slot < Particles; slot++)
+                ancestors[slot] = slot;
             return true;
         }
     }

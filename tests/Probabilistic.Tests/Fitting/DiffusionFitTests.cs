@@ -8,7 +8,15 @@ public class DiffusionFitTests
     {
         double[] angles = [.. Spring(Missing(40)).Fix(("stiffness", 4), ("kick", 0.4)).Simulate(seed: 1)["angle"]];
         var exact = Spring(angles).Fit(seed: 1).Parameters["kick"];
-        var found = new StochasticNewton { FollowsDrift = true, Particles = 100, Proposal = Proposal.Twisted, Seed = 1 }.Run(Spring(angles)).Parameters["kick"];
+        var found = new StochasticNewton
+        {
+            FollowsDrift = true,
+            Particles = 100,
+            Proposal = Proposal.Twisted,
+            Seed = 1,
+        }
+            .Run(Spring(angles))
+            .Parameters["kick"];
         Assert.Equal(exact.Value, found.Value, 0.5 * exact.StandardError);
         Assert.Equal(exact.StandardError, found.StandardError, 0.25 * exact.StandardError);
     }
@@ -20,7 +28,15 @@ public class DiffusionFitTests
         Real[] swing = [1, 0];
         foreach (var angle in angles)
         {
-            yield return Sde(swing, (_, x) => [x[1], -stiffness * x[0] - 0.3 * x[1]], (_, _) => [0, kick], 0, 0.2, maxStep: 0.02, out swing);
+            yield return Sde(
+                swing,
+                (_, x) => [x[1], -stiffness * x[0] - 0.3 * x[1]],
+                (_, _) => [0, kick],
+                0,
+                0.2,
+                maxStep: 0.02,
+                out swing
+            );
             yield return Observe(Normal(swing[0], 0.05), angle);
         }
     }

@@ -13,8 +13,14 @@ public class FitTests
     {
         var fit = Nile.Fit(seed: 1);
         Assert.Contains("linear-Gaussian", fit.Method);
-        Assert.Equal([1463.9, 15105.4], fit.Values.Select(parameter => parameter.Value), (exact, found) => Math.Abs(exact - found) < 1);
-        Assert.Equal([1278.0, 3148], fit.Parameters.Values.Select(parameter => parameter.StandardError), (exact, found) => Math.Abs(exact - found) < 2);
+        Assert.Equal([1463.9, 15105.4], fit.Values.Select(parameter => parameter.Value), (exact, found) =>
+            Math.Abs(exact - found) < 1
+        );
+        Assert.Equal(
+            [1278.0, 3148],
+            fit.Parameters.Values.Select(parameter => parameter.StandardError),
+            (exact, found) => Math.Abs(exact - found) < 2
+        );
         Assert.Equal(4 + 2 * 639.7117, fit.Aic, 1e-3);
         Assert.Empty(fit.Warnings);
     }
@@ -23,7 +29,12 @@ public class FitTests
     [InlineData(nameof(Psaem)), InlineData(nameof(ParticleEm)), InlineData(nameof(StochasticNewton))]
     public void Each_particle_method_finds_the_Nile_maximum(string method)
     {
-        FittingAlgorithm algorithm = method switch { nameof(Psaem) => new Psaem { Particles = 20, Iterations = 4000 }, nameof(ParticleEm) => new ParticleEm { Iterations = 400 }, _ => new StochasticNewton() };
+        FittingAlgorithm algorithm = method switch
+        {
+            nameof(Psaem) => new Psaem { Particles = 20, Iterations = 4000 },
+            nameof(ParticleEm) => new ParticleEm { Iterations = 400 },
+            _ => new StochasticNewton(),
+        };
         var fit = (algorithm with { Seed = 1 }).Run(Nile);
 
         // A quarter of a standard error, which costs 0.03 in log-likelihood.
@@ -38,15 +49,34 @@ public class FitTests
     [Theory, MemberData(nameof(MonteCarlo.Executors), MemberType = typeof(MonteCarlo))]
     public void Every_method_fits_hidden_counts_on_both_executors(Execution execution)
     {
-        // Thinned counts are Poisson with half the rate, so the maximum is twice their mean and its standard error is known.
+        // Thinned counts are Poisson with half the rate, so the maximum is twice their mean and its standard error is
+        // known.
         double[] seen = [2, 4, 1, 3, 5, 2, 3, 4];
         var (rate, error) = (2 * seen.Average(), 2 * Math.Sqrt(seen.Average() / seen.Length));
-        foreach (var algorithm in new FittingAlgorithm[] { new Psaem { Particles = 10, Iterations = 200 }, new ParticleEm { Particles = 100, Iterations = 40, Paths = 16 }, new StochasticNewton { Particles = 200, Iterations = 40 } })
+        foreach (
+            var algorithm in new FittingAlgorithm[]
+            {
+                new Psaem { Particles = 10, Iterations = 200 },
+                new ParticleEm
+                {
+                    Particles = 100,
+                    Iterations = 40,
+                    Paths = 16,
+                },
+                new StochasticNewton { Particles = 200, Iterations = 40 },
+            }
+        )
         {
             var fit = (algorithm with { Seed = 1, Execution = execution }).Run(Thinned(seen));
             Assert.Equal(rate, fit.Parameters["rate"].Value, error / 4);
             Assert.Equal(error, fit.Parameters["rate"].StandardError, 0.2 * error);
-            MonteCarlo.AssertNear(seen.Sum(count => MathNet.Numerics.Distributions.Poisson.PMFLn(fit.Parameters["rate"].Value / 2, (int)count)), fit.LogLikelihood, fit.LogLikelihoodError);
+            MonteCarlo.AssertNear(
+                seen.Sum(count =>
+                    MathNet.Numerics.Distributions.Poisson.PMFLn(fit.Parameters["rate"].Value / 2, (int)count)
+                ),
+                fit.LogLikelihood,
+                fit.LogLikelihoodError
+            );
         }
     }
 
@@ -55,8 +85,33 @@ public class FitTests
     {
         // The posterior is Gamma(3 + 12, rate 1 + 3). On the log scale its mode would be 15 / 4.
         Assert.Equal(14 / 4.0, Counts([3, 4, 5]).Fit(usePriors: true).Parameters["rate"].Value, 1e-3);
-        Assert.Equal(14 / 4.0, new StochasticNewton { UsePriors = true, Particles = 2, Seed = 1 }.Run(Counts([3, 4, 5])).Parameters["rate"].Value, 1e-2);
-        Assert.Equal(14 / 4.0, new Psaem { UsePriors = true, Particles = 2, Iterations = 10, Seed = 1 }.Run(Counts([3, 4, 5])).Parameters["rate"].Value, 1e-2);
+        Assert.Equal(
+            14 / 4.0,
+            new StochasticNewton
+            {
+                UsePriors = true,
+                Particles = 2,
+                Seed = 1,
+            }
+                .Run(Counts([3, 4, 5]))
+                .Parameters["rate"]
+                .Value,
+            1e-2
+        );
+        Assert.Equal(
+            14 / 4.0,
+            new Psaem
+            {
+                UsePriors = true,
+                Particles = 2,
+                Iterations = 10,
+                Seed = 1,
+            }
+                .Run(Counts([3, 4, 5]))
+                .Parameters["rate"]
+                .Value,
+            1e-2
+        );
         Assert.Equal(4, Counts([3, 4, 5]).Fit().Parameters["rate"].Value, 1e-3);
     }
 
@@ -77,7 +132,19 @@ public class FitTests
         Assert.Equal(1.5, bounded.Parameters["slope"].Value, 1e-4);
         Assert.Contains("slope = 1.5 is on a bound", bounded.ToString());
         Assert.Contains("ridge in slope, twin", Regression(Flat(), redundant: true).Fit().ToString());
-        Assert.Contains("not converged", new Psaem { Iterations = 1, Seed = 1 }.Run(Cases.Autoregression([.. Cases.NileFlow.Select(flow => flow / 100)], Flat(), Flat(min: 0), Flat(min: 0))).ToString());
+        Assert.Contains(
+            "not converged",
+            new Psaem { Iterations = 1, Seed = 1 }
+                .Run(
+                    Cases.Autoregression(
+                        [.. Cases.NileFlow.Select(flow => flow / 100)],
+                        Flat(),
+                        Flat(min: 0),
+                        Flat(min: 0)
+                    )
+                )
+                .ToString()
+        );
     }
 
     [Fact]
@@ -85,36 +152,70 @@ public class FitTests
     {
         Assert.True(TwoPeaks().Fit(seed: 1).Parameters["place"].Value < 0);
         Assert.Equal(1, TwoPeaks().Fit(seed: 1, starts: 12).Parameters["place"].Value, 1e-2);
-        var psaem = new Psaem { Particles = 5, Iterations = 20, Starts = 3, Seed = 2 };
+        var psaem = new Psaem
+        {
+            Particles = 5,
+            Iterations = 20,
+            Starts = 3,
+            Seed = 2,
+        };
         Assert.Equal((psaem with { Threads = 1 }).Run(Nile).Values, (psaem with { Threads = 2 }).Run(Nile).Values);
     }
 
     [Fact]
     public void A_supplied_step_is_used_and_checked()
     {
-        var psaem = new Psaem { Iterations = 20, Seed = 1, MaximisationStep = (paths, _) => [("rate", paths.Sum(entry => entry.Weight * entry.Path["all"].Average()))] };
-        Assert.Equal((psaem with { MaximisationStep = null }).Run(Thinned([2, 4, 1])).Parameters["rate"].Course[1], psaem.Run(Thinned([2, 4, 1])).Parameters["rate"].Course[1], 1e-2);
-        Assert.Contains("rate = -1", Assert.Throws<ModelException>(() => (psaem with { MaximisationStep = (_, _) => [("rate", -1)] }).Run(Thinned([2]))).Message);
+        var psaem = new Psaem
+        {
+            Iterations = 20,
+            Seed = 1,
+            MaximisationStep = (paths, _) => [("rate", paths.Sum(entry => entry.Weight * entry.Path["all"].Average()))],
+        };
+        Assert.Equal(
+            (psaem with { MaximisationStep = null }).Run(Thinned([2, 4, 1])).Parameters["rate"].Course[1],
+            psaem.Run(Thinned([2, 4, 1])).Parameters["rate"].Course[1],
+            1e-2
+        );
+        Assert.Contains(
+            "rate = -1",
+            Assert
+                .Throws<ModelException>(() =>
+                    (psaem with { MaximisationStep = (_, _) => [("rate", -1)] }).Run(Thinned([2]))
+                )
+                .Message
+        );
     }
 
     [Theory, MemberData(nameof(MonteCarlo.Executors), MemberType = typeof(MonteCarlo))]
     public void A_support_that_moves_with_a_parameter_is_refused(Execution execution)
     {
         foreach (var algorithm in new FittingAlgorithm[] { new Psaem(), new ParticleEm(), new StochasticNewton() })
-            Assert.Matches(@"'x' \(FitTests.cs:\d+\).*'width'.*Pmmh", Assert.Throws<ModelException>(() => (algorithm with { Execution = execution }).Run(MovingSupport())).Message);
+            Assert.Matches(
+                @"'x' \(FitTests.cs:\d+\).*'width'.*Pmmh",
+                Assert
+                    .Throws<ModelException>(() => (algorithm with { Execution = execution }).Run(MovingSupport()))
+                    .Message
+            );
     }
 
     [Fact]
     public void A_threshold_parameter_is_refused_unless_the_density_is_continuous_in_it()
     {
         var psaem = new Psaem { Iterations = 2, Seed = 1 };
-        Assert.Matches(@"jumps as the parameter 'threshold'", Assert.Throws<ModelException>(() => psaem.Run(Threshold(jumps: true))).Message);
+        Assert.Matches(
+            @"jumps as the parameter 'threshold'",
+            Assert.Throws<ModelException>(() => psaem.Run(Threshold(jumps: true))).Message
+        );
         Assert.Equal(3, psaem.Run(Threshold(jumps: false)).Parameters["threshold"].Course.Count);
     }
 
     [Fact]
     public void A_plain_branch_on_a_parameter_fits_as_If_does() =>
-        Assert.Equal(Kinked(plainIf: false).Fit().Parameters["gain"].Value, Kinked(plainIf: true).Fit().Parameters["gain"].Value, 1e-6);
+        Assert.Equal(
+            Kinked(plainIf: false).Fit().Parameters["gain"].Value,
+            Kinked(plainIf: true).Fit().Parameters["gain"].Value,
+            1e-6
+        );
 
     [Fact]
     public void A_cancelled_fit_resumes_to_the_same_bits()
@@ -122,10 +223,19 @@ public class FitTests
         var file = Path.Combine(Directory.CreateTempSubdirectory().FullName, "fit.state");
         using var cancellation = new CancellationTokenSource();
         var calls = 0;
-        var psaem = new Psaem { Iterations = 30, Seed = 1, Threads = 1 };
-        IEnumerable<(string, double)> Step(IReadOnlyList<(Trajectory Path, double Weight)> paths, IReadOnlyDictionary<string, double> present)
+        var psaem = new Psaem
         {
-            if (++calls == 25) cancellation.Cancel();
+            Iterations = 30,
+            Seed = 1,
+            Threads = 1,
+        };
+        IEnumerable<(string, double)> Step(
+            IReadOnlyList<(Trajectory Path, double Weight)> paths,
+            IReadOnlyDictionary<string, double> present
+        )
+        {
+            if (++calls == 25)
+                cancellation.Cancel();
             return [("rate", paths.Sum(entry => entry.Weight * entry.Path["all"].Average()))];
         }
 
@@ -133,7 +243,10 @@ public class FitTests
         var partial = (psaem with { StateFile = file }).Run(Thinned([2, 4, 1]), cancellation.Token);
         Assert.False(partial.IsComplete);
         Assert.Equal(26, partial.Parameters["rate"].Course.Count);
-        Assert.Equal(psaem.Run(Thinned([2, 4, 1])).Parameters["rate"].Course, (psaem with { StateFile = file }).Run(Thinned([2, 4, 1])).Parameters["rate"].Course);
+        Assert.Equal(
+            psaem.Run(Thinned([2, 4, 1])).Parameters["rate"].Course,
+            (psaem with { StateFile = file }).Run(Thinned([2, 4, 1])).Parameters["rate"].Course
+        );
         Assert.Equal(60, calls);
     }
 
@@ -150,7 +263,8 @@ public class FitTests
     private static IEnumerable<Checkpoint> Counts(double[] counts)
     {
         yield return Parameter(Gamma(3, 1), out var rate);
-        foreach (var count in counts) yield return Observe(Poisson(rate), count);
+        foreach (var count in counts)
+            yield return Observe(Poisson(rate), count);
     }
 
     private static IEnumerable<Checkpoint> Regression(Distribution slopePrior, bool redundant)
@@ -158,8 +272,10 @@ public class FitTests
         Real twin = 0;
         yield return Parameter(Flat(), out var intercept, start: 0);
         yield return Parameter(slopePrior, out var slope, start: 1);
-        if (redundant) yield return Parameter(Flat(), out twin, start: 0.3);
-        for (var x = 0; x < Line.Length; x++) yield return Observe(Normal(intercept + (slope + twin) * x, 1), Line[x]);
+        if (redundant)
+            yield return Parameter(Flat(), out twin, start: 0.3);
+        for (var x = 0; x < Line.Length; x++)
+            yield return Observe(Normal(intercept + (slope + twin) * x, 1), Line[x]);
     }
 
     private static IEnumerable<Checkpoint> TwoPeaks()
@@ -188,7 +304,10 @@ public class FitTests
     private static IEnumerable<Checkpoint> Kinked(bool plainIf)
     {
         yield return Parameter(Flat(), out var gain, start: -1);
-        yield return Sample(Normal(plainIf ? (gain > 0 ? 2 * gain : gain) : If(gain > 0, 2 * gain, gain), 1), out var x);
+        yield return Sample(
+            Normal(plainIf ? (gain > 0 ? 2 * gain : gain) : If(gain > 0, 2 * gain, gain), 1),
+            out var x
+        );
         yield return Observe(Normal(x, 1), 3, name: "y");
     }
 }

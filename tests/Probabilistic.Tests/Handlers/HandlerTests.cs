@@ -20,8 +20,19 @@ public class HandlerTests
         }
 
         var expected = Filter(execution).Likelihood(Observed()).LogAt(("gain", 0.9)) + 0.5;
-        Assert.Equal(expected, Filter(execution).Likelihood(Model().Fix(("inner.gain", 0.9)).Fix(("share[0]", 0.2))).LogAt(("share[1]", 0.3)), 1e-12);
-        Assert.Contains("not a free parameter", Assert.Throws<ModelException>(() => Filter(execution).Run(Observed().Fix(("gain", 1)).Fix(("gain", 2)))).Message);
+        Assert.Equal(
+            expected,
+            Filter(execution)
+                .Likelihood(Model().Fix(("inner.gain", 0.9)).Fix(("share[0]", 0.2)))
+                .LogAt(("share[1]", 0.3)),
+            1e-12
+        );
+        Assert.Contains(
+            "not a free parameter",
+            Assert
+                .Throws<ModelException>(() => Filter(execution).Run(Observed().Fix(("gain", 1)).Fix(("gain", 2))))
+                .Message
+        );
     }
 
     [Theory, MemberData(nameof(Executors))]
@@ -54,9 +65,13 @@ public class HandlerTests
     [Theory, MemberData(nameof(Executors))]
     public void Record_reports_what_it_is_asked_for(Execution execution)
     {
-        var states = Filter(execution).Run(Known().Record("twice", checkpoint => checkpoint is Checkpoint.Sample draw ? 2 * draw.Value : null)).States;
+        var states = Filter(execution)
+            .Run(Known().Record("twice", checkpoint => checkpoint is Checkpoint.Sample draw ? 2 * draw.Value : null))
+            .States;
         Assert.Equal(4, states["twice"].Mean.Count);
-        Assert.All(states["x"].Mean.Zip(states["twice"].Mean), pair => Assert.Equal(2 * pair.First, pair.Second, 1e-12));
+        Assert.All(states["x"].Mean.Zip(states["twice"].Mean), pair =>
+            Assert.Equal(2 * pair.First, pair.Second, 1e-12)
+        );
     }
 
     [Theory, MemberData(nameof(Executors))]
@@ -68,20 +83,41 @@ public class HandlerTests
     {
         Assert.Equal(4, Filter(execution).Run(Known()).EssByStep.Count);
         Assert.Single(Filter(execution).Run(Known().HoldResampling().HoldResampling()).EssByStep);
-        Assert.Equal(2, Filter(execution).Run([Call(Known().HoldResampling(), "first"), Call(Known().HoldResampling(), "second")]).EssByStep.Count);
+        Assert.Equal(
+            2,
+            Filter(execution)
+                .Run([Call(Known().HoldResampling(), "first"), Call(Known().HoldResampling(), "second")])
+                .EssByStep.Count
+        );
         AssertLikelihood(FourSteps, execution, Known().HoldResampling());
     }
 
     [Theory, MemberData(nameof(Executors))]
     public void A_chain_of_handlers_survives_resampling(Execution execution)
     {
-        var chain = Latent().Propose("x", Optimal).Flatten().Condition("y", Data)
-            .Record("expected", checkpoint => (checkpoint as Checkpoint.Observe)?.Distribution.Center).Select(checkpoint => checkpoint);
-        Assert.Equal(Filter(execution).Run(Known().Propose("x", Optimal)).LogLikelihood, Filter(execution).Run(chain).LogLikelihood, 1e-12);
+        var chain = Latent()
+            .Propose("x", Optimal)
+            .Flatten()
+            .Condition("y", Data)
+            .Record("expected", checkpoint => (checkpoint as Checkpoint.Observe)?.Distribution.Center)
+            .Select(checkpoint => checkpoint);
+        Assert.Equal(
+            Filter(execution).Run(Known().Propose("x", Optimal)).LogLikelihood,
+            Filter(execution).Run(chain).LogLikelihood,
+            1e-12
+        );
 
         // Replay counts its visits in a dictionary, which each particle must have for itself.
-        var replayed = Latent().Replay(new Trajectory(("y", Data))).Record("copy", checkpoint => checkpoint is Checkpoint.Sample { Name: "y" } draw ? draw.Value : null);
-        var states = Filter(execution).Run(replayed.SelectMany<Checkpoint, Checkpoint>(checkpoint => [checkpoint, Factor(checkpoint is Checkpoint.Sample draw ? -draw.Distribution.Center : 0)])).States;
+        var replayed = Latent()
+            .Replay(new Trajectory(("y", Data)))
+            .Record("copy", checkpoint => checkpoint is Checkpoint.Sample { Name: "y" } draw ? draw.Value : null);
+        var states = Filter(execution)
+            .Run(
+                replayed.SelectMany<Checkpoint, Checkpoint>(checkpoint =>
+                    [checkpoint, Factor(checkpoint is Checkpoint.Sample draw ? -draw.Distribution.Center : 0)]
+                )
+            )
+            .States;
         Assert.Equal(Data, states["copy"].Mean.Select(mean => Math.Round(mean, 9)));
     }
 
@@ -92,13 +128,18 @@ public class HandlerTests
 
         // A unit normal density to the power ¼ is that of sd 2, times a constant.
         var constant = 4 * (0.25 * UnitLogDensity(0) - UnitLogDensity(0) + Math.Log(2));
-        Assert.Equal(Filter(execution).Run(Observed(sd: 2).Fix(("gain", 0.9))).LogLikelihood + constant, Filter(execution).Run(Outside.Temper(Known(), 0.25)).LogLikelihood, 1e-12);
+        Assert.Equal(
+            Filter(execution).Run(Observed(sd: 2).Fix(("gain", 0.9))).LogLikelihood + constant,
+            Filter(execution).Run(Outside.Temper(Known(), 0.25)).LogLikelihood,
+            1e-12
+        );
     }
 
     [Theory, MemberData(nameof(Executors))]
     public void A_handler_that_does_not_fit_the_model_says_why(Execution execution)
     {
-        void Refuses(IEnumerable<Checkpoint> model, string pattern) => Assert.Matches(pattern, Assert.Throws<ModelException>(() => Filter(execution).Run(model)).Message);
+        void Refuses(IEnumerable<Checkpoint> model, string pattern) =>
+            Assert.Matches(pattern, Assert.Throws<ModelException>(() => Filter(execution).Run(model)).Message);
         Refuses(Latent().Condition("z", Data), "no draw named 'z'.*x, y");
         Refuses(Latent().Condition("y", [1, 2]), "'y'.*more often than the 2 values");
         Refuses(Latent().Condition("y", [1, 2, 3, 4, 5]), "5 values for 'y', which is drawn 4 times");
@@ -108,11 +149,19 @@ public class HandlerTests
         Refuses(Latent().Propose("x", (_, _) => Poisson(1)), "must be continuous");
     }
 
-    private static ParticleFilter Filter(Execution execution) => new() { Particles = 64, Seed = 1, ResampleBelow = 1, Execution = execution };
+    private static ParticleFilter Filter(Execution execution) =>
+        new()
+        {
+            Particles = 64,
+            Seed = 1,
+            ResampleBelow = 1,
+            Execution = execution,
+        };
 
     private static double UnitLogDensity(double gap) => -0.5 * (Math.Log(2 * Math.PI) + gap * gap);
 
-    private static Distribution Optimal(Checkpoint.Sample draw, int time) => Normal(0.5 * (draw.Distribution.Center + Data[time]), Math.Sqrt(0.5));
+    private static Distribution Optimal(Checkpoint.Sample draw, int time) =>
+        Normal(0.5 * (draw.Distribution.Center + Data[time]), Math.Sqrt(0.5));
 
     private static void AssertLikelihood(double exact, Execution execution, IEnumerable<Checkpoint> model)
     {

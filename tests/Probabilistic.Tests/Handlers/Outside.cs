@@ -11,13 +11,17 @@ internal static class Outside
     {
         var next = 0;
         foreach (var checkpoint in model)
-            yield return checkpoint is Checkpoint.Sample draw && draw.Name == name ? draw.ObservedAs(values[next++]) : checkpoint;
+            yield return checkpoint is Checkpoint.Sample draw && draw.Name == name
+                ? draw.ObservedAs(values[next++])
+                : checkpoint;
     }
 
     /// <summary>Raises the density of each observation to a power.</summary>
     public static IEnumerable<Checkpoint> Temper(this IEnumerable<Checkpoint> model, double power)
     {
         foreach (var checkpoint in model.Flatten())
-            yield return checkpoint is Checkpoint.Observe { IsMissing: false } seen ? Factor(power * seen.Distribution.LogDensity(seen.Value), seen.Name) : checkpoint;
+            yield return checkpoint is Checkpoint.Observe { IsMissing: false } seen
+                ? Factor(power * seen.Distribution.LogDensity(seen.Value), seen.Name)
+                : checkpoint;
     }
 }

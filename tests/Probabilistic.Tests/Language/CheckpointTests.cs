@@ -7,13 +7,39 @@ public class CheckpointTests
     [Fact]
     public void A_site_is_named_after_its_variable()
     {
-        var (unit, levels, grid, record, order) = (Normal(0, 1), new Real[2], new Real[2, 2], (Flow: new double[2], Time: 0), new[] { 1 });
+        var (unit, levels, grid, record, order) = (
+            Normal(0, 1),
+            new Real[2],
+            new Real[2, 2],
+            (Flow: new double[2], Time: 0),
+            new[] { 1 }
+        );
         Assert.All(
-            [Sample(unit, out var level), Sample(unit, out level), Sample(unit, out _, name: "level"), Track(level = 1, "level"), Track(level), Parameter(unit, out level)],
-            checkpoint => Assert.Equal("level", checkpoint.Name));
+            [
+                Sample(unit, out var level),
+                Sample(unit, out level),
+                Sample(unit, out _, name: "level"),
+                Track(level = 1, "level"),
+                Track(level),
+                Parameter(unit, out level),
+            ],
+            checkpoint => Assert.Equal("level", checkpoint.Name)
+        );
         Assert.Equal("typed", Sample(unit, out Real typed).Name);
         Assert.Equal("vector", Sample(Dirichlet(1, 1), out Real[] vector).Name);
-        Assert.Equal("matrix", Parameter(InverseWishart(3, new double[,] { { 1 } }), out Real[,] matrix).Name);
+        Assert.Equal(
+            "matrix",
+            Parameter(
+                InverseWishart(
+                    3,
+                    new double[,]
+                    {
+                        { 1 },
+                    }
+                ),
+                out Real[,] matrix
+            ).Name
+        );
         Assert.Equal("levels", Sample(unit, out levels[order[0]]).Name);
         Assert.Equal("grid", Sample(unit, out grid[0, 1]).Name);
         Assert.Equal("σ", Sample(unit, out var σ).Name);
@@ -42,18 +68,26 @@ public class CheckpointTests
         {
             var result = new Real[1];
             yield return Call(Species(result), name: "humans");
-            foreach (var checkpoint in Leaf(result)) yield return checkpoint;
+            foreach (var checkpoint in Leaf(result))
+                yield return checkpoint;
             yield return Track(result[0], "total");
         }
 
-        Assert.Equal([("humans.young.onsets", 1), ("humans.onsets", 2), ("onsets", 3), ("total", 3)], Filter(execution).Run(Model()).States.Select(state => (state.Key, Math.Round(state.Value.Mean[0], 9))));
+        Assert.Equal(
+            [("humans.young.onsets", 1), ("humans.onsets", 2), ("onsets", 3), ("total", 3)],
+            Filter(execution).Run(Model()).States.Select(state => (state.Key, Math.Round(state.Value.Mean[0], 9)))
+        );
     }
 
     [Theory, MemberData(nameof(Executors))]
     public void Null_and_NaN_are_missing(Execution execution)
     {
         double?[] data = [null, 1, double.NaN];
-        Assert.Equal(-0.5 * Math.Log(2 * Math.PI) - 0.5, Filter(execution).Run(data.Select(y => Observe(Normal(0, 1), y))).LogLikelihood, 1e-12);
+        Assert.Equal(
+            -0.5 * Math.Log(2 * Math.PI) - 0.5,
+            Filter(execution).Run(data.Select(y => Observe(Normal(0, 1), y))).LogLikelihood,
+            1e-12
+        );
         Assert.Equal(0, Filter(execution).Run([Observe(Normal(0, 1), Log(double.NaN))]).LogLikelihood);
     }
 
@@ -71,7 +105,13 @@ public class CheckpointTests
         var exact = -0.5 * Math.Log(2 * Math.PI);
         Assert.Equal(exact, Filter(execution).Likelihood(Model()).LogAt(("sd", 0)), 1e-12);
         Assert.Equal(exact, Filter(execution).Run(Model().Fix(("sd", 0))).LogLikelihood, 1e-12);
-        Assert.Equal(exact, new LikelihoodEvaluator { Execution = execution }.Density(Model().Fix(("sd", 0))).LogAt(Model().Fix(("sd", 0)).Simulate(1)), 1e-12);
+        Assert.Equal(
+            exact,
+            new LikelihoodEvaluator { Execution = execution }
+                .Density(Model().Fix(("sd", 0)))
+                .LogAt(Model().Fix(("sd", 0)).Simulate(1)),
+            1e-12
+        );
     }
 
     [Theory, MemberData(nameof(Executors))]
@@ -92,7 +132,8 @@ public class CheckpointTests
 
         var expected = Course(a => If(a > 1, 2 * a, -a));
         Assert.All<Func<Real, Real>>([a => a > 1 ? 2 * a : -a, a => a.Value > 1 ? 2 * a.Value : -a.Value], gain =>
-            Assert.All(expected.Zip(Course(gain)), pair => Assert.Equal(pair.First, pair.Second, 1e-12)));
+            Assert.All(expected.Zip(Course(gain)), pair => Assert.Equal(pair.First, pair.Second, 1e-12))
+        );
         Assert.Matches(@"branches on a parameter.* at CheckpointTests\.cs:\d+", Model(a => a > 1 ? a : -a).Explain());
     }
 
@@ -110,7 +151,8 @@ public class CheckpointTests
         Assert.Matches($"Runs on coroutines.*{place}.*If\\(", Model(true).Explain());
         Assert.Contains(place, Assert.Throws<ModelException>(() => Filter(Execution.Columns).Run(Model(true))).Message);
 
-        FilterResult fast = Filter(Execution.Auto).Run(Model(false)), slow = Filter(Execution.Auto).Run(Model(true));
+        FilterResult fast = Filter(Execution.Auto).Run(Model(false)),
+            slow = Filter(Execution.Auto).Run(Model(true));
         Assert.Equal((Execution.Columns, Execution.Coroutines), (fast.Execution, slow.Execution));
         Assert.Equal(fast.States["part"].Mean[0], slow.States["part"].Mean[0], 1e-12);
     }
@@ -119,9 +161,13 @@ public class CheckpointTests
     public void Simulate_draws_parameters_states_and_every_observation()
     {
         var path = Decay(3000).Simulate(seed: 1);
-        double[] states = path["x"], data = path["y"];
+        double[] states = path["x"],
+            data = path["y"];
         Assert.InRange(Assert.Single(path["gain"]), 0.2, 0.8);
-        MonteCarlo.AssertMean(1, states.Zip(states.Skip(1), (before, after) => Math.Pow(after - path["gain"][0] * before, 2)));
+        MonteCarlo.AssertMean(
+            1,
+            states.Zip(states.Skip(1), (before, after) => Math.Pow(after - path["gain"][0] * before, 2))
+        );
         MonteCarlo.AssertMean(4, states.Zip(data, (x, y) => Math.Pow(y - x, 2)));
         Assert.Equal(Decay(3).Simulate(seed: 1)["y"], Decay(3).Simulate(seed: 1)["y"]);
         Assert.NotEqual(Decay(3).Simulate(seed: 1)["y"], Decay(3).Simulate(seed: 2)["y"]);
@@ -136,7 +182,10 @@ public class CheckpointTests
 
     [Fact]
     public void Simulate_draws_from_the_model_and_not_from_a_proposal() =>
-        Assert.Equal(Decay(3).Simulate(seed: 1)["x"], Decay(3).Propose("x", (_, _) => Normal(100, 1)).Simulate(seed: 1)["x"]);
+        Assert.Equal(
+            Decay(3).Simulate(seed: 1)["x"],
+            Decay(3).Propose("x", (_, _) => Normal(100, 1)).Simulate(seed: 1)["x"]
+        );
 
     [Fact]
     public void A_parameter_starts_where_its_prior_has_mass()
@@ -146,7 +195,8 @@ public class CheckpointTests
             yield return Parameter(prior, out _, name: "p");
         }
 
-        static double Start(Distribution prior) => new PreparedModel(Model(prior), Execution.Auto, new Limits(10, default)).Parameters.Start[0];
+        static double Start(Distribution prior) =>
+            new PreparedModel(Model(prior), Execution.Auto, new Limits(10, default)).Parameters.Start[0];
         Assert.InRange(Start(TruncatedNormal(-1000, 1, max: 0)), -1001, -999);
         Assert.InRange(Start(TruncatedNormal(1000, 1, min: 0)), 999, 1001);
         Assert.InRange(Start(InverseGamma(0.001, 0.001)), 0.01, 100);
@@ -154,7 +204,13 @@ public class CheckpointTests
         Assert.Contains("`start:`", Assert.Throws<ModelException>(() => Start(Flat())).Message);
     }
 
-    private static ParticleFilter Filter(Execution execution) => new() { Particles = 50, Seed = 1, Execution = execution };
+    private static ParticleFilter Filter(Execution execution) =>
+        new()
+        {
+            Particles = 50,
+            Seed = 1,
+            Execution = execution,
+        };
 
     private static IEnumerable<Checkpoint> Decay(int steps)
     {

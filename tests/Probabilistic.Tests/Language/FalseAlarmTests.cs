@@ -11,17 +11,32 @@ public class FalseAlarmTests
     [Theory, MemberData(nameof(Executors))]
     public void Checkpoints_may_be_dropped_by_LINQ(Execution execution)
     {
-        AssertPlain(execution, Walk(readings, (x, y) => [Observe(Normal(x, 1), y), Track(x)]).Flatten().Where(checkpoint => checkpoint is not Checkpoint.Track));
+        AssertPlain(
+            execution,
+            Walk(readings, (x, y) => [Observe(Normal(x, 1), y), Track(x)])
+                .Flatten()
+                .Where(checkpoint => checkpoint is not Checkpoint.Track)
+        );
         AssertPlain(execution, Tracked(readings).Where(checkpoint => checkpoint is not Checkpoint.Track));
         AssertPlain(execution, Tracked(readings).SkipLast(1));
-        AssertPlain(execution, Walk(readings, (x, y) => new[] { 9, y }.Select(value => Observe(Normal(x, 1), value, $"at {value}")).Where(checkpoint => checkpoint.Name != "at 9")));
+        AssertPlain(
+            execution,
+            Walk(readings, (x, y) =>
+                new[] { 9, y }
+                    .Select(value => Observe(Normal(x, 1), value, $"at {value}"))
+                    .Where(checkpoint => checkpoint.Name != "at 9")
+            )
+        );
     }
 
     [Theory, MemberData(nameof(Executors))]
     public void Checkpoints_may_be_built_ahead(Execution execution)
     {
         AssertPlain(execution, Walk(readings, (x, y) => [Factor(1), Observe(Normal(x, 1), y), Factor(-1)]));
-        AssertPlain(execution, Walk(readings, (x, y) => new[] { 9, y }.Select(value => Observe(Normal(x, 1), value)).ToArray()[1..]));
+        AssertPlain(
+            execution,
+            Walk(readings, (x, y) => new[] { 9, y }.Select(value => Observe(Normal(x, 1), value)).ToArray()[1..])
+        );
         Checkpoint[] prebuilt = [Factor(1), Factor(-1)];
         AssertPlain(execution, Walk(readings).Concat(prebuilt));
     }
@@ -31,16 +46,26 @@ public class FalseAlarmTests
     {
         static IEnumerable<double> Lazily(double[] values)
         {
-            foreach (var value in values) yield return value;
+            foreach (var value in values)
+                yield return value;
         }
 
         var table = readings.Index().ToDictionary(entry => entry.Index, entry => entry.Item);
         IEnumerable<double>[] sequences =
         [
-            Lazily(readings), Lazily(readings).Select(value => value), Enumerable.Range(0, 4).Select(index => readings[index]), readings.Where(double.IsFinite).Take(4),
-            table.Values, table.OrderBy(entry => entry.Key).Select(entry => entry.Value), table.GroupBy(entry => entry.Key / 2).SelectMany(group => group, (_, entry) => entry.Value),
-            new LinkedList<double>(readings), new Queue<double>(readings), System.Collections.Immutable.ImmutableList.Create(readings), readings.Chunk(3).SelectMany(chunk => chunk),
-            new System.Collections.Concurrent.ConcurrentQueue<double>(readings), new ArraySegment<double>(readings),
+            Lazily(readings),
+            Lazily(readings).Select(value => value),
+            Enumerable.Range(0, 4).Select(index => readings[index]),
+            readings.Where(double.IsFinite).Take(4),
+            table.Values,
+            table.OrderBy(entry => entry.Key).Select(entry => entry.Value),
+            table.GroupBy(entry => entry.Key / 2).SelectMany(group => group, (_, entry) => entry.Value),
+            new LinkedList<double>(readings),
+            new Queue<double>(readings),
+            System.Collections.Immutable.ImmutableList.Create(readings),
+            readings.Chunk(3).SelectMany(chunk => chunk),
+            new System.Collections.Concurrent.ConcurrentQueue<double>(readings),
+            new ArraySegment<double>(readings),
         ];
         Assert.All(sequences, sequence => AssertPlain(execution, Walk(sequence)));
     }
@@ -73,7 +98,9 @@ public class FalseAlarmTests
         }
 
         var model = Captures();
-        Parallel.For(0, results.Length, new ParallelOptions { MaxDegreeOfParallelism = 4 }, index => results[index] = Filter(execution).Likelihood(model).LogAt());
+        Parallel.For(0, results.Length, new ParallelOptions { MaxDegreeOfParallelism = 4 }, index =>
+            results[index] = Filter(execution).Likelihood(model).LogAt()
+        );
         Assert.All(results, result => Assert.Equal(Plain(execution), result, 1e-12));
     }
 
@@ -105,9 +132,19 @@ public class FalseAlarmTests
         AssertPlain(execution, Model(readings));
     }
 
-    private static ParticleFilter Filter(Execution execution) => new() { Particles = 40, Seed = 1, ResampleBelow = 1, Execution = execution };
+    private static ParticleFilter Filter(Execution execution) =>
+        new()
+        {
+            Particles = 40,
+            Seed = 1,
+            ResampleBelow = 1,
+            Execution = execution,
+        };
 
-    private static IEnumerable<Checkpoint> Walk(IEnumerable<double> data, Func<Real, double, IEnumerable<Checkpoint>>? sensor = null)
+    private static IEnumerable<Checkpoint> Walk(
+        IEnumerable<double> data,
+        Func<Real, double, IEnumerable<Checkpoint>>? sensor = null
+    )
     {
         Real x = 0;
         foreach (var y in data)
@@ -131,5 +168,6 @@ public class FalseAlarmTests
 
     private double Plain(Execution execution) => Filter(execution).Likelihood(Walk(readings)).LogAt();
 
-    private void AssertPlain(Execution execution, IEnumerable<Checkpoint> model) => Assert.Equal(Plain(execution), Filter(execution).Likelihood(model).LogAt(), 1e-12);
+    private void AssertPlain(Execution execution, IEnumerable<Checkpoint> model) =>
+        Assert.Equal(Plain(execution), Filter(execution).Likelihood(model).LogAt(), 1e-12);
 }

@@ -14,8 +14,15 @@ public class LanguageCornerTests
     public void The_remainder_has_its_derivatives()
     {
         var graph = new ParameterGraph();
-        Real left = graph.AddParameter(0, -7.5), right = graph.AddParameter(1, 2);
-        Assert.Equal((1, 3), (Differentiator.In(graph, left).Of(left % right).Value, Differentiator.In(graph, right).Of(left % right).Value));
+        Real left = graph.AddParameter(0, -7.5),
+            right = graph.AddParameter(1, 2);
+        Assert.Equal(
+            (1, 3),
+            (
+                Differentiator.In(graph, left).Of(left % right).Value,
+                Differentiator.In(graph, right).Of(left % right).Value
+            )
+        );
     }
 
     [Fact]
@@ -26,11 +33,25 @@ public class LanguageCornerTests
             for (var t = 0; t < 5; t++)
             {
                 yield return Sample(Normal(0, 2.5 - t), out var x);
-                yield return Observe(MultivariateNormal([x, x], new double[,] { { 1, 0 }, { 0, 1 } }), [0.0, 0.0], name: "y");
+                yield return Observe(
+                    MultivariateNormal(
+                        [x, x],
+                        new double[,]
+                        {
+                            { 1, 0 },
+                            { 0, 1 },
+                        }
+                    ),
+                    [0.0, 0.0],
+                    name: "y"
+                );
             }
         }
 
-        Assert.StartsWith("At step 3, 'x'", Assert.Throws<ModelException>(() => new ParticleFilter().Run(Model())).Message);
+        Assert.StartsWith(
+            "At step 3, 'x'",
+            Assert.Throws<ModelException>(() => new ParticleFilter().Run(Model())).Message
+        );
         Assert.StartsWith("At step 3, 'x'", Assert.Throws<ModelException>(() => Model().Simulate(seed: 1)).Message);
     }
 
@@ -39,11 +60,17 @@ public class LanguageCornerTests
     {
         static IEnumerable<Checkpoint> Endless()
         {
-            while (true) yield return Call([]);
+            while (true)
+                yield return Call([]);
         }
 
-        Assert.Contains("passed 100,000 checkpoints", Assert.Throws<ModelException>(() => new ParticleFilter { CheckpointLimit = 100_000 }.Run(Endless())).Message);
+        Assert.Contains(
+            "passed 100,000 checkpoints",
+            Assert.Throws<ModelException>(() => new ParticleFilter { CheckpointLimit = 100_000 }.Run(Endless())).Message
+        );
         Assert.Throws<ModelException>(() => Endless().Simulate(checkpointLimit: 100_000));
-        Assert.ThrowsAny<OperationCanceledException>(() => new ParticleFilter { CheckpointLimit = long.MaxValue }.Run(Endless(), new CancellationToken(canceled: true)));
+        Assert.ThrowsAny<OperationCanceledException>(() =>
+            new ParticleFilter { CheckpointLimit = long.MaxValue }.Run(Endless(), new CancellationToken(canceled: true))
+        );
     }
 }

@@ -38,7 +38,15 @@ public class MistakeTests
             }
         }
 
-        string[] parts = [$"At step 2, 'y' {Place}", "at 3 under Normal", "sd: -0.5", "sd finite and positive", "sd = 2.5", "Max or Clamp"];
+        string[] parts =
+        [
+            $"At step 2, 'y' {Place}",
+            "at 3 under Normal",
+            "sd: -0.5",
+            "sd finite and positive",
+            "sd = 2.5",
+            "Max or Clamp",
+        ];
         AssertRefused(() => Filter(execution).Likelihood(Model([1, 2, 3])).LogAt(("sd", 2.5)), parts);
         AssertRefused(() => Filter(execution).Run(Model([1, 2, 3]).Fix(("sd", 2.5))), parts);
     }
@@ -54,11 +62,20 @@ public class MistakeTests
         }
 
         Func<Real, Checkpoint>[] uses =
-            [root => Sample(Normal(root, 1), out _, name: "root"), root => Observe(Poisson(root), 1, name: "root"), root => Factor(root, name: "root"), root => Track(root)];
+        [
+            root => Sample(Normal(root, 1), out _, name: "root"),
+            root => Observe(Poisson(root), 1, name: "root"),
+            root => Factor(root, name: "root"),
+            root => Track(root),
+        ];
         foreach (var use in uses)
         {
             AssertRefused(() => Filter(execution).Run(Model(use, kills: false)), $"'root' {Place}", "NaN");
-            Assert.True(double.IsFinite((Filter(execution) with { ResampleBelow = 0 }).Run(Model(use, kills: true)).LogLikelihood));
+            Assert.True(
+                double.IsFinite(
+                    (Filter(execution) with { ResampleBelow = 0 }).Run(Model(use, kills: true)).LogLikelihood
+                )
+            );
         }
     }
 
@@ -76,12 +93,20 @@ public class MistakeTests
 
         Func<Real, Checkpoint>[] mistakes =
         [
-            x => Observe(Normal(x, 1), 0, name: "lost"), x => Sample(Normal(x, 1), out _, name: "lost"), x => Factor(x, "lost"), x => Track(x, "lost"),
-            x => Call([], "lost"), x => Observe(Dirichlet(1, 1), [0.5, 0.5], name: "lost"),
+            x => Observe(Normal(x, 1), 0, name: "lost"),
+            x => Sample(Normal(x, 1), out _, name: "lost"),
+            x => Factor(x, "lost"),
+            x => Track(x, "lost"),
+            x => Call([], "lost"),
+            x => Observe(Dirichlet(1, 1), [0.5, 0.5], name: "lost"),
         ];
         foreach (var mistake in mistakes)
         {
-            AssertRefused(() => Filter(execution).Run(Model(mistake)), $"'lost' {Place} was made but never yielded", "yield return");
+            AssertRefused(
+                () => Filter(execution).Run(Model(mistake)),
+                $"'lost' {Place} was made but never yielded",
+                "yield return"
+            );
             AssertRefused(() => Filter(execution).Run(Model(mistake).WithoutNoise()), "'lost'");
         }
     }
@@ -92,12 +117,17 @@ public class MistakeTests
         static IEnumerable<Checkpoint> Model(bool early)
         {
             var draw = Sample(Normal(0, 1), out var x);
-            if (early) yield return Track(x + 1);
+            if (early)
+                yield return Track(x + 1);
             yield return draw;
             yield return draw;
         }
 
-        AssertRefused(() => Filter(execution).Run(Model(early: true)), $"'x' {Place} was read before it had a value", "yield return");
+        AssertRefused(
+            () => Filter(execution).Run(Model(early: true)),
+            $"'x' {Place} was read before it had a value",
+            "yield return"
+        );
         AssertRefused(() => Filter(execution).Run(Model(early: false)), $"'x' {Place} was given a value twice");
         AssertRefused(() => Filter(execution).Run([null!]), "yielded null");
     }
@@ -138,11 +168,19 @@ public class MistakeTests
 
         static IEnumerable<Checkpoint> Model(IEnumerator<double> readings)
         {
-            while (readings.MoveNext()) yield return Observe(Normal(0, 1), readings.Current);
+            while (readings.MoveNext())
+                yield return Observe(Normal(0, 1), readings.Current);
         }
 
-        Assert.All([Readings(), new List<double> { 1 }, Enumerable.Range(0, 2).Select(index => 0.5 * index)], sequence =>
-            AssertRefused(() => Filter(execution).Run(Model(sequence.GetEnumerator())), "enumerator 'readings'", "the sequence itself"));
+        Assert.All(
+            [Readings(), new List<double> { 1 }, Enumerable.Range(0, 2).Select(index => 0.5 * index)],
+            sequence =>
+                AssertRefused(
+                    () => Filter(execution).Run(Model(sequence.GetEnumerator())),
+                    "enumerator 'readings'",
+                    "the sequence itself"
+                )
+        );
     }
 
     [Theory, MemberData(nameof(Executors))]
@@ -156,7 +194,8 @@ public class MistakeTests
         static IEnumerable<Checkpoint> Own()
         {
             var dice = new Random(1);
-            for (var time = 0; time < 2; time++) yield return Factor(dice.NextDouble());
+            for (var time = 0; time < 2; time++)
+                yield return Factor(dice.NextDouble());
         }
 
         static IEnumerable<Checkpoint> Hidden(Func<double, Checkpoint> use)
@@ -164,8 +203,12 @@ public class MistakeTests
             yield return use(Random.Shared.NextDouble());
         }
 
-        Assert.All([Given(new Random(1)), Given(new Random()), Own()], model => AssertRefused(() => Filter(execution).Run(model), "System.Random, 'dice'", @"Sample\("));
-        Assert.All([Hidden(number => Factor(number)), Hidden(number => Track(number))], model => AssertRefused(() => Filter(execution).Run(model), Place, "System.Random"));
+        Assert.All([Given(new Random(1)), Given(new Random()), Own()], model =>
+            AssertRefused(() => Filter(execution).Run(model), "System.Random, 'dice'", @"Sample\(")
+        );
+        Assert.All([Hidden(number => Factor(number)), Hidden(number => Track(number))], model =>
+            AssertRefused(() => Filter(execution).Run(model), Place, "System.Random")
+        );
     }
 
     [Theory, MemberData(nameof(Executors))]
@@ -174,12 +217,28 @@ public class MistakeTests
         var (filter, model) = (Filter(execution), TwoParameters(Normal(0, 1), null, "r"));
         AssertRefused(() => filter.Run(model), $"'q' {Place}, 'r' {Place}", "Fix");
         AssertRefused(() => filter.Run(model.Fix(("q", 1), ("r", 1), ("s", 1))), "'s'", "q, r");
-        AssertRefused(() => filter.Likelihood(TwoParameters(Normal(0, 1), null, "q")), $"'q' {Place} is declared twice", "`name:`");
-        Assert.Contains("q, r", Assert.Throws<ArgumentException>(() => filter.Likelihood(model).LogAt(("q", 1), ("s", 1))).Message);
-        Assert.Contains("No value is given for r", Assert.Throws<ArgumentException>(() => filter.Likelihood(model).LogAt(("q", 1))).Message);
-        Assert.Contains("'q' is given twice", Assert.Throws<ArgumentException>(() => model.Fix(("q", 1), ("q", 2))).Message);
+        AssertRefused(
+            () => filter.Likelihood(TwoParameters(Normal(0, 1), null, "q")),
+            $"'q' {Place} is declared twice",
+            "`name:`"
+        );
+        Assert.Contains(
+            "q, r",
+            Assert.Throws<ArgumentException>(() => filter.Likelihood(model).LogAt(("q", 1), ("s", 1))).Message
+        );
+        Assert.Contains(
+            "No value is given for r",
+            Assert.Throws<ArgumentException>(() => filter.Likelihood(model).LogAt(("q", 1))).Message
+        );
+        Assert.Contains(
+            "'q' is given twice",
+            Assert.Throws<ArgumentException>(() => model.Fix(("q", 1), ("q", 2))).Message
+        );
         Assert.Contains("must be finite", Assert.Throws<ArgumentException>(() => model.Fix(("q", double.NaN))).Message);
-        Assert.Contains("There are: sum", Assert.Throws<KeyNotFoundException>(() => filter.Run(model.Fix(("q", 1), ("r", 1))).States["total"]).Message);
+        Assert.Contains(
+            "There are: sum",
+            Assert.Throws<KeyNotFoundException>(() => filter.Run(model.Fix(("q", 1), ("r", 1))).States["total"]).Message
+        );
     }
 
     [Theory, MemberData(nameof(Executors))]
@@ -192,9 +251,22 @@ public class MistakeTests
         }
 
         var filter = Filter(execution);
-        AssertRefused(() => filter.Likelihood(TwoParameters(Beta(2, 2), 1.5, "r")), $"'r' {Place} starts at 1.5", "between 0 and 1");
-        AssertRefused(() => filter.Likelihood(TwoParameters(new Positive(), -1, "r")), $"'r' {Place} starts at -1", "inside its support");
-        AssertRefused(() => filter.Likelihood(TwoParameters(Gamma(-1, 2), null, "r")), $"'r' {Place}", "shape: -1", "must be positive");
+        AssertRefused(
+            () => filter.Likelihood(TwoParameters(Beta(2, 2), 1.5, "r")),
+            $"'r' {Place} starts at 1.5",
+            "between 0 and 1"
+        );
+        AssertRefused(
+            () => filter.Likelihood(TwoParameters(new Positive(), -1, "r")),
+            $"'r' {Place} starts at -1",
+            "inside its support"
+        );
+        AssertRefused(
+            () => filter.Likelihood(TwoParameters(Gamma(-1, 2), null, "r")),
+            $"'r' {Place}",
+            "shape: -1",
+            "must be positive"
+        );
         AssertRefused(() => filter.Likelihood(Dependent()), $"'p' {Place} depends on a draw");
         AssertRefused(() => TwoParameters(Flat(), 1, "r").Simulate(), $"'r' {Place} has no prior", "Fix");
     }
@@ -202,9 +274,18 @@ public class MistakeTests
     [Fact]
     public void An_option_out_of_range_gives_the_range()
     {
-        Assert.Contains("Particles must be 1 or more", Assert.Throws<ArgumentOutOfRangeException>(() => new ParticleFilter { Particles = 0 }).Message);
-        Assert.Contains("from 0 to 1", Assert.Throws<ArgumentOutOfRangeException>(() => new ParticleFilter { ResampleBelow = double.NaN }).Message);
-        Assert.Contains("Auto, Columns, Coroutines", Assert.Throws<ArgumentOutOfRangeException>(() => new ParticleFilter { Execution = (Execution)9 }).Message);
+        Assert.Contains(
+            "Particles must be 1 or more",
+            Assert.Throws<ArgumentOutOfRangeException>(() => new ParticleFilter { Particles = 0 }).Message
+        );
+        Assert.Contains(
+            "from 0 to 1",
+            Assert.Throws<ArgumentOutOfRangeException>(() => new ParticleFilter { ResampleBelow = double.NaN }).Message
+        );
+        Assert.Contains(
+            "Auto, Columns, Coroutines",
+            Assert.Throws<ArgumentOutOfRangeException>(() => new ParticleFilter { Execution = (Execution)9 }).Message
+        );
     }
 
     [Theory, MemberData(nameof(Executors))]
@@ -212,7 +293,8 @@ public class MistakeTests
     {
         static IEnumerable<Checkpoint> Endless(Action? eachRound = null)
         {
-            for (; ; eachRound?.Invoke()) yield return Factor(0, "again");
+            for (; ; eachRound?.Invoke())
+                yield return Factor(0, "again");
         }
 
         static IEnumerable<Checkpoint> Bottomless()
@@ -221,7 +303,11 @@ public class MistakeTests
         }
 
         using var source = new CancellationTokenSource();
-        AssertRefused(() => (Filter(execution) with { CheckpointLimit = 2000 }).Run(Endless()), $"2,000 checkpoints.*'again' {Place}", "CheckpointLimit");
+        AssertRefused(
+            () => (Filter(execution) with { CheckpointLimit = 2000 }).Run(Endless()),
+            $"2,000 checkpoints.*'again' {Place}",
+            "CheckpointLimit"
+        );
         AssertRefused(() => Endless().Simulate(checkpointLimit: 2000), "2,000 checkpoints");
         AssertRefused(() => Filter(execution).Run(Bottomless()), $"10,000 deep.*{Place}", "Give the recursion an end");
         Assert.ThrowsAny<OperationCanceledException>(() => Filter(execution).Run(Endless(source.Cancel), source.Token));
@@ -233,7 +319,8 @@ public class MistakeTests
         static IEnumerable<Checkpoint> Bottomless()
         {
             yield return Factor(0);
-            foreach (var checkpoint in Bottomless()) yield return checkpoint;
+            foreach (var checkpoint in Bottomless())
+                yield return checkpoint;
         }
 
         // Each checkpoint passes through every level, so a small stack keeps this quick.
@@ -244,7 +331,13 @@ public class MistakeTests
         Assert.Matches($"recurses too deeply.*{Place}", Assert.IsType<ModelException>(error).Message);
     }
 
-    private static ParticleFilter Filter(Execution execution) => new() { Particles = 50, Seed = 1, Execution = execution };
+    private static ParticleFilter Filter(Execution execution) =>
+        new()
+        {
+            Particles = 50,
+            Seed = 1,
+            Execution = execution,
+        };
 
     private static void AssertRefused(Func<object> run, params string[] patterns)
     {

@@ -20,22 +20,39 @@ public class RealTests
         ["Sign"] = (Sign, x => Math.Sign(x)),
         ["Floor"] = (Floor, Math.Floor),
         ["Ceiling"] = (Ceiling, Math.Ceiling),
-        ["Round"] = (Round, x => x == -7.5 ? -7 : x == -0.5 ? 0 : Math.Round(x, MidpointRounding.AwayFromZero)),
+        ["Round"] = (Round, x => x == -7.5 ? -7
+            : x == -0.5 ? 0
+            : Math.Round(x, MidpointRounding.AwayFromZero)),
         ["Min and Max"] = (x => Min(x, 1) + 2 * Max(x, -1), x => Math.Min(x, 1) + 2 * Math.Max(x, -1)),
         ["Clamp"] = (x => Clamp(x, -1, 2), x => Math.Clamp(x, -1, 2)),
         ["circular"] = (x => Sin(x) + 2 * Cos(x) + 3 * Tan(x), x => Math.Sin(x) + 2 * Math.Cos(x) + 3 * Math.Tan(x)),
         ["Asin and Acos"] = (x => Asin(x) + 2 * Acos(x), x => Math.Asin(x) + 2 * Math.Acos(x)),
         ["Atan and Atan2"] = (x => Atan(x) + 2 * Atan2(x, -2), x => Math.Atan(x) + 2 * Math.Atan2(x, -2)),
-        ["hyperbolic"] = (x => Sinh(x) + 2 * Cosh(x) + 3 * Tanh(x), x => Math.Sinh(x) + 2 * Math.Cosh(x) + 3 * Math.Tanh(x)),
+        ["hyperbolic"] = (
+            x => Sinh(x) + 2 * Cosh(x) + 3 * Tanh(x),
+            x => Math.Sinh(x) + 2 * Math.Cosh(x) + 3 * Math.Tanh(x)
+        ),
         ["Logistic"] = (Logistic, x => 0.5 + 0.5 * Math.Tanh(x / 2)),
         ["Logit"] = (Logit, x => Math.Log(x / (1 - x))),
         ["LogGamma"] = (x => LogGamma(Abs(x) + 2) - LogGamma(Abs(x) + 1), x => Math.Log(Math.Abs(x) + 1)),
-        ["order"] = (x => If(x < 1, 1, 0) + If(x <= 1, 2, 0) + If(x > 0, 4, 0) + If(x >= 0, 8, 0), x => (x < 1 ? 1 : 0) + (x <= 1 ? 2 : 0) + (x > 0 ? 4 : 0) + (x >= 0 ? 8 : 0)),
+        ["order"] = (
+            x => If(x < 1, 1, 0) + If(x <= 1, 2, 0) + If(x > 0, 4, 0) + If(x >= 0, 8, 0),
+            x => (x < 1 ? 1 : 0) + (x <= 1 ? 2 : 0) + (x > 0 ? 4 : 0) + (x >= 0 ? 8 : 0)
+        ),
         ["equality"] = (x => If(x == 1, 1, 0) + If(x != 3, 2, 0), x => (x == 1 ? 1 : 0) + (x != 3 ? 2 : 0)),
         ["logic"] = (x => If((x > 0 && x < 2) || !(x > -3), 1, 0), x => x is (> 0 and < 2) or <= -3 ? 1 : 0),
         ["NaN on the side not chosen"] = (x => If(x > 0, Log(x), Sqrt(-x)), x => x > 0 ? Math.Log(x) : Math.Sqrt(-x)),
-        ["NaN behind a guard"] = (x => If(x > 0 && Log(x) > 0, 1, 0) + If(x < 0 || Sqrt(x) > 1, 2, 0), x => (x > 1 ? 1 : 0) + (x is < 0 or > 1 ? 2 : 0)),
-        ["NaN in the condition"] = (x => If(Sqrt(x) > 1, 1, 0), x => x < 0 ? double.NaN : x > 1 ? 1 : 0),
+        ["NaN behind a guard"] = (
+            x => If(x > 0 && Log(x) > 0, 1, 0) + If(x < 0 || Sqrt(x) > 1, 2, 0),
+            x => (x > 1 ? 1 : 0) + (x is < 0 or > 1 ? 2 : 0)
+        ),
+        ["NaN in the condition"] = (
+            x => If(Sqrt(x) > 1, 1, 0),
+            x =>
+                x < 0 ? double.NaN
+                : x > 1 ? 1
+                : 0
+        ),
     };
 
     public static TheoryData<string> Names => [.. Formulas.Keys];
@@ -45,19 +62,26 @@ public class RealTests
     {
         var (ours, plain) = Formulas[name];
         foreach (var execution in new[] { Execution.Columns, Execution.Coroutines })
-            Assert.All(Inputs.Zip(Evaluation.Of(x => ours(x[0]), execution, Inputs)), pair => Evaluation.AssertClose(plain(pair.First), pair.Second, 1e-13));
+            Assert.All(Inputs.Zip(Evaluation.Of(x => ours(x[0]), execution, Inputs)), pair =>
+                Evaluation.AssertClose(plain(pair.First), pair.Second, 1e-13)
+            );
     }
 
     [Fact]
-    public void Small_arguments_keep_their_precision() => Assert.All([Log1P(1e-20), ExpM1(1e-20), Sinh(1e-20)], value => Assert.Equal(1e-20, value.Value));
+    public void Small_arguments_keep_their_precision() =>
+        Assert.All([Log1P(1e-20), ExpM1(1e-20), Sinh(1e-20)], value => Assert.Equal(1e-20, value.Value));
 
     [Fact]
     public void Comparisons_work_in_plain_control_flow()
     {
         Real count = 0;
-        while (count < 3 && count != 7) count++;
+        while (count < 3 && count != 7)
+            count++;
         Assert.Equal(3, count.Value);
-        Assert.Matches(@"comparison with NaN at RealTests\.cs:\d+", Assert.Throws<ModelException>(() => Sqrt(-count) > 0 ? "above" : "below").Message);
+        Assert.Matches(
+            @"comparison with NaN at RealTests\.cs:\d+",
+            Assert.Throws<ModelException>(() => Sqrt(-count) > 0 ? "above" : "below").Message
+        );
     }
 
     [Fact]

@@ -2,9 +2,12 @@ namespace Probabilistic.Tests;
 
 public class EquationTests
 {
-    private const double Rate = 0.8, Noise = 0.7, SensorSd = 0.5;
+    private const double Rate = 0.8,
+        Noise = 0.7,
+        SensorSd = 0.5;
 
-    private static readonly double[] Times = [0.1, 0.3, 0.3, 5], Readings = [0.4, -0.2, 0.1, 0.9];
+    private static readonly double[] Times = [0.1, 0.3, 0.3, 5],
+        Readings = [0.4, -0.2, 0.1, 0.9];
 
     // With steps of at most 0.25.
     private static readonly int[] StepCounts = [1, 1, 0, 19];
@@ -22,16 +25,38 @@ public class EquationTests
 
         double[] Errors(double maxStep)
         {
-            var states = new ParticleFilter { Particles = 2, Execution = execution, Seed = 1 }.Run(Model(maxStep)).States;
-            return [states["grown"].Mean[0] - Math.Exp(Math.Sin(2)), double.Hypot(states["turned[0]"].Mean[0] - Math.Cos(2), states["turned[1]"].Mean[0] - Math.Sin(2))];
+            var states = new ParticleFilter
+            {
+                Particles = 2,
+                Execution = execution,
+                Seed = 1,
+            }
+                .Run(Model(maxStep))
+                .States;
+            return
+            [
+                states["grown"].Mean[0] - Math.Exp(Math.Sin(2)),
+                double.Hypot(states["turned[0]"].Mean[0] - Math.Cos(2), states["turned[1]"].Mean[0] - Math.Sin(2)),
+            ];
         }
 
         Assert.All(Errors(0.02).Zip(Errors(0.01)), pair => Assert.Equal(4, Math.Log2(pair.First / pair.Second), 0.1));
     }
 
     [Theory]
-    [InlineData(0, 0.1, 0.25, 1), InlineData(0.3, 5, 0.25, 19), InlineData(0.1, 0.4, 0.1, 3), InlineData(0, 2.1, 0.3, 7), InlineData(0, 1.001, 0.25, 5)]
-    [InlineData(1.7e9 + 0.1, 1.7e9 + 0.4, 0.1, 3), InlineData(0, 1e-12, 1, 1), InlineData(2, 2, 1, 0), InlineData(0.1 + 0.2, 0.3, 1, 0)]
+    [
+        InlineData(0, 0.1, 0.25, 1),
+        InlineData(0.3, 5, 0.25, 19),
+        InlineData(0.1, 0.4, 0.1, 3),
+        InlineData(0, 2.1, 0.3, 7),
+        InlineData(0, 1.001, 0.25, 5)
+    ]
+    [
+        InlineData(1.7e9 + 0.1, 1.7e9 + 0.4, 0.1, 3),
+        InlineData(0, 1e-12, 1, 1),
+        InlineData(2, 2, 1, 0),
+        InlineData(0.1 + 0.2, 0.3, 1, 0)
+    ]
     public void Steps_are_the_fewest_that_land_on_the_time(double from, double to, double maxStep, int count)
     {
         var grid = TimeGrid.Of(Site.At("x", "", "", 0), from, to, maxStep);
@@ -43,7 +68,8 @@ public class EquationTests
     {
         static IEnumerable<Checkpoint> Model()
         {
-            Real clock = 0, square = 0;
+            Real clock = 0,
+                square = 0;
             foreach (var (from, to) in Times.Prepend(0).Zip(Times))
             {
                 yield return Sde(clock, (_, _) => 1, (_, _) => 0, from, to, 0.25, out clock);
@@ -53,7 +79,9 @@ public class EquationTests
 
         var path = Model().Simulate(seed: 1);
         Assert.Equal(Times, path["clock"], (left, right) => Math.Abs(left - right) < 1e-12);
-        Assert.Equal(Times.Select(time => time * time), path["square"], (left, right) => Math.Abs(left - right) < 1e-12);
+        Assert.Equal(Times.Select(time => time * time), path["square"], (left, right) =>
+            Math.Abs(left - right) < 1e-12
+        );
         Assert.Equal(18, path["clock.between"].Length);
         Assert.DoesNotContain(path.Layout.Reports, report => report.Kind == ReportKind.Draw);
     }
@@ -63,20 +91,42 @@ public class EquationTests
     {
         var (result, exact) = (new KalmanFilter().Run(Reverting()), EulerChain());
         Assert.Equal(exact.LogLikelihood, result.LogLikelihood, 1e-10);
-        Assert.Equal(Times.Select((_, t) => exact.Filtered(t).Mean), result.States["x"].Mean, (left, right) => Math.Abs(left - right) < 1e-10);
+        Assert.Equal(Times.Select((_, t) => exact.Filtered(t).Mean), result.States["x"].Mean, (left, right) =>
+            Math.Abs(left - right) < 1e-10
+        );
     }
 
     [Theory]
     [InlineData(Execution.Coroutines, Proposal.Bootstrap), InlineData(Execution.Columns, Proposal.Bootstrap)]
     [InlineData(Execution.Columns, Proposal.Guided), InlineData(Execution.Columns, Proposal.Twisted)]
     public void Particle_filters_are_unbiased_for_it(Execution execution, Proposal proposal) =>
-        Exactness.AssertUnbiased(new ParticleFilter { Particles = 6, Execution = execution, Proposal = proposal, Seed = 1 }, EulerChain(), runs: 1500, Reverting());
+        Exactness.AssertUnbiased(
+            new ParticleFilter
+            {
+                Particles = 6,
+                Execution = execution,
+                Proposal = proposal,
+                Seed = 1,
+            },
+            EulerChain(),
+            runs: 1500,
+            Reverting()
+        );
 
     [Theory, MemberData(nameof(MonteCarlo.Executors), MemberType = typeof(MonteCarlo))]
     public void Particle_Gibbs_gives_its_smoothed_states(Execution execution)
     {
-        var posterior = new ParticleGibbs { Particles = 5, Iterations = 600, WarmUp = 10, Chains = 1, Execution = execution, Seed = 1 }.Run(Reverting());
-        foreach (var t in (int[])[0, 3]) posterior.AssertPathMean(EulerChain().Smoothed(t).Mean, path => path["x"][t]);
+        var posterior = new ParticleGibbs
+        {
+            Particles = 5,
+            Iterations = 600,
+            WarmUp = 10,
+            Chains = 1,
+            Execution = execution,
+            Seed = 1,
+        }.Run(Reverting());
+        foreach (var t in (int[])[0, 3])
+            posterior.AssertPathMean(EulerChain().Smoothed(t).Mean, path => path["x"][t]);
     }
 
     [Fact]
@@ -87,16 +137,39 @@ public class EquationTests
             Real[] swing = [1, 0];
             for (var t = 0; t < Times.Length; t++)
             {
-                yield return Sde(swing, (time, x) => [x[1], Cos(time) - Sin(x[0])], (_, x) => [0, -0.3 * Cos(x[0])], t == 0 ? 0 : Times[t - 1], Times[t], 0.25, out swing);
+                yield return Sde(
+                    swing,
+                    (time, x) => [x[1], Cos(time) - Sin(x[0])],
+                    (_, x) => [0, -0.3 * Cos(x[0])],
+                    t == 0 ? 0 : Times[t - 1],
+                    Times[t],
+                    0.25,
+                    out swing
+                );
                 yield return Observe(Normal(swing[0], 1), Readings[t]);
             }
         }
 
-        var filter = new ParticleFilter { Particles = 100, ResampleBelow = 1, Seed = 1 };
-        FilterResult columns = (filter with { Execution = Execution.Columns }).Run(Pendulum()), coroutines = (filter with { Execution = Execution.Coroutines }).Run(Pendulum());
+        var filter = new ParticleFilter
+        {
+            Particles = 100,
+            ResampleBelow = 1,
+            Seed = 1,
+        };
+        FilterResult columns = (filter with { Execution = Execution.Columns }).Run(Pendulum()),
+            coroutines = (filter with { Execution = Execution.Coroutines }).Run(Pendulum());
         Assert.Equal(columns.LogLikelihood, coroutines.LogLikelihood, 1e-9);
-        Assert.Equal(columns.States["swing[1]"].Mean, coroutines.States["swing[1]"].Mean, (left, right) => Math.Abs(left - right) < 1e-9);
-        Assert.Equal(["swing[1]", "Readings", "swing.between[1]"], Pendulum().Simulate(seed: 1).Layout.Reports.Where(report => report.Kind == ReportKind.Draw).Select(report => report.Name).Distinct());
+        Assert.Equal(columns.States["swing[1]"].Mean, coroutines.States["swing[1]"].Mean, (left, right) =>
+            Math.Abs(left - right) < 1e-9
+        );
+        Assert.Equal(
+            ["swing[1]", "Readings", "swing.between[1]"],
+            Pendulum()
+                .Simulate(seed: 1)
+                .Layout.Reports.Where(report => report.Kind == ReportKind.Draw)
+                .Select(report => report.Name)
+                .Distinct()
+        );
     }
 
     [Fact]
@@ -117,8 +190,17 @@ public class EquationTests
     }
 
     [Theory]
-    [InlineData(1, 0, 0.1, "from time 1 back to time 0"), InlineData(0, 1, 0, "maxStep .* is 0"), InlineData(0, 1, -1, "positive"), InlineData(0, 1, double.NaN, "positive")]
-    [InlineData(0, double.NaN, 1, "must be finite"), InlineData(0, 1e9, 1, "Raise maxStep"), InlineData(0, 50, 1, "smaller maxStep")]
+    [
+        InlineData(1, 0, 0.1, "from time 1 back to time 0"),
+        InlineData(0, 1, 0, "maxStep .* is 0"),
+        InlineData(0, 1, -1, "positive"),
+        InlineData(0, 1, double.NaN, "positive")
+    ]
+    [
+        InlineData(0, double.NaN, 1, "must be finite"),
+        InlineData(0, 1e9, 1, "Raise maxStep"),
+        InlineData(0, 50, 1, "smaller maxStep")
+    ]
     public void Bad_times_and_steps_are_refused(double from, double to, double maxStep, string message)
     {
         IEnumerable<Checkpoint> Model()
@@ -139,7 +221,10 @@ public class EquationTests
             yield return Ode([1, 2], (_, x) => [x[0]], 0, 1, 1, out var pair);
         }
 
-        Assert.Contains("gave 1 values for a state of 2", Assert.Throws<ModelException>(() => Model().Simulate()).Message);
+        Assert.Contains(
+            "gave 1 values for a state of 2",
+            Assert.Throws<ModelException>(() => Model().Simulate()).Message
+        );
     }
 
     /// <summary>An Ornstein–Uhlenbeck process that is pushed in proportion to the time.</summary>
@@ -148,20 +233,60 @@ public class EquationTests
         Real x = 0;
         for (var t = 0; t < Times.Length; t++)
         {
-            yield return Sde(x, (time, x) => 0.1 * time - Rate * x, (_, _) => Noise, t == 0 ? 0 : Times[t - 1], Times[t], 0.25, out x);
+            yield return Sde(
+                x,
+                (time, x) => 0.1 * time - Rate * x,
+                (_, _) => Noise,
+                t == 0 ? 0 : Times[t - 1],
+                Times[t],
+                0.25,
+                out x
+            );
             yield return Observe(Normal(x, SensorSd), Readings[t]);
         }
     }
 
-    private static LinearGaussian EulerChain() => new([.. Times.Select((to, t) =>
-    {
-        double from = t == 0 ? 0 : Times[t - 1], step = (to - from) / StepCounts[t], gain = 1, input = 0, variance = 0;
-        for (var index = 0; index < StepCounts[t]; index++)
-        {
-            var kept = 1 - Rate * step;
-            (gain, input, variance) = (kept * gain, kept * input + 0.1 * (from + index * step) * step, kept * kept * variance + Noise * Noise * step);
-        }
+    private static LinearGaussian EulerChain() =>
+        new([
+            .. Times.Select(
+                (to, t) =>
+                {
+                    double from = t == 0 ? 0 : Times[t - 1],
+                        step = (to - from) / StepCounts[t],
+                        gain = 1,
+                        input = 0,
+                        variance = 0;
+                    for (var index = 0; index < StepCounts[t]; index++)
+                    {
+                        var kept = 1 - Rate * step;
+                        (gain, input, variance) = (
+                            kept * gain,
+                            kept * input + 0.1 * (from + index * step) * step,
+                            kept * kept * variance + Noise * Noise * step
+                        );
+                    }
 
-        return new LinearGaussian.Stage(new[,] { { gain } }, [input], new[,] { { Math.Sqrt(variance) } }, new[,] { { 1.0 } }, new[,] { { SensorSd * SensorSd } }, [Readings[t]]);
-    })]);
+                    return new LinearGaussian.Stage(
+                        new[,]
+                        {
+                            { gain },
+                        },
+                        [input],
+                        new[,]
+                        {
+                            { Math.Sqrt(variance) },
+                        },
+                        new[,]
+                        {
+                            { 1.0 },
+                        },
+                        new[,]
+                        {
+                            { SensorSd * SensorSd },
+                        },
+                        [Readings[t]]
+                    );
+                }
+            ),
+        ]);
 }

@@ -8,21 +8,46 @@ public class FunctionColumnTests
     [Theory]
     [InlineData("Sin", -7, 7), InlineData("Sin", 1e-20, 1e8), InlineData("Cos", -7, 7), InlineData("Cos", 1e-20, 1e8)]
     [InlineData("Tan", -7, 7), InlineData("Tan", 1e-20, 1e8), InlineData("Tanh", -2, 2), InlineData("Tanh", 1e-20, 1e4)]
-    [InlineData("Asin", -1.01, 1.01), InlineData("Asin", 1e-20, 1), InlineData("Acos", -1.01, 1.01), InlineData("Acos", 0.999999, 1)]
+    [
+        InlineData("Asin", -1.01, 1.01),
+        InlineData("Asin", 1e-20, 1),
+        InlineData("Acos", -1.01, 1.01),
+        InlineData("Acos", 0.999999, 1)
+    ]
     [InlineData("Atan", -3, 3), InlineData("Atan", 1e-20, 1e20)]
-    [InlineData("LogGamma", -1, 20), InlineData("LogGamma", 1e-305, 1e305), InlineData("Digamma", -1, 20), InlineData("Digamma", 1e-305, 1e305)]
-    [InlineData("NormalLogCdf", -45, 45), InlineData("NormalLogCdf", -3, 3), InlineData("NormalLogQuantile", -5, 0.1), InlineData("NormalLogQuantile", -700, 0)]
-    public void A_function_is_within_its_stated_error(string name, double from, double to) => Check(Enum.Parse<Operation>(name), Spread(1, from, to));
+    [
+        InlineData("LogGamma", -1, 20),
+        InlineData("LogGamma", 1e-305, 1e305),
+        InlineData("Digamma", -1, 20),
+        InlineData("Digamma", 1e-305, 1e305)
+    ]
+    [
+        InlineData("NormalLogCdf", -45, 45),
+        InlineData("NormalLogCdf", -3, 3),
+        InlineData("NormalLogQuantile", -5, 0.1),
+        InlineData("NormalLogQuantile", -700, 0)
+    ]
+    public void A_function_is_within_its_stated_error(string name, double from, double to) =>
+        Check(Enum.Parse<Operation>(name), Spread(1, from, to));
 
     [Theory, InlineData("Sin"), InlineData("Cos"), InlineData("Tan")]
     public void Multiples_of_a_right_angle_keep_their_precision(string name) =>
-        Check(Enum.Parse<Operation>(name), [.. Enumerable.Range(0, Count).SelectMany(turns => new[] { turns * (Math.PI / 2), turns * 21 * (Math.PI / 2) })]);
+        Check(
+            Enum.Parse<Operation>(name),
+            [
+                .. Enumerable
+                    .Range(0, Count)
+                    .SelectMany(turns => new[] { turns * (Math.PI / 2), turns * 21 * (Math.PI / 2) }),
+            ]
+        );
 
     [Theory, InlineData(-3, 3), InlineData(1e-305, 1e305)]
-    public void Atan2_is_within_its_stated_error(double from, double to) => Check(Operation.Atan2, Spread(1, from, to), Spread(2, from, to));
+    public void Atan2_is_within_its_stated_error(double from, double to) =>
+        Check(Operation.Atan2, Spread(1, from, to), Spread(2, from, to));
 
     [Fact]
-    public void A_normal_quantile_holds_far_into_the_upper_tail() => Check(Operation.NormalLogQuantile, [.. Spread(1, 1e-305, 1).Select(size => -size)]);
+    public void A_normal_quantile_holds_far_into_the_upper_tail() =>
+        Check(Operation.NormalLogQuantile, [.. Spread(1, 1e-305, 1).Select(size => -size)]);
 
     [Fact]
     public void A_remainder_is_exact()
@@ -32,27 +57,70 @@ public class FunctionColumnTests
         Check(Operation.Remainder, [.. divisors.Select((divisor, times) => divisor * (times % 1000))], divisors);
     }
 
-    [Theory, InlineData(0.1, 10, 1), InlineData(0.1, 10, 40), InlineData(1e-305, 1e305, 1.5), InlineData(0.999, 1.001, 1e6), InlineData(-2, 2, 2)]
-    public void A_power_is_within_its_stated_error(double from, double to, double largest) => Check(Operation.Pow, Spread(1, from, to), Spread(2, -largest, largest));
+    [
+        Theory,
+        InlineData(0.1, 10, 1),
+        InlineData(0.1, 10, 40),
+        InlineData(1e-305, 1e305, 1.5),
+        InlineData(0.999, 1.001, 1e6),
+        InlineData(-2, 2, 2)
+    ]
+    public void A_power_is_within_its_stated_error(double from, double to, double largest) =>
+        Check(Operation.Pow, Spread(1, from, to), Spread(2, -largest, largest));
 
     [Fact]
     public void A_constant_exponent_keeps_the_error_and_the_corners()
     {
-        double[] sizes = [0, double.Epsilon, 1, 1e308, double.PositiveInfinity, double.NaN, .. Spread(1, 1e-3, 1e3)[..500], .. Spread(2, 1e-305, 1e305)[..500]];
+        double[] sizes =
+        [
+            0,
+            double.Epsilon,
+            1,
+            1e308,
+            double.PositiveInfinity,
+            double.NaN,
+            .. Spread(1, 1e-3, 1e3)[..500],
+            .. Spread(2, 1e-305, 1e305)[..500],
+        ];
         double[] bases = [.. sizes, .. sizes.Select(size => -size)];
-        foreach (var exponent in new[] { 0, 0.5, -0.5, 1, -1, 1.5, -2, -3, 4, 7.5, 16, -16, 17, 0.97, 1.0 / 3, double.PositiveInfinity, double.NaN })
-            foreach (var (x, power) in bases.Zip(Evaluation.Of(x => Pow(x[0], exponent), Execution.Columns, bases)))
-                StatedError.AssertWithin(Operation.Pow, [x, exponent], power);
+        foreach (
+            var exponent in new[]
+            {
+                0,
+                0.5,
+                -0.5,
+                1,
+                -1,
+                1.5,
+                -2,
+                -3,
+                4,
+                7.5,
+                16,
+                -16,
+                17,
+                0.97,
+                1.0 / 3,
+                double.PositiveInfinity,
+                double.NaN,
+            }
+        )
+        foreach (var (x, power) in bases.Zip(Evaluation.Of(x => Pow(x[0], exponent), Execution.Columns, bases)))
+            StatedError.AssertWithin(Operation.Pow, [x, exponent], power);
     }
 
     [Fact]
     public void A_whole_power_of_a_whole_number_is_exact() =>
-        Assert.Equal([1, 243, 1000, 16807], Evaluation.Of(x => Pow(x[0], x[1]), Execution.Columns, [7, 3, 10, 7], [0, 5, 3, 5]));
+        Assert.Equal(
+            [1, 243, 1000, 16807],
+            Evaluation.Of(x => Pow(x[0], x[1]), Execution.Columns, [7, 3, 10, 7], [0, 5, 3, 5])
+        );
 
     [Theory, InlineData(40, true), InlineData(40, false), InlineData(1e15, true)]
     public void The_masses_of_counts_match_the_scalar_forms(double largest, bool isWhole)
     {
-        double[] trials = [.. Spread(1, 0.1, largest).Select(size => isWhole ? Math.Floor(size) : size)], chances = Spread(2, 0, 1);
+        double[] trials = [.. Spread(1, 0.1, largest).Select(size => isWhole ? Math.Floor(size) : size)],
+            chances = Spread(2, 0, 1);
         double[] means = [.. trials.Zip(chances, (many, chance) => many * chance)];
         double[] counts = [.. means.Zip(Spread(3, -2, 3), (mean, gap) => Math.Round(mean + gap * Math.Sqrt(mean + 1)))];
         Check(Operation.PoissonLogMass, counts, means);
@@ -88,7 +156,11 @@ public class FunctionColumnTests
     [InlineData(1e15, 400000000000000, -316290731874173.25)]
     [InlineData(3, 1e-200, -1383.3428152656554)]
     public void A_Poisson_mass_is_within_its_stated_error(double count, double mean, double exact) =>
-        Assert.Equal(exact, OnColumns(Operation.PoissonLogMass, [count], [mean])[0], StatedError.OfMass(exact, count, mean));
+        Assert.Equal(
+            exact,
+            OnColumns(Operation.PoissonLogMass, [count], [mean])[0],
+            StatedError.OfMass(exact, count, mean)
+        );
 
     [Theory]
     [InlineData(0, 1000000000, 1e-12, -0.0010000000000005)]
@@ -103,17 +175,35 @@ public class FunctionColumnTests
     [InlineData(3, 1000000000003, 4e-12, -1.6328763858703832)]
     [InlineData(500000000000000, 1e15, 0.5, -17.49517955010007)]
     public void A_binomial_mass_is_within_its_stated_error(double count, double trials, double chance, double exact) =>
-        Assert.Equal(exact, OnColumns(Operation.BinomialLogMass, [count], [trials], [chance])[0], StatedError.OfMass(exact, count, trials * chance));
+        Assert.Equal(
+            exact,
+            OnColumns(Operation.BinomialLogMass, [count], [trials], [chance])[0],
+            StatedError.OfMass(exact, count, trials * chance)
+        );
 
     [Theory, InlineData(0), InlineData(3), InlineData(2.5), InlineData(40), InlineData(-1), InlineData(double.NaN)]
     public void A_count_that_all_lanes_share_gives_the_bits_of_a_column(double count)
     {
-        double[] trials = [.. Spread(1, -1, 80)[..600].Select(Math.Floor)], chances = Spread(2, -0.1, 1.1)[..600], counts = [.. trials.Select(_ => count)];
-        Assert.Equal(OnColumns(Operation.PoissonLogMass, counts, trials), Evaluation.Of(x => Real.Apply(Operation.PoissonLogMass, count, x[0]), Execution.Columns, trials));
-        Assert.Equal(OnColumns(Operation.BinomialLogMass, counts, trials, chances), Evaluation.Of(x => Real.Apply(Operation.BinomialLogMass, count, x[0], x[1]), Execution.Columns, trials, chances));
+        double[] trials = [.. Spread(1, -1, 80)[..600].Select(Math.Floor)],
+            chances = Spread(2, -0.1, 1.1)[..600],
+            counts = [.. trials.Select(_ => count)];
+        Assert.Equal(
+            OnColumns(Operation.PoissonLogMass, counts, trials),
+            Evaluation.Of(x => Real.Apply(Operation.PoissonLogMass, count, x[0]), Execution.Columns, trials)
+        );
+        Assert.Equal(
+            OnColumns(Operation.BinomialLogMass, counts, trials, chances),
+            Evaluation.Of(
+                x => Real.Apply(Operation.BinomialLogMass, count, x[0], x[1]),
+                Execution.Columns,
+                trials,
+                chances
+            )
+        );
         Assert.Equal(
             OnColumns(Operation.BinomialLogMass, counts, [.. trials.Select(_ => 44.5)], chances),
-            Evaluation.Of(x => Real.Apply(Operation.BinomialLogMass, count, 44.5, x[0]), Execution.Columns, chances));
+            Evaluation.Of(x => Real.Apply(Operation.BinomialLogMass, count, 44.5, x[0]), Execution.Columns, chances)
+        );
     }
 
     [Theory, MemberData(nameof(KernelTests.Functions), MemberType = typeof(KernelTests))]
@@ -121,27 +211,56 @@ public class FunctionColumnTests
     {
         var operation = Enum.Parse<Operation>(name);
         double[] corners = [0, 1, 3, 20, 1e7, 1e305, double.NaN];
-        double[][] columns = [.. Enumerable.Range(1, 3).Select(seed => Spread(seed, -0.3, 1)[..1000].Zip(Spread(seed + 3, 0, 14), (share, pick) => pick < 7 ? corners[(int)pick] : share * (pick < 11 ? 1 : 30)).ToArray())];
-        Assert.Equal(OnColumns(operation, columns)[3..], OnColumns(operation, [.. columns.Select(column => column[3..])]));
+        double[][] columns =
+        [
+            .. Enumerable
+                .Range(1, 3)
+                .Select(seed =>
+                    Spread(seed, -0.3, 1)[..1000]
+                        .Zip(Spread(seed + 3, 0, 14), (share, pick) =>
+                            pick < 7 ? corners[(int)pick] : share * (pick < 11 ? 1 : 30)
+                        )
+                        .ToArray()
+                ),
+        ];
+        Assert.Equal(
+            OnColumns(operation, columns)[3..],
+            OnColumns(operation, [.. columns.Select(column => column[3..])])
+        );
     }
 
     [Fact]
     public void A_log_factorial_is_within_its_stated_error()
     {
         foreach (var count in Enumerable.Range(0, 200).Concat([5000, 9_999_999]))
-            Assert.Equal(Special.LogFactorial(count), LanesScalar.Sum(LaneSpecial.LogFactorial<LanesScalar>(count)), 1e-15 * Special.LogFactorial(count));
+            Assert.Equal(
+                Special.LogFactorial(count),
+                LanesScalar.Sum(LaneSpecial.LogFactorial<LanesScalar>(count)),
+                1e-15 * Special.LogFactorial(count)
+            );
     }
 
     /// <summary>Random numbers in a range: even in their logs if it is positive.</summary>
     private static double[] Spread(int seed, double from, double to) =>
-        [.. Enumerable.Range(0, Count).Select(index => RandomStream.FromSeed(seed).Uniform(index))
-            .Select(share => from > 0 ? Math.Exp(double.Lerp(Math.Log(from), Math.Log(to), share)) : double.Lerp(from, to, share))];
+        [
+            .. Enumerable
+                .Range(0, Count)
+                .Select(index => RandomStream.FromSeed(seed).Uniform(index))
+                .Select(share =>
+                    from > 0 ? Math.Exp(double.Lerp(Math.Log(from), Math.Log(to), share)) : double.Lerp(from, to, share)
+                ),
+        ];
 
     private static double[] OnColumns(Operation operation, params double[][] columns) =>
-        Evaluation.Of(x => Real.Apply(operation, x[0], x.ElementAtOrDefault(1), x.ElementAtOrDefault(2)), Execution.Columns, columns);
+        Evaluation.Of(
+            x => Real.Apply(operation, x[0], x.ElementAtOrDefault(1), x.ElementAtOrDefault(2)),
+            Execution.Columns,
+            columns
+        );
 
     private static void Check(Operation operation, params double[][] columns)
     {
-        foreach (var (row, result) in OnColumns(operation, columns).Index()) StatedError.AssertWithin(operation, [.. columns.Select(column => column[row])], result);
+        foreach (var (row, result) in OnColumns(operation, columns).Index())
+            StatedError.AssertWithin(operation, [.. columns.Select(column => column[row])], result);
     }
 }

@@ -3,25 +3,32 @@ namespace Probabilistic.Tests;
 [Trait("Category", "Kernels")]
 public unsafe class RandomColumnTests
 {
-    private const int Count = 1 << 17, Half = RandomColumns.Group / 2;
+    private const int Count = 1 << 17,
+        Half = RandomColumns.Group / 2;
     private static readonly RandomStream Stream = RandomStream.FromSeed(1);
 
     [Fact]
     public void The_generator_gives_the_published_SplitMix64_numbers() =>
-        Assert.Equal([0xe220a8397b1dcdaf, 0x6e789e6aa1b965f4, 0x06c45d188009454f], Enumerable.Range(0, 3).Select(index => new RandomStream(0).Bits(index)));
+        Assert.Equal(
+            [0xe220a8397b1dcdaf, 0x6e789e6aa1b965f4, 0x06c45d188009454f],
+            Enumerable.Range(0, 3).Select(index => new RandomStream(0).Bits(index))
+        );
 
     [Fact]
     public void Uniforms_fit_and_are_those_of_the_scalar_stream()
     {
         var uniforms = new double[Count];
-        fixed (double* column = uniforms) RandomColumns.Uniforms(Stream, 48, Count, column);
+        fixed (double* column = uniforms)
+            RandomColumns.Uniforms(Stream, 48, Count, column);
         GoodnessOfFit.AssertFits(uniforms, uniform => uniform);
         Assert.True(uniforms.SequenceEqual(Enumerable.Range(48, Count).Select(slot => Stream.Uniform(slot))));
     }
 
     [Fact]
     public void A_uniform_is_never_zero_or_one() =>
-        Assert.All([0UL, ulong.MaxValue], bits => Assert.InRange(LanesScalar.Sum(RandomStream.ToUniform(LanesScalar.Word(bits))), 1e-17, Math.BitDecrement(1)));
+        Assert.All([0UL, ulong.MaxValue], bits =>
+            Assert.InRange(LanesScalar.Sum(RandomStream.ToUniform(LanesScalar.Word(bits))), 1e-17, Math.BitDecrement(1))
+        );
 
     [Fact]
     public void Normals_fit_in_the_body_and_the_tails()
@@ -35,19 +42,29 @@ public unsafe class RandomColumnTests
     [Fact]
     public void Paired_slots_neighbours_and_streams_are_independent()
     {
-        double[] normals = Normals(Stream.Child(0), 0, Count), next = Normals(Stream.Child(1), 0, Count);
+        double[] normals = Normals(Stream.Child(0), 0, Count),
+            next = Normals(Stream.Child(1), 0, Count);
         Func<int, double>[] partners = [slot => normals[slot + Half], slot => normals[slot ^ 1], slot => next[slot]];
         foreach (var partner in partners)
         {
-            (double First, double Second)[] pairs = [.. Enumerable.Range(0, Count).Where(slot => slot % RandomColumns.Group < Half && slot % 2 == 0).Select(slot => (normals[slot], partner(slot)))];
+            (double First, double Second)[] pairs =
+            [
+                .. Enumerable
+                    .Range(0, Count)
+                    .Where(slot => slot % RandomColumns.Group < Half && slot % 2 == 0)
+                    .Select(slot => (normals[slot], partner(slot))),
+            ];
             MonteCarlo.AssertMean(0, pairs.Select(pair => pair.First * pair.Second));
             MonteCarlo.AssertMean(1, pairs.Select(pair => Math.Pow(pair.First * pair.Second, 2)));
-            GoodnessOfFit.AssertFits(pairs.Select(pair => Math.Atan2(pair.First, pair.Second)), angle => 0.5 + angle / Math.Tau);
+            GoodnessOfFit.AssertFits(pairs.Select(pair => Math.Atan2(pair.First, pair.Second)), angle =>
+                0.5 + angle / Math.Tau
+            );
         }
     }
 
     [Fact]
-    public void A_slot_has_the_same_normal_in_any_block() => Assert.Equal(Normals(Stream, 0, 1024)[496..544], Normals(Stream, 496, 48));
+    public void A_slot_has_the_same_normal_in_any_block() =>
+        Assert.Equal(Normals(Stream, 0, 1024)[496..544], Normals(Stream, 496, 48));
 
     [Fact]
     public void Normals_are_Box_Muller_pairs_at_every_width()
@@ -65,7 +82,8 @@ public unsafe class RandomColumnTests
     private static double[] Normals(RandomStream stream, int start, int count)
     {
         var normals = new double[count];
-        fixed (double* column = normals) RandomColumns.Normals(stream, start, count, column);
+        fixed (double* column = normals)
+            RandomColumns.Normals(stream, start, count, column);
         return normals;
     }
 }

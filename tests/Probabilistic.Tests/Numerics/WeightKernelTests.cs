@@ -11,7 +11,16 @@ public class WeightKernelTests
     public void Weights_match_a_plain_sum(int count, double shift)
     {
         // The second block is all dead.
-        double[] logs = [.. Enumerable.Range(0, count).Select(slot => slot % 5 == 1 || slot / Lanes.Block == 1 ? double.NegativeInfinity : shift + 3 * RandomStream.FromSeed(1).Normal(2 * slot))];
+        double[] logs =
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(slot =>
+                    slot % 5 == 1 || slot / Lanes.Block == 1
+                        ? double.NegativeInfinity
+                        : shift + 3 * RandomStream.FromSeed(1).Normal(2 * slot)
+                ),
+        ];
         double[] plain = [.. logs.Select(log => Math.Exp(log - shift))];
         var (weights, total) = (Of(logs), plain.Sum());
         Assert.Equal(shift + Math.Log(total / count), weights.LogMean, 1e-10);
@@ -32,7 +41,11 @@ public class WeightKernelTests
     [InlineData(double.NaN)]
     [InlineData(double.PositiveInfinity)]
     public void An_illegal_weight_is_found_in_any_lane(double illegal) =>
-        Assert.All(Enumerable.Range(0, 19), lane => Assert.Throws<ModelException>(() => Of([.. Enumerable.Range(0, 19).Select(slot => slot == lane ? illegal : 0)])));
+        Assert.All(Enumerable.Range(0, 19), lane =>
+            Assert.Throws<ModelException>(() =>
+                Of([.. Enumerable.Range(0, 19).Select(slot => slot == lane ? illegal : 0)])
+            )
+        );
 
     private static Weights Of(double[] logs)
     {

@@ -21,7 +21,14 @@ public sealed class DrawingTests
     public void A_million_points_make_a_small_file_that_keeps_each_spike()
     {
         var x = Mark.Counting(1_000_000);
-        double[] y = [.. x.Select(at => at == 123_457 ? 50 : at == 876_543 ? -50 : Math.Sin(at))];
+        double[] y =
+        [
+            .. x.Select(at =>
+                at == 123_457 ? 50
+                : at == 876_543 ? -50
+                : Math.Sin(at)
+            ),
+        ];
         var plot = Drawn.Of(new Mark.Band(x, y, y) { Ink = Inks.Faint }, new Mark.Line(x, y), new Mark.Dots(x, y));
         var drawn = new Drawn(plot);
 
@@ -30,7 +37,11 @@ public sealed class DrawingTests
         {
             var (top, foot) = (places.MinBy(place => place.Y), places.MaxBy(place => place.Y));
             Assert.Equal((drawn.PlaceOf("−40").Y - drawn.PlaceOf("40").Y) * 100 / 80, foot.Y - top.Y, 0.3);
-            Assert.Equal((drawn.PlaceOf("400000").X - drawn.PlaceOf("200000").X) * (876_543 - 123_457) / 200_000, foot.X - top.X, 0.6);
+            Assert.Equal(
+                (drawn.PlaceOf("400000").X - drawn.PlaceOf("200000").X) * (876_543 - 123_457) / 200_000,
+                foot.X - top.X,
+                0.6
+            );
         }
 
         Assert.Contains(drawn.Texts, text => text.Contains("thinned", StringComparison.Ordinal));
@@ -39,7 +50,9 @@ public sealed class DrawingTests
     [Fact]
     public void NaN_breaks_a_line_and_infinity_is_noted()
     {
-        var drawn = new Drawn(Drawn.Of(new Mark.Line(Mark.Counting(8), [1, 2, double.NaN, 3, double.NegativeInfinity, 4, 5, 6])));
+        var drawn = new Drawn(
+            Drawn.Of(new Mark.Line(Mark.Counting(8), [1, 2, double.NaN, 3, double.NegativeInfinity, 4, 5, 6]))
+        );
 
         Assert.Equal([2, 3], drawn.Pieces(Inks.Estimate).Select(piece => piece.Length));
         Assert.Single(drawn.Circles);
@@ -71,7 +84,14 @@ public sealed class DrawingTests
     public void Any_values_get_an_axis_with_different_ticks(params double[] values)
     {
         var x = Mark.Counting(values.Length);
-        var drawn = new Drawn(Drawn.Of(new Mark.Band(x, values, values), new Mark.Line(x, values), new Mark.Dots(values, values), new Mark.Rules(values, values)));
+        var drawn = new Drawn(
+            Drawn.Of(
+                new Mark.Band(x, values, values),
+                new Mark.Line(x, values),
+                new Mark.Dots(values, values),
+                new Mark.Rules(values, values)
+            )
+        );
 
         Assert.InRange(drawn.UprightTicks.Length, 2, 10);
         Assert.Distinct(drawn.UprightTicks);
@@ -93,12 +113,21 @@ public sealed class DrawingTests
     [InlineData(1e-300, 1e300)]
     public void A_log_axis_places_points_and_ticks_by_their_logarithms(double least, double most)
     {
-        var drawn = new Drawn(new Plot("Log", [new Panel(Axis.Clock(2), new Axis("q", AxisKind.Log), [new Mark.Dots([1000, 2000], [least, most])])]));
+        var drawn = new Drawn(
+            new Plot(
+                "Log",
+                [new Panel(Axis.Clock(2), new Axis("q", AxisKind.Log), [new Mark.Dots([1000, 2000], [least, most])])]
+            )
+        );
         var (foot, top) = (drawn.Circles[0].Y, drawn.Circles[1].Y);
-        double Share(string tick) => (Math.Log(double.Parse(tick.Replace('−', '-'), CultureInfo.InvariantCulture)) - Math.Log(least)) / (Math.Log(most) - Math.Log(least));
+        double Share(string tick) =>
+            (Math.Log(double.Parse(tick.Replace('−', '-'), CultureInfo.InvariantCulture)) - Math.Log(least))
+            / (Math.Log(most) - Math.Log(least));
 
         Assert.InRange(drawn.UprightTicks.Length, 2, 15);
-        Assert.All(drawn.UprightTicks, tick => Assert.Equal(foot + Share(tick) * (top - foot), drawn.PlaceOf(tick).Y - Lettering.Small / 3, 0.5));
+        Assert.All(drawn.UprightTicks, tick =>
+            Assert.Equal(foot + Share(tick) * (top - foot), drawn.PlaceOf(tick).Y - Lettering.Small / 3, 0.5)
+        );
     }
 
     [Theory]
@@ -112,19 +141,33 @@ public sealed class DrawingTests
     {
         var plot = new Plot("Two", [new Panel(Axis.Clock(2), new Axis("y"), [new Mark.Dots([0, 1], [0, 1])])]);
 
-        Assert.Contains(tick, new Drawn(plot.WithTimes(new[] { from, to }.Select(date => DateTime.Parse(date, CultureInfo.InvariantCulture)))).Texts);
+        Assert.Contains(
+            tick,
+            new Drawn(
+                plot.WithTimes(new[] { from, to }.Select(date => DateTime.Parse(date, CultureInfo.InvariantCulture)))
+            ).Texts
+        );
     }
 
     [Theory]
     [InlineData("x_{t}")]
     [InlineData("x^{")]
     public void Braces_in_a_name_are_not_markup(string name) =>
-        Assert.Equal(3, new Drawn(new Plot("Braces", [new Panel(new Axis(name), new Axis(name), [new Mark.Dots([0], [0]) { Label = name }])])).Texts.Count(text => text == name));
+        Assert.Equal(
+            3,
+            new Drawn(
+                new Plot(
+                    "Braces",
+                    [new Panel(new Axis(name), new Axis(name), [new Mark.Dots([0], [0]) { Label = name }])]
+                )
+            ).Texts.Count(text => text == name)
+        );
 
     [Fact]
     public void Threads_draw_the_same_plot()
     {
-        static string Draw() => Drawn.Of(new Mark.Line([0, 1, 2], [3, 1, 2]) { Label = "line" }, new Mark.Dots([0, 1], [2, 2])).Svg;
+        static string Draw() =>
+            Drawn.Of(new Mark.Line([0, 1, 2], [3, 1, 2]) { Label = "line" }, new Mark.Dots([0, 1], [2, 2])).Svg;
 
         Assert.Equal([Draw()], ParallelEnumerable.Range(0, 32).Select(_ => Draw()).Distinct());
     }
@@ -133,11 +176,15 @@ public sealed class DrawingTests
     public void A_long_name_keeps_both_ends_and_shows_whole_under_the_pointer()
     {
         var name = $"first{string.Concat(Enumerable.Repeat("W😀", 300))}last";
-        var drawn = new Drawn(new Plot("Long", [new Panel(new Axis(name), new Axis(name), [new Mark.Dots([0], [0]) { Label = name }])]));
+        var drawn = new Drawn(
+            new Plot("Long", [new Panel(new Axis(name), new Axis(name), [new Mark.Dots([0], [0]) { Label = name }])])
+        );
 
         Assert.Equal([name, name], drawn.Tooltips);
         Assert.Equal(3, drawn.Texts.Count(text => text.StartsWith("first", StringComparison.Ordinal)));
         Assert.Equal(3, drawn.Texts.Count(text => text.EndsWith("last", StringComparison.Ordinal)));
-        Assert.All(drawn.Texts, text => Assert.True(text.Length < 100 && !text.Contains('\uFFFD', StringComparison.Ordinal)));
+        Assert.All(drawn.Texts, text =>
+            Assert.True(text.Length < 100 && !text.Contains('\uFFFD', StringComparison.Ordinal))
+        );
     }
 }

@@ -50,9 +50,11 @@ public sealed class ObservationTests
             foreach (var y in Readings)
             {
                 yield return Sample(Normal(0, 1), out var x);
-                if (before) yield return Track(Exp(x), name: "rate");
+                if (before)
+                    yield return Track(Exp(x), name: "rate");
                 yield return Observe(Poisson(Exp(x)), y);
-                if (!before) yield return Track(Exp(x), name: "rate");
+                if (!before)
+                    yield return Track(Exp(x), name: "rate");
             }
         }
 
@@ -65,8 +67,10 @@ public sealed class ObservationTests
         static IEnumerable<Checkpoint> Model()
         {
             var x = new Real[Readings.Length];
-            for (var t = 0; t < x.Length; t++) yield return Sample(Normal(0, 1), out x[t]);
-            for (var t = 0; t < x.Length; t++) yield return Observe(Normal(x[t], 1), Readings[t]);
+            for (var t = 0; t < x.Length; t++)
+                yield return Sample(Normal(0, 1), out x[t]);
+            for (var t = 0; t < x.Length; t++)
+                yield return Observe(Normal(x[t], 1), Readings[t]);
         }
 
         Assert.Equal("x", Read(Model()).Series.Single().State);
@@ -77,7 +81,13 @@ public sealed class ObservationTests
     {
         static IEnumerable<Checkpoint> Model()
         {
-            yield return Independent<double[]>([[1, 2, 3], [4, 5]], Record);
+            yield return Independent<double[]>(
+                [
+                    [1, 2, 3],
+                    [4, 5],
+                ],
+                Record
+            );
         }
 
         static IEnumerable<Checkpoint> Record(double[] readings)
@@ -114,14 +124,21 @@ public sealed class ObservationTests
     [InlineData(0, 1, 2, new[] { 0.0, 1, 2, 3, 4 })]
     [InlineData(-1, 1, 0, new[] { 1.0, 2 })]
     [InlineData(-1, 2, 1, new[] { 0.0, 0.5, 1, 1.5, 2, 2.5 })]
-    public void Draws_lie_at_the_observations_that_follow_them(int extraBefore, int between, int after, double[] expected)
+    public void Draws_lie_at_the_observations_that_follow_them(
+        int extraBefore,
+        int between,
+        int after,
+        double[] expected
+    )
     {
         IEnumerable<Checkpoint> Model()
         {
             foreach (var (step, draws) in new[] { extraBefore + between, between, between, after }.Index())
             {
-                for (var draw = 0; draw < draws; draw++) yield return Sample(Normal(0, 1), out _, name: "x");
-                if (step < 3) yield return Observe(Normal(0, 1), step, name: "y");
+                for (var draw = 0; draw < draws; draw++)
+                    yield return Sample(Normal(0, 1), out _, name: "x");
+                if (step < 3)
+                    yield return Observe(Normal(0, 1), step, name: "y");
             }
         }
 
@@ -130,10 +147,15 @@ public sealed class ObservationTests
     }
 
     [Fact]
-    public void A_branching_model_has_its_data() => Assert.Equal(Read(Cases.HiddenChain()).Series.Single().Values, Read(Cases.HiddenChain(plainIf: true)).Series.Single().Values);
+    public void A_branching_model_has_its_data() =>
+        Assert.Equal(
+            Read(Cases.HiddenChain()).Series.Single().Values,
+            Read(Cases.HiddenChain(plainIf: true)).Series.Single().Values
+        );
 
     [Fact]
-    public void A_run_does_not_read_the_data_for_plots() => Assert.False(new KalmanFilter().Run(Cases.FourSteps()).Provenance.Observed.IsValueCreated);
+    public void A_run_does_not_read_the_data_for_plots() =>
+        Assert.False(new KalmanFilter().Run(Cases.FourSteps()).Provenance.Observed.IsValueCreated);
 
     [Fact]
     public void Data_that_changed_after_the_run_is_not_shown()
@@ -146,7 +168,8 @@ public sealed class ObservationTests
         Assert.Contains("has changed", result.PlotStates().Notes.Single(), StringComparison.Ordinal);
     }
 
-    private static Observations Read(IEnumerable<Checkpoint> model) => Rehearsal.Later(new ParticleFilter().Begin(model, default).Model).Value;
+    private static Observations Read(IEnumerable<Checkpoint> model) =>
+        Rehearsal.Later(new ParticleFilter().Begin(model, default).Model).Value;
 
     private sealed class Centreless(Real mean) : Distribution
     {

@@ -20,15 +20,26 @@ public sealed class ReportTests : IDisposable
         var (posterior, path) = (Sampled(name), Path.Combine(folder, "new", "report.html"));
         posterior.SaveReport(path);
         var page = XDocument.Load(path).Root!;
-        string[] Texts(string tag) => [.. page.Descendants().Where(element => element.Name.LocalName == tag).Select(element => element.Value)];
+        string[] Texts(string tag) =>
+            [.. page.Descendants().Where(element => element.Name.LocalName == tag).Select(element => element.Value)];
 
         Assert.Equal([posterior.Method], Texts("h2"));
         Assert.Equal(["Posterior against prior", "Traces", "Autocorrelation", "Pairs", "States"], Texts("h3"));
-        Assert.Equal(posterior.Rows.Skip(1).SelectMany(row => row).Select(cell => cell.Replace(name, shown, StringComparison.Ordinal)), Texts("td"));
+        Assert.Equal(
+            posterior
+                .Rows.Skip(1)
+                .SelectMany(row => row)
+                .Select(cell => cell.Replace(name, shown, StringComparison.Ordinal)),
+            Texts("td")
+        );
         Assert.Contains(Texts("p"), text => text.StartsWith("Seed 42,", StringComparison.Ordinal));
-        Assert.Contains(Texts("p"), text => text.StartsWith("Warning:", StringComparison.Ordinal) && text.Contains(shown, StringComparison.Ordinal));
+        Assert.Contains(Texts("p"), text =>
+            text.StartsWith("Warning:", StringComparison.Ordinal) && text.Contains(shown, StringComparison.Ordinal)
+        );
         Assert.Superset(new HashSet<string> { shown, $"{shown}x", $"observed {shown}y" }, Texts("text").ToHashSet());
-        Assert.DoesNotContain(page.Descendants(), element => element.Name.LocalName is "script" or "link" or "img" or "image");
+        Assert.DoesNotContain(page.Descendants(), element =>
+            element.Name.LocalName is "script" or "link" or "img" or "image"
+        );
     }
 
     [Fact]
@@ -37,8 +48,12 @@ public sealed class ReportTests : IDisposable
         var html = Html.Fragment(Sampled("a"));
         var fragment = XElement.Parse(html);
 
-        Assert.DoesNotContain(fragment.Descendants(), element => element.Name.LocalName is "style" or "script" or "rect");
-        Assert.DoesNotContain(fragment.Descendants().Attributes(), attribute => attribute.Name.LocalName is "id" or "class" or "href" or "src" or "color");
+        Assert.DoesNotContain(fragment.Descendants(), element =>
+            element.Name.LocalName is "style" or "script" or "rect"
+        );
+        Assert.DoesNotContain(fragment.Descendants().Attributes(), attribute =>
+            attribute.Name.LocalName is "id" or "class" or "href" or "src" or "color"
+        );
         Assert.DoesNotContain("url(", html, StringComparison.Ordinal);
     }
 
@@ -47,8 +62,18 @@ public sealed class ReportTests : IDisposable
     {
         var (posterior, before) = (Sampled("a"), CultureInfo.CurrentCulture);
         var odd = (CultureInfo)CultureInfo.InvariantCulture.Clone();
-        (odd.NumberFormat.NumberDecimalSeparator, odd.NumberFormat.NumberGroupSeparator, odd.NumberFormat.NegativeSign, odd.DateTimeFormat.TimeSeparator) = (",", ".", "~", ".");
-        string Written() => Html.Page(posterior) + posterior.PlotStates().WithTimes(Enumerable.Range(0, 4).Select(hour => DateTime.UnixEpoch.AddHours(hour))).Svg;
+        (
+            odd.NumberFormat.NumberDecimalSeparator,
+            odd.NumberFormat.NumberGroupSeparator,
+            odd.NumberFormat.NegativeSign,
+            odd.DateTimeFormat.TimeSeparator
+        ) = (",", ".", "~", ".");
+        string Written() =>
+            Html.Page(posterior)
+            + posterior
+                .PlotStates()
+                .WithTimes(Enumerable.Range(0, 4).Select(hour => DateTime.UnixEpoch.AddHours(hour)))
+                .Svg;
         var expected = Written();
         try
         {
@@ -64,7 +89,11 @@ public sealed class ReportTests : IDisposable
     [Fact]
     public void A_loaded_result_has_the_same_report()
     {
-        var (posterior, filtered, path) = (Sampled("a"), new ParticleFilter { Particles = 20, Seed = 1 }.Run(Cases.FourStepsWithGap()), Path.Combine(folder, "result"));
+        var (posterior, filtered, path) = (
+            Sampled("a"),
+            new ParticleFilter { Particles = 20, Seed = 1 }.Run(Cases.FourStepsWithGap()),
+            Path.Combine(folder, "result")
+        );
 
         posterior.Save(path);
         Assert.Equal(Html.Page(posterior), Html.Page(Posterior.Load(path)));
@@ -76,11 +105,20 @@ public sealed class ReportTests : IDisposable
     public void A_failure_leaves_the_old_report()
     {
         var (data, path) = (Cases.FourStepsData, Path.Combine(folder, "report.html"));
-        var filtered = new ParticleFilter { Particles = 20, Seed = 1, Execution = Execution.Coroutines }.Run(Cases.Autoregression(data));
+        var filtered = new ParticleFilter
+        {
+            Particles = 20,
+            Seed = 1,
+            Execution = Execution.Coroutines,
+        }.Run(Cases.Autoregression(data));
         File.WriteAllText(path, "old");
         data[0] = 3;
 
-        Assert.Contains("data has changed", Assert.Throws<ModelException>(() => filtered.SaveReport(path)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "data has changed",
+            Assert.Throws<ModelException>(() => filtered.SaveReport(path)).Message,
+            StringComparison.Ordinal
+        );
         Assert.Equal([(path, "old")], Directory.GetFiles(folder).Select(file => (file, File.ReadAllText(file))));
     }
 
@@ -91,10 +129,26 @@ public sealed class ReportTests : IDisposable
         File.WriteAllText(data, "y");
 
         Assert.Throws<ArgumentException>(() => result.SaveReport(" "));
-        Assert.Contains("is a folder", Assert.Throws<ArgumentException>(() => result.SaveReport(folder)).Message, StringComparison.Ordinal);
-        Assert.Contains("ends in .html", Assert.Throws<ArgumentException>(() => result.SaveReport(data)).Message, StringComparison.Ordinal);
-        Assert.Contains("ends in .svg", Assert.Throws<ArgumentException>(() => result.PlotStates().Save(Path.Combine(folder, "x.png"))).Message, StringComparison.Ordinal);
-        Assert.Contains("x.html", Assert.Throws<IOException>(() => result.SaveReport(Path.Combine(data, "x.html"))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "is a folder",
+            Assert.Throws<ArgumentException>(() => result.SaveReport(folder)).Message,
+            StringComparison.Ordinal
+        );
+        Assert.Contains(
+            "ends in .html",
+            Assert.Throws<ArgumentException>(() => result.SaveReport(data)).Message,
+            StringComparison.Ordinal
+        );
+        Assert.Contains(
+            "ends in .svg",
+            Assert.Throws<ArgumentException>(() => result.PlotStates().Save(Path.Combine(folder, "x.png"))).Message,
+            StringComparison.Ordinal
+        );
+        Assert.Contains(
+            "x.html",
+            Assert.Throws<IOException>(() => result.SaveReport(Path.Combine(data, "x.html"))).Message,
+            StringComparison.Ordinal
+        );
         Assert.Equal([(data, "y")], Directory.GetFiles(folder).Select(file => (file, File.ReadAllText(file))));
     }
 
@@ -121,6 +175,13 @@ public sealed class ReportTests : IDisposable
             }
         }
 
-        return new Pmmh { Particles = 10, Iterations = 40, WarmUp = 20, Chains = 2, Seed = 42 }.Run(Model());
+        return new Pmmh
+        {
+            Particles = 10,
+            Iterations = 40,
+            WarmUp = 20,
+            Chains = 2,
+            Seed = 42,
+        }.Run(Model());
     }
 }

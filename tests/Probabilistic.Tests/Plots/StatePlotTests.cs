@@ -12,24 +12,45 @@ public sealed class StatePlotTests
         var (outer, inner) = ((Mark.Band)marks[0], (Mark.Band)marks[1]);
         var sd = Math.Sqrt(Cases.FourStepsSmoothedVariances[^1]);
 
-        Assert.Equal(Cases.FourStepsFilteredMeans, marks.OfType<Mark.Line>().Single().Y.Take(4), (expected, actual) => Math.Abs(expected - actual) < 1e-6);
+        Assert.Equal(Cases.FourStepsFilteredMeans, marks.OfType<Mark.Line>().Single().Y.Take(4), (expected, actual) =>
+            Math.Abs(expected - actual) < 1e-6
+        );
         Assert.Equal(Cases.FourStepsFilteredMeans[3] + 1.959964 * sd, outer.Top[3], 1e-5);
         Assert.Equal(Cases.FourStepsFilteredMeans[3] - 0.674490 * sd, inner.Y[3], 1e-5);
         Assert.Equal(Cases.FourStepsData, marks.OfType<Mark.Dots>().Single().Y);
         Assert.Equal([0, 1, 2, 3], marks.OfType<Mark.Dots>().Single().X);
-        Assert.Superset(new HashSet<string> { "observation", "x", "95% interval", "50% interval", "mean", "observed y" }, new Drawn(plot).Texts.ToHashSet());
+        Assert.Superset(
+            new HashSet<string> { "observation", "x", "95% interval", "50% interval", "mean", "observed y" },
+            new Drawn(plot).Texts.ToHashSet()
+        );
     }
 
     [Fact]
     public void Data_on_another_scale_has_its_own_panel_unless_it_is_asked_for()
     {
-        var filtered = Filter.Run(Examples.VolatilityModel.Volatility([0.3, -1, 0.2]).Fix(Examples.VolatilityModel.Truth));
+        var filtered = Filter.Run(
+            Examples.VolatilityModel.Volatility([0.3, -1, 0.2]).Fix(Examples.VolatilityModel.Truth)
+        );
 
-        Assert.Equal([("y", 1), ("logVariance", 0)], filtered.PlotStates().Panels.Select(panel => (panel!.Y.Label, panel.Marks.Count(mark => mark is Mark.Dots))));
+        Assert.Equal(
+            [("y", 1), ("logVariance", 0)],
+            filtered.PlotStates().Panels.Select(panel => (panel!.Y.Label, panel.Marks.Count(mark => mark is Mark.Dots)))
+        );
         Assert.Equal("logVariance", filtered.PlotStates("logVariance").Panels.Single()!.Y.Label);
-        Assert.Equal([0.3, -1, 0.2], filtered.PlotStateWithData("logVariance", "y").Panels.Single()!.Marks.OfType<Mark.Dots>().Single().Y);
-        Assert.Contains("logVariance, y", Assert.Throws<KeyNotFoundException>(() => filtered.PlotStates("level")).Message, StringComparison.Ordinal);
-        Assert.Contains("no observation 'flow'", Assert.Throws<KeyNotFoundException>(() => filtered.PlotStateWithData("logVariance", "flow")).Message, StringComparison.Ordinal);
+        Assert.Equal(
+            [0.3, -1, 0.2],
+            filtered.PlotStateWithData("logVariance", "y").Panels.Single()!.Marks.OfType<Mark.Dots>().Single().Y
+        );
+        Assert.Contains(
+            "logVariance, y",
+            Assert.Throws<KeyNotFoundException>(() => filtered.PlotStates("level")).Message,
+            StringComparison.Ordinal
+        );
+        Assert.Contains(
+            "no observation 'flow'",
+            Assert.Throws<KeyNotFoundException>(() => filtered.PlotStateWithData("logVariance", "flow")).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -38,7 +59,8 @@ public sealed class StatePlotTests
         static IEnumerable<Checkpoint> Model()
         {
             yield return Sample(Normal(0, 1), out var mean);
-            foreach (var y in (double[])[1, 2, 5]) yield return Observe(Normal(mean, 1), y);
+            foreach (var y in (double[])[1, 2, 5])
+                yield return Observe(Normal(mean, 1), y);
         }
 
         var line = new KalmanFilter().Run(Model()).PlotStates().Panels.Single()!.Marks.OfType<Mark.Line>().Single();
@@ -64,7 +86,11 @@ public sealed class StatePlotTests
     [InlineData("index 2 is earlier", 1.0, 5.0, 3.0, 6.0)]
     [InlineData("index 1 is missing", 1.0, double.NaN, 3.0, 4.0)]
     public void Wrong_times_are_refused(string message, params double[] times) =>
-        Assert.Contains(message, Assert.Throws<ArgumentException>(() => Filter.Run(Cases.FourSteps()).PlotStates().WithTimes(times)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            message,
+            Assert.Throws<ArgumentException>(() => Filter.Run(Cases.FourSteps()).PlotStates().WithTimes(times)).Message,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void The_ess_is_plotted_where_there_is_one()
@@ -73,8 +99,15 @@ public sealed class StatePlotTests
         var exact = new KalmanFilter().Run(Cases.FourSteps());
 
         Assert.Equal(filtered.EssByStep, filtered.PlotEss().Panels.Single()!.Marks.Single().Y);
-        Assert.Superset(new HashSet<string> { "time", "effective sample size" }, new Drawn(filtered.PlotEss().WithTimes([1, 2, 4, 8])).Texts.ToHashSet());
-        Assert.Contains("has no ESS", Assert.Throws<InvalidOperationException>(exact.PlotEss).Message, StringComparison.Ordinal);
+        Assert.Superset(
+            new HashSet<string> { "time", "effective sample size" },
+            new Drawn(filtered.PlotEss().WithTimes([1, 2, 4, 8])).Texts.ToHashSet()
+        );
+        Assert.Contains(
+            "has no ESS",
+            Assert.Throws<InvalidOperationException>(exact.PlotEss).Message,
+            StringComparison.Ordinal
+        );
         Assert.Equal(["States"], exact.ReportPlots.Select(plot => plot.Title));
     }
 
@@ -101,18 +134,44 @@ public sealed class StatePlotTests
     {
         var whole = Filter.Run(Cases.FourSteps());
         var state = new StateSummary([1, 2], [0.5, 0.25], _ => throw new InvalidOperationException());
-        var plot = new FilterResult(whole.Provenance with { IsComplete = false }, -1, [-1], [50], new Named<StateSummary>("state", [("x", state)]), null).PlotStates();
+        var plot = new FilterResult(
+            whole.Provenance with
+            {
+                IsComplete = false,
+            },
+            -1,
+            [-1],
+            [50],
+            new Named<StateSummary>("state", [("x", state)]),
+            null
+        ).PlotStates();
         var band = plot.Panels.Single()!.Marks.OfType<Mark.Band>().Single();
 
         Assert.Equal([0, 1.5, 2, 2.5], band.Heights);
-        Assert.Superset(new HashSet<string> { "mean ± 2 sd", "The filter was cancelled, so it has no quantiles." }, new Drawn(plot).Texts.ToHashSet());
+        Assert.Superset(
+            new HashSet<string> { "mean ± 2 sd", "The filter was cancelled, so it has no quantiles." },
+            new Drawn(plot).Texts.ToHashSet()
+        );
     }
 
     [Fact]
     public void Odd_models_have_sound_plots()
     {
-        IEnumerable<Checkpoint>[] models = [Cases.NoData(), Cases.HalfAVector(), Cases.Branch(plainIf: true), Cases.UnevenLengths(), Cases.SomeParticlesDie(), Cases.LastFactor(), Cases.Autoregression([double.NaN])];
+        IEnumerable<Checkpoint>[] models =
+        [
+            Cases.NoData(),
+            Cases.HalfAVector(),
+            Cases.Branch(plainIf: true),
+            Cases.UnevenLengths(),
+            Cases.SomeParticlesDie(),
+            Cases.LastFactor(),
+            Cases.Autoregression([double.NaN]),
+        ];
 
-        Assert.All(models, model => Assert.All(Filter.Run(model).ReportPlots.DefaultIfEmpty(), plot => Assert.Contains(plot!.Panels[0]!.X.Label, new Drawn(plot).Texts)));
+        Assert.All(models, model =>
+            Assert.All(Filter.Run(model).ReportPlots.DefaultIfEmpty(), plot =>
+                Assert.Contains(plot!.Panels[0]!.X.Label, new Drawn(plot).Texts)
+            )
+        );
     }
 }

@@ -8,31 +8,52 @@ public class ExactPosteriorTests
 
     // The midpoint rule over the two uniform priors of the free four steps.
     private static readonly Lazy<(double Gain, double Q, LinearGaussian Exact)[]> Grid = new(() =>
-    [
-        .. from row in Enumerable.Range(0, GridSide)
-           from column in Enumerable.Range(0, GridSide)
-           let gain = -1 + 2.5 * (row + 0.5) / GridSide
-           let q = 0.2 + 2.8 * (column + 0.5) / GridSide
-           select (gain, q, LinearGaussian.Scalar(Cases.FourStepsData, gain, q, 1)),
-    ]);
+        [
+            .. from row in Enumerable.Range(0, GridSide)
+            from column in Enumerable.Range(0, GridSide)
+            let gain = -1 + 2.5 * (row + 0.5) / GridSide
+            let q = 0.2 + 2.8 * (column + 0.5) / GridSide
+            select (gain, q, LinearGaussian.Scalar(Cases.FourStepsData, gain, q, 1)),
+        ]
+    );
 
     public static TheoryData<PathUpdate, Execution> Updates => Cross(Enum.GetValues<PathUpdate>());
 
     [Theory, MemberData(nameof(Both), MemberType = typeof(Samplings))]
     public void Nile(Method method, Execution execution)
     {
-        var sampler = Sampler(method, execution, method == Method.Gibbs ? 5 : 100) with { Iterations = execution == Execution.Columns ? 2500 : 400, WarmUp = 200, PathMemory = 0 };
-        if (sampler is ParticleGibbs gibbs && execution == Execution.Coroutines) sampler = gibbs with { PathUpdate = PathUpdate.Plain, Particles = 48, MarginalParameters = ["q"], Iterations = 250, WarmUp = 60 };
+        var sampler = Sampler(method, execution, method == Method.Gibbs ? 5 : 100) with
+        {
+            Iterations = execution == Execution.Columns ? 2500 : 400,
+            WarmUp = 200,
+            PathMemory = 0,
+        };
+        if (sampler is ParticleGibbs gibbs && execution == Execution.Coroutines)
+            sampler = gibbs with
+            {
+                PathUpdate = PathUpdate.Plain,
+                Particles = 48,
+                MarginalParameters = ["q"],
+                Iterations = 250,
+                WarmUp = 60,
+            };
         var posterior = sampler.Run(Cases.Nile());
         posterior.AssertMean("q", 1535);
         posterior.AssertMoments("r", 15306, 2778.0 * 2778);
-        if (execution == Execution.Columns) posterior.AssertMoments("q", 1535, 966.0 * 966);
+        if (execution == Execution.Columns)
+            posterior.AssertMoments("q", 1535, 966.0 * 966);
     }
 
     [Theory, InlineData(false), InlineData(true)]
     public void NileWithoutAnyTuningByTheUser(bool correlated)
     {
-        var posterior = new Pmmh { Correlated = correlated, Chains = 2, Seed = 1, Threads = 1 }.Run(Cases.Nile());
+        var posterior = new Pmmh
+        {
+            Correlated = correlated,
+            Chains = 2,
+            Seed = 1,
+            Threads = 1,
+        }.Run(Cases.Nile());
         posterior.AssertMean("q", 1535);
         posterior.AssertMean("r", 15306);
         Assert.All(posterior.Parameters.Values, marginal => Assert.InRange(marginal.Ess, 200, 4000));
@@ -56,10 +77,12 @@ public class ExactPosteriorTests
     }
 
     [Theory, MemberData(nameof(All), MemberType = typeof(Samplings))]
-    public void ParametersAndStatesOfFourSteps(Method method, Execution execution) => AssertFourSteps(Sampler(method, execution).Run(Free()));
+    public void ParametersAndStatesOfFourSteps(Method method, Execution execution) =>
+        AssertFourSteps(Sampler(method, execution).Run(Free()));
 
     [Theory, MemberData(nameof(Updates))]
-    public void EveryPathUpdate(PathUpdate update, Execution execution) => AssertFourSteps((Gibbs(execution) with { PathUpdate = update, BlockLength = 2 }).Run(Free()));
+    public void EveryPathUpdate(PathUpdate update, Execution execution) =>
+        AssertFourSteps((Gibbs(execution) with { PathUpdate = update, BlockLength = 2 }).Run(Free()));
 
     [Theory]
     [InlineData(Execution.Columns, PathUpdate.Plain, 1, "q")]
@@ -67,7 +90,16 @@ public class ExactPosteriorTests
     [InlineData(Execution.Coroutines, PathUpdate.Auto, 1, "gain")]
     public void MarginalMoves(Execution execution, PathUpdate update, double resampleBelow, string names)
     {
-        var posterior = (Gibbs(execution) with { PathUpdate = update, ResampleBelow = resampleBelow, MarginalParameters = names.Split(' '), Iterations = 1200, WarmUp = 200 }).Run(Free());
+        var posterior = (
+            Gibbs(execution) with
+            {
+                PathUpdate = update,
+                ResampleBelow = resampleBelow,
+                MarginalParameters = names.Split(' '),
+                Iterations = 1200,
+                WarmUp = 200,
+            }
+        ).Run(Free());
         AssertFourSteps(posterior);
         Assert.Contains("PMMH moves for", posterior.ToString());
         Assert.All(posterior.AcceptanceRates, rate => Assert.InRange(rate, 0.05, 0.95));
@@ -80,7 +112,9 @@ public class ExactPosteriorTests
         foreach (var (step, mean) in Cases.FourStepsSmoothedMeans.Index())
         {
             posterior.AssertPathMean(mean, path => path["x"][step]);
-            posterior.AssertPathMean(Cases.FourStepsSmoothedVariances[step], path => Math.Pow(path["x"][step] - mean, 2));
+            posterior.AssertPathMean(Cases.FourStepsSmoothedVariances[step], path =>
+                Math.Pow(path["x"][step] - mean, 2)
+            );
             Assert.Equal(posterior.Paths.Average(path => path["x"][step]), posterior.States["x"].Mean[step], 1e-12);
         }
     }
@@ -90,7 +124,10 @@ public class ExactPosteriorTests
     {
         // The observation is N(0, 2) below the branch and N(2, 2) above it, so the odds are e.
         var above = Math.E / (1 + Math.E);
-        foreach (var form in new[] { "If", "if", "Value" }) (Sampler(method, execution) with { Iterations = method == Method.Gibbs ? 300 : 1000 }).Run(Switch(form)).AssertMean("lever", above - 0.5);
+        foreach (var form in new[] { "If", "if", "Value" })
+            (Sampler(method, execution) with { Iterations = method == Method.Gibbs ? 300 : 1000 })
+                .Run(Switch(form))
+                .AssertMean("lever", above - 0.5);
     }
 
     [Theory, InlineData(Method.Pmmh), InlineData(Method.Correlated), InlineData(Method.Gibbs)]
@@ -99,7 +136,9 @@ public class ExactPosteriorTests
         var sampler = Sampler(method, Execution.Auto);
         sampler.Run(Cases.Branch(plainIf: true)).AssertPathMean(0.663498, path => path["above"][0]);
         sampler.Run(Cases.UnevenLengths()).AssertPathMean(5.0 / 3, path => path["rounds"][0]);
-        sampler.Run(Cases.MutableLocal(Cases.Local.List, plainIf: true)).AssertPathMean(2.780597, path => path["heads"][0]);
+        sampler
+            .Run(Cases.MutableLocal(Cases.Local.List, plainIf: true))
+            .AssertPathMean(2.780597, path => path["heads"][0]);
 
         // The likelihood is 0.8 p / (0.2 + 0.8 p), whose moments over a uniform prior have closed forms.
         var mass = 1 - 0.25 * Math.Log(5);
@@ -113,9 +152,22 @@ public class ExactPosteriorTests
     [Theory, InlineData(4), InlineData(300)]
     public void SortingLosesNoParticleAmongDeadOnesThatAreNotNumbers(int particles)
     {
-        var engine = new Engine(new ParticleFilter { Execution = Execution.Coroutines }.Begin(HalfDie(), default).Model);
-        var estimator = new ParticleEstimator(engine, new PopulationSettings(particles), new SortedSelection(particles));
-        MonteCarlo.AssertMean(0.25, Enumerable.Range(0, 12_000 / particles).Select(seed => Math.Exp(estimator.LogAt([], new RunNoise(RandomStream.FromSeed(seed))))));
+        var engine = new Engine(
+            new ParticleFilter { Execution = Execution.Coroutines }
+                .Begin(HalfDie(), default)
+                .Model
+        );
+        var estimator = new ParticleEstimator(
+            engine,
+            new PopulationSettings(particles),
+            new SortedSelection(particles)
+        );
+        MonteCarlo.AssertMean(
+            0.25,
+            Enumerable
+                .Range(0, 12_000 / particles)
+                .Select(seed => Math.Exp(estimator.LogAt([], new RunNoise(RandomStream.FromSeed(seed)))))
+        );
     }
 
     private static ParticleGibbs Gibbs(Execution execution) => (ParticleGibbs)Sampler(Method.Gibbs, execution);
@@ -123,7 +175,8 @@ public class ExactPosteriorTests
     private static void AssertFourSteps(Posterior posterior)
     {
         static double Expected(Func<(double Gain, double Q, LinearGaussian Exact), double> figure) =>
-            Grid.Value.Sum(cell => figure(cell) * Math.Exp(cell.Exact.LogLikelihood)) / Grid.Value.Sum(cell => Math.Exp(cell.Exact.LogLikelihood));
+            Grid.Value.Sum(cell => figure(cell) * Math.Exp(cell.Exact.LogLikelihood))
+            / Grid.Value.Sum(cell => Math.Exp(cell.Exact.LogLikelihood));
 
         var gain = Expected(cell => cell.Gain);
         posterior.AssertMoments("gain", gain, Expected(cell => Math.Pow(cell.Gain - gain, 2)));
@@ -135,7 +188,11 @@ public class ExactPosteriorTests
     private static IEnumerable<Checkpoint> Switch(string form)
     {
         yield return Parameter(Uniform(-1, 1), out var lever);
-        var mean = form == "If" ? If(lever > 0, 2, 0) : form == "if" ? (lever > 0 ? 2 : 0) : lever.Value > 0 ? 2 : 0;
+        var mean =
+            form == "If" ? If(lever > 0, 2, 0)
+            : form == "if" ? (lever > 0 ? 2 : 0)
+            : lever.Value > 0 ? 2
+            : 0;
         yield return Sample(Normal(0, 1), out var x);
         yield return Observe(Normal(x + mean, 1), 2, name: "y");
     }
@@ -147,7 +204,8 @@ public class ExactPosteriorTests
         {
             yield return Factor(Math.Log(0.8));
             yield return Sample(Bernoulli(p), out var stop);
-            if (stop == 1) break;
+            if (stop == 1)
+                break;
         }
     }
 

@@ -17,7 +17,8 @@ internal sealed class Interrupted(IEnumerable<Checkpoint> model, int after) : IE
 
     public IEnumerator<Checkpoint> GetEnumerator()
     {
-        if (++Own.Readings == after) Own.Source.Cancel();
+        if (++Own.Readings == after)
+            Own.Source.Cancel();
         return model.GetEnumerator();
     }
 

@@ -27,13 +27,18 @@ public class PriorTests
         var space = new ParameterSpace(new Pmmh().Begin(Nested(), default).Model);
         var (updates, random) = (new ConditionalUpdates(space, _ => 0), new Random(1));
         var state = new GibbsState([new Conjugate(0, ConjugateForm.Gamma, Anchor: 0.5)], [], []);
-        MonteCarlo.AssertMean(0, Enumerable.Range(0, 20_000).Select(seed =>
-        {
-            var outer = MathNet.Numerics.Distributions.Gamma.Sample(random, 3, 1);
-            var before = space.AtValues([outer, outer * random.NextDouble()]);
-            var after = updates.Update(before, state, new RandomSequence(RandomStream.FromSeed(seed)));
-            return Math.Log(after.Values[0] * after.Values[1] / (before.Values[0] * before.Values[1]));
-        }));
+        MonteCarlo.AssertMean(
+            0,
+            Enumerable
+                .Range(0, 20_000)
+                .Select(seed =>
+                {
+                    var outer = MathNet.Numerics.Distributions.Gamma.Sample(random, 3, 1);
+                    var before = space.AtValues([outer, outer * random.NextDouble()]);
+                    var after = updates.Update(before, state, new RandomSequence(RandomStream.FromSeed(seed)));
+                    return Math.Log(after.Values[0] * after.Values[1] / (before.Values[0] * before.Values[1]));
+                })
+        );
     }
 
     [Theory, MemberData(nameof(Both), MemberType = typeof(Samplings))]
@@ -48,23 +53,30 @@ public class PriorTests
     public void ADirichletParameter(Method method, Execution execution)
     {
         var posterior = Sampler(method, execution).Run(Shares());
-        foreach (var (index, count) in new[] { 5.0, 2, 4 }.Index()) posterior.AssertMoments($"share[{index}]", count / 11, count * (11 - count) / (121 * 12));
+        foreach (var (index, count) in new[] { 5.0, 2, 4 }.Index())
+            posterior.AssertMoments($"share[{index}]", count / 11, count * (11 - count) / (121 * 12));
     }
 
     [Theory, MemberData(nameof(Both), MemberType = typeof(Samplings))]
     public void AnInverseWishartParameter(Method method, Execution execution)
     {
         // One observation adds its outer product to the scale, and one degree of freedom.
-        var posterior = (Sampler(method, execution) with { Iterations = method == Method.Gibbs ? 150 : 1200 }).Run(Spread());
+        var posterior = (Sampler(method, execution) with { Iterations = method == Method.Gibbs ? 150 : 1200 }).Run(
+            Spread()
+        );
         Assert.Equal(3, posterior.Parameters.Count);
-        foreach (var (name, scale) in posterior.Parameters.Keys.Zip([2 + 1, 0.5 + 2, 1 + 4])) posterior.AssertMean(name, scale / (11 - 3));
+        foreach (var (name, scale) in posterior.Parameters.Keys.Zip([2 + 1, 0.5 + 2, 1 + 4]))
+            posterior.AssertMean(name, scale / (11 - 3));
     }
 
     [Theory, MemberData(nameof(MonteCarlo.Executors), MemberType = typeof(MonteCarlo))]
     public void EachConjugateFormIsFoundAndTheRestAreSliced(Execution execution)
     {
         var posterior = Sampler(Method.Gibbs, execution).Run(Forms());
-        Assert.Matches("conjugate draws for mean, chance, rate,? (and )?variance, and slice steps for spike\n", posterior.ToString());
+        Assert.Matches(
+            "conjugate draws for mean, chance, rate,? (and )?variance, and slice steps for spike\n",
+            posterior.ToString()
+        );
         posterior.AssertMoments("mean", 1, 0.5);
         posterior.AssertMoments("chance", 0.6, 0.24 / 16);
         posterior.AssertMoments("rate", 3, 1.5);
@@ -72,21 +84,31 @@ public class PriorTests
         posterior.AssertMoments("spike", 1, 2);
 
         // Exact draws are never rejected.
-        Assert.All(posterior.Parameters.Values, marginal => Assert.Equal(marginal.Draws.Count, marginal.Draws.Distinct().Count()));
+        Assert.All(posterior.Parameters.Values, marginal =>
+            Assert.Equal(marginal.Draws.Count, marginal.Draws.Distinct().Count())
+        );
     }
 
     [Theory, MemberData(nameof(MonteCarlo.Executors), MemberType = typeof(MonteCarlo))]
     public void ASuppliedUpdateMovesItsParametersAndTheLibraryTheRest(Execution execution)
     {
         List<double> supplied = [];
-        var posterior = ((ParticleGibbs)Sampler(Method.Gibbs, execution) with
-        {
-            ParameterUpdate = (path, present, random) =>
+        var posterior = (
+            (ParticleGibbs)Sampler(Method.Gibbs, execution) with
             {
-                supplied.Add(MathNet.Numerics.Distributions.Normal.Sample(random, (present["top"] + path["x"][0]) / 2, Math.Sqrt(0.5)));
-                return [("middle", supplied[^1])];
-            },
-        }).Run(Hierarchy(withState: true));
+                ParameterUpdate = (path, present, random) =>
+                {
+                    supplied.Add(
+                        MathNet.Numerics.Distributions.Normal.Sample(
+                            random,
+                            (present["top"] + path["x"][0]) / 2,
+                            Math.Sqrt(0.5)
+                        )
+                    );
+                    return [("middle", supplied[^1])];
+                },
+            }
+        ).Run(Hierarchy(withState: true));
         Assert.Contains("conjugate draws for top, and the supplied update for middle", posterior.ToString());
         Assert.Subset(supplied.ToHashSet(), posterior.Parameters["middle"].Draws.ToHashSet());
         posterior.AssertMoments("top", 0.75, 0.75);
@@ -110,7 +132,17 @@ public class PriorTests
     private static IEnumerable<Checkpoint> Pair()
     {
         double[] center = [0, 1];
-        yield return Parameter(MultivariateNormal(center, new[,] { { 1, 0.8 }, { 0.8, 2 } }), out var mean);
+        yield return Parameter(
+            MultivariateNormal(
+                center,
+                new[,]
+                {
+                    { 1, 0.8 },
+                    { 0.8, 2 },
+                }
+            ),
+            out var mean
+        );
         yield return Observe(Normal(mean[0], 1), 2, name: "y");
     }
 
@@ -123,8 +155,19 @@ public class PriorTests
 
     private static IEnumerable<Checkpoint> Spread()
     {
-        double[] center = [0, 0], y = [1, 2];
-        yield return Parameter(InverseWishart(10, new[,] { { 2, 0.5 }, { 0.5, 1 } }), out var covariance);
+        double[] center = [0, 0],
+            y = [1, 2];
+        yield return Parameter(
+            InverseWishart(
+                10,
+                new[,]
+                {
+                    { 2, 0.5 },
+                    { 0.5, 1 },
+                }
+            ),
+            out var covariance
+        );
         yield return Observe(MultivariateNormal(center, covariance), y);
     }
 

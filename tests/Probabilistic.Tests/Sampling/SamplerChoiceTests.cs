@@ -20,18 +20,26 @@ public class SamplerChoiceTests
         var posterior = Cases.LastFactor(asParameter: true).Posterior(seed: 1);
         AssertSays(posterior, "Metropolis–Hastings on the exact likelihood", "no draws");
         AssertMoments(5.0 / 6, Math.Sqrt(5.0 / 36 / 13), posterior.Parameters["p"]);
-        Assert.Equal(posterior.Parameters["p"].Draws, Cases.LastFactor(asParameter: true).Posterior(posterior.Seed).Parameters["p"].Draws);
+        Assert.Equal(
+            posterior.Parameters["p"].Draws,
+            Cases.LastFactor(asParameter: true).Posterior(posterior.Seed).Parameters["p"].Draws
+        );
     }
 
     [Fact]
     public void A_model_without_parameters_gets_exact_paths()
     {
         var paths = Cases.FourSteps().Posterior(seed: 1).Paths;
-        for (var t = 0; t < 4; t++) MonteCarlo.AssertMean(Cases.FourStepsSmoothedMeans[t], paths.Select(path => path["x"][t]), 1e-6);
+        for (var t = 0; t < 4; t++)
+            MonteCarlo.AssertMean(Cases.FourStepsSmoothedMeans[t], paths.Select(path => path["x"][t]), 1e-6);
     }
 
     [Theory]
-    [InlineData(Detour.Clamp, "the mean of 'y'"), InlineData(Detour.BranchOnDraw, "branches on a draw"), InlineData(Detour.BranchOnParameter, "at some parameter values only")]
+    [
+        InlineData(Detour.Clamp, "the mean of 'y'"),
+        InlineData(Detour.BranchOnDraw, "branches on a draw"),
+        InlineData(Detour.BranchOnParameter, "at some parameter values only")
+    ]
     public void Any_other_model_gets_particles(Detour detour, string reason)
     {
         var posterior = Shifted(detour).Posterior(seed: 1);
@@ -40,9 +48,13 @@ public class SamplerChoiceTests
     }
 
     [Fact]
-    public void Cancelling_before_any_draw_throws() => Assert.ThrowsAny<OperationCanceledException>(() => Cases.Nile().Posterior(cancellationToken: new CancellationToken(canceled: true)));
+    public void Cancelling_before_any_draw_throws() =>
+        Assert.ThrowsAny<OperationCanceledException>(() =>
+            Cases.Nile().Posterior(cancellationToken: new CancellationToken(canceled: true))
+        );
 
-    private static void AssertSays(Posterior posterior, params string[] parts) => Assert.All(parts, part => Assert.Contains(part, posterior.Method, StringComparison.Ordinal));
+    private static void AssertSays(Posterior posterior, params string[] parts) =>
+        Assert.All(parts, part => Assert.Contains(part, posterior.Method, StringComparison.Ordinal));
 
     private static void AssertMoments(double mean, double sd, Marginal marginal, double rounding = 1e-9)
     {

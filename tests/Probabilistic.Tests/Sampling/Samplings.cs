@@ -18,15 +18,31 @@ public static class Samplings
     {
         TheoryData<T, Execution> rows = [];
         foreach (var value in values)
-            foreach (var execution in new[] { Execution.Columns, Execution.Coroutines }) rows.Add(value, execution);
+        foreach (var execution in new[] { Execution.Columns, Execution.Coroutines })
+            rows.Add(value, execution);
         return rows;
     }
 
-    /// <summary>Few particles, since many hide faults. A Gibbs iteration costs more and moves further, so it gets fewer.</summary>
+    /// <summary>
+    /// Few particles, since many hide faults. A Gibbs iteration costs more and moves further, so it gets fewer.
+    /// </summary>
     public static SamplingAlgorithm Sampler(Method method, Execution execution, int particles = 4)
     {
-        SamplingAlgorithm sampler = method == Method.Gibbs ? new ParticleGibbs { Particles = particles, Iterations = 500, WarmUp = 20 }
-            : new Pmmh { Particles = particles, Correlated = method == Method.Correlated, Iterations = 2500, WarmUp = 400 };
+        SamplingAlgorithm sampler =
+            method == Method.Gibbs
+                ? new ParticleGibbs
+                {
+                    Particles = particles,
+                    Iterations = 500,
+                    WarmUp = 20,
+                }
+                : new Pmmh
+                {
+                    Particles = particles,
+                    Correlated = method == Method.Correlated,
+                    Iterations = 2500,
+                    WarmUp = 400,
+                };
         return sampler with { Chains = 2, Threads = 1, Seed = 1, Execution = execution };
     }
 
@@ -42,12 +58,16 @@ public static class Samplings
         MonteCarlo.AssertNear(exact, marginal.Mean, marginal.MonteCarloError, rounding);
     }
 
-    public static void AssertMean(this Posterior posterior, string name, double exact) => AssertMean(exact, posterior.Parameters[name].Chains);
+    public static void AssertMean(this Posterior posterior, string name, double exact) =>
+        AssertMean(exact, posterior.Parameters[name].Chains);
 
     public static void AssertMoments(this Posterior posterior, string name, double mean, double variance)
     {
         posterior.AssertMean(name, mean);
-        AssertMean(variance, posterior.Parameters[name].Chains.Select(chain => chain.Select(value => (value - mean) * (value - mean))));
+        AssertMean(
+            variance,
+            posterior.Parameters[name].Chains.Select(chain => chain.Select(value => (value - mean) * (value - mean)))
+        );
     }
 
     public static void AssertPathMean(this Posterior posterior, double exact, Func<Trajectory, double> figure) =>
@@ -55,7 +75,10 @@ public static class Samplings
 
     public static void AssertSameBits(Posterior expected, Posterior actual)
     {
-        Assert.Equal(expected.Parameters.Values.SelectMany(marginal => marginal.Draws), actual.Parameters.Values.SelectMany(marginal => marginal.Draws));
+        Assert.Equal(
+            expected.Parameters.Values.SelectMany(marginal => marginal.Draws),
+            actual.Parameters.Values.SelectMany(marginal => marginal.Draws)
+        );
         Assert.Equal(expected.Paths.SelectMany(path => path.Values), actual.Paths.SelectMany(path => path.Values));
         Assert.Equal(expected.ToString(), actual.ToString());
     }

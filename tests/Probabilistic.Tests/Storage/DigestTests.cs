@@ -3,7 +3,8 @@ namespace Probabilistic.Tests;
 public sealed class DigestTests
 {
     [Fact]
-    public void Rounding_in_every_number_goes_unnoticed() => Assert.True(Of(Driven(Inputs(), 1)).Matches(Of(Driven([.. Inputs().Select(Math.BitIncrement)], 1 + 1e-15))));
+    public void Rounding_in_every_number_goes_unnoticed() =>
+        Assert.True(Of(Driven(Inputs(), 1)).Matches(Of(Driven([.. Inputs().Select(Math.BitIncrement)], 1 + 1e-15))));
 
     [Theory, InlineData(0), InlineData(2500), InlineData(4999)]
     public void A_small_change_in_one_input_is_noticed(int step)
@@ -21,10 +22,13 @@ public sealed class DigestTests
     }
 
     [Fact]
-    public void The_executor_plays_no_part() => Assert.Equal(Of(Driven([1, 2], 1)), Of(Driven([1, 2], 1), Execution.Coroutines));
+    public void The_executor_plays_no_part() =>
+        Assert.Equal(Of(Driven([1, 2], 1)), Of(Driven([1, 2], 1), Execution.Coroutines));
 
     internal static ModelDigest Of(IEnumerable<Checkpoint> model, Execution execution = Execution.Auto) =>
-        ModelDigest.Of(new PreparedModel(model, execution, new Limits(Limits.DefaultCheckpoints, CancellationToken.None)));
+        ModelDigest.Of(
+            new PreparedModel(model, execution, new Limits(Limits.DefaultCheckpoints, CancellationToken.None))
+        );
 
     private static double[] Inputs() => [.. Enumerable.Range(1, 5000).Select(step => 2 + Math.Sin(step))];
 

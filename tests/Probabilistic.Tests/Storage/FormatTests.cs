@@ -11,26 +11,51 @@ namespace Probabilistic.Tests;
 /// </summary>
 public sealed class FormatTests : FolderTest
 {
-    internal static readonly Dictionary<string, SamplingAlgorithm> SamplerRuns = new Dictionary<string, SamplingAlgorithm>
+    internal static readonly Dictionary<string, SamplingAlgorithm> SamplerRuns = new Dictionary<
+        string,
+        SamplingAlgorithm
+    >
     {
         ["pmmh"] = new Pmmh(),
         ["correlated"] = new Pmmh { Particles = 8, Correlated = true },
         ["gibbs"] = new ParticleGibbs { Particles = 8 },
-        ["gibbs-marginal"] = new ParticleGibbs { Particles = 8, MarginalParameters = ["q"], Execution = Execution.Coroutines },
-    }.ToDictionary(entry => entry.Key, entry => entry.Value with { Iterations = 40, WarmUp = 60, Chains = 2, OnlyChain = 1, PathMemory = 2000 });
+        ["gibbs-marginal"] = new ParticleGibbs
+        {
+            Particles = 8,
+            MarginalParameters = ["q"],
+            Execution = Execution.Coroutines,
+        },
+    }.ToDictionary(
+        entry => entry.Key,
+        entry => entry.Value with { Iterations = 40, WarmUp = 60, Chains = 2, OnlyChain = 1, PathMemory = 2000 }
+    );
 
     internal static readonly Dictionary<string, FittingAlgorithm> FitRuns = new()
     {
         ["psaem"] = new Psaem { Particles = 8, Iterations = 12 },
-        ["em"] = new ParticleEm { Particles = 30, Paths = 4, Iterations = 12, UsePriors = true },
-        ["newton"] = new StochasticNewton { Particles = 50, Iterations = 12, Starts = 2, OnlyStart = 1 },
+        ["em"] = new ParticleEm
+        {
+            Particles = 30,
+            Paths = 4,
+            Iterations = 12,
+            UsePriors = true,
+        },
+        ["newton"] = new StochasticNewton
+        {
+            Particles = 50,
+            Iterations = 12,
+            Starts = 2,
+            OnlyStart = 1,
+        },
     };
 
     public static TheoryData<string, string> SamplerStates => States(SamplerRuns.Keys, "warming", "warm");
 
     public static TheoryData<string, string> FitStates => States(FitRuns.Keys, "early", "late");
 
-    /// <summary>The Nile's first years, in a model of this class's own, so that the example is free to change.</summary>
+    /// <summary>
+    /// The Nile's first years, in a model of this class's own, so that the example is free to change.
+    /// </summary>
     internal static IEnumerable<Checkpoint> Nile(double lastReading = 1230)
     {
         yield return Parameter(InverseGamma(2, 2000), out var q);
@@ -50,14 +75,43 @@ public sealed class FormatTests : FolderTest
         yield return Parameter(Flat(min: 0), out var flat);
         yield return Parameter(Beta(2, 3), out var share, start: 0.3);
         yield return Parameter(Dirichlet(1.0, 2.0, 3.0), out var shares);
-        yield return Parameter(InverseWishart(5, new double[,] { { 2, 0.5 }, { 0.5, 1 } }), out var covariance);
+        yield return Parameter(
+            InverseWishart(
+                5,
+                new double[,]
+                {
+                    { 2, 0.5 },
+                    { 0.5, 1 },
+                }
+            ),
+            out var covariance
+        );
         Distribution[] all =
         [
-            Normal(flat, 2), Normal(flat, 0), LogNormal(flat, 0.5), HalfNormal(flat), TruncatedNormal(flat, 1, -1, 2), StudentT(4, flat, 2), Cauchy(flat, 2), Laplace(flat, 2), Uniform(-1, flat),
-            Beta(2, flat), Gamma(2, flat), InverseGamma(3, flat), Exponential(flat), Bernoulli(share), Binomial(100, share), Poisson(30 * flat), NegativeBinomial(3, share),
-            NegativeBinomialByMean(7, flat), DiscreteUniform(2, 9), Categorical(shares), Adapt(new MathNet.Numerics.Distributions.Weibull(2, 3)),
+            Normal(flat, 2),
+            Normal(flat, 0),
+            LogNormal(flat, 0.5),
+            HalfNormal(flat),
+            TruncatedNormal(flat, 1, -1, 2),
+            StudentT(4, flat, 2),
+            Cauchy(flat, 2),
+            Laplace(flat, 2),
+            Uniform(-1, flat),
+            Beta(2, flat),
+            Gamma(2, flat),
+            InverseGamma(3, flat),
+            Exponential(flat),
+            Bernoulli(share),
+            Binomial(100, share),
+            Poisson(30 * flat),
+            NegativeBinomial(3, share),
+            NegativeBinomialByMean(7, flat),
+            DiscreteUniform(2, 9),
+            Categorical(shares),
+            Adapt(new MathNet.Numerics.Distributions.Weibull(2, 3)),
         ];
-        foreach (var distribution in all) yield return Sample(distribution, out _, name: "one");
+        foreach (var distribution in all)
+            yield return Sample(distribution, out _, name: "one");
         yield return Sample(Multinomial(20, shares), out _, name: "counts");
         yield return Sample(MultivariateNormal([1.0, 2.0], covariance), out var pair);
         yield return Observe(MultivariateNormal(pair, covariance), [double.NaN, 1.5], name: "seen");
@@ -66,33 +120,47 @@ public sealed class FormatTests : FolderTest
     }
 
     /// <summary>Each stored member, as its path from the root of a document.</summary>
-    internal static IEnumerable<string> Members(JsonTypeInfo type, string path) => type.Kind switch
-    {
-        JsonTypeInfoKind.Object => type.Properties.Where(member => member.Get is not null).SelectMany(member => Members(type.Options.GetTypeInfo(member.PropertyType), $"{path}.{member.Name}")),
-        JsonTypeInfoKind.None => [type.Type.IsEnum ? $"{path} {string.Join('|', Enum.GetNames(type.Type))}" : path],
-        _ => Members(type.Options.GetTypeInfo(type.ElementType!), path + "[]"),
-    };
+    internal static IEnumerable<string> Members(JsonTypeInfo type, string path) =>
+        type.Kind switch
+        {
+            JsonTypeInfoKind.Object => type
+                .Properties.Where(member => member.Get is not null)
+                .SelectMany(member => Members(type.Options.GetTypeInfo(member.PropertyType), $"{path}.{member.Name}")),
+            JsonTypeInfoKind.None => [type.Type.IsEnum ? $"{path} {string.Join('|', Enum.GetNames(type.Type))}" : path],
+            _ => Members(type.Options.GetTypeInfo(type.ElementType!), path + "[]"),
+        };
 
     internal static IEnumerable<string> Members() =>
-    [
-        .. Members(StorageJson.State, "state"), .. Members(StorageJson.Posterior, "Posterior"), .. Members(StorageJson.Fit, "Fit"), .. Members(StorageJson.Filter, "FilterResult"),
-        .. Members(StorageJson.Prediction, "Prediction"), .. Members(StorageJson.Check, "PredictiveCheck"),
-    ];
+        [
+            .. Members(StorageJson.State, "state"),
+            .. Members(StorageJson.Posterior, "Posterior"),
+            .. Members(StorageJson.Fit, "Fit"),
+            .. Members(StorageJson.Filter, "FilterResult"),
+            .. Members(StorageJson.Prediction, "Prediction"),
+            .. Members(StorageJson.Check, "PredictiveCheck"),
+        ];
 
-    internal static string Fixture(string name) => Path.Combine(Records.Repository, "tests", "Probabilistic.Tests", "Storage", "Format1", name);
+    internal static string Fixture(string name) =>
+        Path.Combine(Records.Repository, "tests", "Probabilistic.Tests", "Storage", "Format1", name);
 
     [Fact]
     public void No_stored_member_has_been_renamed_and_each_is_listed()
     {
-        string[] present = [.. Members()], listed = File.ReadAllLines(Fixture("members.txt"));
-        Assert.All(listed, member => Assert.Contains(present, now => now == member || now.StartsWith(member + "|", StringComparison.Ordinal)));
+        string[] present = [.. Members()],
+            listed = File.ReadAllLines(Fixture("members.txt"));
+        Assert.All(listed, member =>
+            Assert.Contains(present, now => now == member || now.StartsWith(member + "|", StringComparison.Ordinal))
+        );
         Assert.Empty(present.Except(listed));
     }
 
     [Fact]
     public void The_digest_of_a_model_is_what_it_was()
     {
-        var (stored, digest) = (JsonSerializer.Deserialize<ModelDigest>(File.ReadAllText(Fixture("digest.json")))!, DigestTests.Of(Everything()));
+        var (stored, digest) = (
+            JsonSerializer.Deserialize<ModelDigest>(File.ReadAllText(Fixture("digest.json")))!,
+            DigestTests.Of(Everything())
+        );
         Assert.True(stored.Matches(digest), $"{stored} has become {digest}.");
 
         // The probes reach the end, so all of it counts.
@@ -107,7 +175,13 @@ public sealed class FormatTests : FolderTest
         Assert.InRange((int)chain["done"]!, stage == "warm" ? 61 : 1, stage == "warm" ? 99 : 59);
 
         var posterior = (SamplerRuns[method] with { StateFile = In("state") }).Run(Nile());
-        double[] draws = [.. posterior.Parameters["q"].Draws.Zip(posterior.Parameters["r"].Draws).SelectMany(pair => new[] { pair.First, pair.Second })];
+        double[] draws =
+        [
+            .. posterior
+                .Parameters["q"]
+                .Draws.Zip(posterior.Parameters["r"].Draws)
+                .SelectMany(pair => new[] { pair.First, pair.Second }),
+        ];
         Assert.Equal((true, 7, 80), (posterior.IsComplete, posterior.Seed, draws.Length));
         Assert.Equal(kept, draws[..kept.Length]);
         Assert.All(draws, draw => Assert.InRange(draw, 1, 1e8));
@@ -116,7 +190,12 @@ public sealed class FormatTests : FolderTest
     [Theory, MemberData(nameof(FitStates))]
     public void A_fits_state_resumes_to_the_end(string method, string stage)
     {
-        double[] course = [.. OpenWhole($"{method}-{stage}.state")["searches"]![0]!["course"]!.AsArray().Select(point => (double)point!["values"]![1]!)];
+        double[] course =
+        [
+            .. OpenWhole($"{method}-{stage}.state")["searches"]![0]!["course"]!
+                .AsArray()
+                .Select(point => (double)point!["values"]![1]!),
+        ];
         Assert.InRange(course.Length, 2, 12);
 
         var fit = (FitRuns[method] with { StateFile = In("state") }).Run(Nile());
@@ -144,16 +223,26 @@ public sealed class FormatTests : FolderTest
     [Fact]
     public void An_old_part_merges_with_a_new_one()
     {
-        var posterior = Posterior.Merge(Posterior.Load(Fixture("nile.posterior")), (SamplerRuns["gibbs"] with { OnlyChain = 0, Seed = 7 }).Run(Nile()));
+        var posterior = Posterior.Merge(
+            Posterior.Load(Fixture("nile.posterior")),
+            (SamplerRuns["gibbs"] with { OnlyChain = 0, Seed = 7 }).Run(Nile())
+        );
         Assert.Equal(2, posterior.Parameters["q"].Chains.Count);
-        Assert.Contains("best of 2", Fit.Merge(Fit.Load(Fixture("nile.fit")), (FitRuns["newton"] with { OnlyStart = 0, Seed = 7 }).Run(Nile())).Method);
+        Assert.Contains(
+            "best of 2",
+            Fit.Merge(
+                Fit.Load(Fixture("nile.fit")),
+                (FitRuns["newton"] with { OnlyStart = 0, Seed = 7 }).Run(Nile())
+            ).Method
+        );
     }
 
     private static TheoryData<string, string> States(IEnumerable<string> methods, params string[] stages)
     {
         TheoryData<string, string> rows = [];
         foreach (var method in methods)
-            foreach (var stage in stages) rows.Add(method, stage);
+        foreach (var stage in stages)
+            rows.Add(method, stage);
         return rows;
     }
 
@@ -163,10 +252,13 @@ public sealed class FormatTests : FolderTest
     private static void AssertHolds(JsonNode? old, JsonNode? now)
     {
         if (old is JsonObject members)
-            foreach (var (name, member) in members) AssertHolds(member, now?[name]);
+            foreach (var (name, member) in members)
+                AssertHolds(member, now?[name]);
         else if (old is JsonArray items && items.Count == now?.AsArray().Count)
-            foreach (var (index, item) in items.Index()) AssertHolds(item, now[index]);
-        else Assert.True(JsonNode.DeepEquals(old, now), $"{old?.GetPath()} was {old}, and is {now}.");
+            foreach (var (index, item) in items.Index())
+                AssertHolds(item, now[index]);
+        else
+            Assert.True(JsonNode.DeepEquals(old, now), $"{old?.GetPath()} was {old}, and is {now}.");
     }
 
     /// <summary>Checks that reading loses nothing, and leaves a copy to resume from.</summary>

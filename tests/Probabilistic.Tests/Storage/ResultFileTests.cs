@@ -7,9 +7,16 @@ namespace Probabilistic.Tests;
 public sealed class ResultFileTests : FolderTest
 {
     private static readonly ParticleFilter Filter = new() { Particles = 100, Seed = 1 };
-    private static readonly StochasticNewton Newton = new() { Particles = 50, Iterations = 3, Starts = 3, Seed = 1 };
+    private static readonly StochasticNewton Newton = new()
+    {
+        Particles = 50,
+        Iterations = 3,
+        Starts = 3,
+        Seed = 1,
+    };
 
-    private static IEnumerable<Checkpoint> Ahead => Examples.NileModel.River([.. Examples.NileModel.Flow()[..12], double.NaN, double.NaN]);
+    private static IEnumerable<Checkpoint> Ahead =>
+        Examples.NileModel.River([.. Examples.NileModel.Flow()[..12], double.NaN, double.NaN]);
 
     [Theory, InlineData(Samplings.Method.Pmmh), InlineData(Samplings.Method.Gibbs)]
     public void A_posterior_loads_whole(Samplings.Method method)
@@ -28,7 +35,7 @@ public sealed class ResultFileTests : FolderTest
         static IEnumerable<Checkpoint> Rounds()
         {
             yield return Parameter(Beta(5, 5), out var p, name: "π \"p\"\n");
-            for (Real stop = 0; stop == 0;)
+            for (Real stop = 0; stop == 0; )
             {
                 yield return Sample(Bernoulli(p), out stop);
                 yield return Track(-0.0 * stop, name: "zero");
@@ -36,7 +43,11 @@ public sealed class ResultFileTests : FolderTest
             }
         }
 
-        Assert.True(Reloaded(ChainTests.Brief(Samplings.Method.Pmmh).Run(Rounds())).Paths.DistinctBy(path => path["stop"].Length).Count() > 1);
+        Assert.True(
+            Reloaded(ChainTests.Brief(Samplings.Method.Pmmh).Run(Rounds()))
+                .Paths.DistinctBy(path => path["stop"].Length)
+                .Count() > 1
+        );
     }
 
     [Fact]
@@ -56,11 +67,17 @@ public sealed class ResultFileTests : FolderTest
     [Fact]
     public void A_filter_and_a_smoother_keep_the_usual_quantiles()
     {
-        foreach (var result in (FilterResult[])[Filter.Run(FixedRiver), new ParticleSmoother { Particles = 50, Seed = 1 }.Run(FixedRiver)])
+        foreach (
+            var result in (FilterResult[])
+                [Filter.Run(FixedRiver), new ParticleSmoother { Particles = 50, Seed = 1 }.Run(FixedRiver)]
+        )
         {
             var level = Reloaded(Reloaded(result)).States["level"];
             Assert.Equal(result.States["level"].Quantile(0.025), level.Quantile((1 - 0.95) / 2));
-            Assert.Contains("0.975 only", Assert.Throws<InvalidOperationException>(() => level.Quantile(0.123)).Message);
+            Assert.Contains(
+                "0.975 only",
+                Assert.Throws<InvalidOperationException>(() => level.Quantile(0.123)).Message
+            );
         }
     }
 
@@ -91,14 +108,26 @@ public sealed class ResultFileTests : FolderTest
     public void A_cancelled_filter_loads_without_quantiles()
     {
         var whole = Filter.Run(FixedRiver);
-        var cancelled = new FilterResult((whole.Provenance with { IsComplete = false }).Warning([]), whole.LogLikelihood, [.. whole.LogLikelihoodByStep], [.. whole.EssByStep], whole.States, null);
-        Assert.Contains("cancelled", Assert.Throws<InvalidOperationException>(() => Reloaded(cancelled).States["level"].Quantile(0.5)).Message);
+        var cancelled = new FilterResult(
+            (whole.Provenance with { IsComplete = false }).Warning([]),
+            whole.LogLikelihood,
+            [.. whole.LogLikelihoodByStep],
+            [.. whole.EssByStep],
+            whole.States,
+            null
+        );
+        Assert.Contains(
+            "cancelled",
+            Assert.Throws<InvalidOperationException>(() => Reloaded(cancelled).States["level"].Quantile(0.5)).Message
+        );
     }
 
     [Fact]
     public void A_prediction_and_a_check_load_whole()
     {
-        Assert.Equal([1.2, 2.4], Reloaded(TwoRuns).States["x"].Quantile(0.1), (left, right) => Math.Abs(left - right) < 1e-12);
+        Assert.Equal([1.2, 2.4], Reloaded(TwoRuns).States["x"].Quantile(0.1), (left, right) =>
+            Math.Abs(left - right) < 1e-12
+        );
         Assert.Equal([2], Reloaded(Checked).Observations["y"].Outliers);
     }
 
@@ -106,7 +135,10 @@ public sealed class ResultFileTests : FolderTest
     public void Loaded_results_forecast_as_they_did()
     {
         var (posterior, fit) = (ChainTests.Brief(Samplings.Method.Pmmh).Run(River), Newton.Run(River));
-        AssertSame(posterior.Forecast(Ahead, seed: 1, draws: 20), Reloaded(posterior).Forecast(Ahead, seed: 1, draws: 20));
+        AssertSame(
+            posterior.Forecast(Ahead, seed: 1, draws: 20),
+            Reloaded(posterior).Forecast(Ahead, seed: 1, draws: 20)
+        );
         AssertSame(fit.Forecast(Ahead, seed: 1, draws: 20), Reloaded(fit).Forecast(Ahead, seed: 1, draws: 20));
     }
 
@@ -114,7 +146,16 @@ public sealed class ResultFileTests : FolderTest
     public void A_loaded_result_gives_the_same_report()
     {
         var posterior = ChainTests.Brief(Samplings.Method.Pmmh).Run(River);
-        foreach (var result in (Result[])[posterior, Newton.Run(River), Filter.Run(FixedRiver), posterior.Forecast(Ahead, seed: 1, draws: 20), Filter.Check(FixedRiver, draws: 200)])
+        foreach (
+            var result in (Result[])
+                [
+                    posterior,
+                    Newton.Run(River),
+                    Filter.Run(FixedRiver),
+                    posterior.Forecast(Ahead, seed: 1, draws: 20),
+                    Filter.Check(FixedRiver, draws: 200),
+                ]
+        )
         {
             result.SaveReport(In("before.html"));
             result.Save(In("saved"));
@@ -136,7 +177,8 @@ public sealed class ResultFileTests : FolderTest
     {
         Filter.Run(FixedRiver).Save(In("result"));
         var bytes = File.ReadAllBytes(In("result"));
-        byte[] Headed(string line) => Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(bytes).Replace("Probabilistic FilterResult 1 ", line));
+        byte[] Headed(string line) =>
+            Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(bytes).Replace("Probabilistic FilterResult 1 ", line));
         byte[] damaged = damage switch
         {
             "flipped" => [.. bytes[..^50], (byte)(bytes[^50] ^ 1), .. bytes[^49..]],
@@ -146,7 +188,9 @@ public sealed class ResultFileTests : FolderTest
             "newer" => Headed("Probabilistic FilterResult 2 more "),
             "another kind" => Headed("Probabilistic Fit 1 "),
             "state" => Headed("Probabilistic state 1 "),
-            _ => Encoding.ASCII.GetBytes($"Probabilistic FilterResult 1 {Convert.ToHexStringLower(SHA256.HashData("{}"u8))}\n{{}}"),
+            _ => Encoding.ASCII.GetBytes(
+                $"Probabilistic FilterResult 1 {Convert.ToHexStringLower(SHA256.HashData("{}"u8))}\n{{}}"
+            ),
         };
         File.WriteAllBytes(In("result"), damaged);
 
@@ -161,10 +205,10 @@ public sealed class ResultFileTests : FolderTest
     {
         File.WriteAllText(In("result"), "old");
         Assert.Throws<IOException>(() => Archive.Replace(In("result"), stream =>
-        {
-            stream.WriteByte(1);
-            throw new IOException("The disk is full.");
-        }));
+            {
+                stream.WriteByte(1);
+                throw new IOException("The disk is full.");
+            }));
         Assert.Equal("old", File.ReadAllText(Assert.Single(Directory.GetFiles(In("")))));
         Assert.Contains("is a folder", Assert.Throws<IOException>(() => Filter.Run(FixedRiver).Save(In(""))).Message);
     }
@@ -190,7 +234,9 @@ public sealed class ResultFileTests : FolderTest
         }
 
         var exact = new ExactFit { Starts = 12, Seed = 1 };
-        var merged = Fit.Merge(Enumerable.Range(0, exact.Starts).Select(start => (exact with { OnlyStart = start }).Run(TwoPeaks())));
+        var merged = Fit.Merge(
+            Enumerable.Range(0, exact.Starts).Select(start => (exact with { OnlyStart = start }).Run(TwoPeaks()))
+        );
         AssertSame(exact.Run(TwoPeaks()), merged);
         Assert.Equal(3, merged.Parameters["x"].Value, 1e-3);
         Assert.Contains("up to 8 apart", Assert.Single(merged.Warnings));
@@ -206,10 +252,14 @@ public sealed class ResultFileTests : FolderTest
         Assert.Contains("another seed", Refusal(first, (second with { Seed = 2 }).Run(River)));
         Assert.Contains("other options", Refusal(first, (second with { Iterations = 2 }).Run(River)));
         Assert.Contains("other data", Refusal(first, second.Run(Examples.NileModel.River([1120, 1160, 963]))));
-        Assert.Contains("from 0 to 2", Assert.Throws<ArgumentOutOfRangeException>(() => (Newton with { OnlyStart = 3 }).Run(River)).Message);
+        Assert.Contains(
+            "from 0 to 2",
+            Assert.Throws<ArgumentOutOfRangeException>(() => (Newton with { OnlyStart = 3 }).Run(River)).Message
+        );
     }
 
-    private T Reloaded<T>(T result) where T : Result
+    private T Reloaded<T>(T result)
+        where T : Result
     {
         result.Save(In("results/saved"));
         var loaded = (T)Load(typeof(T), In("results/saved"));

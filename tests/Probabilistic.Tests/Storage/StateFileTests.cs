@@ -17,14 +17,27 @@ public sealed class StateFileTests : IDisposable
     public void ARunBrokenOftenEndsWithTheSameBits(Method method, Execution execution)
     {
         var sampler = ChainTests.Brief(method, execution) with { Iterations = 150, WarmUp = 150, PathMemory = 2000 };
-        AssertResumes(sampler is Pmmh pmmh ? pmmh with { Particles = null } : (ParticleGibbs)sampler with { MarginalParameters = ["gain"] }, Cases.FourSteps(Normal(0, 1), InverseGamma(3, 2), Uniform(0.5, 2)));
+        AssertResumes(
+            sampler is Pmmh pmmh
+                ? pmmh with
+                {
+                    Particles = null,
+                }
+                : (ParticleGibbs)sampler with
+                {
+                    MarginalParameters = ["gain"],
+                },
+            Cases.FourSteps(Normal(0, 1), InverseGamma(3, 2), Uniform(0.5, 2))
+        );
     }
 
     [Theory, InlineData(Method.Correlated), InlineData(Method.Gibbs)]
-    public void ABranchingProgramResumes(Method method) => AssertResumes(ChainTests.Brief(method) with { Iterations = 300 }, Rounds());
+    public void ABranchingProgramResumes(Method method) =>
+        AssertResumes(ChainTests.Brief(method) with { Iterations = 300 }, Rounds());
 
     [Fact]
-    public void AFinishedRunIsReadBackWithItsSeed() => AssertSameBits((Saving with { Seed = 7 }).Run(Free()), (Saving with { Seed = null, Threads = 2 }).Run(Free()));
+    public void AFinishedRunIsReadBackWithItsSeed() =>
+        AssertSameBits((Saving with { Seed = 7 }).Run(Free()), (Saving with { Seed = null, Threads = 2 }).Run(Free()));
 
     [Theory]
     [InlineData("flipped", "checksum")]
@@ -36,14 +49,19 @@ public sealed class StateFileTests : IDisposable
     {
         Saving.Run(Free());
         var bytes = File.ReadAllBytes(StateFile);
-        File.WriteAllBytes(StateFile, damage switch
-        {
-            "flipped" => [.. bytes[..^50], (byte)(bytes[^50] ^ 1), .. bytes[^49..]],
-            "cut" => bytes[..^50],
-            "empty" => [],
-            "text" => "year,flow\n1871,1120\n"u8.ToArray(),
-            _ => Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(bytes).Replace("Probabilistic state 1 ", "Probabilistic state 99 ")),
-        });
+        File.WriteAllBytes(
+            StateFile,
+            damage switch
+            {
+                "flipped" => [.. bytes[..^50], (byte)(bytes[^50] ^ 1), .. bytes[^49..]],
+                "cut" => bytes[..^50],
+                "empty" => [],
+                "text" => "year,flow\n1871,1120\n"u8.ToArray(),
+                _ => Encoding.UTF8.GetBytes(
+                    Encoding.UTF8.GetString(bytes).Replace("Probabilistic state 1 ", "Probabilistic state 99 ")
+                ),
+            }
+        );
         AssertRefused(reason, Saving, Free());
     }
 
@@ -52,7 +70,11 @@ public sealed class StateFileTests : IDisposable
     {
         Saving.Run(Free());
         AssertRefused("another model", Saving, Cases.FourSteps(gain: Uniform(-1, 1.5), q: Uniform(0.2, 4)));
-        AssertRefused("other data", Saving, Cases.Autoregression([0.5, -0.3, 1.2, 2.000001], Uniform(-1, 1.5), Uniform(0.2, 3)));
+        AssertRefused(
+            "other data",
+            Saving,
+            Cases.Autoregression([0.5, -0.3, 1.2, 2.000001], Uniform(-1, 1.5), Uniform(0.2, 3))
+        );
         AssertRefused("another seed", Saving with { Seed = 2 }, Free());
         AssertRefused("other options", Saving with { Thin = 2 }, Free());
         AssertRefused("other options", Saving with { Execution = Execution.Coroutines }, Free());
@@ -63,7 +85,7 @@ public sealed class StateFileTests : IDisposable
     private static IEnumerable<Checkpoint> Rounds()
     {
         yield return Parameter(Beta(5, 5), out var p);
-        for (Real stop = 0; stop == 0;)
+        for (Real stop = 0; stop == 0; )
         {
             yield return Sample(Bernoulli(p), out stop);
             yield return Factor(-0.1);

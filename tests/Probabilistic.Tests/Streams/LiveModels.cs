@@ -20,7 +20,8 @@ public static class LiveModels
         Real x = 0;
         foreach (var y in readings)
         {
-            for (var part = 0; part < 2; part++) yield return Sample(Laplace(0, 0.5), out _, name: "push");
+            for (var part = 0; part < 2; part++)
+                yield return Sample(Laplace(0, 0.5), out _, name: "push");
             yield return Sample(Normal(gain * x, 1), out x);
             yield return Observe(StudentT(4, x, 1), y);
         }
@@ -35,7 +36,8 @@ public static class LiveModels
         yield return Sample(Normal(0, 1), out var x);
         foreach (var y in readings)
         {
-            if (x > 1) yield return Sample(Exponential(1), out _, name: "early");
+            if (x > 1)
+                yield return Sample(Exponential(1), out _, name: "early");
             yield return Observe(Normal(x, 1), y);
             yield return Sample(Poisson(0.5), out var jumps);
             Real sum = 0;
@@ -58,7 +60,8 @@ public static class LiveModels
     public static IEnumerable<Checkpoint> Constant(IEnumerable<double> readings)
     {
         yield return Sample(Normal(0, 1), out var x);
-        foreach (var y in readings) yield return Observe(Normal(x, 3), y);
+        foreach (var y in readings)
+            yield return Observe(Normal(x, 3), y);
     }
 
     /// <summary>Each reading takes two steps.</summary>
@@ -85,15 +88,16 @@ public static class LiveModels
         }
     }
 
-    public static IEnumerable<Checkpoint> Named(string name, IEnumerable<double> readings) => name switch
-    {
-        nameof(ObservesFirst) => ObservesFirst(readings),
-        nameof(DrawsFirst) => DrawsFirst(readings).Fix(("gain", 0.8)),
-        nameof(Jumps) => Jumps(readings),
-        nameof(Nested) => Nested(readings),
-        nameof(Diffuses) => Diffuses(readings),
-        nameof(Constant) => Constant(readings),
-        nameof(TwoSensors) => TwoSensors(readings),
-        _ => ObservesFirst(readings).Propose("x", (draw, _) => StudentT(5, draw.Distribution.Center, 1.5)),
-    };
+    public static IEnumerable<Checkpoint> Named(string name, IEnumerable<double> readings) =>
+        name switch
+        {
+            nameof(ObservesFirst) => ObservesFirst(readings),
+            nameof(DrawsFirst) => DrawsFirst(readings).Fix(("gain", 0.8)),
+            nameof(Jumps) => Jumps(readings),
+            nameof(Nested) => Nested(readings),
+            nameof(Diffuses) => Diffuses(readings),
+            nameof(Constant) => Constant(readings),
+            nameof(TwoSensors) => TwoSensors(readings),
+            _ => ObservesFirst(readings).Propose("x", (draw, _) => StudentT(5, draw.Distribution.Center, 1.5)),
+        };
 }

@@ -77,10 +77,16 @@ public sealed class StreamContractTests : IDisposable
     public void Each_subscription_is_a_run_of_its_own_and_reports_its_seed()
     {
         var readings = Observable.Repeat(1.0, 5);
-        var (unseeded, seeded) = (readings.Filter(LiveModels.ObservesFirst, Small with { Seed = null }).Wait(), readings.Filter(LiveModels.ObservesFirst, Small));
+        var (unseeded, seeded) = (
+            readings.Filter(LiveModels.ObservesFirst, Small with { Seed = null }).Wait(),
+            readings.Filter(LiveModels.ObservesFirst, Small)
+        );
 
         Assert.Equal(seeded.Wait().LogLikelihood, seeded.Wait().LogLikelihood);
-        Assert.Equal(unseeded.LogLikelihood, readings.Filter(LiveModels.ObservesFirst, Small with { Seed = unseeded.Seed }).Wait().LogLikelihood);
+        Assert.Equal(
+            unseeded.LogLikelihood,
+            readings.Filter(LiveModels.ObservesFirst, Small with { Seed = unseeded.Seed }).Wait().LogLikelihood
+        );
     }
 
     [Fact]
@@ -97,7 +103,9 @@ public sealed class StreamContractTests : IDisposable
     [Fact]
     public void An_exception_in_the_model_ends_the_stream()
     {
-        Listen(source => LiveModels.ObservesFirst(source.Select(reading => reading < 0 ? throw new FormatException() : reading)));
+        Listen(source =>
+            LiveModels.ObservesFirst(source.Select(reading => reading < 0 ? throw new FormatException() : reading))
+        );
         sensor.OnNext(1);
         sensor.OnNext(-1);
 
@@ -124,13 +132,35 @@ public sealed class StreamContractTests : IDisposable
     [Fact]
     public void Options_that_a_stream_cannot_honour_are_refused_at_once()
     {
-        Assert.Contains("Propose handler", Assert.Throws<ArgumentException>(() => sensor.Filter(LiveModels.Constant, Small with { Proposal = Proposal.Guided })).Message);
-        Assert.Contains("coroutines", Assert.Throws<ArgumentException>(() => sensor.Filter(LiveModels.Constant, Small with { Execution = Execution.Columns })).Message);
+        Assert.Contains(
+            "Propose handler",
+            Assert
+                .Throws<ArgumentException>(() =>
+                    sensor.Filter(LiveModels.Constant, Small with { Proposal = Proposal.Guided })
+                )
+                .Message
+        );
+        Assert.Contains(
+            "coroutines",
+            Assert
+                .Throws<ArgumentException>(() =>
+                    sensor.Filter(LiveModels.Constant, Small with { Execution = Execution.Columns })
+                )
+                .Message
+        );
         Assert.Throws<ArgumentOutOfRangeException>(() => sensor.Filter(LiveModels.Constant, Small, quantiles: [95]));
-        Assert.Contains("quantiles: [0.5]", Assert.Throws<ArgumentOutOfRangeException>(() => Observable.Return(1.0).Filter(LiveModels.Constant, Small).Wait().States["x"].Quantile(0.5)).Message);
+        Assert.Contains(
+            "quantiles: [0.5]",
+            Assert
+                .Throws<ArgumentOutOfRangeException>(() =>
+                    Observable.Return(1.0).Filter(LiveModels.Constant, Small).Wait().States["x"].Quantile(0.5)
+                )
+                .Message
+        );
     }
 
     public void Dispose() => sensor.Dispose();
 
-    private IDisposable Listen(Func<IEnumerable<double>, IEnumerable<Checkpoint>> model) => sensor.Filter(model, Small).Materialize().Subscribe(heard.Add);
+    private IDisposable Listen(Func<IEnumerable<double>, IEnumerable<Checkpoint>> model) =>
+        sensor.Filter(model, Small).Materialize().Subscribe(heard.Add);
 }

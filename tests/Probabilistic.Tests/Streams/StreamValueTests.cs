@@ -7,7 +7,10 @@ public sealed class StreamValueTests
 {
     private const double Rounding = 1e-9;
 
-    private static readonly double[] Record = [.. Enumerable.Range(0, 40).Select(index => index % 11 == 5 ? double.NaN : 2 * Math.Sin(0.7 * index))];
+    private static readonly double[] Record =
+    [
+        .. Enumerable.Range(0, 40).Select(index => index % 11 == 5 ? double.NaN : 2 * Math.Sin(0.7 * index)),
+    ];
 
     [Theory]
     [InlineData("ObservesFirst", "x", 0.5)]
@@ -17,9 +20,18 @@ public sealed class StreamValueTests
     [InlineData("Nested", "inner.x", 0.5)]
     [InlineData("Diffuses", "x", 0.5)]
     [InlineData("Proposed", "x", 0.5)]
-    public void A_stream_has_the_numbers_of_the_batch_filter_on_columns(string model, string state, double resampleBelow)
+    public void A_stream_has_the_numbers_of_the_batch_filter_on_columns(
+        string model,
+        string state,
+        double resampleBelow
+    )
     {
-        var filter = new ParticleFilter { Particles = 200, Seed = 3, ResampleBelow = resampleBelow };
+        var filter = new ParticleFilter
+        {
+            Particles = 200,
+            Seed = 3,
+            ResampleBelow = resampleBelow,
+        };
         var batch = filter.Run(LiveModels.Named(model, Record));
         var estimates = Follow(model, filter);
 
@@ -42,7 +54,11 @@ public sealed class StreamValueTests
     [InlineData("TwoSensors", "x", 1)]
     [InlineData("TwoSensors", "shadow", 1)]
     [InlineData("Jumps", "x", 2)]
-    public void Each_estimate_is_that_of_the_batch_filter_on_the_readings_so_far(string model, string state, int fromEnd)
+    public void Each_estimate_is_that_of_the_batch_filter_on_the_readings_so_far(
+        string model,
+        string state,
+        int fromEnd
+    )
     {
         var filter = new ParticleFilter { Particles = 100, Seed = 4 };
         foreach (var (index, estimate) in Follow(model, filter).Index().Take(15))
@@ -57,10 +73,16 @@ public sealed class StreamValueTests
     public void A_stream_finds_the_exact_filtering_means()
     {
         var exact = new KalmanFilter().Run(LiveModels.Constant(Record));
-        var last = Enumerable.Range(0, 40).Select(seed => Follow("Constant", new ParticleFilter { Particles = 20, Seed = seed })[^1]).ToArray();
+        var last = Enumerable
+            .Range(0, 40)
+            .Select(seed => Follow("Constant", new ParticleFilter { Particles = 20, Seed = seed })[^1])
+            .ToArray();
 
         MonteCarlo.AssertMean(1, last.Select(estimate => Math.Exp(estimate.LogLikelihood - exact.LogLikelihood)));
-        MonteCarlo.AssertMean(exact.States["x"].Mean[0], last.Select(estimate => Math.Exp(estimate.LogLikelihood - exact.LogLikelihood) * estimate.States["x"].Mean));
+        MonteCarlo.AssertMean(
+            exact.States["x"].Mean[0],
+            last.Select(estimate => Math.Exp(estimate.LogLikelihood - exact.LogLikelihood) * estimate.States["x"].Mean)
+        );
     }
 
     [Theory]
@@ -68,8 +90,19 @@ public sealed class StreamValueTests
     [InlineData("Jumps")]
     public void The_number_of_threads_changes_no_bit(string model)
     {
-        var filter = new ParticleFilter { Particles = 9000, Seed = 5, Threads = 1 };
-        double Last(ParticleFilter options) => Record[..4].ToObservable().Filter(source => LiveModels.Named(model, source), options).Wait().States["x"].Mean;
+        var filter = new ParticleFilter
+        {
+            Particles = 9000,
+            Seed = 5,
+            Threads = 1,
+        };
+        double Last(ParticleFilter options) =>
+            Record[..4]
+                .ToObservable()
+                .Filter(source => LiveModels.Named(model, source), options)
+                .Wait()
+                .States["x"]
+                .Mean;
 
         Assert.Equal(Last(filter), Last(filter with { Threads = 2 }));
     }
@@ -80,7 +113,9 @@ public sealed class StreamValueTests
         static IEnumerable<Checkpoint> Differences(IEnumerable<double> readings)
         {
             var offset = readings.ElementAt(1);
-            yield return Call(LiveModels.ObservesFirst(readings.Zip(readings.Skip(1), (earlier, later) => later - earlier + offset)));
+            yield return Call(
+                LiveModels.ObservesFirst(readings.Zip(readings.Skip(1), (earlier, later) => later - earlier + offset))
+            );
         }
 
         var filter = new ParticleFilter { Particles = 50, Seed = 6 };
@@ -100,21 +135,38 @@ public sealed class StreamValueTests
         Box Make(int index)
         {
             var box = new Box(Math.Sin(index));
-            if (index is >= 10 and < 100) early.Add(new WeakReference(box));
-            if (index < Count - 1) return box;
+            if (index is >= 10 and < 100)
+                early.Add(new WeakReference(box));
+            if (index < Count - 1)
+                return box;
             GC.Collect();
             stillHeld = early.Count(reference => reference.IsAlive);
             return box;
         }
 
-        var last = Observable.Range(0, Count).Select(Make)
-            .Filter(source => LiveModels.ObservesFirst(source.Select(box => box.Value)), new ParticleFilter { Particles = 5, Seed = 7, CheckpointLimit = 50 }).Wait();
+        var last = Observable
+            .Range(0, Count)
+            .Select(Make)
+            .Filter(
+                source => LiveModels.ObservesFirst(source.Select(box => box.Value)),
+                new ParticleFilter
+                {
+                    Particles = 5,
+                    Seed = 7,
+                    CheckpointLimit = 50,
+                }
+            )
+            .Wait();
 
         Assert.Equal((Count - 1, 0), (last.Index, stillHeld));
     }
 
     private static IList<FilterEstimate> Follow(string model, ParticleFilter filter) =>
-        Record.ToObservable(ImmediateScheduler.Instance).Filter(source => LiveModels.Named(model, source), filter, quantiles: [0.9]).ToList().Wait();
+        Record
+            .ToObservable(ImmediateScheduler.Instance)
+            .Filter(source => LiveModels.Named(model, source), filter, quantiles: [0.9])
+            .ToList()
+            .Wait();
 
     private sealed record Box(double Value);
 }

@@ -3,7 +3,8 @@ namespace Probabilistic.Tests;
 /// <summary>Small models whose answers are known exactly. Each names its state "x" unless it says otherwise.</summary>
 public static class Cases
 {
-    public const double FourStepsLogLikelihood = -6.201667, NileLogLikelihood = -639.711715;
+    public const double FourStepsLogLikelihood = -6.201667,
+        NileLogLikelihood = -639.711715;
 
     public static double[] FourStepsData => [0.5, -0.3, 1.2, 2];
 
@@ -13,24 +14,43 @@ public static class Cases
 
     public static double[] FourStepsSmoothedVariances => [0.402821, 0.457677, 0.479894, 0.597179];
 
-    public static double[] NileFlow => Dataset.Read(Path.Combine(Records.Repository, "examples", "Nile", "nile.csv"))["flow"];
+    public static double[] NileFlow =>
+        Dataset.Read(Path.Combine(Records.Repository, "examples", "Nile", "nile.csv"))["flow"];
 
-    /// <summary>A prior makes a free parameter of "gain" (else 0.9), the process variance "q" or the sensor variance "r" (else 1).</summary>
-    public static IEnumerable<Checkpoint> FourSteps(Distribution? gain = null, Distribution? q = null, Distribution? r = null) => Autoregression(FourStepsData, gain, q, r);
+    /// <summary>
+    /// A prior makes a free parameter of "gain" (else 0.9), the process variance "q" or the sensor variance "r" (else
+    /// 1).
+    /// </summary>
+    public static IEnumerable<Checkpoint> FourSteps(
+        Distribution? gain = null,
+        Distribution? q = null,
+        Distribution? r = null
+    ) => Autoregression(FourStepsData, gain, q, r);
 
     public static IEnumerable<Checkpoint> FourStepsWithGap() => Autoregression([0.5, double.NaN, 1.2, 2]);
 
     /// <summary>The model of <see cref="FourSteps"/> on any record.</summary>
-    public static IEnumerable<Checkpoint> Autoregression(double[] y, Distribution? gainPrior = null, Distribution? qPrior = null, Distribution? rPrior = null)
+    public static IEnumerable<Checkpoint> Autoregression(
+        double[] y,
+        Distribution? gainPrior = null,
+        Distribution? qPrior = null,
+        Distribution? rPrior = null
+    )
     {
-        Real gain = 0.9, q = 1, r = 1;
-        if (gainPrior is not null) yield return Parameter(gainPrior, out gain, start: 0.9);
-        if (qPrior is not null) yield return Parameter(qPrior, out q, start: 1);
-        if (rPrior is not null) yield return Parameter(rPrior, out r, start: 1);
+        Real gain = 0.9,
+            q = 1,
+            r = 1;
+        if (gainPrior is not null)
+            yield return Parameter(gainPrior, out gain, start: 0.9);
+        if (qPrior is not null)
+            yield return Parameter(qPrior, out q, start: 1);
+        if (rPrior is not null)
+            yield return Parameter(rPrior, out r, start: 1);
         yield return Sample(Normal(0, 1), out var x);
         for (var t = 0; t < y.Length; t++)
         {
-            if (t > 0) yield return Sample(Normal(gain * x, Sqrt(q)), out x);
+            if (t > 0)
+                yield return Sample(Normal(gain * x, Sqrt(q)), out x);
             yield return Observe(Normal(x, Sqrt(r)), y[t]);
         }
     }
@@ -47,10 +67,22 @@ public static class Cases
     {
         double[] y = [double.NaN, 0];
         yield return Sample(Normal(0, 1), out var x);
-        yield return Observe(MultivariateNormal([x, x], new double[,] { { 1, 0 }, { 0, 1 } }), y);
+        yield return Observe(
+            MultivariateNormal(
+                [x, x],
+                new double[,]
+                {
+                    { 1, 0 },
+                    { 0, 1 },
+                }
+            ),
+            y
+        );
     }
 
-    /// <summary>Observations in a row are one step, so an idle draw between them gives the filter its chance to resample.</summary>
+    /// <summary>
+    /// Observations in a row are one step, so an idle draw between them gives the filter its chance to resample.
+    /// </summary>
     public static IEnumerable<Checkpoint> SkippedResampling()
     {
         yield return Sample(Normal(0, 1), out var x);
@@ -75,10 +107,14 @@ public static class Cases
     public static IEnumerable<Checkpoint> Branch(bool plainIf = false)
     {
         yield return Sample(Normal(1, Sqrt(2)), out var x);
-        Distribution heavy = StudentT(3, x, Sqrt(2)), light = Normal(x, Sqrt(2));
-        if (!plainIf) yield return Factor(If(x > 2, heavy.LogDensity(4), light.LogDensity(4)));
-        else if (x > 2) yield return Observe(heavy, 4, name: "y");
-        else yield return Observe(light, 4, name: "y");
+        Distribution heavy = StudentT(3, x, Sqrt(2)),
+            light = Normal(x, Sqrt(2));
+        if (!plainIf)
+            yield return Factor(If(x > 2, heavy.LogDensity(4), light.LogDensity(4)));
+        else if (x > 2)
+            yield return Observe(heavy, 4, name: "y");
+        else
+            yield return Observe(light, 4, name: "y");
         yield return Track(If(x > 2, 1, 0), name: "above");
     }
 
@@ -86,7 +122,8 @@ public static class Cases
     public static IEnumerable<Checkpoint> UnevenLengths(bool plainIf = true)
     {
         // Without a branch the loop needs an end. The rounds beyond it hold 0.4³⁰ of the mass.
-        Real rounds = 0, going = 1;
+        Real rounds = 0,
+            going = 1;
         for (var round = 0; plainIf ? (bool)(going == 1) : round < 30; round++)
         {
             rounds += going;
@@ -99,14 +136,15 @@ public static class Cases
     }
 
     /// <summary>Draws "coin" five times, keeps the results in the given kind of local, and tracks "heads".</summary>
-    public static IEnumerable<Checkpoint> MutableLocal(Local local, bool plainIf = false) => local switch
-    {
-        Local.List => CoinsInList(plainIf),
-        Local.Array => CoinsInArray(plainIf),
-        Local.Class => CoinsInClass(plainIf),
-        Local.Closure => CoinsInClosure(plainIf),
-        _ => CoinsInNestedIterator(plainIf),
-    };
+    public static IEnumerable<Checkpoint> MutableLocal(Local local, bool plainIf = false) =>
+        local switch
+        {
+            Local.List => CoinsInList(plainIf),
+            Local.Array => CoinsInArray(plainIf),
+            Local.Class => CoinsInClass(plainIf),
+            Local.Closure => CoinsInClosure(plainIf),
+            _ => CoinsInNestedIterator(plainIf),
+        };
 
     public static IEnumerable<Checkpoint> SomeParticlesDie()
     {
@@ -125,7 +163,9 @@ public static class Cases
     /// <summary>"gamma", "beta" and "uniform" are draws, or else parameters.</summary>
     public static IEnumerable<Checkpoint> NoData(bool asParameters = false)
     {
-        foreach (var (name, prior) in new[] { ("gamma", Gamma(3, 1)), ("beta", Beta(2, 5)), ("uniform", Uniform(-1, 2)) })
+        foreach (
+            var (name, prior) in new[] { ("gamma", Gamma(3, 1)), ("beta", Beta(2, 5)), ("uniform", Uniform(-1, 2)) }
+        )
             yield return asParameters ? Parameter(prior, out _, name: name) : Sample(prior, out _, name: name);
     }
 
@@ -134,9 +174,13 @@ public static class Cases
 
     public static IEnumerable<Checkpoint> FixedNile() => Nile().Fix(("q", 1469.1), ("r", 15099));
 
-    private static Real Choose(bool plainIf, Truth condition, Real whenTrue, Real whenFalse) => !plainIf ? If(condition, whenTrue, whenFalse) : condition ? whenTrue : whenFalse;
+    private static Real Choose(bool plainIf, Truth condition, Real whenTrue, Real whenFalse) =>
+        !plainIf ? If(condition, whenTrue, whenFalse)
+        : condition ? whenTrue
+        : whenFalse;
 
-    private static Checkpoint Reward(Real coin, bool plainIf) => Factor(Choose(plainIf, coin == 1, Math.Log(0.8), Math.Log(0.3)));
+    private static Checkpoint Reward(Real coin, bool plainIf) =>
+        Factor(Choose(plainIf, coin == 1, Math.Log(0.8), Math.Log(0.3)));
 
     private static IEnumerable<Checkpoint> Count(Real heads)
     {
@@ -209,7 +253,8 @@ public static class Cases
     private static IEnumerable<Checkpoint> CoinsInNestedIterator(bool plainIf)
     {
         List<Real> coins = [];
-        foreach (var checkpoint in Tosses(coins, plainIf)) yield return checkpoint;
+        foreach (var checkpoint in Tosses(coins, plainIf))
+            yield return checkpoint;
         yield return Call(Count(coins.Aggregate((sum, coin) => sum + coin)));
     }
 

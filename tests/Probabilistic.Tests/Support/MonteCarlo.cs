@@ -12,12 +12,18 @@ public static class MonteCarlo
     {
         double[] values = [.. independent];
         var mean = values.Average();
-        return (mean, Math.Sqrt(values.Sum(value => (value - mean) * (value - mean)) / (values.Length - 1) / values.Length));
+        return (
+            mean,
+            Math.Sqrt(values.Sum(value => (value - mean) * (value - mean)) / (values.Length - 1) / values.Length)
+        );
     }
 
     /// <summary><paramref name="rounding"/> is the precision to which the exact value is known.</summary>
     public static void AssertNear(double exact, double estimate, double error, double rounding = 1e-9) =>
-        Assert.True(Math.Abs(estimate - exact) <= Errors * error + rounding, $"Expected {exact}, and got {estimate} ± {error}.");
+        Assert.True(
+            Math.Abs(estimate - exact) <= Errors * error + rounding,
+            $"Expected {exact}, and got {estimate} ± {error}."
+        );
 
     public static void AssertMean(double exact, IEnumerable<double> independent, double rounding = 1e-9)
     {

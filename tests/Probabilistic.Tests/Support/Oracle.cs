@@ -24,7 +24,11 @@ public abstract class Enumeration : Oracle
 
     /// <summary>The chances of those <see cref="Events"/> that are neither rare nor nearly certain.</summary>
     public override IReadOnlyList<Statistic> Statistics =>
-        [.. Events.Select(entry => new Statistic(entry.Name, path => entry.Holds(path) ? 1 : 0, Chance(entry.Holds))).Where(statistic => statistic.Mean is > 0.15 and < 0.85)];
+        [
+            .. Events
+                .Select(entry => new Statistic(entry.Name, path => entry.Holds(path) ? 1 : 0, Chance(entry.Holds)))
+                .Where(statistic => statistic.Mean is > 0.15 and < 0.85),
+        ];
 
     /// <summary>Impossible paths are listed too, with probability 0.</summary>
     public IReadOnlyList<(Trajectory Path, double Joint)> Paths { get; protected init; } = [];
@@ -32,7 +36,8 @@ public abstract class Enumeration : Oracle
     protected abstract IEnumerable<(string Name, Func<Trajectory, bool> Holds)> Events { get; }
 
     /// <summary>The chance of an event given the data.</summary>
-    public double Chance(Func<Trajectory, bool> holds) => Paths.Where(entry => holds(entry.Path)).Sum(entry => entry.Joint) / Paths.Sum(entry => entry.Joint);
+    public double Chance(Func<Trajectory, bool> holds) =>
+        Paths.Where(entry => holds(entry.Path)).Sum(entry => entry.Joint) / Paths.Sum(entry => entry.Joint);
 
     public override Trajectory DrawPath(Random random)
     {

@@ -12,5 +12,11 @@ public static class Seeds
 
     /// <summary>Each <paramref name="stream"/> gives other cases, and the same ones every time.</summary>
     public static void ForAll<T>(Gen<T> cases, int count, int stream, Action<T> check) =>
-        Prop.ForAll(cases.ToArbitrary(), check).Check(Config.QuickThrowOnFailure.WithMaxTest(count).WithQuietOnSuccess(true).WithReplay((ulong)stream + 1, 0x9e3779b97f4a7c15));
+        Prop.ForAll(cases.ToArbitrary(), check)
+            .Check(
+                Config
+                    .QuickThrowOnFailure.WithMaxTest(count)
+                    .WithQuietOnSuccess(true)
+                    .WithReplay((ulong)stream + 1, 0x9e3779b97f4a7c15)
+            );
 }

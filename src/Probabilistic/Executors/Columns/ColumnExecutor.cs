@@ -19,12 +19,20 @@ internal sealed class ColumnExecutor(Engine engine, Recording recording) : Execu
         var densities = new double[possible.Length];
         Replay.Run(0, recording.Length, default, new PathDraws(possible), densities);
         var next = 0;
-        return possible.Length == paths.Count ? densities : [.. paths.Select(path => recording.Layout.Matches(path.Layout) ? densities[next++] : double.NegativeInfinity)];
+        return possible.Length == paths.Count
+            ? densities
+            :
+            [
+                .. paths.Select(path =>
+                    recording.Layout.Matches(path.Layout) ? densities[next++] : double.NegativeInfinity
+                ),
+            ];
     }
 
     public override Trajectory Refresh(Trajectory path)
     {
-        if (!path.Layout.HasDerived) return path;
+        if (!path.Layout.HasDerived)
+            return path;
         var values = new double[path.Values.Length];
         Replay.Run(0, recording.Length, default, new PathDraws([path]), stackalloc double[1], values);
         return new Trajectory(path.Layout, values);

@@ -10,8 +10,11 @@ internal sealed unsafe class PathDraws(IReadOnlyList<Trajectory> paths) : Replay
 {
     public override void Load(int stretch, int report, int start, int count, double* column)
     {
-        if (paths.Count == 1) Columns.Fill(column, paths[0].Values[report], count);
-        else for (var lane = 0; lane < count; lane++) column[lane] = paths[start + lane].Values[report];
+        if (paths.Count == 1)
+            Columns.Fill(column, paths[0].Values[report], count);
+        else
+            for (var lane = 0; lane < count; lane++)
+                column[lane] = paths[start + lane].Values[report];
     }
 }
 
@@ -20,17 +23,25 @@ internal sealed unsafe class LineageDraws(Recording recording, Table<double> rep
     public override void Load(int stretch, int report, int start, int count, double* column)
     {
         var step = recording.StepOf(stretch);
-        if (lineages.Length == 1) Columns.Fill(column, reports[report][lineages[0][step]], count);
-        else for (var lane = 0; lane < count; lane++) column[lane] = reports[report][lineages[start + lane][step]];
+        if (lineages.Length == 1)
+            Columns.Fill(column, reports[report][lineages[0][step]], count);
+        else
+            for (var lane = 0; lane < count; lane++)
+                column[lane] = reports[report][lineages[start + lane][step]];
     }
 }
 
-/// <summary>The state that a replay begins from: rows of a table, read at the given slots. Lanes with no weight are dead already.</summary>
+/// <summary>
+/// The state that a replay begins from: rows of a table, read at the given slots. Lanes with no weight are dead
+/// already.
+/// </summary>
 internal readonly unsafe struct ReplayStart(Table<double>? states, int row, int* slots, double* logWeights)
 {
-    public void Load(int index, int start, int count, double* column) => Columns.Gather(states![row + index], slots, start, column, count);
+    public void Load(int index, int start, int count, double* column) =>
+        Columns.Gather(states![row + index], slots, start, column, count);
 
-    public bool IsDead(int lane) => logWeights != null && double.IsNegativeInfinity(logWeights[slots == null ? lane : slots[lane]]);
+    public bool IsDead(int lane) =>
+        logWeights != null && double.IsNegativeInfinity(logWeights[slots == null ? lane : slots[lane]]);
 }
 
 /// <summary>The likelihood evaluator on columns: plays stretches with given draws, and sums their densities.</summary>
@@ -52,9 +63,17 @@ internal sealed unsafe class ColumnReplay(ColumnExecutor executor, bool compares
     /// <param name="logDensities">Receives one sum for each lane.</param>
     /// <param name="derived">Receives the first lane's reported values.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Run(int first, int end, ReplayStart from, ReplayDraws draws, Span<double> logDensities, double[]? derived = null)
+    public void Run(
+        int first,
+        int end,
+        ReplayStart from,
+        ReplayDraws draws,
+        Span<double> logDensities,
+        double[]? derived = null
+    )
     {
-        double* sum = table[2 * recording.StateCount], term = table[2 * recording.StateCount + 1];
+        double* sum = table[2 * recording.StateCount],
+            term = table[2 * recording.StateCount + 1];
         for (var start = 0; start < logDensities.Length; start += Lanes.Block)
         {
             var count = Math.Min(Lanes.Block, logDensities.Length - start);
@@ -64,9 +83,14 @@ internal sealed unsafe class ColumnReplay(ColumnExecutor executor, bool compares
                 var shape = recording.ShapeOf(stretch);
                 var program = programs[shape.Number] ??= new Program(recording, shape, comparesStates);
                 var kernel = Play(program.Kernel, stretch, stretch == first, from, draws, start, count);
-                for (var index = 0; stretch + 1 < end && index < shape.Outputs.Length; index++) kernel.CopyOut(workspace, 1 + index, State(stretch + 1, index), count);
+                for (var index = 0; stretch + 1 < end && index < shape.Outputs.Length; index++)
+                    kernel.CopyOut(workspace, 1 + index, State(stretch + 1, index), count);
                 for (var index = 0; derived is not null && index < shape.Pattern.Reported.Length; index++)
-                    derived[recording[stretch].FirstReport + index] = kernel.Read(workspace, 1 + shape.Outputs.Length + index, 0);
+                    derived[recording[stretch].FirstReport + index] = kernel.Read(
+                        workspace,
+                        1 + shape.Outputs.Length + index,
+                        0
+                    );
 
                 kernel.CopyOut(workspace, 0, term, count);
                 if (!Columns.AllLegalWeights(term, count))
@@ -74,8 +98,16 @@ internal sealed unsafe class ColumnReplay(ColumnExecutor executor, bool compares
                     kernel = Play(program.Diagnosis.Kernel, stretch, stretch == first, from, draws, start, count);
                     for (var lane = 0; lane < count; lane++)
                     {
-                        if (Faults.IsLegalWeight(term[lane])) continue;
-                        if (sum[lane] > double.NegativeInfinity && !from.IsDead(start + lane)) program.Diagnosis.RequireDead(kernel, workspace, lane, recording.StepOf(stretch), executor.Engine);
+                        if (Faults.IsLegalWeight(term[lane]))
+                            continue;
+                        if (sum[lane] > double.NegativeInfinity && !from.IsDead(start + lane))
+                            program.Diagnosis.RequireDead(
+                                kernel,
+                                workspace,
+                                lane,
+                                recording.StepOf(stretch),
+                                executor.Engine
+                            );
                         term[lane] = double.NegativeInfinity;
                     }
                 }
@@ -90,7 +122,15 @@ internal sealed unsafe class ColumnReplay(ColumnExecutor executor, bool compares
     private double* State(int stretch, int index) => table[(stretch & 1) * recording.StateCount + index];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Kernel Play(StretchKernel program, int stretch, bool isFirst, ReplayStart from, ReplayDraws draws, int start, int count)
+    private Kernel Play(
+        StretchKernel program,
+        int stretch,
+        bool isFirst,
+        ReplayStart from,
+        ReplayDraws draws,
+        int start,
+        int count
+    )
     {
         var shape = recording.ShapeOf(stretch);
         var kernel = program.Bind(recording[stretch].Use);
@@ -98,10 +138,14 @@ internal sealed unsafe class ColumnReplay(ColumnExecutor executor, bool compares
         for (var index = 0; index < shape.StateCount + shape.Pattern.Reported.Length; index++)
         {
             var column = kernel.Input(workspace, index);
-            if (column == null) continue;
-            if (index >= shape.StateCount) draws.Load(stretch, recording[stretch].FirstReport + index - shape.StateCount, start, count, column);
-            else if (isFirst) from.Load(index, start, count, column);
-            else Columns.Copy(State(stretch, index), column, count);
+            if (column == null)
+                continue;
+            if (index >= shape.StateCount)
+                draws.Load(stretch, recording[stretch].FirstReport + index - shape.StateCount, start, count, column);
+            else if (isFirst)
+                from.Load(index, start, count, column);
+            else
+                Columns.Copy(State(stretch, index), column, count);
         }
 
         kernel.Run(workspace, start, count);
@@ -115,7 +159,11 @@ internal sealed unsafe class ColumnReplay(ColumnExecutor executor, bool compares
             var builder = new StretchBuilder(recording, shape);
             var values = builder.PlayGivenDraws();
             var affected = Dependence.DensitiesOfState(shape);
-            Kernel = builder.Compile([comparesStates ? values.Sum(affected.Contains, effect => effect.LogDensity) : values.LogJoint, .. values.NextState, .. values.Reports]);
+            Kernel = builder.Compile([
+                comparesStates ? values.Sum(affected.Contains, effect => effect.LogDensity) : values.LogJoint,
+                .. values.NextState,
+                .. values.Reports,
+            ]);
             Diagnosis = new Diagnosis(builder, values, weighsDraws: true);
         }
 

@@ -1,13 +1,16 @@
 namespace Probabilistic;
 
-/// <summary>Summarises each reported column when its time comes, and carries it through resampling until then.</summary>
+/// <summary>
+/// Summarises each reported column when its time comes, and carries it through resampling until then.
+/// </summary>
 internal sealed unsafe class ColumnSummaries(ColumnPopulation population, Summaries summaries)
 {
     private readonly Recording recording = population.Recording;
     private readonly Dictionary<string, int> visits = new(ReferenceEqualityComparer.Instance);
     private readonly List<Waiting> waiting = [];
     private readonly Stack<Table<double>> spare = [];
-    private Weights? scratch, earlyWeights;
+    private Weights? scratch,
+        earlyWeights;
 
     public void Resample(int* ancestors)
     {
@@ -30,14 +33,22 @@ internal sealed unsafe class ColumnSummaries(ColumnPopulation population, Summar
 
         // The step at whose end a value is due, once that is known.
         int? Due(Report report, int? known) =>
-            known ?? (report.Kind == ReportKind.Track || next is null || IsDrawn(report.Name, next, 0) ? step + summaries.Lag : null);
+            known
+            ?? (
+                report.Kind == ReportKind.Track || next is null || IsDrawn(report.Name, next, 0)
+                    ? step + summaries.Lag
+                    : null
+            );
         bool IsReady(Report report, int? due) =>
-            next is null || boundary?.Closes(report.Name) == true || (due <= step && (endsStep || (summaries.Lag == 0 && report.Kind != ReportKind.Track)));
+            next is null
+            || boundary?.Closes(report.Name) == true
+            || (due <= step && (endsStep || (summaries.Lag == 0 && report.Kind != ReportKind.Track)));
 
         for (var index = waiting.Count - 1; index >= 0; index--)
         {
             var entry = waiting[index] = waiting[index] with { Due = Due(waiting[index].Report, waiting[index].Due) };
-            if (!IsReady(entry.Report, entry.Due)) continue;
+            if (!IsReady(entry.Report, entry.Due))
+                continue;
             summaries.Set(entry.Report.Name, entry.Visit, entry.Values[0], weights);
             spare.Push(entry.Values);
             waiting.RemoveAt(index);
@@ -47,13 +58,20 @@ internal sealed unsafe class ColumnSummaries(ColumnPopulation population, Summar
         for (var index = 0; index < reported.Length; index++)
         {
             var report = reported[index].Report;
-            var visit = System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(visits, report.Name, out _)++;
+            var visit = System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(
+                visits,
+                report.Name,
+                out _
+            )++;
             var values = population.Report(stretch, index);
-            if (visit == 0) summaries.Rows[report.Name] = [];
+            if (visit == 0)
+                summaries.Rows[report.Name] = [];
             var redrawn = report.Kind != ReportKind.Track && IsDrawn(report.Name, reported, index + 1);
             var due = Due(report, redrawn ? step + summaries.Lag : null);
-            if (redrawn && summaries.Lag == 0) summaries.Set(report.Name, visit, values, early ??= Early());
-            else if (IsReady(report, due)) summaries.Set(report.Name, visit, values, weights);
+            if (redrawn && summaries.Lag == 0)
+                summaries.Set(report.Name, visit, values, early ??= Early());
+            else if (IsReady(report, due))
+                summaries.Set(report.Name, visit, values, weights);
             else
             {
                 waiting.Add(new Waiting(report, visit, Rent(), due));
@@ -65,7 +83,8 @@ internal sealed unsafe class ColumnSummaries(ColumnPopulation population, Summar
     private static bool IsDrawn(string name, Effect[] effects, int from)
     {
         for (var index = from; index < effects.Length; index++)
-            if (effects[index].Kind != EffectKind.Track && ReferenceEquals(effects[index].Site.Name, name)) return true;
+            if (effects[index].Kind != EffectKind.Track && ReferenceEquals(effects[index].Site.Name, name))
+                return true;
         return false;
     }
 
@@ -73,7 +92,8 @@ internal sealed unsafe class ColumnSummaries(ColumnPopulation population, Summar
 
     private Weights Filtering(int stretch)
     {
-        if (!population.IsTwisted) return population.Weights;
+        if (!population.IsTwisted)
+            return population.Weights;
         scratch ??= new Weights(population.Count);
         population.Untwist(stretch + 1, scratch.LogSpan);
         scratch.Normalise();
@@ -84,7 +104,9 @@ internal sealed unsafe class ColumnSummaries(ColumnPopulation population, Summar
     {
         earlyWeights ??= new Weights(population.Count);
         for (var slot = 0; slot < population.Count; slot++)
-            earlyWeights.Log[slot] = Faults.IsLegalWeight(population.EarlyLogWeights[slot]) ? population.EarlyLogWeights[slot] : double.NegativeInfinity;
+            earlyWeights.Log[slot] = Faults.IsLegalWeight(population.EarlyLogWeights[slot])
+                ? population.EarlyLogWeights[slot]
+                : double.NegativeInfinity;
         earlyWeights.Normalise();
         return earlyWeights;
     }

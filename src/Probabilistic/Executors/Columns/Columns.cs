@@ -10,35 +10,46 @@ internal static unsafe class Columns
     [MethodImpl(AggressiveInlining)]
     public static void Fill(double* destination, double value, int count)
     {
-        for (var slot = 0; slot < count; slot += Lanes.Padding) Vector512.Create(value).Store(destination + slot);
+        for (var slot = 0; slot < count; slot += Lanes.Padding)
+            Vector512.Create(value).Store(destination + slot);
     }
 
     [MethodImpl(AggressiveInlining)]
     public static void Copy(double* source, double* destination, int count)
     {
-        for (var slot = 0; slot < count; slot += Lanes.Padding) Vector512.Load(source + slot).Store(destination + slot);
+        for (var slot = 0; slot < count; slot += Lanes.Padding)
+            Vector512.Load(source + slot).Store(destination + slot);
     }
 
     [MethodImpl(AggressiveInlining)]
     public static void Add(double* source, double* destination, int count)
     {
-        for (var slot = 0; slot < count; slot += Lanes.Padding) (Vector512.Load(source + slot) + Vector512.Load(destination + slot)).Store(destination + slot);
+        for (var slot = 0; slot < count; slot += Lanes.Padding)
+            (Vector512.Load(source + slot) + Vector512.Load(destination + slot)).Store(destination + slot);
     }
 
     [MethodImpl(AggressiveInlining)]
     public static bool AllLegalWeights(double* logWeights, int count)
     {
         var slot = 0;
-        while (slot + Lanes.Padding <= count && Vector512.LessThanAll(Vector512.Load(logWeights + slot), Vector512.Create(double.PositiveInfinity))) slot += Lanes.Padding;
-        while (slot < count && Faults.IsLegalWeight(logWeights[slot])) slot++;
+        while (
+            slot + Lanes.Padding <= count
+            && Vector512.LessThanAll(Vector512.Load(logWeights + slot), Vector512.Create(double.PositiveInfinity))
+        )
+            slot += Lanes.Padding;
+        while (slot < count && Faults.IsLegalWeight(logWeights[slot]))
+            slot++;
         return slot == count;
     }
 
-    /// <summary>Replaces each number, from 0 up, by the largest so far. This one writes nothing beyond the count.</summary>
+    /// <summary>
+    /// Replaces each number, from 0 up, by the largest so far. This one writes nothing beyond the count.
+    /// </summary>
     [MethodImpl(AggressiveOptimization)]
     public static void RunningMaximum(int* values, int count)
     {
-        int slot = 0, largest = 0;
+        int slot = 0,
+            largest = 0;
         if (Vector256.IsHardwareAccelerated)
         {
             var carried = Vector256<int>.Zero;
@@ -55,10 +66,13 @@ internal static unsafe class Columns
             largest = carried[0];
         }
 
-        for (; slot < count; slot++) values[slot] = largest -= (largest - values[slot]) & ((largest - values[slot]) >> 31);
+        for (; slot < count; slot++)
+            values[slot] = largest -= (largest - values[slot]) & ((largest - values[slot]) >> 31);
     }
 
-    /// <summary>Reads the parents of the slots from <paramref name="start"/> on, or without ancestors those slots themselves.</summary>
+    /// <summary>
+    /// Reads the parents of the slots from <paramref name="start"/> on, or without ancestors those slots themselves.
+    /// </summary>
     [MethodImpl(AggressiveOptimization)]
     public static void Gather(double* source, int* ancestors, int start, double* destination, int count)
     {
@@ -78,6 +92,7 @@ internal static unsafe class Columns
             destination[slot + 3] = source[parents[slot + 3]];
         }
 
-        for (; slot < count; slot++) destination[slot] = source[parents[slot]];
+        for (; slot < count; slot++)
+            destination[slot] = source[parents[slot]];
     }
 }

@@ -1,22 +1,29 @@
 namespace Probabilistic;
 
-/// <summary>Reads the Markov structure of a recording: how long the past still matters once later draws are given.</summary>
+/// <summary>
+/// Reads the Markov structure of a recording: how long the past still matters once later draws are given.
+/// </summary>
 internal static class Dependence
 {
-    /// <summary>For each stretch, the end of the last stretch whose density depends on the state handed to it.</summary>
+    /// <summary>
+    /// For each stretch, the end of the last stretch whose density depends on the state handed to it.
+    /// </summary>
     public static int[] Reach(Recording recording)
     {
         var sources = recording.Shapes.Select(Sources).ToArray();
         var reach = new int[recording.Length + 1];
-        int[] after = new int[recording.StateCount], before = new int[recording.StateCount];
+        int[] after = new int[recording.StateCount],
+            before = new int[recording.StateCount];
         reach[^1] = recording.Length;
         for (var stretch = recording.Length - 1; stretch >= 0; stretch--)
         {
             var (ofDensity, ofOutputs, _) = sources[recording.ShapeOf(stretch).Number];
             Array.Clear(before);
-            foreach (var place in ofDensity) before[place] = stretch + 1;
+            foreach (var place in ofDensity)
+                before[place] = stretch + 1;
             for (var output = 0; output < ofOutputs.Length; output++)
-                foreach (var place in ofOutputs[output]) before[place] = Math.Max(before[place], after[output]);
+                foreach (var place in ofOutputs[output])
+                    before[place] = Math.Max(before[place], after[output]);
             reach[stretch] = before.Append(stretch).Max();
             (after, before) = (before, after);
         }
@@ -31,11 +38,32 @@ internal static class Dependence
     {
         var nodes = shape.Pattern.Nodes;
         var sources = new int[nodes.Length][];
-        int[] Of(int operand) => operand >= 0 ? sources[operand] : Pattern.IsImport(operand) && shape.Imports[Pattern.IndexOf(operand)] is >= 0 and var place ? [place] : [];
+        int[] Of(int operand) =>
+            operand >= 0 ? sources[operand]
+            : Pattern.IsImport(operand) && shape.Imports[Pattern.IndexOf(operand)] is >= 0 and var place ? [place]
+            : [];
 
         foreach (var (index, node) in nodes.Index())
-            sources[index] = node.Operation == Operation.Marker ? [] : [.. Enumerable.Range(0, node.Operation.Arity()).SelectMany(operand => Of(node[operand])).Distinct()];
-        Effect[] affected = [.. shape.Pattern.Effects.Where(effect => (effect.Kind == EffectKind.Draw || effect.IsWeighted) && Of(effect.LogDensity).Length > 0)];
-        return ([.. affected.SelectMany(effect => Of(effect.LogDensity)).Distinct()], [.. shape.Outputs.Select(output => output >= 0 ? sources[output] : [~output])], affected);
+            sources[index] =
+                node.Operation == Operation.Marker
+                    ? []
+                    :
+                    [
+                        .. Enumerable
+                            .Range(0, node.Operation.Arity())
+                            .SelectMany(operand => Of(node[operand]))
+                            .Distinct(),
+                    ];
+        Effect[] affected =
+        [
+            .. shape.Pattern.Effects.Where(effect =>
+                (effect.Kind == EffectKind.Draw || effect.IsWeighted) && Of(effect.LogDensity).Length > 0
+            ),
+        ];
+        return (
+            [.. affected.SelectMany(effect => Of(effect.LogDensity)).Distinct()],
+            [.. shape.Outputs.Select(output => output >= 0 ? sources[output] : [~output])],
+            affected
+        );
     }
 }

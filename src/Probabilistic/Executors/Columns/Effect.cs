@@ -13,7 +13,14 @@ internal enum EffectKind
 }
 
 /// <summary>A checkpoint as it was recorded. Its numbers are operands of its <see cref="Pattern"/>.</summary>
-internal sealed record Effect(EffectKind Kind, Site Site, Signature? Distribution, int NoiseOrdinal, bool HasProposal, int[] Operands)
+internal sealed record Effect(
+    EffectKind Kind,
+    Site Site,
+    Signature? Distribution,
+    int NoiseOrdinal,
+    bool HasProposal,
+    int[] Operands
+)
 {
     public int Value => Operands[0];
 
@@ -35,5 +42,11 @@ internal sealed record Effect(EffectKind Kind, Site Site, Signature? Distributio
 
     public int Sd => Operands[^1];
 
-    public Report Report => new(Site.Name, Kind == EffectKind.Draw ? ReportKind.Draw : Kind == EffectKind.Track ? ReportKind.Track : ReportKind.Assignment);
+    public Report Report =>
+        new(
+            Site.Name,
+            Kind == EffectKind.Draw ? ReportKind.Draw
+                : Kind == EffectKind.Track ? ReportKind.Track
+                : ReportKind.Assignment
+        );
 }

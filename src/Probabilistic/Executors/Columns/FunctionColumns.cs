@@ -4,59 +4,113 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 namespace Probabilistic;
 
 /// <summary>
-/// Functions of a block. A vector form leaves NaN in the lanes outside its range, and the scalar form then fills those in,
-/// so every corner is the scalar form's. Each vector form is a method of its own, compiled only if a model uses it.
+/// Functions of a block. A vector form leaves NaN in the lanes outside its range, and the scalar form then fills those
+/// in, so every corner is the scalar form's. Each vector form is a method of its own, compiled only if a model uses it.
 /// </summary>
 internal static unsafe class FunctionColumns
 {
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    public static void Run<T>(Operation operation, Operand first, Operand second, Operand third, int count, double* result) where T : struct, ILanes<T>
+    public static void Run<T>(
+        Operation operation,
+        Operand first,
+        Operand second,
+        Operand third,
+        int count,
+        double* result
+    )
+        where T : struct, ILanes<T>
     {
         switch (operation)
         {
-            case Operation.Sin: Map<T>(&LaneTrigonometry.Sin, first, count, result); break;
-            case Operation.Cos: Map<T>(&LaneTrigonometry.Cos, first, count, result); break;
-            case Operation.Tan: Map<T>(&LaneTrigonometry.Tan, first, count, result); break;
-            case Operation.Tanh: Map<T>(&LaneTrigonometry.Tanh, first, count, result); break;
-            case Operation.Asin: Map<T>(&LaneTrigonometry.Asin, first, count, result); break;
-            case Operation.Acos: Map<T>(&LaneTrigonometry.Acos, first, count, result); break;
-            case Operation.Atan: Map<T>(&LaneTrigonometry.Atan, first, count, result); break;
-            case Operation.LogGamma: Map<T>(&LaneSpecial.LogGamma, first, count, result); break;
-            case Operation.Digamma: Map<T>(&LaneSpecial.Digamma, first, count, result); break;
-            case Operation.NormalLogCdf: Map<T>(&LaneNormal.LogCdf, first, count, result); break;
-            case Operation.NormalLogQuantile: Map<T>(&LaneNormal.LogQuantile, first, count, result); break;
-            case Operation.Atan2: Map<T>(&LaneTrigonometry.Atan2, first, second, count, result); break;
-            case Operation.Remainder: Map<T>(&LaneMath.Remainder, first, second, count, result); break;
-            case Operation.Pow when second.IsScalar && LanePowers.IsSimple(second[0]): SimplePower<T>(first, (int)(2 * second[0]), count, result); break;
-            case Operation.Pow: Map<T>(&LanePowers.Pow, first, second, count, result); break;
-            case Operation.PoissonLogMass: MassColumns.Poisson<T>(first, second, count, result); break;
-            case Operation.BinomialLogMass: MassColumns.Binomial<T>(first, second, third, count, result); break;
-            default: new Span<double>(result, count).Fill(double.NaN); break;
+            case Operation.Sin:
+                Map<T>(&LaneTrigonometry.Sin, first, count, result);
+                break;
+            case Operation.Cos:
+                Map<T>(&LaneTrigonometry.Cos, first, count, result);
+                break;
+            case Operation.Tan:
+                Map<T>(&LaneTrigonometry.Tan, first, count, result);
+                break;
+            case Operation.Tanh:
+                Map<T>(&LaneTrigonometry.Tanh, first, count, result);
+                break;
+            case Operation.Asin:
+                Map<T>(&LaneTrigonometry.Asin, first, count, result);
+                break;
+            case Operation.Acos:
+                Map<T>(&LaneTrigonometry.Acos, first, count, result);
+                break;
+            case Operation.Atan:
+                Map<T>(&LaneTrigonometry.Atan, first, count, result);
+                break;
+            case Operation.LogGamma:
+                Map<T>(&LaneSpecial.LogGamma, first, count, result);
+                break;
+            case Operation.Digamma:
+                Map<T>(&LaneSpecial.Digamma, first, count, result);
+                break;
+            case Operation.NormalLogCdf:
+                Map<T>(&LaneNormal.LogCdf, first, count, result);
+                break;
+            case Operation.NormalLogQuantile:
+                Map<T>(&LaneNormal.LogQuantile, first, count, result);
+                break;
+            case Operation.Atan2:
+                Map<T>(&LaneTrigonometry.Atan2, first, second, count, result);
+                break;
+            case Operation.Remainder:
+                Map<T>(&LaneMath.Remainder, first, second, count, result);
+                break;
+            case Operation.Pow when second.IsScalar && LanePowers.IsSimple(second[0]):
+                SimplePower<T>(first, (int)(2 * second[0]), count, result);
+                break;
+            case Operation.Pow:
+                Map<T>(&LanePowers.Pow, first, second, count, result);
+                break;
+            case Operation.PoissonLogMass:
+                MassColumns.Poisson<T>(first, second, count, result);
+                break;
+            case Operation.BinomialLogMass:
+                MassColumns.Binomial<T>(first, second, third, count, result);
+                break;
+            default:
+                new Span<double>(result, count).Fill(double.NaN);
+                break;
         }
 
         for (var at = 0; at < count; at += T.Count)
-            for (var rest = ~T.Bits(T.Equal(T.Load(result + at), T.Load(result + at))) & Lanes.Inside<T>(count - at); rest != 0; rest &= rest - 1)
-            {
-                var lane = at + BitOperations.TrailingZeroCount(rest);
-                result[lane] = operation.Apply(first[lane], second[lane], third[lane]);
-            }
+        for (
+            var rest = ~T.Bits(T.Equal(T.Load(result + at), T.Load(result + at))) & Lanes.Inside<T>(count - at);
+            rest != 0;
+            rest &= rest - 1
+        )
+        {
+            var lane = at + BitOperations.TrailingZeroCount(rest);
+            result[lane] = operation.Apply(first[lane], second[lane], third[lane]);
+        }
     }
 
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    public static void Map<T>(delegate*<T, T> function, Operand operand, int count, double* result) where T : struct, ILanes<T>
+    public static void Map<T>(delegate* <T, T> function, Operand operand, int count, double* result)
+        where T : struct, ILanes<T>
     {
-        for (nint at = 0; at < count; at += T.Count) function(operand.Load<T>(at)).Store(result + at);
+        for (nint at = 0; at < count; at += T.Count)
+            function(operand.Load<T>(at)).Store(result + at);
     }
 
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private static void Map<T>(delegate*<T, T, T> function, Operand first, Operand second, int count, double* result) where T : struct, ILanes<T>
+    private static void Map<T>(delegate* <T, T, T> function, Operand first, Operand second, int count, double* result)
+        where T : struct, ILanes<T>
     {
-        for (nint at = 0; at < count; at += T.Count) function(first.Load<T>(at), second.Load<T>(at)).Store(result + at);
+        for (nint at = 0; at < count; at += T.Count)
+            function(first.Load<T>(at), second.Load<T>(at)).Store(result + at);
     }
 
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private static void SimplePower<T>(Operand operand, int halves, int count, double* result) where T : struct, ILanes<T>
+    private static void SimplePower<T>(Operand operand, int halves, int count, double* result)
+        where T : struct, ILanes<T>
     {
-        for (nint at = 0; at < count; at += T.Count) LanePowers.ByProducts(operand.Load<T>(at), halves).Store(result + at);
+        for (nint at = 0; at < count; at += T.Count)
+            LanePowers.ByProducts(operand.Load<T>(at), halves).Store(result + at);
     }
 }

@@ -3,11 +3,15 @@ using System.Reflection.Emit;
 
 namespace Probabilistic;
 
-/// <summary>Compiles a run of <see cref="Elementwise"/> instructions to one loop, in which values stay in registers.</summary>
+/// <summary>
+/// Compiles a run of <see cref="Elementwise"/> instructions to one loop, in which values stay in registers.
+/// </summary>
 internal static unsafe class FusedLoop
 {
     private static readonly Type Vector = Lanes.Widest;
-    private static readonly Dictionary<string, MethodInfo> Forms = typeof(Elementwise).GetMethods(BindingFlags.Public | BindingFlags.Static).ToDictionary(form => form.Name);
+    private static readonly Dictionary<string, MethodInfo> Forms = typeof(Elementwise)
+        .GetMethods(BindingFlags.Public | BindingFlags.Static)
+        .ToDictionary(form => form.Name);
 
     public delegate void Body(double* workspace, nint count);
 
@@ -16,7 +20,13 @@ internal static unsafe class FusedLoop
     public static Body Compile(ReadOnlySpan<Instruction> run)
     {
         // A delegate is quickest when it has a target, so the first argument is one that nothing reads.
-        var method = new DynamicMethod("Fused loop", null, [typeof(object), typeof(double*), typeof(nint)], typeof(FusedLoop).Module, skipVisibility: true);
+        var method = new DynamicMethod(
+            "Fused loop",
+            null,
+            [typeof(object), typeof(double*), typeof(nint)],
+            typeof(FusedLoop).Module,
+            skipVisibility: true
+        );
         var code = method.GetILGenerator();
         var (lane, top) = (code.DeclareLocal(typeof(nint)), code.DefineLabel());
         Dictionary<int, LocalBuilder> written = [];
@@ -53,8 +63,10 @@ internal static unsafe class FusedLoop
         {
             var arity = instruction.Operation.Arity();
             Load(instruction.First, instruction.FirstMask);
-            if (arity > 1) Load(instruction.Second, instruction.SecondMask);
-            if (arity > 2) Load(instruction.Third, instruction.ThirdMask);
+            if (arity > 1)
+                Load(instruction.Second, instruction.SecondMask);
+            if (arity > 2)
+                Load(instruction.Third, instruction.ThirdMask);
             code.Emit(OpCodes.Call, Forms[instruction.Operation.ToString()].MakeGenericMethod(Vector));
             code.Emit(OpCodes.Stloc, written[instruction.Result] = code.DeclareLocal(Vector));
         }

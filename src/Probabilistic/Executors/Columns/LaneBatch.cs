@@ -28,17 +28,20 @@ internal unsafe struct LaneBatch(double* memory)
 
     /// <summary>The places of the vector that starts at <paramref name="at"/>.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static T Places<T>(int at) where T : struct, ILanes<T> => T.AddWords(T.Indices, T.Word((ulong)at));
+    public static T Places<T>(int at)
+        where T : struct, ILanes<T> => T.AddWords(T.Indices, T.Word((ulong)at));
 
     [MethodImpl(AggressiveInlining)]
-    public void Append<T>(int chosen, T first, T second, T lanes) where T : struct, ILanes<T>
+    public void Append<T>(int chosen, T first, T second, T lanes)
+        where T : struct, ILanes<T>
     {
         T.Pack(second, chosen, Second + Count);
         Append(chosen, first, lanes);
     }
 
     [MethodImpl(AggressiveInlining)]
-    public void Append<T>(int chosen, T first, T lanes) where T : struct, ILanes<T>
+    public void Append<T>(int chosen, T first, T lanes)
+        where T : struct, ILanes<T>
     {
         T.Pack(first, chosen, First + Count);
         T.Pack(lanes, chosen, Lane + Count);
@@ -50,7 +53,10 @@ internal unsafe struct LaneBatch(double* memory)
     public readonly void Scatter(double* result)
     {
         // If the last lane has not moved, none has.
-        if (Count > 0 && ((long*)Lane)[Count - 1] == Count - 1) Unsafe.CopyBlockUnaligned(result, Value, (uint)Count * sizeof(double));
-        else for (var index = 0; index < Count; index++) result[((long*)Lane)[index]] = Value[index];
+        if (Count > 0 && ((long*)Lane)[Count - 1] == Count - 1)
+            Unsafe.CopyBlockUnaligned(result, Value, (uint)Count * sizeof(double));
+        else
+            for (var index = 0; index < Count; index++)
+                result[((long*)Lane)[index]] = Value[index];
     }
 }

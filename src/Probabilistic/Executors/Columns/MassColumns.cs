@@ -10,7 +10,8 @@ namespace Probabilistic;
 internal static unsafe class MassColumns
 {
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    public static void Poisson<T>(Operand counts, Operand means, int count, double* result) where T : struct, ILanes<T>
+    public static void Poisson<T>(Operand counts, Operand means, int count, double* result)
+        where T : struct, ILanes<T>
     {
         var memory = stackalloc double[Lanes.Block];
         AddShares<T>(LogPeaks<T>(counts, count, memory), counts, means, count, result);
@@ -18,15 +19,21 @@ internal static unsafe class MassColumns
 
     /// <summary>Successes and failures are independent Poisson counts, given that they add up to the trials.</summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    public static void Binomial<T>(Operand successes, Operand trials, Operand chance, int count, double* result) where T : struct, ILanes<T>
+    public static void Binomial<T>(Operand successes, Operand trials, Operand chance, int count, double* result)
+        where T : struct, ILanes<T>
     {
         var memory = stackalloc double[4 * Lanes.Block];
         var failures = new Operand(memory, successes.IsScalar && trials.IsScalar ? 0 : -1);
-        for (nint at = 0; at < failures.Length(count); at += T.Count) (trials.Load<T>(at) - successes.Load<T>(at)).Store(memory + at);
+        for (nint at = 0; at < failures.Length(count); at += T.Count)
+            (trials.Load<T>(at) - successes.Load<T>(at)).Store(memory + at);
 
-        double* successMeans = memory + Lanes.Block, failureMeans = memory + 2 * Lanes.Block;
-        Operand ofSuccesses = LogPeaks<T>(successes, count, successMeans), ofFailures = LogPeaks<T>(failures, count, failureMeans), ofTrials = LogPeaks<T>(trials, count, memory + 3 * Lanes.Block);
-        for (nint at = 0; at < count; at += T.Count) (ofFailures.Load<T>(at) - ofTrials.Load<T>(at) + ofSuccesses.Load<T>(at)).Store(result + at);
+        double* successMeans = memory + Lanes.Block,
+            failureMeans = memory + 2 * Lanes.Block;
+        Operand ofSuccesses = LogPeaks<T>(successes, count, successMeans),
+            ofFailures = LogPeaks<T>(failures, count, failureMeans),
+            ofTrials = LogPeaks<T>(trials, count, memory + 3 * Lanes.Block);
+        for (nint at = 0; at < count; at += T.Count)
+            (ofFailures.Load<T>(at) - ofTrials.Load<T>(at) + ofSuccesses.Load<T>(at)).Store(result + at);
 
         for (nint at = 0; at < count; at += T.Count)
         {
@@ -39,22 +46,29 @@ internal static unsafe class MassColumns
         for (nint at = 0; at < count; at += T.Count)
         {
             // Too few trials is no rare corner: many particles of an epidemic have them.
-            T given = chance.Load<T>(at), usual = (T.Less(LaneSpecial.Tiny, given) & T.LessOrEqual(given, 1.0)) | T.Equal(given, 0.0);
+            T given = chance.Load<T>(at),
+                usual = (T.Less(LaneSpecial.Tiny, given) & T.LessOrEqual(given, 1.0)) | T.Equal(given, 0.0);
             var impossible = T.Less(failures.Load<T>(at), 0.0) & T.LessOrEqual(0.0, trials.Load<T>(at));
-            LaneMath.Where(usual, T.Select(impossible, double.NegativeInfinity, T.Load(result + at))).Store(result + at);
+            LaneMath
+                .Where(usual, T.Select(impossible, double.NegativeInfinity, T.Load(result + at)))
+                .Store(result + at);
         }
     }
 
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private static Operand LogPeaks<T>(Operand counts, int count, double* result) where T : struct, ILanes<T>
+    private static Operand LogPeaks<T>(Operand counts, int count, double* result)
+        where T : struct, ILanes<T>
     {
-        for (nint at = 0; at < counts.Length(count); at += T.Count) LaneSpecial.LogPeak(counts.Load<T>(at)).Store(result + at);
+        for (nint at = 0; at < counts.Length(count); at += T.Count)
+            LaneSpecial.LogPeak(counts.Load<T>(at)).Store(result + at);
         return counts.At(result);
     }
 
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private static void AddShares<T>(Operand sum, Operand counts, Operand means, int count, double* result) where T : struct, ILanes<T>
+    private static void AddShares<T>(Operand sum, Operand counts, Operand means, int count, double* result)
+        where T : struct, ILanes<T>
     {
-        for (nint at = 0; at < count; at += T.Count) (LaneSpecial.LogShareOfPeak(counts.Load<T>(at), means.Load<T>(at)) + sum.Load<T>(at)).Store(result + at);
+        for (nint at = 0; at < count; at += T.Count)
+            (LaneSpecial.LogShareOfPeak(counts.Load<T>(at), means.Load<T>(at)) + sum.Load<T>(at)).Store(result + at);
     }
 }

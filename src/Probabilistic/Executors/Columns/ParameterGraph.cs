@@ -21,14 +21,16 @@ internal sealed class ParameterGraph : Graph
 
     public Real AddParameter(int index, double value)
     {
-        while (parameters.Count <= index) parameters.Add(0);
+        while (parameters.Count <= index)
+            parameters.Add(0);
         parameters[index] = value;
         return Leaf(Operation.Scalar, index);
     }
 
     public override double Read(int node)
     {
-        if (peeking) return values[node];
+        if (peeking)
+            return values[node];
         FirstRead ??= Site.OfCaller();
         return guards[node] = values[node];
     }
@@ -51,29 +53,35 @@ internal sealed class ParameterGraph : Graph
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool MoveTo(ReadOnlySpan<double> point)
     {
-        for (var index = 0; index < parameters.Count; index++) parameters[index] = point[index];
+        for (var index = 0; index < parameters.Count; index++)
+            parameters[index] = point[index];
         for (var node = 0; node < Count; node++)
-            if (this[node].Operation != Operation.Constant) values[node] = Evaluate(this[node]);
+            if (this[node].Operation != Operation.Constant)
+                values[node] = Evaluate(this[node]);
         foreach (var (node, value) in guards)
-            if (!values[node].Equals(value)) return false;
+            if (!values[node].Equals(value))
+                return false;
         return true;
     }
 
     protected override void Added(int node)
     {
-        if (node == values.Length) Array.Resize(ref values, 2 * node);
+        if (node == values.Length)
+            Array.Resize(ref values, 2 * node);
         values[node] = this[node].Operation == Operation.Constant ? this[node].Constant : Evaluate(this[node]);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double Evaluate(in Node node) => node.Operation == Operation.Scalar ? parameters[node.Tag] : Compute(node, values);
+    private double Evaluate(in Node node) =>
+        node.Operation == Operation.Scalar ? parameters[node.Tag] : Compute(node, values);
 
     // Negation is a subtraction from 1, and the other connectives are choices between comparisons.
-    private bool IsComparison(int node) => this[node].Operation switch
-    {
-        Operation.Constant or Operation.Less or Operation.LessOrEqual or Operation.Equal => true,
-        Operation.Subtract => IsComparison(this[node].First) && IsComparison(this[node].Second),
-        Operation.Select => IsComparison(this[node].Second) && IsComparison(this[node].Third),
-        _ => false,
-    };
+    private bool IsComparison(int node) =>
+        this[node].Operation switch
+        {
+            Operation.Constant or Operation.Less or Operation.LessOrEqual or Operation.Equal => true,
+            Operation.Subtract => IsComparison(this[node].First) && IsComparison(this[node].Second),
+            Operation.Select => IsComparison(this[node].Second) && IsComparison(this[node].Third),
+            _ => false,
+        };
 }

@@ -10,15 +10,27 @@ internal sealed class ParticleTape(ParameterGraph shared) : Tape(rank: 1)
 {
     // Operands from 0 up count all nodes ever recorded here; a negative one is the complement of a shared node.
     private readonly List<Node> pending = [];
-    private readonly List<(EffectKind Kind, Site Site, Signature? Distribution, int NoiseOrdinal, bool HasProposal, int End)> effects = [];
-    private readonly List<int> operands = [], key = [], inputs = [], imports = [];
+    private readonly List<(
+        EffectKind Kind,
+        Site Site,
+        Signature? Distribution,
+        int NoiseOrdinal,
+        bool HasProposal,
+        int End
+    )> effects = [];
+    private readonly List<int> operands = [],
+        key = [],
+        inputs = [],
+        imports = [];
     private readonly Dictionary<(Site, Signature?), int> siteNumbers = [];
-    private readonly Dictionary<int[], Pattern>.AlternateLookup<ReadOnlySpan<int>> patterns = SequenceComparer.Lookup<Pattern>();
+    private readonly Dictionary<int[], Pattern>.AlternateLookup<ReadOnlySpan<int>> patterns =
+        SequenceComparer.Lookup<Pattern>();
 
     // Most stretches are like the one before, which spares them all hashing.
     private readonly List<(Site Site, Signature? Distribution, int Number)> latestSites = [];
     private (int[] Key, Pattern? Pattern) latestFold = ([], null);
-    private int first, settled;
+    private int first,
+        settled;
     private Site? latest;
 
     /// <summary>Where the model first needed a draw's value, which a recording cannot give.</summary>
@@ -36,20 +48,32 @@ internal sealed class ParticleTape(ParameterGraph shared) : Tape(rank: 1)
         return new Real(this, checked(this.first + pending.Count - 1));
     }
 
-    public override Real Record(Func<double, double> function, Real argument) => Record(Operation.Custom, argument, default, default, shared.TagOf(function));
+    public override Real Record(Func<double, double> function, Real argument) =>
+        Record(Operation.Custom, argument, default, default, shared.TagOf(function));
 
     public override double Read(int node) => throw new OperationCanceledException(FirstRead ??= Site.OfCaller(latest));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Add(EffectKind kind, Site site, Distribution? distribution, ReadOnlySpan<Real> values, int noiseOrdinal = 0, bool hasProposal = false)
+    public void Add(
+        EffectKind kind,
+        Site site,
+        Distribution? distribution,
+        ReadOnlySpan<Real> values,
+        int noiseOrdinal = 0,
+        bool hasProposal = false
+    )
     {
-        foreach (var value in values) operands.Add(Id(value));
-        foreach (var argument in distribution?.Arguments ?? []) operands.Add(Id(argument));
+        foreach (var value in values)
+            operands.Add(Id(value));
+        foreach (var argument in distribution?.Arguments ?? [])
+            operands.Add(Id(argument));
         effects.Add((kind, site, distribution?.Signature, noiseOrdinal, hasProposal, operands.Count));
         (settled, latest) = (pending.Count, site);
     }
 
-    /// <summary>Ends the stretch at its last effect. What was computed since then prepares the next draw, and belongs with it.</summary>
+    /// <summary>
+    /// Ends the stretch at its last effect. What was computed since then prepares the next draw, and belongs with it.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (Pattern Pattern, int Use) Fold()
     {
@@ -68,16 +92,25 @@ internal sealed class ParticleTape(ParameterGraph shared) : Tape(rank: 1)
             span[at++] = arity > 2 ? Local(node.Third) : node.Third;
         }
 
-        foreach (var operand in CollectionsMarshal.AsSpan(operands)) span[at++] = Local(operand);
+        foreach (var operand in CollectionsMarshal.AsSpan(operands))
+            span[at++] = Local(operand);
         for (var index = 0; index < effects.Count; index++, at += 5)
         {
             var effect = effects[index];
-            (span[at], span[at + 1], span[at + 2], span[at + 3], span[at + 4]) =
-                ((int)effect.Kind, NumberOf(index, effect.Site, effect.Distribution), effect.NoiseOrdinal, effect.HasProposal ? 1 : 0, effect.End);
+            (span[at], span[at + 1], span[at + 2], span[at + 3], span[at + 4]) = (
+                (int)effect.Kind,
+                NumberOf(index, effect.Site, effect.Distribution),
+                effect.NoiseOrdinal,
+                effect.HasProposal ? 1 : 0,
+                effect.End
+            );
         }
 
         span[at] = effects.Count;
-        if (!span.SequenceEqual(latestFold.Key)) latestFold = patterns.TryGetValue(span, out var same, out var known) ? (same, known) : (span.ToArray(), null);
+        if (!span.SequenceEqual(latestFold.Key))
+            latestFold = patterns.TryGetValue(span, out var same, out var known)
+                ? (same, known)
+                : (span.ToArray(), null);
         var use = latestFold.Pattern?.AddUse(inputs) ?? 0;
         var pattern = latestFold.Pattern ??= patterns.Dictionary[latestFold.Key] = NewPattern();
 
@@ -90,13 +123,16 @@ internal sealed class ParticleTape(ParameterGraph shared) : Tape(rank: 1)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Id(Real value) => value.Resolved is var resolved && resolved.Tape == this ? resolved.Node : ~shared.Id(resolved);
+    private int Id(Real value) =>
+        value.Resolved is var resolved && resolved.Tape == this ? resolved.Node : ~shared.Id(resolved);
 
     private int NumberOf(int effect, Site site, Signature? distribution)
     {
-        if (effect == latestSites.Count) latestSites.Add(default);
+        if (effect == latestSites.Count)
+            latestSites.Add(default);
         ref var last = ref CollectionsMarshal.AsSpan(latestSites)[effect];
-        if (last.Site == site && ReferenceEquals(last.Distribution, distribution)) return last.Number;
+        if (last.Site == site && ReferenceEquals(last.Distribution, distribution))
+            return last.Number;
         siteNumbers.TryAdd((site, distribution), siteNumbers.Count);
         return (last = (site, distribution, siteNumbers[(site, distribution)])).Number;
     }
@@ -109,23 +145,40 @@ internal sealed class ParticleTape(ParameterGraph shared) : Tape(rank: 1)
     {
         if (operand < 0)
         {
-            // Each use is an input of its own: merging those that happen to be equal would let the data change the pattern.
+            // Each use is an input of its own: merging those that happen to be equal would let the data change the
+            // pattern.
             inputs.Add(~operand);
             return Pattern.Input(inputs.Count - 1);
         }
 
         var place = imports.IndexOf(operand);
-        if (place < 0) imports.Add(operand);
+        if (place < 0)
+            imports.Add(operand);
         return Pattern.Import(place < 0 ? imports.Count - 1 : place);
     }
 
     private Pattern NewPattern()
     {
         var nodes = new Node[settled];
-        for (var index = 0; index < settled; index++) nodes[index] = new Node((Operation)key[4 * index + 1], key[4 * index + 2], key[4 * index + 3], key[4 * index + 4]);
+        for (var index = 0; index < settled; index++)
+            nodes[index] = new Node(
+                (Operation)key[4 * index + 1],
+                key[4 * index + 2],
+                key[4 * index + 3],
+                key[4 * index + 4]
+            );
         var start = 4 * settled + 1;
-        var recorded = effects.Select((effect, index) => new Effect(
-            effect.Kind, effect.Site, effect.Distribution, effect.NoiseOrdinal, effect.HasProposal, [.. key[(start + (index == 0 ? 0 : effects[index - 1].End))..(start + effect.End)]]));
+        var recorded = effects.Select(
+            (effect, index) =>
+                new Effect(
+                    effect.Kind,
+                    effect.Site,
+                    effect.Distribution,
+                    effect.NoiseOrdinal,
+                    effect.HasProposal,
+                    [.. key[(start + (index == 0 ? 0 : effects[index - 1].End))..(start + effect.End)]]
+                )
+        );
         return new Pattern(nodes, [.. recorded], imports.Count, [.. inputs.Select(node => new PatternInput(node))]);
     }
 

@@ -14,8 +14,12 @@ internal sealed class Pattern(Node[] nodes, Effect[] effects, int importCount, P
 
     public Site? Observation { get; } = effects.FirstOrDefault(effect => !effect.IsReported)?.Site;
 
-    /// <summary>Whether a name is drawn twice, so that its first value is summarised without the stretch's observations.</summary>
-    public bool Redraws { get; } = Array.FindAll(effects, effect => effect.Kind <= EffectKind.Assignment) is var draws && draws.DistinctBy(draw => draw.Site.Name).Count() < draws.Length;
+    /// <summary>
+    /// Whether a name is drawn twice, so that its first value is summarised without the stretch's observations.
+    /// </summary>
+    public bool Redraws { get; } =
+        Array.FindAll(effects, effect => effect.Kind <= EffectKind.Assignment) is var draws
+        && draws.DistinctBy(draw => draw.Site.Name).Count() < draws.Length;
 
     public int ImportCount { get; } = importCount;
 
@@ -35,12 +39,15 @@ internal sealed class Pattern(Node[] nodes, Effect[] effects, int importCount, P
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int AddUse(List<int> inputNodes)
     {
-        for (var index = 0; index < Inputs.Length; index++) Inputs[index].Add(Uses, inputNodes[index]);
+        for (var index = 0; index < Inputs.Length; index++)
+            Inputs[index].Add(Uses, inputNodes[index]);
         return Uses++;
     }
 }
 
-/// <summary>The parameter-graph node that each use of a pattern reads. Most inputs are the same every time, and take no room.</summary>
+/// <summary>
+/// The parameter-graph node that each use of a pattern reads. Most inputs are the same every time, and take no room.
+/// </summary>
 internal sealed class PatternInput(int first)
 {
     private List<int>? varying;
@@ -53,14 +60,16 @@ internal sealed class PatternInput(int first)
 
     public void Add(int use, int node)
     {
-        if (varying is null && node != first) varying = [.. Enumerable.Repeat(first, use)];
+        if (varying is null && node != first)
+            varying = [.. Enumerable.Repeat(first, use)];
         varying?.Add(node);
     }
 
     public PatternInput Map(Func<int, int> change)
     {
         var mapped = new PatternInput(change(first));
-        for (var use = 1; use < varying?.Count; use++) mapped.Add(use, change(varying[use]));
+        for (var use = 1; use < varying?.Count; use++)
+            mapped.Add(use, change(varying[use]));
         return mapped;
     }
 }
@@ -68,7 +77,8 @@ internal sealed class PatternInput(int first)
 /// <summary>Compares lists of numbers by content, and looks one up without copying it.</summary>
 internal sealed class SequenceComparer : IEqualityComparer<int[]>, IAlternateEqualityComparer<ReadOnlySpan<int>, int[]>
 {
-    public static Dictionary<int[], T>.AlternateLookup<ReadOnlySpan<int>> Lookup<T>() => new Dictionary<int[], T>(new SequenceComparer()).GetAlternateLookup<ReadOnlySpan<int>>();
+    public static Dictionary<int[], T>.AlternateLookup<ReadOnlySpan<int>> Lookup<T>() =>
+        new Dictionary<int[], T>(new SequenceComparer()).GetAlternateLookup<ReadOnlySpan<int>>();
 
     public bool Equals(int[]? x, int[]? y) => x.AsSpan().SequenceEqual(y);
 

@@ -3,7 +3,9 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Probabilistic;
 
-/// <summary><see cref="Samplers.Poisson"/> for a block, giving the same draws, in the manner of <see cref="BinomialColumns"/>.</summary>
+/// <summary>
+/// <see cref="Samplers.Poisson"/> for a block, giving the same draws, in the manner of <see cref="BinomialColumns"/>.
+/// </summary>
 [SkipLocalsInit]
 internal static unsafe class PoissonColumns
 {
@@ -14,13 +16,17 @@ internal static unsafe class PoissonColumns
     private const double EndlessTrials = 1267650600228229401496703205376.0;
 
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    public static void Draw<T>(Operand means, RandomStream stream, int start, int count, double* result) where T : struct, ILanes<T>
+    public static void Draw<T>(Operand means, RandomStream stream, int start, int count, double* result)
+        where T : struct, ILanes<T>
     {
         var memory = stackalloc double[3 * LaneBatch.Size];
-        LaneBatch small = new(memory), large = new(memory + LaneBatch.Size), doubtful = new(memory + 2 * LaneBatch.Size);
+        LaneBatch small = new(memory),
+            large = new(memory + LaneBatch.Size),
+            doubtful = new(memory + 2 * LaneBatch.Size);
         for (var at = 0; at < count; at += T.Count)
         {
-            T mean = means.Load<T>(at), lanes = LaneBatch.Places<T>(at);
+            T mean = means.Load<T>(at),
+                lanes = LaneBatch.Places<T>(at);
             var inside = Lanes.Inside<T>(count - at);
             var usual = T.Bits(T.LessOrEqual(0.0, mean) & T.Less(mean, LargestMean)) & inside;
             var few = T.Bits(T.Less(mean, Samplers.RejectionMean));
@@ -33,7 +39,8 @@ internal static unsafe class PoissonColumns
             }
         }
 
-        if (small.Count > 0) Invert<T>(small, stream, start, result);
+        if (small.Count > 0)
+            Invert<T>(small, stream, start, result);
         for (var number = 0; large.Count > 0; number += 2)
         {
             Propose<T>(ref large, ref doubtful, stream, start, number, result);
@@ -42,7 +49,8 @@ internal static unsafe class PoissonColumns
     }
 
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private static void Invert<T>(LaneBatch batch, RandomStream stream, int start, double* result) where T : struct, ILanes<T>
+    private static void Invert<T>(LaneBatch batch, RandomStream stream, int start, double* result)
+        where T : struct, ILanes<T>
     {
         for (var at = 0; at < batch.Count; at += T.Count)
         {
@@ -55,22 +63,48 @@ internal static unsafe class PoissonColumns
         BinomialColumns.Search<T>(batch, stream, start, result);
     }
 
-    /// <summary>Makes one try for each lane. Those that the squeeze does not settle go on to <paramref name="doubtful"/>.</summary>
+    /// <summary>
+    /// Makes one try for each lane. Those that the squeeze does not settle go on to <paramref name="doubtful"/>.
+    /// </summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private static void Propose<T>(ref LaneBatch waiting, ref LaneBatch doubtful, RandomStream stream, int start, int number, double* result) where T : struct, ILanes<T>
+    private static void Propose<T>(
+        ref LaneBatch waiting,
+        ref LaneBatch doubtful,
+        RandomStream stream,
+        int start,
+        int number,
+        double* result
+    )
+        where T : struct, ILanes<T>
     {
         var (batch, unsettled) = (waiting, doubtful);
         for (var at = 0; at < batch.Count; at += T.Count)
         {
-            T mean = T.Load(batch.First + at), lanes = T.Load(batch.Lane + at), width = T.Sqrt(mean) * 2.53 + 0.931, tail = width * 0.02483 - 0.059;
-            T centered = stream.Uniforms(Samplers.Index(start, number), lanes) - 0.5, height = stream.Uniforms(Samplers.Index(start, number + 1), lanes);
-            T edge = (T)0.5 - LaneMath.Abs(centered), count = T.Floor((tail * 2.0 / edge + width) * centered + mean + 0.43);
+            T mean = T.Load(batch.First + at),
+                lanes = T.Load(batch.Lane + at),
+                width = T.Sqrt(mean) * 2.53 + 0.931,
+                tail = width * 0.02483 - 0.059;
+            T centered = stream.Uniforms(Samplers.Index(start, number), lanes) - 0.5,
+                height = stream.Uniforms(Samplers.Index(start, number + 1), lanes);
+            T edge = (T)0.5 - LaneMath.Abs(centered),
+                count = T.Floor((tail * 2.0 / edge + width) * centered + mean + 0.43);
             count.Store(batch.Value + at);
-            var squeezed = T.LessOrEqual(0.07, edge) & T.LessOrEqual(3.6224, ((T)0.9277 - height) * (width - 2.0)) & T.LessOrEqual(0.0, count);
+            var squeezed =
+                T.LessOrEqual(0.07, edge)
+                & T.LessOrEqual(3.6224, ((T)0.9277 - height) * (width - 2.0))
+                & T.LessOrEqual(0.0, count);
             var rest = ~T.Bits(squeezed) & Lanes.Inside<T>(batch.Count - at);
-            T square = edge * edge, narrower = width - 3.4;
+            T square = edge * edge,
+                narrower = width - 3.4;
             T.Pack(count, rest, unsettled.Value + unsettled.Count);
-            T.Pack(height * square * T.MultiplyAdd(narrower, 1.1239, 1.1328) / (T.MultiplyAdd(width, square, tail) * narrower), rest, unsettled.Height + unsettled.Count);
+            T.Pack(
+                height
+                    * square
+                    * T.MultiplyAdd(narrower, 1.1239, 1.1328)
+                    / (T.MultiplyAdd(width, square, tail) * narrower),
+                rest,
+                unsettled.Height + unsettled.Count
+            );
             unsettled.Append(rest, mean, lanes);
         }
 
@@ -80,14 +114,19 @@ internal static unsafe class PoissonColumns
 
     /// <summary>The full acceptance test. A negative count has a log-mass of NaN, and so fails it.</summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private static void Judge<T>(ref LaneBatch doubtful, ref LaneBatch waiting) where T : struct, ILanes<T>
+    private static void Judge<T>(ref LaneBatch doubtful, ref LaneBatch waiting)
+        where T : struct, ILanes<T>
     {
         var (batch, rejected) = (doubtful, waiting);
         MassColumns.Poisson<T>(new(batch.Value, -1), new(batch.First, -1), batch.Count, batch.Second);
         for (var at = 0; at < batch.Count; at += T.Count)
         {
             var accepted = T.LessOrEqual(LaneMath.Log(T.Load(batch.Height + at)), T.Load(batch.Second + at));
-            rejected.Append(~T.Bits(accepted) & Lanes.Inside<T>(batch.Count - at), T.Load(batch.First + at), T.Load(batch.Lane + at));
+            rejected.Append(
+                ~T.Bits(accepted) & Lanes.Inside<T>(batch.Count - at),
+                T.Load(batch.First + at),
+                T.Load(batch.Lane + at)
+            );
         }
 
         (doubtful.Count, waiting) = (0, rejected);

@@ -6,22 +6,35 @@ namespace Probabilistic;
 /// </summary>
 internal sealed class ProposalProgram
 {
-    public const int Weight = 0, EarlyWeight = 1, Twist = 2, FirstState = 3;
+    public const int Weight = 0,
+        EarlyWeight = 1,
+        Twist = 2,
+        FirstState = 3;
 
     public ProposalProgram(Recording recording, Shape shape, StepProposal proposal, bool pinned, bool reports)
     {
         var builder = new StretchBuilder(recording, shape);
-        Real twistBefore = builder.Column(), isReference = builder.Column();
+        Real twistBefore = builder.Column(),
+            isReference = builder.Column();
         var reference = new Dictionary<Effect, Real>(ReferenceEqualityComparer.Instance);
-        foreach (var effect in pinned ? shape.Pattern.Reported : []) reference[effect] = builder.Extra();
+        foreach (var effect in pinned ? shape.Pattern.Reported : [])
+            reference[effect] = builder.Extra();
 
-        var played = proposal.Play(builder, (draw, own) => pinned ? If(new Truth(isReference), reference[draw], own) : own);
+        var played = proposal.Play(builder, (draw, own) =>
+            pinned ? If(new Truth(isReference), reference[draw], own) : own
+        );
         var values = played.Values;
         var early = played.LogTwist is null ? played.Correction : played.Correction - twistBefore;
         var weight = Sparse.Sum([values.LogLikelihood, early, played.LogTwist ?? 0, values.Alarm]);
 
         Shape = shape;
-        Kernel = builder.Compile([weight, shape.Pattern.Redraws && reports ? early : 0, played.LogTwist ?? 0, .. values.NextState, .. reports ? values.Reports : []]);
+        Kernel = builder.Compile([
+            weight,
+            shape.Pattern.Redraws && reports ? early : 0,
+            played.LogTwist ?? 0,
+            .. values.NextState,
+            .. reports ? values.Reports : [],
+        ]);
         Diagnosis = new Diagnosis(builder, values, weighsDraws: false);
     }
 

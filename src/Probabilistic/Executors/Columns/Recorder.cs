@@ -13,7 +13,9 @@ internal sealed class Recorder : Noise
     private readonly Dictionary<int, Checkpoint.Boundary> boundaries = [];
     private StepClock clock;
     private bool stretchHasObserved;
-    private int noiseInStep, noiseBeforeStretch, reports;
+    private int noiseInStep,
+        noiseBeforeStretch,
+        reports;
 
     public Recorder() => tape = new ParticleTape(shared);
 
@@ -27,21 +29,28 @@ internal sealed class Recorder : Noise
         try
         {
             while (reading.Next() is { } checkpoint)
-                if (checkpoint is Checkpoint.Parameter parameter) Declare(parameter, declare);
-                else Take(checkpoint);
+                if (checkpoint is Checkpoint.Parameter parameter)
+                    Declare(parameter, declare);
+                else
+                    Take(checkpoint);
         }
         catch (Exception) when (Obstacle is not null)
         {
             // Whatever the model made of the interruption, it cannot be recorded.
         }
 
-        if (Obstacle is not null) return null;
+        if (Obstacle is not null)
+            return null;
         EndStretch();
         stepStarts.Add(stretches.Count);
-        return new Recording(shared, Wiring.Connect(stretches, tape.Imports), stretches, stepStarts, reports) { Boundaries = boundaries };
+        return new Recording(shared, Wiring.Connect(stretches, tape.Imports), stretches, stepStarts, reports)
+        {
+            Boundaries = boundaries,
+        };
     }
 
-    private protected override Real Next(Operation sampler, Real first, Real second) => tape.Record(sampler, first, second, default, noiseInStep++ - noiseBeforeStretch);
+    private protected override Real Next(Operation sampler, Real first, Real second) =>
+        tape.Record(sampler, first, second, default, noiseInStep++ - noiseBeforeStretch);
 
     private void Declare(Checkpoint.Parameter parameter, Func<Checkpoint.Parameter, (int Index, double Value)> declare)
     {
@@ -52,8 +61,15 @@ internal sealed class Recorder : Noise
             return;
         }
 
-        Real[] uses = [parameter.Prior.Minimum, parameter.Prior.Maximum, parameter.Prior.LogDensity(0.5), .. parameter.Prior.Arguments];
-        if (uses.Any(use => use.Resolved.Tape == tape)) throw ParameterList.PriorUsesDraw(parameter);
+        Real[] uses =
+        [
+            parameter.Prior.Minimum,
+            parameter.Prior.Maximum,
+            parameter.Prior.LogDensity(0.5),
+            .. parameter.Prior.Arguments,
+        ];
+        if (uses.Any(use => use.Resolved.Tape == tape))
+            throw ParameterList.PriorUsesDraw(parameter);
         var (index, value) = shared.Peek(() => declare(parameter));
         parameter.Slot.Fill(shared.AddParameter(index, value));
     }
@@ -63,7 +79,8 @@ internal sealed class Recorder : Noise
         if (clock.EndsBefore(checkpoint))
         {
             EndStretch();
-            if (checkpoint is Checkpoint.Boundary boundary) boundaries[stepStarts.Count] = boundary;
+            if (checkpoint is Checkpoint.Boundary boundary)
+                boundaries[stepStarts.Count] = boundary;
             stepStarts.Add(stretches.Count);
             clock.Begin();
             noiseInStep = noiseBeforeStretch = 0;
@@ -83,7 +100,13 @@ internal sealed class Recorder : Noise
                 Weigh(EffectKind.Gap, checkpoint.Site, null, 0, 0);
                 break;
             case Checkpoint.Observe observation:
-                Weigh(EffectKind.Observation, checkpoint.Site, observation.Distribution, observation.Value, observation.Distribution.LogDensity(observation.Value));
+                Weigh(
+                    EffectKind.Observation,
+                    checkpoint.Site,
+                    observation.Distribution,
+                    observation.Value,
+                    observation.Distribution.LogDensity(observation.Value)
+                );
                 break;
             case Checkpoint.Factor factor:
                 Weigh(EffectKind.Factor, checkpoint.Site, null, factor.LogWeight, factor.LogWeight);
@@ -108,11 +131,26 @@ internal sealed class Recorder : Noise
         }
 
         var ordinal = noiseInStep - noiseBeforeStretch;
-        var value = tape.Record(Operation.Marker, (draw.Proposal ?? distribution).Draw(this), default, default, tape.EffectCount);
+        var value = tape.Record(
+            Operation.Marker,
+            (draw.Proposal ?? distribution).Draw(this),
+            default,
+            default,
+            tape.EffectCount
+        );
         var density = distribution.LogDensityOfDraw(value);
         draw.Slot.Fill(value);
-        if (draw.Proposal is null) tape.Add(EffectKind.Draw, draw.Site, distribution, [value, density], ordinal);
-        else tape.Add(EffectKind.Draw, draw.Site, distribution, [value, density, density - draw.Proposal.LogDensityOfDraw(value)], ordinal, hasProposal: true);
+        if (draw.Proposal is null)
+            tape.Add(EffectKind.Draw, draw.Site, distribution, [value, density], ordinal);
+        else
+            tape.Add(
+                EffectKind.Draw,
+                draw.Site,
+                distribution,
+                [value, density, density - draw.Proposal.LogDensityOfDraw(value)],
+                ordinal,
+                hasProposal: true
+            );
     }
 
     private void Weigh(EffectKind kind, Site site, Distribution? distribution, Real value, Real logDensity)

@@ -4,7 +4,13 @@ namespace Probabilistic;
 internal readonly record struct Stretch(Pattern Pattern, int Use, int FirstNoise, int FirstReport);
 
 /// <summary>A model as a chain of pure functions from state and noise to state and weight.</summary>
-internal sealed class Recording(ParameterGraph shared, Wiring wiring, List<Stretch> stretches, List<int> stepStarts, int reportCount)
+internal sealed class Recording(
+    ParameterGraph shared,
+    Wiring wiring,
+    List<Stretch> stretches,
+    List<int> stepStarts,
+    int reportCount
+)
 {
     private Layout? layout;
     private int[]? reach;
@@ -29,7 +35,10 @@ internal sealed class Recording(ParameterGraph shared, Wiring wiring, List<Stret
 
     public bool HasDraws => Effects.Any(effect => effect.Kind == EffectKind.Draw);
 
-    public Layout Layout => layout ??= new Layout([.. stretches.SelectMany(stretch => stretch.Pattern.Reported.Select(effect => effect.Report))]);
+    public Layout Layout =>
+        layout ??= new Layout([
+            .. stretches.SelectMany(stretch => stretch.Pattern.Reported.Select(effect => effect.Report)),
+        ]);
 
     public Stretch this[int stretch] => stretches[stretch];
 

@@ -8,7 +8,8 @@ namespace Probabilistic;
 /// </summary>
 internal sealed unsafe class Routine(Instruction[] instructions)
 {
-    private const int MostKnown = 1024, ShortestRun = 3;
+    private const int MostKnown = 1024,
+        ShortestRun = 3;
 
     // The JIT stops inlining in a method that is much longer.
     private const int LongestRun = 32;
@@ -16,7 +17,8 @@ internal sealed unsafe class Routine(Instruction[] instructions)
     // Interpreting so many particles takes a few times as long as compiling does.
     private const long WorthCompiling = 4_000_000;
 
-    private static readonly Dictionary<int[], Routine>.AlternateLookup<ReadOnlySpan<int>> Known = SequenceComparer.Lookup<Routine>();
+    private static readonly Dictionary<int[], Routine>.AlternateLookup<ReadOnlySpan<int>> Known =
+        SequenceComparer.Lookup<Routine>();
     private static readonly Lock Knowing = new();
 
     private readonly Lock compiling = new();
@@ -33,16 +35,26 @@ internal sealed unsafe class Routine(Instruction[] instructions)
         var key = MemoryMarshal.Cast<Instruction, int>(instructions.AsSpan());
         lock (Knowing)
         {
-            if (Known.TryGetValue(key, out var known)) return known;
-            if (Known.Dictionary.Count == MostKnown) Known.Dictionary.Clear();
+            if (Known.TryGetValue(key, out var known))
+                return known;
+            if (Known.Dictionary.Count == MostKnown)
+                Known.Dictionary.Clear();
             return Known.Dictionary[key.ToArray()] = new Routine(instructions);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Run(double* workspace, int start, int count, RunNoise? noise, long firstPosition, List<Func<double, double>> functions)
+    public void Run(
+        double* workspace,
+        int start,
+        int count,
+        RunNoise? noise,
+        long firstPosition,
+        List<Func<double, double>> functions
+    )
     {
-        if (!isFinal && (particles += Math.Max(count, Lanes.Block / 4)) > WorthCompiling) Fuse();
+        if (!isFinal && (particles += Math.Max(count, Lanes.Block / 4)) > WorthCompiling)
+            Fuse();
         foreach (var (interpreted, loop) in parts)
         {
             if (loop is not null)
@@ -60,19 +72,30 @@ internal sealed unsafe class Routine(Instruction[] instructions)
     {
         lock (compiling)
         {
-            if (isFinal) return;
+            if (isFinal)
+                return;
             List<Part> fused = [];
             var done = 0;
             for (int first = 0, end; first < instructions.Length; first = Math.Max(end, first + 1))
             {
-                for (end = first; end < instructions.Length && end - first < LongestRun && FusedLoop.Admits(instructions[end].Operation);) end++;
-                if (end - first < ShortestRun) continue;
-                if (first > done) fused.Add(new Part(instructions[done..first], null));
+                for (
+                    end = first;
+                    end < instructions.Length
+                        && end - first < LongestRun
+                        && FusedLoop.Admits(instructions[end].Operation);
+
+                )
+                    end++;
+                if (end - first < ShortestRun)
+                    continue;
+                if (first > done)
+                    fused.Add(new Part(instructions[done..first], null));
                 fused.Add(new Part([], FusedLoop.Compile(instructions.AsSpan(first..end))));
                 done = end;
             }
 
-            if (done < instructions.Length) fused.Add(new Part(instructions[done..], null));
+            if (done < instructions.Length)
+                fused.Add(new Part(instructions[done..], null));
             (parts, isFinal) = ([.. fused], true);
         }
     }

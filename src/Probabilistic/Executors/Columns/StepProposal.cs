@@ -9,7 +9,9 @@ internal sealed record ProposedStretch(StretchValues Values, Real Correction)
     public Real? LogTwist { get; init; }
 }
 
-/// <summary>How a population on columns draws. This one uses the model's own draws, or the proposals that its handlers gave.</summary>
+/// <summary>
+/// How a population on columns draws. This one uses the model's own draws, or the proposals that its handlers gave.
+/// </summary>
 internal class StepProposal
 {
     /// <summary>Whether the weights carry a twist, to be divided out of summaries.</summary>
@@ -24,9 +26,7 @@ internal class StepProposal
     }
 
     /// <summary>Called before each run, once the parameters are set.</summary>
-    public virtual void Prepare()
-    {
-    }
+    public virtual void Prepare() { }
 
     /// <summary>The values of the extras that <see cref="Play"/> asked for.</summary>
     public virtual ReadOnlySpan<double> Extras(int stretch) => default;

@@ -1,6 +1,9 @@
 namespace Probabilistic;
 
-/// <summary>Chooses a draw's value. <paramref name="own"/> is what the model would draw, and <paramref name="values"/> holds all that comes before.</summary>
+/// <summary>
+/// Chooses a draw's value. <paramref name="own"/> is what the model would draw, and <paramref name="values"/> holds all
+/// that comes before.
+/// </summary>
 internal delegate Real DrawRule(Effect draw, Real own, StretchValues values);
 
 /// <summary>
@@ -17,7 +20,9 @@ internal sealed class StretchBuilder
 
     /// <param name="recording">The recording that the shape is from.</param>
     /// <param name="shape">What to play.</param>
-    /// <param name="scalarState">Whether the state is the first <see cref="Extra"/>s, rather than the first columns.</param>
+    /// <param name="scalarState">
+    /// Whether the state is the first <see cref="Extra"/>s, rather than the first columns.
+    /// </param>
     public StretchBuilder(Recording recording, Shape shape, bool scalarState = false)
     {
         (Shared, Shape) = (recording.Shared, shape);
@@ -46,8 +51,10 @@ internal sealed class StretchBuilder
     /// <summary>A value from the parameter graph. One that is the same constant at every use is folded in.</summary>
     public Real Input(PatternInput input)
     {
-        if (!input.IsFixed) return Scalar(input);
-        if (Shared.At(input[0]) is { IsPlain: true } constant) return constant;
+        if (!input.IsFixed)
+            return Scalar(input);
+        if (Shared.At(input[0]) is { IsPlain: true } constant)
+            return constant;
         return fixedInputs.TryGetValue(input[0], out var known) ? known : fixedInputs[input[0]] = Scalar(input);
     }
 
@@ -66,7 +73,13 @@ internal sealed class StretchBuilder
             {
                 Operation.Marker => rule(pattern.Effects[node.Tag], Operand(0), values),
                 Operation.Custom => Real.Apply(Shared.Functions[node.Tag], Operand(0)),
-                _ when node.Operation.IsNoise() => Graph.Record(node.Operation, Operand(0), Operand(1), default, node.Tag),
+                _ when node.Operation.IsNoise() => Graph.Record(
+                    node.Operation,
+                    Operand(0),
+                    Operand(1),
+                    default,
+                    node.Tag
+                ),
                 _ => Real.Apply(node.Operation, Operand(0), Operand(1), Operand(2)),
             };
         }
@@ -78,7 +91,8 @@ internal sealed class StretchBuilder
     public StretchValues PlayGivenDraws()
     {
         var given = new Dictionary<Effect, Real>(ReferenceEqualityComparer.Instance);
-        foreach (var effect in Shape.Pattern.Reported) given[effect] = Column();
+        foreach (var effect in Shape.Pattern.Reported)
+            given[effect] = Column();
         return Play((draw, _, _) => given[draw]);
     }
 
@@ -106,29 +120,42 @@ internal sealed class StretchValues(Shape shape, Real[] nodes, Real[] state, Rea
     public Real LogLikelihood => Sum(effect => effect.IsWeighted, effect => effect.LogDensity);
 
     /// <summary>The log-density of the draws and the observations.</summary>
-    public Real LogJoint => Sum(effect => effect.IsWeighted || effect.Kind == EffectKind.Draw, effect => effect.LogDensity);
+    public Real LogJoint =>
+        Sum(effect => effect.IsWeighted || effect.Kind == EffectKind.Draw, effect => effect.LogDensity);
 
-    /// <summary>Zero, or NaN if any reported value is not finite: added to a weight, it lets no fault go unseen.</summary>
+    /// <summary>
+    /// Zero, or NaN if any reported value is not finite: added to a weight, it lets no fault go unseen.
+    /// </summary>
     public Real Alarm => Reports is { Length: > 0 } reports ? 0 * Sparse.Sum(reports) : 0;
 
-    public Real this[int operand] => operand >= 0 ? nodes[operand]
+    public Real this[int operand] =>
+        operand >= 0 ? nodes[operand]
         : !Pattern.IsImport(operand) ? inputs[Pattern.IndexOf(operand)]
-        : shape.Imports[Pattern.IndexOf(operand)] is >= 0 and var place ? state[place] : double.NaN;
+        : shape.Imports[Pattern.IndexOf(operand)] is >= 0 and var place ? state[place]
+        : double.NaN;
 
-    public Real Sum(Func<Effect, bool> counts, Func<Effect, int> operand) => Sparse.Sum(shape.Pattern.Effects.Where(counts).Select(effect => this[operand(effect)]));
+    public Real Sum(Func<Effect, bool> counts, Func<Effect, int> operand) =>
+        Sparse.Sum(shape.Pattern.Effects.Where(counts).Select(effect => this[operand(effect)]));
 }
 
 /// <summary>A kernel for one shape, which takes its scalars from the recording at each use.</summary>
 internal sealed class StretchKernel(Kernel kernel, ParameterGraph shared, PatternInput?[] scalars, int[] extras)
 {
     private readonly (int Scalar, PatternInput Source)[] inputs =
-        [.. scalars.Index().Where(entry => entry.Item is not null && kernel.UsesScalar(entry.Index)).Select(entry => (entry.Index, entry.Item!))];
+    [
+        .. scalars
+            .Index()
+            .Where(entry => entry.Item is not null && kernel.UsesScalar(entry.Index))
+            .Select(entry => (entry.Index, entry.Item!)),
+    ];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Kernel Bind(int use, ReadOnlySpan<double> extraValues = default)
     {
-        foreach (var (scalar, source) in inputs) kernel.SetScalar(scalar, shared.ValueOf(source[use]));
-        for (var index = 0; index < extras.Length; index++) kernel.SetScalar(extras[index], extraValues[index]);
+        foreach (var (scalar, source) in inputs)
+            kernel.SetScalar(scalar, shared.ValueOf(source[use]));
+        for (var index = 0; index < extras.Length; index++)
+            kernel.SetScalar(extras[index], extraValues[index]);
         kernel.Prepare();
         return kernel;
     }

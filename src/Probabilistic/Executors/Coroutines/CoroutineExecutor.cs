@@ -12,7 +12,8 @@ internal sealed class CoroutineExecutor : Executor
     {
         this.engine = engine;
         for (source = engine.Model.Source; source is FixedModel outer; source = outer.Inner)
-            foreach (var (name, value) in outer.Values) held[name] = value;
+            foreach (var (name, value) in outer.Values)
+                held[name] = value;
         runner = NewRunner();
     }
 
@@ -20,13 +21,26 @@ internal sealed class CoroutineExecutor : Executor
 
     public Particle NewParticle() => new(source);
 
-    public ParticleRunner NewRunner() => new(
-        parameter => held.TryGetValue(parameter.Name, out var value) ? value : engine.Values[engine.Model.Parameters.IndexOf(parameter)], engine.DescribeParameters, engine.Model.Limits);
+    public ParticleRunner NewRunner() =>
+        new(
+            parameter =>
+                held.TryGetValue(parameter.Name, out var value)
+                    ? value
+                    : engine.Values[engine.Model.Parameters.IndexOf(parameter)],
+            engine.DescribeParameters,
+            engine.Model.Limits
+        );
 
     public override Population Populate(PopulationSettings settings) =>
-        settings.Proposal is null ? new CoroutinePopulation(this, settings.Fitting(400)) : throw engine.Model.NeedsRecording("A guided or twisted proposal", "Proposal.Bootstrap, or the Propose handler");
+        settings.Proposal is null
+            ? new CoroutinePopulation(this, settings.Fitting(400))
+            : throw engine.Model.NeedsRecording(
+                "A guided or twisted proposal",
+                "Proposal.Bootstrap, or the Propose handler"
+            );
 
-    public override double[] LogDensities(IReadOnlyList<Trajectory> paths) => [.. paths.Select(path => runner.Finish(NewParticle(), new Script(path)))];
+    public override double[] LogDensities(IReadOnlyList<Trajectory> paths) =>
+        [.. paths.Select(path => runner.Finish(NewParticle(), new Script(path)))];
 
     public override Trajectory Refresh(Trajectory path) => path.Layout.HasDerived ? Trail.ToPath(StepsOf(path)) : path;
 
@@ -34,6 +48,8 @@ internal sealed class CoroutineExecutor : Executor
     public List<Trail?> StepsOf(Trajectory path)
     {
         List<Trail?> steps = [];
-        return runner.Finish(NewParticle(), new Script(path), steps) > double.NegativeInfinity ? steps : throw Faults.ImpossibleReference();
+        return runner.Finish(NewParticle(), new Script(path), steps) > double.NegativeInfinity
+            ? steps
+            : throw Faults.ImpossibleReference();
     }
 }

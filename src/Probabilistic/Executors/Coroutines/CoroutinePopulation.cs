@@ -6,22 +6,32 @@ internal unsafe class CoroutinePopulation : Population, IBlockWork
     private readonly CoroutineExecutor executor;
     private readonly (ParticleRunner Runner, Copier Copier)[] workers;
     private readonly ParticleRunner replayer;
-    private readonly double[] lastDraws, weightsBefore;
+    private readonly double[] lastDraws,
+        weightsBefore;
     private readonly bool[] taken;
     private readonly List<Trail?[]> trails = [];
     private readonly List<Particle[]> kept = [];
     private readonly Dictionary<Trail, Script> scripts = new(ReferenceEqualityComparer.Instance);
     private readonly Script noDraws = new(Trail.ToPath([]));
-    private Particle[] particles, spare;
+    private Particle[] particles,
+        spare;
     private List<Trail?> referenceSteps = [];
     private CoroutineSummaries? summaries;
-    private bool finished, fresh, hasBegun;
+    private bool finished,
+        fresh,
+        hasBegun;
 
-    public CoroutinePopulation(CoroutineExecutor executor, PopulationSettings settings) : base(settings)
+    public CoroutinePopulation(CoroutineExecutor executor, PopulationSettings settings)
+        : base(settings)
     {
         this.executor = executor;
         var data = executor.Engine.Model.Data;
-        workers = [.. Enumerable.Range(0, Weights.WorkerCount).Select(_ => (executor.NewRunner(), new Copier(data.Items, data.Arrived)))];
+        workers =
+        [
+            .. Enumerable
+                .Range(0, Weights.WorkerCount)
+                .Select(_ => (executor.NewRunner(), new Copier(data.Items, data.Arrived))),
+        ];
         replayer = executor.NewRunner();
         (particles, spare, taken) = (new Particle[Count], new Particle[Count], new bool[Count]);
         (lastDraws, weightsBefore) = (new double[Count], new double[Count]);
@@ -31,16 +41,20 @@ internal unsafe class CoroutinePopulation : Population, IBlockWork
 
     public override bool IsAtBoundary => Array.Exists(particles, particle => particle.Waiting is Checkpoint.Boundary);
 
-    public override Site? Observation => workers.Select(worker => worker.Runner.Observation).FirstOrDefault(site => site is not null);
+    public override Site? Observation =>
+        workers.Select(worker => worker.Runner.Observation).FirstOrDefault(site => site is not null);
 
     protected Particle[] Particles => particles;
 
     /// <summary>What each particle reported in the latest step.</summary>
     protected Trail?[] LatestTrails => trails[^1];
 
-    public override Trajectory Assemble(int[] lineage) => Trail.ToPath(lineage.Select((slot, step) => trails[step][slot]));
+    public override Trajectory Assemble(int[] lineage) =>
+        Trail.ToPath(lineage.Select((slot, step) => trails[step][slot]));
 
-    /// <summary>With no tape to say what the future depends on, all of it is replayed, and must fall into the same steps.</summary>
+    /// <summary>
+    /// With no tape to say what the future depends on, all of it is replayed, and must fall into the same steps.
+    /// </summary>
     public override void WeighFuture(int step, int[]? parents, int[][]? lineages, Span<double> logDensities)
     {
         var from = step == Step ? particles : kept[step];
@@ -52,9 +66,14 @@ internal unsafe class CoroutinePopulation : Population, IBlockWork
             var sum = 0.0;
             for (var later = step; (later < steps || !particle.IsFinished) && sum > double.NegativeInfinity; later++)
             {
-                var script = ScriptOf(later >= steps ? null : lineage is null ? referenceSteps[later] : trails[later][lineage[later]]);
+                var script = ScriptOf(
+                    later >= steps ? null
+                    : lineage is null ? referenceSteps[later]
+                    : trails[later][lineage[later]]
+                );
                 sum += replayer.Step(ref particle, later, script, weighsDraws: true);
-                if (!script.IsSpent) sum = double.NegativeInfinity;
+                if (!script.IsSpent)
+                    sum = double.NegativeInfinity;
             }
 
             logDensities[lane] = sum;
@@ -74,7 +93,8 @@ internal unsafe class CoroutinePopulation : Population, IBlockWork
                 runner.Noise.Slot = slot;
                 Weights.Log[slot] = (weightsBefore[slot] = fresh ? 0 : Weights.Log[slot]) + Move(slot, runner, copier);
                 lastDraws[slot] = runner.LastDraw;
-                if (runner.KeepsTrail) trails[^1][slot] = runner.Trail;
+                if (runner.KeepsTrail)
+                    trails[^1][slot] = runner.Trail;
             }
 
             Weights.Close(block);
@@ -83,7 +103,11 @@ internal unsafe class CoroutinePopulation : Population, IBlockWork
 
     /// <summary>Takes a particle through the step, and returns the log-weight that it gains.</summary>
     protected virtual double Move(int slot, ParticleRunner runner, Copier copier) =>
-        runner.Step(ref particles[slot], Step, Reference is not null && slot == ReferenceSlot ? ScriptOf(referenceSteps.ElementAtOrDefault(Step)) : null);
+        runner.Step(
+            ref particles[slot],
+            Step,
+            Reference is not null && slot == ReferenceSlot ? ScriptOf(referenceSteps.ElementAtOrDefault(Step)) : null
+        );
 
     protected override void Restart(Summaries? summaries)
     {
@@ -93,22 +117,29 @@ internal unsafe class CoroutinePopulation : Population, IBlockWork
         kept.Clear();
         scripts.Clear();
         finished = hasBegun = false;
-        foreach (var (runner, _) in workers) (runner.Noise, runner.KeepsTrail) = (new ParticleNoise(Noise), Settings.Memory > Memory.Nothing);
-        for (var slot = 0; slot < Count; slot++) particles[slot] = executor.NewParticle();
+        foreach (var (runner, _) in workers)
+            (runner.Noise, runner.KeepsTrail) = (new ParticleNoise(Noise), Settings.Memory > Memory.Nothing);
+        for (var slot = 0; slot < Count; slot++)
+            particles[slot] = executor.NewParticle();
     }
 
     protected override void TakeStep(int* ancestors)
     {
         var copier = workers[0].Copier;
-        if (Settings.Memory == Memory.States) kept.Add([.. particles.Select(particle => particle.Copy(copier))]);
-        if (Settings.Memory >= Memory.Paths || (Settings.Memory == Memory.Step && !hasBegun)) trails.Add(new Trail?[Count]);
-        if (ancestors != null) Resample(ancestors, copier);
+        if (Settings.Memory == Memory.States)
+            kept.Add([.. particles.Select(particle => particle.Copy(copier))]);
+        if (Settings.Memory >= Memory.Paths || (Settings.Memory == Memory.Step && !hasBegun))
+            trails.Add(new Trail?[Count]);
+        if (ancestors != null)
+            Resample(ancestors, copier);
         (fresh, hasBegun) = (ancestors != null || !hasBegun, true);
         Workers.Run(this, Weights.BlockCount, Weights.WorkerCount);
         Weights.Combine();
         finished = Array.TrueForAll(particles, particle => particle.IsFinished);
-        if (finished) executor.Engine.Model.RequireDataUnchangedOnce();
-        if (Weights.Total > 0) summaries?.After(Step, trails[^1], particles, weightsBefore, Weights);
+        if (finished)
+            executor.Engine.Model.RequireDataUnchangedOnce();
+        if (Weights.Total > 0)
+            summaries?.After(Step, trails[^1], particles, weightsBefore, Weights);
     }
 
     /// <summary>A parent's first child takes its place, so only duplicates are copied.</summary>
@@ -119,7 +150,8 @@ internal unsafe class CoroutinePopulation : Population, IBlockWork
         {
             var parent = ancestors[slot];
             spare[slot] = particles[parent];
-            if (taken[parent]) spare[slot].Separate(copier);
+            if (taken[parent])
+                spare[slot].Separate(copier);
             taken[parent] = true;
         }
 
@@ -130,5 +162,10 @@ internal unsafe class CoroutinePopulation : Population, IBlockWork
         summaries?.Resample(ancestors);
     }
 
-    private Script ScriptOf(Trail? step) => step is null ? noDraws : (scripts.TryGetValue(step, out var known) ? known : scripts[step] = new Script(Trail.ToPath([step]))).Rewound();
+    private Script ScriptOf(Trail? step) =>
+        step is null
+            ? noDraws
+            : (
+                scripts.TryGetValue(step, out var known) ? known : scripts[step] = new Script(Trail.ToPath([step]))
+            ).Rewound();
 }

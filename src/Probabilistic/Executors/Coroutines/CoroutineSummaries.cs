@@ -17,14 +17,16 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
     private Line[] spare = new Line[count];
 
     // What resampling has taken out of the log-weights. Put back, it makes weights from different steps comparable.
-    private double banked, logMean;
+    private double banked,
+        logMean;
 
     public void Resample(int* ancestors)
     {
         banked += logMean;
         foreach (var name in series.Values)
         {
-            for (var slot = 0; slot < count; slot++) spare[slot] = name.Lines[ancestors[slot]];
+            for (var slot = 0; slot < count; slot++)
+                spare[slot] = name.Lines[ancestors[slot]];
             (name.Lines, spare) = (spare, name.Lines);
         }
     }
@@ -32,19 +34,24 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
     public void After(int step, Trail?[] trails, Particle[] particles, double[] weightsBefore, Weights weights)
     {
         logMean = weights.LogMean;
-        foreach (var name in series.Values) name.Unconfirmed = name.Provisional < 0 ? 0 : name.Lines.Count(line => line.FirstOwed <= name.Provisional);
+        foreach (var name in series.Values)
+            name.Unconfirmed = name.Provisional < 0 ? 0 : name.Lines.Count(line => line.FirstOwed <= name.Provisional);
         for (var slot = 0; slot < count; slot++)
         {
             reports.Clear();
             Trail.Unroll(trails[slot], reports);
-            foreach (var report in reports) Take(slot, report, step, weightsBefore[slot]);
+            foreach (var report in reports)
+                Take(slot, report, step, weightsBefore[slot]);
         }
 
         foreach (var name in series.Values)
         {
             var firstOwed = int.MaxValue;
             for (var slot = 0; slot < count; slot++)
-                firstOwed = Math.Min(firstOwed, HandInDue(name, ref name.Lines[slot], step, particles[slot], weights.Log[slot]));
+                firstOwed = Math.Min(
+                    firstOwed,
+                    HandInDue(name, ref name.Lines[slot], step, particles[slot], weights.Log[slot])
+                );
             Settle(name, firstOwed, weights);
         }
     }
@@ -68,9 +75,12 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
         if (line.Open is { } replaced)
         {
             var endedWithLastStep = replaced.Step < step && !report.AfterObservation;
-            if (summaries.Lag > 0) line.Waiting = new Waiting(replaced, step + summaries.Lag - (endedWithLastStep ? 1 : 0), line.Waiting);
-            else HandIn(name, replaced, logWeightBefore + report.WeightBefore);
-            if (endedWithLastStep && replaced.Visit == name.Provisional) name.Unconfirmed--;
+            if (summaries.Lag > 0)
+                line.Waiting = new Waiting(replaced, step + summaries.Lag - (endedWithLastStep ? 1 : 0), line.Waiting);
+            else
+                HandIn(name, replaced, logWeightBefore + report.WeightBefore);
+            if (endedWithLastStep && replaced.Visit == name.Provisional)
+                name.Unconfirmed--;
         }
 
         line.Open = entry;
@@ -79,32 +89,42 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
     /// <summary>Returns the first visit that the particle still owes.</summary>
     private int HandInDue(Series name, ref Line line, int step, in Particle particle, double logWeight)
     {
-        var isFinished = particle.IsFinished || (particle.Waiting is Checkpoint.Boundary boundary && boundary.Closes(name.Name));
+        var isFinished =
+            particle.IsFinished || (particle.Waiting is Checkpoint.Boundary boundary && boundary.Closes(name.Name));
         var (firstOwed, lastNeeded) = (line.FirstOwed, (Waiting?)null);
         for (var waiting = line.Waiting; waiting is not null; waiting = waiting.Previous)
         {
-            if (waiting.Due == step || (waiting.Due > step && isFinished)) HandIn(name, waiting.Entry, logWeight);
-            if (waiting.Due > step) firstOwed = Math.Min(firstOwed, waiting.Entry.Visit);
-            if (waiting.Due >= step) lastNeeded = waiting;
+            if (waiting.Due == step || (waiting.Due > step && isFinished))
+                HandIn(name, waiting.Entry, logWeight);
+            if (waiting.Due > step)
+                firstOwed = Math.Min(firstOwed, waiting.Entry.Visit);
+            if (waiting.Due >= step)
+                lastNeeded = waiting;
         }
 
         // Particles share these links, so only what is overdue for all of them is cut off.
-        if (lastNeeded is null) line.Waiting = null;
-        else lastNeeded.Previous = null;
-        if (!isFinished) return firstOwed;
-        if (line.Open is { } last) HandIn(name, last, logWeight);
+        if (lastNeeded is null)
+            line.Waiting = null;
+        else
+            lastNeeded.Previous = null;
+        if (!isFinished)
+            return firstOwed;
+        if (line.Open is { } last)
+            HandIn(name, last, logWeight);
         line = particle.IsFinished ? Finished : new Line(line.Visits, null, null);
         return line.Visits;
     }
 
     private void HandIn(Series name, Entry entry, double logWeight)
     {
-        if (logWeight > double.NegativeInfinity) PoolOf(name, entry.Visit).Add(new Weighted(entry.Value, banked + logWeight));
+        if (logWeight > double.NegativeInfinity)
+            PoolOf(name, entry.Visit).Add(new Weighted(entry.Value, banked + logWeight));
     }
 
     private List<Weighted> PoolOf(Series name, int visit)
     {
-        while (name.Pools.Count <= visit - name.Settled) name.Pools.Add(sparePools.TryPop(out var pool) ? pool : []);
+        while (name.Pools.Count <= visit - name.Settled)
+            name.Pools.Add(sparePools.TryPop(out var pool) ? pool : []);
         return name.Pools[visit - name.Settled];
     }
 
@@ -113,31 +133,39 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
         var due = Math.Min(name.Pools.Count, firstOwed - name.Settled);
         for (var index = 0; index < due; index++, name.Settled++)
         {
-            if (name.Settled != name.Provisional || name.Unconfirmed > 0) Summarise(name, name.Pools[index]);
+            if (name.Settled != name.Provisional || name.Unconfirmed > 0)
+                Summarise(name, name.Pools[index]);
             name.Pools[index].Clear();
             sparePools.Push(name.Pools[index]);
         }
 
         name.Pools.RemoveRange(0, due);
         name.Provisional = -1;
-        if (summaries.Lag > 0 || firstOwed != name.Settled) return;
+        if (summaries.Lag > 0 || firstOwed != name.Settled)
+            return;
 
-        // The next step may replace this draw before it observes anything. These weights then hold, without the noise of resampling.
+        // The next step may replace this draw before it observes anything. These weights then hold, without the noise
+        // of resampling.
         var pool = PoolOf(name, firstOwed);
         var handedIn = pool.Count;
         for (var slot = 0; slot < count; slot++)
-            if (name.Lines[slot].Open is { } open && open.Visit == firstOwed) HandIn(name, open, weights.Log[slot]);
-        if (pool.Count > handedIn) name.Provisional = firstOwed;
+            if (name.Lines[slot].Open is { } open && open.Visit == firstOwed)
+                HandIn(name, open, weights.Log[slot]);
+        if (pool.Count > handedIn)
+            name.Provisional = firstOwed;
         Summarise(name, pool);
         pool.RemoveRange(handedIn, pool.Count - handedIn);
     }
 
     private void Summarise(Series name, List<Weighted> pool)
     {
-        if (pool.Count == 0) return;
-        if (pool.Count > chosen.Count) (values, chosen) = (new Table<double>(1, 2 * pool.Count), new Weights(2 * pool.Count));
+        if (pool.Count == 0)
+            return;
+        if (pool.Count > chosen.Count)
+            (values, chosen) = (new Table<double>(1, 2 * pool.Count), new Weights(2 * pool.Count));
         var column = values[0];
-        for (var index = 0; index < pool.Count; index++) (column[index], chosen.Log[index]) = pool[index];
+        for (var index = 0; index < pool.Count; index++)
+            (column[index], chosen.Log[index]) = pool[index];
         chosen.LogSpan[pool.Count..].Fill(double.NegativeInfinity);
         chosen.Normalise();
         summaries.Set(name.Name, name.Settled, column, chosen);
@@ -161,7 +189,9 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
         public int Unconfirmed { get; set; }
     }
 
-    /// <summary>One particle's values of one name: its latest draw, not yet replaced, and those that wait for a known step.</summary>
+    /// <summary>
+    /// One particle's values of one name: its latest draw, not yet replaced, and those that wait for a known step.
+    /// </summary>
     private record struct Line(int Visits, Entry? Open, Waiting? Waiting)
     {
         public readonly int FirstOwed => Open?.Visit ?? Visits;

@@ -4,7 +4,9 @@ using System.Runtime.InteropServices;
 
 namespace Probabilistic;
 
-/// <summary>What was reachable from a model before it started. Particles share it, so the model must never write to it.</summary>
+/// <summary>
+/// What was reachable from a model before it started. Particles share it, so the model must never write to it.
+/// </summary>
 internal sealed class ModelData
 {
     // Reflection is slow, and the objects nearest the arguments are those that a model would write to.
@@ -16,11 +18,18 @@ internal sealed class ModelData
 
     public ModelData(IEnumerable<Checkpoint> model)
     {
-        watched = [.. Reachable(model).Take(MostWatched).Select(entry => (entry.Item, entry.Name, Fingerprints(entry.Item)))];
+        watched =
+        [
+            .. Reachable(model).Take(MostWatched).Select(entry => (entry.Item, entry.Name, Fingerprints(entry.Item))),
+        ];
         use = new(() => new FieldUse(model, MostWatched));
         var near = watched.Select(entry => entry.Item);
-        items = new(() => new HashSet<object>((watched.Count < MostWatched ? near : Reachable(model).Select(entry => entry.Item))
-            .Where(CanBeShared), ReferenceEqualityComparer.Instance));
+        items = new(() =>
+            new HashSet<object>(
+                (watched.Count < MostWatched ? near : Reachable(model).Select(entry => entry.Item)).Where(CanBeShared),
+                ReferenceEqualityComparer.Instance
+            )
+        );
         Watched = new HashSet<object>(near, ReferenceEqualityComparer.Instance);
     }
 
@@ -36,11 +45,14 @@ internal sealed class ModelData
     public void Admit(object reading)
     {
         foreach (var (item, _) in Reachable(reading, known => Arrived!.TryGetValue(known, out _)))
-            if (CanBeShared(item)) Arrived!.Add(item, null);
+            if (CanBeShared(item))
+                Arrived!.Add(item, null);
     }
 
     public static ModelException UsesRandom(string name) =>
-        new($"The model uses a System.Random, '{name}'. The library cannot weigh or replay such numbers: draw them with Sample(…) instead.");
+        new(
+            $"The model uses a System.Random, '{name}'. The library cannot weigh or replay such numbers: draw them with Sample(…) instead."
+        );
 
     /// <summary>Whether an enumerator's type is the compiler's or LINQ's, whose ways are known.</summary>
     public static bool IsIterator(Type type) => ObjectGraph.IsCompilers(type) || type.Namespace == "System.Linq";
@@ -48,18 +60,25 @@ internal sealed class ModelData
     public void RequireUnchanged()
     {
         foreach (var (item, name, before) in watched)
-            foreach (var (index, now) in Fingerprints(item).Index())
-            {
-                if (now == before[index] || !use.Value.Reached.Contains(item)) continue;
-                var field = item is Array ? null : WatchedFields(item)[index];
-                if (field is null || use.Value.Includes(field)) throw Written(item, field is null || item is IEnumerator ? name : ObjectGraph.NameThrough(field, name));
-            }
+        foreach (var (index, now) in Fingerprints(item).Index())
+        {
+            if (now == before[index] || !use.Value.Reached.Contains(item))
+                continue;
+            var field = item is Array ? null : WatchedFields(item)[index];
+            if (field is null || use.Value.Includes(field))
+                throw Written(item, field is null || item is IEnumerator ? name : ObjectGraph.NameThrough(field, name));
+        }
     }
 
     private static ModelException Written(object item, string name) =>
         typeof(Random).IsAssignableFrom(item.GetType().DeclaringType) ? UsesRandom(name)
-        : item is IEnumerator ? new($"The model advances the enumerator '{name}', which it was given as an argument or has captured. A model is run many times: pass it the sequence itself.")
-        : new($"The model writes to '{name}', which it was given as an argument or has captured. All particles share that. Make the object inside the model, and report results with Track(…).");
+        : item is IEnumerator
+            ? new(
+                $"The model advances the enumerator '{name}', which it was given as an argument or has captured. A model is run many times: pass it the sequence itself."
+            )
+        : new(
+            $"The model writes to '{name}', which it was given as an argument or has captured. All particles share that. Make the object inside the model, and report results with Track(…)."
+        );
 
     private static bool CanBeShared(object item) => item is not IEnumerator || IsRestartable(item);
 
@@ -69,21 +88,32 @@ internal sealed class ModelData
     {
         foreach (var entry in ObjectGraph.Walk(model, skip))
         {
-            // An iterator hands out itself as an enumerator to the thread that made it. With no such thread it is pure data.
+            // An iterator hands out itself as an enumerator to the thread that made it. With no such thread it is pure
+            // data.
             if (IsRestartable(entry.Item))
-                Array.Find(ObjectGraph.FieldsOf(entry.Item.GetType()), field => field.Name is "<>l__initialThreadId" or "_threadId")?.SetValue(entry.Item, -1);
+                Array
+                    .Find(ObjectGraph.FieldsOf(entry.Item.GetType()), field =>
+                        field.Name is "<>l__initialThreadId" or "_threadId"
+                    )
+                    ?.SetValue(entry.Item, -1);
             yield return entry;
         }
     }
 
     private static int[] Fingerprints(object item) =>
-        item is Array array ? [OfArray(array)] : Array.ConvertAll(WatchedFields(item), field => OfValue(field.GetValue(item), field.FieldType));
+        item is Array array
+            ? [OfArray(array)]
+            : Array.ConvertAll(WatchedFields(item), field => OfValue(field.GetValue(item), field.FieldType));
 
     private static FieldInfo[] WatchedFields(object item)
     {
         var type = item.GetType();
-        if (!ObjectGraph.IsOpen(type) || item is Delegate || type.Assembly == typeof(ModelData).Assembly) return [];
-        return Array.FindAll(ObjectGraph.FieldsOf(type), IsRestartable(item) ? field => field.Name is "<>1__state" or "_state" : field => !IsCache(field));
+        if (!ObjectGraph.IsOpen(type) || item is Delegate || type.Assembly == typeof(ModelData).Assembly)
+            return [];
+        return Array.FindAll(
+            ObjectGraph.FieldsOf(type),
+            IsRestartable(item) ? field => field.Name is "<>1__state" or "_state" : field => !IsCache(field)
+        );
     }
 
     private static int OfArray(Array array)
@@ -92,7 +122,8 @@ internal sealed class ModelData
         var element = array.GetType().GetElementType()!;
         if (ObjectGraph.HoldsReferences(element))
         {
-            foreach (var value in array.Cast<object?>().Take(MostWatched)) hash.Add(OfValue(value, element));
+            foreach (var value in array.Cast<object?>().Take(MostWatched))
+                hash.Add(OfValue(value, element));
         }
         else
         {
@@ -105,15 +136,22 @@ internal sealed class ModelData
 
     // The compiler keeps lambdas in fields, and a dictionary its views, both on first use.
     private static bool IsCache(FieldInfo field) =>
-        field.Name.StartsWith("<>9", StringComparison.Ordinal) || (ObjectGraph.IsFramework(field.DeclaringType!) && !field.FieldType.IsValueType && !field.FieldType.IsArray);
+        field.Name.StartsWith("<>9", StringComparison.Ordinal)
+        || (ObjectGraph.IsFramework(field.DeclaringType!) && !field.FieldType.IsValueType && !field.FieldType.IsArray);
 
-    private static int OfValue(object? value, Type declared) => value switch
-    {
-        null => 0,
-        Real real => HashCode.Combine(real.Plain, real.Slot, real.Tape),
-        _ when declared.IsPointer || declared.IsFunctionPointer => 0,
-        _ when !declared.IsValueType => RuntimeHelpers.GetHashCode(value),
-        _ => value.GetType().IsPrimitive || value is Enum ? value.GetHashCode()
-            : ObjectGraph.FieldsOf(value.GetType()).Aggregate(0, (hash, field) => HashCode.Combine(hash, OfValue(field.GetValue(value), field.FieldType))),
-    };
+    private static int OfValue(object? value, Type declared) =>
+        value switch
+        {
+            null => 0,
+            Real real => HashCode.Combine(real.Plain, real.Slot, real.Tape),
+            _ when declared.IsPointer || declared.IsFunctionPointer => 0,
+            _ when !declared.IsValueType => RuntimeHelpers.GetHashCode(value),
+            _ => value.GetType().IsPrimitive || value is Enum
+                ? value.GetHashCode()
+                : ObjectGraph
+                    .FieldsOf(value.GetType())
+                    .Aggregate(0, (hash, field) =>
+                        HashCode.Combine(hash, OfValue(field.GetValue(value), field.FieldType))
+                    ),
+        };
 }

@@ -23,10 +23,13 @@ internal struct Particle(IEnumerable<Checkpoint> model)
         return copy;
     }
 
-    /// <summary>Replaces all that the run has made by copies, so that it can go on apart from the particle it was assigned from.</summary>
+    /// <summary>
+    /// Replaces all that the run has made by copies, so that it can go on apart from the particle it was assigned from.
+    /// </summary>
     public void Separate(Copier copier)
     {
-        if (IsFinished) return;
+        if (IsFinished)
+            return;
         copier.Begin();
         Waiting = Unsafe.As<Checkpoint>(copier.Copy(Waiting));
         Cursor.Separate(copier);
@@ -45,14 +48,19 @@ internal sealed record Trail(Report Report, double Value, double WeightBefore, b
     public static void Unroll(Trail? trail, List<Trail> entries)
     {
         var start = entries.Count;
-        for (; trail is not null; trail = trail.Previous) entries.Add(trail);
+        for (; trail is not null; trail = trail.Previous)
+            entries.Add(trail);
         entries.Reverse(start, entries.Count - start);
     }
 
     public static Trajectory ToPath(IEnumerable<Trail?> steps)
     {
         List<Trail> entries = [];
-        foreach (var step in steps) Unroll(step, entries);
-        return new Trajectory(new Layout([.. entries.Select(entry => entry.Report)]), [.. entries.Select(entry => entry.Value)]);
+        foreach (var step in steps)
+            Unroll(step, entries);
+        return new Trajectory(
+            new Layout([.. entries.Select(entry => entry.Report)]),
+            [.. entries.Select(entry => entry.Value)]
+        );
     }
 }

@@ -1,7 +1,11 @@
 namespace Probabilistic;
 
 /// <summary>The meaning of the checkpoints: takes one particle through one step. One for each thread.</summary>
-internal sealed class ParticleRunner(Func<Checkpoint.Parameter, double> parameterValue, Func<string> describeParameters, Limits limits)
+internal sealed class ParticleRunner(
+    Func<Checkpoint.Parameter, double> parameterValue,
+    Func<string> describeParameters,
+    Limits limits
+)
 {
     // Most sensors have one sd for all particles, so its logarithm is taken once.
     private (double Sd, double Sharpness, double LogPeak) sensor;
@@ -25,7 +29,10 @@ internal sealed class ParticleRunner(Func<Checkpoint.Parameter, double> paramete
     /// <summary>The latest draw's value.</summary>
     public double LastDraw { get; private set; }
 
-    /// <summary>Returns the log-weight gained. With a script and <paramref name="weighsDraws"/>, that is the step's joint density.</summary>
+    /// <summary>
+    /// Returns the log-weight gained. With a script and <paramref name="weighsDraws"/>, that is the step's joint
+    /// density.
+    /// </summary>
     public double Step(ref Particle particle, int step, Script? script = null, bool weighsDraws = false)
     {
         Begin(ref particle, step);
@@ -45,17 +52,29 @@ internal sealed class ParticleRunner(Func<Checkpoint.Parameter, double> paramete
         return 0;
     }
 
-    /// <summary>Goes on with a step that has begun, and pauses once the particle has passed <paramref name="pauseAt"/> checkpoints.</summary>
-    public double Continue(ref Particle particle, int step, long pauseAt, Script? script = null, bool weighsDraws = false)
+    /// <summary>
+    /// Goes on with a step that has begun, and pauses once the particle has passed <paramref name="pauseAt"/>
+    /// checkpoints.
+    /// </summary>
+    public double Continue(
+        ref Particle particle,
+        int step,
+        long pauseAt,
+        Script? script = null,
+        bool weighsDraws = false
+    )
     {
         var weight = Rest();
-        if (particle.IsFinished) return weight;
+        if (particle.IsFinished)
+            return weight;
         var checkpoint = particle.Waiting;
         for (particle.Waiting = null; ; checkpoint = null)
         {
-            if (checkpoint is null && particle.Passed >= pauseAt) return weight;
+            if (checkpoint is null && particle.Passed >= pauseAt)
+                return weight;
             checkpoint ??= particle.Cursor.Next();
-            if (checkpoint is null) break;
+            if (checkpoint is null)
+                break;
             if (particle.Clock.EndsBefore(checkpoint))
             {
                 particle.Waiting = checkpoint;
@@ -66,36 +85,54 @@ internal sealed class ParticleRunner(Func<Checkpoint.Parameter, double> paramete
             switch (checkpoint)
             {
                 case Checkpoint.Sample draw:
-                    var gained = script is null && !weighsDraws && TryDrawNormal(draw) ? 0 : Draw(draw, step, script, weighsDraws);
-                    if (KeepsTrail) Report(draw.Name, draw.Distribution.IsAssignment ? ReportKind.Assignment : ReportKind.Draw, LastDraw, weight + gained, particle.Clock);
+                    var gained =
+                        script is null && !weighsDraws && TryDrawNormal(draw)
+                            ? 0
+                            : Draw(draw, step, script, weighsDraws);
+                    if (KeepsTrail)
+                        Report(
+                            draw.Name,
+                            draw.Distribution.IsAssignment ? ReportKind.Assignment : ReportKind.Draw,
+                            LastDraw,
+                            weight + gained,
+                            particle.Clock
+                        );
                     weight += gained;
                     particle.Clock.Draw();
                     break;
                 case Checkpoint.Observe observation:
-                    if (!observation.IsMissing) weight += Weigh(observation, step);
+                    if (!observation.IsMissing)
+                        weight += Weigh(observation, step);
                     particle.Clock.Observe();
                     Observation ??= observation.Site;
-                    if (KeepsTrail) ObservedTrail = Trail;
+                    if (KeepsTrail)
+                        ObservedTrail = Trail;
                     break;
                 case Checkpoint.Factor factor:
                     weight += Legal(factor.LogWeight.Value, factor, null, factor.LogWeight.Value, step);
                     particle.Clock.Observe();
                     Observation ??= factor.Site;
-                    if (KeepsTrail) ObservedTrail = Trail;
+                    if (KeepsTrail)
+                        ObservedTrail = Trail;
                     break;
                 case Checkpoint.Track track:
-                    if (!double.IsFinite(track.Value.Value)) throw Fault(track, null, track.Value.Value, step);
-                    if (KeepsTrail) Report(track.Name, ReportKind.Track, track.Value.Value, weight, particle.Clock);
+                    if (!double.IsFinite(track.Value.Value))
+                        throw Fault(track, null, track.Value.Value, step);
+                    if (KeepsTrail)
+                        Report(track.Name, ReportKind.Track, track.Value.Value, weight, particle.Clock);
                     break;
                 case Checkpoint.Parameter parameter:
-                    parameter.Slot.Fill(parameter.Prior.IsAssignment ? parameter.Prior.Center : parameterValue(parameter));
+                    parameter.Slot.Fill(
+                        parameter.Prior.IsAssignment ? parameter.Prior.Center : parameterValue(parameter)
+                    );
                     break;
                 case Checkpoint.Hold hold:
                     particle.Clock.Hold(hold);
                     break;
             }
 
-            if (double.IsNegativeInfinity(weight)) break;
+            if (double.IsNegativeInfinity(weight))
+                break;
         }
 
         particle = new Particle { IsFinished = true };
@@ -120,7 +157,12 @@ internal sealed class ParticleRunner(Func<Checkpoint.Parameter, double> paramete
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool TryDrawNormal(Checkpoint.Sample draw)
     {
-        if (draw is not { Distribution: Gaussian normal, Proposal: null } || !normal.HasSpread(out var mean, out var sd) || !(Math.Abs(mean) + sd < 1e300)) return false;
+        if (
+            draw is not { Distribution: Gaussian normal, Proposal: null }
+            || !normal.HasSpread(out var mean, out var sd)
+            || !(Math.Abs(mean) + sd < 1e300)
+        )
+            return false;
         draw.Slot.Fill(LastDraw = mean + sd * Noise.NextNormal());
         return true;
     }
@@ -128,40 +170,70 @@ internal sealed class ParticleRunner(Func<Checkpoint.Parameter, double> paramete
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Weigh(Checkpoint.Observe observation, int step)
     {
-        if (observation is { Distribution: Gaussian normal, Value: { IsPlain: true, Plain: var value } } && normal.HasSpread(out var mean, out var sd))
+        if (
+            observation is { Distribution: Gaussian normal, Value: { IsPlain: true, Plain: var value } }
+            && normal.HasSpread(out var mean, out var sd)
+        )
         {
-            if (sd != sensor.Sd) sensor = (sd, Gaussian.Sharpness(sd).Plain, Gaussian.LogPeak(sd).Plain);
+            if (sd != sensor.Sd)
+                sensor = (sd, Gaussian.Sharpness(sd).Plain, Gaussian.LogPeak(sd).Plain);
             var scaled = (value - mean) * sensor.Sharpness;
-            if (sensor.LogPeak - scaled * scaled is var density && Faults.IsLegalWeight(density)) return density;
+            if (sensor.LogPeak - scaled * scaled is var density && Faults.IsLegalWeight(density))
+                return density;
         }
 
         return WeighAny(observation, step);
     }
 
     private double WeighAny(Checkpoint.Observe observation, int step) =>
-        Legal(observation.Distribution.LogDensity(observation.Value).Value, observation, observation.Distribution, observation.Value.Value, step);
+        Legal(
+            observation.Distribution.LogDensity(observation.Value).Value,
+            observation,
+            observation.Distribution,
+            observation.Value.Value,
+            step
+        );
 
     private double Draw(Checkpoint.Sample draw, int step, Script? script, bool weighsDraws)
     {
         var distribution = draw.Distribution;
         var assigned = distribution.IsAssignment;
         double value;
-        if (assigned) value = distribution.Center.Value;
-        else if (script is null) value = (draw.Proposal ?? distribution).Draw(Noise).Value;
-        else if (!script.TryNext(draw.Name, out value)) return double.NegativeInfinity;
+        if (assigned)
+            value = distribution.Center.Value;
+        else if (script is null)
+            value = (draw.Proposal ?? distribution).Draw(Noise).Value;
+        else if (!script.TryNext(draw.Name, out value))
+            return double.NegativeInfinity;
 
-        if (!double.IsFinite(value)) throw Fault(draw, draw.Proposal ?? distribution, value, step);
+        if (!double.IsFinite(value))
+            throw Fault(draw, draw.Proposal ?? distribution, value, step);
         draw.Slot.Fill(LastDraw = value);
-        if (assigned || (!weighsDraws && draw.Proposal is null)) return 0;
+        if (assigned || (!weighsDraws && draw.Proposal is null))
+            return 0;
         var density = distribution.LogDensityOfDraw(value).Value;
-        return Legal(weighsDraws ? density : density - draw.Proposal!.LogDensityOfDraw(value).Value, draw, distribution, value, step);
+        return Legal(
+            weighsDraws ? density : density - draw.Proposal!.LogDensityOfDraw(value).Value,
+            draw,
+            distribution,
+            value,
+            step
+        );
     }
 
-    private void Report(string name, ReportKind kind, double value, double weight, StepClock clock) => Trail = new Trail(new Report(name, kind), value, weight, clock.HasObserved, Trail);
+    private void Report(string name, ReportKind kind, double value, double weight, StepClock clock) =>
+        Trail = new Trail(new Report(name, kind), value, weight, clock.HasObserved, Trail);
 
     private double Legal(double logWeight, Checkpoint checkpoint, Distribution? distribution, double value, int step) =>
         Faults.IsLegalWeight(logWeight) ? logWeight : throw Fault(checkpoint, distribution, value, step);
 
     private ModelException Fault(Checkpoint checkpoint, Distribution? distribution, double value, int step) =>
-        Faults.At(checkpoint.Site, ModelStep?.Invoke() ?? step, distribution?.Signature, distribution?.Arguments.Select(argument => argument.Value) ?? [], value, describeParameters());
+        Faults.At(
+            checkpoint.Site,
+            ModelStep?.Invoke() ?? step,
+            distribution?.Signature,
+            distribution?.Arguments.Select(argument => argument.Value) ?? [],
+            value,
+            describeParameters()
+        );
 }

@@ -14,7 +14,9 @@ internal sealed class Script(Trajectory path)
         return this;
     }
 
-    /// <summary>The value for the next draw. False if the script has another draw here, or none: such a path has no density.</summary>
+    /// <summary>
+    /// The value for the next draw. False if the script has another draw here, or none: such a path has no density.
+    /// </summary>
     public bool TryNext(string name, out double value)
     {
         var found = SkipDerived() && path.Layout.Reports[next].Name == name;
@@ -24,7 +26,8 @@ internal sealed class Script(Trajectory path)
 
     private bool SkipDerived()
     {
-        while (next < path.Values.Length && path.Layout.Reports[next].Kind != ReportKind.Draw) next++;
+        while (next < path.Values.Length && path.Layout.Reports[next].Kind != ReportKind.Draw)
+            next++;
         return next < path.Values.Length;
     }
 }

@@ -1,6 +1,9 @@
 namespace Probabilistic;
 
-/// <summary>A recording without draws. Its <see cref="ParameterGraph"/> has computed everything already, so this only looks values up.</summary>
+/// <summary>
+/// A recording without draws. Its <see cref="ParameterGraph"/> has computed everything already, so this only looks
+/// values up.
+/// </summary>
 internal sealed class DrawFreeModel(Recording recording)
 {
     private readonly int[] weights = [.. Nodes(recording, effect => effect.IsWeighted, effect => effect.LogDensity)];
@@ -11,14 +14,22 @@ internal sealed class DrawFreeModel(Recording recording)
     public double LogLikelihood()
     {
         var (shared, sum) = (recording.Shared, 0.0);
-        foreach (var node in weights) sum += shared.ValueOf(node);
-        foreach (var node in reports) sum += 0 * shared.ValueOf(node);
+        foreach (var node in weights)
+            sum += shared.ValueOf(node);
+        foreach (var node in reports)
+            sum += 0 * shared.ValueOf(node);
         return sum;
     }
 
     public double[] Reports() => [.. reports.Select(recording.Shared.ValueOf)];
 
     private static IEnumerable<int> Nodes(Recording recording, Func<Effect, bool> counts, Func<Effect, int> operand) =>
-        Enumerable.Range(0, recording.Length).Select(index => recording[index]).SelectMany(stretch =>
-            stretch.Pattern.Effects.Where(counts).Select(effect => stretch.Pattern.Inputs[Pattern.IndexOf(operand(effect))][stretch.Use]));
+        Enumerable
+            .Range(0, recording.Length)
+            .Select(index => recording[index])
+            .SelectMany(stretch =>
+                stretch
+                    .Pattern.Effects.Where(counts)
+                    .Select(effect => stretch.Pattern.Inputs[Pattern.IndexOf(operand(effect))][stretch.Use])
+            );
 }

@@ -2,11 +2,13 @@ namespace Probabilistic;
 
 /// <summary>
 /// Jointly Gaussian values, each a mean plus a row of loadings on independent standard shocks. All that is done to
-/// them is to reflect the shocks and to scale one, so no variance is ever found by subtraction, and nothing is inverted.
+/// them is to reflect the shocks and to scale one, so no variance is ever found by subtraction, and nothing is
+/// inverted.
 /// </summary>
 internal sealed class GaussianRows
 {
-    private double[] means = [], loadings = [];
+    private double[] means = [],
+        loadings = [];
 
     public int Count { get; private set; }
 
@@ -23,8 +25,10 @@ internal sealed class GaussianRows
     public void Reset(int count, int width)
     {
         (Count, Width) = (count, width);
-        if (means.Length < count) means = new double[count];
-        if (loadings.Length < count * width) loadings = new double[count * width];
+        if (means.Length < count)
+            means = new double[count];
+        if (loadings.Length < count * width)
+            loadings = new double[count * width];
         Means.Clear();
         loadings.AsSpan(0, count * width).Clear();
     }
@@ -34,18 +38,22 @@ internal sealed class GaussianRows
     {
         Reset(count, width);
         source.Means.Slice(first, count).CopyTo(Means);
-        for (var row = 0; row < count; row++) source[first + row][..width].CopyTo(this[row]);
+        for (var row = 0; row < count; row++)
+            source[first + row][..width].CopyTo(this[row]);
         return this;
     }
 
     public (double Mean, double Sd) Moments(int row)
     {
         var sd = 0.0;
-        foreach (var loading in this[row]) sd = double.Hypot(sd, loading);
+        foreach (var loading in this[row])
+            sd = double.Hypot(sd, loading);
         return (means[row], sd);
     }
 
-    /// <summary>Conditions the later rows on this one having been measured as zero, and returns the log-density of that.</summary>
+    /// <summary>
+    /// Conditions the later rows on this one having been measured as zero, and returns the log-density of that.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Condition(int row, double sensorSd)
     {
@@ -53,7 +61,8 @@ internal sealed class GaussianRows
         var loading = loadings[row * Width];
         var spread = double.Hypot(loading, sensorSd);
         var surprise = -means[row] / spread;
-        double shift = loading / spread * surprise, shrink = sensorSd / spread;
+        double shift = loading / spread * surprise,
+            shrink = sensorSd / spread;
         for (var later = row + 1; later < Count; later++)
         {
             means[later] += loadings[later * Width] * shift;
@@ -63,22 +72,30 @@ internal sealed class GaussianRows
         return -Special.HalfLogTwoPi - Math.Log(spread) - 0.5 * surprise * surprise;
     }
 
-    /// <summary>Changes the shocks of all rows from <paramref name="first"/> on, so that <paramref name="count"/> of them load on the leading shocks only. Returns how many those are.</summary>
+    /// <summary>
+    /// Changes the shocks of all rows from <paramref name="first"/> on, so that <paramref name="count"/> of them load
+    /// on the leading shocks only. Returns how many those are.
+    /// </summary>
     public int Compress(int first, int count)
     {
         var rank = Math.Min(count, Width);
-        for (var index = 0; index < rank; index++) Gather(first + index, index);
+        for (var index = 0; index < rank; index++)
+            Gather(first + index, index);
         return rank;
     }
 
     private static bool AreFinite(ReadOnlySpan<double> values)
     {
         foreach (var value in values)
-            if (!double.IsFinite(value)) return false;
+            if (!double.IsFinite(value))
+                return false;
         return true;
     }
 
-    /// <summary>A Householder reflection of the shocks from <paramref name="shock"/> on, which leaves the row loading on the first of them alone.</summary>
+    /// <summary>
+    /// A Householder reflection of the shocks from <paramref name="shock"/> on, which leaves the row loading on the
+    /// first of them alone.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Gather(int row, int shock)
     {
@@ -86,8 +103,10 @@ internal sealed class GaussianRows
         var own = this[row][shock..];
         var largest = 0;
         for (var index = 1; index < own.Length; index++)
-            if (Math.Abs(own[index]) > Math.Abs(own[largest])) largest = index;
-        if (own.Length == 1 || own[largest] == 0) return;
+            if (Math.Abs(own[index]) > Math.Abs(own[largest]))
+                largest = index;
+        if (own.Length == 1 || own[largest] == 0)
+            return;
         for (var other = row; largest > 0 && other < Count; other++)
         {
             var place = other * Width + shock;
@@ -102,17 +121,20 @@ internal sealed class GaussianRows
         }
 
         // In a large state most rows are gathered already.
-        if (squares == 0 && !own[1..].ContainsAnyExcept(0)) return;
+        if (squares == 0 && !own[1..].ContainsAnyExcept(0))
+            return;
         var length = Math.Sqrt(1 + squares);
         for (var later = row + 1; later < Count; later++)
         {
             var other = this[later][shock..];
             var along = other[0];
-            for (var index = 1; index < own.Length; index++) along += other[index] * own[index];
+            for (var index = 1; index < own.Length; index++)
+                along += other[index] * own[index];
             along /= length;
             var share = (along + other[0]) / (1 + length);
             other[0] = -along;
-            for (var index = 1; index < own.Length; index++) other[index] -= share * own[index];
+            for (var index = 1; index < own.Length; index++)
+                other[index] -= share * own[index];
         }
 
         own[0] *= -length;

@@ -20,12 +20,23 @@ public enum KalmanVariant
 public sealed record KalmanFilter : Algorithm<FilterResult>
 {
     /// <summary>Exact by default. The others admit nonlinear models, with an error that is not known.</summary>
-    public KalmanVariant Variant { get; init => field = Mistakes.Defined(value); }
+    public KalmanVariant Variant
+    {
+        get;
+        init => field = Mistakes.Defined(value);
+    }
 
-    /// <summary>As <see cref="Algorithm{TResult}.Run(IEnumerable{Checkpoint}, CancellationToken)"/>, but each state is given all the observations.</summary>
-    public FilterResult Smooth(IEnumerable<Checkpoint> model, CancellationToken cancellationToken = default) => KalmanRun.Result(Begin(model, cancellationToken), Variant, smooths: true);
+    /// <summary>
+    /// As <see cref="Algorithm{TResult}.Run(IEnumerable{Checkpoint}, CancellationToken)"/>, but each state is given all
+    /// the observations.
+    /// </summary>
+    public FilterResult Smooth(IEnumerable<Checkpoint> model, CancellationToken cancellationToken = default) =>
+        KalmanRun.Result(Begin(model, cancellationToken), Variant, smooths: true);
 
-    /// <summary>Prepares a model with free parameters for many evaluations of its likelihood, which is approximate unless <see cref="Variant"/> is exact.</summary>
+    /// <summary>
+    /// Prepares a model with free parameters for many evaluations of its likelihood, which is approximate unless
+    /// <see cref="Variant"/> is exact.
+    /// </summary>
     public Likelihood Likelihood(IEnumerable<Checkpoint> model, CancellationToken cancellationToken = default)
     {
         var job = Begin(model, cancellationToken);

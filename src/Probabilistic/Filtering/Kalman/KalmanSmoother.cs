@@ -6,19 +6,28 @@ namespace Probabilistic;
 /// </summary>
 internal sealed class KalmanSmoother(Recording recording, List<FilteredStretch> history)
 {
-    private readonly GaussianRows handedOn = new(), rows = new();
+    private readonly GaussianRows handedOn = new(),
+        rows = new();
 
     /// <summary>The mean and sd of each reported value.</summary>
-    /// <param name="horizons">For each, how many stretches' observations it is given: at least all before its own.</param>
+    /// <param name="horizons">
+    /// For each, how many stretches' observations it is given: at least all before its own.
+    /// </param>
     /// <returns>Null for a value whose horizon the forward pass did not reach.</returns>
     public (double Mean, double Sd)?[] Moments(int[] horizons)
     {
         var moments = new (double Mean, double Sd)?[horizons.Length];
         Dictionary<int, int> earliest = [];
         for (var stretch = 0; stretch < history.Count; stretch++)
-            for (int report = 0, place = recording[stretch].FirstReport; report < history[stretch].Predicted.Length; report++, place++)
-                if (horizons[place] == stretch) moments[place] = history[stretch].Predicted[report];
-                else if (horizons[place] <= history.Count) earliest.TryAdd(horizons[place], stretch);
+        for (
+            int report = 0, place = recording[stretch].FirstReport;
+            report < history[stretch].Predicted.Length;
+            report++, place++
+        )
+            if (horizons[place] == stretch)
+                moments[place] = history[stretch].Predicted[report];
+            else if (horizons[place] <= history.Count)
+                earliest.TryAdd(horizons[place], stretch);
 
         foreach (var (horizon, first) in earliest)
         {
@@ -27,7 +36,8 @@ internal sealed class KalmanSmoother(Recording recording, List<FilteredStretch> 
             {
                 var reports = Substitute(stretch);
                 for (int report = 0, place = recording[stretch].FirstReport; report < reports; report++, place++)
-                    if (horizons[place] == horizon) moments[place] = rows.Moments(report);
+                    if (horizons[place] == horizon)
+                        moments[place] = rows.Moments(report);
                 handedOn.Take(rows, reports, rows.Count - reports, rows.Compress(reports, rows.Count - reports));
             }
         }
@@ -46,7 +56,8 @@ internal sealed class KalmanSmoother(Recording recording, List<FilteredStretch> 
             for (var shock = 0; shock < rows.Width; shock++)
             {
                 var drawn = random.Normal();
-                for (var row = 0; row < rows.Count; row++) rows.Means[row] += rows[row][shock] * drawn;
+                for (var row = 0; row < rows.Count; row++)
+                    rows.Means[row] += rows[row][shock] * drawn;
             }
 
             rows.Means[..reports].CopyTo(values.AsSpan(recording[stretch].FirstReport));
@@ -56,7 +67,10 @@ internal sealed class KalmanSmoother(Recording recording, List<FilteredStretch> 
         return values;
     }
 
-    /// <summary>Writes a stretch's rows with what is known of the shocks that it hands on. Returns how many of them are reported values.</summary>
+    /// <summary>
+    /// Writes a stretch's rows with what is known of the shocks that it hands on. Returns how many of them are reported
+    /// values.
+    /// </summary>
     private int Substitute(int stretch)
     {
         var filtered = history[stretch].Rows;
@@ -64,12 +78,14 @@ internal sealed class KalmanSmoother(Recording recording, List<FilteredStretch> 
         filtered.Means.CopyTo(rows.Means);
         for (var row = 0; row < rows.Count; row++)
         {
-            Span<double> before = filtered[row], after = rows[row];
+            Span<double> before = filtered[row],
+                after = rows[row];
             before[handedOn.Count..].CopyTo(after[handedOn.Width..]);
             for (var shock = 0; shock < handedOn.Count; shock++)
             {
                 rows.Means[row] += before[shock] * handedOn.Means[shock];
-                for (var column = 0; column < handedOn.Width; column++) after[column] += before[shock] * handedOn[shock][column];
+                for (var column = 0; column < handedOn.Width; column++)
+                    after[column] += before[shock] * handedOn[shock][column];
             }
         }
 

@@ -11,19 +11,24 @@ internal sealed class Lineariser
     private readonly StretchKernel kernel;
     private readonly Diagnosis diagnosis;
     private readonly (int Row, int Variable)[] slopes;
-    private readonly double[] point, sensorSds, centre;
-    private readonly int stateCount, rowCount;
+    private readonly double[] point,
+        sensorSds,
+        centre;
+    private readonly int stateCount,
+        rowCount;
 
     public Lineariser(Engine engine, Recording recording, Shape shape, KalmanVariant variant)
     {
         (this.engine, this.variant, stateCount) = (engine, variant, shape.StateCount);
         var builder = new StretchBuilder(recording, shape, scalarState: true);
         List<Real> variables = [.. builder.State];
-        var values = builder.Play((draw, _, earlier) =>
-        {
-            variables.Add(builder.Extra());
-            return earlier[draw.Mean] + If(earlier[draw.Sd] >= 0, earlier[draw.Sd], double.NaN) * variables[^1];
-        });
+        var values = builder.Play(
+            (draw, _, earlier) =>
+            {
+                variables.Add(builder.Extra());
+                return earlier[draw.Mean] + If(earlier[draw.Sd] >= 0, earlier[draw.Sd], double.NaN) * variables[^1];
+            }
+        );
 
         Effect[] sensors = [.. shape.Pattern.Effects.Where(Linearity.IsSensor)];
         Omitted = variant == KalmanVariant.Exact ? Linearity.CurvedReports(shape) : [];
@@ -33,10 +38,21 @@ internal sealed class Lineariser
             .. values.NextState,
             .. shape.Pattern.Reported.Select(effect => Omitted.Contains(effect) ? 0 : values[effect.Value]),
         ];
-        (int Row, int Variable, Real Value)[] derivatives = variant == KalmanVariant.Unscented ? [] : [.. Derivatives(builder.Graph, rows, variables).OrderBy(slope => slope.Row)];
-        var otherWeights = values.Sum(effect => effect.IsWeighted && !Linearity.IsSensor(effect), effect => effect.LogDensity);
+        (int Row, int Variable, Real Value)[] derivatives =
+            variant == KalmanVariant.Unscented
+                ? []
+                : [.. Derivatives(builder.Graph, rows, variables).OrderBy(slope => slope.Row)];
+        var otherWeights = values.Sum(
+            effect => effect.IsWeighted && !Linearity.IsSensor(effect),
+            effect => effect.LogDensity
+        );
 
-        kernel = builder.Compile([.. rows, .. sensors.Select(sensor => values[sensor.Sd]), otherWeights, .. derivatives.Select(slope => slope.Value)]);
+        kernel = builder.Compile([
+            .. rows,
+            .. sensors.Select(sensor => values[sensor.Sd]),
+            otherWeights,
+            .. derivatives.Select(slope => slope.Value),
+        ]);
         diagnosis = new Diagnosis(builder, values, weighsDraws: false);
         slopes = [.. derivatives.Select(slope => (slope.Row, slope.Variable))];
         (point, sensorSds, centre) = (new double[variables.Count], new double[sensors.Length], new double[rows.Length]);
@@ -50,35 +66,53 @@ internal sealed class Lineariser
 
     public int FirstReport { get; }
 
-    /// <summary>Returns the log-weight of the observations and factors that no draw touches. Where that is −∞ there are no rows.</summary>
+    /// <summary>
+    /// Returns the log-weight of the observations and factors that no draw touches. Where that is −∞ there are no rows.
+    /// </summary>
     /// <param name="use">Which use of the shape's pattern.</param>
     /// <param name="step">For messages.</param>
     /// <param name="state">What the stretch is handed.</param>
     /// <param name="rows">What to write.</param>
-    /// <param name="forSmoothing">Without it the rows end before the reported values. With it, the state's own shocks follow those.</param>
+    /// <param name="forSmoothing">
+    /// Without it the rows end before the reported values. With it, the state's own shocks follow those.
+    /// </param>
     public double Write(int use, int step, GaussianRows state, GaussianRows rows, bool forSmoothing)
     {
-        int count = forSmoothing ? rowCount : FirstReport, shocks = state.Width + point.Length - stateCount;
-        rows.Reset(forSmoothing ? count + state.Width : count, variant == KalmanVariant.Unscented ? 2 * shocks + 1 : shocks);
-        for (var shock = 0; forSmoothing && shock < state.Width; shock++) rows[count + shock][shock] = 1;
+        int count = forSmoothing ? rowCount : FirstReport,
+            shocks = state.Width + point.Length - stateCount;
+        rows.Reset(
+            forSmoothing ? count + state.Width : count,
+            variant == KalmanVariant.Unscented ? 2 * shocks + 1 : shocks
+        );
+        for (var shock = 0; forSmoothing && shock < state.Width; shock++)
+            rows[count + shock][shock] = 1;
 
         Place(state, 0, 0);
-        if (Evaluate(use, step) is not { } ran) return double.NegativeInfinity;
+        if (Evaluate(use, step) is not { } ran)
+            return double.NegativeInfinity;
         var logWeight = ran.Scalar(rowCount + sensorSds.Length);
-        for (var row = 0; row < count; row++) rows.Means[row] = ran.Scalar(row);
-        for (var sensor = 0; sensor < sensorSds.Length; sensor++) sensorSds[sensor] = ran.Scalar(rowCount + sensor);
-        if (variant == KalmanVariant.Unscented) return BySigmaPoints(use, step, state, rows, count, shocks) ? logWeight : double.NegativeInfinity;
+        for (var row = 0; row < count; row++)
+            rows.Means[row] = ran.Scalar(row);
+        for (var sensor = 0; sensor < sensorSds.Length; sensor++)
+            sensorSds[sensor] = ran.Scalar(rowCount + sensor);
+        if (variant == KalmanVariant.Unscented)
+            return BySigmaPoints(use, step, state, rows, count, shocks) ? logWeight : double.NegativeInfinity;
         BySlopes(ran, state, rows, count);
         return logWeight;
     }
 
-    private static IEnumerable<(int Row, int Variable, Real Value)> Derivatives(Graph graph, Real[] rows, List<Real> variables)
+    private static IEnumerable<(int Row, int Variable, Real Value)> Derivatives(
+        Graph graph,
+        Real[] rows,
+        List<Real> variables
+    )
     {
         foreach (var (index, variable) in variables.Index())
         {
             var differentiator = Differentiator.In(graph, variable);
             for (var row = 0; row < rows.Length; row++)
-                if (differentiator.Of(rows[row]) is var slope && !slope.Is(0)) yield return (row, index, slope);
+                if (differentiator.Of(rows[row]) is var slope && !slope.Is(0))
+                    yield return (row, index, slope);
         }
     }
 
@@ -97,26 +131,36 @@ internal sealed class Lineariser
             }
 
             var inherited = state[variable];
-            for (var shock = 0; shock < inherited.Length; shock++) loadings[shock] += slope * inherited[shock];
+            for (var shock = 0; shock < inherited.Length; shock++)
+                loadings[shock] += slope * inherited[shock];
         }
     }
 
     /// <summary>
-    /// The unscented transform as a regression on the shocks. What the straight line misses, between each pair of points
-    /// and at the centre, becomes a shock of its own. False if a point has no density.
+    /// The unscented transform as a regression on the shocks. What the straight line misses, between each pair of
+    /// points and at the centre, becomes a shock of its own. False if a point has no density.
     /// </summary>
     private bool BySigmaPoints(int use, int step, GaussianRows state, GaussianRows rows, int count, int shocks)
     {
-        // At √3 the points have a normal's fourth moment. With more shocks they move out, so that no weight is negative.
-        double reachSquared = Math.Max(3, shocks), reach = Math.Sqrt(reachSquared), centreWeight = 1 - shocks / reachSquared;
+        // At √3 the points have a normal's fourth moment. With more shocks they move out, so that no weight is
+        // negative.
+        double reachSquared = Math.Max(3, shocks),
+            reach = Math.Sqrt(reachSquared),
+            centreWeight = 1 - shocks / reachSquared;
         rows.Means[..count].CopyTo(centre);
-        for (var sensor = 0; sensor < sensorSds.Length; sensor++) sensorSds[sensor] *= Math.Sqrt(centreWeight);
+        for (var sensor = 0; sensor < sensorSds.Length; sensor++)
+            sensorSds[sensor] *= Math.Sqrt(centreWeight);
         for (var index = 0; index < 2 * shocks; index++)
         {
             var (shock, side) = (index / 2, index % 2 == 0 ? 1 : -1);
             Place(state, shock, side * reach);
-            if (Evaluate(use, step) is not { } ran) return false;
-            for (var sensor = 0; sensor < sensorSds.Length; sensor++) sensorSds[sensor] = double.Hypot(sensorSds[sensor], ran.Scalar(rowCount + sensor) / Math.Sqrt(2 * reachSquared));
+            if (Evaluate(use, step) is not { } ran)
+                return false;
+            for (var sensor = 0; sensor < sensorSds.Length; sensor++)
+                sensorSds[sensor] = double.Hypot(
+                    sensorSds[sensor],
+                    ran.Scalar(rowCount + sensor) / Math.Sqrt(2 * reachSquared)
+                );
             for (var row = 0; row < count; row++)
             {
                 var change = (ran.Scalar(row) - centre[row]) / (2 * reach);
@@ -129,8 +173,10 @@ internal sealed class Lineariser
         {
             var bends = rows[row].Slice(shocks, shocks);
             var shift = 0.0;
-            foreach (var bend in bends) shift += bend / reach;
-            foreach (ref var bend in bends) bend -= shift / reach;
+            foreach (var bend in bends)
+                shift += bend / reach;
+            foreach (ref var bend in bends)
+                bend -= shift / reach;
             rows[row][2 * shocks] = -Math.Sqrt(centreWeight) * shift;
             rows.Means[row] += shift;
         }
@@ -143,20 +189,30 @@ internal sealed class Lineariser
     {
         state.Means.CopyTo(point);
         point.AsSpan(stateCount).Clear();
-        if (distance == 0) return;
-        if (shock >= state.Width) point[stateCount + shock - state.Width] = distance;
-        for (var entry = 0; shock < state.Width && entry < stateCount; entry++) point[entry] += distance * state[entry][shock];
+        if (distance == 0)
+            return;
+        if (shock >= state.Width)
+            point[stateCount + shock - state.Width] = distance;
+        for (var entry = 0; shock < state.Width && entry < stateCount; entry++)
+            point[entry] += distance * state[entry][shock];
     }
 
-    /// <summary>Null where the observations are impossible. A value that is not legal is an error that names its site.</summary>
+    /// <summary>
+    /// Null where the observations are impossible. A value that is not legal is an error that names its site.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Kernel? Evaluate(int use, int step)
     {
         var ran = kernel.Bind(use, point);
         var isSound = double.IsFinite(ran.Scalar(rowCount + sensorSds.Length));
-        for (var row = FirstReport; row < rowCount; row++) isSound &= double.IsFinite(ran.Scalar(row));
-        for (var sensor = 0; sensor < sensorSds.Length; sensor++) isSound &= double.IsFinite(ran.Scalar(sensor)) && ran.Scalar(rowCount + sensor) is > 0 and < double.PositiveInfinity;
-        if (isSound) return ran;
+        for (var row = FirstReport; row < rowCount; row++)
+            isSound &= double.IsFinite(ran.Scalar(row));
+        for (var sensor = 0; sensor < sensorSds.Length; sensor++)
+            isSound &=
+                double.IsFinite(ran.Scalar(sensor))
+                && ran.Scalar(rowCount + sensor) is > 0 and < double.PositiveInfinity;
+        if (isSound)
+            return ran;
         diagnosis.RequireDead(diagnosis.Kernel.Bind(use, point), new Workspace(), 0, step, engine);
         return null;
     }

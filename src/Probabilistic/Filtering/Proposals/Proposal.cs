@@ -1,6 +1,8 @@
 namespace Probabilistic;
 
-/// <summary>Where particles are drawn from. The answer is the same under all of these; only its noise differs.</summary>
+/// <summary>
+/// Where particles are drawn from. The answer is the same under all of these; only its noise differs.
+/// </summary>
 public enum Proposal
 {
     /// <summary>The model's own draws.</summary>
@@ -12,23 +14,36 @@ public enum Proposal
     /// <summary>Draws and weights look at all later observations. Needs columns, and every draw to be normal.</summary>
     Twisted,
 
-    /// <summary>The weights look at all later observations, and the draws are the model's own, as in Wigren et al. (2022).</summary>
+    /// <summary>
+    /// The weights look at all later observations, and the draws are the model's own, as in Wigren et al. (2022).
+    /// </summary>
     TwistedBootstrap,
 }
 
 internal static class Proposals
 {
-    public static Func<ColumnExecutor, StepProposal>? Maker(this Proposal proposal) => proposal == Proposal.Bootstrap ? null : executor =>
-        proposal.Objection(executor.Recording) is { } objection ? throw new ModelException(objection)
-        : new GaussianProposal(proposal == Proposal.Guided ? null : new Twist(executor), guides: proposal != Proposal.TwistedBootstrap);
+    public static Func<ColumnExecutor, StepProposal>? Maker(this Proposal proposal) =>
+        proposal == Proposal.Bootstrap
+            ? null
+            : executor =>
+                proposal.Objection(executor.Recording) is { } objection
+                    ? throw new ModelException(objection)
+                    : new GaussianProposal(
+                        proposal == Proposal.Guided ? null : new Twist(executor),
+                        guides: proposal != Proposal.TwistedBootstrap
+                    );
 
     /// <summary>Why a recording does not admit a proposal, or null if it does.</summary>
     public static string? Objection(this Proposal proposal, Recording recording)
     {
-        var other = recording.Effects.FirstOrDefault(effect => effect.Kind == EffectKind.Draw && (!effect.IsGaussian || effect.HasProposal));
-        if (proposal == Proposal.Bootstrap || other is null) return null;
+        var other = recording.Effects.FirstOrDefault(effect =>
+            effect.Kind == EffectKind.Draw && (!effect.IsGaussian || effect.HasProposal)
+        );
+        if (proposal == Proposal.Bootstrap || other is null)
+            return null;
         var guidable = recording.Shapes.Any(shape => GaussianProposal.Guidable(shape.Pattern).Length > 0);
-        if (proposal == Proposal.Guided && guidable) return null;
+        if (proposal == Proposal.Guided && guidable)
+            return null;
         return $"Proposal.{proposal} needs {(proposal == Proposal.Guided ? "a step to end on normal draws" : "every draw to be normal")}, but {other.Site} is drawn from "
             + $"{(other.HasProposal ? "a proposal of its own" : other.Distribution!.Name)}. Use Proposal.{(guidable ? Proposal.Guided : Proposal.Bootstrap)}, or give that site a proposal with the Propose handler.";
     }

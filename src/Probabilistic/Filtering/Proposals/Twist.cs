@@ -20,8 +20,18 @@ internal sealed class Twist
     {
         (this.executor, recording) = (executor, executor.Recording);
         programs = [.. recording.Shapes.Select(Compile)];
-        stages = [.. Enumerable.Range(0, recording.Length).Select(recording.ShapeOf)
-            .Select(shape => new TwistStage(shape.StateCount, programs[shape.Number].Shocks, shape.Outputs.Length, programs[shape.Number].IsGaussian))];
+        stages =
+        [
+            .. Enumerable
+                .Range(0, recording.Length)
+                .Select(recording.ShapeOf)
+                .Select(shape => new TwistStage(
+                    shape.StateCount,
+                    programs[shape.Number].Shocks,
+                    shape.Outputs.Length,
+                    programs[shape.Number].IsGaussian
+                )),
+        ];
     }
 
     /// <summary>The center, the slope there, and the curvature by rows, of the log-twist after a stretch.</summary>
@@ -29,21 +39,28 @@ internal sealed class Twist
 
     public void Fit()
     {
-        if (fittedAt is not null && fittedAt.AsSpan().SequenceEqual(executor.Engine.Values)) return;
+        if (fittedAt is not null && fittedAt.AsSpan().SequenceEqual(executor.Engine.Values))
+            return;
         var height = FollowObservations();
         var isLinear = programs.All(program => program.IsLinear);
         for (var round = 0; ; round++)
         {
             Array.Clear(stages[^1].Future);
-            for (var stretch = stages.Length - 1; stretch >= 0; stretch--) stages[stretch].Condense(stretch > 0 ? stages[stretch - 1].Future : null);
+            for (var stretch = stages.Length - 1; stretch >= 0; stretch--)
+                stages[stretch].Condense(stretch > 0 ? stages[stretch - 1].Future : null);
 
             // A linear model needs no search, but a twist centered far from the particles would lose digits.
-            if (round == (isLinear ? 1 : MostRounds)) break;
+            if (round == (isLinear ? 1 : MostRounds))
+                break;
             var (length, tried) = (1.0, double.NaN);
-            while (length > 0.01 && !((tried = Roll(length)) > height)) length /= 3;
-            if (!(tried > height)) break;
-            foreach (var stage in stages) stage.AcceptTrial();
-            if (tried - height < EnoughGain) round = (isLinear ? 1 : MostRounds) - 1;
+            while (length > 0.01 && !((tried = Roll(length)) > height))
+                length /= 3;
+            if (!(tried > height))
+                break;
+            foreach (var stage in stages)
+                stage.AcceptTrial();
+            if (tried - height < EnoughGain)
+                round = (isLinear ? 1 : MostRounds) - 1;
             height = tried;
         }
 
@@ -54,22 +71,36 @@ internal sealed class Twist
     {
         var builder = new StretchBuilder(recording, shape, scalarState: true);
         List<Real> variables = [.. builder.State];
-        var values = builder.Play((draw, _, earlier) =>
-        {
-            variables.Add(builder.Extra());
-            return earlier[draw.Mean] + earlier[draw.Sd] * variables[^1];
-        });
+        var values = builder.Play(
+            (draw, _, earlier) =>
+            {
+                variables.Add(builder.Extra());
+                return earlier[draw.Mean] + earlier[draw.Sd] * variables[^1];
+            }
+        );
         var expansion = new Expansion(builder, values, [.. variables]);
         int[] all = [.. Enumerable.Range(0, variables.Count)];
         IEnumerable<Real> derivatives =
         [
-            .. values.NextState, .. all.Select(expansion.Gradient), .. all.SelectMany(row => all.Select(column => expansion.Curvature(Math.Min(row, column), Math.Max(row, column)))),
+            .. values.NextState,
+            .. all.Select(expansion.Gradient),
+            .. all.SelectMany(row =>
+                all.Select(column => expansion.Curvature(Math.Min(row, column), Math.Max(row, column)))
+            ),
             .. values.NextState.SelectMany(state => all.Select(column => expansion.Slope(state, column))),
         ];
-        return (builder.Compile([values.LogLikelihood, .. derivatives.Select(Expansion.Finite)]), variables.Count - shape.StateCount, expansion.ObservesLinearly && expansion.MovesLinearly, expansion.IsGaussian);
+        return (
+            builder.Compile([values.LogLikelihood, .. derivatives.Select(Expansion.Finite)]),
+            variables.Count - shape.StateCount,
+            expansion.ObservesLinearly && expansion.MovesLinearly,
+            expansion.IsGaussian
+        );
     }
 
-    /// <summary>The first path: each stretch's shocks look at its own observations only, which keeps an unstable system near its data.</summary>
+    /// <summary>
+    /// The first path: each stretch's shocks look at its own observations only, which keeps an unstable system near its
+    /// data.
+    /// </summary>
     private double FollowObservations()
     {
         var height = 0.0;
@@ -82,7 +113,8 @@ internal sealed class Twist
             stage.Condense(null);
             stage.Aim(Before(stretch), 1);
             var moved = Evaluate(stretch);
-            if (moved > still) stage.AcceptTrial();
+            if (moved > still)
+                stage.AcceptTrial();
             height += moved > still ? moved : still;
         }
 
@@ -91,7 +123,9 @@ internal sealed class Twist
         ReadOnlySpan<double> Before(int stretch) => stretch == 0 ? default : stages[stretch - 1].Next;
     }
 
-    /// <summary>Tries a share of the Gauss–Newton step, with feedback from the state, and returns the path's log-density.</summary>
+    /// <summary>
+    /// Tries a share of the Gauss–Newton step, with feedback from the state, and returns the path's log-density.
+    /// </summary>
     private double Roll(double length)
     {
         var height = 0.0;
@@ -104,5 +138,10 @@ internal sealed class Twist
         return height;
     }
 
-    private double Evaluate(int stretch) => stages[stretch].Take(programs[recording.ShapeOf(stretch).Number].Kernel.Bind(recording[stretch].Use, stages[stretch].TrialPoint));
+    private double Evaluate(int stretch) =>
+        stages[stretch]
+            .Take(
+                programs[recording.ShapeOf(stretch).Number]
+                    .Kernel.Bind(recording[stretch].Use, stages[stretch].TrialPoint)
+            );
 }

@@ -12,7 +12,9 @@ internal sealed class Scale
     private const double DaysIn400Years = 146_097;
 
     private readonly AxisKind kind;
-    private readonly double from, to, offset;
+    private readonly double from,
+        to,
+        offset;
 
     /// <param name="axis">The axis.</param>
     /// <param name="values">What it must cover.</param>
@@ -22,7 +24,8 @@ internal sealed class Scale
     {
         kind = axis.Kind;
         var (least, most) = Extent(values.Concat(axis.Covers).Where(CanShow).Select(Position));
-        if (!(least <= most)) (least, most) = (0, 1);
+        if (!(least <= most))
+            (least, most) = (0, 1);
         if (most - least <= Math.Max(1e-13 * Math.Abs(most), 1 / Largest))
         {
             var room = kind != AxisKind.Linear || Math.Abs(most) < 1e3 / Largest ? 1 : 0.1 * Math.Abs(most);
@@ -31,16 +34,27 @@ internal sealed class Scale
 
         (from, to) = (standsOnZero && least == 0 ? 0 : least - margin * (most - least), most + margin * (most - least));
 
-        if (kind == AxisKind.Log) (from, to) = (Math.Max(from, -307), Math.Clamp(to, -306, 305));
-        if (kind == AxisKind.Date) (from, to) = (Math.Max(from, DateTimeAxis.ToDouble(DateTime.MinValue)), Math.Min(to, DateTimeAxis.ToDouble(DateTime.MaxValue)));
+        if (kind == AxisKind.Log)
+            (from, to) = (Math.Max(from, -307), Math.Clamp(to, -306, 305));
+        if (kind == AxisKind.Date)
+            (from, to) = (
+                Math.Max(from, DateTimeAxis.ToDouble(DateTime.MinValue)),
+                Math.Min(to, DateTimeAxis.ToDouble(DateTime.MaxValue))
+            );
 
         // OxyPlot finds no ticks at the very start of the calendar, which repeats after 400 years.
-        if (kind == AxisKind.Date && to < 0) offset = -DaysIn400Years;
+        if (kind == AxisKind.Date && to < 0)
+            offset = -DaysIn400Years;
 
-        // Labels that differ only in their last digits are long and hard to read, so what they share moves to the axis's label.
+        // Labels that differ only in their last digits are long and hard to read, so what they share moves to the
+        // axis's label.
         var unit = Math.Pow(10, Math.Ceiling(Math.Log10(to - from)) + 1);
-        if (kind == AxisKind.Linear && Math.Abs(from) > 1e5 * (to - from)) offset = Math.Round(from / unit) * unit;
-        Label = kind == AxisKind.Log ? $"{axis.Label} (log scale)" : offset == 0 || kind == AxisKind.Date ? axis.Label : Invariant($"{axis.Label} {(offset > 0 ? '−' : '+')} {Math.Abs(offset):G15}");
+        if (kind == AxisKind.Linear && Math.Abs(from) > 1e5 * (to - from))
+            offset = Math.Round(from / unit) * unit;
+        Label =
+            kind == AxisKind.Log ? $"{axis.Label} (log scale)"
+            : offset == 0 || kind == AxisKind.Date ? axis.Label
+            : Invariant($"{axis.Label} {(offset > 0 ? '−' : '+')} {Math.Abs(offset):G15}");
     }
 
     public string Label { get; }
@@ -50,9 +64,11 @@ internal sealed class Scale
     /// <summary>Of the values that can be shown. Without any, the least is +∞ and the most −∞.</summary>
     public static (double Least, double Most) Extent(IEnumerable<double> values)
     {
-        double least = double.PositiveInfinity, most = double.NegativeInfinity;
+        double least = double.PositiveInfinity,
+            most = double.NegativeInfinity;
         foreach (var value in values)
-            if (CanShow(value)) (least, most) = (Math.Min(least, value), Math.Max(most, value));
+            if (CanShow(value))
+                (least, most) = (Math.Min(least, value), Math.Max(most, value));
         return (least, most);
     }
 
@@ -60,7 +76,8 @@ internal sealed class Scale
     public double Share(double value) => Math.Clamp((Position(value) - from) / (to - from), 0, 1);
 
     /// <summary>The value at a share of the axis.</summary>
-    public double At(double share) => from + share * (to - from) is var position && kind == AxisKind.Log ? Math.Pow(10, position) : position;
+    public double At(double share) =>
+        from + share * (to - from) is var position && kind == AxisKind.Log ? Math.Pow(10, position) : position;
 
     /// <summary>A value as OxyPlot's axis takes it. An infinite one lies at an end.</summary>
     public double Shown(double value) => Math.Clamp(value, At(0), At(1)) - offset;
@@ -70,15 +87,41 @@ internal sealed class Scale
     /// <param name="overhang">How far a tick's label may reach past an end, or null for an axis without labels.</param>
     public OxyPlot.Axes.Axis ToAxis(AxisPosition position, double length, double? overhang)
     {
-        OxyPlot.Axes.Axis axis = kind switch { AxisKind.Log => new LogarithmicAxis(), AxisKind.Date => new DateTimeAxis(), _ => new LinearAxis() };
-        (axis.Position, axis.Minimum, axis.Maximum, axis.MinimumMajorStep) = (position, Shown(At(0)), Shown(At(1)), kind == AxisKind.Whole ? 1 : 0);
-        (axis.FontSize, axis.TitleFontSize, axis.MajorTickSize, axis.MinorTickSize, axis.AxisTickToLabelDistance, axis.AxisTitleDistance) = (Lettering.Small, Lettering.Label, 4, 0, 2, 6);
-        (axis.AxislineStyle, axis.AxislineColor, axis.TicklineColor) = (LineStyle.Solid, Canvas.Colour(Inks.Text, 0.6), Canvas.Colour(Inks.Text, 0.6));
-        if (overhang is not null) (axis.Title, axis.ToolTip) = Canvas.Fitted(Label, length, 2) is var title && title == Label ? (title, null) : (title, Label);
+        OxyPlot.Axes.Axis axis = kind switch
+        {
+            AxisKind.Log => new LogarithmicAxis(),
+            AxisKind.Date => new DateTimeAxis(),
+            _ => new LinearAxis(),
+        };
+        (axis.Position, axis.Minimum, axis.Maximum, axis.MinimumMajorStep) = (
+            position,
+            Shown(At(0)),
+            Shown(At(1)),
+            kind == AxisKind.Whole ? 1 : 0
+        );
+        (
+            axis.FontSize,
+            axis.TitleFontSize,
+            axis.MajorTickSize,
+            axis.MinorTickSize,
+            axis.AxisTickToLabelDistance,
+            axis.AxisTitleDistance
+        ) = (Lettering.Small, Lettering.Label, 4, 0, 2, 6);
+        (axis.AxislineStyle, axis.AxislineColor, axis.TicklineColor) = (
+            LineStyle.Solid,
+            Canvas.Colour(Inks.Text, 0.6),
+            Canvas.Colour(Inks.Text, 0.6)
+        );
+        if (overhang is not null)
+            (axis.Title, axis.ToolTip) =
+                Canvas.Fitted(Label, length, 2) is var title && title == Label ? (title, null) : (title, Label);
 
-        axis.LabelFormatter = value => overhang is { } reach && Labelled(axis, length, reach).Contains(value) ? Text(value) : "";
-        axis.IntervalLength = position == AxisPosition.Left ? (length > 200 ? 30 : 20) : WidestLabel(axis) + (length > 400 ? 25 : 6);
-        if (position == AxisPosition.Left) (axis.MajorGridlineStyle, axis.MajorGridlineColor) = (LineStyle.Solid, Canvas.Colour(Inks.Text, 0.1));
+        axis.LabelFormatter = value =>
+            overhang is { } reach && Labelled(axis, length, reach).Contains(value) ? Text(value) : "";
+        axis.IntervalLength =
+            position == AxisPosition.Left ? (length > 200 ? 30 : 20) : WidestLabel(axis) + (length > 400 ? 25 : 6);
+        if (position == AxisPosition.Left)
+            (axis.MajorGridlineStyle, axis.MajorGridlineColor) = (LineStyle.Solid, Canvas.Colour(Inks.Text, 0.1));
         return axis;
     }
 
@@ -86,22 +129,32 @@ internal sealed class Scale
 
     private double Width(double value) => Lettering.Width(Text(value), Lettering.Small);
 
-    private double WidestLabel(OxyPlot.Axes.Axis axis) => kind switch
-    {
-        AxisKind.Date => Width(from - offset),
-        AxisKind.Log => Math.Max(Width(Math.Pow(10, Math.Floor(from))), Width(Math.Pow(10, Math.Floor(to)))),
-        _ => AxisUtilities.CreateTickValues(axis.Minimum, axis.Maximum, Math.Pow(10, Math.Floor(Math.Log10((to - from) / 2)))).Max(Width),
-    };
+    private double WidestLabel(OxyPlot.Axes.Axis axis) =>
+        kind switch
+        {
+            AxisKind.Date => Width(from - offset),
+            AxisKind.Log => Math.Max(Width(Math.Pow(10, Math.Floor(from))), Width(Math.Pow(10, Math.Floor(to)))),
+            _ => AxisUtilities
+                .CreateTickValues(axis.Minimum, axis.Maximum, Math.Pow(10, Math.Floor(Math.Log10((to - from) / 2))))
+                .Max(Width),
+        };
 
-    /// <summary>The ticks whose labels have room. OxyPlot spaces ticks without measuring their labels, and knows of no neighbouring panel.</summary>
+    /// <summary>
+    /// The ticks whose labels have room. OxyPlot spaces ticks without measuring their labels, and knows of no
+    /// neighbouring panel.
+    /// </summary>
     private IEnumerable<double> Labelled(OxyPlot.Axes.Axis axis, double length, double overhang)
     {
         axis.GetTickValues(out var ticks, out _, out _);
         var taken = -overhang;
         foreach (var tick in ticks)
         {
-            var (middle, half) = (length * Share(tick + offset), (axis.IsVertical() ? Lettering.Small : Width(tick)) / 2);
-            if (middle - half < taken || middle + half > length + overhang) continue;
+            var (middle, half) = (
+                length * Share(tick + offset),
+                (axis.IsVertical() ? Lettering.Small : Width(tick)) / 2
+            );
+            if (middle - half < taken || middle + half > length + overhang)
+                continue;
             taken = middle + half + 4;
             yield return tick;
         }
@@ -111,9 +164,24 @@ internal sealed class Scale
     private string Text(double value)
     {
         if (kind == AxisKind.Date)
-            return DateTimeAxis.ToDateTime(value + offset, DateTimeAxis.DefaultPrecision)
-                .ToString((to - from) switch { > 4000 => "yyyy", > 400 => "yyyy-MM", > 7 => "yyyy-MM-dd", > 0.01 => "yyyy-MM-dd HH:mm", _ => "HH:mm:ss.FFF" }, CultureInfo.InvariantCulture);
+            return DateTimeAxis
+                .ToDateTime(value + offset, DateTimeAxis.DefaultPrecision)
+                .ToString(
+                    (to - from) switch
+                    {
+                        > 4000 => "yyyy",
+                        > 400 => "yyyy-MM",
+                        > 7 => "yyyy-MM-dd",
+                        > 0.01 => "yyyy-MM-dd HH:mm",
+                        _ => "HH:mm:ss.FFF",
+                    },
+                    CultureInfo.InvariantCulture
+                );
         var size = kind == AxisKind.Log ? value : Math.Max(Math.Abs(from - offset), Math.Abs(to - offset));
-        return value == 0 ? "0" : value.ToString(size is >= 1e-3 and < 1e7 ? "0.##########" : "0.#######e0", CultureInfo.InvariantCulture).Replace('-', '−');
+        return value == 0
+            ? "0"
+            : value
+                .ToString(size is >= 1e-3 and < 1e7 ? "0.##########" : "0.#######e0", CultureInfo.InvariantCulture)
+                .Replace('-', '−');
     }
 }

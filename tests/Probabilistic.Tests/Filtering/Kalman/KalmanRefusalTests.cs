@@ -8,7 +8,15 @@ public class KalmanRefusalTests
     // Several are straight for a hundred sds about the mean, so only their structure gives them away.
     private static readonly Func<Real, Real>[] Curves =
     [
-        x => x * x, x => 1 / (x + 100), Sin, x => Abs(x + 100), x => Min(x, 100), x => Max(x, -100), Floor, x => If(x < 100, x, 0), x => If(x < 100, 1, 0),
+        x => x * x,
+        x => 1 / (x + 100),
+        Sin,
+        x => Abs(x + 100),
+        x => Min(x, 100),
+        x => Max(x, -100),
+        Floor,
+        x => If(x < 100, x, 0),
+        x => If(x < 100, 1, 0),
     ];
 
     public static TheoryData<int> CurveNumbers => [.. Enumerable.Range(0, Curves.Length)];
@@ -17,12 +25,18 @@ public class KalmanRefusalTests
     [MemberData(nameof(CurveNumbers))]
     public void A_curve_is_refused_at_the_site_that_uses_it(int curve)
     {
-        AssertRefused(Kalman, Measured(x => Normal(Curves[curve](x), 1)), "the mean of 'y' (KalmanRefusalTests.cs:", "KalmanVariant.Extended");
+        AssertRefused(
+            Kalman,
+            Measured(x => Normal(Curves[curve](x), 1)),
+            "the mean of 'y' (KalmanRefusalTests.cs:",
+            "KalmanVariant.Extended"
+        );
         AssertRefused(Kalman, Carrying(Curves[curve]), "the mean of 'late'");
     }
 
     [Fact]
-    public void An_sd_must_be_free_of_draws() => AssertRefused(Kalman, Measured(x => Normal(0, Exp(x))), "the sd of 'y'");
+    public void An_sd_must_be_free_of_draws() =>
+        AssertRefused(Kalman, Measured(x => Normal(0, Exp(x))), "the sd of 'y'");
 
     [Theory]
     [InlineData(KalmanVariant.Exact), InlineData(KalmanVariant.Extended), InlineData(KalmanVariant.Unscented)]
@@ -40,7 +54,8 @@ public class KalmanRefusalTests
     public void A_filter_needs_values_for_the_parameters() => AssertRefused(Kalman, Cases.Nile(), "'q'", "Fix");
 
     [Fact]
-    public void An_unknown_variant_is_refused() => Assert.Throws<ArgumentOutOfRangeException>(() => new KalmanFilter { Variant = (KalmanVariant)3 });
+    public void An_unknown_variant_is_refused() =>
+        Assert.Throws<ArgumentOutOfRangeException>(() => new KalmanFilter { Variant = (KalmanVariant)3 });
 
     [Fact]
     public void A_choice_by_a_parameter_between_two_lines_is_linear()
@@ -53,9 +68,23 @@ public class KalmanRefusalTests
     [Fact]
     public void A_model_is_checked_again_when_a_parameter_takes_another_branch()
     {
-        var likelihood = Kalman.Likelihood(WithParameter((x, value) => Normal(value > 0 ? x : value > -1 ? 2 * x : Abs(x), 1)));
+        var likelihood = Kalman.Likelihood(
+            WithParameter(
+                (x, value) =>
+                    Normal(
+                        value > 0 ? x
+                            : value > -1 ? 2 * x
+                            : Abs(x),
+                        1
+                    )
+            )
+        );
         Assert.Equal(Normal(0, Math.Sqrt(5)).LogDensity(1).Value, likelihood.LogAt(("value", -0.5)), 1e-12);
-        Assert.Contains("the mean of 'y'", Assert.Throws<ModelException>(() => likelihood.LogAt(("value", -2))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "the mean of 'y'",
+            Assert.Throws<ModelException>(() => likelihood.LogAt(("value", -2))).Message,
+            StringComparison.Ordinal
+        );
         Assert.Equal(Normal(0, Math.Sqrt(2)).LogDensity(1).Value, likelihood.LogAt(("value", 1)), 1e-12);
     }
 
@@ -65,15 +94,27 @@ public class KalmanRefusalTests
         AssertRefused(Kalman, WithParameter((x, value) => Normal(x, value)).Fix(("value", -1)), "'y'", "value = -1");
         AssertRefused(Kalman, WithParameter((x, value) => Normal(x, value)).Fix(("value", 0)), "'y'", "positive");
         AssertRefused(Kalman, Cases.FourSteps(q: Flat()).Fix(("q", -1)), "At step 1, 'x'", "q = -1");
-        AssertRefused(Kalman, Cases.Autoregression([.. Enumerable.Repeat(double.NaN, 5)], Flat()).Fix(("gain", 1e100)), "At step 4", "not finite");
-        Assert.Contains("'y'", Assert.Throws<ModelException>(() => Kalman.Likelihood(Tosses(1)).LogAt(("chance", 2))).Message, StringComparison.Ordinal);
+        AssertRefused(
+            Kalman,
+            Cases.Autoregression([.. Enumerable.Repeat(double.NaN, 5)], Flat()).Fix(("gain", 1e100)),
+            "At step 4",
+            "not finite"
+        );
+        Assert.Contains(
+            "'y'",
+            Assert.Throws<ModelException>(() => Kalman.Likelihood(Tosses(1)).LogAt(("chance", 2))).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
     public void An_impossible_observation_gives_no_likelihood_and_names_its_step()
     {
         var result = Kalman.Run(Cases.FourSteps().Concat(Measured(_ => Uniform(2, 3))));
-        Assert.Equal((double.NegativeInfinity, 4, 5), (result.LogLikelihood, result.FailedStep, result.LogLikelihoodByStep.Count));
+        Assert.Equal(
+            (double.NegativeInfinity, 4, 5),
+            (result.LogLikelihood, result.FailedStep, result.LogLikelihoodByStep.Count)
+        );
         Assert.Equal(4, result.States["x"].Mean.Count);
         Assert.Contains("step 4", Assert.Single(result.Warnings), StringComparison.Ordinal);
         Assert.Equal(double.NegativeInfinity, Kalman.Likelihood(Tosses(11)).LogAt(("chance", 0.5)));
