@@ -27,7 +27,8 @@ internal static class CorrelatedCommand
             };
             var model = MixingModel.Simulated(1000, seed);
             Console.WriteLine(
-                $"Two chains of {draws} draws. The ESS is the lesser of the two variances', and the time includes warm-up."
+                $"Two chains of {draws} draws. The ESS is the lesser of the two variances', and the "
+                    + "time includes warm-up."
             );
             Console.WriteLine($"{"method", -24}{"ESS", 6}{"CPU seconds", 13}{"ESS a second", 14}");
             foreach (var particles in new int?[] { 1024, 1536, 2304, null })

@@ -26,7 +26,8 @@ internal static class MixingCommand
             };
             var model = MixingModel.Simulated(150, seed);
             Console.WriteLine(
-                $"The process variance q, from four chains of {draws} draws.\nmethod  particles    mean     ESS   R-hat  autocorrelation at 50"
+                $"The process variance q, from four chains of {draws} draws.\nmethod  particles    mean     "
+                    + "ESS   R-hat  autocorrelation at 50"
             );
             foreach (
                 var (name, update, particles) in new[]

@@ -110,7 +110,8 @@ internal static class TankCommand
         foreach (var (name, candidate) in variants)
             Console.WriteLine($"{name, -18}{candidate.Fit.Aic, 9:F1}{candidate.ErrorOn(estimation), 32:F3}");
         Console.WriteLine(
-            $"\n{variants[0].Fitted.Fit}\n\nIts e_RMS on the validation record is {variants[0].Fitted.ErrorOn(validation):F3}; the published model's is 0.28."
+            $"\n{variants[0].Fitted.Fit}\n\nIts e_RMS on the validation record is "
+                + $"{variants[0].Fitted.ErrorOn(validation):F3}; the published model's is 0.28."
         );
         return variants[0].Fitted.Fit;
     }

@@ -14,7 +14,8 @@ internal static class Child
         return process.ExitCode == 0
             ? output
             : throw new IOException(
-                $"{output}\n'{start.FileName} {string.Join(' ', start.ArgumentList)}' ended with code {process.ExitCode}."
+                $"{output}\n'{start.FileName} {string.Join(' ', start.ArgumentList)}' ended with "
+                    + $"code {process.ExitCode}."
             );
     }
 }

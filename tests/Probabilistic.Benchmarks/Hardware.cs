@@ -14,8 +14,10 @@ internal static class Hardware
         : 64;
 
     public static string Describe() =>
-        $"{Processor()}, {Environment.ProcessorCount} processors, {VectorBits}-bit vectors, {GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 1e9:F0} GB; "
-        + $"{RuntimeInformation.OSDescription}; {RuntimeInformation.FrameworkDescription}; {Child.Run(new("g++", "--version")).Split('\n')[0]}.";
+        $"{Processor()}, {Environment.ProcessorCount} processors, {VectorBits}-bit vectors, "
+        + $"{GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 1e9:F0} GB; "
+        + $"{RuntimeInformation.OSDescription}; {RuntimeInformation.FrameworkDescription}; "
+        + $"{Child.Run(new("g++", "--version")).Split('\n')[0]}.";
 
     private static string Processor() =>
         (

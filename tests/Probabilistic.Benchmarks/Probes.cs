@@ -89,7 +89,8 @@ internal static class Probes
             })
             .Wait();
         Console.WriteLine(
-            $"{string.Join(", ", live)} live after 10⁴, 10⁵ and 10⁶ readings; {Stopwatch.GetElapsedTime(began).TotalMicroseconds / Readings:F0} µs a reading"
+            $"{string.Join(", ", live)} live after 10⁴, 10⁵ and 10⁶ readings; "
+                + $"{Stopwatch.GetElapsedTime(began).TotalMicroseconds / Readings:F0} µs a reading"
         );
         return double.IsFinite(last.LogLikelihood) ? 0 : 1;
     }

@@ -58,7 +58,8 @@ internal static class Program
                 parsed.GetValue(turns)
             );
             Console.WriteLine(
-                $"{Hardware.Describe()}\nEach figure is the median of {bench.TurnCount} turns, with the least and the greatest in brackets."
+                $"{Hardware.Describe()}\nEach figure is the median of {bench.TurnCount} turns, with the least "
+                    + "and the greatest in brackets."
             );
             foreach (var name in parsed.GetValue(sections) is { Length: > 0 } chosen ? chosen : [.. Sections.Keys])
                 Sections[name](bench);

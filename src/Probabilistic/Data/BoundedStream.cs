@@ -10,7 +10,8 @@ internal sealed class BoundedStream : Stream
 
     public BoundedStream(Stream source, long limit)
     {
-        (this.source, this.limit) = (source, limit);
+        this.source = source;
+        this.limit = limit;
         if (source.CanSeek)
             Check(source.Length - source.Position, limit);
         Array.Resize(ref head, source.ReadAtLeast(head, head.Length, throwOnEndOfStream: false));
@@ -36,9 +37,8 @@ internal sealed class BoundedStream : Stream
     {
         if (size > limit)
             throw new FormatException(
-                Invariant(
-                    $"The data take at least {size:N0} bytes, and the limit is {limit:N0}. Raise MaxBytes if memory allows."
-                )
+                Invariant($"The data take at least {size:N0} bytes, and the limit is {limit:N0}. ")
+                    + "Raise MaxBytes if memory allows."
             );
     }
 

@@ -20,7 +20,8 @@ internal static partial class Cell
     public const string TextMark = "'";
 
     public const string EncodingAdvice =
-        "whose letters depend on the file's code page. Set Encoding, for example to CodePagesEncodingProvider.Instance.GetEncoding(1252).";
+        "whose letters depend on the file's code page. "
+        + "Set Encoding, for example to CodePagesEncodingProvider.Instance.GetEncoding(1252).";
 
     private static readonly string[] Markers = ["NA", "NaN", "N/A", "#N/A", "<NA>", "null"];
 

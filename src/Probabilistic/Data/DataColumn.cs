@@ -51,8 +51,8 @@ internal sealed class DataColumn(string name, int position, Func<int, long> rowN
     {
         private readonly char[] letters = new char[column.longest];
         private ArraySegment<byte> rest = new([]);
-        private int nextBlock,
-            length;
+        private int nextBlock;
+        private int length;
 
         public int Index { get; private set; } = -1;
 

@@ -14,8 +14,12 @@ public sealed class Dataset
     private readonly TableLayout layout;
     private readonly ReadOptions options;
 
-    private Dataset(TableLayout layout, IEnumerable<DataRow> rows, ReadOptions options) =>
-        (this.layout, this.options, columns) = (layout, options, new TableBuilder(layout, options).Build(rows));
+    private Dataset(TableLayout layout, IEnumerable<DataRow> rows, ReadOptions options)
+    {
+        this.layout = layout;
+        this.options = options;
+        columns = new TableBuilder(layout, options).Build(rows);
+    }
 
     /// <summary>The names of the columns.</summary>
     /// <exception cref="FormatException">A name depends on a code page that was not given.</exception>
@@ -77,9 +81,8 @@ public sealed class Dataset
 
     /// <summary>The number of rows, and the names of the columns.</summary>
     public override string ToString() =>
-        Invariant(
-            $"{(columns.Count == 0 ? 0 : columns[0].Count)} rows of {Mistakes.List(columns.Select(column => column.Name))}"
-        );
+        Invariant($"{(columns.Count == 0 ? 0 : columns[0].Count)} rows of ")
+        + Invariant($"{Mistakes.List(columns.Select(column => column.Name))}");
 
     private DataColumn Find(string name)
     {
@@ -94,14 +97,13 @@ public sealed class Dataset
             [var only] => only,
             [] => throw (Exception?)Undecoded()
                 ?? new KeyNotFoundException(
-                    Invariant(
-                        $"{Mistakes.UnknownName("column", name, Names).Message} If these are not the names, set HeaderRow (taken as {layout.Header.Number}) or Separator."
-                    )
+                    Invariant($"{Mistakes.UnknownName("column", name, Names).Message} If these are not the ")
+                        + Invariant($"names, set HeaderRow (taken as {layout.Header.Number}) or Separator.")
                 ),
             _ => throw new FormatException(
-                Invariant(
-                    $"Row {layout.Header.Number} has '{name}' as the name of columns {string.Join(" and ", matches.Select(column => column.Position))}. Rename all but one."
-                )
+                Invariant($"Row {layout.Header.Number} has '{name}' as the name of columns ")
+                    + Invariant($"{string.Join(" and ", matches.Select(column => column.Position))}. ")
+                    + "Rename all but one."
             ),
         };
     }

@@ -6,7 +6,8 @@ namespace Probabilistic;
 internal static class DateReader
 {
     private const string NumberAdvice =
-        "which is a number. If it is a spreadsheet's day count, format it as a date there; otherwise set DateFormat, such as \"yyyyMMdd\".";
+        "which is a number. If it is a spreadsheet's day count, format it as a date there; "
+        + "otherwise set DateFormat, such as \"yyyyMMdd\".";
     private const DateTimeStyles Styles =
         DateTimeStyles.AllowInnerWhite | DateTimeStyles.AdjustToUniversal | DateTimeStyles.NoCurrentDateDefault;
 
@@ -41,7 +42,8 @@ internal static class DateReader
         string[] formats = options.DateFormat is { } given ? [given] : [.. Clear, .. Order(column)];
         string[] typed = [.. Clear];
         var advice = options.DateFormat is null
-            ? "which is not a date, or not in the order of the others. Set DateFormat, such as \"d/M/yy\", or add it to MissingMarkers."
+            ? "which is not a date, or not in the order of the others. "
+                + "Set DateFormat, such as \"d/M/yy\", or add it to MissingMarkers."
             : $"which is not a date in the DateFormat \"{options.DateFormat}\".";
         var dates = new DateTime?[column.Count];
         DateTimeKind? kind = null;
@@ -65,22 +67,22 @@ internal static class DateReader
     /// <summary>The first date that has only one reading settles the order.</summary>
     private static string[] Order(DataColumn column)
     {
-        string[] dayFirst = [.. DayFirst],
-            monthFirst = [.. MonthFirst];
+        string[] dayFirst = [.. DayFirst];
+        string[] monthFirst = [.. MonthFirst];
         FormatException? doubt = null;
         for (var cells = column.Cells(); cells.MoveNext(); )
         {
             if (cells.Current.IndexOfAny('/', '-') is not (1 or 2))
                 continue;
-            var (one, other) = (Parse(cells.Current, dayFirst), Parse(cells.Current, monthFirst));
+            var one = Parse(cells.Current, dayFirst);
+            var other = Parse(cells.Current, monthFirst);
             if (one == other)
                 continue;
             if (one is null || other is null)
                 return one is null ? MonthFirst : DayFirst;
             doubt ??= cells.Fault(
-                Invariant(
-                    $"which may be {one:d MMMM} or {other:d MMMM}. Set DateFormat, such as \"d/M/yyyy\" or \"M/d/yyyy\"."
-                )
+                Invariant($"which may be {one:d MMMM} or {other:d MMMM}. ")
+                    + "Set DateFormat, such as \"d/M/yyyy\" or \"M/d/yyyy\"."
             );
         }
         return doubt is null ? DayFirst : throw doubt;

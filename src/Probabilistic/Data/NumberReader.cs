@@ -27,7 +27,8 @@ internal sealed class NumberReader(IReadOnlyList<DataColumn> columns, char? sepa
                 ? $"but the column's decimal mark is '{mark}'. Use one mark throughout, or set DecimalMark."
             : Cell.IsValue(cells.Current.ToString())
                 ? "which is a date or a time, not a number. Read the column with Dates or Text."
-            : "which is not a number. If it means a missing value, add it to MissingMarkers. If the row is not data, start it with '# ' or set HeaderRow."
+            : "which is not a number. If it means a missing value, add it to MissingMarkers. "
+                + "If the row is not data, start it with '# ' or set HeaderRow."
         );
 
     private char Settle(DataColumn column)
@@ -81,9 +82,8 @@ internal sealed class NumberReader(IReadOnlyList<DataColumn> columns, char? sepa
                     break;
                 case var (point, comma):
                     evidence.Doubt ??= cells.Fault(
-                        Invariant(
-                            $"which is {point} with a decimal point and {comma} with a decimal comma. Set DecimalMark to '.' or ','."
-                        )
+                        Invariant($"which is {point} with a decimal point and {comma} with a decimal comma. ")
+                            + "Set DecimalMark to '.' or ','."
                     );
                     if (!evidence.Marks.Contains(cell[at]))
                         evidence.Marks.Add(cell[at]);

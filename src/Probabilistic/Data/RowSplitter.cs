@@ -29,9 +29,9 @@ internal sealed class RowSplitter(IEnumerator<string> lines, long number, char? 
     {
         var start = number;
         var hash = line.AsSpan().TrimStart(separator == ' ' ? " \t" : " ").StartsWith('#');
-        bool quotes = false,
-            spaced = false,
-            unclosed = false;
+        bool quotes = false;
+        bool spaced = false;
+        bool unclosed = false;
         cells.Clear();
         for (; at <= line.Length && !unclosed; at++)
         {
@@ -41,7 +41,9 @@ internal sealed class RowSplitter(IEnumerator<string> lines, long number, char? 
                 break;
             if (at < line.Length && line[at] == '"')
             {
-                var (opened, openedAt, openedOn) = (line, at, number);
+                var opened = line;
+                var openedAt = at;
+                var openedOn = number;
                 if (Quoted(mayContinue: !hash, out var ended) is { } cell)
                 {
                     quotes = true;
@@ -49,7 +51,8 @@ internal sealed class RowSplitter(IEnumerator<string> lines, long number, char? 
                     continue;
                 }
                 unclosed = !ended || number != openedOn;
-                (line, at) = (opened, openedAt);
+                line = opened;
+                at = openedAt;
             }
             var from = at;
             while (!AtCellEnd)
@@ -101,7 +104,8 @@ internal sealed class RowSplitter(IEnumerator<string> lines, long number, char? 
     {
         if (!lines.MoveNext())
             return false;
-        (line, at) = (lines.Current, 0);
+        line = lines.Current;
+        at = 0;
         number++;
         return true;
     }

@@ -44,10 +44,10 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
         }
         needed = header.Number == 0 ? columns.Count : header.Extent;
 
-        DataRow? previous = null,
-            last = null;
-        long? blank = null,
-            doubtful = null;
+        DataRow? previous = null;
+        DataRow? last = null;
+        long? blank = null;
+        long? doubtful = null;
         foreach (var row in rows)
         {
             if (
@@ -68,7 +68,9 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
             CheckQuotes(row);
             CheckWidth(row);
             Add(row);
-            (previous, last, doubtful) = (last, row, blank);
+            previous = last;
+            last = row;
+            doubtful = blank;
         }
 
         if (previous is not null)
@@ -80,9 +82,9 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
             && (columns.Count == 1 || !columns.Exists(LabelsRows))
         )
             throw new FormatException(
-                Invariant(
-                    $"Row {doubtful} is blank, which may be a gap in the layout or a missing value of column '{Cell.Shown(columns.FirstOrDefault()?.Name)}'. Set KeepBlankRows: true for missing, false to skip."
-                )
+                Invariant($"Row {doubtful} is blank, which may be a gap in the layout or a missing value of ")
+                    + Invariant($"column '{Cell.Shown(columns.FirstOrDefault()?.Name)}'. Set KeepBlankRows: ")
+                    + "true for missing, false to skip."
             );
         return columns;
     }
@@ -136,15 +138,14 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
                 row.Number,
                 Invariant($"{row.Extent}"),
                 row[row.Extent - 1],
-                Invariant(
-                    $"but the header ends at column {columns.Count}. Put quotes round cells that hold the separator, or set Separator or HeaderRow."
-                )
+                Invariant($"but the header ends at column {columns.Count}. ")
+                    + "Put quotes round cells that hold the separator, or set Separator or HeaderRow."
             );
         if (row.Cells.Length < needed)
             throw new FormatException(
-                Invariant(
-                    $"Row {row.Number} ends with '{Cell.Shown(row.Cells[^1])}', before column '{Cell.Shown(columns[row.Cells.Length].Name)}'. Write NA for missing values, or set Separator or HeaderRow. {CommentAdvice}"
-                )
+                Invariant($"Row {row.Number} ends with '{Cell.Shown(row.Cells[^1])}', before column ")
+                    + Invariant($"'{Cell.Shown(columns[row.Cells.Length].Name)}'. ")
+                    + Invariant($"Write NA for missing values, or set Separator or HeaderRow. {CommentAdvice}")
             );
     }
 

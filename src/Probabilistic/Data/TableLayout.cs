@@ -36,10 +36,10 @@ internal sealed record TableLayout(DataRow Header, char? Separator, bool IsSplit
             options.HeaderRow > 0
                 ? Invariant($"HeaderRow is {options.HeaderRow}, but that row is blank or past the end.")
             : sample.FirstOrDefault(row => !row.IsBlank && !row.HasHash) is not { } first
-                ? "The file is empty, or starts with nothing but comments and blank rows. If a table follows, set HeaderRow."
-            : Invariant(
-                $"Row {first.Number} starts with '{Cell.Shown(first.First)}', and no row of column names was found. Set HeaderRow, to 0 if there is none."
-            )
+                ? "The file is empty, or starts with nothing but comments and blank rows. "
+                    + "If a table follows, set HeaderRow."
+            : Invariant($"Row {first.Number} starts with '{Cell.Shown(first.First)}', and no row of column ")
+                + "names was found. Set HeaderRow, to 0 if there is none."
         );
 
     private static DataRow? Detect(List<DataRow> sample, List<DataRow> content, char? separator, ReadOptions options)

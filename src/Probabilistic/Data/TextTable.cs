@@ -16,7 +16,8 @@ internal sealed class TextTable : IDisposable
 
     public TextTable(BoundedStream input, ReadOptions options)
     {
-        (this.options, separator) = (options, options.Separator);
+        this.options = options;
+        separator = options.Separator;
         reader = new(
             input,
             EncodingOf(input.Head, options.Encoding),

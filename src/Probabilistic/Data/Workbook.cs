@@ -83,7 +83,8 @@ internal sealed class Workbook : IDisposable
                 ? Invariant($"{chosen.Count} visible sheets with data")
                 : $"no sheet '{options.Sheet}'";
             throw new FormatException(
-                $"The workbook has {trouble}. Set Sheet to one of: {string.Join(", ", sheets.Select(sheet => sheet.Name))}."
+                $"The workbook has {trouble}. Set Sheet to one of: "
+                    + $"{string.Join(", ", sheets.Select(sheet => sheet.Name))}."
             );
         }
         reader.Reset();

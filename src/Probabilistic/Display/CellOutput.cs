@@ -6,9 +6,9 @@ namespace Probabilistic;
 /// <param name="WithoutPlots">What is left of it if the plots cannot be made.</param>
 internal sealed record CellOutput(string Text, Func<string> WithPlots, Func<string>? WithoutPlots = null)
 {
-    private const int MostRows = 10,
-        MostColumns = 30,
-        MostPanels = 12;
+    private const int MostRows = 10;
+    private const int MostColumns = 30;
+    private const int MostPanels = 12;
 
     public static CellOutput Of(object value) =>
         value switch
@@ -47,7 +47,8 @@ internal sealed record CellOutput(string Text, Func<string> WithPlots, Func<stri
     /// <summary>Cells as they were written, since a column need not hold numbers.</summary>
     private static CellOutput Of(Dataset table)
     {
-        var (columns, count) = (table.Columns, table.Columns.Count == 0 ? 0 : table.Columns[0].Count);
+        var columns = table.Columns;
+        var count = table.Columns.Count == 0 ? 0 : table.Columns[0].Count;
         var shown = columns.Take(MostColumns).Select(column => (column.Name, Cells: column.Cells())).ToArray();
         List<string[]> rows =
         [

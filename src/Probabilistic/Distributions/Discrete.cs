@@ -154,9 +154,9 @@ internal sealed class CategoricalFamily(Real[] weights) : CountFamily
 
     protected override Real DrawLegal(Noise noise)
     {
-        Real point = noise.Uniform() * total,
-            below = 0,
-            passed = 0;
+        Real point = noise.Uniform() * total;
+        Real below = 0;
+        Real passed = 0;
         for (var index = 0; index < weights.Length - 1; index++)
         {
             below = Sparse.Add(below, weights[index]);

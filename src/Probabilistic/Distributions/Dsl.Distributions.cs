@@ -166,16 +166,15 @@ public static partial class Dsl
     {
         if (size == 0 || matrix.GetLength(0) != size || matrix.GetLength(1) != size)
             throw new ModelException(
-                Invariant(
-                    $"The matrix at {Site.OfCaller()} is {matrix.GetLength(0)} × {matrix.GetLength(1)}. It must be {Math.Max(size, 1)} × {Math.Max(size, 1)}."
-                )
+                Invariant($"The matrix at {Site.OfCaller()} is {matrix.GetLength(0)} × ")
+                    + Invariant($"{matrix.GetLength(1)}. It must be {Math.Max(size, 1)} × {Math.Max(size, 1)}.")
             );
         var copy = new Real[size, size];
         for (var row = 0; row < size; row++)
         for (var column = 0; column <= row; column++)
         {
-            Real lower = matrix[row, column].Resolved,
-                upper = matrix[column, row].Resolved;
+            Real lower = matrix[row, column].Resolved;
+            Real upper = matrix[column, row].Resolved;
             var agree =
                 row == column || (lower.Is(0) && upper.Is(0))
                     ? (Truth)true

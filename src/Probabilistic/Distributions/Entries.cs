@@ -105,9 +105,8 @@ internal static class Entries
     {
         if (length is { } given && given != expected)
             throw new ModelException(
-                Invariant(
-                    $"The {what} of {site} has {given} entries, but its distribution has {expected}. Make the two agree."
-                )
+                Invariant($"The {what} of {site} has {given} entries, but its distribution has {expected}. ")
+                    + "Make the two agree."
             );
     }
 }

@@ -14,8 +14,8 @@ internal sealed class Gaussian(Real mean, Real sd) : Distribution, IImmutable
     // With this for its sd, a draw without spread outweighs every density at its mean, and rules out all else.
     public const double NoSpread = 1e-100;
 
-    private readonly Real mean = mean.Resolved,
-        sd = sd.Resolved;
+    private readonly Real mean = mean.Resolved;
+    private readonly Real sd = sd.Resolved;
 
     public override Real Center => mean;
 
@@ -47,7 +47,8 @@ internal sealed class Gaussian(Real mean, Real sd) : Distribution, IImmutable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool HasSpread(out double plainMean, out double plainSd)
     {
-        (plainMean, plainSd) = (mean.Plain, sd.Plain);
+        plainMean = mean.Plain;
+        plainSd = sd.Plain;
         return mean.IsPlain && sd.IsPlain && plainSd > 0;
     }
 }
@@ -98,19 +99,24 @@ internal sealed class TruncatedGaussian : Family
         "sd must be positive, the mean finite, and min below max"
     );
 
-    private readonly Real mean,
-        sd,
-        side,
-        low,
-        high;
+    private readonly Real mean;
+    private readonly Real sd;
+    private readonly Real side;
+    private readonly Real low;
+    private readonly Real high;
 
     public TruncatedGaussian(Real mean, Real sd, Real min, Real max)
     {
-        (this.mean, this.sd, Minimum, Maximum) = (mean, sd, min, max);
-        Real from = Standardised(min),
-            to = Standardised(max);
+        this.mean = mean;
+        this.sd = sd;
+        Minimum = min;
+        Maximum = max;
+        Real from = Standardised(min);
+        Real to = Standardised(max);
         var mirrored = from > -to;
-        (side, low, high) = (If(mirrored, -1, 1), If(mirrored, -to, from), If(mirrored, -from, to));
+        side = If(mirrored, -1, 1);
+        low = If(mirrored, -to, from);
+        high = If(mirrored, -from, to);
     }
 
     public override Real Minimum { get; }

@@ -10,8 +10,8 @@ internal sealed class MathNetAdapter : Family
 {
     private readonly IUnivariateDistribution inner;
     private readonly Func<double, double> logDensity;
-    private readonly double min,
-        max;
+    private readonly double min;
+    private readonly double max;
 
     public MathNetAdapter(IUnivariateDistribution inner)
     {
@@ -67,10 +67,13 @@ internal sealed class MathNetAdapter : Family
     {
         if (!(probability > 0 && probability < 1))
             return double.NaN;
-        double low = Math.Clamp(0, min, max),
-            high = low;
+        double low = Math.Clamp(0, min, max);
+        double high = low;
         for (var reach = 1.0; !Reaches(high, probability); reach *= 2)
-            (low, high) = (high, high + reach);
+        {
+            low = high;
+            high = high + reach;
+        }
         for (var reach = 1.0; Reaches(low, probability); reach *= 2)
             (low, high) = (low - reach, low);
         while (true)

@@ -5,9 +5,9 @@ namespace Probabilistic;
 /// </summary>
 internal unsafe class RunNoise(RandomStream stream)
 {
-    private readonly RandomStream draws = stream.Child(0),
-        resampling = stream.Child(1),
-        choices = stream.Child(2);
+    private readonly RandomStream draws = stream.Child(0);
+    private readonly RandomStream resampling = stream.Child(1);
+    private readonly RandomStream choices = stream.Child(2);
 
     /// <summary>
     /// Positions start afresh in each step: particles that have made different numbers of draws must never reuse a
@@ -67,8 +67,8 @@ internal sealed unsafe class ParticleNoise(RunNoise run) : Noise
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double NormalAt(long position)
     {
-        int line = (int)(position & (CachedPositions - 1)),
-            start = Slot & -RandomColumns.Group;
+        int line = (int)(position & (CachedPositions - 1));
+        int start = Slot & -RandomColumns.Group;
         if (cached[line] != (position, start + RandomColumns.Group))
             Refill(line, position, start);
         return normals[line * RandomColumns.Group + Slot - start];

@@ -39,14 +39,14 @@ internal sealed record PopulationSettings(int Particles)
     /// <summary>These settings, if the particles fit in memory.</summary>
     public PopulationSettings Fitting(double bytesPerParticle)
     {
-        double needed = bytesPerParticle * Particles,
-            available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        double needed = bytesPerParticle * Particles;
+        double available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
         return needed <= available
             ? this
             : throw new InsufficientMemoryException(
-                Invariant(
-                    $"{Particles:N0} particles need {needed / 1e9:F1} GB for this model and method, and {available / 1e9:F1} GB is available. Use at most {Particles * available / needed:N0}."
-                )
+                Invariant($"{Particles:N0} particles need {needed / 1e9:F1} GB for this model and method, ")
+                    + Invariant($"and {available / 1e9:F1} GB is available. ")
+                    + Invariant($"Use at most {Particles * available / needed:N0}.")
             );
     }
 }

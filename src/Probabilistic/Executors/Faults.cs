@@ -23,20 +23,21 @@ internal static class Faults
             : Invariant($"came out as {value} from {distribution.Show(arguments)}: {distribution.Rule}");
         return new ModelException(
             Invariant($"At step {step}, {site} {what}.{parameters} ")
-                + "NaN often comes from the root or logarithm of a negative number: keep values in range with Max or Clamp, and bound parameters through their priors."
+                + "NaN often comes from the root or logarithm of a negative number: "
+                + "keep values in range with Max or Clamp, and bound parameters through their priors."
         );
     }
 
     public static ModelException ImpossibleReference() =>
         new(
-            "The reference path has no density at these parameter values. Start from a path that the model can take, such as one from an unconditional run."
+            "The reference path has no density at these parameter values. "
+                + "Start from a path that the model can take, such as one from an unconditional run."
         );
 
     public static ModelException Endless(Checkpoint checkpoint, long limit) =>
         new(
-            Invariant(
-                $"The model passed {limit:N0} checkpoints in one run, the last at {checkpoint.Site}. Give its loop an end, or raise CheckpointLimit if it is meant to be this long."
-            )
+            Invariant($"The model passed {limit:N0} checkpoints in one run, the last at {checkpoint.Site}. ")
+                + "Give its loop an end, or raise CheckpointLimit if it is meant to be this long."
         );
 }
 

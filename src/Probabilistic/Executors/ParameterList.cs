@@ -25,7 +25,8 @@ internal sealed class ParameterList
 
     public static ModelException PriorUsesDraw(Checkpoint parameter) =>
         new(
-            $"The prior of {parameter.Site} depends on a draw, but all particles share a parameter. Use only earlier parameters there, or make it a draw with Sample(…)."
+            $"The prior of {parameter.Site} depends on a draw, but all particles share a parameter. "
+                + "Use only earlier parameters there, or make it a draw with Sample(…)."
         );
 
     public static ModelException NotAlwaysDeclared(Site site) =>
@@ -44,7 +45,8 @@ internal sealed class ParameterList
     {
         if (!run.TryAdd(parameter.Name, parameter.Site))
             throw new ModelException(
-                $"The parameter {parameter.Site} is declared twice; the first is {run[parameter.Name]}. Give each its own `name:`. So far there are: {Mistakes.List(run.Keys)}."
+                $"The parameter {parameter.Site} is declared twice; the first is {run[parameter.Name]}. "
+                    + $"Give each its own `name:`. So far there are: {Mistakes.List(run.Keys)}."
             );
         if (parameter.Prior.IsAssignment)
         {
@@ -70,7 +72,8 @@ internal sealed class ParameterList
         return named.Count == Count
             ? [.. Names.Select(name => named[name])]
             : throw new ArgumentException(
-                $"No value is given for {Mistakes.List(Names.Except(named.Keys))}. Give every free parameter one, or hold it with Fix.",
+                $"No value is given for {Mistakes.List(Names.Except(named.Keys))}. "
+                    + "Give every free parameter one, or hold it with Fix.",
                 nameof(values)
             );
     }
@@ -88,7 +91,8 @@ internal sealed class ParameterList
     {
         if (Count > 0)
             throw new ModelException(
-                $"{method} needs values for the model's free parameters: {Mistakes.List(free.Values.Select(parameter => parameter.Site.ToString()))}. "
+                $"{method} needs values for the model's free parameters: "
+                    + $"{Mistakes.List(free.Values.Select(parameter => parameter.Site.ToString()))}. "
                     + $"Give them with model.Fix((\"{Names[0]}\", …)), or estimate them with model.Fit()."
             );
     }
@@ -96,8 +100,8 @@ internal sealed class ParameterList
     private static (Site, double, string?) StartOf(Checkpoint.Parameter parameter)
     {
         var prior = parameter.Prior;
-        double min = prior.Minimum.Value,
-            max = prior.Maximum.Value;
+        double min = prior.Minimum.Value;
+        double max = prior.Maximum.Value;
         var typical = prior is FlatPrior ? Within(min, max) : Typical(prior, min, max);
         var start = parameter.Start ?? typical;
         var shown = prior.Signature.Show(prior.Arguments.Select(argument => argument.Value));
@@ -105,9 +109,8 @@ internal sealed class ParameterList
             throw new ModelException($"The prior of {parameter.Site} is {shown}: {prior.Signature.Rule}.");
         if (!(start >= min && start <= max && double.IsFinite(start)))
             throw new ModelException(
-                Invariant(
-                    $"{parameter.Site} starts at {start}, outside the support of {shown}. Give a start between {min} and {max}."
-                )
+                Invariant($"{parameter.Site} starts at {start}, outside the support of {shown}. ")
+                    + Invariant($"Give a start between {min} and {max}.")
             );
         if (
             parameter.Start is not null
@@ -116,18 +119,17 @@ internal sealed class ParameterList
             && double.IsNegativeInfinity(prior.LogDensity(start).Value)
         )
             throw new ModelException(
-                Invariant(
-                    $"{parameter.Site} starts at {start}, where {shown} has no density. Give a start inside its support, such as {typical:G4}."
-                )
+                Invariant($"{parameter.Site} starts at {start}, where {shown} has no density. ")
+                    + Invariant($"Give a start inside its support, such as {typical:G4}.")
             );
 
         var problem =
             prior.IsDiscrete
-                ? $"The parameter {parameter.Site} has a discrete prior, and fits and samplers move continuous ones only. Draw it with Sample(…), or hold it with Fix."
+                ? $"The parameter {parameter.Site} has a discrete prior, and fits and samplers move continuous "
+                    + "ones only. Draw it with Sample(…), or hold it with Fix."
             : start == min || start == max
-                ? Invariant(
-                    $"{parameter.Site} starts at {start}, on a bound of {shown}. Give a start strictly between {min} and {max}."
-                )
+                ? Invariant($"{parameter.Site} starts at {start}, on a bound of {shown}. ")
+                    + Invariant($"Give a start strictly between {min} and {max}.")
             : parameter.Start is null && prior is FlatPrior && double.IsInfinity(min) && double.IsInfinity(max)
                 ? $"{parameter.Site} has neither a prior nor a bound. Give it a `start:`."
             : null;

@@ -42,7 +42,11 @@ internal abstract unsafe class Population(PopulationSettings settings)
 
     public void Start(RunNoise noise, Trajectory? reference, Summaries? summaries)
     {
-        (Noise, Reference, ReferenceSlot, Step, IsBetweenSteps) = (noise, reference, 0, 0, false);
+        Noise = noise;
+        Reference = reference;
+        ReferenceSlot = 0;
+        Step = 0;
+        IsBetweenSteps = false;
         ancestry.Clear();
         Restart(summaries);
     }

@@ -5,9 +5,9 @@ namespace Probabilistic;
 /// </summary>
 internal sealed class PreparedModel
 {
-    private const int MostTrialRuns = 200,
-        TrialCheckpoints = 50_000,
-        RepeatedCheckpoints = 500;
+    private const int MostTrialRuns = 200;
+    private const int TrialCheckpoints = 50_000;
+    private const int RepeatedCheckpoints = 500;
 
     private Recording? firstRecording;
     private int dataChecked;
@@ -15,7 +15,10 @@ internal sealed class PreparedModel
     public PreparedModel(IEnumerable<Checkpoint> model, Execution execution, Limits limits)
     {
         ArgumentNullException.ThrowIfNull(model);
-        (Source, Requested, Limits, Data) = (model, execution, limits, new ModelData(model));
+        Source = model;
+        Requested = execution;
+        Limits = limits;
+        Data = new ModelData(model);
         var recorder = new Recorder();
         Dictionary<string, Site> declared = [];
         using (var reading = new Reading(model, limits, Data))
@@ -51,14 +54,17 @@ internal sealed class PreparedModel
     public bool UsesColumns => Obstacle is null && Requested != Execution.Coroutines;
 
     public static string Cure(string obstacle) =>
-        $"it branches on a draw, or reads a draw's .Value, at {obstacle}. To run on columns, choose with If(condition, a, b), Min, Max or Clamp there";
+        $"it branches on a draw, or reads a draw's .Value, at {obstacle}. "
+        + "To run on columns, choose with If(condition, a, b), Min, Max or Clamp there";
 
     public static ModelException CannotRecord(string obstacle) =>
         new($"The model cannot run on columns: {Cure(obstacle)}; or use Execution.Auto.");
 
     public ModelException NeedsRecording(string method, string alternative) =>
         new(
-            $"{method} needs the model on columns, but {(Requested == Execution.Coroutines ? "Execution.Coroutines was asked for" : Cure(Obstacle ?? "some parameter values"))}. Otherwise use {alternative}."
+            $"{method} needs the model on columns, but "
+                + $"{(Requested == Execution.Coroutines ? "Execution.Coroutines was asked for" : Cure(Obstacle ?? "some parameter values"))}. "
+                + $"Otherwise use {alternative}."
         );
 
     /// <summary>The recording made while reading, for the first engine to ask. A recording serves one thread.</summary>
@@ -76,7 +82,9 @@ internal sealed class PreparedModel
     {
         var priors = new Dictionary<string, double>();
         List<Dictionary<string, Site>> complete = [];
-        var (doubted, doubt, passed) = (true, (string?)null, 0L);
+        var doubted = true;
+        var doubt = (string?)null;
+        var passed = 0L;
         for (
             var run = 0;
             run < MostTrialRuns && (run < 2 || (passed < TrialCheckpoints && (run < 8 || doubted)));
@@ -109,15 +117,16 @@ internal sealed class PreparedModel
             return outcomes;
         }
 
-        List<(Site Site, double Outcome)> first = Outcomes(),
-            second = Outcomes();
+        List<(Site Site, double Outcome)> first = Outcomes();
+        List<(Site Site, double Outcome)> second = Outcomes();
         if (first.SequenceEqual(second))
             return;
         var (site, _) = (first.Count > second.Count ? first : second)[
             first.Zip(second).TakeWhile(pair => pair.First.Equals(pair.Second)).Count()
         ];
         throw new ModelException(
-            $"Two runs of the model with the same draws differ at {site}. It must not use System.Random, the clock or a static variable, "
+            $"Two runs of the model with the same draws differ at {site}. "
+                + "It must not use System.Random, the clock or a static variable, "
                 + "and its data must be the same each time it is read. Draw random numbers with Sample(…)."
         );
     }
@@ -150,10 +159,8 @@ internal sealed class PreparedModel
             }
 
             // Normal draws are made for a group of slots at once, so checkpoints take the slots in turn.
-            (noise.Position, noise.Slot) = (
-                RunNoise.StartOf((int)(passed / RandomColumns.Group)),
-                (int)(passed % RandomColumns.Group)
-            );
+            noise.Position = RunNoise.StartOf((int)(passed / RandomColumns.Group));
+            noise.Slot = (int)(passed % RandomColumns.Group);
             var alive = Reading.Carry(checkpoint, noise, out var outcome);
             if (outcomes.Count < RepeatedCheckpoints)
                 outcomes.Add((checkpoint.Site, outcome));

@@ -5,8 +5,8 @@ internal delegate void ParticleListener(string name, int visit, ReadOnlySpan<dou
 /// <summary>Reduces weighted particles to the figures that were asked for, for each visit of each name.</summary>
 internal sealed unsafe class Summaries(double[] probabilities, int lag = 0)
 {
-    private double[] sorted = [],
-        sortedWeights = [];
+    private double[] sorted = [];
+    private double[] sortedWeights = [];
 
     /// <summary>How many steps of later observations a summary waits for.</summary>
     public int Lag => lag;
@@ -32,7 +32,8 @@ internal sealed unsafe class Summaries(double[] probabilities, int lag = 0)
 
         var work = new Moments(values, weights);
         Lanes.Run(ref work);
-        (rows[visit * Width], rows[visit * Width + 1]) = (work.Mean, work.Sd);
+        rows[visit * Width] = work.Mean;
+        rows[visit * Width + 1] = work.Sd;
         if (probabilities.Length == 0)
             return;
 
@@ -52,11 +53,17 @@ internal sealed unsafe class Summaries(double[] probabilities, int lag = 0)
     private int Sort(double* values, Weights weights)
     {
         if (sorted.Length < weights.Count)
-            (sorted, sortedWeights) = (new double[weights.Count], new double[weights.Count]);
+        {
+            sorted = new double[weights.Count];
+            sortedWeights = new double[weights.Count];
+        }
         var count = 0;
         for (var slot = 0; slot < weights.Count; slot++)
             if (weights[slot] > 0)
-                (sorted[count], sortedWeights[count++]) = (values[slot], weights[slot]);
+            {
+                sorted[count] = values[slot];
+                sortedWeights[count++] = weights[slot];
+            }
         Array.Sort(sorted, sortedWeights, 0, count);
         return count;
     }
@@ -64,23 +71,23 @@ internal sealed unsafe class Summaries(double[] probabilities, int lag = 0)
     /// <summary>One pass about a living particle's value, which keeps the variance from cancelling.</summary>
     private struct Moments(double* values, Weights weights) : ILaneWork
     {
-        public double Mean,
-            Sd;
+        public double Mean;
+        public double Sd;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Run<T>()
             where T : struct, ILanes<T>
         {
-            T origin = values[weights.Heavy()],
-                first = 0.0,
-                second = 0.0;
+            T origin = values[weights.Heavy()];
+            T first = 0.0;
+            T second = 0.0;
             for (var block = 0; block < weights.BlockCount; block++)
             {
-                T sums = 0.0,
-                    squares = 0.0,
-                    scale = weights.Scale(block);
-                double* column = values + block * Lanes.Block,
-                    relative = weights.Relative + block * Lanes.Block;
+                T sums = 0.0;
+                T squares = 0.0;
+                T scale = weights.Scale(block);
+                double* column = values + block * Lanes.Block;
+                double* relative = weights.Relative + block * Lanes.Block;
                 for (nint slot = 0, length = weights.Length(block); slot < length; slot += T.Count)
                 {
                     var weight = T.Load(relative + slot);
@@ -88,17 +95,17 @@ internal sealed unsafe class Summaries(double[] probabilities, int lag = 0)
 
                     // A product and a sum, since the chain of fused ones would take longer.
                     var term = weight * gap;
-                    (sums, squares) = (sums + term, squares + term * gap);
+                    sums = sums + term;
+                    squares = squares + term * gap;
                 }
 
-                (first, second) = (T.MultiplyAdd(scale, sums, first), T.MultiplyAdd(scale, squares, second));
+                first = T.MultiplyAdd(scale, sums, first);
+                second = T.MultiplyAdd(scale, squares, second);
             }
 
             var shift = T.Sum(first) / weights.Total;
-            (Mean, Sd) = (
-                T.Largest(origin) + shift,
-                Math.Sqrt(Math.Max(T.Sum(second) / weights.Total - shift * shift, 0))
-            );
+            Mean = T.Largest(origin) + shift;
+            Sd = Math.Sqrt(Math.Max(T.Sum(second) / weights.Total - shift * shift, 0));
         }
     }
 }

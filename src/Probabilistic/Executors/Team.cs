@@ -20,9 +20,9 @@ internal sealed class Team : IThreadPoolWorkItem
     private readonly Lock failing = new();
     private Action<int>? work;
     private (int Part, Exception Error)? failure;
-    private int unclaimed,
-        unfinished,
-        helpers;
+    private int unclaimed;
+    private int unfinished;
+    private int helpers;
 
     /// <summary>Runs each part once. If some fail, the first of them by index is the one reported.</summary>
     public static void Run(int parts, Action<int> work)
@@ -42,10 +42,14 @@ internal sealed class Team : IThreadPoolWorkItem
 
     void IThreadPoolWorkItem.Execute()
     {
-        var (spinner, idleSince) = (default(SpinWait), Stopwatch.GetTimestamp());
+        var spinner = default(SpinWait);
+        var idleSince = Stopwatch.GetTimestamp();
         while (Stopwatch.GetElapsedTime(idleSince) < Patience)
             if (TryTakePart())
-                (spinner, idleSince) = (default, Stopwatch.GetTimestamp());
+            {
+                spinner = default;
+                idleSince = Stopwatch.GetTimestamp();
+            }
             else
                 spinner.SpinOnce(sleep1Threshold: -1);
         Interlocked.Decrement(ref helpers);
@@ -53,7 +57,9 @@ internal sealed class Team : IThreadPoolWorkItem
 
     private void Lead(int parts, Action<int> phase)
     {
-        (work, failure, unfinished) = (phase, null, parts);
+        work = phase;
+        failure = null;
+        unfinished = parts;
         Volatile.Write(ref unclaimed, parts - 1);
         for (; Volatile.Read(ref helpers) < parts - 1; Interlocked.Increment(ref helpers))
             ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);

@@ -8,12 +8,13 @@ internal sealed unsafe class Weights
 {
     private readonly Table<double> table;
     private readonly (double Top, double Sum, double Squares)[] blocks;
-    private readonly double[] scales,
-        below;
+    private readonly double[] scales;
+    private readonly double[] below;
 
     public Weights(int count, int threads = 1)
     {
-        (Count, WorkerCount) = (count, Workers.For(count, threads));
+        Count = count;
+        WorkerCount = Workers.For(count, threads);
         table = new Table<double>(2, count);
         Log = table[0];
         Relative = table[1];
@@ -63,8 +64,8 @@ internal sealed unsafe class Weights
     /// </summary>
     public bool Close(int block)
     {
-        int start = block * Lanes.Block,
-            length = Length(block);
+        int start = block * Lanes.Block;
+        int length = Length(block);
         for (var slot = length; slot < Lanes.Pad(length); slot++)
             Log[start + slot] = double.NegativeInfinity;
         var work = new Exponentiate(Log + start, Relative + start, length);
@@ -76,8 +77,8 @@ internal sealed unsafe class Weights
     /// <summary>Combines the closed blocks.</summary>
     public void Combine()
     {
-        double top = double.NegativeInfinity,
-            squares = 0;
+        double top = double.NegativeInfinity;
+        double squares = 0;
         foreach (var block in blocks)
             top = double.MaxNative(top, block.Top);
         for (var index = 0; index < blocks.Length; index++)
@@ -110,8 +111,8 @@ internal sealed unsafe class Weights
         while (below[block + 1] <= point && below[block + 1] < Total)
             block++;
         var left = (point - below[block]) / scales[block];
-        int slot = block * Lanes.Block,
-            last = LastLiving(block);
+        int slot = block * Lanes.Block;
+        int last = LastLiving(block);
         while (slot < last && (left -= Relative[slot]) >= 0)
             slot++;
         return slot;
@@ -153,10 +154,10 @@ internal sealed unsafe class Weights
             where T : struct, ILanes<T>
         {
             var length = count;
-            double* source = log,
-                destination = relative;
-            T tops = double.NegativeInfinity,
-                legal = T.Word(ulong.MaxValue);
+            double* source = log;
+            double* destination = relative;
+            T tops = double.NegativeInfinity;
+            T legal = T.Word(ulong.MaxValue);
             for (var slot = 0; slot < length; slot += T.Count)
             {
                 var logs = T.Load(source + slot);
@@ -169,9 +170,9 @@ internal sealed unsafe class Weights
                 return;
 
             var top = T.Largest(tops);
-            T sums = 0.0,
-                squares = 0.0,
-                shift = top;
+            T sums = 0.0;
+            T squares = 0.0;
+            T shift = top;
             for (var slot = 0; slot < length; slot += T.Count)
             {
                 var weight = LaneMath.Exp(T.Load(source + slot) - shift);

@@ -68,9 +68,11 @@ internal static class Workers
         public static void Run(TWork work, int blocks, int workers)
         {
             var split = spare ?? new Split<TWork>();
-            (spare, split.task) = (null, (work, blocks, workers));
+            spare = null;
+            split.task = (work, blocks, workers);
             Team.Run(workers, split.runShare);
-            (spare, split.task) = (split, default);
+            spare = split;
+            split.task = default;
         }
 
         private int Edge(int worker) => (int)((long)task.Blocks * worker / task.Workers);

@@ -29,14 +29,16 @@ internal static class Alignment
                 .Distinct()
         )
         {
-            int[] wanted = layout.PlacesOf(name),
-                given = path.Layout.PlacesOf(name);
+            int[] wanted = layout.PlacesOf(name);
+            int[] given = path.Layout.PlacesOf(name);
             if (wanted.Length != given.Length)
                 return Misfit(
                     path,
-                    Invariant(
-                        $"'{name}' is drawn {(!isRecorded && wanted.Length > given.Length ? "at least " : "")}{wanted.Length} times, and the path has {given.Length} values for it"
-                    )
+                    Invariant($"'{name}' is drawn ")
+                        + Invariant(
+                            $"{(!isRecorded && wanted.Length > given.Length ? "at least " : "")}{wanted.Length} "
+                        )
+                        + Invariant($"times, and the path has {given.Length} values for it")
                 );
             foreach (var (to, from) in wanted.Zip(given))
                 values[to] = path.Values[from];

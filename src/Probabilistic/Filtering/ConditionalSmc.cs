@@ -59,11 +59,11 @@ public sealed class PathKernel
     private readonly Lock turn = new();
     private long calls;
 
-    internal PathKernel(Job job, ConditionalSmc options) =>
-        (this.job, sweeper) = (
-            job,
-            new Sweeper(new Engine(job.Model), options, job.Model.Parameters.Provisional, job.Threads)
-        );
+    internal PathKernel(Job job, ConditionalSmc options)
+    {
+        this.job = job;
+        sweeper = new Sweeper(new Engine(job.Model), options, job.Model.Parameters.Provisional, job.Threads);
+    }
 
     /// <summary>The seed that repeats this sequence of paths.</summary>
     public long Seed => job.Seed;

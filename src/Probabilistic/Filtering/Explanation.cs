@@ -13,12 +13,15 @@ internal static class Explanation
         }
 
         yield return Invariant(
-            $"Runs on columns: {recording.Steps} steps in {recording.Shapes.Count} shapes, carrying at most {recording.StateCount} values for each particle."
-        );
+            $"Runs on columns: {recording.Steps} steps in {recording.Shapes.Count} shapes, carrying at "
+        ) + Invariant($"most {recording.StateCount} values for each particle.");
         if (recording.Shared.FirstRead is { } line)
-            yield return $"It branches on a parameter, or reads its .Value, at {line}, so it is recorded again whenever that changes. If(condition, a, b) avoids this.";
+            yield return $"It branches on a parameter, or reads its .Value, at {line}, so it is "
+                + "recorded again whenever "
+                + "that changes. If(condition, a, b) avoids this.";
         yield return Sweeper.IsNearlyMarkov(recording)
             ? "The latest draws settle its state, so ancestor and backward sampling take time linear in its length."
-            : "Its state is a running function of past draws, so ancestor and backward sampling take time quadratic in its length.";
+            : "Its state is a running function of past draws, so ancestor and backward sampling take time "
+                + "quadratic in its length.";
     }
 }

@@ -16,10 +16,11 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
     public FilterResult Result()
     {
         job.Model.Parameters.RequireNone("A particle filter");
-        var (estimator, summaries) = (filter.Estimator(engine, job.Threads, Memory.Step), new Summaries([], lag));
+        var estimator = filter.Estimator(engine, job.Threads, Memory.Step);
+        var summaries = new Summaries([], lag);
         var smc = estimator.Smc;
-        List<double> ess = [],
-            increments = [];
+        List<double> ess = [];
+        List<double> increments = [];
         (int Step, Site Site, int Count)? collapse = null;
         var meter = new ProgressMeter(job.Monitor);
         void Report(long? total, bool isLast) =>
@@ -47,7 +48,8 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
 
         try
         {
-            (logLikelihood, isComplete) = (Pass(estimator, summaries, AfterStep), true);
+            logLikelihood = Pass(estimator, summaries, AfterStep);
+            isComplete = true;
             Report(smc.Population.Step, isLast: true);
         }
         catch (OperationCanceledException) when (job.Cancellation.IsCancellationRequested && ess.Count > 0)
@@ -61,10 +63,11 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
             : [];
         if (collapse is var (at, where, times))
             warnings.Add(
-                Invariant(
-                    $"The ESS collapsed to {ess[at]:F1} of {filter.Particles} at step {at}, {where}{(times > 1 ? $", and at {times - 1} later steps" : "")}, so the estimates are unreliable. "
-                )
-                    + "Look there for an outlier, which a heavier-tailed sensor such as StudentT allows for; or use Proposal.Guided, or more particles."
+                Invariant($"The ESS collapsed to {ess[at]:F1} of {filter.Particles} at step {at}, ")
+                    + Invariant($"{where}{(times > 1 ? $", and at {times - 1} later steps" : "")}, so the ")
+                    + "estimates are unreliable. "
+                    + "Look there for an outlier, which a heavier-tailed sensor such as StudentT allows for; "
+                    + "or use Proposal.Guided, or more particles."
             );
 
         var states = summaries.Rows.Keys.Select(name =>
@@ -104,7 +107,8 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
                 job.Model.Limits.Release();
                 if (Pass(filter.Estimator(engine, job.Threads, Memory.Step), again, null) != logLikelihood)
                     throw new ModelException(
-                        "The model's data has changed since the filter ran, so its quantiles cannot be found. Run the filter again."
+                        "The model's data has changed since the filter ran, so its quantiles cannot be "
+                            + "found. Run the filter again."
                     );
                 repeats.Add((probabilities, again));
             }

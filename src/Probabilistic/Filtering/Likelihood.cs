@@ -10,7 +10,11 @@ public sealed class Likelihood
     private readonly Lock turn = new();
     private long calls;
 
-    internal Likelihood(Job job, Estimator estimator) => (this.job, this.estimator) = (job, estimator);
+    internal Likelihood(Job job, Estimator estimator)
+    {
+        this.job = job;
+        this.estimator = estimator;
+    }
 
     /// <summary>The names of the free parameters.</summary>
     public IReadOnlyList<string> Parameters => job.Model.Parameters.Names;

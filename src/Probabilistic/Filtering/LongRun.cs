@@ -57,7 +57,8 @@ internal static class LongRun
                 IIterative[] unfinished = [.. tasks.Where(task => task.Done < task.Total)];
                 Workers.Map(unfinished.Length, job.Threads, index =>
                 {
-                    var (task, began) = (unfinished[index], Stopwatch.GetTimestamp());
+                    var task = unfinished[index];
+                    var began = Stopwatch.GetTimestamp();
                     while (
                         task.Done < task.Total
                         && !cancellation.IsCancellationRequested
@@ -66,10 +67,8 @@ internal static class LongRun
                         task.Iterate();
                     return task;
                 });
-                var (finished, cancelled) = (
-                    tasks.All(task => task.Done == task.Total),
-                    cancellation.IsCancellationRequested
-                );
+                var finished = tasks.All(task => task.Done == task.Total);
+                var cancelled = cancellation.IsCancellationRequested;
                 afterRound(finished || cancelled);
                 Report(finished || cancelled);
                 if (finished || cancelled)

@@ -31,9 +31,10 @@ internal sealed unsafe class Resampler(int count)
         }
 
         scratch ??= new Table<double>(2, count);
-        double* cumulative = scratch[0],
-            points = scratch[1];
-        var (placed, sum) = (0, 0.0);
+        double* cumulative = scratch[0];
+        double* points = scratch[1];
+        var placed = 0;
+        var sum = 0.0;
         for (var slot = 0; slot < count; slot++)
         {
             var expected = weights[slot] * count;

@@ -30,7 +30,15 @@ public sealed class RunProgress
         TimeSpan elapsed,
         TimeSpan? timeLeft,
         IReadOnlyDictionary<string, double> diagnostics
-    ) => (Stage, Done, Total, Elapsed, TimeLeft, Diagnostics) = (stage, done, total, elapsed, timeLeft, diagnostics);
+    )
+    {
+        Stage = stage;
+        Done = done;
+        Total = total;
+        Elapsed = elapsed;
+        TimeLeft = timeLeft;
+        Diagnostics = diagnostics;
+    }
 
     /// <summary>What the run is doing, such as "filtering", "warm-up", "sampling" or "fitting".</summary>
     public string Stage { get; }

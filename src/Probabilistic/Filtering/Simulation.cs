@@ -18,7 +18,8 @@ internal static class Simulation
             var value = parameter.Prior.Draw(priorNoise).Value;
             if (!double.IsFinite(value))
                 throw new ModelException(
-                    $"{parameter.Site} has no prior to draw from. Give it a value with model.Fix((\"{parameter.Name}\", …))."
+                    $"{parameter.Site} has no prior to draw from. "
+                        + $"Give it a value with model.Fix((\"{parameter.Name}\", …))."
                 );
             drawn = new Trail(new Report(parameter.Name, ReportKind.Track), value, 0, false, drawn);
             return parameters[parameter.Name] = value;

@@ -80,7 +80,9 @@ internal sealed unsafe class Smc(Engine engine, PopulationSettings settings)
 
     public void Start(Population population, RunNoise noise, Trajectory? reference = null, Summaries? summaries = null)
     {
-        (Population, banked, LogLikelihood) = (population, 0, 0);
+        Population = population;
+        banked = 0;
+        LogLikelihood = 0;
         population.Start(noise, reference, summaries);
     }
 
@@ -103,7 +105,6 @@ internal sealed unsafe class Smc(Engine engine, PopulationSettings settings)
 
     /// <summary>For a run that ended with no living particle: where, in words.</summary>
     public string DescribeDeath() =>
-        Invariant(
-            $"Every particle has zero weight at step {Population.Step - 1}, at or just after {Population.Observation}.{engine.DescribeParameters()}"
-        );
+        Invariant($"Every particle has zero weight at step {Population.Step - 1}, at or just after ")
+        + Invariant($"{Population.Observation}.{engine.DescribeParameters()}");
 }

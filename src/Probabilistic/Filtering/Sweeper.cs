@@ -7,8 +7,8 @@ namespace Probabilistic;
 internal sealed class Sweeper
 {
     // Ancestor sampling is affordable while it replays no more than this many stretches for each one of the model.
-    private const int AffordableReplay = 16,
-        FirstPathTries = 30;
+    private const int AffordableReplay = 16;
+    private const int FirstPathTries = 30;
 
     private readonly ConditionalSmc options;
     private readonly Smc smc;
@@ -84,9 +84,9 @@ internal sealed class Sweeper
             .Select(attempt => Unconditional(parameters, random.Child(attempt)))
             .FirstOrDefault(path => path is not null)
         ?? throw new ModelException(
-            Invariant(
-                $"No path was found in {FirstPathTries} runs of the filter. {smc.DescribeDeath()} Check that the model can produce that observation, give a better `start:`, or use more particles."
-            )
+            Invariant($"No path was found in {FirstPathTries} runs of the filter. ")
+                + Invariant($"{smc.DescribeDeath()} Check that the model can produce that observation, give a ")
+                + "better `start:`, or use more particles."
         );
 
     public Trajectory Sweep(double[] parameters, Trajectory reference, RandomStream random) =>

@@ -29,8 +29,8 @@ internal readonly unsafe struct SystematicResampler(Weights weights, double offs
         var marks = ancestors;
         for (var block = firstBlock; block < endBlock; block++)
         {
-            int first = FirstChild(block, stretch),
-                end = FirstChild(block + 1, stretch);
+            int first = FirstChild(block, stretch);
+            int end = FirstChild(block + 1, stretch);
             if (first == end)
                 continue;
             new Span<int>(marks + first, end - first).Clear();
@@ -54,9 +54,9 @@ internal readonly unsafe struct SystematicResampler(Weights weights, double offs
         // Four at a time shorten the chain of additions. A weight of zero still leaves the next mark on the same child.
         for (; parent + 3 <= last; parent += 4)
         {
-            double one = relative[parent],
-                two = one + relative[parent + 1],
-                three = two + relative[parent + 2];
+            double one = relative[parent];
+            double two = one + relative[parent + 1];
+            double three = two + relative[parent + 2];
             var fourth = double.ConvertToIntegerNative<nint>(reach + three * scale);
             if (fourth >= end)
                 break;

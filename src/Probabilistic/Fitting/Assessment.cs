@@ -12,11 +12,11 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
     private const double LeastCurvature = 0.05;
 
     // Of the curvature with a unit diagonal: below the first, parameters correlate beyond 0.998.
-    private const double RidgeValue = 2e-3,
-        FlatValue = 1e-7;
+    private const double RidgeValue = 2e-3;
+    private const double FlatValue = 1e-7;
 
-    private const double UsableSpread = 2,
-        ConvergedGain = 1;
+    private const double UsableSpread = 2;
+    private const double ConvergedGain = 1;
 
     private readonly List<string> warnings = [];
 
@@ -30,7 +30,8 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
         meter.Report("assessing", 0, 1);
         var surveyed = Workers.Map(searches.Length, job.Threads, place =>
         {
-            var (estimate, engine) = (searches[place].Estimate, new Engine(job.Model));
+            var estimate = searches[place].Estimate;
+            var engine = new Engine(job.Model);
             var surveyor = new Surveyor(engine, estimate, job.Random.Child(-1 - indices[place]));
             var (logLikelihood, error, spread) = surveyor.Measure(estimate);
             return (
@@ -45,9 +46,9 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
         var (search, point, best, spread, _) = surveyed[Array.IndexOf(ends, StartRecord.BestOf(ends))];
         if (spread > UsableSpread)
             warnings.Add(
-                Invariant(
-                    $"The filter cannot estimate the log-likelihood well here: repeated runs have an sd of {spread:G3}, so the figure is too low. "
-                ) + "Do not compare models by it; run a ParticleFilter with many more particles at the estimate."
+                "The filter cannot estimate the log-likelihood well here: "
+                    + Invariant($"repeated runs have an sd of {spread:G3}, so the figure is too low. ")
+                    + "Do not compare models by it; run a ParticleFilter with many more particles at the estimate."
             );
 
         // Whoever cancels wants the estimate now.
@@ -89,7 +90,8 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
         if (surveyor.Expand(space, options, point) is not { } whole)
         {
             warnings.Add(
-                "There are no standard errors: the likelihood is zero, or has no slope, right beside the estimate. Use Pmmh for the uncertainty."
+                "There are no standard errors: the likelihood is zero, or has no slope, right beside the "
+                    + "estimate. Use Pmmh for the uncertainty."
             );
             return errors;
         }
@@ -105,10 +107,11 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
         foreach (var index in Enumerable.Range(0, space.Count).Except(moving))
             warnings.Add(
                 point.Bounds[index].IsBounded
-                    ? Invariant(
-                        $"{space.Names[index]} = {point.Values[index]:G4} is on a bound, or the data say next to nothing about it, so it has no standard error. Hold it with Fix, or check the bound."
-                    )
-                    : $"The likelihood does not depend on {space.Names[index]} here, so it has no standard error. Hold it with Fix, or give it another start."
+                    ? Invariant($"{space.Names[index]} = {point.Values[index]:G4} is on a bound, or the data ")
+                        + "say next to nothing about it, so it has no standard error. "
+                        + "Hold it with Fix, or check the bound."
+                    : $"The likelihood does not depend on {space.Names[index]} here, so it has no standard "
+                        + "error. Hold it with Fix, or give it another start."
             );
         if (moving.Length == 0)
             return errors;
@@ -126,13 +129,14 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
             ];
         if (Along(RidgeValue) is { Length: > 0 } ridge)
             warnings.Add(
-                $"The estimate lies on a ridge in {Mistakes.List(ridge)}: the data settle a combination of them much better than each one. Hold one with Fix, or see its Profile."
+                $"The estimate lies on a ridge in {Mistakes.List(ridge)}: "
+                    + "the data settle a combination of them much better than each one. "
+                    + "Hold one with Fix, or see its Profile."
             );
         if (0.5 * (local.Ascent(RidgeValue) * local.Gradient) is var gain && gain > ConvergedGain + noiseGain)
             warnings.Add(
-                Invariant(
-                    $"The fit has not converged: the slope promises about {gain:G2} more in log-likelihood. Raise Iterations or Particles, or start from this estimate."
-                )
+                Invariant($"The fit has not converged: the slope promises about {gain:G2} more in ")
+                    + "log-likelihood. Raise Iterations or Particles, or start from this estimate."
             );
 
         var jacobian = Information.Jacobian(space, point);

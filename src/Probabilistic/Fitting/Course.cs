@@ -26,17 +26,25 @@ internal static class Course
     /// </summary>
     private static int EndOfDrift(double[] series)
     {
-        var (best, least, sum, squares) = (series.Length - 1, double.PositiveInfinity, 0.0, 0.0);
+        var best = series.Length - 1;
+        var least = double.PositiveInfinity;
+        var sum = 0.0;
+        var squares = 0.0;
         for (var start = series.Length - 1; start >= 0; start--)
         {
-            var (gap, count) = (series[start] - series[^1], (double)series.Length - start);
-            (sum, squares) = (sum + gap, squares + gap * gap);
+            var gap = series[start] - series[^1];
+            var count = (double)series.Length - start;
+            sum = sum + gap;
+            squares = squares + gap * gap;
             if (
                 count >= 0.3 * series.Length
                 && (squares - sum * sum / count) / (count * count) is var error
                 && error < least
             )
-                (best, least) = (start, error);
+            {
+                best = start;
+                least = error;
+            }
         }
 
         return best > 2 * series.Length / 3 ? Math.Min(series.Length - 1, series.Length - series.Length / 10) : best;

@@ -5,8 +5,11 @@ namespace Probabilistic;
 /// </summary>
 public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
 {
-    private protected FittingAlgorithm(int particles, int iterations) =>
-        (Particles, Iterations) = (particles, iterations);
+    private protected FittingAlgorithm(int particles, int iterations)
+    {
+        Particles = particles;
+        Iterations = iterations;
+    }
 
     /// <summary>The number of particles in each iteration.</summary>
     public int Particles
@@ -73,9 +76,8 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
         var store = RunStore.Open(
             this,
             job,
-            Invariant(
-                $"{Settings}, {Particles} particles, {Iterations} iterations, priors {UsePriors}, proposal {Proposal?.ToString() ?? "unset"}, {Starts} starts"
-            ),
+            Invariant($"{Settings}, {Particles} particles, {Iterations} iterations, priors {UsePriors}, ")
+                + Invariant($"proposal {Proposal?.ToString() ?? "unset"}, {Starts} starts"),
             indices
         );
         job = job with { Seed = store.Identity.Seed };

@@ -11,7 +11,9 @@ internal static class FixedSupport
     {
         if (Violation(engine, space, at, path) is { } reason)
             throw new ModelException(
-                $"{method} does not admit this model: {reason}. Use Pmmh, or make the density smooth in that parameter: write θ × Uniform(0, 1) for Uniform(0, θ), or use Logistic for a threshold."
+                $"{method} does not admit this model: {reason}. "
+                    + "Use Pmmh, or make the density smooth in that parameter: "
+                    + "write θ × Uniform(0, 1) for Uniform(0, θ), or use Logistic for a threshold."
             );
     }
 
@@ -32,7 +34,8 @@ internal static class FixedSupport
                         .First.Site is
                     { } site
                 )
-                    return $"the values that {site} can take, or whether it is drawn at all, depend on the parameter '{space.Names[index]}'";
+                    return $"the values that {site} can take, or whether it is drawn at all, depend on the parameter "
+                        + $"'{space.Names[index]}'";
             }
 
         var density = Maximiser.OnFreeScale(space, point => engine.At(point.Values).LogDensities([path])[0]);
@@ -48,7 +51,8 @@ internal static class FixedSupport
                     density([.. at.Free.Select((free, other) => other == index ? free + shift * reach : free)])
                 )
             )
-                return $"the density of a path jumps as the parameter {engine.Model.Parameters.SiteOf(index)} moves, as it does where a draw is compared with a threshold";
+                return $"the density of a path jumps as the parameter {engine.Model.Parameters.SiteOf(index)} moves, "
+                    + "as it does where a draw is compared with a threshold";
         }
 
         return null;
@@ -60,8 +64,8 @@ internal static class FixedSupport
     private static bool Jumps(Func<double, double> function)
     {
         const int Cells = 16;
-        double from = -1.03,
-            width = 2.0 / Cells;
+        double from = -1.03;
+        double width = 2.0 / Cells;
         for (var level = 0; ; level++, width *= 3.0 / Cells)
         {
             double[] heights = [.. Enumerable.Range(0, Cells + 1).Select(cell => function(from + cell * width))];

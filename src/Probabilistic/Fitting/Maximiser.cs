@@ -97,7 +97,10 @@ internal sealed class Maximiser(ParameterSpace space)
                     length <= 8 && function([.. origin + length * step]) is var tried && tried > value;
                     length *= 2
                 )
-                    (best, value) = (origin + length * step, tried);
+                {
+                    best = origin + length * step;
+                    value = tried;
+                }
                 if (step * local.Gradient < 1e-3 * tolerance)
                     break;
             }

@@ -22,7 +22,8 @@ public static partial class Models
     )
     {
         var job = new ExactFit { Seed = seed, Monitor = monitor }.Begin(model, cancellationToken);
-        var (engine, start) = (new Engine(job.Model), job.Model.Parameters.Start);
+        var engine = new Engine(job.Model);
+        var start = job.Model.Parameters.Start;
         var recording = (engine.At(start) as ColumnExecutor)?.Recording;
         FittingAlgorithm chosen =
             recording is null ? new Psaem { Reason = "the model branches on its draws" }
@@ -44,7 +45,8 @@ public static partial class Models
             : new StochasticNewton
             {
                 Reason =
-                    "its draws are not normal, and its state is a running function of them, which conditional SMC renews poorly",
+                    "its draws are not normal, and its state is a running function of them, which "
+                    + "conditional SMC renews poorly",
             };
         Fit Run(FittingAlgorithm algorithm) =>
             (algorithm with { Seed = job.Seed, UsePriors = usePriors, Starts = starts }).Run(job);

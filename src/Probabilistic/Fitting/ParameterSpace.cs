@@ -81,7 +81,9 @@ internal sealed class ParameterSpace(PreparedModel model)
         AtValues(values) is { IsInside: true } point
             ? point
             : throw new ModelException(
-                $"The {supplier} left the parameters' bounds.{model.Parameters.Describe(Names.Zip(values, KeyValuePair.Create))} Keep each strictly inside its support."
+                $"The {supplier} left the parameters' "
+                    + $"bounds.{model.Parameters.Describe(Names.Zip(values, KeyValuePair.Create))} Keep each "
+                    + "strictly inside its support."
             );
 
     /// <summary>Chooses each value in turn, given its index, its prior and its support.</summary>
@@ -92,7 +94,8 @@ internal sealed class ParameterSpace(PreparedModel model)
             if (TryWalk(choose, attempt) is { } point)
                 return point;
         throw new ModelException(
-            $"No run of the model reached all of its parameters: {Mistakes.List(Names)}. Declare them before the first draw."
+            $"No run of the model reached all of its parameters: {Mistakes.List(Names)}. "
+                + "Declare them before the first draw."
         );
     }
 
@@ -107,7 +110,8 @@ internal sealed class ParameterSpace(PreparedModel model)
             0,
             0
         );
-        var (logPrior, logJacobian) = (0.0, 0.0);
+        var logPrior = 0.0;
+        var logJacobian = 0.0;
         ParticleNoise? noise = null;
         using var reading = new Reading(model.Source, model.Limits);
         for (var left = Count + derived.Count; left > 0; )
@@ -130,7 +134,10 @@ internal sealed class ParameterSpace(PreparedModel model)
             {
                 parameter.Slot.Fill(prior.Center);
                 if (derived.IndexOf(parameter.Name) is >= 0 and var place)
-                    (point.Derived[place], left) = (prior.Center.Value, left - 1);
+                {
+                    point.Derived[place] = prior.Center.Value;
+                    left = left - 1;
+                }
                 continue;
             }
 
@@ -144,8 +151,11 @@ internal sealed class ParameterSpace(PreparedModel model)
             logPrior += prior.LogDensity(value).Value;
             if (double.IsNaN(logPrior))
                 throw new ModelException(
-                    $"The prior of {parameter.Site} is {prior.Signature.Show(prior.Arguments.Select(argument => argument.Value))}: {prior.Signature.Rule}. "
-                        + $"Bound the parameters that it uses.{model.Parameters.Describe(Names.Zip(point.Values, KeyValuePair.Create).Take(index))}"
+                    $"The prior of {parameter.Site} is "
+                        + $"{prior.Signature.Show(prior.Arguments.Select(argument => argument.Value))}: "
+                        + $"{prior.Signature.Rule}. "
+                        + "Bound the parameters that it "
+                        + $"uses.{model.Parameters.Describe(Names.Zip(point.Values, KeyValuePair.Create).Take(index))}"
                 );
             parameter.Slot.Fill(value);
             left--;

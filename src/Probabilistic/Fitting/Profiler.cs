@@ -11,12 +11,15 @@ internal sealed class Profiler(Job job, FittingAlgorithm options, Point estimate
         var index = names.ToList().IndexOf(name) is >= 0 and var found
             ? found
             : throw Mistakes.UnknownName("free parameter", name, names);
-        var (bounds, root) = (estimate.Bounds[index], Special.NormalQuantile(0.5 + level / 2));
+        var bounds = estimate.Bounds[index];
+        var root = Special.NormalQuantile(0.5 + level / 2);
         var first = 0.4 * standardErrors[index] / bounds.Slope(estimate.Values[index]);
         if (!(first > 0) || (bounds.IsBounded && first > 1))
             first = bounds.IsBounded ? 1 : 0.05 * Math.Max(Math.Abs(estimate.Free[index]), 0.01);
 
-        var (meter, reporting, refits) = (new ProgressMeter(monitor), new Lock(), 1);
+        var meter = new ProgressMeter(monitor);
+        var reporting = new Lock();
+        var refits = 1;
         var top = Refit(name, estimate.Values[index], estimate, job.Random.Child(-100), cancellation).Height;
         var sides = Workers.Map(2, job.Threads, side =>
         {
@@ -91,7 +94,8 @@ internal sealed class Profiler(Job job, FittingAlgorithm options, Point estimate
             job.Model.Requested,
             new Limits(long.MaxValue, cancellation)
         );
-        var (engine, space) = (new Engine(held), new ParameterSpace(held));
+        var engine = new Engine(held);
+        var space = new ParameterSpace(held);
         var names = job.Model.Parameters.Names;
         var others = space.AtFree(
             from.Free.Length == space.Count ? from.Free : [.. from.Free.Where((_, index) => names[index] != name)]

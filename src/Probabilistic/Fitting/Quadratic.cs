@@ -26,9 +26,10 @@ internal sealed record Quadratic(Vector<double> Gradient, Matrix<double> Curvatu
         var bends = new double[at.Length];
         for (var row = 0; row < at.Length; row++)
         {
-            double up = Shifted(row, row, +1),
-                down = Shifted(row, row, -1);
-            (gradient[row], bends[row]) = ((up - down) / (2 * steps[row]), up + down);
+            double up = Shifted(row, row, +1);
+            double down = Shifted(row, row, -1);
+            gradient[row] = (up - down) / (2 * steps[row]);
+            bends[row] = up + down;
             curvature[row, row] = -bends[row] / (steps[row] * steps[row]);
             for (var column = 0; column < row; column++)
                 curvature[row, column] = curvature[column, row] =

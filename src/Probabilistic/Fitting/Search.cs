@@ -55,9 +55,9 @@ internal abstract class Search(SearchSetting setting, SearchState state) : IIter
     protected Proposal Proposal => Options.Proposal ?? (state.IsGuided ? Proposal.Guided : Proposal.Bootstrap);
 
     protected string Size =>
-        Invariant(
-            $"{Options.Particles} particles, {Options.Iterations} iterations, {Proposal.ToString().ToLowerInvariant()} proposal"
-        ) + (state.IsGuided ? " (taken up when the bootstrap one collapsed)" : "");
+        Invariant($"{Options.Particles} particles, {Options.Iterations} iterations, ")
+        + Invariant($"{Proposal.ToString().ToLowerInvariant()} proposal")
+        + (state.IsGuided ? " (taken up when the bootstrap one collapsed)" : "");
 
     public void Iterate()
     {

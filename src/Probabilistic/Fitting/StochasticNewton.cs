@@ -26,13 +26,13 @@ public sealed record StochasticNewton() : FittingAlgorithm(particles: 1000, iter
 
 internal sealed class NewtonSearch : Search
 {
-    private const double Damping = 1e-3,
-        NegligibleGain = 0.01,
-        AveragedShare = 0.2;
-    private const int MostHalvings = 6,
-        MostDoublings = 2,
-        DriftSpan = 6,
-        MostDriftDoublings = 5;
+    private const double Damping = 1e-3;
+    private const double NegligibleGain = 0.01;
+    private const double AveragedShare = 0.2;
+    private const int MostHalvings = 6;
+    private const int MostDoublings = 2;
+    private const int DriftSpan = 6;
+    private const int MostDriftDoublings = 5;
 
     private readonly Information information;
     private readonly Estimator likelihood;
@@ -72,10 +72,8 @@ internal sealed class NewtonSearch : Search
         var objective = Maximiser.OnFreeScale(Space, point =>
             likelihood.LogAt(point.Values, noise) + Options.Penalty(point)
         );
-        var (origin, step) = (
-            Vector<double>.Build.DenseOfArray(current.Free),
-            Maximiser.Step(local, current, Damping, NegligibleGain) / (1 + 0.5 * State.Reversals)
-        );
+        var origin = Vector<double>.Build.DenseOfArray(current.Free);
+        var step = Maximiser.Step(local, current, Damping, NegligibleGain) / (1 + 0.5 * State.Reversals);
 
         // A lucky estimate must not hold the search still, and a second one shows how much luck there is.
         var allowance = Math.Abs(
@@ -94,7 +92,10 @@ internal sealed class NewtonSearch : Search
                 && further > reached;
             doublings++
         )
-            (step, reached) = (2 * step, further);
+        {
+            step = 2 * step;
+            reached = further;
+        }
         for (var halvings = 0; halvings < MostHalvings && !(reached > height - allowance); halvings++)
             reached = objective([.. origin + (step /= 2)]);
         if (!(reached > height - allowance))
@@ -128,7 +129,11 @@ internal sealed class NewtonSearch : Search
                 && further > height + leastGain;
             doublings++
         )
-            (best, height, drift) = (best + drift, further, 2 * drift);
+        {
+            best = best + drift;
+            height = further;
+            drift = 2 * drift;
+        }
         return best;
     }
 }

@@ -9,12 +9,12 @@ namespace Probabilistic;
 internal sealed class Surveyor
 {
     // In particles times steps, for one kind of measurement. Coroutines get a twentieth.
-    private const double Budget = 4e7,
-        WantedSpread = 0.3;
-    private const int Runs = 8,
-        MostRounds = 5,
-        FewestParticles = 50,
-        MostParticles = 50_000;
+    private const double Budget = 4e7;
+    private const double WantedSpread = 0.3;
+    private const int Runs = 8;
+    private const int MostRounds = 5;
+    private const int FewestParticles = 50;
+    private const int MostParticles = 50_000;
 
     private readonly Engine engine;
     private readonly RandomSequence random;
@@ -25,7 +25,8 @@ internal sealed class Surveyor
 
     public Surveyor(Engine engine, Point near, RandomStream stream)
     {
-        (this.engine, random) = (engine, new RandomSequence(stream));
+        this.engine = engine;
+        random = new RandomSequence(stream);
         var recording = (engine.At(near.Values) as ColumnExecutor)?.Recording;
         if (recording is not null && KalmanEstimator.Objection(recording) is null)
         {
@@ -98,7 +99,8 @@ internal sealed class Surveyor
         var particles = ParticlesFor(2 * count, WantedSpread / 4);
         var objective = Objective(space, options, Filter(particles).Estimator(engine));
         var noise = Math.Max(spreadAtPilot * Math.Sqrt(2.0 * FewestParticles / particles), 0.01);
-        var (local, radius) = (first, Math.Clamp(3 * Math.Sqrt(noise), 0.7, 4));
+        var local = first;
+        var radius = Math.Clamp(3 * Math.Sqrt(noise), 0.7, 4);
 
         // A round can widen a direction only so far, and the score's noise can make one far too narrow.
         var isWidening = false;

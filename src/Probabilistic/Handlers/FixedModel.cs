@@ -28,7 +28,8 @@ internal sealed class FixedModel(IEnumerable<Checkpoint> inner, IReadOnlyDiction
         foreach (var name in values.Keys)
             if (!free.Contains(name))
                 throw new ModelException(
-                    $"Fix names '{name}', which is not a free parameter of the model. Those are: {Mistakes.List(free.Reverse())}."
+                    $"Fix names '{name}', which is not a free parameter of the model. Those are: "
+                        + $"{Mistakes.List(free.Reverse())}."
                 );
     }
 

@@ -29,7 +29,12 @@ public abstract class Checkpoint
     public sealed class Sample : Checkpoint
     {
         internal Sample(Site site, Distribution distribution, Slot slot, Distribution? proposal = null)
-            : base(site) => (Distribution, Slot, Proposal) = (distribution, slot, proposal);
+            : base(site)
+        {
+            Distribution = distribution;
+            Slot = slot;
+            Proposal = proposal;
+        }
 
         /// <summary>The model's distribution for the draw.</summary>
         public Distribution Distribution { get; }
@@ -64,7 +69,8 @@ public abstract class Checkpoint
                 return this;
             if (proposal.IsDiscrete != Distribution.IsDiscrete || proposal.IsAssignment)
                 throw new ModelException(
-                    $"The proposal for {Site} must be {(Distribution.IsDiscrete ? "discrete" : "continuous")}, as the draw is."
+                    $"The proposal for {Site} must be "
+                        + $"{(Distribution.IsDiscrete ? "discrete" : "continuous")}, as the draw is."
                 );
             return new Sample(Site, Distribution, Slot, proposal);
         }
@@ -81,7 +87,12 @@ public abstract class Checkpoint
         private readonly Slot? simulated;
 
         internal Observe(Site site, Distribution distribution, Real value, Slot? simulated = null)
-            : base(site) => (Distribution, Value, this.simulated) = (distribution, value.Resolved, simulated);
+            : base(site)
+        {
+            Distribution = distribution;
+            Value = value.Resolved;
+            this.simulated = simulated;
+        }
 
         /// <summary>The distribution of the measurement.</summary>
         public Distribution Distribution { get; }
@@ -102,7 +113,12 @@ public abstract class Checkpoint
     public sealed class Parameter : Checkpoint
     {
         internal Parameter(Site site, Distribution prior, double? start, Slot slot)
-            : base(site) => (Prior, Start, Slot) = (prior, start, slot);
+            : base(site)
+        {
+            Prior = prior;
+            Start = start;
+            Slot = slot;
+        }
 
         /// <summary>Its prior, whose support also bounds it.</summary>
         public Distribution Prior { get; }
@@ -152,7 +168,11 @@ public abstract class Checkpoint
     public sealed class Call : Checkpoint
     {
         internal Call(Site site, IEnumerable<Checkpoint> model, string? prefix)
-            : base(site) => (Model, Prefix) = (model, prefix);
+            : base(site)
+        {
+            Model = model;
+            Prefix = prefix;
+        }
 
         internal IEnumerable<Checkpoint> Model { get; }
 

@@ -80,9 +80,8 @@ internal struct Cursor(IEnumerable<Checkpoint> model)
         caller = new Caller(running, prefix, caller, (caller?.Depth ?? 0) + 1);
         if (caller.Depth > DepthLimit)
             throw new ModelException(
-                Invariant(
-                    $"Sub-models are nested more than {DepthLimit:N0} deep at {call.Site}. Give the recursion an end, or write it as a loop."
-                )
+                Invariant($"Sub-models are nested more than {DepthLimit:N0} deep at {call.Site}. ")
+                    + "Give the recursion an end, or write it as a loop."
             );
         running = call.Model.GetEnumerator();
     }

@@ -16,7 +16,11 @@ public readonly struct Real : IEquatable<Real>, IFormattable
 
     internal Real(Slot slot) => source = slot;
 
-    internal Real(Tape tape, int node) => (source, number) = (tape, node);
+    internal Real(Tape tape, int node)
+    {
+        source = tape;
+        number = node;
+    }
 
     /// <summary>
     /// The plain number. Reading it from a draw moves the model to the slower coroutine executor, and no derivative

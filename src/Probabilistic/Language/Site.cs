@@ -13,7 +13,12 @@ internal sealed partial class Site
     private static readonly ConcurrentDictionary<(string Name, string File, int Line), Site> Known = new();
     private static readonly Lookup?[] Recent = new Lookup?[RecentCount];
 
-    private Site(string name, string file, int line) => (Name, File, Line) = (string.Intern(name), file, line);
+    private Site(string name, string file, int line)
+    {
+        Name = string.Intern(name);
+        File = file;
+        Line = line;
+    }
 
     /// <summary>Interned, so that names too compare by reference.</summary>
     public string Name { get; }

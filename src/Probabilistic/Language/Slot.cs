@@ -32,11 +32,14 @@ internal sealed class Slot(Site site)
 
     private ModelException FilledTwice() =>
         new(
-            $"{Site} was given a value twice. Make a new checkpoint for each draw, in an iterator method, and yield it once."
+            $"{Site} was given a value twice. Make a new checkpoint for each draw, in an iterator "
+                + "method, and yield it once."
         );
 
     private ModelException ReadEarly() =>
         new(
-            $"{Site} was read before it had a value. Write `yield return` before its Sample(…) or Parameter(…), and use the variable only after that line."
+            $"{Site} was read before it had a value. "
+                + "Write `yield return` before its Sample(…) or Parameter(…), and use the variable "
+                + "only after that line."
         );
 }

@@ -28,10 +28,16 @@ public sealed class Trajectory : IImmutable
             values.AddRange(series);
         }
 
-        (Layout, Values, IsHandMade) = (new Layout([.. reports]), [.. values], true);
+        Layout = new Layout([.. reports]);
+        Values = [.. values];
+        IsHandMade = true;
     }
 
-    internal Trajectory(Layout layout, double[] values) => (Layout, Values) = (layout, values);
+    internal Trajectory(Layout layout, double[] values)
+    {
+        Layout = layout;
+        Values = values;
+    }
 
     /// <summary>The names, in order of first appearance.</summary>
     public IReadOnlyList<string> Names => Layout.Names;

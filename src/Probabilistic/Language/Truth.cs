@@ -22,7 +22,8 @@ public readonly struct Truth
             1 => true,
             0 => false,
             _ => throw new ModelException(
-                $"The model branches on a comparison with NaN at {Site.OfCaller()}. Guard the square root, logarithm or division that made it."
+                $"The model branches on a comparison with NaN at {Site.OfCaller()}. "
+                    + "Guard the square root, logarithm or division that made it."
             ),
         };
 

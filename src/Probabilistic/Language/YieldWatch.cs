@@ -45,7 +45,8 @@ internal sealed class YieldWatch : IDisposable
         Settle(null);
         if (waiting.Count > 0)
             throw new ModelException(
-                $"{waiting[0].Checkpoint} was made but never yielded, so it would have no effect. Write `yield return` before it."
+                $"{waiting[0].Checkpoint} was made but never yielded, so it would have no effect. "
+                    + "Write `yield return` before it."
             );
     }
 

@@ -43,15 +43,15 @@ public static partial class Dsl
         Func<T, string>? nameOf
     )
     {
-        var (latest, used) = (site, new UsedNames([]));
+        var latest = site;
+        var used = new UsedNames([]);
         foreach (var record in records)
         {
             var name = nameOf is null ? Invariant($"record[{used.Names.Count}]") : nameOf(record);
             if (string.IsNullOrWhiteSpace(name) || used.Names.Contains(name))
                 throw new ModelException(
-                    Invariant(
-                        $"Record {used.Names.Count} of {site} has the name '{name}', which is empty or taken. Give each record a name of its own."
-                    )
+                    Invariant($"Record {used.Names.Count} of {site} has the name '{name}', which is empty or ")
+                        + "taken. Give each record a name of its own."
                 );
             used = new UsedNames(used.Names.Add(name));
             yield return new Checkpoint.Boundary(latest);

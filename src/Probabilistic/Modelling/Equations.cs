@@ -79,7 +79,8 @@ internal static class Equations
             when (unset.Message.Contains(Invariant($":{grid.Site.Line}) was read before"), StringComparison.Ordinal))
         {
             throw new ModelException(
-                $"A function of {grid.Site} reads the variable that the equation is to set. Use the function's own second argument for the state, as in (t, s) => -s.",
+                $"A function of {grid.Site} reads the variable that the equation is to set. "
+                    + "Use the function's own second argument for the state, as in (t, s) => -s.",
                 unset
             );
         }
@@ -87,9 +88,8 @@ internal static class Equations
         return values?.Length == state.Length
             ? values
             : throw new ModelException(
-                Invariant(
-                    $"A function of {grid.Site} gave {values?.Length ?? 0} values for a state of {state.Length} entries. Give one for each entry."
-                )
+                Invariant($"A function of {grid.Site} gave {values?.Length ?? 0} values for a state of ")
+                    + Invariant($"{state.Length} entries. Give one for each entry.")
             );
     }
 

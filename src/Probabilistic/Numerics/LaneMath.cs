@@ -14,8 +14,8 @@ internal static class LaneMath
 
     public const double LogTwo = LogTwoHigh + LogTwoLow;
 
-    private const double LogTwoHigh = 0.693147180369123816490,
-        LogTwoLow = 1.90821492927058770002e-10;
+    private const double LogTwoHigh = 0.693147180369123816490;
+    private const double LogTwoLow = 1.90821492927058770002e-10;
 
     /// <summary>The exponential of x ≤ 709, within 1 ulp. Anything under −708 gives 0, and NaN gives 0 too.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -31,8 +31,8 @@ internal static class LaneMath
     public static T OrdinaryExpM1<T>(T x)
         where T : struct, ILanes<T>
     {
-        T series = ExpParts(x, out var exponent),
-            scale = T.AddWords(1.0, exponent);
+        T series = ExpParts(x, out var exponent);
+        T scale = T.AddWords(1.0, exponent);
         return T.MultiplyAdd(series, scale, scale - 1.0);
     }
 
@@ -153,8 +153,8 @@ internal static class LaneMath
     public static T ExpM1<T>(T x)
         where T : struct, ILanes<T>
     {
-        T ordinary = T.Less(Abs(x), 708.0),
-            result = OrdinaryExpM1(x) | (x & -0.0);
+        T ordinary = T.Less(Abs(x), 708.0);
+        T result = OrdinaryExpM1(x) | (x & -0.0);
         return All(ordinary) ? result : T.Select(ordinary, result, RareExp(x) - 1.0);
     }
 
@@ -165,10 +165,10 @@ internal static class LaneMath
     {
         // Each half of the divisor has an exact product with the quotient. One that was rounded up leaves a negative
         // rest.
-        T size = Abs(dividend),
-            step = Abs(divisor),
-            quotient = T.Floor(size / step),
-            leading = step & T.Word(0xfffffffff8000000);
+        T size = Abs(dividend);
+        T step = Abs(divisor);
+        T quotient = T.Floor(size / step);
+        T leading = step & T.Word(0xfffffffff8000000);
         var rest = size - quotient * leading - quotient * (step - leading);
         return Where(IsOrdinary(step) & T.Less(quotient, 1e6) & T.LessOrEqual(0.0, rest), rest | (dividend & -0.0));
     }

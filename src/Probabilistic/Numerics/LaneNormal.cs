@@ -42,16 +42,16 @@ internal static class LaneNormal
         where T : struct, ILanes<T>
     {
         // The open end of a window is infinite in every lane.
-        T size = LaneMath.Abs(x),
-            usual = T.Less(size, 37.0),
-            result = T.Select(T.Less(39.0, x), -0.0, LaneMath.Where(T.Equal(x, double.NegativeInfinity), x));
+        T size = LaneMath.Abs(x);
+        T usual = T.Less(size, 37.0);
+        T result = T.Select(T.Less(39.0, x), -0.0, LaneMath.Where(T.Equal(x, double.NegativeInfinity), x));
         if (T.Bits(usual) == 0)
             return result;
-        T scaled = ScaledTail(size),
-            exponent = size * size * -0.5,
-            upper = T.Less(0.0, x),
-            tail = LaneMath.Exp(exponent) * scaled,
-            rest = (T)1.0 - tail;
+        T scaled = ScaledTail(size);
+        T exponent = size * size * -0.5;
+        T upper = T.Less(0.0, x);
+        T tail = LaneMath.Exp(exponent) * scaled;
+        T rest = (T)1.0 - tail;
 
         // One logarithm serves both sides. On the upper one, the rounding of 1 − tail is put back to first order.
         return T.Select(
@@ -68,8 +68,8 @@ internal static class LaneNormal
     public static T LogQuantile<T>(T logProbability)
         where T : struct, ILanes<T>
     {
-        T lower = T.Less(logProbability, -LaneMath.LogTwo),
-            logTail = T.Select(lower, logProbability, LaneMath.Log(LaneMath.OrdinaryExpM1(logProbability) ^ -0.0));
+        T lower = T.Less(logProbability, -LaneMath.LogTwo);
+        T logTail = T.Select(lower, logProbability, LaneMath.Log(LaneMath.OrdinaryExpM1(logProbability) ^ -0.0));
         return LaneMath.Where(
             T.Less(-600.0, logProbability) & T.Less(logProbability, -1e-250),
             TailPoint(logTail) ^ (lower & -0.0)
@@ -88,9 +88,9 @@ internal static class LaneNormal
             root
             - T.MultiplyAdd(T.MultiplyAdd(root, 0.010328, 0.802853), root, 2.515517)
                 / T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(root, 0.001308, 0.189269), root, 1.432788), root, 1.0);
-        T scaled = ScaledTail(guess),
-            mills = scaled * 2.5066282746310002,
-            excess = (T)1.0 / mills - guess;
+        T scaled = ScaledTail(guess);
+        T mills = scaled * 2.5066282746310002;
+        T excess = (T)1.0 / mills - guess;
         var step = (LaneMath.Log(scaled) - T.MultiplyAdd(guess * 0.5, guess, logTail)) * mills;
         var cubic = T.MultiplyAdd(excess, excess - guess, 1.0) * (1.0 / 6);
         return T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(cubic, step, excess * -0.5), step, 1.0), step, guess);
@@ -102,24 +102,20 @@ internal static class LaneNormal
         where T : struct, ILanes<T>
     {
         // Four short chains of products overlap where one long one would wait.
-        T inverse = (T)1.0 / (x + 4.0),
-            place = (x - 4.0) * inverse,
-            square = place * place,
-            fourth = square * square;
-        T cubics = TailFit[0],
-            squares = TailFit[1],
-            linears = TailFit[2],
-            constants = TailFit[3];
+        T inverse = (T)1.0 / (x + 4.0);
+        T place = (x - 4.0) * inverse;
+        T square = place * place;
+        T fourth = square * square;
+        T cubics = TailFit[0];
+        T squares = TailFit[1];
+        T linears = TailFit[2];
+        T constants = TailFit[3];
         for (var term = 4; term < TailFit.Length; term += 4)
         {
-            (cubics, squares) = (
-                T.MultiplyAdd(cubics, fourth, TailFit[term]),
-                T.MultiplyAdd(squares, fourth, TailFit[term + 1])
-            );
-            (linears, constants) = (
-                T.MultiplyAdd(linears, fourth, TailFit[term + 2]),
-                T.MultiplyAdd(constants, fourth, TailFit[term + 3])
-            );
+            cubics = T.MultiplyAdd(cubics, fourth, TailFit[term]);
+            squares = T.MultiplyAdd(squares, fourth, TailFit[term + 1]);
+            linears = T.MultiplyAdd(linears, fourth, TailFit[term + 2]);
+            constants = T.MultiplyAdd(constants, fourth, TailFit[term + 3]);
         }
 
         return T.MultiplyAdd(T.MultiplyAdd(cubics, place, squares), square, T.MultiplyAdd(linears, place, constants))

@@ -41,11 +41,11 @@ internal static class LanePowers
         where T : struct, ILanes<T>
     {
         // The leading 41 bits of the exponent times the twos is exact, so a large or small base costs no accuracy.
-        T logRest = LaneMath.LogParts(x, out var twos),
-            leading = exponent & T.Word(0xfffffffffffff000),
-            product = leading * twos;
-        T shifted = product + LaneMath.Rounder,
-            fraction = T.MultiplyAdd(exponent - leading, twos, product - (shifted - LaneMath.Rounder));
+        T logRest = LaneMath.LogParts(x, out var twos);
+        T leading = exponent & T.Word(0xfffffffffffff000);
+        T product = leading * twos;
+        T shifted = product + LaneMath.Rounder;
+        T fraction = T.MultiplyAdd(exponent - leading, twos, product - (shifted - LaneMath.Rounder));
         var rest = T.MultiplyAdd(fraction, LaneMath.LogTwo, exponent * logRest);
         var power = T.AddWords(LaneMath.ExpParts(rest, out var scale) + 1.0, T.AddWords(scale, shifted << 52));
         var usual =

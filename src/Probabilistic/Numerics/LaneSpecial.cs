@@ -13,8 +13,8 @@ internal static class LaneSpecial
     /// </summary>
     public const double Tiny = 1e-150;
 
-    private const double Shift = 8,
-        TableSize = 16;
+    private const double Shift = 8;
+    private const double TableSize = 16;
 
     private static ReadOnlySpan<double> LogFactorials =>
         [
@@ -63,10 +63,10 @@ internal static class LaneSpecial
     public static T LogGamma<T>(T x)
         where T : struct, ILanes<T>
     {
-        T small = T.Less(x, Shift),
-            shifted = x + (small & Shift),
-            inverse = (T)1.0 / shifted,
-            square = inverse * inverse;
+        T small = T.Less(x, Shift);
+        T shifted = x + (small & Shift);
+        T inverse = (T)1.0 / shifted;
+        T square = inverse * inverse;
         var series = T.MultiplyAdd(
             T.MultiplyAdd(T.MultiplyAdd(square, -3617.0 / 122400, 1.0 / 156), square, -691.0 / 360360),
             square,
@@ -92,10 +92,10 @@ internal static class LaneSpecial
     public static T Digamma<T>(T x)
         where T : struct, ILanes<T>
     {
-        T small = T.Less(x, Shift),
-            shifted = x + (small & Shift),
-            inverse = (T)1.0 / shifted,
-            square = inverse * inverse;
+        T small = T.Less(x, Shift);
+        T shifted = x + (small & Shift);
+        T inverse = (T)1.0 / shifted;
+        T square = inverse * inverse;
         var series = T.MultiplyAdd(
             T.MultiplyAdd(T.MultiplyAdd(square, 3617.0 / 8160, -1.0 / 12), square, 691.0 / 32760),
             square,
@@ -112,9 +112,9 @@ internal static class LaneSpecial
         );
 
         // The reciprocals of x to x + 7, over one denominator.
-        T outer = x * (x + 7.0),
-            first = outer * (outer + 6.0),
-            second = (outer + 10.0) * (outer + 12.0);
+        T outer = x * (x + 7.0);
+        T first = outer * (outer + 6.0);
+        T second = (outer + 10.0) * (outer + 12.0);
         var steps =
             T.MultiplyAdd(x, 4.0, 14.0) * T.MultiplyAdd(outer + 3.0, second, (outer + 11.0) * first) / (first * second);
         return LaneMath.Where(
@@ -130,8 +130,8 @@ internal static class LaneSpecial
     public static T LogFactorial<T>(T count)
         where T : struct, ILanes<T>
     {
-        T small = T.Less(count, TableSize),
-            result = T.MultiplyAdd(count + 0.5, LaneMath.Log(count), StirlingRest(count) - count);
+        T small = T.Less(count, TableSize);
+        T result = T.MultiplyAdd(count + 0.5, LaneMath.Log(count), StirlingRest(count) - count);
         return T.Bits(small) == 0 ? result : T.Select(small, T.Lookup(LogFactorials, count + LaneMath.Rounder), result);
     }
 
@@ -143,8 +143,8 @@ internal static class LaneSpecial
     public static T LogPeak<T>(T count)
         where T : struct, ILanes<T>
     {
-        T small = T.LessOrEqual(0.0, count) & T.Less(count, TableSize),
-            listed = small & T.Equal(T.Floor(count), count);
+        T small = T.LessOrEqual(0.0, count) & T.Less(count, TableSize);
+        T listed = small & T.Equal(T.Floor(count), count);
         var result =
             T.Bits(listed) == 0 ? double.NaN : LaneMath.Where(listed, T.Lookup(LogPeaks, count + LaneMath.Rounder));
         var large = T.LessOrEqual(TableSize, count) & T.Less(count, 1e300);
@@ -161,12 +161,12 @@ internal static class LaneSpecial
     public static T LogShareOfPeak<T>(T count, T mean)
         where T : struct, ILanes<T>
     {
-        T none = T.Equal(count, 0.0),
-            whenNone = LaneMath.Where(T.LessOrEqual(0.0, mean), mean ^ -0.0);
+        T none = T.Equal(count, 0.0);
+        T whenNone = LaneMath.Where(T.LessOrEqual(0.0, mean), mean ^ -0.0);
         if (LaneMath.All(none))
             return whenNone;
-        T ratio = mean / count,
-            share = LaneMath.Where(LaneMath.IsOrdinary(ratio), count * (LaneMath.Log(ratio) - (ratio - 1.0)));
+        T ratio = mean / count;
+        T share = LaneMath.Where(LaneMath.IsOrdinary(ratio), count * (LaneMath.Log(ratio) - (ratio - 1.0)));
         return T.Select(none, whenNone, T.Select(T.Equal(mean, 0.0), double.NegativeInfinity, share));
     }
 

@@ -10,9 +10,9 @@ internal static class LaneTrigonometry
 {
     // A right angle in three parts. The first two have 33 bits, so their products with up to 2²⁰ quarter turns are
     // exact.
-    private const double RightHigh = 1.57079632673412561417,
-        RightMiddle = 6.07710050630396597660e-11,
-        RightLow = 2.02226624879595063154e-21;
+    private const double RightHigh = 1.57079632673412561417;
+    private const double RightMiddle = 6.07710050630396597660e-11;
+    private const double RightLow = 2.02226624879595063154e-21;
     private const double LargestAngle = 1e6;
 
     /// <summary>The sine of an angle within ±10⁶, to 2 ulps.</summary>
@@ -20,8 +20,8 @@ internal static class LaneTrigonometry
     public static T Sin<T>(T angle)
         where T : struct, ILanes<T>
     {
-        T size = LaneMath.Abs(angle),
-            rest = Reduce(size, out var quarters);
+        T size = LaneMath.Abs(angle);
+        T rest = Reduce(size, out var quarters);
         return LaneMath.Where(T.Less(size, LargestAngle), TurnedSin(rest, quarters) ^ (angle & -0.0));
     }
 
@@ -30,8 +30,8 @@ internal static class LaneTrigonometry
     public static T Cos<T>(T angle)
         where T : struct, ILanes<T>
     {
-        T size = LaneMath.Abs(angle),
-            rest = Reduce(size, out var quarters);
+        T size = LaneMath.Abs(angle);
+        T rest = Reduce(size, out var quarters);
         return LaneMath.Where(T.Less(size, LargestAngle), TurnedSin(rest, quarters + 1.0));
     }
 
@@ -40,11 +40,11 @@ internal static class LaneTrigonometry
     public static T Tan<T>(T angle)
         where T : struct, ILanes<T>
     {
-        T size = LaneMath.Abs(angle),
-            rest = Reduce(size, out var quarters);
-        T sine = LaneMath.Sin(rest),
-            cosine = SmallCos(rest),
-            odd = IsOdd(quarters);
+        T size = LaneMath.Abs(angle);
+        T rest = Reduce(size, out var quarters);
+        T sine = LaneMath.Sin(rest);
+        T cosine = SmallCos(rest);
+        T odd = IsOdd(quarters);
         return LaneMath.Where(
             T.Less(size, LargestAngle),
             (T.Select(odd, cosine ^ -0.0, sine) / T.Select(odd, sine, cosine)) ^ (angle & -0.0)
@@ -56,8 +56,8 @@ internal static class LaneTrigonometry
     public static T Tanh<T>(T x)
         where T : struct, ILanes<T>
     {
-        T size = LaneMath.Abs(x),
-            grown = LaneMath.OrdinaryExpM1(size + size);
+        T size = LaneMath.Abs(x);
+        T grown = LaneMath.OrdinaryExpM1(size + size);
         return T.Select(T.Less(20.0, size), 1.0, grown / (grown + 2.0)) | (x & -0.0);
     }
 
@@ -81,17 +81,17 @@ internal static class LaneTrigonometry
     public static T Atan2<T>(T y, T x)
         where T : struct, ILanes<T>
     {
-        T rise = LaneMath.Abs(y),
-            run = LaneMath.Abs(x),
-            steep = T.Less(run, rise),
-            shorter = T.Select(steep, run, rise),
-            longer = T.Select(steep, rise, run);
+        T rise = LaneMath.Abs(y);
+        T run = LaneMath.Abs(x);
+        T steep = T.Less(run, rise);
+        T shorter = T.Select(steep, run, rise);
+        T longer = T.Select(steep, rise, run);
 
         // Turning back by π/4 leaves a slope within ±tan(π/8). The coefficients are a Chebyshev fit on that range.
-        T turned = T.Less(longer * 0.41421356237309503, shorter),
-            slope = (shorter - (longer & turned)) / (longer + (shorter & turned));
-        T square = slope * slope,
-            fourth = square * square;
+        T turned = T.Less(longer * 0.41421356237309503, shorter);
+        T slope = (shorter - (longer & turned)) / (longer + (shorter & turned));
+        T square = slope * slope;
+        T fourth = square * square;
         var even = T.MultiplyAdd(
             T.MultiplyAdd(
                 T.MultiplyAdd(fourth, -0.019175404711104935, -0.050854078345894844),

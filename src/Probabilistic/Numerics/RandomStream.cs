@@ -9,10 +9,10 @@ namespace Probabilistic;
 internal readonly record struct RandomStream(ulong Key)
 {
     public const ulong Stride = 0x9e3779b97f4a7c15;
-    private const ulong FirstMixer = 0xbf58476d1ce4e5b9,
-        SecondMixer = 0x94d049bb133111eb;
-    private const ulong One = 0x3ff0000000000000,
-        ChildMixer = 0xd1342543de82ef95;
+    private const ulong FirstMixer = 0xbf58476d1ce4e5b9;
+    private const ulong SecondMixer = 0x94d049bb133111eb;
+    private const ulong One = 0x3ff0000000000000;
+    private const ulong ChildMixer = 0xd1342543de82ef95;
 
     // Taken from a number in [1, 2), this leaves one that is strictly between 0 and 1.
     private const double AlmostOne = 1 - 1.0 / (1L << 53);

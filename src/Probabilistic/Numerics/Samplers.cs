@@ -47,10 +47,10 @@ internal static class Samplers
             return 0;
         if (mean < RejectionMean)
         {
-            double left = stream.Uniform(slot),
-                mass = Math.Exp(trials * Special.Log1P(-chance)),
-                odds = chance / (1 - chance),
-                count = 0;
+            double left = stream.Uniform(slot);
+            double mass = Math.Exp(trials * Special.Log1P(-chance));
+            double odds = chance / (1 - chance);
+            double count = 0;
             for (; left > mass && mass > 0; count++)
             {
                 left -= mass;
@@ -65,8 +65,8 @@ internal static class Samplers
         var tail = -0.0873 + 0.0248 * width + 0.01 * chance;
         for (var number = 0; ; number += 2)
         {
-            double centered = stream.Uniform(Index(slot, number)) - 0.5,
-                height = stream.Uniform(Index(slot, number + 1));
+            double centered = stream.Uniform(Index(slot, number)) - 0.5;
+            double height = stream.Uniform(Index(slot, number + 1));
             var edge = 0.5 - Math.Abs(centered);
             var count = Math.Floor((2 * tail / edge + width) * centered + mean + 0.5);
             if (count < 0 || count > trials)
@@ -90,9 +90,9 @@ internal static class Samplers
             return double.NaN;
         if (mean < RejectionMean)
         {
-            double left = stream.Uniform(slot),
-                mass = Math.Exp(-mean),
-                count = 0;
+            double left = stream.Uniform(slot);
+            double mass = Math.Exp(-mean);
+            double count = 0;
             for (; left > mass && mass > 0; count++)
             {
                 left -= mass;
@@ -106,8 +106,8 @@ internal static class Samplers
         var tail = -0.059 + 0.02483 * width;
         for (var number = 0; ; number += 2)
         {
-            double centered = stream.Uniform(Index(slot, number)) - 0.5,
-                height = stream.Uniform(Index(slot, number + 1));
+            double centered = stream.Uniform(Index(slot, number)) - 0.5;
+            double height = stream.Uniform(Index(slot, number + 1));
             var edge = 0.5 - Math.Abs(centered);
             var count = Math.Floor((2 * tail / edge + width) * centered + mean + 0.43);
             if (count < 0)

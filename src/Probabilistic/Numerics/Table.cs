@@ -16,9 +16,8 @@ internal sealed unsafe class Table<T>
         var size = (long)rows * stride + 2 * Alignment;
         if (size > Array.MaxLength)
             throw new InsufficientMemoryException(
-                Invariant(
-                    $"This run needs a table of {size * sizeof(T) / 1e9:F1} GB, more than one array can hold. Use fewer particles."
-                )
+                Invariant($"This run needs a table of {size * sizeof(T) / 1e9:F1} GB, more than one array ")
+                    + "can hold. Use fewer particles."
             );
         storage = GC.AllocateArray<T>((int)size, pinned: true);
         offset = (int)(-(nint)Unsafe.AsPointer(ref storage[0]) & (Alignment - 1)) / sizeof(T);

@@ -6,8 +6,8 @@ namespace Probabilistic;
 /// </summary>
 internal sealed class Histogram
 {
-    private const double Tail = 0.001,
-        FarthestInQuartileRanges = 6;
+    private const double Tail = 0.001;
+    private const double FarthestInQuartileRanges = 6;
 
     private readonly bool isLog;
 
@@ -22,8 +22,8 @@ internal sealed class Histogram
         var reach = FarthestInQuartileRanges * (At(posterior, 0.75) - At(posterior, 0.25)) is > 0 and var spread
             ? spread
             : double.PositiveInfinity;
-        double from = Math.Max(At(posterior, Tail), At(posterior, 0.25) - reach),
-            to = Math.Min(At(posterior, 1 - Tail), At(posterior, 0.75) + reach);
+        double from = Math.Max(At(posterior, Tail), At(posterior, 0.25) - reach);
+        double to = Math.Min(At(posterior, 1 - Tail), At(posterior, 0.75) + reach);
         ShareOutside =
             posterior.Length == 0 ? 0 : posterior.Count(value => value < from || value > to) / (double)posterior.Length;
 
@@ -36,8 +36,8 @@ internal sealed class Histogram
         {
             // Beyond the posterior the bars go only as far as the prior's own draws, so they never cross one of its
             // bounds.
-            double left = Math.Max(from - margin, Math.Min(from, prior[0])),
-                right = Math.Min(to + margin, Math.Max(to, prior[^1]));
+            double left = Math.Max(from - margin, Math.Min(from, prior[0]));
+            double right = Math.Min(to + margin, Math.Max(to, prior[^1]));
             if (right > left)
                 marks.Add(
                     Bars(prior, left, right, inside => Math.Min(Math.Sqrt(inside) / 2.5, 12)) with

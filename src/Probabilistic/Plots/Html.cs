@@ -23,9 +23,9 @@ internal static class Html
         html.Append(Table([.. result.Rows]));
         foreach (var warning in result.Warnings)
             html.Append(
-                Invariant(
-                    $"<p style=\"margin:.6em 0;padding:.4em .8em;border-left:4px solid {Inks.Accent};background:rgba(224,123,0,.12)\"><strong>Warning:</strong> {Escape(warning)}</p>\n"
-                )
+                "<p style=\"margin:.6em 0;padding:.4em .8em;border-left:4px solid "
+                    + Invariant($"{Inks.Accent};background:rgba(224,123,0,.12)\"><strong>Warning:</strong> ")
+                    + Invariant($"{Escape(warning)}</p>\n")
             );
         foreach (var plot in withPlots ? result.ReportPlots : [])
             html.Append(Invariant($"<h3 style=\"font-size:1.05em;margin:1.6em 0 .3em\">{Escape(plot.Title)}</h3>\n"))
@@ -60,12 +60,14 @@ internal static class Html
         if (rows.Count < 2)
             return "";
         static string Cell(string tag, string text, int column) =>
-            $"<{tag} style=\"padding:.2em .55em;border-bottom:{Rule};{(column == 0 ? "text-align:left;min-width:7em" : "text-align:right;white-space:nowrap")}\">{Escape(text)}</{tag}>";
+            $"<{tag} style=\"padding:.2em "
+            + $".55em;border-bottom:{Rule};{(column == 0 ? "text-align:left;min-width:7em" : "text-align:right;white-space:nowrap")}\">{Escape(text)}</{tag}>";
         var lines = rows.Select(
             (row, index) =>
                 $"<tr>{string.Concat(row.Select((text, column) => Cell(index == 0 ? "th" : "td", text, column)))}</tr>\n"
         );
-        return $"<div style=\"overflow-x:auto\"><table style=\"border-collapse:collapse;margin:.8em 0;font-variant-numeric:tabular-nums\">\n{string.Concat(lines)}</table></div>\n";
+        return "<div style=\"overflow-x:auto\"><table style=\"border-collapse:collapse;margin:.8em "
+            + $"0;font-variant-numeric:tabular-nums\">\n{string.Concat(lines)}</table></div>\n";
     }
 
     /// <summary>Text for HTML or XML. Characters that XML cannot hold at all become U+FFFD.</summary>
@@ -95,7 +97,9 @@ internal static class Html
         ArgumentException.ThrowIfNullOrWhiteSpace(path);
         if (Directory.Exists(path) || !extensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase))
             throw new ArgumentException(
-                $"The {what} cannot be saved as '{path}'{(Directory.Exists(path) ? ", which is a folder" : "")}. Give the name of a file that ends in {extensions[0]}.",
+                $"The {what} cannot be saved as "
+                    + $"'{path}'{(Directory.Exists(path) ? ", which is a folder" : "")}. "
+                    + $"Give the name of a file that ends in {extensions[0]}.",
                 nameof(path)
             );
         var bytes = Encoding.UTF8.GetBytes(text());
@@ -110,7 +114,8 @@ internal static class Html
     }
 
     private static string Open(string heading) =>
-        $"<div style=\"font:14px/1.45 {Lettering.Font};overflow-wrap:anywhere\">\n<h2 style=\"font-size:1.25em;margin:.4em 0\">{Escape(heading)}</h2>\n";
+        $"<div style=\"font:14px/1.45 {Lettering.Font};overflow-wrap:anywhere\">\n<h2 "
+        + $"style=\"font-size:1.25em;margin:.4em 0\">{Escape(heading)}</h2>\n";
 
     private static string Paragraph(string text) => $"<p style=\"margin:.2em 0\">{Escape(text)}</p>\n";
 }

@@ -81,10 +81,10 @@ internal abstract record Mark(IReadOnlyList<double> X, IReadOnlyList<double> Y)
 /// <summary>Middle tones, which show on white and on black, and which differ for colour-blind readers too.</summary>
 internal static class Inks
 {
-    public const string Estimate = "#2b7bba",
-        Accent = "#e07b00",
-        Faint = "#8c8c8c",
-        Text = "currentColor";
+    public const string Estimate = "#2b7bba";
+    public const string Accent = "#e07b00";
+    public const string Faint = "#8c8c8c";
+    public const string Text = "currentColor";
 
     public static IReadOnlyList<string> Chains { get; } =
     [Estimate, Accent, "#1b9e77", "#cc5fa0", "#8a6fd1", "#a39b1f", "#45b5d8", "#c9483b"];

@@ -3,12 +3,12 @@ namespace Probabilistic;
 /// <summary>The plots that have a panel for each parameter, or for each pair.</summary>
 internal static class ParameterCharts
 {
-    private const int MostPanels = 60,
-        PairsByDefault = 6,
-        MostPairs = 10,
-        DotsInPairs = 1000,
-        ShortestLags = 20,
-        LongestLags = 500;
+    private const int MostPanels = 60;
+    private const int PairsByDefault = 6;
+    private const int MostPairs = 10;
+    private const int DotsInPairs = 1000;
+    private const int ShortestLags = 20;
+    private const int LongestLags = 500;
 
     public static Plot Traces(Posterior posterior, string[] names)
     {
@@ -42,9 +42,9 @@ internal static class ParameterCharts
 
     public static Plot Marginals(Posterior posterior, string[] names)
     {
-        List<string> notes = [],
-            withoutPrior = [],
-            cut = [];
+        List<string> notes = [];
+        List<string> withoutPrior = [];
+        List<string> cut = [];
         Panel[] panels =
         [
             .. Plots
@@ -148,7 +148,8 @@ internal static class ParameterCharts
 
     public static Plot Profile(Profile profile)
     {
-        var (values, heights) = (profile.Values, profile.LogLikelihoods);
+        var values = profile.Values;
+        var heights = profile.LogLikelihoods;
         var root = Special.NormalQuantile(0.5 + profile.Level / 2);
         var level = Invariant($"{100 * profile.Level:G4}%");
         double[] ends =
@@ -174,7 +175,9 @@ internal static class ParameterCharts
                 ? []
                 :
                 [
-                    $"The profile did not fall to the threshold on {(ends.Length == 0 ? "either side" : "one side")}, so the interval runs to the parameter's bound there.",
+                    "The profile did not fall to the threshold on "
+                        + $"{(ends.Length == 0 ? "either side" : "one side")}, so the interval runs to the "
+                        + "parameter's bound there.",
                 ]
         );
     }

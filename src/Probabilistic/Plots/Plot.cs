@@ -10,8 +10,13 @@ public sealed class Plot
     /// <param name="panels">Row by row. Null leaves a place empty.</param>
     /// <param name="columns">How many panels make a row.</param>
     /// <param name="notes">Sentences under the panels, on whatever is left out or approximate.</param>
-    internal Plot(string title, IEnumerable<Panel?> panels, int columns = 1, IEnumerable<string>? notes = null) =>
-        (Title, Panels, Columns, Notes) = (title, [.. panels], columns, [.. notes ?? []]);
+    internal Plot(string title, IEnumerable<Panel?> panels, int columns = 1, IEnumerable<string>? notes = null)
+    {
+        Title = title;
+        Panels = [.. panels];
+        Columns = columns;
+        Notes = [.. notes ?? []];
+    }
 
     /// <summary>A whole SVG document, in black on white.</summary>
     public string Svg => field ??= Sheet.Draw(this, standalone: true);
@@ -56,16 +61,19 @@ public sealed class Plot
         for (var index = 0; index < times.Length; index++)
             if (!Scale.CanShow(times[index]) || (index > 0 && times[index] < times[index - 1]))
                 throw new ArgumentException(
-                    Invariant(
-                        $"The time at index {index} is {(Scale.CanShow(times[index]) ? "earlier than the one before it" : "missing or infinite")}. Give every observation a time, in order."
-                    ),
+                    Invariant($"The time at index {index} is ")
+                        + Invariant(
+                            $"{(Scale.CanShow(times[index]) ? "earlier than the one before it" : "missing or infinite")}. "
+                        )
+                        + "Give every observation a time, in order.",
                     nameof(times)
                 );
 
         Panel[] counting = [.. Panels.OfType<Panel>().Where(panel => panel.X.Ticks is not null)];
         if (counting.Length == 0)
             throw new InvalidOperationException(
-                "This plot has no axis that counts observations. WithTimes serves plots such as PlotStates and PlotEss, once each."
+                "This plot has no axis that counts observations. "
+                    + "WithTimes serves plots such as PlotStates and PlotEss, once each."
             );
 
         // What lies after the last observation may be given times too.
@@ -77,9 +85,12 @@ public sealed class Plot
             );
         if (times.Length == 0 || !counting.Any(Fits))
             throw new ArgumentException(
-                Invariant(
-                    $"There are {times.Length} times, but the plot has {string.Join(" or ", counting.Select(panel => Invariant($"{panel.X.Ticks}")).Distinct())} {counting[0].X.Label}s. "
-                ) + "Give one for each, missing ones included.",
+                Invariant($"There are {times.Length} times, but the plot has ")
+                    + Invariant(
+                        $"{string.Join(" or ", counting.Select(panel => Invariant($"{panel.X.Ticks}")).Distinct())} "
+                    )
+                    + Invariant($"{counting[0].X.Label}s. ")
+                    + "Give one for each, missing ones included.",
                 nameof(times)
             );
 

@@ -31,7 +31,8 @@ public static class Plots
         var ess = result.EssByStep;
         if (ess.Count == 0)
             throw new InvalidOperationException(
-                $"This result ({result.Method}) has no ESS, which takes particles and observations. PlotStates shows its states."
+                $"This result ({result.Method}) has no ESS, which takes particles and observations. "
+                    + "PlotStates shows its states."
             );
         List<Mark> marks = [new Mark.Line(Mark.Counting(ess.Count), ess, Width: 1.2)];
         if (result.FailedStep is { } failed)

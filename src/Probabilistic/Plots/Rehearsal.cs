@@ -7,8 +7,8 @@ internal sealed class Rehearsal
 {
     private const int MostTries = 12;
 
-    private readonly OrderedDictionary<string, Visits> observed = [],
-        states = [];
+    private readonly OrderedDictionary<string, Visits> observed = [];
+    private readonly OrderedDictionary<string, Visits> states = [];
     private readonly HashSet<Type> withoutCenter = [];
 
     /// <summary>
@@ -17,12 +17,10 @@ internal sealed class Rehearsal
     public static Lazy<Observations> Later(PreparedModel model)
     {
         // Only these are kept alive, not the recording.
-        var (source, data, parameters, branches) = (
-            model.Source,
-            model.Data,
-            model.Parameters,
-            model.Obstacle is not null
-        );
+        var source = model.Source;
+        var data = model.Data;
+        var parameters = model.Parameters;
+        var branches = model.Obstacle is not null;
         return new(() =>
             HasChanged(data)
                 ? Observations.None
@@ -95,12 +93,11 @@ internal sealed class Rehearsal
 
     private static Rehearsal? Run(IEnumerable<Checkpoint> model, ParameterList parameters, bool branches, int seed)
     {
-        var (run, noise, starts) = (
-            new Rehearsal(),
-            new ParticleNoise(RandomStream.FromSeed(seed)),
-            parameters.Provisional
-        );
-        var (order, draws) = (0L, 0L);
+        var run = new Rehearsal();
+        var noise = new ParticleNoise(RandomStream.FromSeed(seed));
+        var starts = parameters.Provisional;
+        var order = 0L;
+        var draws = 0L;
         try
         {
             using var reading = new Reading(

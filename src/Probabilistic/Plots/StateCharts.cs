@@ -3,9 +3,9 @@ namespace Probabilistic;
 /// <summary>States with their bands, and the data among them.</summary>
 internal sealed class StateCharts(Result result, IReadOnlyDictionary<string, StateSummary> states)
 {
-    private const int MostByDefault = 12,
-        MostNamed = 60,
-        MostDotsOnTop = 400;
+    private const int MostByDefault = 12;
+    private const int MostNamed = 60;
+    private const int MostDotsOnTop = 400;
 
     private readonly Observations observed = result.Provenance.Observed.Value;
     private readonly List<string> notes = [];
@@ -121,7 +121,8 @@ internal sealed class StateCharts(Result result, IReadOnlyDictionary<string, Sta
             ?? throw Mistakes.UnknownName("observation", data, observed.Series.Select(series => series.Name));
         if (PlacementOf(state)?.Ticks != series.Placement.Ticks)
             throw new ArgumentException(
-                $"The values of '{state}' do not keep step with the observations of '{data}'. PlotStates gives each a panel of its own.",
+                $"The values of '{state}' do not keep step with the observations of '{data}'. "
+                    + "PlotStates gives each a panel of its own.",
                 nameof(data)
             );
         return Of([StatePanel(state, [series])]);
@@ -149,7 +150,8 @@ internal sealed class StateCharts(Result result, IReadOnlyDictionary<string, Sta
             return withData.Union(drawn);
         if (single.Length > 0)
             notes.Add(
-                $"Not shown, having one value only: {string.Join(", ", single.Take(5))}{(single.Length > 5 ? Invariant($" and {single.Length - 5} more") : "")}."
+                "Not shown, having one value only: "
+                    + $"{string.Join(", ", single.Take(5))}{(single.Length > 5 ? Invariant($" and {single.Length - 5} more") : "")}."
             );
         return withData.Union(Equations.WithoutValuesOnTheWay(drawn).Except(single));
     }
@@ -175,14 +177,18 @@ internal sealed class StateCharts(Result result, IReadOnlyDictionary<string, Sta
 
     private Panel StatePanel(string name, ObservedSeries[] data)
     {
-        var (summary, placement) = (states[name], PlacementOf(name));
+        var summary = states[name];
+        var placement = PlacementOf(name);
         var x = placement is null
             ? Mark.Counting(summary.Mean.Count)
             : [.. Enumerable.Range(0, summary.Mean.Count).Select(placement.At)];
 
         // A value that is drawn once holds for all the observations of it.
         if (placement is { Count: 1, Ticks: > 1 } && data.Length > 0)
-            (x, summary) = ([0, placement.Ticks - 1], Twice(summary));
+        {
+            x = [0, placement.Ticks - 1];
+            summary = Twice(summary);
+        }
 
         // All panels share the legend, so it can name the data only where there is one series.
         var label =

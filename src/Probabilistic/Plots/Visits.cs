@@ -85,16 +85,19 @@ internal sealed class Visits
 
     private bool Follows(IEnumerable<double> state)
     {
-        double? floor = null,
-            ceiling = null;
-        double lowest = double.PositiveInfinity,
-            highest = double.NegativeInfinity;
+        double? floor = null;
+        double? ceiling = null;
+        double lowest = double.PositiveInfinity;
+        double highest = double.NegativeInfinity;
         foreach (var (center, value) in centers.Zip(state))
         {
             if (!double.IsFinite(value) || !double.IsFinite(center))
                 continue;
             if (Math.Abs(value - center) <= 1e-12 * Math.Abs(center))
-                (lowest, highest) = (Math.Min(lowest, value), Math.Max(highest, value));
+            {
+                lowest = Math.Min(lowest, value);
+                highest = Math.Max(highest, value);
+            }
             else if (center != (value < center ? floor ??= center : ceiling ??= center))
                 return false;
         }

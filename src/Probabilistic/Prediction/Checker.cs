@@ -5,9 +5,9 @@ namespace Probabilistic;
 /// </summary>
 internal sealed class Checker(PredictionJob work)
 {
-    private const int PosteriorFilters = 16,
-        ParticlesAlone = 10_000,
-        ParticlesEach = 2000;
+    private const int PosteriorFilters = 16;
+    private const int ParticlesAlone = 10_000;
+    private const int ParticlesEach = 2000;
 
     // Figures of the changes between readings are left out: they mislead where a model takes its past readings as
     // inputs.
@@ -36,7 +36,8 @@ internal sealed class Checker(PredictionJob work)
         ];
         if (observed.Length == 0)
             throw new ModelException(
-                "The model observes no reading, so there is nothing to check. Pass it on a record; a Factor cannot be simulated, and does not count."
+                "The model observes no reading, so there is nothing to check. Pass it on a record; "
+                    + "a Factor cannot be simulated, and does not count."
             );
 
         var model = work.Job.Model;
@@ -69,9 +70,8 @@ internal sealed class Checker(PredictionJob work)
             findings.AddFatalFactor(passes[0].FatalName!);
 
         var method =
-            Invariant(
-                $"Predictive check{work.Parameters.Origin}, by {filters} filter{(filters == 1 ? "" : "s")} of {particles} particles and "
-            )
+            Invariant($"Predictive check{work.Parameters.Origin}, by {filters} ")
+            + Invariant($"filter{(filters == 1 ? "" : "s")} of {particles} particles and ")
             + (
                 sample.HasFactors
                     ? "no simulated records, since the model has factors"
@@ -88,8 +88,8 @@ internal sealed class Checker(PredictionJob work)
         Dictionary<string, (double, double)[]> figures = [];
         foreach (var series in run.Series.Where(series => series.IsObserved))
         {
-            double[] real = [.. series.Readings!.Where(reading => !double.IsNaN(reading))],
-                simulated = [.. series.Values.Where((_, index) => !double.IsNaN(series.Readings![index]))];
+            double[] real = [.. series.Readings!.Where(reading => !double.IsNaN(reading))];
+            double[] simulated = [.. series.Values.Where((_, index) => !double.IsNaN(series.Readings![index]))];
             if (real.Length > 0)
                 figures[series.Site.Name] = Array.ConvertAll(Figures, figure =>
                     (figure.Of(real), figure.Of(simulated))
@@ -127,7 +127,8 @@ internal sealed class Checker(PredictionJob work)
         RandomStream random
     )
     {
-        var (name, readings) = (observed.Site.Name, observed.Readings!);
+        var name = observed.Site.Name;
+        var readings = observed.Readings!;
         int[] present = [.. Enumerable.Range(0, readings.Count).Where(index => !double.IsNaN(readings[index]))];
         var residuals = Missing(readings.Count);
         List<(int Index, OneStep Step)> outliers = [];

@@ -9,9 +9,9 @@ internal sealed class Findings(int seriesCount)
     // The chance of any warning about a right model is shared evenly among the observed names, and among the kinds of
     // fault.
     private const double FalseAlarms = 0.02;
-    private const int Kinds = 5,
-        MostLags = 24,
-        MostListed = 10;
+    private const int Kinds = 5;
+    private const int MostLags = 24;
+    private const int MostListed = 10;
 
     public List<string> Warnings { get; } = [];
 
@@ -25,7 +25,8 @@ internal sealed class Findings(int seriesCount)
         int? impossible
     )
     {
-        var (name, residuals) = (series.Name, new ResidualSeries(series));
+        var name = series.Name;
+        var residuals = new ResidualSeries(series);
         if (impossible is { } fatal)
             Warnings.Add(
                 Invariant(
@@ -36,9 +37,9 @@ internal sealed class Findings(int seriesCount)
             AddOutliers(name, readings, outliers);
         if (IsRare(TwoSided(residuals.Mean * Math.Sqrt(residuals.Count) / Math.Max(residuals.Sd, 1))))
             Warnings.Add(
-                Invariant(
-                    $"The readings of {name} lie {(residuals.Mean > 0 ? "above" : "below")} their predictions, by {Math.Abs(residuals.Mean):F2} sd on average. Look for a missing offset, trend or input."
-                )
+                Invariant($"The readings of {name} lie {(residuals.Mean > 0 ? "above" : "below")} their ")
+                    + Invariant($"predictions, by {Math.Abs(residuals.Mean):F2} sd on average. ")
+                    + "Look for a missing offset, trend or input."
             );
         AddSpread(name, residuals);
         AddDependence(name, residuals);
@@ -48,18 +49,21 @@ internal sealed class Findings(int seriesCount)
             .. series
                 .Statistics.Where(statistic => IsRare(statistic.PValue, series.Statistics.Length))
                 .Select(statistic =>
-                    $"its {statistic.Name} is {Figure(statistic.Value)}, against {Figure(statistic.Low)} to {Figure(statistic.High)} in 90% of them"
+                    $"its {statistic.Name} is {Figure(statistic.Value)}, against {Figure(statistic.Low)} to "
+                    + $"{Figure(statistic.High)} in 90% of them"
                 ),
         ];
         if (unusual.Length > 0)
             Warnings.Add(
-                $"The record of {name} is unlike simulated ones: {string.Join("; ", unusual)}. Plot a simulation beside the data to see where they part."
+                $"The record of {name} is unlike simulated ones: {string.Join("; ", unusual)}. "
+                    + "Plot a simulation beside the data to see where they part."
             );
     }
 
     public void AddFatalFactor(string name) =>
         Warnings.Add(
-            $"The factor '{name}' ruled out every particle, so the check ends there. Check that the model allows the record; if it does, pass a filter with more particles."
+            $"The factor '{name}' ruled out every particle, so the check ends there. "
+                + "Check that the model allows the record; if it does, pass a filter with more particles."
         );
 
     /// <summary>
@@ -69,9 +73,9 @@ internal sealed class Findings(int seriesCount)
     {
         if (Warnings.Count > 0 && collapses >= outliers + 1)
             Warnings.Add(
-                Invariant(
-                    $"The filter lost track of the states at about {collapses:F0} readings, which makes the residuals after them too large. Confirm these faults with a filter of more than {particles} particles."
-                )
+                Invariant($"The filter lost track of the states at about {collapses:F0} readings, which ")
+                    + "makes the residuals after them too large. "
+                    + Invariant($"Confirm these faults with a filter of more than {particles} particles.")
             );
     }
 
@@ -87,15 +91,17 @@ internal sealed class Findings(int seriesCount)
                 .Select(outlier => Invariant($"{name}[{outlier.Index}]")),
         ];
         Warnings.Add(
-            Invariant(
-                $"{name}[{index}] = {Figure(readings[index])} lies far {(step.MeanGap < 0 ? "above" : "below")} its prediction of {Figure(readings[index] + step.MeanGap)} ± {Figure(step.Sd)}"
-            )
+            Invariant($"{name}[{index}] = {Figure(readings[index])} lies far ")
+                + Invariant($"{(step.MeanGap < 0 ? "above" : "below")} its prediction of ")
+                + Invariant($"{Figure(readings[index] + step.MeanGap)} ± {Figure(step.Sd)}")
                 + (
                     others.Length == 0
                         ? ""
-                        : $"; also far out: {string.Join(", ", others.Take(MostListed))}{(others.Length > MostListed ? Invariant($" and {others.Length - MostListed} more") : "")}"
+                        : "; also far out: "
+                            + $"{string.Join(", ", others.Take(MostListed))}{(others.Length > MostListed ? Invariant($" and {others.Length - MostListed} more") : "")}"
                 )
-                + ". Look there for a faulty reading or an event that the model lacks, or use a heavier-tailed sensor such as StudentT."
+                + ". Look there for a faulty reading or an event that the model lacks, or use a heavier-tailed "
+                + "sensor such as StudentT."
         );
     }
 
@@ -106,9 +112,10 @@ internal sealed class Findings(int seriesCount)
         var below = ChiSquared.CDF(residuals.Count - 1, (residuals.Count - 1) * residuals.Sd * residuals.Sd);
         if (IsRare(2 * Math.Min(below, 1 - below)))
             Warnings.Add(
-                Invariant(
-                    $"The readings of {name} scatter {residuals.Sd:F2} times as widely as predicted, and {100 * residuals.Coverage:F0}% of them lie within the 90% intervals. "
-                ) + $"The model has too {(residuals.Sd > 1 ? "little" : "much")} noise, in the sensor or in the states."
+                Invariant($"The readings of {name} scatter {residuals.Sd:F2} times as widely as predicted, ")
+                    + Invariant($"and {100 * residuals.Coverage:F0}% of them lie within the 90% intervals. ")
+                    + $"The model has too {(residuals.Sd > 1 ? "little" : "much")} noise, in the "
+                    + "sensor or in the states."
             );
     }
 
@@ -127,10 +134,10 @@ internal sealed class Findings(int seriesCount)
             return;
         var (lag, (value, _)) = found.MaxBy(entry => Math.Abs(entry.Correlation.Score));
         Warnings.Add(
-            Invariant(
-                $"The errors in predicting {name} are not independent: they have a correlation of {value:F2} at lag {lag}. "
-            )
-                + "The model misses some dynamics, such as a slow state, a delay or a season, or it splits the noise wrongly between the states and the sensor."
+            Invariant($"The errors in predicting {name} are not independent: ")
+                + Invariant($"they have a correlation of {value:F2} at lag {lag}. ")
+                + "The model misses some dynamics, such as a slow state, a delay or a season, or it splits the "
+                + "noise wrongly between the states and the sensor."
         );
     }
 }

@@ -8,9 +8,9 @@ internal sealed class Forecaster(PredictionJob work)
     // Where one filter will not do. Each gives a few draws, since a filter costs far more than a draw.
     private const int MostFilters = 250;
 
-    private const int ParticlesAlone = 2000,
-        ParticlesEach = 1000,
-        PilotParticles = 200;
+    private const int ParticlesAlone = 2000;
+    private const int ParticlesEach = 1000;
+    private const int PilotParticles = 200;
 
     private readonly List<string> warnings = [];
     private readonly Observations record = Rehearsal.Later(work.Job.Model).Value;
@@ -28,7 +28,8 @@ internal sealed class Forecaster(PredictionJob work)
 
     private static ModelException NothingToForecast() =>
         new(
-            "The model's record does not end with a missing reading, so there is nothing to forecast. Pass the model on a longer record, such as [.. readings, .. Missing(10)]."
+            "The model's record does not end with a missing reading, so there is nothing to forecast. "
+                + "Pass the model on a longer record, such as [.. readings, .. Missing(10)]."
         );
 
     /// <summary>
@@ -41,7 +42,8 @@ internal sealed class Forecaster(PredictionJob work)
         if (Changed(before) is { } name)
         {
             warnings.Add(
-                $"The readings of {name} are not those that the posterior was drawn from. The states follow these readings, but the parameters owe nothing to them. "
+                $"The readings of {name} are not those that the posterior was drawn from. "
+                    + "The states follow these readings, but the parameters owe nothing to them. "
                     + "Pass the same record with only Missing(…) after it, or draw the posterior again."
             );
             return null;
@@ -79,7 +81,9 @@ internal sealed class Forecaster(PredictionJob work)
         var filter = Choose(filters);
         var passes = work.MapFilters(work.Job.Model, filter, Memory.Paths, filters, (index, estimator, noise) =>
         {
-            var (smc, values, collapse) = (estimator.Smc, Parameters.At(index, filters), (string?)null);
+            var smc = estimator.Smc;
+            var values = Parameters.At(index, filters);
+            var collapse = (string?)null;
             var logLikelihood = smc.Run(values, noise, estimator.Selection, afterStep: population =>
             {
                 if (population.Weights.HasCollapsed)
@@ -88,8 +92,10 @@ internal sealed class Forecaster(PredictionJob work)
             if (double.IsNegativeInfinity(logLikelihood))
                 return new Pass([], smc.DescribeDeath(), null);
 
-            var (first, end) = ((int)((long)index * work.Draws / filters), (int)((index + 1L) * work.Draws / filters));
-            var (population, offset) = (smc.Population, noise.Choices(smc.Population.Step).Uniform(0));
+            var first = (int)((long)index * work.Draws / filters);
+            var end = (int)((index + 1L) * work.Draws / filters);
+            var population = smc.Population;
+            var offset = noise.Choices(smc.Population.Step).Uniform(0);
             Trajectory PathOf(int draw) =>
                 population.Assemble(
                     population.Lineage(population.Weights.Pick((draw - first + offset) / (end - first)))
@@ -109,9 +115,8 @@ internal sealed class Forecaster(PredictionJob work)
         Judge(passes);
         return (
             work.RequireAny<PlainRun>([.. passes.SelectMany(pass => pass.Runs)]),
-            Invariant(
-                $"by {filters} filter{(filters == 1 ? "" : "s")} of {filter.Particles} particles, {filter.Proposal} proposal"
-            )
+            Invariant($"by {filters} filter{(filters == 1 ? "" : "s")} of {filter.Particles} particles, ")
+                + Invariant($"{filter.Proposal} proposal")
         );
     }
 
@@ -144,10 +149,8 @@ internal sealed class Forecaster(PredictionJob work)
 
     private bool HasSeveralRecords()
     {
-        var (estimator, found) = (
-            new ParticleFilter { Particles = PilotParticles }.Estimator(new Engine(work.Job.Model)),
-            false
-        );
+        var estimator = new ParticleFilter { Particles = PilotParticles }.Estimator(new Engine(work.Job.Model));
+        var found = false;
         if (estimator.Smc.Engine.At(Parameters.At(0, 1)) is ColumnExecutor columns)
             return columns.Recording.Boundaries.Count > 0;
         estimator.Smc.Run(
@@ -162,21 +165,22 @@ internal sealed class Forecaster(PredictionJob work)
     private void Judge(Pass[] passes)
     {
         const string Cure = "pass a filter with more particles, or with Proposal.Guided.";
-        string[] deaths = [.. passes.Select(pass => pass.Death).OfType<string>()],
-            collapses = [.. passes.Select(pass => pass.Collapse).OfType<string>()];
+        string[] deaths = [.. passes.Select(pass => pass.Death).OfType<string>()];
+        string[] collapses = [.. passes.Select(pass => pass.Collapse).OfType<string>()];
         if (deaths.Length == passes.Length)
             throw new ModelException(
-                $"There is no state to forecast from. {deaths[0]} Check that the model can produce that observation, or {Cure}"
+                "There is no state to forecast from. "
+                    + $"{deaths[0]} Check that the model can produce that observation, or {Cure}"
             );
         if (deaths.Length > 0)
             warnings.Add(
-                Invariant(
-                    $"{deaths.Length} of {passes.Length} filters gave no draws, which may bias the forecast. {deaths[0]} To keep them all, {Cure}"
-                )
+                Invariant($"{deaths.Length} of {passes.Length} filters gave no draws, which may bias the ")
+                    + Invariant($"forecast. {deaths[0]} To keep them all, {Cure}")
             );
         if (10 * collapses.Length >= passes.Length)
             warnings.Add(
-                $"The filter's ESS collapsed, last at {collapses[0]}, so the forecast may start from a wrong state. Look there for an outlier, or {Cure}"
+                $"The filter's ESS collapsed, last at {collapses[0]}, so the forecast may start from a wrong "
+                    + $"state. Look there for an outlier, or {Cure}"
             );
     }
 

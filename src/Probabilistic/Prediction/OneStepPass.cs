@@ -8,9 +8,9 @@ internal sealed class OneStepPass
     // Before each reading come four draws of one name: a simulated reading, the real one's density, the gap between the
     // two, and a zero. A filter summarises a draw given what is observed before its name is drawn again, so the zero
     // keeps the real reading out.
-    private const int DrawsPerReading = 4,
-        DensityDraw = 1,
-        GapDraw = 2;
+    private const int DrawsPerReading = 4;
+    private const int DensityDraw = 1;
+    private const int GapDraw = 2;
     private const string Suffix = " (simulated)";
 
     private static readonly ConcurrentDictionary<Site, Site> Twins = new();
@@ -78,11 +78,14 @@ internal sealed class OneStepPass
         var (reading, draw) = Math.DivRem(visit, DrawsPerReading);
         if (draw is not (DensityDraw or GapDraw) || !name.EndsWith(Suffix, StringComparison.Ordinal))
             return;
-        double mean = 0,
-            meanSquare = 0;
+        double mean = 0;
+        double meanSquare = 0;
         for (var slot = 0; slot < values.Length; slot++)
             if (weights[slot] is > 0 and var weight)
-                (mean, meanSquare) = (mean + weight * values[slot], meanSquare + weight * values[slot] * values[slot]);
+            {
+                mean = mean + weight * values[slot];
+                meanSquare = meanSquare + weight * values[slot] * values[slot];
+            }
         if (draw == DensityDraw)
         {
             density = mean;

@@ -88,12 +88,15 @@ internal sealed record ParameterDraws(string Kind, IReadOnlyList<string> Names, 
         ];
         if (unknown.Length > 0)
             throw new ModelException(
-                $"{method} needs a value for each free parameter, and the {Kind} has none for {Mistakes.List(unknown)}. It has: {Mistakes.List(Names)}. "
+                $"{method} needs a value for each free parameter, and the {Kind} has none for "
+                    + $"{Mistakes.List(unknown)}. It has: {Mistakes.List(Names)}. "
                     + "Pass the model that it came from, and hold with Fix whatever was held then."
             );
         if (needsAll && Names.Except(model.Names).Except(model.Fixed.Keys).ToArray() is { Length: > 0 } absent)
             throw new ModelException(
-                $"The {Kind} is of another model: it has parameters that this one lacks, {Mistakes.List(absent)}. Pass the model that it came from; Simulate runs any other."
+                $"The {Kind} is of another model: "
+                    + $"it has parameters that this one lacks, {Mistakes.List(absent)}. "
+                    + "Pass the model that it came from; Simulate runs any other."
             );
         return this with
         {

@@ -29,7 +29,8 @@ internal sealed class PlainRun
 
     public static PlainRun Of(PreparedModel model, double[] parameters, Trajectory? path, RandomStream random)
     {
-        var (run, steps) = (new PlainRun(path), new StepCount());
+        var run = new PlainRun(path);
+        var steps = new StepCount();
         string Describe() => model.Parameters.Describe(model.Parameters.Names.Zip(parameters, KeyValuePair.Create));
         new ParticleRunner(parameter => parameters[model.Parameters.IndexOf(parameter)], Describe, model.Limits)
         {

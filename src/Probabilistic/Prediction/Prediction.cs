@@ -9,8 +9,8 @@ public sealed class Prediction : Result
     private const string Kind = "Prediction";
 
     private readonly Lazy<Trajectory[]> paths;
-    private readonly Lazy<Named<StateSummary>> states,
-        observations;
+    private readonly Lazy<Named<StateSummary>> states;
+    private readonly Lazy<Named<StateSummary>> observations;
 
     internal Prediction(Provenance provenance, PredictedSeries[] series)
         : base(provenance)

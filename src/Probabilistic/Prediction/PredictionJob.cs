@@ -77,7 +77,8 @@ internal sealed class PredictionJob(Job job, ParameterDraws parameters, int draw
     public T[] Map<T>(string stage, int count, Func<int, T> work)
         where T : class
     {
-        var (meter, done) = (new ProgressMeter(job.Monitor), 0);
+        var meter = new ProgressMeter(job.Monitor);
+        var done = 0;
         return
         [
             .. Workers

@@ -2,8 +2,8 @@ namespace Probabilistic;
 
 public static partial class Predictions
 {
-    private const int MostPanels = 12,
-        MostNamedPanels = 60;
+    private const int MostPanels = 12;
+    private const int MostNamedPanels = 60;
 
     /// <summary>
     /// The mean and the central 50% and 95% intervals of each observation, over its data, and of each state. Without

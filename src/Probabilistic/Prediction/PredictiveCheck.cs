@@ -9,11 +9,14 @@ public sealed class PredictiveCheck : Result
     private const string Kind = "PredictiveCheck";
 
     internal PredictiveCheck(Provenance provenance, CheckedSeries[] series)
-        : base(provenance) =>
-        (Series, Observations) = (
-            series,
-            new Named<ObservationCheck>("observation", series.Select(one => (one.Name, new ObservationCheck(one))))
+        : base(provenance)
+    {
+        Series = series;
+        Observations = new Named<ObservationCheck>(
+            "observation",
+            series.Select(one => (one.Name, new ObservationCheck(one)))
         );
+    }
 
     /// <summary>The figures for each observed name.</summary>
     public IReadOnlyDictionary<string, ObservationCheck> Observations { get; }
@@ -25,7 +28,8 @@ public sealed class PredictiveCheck : Result
 
     internal override IEnumerable<string> Headline =>
         [
-            $"{(Warnings.Count == 0 ? "No fault was found. " : "")}A right model has a coverage near 0.9, a spread near 1, and a bias and an autocorrelation near 0.",
+            $"{(Warnings.Count == 0 ? "No fault was found. " : "")}A right model has a coverage near 0.9, a "
+                + "spread near 1, and a bias and an autocorrelation near 0.",
         ];
 
     internal override IEnumerable<string[]> Rows =>
@@ -70,11 +74,9 @@ public sealed class ObservationCheck
 
     internal ObservationCheck(CheckedSeries series)
     {
-        (Residuals, Outliers, ordinary) = (
-            series.Residuals.AsReadOnly(),
-            series.Outliers.AsReadOnly(),
-            new ResidualSeries(series)
-        );
+        Residuals = series.Residuals.AsReadOnly();
+        Outliers = series.Outliers.AsReadOnly();
+        ordinary = new ResidualSeries(series);
         PValues = new Named<double>(
             "statistic",
             series.Statistics.Select(statistic => (statistic.Name, statistic.PValue))

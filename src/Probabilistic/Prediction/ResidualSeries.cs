@@ -19,7 +19,9 @@ internal sealed class ResidualSeries
         foreach (var index in series.Outliers)
             residuals[index] = double.NaN;
         double[] kept = [.. residuals.Where(double.IsFinite)];
-        (Count, Mean, Sd) = (kept.Length, Average(kept), kept.Length < 2 ? double.NaN : Statistics.Sd(kept));
+        Count = kept.Length;
+        Mean = Average(kept);
+        Sd = kept.Length < 2 ? double.NaN : Statistics.Sd(kept);
     }
 
     public int Count { get; }

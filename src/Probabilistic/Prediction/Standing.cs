@@ -20,9 +20,9 @@ internal readonly record struct Standing(double AtMost, double AtLeast)
     /// <param name="density">The density at the real value, as far as it is known.</param>
     public static Standing Of(ReadOnlySpan<double> gaps, Weights? weights = null, double density = 0)
     {
-        double atMost = 0,
-            atLeast = 0,
-            count = weights?.Ess ?? gaps.Length;
+        double atMost = 0;
+        double atLeast = 0;
+        double count = weights?.Ess ?? gaps.Length;
         for (var index = 0; index < gaps.Length; index++)
         {
             var weight = weights?[index] ?? 1.0 / gaps.Length;
@@ -69,13 +69,14 @@ internal readonly record struct Standing(double AtMost, double AtLeast)
 
         // Between counts the tail is a staircase, whose steps must not pass for its end.
         var least = distances.TrueForAll(double.IsInteger) ? 1 : 0;
-        double outer = Math.Max(least, distances[4 * rank] - distances[rank]),
-            inner = Math.Max(least, distances[16 * rank] - distances[4 * rank]);
+        double outer = Math.Max(least, distances[4 * rank] - distances[rank]);
+        double inner = Math.Max(least, distances[16 * rank] - distances[4 * rank]);
         if (outer == 0 || inner == 0)
             return 1;
 
         // Each further quartering takes `growth` times the distance that the last one took.
-        var (growth, ahead) = (Math.Max(outer / inner, 1), distances[rank] / outer);
+        var growth = Math.Max(outer / inner, 1);
+        var ahead = distances[rank] / outer;
         var quarterings = growth < 1.001 ? ahead : Math.Log(1 + ahead * (growth - 1) / growth) / Math.Log(growth);
 
         // A heavy-tailed sensor hides behind the states' spread in those points, but shows in the density. A tail that

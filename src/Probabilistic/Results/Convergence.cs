@@ -17,8 +17,8 @@ internal static class Convergence
         if (!IsUsable(chains))
             return double.NaN;
         var median = Statistics.Quantile(Pooled(chains), 0.5);
-        double bulk = PlainRHat(RankNormalised(Split(chains))),
-            tail = PlainRHat(RankNormalised(Split(Map(chains, value => Math.Abs(value - median)))));
+        double bulk = PlainRHat(RankNormalised(Split(chains)));
+        double tail = PlainRHat(RankNormalised(Split(Map(chains, value => Math.Abs(value - median)))));
         return double.IsNaN(tail) ? bulk : Math.Max(bulk, tail);
     }
 
@@ -112,7 +112,9 @@ internal static class Convergence
         double Correlation(int lag) => lag == 0 ? 1 : 1 - (within - covariance[lag]) / whole;
         double Pair(int lag) => Correlation(lag) + Correlation(lag + 1);
 
-        var (end, sum, least) = (0, 0.0, double.PositiveInfinity);
+        var end = 0;
+        var sum = 0.0;
+        var least = double.PositiveInfinity;
         for (; end < covariance.Length - 5 && Pair(end) > 0; end += 2)
             sum += least = Math.Min(least, Pair(end));
         var time = -1 + 2 * (end == 0 ? 1 : sum) + (Pair(end) >= 0 ? Correlation(end) : Math.Max(Correlation(end), 0));

@@ -15,14 +15,14 @@ public sealed class FilterResult : Result
         IReadOnlyDictionary<string, StateSummary> states,
         int? failedStep
     )
-        : base(provenance) =>
-        (LogLikelihood, LogLikelihoodByStep, EssByStep, States, FailedStep) = (
-            logLikelihood,
-            byStep.AsReadOnly(),
-            ess.AsReadOnly(),
-            states,
-            failedStep
-        );
+        : base(provenance)
+    {
+        LogLikelihood = logLikelihood;
+        LogLikelihoodByStep = byStep.AsReadOnly();
+        EssByStep = ess.AsReadOnly();
+        States = states;
+        FailedStep = failedStep;
+    }
 
     /// <summary>The log of the likelihood estimate: −∞ if every particle died.</summary>
     public double LogLikelihood { get; }

@@ -14,7 +14,8 @@ public sealed class Fit : Result
     )
         : base(provenance)
     {
-        (Record, this.profile) = (record, profile);
+        Record = record;
+        this.profile = profile;
         Parameters = new Named<Estimate>(
             "parameter",
             record.Parameters.Select(parameter =>
@@ -48,9 +49,11 @@ public sealed class Fit : Result
 
     internal override IEnumerable<string> Headline =>
         [
-            Invariant(
-                $"Log-likelihood {LogLikelihood:F2}{(LogLikelihoodError == 0 ? "" : Invariant($" ± {LogLikelihoodError:F2}"))}, AIC {Aic:F1}"
-            ),
+            "Log-likelihood "
+                + Invariant(
+                    $"{LogLikelihood:F2}{(LogLikelihoodError == 0 ? "" : Invariant($" ± {LogLikelihoodError:F2}"))}, "
+                )
+                + Invariant($"AIC {Aic:F1}"),
         ];
 
     internal override IEnumerable<string[]> Rows =>
@@ -71,7 +74,8 @@ public sealed class Fit : Result
         var (provenance, record) = Archive.Read(path, Kind, StorageJson.Fit);
         return new Fit(provenance.Restore(), record, (_, _, _, _) =>
             throw new InvalidOperationException(
-                "A loaded fit has no model, and a profile fits the model again. Run the fit with the same Seed, or from its StateFile, and ask that result."
+                "A loaded fit has no model, and a profile fits the model again. "
+                    + "Run the fit with the same Seed, or from its StateFile, and ask that result."
             )
         );
     }
@@ -128,8 +132,12 @@ public sealed class Fit : Result
 [TypeFormatterSource]
 public sealed class Estimate
 {
-    internal Estimate(double value, double standardError, double[] course) =>
-        (Value, StandardError, Course) = (value, standardError, course.AsReadOnly());
+    internal Estimate(double value, double standardError, double[] course)
+    {
+        Value = value;
+        StandardError = standardError;
+        Course = course.AsReadOnly();
+    }
 
     /// <summary>The estimate.</summary>
     public double Value { get; }

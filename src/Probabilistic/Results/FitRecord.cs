@@ -30,9 +30,8 @@ internal sealed record FitRecord(
         var best = Best();
         return Starts.Max(start => best.Height - start.Height - 4 * (best.Error + start.Error)) is > 2 and var gap
             ? Doubts.Prepend(
-                Invariant(
-                    $"The starts ended up to {gap:F0} apart in log-likelihood, so there may be a higher maximum still. Use more Starts or Iterations."
-                )
+                Invariant($"The starts ended up to {gap:F0} apart in log-likelihood, so there may be a ")
+                    + "higher maximum still. Use more Starts or Iterations."
             )
             : Doubts;
     }

@@ -11,10 +11,10 @@ public sealed class Marginal
 
     // A cancelled run leaves chains of different lengths, and the diagnostics compare equal ones.
     private readonly double[][] even;
-    private readonly Lazy<double> ess,
-        tailEss,
-        rHat,
-        error;
+    private readonly Lazy<double> ess;
+    private readonly Lazy<double> tailEss;
+    private readonly Lazy<double> rHat;
+    private readonly Lazy<double> error;
 
     internal Marginal(double[][] chains, double[] priorDraws)
     {
@@ -22,13 +22,13 @@ public sealed class Marginal
         var longest = chains.Max(chain => chain.Length);
         double[][] compared = [.. chains.Where(chain => 2 * chain.Length >= longest)];
         even = [.. compared.Select(chain => chain[..compared.Min(other => other.Length)])];
-        (Chains, Draws, PriorDraws) = (
-            [.. chains.Select(chain => chain.AsReadOnly())],
-            pooled.AsReadOnly(),
-            priorDraws
-        );
-        (ess, tailEss) = (new(() => Convergence.BulkEss(even)), new(() => Convergence.TailEss(even)));
-        (rHat, error) = (new(() => Convergence.RHat(even)), new(() => Convergence.ErrorOfMean(even)));
+        Chains = [.. chains.Select(chain => chain.AsReadOnly())];
+        Draws = pooled.AsReadOnly();
+        PriorDraws = priorDraws;
+        ess = new(() => Convergence.BulkEss(even));
+        tailEss = new(() => Convergence.TailEss(even));
+        rHat = new(() => Convergence.RHat(even));
+        error = new(() => Convergence.ErrorOfMean(even));
     }
 
     /// <summary>All kept draws, one chain after another.</summary>
@@ -80,5 +80,6 @@ public sealed class Marginal
 
     /// <summary>The mean, the sd and the central 90% interval.</summary>
     public override string ToString() =>
-        $"{Result.Figure(Mean)} ± {Result.Figure(Sd)}, 90% from {Result.Figure(Quantile(0.05))} to {Result.Figure(Quantile(0.95))}";
+        $"{Result.Figure(Mean)} ± {Result.Figure(Sd)}, 90% from {Result.Figure(Quantile(0.05))} to "
+        + $"{Result.Figure(Quantile(0.95))}";
 }

@@ -12,7 +12,8 @@ public sealed class Posterior : Result
     private Posterior(Provenance provenance, PosteriorRecord record, Named<Marginal> parameters)
         : base(provenance)
     {
-        (Record, Parameters) = (record, parameters);
+        Record = record;
+        Parameters = parameters;
         Paths = [.. record.Chains.SelectMany(chain => chain.Paths)];
         AcceptanceRates = [.. record.Chains.Select(chain => chain.Acceptance.Rate())];
         states = new(() => StateSummary.Of(Paths));
@@ -40,9 +41,8 @@ public sealed class Posterior : Result
 
     internal override IEnumerable<string> Headline =>
         [
-            Invariant(
-                $"{Record.Chains.Sum(chain => chain.Kept)} draws from {Record.Chains.Length} chain{(Record.Chains.Length == 1 ? "" : "s")}"
-            )
+            Invariant($"{Record.Chains.Sum(chain => chain.Kept)} draws from {Record.Chains.Length} ")
+                + Invariant($"chain{(Record.Chains.Length == 1 ? "" : "s")}")
                 + (
                     AcceptanceRates.All(double.IsNaN)
                         ? ""

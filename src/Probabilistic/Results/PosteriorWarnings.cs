@@ -3,10 +3,10 @@ namespace Probabilistic;
 /// <summary>The reasons not to believe a posterior, each with its remedy.</summary>
 internal static class PosteriorWarnings
 {
-    private const double MostRHat = 1.01,
-        LeastEss = 400,
-        LeastAcceptance = 0.01,
-        LeastRenewal = 0.05;
+    private const double MostRHat = 1.01;
+    private const double LeastEss = 400;
+    private const double LeastAcceptance = 0.01;
+    private const double LeastRenewal = 0.05;
 
     public static IEnumerable<string> Of(Named<Marginal> parameters, ChainRecord[] chains)
     {
@@ -21,7 +21,8 @@ internal static class PosteriorWarnings
         static double LeastOf(Marginal marginal) => double.MinNumber(marginal.Ess, marginal.TailEss);
 
         if (Where(marginal => marginal.RHat > MostRHat, marginal => Invariant($"{marginal.RHat:F3}")) is { } unmixed)
-            yield return $"R-hat is over 1.01 for {unmixed}: the chains have not mixed. Raise WarmUp and Iterations; if chains stay apart, the posterior may have several modes.";
+            yield return $"R-hat is over 1.01 for {unmixed}: the chains have not mixed. Raise WarmUp and Iterations; "
+                + "if chains stay apart, the posterior may have several modes.";
         if (
             Where(
                 marginal => !(LeastOf(marginal) >= LeastEss),
@@ -39,12 +40,14 @@ internal static class PosteriorWarnings
             yield return "One chain cannot show that it has missed part of the posterior. Run or merge several Chains.";
 
         if (Where(IsBeyondPrior, marginal => Result.Figure(marginal.Quantile(0.5))) is { } beyond)
-            yield return $"The posterior lies far out in the prior's tail for {beyond}: the prior and the data disagree, and the answer may owe much to the prior. Check its scale and units, or widen it.";
+            yield return $"The posterior lies far out in the prior's tail for {beyond}: "
+                + "the prior and the data disagree, and the answer may owe much to the prior. "
+                + "Check its scale and units, or widen it.";
         if (chains.Sum(chain => chain.Failures) is > 0 and var failures)
-            yield return Invariant(
-                $"The model failed at {failures} of {chains.Sum(chain => chain.Acceptance.Trials)} proposals, which were rejected. "
-            )
-                + $"That is harmless only if their parameters lie far from the posterior. The first: {chains.First(chain => chain.Failures > 0).FirstFailure}";
+            yield return Invariant($"The model failed at {failures} of {chains.Sum(chain => chain.Acceptance.Trials)} ")
+                + "proposals, which were rejected. "
+                + "That is harmless only if their parameters lie far from the posterior. The first: "
+                + $"{chains.First(chain => chain.Failures > 0).FirstFailure}";
 
         foreach (var (place, chain) in chains.Index())
         {
@@ -58,7 +61,8 @@ internal static class PosteriorWarnings
             )
                 yield return Invariant($"Chain {chain.Index} is stuck")
                     + (stay > 1 ? Invariant($": {name} kept one value for {stay} of {chain.Kept} draws") : "")
-                    + ". Use more Particles, or leave them unset; in particle Gibbs, name the parameter in MarginalParameters.";
+                    + ". Use more Particles, or leave them unset; "
+                    + "in particle Gibbs, name the parameter in MarginalParameters.";
         }
 
         if (
@@ -71,8 +75,10 @@ internal static class PosteriorWarnings
                 and var rate
         )
             yield return Invariant(
-                $"Only {100 * rate:F1}% of sweeps renewed the early states, so the draws depend on the first path however good the ESS looks. "
-            ) + "Use PathUpdate.AncestorSampling or more Particles, or use Pmmh.";
+                $"Only {100 * rate:F1}% of sweeps renewed the early states, so the draws depend on the "
+            )
+                + "first path however good the ESS looks. "
+                + "Use PathUpdate.AncestorSampling or more Particles, or use Pmmh.";
     }
 
     /// <summary>
@@ -81,8 +87,8 @@ internal static class PosteriorWarnings
     /// </summary>
     private static bool IsBeyondPrior(Marginal marginal)
     {
-        const int FewestDraws = 500,
-            Outermost = 20;
+        const int FewestDraws = 500;
+        const int Outermost = 20;
         if (marginal.PriorDraws.Length < FewestDraws || marginal.Draws.Count == 0)
             return false;
         double[] prior = [.. marginal.PriorDraws.Order()];
@@ -95,7 +101,8 @@ internal static class PosteriorWarnings
 
     private static int LongestStay(IReadOnlyList<double> draws)
     {
-        var (longest, stay) = (0, 0);
+        var longest = 0;
+        var stay = 0;
         for (var index = 0; index < draws.Count; index++)
             longest = Math.Max(longest, stay = index > 0 && draws[index] == draws[index - 1] ? stay + 1 : 1);
         return longest;

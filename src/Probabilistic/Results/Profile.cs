@@ -7,15 +7,15 @@ namespace Probabilistic;
 [TypeFormatterSource]
 public sealed class Profile
 {
-    internal Profile(string name, double level, double[] values, double[] logLikelihoods, double lower, double upper) =>
-        (Name, Level, Values, LogLikelihoods, Lower, Upper) = (
-            name,
-            level,
-            values.AsReadOnly(),
-            logLikelihoods.AsReadOnly(),
-            lower,
-            upper
-        );
+    internal Profile(string name, double level, double[] values, double[] logLikelihoods, double lower, double upper)
+    {
+        Name = name;
+        Level = level;
+        Values = values.AsReadOnly();
+        LogLikelihoods = logLikelihoods.AsReadOnly();
+        Lower = lower;
+        Upper = upper;
+    }
 
     /// <summary>The parameter.</summary>
     public string Name { get; }

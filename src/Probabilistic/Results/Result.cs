@@ -79,7 +79,8 @@ public abstract class Result
         };
         if (instead is not null)
             throw new ArgumentException(
-                $"Save writes a file that only Load reads, so '{path}' would not be what its name says. {instead}; or give another extension.",
+                $"Save writes a file that only Load reads, so '{path}' would not be what its name says. "
+                    + $"{instead}; or give another extension.",
                 nameof(path)
             );
         Write(path);

@@ -15,8 +15,12 @@ public sealed class StateSummary
     private readonly ConcurrentDictionary<double, double[]> quantiles = new();
     private readonly Func<double, double[]> quantile;
 
-    internal StateSummary(double[] mean, double[] sd, Func<double, double[]> quantile) =>
-        (Mean, Sd, this.quantile) = (mean.AsReadOnly(), sd.AsReadOnly(), quantile);
+    internal StateSummary(double[] mean, double[] sd, Func<double, double[]> quantile)
+    {
+        Mean = mean.AsReadOnly();
+        Sd = sd.AsReadOnly();
+        this.quantile = quantile;
+    }
 
     /// <summary>The means.</summary>
     public IReadOnlyList<double> Mean { get; }

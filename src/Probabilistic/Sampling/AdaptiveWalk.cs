@@ -47,11 +47,11 @@ internal readonly record struct Candidate(double[] Free, double LogRatio, int Ki
 /// </summary>
 internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmUp)
 {
-    private const int Walking = 0,
-        Fresh = 1,
-        Wandering = 2;
-    private const double Freedom = 5,
-        FreshWidth = 1.15;
+    private const int Walking = 0;
+    private const int Fresh = 1;
+    private const int Wandering = 2;
+    private const double Freedom = 5;
+    private const double FreshWidth = 1.15;
 
     private int Count => coordinates.Length;
 
@@ -105,9 +105,9 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
     /// <summary>Takes in the likelihood at a warm-up's candidate. Only for a walk on all coordinates.</summary>
     public void Learn(Point tried, double logLikelihood)
     {
-        const int Refits = 20,
-            FewestCoordinates = 3,
-            MostCoordinates = 12;
+        const int Refits = 20;
+        const int FewestCoordinates = 3;
+        const int MostCoordinates = 12;
         if (Count is < FewestCoordinates or > MostCoordinates)
             return;
         state.Trials.Add(new Trial(tried.Free, logLikelihood, tried.LogFreePrior));
@@ -150,7 +150,10 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
         )
             Refit();
         if (done == warmUp)
-            (state.History, state.Trials) = ([], []);
+        {
+            state.History = [];
+            state.Trials = [];
+        }
     }
 
     private static double SquaredDistance(double[] from, double[] to) =>
@@ -191,10 +194,11 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
             (centered.TransposeThisAndMultiply(centered) + weight * former.TransposeAndMultiply(former))
             / (recent.RowCount + weight);
         covariance.SetDiagonal(covariance.Diagonal() * (1 + 1e-9) + 1e-280);
-        (state.Mean, state.Factor) = ([.. mean], covariance.Cholesky().Factor.ToRowArrays());
+        state.Mean = [.. mean];
+        state.Factor = covariance.Cholesky().Factor.ToRowArrays();
 
-        double walking = (state.Gains[0] + 0.1) / (state.Gains[1] + 1),
-            fresh = Gain(Fresh);
+        double walking = (state.Gains[0] + 0.1) / (state.Gains[1] + 1);
+        double fresh = Gain(Fresh);
         state.FreshShare = Math.Clamp(fresh / (fresh + walking), 0.1, 0.8);
 
         // Its trials are what a surrogate learns from, so it has most of the warm-up whatever it gains.

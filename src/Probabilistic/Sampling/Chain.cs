@@ -84,7 +84,8 @@ internal abstract class Chain(ChainSetting setting, ChainState state) : IIterati
         var budget = setting.Options.PathMemory / setting.Options.Chains;
         if (budget > 0 && record.Kept % record.PathStride == 0 && (record.Kept == 0 || record.Paths.Count > 0))
         {
-            var (path, previous) = (CurrentPath(random), record.Paths.LastOrDefault());
+            var path = CurrentPath(random);
+            var previous = record.Paths.LastOrDefault();
             record.Paths.Add(
                 previous?.Layout.Matches(path.Layout) == true ? new Trajectory(previous.Layout, path.Values) : path
             );

@@ -43,7 +43,8 @@ internal sealed record Conjugate(int Index, ConjugateForm Form, double Anchor)
     /// <summary>The next value, or null if this path gives no proper distribution of the form.</summary>
     public double? Draw(Point point, Func<double, double> logDensity, RandomSequence random)
     {
-        var (bounds, present) = (point.Bounds[Index], point.Values[Index]);
+        var bounds = point.Bounds[Index];
+        var present = point.Values[Index];
         var fitted = Fit(bounds, logDensity);
         var drawn = fitted.Draw(new ParticleNoise(random.Stream())).Value;
         if (double.IsNaN(drawn))
@@ -85,10 +86,11 @@ internal sealed record Conjugate(int Index, ConjugateForm Form, double Anchor)
                 Terms(value).Second - Terms(middle).Second,
                 logDensity(value) - height
             );
-        var (below, above) = (Change(Probe(bounds, -0.5)), Change(Probe(bounds, 0.5)));
+        var below = Change(Probe(bounds, -0.5));
+        var above = Change(Probe(bounds, 0.5));
         var determinant = below.First * above.Second - below.Second * above.First;
-        double first = (below.Rise * above.Second - below.Second * above.Rise) / determinant,
-            second = (below.First * above.Rise - below.Rise * above.First) / determinant;
+        double first = (below.Rise * above.Second - below.Second * above.Rise) / determinant;
+        double second = (below.First * above.Rise - below.Rise * above.First) / determinant;
         return Form switch
         {
             ConjugateForm.Normal => Normal(middle - first / (2 * second), Math.Sqrt(-0.5 / second)),

@@ -48,7 +48,8 @@ internal sealed unsafe class CorrelatedNoise(MarginalState state)
         {
             lock (turn)
             {
-                var (column, fresh) = (Column(position, 0), base.At(position));
+                var column = Column(position, 0);
+                var fresh = base.At(position);
                 return new RandomStream(
                     column.Key ??=
                         owner.State.Noise.GetValueOrDefault(position)?.Key is { } key
@@ -91,7 +92,8 @@ internal sealed unsafe class CorrelatedNoise(MarginalState state)
                 (column = owner.spare.TryPop(out var used) ? used : new NoiseColumn()).Key = null;
             if (column!.Normals.Length != normals)
                 column.Normals = new double[normals];
-            var (values, before) = (column.Normals, owner.State.Noise.GetValueOrDefault(position)?.Normals);
+            var values = column.Normals;
+            var before = owner.State.Noise.GetValueOrDefault(position)?.Normals;
             fixed (double* start = values)
                 RandomColumns.Normals(base.At(position), 0, normals, start);
             for (var slot = 0; before?.Length == normals && slot < normals; slot += Vector<double>.Count)

@@ -39,8 +39,9 @@ internal sealed class GibbsChain : Chain
     }
 
     public override string Description =>
-        Invariant(
-            $"Particle Gibbs, {options.Particles} particles, {sweeper.Description}{(options.Proposal == Proposal.Bootstrap ? "" : $", {options.Proposal} proposal")}"
+        Invariant($"Particle Gibbs, {options.Particles} particles, ")
+        + Invariant(
+            $"{sweeper.Description}{(options.Proposal == Proposal.Bootstrap ? "" : $", {options.Proposal} proposal")}"
         );
 
     private Trajectory Path
@@ -85,7 +86,8 @@ internal sealed class GibbsChain : Chain
                 .Count() < Space.Count
         )
             throw new ModelException(
-                "The ParameterUpdate left out a parameter that it returned before, so nothing would move it. Return the same names every time."
+                "The ParameterUpdate left out a parameter that it returned before, so nothing would move it. "
+                    + "Return the same names every time."
             );
         Point = conditional.Update(Point, State.Gibbs, random);
         if (Done <= Setting.WarmUp)
@@ -108,10 +110,8 @@ internal sealed class GibbsChain : Chain
     /// </summary>
     private static bool DiffersEarly(Trajectory before, Trajectory after)
     {
-        var (left, shared) = (
-            Math.Max(3, before.Values.Length / 20),
-            Math.Min(before.Values.Length, after.Values.Length)
-        );
+        var left = Math.Max(3, before.Values.Length / 20);
+        var shared = Math.Min(before.Values.Length, after.Values.Length);
         for (var place = 0; place < shared && left > 0; place++)
             if (
                 before.Layout.Reports[place].Kind == ReportKind.Draw
@@ -140,7 +140,10 @@ internal sealed class GibbsChain : Chain
 
         var accepted = random.Uniform() < chance;
         if (accepted)
-            (Point, Path) = (proposed, path!);
+        {
+            Point = proposed;
+            Path = path!;
+        }
         if (IsWarm)
             State.Record.Acceptance = State.Record.Acceptance.With(accepted);
         else

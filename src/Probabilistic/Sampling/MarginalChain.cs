@@ -23,15 +23,15 @@ internal sealed class MarginalState
 internal sealed class MarginalChain : Chain
 {
     // A path costs a second run of the filter, so one is drawn for at most every twentieth move.
-    private const int MovesPerPath = 20,
-        PatienceInWarmUp = 12;
+    private const int MovesPerPath = 20;
+    private const int PatienceInWarmUp = 12;
 
     // In particles times draws. From here up, a surrogate's proposal costs little beside the filter.
     private const long CostlyWork = 300_000;
 
     // Beyond these, the model fails where the posterior lies, and not only at wild proposals.
-    private const int MostFailuresInARow = 30,
-        FailuresAlwaysAllowed = 20;
+    private const int MostFailuresInARow = 30;
+    private const int FailuresAlwaysAllowed = 20;
     private const double MostFailingShare = 0.1;
 
     private static readonly double[] PilotsAt = [0.1, 0.25, 0.5, 0.8];
@@ -87,7 +87,8 @@ internal sealed class MarginalChain : Chain
             Tune(random);
         var walk = new AdaptiveWalk(State.Walk!, coordinates, Setting.WarmUp);
         var candidate = walk.From(Point.Free, random);
-        var (proposed, stream) = (Space.AtFree(candidate.Free), random.Stream());
+        var proposed = Space.AtFree(candidate.Free);
+        var stream = random.Stream();
         var logLikelihood = proposed.IsInside
             ? LogAt(estimator, proposed, correlated?.Near(stream) ?? new RunNoise(stream))
             : double.NegativeInfinity;
@@ -140,7 +141,10 @@ internal sealed class MarginalChain : Chain
                 );
             var record = State.Record;
             if (IsWarm && Done > 0)
-                (record.Failures, record.FirstFailure) = (record.Failures + 1, record.FirstFailure ?? failure.Message);
+            {
+                record.Failures = record.Failures + 1;
+                record.FirstFailure = record.FirstFailure ?? failure.Message;
+            }
             if (
                 ++failuresInARow > MostFailuresInARow
                 || record.Failures > FailuresAlwaysAllowed + MostFailingShare * record.Acceptance.Trials
@@ -152,7 +156,10 @@ internal sealed class MarginalChain : Chain
 
     private void Accept(Point point, double logLikelihood, RandomStream stream)
     {
-        (Point, own.LogLikelihood, own.Key, own.Rejections) = (point, logLikelihood, stream.Key, 0);
+        Point = point;
+        own.LogLikelihood = logLikelihood;
+        own.Key = stream.Key;
+        own.Rejections = 0;
         correlated?.Accept();
     }
 
@@ -191,11 +198,11 @@ internal sealed class MarginalChain : Chain
     /// </summary>
     private void Pilot(RandomSequence random)
     {
-        const int Runs = 24,
-            Fewest = 16,
-            Most = 20_000;
-        const double PlainSd = 1.2,
-            ParticlesPerVariance = 12;
+        const int Runs = 24;
+        const int Fewest = 16;
+        const int Most = 20_000;
+        const double PlainSd = 1.2;
+        const double ParticlesPerVariance = 12;
         double[] estimates =
         [
             .. Enumerable
@@ -232,8 +239,8 @@ internal sealed class MarginalChain : Chain
     private void TuneInnovation(RandomSequence random)
     {
         const int Runs = 24;
-        const double RatioSd = 1.2,
-            Least = 0.1;
+        const double RatioSd = 1.2;
+        const double Least = 0.1;
         double[] changes =
         [
             .. Enumerable
@@ -273,7 +280,8 @@ internal sealed class MarginalChain : Chain
                 Resize(2 * own.Particles);
             if (attempt == 300)
                 throw new ModelException(
-                    $"The chain's start has almost no likelihood. {estimator.LastFailure} Use more particles, or give a better `start:`."
+                    "The chain's start has almost no likelihood. "
+                        + $"{estimator.LastFailure} Use more particles, or give a better `start:`."
                 );
         }
     }

@@ -30,12 +30,13 @@ public static partial class Models
 /// <summary>Chooses how to sample a model's posterior, and says why in the result.</summary>
 internal static class SamplerChoice
 {
-    private const int TrialParticles = 128,
-        MostThinning = 20;
+    private const int TrialParticles = 128;
+    private const int MostThinning = 20;
 
     public static Posterior Run(Pmmh basis, Job job)
     {
-        var (engine, start) = (new Engine(job.Model), job.Model.Parameters.Start);
+        var engine = new Engine(job.Model);
+        var start = job.Model.Parameters.Start;
         var recording = (engine.At(start) as ColumnExecutor)?.Recording;
         var objection = recording is null
             ? $"the model branches on a draw, or reads its .Value, at {job.Model.Obstacle}"

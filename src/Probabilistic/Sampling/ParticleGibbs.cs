@@ -61,9 +61,9 @@ public sealed record ParticleGibbs : SamplingAlgorithm
     } = [];
 
     private protected override string Settings =>
-        Invariant(
-            $"ParticleGibbs, {Particles} particles, resample below {ResampleBelow}, {PathUpdate}, blocks of {BlockLength}, own update {ParameterUpdate is not null}, marginal [{string.Join(", ", MarginalParameters)}]"
-        );
+        Invariant($"ParticleGibbs, {Particles} particles, resample below {ResampleBelow}, {PathUpdate}, ")
+        + Invariant($"blocks of {BlockLength}, own update {ParameterUpdate is not null}, marginal ")
+        + Invariant($"[{string.Join(", ", MarginalParameters)}]");
 
     private protected override Chain NewChain(ChainSetting setting, ChainState state) =>
         new GibbsChain(this, setting, state);

@@ -42,9 +42,10 @@ public sealed record Pmmh : SamplingAlgorithm
     internal (string Name, Func<Engine, Estimator> Make)? Exact { get; init; }
 
     private protected override string Settings =>
-        Invariant(
-            $"Pmmh, {(Exact is not null ? "no" : Particles is null ? "tuned" : Invariant($"{Particles}"))} particles, resample below {ResampleBelow}, correlated {Correlated}"
-        ) + (RejectFailures ? ", failures rejected" : "");
+        "Pmmh, "
+        + Invariant($"{(Exact is not null ? "no" : Particles is null ? "tuned" : Invariant($"{Particles}"))} ")
+        + Invariant($"particles, resample below {ResampleBelow}, correlated {Correlated}")
+        + (RejectFailures ? ", failures rejected" : "");
 
     private protected override Chain NewChain(ChainSetting setting, ChainState state) =>
         new MarginalChain(this, setting, state);

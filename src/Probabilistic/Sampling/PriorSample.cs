@@ -9,8 +9,8 @@ internal sealed class PriorSample(ParameterSpace space, RandomStream random)
 {
     private const int Count = 1000;
 
-    private readonly ParticleNoise noise = new(random),
-        shifts = new(random.Child(0));
+    private readonly ParticleNoise noise = new(random);
+    private readonly ParticleNoise shifts = new(random.Child(0));
     private readonly long[] positions = new long[space.Count];
     private double[]? start;
 

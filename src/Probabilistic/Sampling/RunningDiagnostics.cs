@@ -3,14 +3,15 @@ namespace Probabilistic;
 /// <summary>The figures by which to judge chains that are still running.</summary>
 internal static class RunningDiagnostics
 {
-    private const int FewestDraws = 20,
-        MostDraws = 4000;
+    private const int FewestDraws = 20;
+    private const int MostDraws = 4000;
 
     public static IEnumerable<(string Name, double Value)> Of(ChainRecord[] records, ParameterSpace space)
     {
         if (records.All(record => record.Acceptance.Trials > 0))
             yield return ("acceptance", records.Average(record => record.Acceptance.Rate()));
-        var (kept, width) = (records.Min(record => record.Kept), space.AllNames.Count());
+        var kept = records.Min(record => record.Kept);
+        var width = space.AllNames.Count();
         if (kept < FewestDraws || space.Count == 0)
             yield break;
 

@@ -78,9 +78,8 @@ public abstract record SamplingAlgorithm : ResumableAlgorithm<Posterior>
         return moves + warmUp <= int.MaxValue
             ? (int)warmUp
             : throw new ArgumentException(
-                Invariant(
-                    $"A chain would make {moves + warmUp:N0} moves, and the most is {int.MaxValue:N0}. Lower Iterations, Thin or WarmUp."
-                )
+                Invariant($"A chain would make {moves + warmUp:N0} moves, and the most is {int.MaxValue:N0}. ")
+                    + "Lower Iterations, Thin or WarmUp."
             );
     }
 
@@ -91,9 +90,8 @@ public abstract record SamplingAlgorithm : ResumableAlgorithm<Posterior>
         var store = RunStore.Open(
             this,
             job,
-            Invariant(
-                $"{Settings}, {Iterations} iterations, warm-up {WarmUpFor(space.Count)}, thin {Thin}, {Chains} chains, {PathMemory} bytes of paths, {Proposal}"
-            ),
+            Invariant($"{Settings}, {Iterations} iterations, warm-up {WarmUpFor(space.Count)}, thin {Thin}, ")
+                + Invariant($"{Chains} chains, {PathMemory} bytes of paths, {Proposal}"),
             indices
         );
         job = job with { Seed = store.Identity.Seed };

@@ -19,14 +19,14 @@ internal sealed unsafe class SortedSelection(int particles) : Selection
     public override bool Choose(Population population, RunNoise noise, int* ancestors)
     {
         var count = particles;
-        int* cells = work[0],
-            order = work[1];
+        int* cells = work[0];
+        int* order = work[1];
         population.SortKeys(new Span<double>(keys[0], count));
         Round(keys[0], cells, count, 2 * digitBits);
         Sort(cells, order, work[2], count, digitBits);
 
-        double* from = population.Weights.Log,
-            to = sorted.Log;
+        double* from = population.Weights.Log;
+        double* to = sorted.Log;
         for (var rank = 0; rank < count; rank++)
             to[rank] = from[order[rank]];
         sorted.Normalise();
@@ -40,11 +40,14 @@ internal sealed unsafe class SortedSelection(int particles) : Selection
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Round(double* keys, int* cells, int count, int bits)
     {
-        double least = double.PositiveInfinity,
-            most = double.NegativeInfinity;
+        double least = double.PositiveInfinity;
+        double most = double.NegativeInfinity;
         for (var slot = 0; slot < count; slot++)
             if (double.IsFinite(keys[slot]))
-                (least, most) = (double.MinNative(least, keys[slot]), double.MaxNative(most, keys[slot]));
+            {
+                least = double.MinNative(least, keys[slot]);
+                most = double.MaxNative(most, keys[slot]);
+            }
         var last = (1 << bits) - 1;
         var scale = last / (most - least);
         for (var slot = 0; slot < count; slot++)

@@ -3,8 +3,8 @@ namespace Probabilistic;
 /// <summary>Dispersed starting points, for chains and for fits.</summary>
 internal static class Starts
 {
-    private const int Candidates = 8,
-        MostTries = 300;
+    private const int Candidates = 8;
+    private const int MostTries = 300;
 
     /// <summary>
     /// A draw from the prior, kept within reach of the model's own start, because a vague prior has absurd draws. Where
@@ -12,11 +12,13 @@ internal static class Starts
     /// </summary>
     public static Point Disperse(ParameterSpace space, RandomStream random, double reach = 1)
     {
-        var (center, noise) = (space.Start, new ParticleNoise(random));
+        var center = space.Start;
+        var noise = new ParticleNoise(random);
         return space.Walk(
             (index, parameter, bounds) =>
             {
-                var (free, jitter) = (center.Free[index], reach * (2 * noise.Uniform().Value - 1));
+                var free = center.Free[index];
+                var jitter = reach * (2 * noise.Uniform().Value - 1);
                 if (parameter.Start is not null || parameter.Prior is FlatPrior)
                     return bounds.FromFree(
                         free
@@ -64,9 +66,10 @@ internal static class Starts
         return found.Count > 0
             ? found.MaxBy(candidate => candidate.Height).Point
             : throw new ModelException(
-                Invariant(
-                    $"No start was found: the data had no likelihood at any of {MostTries} points. At the last: {lastFailure()} "
-                ) + "Check that the model can produce that observation, give a better `start:`, or use more particles."
+                Invariant($"No start was found: the data had no likelihood at any of {MostTries} points. ")
+                    + Invariant($"At the last: {lastFailure()} ")
+                    + "Check that the model can produce that observation, give a better `start:`, "
+                    + "or use more particles."
             );
     }
 }

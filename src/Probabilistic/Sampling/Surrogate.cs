@@ -30,14 +30,15 @@ internal sealed record Surrogate(
 
     // Beyond so many units from the origin nothing is known, and the stand-in is made to fall.
     private const double Reach = 4;
-    private const int InnerSteps = 2500,
-        NoiseLength = 1024;
+    private const int InnerSteps = 2500;
+    private const int NoiseLength = 1024;
 
     public static int FeatureCount(int size) => 1 + 3 * size + size * (size - 1) / 2;
 
     public static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
     {
-        var (sums, index) = (Vector<double>.Zero, 0);
+        var sums = Vector<double>.Zero;
+        var index = 0;
         for (; index + Vector<double>.Count <= left.Length; index += Vector<double>.Count)
             sums += new Vector<double>(left[index..]) * new Vector<double>(right[index..]);
         var sum = Vector.Sum(sums);
@@ -49,7 +50,8 @@ internal sealed record Surrogate(
     /// <summary>A constant, each coordinate, two more functions of each, then the products of pairs.</summary>
     public void Features(ReadOnlySpan<double> free, Span<double> features)
     {
-        var (size, next) = (Center.Length, 1 + 3 * Center.Length);
+        var size = Center.Length;
+        var next = 1 + 3 * Center.Length;
         features[0] = 1;
         for (var row = 0; row < size; row++)
         {
@@ -57,7 +59,8 @@ internal sealed record Surrogate(
             if (Bounds[row].HasMin && Bounds[row].HasMax)
             {
                 var share = 1 / (1 + Math.Exp(-free[row]));
-                (features[1 + size + row], features[1 + 2 * size + row]) = (Math.Log(share), share);
+                features[1 + size + row] = Math.Log(share);
+                features[1 + 2 * size + row] = share;
             }
             else
             {
@@ -80,12 +83,12 @@ internal sealed record Surrogate(
     public unsafe (double[] Free, double LogRatio) Wander(double[] from, double[][] factor, RandomStream random)
     {
         var size = from.Length;
-        double[] position = [.. from],
-            tried = new double[size],
-            features = new double[Prior.Length];
+        double[] position = [.. from];
+        double[] tried = new double[size];
+        double[] features = new double[Prior.Length];
         var normals = stackalloc double[NoiseLength];
-        double start = LogDensity(from, features),
-            height = start;
+        double start = LogDensity(from, features);
+        double height = start;
         for (int step = 0, used = NoiseLength; step < InnerSteps; step++, used += size)
         {
             if (used + size > NoiseLength)

@@ -7,13 +7,13 @@ namespace Probabilistic;
 /// </summary>
 internal static class SurrogateFitting
 {
-    private const int MostSquares = 4,
-        MostTrials = 2000,
-        Rounds = 12;
+    private const int MostSquares = 4;
+    private const int MostTrials = 2000;
+    private const int Rounds = 12;
 
     // Falls in log-likelihood beyond the first count only by their logarithm, and none for more than the second.
-    private const double LinearFall = 10,
-        DeepestFall = 200;
+    private const double LinearFall = 10;
+    private const double DeepestFall = 200;
 
     // The size that a coefficient is expected to have, against a noise of about 2 in the log-likelihood.
     private const double Shrinkage = 4.0 / (15 * 15);
@@ -39,7 +39,8 @@ internal static class SurrogateFitting
         ]);
         double[][] slopes = [.. unknowns.Select(_ => new double[trials.Length])];
         var misfits = new double[trials.Length];
-        var (damping, cost) = (1.0, Cost([.. unknowns], features, falls, misfits, slopes));
+        var damping = 1.0;
+        var cost = Cost([.. unknowns], features, falls, misfits, slopes);
         for (var round = 0; round < (last is null ? 3 * Rounds : Rounds) && double.IsFinite(cost); round++)
         {
             var normal = Matrix<double>.Build.Dense(unknowns.Count, unknowns.Count);
@@ -54,7 +55,9 @@ internal static class SurrogateFitting
                 var tried = unknowns - Solve(normal, Shrinkage + damping, gradient);
                 if (!(Cost([.. tried], features, falls, misfits, null) < cost))
                     continue;
-                (unknowns, cost, damping) = (tried, Cost([.. tried], features, falls, misfits, slopes), damping / 5);
+                unknowns = tried;
+                cost = Cost([.. tried], features, falls, misfits, slopes);
+                damping = damping / 5;
                 break;
             }
         }
@@ -87,7 +90,8 @@ internal static class SurrogateFitting
     /// <summary>Begins with the narrowest axes of the walk's covariance.</summary>
     private static Surrogate First(List<Trial> trials, Interval[] bounds, WalkState walk)
     {
-        var (size, width) = (bounds.Length, Surrogate.FeatureCount(bounds.Length));
+        var size = bounds.Length;
+        var width = Surrogate.FeatureCount(bounds.Length);
         double[] units =
         [
             .. bounds.Select(
@@ -133,7 +137,8 @@ internal static class SurrogateFitting
         double[][]? slopes
     )
     {
-        var (width, cost) = (features[0].Length, Shrinkage * Surrogate.Dot(unknowns, unknowns));
+        var width = features[0].Length;
+        var cost = Shrinkage * Surrogate.Dot(unknowns, unknowns);
         var roots = new double[unknowns.Length / width];
         foreach (var (trial, row) in features.Index())
         {

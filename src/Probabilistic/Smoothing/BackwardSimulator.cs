@@ -34,7 +34,8 @@ internal sealed class BackwardSimulator(Engine engine, ParticleFilter filter)
             )
         )
             return null;
-        var (population, executor) = (estimator.Smc.Population, engine.At(parameters));
+        var population = estimator.Smc.Population;
+        var executor = engine.At(parameters);
         return
         [
             .. Lineages(population, random.Child(-2), count)
@@ -56,7 +57,8 @@ internal sealed class BackwardSimulator(Engine engine, ParticleFilter filter)
             cumulative.Add(new double[population.Count]);
         population.FilteringLogWeights(weights.LogSpan);
         weights.Normalise();
-        var (sums, sum) = (cumulative[population.Step - 1], 0.0);
+        var sums = cumulative[population.Step - 1];
+        var sum = 0.0;
         for (var slot = 0; slot < sums.Length; slot++)
             sums[slot] = sum += weights[slot];
     }
@@ -64,7 +66,8 @@ internal sealed class BackwardSimulator(Engine engine, ParticleFilter filter)
     private int[][] Lineages(Population population, RandomStream random, int count)
     {
         int[][] lineages = [.. Enumerable.Range(0, count).Select(_ => new int[population.Step])];
-        var (slots, ends) = (new int[count], random.Child(population.Step));
+        var slots = new int[count];
+        var ends = random.Child(population.Step);
         for (var path = 0; path < count; path++)
             slots[path] = Pick(population.Step - 1, (path + ends.Uniform(path)) / count);
 
@@ -99,8 +102,8 @@ internal sealed class BackwardSimulator(Engine engine, ParticleFilter filter)
     private void Move(Population population, int step, int[] parents, int[][] lineages, RandomStream random)
     {
         var proposed = new int[parents.Length];
-        double[] present = new double[parents.Length],
-            offered = new double[parents.Length];
+        double[] present = new double[parents.Length];
+        double[] offered = new double[parents.Length];
         population.WeighFuture(step, parents, lineages, present);
         for (int move = 0, position = 0; move < Moves; move++)
         {
@@ -109,7 +112,10 @@ internal sealed class BackwardSimulator(Engine engine, ParticleFilter filter)
             population.WeighFuture(step, proposed, lineages, offered);
             for (var path = 0; path < parents.Length; path++)
                 if (Math.Log(random.Uniform(position++)) < offered[path] - present[path])
-                    (parents[path], present[path]) = (proposed[path], offered[path]);
+                {
+                    parents[path] = proposed[path];
+                    present[path] = offered[path];
+                }
         }
     }
 
@@ -120,8 +126,8 @@ internal sealed class BackwardSimulator(Engine engine, ParticleFilter filter)
     {
         var sums = cumulative[step];
         var point = Math.Min(uniform * sums[^1], Math.BitDecrement(sums[^1]));
-        int low = 0,
-            high = sums.Length - 1;
+        int low = 0;
+        int high = sums.Length - 1;
         while (low < high)
         {
             var middle = (low + high) / 2;

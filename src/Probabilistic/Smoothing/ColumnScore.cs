@@ -5,8 +5,8 @@ internal sealed unsafe class ColumnScore(ParticleEstimator estimator, Derivative
 {
     private readonly Workspace workspace = new();
     private readonly Weights untwisted = new(estimator.Smc.Particles);
-    private Table<double> carried = new(plan.MostCarried, estimator.Smc.Particles),
-        spare = new(plan.MostCarried, estimator.Smc.Particles);
+    private Table<double> carried = new(plan.MostCarried, estimator.Smc.Particles);
+    private Table<double> spare = new(plan.MostCarried, estimator.Smc.Particles);
     private int* parents;
 
     public override bool Choose(Population population, RunNoise noise, int* ancestors)
@@ -18,9 +18,10 @@ internal sealed unsafe class ColumnScore(ParticleEstimator estimator, Derivative
 
     public ScoreValues At(double[] parameters, RunNoise noise)
     {
-        var (smc, count) = (estimator.Smc, plan.ParameterCount);
-        double[] gradient = new double[count],
-            change = new double[count];
+        var smc = estimator.Smc;
+        var count = plan.ParameterCount;
+        double[] gradient = new double[count];
+        double[] change = new double[count];
         var outerProducts = new double[count, count];
         parents = null;
         for (var row = 0; row < plan.Partials.Length; row++)
@@ -53,7 +54,8 @@ internal sealed unsafe class ColumnScore(ParticleEstimator estimator, Derivative
             stretch++
         )
         {
-            var (program, shape) = (plan[stretch], recording.ShapeOf(stretch));
+            var program = plan[stretch];
+            var shape = recording.ShapeOf(stretch);
             var kernel = program.Kernel.Bind(recording[stretch].Use);
             kernel.Load(workspace);
             for (var start = 0; start < population.Count; start += Lanes.Block)
@@ -90,7 +92,8 @@ internal sealed unsafe class ColumnScore(ParticleEstimator estimator, Derivative
         for (var row = 0; row < gradient.Length; row++)
         {
             var mean = Mean(row, weights);
-            (change[row], gradient[row]) = (mean - gradient[row], mean);
+            change[row] = mean - gradient[row];
+            gradient[row] = mean;
             for (var column = 0; column <= row; column++)
                 outerProducts[column, row] = outerProducts[row, column] += change[row] * change[column];
         }
@@ -102,9 +105,9 @@ internal sealed unsafe class ColumnScore(ParticleEstimator estimator, Derivative
         for (var row = gradient.Length; row < plan.Partials.Length; row++)
         {
             var (first, second) = plan.Partials[row];
-            double* left = carried[first],
-                right = carried[second],
-                sum = carried[row];
+            double* left = carried[first];
+            double* right = carried[second];
+            double* sum = carried[row];
             for (var slot = 0; slot < weights.Count; slot++)
                 sum[slot] += (left[slot] - gradient[first]) * (right[slot] - gradient[second]);
             hessian[first, second] = hessian[second, first] = Mean(row, weights);
@@ -122,13 +125,15 @@ internal sealed unsafe class ColumnScore(ParticleEstimator estimator, Derivative
 
     private ModelException NotFinite(Partial partial)
     {
-        var (population, engine) = (estimator.Smc.Population, estimator.Smc.Engine);
+        var population = estimator.Smc.Population;
+        var engine = estimator.Smc.Engine;
         var where = population.Observation is { } site ? $", at or before {site}" : "";
         return new ModelException(
-            Invariant(
-                $"The model's log-density has no finite derivative in '{engine.Model.Parameters.Names[partial.First]}' by step {population.Step - 1}{where}."
-            )
-                + $"{engine.DescribeParameters()} Keep the parameter away from the edge of what the model allows, or use Pmmh, which needs no derivatives."
+            "The model's log-density has no finite derivative in "
+                + Invariant($"'{engine.Model.Parameters.Names[partial.First]}' by step ")
+                + Invariant($"{population.Step - 1}{where}.")
+                + $"{engine.DescribeParameters()} Keep the parameter away from the edge of what the model "
+                + "allows, or use Pmmh, which needs no derivatives."
         );
     }
 
@@ -146,8 +151,8 @@ internal sealed unsafe class ColumnScore(ParticleEstimator estimator, Derivative
                 if (weights.Scale(block) == 0)
                     continue;
                 T sums = 0.0;
-                double* column = values + block * Lanes.Block,
-                    relative = weights.Relative + block * Lanes.Block;
+                double* column = values + block * Lanes.Block;
+                double* relative = weights.Relative + block * Lanes.Block;
                 for (int slot = 0, length = weights.Length(block); slot < length; slot += T.Count)
                 {
                     var weight = T.Load(relative + slot);

@@ -23,7 +23,9 @@ internal sealed class DerivativePlan
 
     public DerivativePlan(Recording recording, int parameterCount, bool withHessian)
     {
-        (Recording, ParameterCount, WithHessian) = (recording, parameterCount, withHessian);
+        Recording = recording;
+        ParameterCount = parameterCount;
+        WithHessian = withHessian;
         var shared = recording.Shared;
         var parameters = Enumerable.Range(0, parameterCount);
         Partials =
@@ -53,7 +55,8 @@ internal sealed class DerivativePlan
             ];
             if (!known.TryGetValue(key, out var program))
                 known[key] = program = Compile(shape, handed);
-            (programs[stretch], handed) = (program, program.HandsOn);
+            programs[stretch] = program;
+            handed = program.HandsOn;
             MostCarried = Math.Max(MostCarried, program.CarriedOut);
         }
     }
@@ -106,7 +109,8 @@ internal sealed class DerivativePlan
                 ? onKernel[partial.Second].Of(onKernel[partial.First].Of(value))
                 : onKernel[partial.First].Of(value);
 
-        var (logJoint, state) = (values.LogJoint, values.NextState);
+        var logJoint = values.LogJoint;
+        var state = values.NextState;
         (Sensitivity Meaning, Real Value)[] handsOn =
         [
             .. state

@@ -70,8 +70,10 @@ internal sealed class DifferenceScore(Engine engine, ParticleFilter filter, bool
     {
         var list = engine.Model.Parameters;
         return new ModelException(
-            "The score does not exist here: a path that the model can take becomes impossible when a parameter moves slightly."
-                + $"{list.Describe(list.Names.Zip(parameters, KeyValuePair.Create))} Use Pmmh, which needs no derivatives."
+            "The score does not exist here: a path that the model can take becomes impossible when a "
+                + "parameter moves slightly."
+                + $"{list.Describe(list.Names.Zip(parameters, KeyValuePair.Create))} Use Pmmh, which "
+                + "needs no derivatives."
         );
     }
 }

@@ -84,9 +84,9 @@ public sealed record ParticleSmoother : Algorithm<FilterResult>
             && different < Math.Min(FewValues, Math.Min(count, filter.Particles) / FewValues)
         )
             warnings.Add(
-                Invariant(
-                    $"All {count} paths go through only {different} of the particles at step {step}, so the states there are unreliable. "
-                ) + "Use more particles or Proposal.Guided; or, if a state has no noise of its own, set a Lag."
+                Invariant($"All {count} paths go through only {different} of the particles at step {step}, ")
+                    + "so the states there are unreliable. "
+                    + "Use more particles or Proposal.Guided; or, if a state has no noise of its own, set a Lag."
             );
 
         return new FilterResult(

@@ -18,9 +18,12 @@ public sealed class Score
     {
         if (job.Model.Parameters.Count == 0)
             throw new ModelException(
-                "The model has no free parameters, so it has no score. Declare one with Parameter(…), or take it out of Fix."
+                "The model has no free parameters, so it has no score. "
+                    + "Declare one with Parameter(…), or take it out of Fix."
             );
-        (this.job, this.filter, engine) = (job, filter, new Engine(job.Model));
+        this.job = job;
+        this.filter = filter;
+        engine = new Engine(job.Model);
         estimator = new ScoreEstimator(engine, filter, withHessian);
     }
 
@@ -51,13 +54,16 @@ public sealed class Score
 
     private static ModelException NoPath(string failure) =>
         new(
-            $"There is no score where the likelihood estimate is zero. {failure} Check that the model can produce that observation, or use more particles."
+            "There is no score where the likelihood estimate is zero. "
+                + $"{failure} Check that the model can produce that observation, or use more particles."
         );
 
     /// <summary>The check needs one path that the data allow, from the very run that gives the estimate.</summary>
     private void Admit(double[] values, RandomStream random)
     {
-        var (paths, space, noise) = (filter.Estimator(engine), new ParameterSpace(job.Model), new RunNoise(random));
+        var paths = filter.Estimator(engine);
+        var space = new ParameterSpace(job.Model);
+        var noise = new RunNoise(random);
         if (double.IsNegativeInfinity(paths.LogAt(values, noise)))
             throw NoPath(paths.LastFailure);
         FixedSupport.Require(engine, space, space.AtValues(values), paths.DrawPath(values, noise, random), "The score");
@@ -76,7 +82,8 @@ public sealed class ScoreEstimate
 
     internal ScoreEstimate(IReadOnlyList<string> names, ScoreValues values)
     {
-        (LogLikelihood, hessian) = (values.LogLikelihood, values.Hessian);
+        LogLikelihood = values.LogLikelihood;
+        hessian = values.Hessian;
         places = new Named<int>("parameter", names.Select((name, index) => (name, index)));
         Gradient = new Named<double>("parameter", names.Zip(values.Gradient));
     }

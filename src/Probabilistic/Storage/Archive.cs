@@ -12,8 +12,8 @@ namespace Probabilistic;
 internal static class Archive
 {
     private const string Product = "Probabilistic";
-    private const int Version = 1,
-        LongestFirstLine = 200;
+    private const int Version = 1;
+    private const int LongestFirstLine = 200;
 
     /// <summary>
     /// The document is streamed, since stored paths can outgrow an array, and its checksum is filled in afterwards.
@@ -79,13 +79,13 @@ internal static class Archive
             throw Refusal("was not saved by Probabilistic, or its first line is damaged");
         if (version > Version)
             throw Refusal(
-                Invariant(
-                    $"has format version {version}, and this release reads up to {Version}: open it with a newer release"
-                )
+                Invariant($"has format version {version}, and this release reads up to {Version}: ")
+                    + "open it with a newer release"
             );
         if (found != kind)
             throw Refusal(
-                $"holds a {found}, not a {kind}: {(found == "state" ? "name it as the StateFile of its run" : $"open it with {found}.Load")}"
+                $"holds a {found}, not a {kind}: "
+                    + $"{(found == "state" ? "name it as the StateFile of its run" : $"open it with {found}.Load")}"
             );
         if (rest is not [var checksum] || checksum != Checksum(stream, start))
             throw Refusal("is damaged: its contents do not match their checksum");

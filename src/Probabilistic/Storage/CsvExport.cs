@@ -17,7 +17,8 @@ public static class CsvExport
     public static void SaveCsv(this Posterior posterior, string path)
     {
         ArgumentNullException.ThrowIfNull(posterior);
-        var (names, chains) = (posterior.Record.Names, posterior.Record.Chains);
+        var names = posterior.Record.Names;
+        var chains = posterior.Record.Chains;
         var draws = chains.SelectMany(chain => Enumerable.Range(0, chain.Kept).Select(row => (Chain: chain, Row: row)));
         CsvWriter.Write(
             path,

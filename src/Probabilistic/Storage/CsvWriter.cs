@@ -16,7 +16,8 @@ internal static class CsvWriter
     {
         if (header.CountBy(name => name).FirstOrDefault(name => name.Value > 1).Key is { } repeated)
             throw new InvalidOperationException(
-                $"The table has a column '{repeated}' of its own, and the model uses that name too. Give the model's another `name:`."
+                $"The table has a column '{repeated}' of its own, and the model uses that name too. "
+                    + "Give the model's another `name:`."
             );
 
         // Excel takes a file without a byte-order mark for a legacy code page, and some other readers trip over one.

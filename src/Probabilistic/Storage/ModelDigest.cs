@@ -55,8 +55,8 @@ internal sealed record ModelDigest(string Structure, double Cosines, double Sine
 
         public void Run(PreparedModel model, int run)
         {
-            ProbeNoise draws = new(run),
-                parameters = new(-run, isCentral: run <= Runs / 2);
+            ProbeNoise draws = new(run);
+            ProbeNoise parameters = new(-run, isCentral: run <= Runs / 2);
             using var reading = new Reading(model.Source, model.Limits);
             try
             {

@@ -23,10 +23,10 @@ internal sealed class ProbeNoise(int seed, bool isCentral = false) : Noise
 
     private protected override Real Next(Operation sampler, Real first, Real second)
     {
-        double share = Share(),
-            deviate = 0.55 * Math.Log(share / (1 - share));
-        double size = first.Value,
-            chance = second.Value;
+        double share = Share();
+        double deviate = 0.55 * Math.Log(share / (1 - share));
+        double size = first.Value;
+        double chance = second.Value;
         return sampler switch
         {
             Operation.UniformNoise => share,

@@ -57,7 +57,9 @@ internal sealed record SavedSummary(string Name, double[] Mean, double[] Sd, Sav
         ?? throw new InvalidOperationException(
             Quantiles.Length == 0
                 ? "A cancelled filter has means and sds only. Run it to the end for quantiles."
-                : $"A loaded result has quantiles at {Mistakes.List(Quantiles.Select(quantile => Invariant($"{quantile.Probability}")))} only, since others need the model. "
+                : "A loaded result has quantiles at "
+                    + $"{Mistakes.List(Quantiles.Select(quantile => Invariant($"{quantile.Probability}")))} only, "
+                    + "since others need the model. "
                     + Invariant($"For {probability}, run it again with the same Seed.")
         );
 }

@@ -18,7 +18,9 @@ internal sealed class RunStore
 
     private RunStore(string? path, TimeSpan interval, long? seed, Job job, string options, int[] indices)
     {
-        (this.path, this.interval, this.indices) = (path, interval, indices);
+        this.path = path;
+        this.interval = interval;
+        this.indices = indices;
         var saved = path is not null && File.Exists(path) ? Archive.Read(path, "state", StorageJson.State) : null;
 
         // What was asked for, not what ran: a later release may be able to put more models on columns.
@@ -37,7 +39,8 @@ internal sealed class RunStore
                 );
         if (difference is not null)
             throw new InvalidDataException(
-                $"'{path}' holds a run with {difference}. It has been left as it is: name another StateFile, or delete it to start afresh."
+                $"'{path}' holds a run with {difference}. It has been left as it is: "
+                    + "name another StateFile, or delete it to start afresh."
             );
         Saved = saved?.State;
     }

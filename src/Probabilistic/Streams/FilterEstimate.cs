@@ -9,7 +9,14 @@ public sealed class FilterEstimate
         double logLikelihood,
         double ess,
         IReadOnlyDictionary<string, StateEstimate> states
-    ) => (Index, Seed, LogLikelihood, Ess, States) = (index, seed, logLikelihood, ess, states);
+    )
+    {
+        Index = index;
+        Seed = seed;
+        LogLikelihood = logLikelihood;
+        Ess = ess;
+        States = states;
+    }
 
     /// <summary>The reading's place in the stream, from 0.</summary>
     public long Index { get; }
@@ -30,19 +37,22 @@ public sealed class FilterEstimate
 
     /// <inheritdoc/>
     public override string ToString() =>
-        Invariant(
-            $"Reading {Index}: {string.Concat(States.Select(state => $"{state.Key} {state.Value}; "))}log-likelihood {LogLikelihood:F3}, ESS {Ess:F1}"
-        );
+        Invariant($"Reading {Index}: ")
+        + Invariant($"{string.Concat(States.Select(state => $"{state.Key} {state.Value}; "))}log-likelihood ")
+        + Invariant($"{LogLikelihood:F3}, ESS {Ess:F1}");
 }
 
 /// <summary>One state of a <see cref="FilterEstimate"/>.</summary>
 public sealed class StateEstimate
 {
-    private readonly double[] figures,
-        probabilities;
+    private readonly double[] figures;
+    private readonly double[] probabilities;
 
-    internal StateEstimate(double[] figures, double[] probabilities) =>
-        (this.figures, this.probabilities) = (figures, probabilities);
+    internal StateEstimate(double[] figures, double[] probabilities)
+    {
+        this.figures = figures;
+        this.probabilities = probabilities;
+    }
 
     /// <summary>The mean.</summary>
     public double Mean => figures[0];
@@ -57,9 +67,8 @@ public sealed class StateEstimate
             : throw new ArgumentOutOfRangeException(
                 nameof(probability),
                 probability,
-                Invariant(
-                    $"A stream keeps no particles, so it has only the quantiles that it was asked for. Pass `quantiles: [{probability}]` to Filter."
-                )
+                "A stream keeps no particles, so it has only the quantiles that it was asked for. "
+                    + Invariant($"Pass `quantiles: [{probability}]` to Filter.")
             );
 
     /// <inheritdoc/>

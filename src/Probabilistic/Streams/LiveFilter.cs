@@ -17,7 +17,9 @@ internal sealed unsafe class LiveFilter<T>
         double[] probabilities
     )
     {
-        (this.filter, this.probabilities, seed) = (filter, probabilities, filter.Seed ?? Random.Shared.Next());
+        this.filter = filter;
+        this.probabilities = probabilities;
+        seed = filter.Seed ?? Random.Shared.Next();
         Starvation.Clear();
         this.model = model(readings);
         if (Starvation.HasOccurred)
@@ -40,7 +42,8 @@ internal sealed unsafe class LiveFilter<T>
             );
 
         // A reading is data, which particles share.
-        var (smc, population) = (run.Smc, run.Population);
+        var smc = run.Smc;
+        var population = run.Population;
         if (RuntimeHelpers.IsReferenceOrContainsReferences<T>() && reading is not null)
             smc.Engine.Model.Data.Admit(reading);
 
@@ -52,12 +55,15 @@ internal sealed unsafe class LiveFilter<T>
             smc.Advance(run.Selection, run.Noise);
             if (double.IsNegativeInfinity(smc.LogLikelihood))
                 throw new ModelException(
-                    Invariant(
-                        $"Every particle has zero weight at reading {readings.Count - 1}, at or just after {population.Observation}. Check that the model can produce that reading, or use more particles."
-                    )
+                    Invariant($"Every particle has zero weight at reading {readings.Count - 1}, at or just ")
+                        + Invariant($"after {population.Observation}. ")
+                        + "Check that the model can produce that reading, or use more particles."
                 );
             if (population.Observation is not null)
-                (estimate, hasObserved) = (Estimate(run), true);
+            {
+                estimate = Estimate(run);
+                hasObserved = true;
+            }
         } while (smc.CanGoOn && !population.NeedsReading);
         return estimate ?? Estimate(run);
     }
@@ -82,7 +88,8 @@ internal sealed unsafe class LiveFilter<T>
 
     private static ModelException ReadsAhead() =>
         new(
-            "The model reads to the end of its readings before it observes any, so it cannot follow a stream. Loop over them with foreach, without ToArray, Count or the like."
+            "The model reads to the end of its readings before it observes any, so it cannot follow a "
+                + "stream. Loop over them with foreach, without ToArray, Count or the like."
         );
 
     /// <summary>
@@ -106,7 +113,8 @@ internal sealed unsafe class LiveFilter<T>
         // Now, since each further reading is a change to the data.
         job.Model.RequireDataUnchangedOnce();
         job.Model.Data.Arrived = [];
-        var (engine, noise) = (new Engine(job.Model), FilterRun.NoiseOf(job));
+        var engine = new Engine(job.Model);
+        var noise = FilterRun.NoiseOf(job);
         var estimator = filter.Estimator(engine, job.Threads, Memory.Step);
         var population = new LivePopulation((CoroutineExecutor)engine.At([]), estimator.Smc.Settings);
         estimator.Smc.Start(population, noise);
@@ -122,7 +130,8 @@ internal sealed unsafe class LiveFilter<T>
 
     private FilterEstimate Estimate(Running run)
     {
-        var (weights, summaries) = (run.Population.Weights, run.Summaries);
+        var weights = run.Population.Weights;
+        var summaries = run.Summaries;
         List<(string, StateEstimate)> states = [];
         foreach (var (name, table) in run.Population.Latest)
         {

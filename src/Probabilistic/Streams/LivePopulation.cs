@@ -23,9 +23,9 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
     private readonly Copier probeCopier = new(executor.Engine.Model.Data.Items, executor.Engine.Model.Data.Arrived);
     private Table<double> spare = new(1, settings.Particles);
     private long? reach;
-    private bool isPaused,
-        isCatchingUp,
-        stepsByReading;
+    private bool isPaused;
+    private bool isCatchingUp;
+    private bool stepsByReading;
 
     public override bool IsPaused => isPaused;
 
@@ -56,7 +56,8 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
             runner.Noise.Position = noisePositions[slot];
         else
             runner.Begin(ref particle, Step);
-        var (pauseAt, earlier) = (reach ?? ReachOf(particle.Copy(copier), runner), runner.Observation);
+        var pauseAt = reach ?? ReachOf(particle.Copy(copier), runner);
+        var earlier = runner.Observation;
         runner.Observation = null;
         var gained = runner.Continue(ref particle, Step, pauseAt);
         observations[slot] = (runner.Observation is not null, runner.ObservedTrail);
@@ -138,7 +139,8 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
     /// <summary>Tries the step on a copy, for a model whose course depends on its draws.</summary>
     private long ReachOf(Particle trial, ParticleRunner runner)
     {
-        var (position, observation) = (runner.Noise.Position, runner.Observation);
+        var position = runner.Noise.Position;
+        var observation = runner.Observation;
         long passed = 0;
         Starvation.Clear();
         try
@@ -154,7 +156,8 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
             // The model was told that its readings had ended, which is not so.
         }
 
-        (runner.Noise.Position, runner.Observation) = (position, observation);
+        runner.Noise.Position = position;
+        runner.Observation = observation;
         return Starvation.HasOccurred ? passed : long.MaxValue;
     }
 
@@ -164,9 +167,8 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
             return values[0];
         if (Latest.Count == MostNames)
             throw new ModelException(
-                Invariant(
-                    $"The model has reported more than {MostNames:N0} different names, the last '{name}'. On a stream, use the same names at every reading."
-                )
+                Invariant($"The model has reported more than {MostNames:N0} different names, the last ")
+                    + Invariant($"'{name}'. On a stream, use the same names at every reading.")
             );
         Latest[name] = values = new Table<double>(1, Count);
         Columns.Fill(values[0], double.NaN, Count);

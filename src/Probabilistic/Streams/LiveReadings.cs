@@ -40,9 +40,9 @@ internal sealed class LiveReadings<T> : IEnumerable<T>, IImmutable
             yield return Count - index <= Window
                 ? latest[index % Window]
                 : throw new ModelException(
-                    Invariant(
-                        $"The model asks for a reading more than {Window:N0} before the latest, and a stream keeps no more. Loop over the readings once, without ToArray, "
-                    ) + "Count or the like, and drop long runs of unwanted ones with Where on the stream itself."
+                    Invariant($"The model asks for a reading more than {Window:N0} before the latest, and a ")
+                        + "stream keeps no more. Loop over the readings once, without ToArray, "
+                        + "Count or the like, and drop long runs of unwanted ones with Where on the stream itself."
                 );
         Starvation.Note();
     }

@@ -19,7 +19,8 @@ internal sealed class Scout(PreparedModel model) : Tape(rank: 1)
     {
         if (hasGivenUp)
             return null;
-        var (trial, count) = (position.Copy(copier), 0L);
+        var trial = position.Copy(copier);
+        var count = 0L;
         Starvation.Clear();
         try
         {

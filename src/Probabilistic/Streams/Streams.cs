@@ -32,7 +32,8 @@ public static class Streams
             );
         if (filter.Proposal != Proposal.Bootstrap)
             throw new ArgumentException(
-                $"Proposal.{filter.Proposal} needs the whole record beforehand. On a stream, use Proposal.Bootstrap, or the Propose handler.",
+                $"Proposal.{filter.Proposal} needs the whole record beforehand. "
+                    + "On a stream, use Proposal.Bootstrap, or the Propose handler.",
                 nameof(filter)
             );
         double[] probabilities =

@@ -61,7 +61,8 @@ internal static class StatedError
             );
         if (!holds)
             Assert.Fail(
-                $"{operation}({string.Join(", ", arguments)}) is {expected:R}, and the kernel gave {actual:R}, {ulps} ulps away."
+                $"{operation}({string.Join(", ", arguments)}) is {expected:R}, and the kernel gave "
+                    + $"{actual:R}, {ulps} ulps away."
             );
     }
 

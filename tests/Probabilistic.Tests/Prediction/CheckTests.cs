@@ -97,7 +97,8 @@ public class CheckTests(ITestOutputHelper output)
         ];
         var alarms = checks.Count(check => check.Warnings.Count > 0);
         output.WriteLine(
-            $"{sensor}: {alarms} false alarms in {count} records.\n{string.Join('\n', checks.SelectMany(check => check.Warnings))}"
+            $"{sensor}: {alarms} false alarms in {count} "
+                + $"records.\n{string.Join('\n', checks.SelectMany(check => check.Warnings))}"
         );
 
         Assert.InRange(alarms, 0, 0.02 * count + MonteCarlo.Errors * Math.Sqrt(0.02 * count));

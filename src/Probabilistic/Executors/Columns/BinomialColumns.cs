@@ -25,17 +25,17 @@ internal static unsafe class BinomialColumns
         where T : struct, ILanes<T>
     {
         var memory = stackalloc double[3 * LaneBatch.Size];
-        LaneBatch small = new(memory),
-            large = new(memory + LaneBatch.Size),
-            doubtful = new(memory + 2 * LaneBatch.Size);
+        LaneBatch small = new(memory);
+        LaneBatch large = new(memory + LaneBatch.Size);
+        LaneBatch doubtful = new(memory + 2 * LaneBatch.Size);
         var flips = false;
         for (var at = 0; at < count; at += T.Count)
         {
-            T many = trials.Load<T>(at),
-                given = chance.Load<T>(at),
-                flipped = T.Less(0.5, given),
-                odds = T.Select(flipped, (T)1.0 - given, given),
-                mean = many * odds;
+            T many = trials.Load<T>(at);
+            T given = chance.Load<T>(at);
+            T flipped = T.Less(0.5, given);
+            T odds = T.Select(flipped, (T)1.0 - given, given);
+            T mean = many * odds;
             var lanes = LaneBatch.Places<T>(at);
             var inside = Lanes.Inside<T>(count - at);
             var usual =
@@ -98,8 +98,8 @@ internal static unsafe class BinomialColumns
         // Two vectors at a time hide each other's latency, and two steps at a time halve the tests for the end.
         for (var at = 0; at < batch.Count; at += 2 * T.Count)
         {
-            Walk<T> one = new(batch, at),
-                other = new(batch, at + T.Count);
+            Walk<T> one = new(batch, at);
+            Walk<T> other = new(batch, at + T.Count);
             T passed = 0.0;
             for (var round = 0; round < 50 && T.Bits(one.Going | other.Going) != 0; round++, passed += 2.0)
             {
@@ -122,8 +122,8 @@ internal static unsafe class BinomialColumns
     {
         for (var at = 0; at < batch.Count; at += T.Count)
         {
-            T chance = T.Load(batch.Second + at),
-                failure = (T)1.0 - chance;
+            T chance = T.Load(batch.Second + at);
+            T failure = (T)1.0 - chance;
             var logFailure = T.Select(
                 T.Equal(failure, 1.0),
                 chance ^ -0.0,
@@ -152,17 +152,18 @@ internal static unsafe class BinomialColumns
     )
         where T : struct, ILanes<T>
     {
-        var (batch, unsettled) = (waiting, doubtful);
+        var batch = waiting;
+        var unsettled = doubtful;
         for (var at = 0; at < batch.Count; at += T.Count)
         {
-            T trials = T.Load(batch.First + at),
-                chance = T.Load(batch.Second + at),
-                lanes = T.Load(batch.Lane + at);
-            T mean = trials * chance,
-                width = T.Sqrt(mean * ((T)1.0 - chance)) * 2.53 + 1.15,
-                tail = width * 0.0248 - 0.0873 + chance * 0.01;
-            T centered = stream.Uniforms(Samplers.Index(start, number), lanes) - 0.5,
-                height = stream.Uniforms(Samplers.Index(start, number + 1), lanes);
+            T trials = T.Load(batch.First + at);
+            T chance = T.Load(batch.Second + at);
+            T lanes = T.Load(batch.Lane + at);
+            T mean = trials * chance;
+            T width = T.Sqrt(mean * ((T)1.0 - chance)) * 2.53 + 1.15;
+            T tail = width * 0.0248 - 0.0873 + chance * 0.01;
+            T centered = stream.Uniforms(Samplers.Index(start, number), lanes) - 0.5;
+            T height = stream.Uniforms(Samplers.Index(start, number + 1), lanes);
             var edge = (T)0.5 - LaneMath.Abs(centered);
             var count = T.Floor((tail * 2.0 / edge + width) * centered + mean + 0.5);
             count.Store(batch.Value + at);
@@ -178,7 +179,8 @@ internal static unsafe class BinomialColumns
         }
 
         batch.Scatter(result);
-        (waiting.Count, doubtful) = (0, unsettled);
+        waiting.Count = 0;
+        doubtful = unsettled;
     }
 
     /// <summary>
@@ -189,14 +191,15 @@ internal static unsafe class BinomialColumns
     private static void Judge<T>(ref LaneBatch doubtful, ref LaneBatch waiting)
         where T : struct, ILanes<T>
     {
-        var (batch, rejected) = (doubtful, waiting);
+        var batch = doubtful;
+        var rejected = waiting;
         for (var at = 0; at < batch.Count; at += T.Count)
         {
-            T trials = T.Load(batch.First + at),
-                chance = T.Load(batch.Second + at),
-                mode = T.Floor((trials + 1.0) * chance);
-            T sd = T.Sqrt(trials * chance * ((T)1.0 - chance)),
-                hat = ((T)5.1 / (sd * 2.53 + 1.15) + 2.83) * sd;
+            T trials = T.Load(batch.First + at);
+            T chance = T.Load(batch.Second + at);
+            T mode = T.Floor((trials + 1.0) * chance);
+            T sd = T.Sqrt(trials * chance * ((T)1.0 - chance));
+            T hat = ((T)5.1 / (sd * 2.53 + 1.15) + 2.83) * sd;
             var count = T.Load(batch.Value + at);
             var bound =
                 LaneSpecial.LogFactorial(mode)
@@ -216,7 +219,8 @@ internal static unsafe class BinomialColumns
             );
         }
 
-        (doubtful.Count, waiting) = (0, rejected);
+        doubtful.Count = 0;
+        waiting = rejected;
     }
 
     /// <summary>
@@ -226,11 +230,11 @@ internal static unsafe class BinomialColumns
     private struct Walk<T>(LaneBatch batch, int at)
         where T : struct, ILanes<T>
     {
-        private readonly T trials = T.Load(batch.First + at),
-            odds = T.Load(batch.Second + at);
-        private T left = T.Load(batch.Value + at),
-            mass = T.Load(batch.Height + at),
-            countdown = LaneMath.Rounder;
+        private readonly T trials = T.Load(batch.First + at);
+        private readonly T odds = T.Load(batch.Second + at);
+        private T left = T.Load(batch.Value + at);
+        private T mass = T.Load(batch.Height + at);
+        private T countdown = LaneMath.Rounder;
 
         public readonly T Going
         {

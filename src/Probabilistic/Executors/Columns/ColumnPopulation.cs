@@ -6,11 +6,11 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
     private readonly ColumnExecutor executor;
     private readonly Recording recording;
     private readonly StepProposal proposal;
-    private readonly ProposalProgram?[] programs,
-        pinnedPrograms;
+    private readonly ProposalProgram?[] programs;
+    private readonly ProposalProgram?[] pinnedPrograms;
     private readonly Workspace[] workspaces;
-    private readonly Table<double> states,
-        reports;
+    private readonly Table<double> states;
+    private readonly Table<double> reports;
 
     // Two rows of twists, which take turns, then the early log-weights.
     private readonly Table<double> sidelines;
@@ -31,7 +31,8 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
     public ColumnPopulation(ColumnExecutor executor, PopulationSettings settings)
         : base(RequireMemory(executor.Recording, settings))
     {
-        (this.executor, recording) = (executor, executor.Recording);
+        this.executor = executor;
+        recording = executor.Recording;
         proposal = settings.Proposal?.Invoke(executor) ?? new StepProposal();
         programs = new ProposalProgram?[recording.Shapes.Count];
         pinnedPrograms = new ProposalProgram?[recording.Shapes.Count];
@@ -123,13 +124,13 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
     {
         var (stretch, program, kernel, fresh) = current;
         var workspace = workspaces[worker];
-        int stateCount = program.Shape.Outputs.Length,
-            nextRow = StateRow(stretch + 1);
+        int stateCount = program.Shape.Outputs.Length;
+        int nextRow = StateRow(stretch + 1);
         kernel.Load(workspace);
         for (var block = firstBlock; block < endBlock; block++)
         {
-            int start = block * Lanes.Block,
-                count = Weights.Length(block);
+            int start = block * Lanes.Block;
+            int count = Weights.Length(block);
             RunBlock(kernel, workspace, start, count);
             for (var index = 0; index < stateCount; index++)
                 kernel.CopyOut(workspace, ProposalProgram.FirstState + index, states[nextRow + index] + start, count);
@@ -257,8 +258,8 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void RunBlock(Kernel kernel, Workspace workspace, int start, int count)
     {
-        int stateCount = current.Program.Shape.StateCount,
-            row = StateRow(current.Index);
+        int stateCount = current.Program.Shape.StateCount;
+        int row = StateRow(current.Index);
         for (var index = 0; index < stateCount; index++)
             if (kernel.Input(workspace, index) is var column && column != null)
                 Columns.Gather(states[row + index], parents, start, column, count);
@@ -276,8 +277,8 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
 
     private void Diagnose(Workspace workspace, int block)
     {
-        int start = block * Lanes.Block,
-            count = Weights.Length(block);
+        int start = block * Lanes.Block;
+        int count = Weights.Length(block);
         lock (diagnosing)
         {
             Kernel? kernel = null;

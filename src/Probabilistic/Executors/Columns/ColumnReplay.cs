@@ -72,8 +72,8 @@ internal sealed unsafe class ColumnReplay(ColumnExecutor executor, bool compares
         double[]? derived = null
     )
     {
-        double* sum = table[2 * recording.StateCount],
-            term = table[2 * recording.StateCount + 1];
+        double* sum = table[2 * recording.StateCount];
+        double* term = table[2 * recording.StateCount + 1];
         for (var start = 0; start < logDensities.Length; start += Lanes.Block)
         {
             var count = Math.Min(Lanes.Block, logDensities.Length - start);

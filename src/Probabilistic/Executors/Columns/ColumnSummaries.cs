@@ -9,8 +9,8 @@ internal sealed unsafe class ColumnSummaries(ColumnPopulation population, Summar
     private readonly Dictionary<string, int> visits = new(ReferenceEqualityComparer.Instance);
     private readonly List<Waiting> waiting = [];
     private readonly Stack<Table<double>> spare = [];
-    private Weights? scratch,
-        earlyWeights;
+    private Weights? scratch;
+    private Weights? earlyWeights;
 
     public void Resample(int* ancestors)
     {

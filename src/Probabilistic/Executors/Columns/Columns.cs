@@ -48,8 +48,8 @@ internal static unsafe class Columns
     [MethodImpl(AggressiveOptimization)]
     public static void RunningMaximum(int* values, int count)
     {
-        int slot = 0,
-            largest = 0;
+        int slot = 0;
+        int largest = 0;
         if (Vector256.IsHardwareAccelerated)
         {
             var carried = Vector256<int>.Zero;

@@ -12,8 +12,8 @@ internal static class Dependence
     {
         var sources = recording.Shapes.Select(Sources).ToArray();
         var reach = new int[recording.Length + 1];
-        int[] after = new int[recording.StateCount],
-            before = new int[recording.StateCount];
+        int[] after = new int[recording.StateCount];
+        int[] before = new int[recording.StateCount];
         reach[^1] = recording.Length;
         for (var stretch = recording.Length - 1; stretch >= 0; stretch--)
         {

@@ -45,9 +45,8 @@ internal sealed class Diagnosis(StretchBuilder builder, StretchValues values, bo
         }
 
         throw new ModelException(
-            Invariant(
-                $"At step {step}, the proposal for {effects[0].Site} gave a weight that is not a number.{engine.DescribeParameters()} Use Proposal.Bootstrap."
-            )
+            Invariant($"At step {step}, the proposal for {effects[0].Site} gave a weight that is not a ")
+                + Invariant($"number.{engine.DescribeParameters()} Use Proposal.Bootstrap.")
         );
     }
 }

@@ -46,10 +46,10 @@ internal sealed class Differentiator(Graph graph, Func<int, Real?> seed)
         var node = graph[index];
         Real Operand(int operand) => operand < node.Operation.Arity() ? graph.At(node[operand]) : default;
         Real Change(int operand) => operand < node.Operation.Arity() ? known[node[operand]] : 0;
-        Real x = Operand(0),
-            y = Operand(1),
-            z = Operand(2),
-            result = graph.At(index);
+        Real x = Operand(0);
+        Real y = Operand(1);
+        Real z = Operand(2);
+        Real result = graph.At(index);
 
         // The slope is built only where it is needed, and zero wins over it: at a clamp, √x has slope 0 × ∞.
         Real Through(int operand, Func<Real> slope) =>

@@ -28,7 +28,8 @@ internal static unsafe class FusedLoop
             skipVisibility: true
         );
         var code = method.GetILGenerator();
-        var (lane, top) = (code.DeclareLocal(typeof(nint)), code.DefineLabel());
+        var lane = code.DeclareLocal(typeof(nint));
+        var top = code.DefineLabel();
         Dictionary<int, LocalBuilder> written = [];
 
         void Address(int place, bool isColumn)

@@ -18,16 +18,16 @@ internal static unsafe class GammaColumns
         where T : struct, ILanes<T>
     {
         var memory = stackalloc double[2 * LaneBatch.Size + 2 * Lanes.Block];
-        LaneBatch waiting = new(memory),
-            rejected = new(memory + LaneBatch.Size);
-        double* keys = memory + 2 * LaneBatch.Size,
-            centers = keys + Lanes.Block;
+        LaneBatch waiting = new(memory);
+        LaneBatch rejected = new(memory + LaneBatch.Size);
+        double* keys = memory + 2 * LaneBatch.Size;
+        double* centers = keys + Lanes.Block;
         for (var at = 0; at < shapes.Length(count); at += T.Count)
             (shapes.Load<T>(at) + (T.Less(shapes.Load<T>(at), 1.0) & 1.0) - 1.0 / 3).Store(centers + at);
         for (var at = 0; at < count; at += T.Count)
         {
-            T lanes = LaneBatch.Places<T>(at),
-                key = stream.ChildKeys(start, lanes);
+            T lanes = LaneBatch.Places<T>(at);
+            T key = stream.ChildKeys(start, lanes);
             key.Store(keys + at);
             waiting.Append(
                 Usual(shapes.Load<T>(at)) & Lanes.Inside<T>(count - at),
@@ -84,11 +84,11 @@ internal static unsafe class GammaColumns
     {
         for (var at = 0; at < batch.Count; at += T.Count)
         {
-            T center = T.Load(batch.First + at),
-                normal = T.Load(batch.Value + at),
-                root = normal / T.Sqrt(center * 9.0) + 1.0;
-            T cube = root * root * root,
-                logCube = LaneMath.Log(cube);
+            T center = T.Load(batch.First + at);
+            T normal = T.Load(batch.Value + at);
+            T root = normal / T.Sqrt(center * 9.0) + 1.0;
+            T cube = root * root * root;
+            T logCube = LaneMath.Log(cube);
             logCube.Store(batch.Value + at);
             LaneMath
                 .Where(T.Less(0.0, root), T.MultiplyAdd(center, (T)1.0 - cube + logCube, normal * normal * 0.5))
@@ -97,8 +97,8 @@ internal static unsafe class GammaColumns
 
         for (var at = 0; at < batch.Count; at += T.Count)
         {
-            T key = T.Load(batch.Second + at),
-                accepted = T.Less(LaneMath.Log(RandomStream.UniformsOf(key, index)), T.Load(batch.Height + at));
+            T key = T.Load(batch.Second + at);
+            T accepted = T.Less(LaneMath.Log(RandomStream.UniformsOf(key, index)), T.Load(batch.Height + at));
             if ((~T.Bits(accepted) & Lanes.Inside<T>(batch.Count - at)) is not 0 and var rest)
                 rejected.Append(rest, T.Load(batch.First + at), key, T.Load(batch.Lane + at));
         }
@@ -115,9 +115,9 @@ internal static unsafe class GammaColumns
             LaneMath.Log(T.Load(centers + at)).Store(centers + at);
         for (var at = 0; at < count; at += T.Count)
         {
-            T shape = shapes.Load<T>(at),
-                small = T.Less(shape, 1.0),
-                draw = shapes.At(centers).Load<T>(at) + T.Load(result + at);
+            T shape = shapes.Load<T>(at);
+            T small = T.Less(shape, 1.0);
+            T draw = shapes.At(centers).Load<T>(at) + T.Load(result + at);
             if (T.Bits(small) != 0)
                 draw += (LaneMath.Log(RandomStream.UniformsOf(T.Load(keys + at), 0)) / shape) & small;
             draw.Store(result + at);

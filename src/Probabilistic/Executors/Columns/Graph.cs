@@ -79,7 +79,8 @@ internal class Graph() : Tape(rank: 0), INumbering
             { IsPlain: true } plain => IdOf(plain.Plain),
             var symbol when symbol.Tape == this => symbol.Node,
             _ => throw new ModelException(
-                $"A value from another run is used at {Site.OfCaller()}. A model must not keep Reals in its arguments or in static fields."
+                $"A value from another run is used at {Site.OfCaller()}. "
+                    + "A model must not keep Reals in its arguments or in static fields."
             ),
         };
 

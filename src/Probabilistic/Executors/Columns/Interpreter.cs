@@ -23,8 +23,8 @@ internal readonly unsafe struct Interpreter(
         foreach (ref readonly var instruction in instructions.AsSpan())
         {
             var result = workspace + instruction.Result;
-            Operand first = new(workspace + instruction.First, instruction.FirstMask),
-                second = new(workspace + instruction.Second, instruction.SecondMask);
+            Operand first = new(workspace + instruction.First, instruction.FirstMask);
+            Operand second = new(workspace + instruction.Second, instruction.SecondMask);
             nint at = 0;
             switch (instruction.Operation)
             {
@@ -70,8 +70,8 @@ internal readonly unsafe struct Interpreter(
     private void RunOther<T>(in Instruction instruction, Operand first, Operand second, double* result)
         where T : struct, ILanes<T>
     {
-        nint length = count,
-            at = 0;
+        nint length = count;
+        nint at = 0;
         var third = new Operand(workspace + instruction.Third, instruction.ThirdMask);
         switch (instruction.Operation)
         {

@@ -45,13 +45,13 @@ internal sealed unsafe class Kernel
 
     private readonly Graph graph;
     private readonly double[] scalars;
-    private readonly int[] prelude,
-        broadcasts,
-        broadcastPlaces,
-        scalarInputs,
-        columnInputs,
-        outputNodes,
-        outputPlaces;
+    private readonly int[] prelude;
+    private readonly int[] broadcasts;
+    private readonly int[] broadcastPlaces;
+    private readonly int[] scalarInputs;
+    private readonly int[] columnInputs;
+    private readonly int[] outputNodes;
+    private readonly int[] outputPlaces;
     private readonly Routine routine;
     private int size;
 
@@ -62,13 +62,15 @@ internal sealed unsafe class Kernel
         var lastUse = LastUses();
         var isColumn = new bool[graph.Count];
         var places = new int[graph.Count];
-        (scalars, scalarInputs, columnInputs) = (new double[graph.Count], new int[scalarCount], new int[columnCount]);
+        scalars = new double[graph.Count];
+        scalarInputs = new int[scalarCount];
+        columnInputs = new int[columnCount];
         Array.Fill(places, -1);
         Array.Fill(scalarInputs, -1);
         Array.Fill(columnInputs, -1);
-        List<int> once = [],
-            repeated = [],
-            columns = [];
+        List<int> once = [];
+        List<int> repeated = [];
+        List<int> columns = [];
         for (var index = 0; index < graph.Count; index++)
         {
             var node = graph[index];
@@ -92,7 +94,8 @@ internal sealed unsafe class Kernel
         DrawEarly(columns);
         for (var at = 0; at < columns.Count; at++)
         {
-            var (index, node) = (columns[at], graph[columns[at]]);
+            var index = columns[at];
+            var node = graph[columns[at]];
             var arity = node.Operation.Arity();
             int Mask(int operand) => operand < arity && isColumn[node[operand]] ? -1 : 0;
             int Place(int operand)
@@ -123,7 +126,9 @@ internal sealed unsafe class Kernel
                     free.Push(places[node[operand]]);
         }
 
-        (prelude, broadcasts, routine) = ([.. once], [.. repeated], Routine.Of(instructions));
+        prelude = [.. once];
+        broadcasts = [.. repeated];
+        routine = Routine.Of(instructions);
         broadcastPlaces = Array.ConvertAll(broadcasts, node => places[node]);
         outputPlaces = Array.ConvertAll(outputNodes, node => isColumn[node] ? places[node] : -1);
     }
@@ -186,7 +191,10 @@ internal sealed unsafe class Kernel
             if (graph[node].Operation.Arity() > 0)
                 continue;
             if (gathered++ == EarlyDraws)
-                (gathered, next) = (1, at);
+            {
+                gathered = 1;
+                next = at;
+            }
             nodes.RemoveAt(at);
             nodes.Insert(next++, node);
         }

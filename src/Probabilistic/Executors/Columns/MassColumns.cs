@@ -27,11 +27,11 @@ internal static unsafe class MassColumns
         for (nint at = 0; at < failures.Length(count); at += T.Count)
             (trials.Load<T>(at) - successes.Load<T>(at)).Store(memory + at);
 
-        double* successMeans = memory + Lanes.Block,
-            failureMeans = memory + 2 * Lanes.Block;
-        Operand ofSuccesses = LogPeaks<T>(successes, count, successMeans),
-            ofFailures = LogPeaks<T>(failures, count, failureMeans),
-            ofTrials = LogPeaks<T>(trials, count, memory + 3 * Lanes.Block);
+        double* successMeans = memory + Lanes.Block;
+        double* failureMeans = memory + 2 * Lanes.Block;
+        Operand ofSuccesses = LogPeaks<T>(successes, count, successMeans);
+        Operand ofFailures = LogPeaks<T>(failures, count, failureMeans);
+        Operand ofTrials = LogPeaks<T>(trials, count, memory + 3 * Lanes.Block);
         for (nint at = 0; at < count; at += T.Count)
             (ofFailures.Load<T>(at) - ofTrials.Load<T>(at) + ofSuccesses.Load<T>(at)).Store(result + at);
 
@@ -46,8 +46,8 @@ internal static unsafe class MassColumns
         for (nint at = 0; at < count; at += T.Count)
         {
             // Too few trials is no rare corner: many particles of an epidemic have them.
-            T given = chance.Load<T>(at),
-                usual = (T.Less(LaneSpecial.Tiny, given) & T.LessOrEqual(given, 1.0)) | T.Equal(given, 0.0);
+            T given = chance.Load<T>(at);
+            T usual = (T.Less(LaneSpecial.Tiny, given) & T.LessOrEqual(given, 1.0)) | T.Equal(given, 0.0);
             var impossible = T.Less(failures.Load<T>(at), 0.0) & T.LessOrEqual(0.0, trials.Load<T>(at));
             LaneMath
                 .Where(usual, T.Select(impossible, double.NegativeInfinity, T.Load(result + at)))

@@ -18,10 +18,10 @@ internal sealed class ParticleTape(ParameterGraph shared) : Tape(rank: 1)
         bool HasProposal,
         int End
     )> effects = [];
-    private readonly List<int> operands = [],
-        key = [],
-        inputs = [],
-        imports = [];
+    private readonly List<int> operands = [];
+    private readonly List<int> key = [];
+    private readonly List<int> inputs = [];
+    private readonly List<int> imports = [];
     private readonly Dictionary<(Site, Signature?), int> siteNumbers = [];
     private readonly Dictionary<int[], Pattern>.AlternateLookup<ReadOnlySpan<int>> patterns =
         SequenceComparer.Lookup<Pattern>();
@@ -29,8 +29,8 @@ internal sealed class ParticleTape(ParameterGraph shared) : Tape(rank: 1)
     // Most stretches are like the one before, which spares them all hashing.
     private readonly List<(Site Site, Signature? Distribution, int Number)> latestSites = [];
     private (int[] Key, Pattern? Pattern) latestFold = ([], null);
-    private int first,
-        settled;
+    private int first;
+    private int settled;
     private Site? latest;
 
     /// <summary>Where the model first needed a draw's value, which a recording cannot give.</summary>
@@ -68,7 +68,8 @@ internal sealed class ParticleTape(ParameterGraph shared) : Tape(rank: 1)
         foreach (var argument in distribution?.Arguments ?? [])
             operands.Add(Id(argument));
         effects.Add((kind, site, distribution?.Signature, noiseOrdinal, hasProposal, operands.Count));
-        (settled, latest) = (pending.Count, site);
+        settled = pending.Count;
+        latest = site;
     }
 
     /// <summary>
@@ -97,13 +98,11 @@ internal sealed class ParticleTape(ParameterGraph shared) : Tape(rank: 1)
         for (var index = 0; index < effects.Count; index++, at += 5)
         {
             var effect = effects[index];
-            (span[at], span[at + 1], span[at + 2], span[at + 3], span[at + 4]) = (
-                (int)effect.Kind,
-                NumberOf(index, effect.Site, effect.Distribution),
-                effect.NoiseOrdinal,
-                effect.HasProposal ? 1 : 0,
-                effect.End
-            );
+            span[at] = (int)effect.Kind;
+            span[at + 1] = NumberOf(index, effect.Site, effect.Distribution);
+            span[at + 2] = effect.NoiseOrdinal;
+            span[at + 3] = effect.HasProposal ? 1 : 0;
+            span[at + 4] = effect.End;
         }
 
         span[at] = effects.Count;
@@ -116,7 +115,8 @@ internal sealed class ParticleTape(ParameterGraph shared) : Tape(rank: 1)
 
         Imports.AddRange(imports);
         pending.RemoveRange(0, settled);
-        (first, settled) = (first + settled, 0);
+        first = first + settled;
+        settled = 0;
         effects.Clear();
         operands.Clear();
         return (pattern, use);

@@ -20,13 +20,13 @@ internal static unsafe class PoissonColumns
         where T : struct, ILanes<T>
     {
         var memory = stackalloc double[3 * LaneBatch.Size];
-        LaneBatch small = new(memory),
-            large = new(memory + LaneBatch.Size),
-            doubtful = new(memory + 2 * LaneBatch.Size);
+        LaneBatch small = new(memory);
+        LaneBatch large = new(memory + LaneBatch.Size);
+        LaneBatch doubtful = new(memory + 2 * LaneBatch.Size);
         for (var at = 0; at < count; at += T.Count)
         {
-            T mean = means.Load<T>(at),
-                lanes = LaneBatch.Places<T>(at);
+            T mean = means.Load<T>(at);
+            T lanes = LaneBatch.Places<T>(at);
             var inside = Lanes.Inside<T>(count - at);
             var usual = T.Bits(T.LessOrEqual(0.0, mean) & T.Less(mean, LargestMean)) & inside;
             var few = T.Bits(T.Less(mean, Samplers.RejectionMean));
@@ -77,25 +77,26 @@ internal static unsafe class PoissonColumns
     )
         where T : struct, ILanes<T>
     {
-        var (batch, unsettled) = (waiting, doubtful);
+        var batch = waiting;
+        var unsettled = doubtful;
         for (var at = 0; at < batch.Count; at += T.Count)
         {
-            T mean = T.Load(batch.First + at),
-                lanes = T.Load(batch.Lane + at),
-                width = T.Sqrt(mean) * 2.53 + 0.931,
-                tail = width * 0.02483 - 0.059;
-            T centered = stream.Uniforms(Samplers.Index(start, number), lanes) - 0.5,
-                height = stream.Uniforms(Samplers.Index(start, number + 1), lanes);
-            T edge = (T)0.5 - LaneMath.Abs(centered),
-                count = T.Floor((tail * 2.0 / edge + width) * centered + mean + 0.43);
+            T mean = T.Load(batch.First + at);
+            T lanes = T.Load(batch.Lane + at);
+            T width = T.Sqrt(mean) * 2.53 + 0.931;
+            T tail = width * 0.02483 - 0.059;
+            T centered = stream.Uniforms(Samplers.Index(start, number), lanes) - 0.5;
+            T height = stream.Uniforms(Samplers.Index(start, number + 1), lanes);
+            T edge = (T)0.5 - LaneMath.Abs(centered);
+            T count = T.Floor((tail * 2.0 / edge + width) * centered + mean + 0.43);
             count.Store(batch.Value + at);
             var squeezed =
                 T.LessOrEqual(0.07, edge)
                 & T.LessOrEqual(3.6224, ((T)0.9277 - height) * (width - 2.0))
                 & T.LessOrEqual(0.0, count);
             var rest = ~T.Bits(squeezed) & Lanes.Inside<T>(batch.Count - at);
-            T square = edge * edge,
-                narrower = width - 3.4;
+            T square = edge * edge;
+            T narrower = width - 3.4;
             T.Pack(count, rest, unsettled.Value + unsettled.Count);
             T.Pack(
                 height
@@ -109,7 +110,8 @@ internal static unsafe class PoissonColumns
         }
 
         batch.Scatter(result);
-        (waiting.Count, doubtful) = (0, unsettled);
+        waiting.Count = 0;
+        doubtful = unsettled;
     }
 
     /// <summary>The full acceptance test. A negative count has a log-mass of NaN, and so fails it.</summary>
@@ -117,7 +119,8 @@ internal static unsafe class PoissonColumns
     private static void Judge<T>(ref LaneBatch doubtful, ref LaneBatch waiting)
         where T : struct, ILanes<T>
     {
-        var (batch, rejected) = (doubtful, waiting);
+        var batch = doubtful;
+        var rejected = waiting;
         MassColumns.Poisson<T>(new(batch.Value, -1), new(batch.First, -1), batch.Count, batch.Second);
         for (var at = 0; at < batch.Count; at += T.Count)
         {
@@ -129,6 +132,7 @@ internal static unsafe class PoissonColumns
             );
         }
 
-        (doubtful.Count, waiting) = (0, rejected);
+        doubtful.Count = 0;
+        waiting = rejected;
     }
 }

@@ -9,20 +9,23 @@ internal static unsafe class PrincipalAxis
         for (var row = 0; row < rows; row++)
         {
             var values = states[firstRow + row];
-            double sum = 0,
-                squares = 0,
-                along = 0,
-                living = 0;
+            double sum = 0;
+            double squares = 0;
+            double along = 0;
+            double living = 0;
             for (var slot = 0; slot < keys.Length; slot++)
                 if (IsUsable(slot))
-                    (sum, living) = (sum + values[slot], living + 1);
+                {
+                    sum = sum + values[slot];
+                    living = living + 1;
+                }
             var mean = sum / living;
             for (var slot = 0; slot < keys.Length; slot++)
                 if (IsUsable(slot))
-                    (squares, along) = (
-                        squares + (values[slot] - mean) * (values[slot] - mean),
-                        along + (values[slot] - mean) * keys[slot]
-                    );
+                {
+                    squares = squares + (values[slot] - mean) * (values[slot] - mean);
+                    along = along + (values[slot] - mean) * keys[slot];
+                }
 
             // Each row joins with the sign that agrees with those before it: one greedy pass in place of an
             // eigenvector.

@@ -6,16 +6,16 @@ namespace Probabilistic;
 /// </summary>
 internal sealed class ProposalProgram
 {
-    public const int Weight = 0,
-        EarlyWeight = 1,
-        Twist = 2,
-        FirstState = 3;
+    public const int Weight = 0;
+    public const int EarlyWeight = 1;
+    public const int Twist = 2;
+    public const int FirstState = 3;
 
     public ProposalProgram(Recording recording, Shape shape, StepProposal proposal, bool pinned, bool reports)
     {
         var builder = new StretchBuilder(recording, shape);
-        Real twistBefore = builder.Column(),
-            isReference = builder.Column();
+        Real twistBefore = builder.Column();
+        Real isReference = builder.Column();
         var reference = new Dictionary<Effect, Real>(ReferenceEqualityComparer.Instance);
         foreach (var effect in pinned ? shape.Pattern.Reported : [])
             reference[effect] = builder.Extra();

@@ -13,9 +13,9 @@ internal sealed class Recorder : Noise
     private readonly Dictionary<int, Checkpoint.Boundary> boundaries = [];
     private StepClock clock;
     private bool stretchHasObserved;
-    private int noiseInStep,
-        noiseBeforeStretch,
-        reports;
+    private int noiseInStep;
+    private int noiseBeforeStretch;
+    private int reports;
 
     public Recorder() => tape = new ParticleTape(shared);
 
@@ -165,6 +165,7 @@ internal sealed class Recorder : Noise
         var (pattern, use) = tape.Fold();
         stretches.Add(new Stretch(pattern, use, noiseBeforeStretch, reports));
         reports += pattern.Reported.Length;
-        (noiseBeforeStretch, stretchHasObserved) = (noiseInStep, false);
+        noiseBeforeStretch = noiseInStep;
+        stretchHasObserved = false;
     }
 }

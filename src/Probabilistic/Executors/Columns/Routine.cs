@@ -8,8 +8,8 @@ namespace Probabilistic;
 /// </summary>
 internal sealed unsafe class Routine(Instruction[] instructions)
 {
-    private const int MostKnown = 1024,
-        ShortestRun = 3;
+    private const int MostKnown = 1024;
+    private const int ShortestRun = 3;
 
     // The JIT stops inlining in a method that is much longer.
     private const int LongestRun = 32;
@@ -96,7 +96,8 @@ internal sealed unsafe class Routine(Instruction[] instructions)
 
             if (done < instructions.Length)
                 fused.Add(new Part(instructions[done..], null));
-            (parts, isFinal) = ([.. fused], true);
+            parts = [.. fused];
+            isFinal = true;
         }
     }
 

@@ -25,7 +25,8 @@ internal sealed class StretchBuilder
     /// </param>
     public StretchBuilder(Recording recording, Shape shape, bool scalarState = false)
     {
-        (Shared, Shape) = (recording.Shared, shape);
+        Shared = recording.Shared;
+        Shape = shape;
         State = [.. Enumerable.Range(0, shape.StateCount).Select(_ => scalarState ? Extra() : Column())];
         inputs = [.. shape.Pattern.Inputs.Select(Input)];
     }

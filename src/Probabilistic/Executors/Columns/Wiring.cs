@@ -23,14 +23,14 @@ internal sealed record Wiring(List<Shape> Shapes, int[] ShapeNumbers)
         var wiring = new Wiring([], new int[stretches.Count]);
         var known = SequenceComparer.Lookup<int>();
         var patternNumbers = new Dictionary<Pattern, int>();
-        List<int> after = [],
-            before = [],
-            key = [],
-            wanted = [],
-            markedFor = [];
+        List<int> after = [];
+        List<int> before = [];
+        List<int> key = [];
+        List<int> wanted = [];
+        List<int> markedFor = [];
         bool[] needed = [];
-        int firstNode = stretches.Sum(stretch => stretch.Pattern.Nodes.Length),
-            firstImport = imports.Count;
+        int firstNode = stretches.Sum(stretch => stretch.Pattern.Nodes.Length);
+        int firstImport = imports.Count;
         for (var index = stretches.Count - 1; index >= 0; index--)
         {
             var pattern = stretches[index].Pattern;

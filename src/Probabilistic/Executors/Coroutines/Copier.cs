@@ -10,15 +10,15 @@ internal sealed class Copier(HashSet<object> data, ConditionalWeakTable<object, 
     public const int Memos = 64;
 
     // A particle is usually a handful of objects, and a search through those beats hashing.
-    private const int FewObjects = 12,
-        CachedPlans = 64;
+    private const int FewObjects = 12;
+    private const int CachedPlans = 64;
 
     private readonly (object? Original, object? Copy)[] few = new (object?, object?)[FewObjects];
     private readonly Dictionary<object, object> many = new(ReferenceEqualityComparer.Instance);
     private readonly CopyPlan?[] plans = new CopyPlan?[CachedPlans];
     private readonly object?[] lastShared = new object?[Memos];
-    private int count,
-        depth;
+    private int count;
+    private int depth;
 
     public void Begin()
     {
@@ -117,7 +117,8 @@ internal sealed class Copier(HashSet<object> data, ConditionalWeakTable<object, 
             return original;
         if (++depth > 200 && !RuntimeHelpers.TryEnsureSufficientExecutionStack())
             throw new ModelException(
-                $"A particle's objects are linked too deeply to copy, at a {type.Name}. Use a list in place of a long chain or recursion."
+                $"A particle's objects are linked too deeply to copy, at a {type.Name}. "
+                    + "Use a list in place of a long chain or recursion."
             );
         var result = copy(this, original);
         depth--;

@@ -37,7 +37,8 @@ internal sealed record CopyPlan(Type Type, Func<Copier, object, object>? Copy, b
         if (HoldsResource(type))
             return new(type, (_, _) =>
                 throw new ModelException(
-                    $"The model holds a {type.Name} across a checkpoint, and a particle cannot copy that. Open it outside the model and pass in its contents."
+                    $"The model holds a {type.Name} across a checkpoint, and a particle cannot copy that. "
+                        + "Open it outside the model and pass in its contents."
                 )
             );
         var copy = FieldCopies.For(type);
@@ -103,7 +104,9 @@ internal sealed record CopyPlan(Type Type, Func<Copier, object, object>? Copy, b
         foreach (var key in table is IDictionary dictionary ? dictionary.Keys : (IEnumerable)table)
             if (lookup.Invoke(table, [key]) is false)
                 throw new ModelException(
-                    $"The model holds a dictionary or set whose keys, of type {key.GetType().Name}, are compared by identity, and a copy could not find them. Use a record, a number or a string as the key."
+                    $"The model holds a dictionary or set whose keys, of type {key.GetType().Name}, are "
+                        + "compared by identity, and a copy could not find them. "
+                        + "Use a record, a number or a string as the key."
                 );
         return table;
     }

@@ -6,20 +6,20 @@ internal unsafe class CoroutinePopulation : Population, IBlockWork
     private readonly CoroutineExecutor executor;
     private readonly (ParticleRunner Runner, Copier Copier)[] workers;
     private readonly ParticleRunner replayer;
-    private readonly double[] lastDraws,
-        weightsBefore;
+    private readonly double[] lastDraws;
+    private readonly double[] weightsBefore;
     private readonly bool[] taken;
     private readonly List<Trail?[]> trails = [];
     private readonly List<Particle[]> kept = [];
     private readonly Dictionary<Trail, Script> scripts = new(ReferenceEqualityComparer.Instance);
     private readonly Script noDraws = new(Trail.ToPath([]));
-    private Particle[] particles,
-        spare;
+    private Particle[] particles;
+    private Particle[] spare;
     private List<Trail?> referenceSteps = [];
     private CoroutineSummaries? summaries;
-    private bool finished,
-        fresh,
-        hasBegun;
+    private bool finished;
+    private bool fresh;
+    private bool hasBegun;
 
     public CoroutinePopulation(CoroutineExecutor executor, PopulationSettings settings)
         : base(settings)
@@ -132,7 +132,8 @@ internal unsafe class CoroutinePopulation : Population, IBlockWork
             trails.Add(new Trail?[Count]);
         if (ancestors != null)
             Resample(ancestors, copier);
-        (fresh, hasBegun) = (ancestors != null || !hasBegun, true);
+        fresh = ancestors != null || !hasBegun;
+        hasBegun = true;
         Workers.Run(this, Weights.BlockCount, Weights.WorkerCount);
         Weights.Combine();
         finished = Array.TrueForAll(particles, particle => particle.IsFinished);

@@ -17,8 +17,8 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
     private Line[] spare = new Line[count];
 
     // What resampling has taken out of the log-weights. Put back, it makes weights from different steps comparable.
-    private double banked,
-        logMean;
+    private double banked;
+    private double logMean;
 
     public void Resample(int* ancestors)
     {
@@ -91,7 +91,8 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
     {
         var isFinished =
             particle.IsFinished || (particle.Waiting is Checkpoint.Boundary boundary && boundary.Closes(name.Name));
-        var (firstOwed, lastNeeded) = (line.FirstOwed, (Waiting?)null);
+        var firstOwed = line.FirstOwed;
+        var lastNeeded = (Waiting?)null;
         for (var waiting = line.Waiting; waiting is not null; waiting = waiting.Previous)
         {
             if (waiting.Due == step || (waiting.Due > step && isFinished))
@@ -162,7 +163,10 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
         if (pool.Count == 0)
             return;
         if (pool.Count > chosen.Count)
-            (values, chosen) = (new Table<double>(1, 2 * pool.Count), new Weights(2 * pool.Count));
+        {
+            values = new Table<double>(1, 2 * pool.Count);
+            chosen = new Weights(2 * pool.Count);
+        }
         var column = values[0];
         for (var index = 0; index < pool.Count; index++)
             (column[index], chosen.Log[index]) = pool[index];

@@ -51,7 +51,8 @@ internal sealed class ModelData
 
     public static ModelException UsesRandom(string name) =>
         new(
-            $"The model uses a System.Random, '{name}'. The library cannot weigh or replay such numbers: draw them with Sample(…) instead."
+            $"The model uses a System.Random, '{name}'. The library cannot weigh or replay such numbers: "
+                + "draw them with Sample(…) instead."
         );
 
     /// <summary>Whether an enumerator's type is the compiler's or LINQ's, whose ways are known.</summary>
@@ -74,10 +75,12 @@ internal sealed class ModelData
         typeof(Random).IsAssignableFrom(item.GetType().DeclaringType) ? UsesRandom(name)
         : item is IEnumerator
             ? new(
-                $"The model advances the enumerator '{name}', which it was given as an argument or has captured. A model is run many times: pass it the sequence itself."
+                $"The model advances the enumerator '{name}', which it was given as an argument or has "
+                    + "captured. A model is run many times: pass it the sequence itself."
             )
         : new(
-            $"The model writes to '{name}', which it was given as an argument or has captured. All particles share that. Make the object inside the model, and report results with Track(…)."
+            $"The model writes to '{name}', which it was given as an argument or has captured. "
+                + "All particles share that. Make the object inside the model, and report results with Track(…)."
         );
 
     private static bool CanBeShared(object item) => item is not IEnumerator || IsRestartable(item);

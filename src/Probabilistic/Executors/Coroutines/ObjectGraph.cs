@@ -8,8 +8,8 @@ internal static class ObjectGraph
 {
     private static readonly ConcurrentDictionary<Type, FieldInfo[]> Fields = new();
     private static readonly ConcurrentDictionary<Type, (FieldInfo, string?)[]> Links = new();
-    private static readonly ConcurrentDictionary<Type, bool> References = new(),
-        Generated = new();
+    private static readonly ConcurrentDictionary<Type, bool> References = new();
+    private static readonly ConcurrentDictionary<Type, bool> Generated = new();
 
     public static FieldInfo[] FieldsOf(Type type) =>
         Fields.GetOrAdd(type, static type =>

@@ -13,7 +13,8 @@ internal sealed class DrawFreeModel(Recording recording)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double LogLikelihood()
     {
-        var (shared, sum) = (recording.Shared, 0.0);
+        var shared = recording.Shared;
+        var sum = 0.0;
         foreach (var node in weights)
             sum += shared.ValueOf(node);
         foreach (var node in reports)

@@ -7,8 +7,8 @@ namespace Probabilistic;
 /// </summary>
 internal sealed class GaussianRows
 {
-    private double[] means = [],
-        loadings = [];
+    private double[] means = [];
+    private double[] loadings = [];
 
     public int Count { get; private set; }
 
@@ -24,7 +24,8 @@ internal sealed class GaussianRows
     /// <summary>Sets all to zero. Memory is reused, so that a chain's passes allocate nothing.</summary>
     public void Reset(int count, int width)
     {
-        (Count, Width) = (count, width);
+        Count = count;
+        Width = width;
         if (means.Length < count)
             means = new double[count];
         if (loadings.Length < count * width)
@@ -61,8 +62,8 @@ internal sealed class GaussianRows
         var loading = loadings[row * Width];
         var spread = double.Hypot(loading, sensorSd);
         var surprise = -means[row] / spread;
-        double shift = loading / spread * surprise,
-            shrink = sensorSd / spread;
+        double shift = loading / spread * surprise;
+        double shrink = sensorSd / spread;
         for (var later = row + 1; later < Count; later++)
         {
             means[later] += loadings[later * Width] * shift;

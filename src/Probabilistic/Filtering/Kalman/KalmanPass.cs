@@ -14,25 +14,26 @@ internal sealed class KalmanPass
     private readonly Engine engine;
     private readonly KalmanVariant variant;
     private readonly Lineariser?[] linearisers;
-    private readonly GaussianRows state = new(),
-        rows = new();
+    private readonly GaussianRows state = new();
+    private readonly GaussianRows rows = new();
 
     public KalmanPass(Engine engine, Recording recording, KalmanVariant variant)
     {
         if (Linearity.NotNormal(recording) is { } notNormal)
             throw new ModelException(
-                $"A Kalman filter needs normal draws and observations, but {notNormal}. Use ParticleFilter, which admits every model."
+                $"A Kalman filter needs normal draws and observations, but {notNormal}. "
+                    + "Use ParticleFilter, which admits every model."
             );
         if (variant == KalmanVariant.Exact && Linearity.NotLinear(recording) is { } notLinear)
             throw new ModelException(
-                $"The exact Kalman filter needs a linear model, but {notLinear}. Use ParticleFilter or, for an approximation, KalmanVariant.Extended or KalmanVariant.Unscented."
+                $"The exact Kalman filter needs a linear model, but {notLinear}. "
+                    + "Use ParticleFilter or, for an approximation, KalmanVariant.Extended or "
+                    + "KalmanVariant.Unscented."
             );
-        (this.engine, Recording, this.variant, linearisers) = (
-            engine,
-            recording,
-            variant,
-            new Lineariser?[recording.Shapes.Count]
-        );
+        this.engine = engine;
+        Recording = recording;
+        this.variant = variant;
+        linearisers = new Lineariser?[recording.Shapes.Count];
     }
 
     public Recording Recording { get; }
@@ -71,9 +72,8 @@ internal sealed class KalmanPass
 
     public string DescribeFailure() =>
         FailedAt is { } stretch
-            ? Invariant(
-                $"The likelihood is zero at step {Recording.StepOf(stretch)}, at or just after {Recording[stretch].Pattern.Observation}.{engine.DescribeParameters()}"
-            )
+            ? Invariant($"The likelihood is zero at step {Recording.StepOf(stretch)}, at or just after ")
+                + Invariant($"{Recording[stretch].Pattern.Observation}.{engine.DescribeParameters()}")
             : "";
 
     private void Report(ProgressMeter meter, int done, double logLikelihood) =>
@@ -120,8 +120,8 @@ internal sealed class KalmanPass
 
     private ModelException NotFinite(Shape shape, int step) =>
         new(
-            Invariant(
-                $"At step {step}, at or just after {shape.Pattern.Effects[0].Site}, the Kalman filter's mean or spread is not finite.{engine.DescribeParameters()} "
-            ) + "Look there for a state that grows without bound or an infinite slope, or use ParticleFilter."
+            Invariant($"At step {step}, at or just after {shape.Pattern.Effects[0].Site}, the Kalman ")
+                + Invariant($"filter's mean or spread is not finite.{engine.DescribeParameters()} ")
+                + "Look there for a state that grows without bound or an infinite slope, or use ParticleFilter."
         );
 }

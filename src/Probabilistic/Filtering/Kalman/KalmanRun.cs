@@ -40,7 +40,8 @@ internal static class KalmanRun
             );
 
         var method =
-            $"{variant} Kalman {(smooths ? "smoother" : "filter")}{(variant == KalmanVariant.Exact ? "" : ", approximate")}";
+            $"{variant} Kalman "
+            + $"{(smooths ? "smoother" : "filter")}{(variant == KalmanVariant.Exact ? "" : ", approximate")}";
         return new FilterResult(
             job.Provenance(method, isComplete: true, Warnings(pass, variant)),
             logLikelihood,
@@ -100,8 +101,12 @@ internal static class KalmanRun
         if (pass.FailedAt is not null)
             yield return $"{pass.DescribeFailure()} Check that the model can produce that observation.";
         if (variant != KalmanVariant.Exact)
-            yield return "These figures are approximate: the model was treated as linear within each step, and the error of that is not known. Check them against ParticleFilter.";
+            yield return "These figures are approximate: the model was treated as linear within "
+                + "each step, and the error "
+                + "of that is not known. Check them against ParticleFilter.";
         if (pass.Omitted.Any())
-            yield return $"States leaves out what is not linear in the draws, and so is not Gaussian: {Mistakes.List(pass.Omitted.Select(effect => effect.Site.ToString()).Distinct())}. ParticleFilter summarises those too.";
+            yield return "States leaves out what is not linear in the draws, and so is not Gaussian: "
+                + $"{Mistakes.List(pass.Omitted.Select(effect => effect.Site.ToString()).Distinct())}. "
+                + "ParticleFilter summarises those too.";
     }
 }

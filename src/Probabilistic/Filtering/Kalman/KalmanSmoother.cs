@@ -6,8 +6,8 @@ namespace Probabilistic;
 /// </summary>
 internal sealed class KalmanSmoother(Recording recording, List<FilteredStretch> history)
 {
-    private readonly GaussianRows handedOn = new(),
-        rows = new();
+    private readonly GaussianRows handedOn = new();
+    private readonly GaussianRows rows = new();
 
     /// <summary>The mean and sd of each reported value.</summary>
     /// <param name="horizons">
@@ -78,8 +78,8 @@ internal sealed class KalmanSmoother(Recording recording, List<FilteredStretch> 
         filtered.Means.CopyTo(rows.Means);
         for (var row = 0; row < rows.Count; row++)
         {
-            Span<double> before = filtered[row],
-                after = rows[row];
+            Span<double> before = filtered[row];
+            Span<double> after = rows[row];
             before[handedOn.Count..].CopyTo(after[handedOn.Width..]);
             for (var shock = 0; shock < handedOn.Count; shock++)
             {

@@ -11,15 +11,17 @@ internal sealed class Lineariser
     private readonly StretchKernel kernel;
     private readonly Diagnosis diagnosis;
     private readonly (int Row, int Variable)[] slopes;
-    private readonly double[] point,
-        sensorSds,
-        centre;
-    private readonly int stateCount,
-        rowCount;
+    private readonly double[] point;
+    private readonly double[] sensorSds;
+    private readonly double[] centre;
+    private readonly int stateCount;
+    private readonly int rowCount;
 
     public Lineariser(Engine engine, Recording recording, Shape shape, KalmanVariant variant)
     {
-        (this.engine, this.variant, stateCount) = (engine, variant, shape.StateCount);
+        this.engine = engine;
+        this.variant = variant;
+        stateCount = shape.StateCount;
         var builder = new StretchBuilder(recording, shape, scalarState: true);
         List<Real> variables = [.. builder.State];
         var values = builder.Play(
@@ -55,8 +57,11 @@ internal sealed class Lineariser
         ]);
         diagnosis = new Diagnosis(builder, values, weighsDraws: false);
         slopes = [.. derivatives.Select(slope => (slope.Row, slope.Variable))];
-        (point, sensorSds, centre) = (new double[variables.Count], new double[sensors.Length], new double[rows.Length]);
-        (FirstReport, rowCount) = (sensors.Length + shape.Outputs.Length, rows.Length);
+        point = new double[variables.Count];
+        sensorSds = new double[sensors.Length];
+        centre = new double[rows.Length];
+        FirstReport = sensors.Length + shape.Outputs.Length;
+        rowCount = rows.Length;
     }
 
     /// <summary>The reported values that have no exact Gaussian distribution. Their rows are zero.</summary>
@@ -78,8 +83,8 @@ internal sealed class Lineariser
     /// </param>
     public double Write(int use, int step, GaussianRows state, GaussianRows rows, bool forSmoothing)
     {
-        int count = forSmoothing ? rowCount : FirstReport,
-            shocks = state.Width + point.Length - stateCount;
+        int count = forSmoothing ? rowCount : FirstReport;
+        int shocks = state.Width + point.Length - stateCount;
         rows.Reset(
             forSmoothing ? count + state.Width : count,
             variant == KalmanVariant.Unscented ? 2 * shocks + 1 : shocks
@@ -144,15 +149,16 @@ internal sealed class Lineariser
     {
         // At √3 the points have a normal's fourth moment. With more shocks they move out, so that no weight is
         // negative.
-        double reachSquared = Math.Max(3, shocks),
-            reach = Math.Sqrt(reachSquared),
-            centreWeight = 1 - shocks / reachSquared;
+        double reachSquared = Math.Max(3, shocks);
+        double reach = Math.Sqrt(reachSquared);
+        double centreWeight = 1 - shocks / reachSquared;
         rows.Means[..count].CopyTo(centre);
         for (var sensor = 0; sensor < sensorSds.Length; sensor++)
             sensorSds[sensor] *= Math.Sqrt(centreWeight);
         for (var index = 0; index < 2 * shocks; index++)
         {
-            var (shock, side) = (index / 2, index % 2 == 0 ? 1 : -1);
+            var shock = index / 2;
+            var side = index % 2 == 0 ? 1 : -1;
             Place(state, shock, side * reach);
             if (Evaluate(use, step) is not { } ran)
                 return false;

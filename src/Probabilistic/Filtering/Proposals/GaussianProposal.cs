@@ -8,12 +8,12 @@ namespace Probabilistic;
 internal sealed class GaussianProposal(Twist? twist, bool guides) : StepProposal
 {
     // The kernel grows as the cube of the number of shocks.
-    private const int MostShocks = 24,
-        MixtureNoise = 1 << 30;
+    private const int MostShocks = 24;
+    private const int MixtureNoise = 1 << 30;
 
     // The share of particles that keep the model's own draws, where the fit looks right and where it looks worst.
-    private const double LeastDefence = 0.02,
-        MostDefence = 0.7;
+    private const double LeastDefence = 0.02;
+    private const double MostDefence = 0.7;
 
     /// <summary>
     /// How many prior sds one Newton step may move a shock, where the observation's log-density is not a parabola.
@@ -74,7 +74,8 @@ internal sealed class GaussianProposal(Twist? twist, bool guides) : StepProposal
             .. center.Select((value, index) => builder.Graph.Record(Operation.Marker, value, default, default, index)),
         ];
         var values = PlayShocks(builder, pin, draws, (index, mean, sd) => mean + sd * shocks[index]);
-        var (expansion, next) = (new Expansion(builder, values, shocks), values.NextState);
+        var expansion = new Expansion(builder, values, shocks);
+        var next = values.NextState;
         Real[] Moves(int shock) => [.. next.Select(state => expansion.Slope(state, shock))];
 
         var factor = Sparse.Cholesky(
@@ -149,7 +150,8 @@ internal sealed class GaussianProposal(Twist? twist, bool guides) : StepProposal
         var fit = Fit(builder, pin, draws, shape, new Real[draws.Length]);
         if (!fit.Expansion.IsGaussian)
             fit = Fit(builder, pin, draws, shape, fit.Mode);
-        var (mode, factor) = (fit.Mode, fit.Factor);
+        var mode = fit.Mode;
+        var factor = fit.Factor;
         var isExact = fit.Expansion.ObservesLinearly && (shape is null || fit.Expansion.MovesLinearly);
         var defence = isExact
             ? 0

@@ -44,7 +44,11 @@ internal static class Proposals
         var guidable = recording.Shapes.Any(shape => GaussianProposal.Guidable(shape.Pattern).Length > 0);
         if (proposal == Proposal.Guided && guidable)
             return null;
-        return $"Proposal.{proposal} needs {(proposal == Proposal.Guided ? "a step to end on normal draws" : "every draw to be normal")}, but {other.Site} is drawn from "
-            + $"{(other.HasProposal ? "a proposal of its own" : other.Distribution!.Name)}. Use Proposal.{(guidable ? Proposal.Guided : Proposal.Bootstrap)}, or give that site a proposal with the Propose handler.";
+        return $"Proposal.{proposal} needs "
+            + $"{(proposal == Proposal.Guided ? "a step to end on normal draws" : "every draw to be normal")}, but "
+            + $"{other.Site} is drawn from "
+            + $"{(other.HasProposal ? "a proposal of its own" : other.Distribution!.Name)}. "
+            + $"Use Proposal.{(guidable ? Proposal.Guided : Proposal.Bootstrap)}, or give that site a proposal "
+            + "with the Propose handler.";
     }
 }

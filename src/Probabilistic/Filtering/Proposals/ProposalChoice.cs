@@ -6,8 +6,8 @@ internal static class ProposalChoice
     private const int PilotRuns = 8;
 
     // With a log-likelihood sd beyond this, a filter has lost track of the states somewhere.
-    private const double CollapsedSpread = 3,
-        NearlyExactSpread = 0.05;
+    private const double CollapsedSpread = 3;
+    private const double NearlyExactSpread = 0.05;
 
     /// <summary>The proposal whose log-likelihood estimate varies least.</summary>
     public static (Proposal Proposal, string Reason) For(
@@ -34,7 +34,8 @@ internal static class ProposalChoice
             .ToArray();
         return (
             spreads.MinBy(pilot => pilot.Spread).Proposal,
-            $"pilot runs gave a log-likelihood sd of {string.Join(", ", spreads.Select(pilot => Invariant($"{pilot.Spread:G2} {pilot.Proposal.ToString().ToLowerInvariant()}")))}"
+            "pilot runs gave a log-likelihood sd of "
+                + $"{string.Join(", ", spreads.Select(pilot => Invariant($"{pilot.Spread:G2} {pilot.Proposal.ToString().ToLowerInvariant()}")))}"
         );
     }
 

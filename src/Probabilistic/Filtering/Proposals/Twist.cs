@@ -18,7 +18,8 @@ internal sealed class Twist
 
     public Twist(ColumnExecutor executor)
     {
-        (this.executor, recording) = (executor, executor.Recording);
+        this.executor = executor;
+        recording = executor.Recording;
         programs = [.. recording.Shapes.Select(Compile)];
         stages =
         [
@@ -52,7 +53,8 @@ internal sealed class Twist
             // A linear model needs no search, but a twist centered far from the particles would lose digits.
             if (round == (isLinear ? 1 : MostRounds))
                 break;
-            var (length, tried) = (1.0, double.NaN);
+            var length = 1.0;
+            var tried = double.NaN;
             while (length > 0.01 && !((tried = Roll(length)) > height))
                 length /= 3;
             if (!(tried > height))

@@ -12,8 +12,8 @@ internal sealed class TwistStage(int states, int shocks, int outputs, bool isGau
     private readonly double[] policy = new double[shocks * (states + shocks + 1)];
 
     // The variables, the next state, the gradient, the curvature, and the next state's slopes.
-    private double[] present = new double[(states + shocks) * (states + shocks + outputs + 2) + outputs],
-        trial = new double[(states + shocks) * (states + shocks + outputs + 2) + outputs];
+    private double[] present = new double[(states + shocks) * (states + shocks + outputs + 2) + outputs];
+    private double[] trial = new double[(states + shocks) * (states + shocks + outputs + 2) + outputs];
 
     /// <summary>The log-twist at the next state: center, slope and curvature.</summary>
     public double[] Future { get; } = new double[outputs * (outputs + 2)];
@@ -62,10 +62,10 @@ internal sealed class TwistStage(int states, int shocks, int outputs, bool isGau
         var length = size * (size + 1) + outputs;
         var work = length <= 512 ? stackalloc double[length] : new double[length];
         present.AsSpan(size + outputs, size * (size + 1)).CopyTo(work);
-        Span<double> gradient = work[..size],
-            curvature = work.Slice(size, size * size),
-            pulled = work[^outputs..],
-            slopes = present.AsSpan(present.Length - outputs * size);
+        Span<double> gradient = work[..size];
+        Span<double> curvature = work.Slice(size, size * size);
+        Span<double> pulled = work[^outputs..];
+        Span<double> slopes = present.AsSpan(present.Length - outputs * size);
         if (!isGaussian)
             DropNegativeCurvature(curvature);
         for (var column = 0; column < size; column++)
@@ -99,7 +99,8 @@ internal sealed class TwistStage(int states, int shocks, int outputs, bool isGau
 
         for (var row = 0; before is not null && row < states; row++)
         {
-            (before[row], before[states + row]) = (present[row], gradient[row]);
+            before[row] = present[row];
+            before[states + row] = gradient[row];
             for (var column = 0; column < states; column++)
                 before[(2 + row) * states + column] =
                     0.5 * (curvature[row * size + column] + curvature[column * size + row]);

@@ -131,9 +131,8 @@ internal sealed class Canvas : ClippingRenderContext
             svg.Append("<g><title>").Append(Html.Escape(whole)).Append("</title>\n");
         foreach (var (index, line) in lines.Index())
             svg.Append(
-                Invariant(
-                    $"<text x=\"{p.X:0.#}\" y=\"{first + index * Leading * fontSize:0.#}\"{turn} text-anchor=\"{anchor}\" font-size=\"{fontSize}\">{Html.Escape(line)}</text>\n"
-                )
+                Invariant($"<text x=\"{p.X:0.#}\" y=\"{first + index * Leading * fontSize:0.#}\"{turn} ")
+                    + Invariant($"text-anchor=\"{anchor}\" font-size=\"{fontSize}\">{Html.Escape(line)}</text>\n")
             );
         if (whole is not null)
             svg.Append("</g>\n");
@@ -167,9 +166,8 @@ internal sealed class Canvas : ClippingRenderContext
         var dashes = dashArray is [var dash, var gap] ? Invariant($" stroke-dasharray=\"{dash:0.#} {gap:0.#}\"") : "";
         if (colour.IsVisible() && path.Length > 0)
             svg.Append(
-                Invariant(
-                    $"<path d=\"{path}\" fill=\"none\" {Paint("stroke", colour)} stroke-width=\"{thickness}\"{dashes}/>\n"
-                )
+                Invariant($"<path d=\"{path}\" fill=\"none\" {Paint("stroke", colour)} ")
+                    + Invariant($"stroke-width=\"{thickness}\"{dashes}/>\n")
             );
     }
 }

@@ -9,8 +9,8 @@ namespace Probabilistic;
 internal static class Lettering
 {
     public const string Font = "Helvetica,Arial,sans-serif";
-    public const double Label = 12,
-        Small = 10.5;
+    public const double Label = 12;
+    public const double Small = 10.5;
 
     public static double Width(string text, double size) =>
         size
@@ -48,10 +48,8 @@ internal static class Lettering
 
         if (Fitting(rest, size, width) == rest.Length)
             return [.. lines, string.Concat(rest)];
-        var (head, room) = (
-            lines.Count == 0 ? Fitting(rest, size, (width - size) / 2) : 0,
-            lines.Count == 0 ? (width - size) / 2 : width - size
-        );
+        var head = lines.Count == 0 ? Fitting(rest, size, (width - size) / 2) : 0;
+        var room = lines.Count == 0 ? (width - size) / 2 : width - size;
         return
         [
             .. lines,

@@ -12,9 +12,9 @@ internal sealed class Scale
     private const double DaysIn400Years = 146_097;
 
     private readonly AxisKind kind;
-    private readonly double from,
-        to,
-        offset;
+    private readonly double from;
+    private readonly double to;
+    private readonly double offset;
 
     /// <param name="axis">The axis.</param>
     /// <param name="values">What it must cover.</param>
@@ -25,22 +25,30 @@ internal sealed class Scale
         kind = axis.Kind;
         var (least, most) = Extent(values.Concat(axis.Covers).Where(CanShow).Select(Position));
         if (!(least <= most))
-            (least, most) = (0, 1);
+        {
+            least = 0;
+            most = 1;
+        }
         if (most - least <= Math.Max(1e-13 * Math.Abs(most), 1 / Largest))
         {
             var room = kind != AxisKind.Linear || Math.Abs(most) < 1e3 / Largest ? 1 : 0.1 * Math.Abs(most);
-            (least, most) = (least - room, most + room);
+            least = least - room;
+            most = most + room;
         }
 
-        (from, to) = (standsOnZero && least == 0 ? 0 : least - margin * (most - least), most + margin * (most - least));
+        from = standsOnZero && least == 0 ? 0 : least - margin * (most - least);
+        to = most + margin * (most - least);
 
         if (kind == AxisKind.Log)
-            (from, to) = (Math.Max(from, -307), Math.Clamp(to, -306, 305));
+        {
+            from = Math.Max(from, -307);
+            to = Math.Clamp(to, -306, 305);
+        }
         if (kind == AxisKind.Date)
-            (from, to) = (
-                Math.Max(from, DateTimeAxis.ToDouble(DateTime.MinValue)),
-                Math.Min(to, DateTimeAxis.ToDouble(DateTime.MaxValue))
-            );
+        {
+            from = Math.Max(from, DateTimeAxis.ToDouble(DateTime.MinValue));
+            to = Math.Min(to, DateTimeAxis.ToDouble(DateTime.MaxValue));
+        }
 
         // OxyPlot finds no ticks at the very start of the calendar, which repeats after 400 years.
         if (kind == AxisKind.Date && to < 0)
@@ -64,11 +72,14 @@ internal sealed class Scale
     /// <summary>Of the values that can be shown. Without any, the least is +∞ and the most −∞.</summary>
     public static (double Least, double Most) Extent(IEnumerable<double> values)
     {
-        double least = double.PositiveInfinity,
-            most = double.NegativeInfinity;
+        double least = double.PositiveInfinity;
+        double most = double.NegativeInfinity;
         foreach (var value in values)
             if (CanShow(value))
-                (least, most) = (Math.Min(least, value), Math.Max(most, value));
+            {
+                least = Math.Min(least, value);
+                most = Math.Max(most, value);
+            }
         return (least, most);
     }
 
@@ -99,19 +110,15 @@ internal sealed class Scale
             Shown(At(1)),
             kind == AxisKind.Whole ? 1 : 0
         );
-        (
-            axis.FontSize,
-            axis.TitleFontSize,
-            axis.MajorTickSize,
-            axis.MinorTickSize,
-            axis.AxisTickToLabelDistance,
-            axis.AxisTitleDistance
-        ) = (Lettering.Small, Lettering.Label, 4, 0, 2, 6);
-        (axis.AxislineStyle, axis.AxislineColor, axis.TicklineColor) = (
-            LineStyle.Solid,
-            Canvas.Colour(Inks.Text, 0.6),
-            Canvas.Colour(Inks.Text, 0.6)
-        );
+        axis.FontSize = Lettering.Small;
+        axis.TitleFontSize = Lettering.Label;
+        axis.MajorTickSize = 4;
+        axis.MinorTickSize = 0;
+        axis.AxisTickToLabelDistance = 2;
+        axis.AxisTitleDistance = 6;
+        axis.AxislineStyle = LineStyle.Solid;
+        axis.AxislineColor = Canvas.Colour(Inks.Text, 0.6);
+        axis.TicklineColor = Canvas.Colour(Inks.Text, 0.6);
         if (overhang is not null)
             (axis.Title, axis.ToolTip) =
                 Canvas.Fitted(Label, length, 2) is var title && title == Label ? (title, null) : (title, Label);
@@ -121,7 +128,10 @@ internal sealed class Scale
         axis.IntervalLength =
             position == AxisPosition.Left ? (length > 200 ? 30 : 20) : WidestLabel(axis) + (length > 400 ? 25 : 6);
         if (position == AxisPosition.Left)
-            (axis.MajorGridlineStyle, axis.MajorGridlineColor) = (LineStyle.Solid, Canvas.Colour(Inks.Text, 0.1));
+        {
+            axis.MajorGridlineStyle = LineStyle.Solid;
+            axis.MajorGridlineColor = Canvas.Colour(Inks.Text, 0.1);
+        }
         return axis;
     }
 
@@ -149,10 +159,8 @@ internal sealed class Scale
         var taken = -overhang;
         foreach (var tick in ticks)
         {
-            var (middle, half) = (
-                length * Share(tick + offset),
-                (axis.IsVertical() ? Lettering.Small : Width(tick)) / 2
-            );
+            var middle = length * Share(tick + offset);
+            var half = (axis.IsVertical() ? Lettering.Small : Width(tick)) / 2;
             if (middle - half < taken || middle + half > length + overhang)
                 continue;
             taken = middle + half + 4;

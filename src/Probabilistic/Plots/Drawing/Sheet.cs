@@ -9,18 +9,22 @@ namespace Probabilistic;
 /// </summary>
 internal sealed class Sheet
 {
-    private const double Width = 760,
-        Edge = 8,
-        LineHeight = 15,
-        Gap = 14;
+    private const double Width = 760;
+    private const double Edge = 8;
+    private const double LineHeight = 15;
+    private const double Gap = 14;
 
     private readonly Canvas canvas = new();
     private readonly Plot plot;
     private readonly Panel[] panels;
-    private double width = Width,
-        bottom = Edge;
+    private double width = Width;
+    private double bottom = Edge;
 
-    private Sheet(Plot plot) => (this.plot, panels) = (plot, [.. plot.Panels.OfType<Panel>()]);
+    private Sheet(Plot plot)
+    {
+        this.plot = plot;
+        panels = [.. plot.Panels.OfType<Panel>()];
+    }
 
     /// <param name="plot">The plot.</param>
     /// <param name="standalone">
@@ -32,10 +36,10 @@ internal sealed class Sheet
         sheet.DrawLegend();
         sheet.DrawGrid();
         sheet.DrawNotes();
-        var (width, height) = (sheet.width, Math.Ceiling(sheet.bottom + Edge));
-        return Invariant(
-                $"<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" role=\"img\" aria-label=\"{Html.Escape(plot.Title)}\" "
-            )
+        var width = sheet.width;
+        var height = Math.Ceiling(sheet.bottom + Edge);
+        return Invariant($"<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" ")
+            + Invariant($"viewBox=\"0 0 {width} {height}\" role=\"img\" aria-label=\"{Html.Escape(plot.Title)}\" ")
             + Invariant($"font-family=\"{Lettering.Font}\" fill=\"currentColor\" stroke-linejoin=\"round\" ")
             + (
                 standalone
@@ -77,7 +81,8 @@ internal sealed class Sheet
 
     private void DrawGrid()
     {
-        var (columns, shares) = (plot.Columns, plot.SharesAxes);
+        var columns = plot.Columns;
+        var shares = plot.SharesAxes;
         var rows = plot.Panels.Select(panel => panel is null ? null : new Chart(panel)).Chunk(columns).ToArray();
         double height =
             shares ? Math.Max(640 / columns, 110) - Gap
@@ -100,7 +105,9 @@ internal sealed class Sheet
         width = Math.Max(Width, Math.Ceiling(Edge + margins.Sum() + columns * (length + Gap)));
         foreach (var (index, row) in rows.Index())
         {
-            var (left, top, below) = (Edge, bottom + 6, Gap - 6);
+            var left = Edge;
+            var top = bottom + 6;
+            var below = Gap - 6;
             foreach (var (column, chart) in row.Index())
             {
                 left += margins[column];
