@@ -1,4 +1,4 @@
-namespace Probabilistic;
+namespace Probabilistic.Data;
 
 /// <summary>Shows the first bytes of a stream that may not be able to seek, and refuses one that is too long.</summary>
 internal sealed class BoundedStream : Stream

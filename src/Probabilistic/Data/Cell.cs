@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace Probabilistic;
+namespace Probabilistic.Data;
 
 /// <summary>What the text of a single cell says.</summary>
 internal static partial class Cell

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Probabilistic;
+namespace Probabilistic.Data;
 
 /// <summary>The cells of one column, packed as UTF-8 so that a table takes about as much memory as its file.</summary>
 /// <param name="name">The name in the header.</param>

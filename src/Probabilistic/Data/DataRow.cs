@@ -1,4 +1,4 @@
-namespace Probabilistic;
+namespace Probabilistic.Data;
 
 /// <summary>The trimmed cells of one row, numbered as an editor or a spreadsheet shows it.</summary>
 internal sealed record DataRow(long Number, string[] Cells)

@@ -1,3 +1,6 @@
+using Probabilistic.Arguments;
+using Probabilistic.Data;
+
 namespace Probabilistic;
 
 /// <summary>
@@ -7,8 +10,7 @@ namespace Probabilistic;
 /// Cells are interpreted when their column is asked for, so a fault in one column does not stand in the way of the
 /// others.
 /// </remarks>
-[TypeFormatterSource]
-public sealed class Dataset
+public sealed partial class Dataset
 {
     private readonly IReadOnlyList<DataColumn> columns;
     private readonly TableLayout layout;

@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace Probabilistic;
+namespace Probabilistic.Data;
 
 /// <summary>Reads a column as dates, with one order of day and month throughout.</summary>
 internal static class DateReader

@@ -1,4 +1,4 @@
-namespace Probabilistic;
+namespace Probabilistic.Data;
 
 /// <summary>Reads a column as numbers, with the decimal mark that the table shows.</summary>
 internal sealed class NumberReader(IReadOnlyList<DataColumn> columns, char? separator, ReadOptions options)

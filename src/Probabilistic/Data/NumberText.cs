@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace Probabilistic;
+namespace Probabilistic.Data;
 
 /// <summary>
 /// Parses one number. Unlike <see cref="NumberStyles.AllowThousands"/>, it takes only groups of three, so "1,5" is

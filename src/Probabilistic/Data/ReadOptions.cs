@@ -1,4 +1,5 @@
 using System.Text;
+using Probabilistic.Arguments;
 
 namespace Probabilistic;
 

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Probabilistic;
+namespace Probabilistic.Data;
 
 /// <summary>
 /// Splits lines into cells. A quote counts only at the start of a cell, so an inch mark or a comment cannot swallow

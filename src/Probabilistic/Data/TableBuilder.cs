@@ -1,4 +1,4 @@
-namespace Probabilistic;
+namespace Probabilistic.Data;
 
 /// <summary>Sorts the rows below a header into columns, and refuses those that do not fit.</summary>
 internal sealed class TableBuilder(TableLayout layout, ReadOptions options)

@@ -1,4 +1,4 @@
-namespace Probabilistic;
+namespace Probabilistic.Data;
 
 /// <summary>Where the table starts in a file, judged from its first rows.</summary>
 /// <param name="Header">Row 0, with empty names, if the file has no header.</param>

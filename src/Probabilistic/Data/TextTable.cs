@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Probabilistic;
+namespace Probabilistic.Data;
 
 /// <summary>Decodes a text file and finds its separator.</summary>
 internal sealed class TextTable : IDisposable

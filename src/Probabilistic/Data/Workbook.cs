@@ -4,7 +4,7 @@ using System.Xml;
 using ExcelDataReader;
 using ExcelDataReader.Exceptions;
 
-namespace Probabilistic;
+namespace Probabilistic.Data;
 
 /// <summary>The rows of one sheet of an .xlsx file.</summary>
 internal sealed class Workbook : IDisposable

@@ -1,4 +1,8 @@
-namespace Probabilistic;
+using Probabilistic.Data;
+using Probabilistic.Drawing;
+using Probabilistic.Plotting;
+
+namespace Probabilistic.Display;
 
 /// <summary>What a notebook shows for the value of a cell.</summary>
 /// <param name="Text">For a terminal.</param>
@@ -32,7 +36,7 @@ internal sealed record CellOutput(string Text, Func<string> WithPlots, Func<stri
     /// A filter's bands come from running it again, and a later cell may have changed its data. The figures still
     /// stand.
     /// </summary>
-    public string Markup()
+    public string ToHtml()
     {
         try
         {
@@ -174,5 +178,5 @@ internal sealed record CellOutput(string Text, Func<string> WithPlots, Func<stri
         Invariant($"{count:N0} {noun}{(count == 1 ? "" : "s")}")
         + (count > mostShown ? Invariant($" (the first {mostShown} are listed)") : "");
 
-    private static string Paragraph(string text) => $"<p>{Html.Escape(text)}</p>\n";
+    private static string Paragraph(string text) => $"<p>{Markup.Escape(text)}</p>\n";
 }

@@ -1,4 +1,4 @@
-namespace Probabilistic;
+namespace Probabilistic.Display;
 
 /// <summary>
 /// Has a notebook show a type by <see cref="CellOutput"/>. Its kernel finds this attribute, and the members below, by
@@ -17,7 +17,7 @@ internal sealed class TypeFormatterSourceAttribute : Attribute
 internal sealed class FormatterSource
 {
     public Formatter[] Formatters { get; } =
-    [new("text/html", output => output.Markup()), new("text/plain", output => output.Text)];
+    [new("text/html", output => output.ToHtml()), new("text/plain", output => output.Text)];
 
     public IEnumerable<object> CreateTypeFormatters() => Formatters;
 }

@@ -1,4 +1,7 @@
-namespace Probabilistic;
+using Probabilistic.Language;
+using Probabilistic.Numerics;
+
+namespace Probabilistic.Distributions;
 
 internal sealed class StudentFamily(Real df, Real location, Real scale) : Family
 {

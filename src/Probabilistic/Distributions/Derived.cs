@@ -1,31 +1,6 @@
-namespace Probabilistic;
+using Probabilistic.Language;
 
-/// <summary>
-/// A value that is certain: an assignment, a fixed parameter, or a vector's entry that the others settle.
-/// </summary>
-internal sealed class PointMass(Real point, bool isDerived = false) : Distribution, IImmutable
-{
-    private static readonly Signature Form = new("Constant", ["value"], "the value must be finite");
-
-    public override Real Minimum => Center;
-
-    public override Real Maximum => Center;
-
-    public override Real Center { get; } = point.Resolved;
-
-    /// <summary>Whether it follows from other entries of its vector, and so belongs in a table of parameters.</summary>
-    public bool IsDerived { get; } = isDerived;
-
-    internal override bool IsAssignment => true;
-
-    internal override Signature Signature => Form;
-
-    internal override Real[] Arguments => [Center];
-
-    public override Real LogDensity(Real value) => If(Abs(value - Center) <= 1e-9, 0, double.NegativeInfinity);
-
-    public override Real Draw(Noise noise) => Center;
-}
+namespace Probabilistic.Distributions;
 
 /// <summary>Bounds with no prior.</summary>
 internal sealed class FlatPrior(Real min, Real max) : Family

@@ -1,4 +1,6 @@
-namespace Probabilistic;
+using Probabilistic.Language;
+
+namespace Probabilistic.Distributions;
 
 /// <summary>A distribution on the whole numbers, from 0 unless it says otherwise.</summary>
 internal abstract class CountFamily : Family

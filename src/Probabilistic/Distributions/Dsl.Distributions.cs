@@ -1,4 +1,6 @@
 using MathNet.Numerics.Distributions;
+using Probabilistic.Distributions;
+using Probabilistic.Language;
 
 namespace Probabilistic;
 

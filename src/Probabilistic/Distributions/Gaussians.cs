@@ -1,4 +1,7 @@
-namespace Probabilistic;
+using Probabilistic.Language;
+using Probabilistic.Numerics;
+
+namespace Probabilistic.Distributions;
 
 /// <summary>
 /// The normal distribution. It is most models' inner loop, so NaN from illegal arguments comes with no extra work.

@@ -1,6 +1,7 @@
 using MathNet.Numerics.Distributions;
+using Probabilistic.Language;
 
-namespace Probabilistic;
+namespace Probabilistic.Distributions;
 
 /// <summary>
 /// A MathNet distribution. Draws invert its distribution function: its own samplers share one generator between

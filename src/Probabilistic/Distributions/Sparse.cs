@@ -1,4 +1,4 @@
-namespace Probabilistic;
+namespace Probabilistic.Distributions;
 
 /// <summary>
 /// Algebra over <see cref="Real"/> that keeps known zeros and ones out of the tape, so that structure survives.

@@ -1,4 +1,6 @@
-namespace Probabilistic;
+using Probabilistic.Recording;
+
+namespace Probabilistic.Executors;
 
 /// <summary>
 /// A model at some parameter values, for one thread. Parameters are inputs of a recording, so one serves a whole chain
@@ -30,11 +32,8 @@ internal sealed class Engine(PreparedModel model)
     public ColumnExecutor Recorded(ReadOnlySpan<double> values, string method, string alternative) =>
         At(values) as ColumnExecutor ?? throw model.NeedsRecording(method, alternative);
 
-    /// <summary>Gives a parameter its present value, in a run with plain numbers.</summary>
-    public void Supply(Checkpoint.Parameter parameter) =>
-        parameter.Slot.Fill(
-            parameter.Prior.IsAssignment ? parameter.Prior.Center : Values[model.Parameters.IndexOf(parameter)]
-        );
+    /// <summary>The present value of a free parameter.</summary>
+    public double ValueOf(Checkpoint.Parameter parameter) => Values[model.Parameters.IndexOf(parameter)];
 
     public string DescribeParameters() =>
         model.Parameters.Describe(model.Parameters.Names.Zip(Values, KeyValuePair.Create));
@@ -48,11 +47,9 @@ internal sealed class Engine(PreparedModel model)
                 return recorded[index];
 
         var recorder = new Recorder();
-        using var reading = new Reading(model.Source, model.Limits);
-        var recording = recorder.Record(reading, parameter =>
-            parameter.Prior.IsAssignment
-                ? default
-                : (model.Parameters.IndexOf(parameter), Values[model.Parameters.IndexOf(parameter)])
+        using var reader = new ModelReader(model.Source, model.Limits);
+        var recording = recorder.Record(reader, parameter =>
+            parameter.Prior.IsAssignment ? default : (model.Parameters.IndexOf(parameter), ValueOf(parameter))
         );
         if (recording is null)
             return model.Requested == Execution.Columns ? throw PreparedModel.CannotRecord(recorder.Obstacle!) : null;

@@ -1,4 +1,7 @@
-namespace Probabilistic;
+using Probabilistic.Language;
+using Probabilistic.Numerics;
+
+namespace Probabilistic.Executors;
 
 /// <summary>
 /// The particles of one run, as the SMC loop sees them. A step takes each particle through its draws and the

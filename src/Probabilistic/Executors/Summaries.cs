@@ -1,4 +1,6 @@
-namespace Probabilistic;
+using Probabilistic.Numerics;
+
+namespace Probabilistic.Executors;
 
 internal delegate void ParticleListener(string name, int visit, ReadOnlySpan<double> values, Weights weights);
 

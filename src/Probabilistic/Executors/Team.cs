@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.ExceptionServices;
 
-namespace Probabilistic;
+namespace Probabilistic.Executors;
 
 /// <summary>
 /// Pool threads that help one thread through the phases of a run. They spin between phases, since waking a thread takes

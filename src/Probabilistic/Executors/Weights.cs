@@ -1,4 +1,6 @@
-namespace Probabilistic;
+using Probabilistic.Numerics;
+
+namespace Probabilistic.Executors;
 
 /// <summary>
 /// The particles' weights. Each block is exponentiated against its own maximum while it is still in the cache, and

@@ -1,6 +1,7 @@
 using System.Runtime.ExceptionServices;
+using Probabilistic.Numerics;
 
-namespace Probabilistic;
+namespace Probabilistic.Executors;
 
 /// <summary>Work on a range of blocks of particles, by one of several workers.</summary>
 internal interface IBlockWork

@@ -1,4 +1,9 @@
-namespace Probabilistic;
+using Probabilistic.Arguments;
+using Probabilistic.Executors;
+using Probabilistic.Language;
+using Probabilistic.Recording;
+
+namespace Probabilistic.Filtering;
 
 /// <summary>
 /// Executors read a path in the order of its draws. A user's path is by name, so it is put in that order first.
@@ -72,34 +77,33 @@ internal static class Alignment
     {
         Dictionary<string, int> visits = [];
         List<Report> reports = [];
-        int Visit(string name, ReportKind kind)
+        var hasRunOut = false;
+        double Given(Checkpoint.Sample draw)
         {
-            reports.Add(new Report(name, kind));
-            return visits[name] = visits.GetValueOrDefault(name, -1) + 1;
+            if (draw.Distribution.IsAssignment)
+                return draw.Distribution.Center.Value;
+            var places = path.Layout.PlacesOf(draw.Name);
+            var visit = visits.GetValueOrDefault(draw.Name);
+            hasRunOut = visit >= places.Length;
+            return hasRunOut ? double.NaN : path.Values[places[visit]];
         }
 
-        var unused = new ParticleNoise(default(RandomStream));
-        using var reading = new Reading(engine.Model.Source, engine.Model.Limits);
-        while (reading.Next() is { } checkpoint)
+        using var reader = new ModelReader(engine.Model.Source, engine.Model.Limits);
+        foreach (var checkpoint in PlainRun.Of(reader, engine.ValueOf, Given))
         {
             unmet.Remove(checkpoint.Name);
-            if (checkpoint is Checkpoint.Parameter parameter)
-                engine.Supply(parameter);
-            if (checkpoint is not Checkpoint.Sample { Distribution.IsAssignment: false } draw)
+            if (Report.Of(checkpoint) is { } report)
             {
-                if (checkpoint is Checkpoint.Sample or Checkpoint.Track)
-                    Visit(checkpoint.Name, checkpoint is Checkpoint.Track ? ReportKind.Track : ReportKind.Assignment);
-                if (!Reading.Carry(checkpoint, unused, out var outcome) && double.IsNegativeInfinity(outcome))
-                    return null;
-                continue;
+                reports.Add(report);
+                visits[report.Name] = visits.GetValueOrDefault(report.Name) + 1;
             }
 
-            var places = path.Layout.PlacesOf(draw.Name);
-            var visit = Visit(draw.Name, ReportKind.Draw);
-            if (visit >= places.Length)
+            if (hasRunOut)
                 break;
-            draw.Slot.Fill(path.Values[places[visit]]);
-            if (double.IsNegativeInfinity(draw.Distribution.LogDensityOfDraw(draw.Value).Value))
+            var logDensity = checkpoint is Checkpoint.Sample { Distribution.IsAssignment: false } draw
+                ? draw.Distribution.LogDensityOfDraw(draw.Value).Value
+                : PlainRun.Outcome(checkpoint);
+            if (double.IsNegativeInfinity(logDensity))
                 return null;
         }
 

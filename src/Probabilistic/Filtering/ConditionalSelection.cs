@@ -1,4 +1,7 @@
-namespace Probabilistic;
+using Probabilistic.Executors;
+using Probabilistic.Numerics;
+
+namespace Probabilistic.Filtering;
 
 /// <summary>
 /// Conditional SMC's choice: one child follows the reference, and the others are resampled given that it does.
@@ -50,35 +53,5 @@ internal sealed unsafe class ConditionalSelection(int particles, double resample
         }
 
         return true;
-    }
-}
-
-/// <summary>
-/// Draws a parent for a given future, in proportion to its filtering weight times the density of that future.
-/// </summary>
-internal sealed unsafe class ParentSampler(int particles)
-{
-    private readonly Weights weights = new(particles);
-    private readonly Table<double> future = new(1, particles);
-
-    public int ForReference(Population population, double uniform)
-    {
-        population.FilteringLogWeights(weights.LogSpan);
-        return Draw(population, population.Step, null, uniform);
-    }
-
-    public int ForLineage(Population population, int step, double[] logWeights, int[] lineage, double uniform)
-    {
-        logWeights.CopyTo(weights.LogSpan);
-        return Draw(population, step, [lineage], uniform);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Draw(Population population, int step, int[][]? lineages, double uniform)
-    {
-        population.WeighFuture(step, null, lineages, new Span<double>(future[0], particles));
-        Columns.Add(future[0], weights.Log, particles);
-        weights.Normalise();
-        return weights.Total > 0 ? weights.Pick(uniform) : throw Faults.ImpossibleReference();
     }
 }

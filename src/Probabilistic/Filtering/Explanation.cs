@@ -1,4 +1,7 @@
-namespace Probabilistic;
+using Probabilistic.Arguments;
+using Probabilistic.Executors;
+
+namespace Probabilistic.Filtering;
 
 /// <summary>The sentences of <see cref="Models.Explain"/>.</summary>
 internal static class Explanation

@@ -1,4 +1,10 @@
-namespace Probabilistic;
+using Probabilistic.Executors;
+using Probabilistic.Language;
+using Probabilistic.Numerics;
+using Probabilistic.Results;
+using Probabilistic.Runs;
+
+namespace Probabilistic.Filtering;
 
 /// <summary>
 /// A run of the filter that collects summaries. Quantiles need a sort at every step, so it is repeated for them on

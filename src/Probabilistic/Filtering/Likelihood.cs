@@ -1,3 +1,7 @@
+using Probabilistic.Filtering;
+using Probabilistic.Numerics;
+using Probabilistic.Runs;
+
 namespace Probabilistic;
 
 /// <summary>

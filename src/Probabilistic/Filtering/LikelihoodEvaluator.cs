@@ -1,3 +1,6 @@
+using Probabilistic.Executors;
+using Probabilistic.Filtering;
+
 namespace Probabilistic;
 
 /// <summary>The likelihood evaluator: the joint density of a given path and the data.</summary>

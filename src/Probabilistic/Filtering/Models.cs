@@ -1,3 +1,8 @@
+using Probabilistic.Executors;
+using Probabilistic.Filtering;
+using Probabilistic.Language;
+using Probabilistic.Numerics;
+
 namespace Probabilistic;
 
 /// <summary>Things to ask of a model itself.</summary>

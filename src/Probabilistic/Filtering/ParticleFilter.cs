@@ -1,3 +1,9 @@
+using Probabilistic.Arguments;
+using Probabilistic.Executors;
+using Probabilistic.Filtering;
+using Probabilistic.Proposals;
+using Probabilistic.Runs;
+
 namespace Probabilistic;
 
 /// <summary>

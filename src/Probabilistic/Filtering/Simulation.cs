@@ -1,4 +1,8 @@
-namespace Probabilistic;
+using Probabilistic.Executors;
+using Probabilistic.Language;
+using Probabilistic.Numerics;
+
+namespace Probabilistic.Filtering;
 
 /// <summary>One particle's run through a model whose observations have been turned into draws.</summary>
 internal static class Simulation

@@ -1,30 +1,7 @@
-namespace Probabilistic;
+using Probabilistic.Executors;
+using Probabilistic.Numerics;
 
-/// <summary>Decides, between two steps, whether to resample and who the parents are.</summary>
-internal abstract unsafe class Selection
-{
-    /// <summary>
-    /// Fills <paramref name="ancestors"/>, or returns false to let each particle go on with its weight.
-    /// </summary>
-    public abstract bool Choose(Population population, RunNoise noise, int* ancestors);
-
-    protected static bool IsDue(Population population, double resampleBelow) =>
-        resampleBelow >= 1 || population.Weights.Ess < resampleBelow * population.Count || population.IsAtBoundary;
-}
-
-/// <summary>The particle filter's choice.</summary>
-internal sealed unsafe class FilterSelection(int particles, Resampling scheme, double resampleBelow) : Selection
-{
-    private readonly Resampler resampler = new(particles);
-
-    public override bool Choose(Population population, RunNoise noise, int* ancestors)
-    {
-        if (!IsDue(population, resampleBelow))
-            return false;
-        resampler.Resample(scheme, population.Weights, noise, population.Step, ancestors);
-        return true;
-    }
-}
+namespace Probabilistic.Filtering;
 
 /// <summary>
 /// The one SMC loop. The filter, conditional SMC and all that is built on them differ only in what they pass it.

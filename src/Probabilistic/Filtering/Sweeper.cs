@@ -1,4 +1,10 @@
-namespace Probabilistic;
+using Probabilistic.Executors;
+using Probabilistic.Language;
+using Probabilistic.Numerics;
+using Probabilistic.Proposals;
+using Probabilistic.Recording;
+
+namespace Probabilistic.Filtering;
 
 /// <summary>
 /// Sweeps of conditional SMC, each of which leaves the distribution of the path given the data unchanged. One for each
@@ -63,7 +69,7 @@ internal sealed class Sweeper
 
     public Smc Smc => smc;
 
-    public static bool IsNearlyMarkov(Recording recording) =>
+    public static bool IsNearlyMarkov(RecordedModel recording) =>
         Enumerable.Range(0, recording.Steps).Sum(step => (long)recording.ReachOf(step) - recording.StartOf(step))
         <= (long)AffordableReplay * recording.Length;
 

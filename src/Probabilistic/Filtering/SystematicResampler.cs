@@ -1,4 +1,7 @@
-namespace Probabilistic;
+using Probabilistic.Executors;
+using Probabilistic.Numerics;
+
+namespace Probabilistic.Filtering;
 
 /// <summary>
 /// Systematic resampling with no branch on the data: each parent marks where its children start, a later mark

@@ -1,6 +1,11 @@
 using MathNet.Numerics.LinearAlgebra;
+using Probabilistic.Arguments;
+using Probabilistic.Executors;
+using Probabilistic.Parameters;
+using Probabilistic.Results;
+using Probabilistic.Runs;
 
-namespace Probabilistic;
+namespace Probabilistic.Fitting;
 
 /// <summary>
 /// Turns the end of a search into a <see cref="Fit"/>: its log-likelihood, its standard errors, and the reasons to
@@ -21,29 +26,29 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
     private readonly List<string> warnings = [];
 
     /// <summary>
-    /// A start is surveyed with random numbers that go by its index, so it comes out the same alone as among the
+    /// A start is probed with random numbers that go by its index, so it comes out the same alone as among the
     /// others.
     /// </summary>
     public Fit Of(RunIdentity run, Search[] searches, int[] indices, bool isComplete)
     {
         var meter = new ProgressMeter(job.Monitor);
         meter.Report("assessing", 0, 1);
-        var surveyed = Workers.Map(searches.Length, job.Threads, place =>
+        var probed = Workers.Map(searches.Length, job.Threads, place =>
         {
             var estimate = searches[place].Estimate;
             var engine = new Engine(job.Model);
-            var surveyor = new Surveyor(engine, estimate, job.Random.Child(-1 - indices[place]));
-            var (logLikelihood, error, spread) = surveyor.Measure(estimate);
+            var probe = new LikelihoodProbe(engine, estimate, job.Random.Child(-1 - indices[place]));
+            var (logLikelihood, error, spread) = probe.Measure(estimate);
             return (
                 Search: searches[place],
                 Estimate: estimate,
-                Surveyor: surveyor,
+                LikelihoodProbe: probe,
                 Spread: spread,
                 End: new StartRecord(indices[place], logLikelihood, error, logLikelihood + options.Penalty(estimate))
             );
         });
-        StartRecord[] ends = [.. surveyed.Select(start => start.End)];
-        var (search, point, best, spread, _) = surveyed[Array.IndexOf(ends, StartRecord.BestOf(ends))];
+        StartRecord[] ends = [.. probed.Select(start => start.End)];
+        var (search, point, best, spread, _) = probed[Array.IndexOf(ends, StartRecord.BestOf(ends))];
         if (spread > UsableSpread)
             warnings.Add(
                 "The filter cannot estimate the log-likelihood well here: "
@@ -77,17 +82,16 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
             ends,
             options.Reason
         );
-        return new Fit(
-            job.Provenance(record.Method(), isComplete, record.Warnings()),
-            record,
-            new Profiler(job, options, point, errors).Of
-        );
+        return new Fit(job.Provenance(record.Method(), isComplete, record.Warnings()), record)
+        {
+            Profiler = new Profiler(job, options, point, errors),
+        };
     }
 
-    private double[] StandardErrors(Surveyor surveyor, Point point)
+    private double[] StandardErrors(LikelihoodProbe probe, Point point)
     {
         double[] errors = [.. space.AllNames.Select(_ => double.NaN)];
-        if (surveyor.Expand(space, options, point) is not { } whole)
+        if (probe.Expand(space, options, point) is not { } whole)
         {
             warnings.Add(
                 "There are no standard errors: the likelihood is zero, or has no slope, right beside the "
@@ -116,7 +120,7 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
         if (moving.Length == 0)
             return errors;
 
-        var (local, noiseGain) = surveyor.Refine(space, options, point, moving, whole.Restricted(moving));
+        var (local, noiseGain) = probe.Refine(space, options, point, moving, whole.Restricted(moving));
         var (_, values, axes) = local.Decompose();
         string[] Along(double below) =>
             [

@@ -1,4 +1,8 @@
-namespace Probabilistic;
+using Probabilistic.Kalman;
+using Probabilistic.Numerics;
+using Probabilistic.Parameters;
+
+namespace Probabilistic.Fitting;
 
 /// <summary>Newton's method on an exact likelihood. It stops as soon as it has converged.</summary>
 internal sealed record ExactFit : FittingAlgorithm

@@ -1,3 +1,11 @@
+using Probabilistic.Arguments;
+using Probabilistic.Executors;
+using Probabilistic.Fitting;
+using Probabilistic.Numerics;
+using Probabilistic.Parameters;
+using Probabilistic.Results;
+using Probabilistic.Runs;
+
 namespace Probabilistic;
 
 /// <summary>
@@ -73,30 +81,21 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
                 "The model has no free parameter to fit. Declare one with Parameter(…), or run a filter."
             );
         var indices = Parts.Indices(Starts, OnlyStart, nameof(OnlyStart));
-        var store = RunStore.Open(
-            this,
-            job,
-            Invariant($"{Settings}, {Particles} particles, {Iterations} iterations, priors {UsePriors}, ")
-                + Invariant($"proposal {Proposal?.ToString() ?? "unset"}, {Starts} starts"),
-            indices
-        );
+        var store = new RunStore<SavedSearches>(Request(Identify(), indices), job, () => SavedSearches.Format);
         job = job with { Seed = store.Identity.Seed };
+
         var states = store.Saved?.Searches
             ?? [.. indices.Select(index => new SearchState { Course = [StartOf(index, space, job.Random)] })];
-        Search[] searches =
-        [
-            .. states.Zip(indices, (state, index) =>
-                NewSearch(new SearchSetting(this, new Engine(job.Model), space, job.Random.Child(index)), state)
-            ),
-        ];
-
+        SearchSetting SettingOf(int index) => new(this, new Engine(job.Model), space, job.Random.Child(index));
+        Search[] searches = [.. states.Zip(indices, (state, index) => NewSearch(SettingOf(index), state))];
         var isComplete = LongRun.Drive(
             job,
             searches,
-            isLast => store.Save(new SavedRun(null, states), isLast),
-            () => "fitting",
-            () => job.Model.Parameters.Named(searches[0].Estimate.Values)
+            afterRound: isLast => store.Save(new SavedSearches(states), isLast),
+            stage: () => "fitting",
+            diagnostics: () => job.Model.Parameters.Named(searches[0].Estimate.Values)
         );
+
         job.Model.Limits.Release();
         return new Assessment(job, this, space).Of(store.Identity, searches, indices, isComplete);
     }
@@ -116,9 +115,15 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
 
     private protected abstract Search NewSearch(SearchSetting setting, SearchState state);
 
-    private static Point StartOf(int index, ParameterSpace space, RandomStream random) =>
-        index > 0
-        && Probabilistic.Starts.Disperse(space, random.Child(index).Child(-9), reach: 2) is { IsInside: true } point
-            ? point
-            : space.Start;
+    private static Point StartOf(int index, ParameterSpace space, RandomStream random)
+    {
+        if (index == 0)
+            return space.Start;
+        var dispersed = StartingPoints.Disperse(space, random.Child(index).Child(-9), reach: 2);
+        return dispersed.IsInside ? dispersed : space.Start;
+    }
+
+    private string Identify() =>
+        Invariant($"{Settings}, {Particles} particles, {Iterations} iterations, priors {UsePriors}, ")
+        + Invariant($"proposal {Proposal?.ToString() ?? "unset"}, {Starts} starts");
 }

@@ -1,6 +1,10 @@
 using MathNet.Numerics.LinearAlgebra;
+using Probabilistic.Executors;
+using Probabilistic.Numerics;
+using Probabilistic.Parameters;
+using Probabilistic.Smoothing;
 
-namespace Probabilistic;
+namespace Probabilistic.Fitting;
 
 /// <summary>
 /// The slope and curvature of a fit's objective on the unconstrained scale, from the filter's score. On a long record
@@ -63,8 +67,7 @@ internal sealed class Information(
         );
         if (
             options.UsePriors
-            && new Maximiser(space).Expand(Maximiser.OnFreeScale(space, options.Penalty), point, point.LogPrior)
-                is { } prior
+            && new Maximiser(space).Expand(space.OnFreeScale(options.Penalty), point, point.LogPrior) is { } prior
         )
             local = new Quadratic(local.Gradient + prior.Gradient, local.Curvature + prior.Curvature);
         return local.Curvature.Enumerate().Concat(local.Gradient).All(double.IsFinite)

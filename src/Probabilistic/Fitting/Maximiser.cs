@@ -1,6 +1,8 @@
 using MathNet.Numerics.LinearAlgebra;
+using Probabilistic.Numerics;
+using Probabilistic.Parameters;
 
-namespace Probabilistic;
+namespace Probabilistic.Fitting;
 
 /// <summary>
 /// Damped Newton ascent on a function without noise, by finite differences, so that it serves both executors.
@@ -21,23 +23,6 @@ internal sealed class Maximiser(ParameterSpace space)
 
     /// <summary>Whether the latest climb ended because nothing more was to be gained.</summary>
     public bool HasConverged { get; private set; }
-
-    /// <summary>
-    /// An objective on the unconstrained scale. Where the model's arguments are illegal it is −∞: a search must be free
-    /// to try.
-    /// </summary>
-    public static Func<double[], double> OnFreeScale(ParameterSpace space, Func<Point, double> objective) =>
-        free =>
-        {
-            try
-            {
-                return space.AtFree(free) is { IsInside: true } point ? objective(point) : double.NegativeInfinity;
-            }
-            catch (ModelException)
-            {
-                return double.NegativeInfinity;
-            }
-        };
 
     /// <summary>
     /// The Newton step. A parameter near a bound asks for an endless step on its logarithmic scale, which must not hold
@@ -79,7 +64,7 @@ internal sealed class Maximiser(ParameterSpace space)
         Action<Point, double>? afterRound = null
     )
     {
-        var function = OnFreeScale(space, objective);
+        var function = space.OnFreeScale(objective);
         var value = objective(from);
         HasConverged = false;
         for (var round = 0; round < mostRounds && !HasConverged; round++)

@@ -1,3 +1,8 @@
+using Probabilistic.Executors;
+using Probabilistic.Filtering;
+using Probabilistic.Fitting;
+using Probabilistic.Kalman;
+
 namespace Probabilistic;
 
 public static partial class Models

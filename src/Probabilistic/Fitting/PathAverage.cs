@@ -1,4 +1,8 @@
-namespace Probabilistic;
+using Probabilistic.Numerics;
+using Probabilistic.Parameters;
+using Probabilistic.Results;
+
+namespace Probabilistic.Fitting;
 
 /// <summary>
 /// EM's objective: the log-density of a weighted set of paths, which the likelihood evaluator scores as one batch.

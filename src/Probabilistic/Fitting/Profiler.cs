@@ -1,4 +1,11 @@
-namespace Probabilistic;
+using Probabilistic.Arguments;
+using Probabilistic.Executors;
+using Probabilistic.Language;
+using Probabilistic.Numerics;
+using Probabilistic.Parameters;
+using Probabilistic.Runs;
+
+namespace Probabilistic.Fitting;
 
 /// <summary>Walks outward from an estimate, holding one parameter at each value and fitting the others again.</summary>
 internal sealed class Profiler(Job job, FittingAlgorithm options, Point estimate, double[] standardErrors)
@@ -108,7 +115,8 @@ internal sealed class Profiler(Job job, FittingAlgorithm options, Point estimate
         ]);
         return (
             whole.IsInside
-                ? new Surveyor(engine, others, random.Child(1)).Measure(others).LogLikelihood + options.Penalty(whole)
+                ? new LikelihoodProbe(engine, others, random.Child(1)).Measure(others).LogLikelihood
+                    + options.Penalty(whole)
                 : double.NegativeInfinity,
             others
         );

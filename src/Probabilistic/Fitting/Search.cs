@@ -1,4 +1,11 @@
-namespace Probabilistic;
+using Probabilistic.Executors;
+using Probabilistic.Filtering;
+using Probabilistic.Numerics;
+using Probabilistic.Parameters;
+using Probabilistic.Runs;
+using Probabilistic.Smoothing;
+
+namespace Probabilistic.Fitting;
 
 /// <summary>What a search works with, which is the same whenever it is resumed.</summary>
 internal sealed record SearchSetting(
@@ -7,31 +14,6 @@ internal sealed record SearchSetting(
     ParameterSpace Space,
     RandomStream Random
 );
-
-/// <summary>All that changes as a search runs, and so all that must be saved to resume it.</summary>
-internal sealed class SearchState
-{
-    /// <summary>The start, then each iterate.</summary>
-    public required List<Point> Course { get; set; }
-
-    /// <summary>Whether the search has turned to guided draws by itself.</summary>
-    public bool IsGuided { get; set; }
-
-    /// <summary>Whether an exact search has nothing more to gain.</summary>
-    public bool HasConverged { get; set; }
-
-    /// <summary>How often a Newton search has been turned back late in its run.</summary>
-    public int Reversals { get; set; }
-
-    public Trajectory? Reference { get; set; }
-
-    public List<WeightedPath> Paths { get; set; } = [];
-
-    /// <summary>The maximiser's finite differences.</summary>
-    public double[]? Differences { get; set; }
-}
-
-internal sealed record WeightedPath(Trajectory Path, double Weight);
 
 /// <summary>One fit under way, from one start.</summary>
 internal abstract class Search(SearchSetting setting, SearchState state) : IIterative

@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 
-namespace Probabilistic;
+namespace Probabilistic.Language;
 
 internal interface ICopier
 {

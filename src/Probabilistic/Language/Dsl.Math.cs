@@ -1,3 +1,4 @@
+using Probabilistic.Language;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Probabilistic;

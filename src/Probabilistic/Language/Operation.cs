@@ -1,4 +1,6 @@
-namespace Probabilistic;
+using Probabilistic.Numerics;
+
+namespace Probabilistic.Language;
 
 /// <summary>What a node of a tape computes. A comparison gives 1, 0, or NaN when an operand is NaN.</summary>
 internal enum Operation

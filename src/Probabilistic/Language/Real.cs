@@ -1,4 +1,5 @@
 using System.Globalization;
+using Probabilistic.Language;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Probabilistic;

@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Text.RegularExpressions;
 
-namespace Probabilistic;
+namespace Probabilistic.Language;
 
 /// <summary>
 /// A named place in a model's source. Equal sites are one object, so particles compare them by reference.

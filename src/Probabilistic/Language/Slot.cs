@@ -1,4 +1,4 @@
-namespace Probabilistic;
+namespace Probabilistic.Language;
 
 /// <summary>
 /// Where a draw's value arrives. An <c>out</c> variable is set before the checkpoint is yielded, so it holds this.

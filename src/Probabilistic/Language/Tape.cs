@@ -1,4 +1,4 @@
-namespace Probabilistic;
+namespace Probabilistic.Language;
 
 /// <summary>Records arithmetic on symbolic <see cref="Real"/>s in place of doing it.</summary>
 internal abstract class Tape(int rank)

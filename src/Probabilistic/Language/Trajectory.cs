@@ -1,10 +1,12 @@
+using Probabilistic.Arguments;
+using Probabilistic.Language;
+
 namespace Probabilistic;
 
 /// <summary>
 /// One run through a model: the values of its draws and tracked quantities, by name. It never changes.
 /// </summary>
-[TypeFormatterSource]
-public sealed class Trajectory : IImmutable
+public sealed partial class Trajectory : IImmutable
 {
     /// <summary>Makes a path from the values that each name takes, in order.</summary>
     public Trajectory(params IEnumerable<(string Name, double[] Values)> draws)
@@ -60,41 +62,4 @@ public sealed class Trajectory : IImmutable
     /// <summary>The names, each with its number of values.</summary>
     public override string ToString() =>
         $"A path of {Mistakes.List(Names.Select(name => Invariant($"{name} ({Layout.PlacesOf(name).Length})")))}";
-}
-
-internal enum ReportKind
-{
-    Draw,
-
-    /// <summary>A draw without noise. Its value follows from the others, but it is summarised as a draw is.</summary>
-    Assignment,
-    Track,
-}
-
-internal readonly record struct Report(string Name, ReportKind Kind);
-
-/// <summary>What each value of a path is. Paths through one recording share theirs.</summary>
-internal sealed class Layout(Report[] reports) : IImmutable
-{
-    private readonly Lazy<OrderedDictionary<string, int[]>> places = new(() =>
-        new(
-            reports
-                .Index()
-                .GroupBy(entry => entry.Item.Name)
-                .Select(group => KeyValuePair.Create(group.Key, group.Select(entry => entry.Index).ToArray()))
-        )
-    );
-
-    public Report[] Reports { get; } = reports;
-
-    public IReadOnlyList<string> Names => places.Value.Keys;
-
-    /// <summary>
-    /// Whether some values follow from the draws, and so go stale when a path is spliced or a parameter moves.
-    /// </summary>
-    public bool HasDerived { get; } = reports.Any(report => report.Kind != ReportKind.Draw);
-
-    public int[] PlacesOf(string name) => places.Value.GetValueOrDefault(name, []);
-
-    public bool Matches(Layout other) => this == other || Reports.AsSpan().SequenceEqual(other.Reports);
 }

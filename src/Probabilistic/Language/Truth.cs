@@ -1,3 +1,5 @@
+using Probabilistic.Language;
+
 namespace Probabilistic;
 
 /// <summary>

@@ -1,4 +1,4 @@
-namespace Probabilistic;
+namespace Probabilistic.Language;
 
 /// <summary>
 /// Finds checkpoints that a model makes and never yields, while the model is first read. One that a handler drops

@@ -1,3 +1,6 @@
+using Probabilistic.Language;
+using Probabilistic.Modelling;
+
 namespace Probabilistic;
 
 public static partial class Dsl

@@ -1,4 +1,6 @@
 using System.Collections.Immutable;
+using Probabilistic.Arguments;
+using Probabilistic.Language;
 
 namespace Probabilistic;
 

@@ -1,4 +1,6 @@
-namespace Probabilistic;
+using Probabilistic.Language;
+
+namespace Probabilistic.Modelling;
 
 /// <summary>
 /// The sub-models that solve differential equations over one interval. The last argument of each holds the slots for

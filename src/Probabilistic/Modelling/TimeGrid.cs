@@ -1,4 +1,6 @@
-namespace Probabilistic;
+using Probabilistic.Language;
+
+namespace Probabilistic.Modelling;
 
 /// <summary>An interval cut into the fewest equal steps that are short enough.</summary>
 internal sealed record TimeGrid(Site Site, double From, double To, int Steps) : IImmutable

@@ -1,9 +1,9 @@
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Probabilistic;
+namespace Probabilistic.Numerics;
 
 /// <summary>
-/// The operations that take a few instructions and no branch. Each has the name of its <see cref="Operation"/>, by
+/// The operations that take a few instructions and no branch. Each has the name of its operation on the tape, by
 /// which a fused loop finds it, and the interpreter calls the same ones, so the two give the same bits.
 /// </summary>
 internal static class Elementwise

@@ -1,6 +1,6 @@
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Probabilistic;
+namespace Probabilistic.Numerics;
 
 /// <summary>The normal distribution function in logs, and its inverse. Each is NaN outside its stated range.</summary>
 internal static class LaneNormal

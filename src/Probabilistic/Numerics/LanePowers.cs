@@ -1,6 +1,6 @@
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Probabilistic;
+namespace Probabilistic.Numerics;
 
 /// <summary>
 /// Powers, within 2 + 2 |exponent| ulps and never worse than a part in 10¹². One ulp in the base already moves a power

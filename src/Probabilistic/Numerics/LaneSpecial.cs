@@ -1,6 +1,6 @@
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Probabilistic;
+namespace Probabilistic.Numerics;
 
 /// <summary>
 /// The gamma function and its relatives, by Stirling's series. Each is NaN outside its stated range, unless it says

@@ -1,6 +1,6 @@
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Probabilistic;
+namespace Probabilistic.Numerics;
 
 /// <summary>
 /// Trigonometric functions, each NaN outside its stated range. The framework's vector sine and cosine choose one method

@@ -1,7 +1,7 @@
 using System.Runtime.Intrinsics;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Probabilistic;
+namespace Probabilistic.Numerics;
 
 /// <summary>Eight lanes, which <c>Vector&lt;T&gt;</c> does not reach by default.</summary>
 internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes512>

@@ -2,7 +2,7 @@ using System.Numerics;
 using System.Runtime.Intrinsics;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Probabilistic;
+namespace Probabilistic.Numerics;
 
 /// <summary>256 or 128 bits, whichever the machine has.</summary>
 internal readonly unsafe struct LanesPortable(Vector<double> value) : ILanes<LanesPortable>

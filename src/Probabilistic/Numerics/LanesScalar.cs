@@ -1,6 +1,6 @@
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Probabilistic;
+namespace Probabilistic.Numerics;
 
 /// <summary>One lane, for machines without vector instructions.</summary>
 internal readonly unsafe struct LanesScalar(double value) : ILanes<LanesScalar>

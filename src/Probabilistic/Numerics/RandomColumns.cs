@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace Probabilistic;
+namespace Probabilistic.Numerics;
 
 /// <summary>
 /// Fills columns with random numbers. A slot's number does not depend on the vector width or the block.

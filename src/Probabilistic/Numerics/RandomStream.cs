@@ -1,6 +1,6 @@
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Probabilistic;
+namespace Probabilistic.Numerics;
 
 /// <summary>
 /// SplitMix64 (Steele, Lea and Flood 2014) used as a counter-based generator: a number depends only on the stream's

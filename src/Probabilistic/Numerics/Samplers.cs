@@ -1,4 +1,4 @@
-namespace Probabilistic;
+namespace Probabilistic.Numerics;
 
 /// <summary>
 /// The exact samplers that need rejection or search, each in constant expected time. Try number k of a slot reads

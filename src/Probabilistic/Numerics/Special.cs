@@ -1,6 +1,6 @@
 using MathNet.Numerics;
 
-namespace Probabilistic;
+namespace Probabilistic.Numerics;
 
 /// <summary>Scalar special functions, where the framework and MathNet have none that holds in the corners.</summary>
 internal static class Special

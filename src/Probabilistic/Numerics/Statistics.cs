@@ -1,6 +1,6 @@
 using MathNet.Numerics.Statistics;
 
-namespace Probabilistic;
+namespace Probabilistic.Numerics;
 
 /// <summary>Summaries of a sample, as R defines them.</summary>
 internal static class Statistics

@@ -1,4 +1,4 @@
-namespace Probabilistic;
+namespace Probabilistic.Numerics;
 
 /// <summary>Rows of numbers that never move, each aligned and padded for the vector kernels.</summary>
 internal sealed unsafe class Table<T>

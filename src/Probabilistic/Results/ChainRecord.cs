@@ -1,4 +1,4 @@
-namespace Probabilistic;
+namespace Probabilistic.Results;
 
 /// <summary>What one chain has produced after its warm-up.</summary>
 internal sealed class ChainRecord

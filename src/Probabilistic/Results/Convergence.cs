@@ -1,8 +1,10 @@
 using System.Numerics;
 using MathNet.Numerics.IntegralTransforms;
 using MathNet.Numerics.Statistics;
+using Probabilistic.Numerics;
+using Statistics = Probabilistic.Numerics.Statistics;
 
-namespace Probabilistic;
+namespace Probabilistic.Results;
 
 /// <summary>
 /// The diagnostics of Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021), for chains of equal length. Each is NaN

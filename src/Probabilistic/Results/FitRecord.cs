@@ -1,4 +1,4 @@
-namespace Probabilistic;
+namespace Probabilistic.Results;
 
 /// <summary>All that a fit is computed from.</summary>
 /// <param name="Run">Identifies the model, data, options and seed, which starts must share to be merged.</param>

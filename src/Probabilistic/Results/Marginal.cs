@@ -1,11 +1,14 @@
+using Probabilistic.Arguments;
+using Probabilistic.Numerics;
+using Probabilistic.Results;
+
 namespace Probabilistic;
 
 /// <summary>
 /// One parameter of a <see cref="Posterior"/>. The diagnostics are those of Vehtari et al. (2021), and NaN if it never
 /// moved.
 /// </summary>
-[TypeFormatterSource]
-public sealed class Marginal
+public sealed partial class Marginal
 {
     private readonly double[] pooled;
 

@@ -1,7 +1,8 @@
 using System.Collections;
 using System.Diagnostics.CodeAnalysis;
+using Probabilistic.Arguments;
 
-namespace Probabilistic;
+namespace Probabilistic.Results;
 
 /// <summary>Things by name, in the model's order. Asking for a name that is not there lists those that are.</summary>
 internal sealed class Named<T>(string kind, IEnumerable<(string Name, T Item)> entries) : IReadOnlyDictionary<string, T>

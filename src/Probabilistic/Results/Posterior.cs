@@ -1,12 +1,12 @@
+using Probabilistic.Results;
+
 namespace Probabilistic;
 
 /// <summary>
 /// Draws from the posterior of a model's parameters and states, with the diagnostics that say whether to believe them.
 /// </summary>
-public sealed class Posterior : Result
+public sealed partial class Posterior : Result
 {
-    private const string Kind = "Posterior";
-
     private readonly Lazy<IReadOnlyDictionary<string, StateSummary>> states;
 
     private Posterior(Provenance provenance, PosteriorRecord record, Named<Marginal> parameters)
@@ -72,16 +72,6 @@ public sealed class Posterior : Result
             )
             .Prepend(["parameter", "mean", "sd", "5%", "median", "95%", "ESS", "tail ESS", "R-hat"]);
 
-    /// <summary>Reads a posterior that <see cref="Result.Save"/> wrote.</summary>
-    /// <exception cref="InvalidDataException">
-    /// The file is damaged, of a newer format, or holds something else.
-    /// </exception>
-    public static Posterior Load(string path)
-    {
-        var (provenance, record) = Archive.Read(path, Kind, StorageJson.Posterior);
-        return new Posterior(provenance.Restore(), record, Marginals(record));
-    }
-
     /// <summary>
     /// Joins chains that were run alone, by <see cref="SamplingAlgorithm.OnlyChain"/>, into what one run of them all
     /// gives.
@@ -113,9 +103,6 @@ public sealed class Posterior : Result
         return new Posterior(provenance.Warning(PosteriorWarnings.Of(parameters, record.Chains)), record, parameters);
     }
 
-    private protected override void Write(string path) =>
-        Archive.Write(path, Kind, new PosteriorDocument(SavedProvenance.Of(Provenance), Record), StorageJson.Posterior);
-
     private static Named<Marginal> Marginals(PosteriorRecord record) =>
         new(
             "parameter",
@@ -138,17 +125,3 @@ public sealed class Posterior : Result
             )
         );
 }
-
-/// <summary>All that a posterior is computed from.</summary>
-/// <param name="Run">Identifies the model, data, options and seed, which chains must share to be merged.</param>
-/// <param name="Names">The free parameters, then the derived ones.</param>
-/// <param name="FreeCount">How many are free.</param>
-/// <param name="PriorDraws">Some draws from the prior of each.</param>
-/// <param name="Chains">The chains, in order.</param>
-internal sealed record PosteriorRecord(
-    RunIdentity Run,
-    string[] Names,
-    int FreeCount,
-    double[][] PriorDraws,
-    ChainRecord[] Chains
-);

@@ -1,4 +1,6 @@
-namespace Probabilistic;
+using Probabilistic.Arguments;
+
+namespace Probabilistic.Results;
 
 /// <summary>The reasons not to believe a posterior, each with its remedy.</summary>
 internal static class PosteriorWarnings

@@ -4,8 +4,7 @@ namespace Probabilistic;
 /// The best log-likelihood at each value of one parameter, with the log-prior added if the fit used priors, and the
 /// interval that follows.
 /// </summary>
-[TypeFormatterSource]
-public sealed class Profile
+public sealed partial class Profile
 {
     internal Profile(string name, double level, double[] values, double[] logLikelihoods, double lower, double upper)
     {

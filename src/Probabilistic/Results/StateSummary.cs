@@ -1,4 +1,7 @@
 using System.Collections.Concurrent;
+using Probabilistic.Arguments;
+using Probabilistic.Numerics;
+using Probabilistic.Results;
 
 namespace Probabilistic;
 
@@ -6,8 +9,7 @@ namespace Probabilistic;
 /// The distribution of each value that a name takes: index t is its t-th draw. Where only some runs of a model have a
 /// t-th draw, it is the distribution over those.
 /// </summary>
-[TypeFormatterSource]
-public sealed class StateSummary
+public sealed partial class StateSummary
 {
     /// <summary>The quantiles that are saved and exported. A filter finds them all in one repeat of its run.</summary>
     internal static readonly double[] UsualProbabilities = [0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975];
@@ -86,4 +88,14 @@ public sealed class StateSummary
             [.. Visits().Select(values => Statistics.Quantile(values, probability))]
         );
     }
+
+    /// <summary>The summary of values that are normal, whose quantiles follow from their means and sds.</summary>
+    internal static StateSummary OfNormals((double Mean, double Sd)[] moments) =>
+        new([.. moments.Select(moment => moment.Mean)], [.. moments.Select(moment => moment.Sd)], probability =>
+            [
+                .. moments.Select(moment =>
+                    moment.Sd == 0 ? moment.Mean : moment.Mean + moment.Sd * Special.NormalQuantile(probability)
+                ),
+            ]
+        );
 }

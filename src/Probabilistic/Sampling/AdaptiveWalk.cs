@@ -1,37 +1,8 @@
 using MathNet.Numerics.LinearAlgebra;
+using Probabilistic.Numerics;
+using Probabilistic.Parameters;
 
-namespace Probabilistic;
-
-/// <summary>What an <see cref="AdaptiveWalk"/> has learnt.</summary>
-internal sealed class WalkState
-{
-    /// <summary>The step for each coordinate alone, until there is a covariance.</summary>
-    public double[] Steps { get; set; } = [];
-
-    public double[] Mean { get; set; } = [];
-
-    /// <summary>The covariance's lower factor, by rows; empty at first.</summary>
-    public double[][] Factor { get; set; } = [];
-
-    public double Scale { get; set; } = 1;
-
-    /// <summary>The share of moves that are drawn afresh from the fitted distribution.</summary>
-    public double FreshShare { get; set; }
-
-    /// <summary>For each kind of move: the squared distance moved, and the number of tries, both fading.</summary>
-    public double[] Gains { get; set; } = new double[6];
-
-    /// <summary>The warm-up's trials, where they are worth fitting a <see cref="Surrogate"/> to.</summary>
-    public List<Trial> Trials { get; set; } = [];
-
-    public Surrogate? Surrogate { get; set; }
-
-    /// <summary>The share of moves that wander on the surrogate.</summary>
-    public double SurrogateShare { get; set; }
-
-    /// <summary>The positions of the warm-up.</summary>
-    public List<double[]> History { get; set; } = [];
-}
+namespace Probabilistic.Sampling;
 
 /// <summary>
 /// A proposed position on the unconstrained scale, and the log of the reverse proposal's density over the forward

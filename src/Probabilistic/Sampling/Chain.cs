@@ -1,4 +1,9 @@
-namespace Probabilistic;
+using Probabilistic.Executors;
+using Probabilistic.Numerics;
+using Probabilistic.Parameters;
+using Probabilistic.Runs;
+
+namespace Probabilistic.Sampling;
 
 /// <summary>What a chain works with, which is the same whenever it is resumed.</summary>
 internal sealed record ChainSetting(
@@ -10,24 +15,6 @@ internal sealed record ChainSetting(
 )
 {
     public int WarmUp { get; } = Options.WarmUpFor(Space.Count);
-}
-
-/// <summary>All that changes as a chain runs, and so all that must be saved to resume it.</summary>
-internal sealed class ChainState
-{
-    public required ChainRecord Record { get; set; }
-
-    public int Done { get; set; }
-
-    public Point? Point { get; set; }
-
-    public Trajectory? Path { get; set; }
-
-    public WalkState? Walk { get; set; }
-
-    public MarginalState? Marginal { get; set; }
-
-    public GibbsState? Gibbs { get; set; }
 }
 
 /// <summary>One Markov chain: it starts, moves, and keeps draws once it is warm.</summary>

@@ -1,6 +1,9 @@
 using MathNet.Numerics.LinearAlgebra;
+using Probabilistic.Fitting;
+using Probabilistic.Numerics;
+using Probabilistic.Parameters;
 
-namespace Probabilistic;
+namespace Probabilistic.Sampling;
 
 /// <summary>
 /// How a particle Gibbs chain updates its parameters given the path. It is learnt in warm-up, and fixed after.
@@ -68,7 +71,7 @@ internal sealed class ConditionalUpdates(ParameterSpace space, Func<Point, doubl
             return whole;
         }
 
-        var height = Maximiser.OnFreeScale(space, Height);
+        var height = space.OnFreeScale(Height);
         var part = at with
         {
             Free = [.. sliced.Select(index => at.Free[index])],

@@ -1,4 +1,9 @@
-namespace Probabilistic;
+using Probabilistic.Distributions;
+using Probabilistic.Language;
+using Probabilistic.Numerics;
+using Probabilistic.Parameters;
+
+namespace Probabilistic.Sampling;
 
 internal enum ConjugateForm
 {

@@ -1,6 +1,7 @@
 using System.Numerics;
+using Probabilistic.Numerics;
 
-namespace Probabilistic;
+namespace Probabilistic.Sampling;
 
 /// <summary>
 /// The random numbers of one position of a run: a normal for each slot, and a key for all other kinds.

@@ -1,4 +1,12 @@
-namespace Probabilistic;
+using Probabilistic.Arguments;
+using Probabilistic.Filtering;
+using Probabilistic.Language;
+using Probabilistic.Numerics;
+using Probabilistic.Parameters;
+using Probabilistic.Recording;
+using Probabilistic.Results;
+
+namespace Probabilistic.Sampling;
 
 /// <summary>A particle Gibbs chain.</summary>
 internal sealed class GibbsChain : Chain
@@ -53,7 +61,7 @@ internal sealed class GibbsChain : Chain
     protected override void Begin(RandomStream random)
     {
         var paths = new Dictionary<Point, Trajectory?>();
-        Point = Starts.Search(
+        Point = StartingPoints.Search(
             Space,
             random,
             (point, stream) =>

@@ -1,23 +1,11 @@
-namespace Probabilistic;
+using Probabilistic.Executors;
+using Probabilistic.Filtering;
+using Probabilistic.Kalman;
+using Probabilistic.Numerics;
+using Probabilistic.Parameters;
+using Probabilistic.Proposals;
 
-/// <summary>What a PMMH chain knows beyond its position.</summary>
-internal sealed class MarginalState
-{
-    public int Particles { get; set; }
-
-    /// <summary>The estimate at the present point.</summary>
-    public double LogLikelihood { get; set; }
-
-    /// <summary>The key of the random numbers that gave it.</summary>
-    public ulong Key { get; set; }
-
-    public int Rejections { get; set; }
-
-    /// <summary>For the correlated variant: the sd of the new part of each random number, and those numbers.</summary>
-    public double Innovation { get; set; } = 0.3;
-
-    public Dictionary<long, NoiseColumn> Noise { get; set; } = [];
-}
+namespace Probabilistic.Sampling;
 
 /// <summary>A PMMH chain.</summary>
 internal sealed class MarginalChain : Chain
@@ -65,7 +53,7 @@ internal sealed class MarginalChain : Chain
     protected override void Begin(RandomStream random)
     {
         var scout = TunesParticles ? NewEstimator(1024) : estimator;
-        Point = Starts.Search(
+        Point = StartingPoints.Search(
             Space,
             random.Child(0),
             (point, stream) => LogAt(scout, point, new RunNoise(stream)),

@@ -1,3 +1,6 @@
+using Probabilistic.Arguments;
+using Probabilistic.Sampling;
+
 namespace Probabilistic;
 
 /// <summary>

@@ -1,3 +1,8 @@
+using Probabilistic.Arguments;
+using Probabilistic.Executors;
+using Probabilistic.Filtering;
+using Probabilistic.Sampling;
+
 namespace Probabilistic;
 
 /// <summary>

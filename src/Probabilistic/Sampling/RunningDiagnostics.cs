@@ -1,4 +1,7 @@
-namespace Probabilistic;
+using Probabilistic.Parameters;
+using Probabilistic.Results;
+
+namespace Probabilistic.Sampling;
 
 /// <summary>The figures by which to judge chains that are still running.</summary>
 internal static class RunningDiagnostics

@@ -1,3 +1,10 @@
+using Probabilistic.Arguments;
+using Probabilistic.Executors;
+using Probabilistic.Parameters;
+using Probabilistic.Results;
+using Probabilistic.Runs;
+using Probabilistic.Sampling;
+
 namespace Probabilistic;
 
 /// <summary>
@@ -87,56 +94,38 @@ public abstract record SamplingAlgorithm : ResumableAlgorithm<Posterior>
     {
         var space = new ParameterSpace(job.Model);
         var indices = Parts.Indices(Chains, OnlyChain, nameof(OnlyChain));
-        var store = RunStore.Open(
-            this,
-            job,
-            Invariant($"{Settings}, {Iterations} iterations, warm-up {WarmUpFor(space.Count)}, thin {Thin}, ")
-                + Invariant($"{Chains} chains, {PathMemory} bytes of paths, {Proposal}"),
-            indices
-        );
+        var store = new RunStore<SavedChains>(Request(Identify(space), indices), job, () => SavedChains.Format);
         job = job with { Seed = store.Identity.Seed };
+
         var states = store.Saved?.Chains
             ?? [.. indices.Select(index => new ChainState { Record = new ChainRecord { Index = index } })];
-        Chain[] chains =
-        [
-            .. states.Select(state =>
-                NewChain(
-                    new ChainSetting(
-                        this,
-                        new Engine(job.Model),
-                        space,
-                        job.Random.Child(state.Record.Index),
-                        Math.Max(1, job.Threads / indices.Length)
-                    ),
-                    state
-                )
-            ),
-        ];
-
+        var threadsEach = Math.Max(1, job.Threads / indices.Length);
+        ChainSetting SettingOf(ChainState state) =>
+            new(this, new Engine(job.Model), space, job.Random.Child(state.Record.Index), threadsEach);
+        Chain[] chains = [.. states.Select(state => NewChain(SettingOf(state), state))];
         var isComplete = LongRun.Drive(
             job,
             chains,
-            isLast => store.Save(new SavedRun(states, null), isLast),
-            () => chains.All(chain => chain.IsWarm) ? "sampling" : "warm-up",
-            () => RunningDiagnostics.Of([.. states.Select(state => state.Record)], space)
+            afterRound: isLast => store.Save(new SavedChains(states), isLast),
+            stage: () => chains.All(chain => chain.IsWarm) ? "sampling" : "warm-up",
+            diagnostics: () => RunningDiagnostics.Of([.. states.Select(state => state.Record)], space)
         );
+
         ChainRecord[] records = [.. states.Select(state => state.Record).Where(record => record.Kept > 0)];
         if (records.Length == 0)
             throw new OperationCanceledException(
                 "The run was cancelled during its warm-up, before any draw was kept.",
                 job.Cancellation
             );
-
         job.Model.Limits.Release();
-        var record = new PosteriorRecord(
-            store.Identity,
-            [.. space.AllNames],
-            space.Count,
-            new PriorSample(space, job.Random.Child(-1)).Draw(),
-            records
-        );
+        var priorDraws = new PriorSample(space, job.Random.Child(-1)).Draw();
+        var record = new PosteriorRecord(store.Identity, [.. space.AllNames], space.Count, priorDraws, records);
         return Posterior.Of(job.Provenance(chains[0].Description, isComplete, []), record);
     }
+
+    private string Identify(ParameterSpace space) =>
+        Invariant($"{Settings}, {Iterations} iterations, warm-up {WarmUpFor(space.Count)}, thin {Thin}, ")
+        + Invariant($"{Chains} chains, {PathMemory} bytes of paths, {Proposal}");
 
     /// <summary>The method's name and its own options, for telling runs apart.</summary>
     private protected abstract string Settings { get; }

@@ -1,6 +1,9 @@
 using System.Numerics;
+using Probabilistic.Executors;
+using Probabilistic.Filtering;
+using Probabilistic.Numerics;
 
-namespace Probabilistic;
+namespace Probabilistic.Sampling;
 
 /// <summary>
 /// Systematic resampling of particles put in order first, so that a small change in the weights changes the children

@@ -1,6 +1,7 @@
 using System.Numerics;
+using Probabilistic.Numerics;
 
-namespace Probabilistic;
+namespace Probabilistic.Sampling;
 
 /// <summary>A position that the warm-up tried, accepted or not.</summary>
 internal sealed record Trial(double[] Free, double LogLikelihood, double LogPrior);

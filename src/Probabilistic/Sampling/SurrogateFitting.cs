@@ -1,6 +1,7 @@
 using MathNet.Numerics.LinearAlgebra;
+using Probabilistic.Numerics;
 
-namespace Probabilistic;
+namespace Probabilistic.Sampling;
 
 /// <summary>
 /// Fits a <see cref="Surrogate"/> to a warm-up's trials, by Levenberg–Marquardt steps from the last fit.

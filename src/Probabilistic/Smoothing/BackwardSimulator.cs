@@ -1,4 +1,9 @@
-namespace Probabilistic;
+using Probabilistic.Executors;
+using Probabilistic.Filtering;
+using Probabilistic.Numerics;
+using Probabilistic.Runs;
+
+namespace Probabilistic.Smoothing;
 
 /// <summary>
 /// Paths given all the data. Each goes backward through one run of the filter, and chooses its parent at each step by a

@@ -1,4 +1,9 @@
-namespace Probabilistic;
+using Probabilistic.Executors;
+using Probabilistic.Filtering;
+using Probabilistic.Kernels;
+using Probabilistic.Numerics;
+
+namespace Probabilistic.Smoothing;
 
 /// <summary>Follows a filter on columns, and keeps the derivatives of each particle's whole path beside it.</summary>
 internal sealed unsafe class ColumnScore(ParticleEstimator estimator, DerivativePlan plan) : Selection

@@ -1,4 +1,9 @@
-namespace Probabilistic;
+using Probabilistic.Distributions;
+using Probabilistic.Kernels;
+using Probabilistic.Language;
+using Probabilistic.Recording;
+
+namespace Probabilistic.Smoothing;
 
 /// <summary>A derivative in one parameter, or in two with the smaller index last.</summary>
 internal readonly record struct Partial(int First, int Second = -1)
@@ -21,7 +26,7 @@ internal sealed class DerivativePlan
     private readonly Differentiator[] onShared;
     private readonly DerivativeProgram[] programs;
 
-    public DerivativePlan(Recording recording, int parameterCount, bool withHessian)
+    public DerivativePlan(RecordedModel recording, int parameterCount, bool withHessian)
     {
         Recording = recording;
         ParameterCount = parameterCount;
@@ -61,7 +66,7 @@ internal sealed class DerivativePlan
         }
     }
 
-    public Recording Recording { get; }
+    public RecordedModel Recording { get; }
 
     public int ParameterCount { get; }
 

@@ -1,6 +1,10 @@
 using MathNet.Numerics.LinearAlgebra;
+using Probabilistic.Executors;
+using Probabilistic.Filtering;
+using Probabilistic.Numerics;
+using Probabilistic.Parameters;
 
-namespace Probabilistic;
+namespace Probabilistic.Smoothing;
 
 /// <summary>
 /// The score of a model that cannot be differentiated as recorded: central differences of the final paths'

@@ -1,3 +1,9 @@
+using Probabilistic.Arguments;
+using Probabilistic.Executors;
+using Probabilistic.Filtering;
+using Probabilistic.Runs;
+using Probabilistic.Smoothing;
+
 namespace Probabilistic;
 
 /// <summary>

@@ -1,3 +1,10 @@
+using Probabilistic.Executors;
+using Probabilistic.Numerics;
+using Probabilistic.Parameters;
+using Probabilistic.Results;
+using Probabilistic.Runs;
+using Probabilistic.Smoothing;
+
 namespace Probabilistic;
 
 /// <summary>

@@ -1,4 +1,9 @@
-namespace Probabilistic;
+using Probabilistic.Executors;
+using Probabilistic.Filtering;
+using Probabilistic.Numerics;
+using Probabilistic.Recording;
+
+namespace Probabilistic.Smoothing;
 
 /// <summary>The log-likelihood and its derivatives, on the parameters' own scale and in their order.</summary>
 /// <param name="LogLikelihood">The filter's estimate. Where it is −∞, the derivatives are zero.</param>
@@ -27,7 +32,7 @@ internal sealed record ScoreValues(double LogLikelihood, double[] Gradient, doub
 internal sealed class ScoreEstimator(Engine engine, ParticleFilter filter, bool withHessian)
 {
     private readonly ParticleEstimator estimator = filter.Estimator(engine, memory: Memory.Step);
-    private readonly ConditionalWeakTable<Recording, ColumnScore> recorded = [];
+    private readonly ConditionalWeakTable<RecordedModel, ColumnScore> recorded = [];
     private DifferenceScore? differences;
     private bool byDifferences;
 
@@ -43,7 +48,7 @@ internal sealed class ScoreEstimator(Engine engine, ParticleFilter filter, bool 
             : OnColumns(recording!, parameters, noise);
     }
 
-    private ScoreValues OnColumns(Recording recording, double[] parameters, RunNoise noise)
+    private ScoreValues OnColumns(RecordedModel recording, double[] parameters, RunNoise noise)
     {
         if (!recorded.TryGetValue(recording, out var score))
             recorded.Add(

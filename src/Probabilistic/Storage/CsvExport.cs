@@ -1,3 +1,5 @@
+using Probabilistic.Storage;
+
 namespace Probabilistic;
 
 /// <summary>

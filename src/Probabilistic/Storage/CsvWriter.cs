@@ -1,7 +1,9 @@
 using System.Globalization;
 using System.Text;
+using Probabilistic.Data;
+using Probabilistic.Files;
 
-namespace Probabilistic;
+namespace Probabilistic.Storage;
 
 /// <summary>One row of a table: a name, where the table has a column of them, and then numbers.</summary>
 internal readonly record struct CsvRow(string? Name, double[] Numbers);

@@ -1,4 +1,7 @@
-namespace Probabilistic;
+using Probabilistic.Arguments;
+using Probabilistic.Results;
+
+namespace Probabilistic.Storage;
 
 /// <summary>The stored form of a <see cref="Provenance"/>.</summary>
 internal sealed record SavedProvenance(

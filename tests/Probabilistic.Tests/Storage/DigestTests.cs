@@ -26,7 +26,7 @@ public sealed class DigestTests
         Assert.Equal(Of(Driven([1, 2], 1)), Of(Driven([1, 2], 1), Execution.Coroutines));
 
     internal static ModelDigest Of(IEnumerable<Checkpoint> model, Execution execution = Execution.Auto) =>
-        ModelDigest.Of(
+        ModelProbe.Digest(
             new PreparedModel(model, execution, new Limits(Limits.DefaultCheckpoints, CancellationToken.None))
         );
 

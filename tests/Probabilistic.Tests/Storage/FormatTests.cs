@@ -132,7 +132,8 @@ public sealed class FormatTests : FolderTest
 
     internal static IEnumerable<string> Members() =>
         [
-            .. Members(StorageJson.State, "state"),
+            .. Members(SavedChains.Format, "state").Where(member => member != "state.state.searches"),
+            .. Members(SavedSearches.Format, "state").Where(member => member != "state.state.chains"),
             .. Members(StorageJson.Posterior, "Posterior"),
             .. Members(StorageJson.Fit, "Fit"),
             .. Members(StorageJson.Filter, "FilterResult"),
@@ -264,7 +265,20 @@ public sealed class FormatTests : FolderTest
     /// <summary>Checks that reading loses nothing, and leaves a copy to resume from.</summary>
     private JsonNode OpenWhole(string name)
     {
-        Archive.Write(In("again"), "state", Archive.Read(Fixture(name), "state", StorageJson.State), StorageJson.State);
+        if (Body(Fixture(name))["state"]!["chains"] is null)
+            Archive.Write(
+                In("again"),
+                "state",
+                Archive.Read(Fixture(name), "state", SavedSearches.Format),
+                SavedSearches.Format
+            );
+        else
+            Archive.Write(
+                In("again"),
+                "state",
+                Archive.Read(Fixture(name), "state", SavedChains.Format),
+                SavedChains.Format
+            );
         AssertHolds(Body(Fixture(name)), Body(In("again")));
         File.Copy(Fixture(name), In("state"));
         return Body(Fixture(name))["state"]!;

@@ -17,7 +17,13 @@ public sealed class ProcessTests : FolderTest
                 Finish(Worker.Start(typeof(Worker), job, In("run-")), status: OperatingSystem.IsWindows() ? -1 : 137)
             );
         Assert.InRange(Saved("run-sampler.state").Chains!.Sum(chain => chain.Done), 1, 599);
-        Assert.InRange(Saved("run-fit.state").Searches!.Sum(search => search.Course.Count - 1), 1, 79);
+        Assert.InRange(
+            Archive
+                .Read(In("run-fit.state"), "state", SavedSearches.Format)
+                .State.Searches!.Sum(search => search.Course.Count - 1),
+            1,
+            79
+        );
 
         // What a kill in the middle of a save leaves behind.
         File.WriteAllText(In("run-sampler.state.partial"), "Probabilistic sta");
@@ -86,7 +92,7 @@ public sealed class ProcessTests : FolderTest
         }
     }
 
-    private SavedRun Saved(string name) => Archive.Read(In(name), "state", StorageJson.State).State;
+    private SavedChains Saved(string name) => Archive.Read(In(name), "state", SavedChains.Format).State;
 
     private sealed class PosixFactAttribute : FactAttribute
     {

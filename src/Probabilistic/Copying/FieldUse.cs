@@ -1,0 +1,106 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Reflection;
+using System.Reflection.Emit;
+
+namespace Probabilistic.Copying;
+
+/// <summary>
+/// Which fields a model's code mentions, read from its IL. A closure holds every captured variable of its method, and
+/// <c>this</c> every field of its class, so a change to one that the model never names is someone else's doing.
+/// </summary>
+internal sealed class FieldUse
+{
+    private const BindingFlags OwnMethods =
+        BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
+
+    private static readonly Dictionary<short, OperandType> Operands = typeof(OpCodes)
+        .GetFields()
+        .Select(field => (OpCode)field.GetValue(null)!)
+        .ToDictionary(code => code.Value, code => code.OperandType);
+
+    private readonly HashSet<(Module Module, int Token)> mentioned = [];
+    private readonly Queue<MethodBase> unread = [];
+
+    public FieldUse(object model, int mostObjects)
+    {
+        // Code leads to fields, and those to objects with more code.
+        do
+        {
+            while (unread.TryDequeue(out var method))
+                Read(method);
+            Reached = new(
+                ObjectGraph.Walk(model, follow: Includes).Take(mostObjects).Select(entry => entry.Item),
+                ReferenceEqualityComparer.Instance
+            );
+            foreach (var item in Reached)
+                if (item is Delegate function)
+                    Array.ForEach(function.GetInvocationList(), part => Mention(part.Method));
+                else
+                    MentionOverrides(item.GetType());
+        } while (unread.Count > 0);
+    }
+
+    /// <summary>The objects that those fields lead to.</summary>
+    public HashSet<object> Reached { get; }
+
+    /// <summary>Only the user's code is read, so any other field may be in use.</summary>
+    public bool Includes(FieldInfo field) =>
+        !IsUsers(field.DeclaringType) || mentioned.Contains((field.Module, field.MetadataToken));
+
+    private static bool IsUsers([NotNullWhen(true)] Type? type) =>
+        type is { IsArray: false }
+        && !ObjectGraph.IsFramework(type)
+        && type.Assembly != typeof(FieldUse).Assembly
+        && type.Assembly != typeof(MathNet.Numerics.Control).Assembly;
+
+    private static int Size(OperandType operand, ReadOnlySpan<byte> code) =>
+        operand switch
+        {
+            OperandType.InlineNone => 0,
+            OperandType.ShortInlineBrTarget or OperandType.ShortInlineI or OperandType.ShortInlineVar => 1,
+            OperandType.InlineVar => 2,
+            OperandType.InlineI8 or OperandType.InlineR => 8,
+            OperandType.InlineSwitch => 4 + 4 * BitConverter.ToInt32(code),
+            _ => 4,
+        };
+
+    private void Mention(MemberInfo? member)
+    {
+        if (member is null || !IsUsers(member.DeclaringType) || !mentioned.Add((member.Module, member.MetadataToken)))
+            return;
+        if (member is MethodBase method)
+            unread.Enqueue(method);
+        if (member is ConstructorInfo)
+            MentionOverrides(member.DeclaringType);
+    }
+
+    /// <summary>
+    /// A call through an interface or a base class does not name its target, so all that it could be count.
+    /// </summary>
+    private void MentionOverrides(Type? type)
+    {
+        for (; IsUsers(type); type = type.BaseType)
+            foreach (var method in type.GetMethods(OwnMethods))
+                if (method.IsVirtual)
+                    Mention(method);
+    }
+
+    private void Read(MethodBase method)
+    {
+        var code = method.GetMethodBody()?.GetILAsByteArray() ?? [];
+        for (var at = 0; at < code.Length; )
+        {
+            var first = code[at++];
+            var operand = Operands[first == OpCodes.Prefix1.Value ? (short)(first << 8 | code[at++]) : first];
+            if (operand is OperandType.InlineField or OperandType.InlineMethod)
+                Mention(
+                    method.Module.ResolveMember(
+                        BitConverter.ToInt32(code, at),
+                        method.DeclaringType?.GetGenericArguments(),
+                        method.IsGenericMethod ? method.GetGenericArguments() : null
+                    )
+                );
+            at += Size(operand, code.AsSpan(at));
+        }
+    }
+}

@@ -1,0 +1,36 @@
+using Probabilistic.Language;
+
+namespace Probabilistic.Distributions;
+
+/// <summary>A built-in distribution. Illegal arguments and values off the support are dealt with here, once.</summary>
+internal abstract class Family : Distribution, IImmutable
+{
+    protected abstract Truth IsLegal { get; }
+
+    public sealed override Real LogDensity(Real value)
+    {
+        var inside = (value >= Max(Minimum, double.MinValue)) & (value <= Min(Maximum, double.MaxValue));
+        if (IsDiscrete)
+            inside &= IsWhole(value);
+        return If(IsLegal, If(inside, LogDensityInside(value), double.NegativeInfinity), double.NaN);
+    }
+
+    public sealed override Real Draw(Noise noise) => If(IsLegal, DrawLegal(noise), double.NaN);
+
+    protected static Truth IsFinite(Real x) => Abs(x) < double.PositiveInfinity;
+
+    protected static Truth IsPositive(Real x) => (x > 0) & (x < double.PositiveInfinity);
+
+    protected static Truth IsNonNegative(Real x) => (x >= 0) & (x < double.PositiveInfinity);
+
+    protected static Truth IsChance(Real x) => (x >= 0) & (x <= 1);
+
+    protected static Truth IsWhole(Real x) => Floor(x) == x;
+
+    /// <summary>Keeps a positive draw off 0 and ∞, where its own density could not be evaluated.</summary>
+    protected static Real Representable(Real x) => Clamp(x, 1e-300, 1e300);
+
+    protected abstract Real LogDensityInside(Real value);
+
+    protected abstract Real DrawLegal(Noise noise);
+}

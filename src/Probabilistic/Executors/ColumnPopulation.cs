@@ -1,0 +1,316 @@
+using Probabilistic.Kernels;
+using Probabilistic.Language;
+using Probabilistic.Numerics;
+using Probabilistic.Recording;
+
+namespace Probabilistic.Executors;
+
+/// <summary>Particles as columns: one for each value that the future needs.</summary>
+internal sealed unsafe class ColumnPopulation : Population, IBlockWork
+{
+    private readonly ColumnExecutor executor;
+    private readonly RecordedModel recording;
+    private readonly StepProposal proposal;
+    private readonly ProposalProgram?[] programs;
+    private readonly ProposalProgram?[] pinnedPrograms;
+    private readonly Workspace[] workspaces;
+    private readonly Table<double> states;
+    private readonly Table<double> reports;
+
+    // Two rows of twists, which take turns, then the early log-weights.
+    private readonly Table<double> sidelines;
+
+    // The log-weights before each step, by which a backward pass knows the dead.
+    private readonly Table<double> pastLogWeights;
+    private readonly int[] stateRows;
+    private readonly List<double> extras = [];
+    private readonly Lock diagnosing = new();
+    private ColumnSummaries? summaries;
+    private Site? observation;
+    private int firstReportOfStep;
+
+    // The stretch that the workers are on.
+    private (int Index, ProposalProgram Program, Kernel Kernel, bool Fresh) current;
+    private int* parents;
+
+    public ColumnPopulation(ColumnExecutor executor, PopulationSettings settings)
+        : base(RequireMemory(executor.Recording, settings))
+    {
+        this.executor = executor;
+        recording = executor.Recording;
+        proposal = settings.Proposal?.Invoke(executor) ?? new StepProposal();
+        programs = new ProposalProgram?[recording.Shapes.Count];
+        pinnedPrograms = new ProposalProgram?[recording.Shapes.Count];
+        workspaces = [.. Enumerable.Range(0, Weights.WorkerCount).Select(_ => new Workspace())];
+        stateRows = settings.Memory == Memory.States ? new int[recording.Length + 1] : [];
+        for (var stretch = 1; stretch < stateRows.Length; stretch++)
+            stateRows[stretch] = stateRows[stretch - 1] + recording.ShapeOf(stretch - 1).StateCount;
+        states = new Table<double>(StateRows(recording, settings), Count);
+        reports = new Table<double>(ReportRows(recording, settings), Count);
+        sidelines = new Table<double>(
+            proposal.IsTwisted
+            || (settings.Memory > Memory.Nothing && recording.Shapes.Any(shape => shape.Pattern.Redraws))
+                ? 3
+                : 0,
+            Count
+        );
+        pastLogWeights = new Table<double>(PastRows(recording, settings), Count);
+    }
+
+    public override bool IsFinished => Step == recording.Steps;
+
+    public override bool IsAtBoundary => recording.Boundaries.ContainsKey(Step);
+
+    public override Site? Observation => observation;
+
+    public RecordedModel Recording => recording;
+
+    /// <summary>The log-weights without the latest stretch's observations and without any twist.</summary>
+    public double* EarlyLogWeights => sidelines[2];
+
+    public bool IsTwisted => proposal.IsTwisted;
+
+    /// <summary>
+    /// The column of a stretch's reported value. Without <see cref="Memory.Paths"/>, only the latest step's are there.
+    /// </summary>
+    public double* Report(int stretch, int index) =>
+        reports[recording[stretch].FirstReport + index - (Settings.Memory >= Memory.Paths ? 0 : firstReportOfStep)];
+
+    public override Trajectory Assemble(int[] lineage)
+    {
+        var values = new double[recording.ReportCount];
+        for (int step = 0, row = 0; step < recording.Steps; step++)
+        for (var end = recording.FirstReportOf(step + 1); row < end; row++)
+            values[row] = reports[row][lineage[step]];
+        return new Trajectory(recording.Layout, values);
+    }
+
+    public override void WeighFuture(int step, int[]? parents, int[][]? lineages, Span<double> logDensities)
+    {
+        var first = recording.StartOf(step);
+        var draws = lineages is null
+            ? new PathDraws([Reference!])
+            : (ReplayDraws)new LineageDraws(recording, reports, lineages);
+        fixed (int* slots = parents)
+            executor.FutureReplay.Run(
+                first,
+                recording.ReachOf(step),
+                new ReplayStart(states, StateRow(first), slots, step == Step ? Weights.Log : pastLogWeights[step]),
+                draws,
+                logDensities
+            );
+    }
+
+    public override void FilteringLogWeights(Span<double> logWeights) => Untwist(recording.StartOf(Step), logWeights);
+
+    /// <summary>The log-weights just before a stretch, with the twist divided out.</summary>
+    public void Untwist(int stretch, Span<double> logWeights)
+    {
+        base.FilteringLogWeights(logWeights);
+        if (!proposal.IsTwisted)
+            return;
+        var twist = sidelines[stretch & 1];
+        for (var slot = 0; slot < Count; slot++)
+            if (logWeights[slot] > double.NegativeInfinity)
+                logWeights[slot] -= twist[slot];
+    }
+
+    public override void SortKeys(Span<double> keys) =>
+        PrincipalAxis.Project(
+            states,
+            StateRow(recording.StartOf(Step)),
+            recording.ShapeOf(recording.StartOf(Step)).StateCount,
+            Weights,
+            keys
+        );
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    void IBlockWork.Run(int worker, int firstBlock, int endBlock)
+    {
+        var (stretch, program, kernel, fresh) = current;
+        var workspace = workspaces[worker];
+        int stateCount = program.Shape.Outputs.Length;
+        int nextRow = StateRow(stretch + 1);
+        kernel.Load(workspace);
+        for (var block = firstBlock; block < endBlock; block++)
+        {
+            int start = block * Lanes.Block;
+            int count = Weights.Length(block);
+            RunBlock(kernel, workspace, start, count);
+            for (var index = 0; index < stateCount; index++)
+                kernel.CopyOut(workspace, ProposalProgram.FirstState + index, states[nextRow + index] + start, count);
+            if (Settings.Memory > Memory.Nothing)
+                for (var index = 0; index < program.Shape.Pattern.Reported.Length; index++)
+                    kernel.CopyOut(
+                        workspace,
+                        ProposalProgram.FirstState + stateCount + index,
+                        Report(stretch, index) + start,
+                        count
+                    );
+            if (proposal.IsTwisted)
+                kernel.CopyOut(workspace, ProposalProgram.Twist, sidelines[(stretch + 1) & 1] + start, count);
+            if (summaries is not null && program.Shape.Pattern.Redraws)
+            {
+                kernel.CopyOut(workspace, ProposalProgram.EarlyWeight, EarlyLogWeights + start, count);
+                if (!fresh)
+                    Columns.Add(Weights.Log + start, EarlyLogWeights + start, count);
+            }
+
+            // The old log-weights wait in the block that Close overwrites, and only once it has found no fault.
+            if (!fresh)
+                Columns.Copy(Weights.Log + start, Weights.Relative + start, count);
+            kernel.CopyOut(workspace, ProposalProgram.Weight, Weights.Log + start, count);
+            if (!fresh)
+                Columns.Add(Weights.Relative + start, Weights.Log + start, count);
+            if (!Weights.Close(block))
+                Diagnose(workspace, block);
+        }
+    }
+
+    protected override void Restart(Summaries? summaries)
+    {
+        if (Reference is not null && !recording.Layout.Matches(Reference.Layout))
+            throw Faults.ImpossibleReference();
+        this.summaries = summaries is null ? null : new ColumnSummaries(this, summaries);
+        proposal.Prepare();
+        if (proposal.IsTwisted)
+            Columns.Fill(sidelines[0], 0, Count);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    protected override void TakeStep(int* ancestors)
+    {
+        observation = null;
+        firstReportOfStep = recording.FirstReportOf(Step);
+        if (Step > 0 && Settings.Memory == Memory.States)
+            Columns.Copy(Weights.Log, pastLogWeights[Step], Count);
+        if (ancestors != null)
+            summaries?.Resample(ancestors);
+        for (
+            int first = recording.StartOf(Step), end = recording.StartOf(Step + 1), stretch = first;
+            stretch < end;
+            stretch++
+        )
+        {
+            var shape = recording.ShapeOf(stretch);
+            var program = (Reference is null ? programs : pinnedPrograms)[shape.Number] ??= new ProposalProgram(
+                recording,
+                shape,
+                proposal,
+                Reference is not null,
+                Settings.Memory > Memory.Nothing
+            );
+            parents = stretch == first ? ancestors : null;
+            current = (
+                stretch,
+                program,
+                program.Kernel.Bind(recording[stretch].Use, Extras(stretch)),
+                stretch == 0 || parents != null
+            );
+            Workers.Run(this, Weights.BlockCount, Weights.WorkerCount);
+            Weights.Combine();
+            observation ??= shape.Pattern.Observation;
+            if (Weights.Total == 0)
+            {
+                observation = shape.Pattern.Observation ?? observation;
+                return;
+            }
+
+            summaries?.After(stretch, Step);
+        }
+    }
+
+    private static int StateRows(RecordedModel recording, PopulationSettings settings) =>
+        settings.Memory == Memory.States
+            ? Enumerable.Range(0, recording.Length).Sum(stretch => recording.ShapeOf(stretch).StateCount)
+            : 2 * recording.StateCount;
+
+    private static int PastRows(RecordedModel recording, PopulationSettings settings) =>
+        settings.Memory == Memory.States ? recording.Steps : 0;
+
+    private static int ReportRows(RecordedModel recording, PopulationSettings settings) =>
+        settings.Memory switch
+        {
+            Memory.Nothing => 0,
+            Memory.Step => Enumerable
+                .Range(0, recording.Steps)
+                .Max(step => recording.FirstReportOf(step + 1) - recording.FirstReportOf(step)),
+            _ => recording.ReportCount,
+        };
+
+    private static PopulationSettings RequireMemory(RecordedModel recording, PopulationSettings settings) =>
+        settings.Fitting(
+            8.0 * (StateRows(recording, settings) + PastRows(recording, settings) + ReportRows(recording, settings) + 6)
+                + (settings.Memory >= Memory.Paths ? 4.0 * recording.Steps : 0)
+        );
+
+    private int StateRow(int stretch) =>
+        stateRows.Length > 0 ? stateRows[stretch] : (stretch & 1) * recording.StateCount;
+
+    /// <summary>The reference's values for the stretch, then the proposal's own.</summary>
+    private ReadOnlySpan<double> Extras(int stretch)
+    {
+        if (Reference is null)
+            return proposal.Extras(stretch);
+        extras.Clear();
+        extras.AddRange(
+            Reference.Values.AsSpan(recording[stretch].FirstReport, recording[stretch].Pattern.Reported.Length)
+        );
+        extras.AddRange(proposal.Extras(stretch));
+        return System.Runtime.InteropServices.CollectionsMarshal.AsSpan(extras);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void RunBlock(Kernel kernel, Workspace workspace, int start, int count)
+    {
+        int stateCount = current.Program.Shape.StateCount;
+        int row = StateRow(current.Index);
+        for (var index = 0; index < stateCount; index++)
+            if (kernel.Input(workspace, index) is var column && column != null)
+                Columns.Gather(states[row + index], parents, start, column, count);
+        if (kernel.Input(workspace, stateCount) is var twist && twist != null)
+            Columns.Gather(sidelines[current.Index & 1], parents, start, twist, count);
+        if (kernel.Input(workspace, stateCount + 1) is var isReference && isReference != null)
+        {
+            Columns.Fill(isReference, 0, count);
+            if ((uint)(ReferenceSlot - start) < count)
+                isReference[ReferenceSlot - start] = 1;
+        }
+
+        kernel.Run(workspace, start, count, Noise, RunNoise.StartOf(Step) + recording[current.Index].FirstNoise);
+    }
+
+    private void Diagnose(Workspace workspace, int block)
+    {
+        int start = block * Lanes.Block;
+        int count = Weights.Length(block);
+        lock (diagnosing)
+        {
+            Kernel? kernel = null;
+            for (var lane = 0; lane < count; lane++)
+            {
+                if (Faults.IsLegalWeight(Weights.Log[start + lane]))
+                    continue;
+                if (current.Fresh || Weights.Relative[start + lane] > double.NegativeInfinity)
+                {
+                    if (kernel is null)
+                    {
+                        kernel = current.Program.Diagnosis.Kernel.Bind(
+                            recording[current.Index].Use,
+                            Extras(current.Index)
+                        );
+                        kernel.Load(workspace);
+                        RunBlock(kernel, workspace, start, count);
+                    }
+
+                    current.Program.Diagnosis.RequireDead(kernel, workspace, lane, Step, executor.Engine);
+                }
+
+                Weights.Log[start + lane] = double.NegativeInfinity;
+            }
+        }
+
+        Weights.Close(block);
+        current.Kernel.Load(workspace);
+    }
+}

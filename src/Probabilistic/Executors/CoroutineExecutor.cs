@@ -1,0 +1,55 @@
+using Probabilistic.Handling;
+using Probabilistic.Language;
+
+namespace Probabilistic.Executors;
+
+/// <summary>Runs each particle as a suspended iterator. This defines what a model means.</summary>
+internal sealed class CoroutineExecutor : Executor
+{
+    private readonly Engine engine;
+    private readonly IEnumerable<Checkpoint> source;
+    private readonly Dictionary<string, double> held = [];
+    private readonly ParticleRunner runner;
+
+    public CoroutineExecutor(Engine engine)
+    {
+        this.engine = engine;
+        for (source = engine.Model.Source; source is FixedModel outer; source = outer.Inner)
+            foreach (var (name, value) in outer.Values)
+                held[name] = value;
+        runner = NewRunner();
+    }
+
+    public Engine Engine => engine;
+
+    public Particle NewParticle() => new(source);
+
+    public ParticleRunner NewRunner() =>
+        new(
+            parameter => held.TryGetValue(parameter.Name, out var value) ? value : engine.ValueOf(parameter),
+            engine.DescribeParameters,
+            engine.Model.Limits
+        );
+
+    public override Population Populate(PopulationSettings settings) =>
+        settings.Proposal is null
+            ? new CoroutinePopulation(this, settings.Fitting(400))
+            : throw engine.Model.NeedsRecording(
+                "A guided or twisted proposal",
+                "Proposal.Bootstrap, or the Propose handler"
+            );
+
+    public override double[] LogDensities(IReadOnlyList<Trajectory> paths) =>
+        [.. paths.Select(path => runner.Finish(NewParticle(), new PathReader(path)))];
+
+    public override Trajectory Refresh(Trajectory path) => path.Layout.HasDerived ? Trail.ToPath(StepsOf(path)) : path;
+
+    /// <summary>A path cut into the steps that it takes at the present parameter values.</summary>
+    public List<Trail?> StepsOf(Trajectory path)
+    {
+        List<Trail?> steps = [];
+        return runner.Finish(NewParticle(), new PathReader(path), steps) > double.NegativeInfinity
+            ? steps
+            : throw Faults.ImpossibleReference();
+    }
+}

@@ -1,0 +1,109 @@
+using System.Globalization;
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Serialization.Metadata;
+
+namespace Probabilistic.Files;
+
+/// <summary>
+/// The envelope of every saved file: one line with the kind, the format version and a checksum, then a JSON document.
+/// </summary>
+internal static class Archive
+{
+    private const string Product = "Probabilistic";
+    private const int Version = 1;
+    private const int LongestFirstLine = 200;
+
+    /// <summary>
+    /// The document is streamed, since stored paths can outgrow an array, and its checksum is filled in afterwards.
+    /// </summary>
+    public static void Write<T>(string path, string kind, T document, JsonTypeInfo<T> type) => Replace(path, stream =>
+        {
+            byte[] FirstLine(string checksum) =>
+                Encoding.ASCII.GetBytes(Invariant($"{Product} {kind} {Version} {checksum}\n"));
+
+            var start = stream.Position = FirstLine(new string('0', 2 * SHA256.HashSizeInBytes)).Length;
+            JsonSerializer.Serialize(stream, document, type);
+            var line = FirstLine(Checksum(stream, start));
+            stream.Position = 0;
+            stream.Write(line);
+        });
+
+    /// <summary>
+    /// Writes beside the file, then renames, so that a crash leaves either the old file or the new one.
+    /// </summary>
+    public static void Replace(string path, Action<Stream> write)
+    {
+        ArgumentException.ThrowIfNullOrWhiteSpace(path);
+        if (Directory.Exists(path) || Path.EndsInDirectorySeparator(path))
+            throw new IOException($"'{path}' is a folder. Give the path of a file.");
+        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
+        var partial = path + ".partial";
+        var stream = new FileStream(partial, FileMode.Create, FileAccess.ReadWrite, FileShare.None);
+        try
+        {
+            using (stream)
+            {
+                write(stream);
+                stream.Flush(flushToDisk: true);
+            }
+
+            File.Move(partial, path, overwrite: true);
+        }
+        catch
+        {
+            File.Delete(partial);
+            throw;
+        }
+    }
+
+    public static T Read<T>(string path, string kind, JsonTypeInfo<T> type)
+    {
+        InvalidDataException Refusal(string reason, Exception? cause = null) =>
+            new($"'{path}' {reason}. It has been left as it is.", cause);
+
+        ArgumentException.ThrowIfNullOrWhiteSpace(path);
+        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete);
+        var head = new byte[LongestFirstLine];
+        var start =
+            head.AsSpan(0, stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false)).IndexOf((byte)'\n') + 1;
+
+        // A later format may have more to say after its version.
+        if (
+            Encoding.ASCII.GetString(head, 0, start).TrimEnd().Split(' ')
+                is not [Product, var found, var number, .. var rest]
+            || !int.TryParse(number, NumberStyles.None, CultureInfo.InvariantCulture, out var version)
+            || version == 0
+        )
+            throw Refusal("was not saved by Probabilistic, or its first line is damaged");
+        if (version > Version)
+            throw Refusal(
+                Invariant($"has format version {version}, and this release reads up to {Version}: ")
+                    + "open it with a newer release"
+            );
+        if (found != kind)
+            throw Refusal(
+                $"holds a {found}, not a {kind}: "
+                    + $"{(found == "state" ? "name it as the StateFile of its run" : $"open it with {found}.Load")}"
+            );
+        if (rest is not [var checksum] || checksum != Checksum(stream, start))
+            throw Refusal("is damaged: its contents do not match their checksum");
+        try
+        {
+            stream.Position = start;
+            return JsonSerializer.Deserialize(stream, type) ?? throw new JsonException();
+        }
+        catch (Exception cause)
+            when (cause is JsonException or KeyNotFoundException or FormatException or InvalidOperationException)
+        {
+            throw Refusal("is damaged: its contents are not in the format", cause);
+        }
+    }
+
+    private static string Checksum(Stream stream, long start)
+    {
+        stream.Position = start;
+        return Convert.ToHexStringLower(SHA256.HashData(stream));
+    }
+}

@@ -1,0 +1,83 @@
+using Probabilistic.Executors;
+using Probabilistic.Numerics;
+using Probabilistic.Proposals;
+
+namespace Probabilistic.Filtering;
+
+/// <summary>Chooses a proposal by trying those that the model admits.</summary>
+internal static class ProposalChoice
+{
+    private const int PilotRuns = 8;
+
+    // With a log-likelihood sd beyond this, a filter has lost track of the states somewhere.
+    private const double CollapsedSpread = 3;
+    private const double NearlyExactSpread = 0.05;
+
+    /// <summary>The proposal whose log-likelihood estimate varies least.</summary>
+    public static (Proposal Proposal, string Reason) For(
+        Engine engine,
+        double[] parameters,
+        int particles,
+        RandomStream random
+    )
+    {
+        Proposal[] admitted =
+        [
+            .. new[] { Proposal.Guided, Proposal.Twisted }.Where(proposal => Admits(engine, parameters, proposal)),
+        ];
+        if (admitted.Length == 0)
+            return (
+                Proposal.Bootstrap,
+                engine.At(parameters) is ColumnExecutor
+                    ? "its draws are not normal, so they cannot be guided"
+                    : "the model runs on coroutines, where draws cannot be guided"
+            );
+        var spreads = admitted
+            .Append(Proposal.Bootstrap)
+            .Select(proposal => (Proposal: proposal, Spread: Spread(engine, parameters, particles, proposal, random)))
+            .ToArray();
+        return (
+            spreads.MinBy(pilot => pilot.Spread).Proposal,
+            "pilot runs gave a log-likelihood sd of "
+                + $"{string.Join(", ", spreads.Select(pilot => Invariant($"{pilot.Spread:G2} {pilot.Proposal.ToString().ToLowerInvariant()}")))}"
+        );
+    }
+
+    /// <summary>
+    /// The score follows the particles' ancestry, which guided draws keep broader even where the bootstrap filter
+    /// works, and a nearly exact twist keeps whole. A rough twist does harm, as the score's steps need it divided out.
+    /// </summary>
+    public static Proposal ForScore(Engine engine, double[] parameters, int particles, RandomStream random) =>
+        !Admits(engine, parameters, Proposal.Guided) ? Proposal.Bootstrap
+        : Admits(engine, parameters, Proposal.Twisted)
+        && Spread(engine, parameters, particles, Proposal.Twisted, random) < NearlyExactSpread
+            ? Proposal.Twisted
+        : Proposal.Guided;
+
+    /// <summary>Whether the bootstrap filter has collapsed here, and the guided one does much better.</summary>
+    public static bool NeedsGuiding(Engine engine, double[] parameters, int particles, RandomStream random) =>
+        Admits(engine, parameters, Proposal.Guided)
+        && Spread(engine, parameters, particles, Proposal.Bootstrap, random) is > CollapsedSpread and var spread
+        && Spread(engine, parameters, particles, Proposal.Guided, random) < spread / 2;
+
+    public static bool Admits(Engine engine, double[] parameters, Proposal proposal) =>
+        engine.At(parameters) is ColumnExecutor executor && proposal.Objection(executor.Recording) is null;
+
+    private static double Spread(
+        Engine engine,
+        double[] parameters,
+        int particles,
+        Proposal proposal,
+        RandomStream random
+    )
+    {
+        var estimator = new ParticleFilter { Particles = particles, Proposal = proposal }.Estimator(engine);
+        double[] estimates =
+        [
+            .. Enumerable
+                .Range(0, PilotRuns)
+                .Select(run => estimator.LogAt(parameters, new RunNoise(random.Child(run)))),
+        ];
+        return estimates.All(double.IsFinite) ? Statistics.Sd(estimates) : double.PositiveInfinity;
+    }
+}

@@ -1,0 +1,146 @@
+using Probabilistic.Numerics;
+
+namespace Probabilistic.Kalman;
+
+/// <summary>
+/// Jointly Gaussian values, each a mean plus a row of loadings on independent standard shocks. All that is done to
+/// them is to reflect the shocks and to scale one, so no variance is ever found by subtraction, and nothing is
+/// inverted.
+/// </summary>
+internal sealed class GaussianRows
+{
+    private double[] means = [];
+    private double[] loadings = [];
+
+    public int Count { get; private set; }
+
+    /// <summary>The number of shocks.</summary>
+    public int Width { get; private set; }
+
+    public Span<double> Means => means.AsSpan(0, Count);
+
+    public Span<double> this[int row] => loadings.AsSpan(row * Width, Width);
+
+    public bool IsFinite => AreFinite(Means) && AreFinite(loadings.AsSpan(0, Count * Width));
+
+    /// <summary>Sets all to zero. Memory is reused, so that a chain's passes allocate nothing.</summary>
+    public void Reset(int count, int width)
+    {
+        Count = count;
+        Width = width;
+        if (means.Length < count)
+            means = new double[count];
+        if (loadings.Length < count * width)
+            loadings = new double[count * width];
+        Means.Clear();
+        loadings.AsSpan(0, count * width).Clear();
+    }
+
+    /// <summary>Becomes some rows of another, on its first shocks.</summary>
+    public GaussianRows Take(GaussianRows source, int first, int count, int width)
+    {
+        Reset(count, width);
+        source.Means.Slice(first, count).CopyTo(Means);
+        for (var row = 0; row < count; row++)
+            source[first + row][..width].CopyTo(this[row]);
+        return this;
+    }
+
+    public (double Mean, double Sd) Moments(int row)
+    {
+        var sd = 0.0;
+        foreach (var loading in this[row])
+            sd = double.Hypot(sd, loading);
+        return (means[row], sd);
+    }
+
+    /// <summary>
+    /// Conditions the later rows on this one having been measured as zero, and returns the log-density of that.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double Condition(int row, double sensorSd)
+    {
+        Gather(row, 0);
+        var loading = loadings[row * Width];
+        var spread = double.Hypot(loading, sensorSd);
+        var surprise = -means[row] / spread;
+        double shift = loading / spread * surprise;
+        double shrink = sensorSd / spread;
+        for (var later = row + 1; later < Count; later++)
+        {
+            means[later] += loadings[later * Width] * shift;
+            loadings[later * Width] *= shrink;
+        }
+
+        return -Special.HalfLogTwoPi - Math.Log(spread) - 0.5 * surprise * surprise;
+    }
+
+    /// <summary>
+    /// Changes the shocks of all rows from <paramref name="first"/> on, so that <paramref name="count"/> of them load
+    /// on the leading shocks only. Returns how many those are.
+    /// </summary>
+    public int Compress(int first, int count)
+    {
+        var rank = Math.Min(count, Width);
+        for (var index = 0; index < rank; index++)
+            Gather(first + index, index);
+        return rank;
+    }
+
+    private static bool AreFinite(ReadOnlySpan<double> values)
+    {
+        foreach (var value in values)
+            if (!double.IsFinite(value))
+                return false;
+        return true;
+    }
+
+    /// <summary>
+    /// A Householder reflection of the shocks from <paramref name="shock"/> on, which leaves the row loading on the
+    /// first of them alone.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Gather(int row, int shock)
+    {
+        // With the largest loading in front, small ones keep their digits beside a diffuse prior.
+        var own = this[row][shock..];
+        var largest = 0;
+        for (var index = 1; index < own.Length; index++)
+            if (Math.Abs(own[index]) > Math.Abs(own[largest]))
+                largest = index;
+        if (own.Length == 1 || own[largest] == 0)
+            return;
+        for (var other = row; largest > 0 && other < Count; other++)
+        {
+            var place = other * Width + shock;
+            (loadings[place], loadings[place + largest]) = (loadings[place + largest], loadings[place]);
+        }
+
+        var squares = 0.0;
+        for (var index = 1; index < own.Length; index++)
+        {
+            own[index] /= own[0];
+            squares += own[index] * own[index];
+        }
+
+        // In a large state most rows are gathered already.
+        if (squares == 0 && !own[1..].ContainsAnyExcept(0))
+            return;
+        var length = Math.Sqrt(1 + squares);
+        for (var later = row + 1; later < Count; later++)
+        {
+            var other = this[later][shock..];
+            var along = other[0];
+            for (var index = 1; index < own.Length; index++)
+                along += other[index] * own[index];
+            along /= length;
+            var share = (along + other[0]) / (1 + length);
+            other[0] = -along;
+            for (var index = 1; index < own.Length; index++)
+                other[index] -= share * own[index];
+        }
+
+        own[0] *= -length;
+        own[1..].Clear();
+    }
+}

@@ -1,0 +1,131 @@
+using Probabilistic.Executors;
+using Probabilistic.Recording;
+using Probabilistic.Runs;
+
+namespace Probabilistic.Kalman;
+
+/// <summary>What the smoother needs of one stretch.</summary>
+/// <param name="Rows">
+/// Its reported values and then the shocks that it was handed, given the observations up to its end. The leading shocks
+/// are those that it hands on.
+/// </param>
+/// <param name="Predicted">Its reported values before its own observations.</param>
+internal sealed record FilteredStretch(GaussianRows Rows, (double Mean, double Sd)[] Predicted);
+
+/// <summary>The forward pass of the Kalman filter over one recording, at its present parameter values.</summary>
+internal sealed class KalmanPass
+{
+    private readonly Engine engine;
+    private readonly KalmanVariant variant;
+    private readonly Lineariser?[] linearisers;
+    private readonly GaussianRows state = new();
+    private readonly GaussianRows rows = new();
+
+    public KalmanPass(Engine engine, RecordedModel recording, KalmanVariant variant)
+    {
+        if (Linearity.NotNormal(recording) is { } notNormal)
+            throw new ModelException(
+                $"A Kalman filter needs normal draws and observations, but {notNormal}. "
+                    + "Use ParticleFilter, which admits every model."
+            );
+        if (variant == KalmanVariant.Exact && Linearity.NotLinear(recording) is { } notLinear)
+            throw new ModelException(
+                $"The exact Kalman filter needs a linear model, but {notLinear}. "
+                    + "Use ParticleFilter or, for an approximation, KalmanVariant.Extended or "
+                    + "KalmanVariant.Unscented."
+            );
+        this.engine = engine;
+        Recording = recording;
+        this.variant = variant;
+        linearisers = new Lineariser?[recording.Shapes.Count];
+    }
+
+    public RecordedModel Recording { get; }
+
+    /// <summary>The stretch at which the latest run found the observations impossible, if it did.</summary>
+    public int? FailedAt { get; private set; }
+
+    /// <summary>
+    /// The reported values, of those met so far, that the filter gives as zero because they are not Gaussian.
+    /// </summary>
+    public IEnumerable<Effect> Omitted => linearisers.SelectMany(lineariser => lineariser?.Omitted ?? []);
+
+    /// <summary>Returns the log-likelihood, and adds each step's part of it to <paramref name="byStep"/>.</summary>
+    public double Run(List<FilteredStretch>? history = null, Span<double> byStep = default, ProgressMeter? meter = null)
+    {
+        var logLikelihood = 0.0;
+        FailedAt = null;
+        state.Reset(0, 0);
+        for (int stretch = 0, step = 0; stretch < Recording.Length && FailedAt is null; stretch++)
+        {
+            engine.Model.Limits.Cancellation.ThrowIfCancellationRequested();
+            if (stretch == Recording.StartOf(step + 1))
+                step++;
+            var gained = Advance(stretch, step, history);
+            logLikelihood += gained;
+            if (!byStep.IsEmpty)
+                byStep[step] += gained;
+            if (double.IsNegativeInfinity(logLikelihood))
+                FailedAt = stretch;
+            if (meter is not null)
+                Report(meter, stretch + 1, logLikelihood);
+        }
+
+        return logLikelihood;
+    }
+
+    public string DescribeFailure() =>
+        FailedAt is { } stretch
+            ? Invariant($"The likelihood is zero at step {Recording.StepOf(stretch)}, at or just after ")
+                + Invariant($"{Recording[stretch].Pattern.Observation}.{engine.DescribeParameters()}")
+            : "";
+
+    private void Report(ProgressMeter meter, int done, double logLikelihood) =>
+        meter.Report(
+            "filtering",
+            done,
+            Recording.Length,
+            () => [("log-likelihood", logLikelihood)],
+            FailedAt is not null
+        );
+
+    private double Advance(int stretch, int step, List<FilteredStretch>? history)
+    {
+        var shape = Recording.ShapeOf(stretch);
+        var lineariser = linearisers[shape.Number] ??= new Lineariser(engine, Recording, shape, variant);
+        var gained = lineariser.Write(Recording[stretch].Use, step, state, rows, forSmoothing: history is not null);
+        if (double.IsNegativeInfinity(gained))
+            return gained;
+        if (!rows.IsFinite)
+            throw NotFinite(shape, step);
+
+        (double Mean, double Sd)[] predicted = history is null
+            ? []
+            : new (double, double)[shape.Pattern.Reported.Length];
+        for (var report = 0; report < predicted.Length; report++)
+            predicted[report] = rows.Moments(lineariser.FirstReport + report);
+        var sensorSds = lineariser.SensorSds;
+        for (var sensor = 0; sensor < sensorSds.Length && gained > double.NegativeInfinity; sensor++)
+            gained += rows.Condition(sensor, sensorSds[sensor]);
+        if (double.IsNegativeInfinity(gained))
+            return gained;
+        if (double.IsNaN(gained))
+            throw NotFinite(shape, step);
+
+        state.Take(rows, sensorSds.Length, shape.Outputs.Length, rows.Compress(sensorSds.Length, shape.Outputs.Length));
+        history?.Add(
+            new FilteredStretch(
+                new GaussianRows().Take(rows, lineariser.FirstReport, rows.Count - lineariser.FirstReport, rows.Width),
+                predicted
+            )
+        );
+        return gained;
+    }
+
+    private ModelException NotFinite(Shape shape, int step) =>
+        new(
+            Invariant($"At step {step}, at or just after {shape.Pattern.Effects[0].Site}, the Kalman ")
+                + Invariant($"filter's mean or spread is not finite.{engine.DescribeParameters()} ")
+                + "Look there for a state that grows without bound or an infinite slope, or use ParticleFilter."
+        );
+}

@@ -1,0 +1,102 @@
+using System.Numerics;
+using Probabilistic.Language;
+using Probabilistic.Numerics;
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
+namespace Probabilistic.Kernels;
+
+/// <summary>
+/// Functions of a block. A vector form leaves NaN in the lanes outside its range, and the scalar form then fills those
+/// in, so every corner is the scalar form's. Each vector form is a method of its own, compiled only if a model uses it.
+/// </summary>
+internal static unsafe class FunctionColumns
+{
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    public static void Run<T>(
+        Operation operation,
+        Operand first,
+        Operand second,
+        Operand third,
+        int count,
+        double* result
+    )
+        where T : struct, ILanes<T>
+    {
+        switch (operation)
+        {
+            case Operation.Sin:
+                Columns.Map<T>(&LaneTrigonometry.Sin, first, count, result);
+                break;
+            case Operation.Cos:
+                Columns.Map<T>(&LaneTrigonometry.Cos, first, count, result);
+                break;
+            case Operation.Tan:
+                Columns.Map<T>(&LaneTrigonometry.Tan, first, count, result);
+                break;
+            case Operation.Tanh:
+                Columns.Map<T>(&LaneTrigonometry.Tanh, first, count, result);
+                break;
+            case Operation.Asin:
+                Columns.Map<T>(&LaneTrigonometry.Asin, first, count, result);
+                break;
+            case Operation.Acos:
+                Columns.Map<T>(&LaneTrigonometry.Acos, first, count, result);
+                break;
+            case Operation.Atan:
+                Columns.Map<T>(&LaneTrigonometry.Atan, first, count, result);
+                break;
+            case Operation.LogGamma:
+                Columns.Map<T>(&LaneSpecial.LogGamma, first, count, result);
+                break;
+            case Operation.Digamma:
+                Columns.Map<T>(&LaneSpecial.Digamma, first, count, result);
+                break;
+            case Operation.NormalLogCdf:
+                Columns.Map<T>(&LaneNormal.LogCdf, first, count, result);
+                break;
+            case Operation.NormalLogQuantile:
+                Columns.Map<T>(&LaneNormal.LogQuantile, first, count, result);
+                break;
+            case Operation.Atan2:
+                Columns.Map<T>(&LaneTrigonometry.Atan2, first, second, count, result);
+                break;
+            case Operation.Remainder:
+                Columns.Map<T>(&LaneMath.Remainder, first, second, count, result);
+                break;
+            case Operation.Pow when second.IsScalar && LanePowers.IsSimple(second[0]):
+                SimplePower<T>(first, (int)(2 * second[0]), count, result);
+                break;
+            case Operation.Pow:
+                Columns.Map<T>(&LanePowers.Pow, first, second, count, result);
+                break;
+            case Operation.PoissonLogMass:
+                MassColumns.Poisson<T>(first, second, count, result);
+                break;
+            case Operation.BinomialLogMass:
+                MassColumns.Binomial<T>(first, second, third, count, result);
+                break;
+            default:
+                new Span<double>(result, count).Fill(double.NaN);
+                break;
+        }
+
+        for (var at = 0; at < count; at += T.Count)
+        for (
+            var rest = ~T.Bits(T.Equal(T.Load(result + at), T.Load(result + at))) & Lanes.Inside<T>(count - at);
+            rest != 0;
+            rest &= rest - 1
+        )
+        {
+            var lane = at + BitOperations.TrailingZeroCount(rest);
+            result[lane] = operation.Apply(first[lane], second[lane], third[lane]);
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private static void SimplePower<T>(Operand operand, int halves, int count, double* result)
+        where T : struct, ILanes<T>
+    {
+        for (nint at = 0; at < count; at += T.Count)
+            LanePowers.ByProducts(operand.Load<T>(at), halves).Store(result + at);
+    }
+}

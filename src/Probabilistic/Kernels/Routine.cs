@@ -1,0 +1,107 @@
+using System.Runtime.InteropServices;
+using Probabilistic.Numerics;
+using Probabilistic.Recording;
+
+namespace Probabilistic.Kernels;
+
+/// <summary>
+/// A kernel's instructions. They are interpreted at first, and where the host has dynamic code, their arithmetic is
+/// fused once enough work has been done to pay for compiling it. Kernels with the same instructions share one of these.
+/// </summary>
+internal sealed unsafe class Routine(Instruction[] instructions)
+{
+    private const int MostKnown = 1024;
+    private const int ShortestRun = 3;
+
+    // The JIT stops inlining in a method that is much longer.
+    private const int LongestRun = 32;
+
+    // Interpreting so many particles takes a few times as long as compiling does.
+    private const long WorthCompiling = 4_000_000;
+
+    private static readonly Dictionary<int[], Routine>.AlternateLookup<ReadOnlySpan<int>> Known =
+        SequenceComparer.Lookup<Routine>();
+    private static readonly Lock Knowing = new();
+
+    private readonly Lock compiling = new();
+    private volatile Part[] parts = [new(instructions, null)];
+    private volatile bool isFinal = !RuntimeFeature.IsDynamicCodeCompiled;
+
+    // Threads may lose some of each other's counts, which only delays compiling.
+    private long particles;
+
+    public int FusedLoops => parts.Count(part => part.Loop is not null);
+
+    public static Routine Of(Instruction[] instructions)
+    {
+        var key = MemoryMarshal.Cast<Instruction, int>(instructions.AsSpan());
+        lock (Knowing)
+        {
+            if (Known.TryGetValue(key, out var known))
+                return known;
+            if (Known.Dictionary.Count == MostKnown)
+                Known.Dictionary.Clear();
+            return Known.Dictionary[key.ToArray()] = new Routine(instructions);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(
+        double* workspace,
+        int start,
+        int count,
+        RunNoise? noise,
+        long firstPosition,
+        List<Func<double, double>> functions
+    )
+    {
+        if (!isFinal && (particles += Math.Max(count, Lanes.Block / 4)) > WorthCompiling)
+            Fuse();
+        foreach (var (interpreted, loop) in parts)
+        {
+            if (loop is not null)
+            {
+                loop(workspace, count);
+                continue;
+            }
+
+            var work = new Interpreter(interpreted, workspace, start, count, noise, firstPosition, functions);
+            Lanes.Run(ref work);
+        }
+    }
+
+    public void Fuse()
+    {
+        lock (compiling)
+        {
+            if (isFinal)
+                return;
+            List<Part> fused = [];
+            var done = 0;
+            for (int first = 0, end; first < instructions.Length; first = Math.Max(end, first + 1))
+            {
+                for (
+                    end = first;
+                    end < instructions.Length
+                        && end - first < LongestRun
+                        && FusedLoop.Admits(instructions[end].Operation);
+
+                )
+                    end++;
+                if (end - first < ShortestRun)
+                    continue;
+                if (first > done)
+                    fused.Add(new Part(instructions[done..first], null));
+                fused.Add(new Part([], FusedLoop.Compile(instructions.AsSpan(first..end))));
+                done = end;
+            }
+
+            if (done < instructions.Length)
+                fused.Add(new Part(instructions[done..], null));
+            parts = [.. fused];
+            isFinal = true;
+        }
+    }
+
+    private readonly record struct Part(Instruction[] Interpreted, FusedLoop.Body? Loop);
+}

@@ -1,0 +1,42 @@
+using Probabilistic.Language;
+
+namespace Probabilistic;
+
+/// <summary>
+/// The distribution of one number. To define another, write its density and its sampler over <see cref="Real"/>:
+/// both executors then run it, and derivatives follow. Either signals illegal arguments by giving NaN.
+/// </summary>
+public abstract class Distribution
+{
+    /// <summary>The lower end of the support, which bounds a parameter with this prior.</summary>
+    public virtual Real Minimum => double.NegativeInfinity;
+
+    /// <summary>The upper end of the support.</summary>
+    public virtual Real Maximum => double.PositiveInfinity;
+
+    /// <summary>The value that a draw takes without noise: the mean, or the median where there is no mean.</summary>
+    public virtual Real Center =>
+        throw new ModelException($"{GetType().Name} cannot run without noise. Override its Center.");
+
+    /// <summary>Whether the values are whole numbers, so that <see cref="LogDensity"/> is a log-probability.</summary>
+    public virtual bool IsDiscrete => false;
+
+    /// <summary>Whether a draw is certain to be <see cref="Center"/>.</summary>
+    internal virtual bool IsAssignment => false;
+
+    internal virtual Signature Signature => new(GetType().Name, [], "its density and its sampler must not give NaN");
+
+    /// <summary>In the order of <see cref="Signature"/>.</summary>
+    internal virtual Real[] Arguments => [];
+
+    /// <summary>The log-density at <paramref name="value"/>: −∞ off the support.</summary>
+    public abstract Real LogDensity(Real value);
+
+    /// <summary>Makes a draw from the random numbers of <paramref name="noise"/>.</summary>
+    public abstract Real Draw(Noise noise);
+
+    /// <summary>
+    /// The density of a value that was drawn rather than measured. Unlike a sensor, a draw may have no spread.
+    /// </summary>
+    internal virtual Real LogDensityOfDraw(Real value) => LogDensity(value);
+}

@@ -1,0 +1,12 @@
+namespace Probabilistic.Language;
+
+/// <summary>What a message needs in order to show a distribution with its arguments.</summary>
+internal sealed record Signature(string Name, string[] Arguments, string Rule)
+{
+    public bool Equals(Signature? other) => Name == other?.Name && Arguments.Length == other.Arguments.Length;
+
+    public override int GetHashCode() => Name.GetHashCode(StringComparison.Ordinal);
+
+    public string Show(IEnumerable<double> values) =>
+        $"{Name}({string.Join(", ", Arguments.Zip(values, (name, value) => Invariant($"{name}: {value:G6}")))})";
+}

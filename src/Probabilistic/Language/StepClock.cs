@@ -1,0 +1,32 @@
+namespace Probabilistic.Language;
+
+/// <summary>
+/// Tells where steps begin: just before the first draw, or held stretch, after an observation, and between records.
+/// </summary>
+internal struct StepClock
+{
+    private int holds;
+    private bool hasDrawn;
+
+    public bool HasObserved { get; private set; }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly bool EndsBefore(Checkpoint checkpoint) =>
+        holds == 0
+        && (
+            HasObserved
+                ? checkpoint is Checkpoint.Sample or Checkpoint.Hold or Checkpoint.Boundary
+                : hasDrawn && checkpoint is Checkpoint.Boundary
+        );
+
+    public void Begin() => HasObserved = hasDrawn = false;
+
+    public void Draw() => hasDrawn = true;
+
+    public void Observe() => HasObserved = true;
+
+    public void Hold(Checkpoint.Hold hold) => holds += hold.Change;
+
+    /// <summary>No checkpoint ends a step after this.</summary>
+    public void HoldForGood() => holds++;
+}

@@ -1,0 +1,79 @@
+using Probabilistic.Distributions;
+using Probabilistic.Language;
+using Probabilistic.Numerics;
+
+namespace Probabilistic.Parameters;
+
+/// <summary>Dispersed starting points, for chains and for fits.</summary>
+internal static class StartingPoints
+{
+    private const int Candidates = 8;
+    private const int MostTries = 300;
+
+    /// <summary>
+    /// A draw from the prior, kept within reach of the model's own start, because a vague prior has absurd draws. Where
+    /// the model gives a start, or there is no prior, a jitter of that start, which <paramref name="reach"/> widens.
+    /// </summary>
+    public static Point Disperse(ParameterSpace space, RandomStream random, double reach = 1)
+    {
+        var center = space.Start;
+        var noise = new ParticleNoise(random);
+        return space.Walk(
+            (index, parameter, bounds) =>
+            {
+                var free = center.Free[index];
+                var jitter = reach * (2 * noise.Uniform().Value - 1);
+                if (parameter.Start is not null || parameter.Prior is FlatPrior)
+                    return bounds.FromFree(
+                        free
+                            + jitter
+                                * (
+                                    bounds.IsBounded ? 1
+                                    : free == 0 ? 0.001
+                                    : 0.2 * Math.Abs(free)
+                                )
+                    );
+                var drawn = parameter.Prior.Draw(noise).Value;
+                return !bounds.IsBounded || Math.Abs(bounds.ToFree(drawn) - free) < 3 * reach
+                    ? drawn
+                    : bounds.FromFree(free + 3 * jitter);
+            }
+        );
+    }
+
+    /// <summary>
+    /// The best of a few dispersed points at which the data is possible. It looks further afield the longer it takes.
+    /// </summary>
+    public static Point Search(
+        ParameterSpace space,
+        RandomStream random,
+        Func<Point, RandomStream, double> logLikelihood,
+        Func<string> lastFailure
+    )
+    {
+        List<(Point Point, double Height)> found = [];
+        for (
+            var attempt = 0;
+            attempt < MostTries && found.Count < Candidates && (found.Count == 0 || attempt < 5 * Candidates);
+            attempt++
+        )
+        {
+            var point = Disperse(space, random.Child(2 * attempt), reach: 1 + attempt / 40);
+            if (
+                point.IsInside
+                && logLikelihood(point, random.Child(2 * attempt + 1)) is var height
+                && height > double.NegativeInfinity
+            )
+                found.Add((point, height + point.LogFreePrior));
+        }
+
+        return found.Count > 0
+            ? found.MaxBy(candidate => candidate.Height).Point
+            : throw new ModelException(
+                Invariant($"No start was found: the data had no likelihood at any of {MostTries} points. ")
+                    + Invariant($"At the last: {lastFailure()} ")
+                    + "Check that the model can produce that observation, give a better `start:`, "
+                    + "or use more particles."
+            );
+    }
+}

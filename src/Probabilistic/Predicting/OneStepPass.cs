@@ -1,0 +1,118 @@
+using System.Collections.Concurrent;
+using Probabilistic.Executors;
+using Probabilistic.Filtering;
+using Probabilistic.Language;
+using Probabilistic.Numerics;
+
+namespace Probabilistic.Predicting;
+
+/// <summary>One run of the filter, which places each reading in its prediction from the readings before it.</summary>
+internal sealed class OneStepPass
+{
+    // Before each reading come four draws of one name: a simulated reading, the real one's density, the gap between the
+    // two, and a zero. A filter summarises a draw given what is observed before its name is drawn again, so the zero
+    // keeps the real reading out.
+    private const int DrawsPerReading = 4;
+    private const int DensityDraw = 1;
+    private const int GapDraw = 2;
+    private const string Suffix = " (simulated)";
+
+    private static readonly ConcurrentDictionary<Site, Site> Twins = new();
+
+    private readonly Dictionary<string, List<OneStep?>> steps = [];
+    private double density;
+
+    /// <summary>The readings at which the filter lost track of the states.</summary>
+    public int Collapses { get; private set; }
+
+    /// <summary>The observation that no particle could produce, if there was one.</summary>
+    public string? FatalName { get; private set; }
+
+    /// <summary>
+    /// The handler that a model must go through first. Proposals and held stretches would let a reading into its own
+    /// prediction.
+    /// </summary>
+    public static IEnumerable<Checkpoint> Predicting(IEnumerable<Checkpoint> model)
+    {
+        foreach (var checkpoint in model.Flatten())
+        {
+            if (checkpoint is Checkpoint.Observe { IsMissing: false } reading)
+            {
+                var slot = new Slot(Twins.GetOrAdd(reading.Site, site => site.Renamed(site.Name + Suffix)));
+                yield return new Checkpoint.Sample(slot.Site, reading.Distribution, slot);
+                yield return Assignment(
+                    slot.Site,
+                    Real.Apply(Operation.Finite, Exp(reading.Distribution.LogDensity(reading.Value)))
+                );
+                yield return Assignment(slot.Site, new Real(slot) - reading.Value);
+                yield return Assignment(slot.Site, 0);
+            }
+
+            if (checkpoint is not Checkpoint.Hold)
+                yield return checkpoint is Checkpoint.Sample draw ? draw.WithoutProposal() : checkpoint;
+        }
+    }
+
+    public static OneStepPass Of(ParticleEstimator estimator, double[] parameters, RunNoise noise)
+    {
+        var pass = new OneStepPass();
+        var logLikelihood = estimator.Smc.Run(
+            parameters,
+            noise,
+            estimator.Selection,
+            summaries: new Summaries([]) { Listener = pass.Hear },
+            afterStep: population => pass.Collapses += population.Weights.HasCollapsed ? 1 : 0
+        );
+        if (double.IsNegativeInfinity(logLikelihood))
+            pass.FatalName = estimator.Smc.Population.Observation?.Name;
+        return pass;
+    }
+
+    /// <summary>
+    /// The prediction of one of a name's readings, counting only those that are not missing. Null if the filter did not
+    /// get there.
+    /// </summary>
+    public OneStep? At(string name, int reading) => steps.GetValueOrDefault(name + Suffix)?.ElementAtOrDefault(reading);
+
+    private static Checkpoint.Sample Assignment(Site site, Real value) =>
+        new(site, new PointMass(value), new Slot(site));
+
+    private void Hear(string name, int visit, ReadOnlySpan<double> values, Weights weights)
+    {
+        var (reading, draw) = Math.DivRem(visit, DrawsPerReading);
+        if (draw is not (DensityDraw or GapDraw) || !name.EndsWith(Suffix, StringComparison.Ordinal))
+            return;
+        double mean = 0;
+        double meanSquare = 0;
+        for (var slot = 0; slot < values.Length; slot++)
+            if (weights[slot] is > 0 and var weight)
+            {
+                mean = mean + weight * values[slot];
+                meanSquare = meanSquare + weight * values[slot] * values[slot];
+            }
+        if (draw == DensityDraw)
+        {
+            density = mean;
+            return;
+        }
+
+        if (!steps.TryGetValue(name, out var known))
+            steps[name] = known = [];
+        while (known.Count <= reading)
+            known.Add(null);
+        known[reading] = new OneStep(TailProbability.Of(values, weights, density), mean, meanSquare);
+    }
+}
+
+/// <summary>A reading's place in its prediction, and two moments of a simulated reading less the real one.</summary>
+internal readonly record struct OneStep(TailProbability TailProbability, double MeanGap, double MeanSquareGap)
+{
+    public double Sd => Math.Sqrt(Math.Max(MeanSquareGap - MeanGap * MeanGap, 0));
+
+    public static OneStep Mixed(OneStep[] parts) =>
+        new(
+            TailProbability.Mixed([.. parts.Select(part => part.TailProbability)]),
+            parts.Average(part => part.MeanGap),
+            parts.Average(part => part.MeanSquareGap)
+        );
+}

@@ -1,0 +1,138 @@
+using System.Collections.Concurrent;
+using Probabilistic.Arguments;
+using Probabilistic.Executors;
+using Probabilistic.Filtering;
+using Probabilistic.Numerics;
+using Probabilistic.Results;
+using Probabilistic.Runs;
+
+namespace Probabilistic.Predicting;
+
+/// <summary>
+/// What forecasts, simulations and checks share: a model, parameter values in its order, and many runs that may be
+/// cancelled.
+/// </summary>
+internal sealed class PredictionJob(Job job, ParameterDraws parameters, int draws, ParticleFilter? filter)
+{
+    private bool isComplete = true;
+
+    public Job Job => job;
+
+    public ParameterDraws Parameters => parameters;
+
+    public int Draws => draws;
+
+    /// <summary>The user's filter, if there is one.</summary>
+    public ParticleFilter? Filter => filter;
+
+    public static PredictionJob Begin(
+        string method,
+        ParameterDraws? parameters,
+        IEnumerable<Checkpoint> model,
+        long? seed,
+        int draws,
+        ParticleFilter? filter,
+        RunMonitor? monitor,
+        CancellationToken cancellation,
+        bool needsAll = true
+    )
+    {
+        Mistakes.AtLeast(draws, 1, nameof(draws));
+        var job = ((filter ?? new()) with { Seed = seed ?? filter?.Seed, Monitor = monitor ?? filter?.Monitor }).Begin(
+            model,
+            cancellation
+        );
+        if (parameters is null)
+            job.Model.Parameters.RequireNone(method);
+        return new PredictionJob(
+            job,
+            parameters?.For(job.Model.Parameters, method, needsAll) ?? ParameterDraws.None,
+            draws,
+            filter
+        );
+    }
+
+    /// <summary>
+    /// One run with plain numbers, along a path as far as that goes. <paramref name="draw"/> chooses its random
+    /// numbers.
+    /// </summary>
+    public PredictiveRun Run(double[] values, Trajectory? path, int draw) =>
+        PredictiveRun.Of(job.Model, values, path, job.Random.Child(0).Child(draw));
+
+    /// <summary>Null if the run is cancelled before the work is done.</summary>
+    public T? UnlessCancelled<T>(Func<T> work)
+        where T : class
+    {
+        try
+        {
+            if (!job.Cancellation.IsCancellationRequested)
+                return work();
+        }
+        catch (OperationCanceledException) when (job.Cancellation.IsCancellationRequested)
+        {
+            // What was done before is the result.
+        }
+
+        isComplete = false;
+        return null;
+    }
+
+    /// <summary>
+    /// Does the pieces of work in parallel, and returns those that were done before any cancellation, in order.
+    /// </summary>
+    public T[] Map<T>(string stage, int count, Func<int, T> work)
+        where T : class
+    {
+        var meter = new ProgressMeter(job.Monitor);
+        var done = 0;
+        return
+        [
+            .. Workers
+                .Map(count, job.Threads, index =>
+                {
+                    var result = UnlessCancelled(() => work(index));
+                    lock (meter)
+                        if (result is not null)
+                            meter.Report(stage, ++done, count);
+                    return result;
+                })
+                .OfType<T>(),
+        ];
+    }
+
+    /// <summary>
+    /// The same for runs of a filter, each of which gets an estimator that no other is using, and random numbers of its
+    /// own.
+    /// </summary>
+    public T[] MapFilters<T>(
+        PreparedModel model,
+        ParticleFilter options,
+        Memory memory,
+        int count,
+        Func<int, ParticleEstimator, RunNoise, T> work
+    )
+        where T : class
+    {
+        ConcurrentBag<ParticleEstimator> idle = [];
+        return RequireAny(Map("filtering", count, index =>
+            {
+                if (!idle.TryTake(out var estimator))
+                    estimator = options.Estimator(new Engine(model), count == 1 ? job.Threads : 1, memory);
+                var result = work(index, estimator, new RunNoise(job.Random.Child(1).Child(index)));
+                idle.Add(estimator);
+                return result;
+            }));
+    }
+
+    public T[] RequireAny<T>(T[] results) =>
+        results.Length > 0
+            ? results
+            : throw new OperationCanceledException("The run was cancelled before it had any result.", job.Cancellation);
+
+    /// <summary>The data is read now, so that the result does not hold on to the model.</summary>
+    public Provenance Provenance(string method, IEnumerable<string> warnings)
+    {
+        var provenance = job.Provenance(method, isComplete, warnings);
+        return provenance with { Observed = new(provenance.Observed.Value) };
+    }
+}

@@ -1,0 +1,241 @@
+using Probabilistic.Distributions;
+using Probabilistic.Executors;
+using Probabilistic.Kernels;
+using Probabilistic.Language;
+using Probabilistic.Recording;
+
+namespace Probabilistic.Proposals;
+
+/// <summary>
+/// The guided and twisted proposals. A stretch's last normal draws are written as standard shocks, and each particle
+/// draws those from the normal distribution that fits prior × observations × twist about its own prediction. Where
+/// that fit is not exact, a share of the particles keep the model's own draws, which bounds the weights.
+/// </summary>
+internal sealed class GaussianProposal(Twist? twist, bool guides) : StepProposal
+{
+    // The kernel grows as the cube of the number of shocks.
+    private const int MostShocks = 24;
+    private const int MixtureNoise = 1 << 30;
+
+    // The share of particles that keep the model's own draws, where the fit looks right and where it looks worst.
+    private const double LeastDefence = 0.02;
+    private const double MostDefence = 0.7;
+
+    /// <summary>
+    /// How many prior sds one Newton step may move a shock, where the observation's log-density is not a parabola.
+    /// </summary>
+    private const double LongestStep = 3;
+
+    public override bool IsTwisted => twist is not null;
+
+    /// <summary>
+    /// The draws that nothing but normal draws follow, so that the observations are a smooth function of their shocks.
+    /// </summary>
+    public static Effect[] Guidable(Pattern pattern) =>
+        [
+            .. pattern
+                .Effects.Where(effect => effect.Kind == EffectKind.Draw)
+                .Reverse()
+                .TakeWhile(draw => draw.IsGaussian && !draw.HasProposal)
+                .Take(MostShocks)
+                .Reverse(),
+        ];
+
+    public override void Prepare() => twist?.Fit();
+
+    public override ReadOnlySpan<double> Extras(int stretch) => twist is null ? default : twist.Coefficients(stretch);
+
+    public override ProposedStretch Play(StretchBuilder builder, Func<Effect, Real, Real> pin)
+    {
+        var shape = twist is null ? null : new TwistShape(builder);
+        var draws = guides ? Guidable(builder.Shape.Pattern) : [];
+        var played = draws.Length == 0 ? base.Play(builder, pin) : Guide(builder, pin, draws, shape);
+        return played with { LogTwist = shape?.LogAt(played.Values.NextState) };
+    }
+
+    private static StretchValues PlayShocks(
+        StretchBuilder builder,
+        Func<Effect, Real, Real> pin,
+        Effect[] draws,
+        Func<int, Real, Real, Real> value
+    ) =>
+        builder.Play(
+            (draw, own, values) =>
+                Array.FindIndex(draws, guided => ReferenceEquals(guided, draw)) is >= 0 and var index
+                    ? value(index, values[draw.Mean], values[draw.Sd])
+                    : pin(draw, own)
+        );
+
+    /// <summary>One Newton step from <paramref name="center"/>.</summary>
+    private static LocalFit Fit(
+        StretchBuilder builder,
+        Func<Effect, Real, Real> pin,
+        Effect[] draws,
+        TwistShape? shape,
+        Real[] center
+    )
+    {
+        Real[] shocks =
+        [
+            .. center.Select((value, index) => builder.Graph.Record(Operation.Marker, value, default, default, index)),
+        ];
+        var values = PlayShocks(builder, pin, draws, (index, mean, sd) => mean + sd * shocks[index]);
+        var expansion = new Expansion(builder, values, shocks);
+        var next = values.NextState;
+        Real[] Moves(int shock) => [.. next.Select(state => expansion.Slope(state, shock))];
+
+        var factor = Sparse.Cholesky(
+            draws.Length,
+            (row, column) =>
+                Sparse.Add(
+                    row == column ? 1 : 0,
+                    Expansion.Finite(
+                        Sparse.Add(expansion.Curvature(row, column), shape?.Curvature(Moves(row), Moves(column)) ?? 0)
+                    )
+                ),
+            (pivot, _) => Sqrt(Max(pivot, 1))
+        );
+        Real[] gradient =
+        [
+            .. center.Select(
+                (from, row) =>
+                    Sparse.Subtract(
+                        Expansion.Finite(Sparse.Add(expansion.Gradient(row), shape?.Slope(next, Moves(row)) ?? 0)),
+                        from
+                    )
+            ),
+        ];
+        var step = Sparse.SolveUpper(factor, Sparse.SolveLower(factor, draws.Length, row => gradient[row]));
+        Real[] mode =
+        [
+            .. center.Zip(step, (from, move) =>
+                Sparse.Add(from, expansion.IsGaussian ? move : Clamp(move, -LongestStep, LongestStep))
+            ),
+        ];
+        return new LocalFit(
+            mode,
+            factor,
+            gradient,
+            Height(values, center, shape) + 0.5 * Sparse.Dot(draws.Length, row => gradient[row], row => step[row]),
+            expansion
+        );
+    }
+
+    /// <summary>The log of prior × observations × twist.</summary>
+    private static Real Height(StretchValues values, Real[] shocks, TwistShape? shape) =>
+        Sparse.Sum([
+            values.LogLikelihood,
+            shape?.LogAt(values.NextState) ?? 0,
+            Sparse.Multiply(-0.5, Sparse.Dot(shocks.Length, row => shocks[row], row => shocks[row])),
+        ]);
+
+    /// <summary>
+    /// Looks one prior sd to each side of the mode for mass that the fit has missed, as it does beyond a clamp, and
+    /// defends in proportion.
+    /// </summary>
+    private static Real Defence(LocalFit fit, Func<Real[], Real> heightAt)
+    {
+        var scale = 1 / Sqrt(Sparse.Sum(fit.Gradient.Select(slope => slope * slope)) + 1e-100);
+        Real[] direction = [.. fit.Gradient.Select(slope => Sparse.Multiply(slope, scale))];
+        var precision = fit.SquaredLength(direction);
+        Real Found(Func<Real, Real, Real> side) =>
+            Exp(Min(heightAt([.. fit.Mode.Zip(direction, side)]) - fit.Peak, 50));
+        var missed = Expansion.Finite(
+            Max(Found(Sparse.Add) + Found(Sparse.Subtract) - 2 * Exp(-0.5 * precision), 0) * Sqrt(precision)
+        );
+        return LeastDefence + (MostDefence - LeastDefence) * missed / (missed + 1);
+    }
+
+    private static ProposedStretch Guide(
+        StretchBuilder builder,
+        Func<Effect, Real, Real> pin,
+        Effect[] draws,
+        TwistShape? shape
+    )
+    {
+        var fit = Fit(builder, pin, draws, shape, new Real[draws.Length]);
+        if (!fit.Expansion.IsGaussian)
+            fit = Fit(builder, pin, draws, shape, fit.Mode);
+        var mode = fit.Mode;
+        var factor = fit.Factor;
+        var isExact = fit.Expansion.ObservesLinearly && (shape is null || fit.Expansion.MovesLinearly);
+        var defence = isExact
+            ? 0
+            : Defence(fit, probe =>
+                Height(PlayShocks(builder, pin, draws, (index, mean, sd) => mean + sd * probe[index]), probe, shape)
+            );
+
+        Real[] noise = [.. draws.Select(draw => builder.Graph.Leaf(Operation.NormalNoise, draw.NoiseOrdinal))];
+        var defends = isExact ? (Truth)false : builder.Graph.Leaf(Operation.UniformNoise, MixtureNoise) < defence;
+        Real[] shocks =
+        [
+            .. Sparse
+                .SolveUpper(factor, noise)
+                .Select((offset, index) => If(defends, noise[index], Sparse.Add(mode[index], offset))),
+        ];
+        var values = PlayShocks(builder, pin, draws, (index, mean, sd) =>
+        {
+            var proposed = mean + If(sd >= 0, sd, double.NaN) * shocks[index];
+            var value = pin(draws[index], proposed);
+            if (value.Tape != proposed.Tape || value.Node != proposed.Node)
+                shocks[index] = If(sd == 0, shocks[index], (value - mean) / sd);
+            return value;
+        });
+
+        // The log of the fitted density over the prior's, at the shocks that were taken.
+        var excess =
+            Sparse.Sum(shocks.Select((shock, row) => 0.5 * shock * shock + Log(factor[row, row])))
+            - 0.5 * fit.SquaredLength([.. shocks.Zip(mode, Sparse.Subtract)]);
+        var top = Max(excess, 0);
+        var correction = isExact ? -excess : -top - Log(defence * Exp(-top) + (1 - defence) * Exp(excess - top));
+        return new ProposedStretch(
+            values,
+            Sparse.Add(correction, values.Sum(effect => effect.HasProposal, effect => effect.Correction))
+        );
+    }
+
+    /// <summary>
+    /// A normal distribution of the shocks: its mode, its precision's lower factor, the gradient it was fitted at, and
+    /// the height it expects at the mode.
+    /// </summary>
+    private sealed record LocalFit(Real[] Mode, Real[,] Factor, Real[] Gradient, Real Peak, Expansion Expansion)
+    {
+        public Real SquaredLength(Real[] offset) =>
+            Sparse.Sum(
+                offset.Select(
+                    (_, column) => Pow(Sparse.Dot(offset.Length, row => Factor[row, column], row => offset[row]), 2)
+                )
+            );
+    }
+
+    /// <summary>
+    /// A twist within a kernel: its center, slope and curvature are extras, in the order of
+    /// <see cref="Twist.Coefficients"/>.
+    /// </summary>
+    private sealed class TwistShape(StretchBuilder builder)
+    {
+        private readonly int size = builder.Shape.Outputs.Length;
+        private readonly Real[] extras =
+        [
+            .. Enumerable
+                .Range(0, builder.Shape.Outputs.Length * (builder.Shape.Outputs.Length + 2))
+                .Select(_ => builder.Extra()),
+        ];
+
+        public Real LogAt(Real[] state) =>
+            Expansion.Finite(
+                Sparse.Dot(size, row => Gaps(state)[row], row => extras[size + row] - 0.5 * Pull(row, Gaps(state)))
+            );
+
+        public Real Slope(Real[] state, Real[] direction) =>
+            Sparse.Dot(size, row => direction[row], row => extras[size + row] - Pull(row, Gaps(state)));
+
+        public Real Curvature(Real[] first, Real[] second) =>
+            Sparse.Dot(size, row => first[row], row => Pull(row, second));
+
+        private Real[] Gaps(Real[] state) => [.. state.Select((value, row) => value - extras[row])];
+
+        private Real Pull(int row, Real[] vector) =>
+            Sparse.Dot(size, column => extras[(2 + row) * size + column], column => vector[column]);
+    }
+}

@@ -1,0 +1,55 @@
+using Probabilistic.Distributions;
+using Probabilistic.Language;
+
+namespace Probabilistic.Recording;
+
+internal enum EffectKind
+{
+    Draw,
+    Assignment,
+    Track,
+    Observation,
+    Factor,
+
+    /// <summary>An observation that is missing: it has no weight, but it ends a step all the same.</summary>
+    Gap,
+}
+
+/// <summary>A checkpoint as it was recorded. Its numbers are operands of its <see cref="Pattern"/>.</summary>
+internal sealed record Effect(
+    EffectKind Kind,
+    Site Site,
+    Signature? Distribution,
+    int NoiseOrdinal,
+    bool HasProposal,
+    int[] Operands
+)
+{
+    public int Value => Operands[0];
+
+    /// <summary>The model's own log-density, for a draw, an observation or a factor.</summary>
+    public int LogDensity => Operands[1];
+
+    /// <summary>For a draw with a proposal, the log of the ratio of the two densities.</summary>
+    public int Correction => Operands[2];
+
+    public IEnumerable<int> Arguments => Operands.Skip(HasProposal ? 3 : 2);
+
+    public bool IsReported => Kind <= EffectKind.Track;
+
+    public bool IsWeighted => Kind is EffectKind.Observation or EffectKind.Factor;
+
+    public bool IsGaussian => Gaussian.Form.Equals(Distribution);
+
+    public int Mean => Operands[^2];
+
+    public int Sd => Operands[^1];
+
+    public Report Report =>
+        new(
+            Site.Name,
+            Kind == EffectKind.Draw ? ReportKind.Draw
+                : Kind == EffectKind.Track ? ReportKind.Track
+                : ReportKind.Assignment
+        );
+}

@@ -1,0 +1,78 @@
+namespace Probabilistic.Recording;
+
+/// <summary>
+/// Says whether a recording is linear-Gaussian, and if it is not, names the site that prevents it.
+/// </summary>
+internal static class Linearity
+{
+    /// <summary>
+    /// Why the draws and the observations are not all normal, if they are not. What no draw touches may be anything.
+    /// </summary>
+    public static string? NotNormal(RecordedModel recording) =>
+        recording
+            .Shapes.Reverse()
+            .SelectMany(shape => shape.Pattern.Effects)
+            .FirstOrDefault(effect => !effect.IsGaussian && (effect.Kind == EffectKind.Draw || IsSensor(effect))) switch
+        {
+            null => null,
+            { Kind: EffectKind.Factor } factor => $"the factor {factor.Site} depends on a draw",
+            var effect => $"{effect.Site} is {effect.Distribution!.Name}, not Normal",
+        };
+
+    /// <summary>Why a model whose draws and observations are normal is not linear, if it is not.</summary>
+    public static string? NotLinear(RecordedModel recording)
+    {
+        var isClean = new bool[recording.Shapes.Count];
+        Degree[]? carried = null;
+        for (var stretch = 0; stretch < recording.Length; stretch++)
+        {
+            var shape = recording.ShapeOf(stretch);
+            if (carried is null && isClean[shape.Number])
+                continue;
+            var degreeOf = Degrees.Of(shape, carried);
+            if (
+                shape
+                    .Pattern.Effects.Select(effect => Objection(effect, degreeOf))
+                    .FirstOrDefault(reason => reason is not null) is
+                { } objection
+            )
+                return objection;
+
+            // The search goes on to the site that uses a curved state, since that is the line to name.
+            Degree[] next =
+            [
+                .. shape.Outputs.Select(output => output >= 0 ? degreeOf(output) : carried?[~output] ?? Degree.Affine),
+            ];
+            carried = next.Any(degree => degree >= Degree.Curved)
+                ? [.. next.Select(degree => degree >= Degree.Curved ? Degree.Carried : degree)]
+                : null;
+            isClean[shape.Number] |= carried is null;
+        }
+
+        return null;
+    }
+
+    /// <summary>The reported values that are not Gaussian even in a linear model, such as a tracked square.</summary>
+    public static Effect[] CurvedReports(Shape shape)
+    {
+        var degreeOf = Degrees.Of(shape, null);
+        return [.. shape.Pattern.Reported.Where(effect => degreeOf(effect.Value) >= Degree.Curved)];
+    }
+
+    /// <summary>Whether it is an observation or a factor that tells something about the draws.</summary>
+    public static bool IsSensor(Effect effect) =>
+        effect.IsWeighted && (effect.LogDensity >= 0 || Pattern.IsImport(effect.LogDensity));
+
+    private static string? Objection(Effect effect, Func<int, Degree> degreeOf)
+    {
+        if (effect.Kind != EffectKind.Draw && !IsSensor(effect))
+            return effect.Operands.Any(operand => degreeOf(operand) == Degree.Carried)
+                ? $"{effect.Site} is not linear in the draws of earlier steps"
+                : null;
+        return degreeOf(effect.Mean) >= Degree.Curved ? $"the mean of {effect.Site} is not linear in the draws"
+            : degreeOf(effect.Value) >= Degree.Curved
+                ? $"the value observed at {effect.Site} is not linear in the draws"
+            : degreeOf(effect.Sd) != Degree.Constant ? $"the sd of {effect.Site} depends on a draw"
+            : null;
+    }
+}

@@ -1,0 +1,65 @@
+using Probabilistic.Arguments;
+using Probabilistic.Copying;
+using Probabilistic.Language;
+
+namespace Probabilistic.Recording;
+
+/// <summary>
+/// One pass over a model for the library's own purposes, within limits, and watched for mistakes when asked.
+/// </summary>
+internal sealed class ModelReader : IDisposable
+{
+    private readonly Limits limits;
+    private readonly YieldWatch? watch;
+    private readonly HashSet<string> drawn = [];
+    private Cursor cursor;
+    private long passed;
+
+    public ModelReader(IEnumerable<Checkpoint> model, Limits limits, ModelData? watched = null)
+    {
+        this.limits = limits;
+        cursor = new Cursor(model);
+        if (watched is not null)
+            watch = new YieldWatch(() => RunningIterators(watched));
+    }
+
+    /// <summary>What a handler complained of, with the names that it could have meant.</summary>
+    public string? Doubt { get; private set; }
+
+    public Checkpoint? Next()
+    {
+        var checkpoint = cursor.Next();
+        if (checkpoint is null)
+            watch?.RequireAllYielded();
+        else
+            limits.Count(ref passed, checkpoint);
+        if (watch is not null && checkpoint is Checkpoint.Sample && drawn.Count < 100)
+            drawn.Add(checkpoint.Name);
+        if (checkpoint is Checkpoint.Doubt doubt)
+            Doubt ??= $"{doubt.Complaint} The model's draws are: {Mistakes.List(drawn)}.";
+        return checkpoint;
+    }
+
+    public void Dispose()
+    {
+        watch?.Dispose();
+        cursor.Close();
+    }
+
+    private IEnumerable<IEnumerator<Checkpoint>> RunningIterators(ModelData data)
+    {
+        foreach (
+            var (item, name) in ObjectGraph
+                .Walk(cursor, item =>
+                    item is IImmutable or Slot
+                    || CopyPlan.IsMathNetDistribution(item.GetType())
+                    || data.Watched.Contains(item)
+                )
+                .Take(5000)
+        )
+            if (item is Random)
+                throw ModelData.UsesRandom(name);
+            else if (item is IEnumerator<Checkpoint> iterator && ModelData.IsIterator(item.GetType()))
+                yield return iterator;
+    }
+}

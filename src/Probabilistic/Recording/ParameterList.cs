@@ -1,0 +1,168 @@
+using Probabilistic.Arguments;
+using Probabilistic.Distributions;
+using Probabilistic.Language;
+using Probabilistic.Numerics;
+
+namespace Probabilistic.Recording;
+
+/// <summary>A model's free parameters, in the order of their declaration, with the values they start from.</summary>
+internal sealed class ParameterList
+{
+    private readonly OrderedDictionary<string, (Site Site, double Start, string? Problem)> free = [];
+
+    public int Count => free.Count;
+
+    public IReadOnlyList<string> Names => free.Keys;
+
+    /// <summary>Entries of vectors that the free ones settle, such as a Dirichlet's last.</summary>
+    public List<string> Derived { get; } = [];
+
+    /// <summary>The values that a handler has fixed, for messages.</summary>
+    public OrderedDictionary<string, double> Fixed { get; } = [];
+
+    /// <summary>Values to read the model at, even where one of them would not do as a start.</summary>
+    public double[] Provisional => [.. free.Values.Select(parameter => parameter.Start)];
+
+    public double[] Start =>
+        free.Values.FirstOrDefault(parameter => parameter.Problem is not null).Problem is { } problem
+            ? throw new ModelException(problem)
+            : Provisional;
+
+    public static ModelException PriorUsesDraw(Checkpoint parameter) =>
+        new(
+            $"The prior of {parameter.Site} depends on a draw, but all particles share a parameter. "
+                + "Use only earlier parameters there, or make it a draw with Sample(…)."
+        );
+
+    public static ModelException NotAlwaysDeclared(Site site) =>
+        new($"The parameter {site} is declared in some runs of the model only. Declare it before any branch.");
+
+    public static ArgumentException NotFree(string name, IEnumerable<string> free, string argument) =>
+        new($"'{name}' is not a free parameter of the model. Those are: {Mistakes.List(free)}.", argument);
+
+    public Site SiteOf(int index) => free.GetAt(index).Value.Site;
+
+    public int IndexOf(Checkpoint.Parameter parameter) =>
+        free.IndexOf(parameter.Name) is >= 0 and var index ? index : throw NotAlwaysDeclared(parameter.Site);
+
+    /// <summary>Notes a declaration. <paramref name="run"/> holds those that the same run has made.</summary>
+    public (int Index, double Value) Declare(Checkpoint.Parameter parameter, Dictionary<string, Site> run)
+    {
+        if (!run.TryAdd(parameter.Name, parameter.Site))
+            throw new ModelException(
+                $"The parameter {parameter.Site} is declared twice; the first is {run[parameter.Name]}. "
+                    + $"Give each its own `name:`. So far there are: {Mistakes.List(run.Keys)}."
+            );
+        if (parameter.Prior.IsAssignment)
+        {
+            if (parameter.Prior is not PointMass { IsDerived: true })
+                Fixed[parameter.Name] = parameter.Prior.Center.Value;
+            else if (!Derived.Contains(parameter.Name))
+                Derived.Add(parameter.Name);
+            return (-1, 0);
+        }
+
+        if (!free.ContainsKey(parameter.Name))
+            free[parameter.Name] = StartOf(parameter);
+        return (free.IndexOf(parameter.Name), free[parameter.Name].Start);
+    }
+
+    /// <summary>Puts named values in order. Every free parameter must have one.</summary>
+    public double[] Arrange(ReadOnlySpan<(string Name, double Value)> values)
+    {
+        var named = Mistakes.NamedValues(values);
+        foreach (var name in named.Keys)
+            if (!free.ContainsKey(name))
+                throw NotFree(name, Names, nameof(values));
+        return named.Count == Count
+            ? [.. Names.Select(name => named[name])]
+            : throw new ArgumentException(
+                $"No value is given for {Mistakes.List(Names.Except(named.Keys))}. "
+                    + "Give every free parameter one, or hold it with Fix.",
+                nameof(values)
+            );
+    }
+
+    public (string Name, double Value)[] Named(IEnumerable<double> values) => [.. Names.Zip(values)];
+
+    /// <summary>A sentence for messages, with a space before it, or nothing.</summary>
+    public string Describe(IEnumerable<KeyValuePair<string, double>> values) =>
+        values.Concat(Fixed).Select(entry => Invariant($"{entry.Key} = {entry.Value:G6}")).ToArray()
+            is { Length: > 0 } all
+            ? $" The parameters were {Mistakes.List(all)}."
+            : "";
+
+    public void RequireNone(string method)
+    {
+        if (Count > 0)
+            throw new ModelException(
+                $"{method} needs values for the model's free parameters: "
+                    + $"{Mistakes.List(free.Values.Select(parameter => parameter.Site.ToString()))}. "
+                    + $"Give them with model.Fix((\"{Names[0]}\", …)), or estimate them with model.Fit()."
+            );
+    }
+
+    private static (Site, double, string?) StartOf(Checkpoint.Parameter parameter)
+    {
+        var prior = parameter.Prior;
+        double min = prior.Minimum.Value;
+        double max = prior.Maximum.Value;
+        var typical = prior is FlatPrior ? Within(min, max) : Typical(prior, min, max);
+        var start = parameter.Start ?? typical;
+        var shown = prior.Signature.Show(prior.Arguments.Select(argument => argument.Value));
+        if (double.IsNaN(typical) || double.IsNaN(prior.LogDensity(typical).Value))
+            throw new ModelException($"The prior of {parameter.Site} is {shown}: {prior.Signature.Rule}.");
+        if (!(start >= min && start <= max && double.IsFinite(start)))
+            throw new ModelException(
+                Invariant($"{parameter.Site} starts at {start}, outside the support of {shown}. ")
+                    + Invariant($"Give a start between {min} and {max}.")
+            );
+        if (
+            parameter.Start is not null
+            && start > min
+            && start < max
+            && double.IsNegativeInfinity(prior.LogDensity(start).Value)
+        )
+            throw new ModelException(
+                Invariant($"{parameter.Site} starts at {start}, where {shown} has no density. ")
+                    + Invariant($"Give a start inside its support, such as {typical:G4}.")
+            );
+
+        var problem =
+            prior.IsDiscrete
+                ? $"The parameter {parameter.Site} has a discrete prior, and fits and samplers move continuous "
+                    + "ones only. Draw it with Sample(…), or hold it with Fix."
+            : start == min || start == max
+                ? Invariant($"{parameter.Site} starts at {start}, on a bound of {shown}. ")
+                    + Invariant($"Give a start strictly between {min} and {max}.")
+            : parameter.Start is null && prior is FlatPrior && double.IsInfinity(min) && double.IsInfinity(max)
+                ? $"{parameter.Site} has neither a prior nor a bound. Give it a `start:`."
+            : null;
+        return (parameter.Site, start, problem);
+    }
+
+    private static double Within(double min, double max) =>
+        double.IsFinite(max - min) ? 0.5 * (min + max)
+        : double.IsFinite(min) ? min + Math.Max(1, Math.Abs(min))
+        : double.IsFinite(max) ? max - Math.Max(1, Math.Abs(max))
+        : 1;
+
+    /// <summary>
+    /// The median of some draws. That of a vague prior can be absurd, so it gives way to a value of order 1.
+    /// </summary>
+    private static double Typical(Distribution prior, double min, double max)
+    {
+        var noise = new ParticleNoise(RandomStream.FromSeed(0));
+        double[] draws = [.. Enumerable.Range(0, 41).Select(_ => prior.Draw(noise).Value).Order()];
+        var vague =
+            !prior.IsDiscrete
+            && (
+                draws[^5] - min > 1e8 * (draws[4] - min)
+                || max - draws[4] > 1e8 * (max - draws[^5])
+                || (double.IsFinite(min) && draws[20] - min is > 1e100 or < 1e-100)
+            );
+        return double.IsNaN(draws[0]) ? double.NaN
+            : vague && (double.IsFinite(min) || double.IsFinite(max)) ? Within(min, max)
+            : draws[20];
+    }
+}

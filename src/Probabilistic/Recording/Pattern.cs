@@ -1,0 +1,77 @@
+using Probabilistic.Language;
+
+namespace Probabilistic.Recording;
+
+/// <summary>
+/// The operations that many stretches of a recording have in common. An operand from 0 up is one of its own nodes;
+/// the others are values from earlier stretches (imports) or from the <see cref="ParameterGraph"/> (inputs).
+/// </summary>
+internal sealed class Pattern(Node[] nodes, Effect[] effects, int importCount, PatternInput[] inputs)
+{
+    public Node[] Nodes { get; } = nodes;
+
+    public Effect[] Effects { get; } = effects;
+
+    public Effect[] Reported { get; } = [.. effects.Where(effect => effect.IsReported)];
+
+    public Site? Observation { get; } = effects.FirstOrDefault(effect => !effect.IsReported)?.Site;
+
+    /// <summary>
+    /// Whether a name is drawn twice, so that its first value is summarised without the stretch's observations.
+    /// </summary>
+    public bool Redraws { get; } =
+        Array.FindAll(effects, effect => effect.Kind <= EffectKind.Assignment) is var draws
+        && draws.DistinctBy(draw => draw.Site.Name).Count() < draws.Length;
+
+    public int ImportCount { get; } = importCount;
+
+    public PatternInput[] Inputs { get; } = inputs;
+
+    public int Uses { get; private set; } = 1;
+
+    public static int Import(int index) => -1 - 2 * index;
+
+    public static int Input(int index) => -2 - 2 * index;
+
+    public static bool IsImport(int operand) => operand < 0 && (operand & 1) == 1;
+
+    /// <summary>The index of an import or an input.</summary>
+    public static int IndexOf(int operand) => (-1 - operand) / 2;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public int AddUse(List<int> inputNodes)
+    {
+        for (var index = 0; index < Inputs.Length; index++)
+            Inputs[index].Add(Uses, inputNodes[index]);
+        return Uses++;
+    }
+}
+
+/// <summary>
+/// The parameter-graph node that each use of a pattern reads. Most inputs are the same every time, and take no room.
+/// </summary>
+internal sealed class PatternInput(int first)
+{
+    private List<int>? varying;
+
+    public bool IsFixed => varying is null;
+
+    public IEnumerable<int> Nodes => varying ?? [first];
+
+    public int this[int use] => varying is null ? first : varying[use];
+
+    public void Add(int use, int node)
+    {
+        if (varying is null && node != first)
+            varying = [.. Enumerable.Repeat(first, use)];
+        varying?.Add(node);
+    }
+
+    public PatternInput Map(Func<int, int> change)
+    {
+        var mapped = new PatternInput(change(first));
+        for (var use = 1; use < varying?.Count; use++)
+            mapped.Add(use, change(varying[use]));
+        return mapped;
+    }
+}

@@ -1,0 +1,61 @@
+using Probabilistic.Language;
+
+namespace Probabilistic.Recording;
+
+/// <summary>One use of a pattern: some draws, then some observations. Nearly always it is a whole step.</summary>
+internal readonly record struct Stretch(Pattern Pattern, int Use, int FirstNoise, int FirstReport);
+
+/// <summary>A model as a chain of pure functions from state and noise to state and weight.</summary>
+internal sealed class RecordedModel(
+    ParameterGraph shared,
+    Wiring wiring,
+    List<Stretch> stretches,
+    List<int> stepStarts,
+    int reportCount
+)
+{
+    private Layout? layout;
+    private int[]? reach;
+
+    public ParameterGraph Shared => shared;
+
+    public IReadOnlyList<Shape> Shapes => wiring.Shapes;
+
+    public int Length => stretches.Count;
+
+    public int Steps => stepStarts.Count - 1;
+
+    public int ReportCount => reportCount;
+
+    /// <summary>The steps that begin at the edge of an independent record.</summary>
+    public Dictionary<int, Checkpoint.Boundary> Boundaries { get; init; } = [];
+
+    /// <summary>The most values that are ever carried from one stretch to the next.</summary>
+    public int StateCount { get; } = wiring.Shapes.Max(shape => shape.StateCount);
+
+    public IEnumerable<Effect> Effects => Shapes.SelectMany(shape => shape.Pattern.Effects);
+
+    public bool HasDraws => Effects.Any(effect => effect.Kind == EffectKind.Draw);
+
+    public Layout Layout =>
+        layout ??= new Layout([
+            .. stretches.SelectMany(stretch => stretch.Pattern.Reported.Select(effect => effect.Report)),
+        ]);
+
+    public Stretch this[int stretch] => stretches[stretch];
+
+    public Shape ShapeOf(int stretch) => wiring.Shapes[wiring.ShapeNumbers[stretch]];
+
+    /// <summary>The first stretch of a step; the step after the last begins at <see cref="Length"/>.</summary>
+    public int StartOf(int step) => stepStarts[step];
+
+    public int StepOf(int stretch) => stepStarts.BinarySearch(stretch) is var found && found >= 0 ? found : ~found - 1;
+
+    public int FirstReportOf(int step) => step == Steps ? reportCount : stretches[stepStarts[step]].FirstReport;
+
+    /// <summary>
+    /// The end of the stretches whose densities still depend on the state before a step once their draws are given.
+    /// In a Markov model that is the step's own end.
+    /// </summary>
+    public int ReachOf(int step) => (reach ??= Dependence.Reach(this))[StartOf(step)];
+}

@@ -1,0 +1,173 @@
+using Probabilistic.Language;
+
+namespace Probabilistic.Recording;
+
+/// <summary>Runs a model once with symbolic draws and parameters, and cuts what it does into stretches.</summary>
+internal sealed class Recorder : Noise
+{
+    // Bounds the size of one kernel where a model draws or observes for long without doing the other.
+    private const int MostEffects = 256;
+
+    private readonly ParameterGraph shared = new();
+    private readonly ParticleTape tape;
+    private readonly List<Stretch> stretches = [];
+    private readonly List<int> stepStarts = [0];
+    private readonly Dictionary<int, Checkpoint.Boundary> boundaries = [];
+    private StepClock clock;
+    private bool stretchHasObserved;
+    private int noiseInStep;
+    private int noiseBeforeStretch;
+    private int reports;
+
+    public Recorder() => tape = new ParticleTape(shared);
+
+    /// <summary>Where the model needed a draw's value, if that is why there is no recording.</summary>
+    public string? Obstacle => tape.FirstRead;
+
+    /// <param name="reader">The model, ready to run.</param>
+    /// <param name="declare">Gives a free parameter its index and its present value.</param>
+    public RecordedModel? Record(ModelReader reader, Func<Checkpoint.Parameter, (int Index, double Value)> declare)
+    {
+        try
+        {
+            while (reader.Next() is { } checkpoint)
+                if (checkpoint is Checkpoint.Parameter parameter)
+                    Declare(parameter, declare);
+                else
+                    Take(checkpoint);
+        }
+        catch (Exception) when (Obstacle is not null)
+        {
+            // Whatever the model made of the interruption, it cannot be recorded.
+        }
+
+        if (Obstacle is not null)
+            return null;
+        EndStretch();
+        stepStarts.Add(stretches.Count);
+        return new RecordedModel(shared, Wiring.Connect(stretches, tape.Imports), stretches, stepStarts, reports)
+        {
+            Boundaries = boundaries,
+        };
+    }
+
+    private protected override Real Next(Operation sampler, Real first, Real second) =>
+        tape.Record(sampler, first, second, default, noiseInStep++ - noiseBeforeStretch);
+
+    private void Declare(Checkpoint.Parameter parameter, Func<Checkpoint.Parameter, (int Index, double Value)> declare)
+    {
+        if (parameter.Prior.IsAssignment)
+        {
+            shared.Peek(() => declare(parameter));
+            parameter.Slot.Fill(parameter.Prior.Center);
+            return;
+        }
+
+        Real[] uses =
+        [
+            parameter.Prior.Minimum,
+            parameter.Prior.Maximum,
+            parameter.Prior.LogDensity(0.5),
+            .. parameter.Prior.Arguments,
+        ];
+        if (uses.Any(use => use.Resolved.Tape == tape))
+            throw ParameterList.PriorUsesDraw(parameter);
+        var (index, value) = shared.Peek(() => declare(parameter));
+        parameter.Slot.Fill(shared.AddParameter(index, value));
+    }
+
+    private void Take(Checkpoint checkpoint)
+    {
+        if (clock.EndsBefore(checkpoint))
+        {
+            EndStretch();
+            if (checkpoint is Checkpoint.Boundary boundary)
+                boundaries[stepStarts.Count] = boundary;
+            stepStarts.Add(stretches.Count);
+            clock.Begin();
+            noiseInStep = noiseBeforeStretch = 0;
+        }
+        else if (tape.EffectCount >= MostEffects || (stretchHasObserved && checkpoint is Checkpoint.Sample))
+        {
+            EndStretch();
+        }
+
+        switch (checkpoint)
+        {
+            case Checkpoint.Sample draw:
+                Draw(draw);
+                clock.Draw();
+                break;
+            case Checkpoint.Observe { IsMissing: true }:
+                Weigh(EffectKind.Gap, checkpoint.Site, null, 0, 0);
+                break;
+            case Checkpoint.Observe observation:
+                Weigh(
+                    EffectKind.Observation,
+                    checkpoint.Site,
+                    observation.Distribution,
+                    observation.Value,
+                    observation.Distribution.LogDensity(observation.Value)
+                );
+                break;
+            case Checkpoint.Factor factor:
+                Weigh(EffectKind.Factor, checkpoint.Site, null, factor.LogWeight, factor.LogWeight);
+                break;
+            case Checkpoint.Track track:
+                tape.Add(EffectKind.Track, track.Site, null, [track.Value]);
+                break;
+            case Checkpoint.Hold hold:
+                clock.Hold(hold);
+                break;
+        }
+    }
+
+    private void Draw(Checkpoint.Sample draw)
+    {
+        var distribution = draw.Distribution;
+        if (distribution.IsAssignment)
+        {
+            draw.Slot.Fill(distribution.Center);
+            tape.Add(EffectKind.Assignment, draw.Site, distribution, [draw.Slot.Content, 0]);
+            return;
+        }
+
+        var ordinal = noiseInStep - noiseBeforeStretch;
+        var value = tape.Record(
+            Operation.Marker,
+            (draw.Proposal ?? distribution).Draw(this),
+            default,
+            default,
+            tape.EffectCount
+        );
+        var density = distribution.LogDensityOfDraw(value);
+        draw.Slot.Fill(value);
+        if (draw.Proposal is null)
+            tape.Add(EffectKind.Draw, draw.Site, distribution, [value, density], ordinal);
+        else
+            tape.Add(
+                EffectKind.Draw,
+                draw.Site,
+                distribution,
+                [value, density, density - draw.Proposal.LogDensityOfDraw(value)],
+                ordinal,
+                hasProposal: true
+            );
+    }
+
+    private void Weigh(EffectKind kind, Site site, Distribution? distribution, Real value, Real logDensity)
+    {
+        tape.Add(kind, site, distribution, [value, logDensity]);
+        clock.Observe();
+        stretchHasObserved = true;
+    }
+
+    private void EndStretch()
+    {
+        var (pattern, use) = tape.Fold();
+        stretches.Add(new Stretch(pattern, use, noiseBeforeStretch, reports));
+        reports += pattern.Reported.Length;
+        noiseBeforeStretch = noiseInStep;
+        stretchHasObserved = false;
+    }
+}

@@ -1,0 +1,33 @@
+namespace Probabilistic.Results;
+
+/// <summary>
+/// The data that a model observed, and where its states lie among them. It is plain data, so that it can be saved with
+/// a result.
+/// </summary>
+/// <param name="Series">The observed names, in the model's order.</param>
+/// <param name="States">
+/// Where each state's values lie. A state that is drawn at other moments in other runs has no entry.
+/// </param>
+internal sealed record Observations(ObservedSeries[] Series, Dictionary<string, Placement> States)
+{
+    public static Observations None { get; } = new([], []);
+}
+
+/// <summary>All the observations of one name.</summary>
+/// <param name="Name">The site's name.</param>
+/// <param name="Values">What was measured: NaN where it is missing.</param>
+/// <param name="Placement">Where the values lie.</param>
+/// <param name="State">The state that the sensor is centred on, if there is one, so that the two share a scale.</param>
+internal sealed record ObservedSeries(string Name, double[] Values, Placement Placement, string? State);
+
+/// <summary>
+/// Where a name's values lie on a clock that ticks 0, 1, 2, … with the longest series observed alongside them.
+/// </summary>
+/// <param name="Ticks">The length of that series.</param>
+/// <param name="Count">The number of values.</param>
+/// <param name="First">The place of the first.</param>
+/// <param name="Places">The place of each, or null if they are one tick apart.</param>
+internal sealed record Placement(int Ticks, int Count, double First, double[]? Places)
+{
+    public double At(int index) => Places?[index] ?? First + index;
+}

@@ -1,0 +1,133 @@
+using Probabilistic.Executors;
+using Probabilistic.Language;
+using Probabilistic.Parameters;
+using Probabilistic.Recording;
+
+namespace Probabilistic.Smoothing;
+
+/// <summary>
+/// EM and the score hold the draws still while the parameters move, which is wrong if a parameter moves the set of
+/// paths that are possible, or makes their density jump. This follows one path at nearby parameter values, and
+/// compares.
+/// </summary>
+internal static class FixedSupport
+{
+    public static void Require(Engine engine, ParameterSpace space, Point at, Trajectory path, string method)
+    {
+        if (Violation(engine, space, at, path) is { } reason)
+            throw new ModelException(
+                $"{method} does not admit this model: {reason}. "
+                    + "Use Pmmh, or make the density smooth in that parameter: "
+                    + "write θ × Uniform(0, 1) for Uniform(0, θ), or use Logistic for a threshold."
+            );
+    }
+
+    public static string? Violation(Engine engine, ParameterSpace space, Point at, Trajectory path)
+    {
+        var supports = Follow(engine.Model, at.Values, path);
+        for (var index = 0; index < space.Count; index++)
+            foreach (var shift in (double[])[-0.1, 0.1])
+            {
+                double[] free = [.. at.Free];
+                free[index] += shift * (at.Bounds[index].IsBounded ? 1 : Math.Max(Math.Abs(free[index]), 1e-2));
+                if (space.AtFree(free) is not { IsInside: true } moved)
+                    continue;
+                if (
+                    supports
+                        .Zip(Follow(engine.Model, moved.Values, path))
+                        .FirstOrDefault(pair => pair.First != pair.Second)
+                        .First.Site is
+                    { } site
+                )
+                    return $"the values that {site} can take, or whether it is drawn at all, depend on the parameter "
+                        + $"'{space.Names[index]}'";
+            }
+
+        var density = space.OnFreeScale(point => engine.At(point.Values).LogDensities([path])[0]);
+        for (
+            var index = 0;
+            index < space.Count && path.Layout.Reports.Any(report => report.Kind == ReportKind.Draw);
+            index++
+        )
+        {
+            var reach = at.Bounds[index].IsBounded ? 1 : Math.Max(Math.Abs(at.Free[index]), 1e-2);
+            if (
+                Jumps(shift =>
+                    density([.. at.Free.Select((free, other) => other == index ? free + shift * reach : free)])
+                )
+            )
+                return $"the density of a path jumps as the parameter {engine.Model.Parameters.SiteOf(index)} moves, "
+                    + "as it does where a draw is compared with a threshold";
+        }
+
+        return null;
+    }
+
+    /// <summary>
+    /// Follows the roughest part of a function on [−1, 1] down to a tiny interval, in which only a jump still shows.
+    /// </summary>
+    private static bool Jumps(Func<double, double> function)
+    {
+        const int Cells = 16;
+        double from = -1.03;
+        double width = 2.0 / Cells;
+        for (var level = 0; ; level++, width *= 3.0 / Cells)
+        {
+            double[] heights = [.. Enumerable.Range(0, Cells + 1).Select(cell => function(from + cell * width))];
+            var (roughness, first) = Enumerable
+                .Range(0, Cells - 2)
+                .Select(cell =>
+                    (
+                        Math.Abs(heights[cell + 3] - 3 * heights[cell + 2] + 3 * heights[cell + 1] - heights[cell])
+                            is var third
+                        && double.IsFinite(third)
+                            ? third
+                            : 0,
+                        cell
+                    )
+                )
+                .Max();
+            if (!(roughness > 1e-3 + 1e-7 * Math.Abs(heights[first])))
+                return false;
+            if (level == 12)
+                return true;
+            from += first * width;
+        }
+    }
+
+    private static List<(Site Site, double Min, double Max)> Follow(
+        PreparedModel model,
+        double[] values,
+        Trajectory path
+    )
+    {
+        List<(Site, double, double)> supports = [];
+        Dictionary<string, int> visits = [];
+        var hasRunOut = false;
+        double Given(Checkpoint.Sample draw)
+        {
+            var distribution = draw.Distribution;
+            var places = path.Layout.PlacesOf(draw.Name);
+            var visit = visits.GetValueOrDefault(draw.Name);
+            visits[draw.Name] = visit + 1;
+            hasRunOut = visit >= places.Length;
+            if (!hasRunOut && path.Layout.Reports[places[visit]].Kind != ReportKind.Draw)
+                return distribution.Center.Value;
+
+            var support = distribution.IsAssignment ? new PointMass(distribution.Center) : distribution;
+            supports.Add((draw.Site, support.Minimum.Value, support.Maximum.Value));
+            return hasRunOut ? double.NaN : path.Values[places[visit]];
+        }
+
+        using var reader = new ModelReader(model.Source, model.Limits);
+        foreach (var checkpoint in PlainRun.Of(reader, parameter => values[model.Parameters.IndexOf(parameter)], Given))
+        {
+            if (hasRunOut)
+                break;
+            if (checkpoint is Checkpoint.Observe { IsMissing: false, Distribution: var sensor } && supports.Count > 0)
+                supports.Add((checkpoint.Site, sensor.Minimum.Value, sensor.Maximum.Value));
+        }
+
+        return supports;
+    }
+}

@@ -1,0 +1,55 @@
+using Probabilistic.Files;
+using Probabilistic.Results;
+using Probabilistic.Storage;
+
+namespace Probabilistic;
+
+public sealed partial class FilterResult
+{
+    private const string Kind = "FilterResult";
+
+    /// <summary>
+    /// Reads a result that <see cref="Result.Save"/> wrote. That of a Kalman filter has every quantile. Others have
+    /// those at 0.025, 0.05, 0.25, 0.5, 0.75, 0.95 and 0.975, since the rest need the model.
+    /// </summary>
+    /// <exception cref="InvalidDataException">
+    /// The file is damaged, of a newer format, or holds something else.
+    /// </exception>
+    public static FilterResult Load(string path)
+    {
+        var saved = Archive.Read(path, Kind, StorageJson.Filter);
+        var states = new Named<StateSummary>(
+            "state",
+            saved.States.Select(state =>
+                (state.Name, saved.IsGaussian ? StateSummary.OfNormals([.. state.Mean.Zip(state.Sd)]) : state.Restore())
+            )
+        );
+        return new FilterResult(
+            saved.Provenance.Restore(),
+            saved.LogLikelihood,
+            saved.LogLikelihoodByStep,
+            saved.EssByStep,
+            states,
+            saved.FailedStep
+        )
+        {
+            IsGaussian = saved.IsGaussian,
+        };
+    }
+
+    private protected override void Write(string path) =>
+        Archive.Write(
+            path,
+            Kind,
+            new FilterDocument(
+                SavedProvenance.Of(Provenance),
+                LogLikelihood,
+                [.. LogLikelihoodByStep],
+                [.. EssByStep],
+                SavedSummary.Of(States, IsComplete && !IsGaussian),
+                IsGaussian,
+                FailedStep
+            ),
+            StorageJson.Filter
+        );
+}

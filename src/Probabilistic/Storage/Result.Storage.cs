@@ -1,0 +1,31 @@
+namespace Probabilistic;
+
+public abstract partial class Result
+{
+    /// <summary>
+    /// Writes the whole result to a file, which the Load method of its type reads. An existing file is replaced, in one
+    /// step.
+    /// </summary>
+    /// <exception cref="ArgumentException">
+    /// The name is that of a table, a report or a plot, which other methods write.
+    /// </exception>
+    public void Save(string path)
+    {
+        var instead = Path.GetExtension(path)?.ToUpperInvariant() switch
+        {
+            ".CSV" or ".XLSX" => "For a table, use SaveCsv",
+            ".HTML" or ".HTM" => "For a report, use SaveReport",
+            ".SVG" or ".PNG" or ".PDF" => "For a figure, save one of its plots",
+            _ => null,
+        };
+        if (instead is not null)
+            throw new ArgumentException(
+                $"Save writes a file that only Load reads, so '{path}' would not be what its name says. "
+                    + $"{instead}; or give another extension.",
+                nameof(path)
+            );
+        Write(path);
+    }
+
+    private protected abstract void Write(string path);
+}

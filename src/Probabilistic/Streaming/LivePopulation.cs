@@ -1,0 +1,182 @@
+using Probabilistic.Copying;
+using Probabilistic.Executors;
+using Probabilistic.Language;
+using Probabilistic.Numerics;
+
+namespace Probabilistic.Streaming;
+
+/// <summary>
+/// Particles that pause just before the model needs a reading that has not arrived. They draw the numbers of a batch
+/// run.
+/// </summary>
+/// <remarks>
+/// Where particles take different numbers of steps over a reading, a batch run lets them drift to different readings,
+/// and its weights are comparable only at the end. From the first sign of that, each reading is one step.
+/// </remarks>
+internal sealed unsafe class LivePopulation(CoroutineExecutor executor, PopulationSettings settings)
+    : CoroutinePopulation(executor, settings.Fitting(400))
+{
+    private const int MostNames = 10_000;
+
+    private readonly Lookahead lookahead = new(executor.Engine.Model);
+    private readonly long[] noisePositions = new long[settings.Particles];
+    private readonly (bool HasObserved, Trail? Before)[] observations = new (bool, Trail?)[settings.Particles];
+
+    // What each particle has reported since its last observation, from its first draw on. That is a prediction.
+    private readonly List<Trail>[] ahead = [.. Enumerable.Range(0, settings.Particles).Select(_ => new List<Trail>())];
+    private readonly ParticleRunner prober = executor.NewRunner();
+    private readonly Copier probeCopier = new(executor.Engine.Model.Data.Items, executor.Engine.Model.Data.Arrived);
+    private Table<double> spare = new(1, settings.Particles);
+    private long? reach;
+    private bool isPaused;
+    private bool isCatchingUp;
+    private bool stepsByReading;
+
+    public override bool IsPaused => isPaused;
+
+    /// <summary>Whether the particles have made all the observations that the readings so far allow.</summary>
+    public bool NeedsReading => stepsByReading ? !isCatchingUp : isPaused;
+
+    /// <summary>Each particle's latest value of each name, or NaN where it has had none.</summary>
+    public OrderedDictionary<string, Table<double>> Latest { get; } = [];
+
+    /// <summary>
+    /// Lets the particles go on, after a reading has arrived. A stream has no end, so the limit on checkpoints counts
+    /// afresh.
+    /// </summary>
+    public void Release()
+    {
+        foreach (ref var particle in Particles.AsSpan())
+            particle.Passed = 0;
+        reach = lookahead.Advance();
+    }
+
+    protected override double Move(int slot, ParticleRunner runner, Copier copier)
+    {
+        ref var particle = ref Particles[slot];
+        observations[slot] = default;
+        if (isPaused && !isCatchingUp && !particle.IsPaused)
+            return runner.Rest();
+        if (isPaused)
+            runner.Noise.Position = noisePositions[slot];
+        else
+            runner.Begin(ref particle, Step);
+        var pauseAt = reach ?? ReachOf(particle.Copy(copier), runner);
+        var earlier = runner.Observation;
+        runner.Observation = null;
+        var gained = runner.Continue(ref particle, Step, pauseAt);
+        observations[slot] = (runner.Observation is not null, runner.ObservedTrail);
+        runner.Observation = earlier ?? runner.Observation;
+        noisePositions[slot] = runner.Noise.Position;
+        return gained;
+    }
+
+    protected override void TakeStep(int* ancestors)
+    {
+        for (var slot = 0; !isCatchingUp && slot < Count; slot++)
+            Publish(slot, ahead[slot].Count);
+        for (var index = 0; ancestors != null && index < Latest.Count; index++)
+        {
+            var values = Latest.GetAt(index).Value;
+            Columns.Gather(values[0], ancestors, 0, spare[0], Count);
+            Latest.SetAt(index, spare);
+            spare = values;
+        }
+
+        base.TakeStep(ancestors);
+        for (var slot = 0; slot < Count; slot++)
+        {
+            Trail.Unroll(LatestTrails[slot], ahead[slot]);
+            Publish(
+                slot,
+                observations[slot].HasObserved ? CountObserved(ahead[slot], observations[slot].Before)
+                    : isCatchingUp ? 0
+                    : ahead[slot].Count
+            );
+        }
+
+        isPaused = !stepsByReading && Array.Exists(Particles, particle => particle.IsPaused);
+        isCatchingUp = isPaused && IsAnyBehind();
+        if (!isCatchingUp)
+            return;
+        stepsByReading = true;
+        foreach (ref var particle in Particles.AsSpan())
+            particle.Clock.HoldForGood();
+    }
+
+    /// <summary>How many reports came before the first draw after the last observation.</summary>
+    private static int CountObserved(List<Trail> reports, Trail? lastBefore)
+    {
+        var count = reports.Count;
+        for (var index = count - 1; index >= 0 && !ReferenceEquals(reports[index], lastBefore); index--)
+            if (reports[index].Report.Kind != ReportKind.Track)
+                count = index;
+        return count;
+    }
+
+    private void Publish(int slot, int count)
+    {
+        for (var index = 0; index < count; index++)
+            LatestOf(ahead[slot][index].Report.Name)[slot] = ahead[slot][index].Value;
+        ahead[slot].RemoveRange(0, count);
+    }
+
+    /// <summary>Whether a particle that has ended its step would observe again on the readings so far.</summary>
+    private bool IsAnyBehind()
+    {
+        for (var slot = 0; slot < Count; slot++)
+        {
+            if (Particles[slot].Waiting is null)
+                continue;
+
+            // The probe has numbers of its own, since a choice that had seen the particle's would bias them.
+            var probe = Particles[slot].Copy(probeCopier);
+            probe.Clock.HoldForGood();
+            prober.Noise.Slot = slot;
+            prober.Continue(ref probe, Step, ReachOf(probe.Copy(probeCopier), prober));
+            if (prober.Observation is not null)
+                return true;
+        }
+
+        return false;
+    }
+
+    /// <summary>Tries the step on a copy, for a model whose course depends on its draws.</summary>
+    private long ReachOf(Particle trial, ParticleRunner runner)
+    {
+        var position = runner.Noise.Position;
+        var observation = runner.Observation;
+        long passed = 0;
+        Starvation.Clear();
+        try
+        {
+            do
+            {
+                passed = trial.Passed;
+                runner.Continue(ref trial, Step, passed + 1);
+            } while (trial.IsPaused && !Starvation.HasOccurred);
+        }
+        catch (Exception) when (Starvation.HasOccurred)
+        {
+            // The model was told that its readings had ended, which is not so.
+        }
+
+        runner.Noise.Position = position;
+        runner.Observation = observation;
+        return Starvation.HasOccurred ? passed : long.MaxValue;
+    }
+
+    private double* LatestOf(string name)
+    {
+        if (Latest.TryGetValue(name, out var values))
+            return values[0];
+        if (Latest.Count == MostNames)
+            throw new ModelException(
+                Invariant($"The model has reported more than {MostNames:N0} different names, the last ")
+                    + Invariant($"'{name}'. On a stream, use the same names at every reading.")
+            );
+        Latest[name] = values = new Table<double>(1, Count);
+        Columns.Fill(values[0], double.NaN, Count);
+        return values[0];
+    }
+}

@@ -1,0 +1,67 @@
+using Probabilistic.Copying;
+using Probabilistic.Executors;
+using Probabilistic.Language;
+
+namespace Probabilistic.Streaming;
+
+/// <summary>
+/// Runs ahead of the particles, to find how far they can go on the readings so far. Its draws have no values, so what
+/// it finds holds for every particle. It gives up for good when the model asks for one.
+/// </summary>
+internal sealed class Lookahead(PreparedModel model) : Tape(rank: 1)
+{
+    private readonly Copier copier = new(model.Data.Items, model.Data.Arrived);
+    private Particle position = new(model.Source);
+    private bool hasGivenUp;
+
+    private Real Unknown => new(this, 0);
+
+    /// <summary>
+    /// How many more checkpoints come before the model needs another reading. Null if that may depend on the draws.
+    /// </summary>
+    public long? Advance()
+    {
+        if (hasGivenUp)
+            return null;
+        var trial = position.Copy(copier);
+        var count = 0L;
+        Starvation.Clear();
+        try
+        {
+            while (Pass(ref trial) is { } checkpoint && !Starvation.HasOccurred)
+                model.Limits.Count(ref count, checkpoint);
+        }
+        catch (Exception) when (hasGivenUp || Starvation.HasOccurred)
+        {
+            // The model has been interrupted or misled, so what it makes of that is no fault of its own.
+        }
+
+        if (hasGivenUp)
+            return null;
+        if (!Starvation.HasOccurred)
+            return long.MaxValue;
+        for (var passed = 0L; passed < count; )
+            model.Limits.Count(ref passed, Pass(ref position)!);
+        return count;
+    }
+
+    public override Real Record(Operation operation, Real first, Real second, Real third, int tag = 0) => Unknown;
+
+    public override Real Record(Func<double, double> function, Real argument) => Unknown;
+
+    public override double Read(int node)
+    {
+        hasGivenUp |= !Starvation.HasOccurred;
+        throw new OperationCanceledException();
+    }
+
+    private Checkpoint? Pass(ref Particle particle)
+    {
+        var checkpoint = particle.Cursor.Next();
+        if (checkpoint is Checkpoint.Sample draw)
+            draw.Slot.Fill(Unknown);
+        if (checkpoint is Checkpoint.Parameter parameter)
+            parameter.Slot.Fill(parameter.Prior.Center);
+        return checkpoint;
+    }
+}
