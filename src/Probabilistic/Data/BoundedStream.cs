@@ -14,7 +14,8 @@ internal sealed class BoundedStream : Stream
         this.limit = limit;
         if (source.CanSeek)
             Check(source.Length - source.Position, limit);
-        Array.Resize(ref head, source.ReadAtLeast(head, head.Length, throwOnEndOfStream: false));
+        var length = source.ReadAtLeast(head, head.Length, throwOnEndOfStream: false);
+        Array.Resize(ref head, length);
     }
 
     public ReadOnlySpan<byte> Head => head;
@@ -45,10 +46,14 @@ internal sealed class BoundedStream : Stream
     public override int Read(byte[] buffer, int offset, int count)
     {
         if (delivered < head.Length)
-            Array.Copy(head, delivered, buffer, offset, count = Math.Min(count, head.Length - (int)delivered));
+        {
+            count = Math.Min(count, head.Length - (int)delivered);
+            Array.Copy(head, delivered, buffer, offset, count);
+        }
         else
             count = source.Read(buffer, offset, count);
-        Check(delivered += count, limit);
+        delivered += count;
+        Check(delivered, limit);
         return count;
     }
 

@@ -26,9 +26,13 @@ internal sealed class DataColumn(string name, int position, Func<int, long> rowN
     {
         var room = Encoding.UTF8.GetMaxByteCount(cell.Length) + 1;
         var block = blocks.Count > 0 ? blocks[^1] : new([]);
-        // Blocks start small, for tables of many short columns.
         if (block.Array!.Length - block.Count < room)
-            blocks.Add(block = new(new byte[Math.Max(room, Math.Clamp(2 * block.Count, 64, 1 << 20))], 0, 0));
+        {
+            // Blocks start small, for tables of many short columns.
+            var size = Math.Clamp(2 * block.Count, 64, 1 << 20);
+            block = new(new byte[Math.Max(room, size)], 0, 0);
+            blocks.Add(block);
+        }
         var used = block.Count + Encoding.UTF8.GetBytes(cell, block.Array.AsSpan(block.Count));
         block.Array![used] = End;
         blocks[^1] = new(block.Array, 0, used + 1);

@@ -45,9 +45,11 @@ public sealed partial class Dataset
         var column = Find(name);
         var texts = new string[column.Count];
         for (var cells = column.Cells(); cells.MoveNext(); )
-            texts[cells.Index] = cells.Current.Contains(Cell.Undecoded)
-                ? throw cells.Fault(Cell.EncodingAdvice)
-                : Cell.Text(cells.Current);
+        {
+            if (cells.Current.Contains(Cell.Undecoded))
+                throw cells.Fault(Cell.EncodingAdvice);
+            texts[cells.Index] = Cell.Text(cells.Current);
+        }
         return texts;
     }
 
@@ -82,9 +84,12 @@ public sealed partial class Dataset
     }
 
     /// <summary>The number of rows, and the names of the columns.</summary>
-    public override string ToString() =>
-        Invariant($"{(columns.Count == 0 ? 0 : columns[0].Count)} rows of ")
-        + Invariant($"{Mistakes.List(columns.Select(column => column.Name))}");
+    public override string ToString()
+    {
+        var rows = columns.Count == 0 ? 0 : columns[0].Count;
+        var names = Mistakes.List(columns.Select(column => column.Name));
+        return Invariant($"{rows} rows of {names}");
+    }
 
     private DataColumn Find(string name)
     {
@@ -97,17 +102,29 @@ public sealed partial class Dataset
         return matches switch
         {
             [var only] => only,
-            [] => throw (Exception?)Undecoded()
-                ?? new KeyNotFoundException(
-                    Invariant($"{Mistakes.UnknownName("column", name, Names).Message} If these are not the ")
-                        + Invariant($"names, set HeaderRow (taken as {layout.Header.Number}) or Separator.")
-                ),
-            _ => throw new FormatException(
-                Invariant($"Row {layout.Header.Number} has '{name}' as the name of columns ")
-                    + Invariant($"{string.Join(" and ", matches.Select(column => column.Position))}. ")
-                    + "Rename all but one."
-            ),
+            [] => throw Unknown(name),
+            _ => throw Repeated(name, matches),
         };
+    }
+
+    private Exception Unknown(string name)
+    {
+        if (Undecoded() is { } fault)
+            return fault;
+        var unknown = Mistakes.UnknownName("column", name, Names).Message;
+        return new KeyNotFoundException(
+            Invariant(
+                $"{unknown} If these are not the names, set HeaderRow (taken as {layout.Header.Number}) or Separator."
+            )
+        );
+    }
+
+    private FormatException Repeated(string name, List<DataColumn> matches)
+    {
+        var places = string.Join(" and ", matches.Select(column => column.Position));
+        return new(
+            Invariant($"Row {layout.Header.Number} has '{name}' as the name of columns {places}. Rename all but one.")
+        );
     }
 
     private FormatException? Undecoded() =>

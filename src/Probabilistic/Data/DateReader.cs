@@ -55,7 +55,8 @@ internal static class DateReader
             var date = (cell[0] == Cell.Typed ? Parse(cell[1..], typed) : null)
                 ?? Parse(cell.TrimStart(Cell.Typed), formats)
                 ?? throw cells.Fault(NumberText.Parse(cell, '.') is null ? advice : NumberAdvice);
-            if (date.Kind != (kind ??= date.Kind))
+            kind ??= date.Kind;
+            if (date.Kind != kind)
                 throw cells.Fault(
                     "but times with and without an offset from UTC cannot be compared. Give all or none of them one."
                 );

@@ -21,15 +21,20 @@ internal sealed class NumberReader(IReadOnlyList<DataColumn> columns, char? sepa
         return values;
     }
 
-    private static FormatException NotNumber(DataColumn.Walk cells, char mark) =>
-        cells.Fault(
-            NumberText.Parse(cells.Current, mark == '.' ? ',' : '.') is not null
-                ? $"but the column's decimal mark is '{mark}'. Use one mark throughout, or set DecimalMark."
-            : Cell.IsValue(cells.Current.ToString())
-                ? "which is a date or a time, not a number. Read the column with Dates or Text."
-            : "which is not a number. If it means a missing value, add it to MissingMarkers. "
+    private static FormatException NotNumber(DataColumn.Walk cells, char mark)
+    {
+        var otherMark = mark == '.' ? ',' : '.';
+        if (NumberText.Parse(cells.Current, otherMark) is not null)
+            return cells.Fault(
+                $"but the column's decimal mark is '{mark}'. Use one mark throughout, or set DecimalMark."
+            );
+        if (Cell.IsValue(cells.Current.ToString()))
+            return cells.Fault("which is a date or a time, not a number. Read the column with Dates or Text.");
+        return cells.Fault(
+            "which is not a number. If it means a missing value, add it to MissingMarkers. "
                 + "If the row is not data, start it with '# ' or set HeaderRow."
         );
+    }
 
     private char Settle(DataColumn column)
     {
@@ -64,7 +69,8 @@ internal sealed class NumberReader(IReadOnlyList<DataColumn> columns, char? sepa
             var cell = cells.Current;
             if (cell.StartsWith(Cell.Typed) || Cell.IsMissing(cell, options))
                 continue;
-            if (cell.IndexOfAny('.', ',') is not (>= 0 and var at))
+            var at = cell.IndexOfAny('.', ',');
+            if (at < 0)
             {
                 evidence.HasWhole = true;
                 continue;

@@ -31,14 +31,7 @@ internal static class NumberText
             return letters[0] == '-' ? double.NegativeInfinity : double.PositiveInfinity;
 
         var digits = Digits(cell);
-        var grouping =
-            digits is >= 1 and <= 3
-            && digits < cell.Length
-            && cell[0] != '0'
-            && cell[digits] != mark
-            && ".,'’ \u00A0\u2009\u202F".Contains(cell[digits])
-                ? cell[digits]
-                : (char?)null;
+        var grouping = GroupingMark(cell, digits, mark);
         while (true)
         {
             cell[..digits].CopyTo(letters[length..]);
@@ -47,7 +40,8 @@ internal static class NumberText
             if (cell.IsEmpty || cell[0] != grouping)
                 break;
             cell = cell[1..];
-            if ((digits = Digits(cell)) != 3)
+            digits = Digits(cell);
+            if (digits != 3)
                 return null;
         }
         foreach (var letter in cell)
@@ -60,6 +54,15 @@ internal static class NumberText
                 : letter;
         }
         return Plain(letters[..length]);
+    }
+
+    /// <summary>The letter after the first digits, if it can stand between thousands.</summary>
+    private static char? GroupingMark(ReadOnlySpan<char> cell, int digits, char mark)
+    {
+        if (digits is 0 or > 3 || digits == cell.Length || cell[0] == '0')
+            return null;
+        var next = cell[digits];
+        return next != mark && ".,'’ \u00A0\u2009\u202F".Contains(next) ? next : null;
     }
 
     private static int Digits(ReadOnlySpan<char> text) =>

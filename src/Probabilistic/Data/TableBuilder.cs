@@ -29,11 +29,7 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
         CheckQuotes(header);
         foreach (var (index, name) in header.Cells.Index())
         {
-            if (
-                name.Any(letter =>
-                    char.IsControl(letter) && !char.IsWhiteSpace(letter) && letter is not (Cell.Typed or Cell.Undecoded)
-                )
-            )
+            if (name.Any(IsBinary))
                 throw Cell.Fault(
                     header.Number,
                     Invariant($"{index + 1}"),
@@ -50,11 +46,7 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
         long? doubtful = null;
         foreach (var row in rows)
         {
-            if (
-                row.Number <= header.Number
-                || IsComment(row)
-                || (last is null && row.IsUnits && row.Cells.Any(cell => Cell.IsWord(cell, options) && cell != "-"))
-            )
+            if (row.Number <= header.Number || IsComment(row) || (last is null && IsUnits(row)))
                 continue;
             if (row.IsBlank)
             {
@@ -88,6 +80,12 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
             );
         return columns;
     }
+
+    private static bool IsBinary(char letter) =>
+        char.IsControl(letter) && !char.IsWhiteSpace(letter) && letter is not (Cell.Typed or Cell.Undecoded);
+
+    private bool IsUnits(DataRow row) =>
+        row.IsUnits && row.Cells.Any(cell => Cell.IsWord(cell, options) && cell != "-");
 
     private void Add(DataRow row)
     {
@@ -158,15 +156,11 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
         // In a table of results, "mean" and "total" are names like any other.
         if (header[column] == "variable")
             return;
-        if (
-            needed > 1
-            && label != previous[column]
-            && Cell.IsWord(label, options)
-            && (
-                Totals.Contains(label.TrimEnd(':'), StringComparer.OrdinalIgnoreCase)
-                || (char.IsLetter(label[0]) && previous.First == previous[column] && Cell.IsValue(previous.First))
-            )
-        )
+        if (needed <= 1 || label == previous[column] || !Cell.IsWord(label, options))
+            return;
+        var isTotal = Totals.Contains(label.TrimEnd(':'), StringComparer.OrdinalIgnoreCase);
+        var isNote = char.IsLetter(label[0]) && previous.First == previous[column] && Cell.IsValue(previous.First);
+        if (isTotal || isNote)
             throw Cell.Fault(
                 last.Number,
                 $"'{Cell.Shown(columns[column].Name)}'",

@@ -31,16 +31,21 @@ internal sealed record TableLayout(DataRow Header, char? Separator, bool IsSplit
         );
     }
 
-    public static FormatException NoHeader(IEnumerable<DataRow> sample, ReadOptions options) =>
-        new(
-            options.HeaderRow > 0
-                ? Invariant($"HeaderRow is {options.HeaderRow}, but that row is blank or past the end.")
-            : sample.FirstOrDefault(row => !row.IsBlank && !row.HasHash) is not { } first
-                ? "The file is empty, or starts with nothing but comments and blank rows. "
+    public static FormatException NoHeader(IEnumerable<DataRow> sample, ReadOptions options)
+    {
+        if (options.HeaderRow > 0)
+            return new(Invariant($"HeaderRow is {options.HeaderRow}, but that row is blank or past the end."));
+        var first = sample.FirstOrDefault(row => !row.IsBlank && !row.HasHash);
+        if (first is null)
+            return new(
+                "The file is empty, or starts with nothing but comments and blank rows. "
                     + "If a table follows, set HeaderRow."
-            : Invariant($"Row {first.Number} starts with '{Cell.Shown(first.First)}', and no row of column ")
-                + "names was found. Set HeaderRow, to 0 if there is none."
+            );
+        return new(
+            Invariant($"Row {first.Number} starts with '{Cell.Shown(first.First)}', ")
+                + "and no row of column names was found. Set HeaderRow, to 0 if there is none."
         );
+    }
 
     private static DataRow? Detect(List<DataRow> sample, List<DataRow> content, char? separator, ReadOptions options)
     {

@@ -26,7 +26,10 @@ internal sealed class TextTable : IDisposable
         );
         while (sample.Count < TableLayout.SampleRows && reader.ReadLine() is { } line)
         {
-            if (skipped + sample.Count == 0 && Declared(line = line.TrimStart('\uFEFF')) is { } declared)
+            var isFirst = skipped + sample.Count == 0;
+            if (isFirst)
+                line = line.TrimStart('\uFEFF');
+            if (isFirst && Declared(line) is { } declared)
             {
                 separator ??= declared;
                 skipped++;
@@ -81,27 +84,27 @@ internal sealed class TextTable : IDisposable
 
     private static Encoding EncodingOf(ReadOnlySpan<byte> head, Encoding? given)
     {
-        var encoding = (Encoding)
-            (
-                head switch
-                {
-                    [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
-                    [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
-                    [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
-                    [0xFF, 0xFE, ..] => Encoding.Unicode,
-                    [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
-                    [0x1F, 0x8B, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] => throw new FormatException(
-                        "The file is compressed, encrypted or an old .xls workbook. Save it as CSV or plain .xlsx."
-                    ),
-                    _ when given is not null => given,
-                    // In UTF-16, every other byte of digits and separators is zero.
-                    _ when head.Count((byte)0) > head.Length / 4 => head.IndexOf((byte)0) % 2 == 1
-                        ? Encoding.Unicode
-                        : Encoding.BigEndianUnicode,
-                    _ => Encoding.UTF8,
-                }
-            ).Clone();
+        var encoding = (Encoding)Detected(head, given).Clone();
         encoding.DecoderFallback = new DecoderReplacementFallback(Cell.Undecoded.ToString());
         return encoding;
     }
+
+    private static Encoding Detected(ReadOnlySpan<byte> head, Encoding? given) =>
+        head switch
+        {
+            [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
+            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+            [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
+            [0xFF, 0xFE, ..] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
+            [0x1F, 0x8B, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] => throw new FormatException(
+                "The file is compressed, encrypted or an old .xls workbook. Save it as CSV or plain .xlsx."
+            ),
+            _ when given is not null => given,
+            // In UTF-16, every other byte of digits and separators is zero.
+            _ when head.Count((byte)0) > head.Length / 4 => head.IndexOf((byte)0) % 2 == 1
+                ? Encoding.Unicode
+                : Encoding.BigEndianUnicode,
+            _ => Encoding.UTF8,
+        };
 }

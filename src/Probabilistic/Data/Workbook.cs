@@ -82,10 +82,8 @@ internal sealed class Workbook : IDisposable
             var trouble = options.Sheet is null
                 ? Invariant($"{chosen.Count} visible sheets with data")
                 : $"no sheet '{options.Sheet}'";
-            throw new FormatException(
-                $"The workbook has {trouble}. Set Sheet to one of: "
-                    + $"{string.Join(", ", sheets.Select(sheet => sheet.Name))}."
-            );
+            var names = string.Join(", ", sheets.Select(sheet => sheet.Name));
+            throw new FormatException($"The workbook has {trouble}. Set Sheet to one of: {names}.");
         }
         reader.Reset();
         for (var before = sheets.IndexOf(chosen[0]); before > 0; before--)
@@ -112,7 +110,8 @@ internal sealed class Workbook : IDisposable
         if (!reader.Read())
             return null;
         string[] cells = [.. Enumerable.Range(0, reader.FieldCount).Select(TextOf)];
-        return new(++number, cells) { HasHash = cells is [['#', ..] first, ..] && !Cell.IsError(first) };
+        number++;
+        return new(number, cells) { HasHash = cells is [['#', ..] first, ..] && !Cell.IsError(first) };
     }
 
     private string TextOf(int column) =>
