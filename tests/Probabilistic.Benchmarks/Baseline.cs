@@ -12,10 +12,10 @@ internal sealed class Baseline
         var source = Path.Combine(folder, name + ".cpp");
         var command = File.ReadLines(source)
             .Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries))
-            .FirstOrDefault(words => words is ["//", "g++", ..] && words.Contains("-o"))
+            .FirstOrDefault(words => words is ["//", Compiler.Name, ..] && words.Contains("-o"))
             ?? throw new FormatException($"'{source}' has no comment with the g++ command that builds it.");
         command[Array.IndexOf(command, "-o") + 1] = program = Path.Combine(destination, name);
-        Child.Run(new("g++", [.. command[2..], .. extraFlags]) { WorkingDirectory = folder });
+        Child.Run(new(Compiler.Name, [.. command[2..], .. extraFlags]) { WorkingDirectory = folder });
     }
 
     /// <summary>

@@ -1,26 +1,26 @@
 namespace Probabilistic.Benchmarks;
 
-/// <summary>What every section works with.</summary>
-internal sealed class Bench(string baselineFolder, string dataFolder, int turnCount, params string[] extraFlags)
+/// <summary>What every section works with. With no data folder, it simulates the records.</summary>
+internal sealed class Bench(string baselineFolder, string? dataFolder, int turnCount, params string[] extraFlags)
     : IDisposable
 {
-    private readonly DirectoryInfo built = Directory.CreateTempSubdirectory("probabilistic-benchmarks-");
+    private readonly DirectoryInfo scratch = Directory.CreateTempSubdirectory("probabilistic-benchmarks-");
 
     public string BaselineFolder => baselineFolder;
 
-    public string DataFolder => dataFolder;
+    public string DataFolder => field ??= dataFolder ?? Simulate();
 
     public int TurnCount => turnCount;
 
-    public Workload Nile => field ??= Workload.Nile(dataFolder);
+    public Workload Nile => field ??= Workload.Nile(DataFolder);
 
-    public Workload Tanks => field ??= Workload.Tanks(dataFolder);
+    public Workload Tanks => field ??= Workload.Tanks(DataFolder);
 
-    public Workload Dengue => field ??= Workload.Dengue(dataFolder);
+    public Workload Dengue => field ??= Workload.Dengue(DataFolder);
 
-    public Baseline Scalar => field ??= new Baseline(baselineFolder, "filters", built.FullName, extraFlags);
+    public Baseline Scalar => field ??= new Baseline(baselineFolder, "filters", scratch.FullName, extraFlags);
 
-    public Baseline Vector => field ??= new Baseline(baselineFolder, "vector_filters", built.FullName, extraFlags);
+    public Baseline Vector => field ??= new Baseline(baselineFolder, "vector_filters", scratch.FullName, extraFlags);
 
     /// <summary>1 once an answer has been wrong. A slow time is only reported.</summary>
     public int ExitCode { get; private set; }
@@ -45,5 +45,11 @@ internal sealed class Bench(string baselineFolder, string dataFolder, int turnCo
         return [.. contenders.Select((_, index) => new Series([.. turns.Select(turn => turn[index])]))];
     }
 
-    public void Dispose() => built.Delete(recursive: true);
+    public void Dispose() => scratch.Delete(recursive: true);
+
+    private string Simulate()
+    {
+        SimulatedRecords.Write(scratch.FullName);
+        return scratch.FullName;
+    }
 }

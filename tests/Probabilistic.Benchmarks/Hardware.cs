@@ -17,7 +17,7 @@ internal static class Hardware
         $"{Processor()}, {Environment.ProcessorCount} processors, {VectorBits}-bit vectors, "
         + $"{GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 1e9:F0} GB; "
         + $"{RuntimeInformation.OSDescription}; {RuntimeInformation.FrameworkDescription}; "
-        + $"{Child.Run(new("g++", "--version")).Split('\n')[0]}.";
+        + $"{Compiler.Version ?? "no C++ compiler"}.";
 
     private static string Processor() =>
         (

@@ -47,7 +47,7 @@ internal static class Probes
                 }
 
             case [LongStream, var data]:
-                return Stream(Dataset.Read(Path.Combine(data, "nile.csv"))["flow"]);
+                return Stream(Dataset.Read(Workload.NileFile(data))["flow"]);
             case [FirstResult, var data]:
                 var tanks = Workload.Tanks(data);
                 Console.WriteLine(Workload.Filter(1000).Run(tanks.Model.Fix(tanks.Point)));

@@ -15,6 +15,8 @@ internal static class Program
         ["scale"] = ScaleSection.Run,
     };
 
+    private static readonly string[] SectionsWithBaseline = ["filters", "scale"];
+
     private static int Main(string[] arguments)
     {
         CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
@@ -25,13 +27,14 @@ internal static class Program
     {
         var baseline = new Option<DirectoryInfo>("--baseline")
         {
-            Description = "The folder with filters.cpp and vector_filters.cpp.",
-            Required = true,
+            Description =
+                "The folder with filters.cpp and vector_filters.cpp. By default, those that come with this program.",
         }.AcceptExistingOnly();
         var data = new Option<DirectoryInfo>("--data")
         {
-            Description = "The folder with nile.csv, cascaded_tanks.csv and yap_dengue.csv.",
-            Required = true,
+            Description =
+                "The folder with cascaded_tanks.csv and yap_dengue.csv. By default, PROBABILISTIC_DATA; "
+                + "with neither, they are simulated.",
         }.AcceptExistingOnly();
         var turns = new Option<int>("--turns")
         {
@@ -52,16 +55,23 @@ internal static class Program
         command.SetAction(parsed =>
         {
             ArgumentOutOfRangeException.ThrowIfLessThan(parsed.GetValue(turns), 1, turns.Name);
-            using var bench = new Bench(
-                parsed.GetRequiredValue(baseline).FullName,
-                parsed.GetRequiredValue(data).FullName,
-                parsed.GetValue(turns)
-            );
+            var chosen = parsed.GetValue(sections) is { Length: > 0 } named ? named : [.. Sections.Keys];
+            if (chosen.Intersect(SectionsWithBaseline).Any())
+                RequireCompiler();
+            var baselineFolder = parsed.GetValue(baseline)?.FullName
+                ?? Path.Combine(AppContext.BaseDirectory, "Baseline");
+            var dataFolder = parsed.GetValue(data)?.FullName ?? DataFolderFromEnvironment();
+            using var bench = new Bench(baselineFolder, dataFolder, parsed.GetValue(turns));
             Console.WriteLine(
                 $"{Hardware.Describe()}\nEach figure is the median of {bench.TurnCount} turns, with the least "
                     + "and the greatest in brackets."
             );
-            foreach (var name in parsed.GetValue(sections) is { Length: > 0 } chosen ? chosen : [.. Sections.Keys])
+            if (dataFolder is null)
+                Console.WriteLine(
+                    "No --data folder was given, so the library and the C++ both run on the same simulated tank and "
+                        + "dengue records. The Nile record is the real one."
+                );
+            foreach (var name in chosen)
                 Sections[name](bench);
             return bench.ExitCode;
         });
@@ -78,5 +88,24 @@ internal static class Program
             Console.Error.WriteLine(failure.Message);
             return 1;
         }
+    }
+
+    private static void RequireCompiler()
+    {
+        if (Compiler.Version is null)
+            throw new FileNotFoundException(
+                $"The sections {string.Join(" and ", SectionsWithBaseline)} need the C++ compiler {Compiler.Name}, "
+                    + "which is not on the PATH. Install it, or name only other sections: "
+                    + $"{string.Join(", ", Sections.Keys.Except(SectionsWithBaseline))}."
+            );
+    }
+
+    private static string? DataFolderFromEnvironment()
+    {
+        if (Environment.GetEnvironmentVariable("PROBABILISTIC_DATA") is not { Length: > 0 } folder)
+            return null;
+        return Directory.Exists(folder)
+            ? Path.GetFullPath(folder)
+            : throw new DirectoryNotFoundException($"PROBABILISTIC_DATA names '{folder}', which is not a folder.");
     }
 }
