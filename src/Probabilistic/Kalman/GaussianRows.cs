@@ -110,10 +110,13 @@ internal sealed class GaussianRows
                 largest = index;
         if (own.Length == 1 || own[largest] == 0)
             return;
-        for (var other = row; largest > 0 && other < Count; other++)
+        if (largest > 0)
         {
-            var place = other * Width + shock;
-            (loadings[place], loadings[place + largest]) = (loadings[place + largest], loadings[place]);
+            for (var other = row; other < Count; other++)
+            {
+                var place = other * Width + shock;
+                (loadings[place], loadings[place + largest]) = (loadings[place + largest], loadings[place]);
+            }
         }
 
         var squares = 0.0;

@@ -66,16 +66,12 @@ internal sealed class KalmanEstimator(Engine engine) : Estimator
             || !prepared.TryGetValue(recording, out var known)
         )
         {
-            // This stays set if either of the next two lines throws.
+            // This stays set if the model cannot be recorded, or the pass does not admit it.
             HasRefused = true;
             recording = engine.Recorded(parameters, "A Kalman filter", "ParticleFilter").Recording;
-            prepared.Add(
-                recording,
-                known = new Prepared(
-                    new KalmanPass(engine, recording, Variant),
-                    recording.HasDraws ? null : new DrawFreeModel(recording)
-                )
-            );
+            var pass = new KalmanPass(engine, recording, Variant);
+            known = new Prepared(pass, recording.HasDraws ? null : new DrawFreeModel(recording));
+            prepared.Add(recording, known);
             HasRefused = false;
         }
 

@@ -24,16 +24,9 @@ internal sealed class KalmanPass
     public KalmanPass(Engine engine, RecordedModel recording, KalmanVariant variant)
     {
         if (Linearity.NotNormal(recording) is { } notNormal)
-            throw new ModelException(
-                $"A Kalman filter needs normal draws and observations, but {notNormal}. "
-                    + "Use ParticleFilter, which admits every model."
-            );
+            throw NotNormal(notNormal);
         if (variant == KalmanVariant.Exact && Linearity.NotLinear(recording) is { } notLinear)
-            throw new ModelException(
-                $"The exact Kalman filter needs a linear model, but {notLinear}. "
-                    + "Use ParticleFilter or, for an approximation, KalmanVariant.Extended or "
-                    + "KalmanVariant.Unscented."
-            );
+            throw NotLinear(notLinear);
         this.engine = engine;
         Recording = recording;
         this.variant = variant;
@@ -56,7 +49,8 @@ internal sealed class KalmanPass
         var logLikelihood = 0.0;
         FailedAt = null;
         state.Reset(0, 0);
-        for (int stretch = 0, step = 0; stretch < Recording.Length && FailedAt is null; stretch++)
+        var step = 0;
+        for (var stretch = 0; stretch < Recording.Length && FailedAt is null; stretch++)
         {
             engine.Model.Limits.Cancellation.ThrowIfCancellationRequested();
             if (stretch == Recording.StartOf(step + 1))
@@ -79,6 +73,18 @@ internal sealed class KalmanPass
             ? Invariant($"The likelihood is zero at step {Recording.StepOf(stretch)}, at or just after ")
                 + Invariant($"{Recording[stretch].Pattern.Observation}.{engine.DescribeParameters()}")
             : "";
+
+    private static ModelException NotNormal(string reason) =>
+        new(
+            $"A Kalman filter needs normal draws and observations, but {reason}. "
+                + "Use ParticleFilter, which admits every model."
+        );
+
+    private static ModelException NotLinear(string reason) =>
+        new(
+            $"The exact Kalman filter needs a linear model, but {reason}. "
+                + "Use ParticleFilter or, for an approximation, KalmanVariant.Extended or KalmanVariant.Unscented."
+        );
 
     private void Report(ProgressMeter meter, int done, double logLikelihood) =>
         meter.Report(
@@ -112,7 +118,8 @@ internal sealed class KalmanPass
         if (double.IsNaN(gained))
             throw NotFinite(shape, step);
 
-        state.Take(rows, sensorSds.Length, shape.Outputs.Length, rows.Compress(sensorSds.Length, shape.Outputs.Length));
+        var rank = rows.Compress(sensorSds.Length, shape.Outputs.Length);
+        state.Take(rows, sensorSds.Length, shape.Outputs.Length, rank);
         history?.Add(
             new FilteredStretch(
                 new GaussianRows().Take(rows, lineariser.FirstReport, rows.Count - lineariser.FirstReport, rows.Width),

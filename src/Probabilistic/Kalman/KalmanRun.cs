@@ -31,24 +31,21 @@ internal static class KalmanRun
         var moments = new KalmanSmoother(recording, history).Moments(
             smooths ? [.. Enumerable.Repeat(recording.Length, recording.ReportCount)] : FilterHorizons(recording)
         );
-        var states = recording
-            .Layout.Names.Except(pass.Omitted.Select(effect => effect.Site.Name))
-            .Select(name =>
-                (
-                    name,
-                    StateSummary.OfNormals([
-                        .. recording
-                            .Layout.PlacesOf(name)
-                            .Select(place => moments[place])
-                            .TakeWhile(known => known is not null)
-                            .Select(known => known!.Value),
-                    ])
-                )
-            );
 
-        var method =
-            $"{variant} Kalman "
-            + $"{(smooths ? "smoother" : "filter")}{(variant == KalmanVariant.Exact ? "" : ", approximate")}";
+        StateSummary SummaryOf(string name)
+        {
+            var known = recording
+                .Layout.PlacesOf(name)
+                .Select(place => moments[place])
+                .TakeWhile(moment => moment is not null);
+            return StateSummary.OfNormals([.. known.Select(moment => moment!.Value)]);
+        }
+
+        var names = recording.Layout.Names.Except(pass.Omitted.Select(effect => effect.Site.Name));
+        var states = names.Select(name => (name, SummaryOf(name)));
+        var kind = smooths ? "smoother" : "filter";
+        var caveat = variant == KalmanVariant.Exact ? "" : ", approximate";
+        var method = $"{variant} Kalman {kind}{caveat}";
         return new FilterResult(
             job.Provenance(method, isComplete: true, Warnings(pass, variant)),
             logLikelihood,
@@ -99,9 +96,8 @@ internal static class KalmanRun
         if (pass.FailedAt is not null)
             yield return $"{pass.DescribeFailure()} Check that the model can produce that observation.";
         if (variant != KalmanVariant.Exact)
-            yield return "These figures are approximate: the model was treated as linear within "
-                + "each step, and the error "
-                + "of that is not known. Check them against ParticleFilter.";
+            yield return "These figures are approximate: the model was treated as linear within each step, "
+                + "and the error of that is not known. Check them against ParticleFilter.";
         if (pass.Omitted.Any())
             yield return "States leaves out what is not linear in the draws, and so is not Gaussian: "
                 + $"{Mistakes.List(pass.Omitted.Select(effect => effect.Site.ToString()).Distinct())}. "

@@ -22,15 +22,18 @@ internal sealed class KalmanSmoother(RecordedModel recording, List<FilteredStret
         var moments = new (double Mean, double Sd)?[horizons.Length];
         Dictionary<int, int> earliest = [];
         for (var stretch = 0; stretch < history.Count; stretch++)
-        for (
-            int report = 0, place = recording[stretch].FirstReport;
-            report < history[stretch].Predicted.Length;
-            report++, place++
-        )
-            if (horizons[place] == stretch)
-                moments[place] = history[stretch].Predicted[report];
-            else if (horizons[place] <= history.Count)
-                earliest.TryAdd(horizons[place], stretch);
+        {
+            var predicted = history[stretch].Predicted;
+            var firstReport = recording[stretch].FirstReport;
+            for (var report = 0; report < predicted.Length; report++)
+            {
+                var place = firstReport + report;
+                if (horizons[place] == stretch)
+                    moments[place] = predicted[report];
+                else if (horizons[place] <= history.Count)
+                    earliest.TryAdd(horizons[place], stretch);
+            }
+        }
 
         foreach (var (horizon, first) in earliest)
         {
@@ -38,10 +41,12 @@ internal sealed class KalmanSmoother(RecordedModel recording, List<FilteredStret
             for (var stretch = horizon - 1; stretch >= first; stretch--)
             {
                 var reports = Substitute(stretch);
-                for (int report = 0, place = recording[stretch].FirstReport; report < reports; report++, place++)
-                    if (horizons[place] == horizon)
-                        moments[place] = rows.Moments(report);
-                handedOn.Take(rows, reports, rows.Count - reports, rows.Compress(reports, rows.Count - reports));
+                var firstReport = recording[stretch].FirstReport;
+                for (var report = 0; report < reports; report++)
+                    if (horizons[firstReport + report] == horizon)
+                        moments[firstReport + report] = rows.Moments(report);
+                var rank = rows.Compress(reports, rows.Count - reports);
+                handedOn.Take(rows, reports, rows.Count - reports, rank);
             }
         }
 

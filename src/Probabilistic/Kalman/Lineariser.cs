@@ -93,8 +93,9 @@ internal sealed class Lineariser
             forSmoothing ? count + state.Width : count,
             variant == KalmanVariant.Unscented ? 2 * shocks + 1 : shocks
         );
-        for (var shock = 0; forSmoothing && shock < state.Width; shock++)
-            rows[count + shock][shock] = 1;
+        if (forSmoothing)
+            for (var shock = 0; shock < state.Width; shock++)
+                rows[count + shock][shock] = 1;
 
         Place(state, 0, 0);
         if (Evaluate(use, step) is not { } ran)
@@ -120,8 +121,11 @@ internal sealed class Lineariser
         {
             var differentiator = Differentiator.In(graph, variable);
             for (var row = 0; row < rows.Length; row++)
-                if (differentiator.Of(rows[row]) is var slope && !slope.Is(0))
+            {
+                var slope = differentiator.Of(rows[row]);
+                if (!slope.Is(0))
                     yield return (row, index, slope);
+            }
         }
     }
 
@@ -203,8 +207,9 @@ internal sealed class Lineariser
             return;
         if (shock >= state.Width)
             point[stateCount + shock - state.Width] = distance;
-        for (var entry = 0; shock < state.Width && entry < stateCount; entry++)
-            point[entry] += distance * state[entry][shock];
+        else
+            for (var entry = 0; entry < stateCount; entry++)
+                point[entry] += distance * state[entry][shock];
     }
 
     /// <summary>

@@ -40,10 +40,7 @@ internal sealed class Checker(PredictionJob work)
             .. sample.Series.Where(series => series.Readings?.Exists(reading => !double.IsNaN(reading)) == true),
         ];
         if (observed.Length == 0)
-            throw new ModelException(
-                "The model observes no reading, so there is nothing to check. Pass it on a record; "
-                    + "a Factor cannot be simulated, and does not count."
-            );
+            throw NothingToCheck();
 
         var model = work.Job.Model;
         var passes = work.MapFilters(
@@ -74,16 +71,21 @@ internal sealed class Checker(PredictionJob work)
         )
             findings.AddFatalFactor(passes[0].FatalName!);
 
-        var method =
-            Invariant($"Predictive check{work.Parameters.Origin}, by {filters} ")
-            + Invariant($"filter{(filters == 1 ? "" : "s")} of {particles} particles and ")
-            + (
-                sample.HasFactors
-                    ? "no simulated records, since the model has factors"
-                    : Invariant($"{simulated.Length} simulated records")
-            );
+        var filterCount = Invariant($"{filters} filter{(filters == 1 ? "" : "s")}");
+        var records = sample.HasFactors
+            ? "no simulated records, since the model has factors"
+            : Invariant($"{simulated.Length} simulated records");
+        var method = Invariant(
+            $"Predictive check{work.Parameters.Origin}, by {filterCount} of {particles} particles and {records}"
+        );
         return new PredictiveCheck(work.Provenance(method, findings.Warnings), series);
     }
+
+    private static ModelException NothingToCheck() =>
+        new(
+            "The model observes no reading, so there is nothing to check. Pass it on a record; "
+                + "a Factor cannot be simulated, and does not count."
+        );
 
     /// <summary>
     /// For each observed name, each figure of the real record and of the simulated one, which gets the same gaps.
@@ -104,25 +106,21 @@ internal sealed class Checker(PredictionJob work)
         return figures;
     }
 
-    private static RecordStatistic[] Compare((double Real, double Simulated)[][] runs) =>
-        runs.Length < TailProbability.FewestValues
-            ? []
-            :
-            [
-                .. Figures.Select(
-                    (figure, index) =>
-                    {
-                        double[] simulated = [.. runs.Select(run => run[index].Simulated)];
-                        return new RecordStatistic(
-                            figure.Name,
-                            runs[0][index].Real,
-                            Statistics.Quantile(simulated, 0.05),
-                            Statistics.Quantile(simulated, 0.95),
-                            TailProbability.Of([.. runs.Select(run => run[index].Simulated - run[index].Real)]).PValue
-                        );
-                    }
-                ),
-            ];
+    private static RecordStatistic[] Compare((double Real, double Simulated)[][] runs)
+    {
+        RecordStatistic StatisticOf(string name, int index)
+        {
+            double[] simulated = [.. runs.Select(run => run[index].Simulated)];
+            double[] gaps = [.. runs.Select(run => run[index].Simulated - run[index].Real)];
+            var low = Statistics.Quantile(simulated, 0.05);
+            var high = Statistics.Quantile(simulated, 0.95);
+            return new RecordStatistic(name, runs[0][index].Real, low, high, TailProbability.Of(gaps).PValue);
+        }
+
+        if (runs.Length < TailProbability.FewestValues)
+            return [];
+        return [.. Figures.Select((figure, index) => StatisticOf(figure.Name, index))];
+    }
 
     private static CheckedSeries Check(
         RunSeries observed,

@@ -94,18 +94,14 @@ internal sealed class Findings(int seriesCount)
                 .Where(outlier => outlier.Index != index)
                 .Select(outlier => Invariant($"{name}[{outlier.Index}]")),
         ];
+        var side = step.MeanGap < 0 ? "above" : "below";
+        var prediction = $"{Figure(readings[index] + step.MeanGap)} ± {Figure(step.Sd)}";
+        var listed = others.Length == 0 ? "" : $"; also far out: {string.Join(", ", others.Take(MostListed))}";
+        var unlisted = others.Length > MostListed ? Invariant($" and {others.Length - MostListed} more") : "";
         Warnings.Add(
-            Invariant($"{name}[{index}] = {Figure(readings[index])} lies far ")
-                + Invariant($"{(step.MeanGap < 0 ? "above" : "below")} its prediction of ")
-                + Invariant($"{Figure(readings[index] + step.MeanGap)} ± {Figure(step.Sd)}")
-                + (
-                    others.Length == 0
-                        ? ""
-                        : "; also far out: "
-                            + $"{string.Join(", ", others.Take(MostListed))}{(others.Length > MostListed ? Invariant($" and {others.Length - MostListed} more") : "")}"
-                )
-                + ". Look there for a faulty reading or an event that the model lacks, or use a heavier-tailed "
-                + "sensor such as StudentT."
+            Invariant($"{name}[{index}] = {Figure(readings[index])} lies far {side} its prediction of {prediction}")
+                + $"{listed}{unlisted}. Look there for a faulty reading or an event that the model lacks, "
+                + "or use a heavier-tailed sensor such as StudentT."
         );
     }
 
@@ -118,8 +114,8 @@ internal sealed class Findings(int seriesCount)
             Warnings.Add(
                 Invariant($"The readings of {name} scatter {residuals.Sd:F2} times as widely as predicted, ")
                     + Invariant($"and {100 * residuals.Coverage:F0}% of them lie within the 90% intervals. ")
-                    + $"The model has too {(residuals.Sd > 1 ? "little" : "much")} noise, in the "
-                    + "sensor or in the states."
+                    + $"The model has too {(residuals.Sd > 1 ? "little" : "much")} noise, "
+                    + "in the sensor or in the states."
             );
     }
 

@@ -38,6 +38,11 @@ internal sealed class Forecaster(PredictionJob work)
                 + "Pass the model on a longer record, such as [.. readings, .. Missing(10)]."
         );
 
+    private static string OtherReadings(string name) =>
+        $"The readings of {name} are not those that the posterior was drawn from. "
+        + "The states follow these readings, but the parameters owe nothing to them. "
+        + "Pass the same record with only Missing(…) after it, or draw the posterior again.";
+
     /// <summary>
     /// Null unless the posterior kept enough paths, and they are paths of this model given these readings.
     /// </summary>
@@ -47,11 +52,7 @@ internal sealed class Forecaster(PredictionJob work)
             return null;
         if (Changed(before) is { } name)
         {
-            warnings.Add(
-                $"The readings of {name} are not those that the posterior was drawn from. "
-                    + "The states follow these readings, but the parameters owe nothing to them. "
-                    + "Pass the same record with only Missing(…) after it, or draw the posterior again."
-            );
+            warnings.Add(OtherReadings(name));
             return null;
         }
 
@@ -106,16 +107,11 @@ internal sealed class Forecaster(PredictionJob work)
                 population.Assemble(
                     population.Lineage(population.Weights.Pick((draw - first + offset) / (end - first)))
                 );
-            return new Pass(
-                [
-                    .. Enumerable
-                        .Range(first, end - first)
-                        .Select(draw => work.UnlessCancelled(() => work.Run(values, PathOf(draw), draw)))
-                        .OfType<PredictiveRun>(),
-                ],
-                null,
-                collapse
-            );
+            var runs = Enumerable
+                .Range(first, end - first)
+                .Select(draw => work.UnlessCancelled(() => work.Run(values, PathOf(draw), draw)))
+                .OfType<PredictiveRun>();
+            return new Pass([.. runs], null, collapse);
         });
 
         Judge(passes);
@@ -136,14 +132,7 @@ internal sealed class Forecaster(PredictionJob work)
             ?? new ParticleFilter
             {
                 Particles = filters == 1 ? ParticlesAlone : ParticlesEach,
-                Proposal = ProposalChoice.NeedsGuiding(
-                    new Engine(work.Job.Model),
-                    Parameters.At(0, 1),
-                    PilotParticles,
-                    work.Job.Random.Child(2)
-                )
-                    ? Proposal.Guided
-                    : Proposal.Bootstrap,
+                Proposal = NeedsGuiding() ? Proposal.Guided : Proposal.Bootstrap,
             };
         return filter with
         {
@@ -152,6 +141,14 @@ internal sealed class Forecaster(PredictionJob work)
             Resampling = Resampling.Systematic,
         };
     }
+
+    private bool NeedsGuiding() =>
+        ProposalChoice.NeedsGuiding(
+            new Engine(work.Job.Model),
+            Parameters.At(0, 1),
+            PilotParticles,
+            work.Job.Random.Child(2)
+        );
 
     private bool HasSeveralRecords()
     {

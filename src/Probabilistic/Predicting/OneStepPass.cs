@@ -85,11 +85,14 @@ internal sealed class OneStepPass
         double mean = 0;
         double meanSquare = 0;
         for (var slot = 0; slot < values.Length; slot++)
-            if (weights[slot] is > 0 and var weight)
+        {
+            var weight = weights[slot];
+            if (weight > 0)
             {
-                mean = mean + weight * values[slot];
-                meanSquare = meanSquare + weight * values[slot] * values[slot];
+                mean += weight * values[slot];
+                meanSquare += weight * values[slot] * values[slot];
             }
+        }
         if (draw == DensityDraw)
         {
             density = mean;
@@ -97,7 +100,10 @@ internal sealed class OneStepPass
         }
 
         if (!steps.TryGetValue(name, out var known))
-            steps[name] = known = [];
+        {
+            known = [];
+            steps[name] = known;
+        }
         while (known.Count <= reading)
             known.Add(null);
         known[reading] = new OneStep(TailProbability.Of(values, weights, density), mean, meanSquare);

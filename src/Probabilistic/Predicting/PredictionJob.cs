@@ -38,10 +38,8 @@ internal sealed class PredictionJob(Job job, ParameterDraws parameters, int draw
     )
     {
         Mistakes.AtLeast(draws, 1, nameof(draws));
-        var job = ((filter ?? new()) with { Seed = seed ?? filter?.Seed, Monitor = monitor ?? filter?.Monitor }).Begin(
-            model,
-            cancellation
-        );
+        var options = (filter ?? new()) with { Seed = seed ?? filter?.Seed, Monitor = monitor ?? filter?.Monitor };
+        var job = options.Begin(model, cancellation);
         if (parameters is null)
             job.Model.Parameters.RequireNone(method);
         return new PredictionJob(
@@ -93,7 +91,10 @@ internal sealed class PredictionJob(Job job, ParameterDraws parameters, int draw
                     var result = UnlessCancelled(() => work(index));
                     lock (meter)
                         if (result is not null)
-                            meter.Report(stage, ++done, count);
+                        {
+                            done++;
+                            meter.Report(stage, done, count);
+                        }
                     return result;
                 })
                 .OfType<T>(),

@@ -84,8 +84,8 @@ internal sealed class PredictiveRun
                     yield return given is { } value && !draw.Distribution.IsAssignment
                         ? draw.SetTo(value)
                         : draw.WithoutProposal();
-                    KeepState(draw.Site, draw.Value.Value).IsBeyondPath |=
-                        given is null && !draw.Distribution.IsAssignment;
+                    var drawn = KeepState(draw.Site, draw.Value.Value);
+                    drawn.IsBeyondPath |= given is null && !draw.Distribution.IsAssignment;
                     break;
                 case Checkpoint.Track track:
                     Given(track.Name);
@@ -122,12 +122,16 @@ internal sealed class PredictiveRun
     private void RequirePathSoFar() => FitsPath &= path is null || !open.Exists(state => state.IsBeyondPath);
 
     /// <summary>The path's next value of a name, if it has one left.</summary>
-    private double? Given(string name) =>
-        path?.Layout.PlacesOf(name) is { } places
-        && CollectionsMarshal.GetValueRefOrAddDefault(reported, name, out _)++ is var visit
-        && visit < places.Length
-            ? path.Values[places[visit]]
-            : null;
+    private double? Given(string name)
+    {
+        if (path is null)
+            return null;
+        var places = path.Layout.PlacesOf(name);
+        ref var visits = ref CollectionsMarshal.GetValueRefOrAddDefault(reported, name, out _);
+        var visit = visits;
+        visits++;
+        return visit < places.Length ? path.Values[places[visit]] : null;
+    }
 
     /// <summary>
     /// The Condition handler leaves a draw where a reading is missing, and such a draw belongs among the readings.
@@ -136,7 +140,10 @@ internal sealed class PredictiveRun
     {
         if (!series.TryGetValue((site.Name, true), out var state) || state.Site != site)
             if (!series.TryGetValue((site.Name, false), out state))
-                series[(site.Name, false)] = state = new RunSeries(site);
+            {
+                state = new RunSeries(site);
+                series[(site.Name, false)] = state;
+            }
         if (state.Values.Count == 0)
             open.Add(state);
         state.Add(value, state.IsObserved && path is null ? double.NaN : null);
@@ -152,6 +159,7 @@ internal sealed class PredictiveRun
         else
             drawn = new RunSeries(site);
         drawn.Readings = [.. Missing(drawn.Values.Count)];
-        return series[(site.Name, true)] = drawn;
+        series[(site.Name, true)] = drawn;
+        return drawn;
     }
 }

@@ -61,9 +61,10 @@ internal sealed class GaussianProposal(Twist? twist, bool guides) : StepProposal
     ) =>
         builder.Play(
             (draw, own, values) =>
-                Array.FindIndex(draws, guided => ReferenceEquals(guided, draw)) is >= 0 and var index
-                    ? value(index, values[draw.Mean], values[draw.Sd])
-                    : pin(draw, own)
+            {
+                var index = Array.FindIndex(draws, guided => ReferenceEquals(guided, draw));
+                return index >= 0 ? value(index, values[draw.Mean], values[draw.Sd]) : pin(draw, own);
+            }
         );
 
     /// <summary>One Newton step from <paramref name="center"/>.</summary>
@@ -84,27 +85,22 @@ internal sealed class GaussianProposal(Twist? twist, bool guides) : StepProposal
         var next = values.NextState;
         Real[] Moves(int shock) => [.. next.Select(state => expansion.Slope(state, shock))];
 
-        var factor = Sparse.Cholesky(
-            draws.Length,
-            (row, column) =>
-                Sparse.Add(
-                    row == column ? 1 : 0,
-                    Expansion.Finite(
-                        Sparse.Add(expansion.Curvature(row, column), shape?.Curvature(Moves(row), Moves(column)) ?? 0)
-                    )
-                ),
-            (pivot, _) => Sqrt(Max(pivot, 1))
-        );
-        Real[] gradient =
-        [
-            .. center.Select(
-                (from, row) =>
-                    Sparse.Subtract(
-                        Expansion.Finite(Sparse.Add(expansion.Gradient(row), shape?.Slope(next, Moves(row)) ?? 0)),
-                        from
-                    )
-            ),
-        ];
+        Real Precision(int row, int column)
+        {
+            var observed = expansion.Curvature(row, column);
+            var future = shape?.Curvature(Moves(row), Moves(column)) ?? 0;
+            return Sparse.Add(row == column ? 1 : 0, Expansion.Finite(Sparse.Add(observed, future)));
+        }
+
+        Real Gradient(Real shock, int row)
+        {
+            var observed = expansion.Gradient(row);
+            var future = shape?.Slope(next, Moves(row)) ?? 0;
+            return Sparse.Subtract(Expansion.Finite(Sparse.Add(observed, future)), shock);
+        }
+
+        var factor = Sparse.Cholesky(draws.Length, Precision, (pivot, _) => Sqrt(Max(pivot, 1)));
+        Real[] gradient = [.. center.Select(Gradient)];
         var step = Sparse.SolveUpper(factor, Sparse.SolveLower(factor, draws.Length, row => gradient[row]));
         Real[] mode =
         [
@@ -112,13 +108,9 @@ internal sealed class GaussianProposal(Twist? twist, bool guides) : StepProposal
                 Sparse.Add(from, expansion.IsGaussian ? move : Clamp(move, -LongestStep, LongestStep))
             ),
         ];
-        return new LocalFit(
-            mode,
-            factor,
-            gradient,
-            Height(values, center, shape) + 0.5 * Sparse.Dot(draws.Length, row => gradient[row], row => step[row]),
-            expansion
-        );
+        var peak =
+            Height(values, center, shape) + 0.5 * Sparse.Dot(draws.Length, row => gradient[row], row => step[row]);
+        return new LocalFit(mode, factor, gradient, peak, expansion);
     }
 
     /// <summary>The log of prior × observations × twist.</summary>

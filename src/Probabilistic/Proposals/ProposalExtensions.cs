@@ -27,11 +27,11 @@ internal static class ProposalExtensions
         var guidable = recording.Shapes.Any(shape => GaussianProposal.Guidable(shape.Pattern).Length > 0);
         if (proposal == Proposal.Guided && guidable)
             return null;
-        return $"Proposal.{proposal} needs "
-            + $"{(proposal == Proposal.Guided ? "a step to end on normal draws" : "every draw to be normal")}, but "
-            + $"{other.Site} is drawn from "
-            + $"{(other.HasProposal ? "a proposal of its own" : other.Distribution!.Name)}. "
-            + $"Use Proposal.{(guidable ? Proposal.Guided : Proposal.Bootstrap)}, or give that site a proposal "
-            + "with the Propose handler.";
+
+        var need = proposal == Proposal.Guided ? "a step to end on normal draws" : "every draw to be normal";
+        var source = other.HasProposal ? "a proposal of its own" : other.Distribution!.Name;
+        var instead = guidable ? Proposal.Guided : Proposal.Bootstrap;
+        return $"Proposal.{proposal} needs {need}, but {other.Site} is drawn from {source}. "
+            + $"Use Proposal.{instead}, or give that site a proposal with the Propose handler.";
     }
 }

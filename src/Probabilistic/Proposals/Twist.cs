@@ -48,6 +48,7 @@ internal sealed class Twist
             return;
         var height = FollowObservations();
         var isLinear = programs.All(program => program.IsLinear);
+        var lastRound = isLinear ? 1 : MostRounds;
         for (var round = 0; ; round++)
         {
             Array.Clear(stages[^1].Future);
@@ -55,18 +56,15 @@ internal sealed class Twist
                 stages[stretch].Condense(stretch > 0 ? stages[stretch - 1].Future : null);
 
             // A linear model needs no search, but a twist centered far from the particles would lose digits.
-            if (round == (isLinear ? 1 : MostRounds))
+            if (round == lastRound)
                 break;
-            var length = 1.0;
-            var tried = double.NaN;
-            while (length > 0.01 && !((tried = Roll(length)) > height))
-                length /= 3;
+            var tried = Backtrack(height);
             if (!(tried > height))
                 break;
             foreach (var stage in stages)
                 stage.AcceptTrial();
             if (tried - height < EnoughGain)
-                round = (isLinear ? 1 : MostRounds) - 1;
+                lastRound = round + 1;
             height = tried;
         }
 
@@ -129,6 +127,19 @@ internal sealed class Twist
         ReadOnlySpan<double> Before(int stretch) => stretch == 0 ? default : stages[stretch - 1].Next;
     }
 
+    /// <summary>Shortens the step until the trial path is above <paramref name="height"/>, or gives up.</summary>
+    private double Backtrack(double height)
+    {
+        var tried = double.NaN;
+        for (var length = 1.0; length > 0.01; length /= 3)
+        {
+            tried = Roll(length);
+            if (tried > height)
+                break;
+        }
+        return tried;
+    }
+
     /// <summary>
     /// Tries a share of the Gauss–Newton step, with feedback from the state, and returns the path's log-density.
     /// </summary>
@@ -144,10 +155,10 @@ internal sealed class Twist
         return height;
     }
 
-    private double Evaluate(int stretch) =>
-        stages[stretch]
-            .Take(
-                programs[recording.ShapeOf(stretch).Number]
-                    .Kernel.Bind(recording[stretch].Use, stages[stretch].TrialPoint)
-            );
+    private double Evaluate(int stretch)
+    {
+        var stage = stages[stretch];
+        var kernel = programs[recording.ShapeOf(stretch).Number].Kernel;
+        return stage.Take(kernel.Bind(recording[stretch].Use, stage.TrialPoint));
+    }
 }

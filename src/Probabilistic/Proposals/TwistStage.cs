@@ -99,7 +99,9 @@ internal sealed class TwistStage(int states, int shocks, int outputs, bool isGau
             }
         }
 
-        for (var row = 0; before is not null && row < states; row++)
+        if (before is null)
+            return;
+        for (var row = 0; row < states; row++)
         {
             before[row] = present[row];
             before[states + row] = gradient[row];
@@ -108,7 +110,7 @@ internal sealed class TwistStage(int states, int shocks, int outputs, bool isGau
                     0.5 * (curvature[row * size + column] + curvature[column * size + row]);
         }
 
-        if (before is not null && !Array.TrueForAll(before, double.IsFinite))
+        if (!Array.TrueForAll(before, double.IsFinite))
             Array.Clear(before);
     }
 

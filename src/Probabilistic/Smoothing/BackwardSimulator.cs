@@ -33,11 +33,13 @@ internal sealed class BackwardSimulator(Engine engine, ParticleFilter filter)
     /// <summary>Null if every particle died.</summary>
     public Trajectory[]? Draw(double[] parameters, RandomStream random, int count)
     {
-        if (
-            double.IsNegativeInfinity(
-                estimator.Smc.Run(parameters, new RunNoise(random), estimator.Selection, afterStep: KeepWeights)
-            )
-        )
+        var logLikelihood = estimator.Smc.Run(
+            parameters,
+            new RunNoise(random),
+            estimator.Selection,
+            afterStep: KeepWeights
+        );
+        if (double.IsNegativeInfinity(logLikelihood))
             return null;
         var population = estimator.Smc.Population;
         var executor = engine.At(parameters);
@@ -65,7 +67,10 @@ internal sealed class BackwardSimulator(Engine engine, ParticleFilter filter)
         var sums = cumulative[population.Step - 1];
         var sum = 0.0;
         for (var slot = 0; slot < sums.Length; slot++)
-            sums[slot] = sum += weights[slot];
+        {
+            sum += weights[slot];
+            sums[slot] = sum;
+        }
     }
 
     private int[][] Lineages(Population population, RandomStream random, int count)
@@ -79,12 +84,16 @@ internal sealed class BackwardSimulator(Engine engine, ParticleFilter filter)
         Narrowest = (0, int.MaxValue);
         HashSet<int> different = [];
         var meter = new ProgressMeter(Monitor);
-        for (int step = population.Step - 1, credit = 0; ; step--)
+        var credit = 0;
+        for (var step = population.Step - 1; ; step--)
         {
             engine.Model.Limits.Cancellation.ThrowIfCancellationRequested();
             different.Clear();
             for (var path = 0; path < count; path++)
-                different.Add(lineages[path][step] = slots[path]);
+            {
+                lineages[path][step] = slots[path];
+                different.Add(slots[path]);
+            }
             if (different.Count <= Narrowest.Particles)
                 Narrowest = (step, different.Count);
             meter.Report("smoothing", population.Step - step, population.Step);
@@ -94,7 +103,8 @@ internal sealed class BackwardSimulator(Engine engine, ParticleFilter filter)
             if (population.AncestorsAt(step) is { } ancestors)
                 for (var path = 0; path < count; path++)
                     slots[path] = ancestors[slots[path]];
-            if ((credit += ReplayPerStep) < ReplayLength(population, step))
+            credit += ReplayPerStep;
+            if (credit < ReplayLength(population, step))
                 continue;
             credit = 0;
             Move(population, step, slots, lineages, random.Child(step));
@@ -110,13 +120,16 @@ internal sealed class BackwardSimulator(Engine engine, ParticleFilter filter)
         double[] present = new double[parents.Length];
         double[] offered = new double[parents.Length];
         population.WeighFuture(step, parents, lineages, present);
-        for (int move = 0, position = 0; move < Moves; move++)
+        for (var move = 0; move < Moves; move++)
         {
+            // Each move takes one uniform a path to propose, and then one to accept.
+            var proposing = 2 * move * parents.Length;
+            var accepting = proposing + parents.Length;
             for (var path = 0; path < parents.Length; path++)
-                proposed[path] = Pick(step - 1, random.Uniform(position++));
+                proposed[path] = Pick(step - 1, random.Uniform(proposing + path));
             population.WeighFuture(step, proposed, lineages, offered);
             for (var path = 0; path < parents.Length; path++)
-                if (Math.Log(random.Uniform(position++)) < offered[path] - present[path])
+                if (Math.Log(random.Uniform(accepting + path)) < offered[path] - present[path])
                 {
                     parents[path] = proposed[path];
                     present[path] = offered[path];
@@ -136,7 +149,10 @@ internal sealed class BackwardSimulator(Engine engine, ParticleFilter filter)
         while (low < high)
         {
             var middle = (low + high) / 2;
-            (low, high) = sums[middle] > point ? (low, middle) : (middle + 1, high);
+            if (sums[middle] > point)
+                high = middle;
+            else
+                low = middle + 1;
         }
 
         return low;

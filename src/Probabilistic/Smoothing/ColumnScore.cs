@@ -53,11 +53,8 @@ internal sealed unsafe class ColumnScore(ParticleEstimator estimator, Derivative
     private void Follow(ColumnPopulation population)
     {
         var recording = plan.Recording;
-        for (
-            int stretch = recording.StartOf(population.Step - 1), end = recording.StartOf(population.Step);
-            stretch < end;
-            stretch++
-        )
+        var end = recording.StartOf(population.Step);
+        for (var stretch = recording.StartOf(population.Step - 1); stretch < end; stretch++)
         {
             var program = plan[stretch];
             var shape = recording.ShapeOf(stretch);
@@ -67,11 +64,17 @@ internal sealed unsafe class ColumnScore(ParticleEstimator estimator, Derivative
             {
                 var count = Math.Min(Lanes.Block, population.Count - start);
                 for (var row = 0; row < program.Inputs.Length; row++)
-                    if (kernel.Input(workspace, program.Inputs[row]) is var column && column != null)
+                {
+                    var column = kernel.Input(workspace, program.Inputs[row]);
+                    if (column != null)
                         Columns.Gather(carried[row], parents, start, column, count);
+                }
                 for (var index = 0; index < shape.Pattern.Reported.Length; index++)
-                    if (kernel.Input(workspace, shape.StateCount + index) is var column && column != null)
+                {
+                    var column = kernel.Input(workspace, shape.StateCount + index);
+                    if (column != null)
                         Columns.Copy(population.Report(stretch, index) + start, column, count);
+                }
                 kernel.Run(workspace, start, count);
                 for (var row = 0; row < program.CarriedOut; row++)
                     kernel.CopyOut(workspace, row, spare[row] + start, count);
@@ -100,7 +103,10 @@ internal sealed unsafe class ColumnScore(ParticleEstimator estimator, Derivative
             change[row] = mean - gradient[row];
             gradient[row] = mean;
             for (var column = 0; column <= row; column++)
-                outerProducts[column, row] = outerProducts[row, column] += change[row] * change[column];
+            {
+                outerProducts[row, column] += change[row] * change[column];
+                outerProducts[column, row] = outerProducts[row, column];
+            }
         }
     }
 
@@ -115,7 +121,9 @@ internal sealed unsafe class ColumnScore(ParticleEstimator estimator, Derivative
             double* sum = carried[row];
             for (var slot = 0; slot < weights.Count; slot++)
                 sum[slot] += (left[slot] - gradient[first]) * (right[slot] - gradient[second]);
-            hessian[first, second] = hessian[second, first] = Mean(row, weights);
+            var mean = Mean(row, weights);
+            hessian[first, second] = mean;
+            hessian[second, first] = mean;
         }
 
         return hessian;
@@ -133,12 +141,12 @@ internal sealed unsafe class ColumnScore(ParticleEstimator estimator, Derivative
         var population = estimator.Smc.Population;
         var engine = estimator.Smc.Engine;
         var where = population.Observation is { } site ? $", at or before {site}" : "";
+        var name = engine.Model.Parameters.Names[partial.First];
         return new ModelException(
-            "The model's log-density has no finite derivative in "
-                + Invariant($"'{engine.Model.Parameters.Names[partial.First]}' by step ")
-                + Invariant($"{population.Step - 1}{where}.")
-                + $"{engine.DescribeParameters()} Keep the parameter away from the edge of what the model "
-                + "allows, or use Pmmh, which needs no derivatives."
+            $"The model's log-density has no finite derivative in '{name}' "
+                + Invariant($"by step {population.Step - 1}{where}.{engine.DescribeParameters()} ")
+                + "Keep the parameter away from the edge of what the model allows, "
+                + "or use Pmmh, which needs no derivatives."
         );
     }
 
@@ -158,7 +166,8 @@ internal sealed unsafe class ColumnScore(ParticleEstimator estimator, Derivative
                 T sums = 0.0;
                 double* column = values + block * Lanes.Block;
                 double* relative = weights.Relative + block * Lanes.Block;
-                for (int slot = 0, length = weights.Length(block); slot < length; slot += T.Count)
+                var length = weights.Length(block);
+                for (var slot = 0; slot < length; slot += T.Count)
                 {
                     var weight = T.Load(relative + slot);
                     sums = T.MultiplyAdd(weight, T.Load(column + slot) & T.Less(0.0, weight), sums);

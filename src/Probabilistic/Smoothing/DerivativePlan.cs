@@ -59,7 +59,10 @@ internal sealed class DerivativePlan
                 .. handed.SelectMany(entry => (int[])[entry.Place, entry.Partial.First, entry.Partial.Second]),
             ];
             if (!known.TryGetValue(key, out var program))
-                known[key] = program = Compile(shape, handed);
+            {
+                program = Compile(shape, handed);
+                known[key] = program;
+            }
             programs[stretch] = program;
             handed = program.HandsOn;
             MostCarried = Math.Max(MostCarried, program.CarriedOut);

@@ -73,11 +73,10 @@ internal sealed class DifferenceScore(Engine engine, ParticleFilter filter, bool
     private ModelException NotSmooth(double[] parameters)
     {
         var list = engine.Model.Parameters;
+        var values = list.Describe(list.Names.Zip(parameters, KeyValuePair.Create));
         return new ModelException(
             "The score does not exist here: a path that the model can take becomes impossible when a "
-                + "parameter moves slightly."
-                + $"{list.Describe(list.Names.Zip(parameters, KeyValuePair.Create))} Use Pmmh, which "
-                + "needs no derivatives."
+                + $"parameter moves slightly.{values} Use Pmmh, which needs no derivatives."
         );
     }
 }

@@ -32,30 +32,22 @@ internal static class FixedSupport
                 free[index] += shift * (at.Bounds[index].IsBounded ? 1 : Math.Max(Math.Abs(free[index]), 1e-2));
                 if (space.AtFree(free) is not { IsInside: true } moved)
                     continue;
-                if (
-                    supports
-                        .Zip(Follow(engine.Model, moved.Values, path))
-                        .FirstOrDefault(pair => pair.First != pair.Second)
-                        .First.Site is
-                    { } site
-                )
+                var movedSupports = Follow(engine.Model, moved.Values, path);
+                var (changed, _) = supports.Zip(movedSupports).FirstOrDefault(pair => pair.First != pair.Second);
+                if (changed.Site is { } site)
                     return $"the values that {site} can take, or whether it is drawn at all, depend on the parameter "
                         + $"'{space.Names[index]}'";
             }
 
         var density = space.OnFreeScale(point => engine.At(point.Values).LogDensities([path])[0]);
-        for (
-            var index = 0;
-            index < space.Count && path.Layout.Reports.Any(report => report.Kind == ReportKind.Draw);
-            index++
-        )
+        if (!path.Layout.Reports.Any(report => report.Kind == ReportKind.Draw))
+            return null;
+        for (var index = 0; index < space.Count; index++)
         {
             var reach = at.Bounds[index].IsBounded ? 1 : Math.Max(Math.Abs(at.Free[index]), 1e-2);
-            if (
-                Jumps(shift =>
-                    density([.. at.Free.Select((free, other) => other == index ? free + shift * reach : free)])
-                )
-            )
+            double[] Shifted(double shift) =>
+                [.. at.Free.Select((free, other) => other == index ? free + shift * reach : free)];
+            if (Jumps(shift => density(Shifted(shift))))
                 return $"the density of a path jumps as the parameter {engine.Model.Parameters.SiteOf(index)} moves, "
                     + "as it does where a draw is compared with a threshold";
         }
@@ -71,28 +63,27 @@ internal static class FixedSupport
         const int Cells = 16;
         double from = -1.03;
         double width = 2.0 / Cells;
-        for (var level = 0; ; level++, width *= 3.0 / Cells)
+        for (var level = 0; ; level++)
         {
             double[] heights = [.. Enumerable.Range(0, Cells + 1).Select(cell => function(from + cell * width))];
             var (roughness, first) = Enumerable
                 .Range(0, Cells - 2)
-                .Select(cell =>
-                    (
-                        Math.Abs(heights[cell + 3] - 3 * heights[cell + 2] + 3 * heights[cell + 1] - heights[cell])
-                            is var third
-                        && double.IsFinite(third)
-                            ? third
-                            : 0,
-                        cell
-                    )
-                )
+                .Select(cell => (ThirdDifference(heights, cell), cell))
                 .Max();
             if (!(roughness > 1e-3 + 1e-7 * Math.Abs(heights[first])))
                 return false;
             if (level == 12)
                 return true;
             from += first * width;
+            width *= 3.0 / Cells;
         }
+    }
+
+    /// <summary>The size of the third difference from <paramref name="cell"/> on, or 0 if it is not finite.</summary>
+    private static double ThirdDifference(double[] heights, int cell)
+    {
+        var size = Math.Abs(heights[cell + 3] - 3 * heights[cell + 2] + 3 * heights[cell + 1] - heights[cell]);
+        return double.IsFinite(size) ? size : 0;
     }
 
     private static List<(Site Site, double Min, double Max)> Follow(

@@ -84,16 +84,10 @@ public sealed record ParticleSmoother : Algorithm<FilterResult>
         var simulator = new BackwardSimulator(new Engine(job.Model), filter) { Monitor = job.Monitor };
         var paths = simulator.Draw([], job.Random.Child(0), count) ?? [];
         List<string> warnings = [.. filtered.Warnings];
-        if (
-            paths.Length > 0
-            && simulator.Narrowest is var (step, different)
-            && different < Math.Min(FewValues, Math.Min(count, filter.Particles) / FewValues)
-        )
-            warnings.Add(
-                Invariant($"All {count} paths go through only {different} of the particles at step {step}, ")
-                    + "so the states there are unreliable. "
-                    + "Use more particles or Proposal.Guided; or, if a state has no noise of its own, set a Lag."
-            );
+        var (step, different) = simulator.Narrowest;
+        var enough = Math.Min(FewValues, Math.Min(count, filter.Particles) / FewValues);
+        if (paths.Length > 0 && different < enough)
+            warnings.Add(Degenerate(count, different, step));
 
         return new FilterResult(
             filtered.Provenance.Warning(warnings),
@@ -104,4 +98,9 @@ public sealed record ParticleSmoother : Algorithm<FilterResult>
             filtered.FailedStep
         );
     }
+
+    private static string Degenerate(int paths, int particles, int step) =>
+        Invariant($"All {paths} paths go through only {particles} of the particles at step {step}, ")
+        + "so the states there are unreliable. "
+        + "Use more particles or Proposal.Guided; or, if a state has no noise of its own, set a Lag.";
 }

@@ -49,7 +49,8 @@ public sealed class Score
         var values = job.Model.Parameters.Arrange(parameters);
         lock (turn)
         {
-            var random = job.Random.Child(calls++);
+            var random = job.Random.Child(calls);
+            calls++;
             if (!isAdmitted)
                 Admit(values, random);
             var estimate = estimator.At(values, new RunNoise(random));

@@ -43,18 +43,19 @@ internal sealed class ScoreEstimator(Engine engine, ParticleFilter filter, bool 
     {
         var recording = (engine.At(parameters) as ColumnExecutor)?.Recording;
         byDifferences = recording is null || recording.Shared.ReadsNumbers;
-        return byDifferences
-            ? (differences ??= new DifferenceScore(engine, filter, withHessian)).At(parameters, noise)
-            : OnColumns(recording!, parameters, noise);
+        if (!byDifferences)
+            return OnColumns(recording!, parameters, noise);
+        differences ??= new DifferenceScore(engine, filter, withHessian);
+        return differences.At(parameters, noise);
     }
 
     private ScoreValues OnColumns(RecordedModel recording, double[] parameters, RunNoise noise)
     {
         if (!recorded.TryGetValue(recording, out var score))
-            recorded.Add(
-                recording,
-                score = new ColumnScore(estimator, new DerivativePlan(recording, parameters.Length, withHessian))
-            );
+        {
+            score = new ColumnScore(estimator, new DerivativePlan(recording, parameters.Length, withHessian));
+            recorded.Add(recording, score);
+        }
         return score.At(parameters, noise);
     }
 }
