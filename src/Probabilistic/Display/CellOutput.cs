@@ -133,26 +133,17 @@ internal sealed record CellOutput(string Text, Func<string> WithPlots, Func<stri
         var rows = Enumerable
             .Range(0, Math.Min(count, MostRows))
             .Select(index => Row(Invariant($"{index}"), state.Mean[index], state.Sd[index]));
-        return Preview(
-            Counted(count, "value", MostRows),
-            [
-                ["index", "mean", "sd"],
-                .. rows,
-            ],
-            () =>
-                count < 2
-                    ? null
-                    : new Plot(
-                        "State",
-                        [
-                            new Panel(
-                                new Axis("index", AxisKind.Whole),
-                                new Axis("value"),
-                                StateCharts.Bands(Mark.Counting(count), state.Mean, state.Quantile)
-                            ),
-                        ]
-                    )
-        );
+
+        Plot? Draw()
+        {
+            if (count < 2)
+                return null;
+            var bands = StateCharts.Bands(Mark.Counting(count), state.Mean, state.Quantile);
+            return new Plot("State", [new Panel(new Axis("index", AxisKind.Whole), new Axis("value"), bands)]);
+        }
+
+        string[] header = ["index", "mean", "sd"];
+        return Preview(Counted(count, "value", MostRows), [header, .. rows], Draw);
     }
 
     private static CellOutput Preview(string headline, IReadOnlyList<string[]> rows, Func<Plot?> plot)

@@ -157,9 +157,12 @@ internal sealed class Canvas : ClippingRenderContext
     private static string Path(IEnumerable<ScreenPoint> points) =>
         $"M{string.Join(' ', points.Select(point => Invariant($"{point.X:0.#} {point.Y:0.#}")))}";
 
-    private static string Paint(string part, OxyColor colour) =>
-        $"{part}=\"{(colour is { R: 0, G: 0, B: 0 } ? Inks.Text : Invariant($"#{colour.R:x2}{colour.G:x2}{colour.B:x2}"))}\""
-        + (colour.A == 255 ? "" : Invariant($" {part}-opacity=\"{colour.A / 255.0:0.##}\""));
+    private static string Paint(string part, OxyColor colour)
+    {
+        var ink = colour is { R: 0, G: 0, B: 0 } ? Inks.Text : Invariant($"#{colour.R:x2}{colour.G:x2}{colour.B:x2}");
+        var opacity = colour.A == 255 ? "" : Invariant($" {part}-opacity=\"{colour.A / 255.0:0.##}\"");
+        return $"{part}=\"{ink}\"{opacity}";
+    }
 
     private void Stroke(string path, OxyColor colour, double thickness, double[]? dashArray)
     {

@@ -86,6 +86,20 @@ internal sealed class Chart(Panel panel)
             MarkerFill = Canvas.Colour(mark.Ink, mark.Opacity),
         };
 
+    /// <summary>Dots that are the smaller, the more of them share a panel of this length.</summary>
+    private static ScatterSeries Scatter(Mark mark, DataPoint[] points, double length)
+    {
+        var radius =
+            points.Length < 40 ? 2.6
+            : points.Length < length / 2 ? 2
+            : mark.Opacity < 0.5 && length > 250 ? 1.8
+            : 1.1;
+        return Dots(mark, points, radius);
+    }
+
+    private static IEnumerable<(double X, double Low, double High)> BarEdges(Mark bars) =>
+        bars.Y.SelectMany((height, bar) => new[] { (bars.X[bar], 0.0, height), (bars.X[bar + 1], 0.0, height) });
+
     private AreaSeries Area(Mark mark, IEnumerable<(double X, double Low, double High)> edges)
     {
         var area = new AreaSeries
@@ -118,33 +132,19 @@ internal sealed class Chart(Panel panel)
                 ),
             Mark.Band band => Runs(index => !double.IsNaN(band.Y[index]) && !double.IsNaN(band.Top[index]))
                 .Select(run => Area(mark, Edges(band, run, length))),
-            Mark.Bars =>
-            [
-                Area(
-                    mark,
-                    mark.Y.SelectMany(
-                        (height, bar) => new[] { (mark.X[bar], 0.0, height), (mark.X[bar + 1], 0.0, height) }
-                    )
-                ),
-            ],
-            Mark.Dots when Points(Sample(mark, length)) is var dots =>
-            [
-                Dots(
-                    mark,
-                    dots,
-                    dots.Length < 40 ? 2.6
-                        : dots.Length < length / 2 ? 2
-                        : mark.Opacity < 0.5 && length > 250 ? 1.8
-                        : 1.1
-                ),
-            ],
-            _ => mark
-                .X.Where(Scale.CanShow)
-                .Select(x => Line(mark, [At(x, up.At(0)), At(x, up.At(1))], 1.2))
-                .Concat(
-                    mark.Y.Where(Scale.CanShow).Select(y => Line(mark, [At(across.At(0), y), At(across.At(1), y)], 1.2))
-                ),
+            Mark.Bars => [Area(mark, BarEdges(mark))],
+            Mark.Dots => [Scatter(mark, Points(Sample(mark, length)), length)],
+            _ => Rules(mark),
         };
+    }
+
+    private IEnumerable<Series> Rules(Mark mark)
+    {
+        var vertical = mark.X.Where(Scale.CanShow).Select(x => Line(mark, [At(x, up.At(0)), At(x, up.At(1))], 1.2));
+        var horizontal = mark
+            .Y.Where(Scale.CanShow)
+            .Select(y => Line(mark, [At(across.At(0), y), At(across.At(1), y)], 1.2));
+        return vertical.Concat(horizontal);
     }
 
     private (double X, double Low, double High)[] Edges(Mark.Band band, List<List<int>> run, double length)
@@ -187,15 +187,14 @@ internal sealed class Chart(Panel panel)
                 .Range(0, dots.X.Count)
                 .Where(index => Scale.CanShow(dots.X[index]) && Scale.CanShow(dots.Y[index])),
         ];
-        return shown.Length <= MostDots
-            ? shown
-            : shown
-                .GroupBy(index => (int)(across.Share(dots.X[index]) * length / 3))
-                .SelectMany(bucket => Thinning.Extremes([.. bucket], dots.Y))
-                .Union(
-                    Enumerable
-                        .Range(0, MostDots / 2)
-                        .Select(index => shown[(long)index * shown.Length / (MostDots / 2)])
-                );
+        if (shown.Length <= MostDots)
+            return shown;
+
+        var buckets = shown.GroupBy(index => (int)(across.Share(dots.X[index]) * length / 3));
+        var extremes = buckets.SelectMany(bucket => Thinning.Extremes([.. bucket], dots.Y));
+        var even = Enumerable
+            .Range(0, MostDots / 2)
+            .Select(index => shown[(long)index * shown.Length / (MostDots / 2)]);
+        return extremes.Union(even);
     }
 }

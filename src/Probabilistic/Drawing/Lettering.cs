@@ -36,11 +36,13 @@ internal static class Lettering
     {
         List<string> lines = [];
         var rest = Letters(text);
-        while (Fitting(rest, size, width) is var count && count < rest.Length && lines.Count < mostLines - 1)
+        while (lines.Count < mostLines - 1)
         {
-            var gap = Array.LastIndexOf(rest, " ", count) is > 0 and var space
-                ? space
-                : Array.FindLastIndex(rest[..count], letter => letter is "." or "_");
+            var count = Fitting(rest, size, width);
+            if (count == rest.Length)
+                break;
+            var space = Array.LastIndexOf(rest, " ", count);
+            var gap = space > 0 ? space : Array.FindLastIndex(rest[..count], letter => letter is "." or "_");
             var end = gap > count / 3 ? gap + 1 : Math.Max(count, 1);
             lines.Add(string.Concat(rest[..end]).TrimEnd());
             rest = rest[end..];
@@ -50,20 +52,29 @@ internal static class Lettering
             return [.. lines, string.Concat(rest)];
         var head = lines.Count == 0 ? Fitting(rest, size, (width - size) / 2) : 0;
         var room = lines.Count == 0 ? (width - size) / 2 : width - size;
-        return
-        [
-            .. lines,
-            $"{string.Concat(rest[..head])}…{string.Concat(rest[^Fitting(Enumerable.Reverse(rest), size, room)..])}",
-        ];
+        var tail = Fitting(Enumerable.Reverse(rest), size, room);
+        return [.. lines, $"{string.Concat(rest[..head])}…{string.Concat(rest[^tail..])}"];
     }
 
-    private static int Fitting(IEnumerable<string> letters, double size, double width) =>
-        letters.TakeWhile(letter => (width -= Width(letter, size)) >= 0).Count();
+    private static int Fitting(IEnumerable<string> letters, double size, double width)
+    {
+        var count = 0;
+        var room = width;
+        foreach (var letter in letters)
+        {
+            room -= Width(letter, size);
+            if (!(room >= 0))
+                break;
+            count++;
+        }
+        return count;
+    }
 
     private static string[] Letters(string text)
     {
         List<string> letters = [];
-        for (var each = StringInfo.GetTextElementEnumerator(text); each.MoveNext(); )
+        var each = StringInfo.GetTextElementEnumerator(text);
+        while (each.MoveNext())
             letters.Add(each.GetTextElement());
         return [.. letters];
     }

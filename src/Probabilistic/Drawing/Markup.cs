@@ -32,12 +32,14 @@ internal static class Markup
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(path);
         if (Directory.Exists(path) || !extensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase))
+        {
+            var folder = Directory.Exists(path) ? ", which is a folder" : "";
             throw new ArgumentException(
-                $"The {what} cannot be saved as "
-                    + $"'{path}'{(Directory.Exists(path) ? ", which is a folder" : "")}. "
+                $"The {what} cannot be saved as '{path}'{folder}. "
                     + $"Give the name of a file that ends in {extensions[0]}.",
                 nameof(path)
             );
+        }
         var bytes = Encoding.UTF8.GetBytes(text());
         try
         {

@@ -25,13 +25,12 @@ internal sealed record Axis(string Label, AxisKind Kind = AxisKind.Linear)
     public static Axis Clock(int ticks, string label = "observation") => new(label, AxisKind.Whole) { Ticks = ticks };
 
     /// <summary>A log axis if the values are positive and would crowd at the foot of a linear one.</summary>
-    public static Axis For(string label, IReadOnlyList<double> values) =>
-        new(
-            label,
-            Scale.Extent(values) is (> 0, var most) && 2 * values.Count(value => value < Crowded * most) > values.Count
-                ? AxisKind.Log
-                : AxisKind.Linear
-        );
+    public static Axis For(string label, IReadOnlyList<double> values)
+    {
+        var (least, most) = Scale.Extent(values);
+        var isCrowded = least > 0 && 2 * values.Count(value => value < Crowded * most) > values.Count;
+        return new(label, isCrowded ? AxisKind.Log : AxisKind.Linear);
+    }
 }
 
 /// <summary>A date is in days, as OxyPlot counts them.</summary>

@@ -59,16 +59,7 @@ public sealed partial class Plot
     private Plot Retimed(double[] times, string label, AxisKind kind)
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(label);
-        for (var index = 0; index < times.Length; index++)
-            if (!Scale.CanShow(times[index]) || (index > 0 && times[index] < times[index - 1]))
-                throw new ArgumentException(
-                    Invariant($"The time at index {index} is ")
-                        + Invariant(
-                            $"{(Scale.CanShow(times[index]) ? "earlier than the one before it" : "missing or infinite")}. "
-                        )
-                        + "Give every observation a time, in order.",
-                    nameof(times)
-                );
+        RequireInOrder(times);
 
         Panel[] counting = [.. Panels.OfType<Panel>().Where(panel => panel.X.Ticks is not null)];
         if (counting.Length == 0)
@@ -85,22 +76,18 @@ public sealed partial class Plot
                 && times.Length <= 1 + Scale.Extent(panel.Marks.SelectMany(mark => mark.X).Concat(panel.X.Covers)).Most
             );
         if (times.Length == 0 || !counting.Any(Fits))
-            throw new ArgumentException(
-                Invariant($"There are {times.Length} times, but the plot has ")
-                    + Invariant(
-                        $"{string.Join(" or ", counting.Select(panel => Invariant($"{panel.X.Ticks}")).Distinct())} "
-                    )
-                    + Invariant($"{counting[0].X.Label}s. ")
-                    + "Give one for each, missing ones included.",
-                nameof(times)
-            );
+            throw new ArgumentException(WrongCount(times.Length, counting), nameof(times));
 
         // Between observations and beyond them, the nearest interval sets the pace.
-        double TimeAt(double place) =>
-            times.Length == 1 ? times[0] + place
-            : (int)Math.Clamp(Math.Floor(place), 0, times.Length - 2) is var before && place == before + 1
+        double TimeAt(double place)
+        {
+            if (times.Length == 1)
+                return times[0] + place;
+            var before = (int)Math.Clamp(Math.Floor(place), 0, times.Length - 2);
+            return place == before + 1
                 ? times[before + 1]
-            : times[before] + (place - before) * (times[before + 1] - times[before]);
+                : times[before] + (place - before) * (times[before + 1] - times[before]);
+        }
         Panel Moved(Panel panel) =>
             new(
                 new Axis(label, kind) { Covers = [.. panel.X.Covers.Select(TimeAt)] },
@@ -113,5 +100,28 @@ public sealed partial class Plot
             Columns,
             Notes
         );
+    }
+
+    private static void RequireInOrder(double[] times)
+    {
+        for (var index = 0; index < times.Length; index++)
+        {
+            var fault =
+                !Scale.CanShow(times[index]) ? "missing or infinite"
+                : index > 0 && times[index] < times[index - 1] ? "earlier than the one before it"
+                : null;
+            if (fault is not null)
+                throw new ArgumentException(
+                    Invariant($"The time at index {index} is {fault}. Give every observation a time, in order."),
+                    nameof(times)
+                );
+        }
+    }
+
+    private static string WrongCount(int times, Panel[] counting)
+    {
+        var ticks = string.Join(" or ", counting.Select(panel => Invariant($"{panel.X.Ticks}")).Distinct());
+        return Invariant($"There are {times} times, but the plot has {ticks} {counting[0].X.Label}s. ")
+            + "Give one for each, missing ones included.";
     }
 }

@@ -32,8 +32,8 @@ internal sealed class Scale
         if (most - least <= Math.Max(1e-13 * Math.Abs(most), 1 / Largest))
         {
             var room = kind != AxisKind.Linear || Math.Abs(most) < 1e3 / Largest ? 1 : 0.1 * Math.Abs(most);
-            least = least - room;
-            most = most + room;
+            least -= room;
+            most += room;
         }
 
         from = standsOnZero && least == 0 ? 0 : least - margin * (most - least);
@@ -87,8 +87,11 @@ internal sealed class Scale
     public double Share(double value) => Math.Clamp((Position(value) - from) / (to - from), 0, 1);
 
     /// <summary>The value at a share of the axis.</summary>
-    public double At(double share) =>
-        from + share * (to - from) is var position && kind == AxisKind.Log ? Math.Pow(10, position) : position;
+    public double At(double share)
+    {
+        var position = from + share * (to - from);
+        return kind == AxisKind.Log ? Math.Pow(10, position) : position;
+    }
 
     /// <summary>A value as OxyPlot's axis takes it. An infinite one lies at an end.</summary>
     public double Shown(double value) => Math.Clamp(value, At(0), At(1)) - offset;
@@ -104,12 +107,10 @@ internal sealed class Scale
             AxisKind.Date => new DateTimeAxis(),
             _ => new LinearAxis(),
         };
-        (axis.Position, axis.Minimum, axis.Maximum, axis.MinimumMajorStep) = (
-            position,
-            Shown(At(0)),
-            Shown(At(1)),
-            kind == AxisKind.Whole ? 1 : 0
-        );
+        axis.Position = position;
+        axis.Minimum = Shown(At(0));
+        axis.Maximum = Shown(At(1));
+        axis.MinimumMajorStep = kind == AxisKind.Whole ? 1 : 0;
         axis.FontSize = Lettering.Small;
         axis.TitleFontSize = Lettering.Label;
         axis.MajorTickSize = 4;
@@ -120,17 +121,23 @@ internal sealed class Scale
         axis.AxislineColor = Canvas.Colour(Inks.Text, 0.6);
         axis.TicklineColor = Canvas.Colour(Inks.Text, 0.6);
         if (overhang is not null)
-            (axis.Title, axis.ToolTip) =
-                Canvas.Fitted(Label, length, 2) is var title && title == Label ? (title, null) : (title, Label);
+        {
+            axis.Title = Canvas.Fitted(Label, length, 2);
+            axis.ToolTip = axis.Title == Label ? null : Label;
+        }
 
         axis.LabelFormatter = value =>
             overhang is { } reach && Labelled(axis, length, reach).Contains(value) ? Text(value) : "";
-        axis.IntervalLength =
-            position == AxisPosition.Left ? (length > 200 ? 30 : 20) : WidestLabel(axis) + (length > 400 ? 25 : 6);
+
         if (position == AxisPosition.Left)
         {
+            axis.IntervalLength = length > 200 ? 30 : 20;
             axis.MajorGridlineStyle = LineStyle.Solid;
             axis.MajorGridlineColor = Canvas.Colour(Inks.Text, 0.1);
+        }
+        else
+        {
+            axis.IntervalLength = WidestLabel(axis) + (length > 400 ? 25 : 6);
         }
         return axis;
     }

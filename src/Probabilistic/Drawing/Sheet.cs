@@ -66,12 +66,8 @@ internal sealed class Sheet
         model.Legends.Add(legend);
         foreach (var position in (AxisPosition[])[AxisPosition.Bottom, AxisPosition.Left])
             model.Axes.Add(new LinearAxis { Position = position, IsAxisVisible = false });
-        foreach (
-            var mark in panels
-                .SelectMany(panel => panel.Marks)
-                .Where(mark => mark.Label is not null)
-                .DistinctBy(mark => (mark.Label, mark.Ink))
-        )
+        var labelled = panels.SelectMany(panel => panel.Marks).Where(mark => mark.Label is not null);
+        foreach (var mark in labelled.DistinctBy(mark => (mark.Label, mark.Ink)))
             model.Series.Add(Chart.Key(mark, Width / 2.5));
         if (model.Series.Count == 0)
             return;
@@ -108,21 +104,16 @@ internal sealed class Sheet
             var left = Edge;
             var top = bottom + 6;
             var below = Gap - 6;
+            double? overhang =
+                !shares ? Gap - 2
+                : index == rows.Length - 1 ? Gap / 2 - 1
+                : null;
             foreach (var (column, chart) in row.Index())
             {
                 left += margins[column];
-                if (
-                    chart?.Model(
-                        length,
-                        height,
-                        labelsUp: !shares || column == 0,
-                        overhang: !shares ? Gap - 2
-                            : index == rows.Length - 1 ? Gap / 2 - 1
-                            : null
-                    ) is
-                    { } model
-                )
+                if (chart is not null)
                 {
+                    var model = chart.Model(length, height, labelsUp: !shares || column == 0, overhang);
                     canvas.Draw(model, new OxyRect(left, top, length, height));
                     below = Math.Max(
                         below,
@@ -149,13 +140,14 @@ internal sealed class Sheet
                 ? "The points are thinned to an even sample, with the highest and lowest of each short stretch."
                 : null,
         ];
-        foreach (
-            var line in notes
-                .OfType<string>()
-                .SelectMany(note => Lettering.Wrap(note, Lettering.Small, Width - 2 * Edge, 4))
-        )
+        var lines = notes
+            .OfType<string>()
+            .SelectMany(note => Lettering.Wrap(note, Lettering.Small, Width - 2 * Edge, 4));
+        foreach (var line in lines)
+        {
+            bottom += LineHeight;
             canvas.DrawText(
-                new(Edge, bottom += LineHeight),
+                new(Edge, bottom),
                 line,
                 OxyColors.Black,
                 null,
@@ -166,5 +158,6 @@ internal sealed class Sheet
                 VerticalAlignment.Bottom,
                 null
             );
+        }
     }
 }

@@ -22,12 +22,17 @@ internal static class Thinning
     {
         int BucketOf(int index) => count <= 2 * buckets ? index : (int)(share(index) * buckets);
         List<List<int>> run = [];
-        for (var index = 0; index < count; )
+        var index = 0;
+        while (index < count)
         {
             List<int> members = [];
-            for (var bucket = BucketOf(index); index < count && BucketOf(index) == bucket; index++)
+            var bucket = BucketOf(index);
+            while (index < count && BucketOf(index) == bucket)
+            {
                 if (isKnown(index))
                     members.Add(index);
+                index++;
+            }
             if (members.Count > 0)
                 run.Add(members);
             if (run.Count == 0 || (members.Count > 0 && index < count))
@@ -38,9 +43,10 @@ internal static class Thinning
     }
 
     /// <summary>The indices of a bucket's least and greatest values, in order.</summary>
-    public static int[] Extremes(List<int> bucket, IReadOnlyList<double> values) =>
-        (bucket.MinBy(index => values[index]), bucket.MaxBy(index => values[index])) is var (least, most)
-        && least == most
-            ? [least]
-            : [Math.Min(least, most), Math.Max(least, most)];
+    public static int[] Extremes(List<int> bucket, IReadOnlyList<double> values)
+    {
+        var least = bucket.MinBy(index => values[index]);
+        var most = bucket.MaxBy(index => values[index]);
+        return least == most ? [least] : [Math.Min(least, most), Math.Max(least, most)];
+    }
 }

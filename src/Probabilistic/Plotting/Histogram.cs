@@ -21,9 +21,8 @@ internal sealed class Histogram
         posterior = [.. posterior.Select(Position)];
         double[] prior = [.. priorDraws.Select(Position).Order()];
 
-        var reach = FarthestInQuartileRanges * (At(posterior, 0.75) - At(posterior, 0.25)) is > 0 and var spread
-            ? spread
-            : double.PositiveInfinity;
+        var spread = FarthestInQuartileRanges * (At(posterior, 0.75) - At(posterior, 0.25));
+        var reach = spread > 0 ? spread : double.PositiveInfinity;
         double from = Math.Max(At(posterior, Tail), At(posterior, 0.25) - reach);
         double to = Math.Min(At(posterior, 1 - Tail), At(posterior, 0.75) + reach);
         ShareOutside =

@@ -16,19 +16,12 @@ internal static class Html
     public static string Fragment(Result result, bool withPlots = true)
     {
         var html = new StringBuilder(Open(result.Method));
-        foreach (
-            var line in result.Headline.Prepend(
-                Invariant($"Seed {result.Seed}, on {result.Execution.ToString().ToLowerInvariant()}")
-            )
-        )
+        var origin = Invariant($"Seed {result.Seed}, on {result.Execution.ToString().ToLowerInvariant()}");
+        foreach (var line in result.Headline.Prepend(origin))
             html.Append(Paragraph(line));
         html.Append(Table([.. result.Rows]));
         foreach (var warning in result.Warnings)
-            html.Append(
-                "<p style=\"margin:.6em 0;padding:.4em .8em;border-left:4px solid "
-                    + Invariant($"{Inks.Accent};background:rgba(224,123,0,.12)\"><strong>Warning:</strong> ")
-                    + Invariant($"{Escape(warning)}</p>\n")
-            );
+            html.Append(Warning(warning));
         foreach (var plot in withPlots ? Plots.Of(result) : [])
             html.Append(Invariant($"<h3 style=\"font-size:1.05em;margin:1.6em 0 .3em\">{Escape(plot.Title)}</h3>\n"))
                 .Append(Fragment(plot));
@@ -61,20 +54,28 @@ internal static class Html
     {
         if (rows.Count < 2)
             return "";
-        static string Cell(string tag, string text, int column) =>
-            $"<{tag} style=\"padding:.2em "
-            + $".55em;border-bottom:{Rule};{(column == 0 ? "text-align:left;min-width:7em" : "text-align:right;white-space:nowrap")}\">{Escape(text)}</{tag}>";
-        var lines = rows.Select(
-            (row, index) =>
-                $"<tr>{string.Concat(row.Select((text, column) => Cell(index == 0 ? "th" : "td", text, column)))}</tr>\n"
-        );
-        return "<div style=\"overflow-x:auto\"><table style=\"border-collapse:collapse;margin:.8em "
-            + $"0;font-variant-numeric:tabular-nums\">\n{string.Concat(lines)}</table></div>\n";
+        var lines = rows.Select((row, index) => Row(index == 0 ? "th" : "td", row));
+        return "<div style=\"overflow-x:auto\">"
+            + "<table style=\"border-collapse:collapse;margin:.8em 0;font-variant-numeric:tabular-nums\">\n"
+            + $"{string.Concat(lines)}</table></div>\n";
     }
 
     private static string Open(string heading) =>
-        $"<div style=\"font:14px/1.45 {Lettering.Font};overflow-wrap:anywhere\">\n<h2 "
-        + $"style=\"font-size:1.25em;margin:.4em 0\">{Escape(heading)}</h2>\n";
+        $"<div style=\"font:14px/1.45 {Lettering.Font};overflow-wrap:anywhere\">\n"
+        + $"<h2 style=\"font-size:1.25em;margin:.4em 0\">{Escape(heading)}</h2>\n";
 
     private static string Paragraph(string text) => $"<p style=\"margin:.2em 0\">{Escape(text)}</p>\n";
+
+    private static string Warning(string text) =>
+        $"<p style=\"margin:.6em 0;padding:.4em .8em;border-left:4px solid {Inks.Accent};"
+        + $"background:rgba(224,123,0,.12)\"><strong>Warning:</strong> {Escape(text)}</p>\n";
+
+    private static string Row(string tag, string[] cells) =>
+        $"<tr>{string.Concat(cells.Select((text, column) => Cell(tag, text, column)))}</tr>\n";
+
+    private static string Cell(string tag, string text, int column)
+    {
+        var alignment = column == 0 ? "text-align:left;min-width:7em" : "text-align:right;white-space:nowrap";
+        return $"<{tag} style=\"padding:.2em .55em;border-bottom:{Rule};{alignment}\">{Escape(text)}</{tag}>";
+    }
 }

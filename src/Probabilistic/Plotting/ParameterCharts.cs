@@ -49,33 +49,30 @@ internal static class ParameterCharts
         List<string> notes = [];
         List<string> withoutPrior = [];
         List<string> cut = [];
-        Panel[] panels =
-        [
-            .. Plots
-                .Choose("parameter", posterior.Parameters.Keys, names, MostPanels, notes)
-                .Select(name =>
-                {
-                    var marginal = posterior.Parameters[name];
-                    var histogram = new Histogram(name, marginal.Draws, marginal.PriorDraws);
-                    if (marginal.PriorDraws.Length == 0)
-                        withoutPrior.Add(name);
-                    if (histogram.ShareOutside > 0.01)
-                        cut.Add(Invariant($"{100 * histogram.ShareOutside:F0}% of {name}"));
-                    return histogram.Panel;
-                }),
-        ];
+        List<Panel> panels = [];
+        foreach (var name in Plots.Choose("parameter", posterior.Parameters.Keys, names, MostPanels, notes))
+        {
+            var marginal = posterior.Parameters[name];
+            var histogram = new Histogram(name, marginal.Draws, marginal.PriorDraws);
+            if (marginal.PriorDraws.Length == 0)
+                withoutPrior.Add(name);
+            if (histogram.ShareOutside > 0.01)
+                cut.Add(Invariant($"{100 * histogram.ShareOutside:F0}% of {name}"));
+            panels.Add(histogram.Panel);
+        }
+
         if (withoutPrior.Count > 0)
             notes.Add(
-                withoutPrior.Count == panels.Length
+                withoutPrior.Count == panels.Count
                     ? "No prior is shown: the model has no proper prior to draw from."
                     : $"There is no proper prior to show for {Mistakes.List(withoutPrior)}."
             );
         if (cut.Count > 0)
             notes.Add($"Draws far out in the tails are in no bar: {Mistakes.List(cut)}.");
         return new Plot(
-            withoutPrior.Count == panels.Length ? "Posterior" : "Posterior against prior",
+            withoutPrior.Count == panels.Count ? "Posterior" : "Posterior against prior",
             panels,
-            ColumnsFor(panels.Length, widest: 3),
+            ColumnsFor(panels.Count, widest: 3),
             notes
         );
     }
@@ -172,18 +169,12 @@ internal static class ParameterCharts
         ];
         if (ends.Length > 0)
             marks.Add(new Mark.Rules(ends, []) { Label = $"{level} interval", Ink = Inks.Accent });
-        return new Plot(
-            $"Profile of {profile.Name}",
-            [new Panel(Axis.For(profile.Name, values), new Axis("profile log-likelihood"), marks)],
-            notes: ends.Length == 2
-                ? []
-                :
-                [
-                    "The profile did not fall to the threshold on "
-                        + $"{(ends.Length == 0 ? "either side" : "one side")}, so the interval runs to the "
-                        + "parameter's bound there.",
-                ]
-        );
+        var openSides = ends.Length == 0 ? "either side" : "one side";
+        var note =
+            $"The profile did not fall to the threshold on {openSides}, "
+            + "so the interval runs to the parameter's bound there.";
+        var panel = new Panel(Axis.For(profile.Name, values), new Axis("profile log-likelihood"), marks);
+        return new Plot($"Profile of {profile.Name}", [panel], notes: ends.Length == 2 ? [] : [note]);
     }
 
     private static Plot Each<T>(

@@ -88,11 +88,13 @@ public static class Plots
                 yield return drawn.PlotPairs();
         }
 
-        if (
-            ((result as FilterResult)?.States ?? (result as Posterior)?.States) is { } states
-            && new StateCharts(result, states) is { IsEmpty: false } charts
-        )
-            yield return charts.Named([]);
+        var states = (result as FilterResult)?.States ?? (result as Posterior)?.States;
+        if (states is not null)
+        {
+            var charts = new StateCharts(result, states);
+            if (!charts.IsEmpty)
+                yield return charts.Named([]);
+        }
         if (result is FilterResult { EssByStep.Count: > 0 } filtered)
             yield return filtered.PlotEss();
     }

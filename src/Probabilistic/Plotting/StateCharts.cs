@@ -65,18 +65,10 @@ internal sealed class StateCharts(Result result, IReadOnlyDictionary<string, Sta
                 clock => Scale.Extent(clock.SelectMany(panel => panel.Marks).SelectMany(mark => mark.X))
             );
         return panels.Select(panel =>
-            panel with
-            {
-                X = panel.X with
-                {
-                    Covers =
-                    [
-                        extents[(panel.X.Label, panel.X.Ticks)].Least,
-                        extents[(panel.X.Label, panel.X.Ticks)].Most,
-                    ],
-                },
-            }
-        );
+        {
+            var (least, most) = extents[(panel.X.Label, panel.X.Ticks)];
+            return panel with { X = panel.X with { Covers = [least, most] } };
+        });
     }
 
     public Plot Named(string[] names)
@@ -95,27 +87,7 @@ internal sealed class StateCharts(Result result, IReadOnlyDictionary<string, Sta
         if (observed is { Series.Length: 0, States.Count: 0 })
             notes.Add("No data is shown: the model observes none, or its data has changed since the run.");
 
-        // One name can be both a state and an observation, and those need not share a scale.
-        return Of([
-            .. chosen.SelectMany(name =>
-                observed
-                    .Series.Where(series =>
-                        series.Name == name && !(IsOverState(series) && chosen.Contains(series.State))
-                    )
-                    .Select(DataPanel)
-                    .Concat(
-                        drawn.Contains(name)
-                            ?
-                            [
-                                StatePanel(
-                                    name,
-                                    [.. observed.Series.Where(series => series.State == name && IsOverState(series))]
-                                ),
-                            ]
-                            : []
-                    )
-            ),
-        ]);
+        return Of([.. chosen.SelectMany(name => PanelsOf(name, chosen))]);
     }
 
     public Plot Paired(string state, string data)
@@ -154,15 +126,30 @@ internal sealed class StateCharts(Result result, IReadOnlyDictionary<string, Sta
         if (drawn.All(name => states[name].Mean.Count == 1))
             return withData.Union(drawn);
         if (single.Length > 0)
-            notes.Add(
-                "Not shown, having one value only: "
-                    + $"{string.Join(", ", single.Take(5))}{(single.Length > 5 ? Invariant($" and {single.Length - 5} more") : "")}."
-            );
+        {
+            var more = single.Length > 5 ? Invariant($" and {single.Length - 5} more") : "";
+            notes.Add($"Not shown, having one value only: {string.Join(", ", single.Take(5))}{more}.");
+        }
         return withData.Union(Equations.WithoutValuesOnTheWay(drawn).Except(single));
     }
 
     private Plot Of(Panel[] panels) =>
         new(drawn.Length == 0 ? "Data" : "States", Aligned(panels), notes: notes.Distinct());
+
+    private List<Panel> PanelsOf(string name, string[] chosen)
+    {
+        // One name can be both a state and an observation, and those need not share a scale.
+        var apart = observed.Series.Where(series =>
+            series.Name == name && !(IsOverState(series) && chosen.Contains(series.State))
+        );
+        List<Panel> panels = [.. apart.Select(DataPanel)];
+        if (drawn.Contains(name))
+        {
+            var over = observed.Series.Where(series => series.State == name && IsOverState(series));
+            panels.Add(StatePanel(name, [.. over]));
+        }
+        return panels;
+    }
 
     private bool IsOverState(ObservedSeries series) =>
         series.State is { } state && drawn.Contains(state) && PlacementOf(state)?.Ticks == series.Placement.Ticks;

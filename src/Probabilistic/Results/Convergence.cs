@@ -99,8 +99,11 @@ internal static class Convergence
         );
     }
 
-    private static double PlainRHat(double[][] chains) =>
-        Variances(chains) is var (within, whole) ? Math.Sqrt(whole / within) : double.NaN;
+    private static double PlainRHat(double[][] chains)
+    {
+        var (within, whole) = Variances(chains);
+        return Math.Sqrt(whole / within);
+    }
 
     /// <summary>
     /// Sums autocorrelations in pairs while those are positive, and makes the pairs decrease (Geyer 1992).
@@ -117,8 +120,12 @@ internal static class Convergence
         var end = 0;
         var sum = 0.0;
         var least = double.PositiveInfinity;
-        for (; end < covariance.Length - 5 && Pair(end) > 0; end += 2)
-            sum += least = Math.Min(least, Pair(end));
+        while (end < covariance.Length - 5 && Pair(end) > 0)
+        {
+            least = Math.Min(least, Pair(end));
+            sum += least;
+            end += 2;
+        }
         var time = -1 + 2 * (end == 0 ? 1 : sum) + (Pair(end) >= 0 ? Correlation(end) : Math.Max(Correlation(end), 0));
         var draws = (double)chains.Length * covariance.Length;
         return draws / Math.Max(time, 1 / Math.Log10(draws));

@@ -16,7 +16,9 @@ public sealed partial class Fit : Result
                 (parameter.Name, new Estimate(parameter.Value, parameter.StandardError, parameter.Course))
             )
         );
-        (_, LogLikelihood, LogLikelihoodError, _) = record.Best();
+        var best = record.Best();
+        LogLikelihood = best.LogLikelihood;
+        LogLikelihoodError = best.Error;
     }
 
     /// <summary>The estimates.</summary>
@@ -41,14 +43,14 @@ public sealed partial class Fit : Result
 
     internal int FreeCount => Record.FreeCount;
 
-    internal override IEnumerable<string> Headline =>
-        [
-            "Log-likelihood "
-                + Invariant(
-                    $"{LogLikelihood:F2}{(LogLikelihoodError == 0 ? "" : Invariant($" ± {LogLikelihoodError:F2}"))}, "
-                )
-                + Invariant($"AIC {Aic:F1}"),
-        ];
+    internal override IEnumerable<string> Headline
+    {
+        get
+        {
+            var error = LogLikelihoodError == 0 ? "" : Invariant($" ± {LogLikelihoodError:F2}");
+            return [Invariant($"Log-likelihood {LogLikelihood:F2}{error}, AIC {Aic:F1}")];
+        }
+    }
 
     internal override IEnumerable<string[]> Rows =>
         Parameters

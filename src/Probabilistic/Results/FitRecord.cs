@@ -28,7 +28,8 @@ internal sealed record FitRecord(
     public IEnumerable<string> Warnings()
     {
         var best = Best();
-        return Starts.Max(start => best.Height - start.Height - 4 * (best.Error + start.Error)) is > 2 and var gap
+        var gap = Starts.Max(start => best.Height - start.Height - 4 * (best.Error + start.Error));
+        return gap > 2
             ? Doubts.Prepend(
                 Invariant($"The starts ended up to {gap:F0} apart in log-likelihood, so there may be a ")
                     + "higher maximum still. Use more Starts or Iterations."

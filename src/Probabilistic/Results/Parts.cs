@@ -14,20 +14,14 @@ internal static class Parts
             throw new ArgumentNullException(nameof(parts), "One of the results is null.");
         if (parts.Length == 0)
             throw new ArgumentException("There is nothing to merge. Give at least one result.", nameof(parts));
-        if (
-            parts
-                .Select(part => run(parts[0]).Difference(run(part)))
-                .FirstOrDefault(difference => difference is not null) is
-            { } found
-        )
+        var differences = parts.Select(part => run(parts[0]).Difference(run(part)));
+        if (differences.FirstOrDefault(difference => difference is not null) is { } found)
             throw new ArgumentException(
                 $"One of the results is from {found}. Only parts of one run can be merged.",
                 nameof(parts)
             );
-        if (
-            parts.SelectMany(indices).CountBy(index => index).FirstOrDefault(index => index.Value > 1) is
-            { Value: > 1 } repeated
-        )
+        var repeated = parts.SelectMany(indices).CountBy(index => index).FirstOrDefault(index => index.Value > 1);
+        if (repeated.Value > 1)
             throw new ArgumentException(
                 Invariant($"The {kind} with index {repeated.Key} is there twice. Run each with an index of its own."),
                 nameof(parts)

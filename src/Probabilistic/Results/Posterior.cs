@@ -39,20 +39,22 @@ public sealed partial class Posterior : Result
 
     internal PosteriorRecord Record { get; }
 
-    internal override IEnumerable<string> Headline =>
-        [
-            Invariant($"{Record.Chains.Sum(chain => chain.Kept)} draws from {Record.Chains.Length} ")
-                + Invariant($"chain{(Record.Chains.Length == 1 ? "" : "s")}")
-                + (
-                    AcceptanceRates.All(double.IsNaN)
-                        ? ""
-                        : $"; acceptance {string.Join(", ", AcceptanceRates.Select(rate => Invariant($"{rate:F2}")))}"
-                ),
-            .. Record.Chains.Select(chain => chain.Tuning).Where(tuning => tuning.Length > 0).Distinct().ToArray()
-                is { Length: > 0 } tunings
-                ? [$"Tuned to {string.Join("; ", tunings)}"]
-                : (string[])[],
-        ];
+    internal override IEnumerable<string> Headline
+    {
+        get
+        {
+            var chains = Record.Chains;
+            var draws = chains.Sum(chain => chain.Kept);
+            var plural = chains.Length == 1 ? "" : "s";
+            var rates = AcceptanceRates.Select(rate => Invariant($"{rate:F2}"));
+            var acceptance = AcceptanceRates.All(double.IsNaN) ? "" : $"; acceptance {string.Join(", ", rates)}";
+            yield return Invariant($"{draws} draws from {chains.Length} chain{plural}{acceptance}");
+
+            string[] tunings = [.. chains.Select(chain => chain.Tuning).Where(tuning => tuning.Length > 0).Distinct()];
+            if (tunings.Length > 0)
+                yield return $"Tuned to {string.Join("; ", tunings)}";
+        }
+    }
 
     internal override IEnumerable<string[]> Rows =>
         Parameters
@@ -103,25 +105,14 @@ public sealed partial class Posterior : Result
         return new Posterior(provenance.Warning(PosteriorWarnings.Of(parameters, record.Chains)), record, parameters);
     }
 
-    private static Named<Marginal> Marginals(PosteriorRecord record) =>
-        new(
-            "parameter",
-            record.Names.Select(
-                (name, column) =>
-                    (
-                        name,
-                        new Marginal(
-                            [
-                                .. record.Chains.Select(chain =>
-                                    Enumerable
-                                        .Range(0, chain.Kept)
-                                        .Select(row => chain.Draws[row * record.Names.Length + column])
-                                        .ToArray()
-                                ),
-                            ],
-                            record.PriorDraws[column]
-                        )
-                    )
-            )
-        );
+    private static Named<Marginal> Marginals(PosteriorRecord record)
+    {
+        double[] DrawsOf(ChainRecord chain, int column) =>
+            [.. Enumerable.Range(0, chain.Kept).Select(row => chain.Draws[row * record.Names.Length + column])];
+
+        Marginal MarginalOf(int column) =>
+            new([.. record.Chains.Select(chain => DrawsOf(chain, column))], record.PriorDraws[column]);
+
+        return new("parameter", record.Names.Select((name, column) => (name, MarginalOf(column))));
+    }
 }

@@ -12,26 +12,22 @@ internal static class PosteriorWarnings
 
     public static IEnumerable<string> Of(Named<Marginal> parameters, ChainRecord[] chains)
     {
-        string? Where(Func<Marginal, bool> fails, Func<Marginal, string> figure) =>
-            parameters
-                .Where(entry => fails(entry.Value))
-                .Select(entry => $"{entry.Key} ({figure(entry.Value)})")
-                .ToArray()
-                is { Length: > 0 } found
-                ? Mistakes.List(found)
-                : null;
+        string? Where(Func<Marginal, bool> fails, Func<Marginal, string> figure)
+        {
+            var failing = parameters.Where(entry => fails(entry.Value));
+            string[] found = [.. failing.Select(entry => $"{entry.Key} ({figure(entry.Value)})")];
+            return found.Length > 0 ? Mistakes.List(found) : null;
+        }
         static double LeastOf(Marginal marginal) => double.MinNumber(marginal.Ess, marginal.TailEss);
 
         if (Where(marginal => marginal.RHat > MostRHat, marginal => Invariant($"{marginal.RHat:F3}")) is { } unmixed)
             yield return $"R-hat is over 1.01 for {unmixed}: the chains have not mixed. Raise WarmUp and Iterations; "
                 + "if chains stay apart, the posterior may have several modes.";
-        if (
-            Where(
-                marginal => !(LeastOf(marginal) >= LeastEss),
-                marginal => Result.Figure(Math.Round(LeastOf(marginal)))
-            ) is
-            { } few
-        )
+        var few = Where(
+            marginal => !(LeastOf(marginal) >= LeastEss),
+            marginal => Result.Figure(Math.Round(LeastOf(marginal)))
+        );
+        if (few is not null)
             yield return $"The ESS is under 400 for {few}, so quantiles and R-hat are rough. Raise Iterations"
                 + (
                     chains.Any(chain => chain.EarlyRenewal.Trials > 0)
@@ -45,7 +41,8 @@ internal static class PosteriorWarnings
             yield return $"The posterior lies far out in the prior's tail for {beyond}: "
                 + "the prior and the data disagree, and the answer may owe much to the prior. "
                 + "Check its scale and units, or widen it.";
-        if (chains.Sum(chain => chain.Failures) is > 0 and var failures)
+        var failures = chains.Sum(chain => chain.Failures);
+        if (failures > 0)
             yield return Invariant($"The model failed at {failures} of {chains.Sum(chain => chain.Acceptance.Trials)} ")
                 + "proposals, which were rejected. "
                 + "That is harmless only if their parameters lie far from the posterior. The first: "
@@ -67,19 +64,14 @@ internal static class PosteriorWarnings
                     + "in particle Gibbs, name the parameter in MarginalParameters.";
         }
 
-        if (
-            chains
-                .Where(chain => chain.EarlyRenewal.Trials >= 20)
-                .Select(chain => chain.EarlyRenewal.Rate())
-                .DefaultIfEmpty(1)
-                .Min()
-            is < LeastRenewal
-                and var rate
-        )
-            yield return Invariant(
-                $"Only {100 * rate:F1}% of sweeps renewed the early states, so the draws depend on the "
-            )
-                + "first path however good the ESS looks. "
+        var rate = chains
+            .Where(chain => chain.EarlyRenewal.Trials >= 20)
+            .Select(chain => chain.EarlyRenewal.Rate())
+            .DefaultIfEmpty(1)
+            .Min();
+        if (rate < LeastRenewal)
+            yield return Invariant($"Only {100 * rate:F1}% of sweeps renewed the early states, ")
+                + "so the draws depend on the first path however good the ESS looks. "
                 + "Use PathUpdate.AncestorSampling or more Particles, or use Pmmh.";
     }
 
@@ -106,7 +98,10 @@ internal static class PosteriorWarnings
         var longest = 0;
         var stay = 0;
         for (var index = 0; index < draws.Count; index++)
-            longest = Math.Max(longest, stay = index > 0 && draws[index] == draws[index - 1] ? stay + 1 : 1);
+        {
+            stay = index > 0 && draws[index] == draws[index - 1] ? stay + 1 : 1;
+            longest = Math.Max(longest, stay);
+        }
         return longest;
     }
 }

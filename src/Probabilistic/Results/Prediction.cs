@@ -23,7 +23,8 @@ public sealed partial class Prediction : Result
                 kind,
                 series.Where(one => one.IsObserved == areObserved).Select(one => (one.Name, summaries.Value[one.Name]))
             );
-        (states, observations) = (new(() => Those("state", false)), new(() => Those("observation", true)));
+        states = new(() => Those("state", false));
+        observations = new(() => Those("observation", true));
     }
 
     /// <summary>What the sensors would read, with their noise.</summary>

@@ -32,16 +32,12 @@ internal sealed class PriorRun
         var parameters = model.Parameters;
         var branches = model.Obstacle is not null;
         return new(() =>
-            HasChanged(data)
-                ? Observations.None
-                : Compare([
-                    .. Enumerable
-                        .Range(0, MostTries)
-                        .Select(seed => Run(source, parameters, branches, seed))
-                        .OfType<PriorRun>()
-                        .Take(branches ? 4 : 2),
-                ])
-        );
+        {
+            if (HasChanged(data))
+                return Observations.None;
+            var tries = Enumerable.Range(0, MostTries).Select(seed => Run(source, parameters, branches, seed));
+            return Compare([.. tries.OfType<PriorRun>().Take(branches ? 4 : 2)]);
+        });
     }
 
     /// <summary>An array that has been filled again would put other data over this result's states.</summary>
@@ -69,35 +65,29 @@ internal sealed class PriorRun
         SiteSeries ClockOf(SiteSeries visits) =>
             fullest.observed.Values.MaxBy(series => (series.Overlaps(visits), series.Count))!;
 
+        bool Agrees(PriorRun run, string name, SiteSeries readings) =>
+            !run.observed.TryGetValue(name, out var own)
+            || own.Values.Zip(readings.Values).All(pair => pair.First.Equals(pair.Second));
+
+        var agreed = fullest.observed.Where(entry => runs.All(run => Agrees(run, entry.Key, entry.Value)));
         ObservedSeries[] series =
         [
-            .. fullest
-                .observed.Where(entry =>
-                    runs.All(run =>
-                        run.observed.GetValueOrDefault(entry.Key)
-                            ?.Values.Zip(entry.Value.Values)
-                            .All(pair => pair.First.Equals(pair.Second))
-                        ?? true
-                    )
-                )
-                .Select(entry => new ObservedSeries(
-                    entry.Key,
-                    [.. entry.Value.Values],
-                    entry.Value.On(ClockOf(entry.Value)),
-                    fullest.states.FirstOrDefault(state => entry.Value.IsCentredOn(state.Value)).Key
-                )),
+            .. agreed.Select(entry => new ObservedSeries(
+                entry.Key,
+                [.. entry.Value.Values],
+                entry.Value.On(ClockOf(entry.Value)),
+                fullest.states.FirstOrDefault(state => entry.Value.IsCentredOn(state.Value)).Key
+            )),
         ];
 
         Dictionary<string, Placement> placed = [];
         foreach (var (name, visits) in fullest.states)
             if (runs.All(run => run.states.GetValueOrDefault(name)?.Count == visits.Count))
-                placed[name] = visits.On(
-                    ClockOf(
-                        Array.Find(series, data => data.State == name) is { } sensor
-                            ? fullest.observed[sensor.Name]
-                            : visits
-                    )
-                );
+            {
+                var sensor = Array.Find(series, data => data.State == name);
+                var clock = ClockOf(sensor is null ? visits : fullest.observed[sensor.Name]);
+                placed[name] = visits.On(clock);
+            }
         return new Observations(series, placed);
     }
 
@@ -134,8 +124,15 @@ internal sealed class PriorRun
             : start;
     }
 
-    private static SiteSeries Of(OrderedDictionary<string, SiteSeries> all, Checkpoint checkpoint) =>
-        all.GetValueOrDefault(checkpoint.Name) ?? (all[checkpoint.Name] = new SiteSeries());
+    private static SiteSeries Of(OrderedDictionary<string, SiteSeries> all, Checkpoint checkpoint)
+    {
+        if (!all.TryGetValue(checkpoint.Name, out var series))
+        {
+            series = new SiteSeries();
+            all[checkpoint.Name] = series;
+        }
+        return series;
+    }
 
     private void Note(Checkpoint checkpoint)
     {

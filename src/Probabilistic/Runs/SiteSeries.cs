@@ -100,8 +100,18 @@ internal sealed class SiteSeries
                 lowest = Math.Min(lowest, value);
                 highest = Math.Max(highest, value);
             }
-            else if (center != (value < center ? floor ??= center : ceiling ??= center))
-                return false;
+            else if (value < center)
+            {
+                floor ??= center;
+                if (center != floor)
+                    return false;
+            }
+            else
+            {
+                ceiling ??= center;
+                if (center != ceiling)
+                    return false;
+            }
         }
 
         // Counts agree by chance now and then, most of all at 0.

@@ -1,3 +1,4 @@
+using Probabilistic.Results;
 using Probabilistic.Storage;
 
 namespace Probabilistic;
@@ -22,23 +23,12 @@ public static class CsvExport
         var names = posterior.Record.Names;
         var chains = posterior.Record.Chains;
         var draws = chains.SelectMany(chain => Enumerable.Range(0, chain.Kept).Select(row => (Chain: chain, Row: row)));
-        CsvWriter.Write(
-            path,
-            [".chain", ".iteration", ".draw", .. names],
-            [],
-            draws.Select(
-                (draw, index) =>
-                    new CsvRow(
-                        null,
-                        [
-                            draw.Chain.Index + 1,
-                            draw.Row + 1,
-                            index + 1,
-                            .. draw.Chain.Draws.GetRange(draw.Row * names.Length, names.Length),
-                        ]
-                    )
-            )
-        );
+
+        double[] Numbers(ChainRecord chain, int row, int index) =>
+            [chain.Index + 1, row + 1, index + 1, .. chain.Draws.GetRange(row * names.Length, names.Length)];
+
+        var rows = draws.Select((draw, index) => new CsvRow(null, Numbers(draw.Chain, draw.Row, index)));
+        CsvWriter.Write(path, [".chain", ".iteration", ".draw", .. names], [], rows);
     }
 
     /// <summary>
@@ -175,30 +165,21 @@ public static class CsvExport
     private static IEnumerable<string> QuantileNames =>
         StateSummary.UsualProbabilities.Select(probability => Invariant($"q{100 * probability:G4}"));
 
-    private static void SaveStates(IReadOnlyDictionary<string, StateSummary> states, string path, bool hasQuantiles) =>
-        CsvWriter.Write(
-            path,
-            [Variable, "index", "mean", "sd", .. QuantileNames],
-            states.Keys,
-            SavedSummary
-                .Of(states, hasQuantiles)
-                .SelectMany(state =>
-                    state.Mean.Select(
-                        (mean, index) =>
-                            new CsvRow(
-                                state.Name,
-                                [
-                                    index,
-                                    mean,
-                                    state.Sd[index],
-                                    .. hasQuantiles
-                                        ? state.Quantiles.Select(quantile => quantile.Values[index])
-                                        : StateSummary.UsualProbabilities.Select(_ => double.NaN),
-                                ]
-                            )
-                    )
-                )
-        );
+    private static void SaveStates(IReadOnlyDictionary<string, StateSummary> states, string path, bool hasQuantiles)
+    {
+        IEnumerable<double> QuantilesAt(SavedSummary state, int index) =>
+            hasQuantiles
+                ? state.Quantiles.Select(quantile => quantile.Values[index])
+                : StateSummary.UsualProbabilities.Select(_ => double.NaN);
+
+        IEnumerable<CsvRow> RowsOf(SavedSummary state) =>
+            state.Mean.Select(
+                (mean, index) => new CsvRow(state.Name, [index, mean, state.Sd[index], .. QuantilesAt(state, index)])
+            );
+
+        var rows = SavedSummary.Of(states, hasQuantiles).SelectMany(RowsOf);
+        CsvWriter.Write(path, [Variable, "index", "mean", "sd", .. QuantileNames], states.Keys, rows);
+    }
 
     private static IEnumerable<double[]> Rows(Trajectory trajectory, IReadOnlyList<string> names)
     {

@@ -40,31 +40,35 @@ internal sealed record SavedSummary(string Name, double[] Mean, double[] Sd, Sav
                 state.Key,
                 [.. state.Value.Mean],
                 [.. state.Value.Sd],
-                hasQuantiles
-                    ?
-                    [
-                        .. StateSummary.UsualProbabilities.Select(probability => new SavedQuantile(
-                            probability,
-                            [.. state.Value.Quantile(probability)]
-                        )),
-                    ]
-                    : []
+                hasQuantiles ? UsualQuantiles(state.Value) : []
             )),
         ];
 
     public StateSummary Restore() => new(Mean, Sd, QuantileAt);
 
+    private static SavedQuantile[] UsualQuantiles(StateSummary state) =>
+        [
+            .. StateSummary.UsualProbabilities.Select(probability => new SavedQuantile(
+                probability,
+                [.. state.Quantile(probability)]
+            )),
+        ];
+
     // The allowance is for a probability that was computed, such as (1 − 0.95) / 2.
     private double[] QuantileAt(double probability) =>
         Array.Find(Quantiles, quantile => Math.Abs(quantile.Probability - probability) < 1e-12)?.Values
-        ?? throw new InvalidOperationException(
-            Quantiles.Length == 0
-                ? "A cancelled filter has means and sds only. Run it to the end for quantiles."
-                : "A loaded result has quantiles at "
-                    + $"{Mistakes.List(Quantiles.Select(quantile => Invariant($"{quantile.Probability}")))} only, "
-                    + "since others need the model. "
-                    + Invariant($"For {probability}, run it again with the same Seed.")
+        ?? throw NotSaved(probability);
+
+    private InvalidOperationException NotSaved(double probability)
+    {
+        if (Quantiles.Length == 0)
+            return new("A cancelled filter has means and sds only. Run it to the end for quantiles.");
+        var saved = Mistakes.List(Quantiles.Select(quantile => Invariant($"{quantile.Probability}")));
+        return new(
+            $"A loaded result has quantiles at {saved} only, since others need the model. "
+                + Invariant($"For {probability}, run it again with the same Seed.")
         );
+    }
 }
 
 internal sealed record SavedQuantile(double Probability, double[] Values);

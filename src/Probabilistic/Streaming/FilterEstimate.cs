@@ -36,10 +36,11 @@ public sealed class FilterEstimate
     public IReadOnlyDictionary<string, StateEstimate> States { get; }
 
     /// <inheritdoc/>
-    public override string ToString() =>
-        Invariant($"Reading {Index}: ")
-        + Invariant($"{string.Concat(States.Select(state => $"{state.Key} {state.Value}; "))}log-likelihood ")
-        + Invariant($"{LogLikelihood:F3}, ESS {Ess:F1}");
+    public override string ToString()
+    {
+        var states = string.Concat(States.Select(state => $"{state.Key} {state.Value}; "));
+        return Invariant($"Reading {Index}: {states}log-likelihood {LogLikelihood:F3}, ESS {Ess:F1}");
+    }
 }
 
 /// <summary>One state of a <see cref="FilterEstimate"/>.</summary>
@@ -61,8 +62,10 @@ public sealed class StateEstimate
     public double Sd => figures[1];
 
     /// <summary>One of the quantiles that the stream was asked for.</summary>
-    public double Quantile(double probability) =>
-        Array.IndexOf(probabilities, probability) is >= 0 and var index
+    public double Quantile(double probability)
+    {
+        var index = Array.IndexOf(probabilities, probability);
+        return index >= 0
             ? figures[2 + index]
             : throw new ArgumentOutOfRangeException(
                 nameof(probability),
@@ -70,6 +73,7 @@ public sealed class StateEstimate
                 "A stream keeps no particles, so it has only the quantiles that it was asked for. "
                     + Invariant($"Pass `quantiles: [{probability}]` to Filter.")
             );
+    }
 
     /// <inheritdoc/>
     public override string ToString() => $"{Result.Figure(Mean)} ± {Result.Figure(Sd)}";

@@ -40,7 +40,8 @@ internal sealed unsafe class LiveFilter<T>
     public FilterEstimate Take(T reading)
     {
         readings.Add(reading);
-        if ((running ??= TryStart()) is not { } run)
+        running ??= TryStart();
+        if (running is not { } run)
             return new FilterEstimate(
                 readings.Count - 1,
                 seed,
@@ -62,11 +63,7 @@ internal sealed unsafe class LiveFilter<T>
         {
             smc.Advance(run.Selection, run.Noise);
             if (double.IsNegativeInfinity(smc.LogLikelihood))
-                throw new ModelException(
-                    Invariant($"Every particle has zero weight at reading {readings.Count - 1}, at or just ")
-                        + Invariant($"after {population.Observation}. ")
-                        + "Check that the model can produce that reading, or use more particles."
-                );
+                throw NoParticleLeft(readings.Count - 1, population.Observation);
             if (population.Observation is not null)
             {
                 estimate = Estimate(run);
@@ -85,13 +82,8 @@ internal sealed unsafe class LiveFilter<T>
             return;
         using var reader = new ModelReader(model, new Limits(filter.CheckpointLimit, default));
         var noise = new ParticleNoise(RandomStream.FromSeed(seed));
-        foreach (
-            var checkpoint in PlainRun.Of(
-                reader,
-                parameter => parameter.Prior.Center.Value,
-                draw => PlainRun.Draw(draw, noise)
-            )
-        )
+        var run = PlainRun.Of(reader, parameter => parameter.Prior.Center.Value, draw => PlainRun.Draw(draw, noise));
+        foreach (var checkpoint in run)
         {
             if (checkpoint is Checkpoint.Observe or Checkpoint.Factor)
                 throw ReadsAhead();
@@ -104,6 +96,12 @@ internal sealed unsafe class LiveFilter<T>
         new(
             "The model reads to the end of its readings before it observes any, so it cannot follow a "
                 + "stream. Loop over them with foreach, without ToArray, Count or the like."
+        );
+
+    private static ModelException NoParticleLeft(long reading, Site? observation) =>
+        new(
+            Invariant($"Every particle has zero weight at reading {reading}, at or just after {observation}. ")
+                + "Check that the model can produce that reading, or use more particles."
         );
 
     /// <summary>

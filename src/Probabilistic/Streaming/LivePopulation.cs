@@ -73,15 +73,11 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
 
     protected override void TakeStep(int* ancestors)
     {
-        for (var slot = 0; !isCatchingUp && slot < Count; slot++)
-            Publish(slot, ahead[slot].Count);
-        for (var index = 0; ancestors != null && index < Latest.Count; index++)
-        {
-            var values = Latest.GetAt(index).Value;
-            Columns.Gather(values[0], ancestors, 0, spare[0], Count);
-            Latest.SetAt(index, spare);
-            spare = values;
-        }
+        if (!isCatchingUp)
+            for (var slot = 0; slot < Count; slot++)
+                Publish(slot, ahead[slot].Count);
+        if (ancestors != null)
+            ResampleLatest(ancestors);
 
         base.TakeStep(ancestors);
         for (var slot = 0; slot < Count; slot++)
@@ -112,6 +108,17 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
             if (reports[index].Report.Kind != ReportKind.Track)
                 count = index;
         return count;
+    }
+
+    private void ResampleLatest(int* ancestors)
+    {
+        for (var index = 0; index < Latest.Count; index++)
+        {
+            var values = Latest.GetAt(index).Value;
+            Columns.Gather(values[0], ancestors, 0, spare[0], Count);
+            Latest.SetAt(index, spare);
+            spare = values;
+        }
     }
 
     private void Publish(int slot, int count)
@@ -175,7 +182,8 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
                 Invariant($"The model has reported more than {MostNames:N0} different names, the last ")
                     + Invariant($"'{name}'. On a stream, use the same names at every reading.")
             );
-        Latest[name] = values = new Table<double>(1, Count);
+        values = new Table<double>(1, Count);
+        Latest[name] = values;
         Columns.Fill(values[0], double.NaN, Count);
         return values[0];
     }

@@ -33,20 +33,25 @@ internal sealed class LiveReadings<T> : IEnumerable<T>, IImmutable
 
     public long Count { get; private set; }
 
-    public void Add(T reading) => latest[Count++ % Window] = reading;
+    public void Add(T reading)
+    {
+        latest[Count % Window] = reading;
+        Count++;
+    }
 
     public IEnumerator<T> GetEnumerator()
     {
         for (var index = 0L; index < Count; index++)
-            yield return Count - index <= Window
-                ? latest[index % Window]
-                : throw new ModelException(
-                    Invariant($"The model asks for a reading more than {Window:N0} before the latest, and a ")
-                        + "stream keeps no more. Loop over the readings once, without ToArray, "
-                        + "Count or the like, and drop long runs of unwanted ones with Where on the stream itself."
-                );
+            yield return Count - index <= Window ? latest[index % Window] : throw BeyondWindow();
         Starvation.Note();
     }
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    private static ModelException BeyondWindow() =>
+        new(
+            Invariant($"The model asks for a reading more than {Window:N0} before the latest, ")
+                + "and a stream keeps no more. Loop over the readings once, without ToArray, Count or the like, "
+                + "and drop long runs of unwanted ones with Where on the stream itself."
+        );
 }

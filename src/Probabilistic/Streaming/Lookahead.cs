@@ -40,7 +40,8 @@ internal sealed class Lookahead(PreparedModel model) : Tape(rank: 1)
             return null;
         if (!Starvation.HasOccurred)
             return long.MaxValue;
-        for (var passed = 0L; passed < count; )
+        var passed = 0L;
+        while (passed < count)
             model.Limits.Count(ref passed, Pass(ref position)!);
         return count;
     }
