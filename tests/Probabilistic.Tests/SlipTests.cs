@@ -14,7 +14,7 @@ public class SlipTests
         var path = Path.Combine(Path.GetTempPath(), Guid.NewGuid() + name);
         Assert.Contains(
             advice,
-            Assert.Throws<ArgumentException>(() => new KalmanFilter().Run(Wander()).Save(path)).Message
+            Assert.Throws<ArgumentException>(() => new KalmanFilter().Run(Propose()).Save(path)).Message
         );
         Assert.False(File.Exists(path));
     }
@@ -57,17 +57,17 @@ public class SlipTests
     [Fact]
     public void An_SDEs_values_on_the_way_are_plotted_only_when_named()
     {
-        var result = new KalmanFilter().Run(Wander());
+        var result = new KalmanFilter().Run(Propose());
         Assert.DoesNotContain("level.between", new Drawn(result.PlotStates()).Texts);
         Assert.Contains("level.between", new Drawn(result.PlotStates("level.between")).Texts);
 
-        var forecast = new ParticleFilter { Seed = 1 }.Forecast(Wander(last: double.NaN), draws: 50);
+        var forecast = new ParticleFilter { Seed = 1 }.Forecast(Propose(last: double.NaN), draws: 50);
         Assert.DoesNotContain("level.between", new Drawn(forecast.PlotBands()).Texts);
         Assert.Contains("level.between", new Drawn(forecast.PlotBands("level.between")).Texts);
         Assert.StartsWith("A path of level.between (3), level (1), ", forecast.Paths[0].ToString());
     }
 
-    private static IEnumerable<Checkpoint> Wander(double last = 0.5)
+    private static IEnumerable<Checkpoint> Propose(double last = 0.5)
     {
         Real level = 0;
         for (var time = 0; time < 3; time++)

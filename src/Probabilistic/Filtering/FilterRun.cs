@@ -1,5 +1,4 @@
 using Probabilistic.Executors;
-using Probabilistic.Language;
 using Probabilistic.Numerics;
 using Probabilistic.Results;
 using Probabilistic.Runs;
@@ -24,74 +23,49 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
         job.Model.Parameters.RequireNone("A particle filter");
         var estimator = filter.Estimator(engine, job.Threads, Memory.Step);
         var summaries = new Summaries([], lag);
+        var history = new FilterHistory(estimator.Smc);
+        Follow(estimator, summaries, history);
+
+        StateSummary SummaryOf(string name) =>
+            new(summaries.Column(name, 0), summaries.Column(name, 1), probability => Quantiles(name, probability));
+        var states = new Named<StateSummary>("state", summaries.Rows.Keys.Select(name => (name, SummaryOf(name))));
+        int? failedStep = double.IsNegativeInfinity(logLikelihood) ? estimator.Smc.Population.Step - 1 : null;
+        var provenance = job.Provenance(method, isComplete, history.Warnings());
+        return new FilterResult(
+            provenance,
+            logLikelihood,
+            [.. history.Increments],
+            [.. history.Ess],
+            states,
+            failedStep
+        );
+    }
+
+    /// <summary>Runs the filter to its end, or until it is cancelled, and reports its progress.</summary>
+    private void Follow(ParticleEstimator estimator, Summaries summaries, FilterHistory history)
+    {
         var smc = estimator.Smc;
-        List<double> ess = [];
-        List<double> increments = [];
-        (int Step, Site Site, int Count)? collapse = null;
         var meter = new ProgressMeter(job.Monitor);
-        void Report(long? total, bool isLast) =>
-            meter.Report(
-                "filtering",
-                smc.Population.Step,
-                total,
-                () => [("log-likelihood", logLikelihood), ("ESS", smc.Population.Weights.Ess)],
-                isLast
-            );
+        IEnumerable<(string, double)> Figures() =>
+            [("log-likelihood", smc.LogLikelihood), ("ESS", smc.Population.Weights.Ess)];
         void AfterStep(Population population)
         {
-            // Draws after the last observation are a step of the run, but not of the result.
-            var site = population.Observation;
-            if (site is null && !smc.CanGoOn)
-                return;
-            ess.Add(population.Weights.Ess);
-            increments.Add(smc.LogLikelihood - logLikelihood);
-            logLikelihood = smc.LogLikelihood;
-            if (site is not null && population.Weights.HasCollapsed)
-                collapse = collapse is var (step, first, count) ? (step, first, count + 1) : (ess.Count - 1, site, 1);
+            history.Add(population);
             if (meter.IsDue && smc.CanGoOn)
-                Report((population as ColumnPopulation)?.Recording.Steps, isLast: false);
+                meter.Report("filtering", population.Step, (population as ColumnPopulation)?.Recording.Steps, Figures);
         }
 
         try
         {
             logLikelihood = Pass(estimator, summaries, AfterStep);
             isComplete = true;
-            Report(smc.Population.Step, isLast: true);
+            meter.Report("filtering", smc.Population.Step, smc.Population.Step, Figures, isLast: true);
         }
-        catch (OperationCanceledException) when (job.Cancellation.IsCancellationRequested && ess.Count > 0)
+        catch (OperationCanceledException) when (job.Cancellation.IsCancellationRequested && history.Ess.Count > 0)
         {
             // The steps so far are the result.
+            logLikelihood = history.LogLikelihood;
         }
-
-        var died = double.IsNegativeInfinity(logLikelihood);
-        List<string> warnings = died
-            ? [$"{smc.DescribeDeath()} Check that the model can produce that observation, or use more particles."]
-            : [];
-        if (collapse is var (at, where, times))
-            warnings.Add(
-                Invariant($"The ESS collapsed to {ess[at]:F1} of {filter.Particles} at step {at}, ")
-                    + Invariant($"{where}{(times > 1 ? $", and at {times - 1} later steps" : "")}, so the ")
-                    + "estimates are unreliable. "
-                    + "Look there for an outlier, which a heavier-tailed sensor such as StudentT allows for; "
-                    + "or use Proposal.Guided, or more particles."
-            );
-
-        var states = summaries.Rows.Keys.Select(name =>
-            (
-                name,
-                new StateSummary(summaries.Column(name, 0), summaries.Column(name, 1), probability =>
-                    Quantiles(name, probability)
-                )
-            )
-        );
-        return new FilterResult(
-            job.Provenance(method, isComplete, warnings),
-            logLikelihood,
-            [.. increments],
-            [.. ess],
-            new Named<StateSummary>("state", states),
-            died ? smc.Population.Step - 1 : null
-        );
     }
 
     private double Pass(ParticleEstimator estimator, Summaries summaries, Action<Population>? afterStep) =>

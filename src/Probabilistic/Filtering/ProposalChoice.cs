@@ -32,14 +32,17 @@ internal static class ProposalChoice
                     ? "its draws are not normal, so they cannot be guided"
                     : "the model runs on coroutines, where draws cannot be guided"
             );
-        var spreads = admitted
+
+        var pilots = admitted
             .Append(Proposal.Bootstrap)
             .Select(proposal => (Proposal: proposal, Spread: Spread(engine, parameters, particles, proposal, random)))
             .ToArray();
+        var figures = pilots.Select(pilot =>
+            Invariant($"{pilot.Spread:G2} {pilot.Proposal.ToString().ToLowerInvariant()}")
+        );
         return (
-            spreads.MinBy(pilot => pilot.Spread).Proposal,
-            "pilot runs gave a log-likelihood sd of "
-                + $"{string.Join(", ", spreads.Select(pilot => Invariant($"{pilot.Spread:G2} {pilot.Proposal.ToString().ToLowerInvariant()}")))}"
+            pilots.MinBy(pilot => pilot.Spread).Proposal,
+            $"pilot runs gave a log-likelihood sd of {string.Join(", ", figures)}"
         );
     }
 
@@ -55,10 +58,13 @@ internal static class ProposalChoice
         : Proposal.Guided;
 
     /// <summary>Whether the bootstrap filter has collapsed here, and the guided one does much better.</summary>
-    public static bool NeedsGuiding(Engine engine, double[] parameters, int particles, RandomStream random) =>
-        Admits(engine, parameters, Proposal.Guided)
-        && Spread(engine, parameters, particles, Proposal.Bootstrap, random) is > CollapsedSpread and var spread
-        && Spread(engine, parameters, particles, Proposal.Guided, random) < spread / 2;
+    public static bool NeedsGuiding(Engine engine, double[] parameters, int particles, RandomStream random)
+    {
+        if (!Admits(engine, parameters, Proposal.Guided))
+            return false;
+        var spread = Spread(engine, parameters, particles, Proposal.Bootstrap, random);
+        return spread > CollapsedSpread && Spread(engine, parameters, particles, Proposal.Guided, random) < spread / 2;
+    }
 
     public static bool Admits(Engine engine, double[] parameters, Proposal proposal) =>
         engine.At(parameters) is ColumnExecutor executor && proposal.Objection(executor.Recording) is null;

@@ -27,7 +27,8 @@ internal sealed unsafe class Resampler(int count)
             var expected = weights[slot] * count;
             for (; scheme == Resampling.Residual && expected >= 1 && placed < count; expected--)
                 ancestors[placed++] = slot;
-            cumulative[slot] = sum += expected;
+            sum += expected;
+            cumulative[slot] = sum;
         }
 
         noise.ResamplingUniforms(step, count - placed, points);

@@ -84,16 +84,16 @@ internal sealed class Sweeper
             : null;
     }
 
-    public Trajectory First(double[] parameters, RandomStream random) =>
-        Enumerable
-            .Range(0, FirstPathTries)
-            .Select(attempt => Unconditional(parameters, random.Child(attempt)))
-            .FirstOrDefault(path => path is not null)
-        ?? throw new ModelException(
-            Invariant($"No path was found in {FirstPathTries} runs of the filter. ")
-                + Invariant($"{smc.DescribeDeath()} Check that the model can produce that observation, give a ")
-                + "better `start:`, or use more particles."
+    public Trajectory First(double[] parameters, RandomStream random)
+    {
+        for (var attempt = 0; attempt < FirstPathTries; attempt++)
+            if (Unconditional(parameters, random.Child(attempt)) is { } path)
+                return path;
+        throw new ModelException(
+            Invariant($"No path was found in {FirstPathTries} runs of the filter. {smc.DescribeDeath()} ")
+                + "Check that the model can produce that observation, give a better `start:`, or use more particles."
         );
+    }
 
     public Trajectory Sweep(double[] parameters, Trajectory reference, RandomStream random) =>
         Sweep(parameters, reference, random, 1)[0];
@@ -104,33 +104,34 @@ internal sealed class Sweeper
     public Trajectory[] Sweep(double[] parameters, Trajectory reference, RandomStream random, int count)
     {
         var noise = new RunNoise(random);
-        var schedule = random.Child(-1);
-        var offset = (int)(schedule.Uniform(0) * options.BlockLength);
-        selection.BlockEndsAt = step => Update == PathUpdate.Blocking && (step + offset) % options.BlockLength == 0;
-        selection.RedrawsAt = step =>
-            Update == PathUpdate.AncestorSampling && (!sparse || schedule.Uniform(step) * step < 2 * AffordableReplay);
-
-        var backward = Update == PathUpdate.BackwardSampling;
-        smc.Run(parameters, noise, selection, reference, afterStep: population =>
-        {
-            if (!population.Weights.IsAlive(population.ReferenceSlot))
-                throw Faults.ImpossibleReference();
-            if (!backward)
-                return;
-            if (logWeights.Count < population.Step)
-                logWeights.Add(new double[population.Count]);
-            population.FilteringLogWeights(logWeights[population.Step - 1]);
-        });
+        Schedule(random.Child(-1));
+        smc.Run(parameters, noise, selection, reference, afterStep: AfterStep);
+        if (Update != PathUpdate.BackwardSampling)
+            return [smc.Population.Assemble(smc.DrawLineage(noise))];
 
         var executor = smc.Engine.At(parameters);
-        return backward
-            ?
-            [
-                .. Enumerable
-                    .Range(0, count)
-                    .Select(index => executor.Refresh(smc.Population.Assemble(Backward(random.Child(-2 - index))))),
-            ]
-            : [smc.Population.Assemble(smc.DrawLineage(noise))];
+        var lineages = Enumerable.Range(0, count).Select(index => Backward(random.Child(-2 - index)));
+        return [.. lineages.Select(lineage => executor.Refresh(smc.Population.Assemble(lineage)))];
+    }
+
+    /// <summary>Settles where blocks end and ancestors are redrawn, before any particle is seen.</summary>
+    private void Schedule(RandomStream random)
+    {
+        var offset = (int)(random.Uniform(0) * options.BlockLength);
+        selection.BlockEndsAt = step => Update == PathUpdate.Blocking && (step + offset) % options.BlockLength == 0;
+        selection.RedrawsAt = step =>
+            Update == PathUpdate.AncestorSampling && (!sparse || random.Uniform(step) * step < 2 * AffordableReplay);
+    }
+
+    private void AfterStep(Population population)
+    {
+        if (!population.Weights.IsAlive(population.ReferenceSlot))
+            throw Faults.ImpossibleReference();
+        if (Update != PathUpdate.BackwardSampling)
+            return;
+        if (logWeights.Count < population.Step)
+            logWeights.Add(new double[population.Count]);
+        population.FilteringLogWeights(logWeights[population.Step - 1]);
     }
 
     private int[] Backward(RandomStream random)

@@ -4,29 +4,40 @@ using Probabilistic.Smoothing;
 
 namespace Probabilistic.Fitting;
 
+/// <summary>
+/// Particle EM: the filter and backward simulation make the E-step, and the likelihood evaluator the M-step.
+/// </summary>
 internal sealed class EmSearch(SearchSetting setting, SearchState state, ParticleEm options) : Search(setting, state)
 {
     private readonly PathAverage average = new(setting, state, options.MaximisationStep);
-    private readonly Dictionary<Proposal, BackwardSimulator> simulators = [];
+    private readonly Dictionary<Proposal, BackwardSimulator> smoothers = [];
 
     public override string Description => $"Particle EM, {Size}";
 
     public override Point Estimate => IterateAverage.SettledMean(State.Course, Space);
 
+    private BackwardSimulator Smoother
+    {
+        get
+        {
+            if (!smoothers.ContainsKey(Proposal))
+                smoothers[Proposal] = new BackwardSimulator(
+                    Engine,
+                    new ParticleFilter { Particles = options.Particles, Proposal = Proposal }
+                );
+            return smoothers[Proposal];
+        }
+    }
+
     protected override Point Step(Point current, RandomStream random)
     {
         if (Done == 0)
             FirstPath("Particle EM", random.Child(2));
-        if (!simulators.TryGetValue(Proposal, out var simulator))
-            simulators[Proposal] = simulator = new BackwardSimulator(
-                Engine,
-                new ParticleFilter { Particles = options.Particles, Proposal = Proposal }
-            );
 
         // A filter that dies says nothing new, and the next iteration tries again.
-        if (simulator.Draw(current.Values, random.Child(0), options.Paths) is not { } paths)
+        if (Smoother.Draw(current.Values, random.Child(0), options.Paths) is not { } paths)
             return current;
-        average.Blend(paths, 1, random.Child(1));
+        average.Blend(paths, share: 1, random.Child(1));
         return average.Maximise(current);
     }
 }

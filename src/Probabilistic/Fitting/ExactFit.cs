@@ -33,10 +33,8 @@ internal sealed record ExactFit : FittingAlgorithm
                 mostRounds: 1,
                 tolerance: 1e-6
             );
-            (State.Differences, State.HasConverged) = (
-                maximiser.Differences,
-                maximiser.HasConverged || maximiser.Differences is null
-            );
+            State.Differences = maximiser.Differences;
+            State.HasConverged = maximiser.HasConverged || maximiser.Differences is null;
             return next;
         }
 

@@ -28,28 +28,24 @@ internal sealed class Information(
     );
 
     /// <summary>How each parameter, then each derived one, moves with each unconstrained coordinate.</summary>
-    public static Matrix<double> Jacobian(ParameterSpace space, Point at) =>
-        Matrix<double>.Build.DenseOfColumnVectors(
-            at.Free.Select(
-                (free, column) =>
-                {
-                    var step = 1e-5 * (at.Bounds[column].IsBounded ? 1 : Math.Max(Math.Abs(free), 1e-3));
-                    Vector<double> Moved(double by) =>
-                        Vector<double>.Build.DenseOfEnumerable(
-                            (
-                                space.AtFree([.. at.Free.Select((kept, index) => index == column ? kept + by : kept)])
-                                    is { IsInside: true } point
-                                    ? point
-                                    : at
-                            )
-                                is var reached
-                                ? reached.Values.Concat(reached.Derived)
-                                : []
-                        );
-                    return (Moved(step) - Moved(-step)) / (2 * step);
-                }
-            )
-        );
+    public static Matrix<double> Jacobian(ParameterSpace space, Point at)
+    {
+        Vector<double> Moved(int column, double by)
+        {
+            double[] free = [.. at.Free];
+            free[column] += by;
+            var reached = space.AtFree(free) is { IsInside: true } inside ? inside : at;
+            return Vector<double>.Build.DenseOfEnumerable(reached.Values.Concat(reached.Derived));
+        }
+
+        Vector<double> Slopes(int column)
+        {
+            var step = 1e-5 * (at.Bounds[column].IsBounded ? 1 : Math.Max(Math.Abs(at.Free[column]), 1e-3));
+            return (Moved(column, step) - Moved(column, -step)) / (2 * step);
+        }
+
+        return Matrix<double>.Build.DenseOfColumnVectors(Enumerable.Range(0, space.Count).Select(Slopes));
+    }
 
     /// <summary>Null if every particle died.</summary>
     public (double Height, Quadratic Local)? At(Point point, RunNoise noise)

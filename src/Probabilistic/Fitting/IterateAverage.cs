@@ -38,11 +38,8 @@ internal static class IterateAverage
             var count = (double)series.Length - start;
             sum = sum + gap;
             squares = squares + gap * gap;
-            if (
-                count >= 0.3 * series.Length
-                && (squares - sum * sum / count) / (count * count) is var error
-                && error < least
-            )
+            var error = (squares - sum * sum / count) / (count * count);
+            if (count >= 0.3 * series.Length && error < least)
             {
                 best = start;
                 least = error;

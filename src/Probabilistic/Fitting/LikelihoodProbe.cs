@@ -41,7 +41,8 @@ internal sealed class LikelihoodProbe
 
         proposal = ProposalChoice.For(engine, near.Values, 2 * FewestParticles, random.Stream()).Proposal;
         var pilot = Filter(2 * FewestParticles).Estimator(engine);
-        spreadAtPilot = Statistics.Sd(Repeat(pilot, near)) is var spread && double.IsFinite(spread) ? spread : 100;
+        var spread = Statistics.Sd(Repeat(pilot, near));
+        spreadAtPilot = double.IsFinite(spread) ? spread : 100;
         affordable =
             Budget
             / pilot.Smc.Population.Step
@@ -124,7 +125,8 @@ internal sealed class LikelihoodProbe
                     double[] free = [.. at.Free];
                     foreach (var (index, move) in coordinates.Zip(whitening * side))
                         free[index] += move;
-                    if (objective(free) is var height && !double.IsFinite(height))
+                    var height = objective(free);
+                    if (!double.IsFinite(height))
                         continue;
                     design.Add([
                         1,

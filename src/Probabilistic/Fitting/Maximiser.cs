@@ -56,46 +56,25 @@ internal sealed class Maximiser(ParameterSpace space)
         return step;
     }
 
-    public Point Climb(
-        Func<Point, double> objective,
-        Point from,
-        int mostRounds,
-        double tolerance,
-        Action<Point, double>? afterRound = null
-    )
+    public Point Climb(Func<Point, double> objective, Point from, int mostRounds, double tolerance)
     {
         var function = space.OnFreeScale(objective);
-        var value = objective(from);
+        var height = objective(from);
+        var negligible = 1e-3 * tolerance;
         HasConverged = false;
         for (var round = 0; round < mostRounds && !HasConverged; round++)
         {
-            var before = value;
-            if (Expand(function, from, value) is not { } local)
+            if (Expand(function, from, height) is not { } local)
                 break;
-            var origin = Vector<double>.Build.DenseOfArray(from.Free);
-            var best = origin;
-            for (var damping = 1e-9; damping < 1e9 && value == before; damping = Math.Max(30 * damping, 1e-5))
-            {
-                var step = Step(local, from, damping, 1e-3 * tolerance);
-                for (
-                    var length = 1.0;
-                    length <= 8 && function([.. origin + length * step]) is var tried && tried > value;
-                    length *= 2
-                )
-                {
-                    best = origin + length * step;
-                    value = tried;
-                }
-                if (step * local.Gradient < 1e-3 * tolerance)
-                    break;
-            }
+            var best = Improve(function, local, from, height, negligible);
+            var gain = best.Height - height;
+            height = best.Height;
+            HasConverged = gain < tolerance;
 
             // A gain too small to matter is not taken, or a parameter on a bound would sink for ever on its logarithmic
             // scale.
-            HasConverged = value - before < tolerance;
-            if (value - before > 1e-3 * tolerance)
-                from = space.AtFree([.. best]);
-            afterRound?.Invoke(from, value);
+            if (gain > negligible)
+                from = space.AtFree([.. best.Position]);
         }
 
         return from;
@@ -113,27 +92,55 @@ internal sealed class Maximiser(ParameterSpace space)
         for (var attempt = 0; attempt < 6; attempt++)
         {
             var used = Differences;
-            var local = Quadratic.ByDifferences(function, at.Free, value, used);
-            Differences =
-            [
-                .. used.Select(
-                    (step, index) =>
-                        local is null
-                            ? step / 30
-                            : Math.Min(
-                                DifferenceShare / Math.Sqrt(Math.Abs(local.Curvature[index, index])),
-                                at.Bounds[index].IsBounded ? 0.02 : Math.Min(100 * step, 1 + Math.Abs(at.Free[index]))
-                            )
-                ),
-            ];
-            if (
-                local is not null
-                && (attempt >= 3 || Differences.Zip(used).All(pair => pair.First / pair.Second is > 0.03 and < 30))
-            )
+            if (Quadratic.ByDifferences(function, at.Free, value, used) is not { } local)
+            {
+                Differences = [.. used.Select(step => step / 30)];
+                continue;
+            }
+
+            Differences = [.. used.Select((step, index) => AdaptedDifference(local, at, index, step))];
+            var wereApt = Differences.Zip(used).All(pair => pair.First / pair.Second is > 0.03 and < 30);
+            if (wereApt || attempt >= 3)
                 return local;
         }
 
         Differences = null;
         return null;
+    }
+
+    private static double AdaptedDifference(Quadratic local, Point at, int index, double last)
+    {
+        var longest = at.Bounds[index].IsBounded ? 0.02 : Math.Min(100 * last, 1 + Math.Abs(at.Free[index]));
+        return Math.Min(DifferenceShare / Math.Sqrt(Math.Abs(local.Curvature[index, index])), longest);
+    }
+
+    /// <summary>Damps the Newton step until it gains, and then doubles it while it goes on gaining.</summary>
+    private static LineEnd Improve(
+        Func<double[], double> function,
+        Quadratic local,
+        Point from,
+        double height,
+        double negligible
+    )
+    {
+        var origin = Vector<double>.Build.DenseOfArray(from.Free);
+        var best = new LineEnd(origin, height);
+        for (var damping = 1e-9; damping < 1e9 && best.Height == height; damping = Math.Max(30 * damping, 1e-5))
+        {
+            var step = Step(local, from, damping, negligible);
+            for (var length = 1.0; length <= 8; length *= 2)
+            {
+                var position = origin + length * step;
+                var tried = function([.. position]);
+                if (!(tried > best.Height))
+                    break;
+                best = new LineEnd(position, tried);
+            }
+
+            if (step * local.Gradient < negligible)
+                break;
+        }
+
+        return best;
     }
 }

@@ -1,7 +1,4 @@
-using Probabilistic.Executors;
-using Probabilistic.Filtering;
 using Probabilistic.Fitting;
-using Probabilistic.Kalman;
 
 namespace Probabilistic;
 
@@ -27,37 +24,11 @@ public static partial class Models
     )
     {
         var job = new ExactFit { Seed = seed, Monitor = monitor }.Begin(model, cancellationToken);
-        var engine = new Engine(job.Model);
-        var start = job.Model.Parameters.Start;
-        var recording = (engine.At(start) as ColumnExecutor)?.Recording;
-        FittingAlgorithm chosen =
-            recording is null ? new Psaem { Reason = "the model branches on its draws" }
-            : KalmanEstimator.Objection(recording) is null
-                ? new ExactFit
-                {
-                    Reason = recording.HasDraws
-                        ? "the model is linear-Gaussian, so the Kalman filter is exact"
-                        : "the model has no draws",
-                }
-            : ProposalChoice.Admits(engine, start, Proposal.Guided)
-                ? new StochasticNewton
-                {
-                    FollowsDrift = true,
-                    Reason = "the model is not linear-Gaussian, but its normal draws can be guided",
-                }
-            : Sweeper.IsNearlyMarkov(recording)
-                ? new Psaem { Reason = "the model is Markov, and its draws are not normal" }
-            : new StochasticNewton
-            {
-                Reason =
-                    "its draws are not normal, and its state is a running function of them, which "
-                    + "conditional SMC renews poorly",
-            };
         Fit Run(FittingAlgorithm algorithm) =>
             (algorithm with { Seed = job.Seed, UsePriors = usePriors, Starts = starts }).Run(job);
         try
         {
-            return Run(chosen);
+            return Run(FitChoice.For(job.Model));
         }
         catch (NotSupportedException refusal) when (refusal.InnerException is ModelException)
         {

@@ -5,15 +5,12 @@ using Probabilistic.Parameters;
 
 namespace Probabilistic.Fitting;
 
+/// <summary>Stochastic Newton: the filter's score gives a direction, and its likelihood says how far to go.</summary>
 internal sealed class NewtonSearch : Search
 {
     private const double Damping = 1e-3;
-    private const double NegligibleGain = 0.01;
     private const double AveragedShare = 0.2;
-    private const int MostHalvings = 6;
-    private const int MostDoublings = 2;
     private const int DriftSpan = 6;
-    private const int MostDriftDoublings = 5;
 
     private readonly Information information;
     private readonly Estimator likelihood;
@@ -31,88 +28,53 @@ internal sealed class NewtonSearch : Search
     public override Point Estimate =>
         IterateAverage.Mean([.. State.Course.TakeLast(Math.Max(1, (int)(AveragedShare * Done)))], Space);
 
+    /// <summary>
+    /// The first iterations stay cautious, as a long step from a poor start can land in another basin.
+    /// </summary>
+    private bool IsPastFirstQuarter => 4 * Done >= Options.Iterations;
+
+    private bool IsDriftDue =>
+        Options is StochasticNewton { FollowsDrift: true } && Done > DriftSpan && Done % DriftSpan == 0;
+
     protected override Point Step(Point current, RandomStream random)
     {
         if (Done == 0)
             FirstPath("Stochastic Newton", random.Child(2));
-        var noise = new RunNoise(random.Child(0));
-        if (information.At(current, noise) is not var (height, local))
-            return current;
-
-        // In the second half, each time the slope turns against the last move is a sign of noise, and shortens the
-        // steps (Kesten 1958).
-        if (
-            2 * Done > Options.Iterations
-            && current.Free.Select((free, index) => (free - State.Course[^2].Free[index]) * local.Gradient[index]).Sum()
-                <= 0
-        )
-            State.Reversals++;
 
         // Both ends of a step are judged under the same random numbers, so that their difference is less noisy than
         // either.
-        var objective = Space.OnFreeScale(point => likelihood.LogAt(point.Values, noise) + Options.Penalty(point));
-        var origin = Vector<double>.Build.DenseOfArray(current.Free);
-        var step = Maximiser.Step(local, current, Damping, NegligibleGain) / (1 + 0.5 * State.Reversals);
+        var noise = new RunNoise(random.Child(0));
+        if (information.At(current, noise) is not var (height, local))
+            return current;
+        CountReversal(current, local);
+        var direction =
+            Maximiser.Step(local, current, Damping, LineSearch.NegligibleGain) / (1 + 0.5 * State.Reversals);
 
         // A lucky estimate must not hold the search still, and a second one shows how much luck there is.
-        var allowance = Math.Abs(
-            likelihood.LogAt(current.Values, new RunNoise(random.Child(1))) + Options.Penalty(current) - height
-        );
-        var reached = objective([.. origin + step]);
-
-        // With few particles the score's own noise inflates the curvature, and the full step falls short.
-        // The first iterations stay cautious, as a long step from a poor start can land in another basin.
-        for (
-            var doublings = 0;
-            4 * Done >= Options.Iterations
-                && doublings < MostDoublings
-                && reached > height - allowance
-                && objective([.. origin + 2 * step]) is var further
-                && further > reached;
-            doublings++
-        )
-        {
-            step = 2 * step;
-            reached = further;
-        }
-        for (var halvings = 0; halvings < MostHalvings && !(reached > height - allowance); halvings++)
-            reached = objective([.. origin + (step /= 2)]);
-        if (!(reached > height - allowance))
+        var allowance = Math.Abs(HeightAt(current, new RunNoise(random.Child(1))) - height);
+        var line = new LineSearch(Space.OnFreeScale(point => HeightAt(point, noise)), height, allowance);
+        if (line.Follow(Position(current), direction, mayLengthen: IsPastFirstQuarter) is not { } end)
             return current;
-        var followsDrift =
-            Options is StochasticNewton { FollowsDrift: true } && Done > DriftSpan && Done % DriftSpan == 0;
-        return Space.AtFree([
-            .. followsDrift
-                ? AlongDrift(origin + step, reached, objective, NegligibleGain + 3 * allowance)
-                : origin + step,
-        ]);
+        if (IsDriftDue)
+            end = line.Extend(end, end.Position - Position(State.Course[^DriftSpan]));
+        return Space.AtFree([.. end.Position]);
     }
 
+    private static Vector<double> Position(Point point) => Vector<double>.Build.DenseOfArray(point.Free);
+
+    private double HeightAt(Point point, RunNoise noise) =>
+        likelihood.LogAt(point.Values, noise) + Options.Penalty(point);
+
     /// <summary>
-    /// The score of a parameter that many draws share, such as an SDE's diffusion, is so noisy that its curvature comes
-    /// out many times too high, and it creeps. Over several iterations the other parameters' moves cancel, and its own
-    /// add up.
+    /// In the second half, each time the slope turns against the last move is a sign of noise, and shortens the steps
+    /// (Kesten 1958).
     /// </summary>
-    private Vector<double> AlongDrift(
-        Vector<double> best,
-        double height,
-        Func<double[], double> objective,
-        double leastGain
-    )
+    private void CountReversal(Point current, Quadratic local)
     {
-        var drift = best - Vector<double>.Build.DenseOfArray(State.Course[^DriftSpan].Free);
-        for (
-            var doublings = 0;
-            doublings < MostDriftDoublings
-                && objective([.. best + drift]) is var further
-                && further > height + leastGain;
-            doublings++
-        )
-        {
-            best = best + drift;
-            height = further;
-            drift = 2 * drift;
-        }
-        return best;
+        if (2 * Done <= Options.Iterations)
+            return;
+        var lastMove = Position(current) - Position(State.Course[^2]);
+        if (lastMove.PointwiseMultiply(local.Gradient).Sum() <= 0)
+            State.Reversals++;
     }
 }

@@ -63,16 +63,16 @@ internal sealed class Profiler(Job job, FittingAlgorithm options, Point estimate
         // The root of twice the drop is nearly a straight line on the unconstrained scale.
         var peak = sides.SelectMany(points => points).Max(point => point.Height);
         double Root((double Free, double Height) point) => Math.Sqrt(2 * (peak - point.Height));
-        double Crossing(List<(double Free, double Height)> points, double open) =>
-            points.FindLastIndex(point => Root(point) < root) is var inside && inside == points.Count - 1 ? open
-            : inside < 0 ? estimate.Values[index]
-            : bounds.FromFree(
-                double.Lerp(
-                    points[inside].Free,
-                    points[inside + 1].Free,
-                    (root - Root(points[inside])) / (Root(points[inside + 1]) - Root(points[inside]))
-                )
-            );
+        double Crossing(List<(double Free, double Height)> points, double open)
+        {
+            var inside = points.FindLastIndex(point => Root(point) < root);
+            if (inside == points.Count - 1)
+                return open;
+            if (inside < 0)
+                return estimate.Values[index];
+            var share = (root - Root(points[inside])) / (Root(points[inside + 1]) - Root(points[inside]));
+            return bounds.FromFree(double.Lerp(points[inside].Free, points[inside + 1].Free, share));
+        }
 
         var all = sides[0].Skip(1).Reverse().Concat(sides[1]).ToArray();
         return new Profile(

@@ -43,15 +43,8 @@ internal abstract class Search(SearchSetting setting, SearchState state) : IIter
 
     public void Iterate()
     {
-        // A sensor's variance shrinks as a fit goes on, so the bootstrap filter can collapse at any time.
         var random = setting.Random.Child(Done);
-        if (Options.Proposal is null && !state.IsGuided && Done % Math.Max(5, Options.Iterations / 20) == 0)
-            state.IsGuided = ProposalChoice.NeedsGuiding(
-                Engine,
-                state.Course[^1].Values,
-                Options.Particles,
-                random.Child(-1)
-            );
+        ReviewProposal(random.Child(-1));
         state.Course.Add(Step(state.Course[^1], random));
     }
 
@@ -75,5 +68,15 @@ internal abstract class Search(SearchSetting setting, SearchState state) : IIter
         ).First(start.Values, random);
         FixedSupport.Require(Engine, Space, start, path, method);
         return path;
+    }
+
+    /// <summary>
+    /// A sensor's variance shrinks as a fit goes on, so the bootstrap filter can collapse at any time.
+    /// </summary>
+    private void ReviewProposal(RandomStream random)
+    {
+        var isDue = Done % Math.Max(5, Options.Iterations / 20) == 0;
+        if (Options.Proposal is null && !state.IsGuided && isDue)
+            state.IsGuided = ProposalChoice.NeedsGuiding(Engine, state.Course[^1].Values, Options.Particles, random);
     }
 }

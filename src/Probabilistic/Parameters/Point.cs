@@ -26,4 +26,7 @@ internal sealed record Point(
     /// <summary>The prior's log-density on the unconstrained scale.</summary>
     [JsonIgnore]
     public double LogFreePrior => LogPrior + LogJacobian;
+
+    /// <summary>A free parameter, or after those a derived one.</summary>
+    public double ValueAt(int index) => index < Values.Length ? Values[index] : Derived[index - Values.Length];
 }

@@ -52,28 +52,25 @@ internal static class StartingPoints
     )
     {
         List<(Point Point, double Height)> found = [];
-        for (
-            var attempt = 0;
-            attempt < MostTries && found.Count < Candidates && (found.Count == 0 || attempt < 5 * Candidates);
-            attempt++
-        )
+        for (var attempt = 0; attempt < MostTries && found.Count < Candidates; attempt++)
         {
+            if (found.Count > 0 && attempt >= 5 * Candidates)
+                break;
             var point = Disperse(space, random.Child(2 * attempt), reach: 1 + attempt / 40);
-            if (
-                point.IsInside
-                && logLikelihood(point, random.Child(2 * attempt + 1)) is var height
-                && height > double.NegativeInfinity
-            )
+            if (!point.IsInside)
+                continue;
+            var height = logLikelihood(point, random.Child(2 * attempt + 1));
+            if (height > double.NegativeInfinity)
                 found.Add((point, height + point.LogFreePrior));
         }
 
-        return found.Count > 0
-            ? found.MaxBy(candidate => candidate.Height).Point
-            : throw new ModelException(
-                Invariant($"No start was found: the data had no likelihood at any of {MostTries} points. ")
-                    + Invariant($"At the last: {lastFailure()} ")
-                    + "Check that the model can produce that observation, give a better `start:`, "
-                    + "or use more particles."
-            );
+        return found.Count > 0 ? found.MaxBy(candidate => candidate.Height).Point : throw NoStart(lastFailure());
     }
+
+    private static ModelException NoStart(string lastFailure) =>
+        new(
+            Invariant($"No start was found: the data had no likelihood at any of {MostTries} points. ")
+                + $"At the last: {lastFailure} "
+                + "Check that the model can produce that observation, give a better `start:`, or use more particles."
+        );
 }

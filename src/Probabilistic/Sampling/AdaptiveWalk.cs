@@ -20,7 +20,7 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
 {
     private const int Walking = 0;
     private const int Fresh = 1;
-    private const int Wandering = 2;
+    private const int OnSurrogate = 2;
     private const double Freedom = 5;
     private const double FreshWidth = 1.15;
 
@@ -39,38 +39,56 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
 
     public Candidate From(double[] free, RandomSequence random)
     {
-        double[] moved = [.. free];
         if (Count == 0)
-            return new(moved, 0, Walking, 0);
+            return new([.. free], 0, Walking, 0);
         if (state.Factor.Length == 0)
-        {
-            var alone = (int)(random.Uniform() * Count);
-            moved[coordinates[alone]] += state.Steps[alone] * random.Normal();
-            return new(moved, 0, alone, 0);
-        }
-
-        var from = Whitened(free);
+            return OneCoordinate(free, random);
         if (state.Surrogate is { } surrogate && random.Uniform() < state.SurrogateShare)
-        {
-            (moved, var logRatio) = surrogate.Wander(free, state.Factor, random.Stream());
-            return new(moved, logRatio, Wandering, SquaredDistance(from, Whitened(moved)));
-        }
+            return FromSurrogate(surrogate, free, random);
+        return random.Uniform() < state.FreshShare ? FreshDraw(free, random) : RandomWalk(free, random);
+    }
 
-        var fresh = random.Uniform() < state.FreshShare;
+    private Candidate OneCoordinate(double[] free, RandomSequence random)
+    {
+        double[] moved = [.. free];
+        var chosen = (int)(random.Uniform() * Count);
+        moved[coordinates[chosen]] += state.Steps[chosen] * random.Normal();
+        return new(moved, 0, chosen, 0);
+    }
 
-        // A walk's length varies, so that it can still move where the posterior is narrower than its covariance says.
-        var length = fresh
-            ? FreshWidth * Math.Exp(0.5 * (Math.Log(Freedom / 2) - Samplers.LogGamma(Freedom / 2, random.Stream(), 0)))
-            : state.Scale * 2.38 / Math.Sqrt(Count) * Math.Exp(0.35 * random.Normal());
-        double[] to = [.. from.Select(position => (fresh ? 0 : position) + length * random.Normal())];
+    private Candidate FromSurrogate(Surrogate surrogate, double[] free, RandomSequence random)
+    {
+        var (moved, logRatio) = surrogate.Propose(free, state.Factor, random.Stream());
+        return new(moved, logRatio, OnSurrogate, SquaredDistance(Whitened(free), Whitened(moved)));
+    }
+
+    private Candidate FreshDraw(double[] free, RandomSequence random)
+    {
+        var logPrecision = Samplers.LogGamma(Freedom / 2, random.Stream(), 0);
+        var length = FreshWidth * Math.Exp(0.5 * (Math.Log(Freedom / 2) - logPrecision));
+        var from = Whitened(free);
+        double[] to = [.. from.Select(_ => length * random.Normal())];
+        return new(Unwhitened(to, free), LogStudent(from) - LogStudent(to), Fresh, SquaredDistance(from, to));
+    }
+
+    /// <summary>
+    /// Its length varies, so that it can still move where the posterior is narrower than its covariance says.
+    /// </summary>
+    private Candidate RandomWalk(double[] free, RandomSequence random)
+    {
+        var length = state.Scale * 2.38 / Math.Sqrt(Count) * Math.Exp(0.35 * random.Normal());
+        var from = Whitened(free);
+        double[] to = [.. from.Select(position => position + length * random.Normal())];
+        return new(Unwhitened(to, free), 0, Walking, SquaredDistance(from, to));
+    }
+
+    /// <summary>The coordinates that this walk does not move come from <paramref name="free"/>.</summary>
+    private double[] Unwhitened(double[] whitened, double[] free)
+    {
+        double[] moved = [.. free];
         for (var row = 0; row < Count; row++)
-            moved[coordinates[row]] = state.Mean[row] + Dot(state.Factor[row], to, row + 1);
-        return new(
-            moved,
-            fresh ? LogStudent(from) - LogStudent(to) : 0,
-            fresh ? Fresh : Walking,
-            SquaredDistance(from, to)
-        );
+            moved[coordinates[row]] = state.Mean[row] + Dot(state.Factor[row], whitened, row + 1);
+        return moved;
     }
 
     /// <summary>Takes in the likelihood at a warm-up's candidate. Only for a walk on all coordinates.</summary>
@@ -115,10 +133,9 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
             state.Gains[2 * candidate.Kind + 1]++;
         }
 
-        if (
-            done >= Math.Max(Math.Min(warmUp / 5, 60 * Count), 10 * Count)
-            && (done % Math.Max(10, warmUp / 100) == 0 || done == warmUp)
-        )
+        var firstFit = Math.Max(Math.Min(warmUp / 5, 60 * Count), 10 * Count);
+        var isDue = done % Math.Max(10, warmUp / 100) == 0 || done == warmUp;
+        if (done >= firstFit && isDue)
             Refit();
         if (done == warmUp)
         {
@@ -176,6 +193,6 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
         state.SurrogateShare =
             state.History.Count < warmUp
                 ? 0.7
-                : Math.Clamp(Gain(Wandering) / (Gain(Wandering) + Math.Max(fresh, walking)), 0.1, 0.85);
+                : Math.Clamp(Gain(OnSurrogate) / (Gain(OnSurrogate) + Math.Max(fresh, walking)), 0.1, 0.85);
     }
 }

@@ -20,9 +20,7 @@ internal sealed record ChainSetting(
 /// <summary>One Markov chain: it starts, moves, and keeps draws once it is warm.</summary>
 internal abstract class Chain(ChainSetting setting, ChainState state) : IIterative
 {
-    private long pathBytes = state
-        .Record.Paths.Select((path, index) => Size(path, state.Record.Paths.ElementAtOrDefault(index - 1)))
-        .Sum();
+    private long pathBytes = Size(state.Record.Paths);
 
     public ChainState State => state;
 
@@ -69,23 +67,30 @@ internal abstract class Chain(ChainSetting setting, ChainState state) : IIterati
     {
         var record = state.Record;
         var budget = setting.Options.PathMemory / setting.Options.Chains;
-        if (budget > 0 && record.Kept % record.PathStride == 0 && (record.Kept == 0 || record.Paths.Count > 0))
-        {
-            var path = CurrentPath(random);
-            var previous = record.Paths.LastOrDefault();
-            record.Paths.Add(
-                previous?.Layout.Matches(path.Layout) == true ? new Trajectory(previous.Layout, path.Values) : path
-            );
-            for (pathBytes += Size(record.Paths[^1], previous); pathBytes > budget; record.PathStride *= 2)
-            {
-                record.Paths = [.. record.Paths.Where((_, index) => index % 2 == 0 && record.Paths.Count > 1)];
-                pathBytes = record
-                    .Paths.Select((kept, index) => Size(kept, record.Paths.ElementAtOrDefault(index - 1)))
-                    .Sum();
-            }
-        }
 
+        // Once not even one path has fitted, none is tried again.
+        var keepsPaths = budget > 0 && (record.Kept == 0 || record.Paths.Count > 0);
+        if (keepsPaths && record.Kept % record.PathStride == 0)
+            KeepPath(CurrentPath(random), budget);
         record.Draws.AddRange([.. Point.Values, .. Point.Derived]);
         record.Kept++;
     }
+
+    private void KeepPath(Trajectory path, long budget)
+    {
+        var record = state.Record;
+        var previous = record.Paths.LastOrDefault();
+        var sharesLayout = previous is not null && previous.Layout.Matches(path.Layout);
+        record.Paths.Add(sharesLayout ? new Trajectory(previous!.Layout, path.Values) : path);
+        pathBytes += Size(record.Paths[^1], previous);
+        while (pathBytes > budget)
+        {
+            record.Paths = record.Paths.Count > 1 ? [.. record.Paths.Where((_, index) => index % 2 == 0)] : [];
+            record.PathStride *= 2;
+            pathBytes = Size(record.Paths);
+        }
+    }
+
+    private static long Size(List<Trajectory> paths) =>
+        paths.Select((path, index) => Size(path, paths.ElementAtOrDefault(index - 1))).Sum();
 }

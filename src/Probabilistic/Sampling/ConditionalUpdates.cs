@@ -82,11 +82,8 @@ internal sealed class ConditionalUpdates(ParameterSpace space, Func<Point, doubl
             .. part.Free.Select((free, index) => part.Bounds[index].IsBounded ? 1 : Math.Max(Math.Abs(free), 1)),
         ];
         var lines = Matrix<double>.Build.DenseOfDiagonalArray(usual);
-        if (
-            new Maximiser(space).Expand(free => height(Embedded(free, at.Free)), part, Height(at))?.Decompose()
-                is var (scales, values, axes)
-            && values.Min() > 1e-8
-        )
+        var local = new Maximiser(space).Expand(free => height(Embedded(free, at.Free)), part, Height(at));
+        if (local?.Decompose() is var (scales, values, axes) && values.Min() > 1e-8)
             lines = axes.MapIndexed(
                 (row, column, entry) =>
                     entry * Math.Min(3 * scales[row], 3 * usual[row]) / Math.Sqrt(Math.Max(values[column], 1e-6))
@@ -136,7 +133,8 @@ internal sealed class ConditionalUpdates(ParameterSpace space, Func<Point, doubl
         while (right - left > 1e-14)
         {
             var distance = left + (right - left) * random.Uniform();
-            if (at(distance) is var point && height(point) > level)
+            var point = at(distance);
+            if (height(point) > level)
                 return point;
             if (distance < 0)
                 left = distance;

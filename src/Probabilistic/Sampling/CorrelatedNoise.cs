@@ -50,15 +50,16 @@ internal sealed unsafe class CorrelatedNoise(MarginalState state)
             lock (turn)
             {
                 var column = Column(position, 0);
-                var fresh = base.At(position);
-                return new RandomStream(
-                    column.Key ??=
-                        owner.State.Noise.GetValueOrDefault(position)?.Key is { } key
-                        && fresh.Uniform(-2) >= innovation * innovation
-                            ? key
-                            : fresh.Child(-1).Key
-                );
+                column.Key ??= NextKey(position);
+                return new RandomStream(column.Key.Value);
             }
+        }
+
+        private ulong NextKey(long position)
+        {
+            var fresh = base.At(position);
+            var isKept = fresh.Uniform(-2) >= innovation * innovation;
+            return isKept && owner.State.Noise.GetValueOrDefault(position)?.Key is { } key ? key : fresh.Child(-1).Key;
         }
 
         public override void Normals(long position, int start, int count, double* destination)
@@ -90,7 +91,11 @@ internal sealed unsafe class CorrelatedNoise(MarginalState state)
             if (exists && column!.Normals.Length >= normals)
                 return column;
             if (!exists)
-                (column = owner.spare.TryPop(out var used) ? used : new NoiseColumn()).Key = null;
+            {
+                column = owner.spare.TryPop(out var used) ? used : new NoiseColumn();
+                column.Key = null;
+            }
+
             if (column!.Normals.Length != normals)
                 column.Normals = new double[normals];
             var values = column.Normals;

@@ -63,6 +63,16 @@ public sealed record ParticleGibbs : SamplingAlgorithm
         init => field = [.. value];
     } = [];
 
+    internal ConditionalSmc Kernel =>
+        new()
+        {
+            Particles = Particles,
+            ResampleBelow = ResampleBelow,
+            Proposal = Proposal,
+            PathUpdate = PathUpdate,
+            BlockLength = BlockLength,
+        };
+
     private protected override string Settings =>
         Invariant($"ParticleGibbs, {Particles} particles, resample below {ResampleBelow}, {PathUpdate}, ")
         + Invariant($"blocks of {BlockLength}, own update {ParameterUpdate is not null}, marginal ")

@@ -46,12 +46,32 @@ public sealed record Pmmh : SamplingAlgorithm
     /// <summary>An exact likelihood to use in place of particles, and its name.</summary>
     internal (string Name, Func<Engine, Estimator> Make)? Exact { get; init; }
 
-    private protected override string Settings =>
-        "Pmmh, "
-        + Invariant($"{(Exact is not null ? "no" : Particles is null ? "tuned" : Invariant($"{Particles}"))} ")
-        + Invariant($"particles, resample below {ResampleBelow}, correlated {Correlated}")
-        + (RejectFailures ? ", failures rejected" : "");
+    private protected override string Settings
+    {
+        get
+        {
+            var particles =
+                Exact is not null ? "no"
+                : Particles is null ? "tuned"
+                : Invariant($"{Particles}");
+            var failures = RejectFailures ? ", failures rejected" : "";
+            return Invariant($"Pmmh, {particles} particles, resample below {ResampleBelow}, correlated {Correlated}")
+                + failures;
+        }
+    }
 
     private protected override Chain NewChain(ChainSetting setting, ChainState state) =>
         new MarginalChain(this, setting, state);
+
+    internal string Description
+    {
+        get
+        {
+            if (Exact is var (likelihood, _))
+                return $"Metropolis–Hastings on {likelihood}";
+            var name = Correlated ? "Correlated PMMH" : "PMMH";
+            var particles = Particles is null ? "" : Invariant($", {Particles} particles");
+            return name + particles + ProposalClause;
+        }
+    }
 }

@@ -78,6 +78,9 @@ public abstract record SamplingAlgorithm : ResumableAlgorithm<Posterior>
         init => field = Mistakes.Defined(value);
     }
 
+    /// <summary>The end of a method's name, which mentions any proposal but the model's own.</summary>
+    internal string ProposalClause => Proposal == Proposal.Bootstrap ? "" : $", {Proposal} proposal";
+
     internal int WarmUpFor(int parameters)
     {
         var moves = (long)Iterations * Thin;

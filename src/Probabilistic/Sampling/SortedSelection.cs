@@ -54,10 +54,10 @@ internal sealed unsafe class SortedSelection(int particles) : Selection
         var last = (1 << bits) - 1;
         var scale = last / (most - least);
         for (var slot = 0; slot < count; slot++)
-            cells[slot] =
-                (keys[slot] - least) * scale is var place && double.IsFinite(place)
-                    ? double.ConvertToIntegerNative<int>(place) & last
-                    : 0;
+        {
+            var place = (keys[slot] - least) * scale;
+            cells[slot] = double.IsFinite(place) ? double.ConvertToIntegerNative<int>(place) & last : 0;
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

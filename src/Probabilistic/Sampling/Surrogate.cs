@@ -56,7 +56,8 @@ internal sealed record Surrogate(
         features[0] = 1;
         for (var row = 0; row < size; row++)
         {
-            var offset = features[1 + row] = (free[row] - Center[row]) / Units[row];
+            var offset = (free[row] - Center[row]) / Units[row];
+            features[1 + row] = offset;
             if (Bounds[row].HasMin && Bounds[row].HasMax)
             {
                 var share = 1 / (1 + Math.Exp(-free[row]));
@@ -81,7 +82,7 @@ internal sealed record Surrogate(
     /// <param name="from">The present position.</param>
     /// <param name="factor">The lower factor of the covariance of a full-sized step.</param>
     /// <param name="random">The random numbers.</param>
-    public unsafe (double[] Free, double LogRatio) Wander(double[] from, double[][] factor, RandomStream random)
+    public unsafe (double[] Free, double LogRatio) Propose(double[] from, double[][] factor, RandomStream random)
     {
         var size = from.Length;
         double[] position = [.. from];
@@ -93,7 +94,11 @@ internal sealed record Surrogate(
         for (int step = 0, used = NoiseLength; step < InnerSteps; step++, used += size)
         {
             if (used + size > NoiseLength)
-                RandomColumns.Normals(random.Child(step), used = 0, NoiseLength, normals);
+            {
+                RandomColumns.Normals(random.Child(step), 0, NoiseLength, normals);
+                used = 0;
+            }
+
             var length = 2.38 / Math.Sqrt(size) * random.Uniform(2 * step) * random.Uniform(2 * step);
             for (var row = 0; row < size; row++)
                 tried[row] = position[row] + length * Dot(new Span<double>(normals + used, size), factor[row]);
@@ -110,8 +115,11 @@ internal sealed record Surrogate(
         Features(free, features);
         var density = Dot(Prior, features);
         foreach (var square in Squares)
-            if (Dot(square, features) is var root)
-                density -= 0.5 * Tempering * root * root;
+        {
+            var root = Dot(square, features);
+            density -= 0.5 * Tempering * root * root;
+        }
+
         for (var row = 0; row < free.Length; row++)
             if (Math.Abs(features[1 + row]) - Reach is > 0 and var beyond)
                 density -= beyond * beyond;

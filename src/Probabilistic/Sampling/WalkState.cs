@@ -24,7 +24,7 @@ internal sealed class WalkState
 
     public Surrogate? Surrogate { get; set; }
 
-    /// <summary>The share of moves that wander on the surrogate.</summary>
+    /// <summary>The share of moves that are proposed from the surrogate.</summary>
     public double SurrogateShare { get; set; }
 
     /// <summary>The positions of the warm-up.</summary>
