@@ -20,15 +20,23 @@ internal sealed class ColumnExecutor(Engine engine, RecordedModel recording) : E
         Trajectory[] possible = [.. paths.Where(path => recording.Layout.Matches(path.Layout))];
         var densities = new double[possible.Length];
         Replay.Run(0, recording.Length, default, new PathDraws(possible), densities);
+        if (possible.Length == paths.Count)
+            return densities;
+
+        var all = new double[paths.Count];
         var next = 0;
-        return possible.Length == paths.Count
-            ? densities
-            :
-            [
-                .. paths.Select(path =>
-                    recording.Layout.Matches(path.Layout) ? densities[next++] : double.NegativeInfinity
-                ),
-            ];
+        for (var index = 0; index < all.Length; index++)
+        {
+            if (recording.Layout.Matches(paths[index].Layout))
+            {
+                all[index] = densities[next];
+                next++;
+            }
+            else
+                all[index] = double.NegativeInfinity;
+        }
+
+        return all;
     }
 
     public override Trajectory Refresh(Trajectory path)

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Probabilistic.Kernels;
 using Probabilistic.Language;
 using Probabilistic.Numerics;
@@ -47,13 +48,10 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
             stateRows[stretch] = stateRows[stretch - 1] + recording.ShapeOf(stretch - 1).StateCount;
         states = new Table<double>(StateRows(recording, settings), Count);
         reports = new Table<double>(ReportRows(recording, settings), Count);
-        sidelines = new Table<double>(
+        var needsSidelines =
             proposal.IsTwisted
-            || (settings.Memory > Memory.Nothing && recording.Shapes.Any(shape => shape.Pattern.Redraws))
-                ? 3
-                : 0,
-            Count
-        );
+            || (settings.Memory > Memory.Nothing && recording.Shapes.Any(shape => shape.Pattern.Redraws));
+        sidelines = new Table<double>(needsSidelines ? 3 : 0, Count);
         pastLogWeights = new Table<double>(PastRows(recording, settings), Count);
     }
 
@@ -79,9 +77,14 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
     public override Trajectory Assemble(int[] lineage)
     {
         var values = new double[recording.ReportCount];
-        for (int step = 0, row = 0; step < recording.Steps; step++)
-        for (var end = recording.FirstReportOf(step + 1); row < end; row++)
-            values[row] = reports[row][lineage[step]];
+        var row = 0;
+        for (var step = 0; step < recording.Steps; step++)
+        {
+            var end = recording.FirstReportOf(step + 1);
+            for (; row < end; row++)
+                values[row] = reports[row][lineage[step]];
+        }
+
         return new Trajectory(recording.Layout, values);
     }
 
@@ -186,27 +189,15 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
             Columns.Copy(Weights.Log, pastLogWeights[Step], Count);
         if (ancestors != null)
             summaries?.Resample(ancestors);
-        for (
-            int first = recording.StartOf(Step), end = recording.StartOf(Step + 1), stretch = first;
-            stretch < end;
-            stretch++
-        )
+        var first = recording.StartOf(Step);
+        var end = recording.StartOf(Step + 1);
+        for (var stretch = first; stretch < end; stretch++)
         {
             var shape = recording.ShapeOf(stretch);
-            var program = (Reference is null ? programs : pinnedPrograms)[shape.Number] ??= new ProposalProgram(
-                recording,
-                shape,
-                proposal,
-                Reference is not null,
-                Settings.Memory > Memory.Nothing
-            );
+            var program = ProgramOf(shape);
             parents = stretch == first ? ancestors : null;
-            current = (
-                stretch,
-                program,
-                program.Kernel.Bind(recording[stretch].Use, Extras(stretch)),
-                stretch == 0 || parents != null
-            );
+            var kernel = program.Kernel.Bind(recording[stretch].Use, Extras(stretch));
+            current = (stretch, program, kernel, Fresh: stretch == 0 || parents != null);
             Workers.Run(this, Weights.BlockCount, Weights.WorkerCount);
             Weights.Combine();
             observation ??= shape.Pattern.Observation;
@@ -238,11 +229,26 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
             _ => recording.ReportCount,
         };
 
-    private static PopulationSettings RequireMemory(RecordedModel recording, PopulationSettings settings) =>
-        settings.Fitting(
-            8.0 * (StateRows(recording, settings) + PastRows(recording, settings) + ReportRows(recording, settings) + 6)
-                + (settings.Memory >= Memory.Paths ? 4.0 * recording.Steps : 0)
+    private static PopulationSettings RequireMemory(RecordedModel recording, PopulationSettings settings)
+    {
+        var rows = StateRows(recording, settings) + PastRows(recording, settings) + ReportRows(recording, settings) + 6;
+        var ancestorBytes = settings.Memory >= Memory.Paths ? 4.0 * recording.Steps : 0;
+        return settings.Fitting(8.0 * rows + ancestorBytes);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ProposalProgram ProgramOf(Shape shape)
+    {
+        var isPinned = Reference is not null;
+        var known = isPinned ? pinnedPrograms : programs;
+        return known[shape.Number] ??= new ProposalProgram(
+            recording,
+            shape,
+            proposal,
+            isPinned,
+            Settings.Memory > Memory.Nothing
         );
+    }
 
     private int StateRow(int stretch) =>
         stateRows.Length > 0 ? stateRows[stretch] : (stretch & 1) * recording.StateCount;
@@ -257,7 +263,7 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
             Reference.Values.AsSpan(recording[stretch].FirstReport, recording[stretch].Pattern.Reported.Length)
         );
         extras.AddRange(proposal.Extras(stretch));
-        return System.Runtime.InteropServices.CollectionsMarshal.AsSpan(extras);
+        return CollectionsMarshal.AsSpan(extras);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -266,11 +272,17 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
         int stateCount = current.Program.Shape.StateCount;
         int row = StateRow(current.Index);
         for (var index = 0; index < stateCount; index++)
-            if (kernel.Input(workspace, index) is var column && column != null)
+        {
+            var column = kernel.Input(workspace, index);
+            if (column != null)
                 Columns.Gather(states[row + index], parents, start, column, count);
-        if (kernel.Input(workspace, stateCount) is var twist && twist != null)
+        }
+
+        var twist = kernel.Input(workspace, stateCount);
+        if (twist != null)
             Columns.Gather(sidelines[current.Index & 1], parents, start, twist, count);
-        if (kernel.Input(workspace, stateCount + 1) is var isReference && isReference != null)
+        var isReference = kernel.Input(workspace, stateCount + 1);
+        if (isReference != null)
         {
             Columns.Fill(isReference, 0, count);
             if ((uint)(ReferenceSlot - start) < count)

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Probabilistic.Language;
 using Probabilistic.Numerics;
 using Probabilistic.Recording;
@@ -50,7 +51,9 @@ internal sealed unsafe class ColumnSummaries(ColumnPopulation population, Summar
 
         for (var index = waiting.Count - 1; index >= 0; index--)
         {
-            var entry = waiting[index] = waiting[index] with { Due = Due(waiting[index].Report, waiting[index].Due) };
+            var entry = waiting[index];
+            entry = entry with { Due = Due(entry.Report, entry.Due) };
+            waiting[index] = entry;
             if (!IsReady(entry.Report, entry.Due))
                 continue;
             summaries.Set(entry.Report.Name, entry.Visit, entry.Values[0], weights);
@@ -62,18 +65,17 @@ internal sealed unsafe class ColumnSummaries(ColumnPopulation population, Summar
         for (var index = 0; index < reported.Length; index++)
         {
             var report = reported[index].Report;
-            var visit = System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(
-                visits,
-                report.Name,
-                out _
-            )++;
+            var visit = NextVisit(report.Name);
             var values = population.Report(stretch, index);
             if (visit == 0)
                 summaries.Rows[report.Name] = [];
             var redrawn = report.Kind != ReportKind.Track && IsDrawn(report.Name, reported, index + 1);
             var due = Due(report, redrawn ? step + summaries.Lag : null);
             if (redrawn && summaries.Lag == 0)
-                summaries.Set(report.Name, visit, values, early ??= Early());
+            {
+                early ??= Early();
+                summaries.Set(report.Name, visit, values, early);
+            }
             else if (IsReady(report, due))
                 summaries.Set(report.Name, visit, values, weights);
             else
@@ -90,6 +92,12 @@ internal sealed unsafe class ColumnSummaries(ColumnPopulation population, Summar
             if (effects[index].Kind != EffectKind.Track && ReferenceEquals(effects[index].Site.Name, name))
                 return true;
         return false;
+    }
+
+    private int NextVisit(string name)
+    {
+        ref var count = ref CollectionsMarshal.GetValueRefOrAddDefault(visits, name, out _);
+        return count++;
     }
 
     private Table<double> Rent() => spare.TryPop(out var table) ? table : new Table<double>(1, population.Count);

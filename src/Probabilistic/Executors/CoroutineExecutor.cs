@@ -14,9 +14,14 @@ internal sealed class CoroutineExecutor : Executor
     public CoroutineExecutor(Engine engine)
     {
         this.engine = engine;
-        for (source = engine.Model.Source; source is FixedModel outer; source = outer.Inner)
+        source = engine.Model.Source;
+        while (source is FixedModel outer)
+        {
             foreach (var (name, value) in outer.Values)
                 held[name] = value;
+            source = outer.Inner;
+        }
+
         runner = NewRunner();
     }
 

@@ -37,8 +37,11 @@ internal unsafe class CoroutinePopulation : Population, IBlockWork
                 .Select(_ => (executor.NewRunner(), new Copier(data.Items, data.Arrived))),
         ];
         replayer = executor.NewRunner();
-        (particles, spare, taken) = (new Particle[Count], new Particle[Count], new bool[Count]);
-        (lastDraws, weightsBefore) = (new double[Count], new double[Count]);
+        particles = new Particle[Count];
+        spare = new Particle[Count];
+        taken = new bool[Count];
+        lastDraws = new double[Count];
+        weightsBefore = new double[Count];
     }
 
     public override bool IsFinished => finished;
@@ -92,10 +95,14 @@ internal unsafe class CoroutinePopulation : Population, IBlockWork
         runner.Observation = null;
         for (var block = firstBlock; block < endBlock; block++)
         {
-            for (int slot = block * Lanes.Block, end = slot + Weights.Length(block); slot < end; slot++)
+            var start = block * Lanes.Block;
+            var end = start + Weights.Length(block);
+            for (var slot = start; slot < end; slot++)
             {
                 runner.Noise.Slot = slot;
-                Weights.Log[slot] = (weightsBefore[slot] = fresh ? 0 : Weights.Log[slot]) + Move(slot, runner, copier);
+                var before = fresh ? 0 : Weights.Log[slot];
+                weightsBefore[slot] = before;
+                Weights.Log[slot] = before + Move(slot, runner, copier);
                 lastDraws[slot] = runner.LastDraw;
                 if (runner.KeepsTrail)
                     trails[^1][slot] = runner.Trail;
@@ -120,9 +127,14 @@ internal unsafe class CoroutinePopulation : Population, IBlockWork
         trails.Clear();
         kept.Clear();
         readers.Clear();
-        finished = hasBegun = false;
+        finished = false;
+        hasBegun = false;
         foreach (var (runner, _) in workers)
-            (runner.Noise, runner.KeepsTrail) = (new ParticleNoise(Noise), Settings.Memory > Memory.Nothing);
+        {
+            runner.Noise = new ParticleNoise(Noise);
+            runner.KeepsTrail = Settings.Memory > Memory.Nothing;
+        }
+
         for (var slot = 0; slot < Count; slot++)
             particles[slot] = executor.NewParticle();
     }
@@ -167,10 +179,16 @@ internal unsafe class CoroutinePopulation : Population, IBlockWork
         summaries?.Resample(ancestors);
     }
 
-    private PathReader ReaderOf(Trail? step) =>
-        step is null
-            ? noDraws
-            : (
-                readers.TryGetValue(step, out var known) ? known : readers[step] = new PathReader(Trail.ToPath([step]))
-            ).Rewound();
+    private PathReader ReaderOf(Trail? step)
+    {
+        if (step is null)
+            return noDraws;
+        if (!readers.TryGetValue(step, out var reader))
+        {
+            reader = new PathReader(Trail.ToPath([step]));
+            readers[step] = reader;
+        }
+
+        return reader.Rewound();
+    }
 }

@@ -63,12 +63,14 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
     {
         if (!series.TryGetValue(report.Report.Name, out var name))
         {
-            series[report.Report.Name] = name = new Series(report.Report.Name) { Lines = new Line[count] };
+            name = new Series(report.Report.Name) { Lines = new Line[count] };
+            series[name.Name] = name;
             summaries.Rows[name.Name] = [];
         }
 
         ref var line = ref name.Lines[slot];
-        var entry = new Entry(line.Visits++, report.Value, step);
+        var entry = new Entry(line.Visits, report.Value, step);
+        line.Visits++;
         if (report.Report.Kind == ReportKind.Track)
         {
             line.Waiting = new Waiting(entry, step + summaries.Lag, line.Waiting);
@@ -135,12 +137,13 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
     private void Settle(Series name, int firstOwed, Weights weights)
     {
         var due = Math.Min(name.Pools.Count, firstOwed - name.Settled);
-        for (var index = 0; index < due; index++, name.Settled++)
+        for (var index = 0; index < due; index++)
         {
             if (name.Settled != name.Provisional || name.Unconfirmed > 0)
                 Summarise(name, name.Pools[index]);
             name.Pools[index].Clear();
             sparePools.Push(name.Pools[index]);
+            name.Settled++;
         }
 
         name.Pools.RemoveRange(0, due);
@@ -172,7 +175,12 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
         }
         var column = values[0];
         for (var index = 0; index < pool.Count; index++)
-            (column[index], chosen.Log[index]) = pool[index];
+        {
+            var weighted = pool[index];
+            column[index] = weighted.Value;
+            chosen.Log[index] = weighted.LogWeight;
+        }
+
         chosen.LogSpan[pool.Count..].Fill(double.NegativeInfinity);
         chosen.Normalise();
         summaries.Set(name.Name, name.Settled, column, chosen);

@@ -48,9 +48,12 @@ internal sealed class Diagnosis(StretchBuilder builder, StretchValues values, bo
             first += effect.Operands.Length;
         }
 
-        throw new ModelException(
-            Invariant($"At step {step}, the proposal for {effects[0].Site} gave a weight that is not a ")
-                + Invariant($"number.{engine.DescribeParameters()} Use Proposal.Bootstrap.")
-        );
+        throw FaultyProposal(step, engine.DescribeParameters());
     }
+
+    private ModelException FaultyProposal(int step, string parameters) =>
+        new(
+            Invariant($"At step {step}, the proposal for {effects[0].Site} gave a weight that is not a number.")
+                + $"{parameters} Use Proposal.Bootstrap."
+        );
 }

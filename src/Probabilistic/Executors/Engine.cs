@@ -24,8 +24,15 @@ internal sealed class Engine(PreparedModel model)
             return current;
         current = null;
         values.CopyTo(Values);
-        return current = (model.UsesColumns && coroutines is null ? OnColumns() : null)
-            ?? (Executor)(coroutines ??= new CoroutineExecutor(this));
+        if (model.UsesColumns && coroutines is null)
+            current = OnColumns();
+        if (current is null)
+        {
+            coroutines ??= new CoroutineExecutor(this);
+            current = coroutines;
+        }
+
+        return current;
     }
 
     /// <summary>The model on columns, for a method that has to read its structure.</summary>

@@ -34,8 +34,8 @@ internal sealed class ParticleRunner(
     public double LastDraw { get; private set; }
 
     /// <summary>
-    /// Returns the log-weight gained. With a given and <paramref name="weighsDraws"/>, that is the step's joint
-    /// density.
+    /// Returns the log-weight gained. With <paramref name="given"/> draws and <paramref name="weighsDraws"/>, that is
+    /// the step's joint density.
     /// </summary>
     public double Step(ref Particle particle, int step, PathReader? given = null, bool weighsDraws = false)
     {
@@ -72,7 +72,8 @@ internal sealed class ParticleRunner(
         if (particle.IsFinished)
             return weight;
         var checkpoint = particle.Waiting;
-        for (particle.Waiting = null; ; checkpoint = null)
+        particle.Waiting = null;
+        while (true)
         {
             if (checkpoint is null && particle.Passed >= pauseAt)
                 return weight;
@@ -135,6 +136,7 @@ internal sealed class ParticleRunner(
 
             if (double.IsNegativeInfinity(weight))
                 break;
+            checkpoint = null;
         }
 
         particle = new Particle { IsFinished = true };
@@ -165,7 +167,8 @@ internal sealed class ParticleRunner(
             || !(Math.Abs(mean) + sd < 1e300)
         )
             return false;
-        draw.Slot.Fill(LastDraw = mean + sd * Noise.NextNormal());
+        LastDraw = mean + sd * Noise.NextNormal();
+        draw.Slot.Fill(LastDraw);
         return true;
     }
 
@@ -180,7 +183,8 @@ internal sealed class ParticleRunner(
             if (sd != sensor.Sd)
                 sensor = (sd, Gaussian.Sharpness(sd).Plain, Gaussian.LogPeak(sd).Plain);
             var scaled = (value - mean) * sensor.Sharpness;
-            if (sensor.LogPeak - scaled * scaled is var density && Faults.IsLegalWeight(density))
+            var density = sensor.LogPeak - scaled * scaled;
+            if (Faults.IsLegalWeight(density))
                 return density;
         }
 
@@ -210,7 +214,8 @@ internal sealed class ParticleRunner(
 
         if (!double.IsFinite(value))
             throw Fault(draw, draw.Proposal ?? distribution, value, step);
-        draw.Slot.Fill(LastDraw = value);
+        LastDraw = value;
+        draw.Slot.Fill(value);
         if (assigned || (!weighsDraws && draw.Proposal is null))
             return 0;
         var density = distribution.LogDensityOfDraw(value).Value;

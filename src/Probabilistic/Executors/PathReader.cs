@@ -17,13 +17,19 @@ internal sealed class PathReader(Trajectory path)
     }
 
     /// <summary>
-    /// The value for the next draw. False if the given has another draw here, or none: such a path has no density.
+    /// The value for the next draw. False if the path has another draw here, or none: such a path has no density.
     /// </summary>
     public bool TryNext(string name, out double value)
     {
-        var found = SkipDerived() && path.Layout.Reports[next].Name == name;
-        value = found ? path.Values[next++] : 0;
-        return found;
+        if (!SkipDerived() || path.Layout.Reports[next].Name != name)
+        {
+            value = 0;
+            return false;
+        }
+
+        value = path.Values[next];
+        next++;
+        return true;
     }
 
     private bool SkipDerived()

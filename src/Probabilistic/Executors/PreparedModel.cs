@@ -5,7 +5,7 @@ using Probabilistic.Recording;
 namespace Probabilistic.Executors;
 
 /// <summary>
-/// What is learnt by reader a model once: its parameters, its data, how it can run, and that it has no plain mistake.
+/// What is learnt by reading a model once: its parameters, its data, how it can run, and that it has no plain mistake.
 /// </summary>
 internal sealed class PreparedModel
 {
@@ -61,12 +61,14 @@ internal sealed class PreparedModel
     public static ModelException CannotRecord(string obstacle) =>
         new($"The model cannot run on columns: {Cure(obstacle)}; or use Execution.Auto.");
 
-    public ModelException NeedsRecording(string method, string alternative) =>
-        new(
-            $"{method} needs the model on columns, but "
-                + $"{(Requested == Execution.Coroutines ? "Execution.Coroutines was asked for" : Cure(Obstacle ?? "some parameter values"))}. "
-                + $"Otherwise use {alternative}."
-        );
+    public ModelException NeedsRecording(string method, string alternative)
+    {
+        var reason =
+            Requested == Execution.Coroutines
+                ? "Execution.Coroutines was asked for"
+                : Cure(Obstacle ?? "some parameter values");
+        return new($"{method} needs the model on columns, but {reason}. Otherwise use {alternative}.");
+    }
 
     /// <summary>The recording made while reading, for the first engine to ask. A recording serves one thread.</summary>
     public RecordedModel? TakeRecording() => Interlocked.Exchange(ref firstRecording, null);

@@ -28,7 +28,11 @@ internal sealed unsafe class Summaries(double[] probabilities, int lag = 0)
             return;
         Listener?.Invoke(name, visit, new ReadOnlySpan<double>(values, weights.Count), weights);
         if (!Rows.TryGetValue(name, out var rows))
-            Rows[name] = rows = [];
+        {
+            rows = [];
+            Rows[name] = rows;
+        }
+
         while (rows.Count < (visit + 1) * Width)
             rows.Add(double.NaN);
 
@@ -41,16 +45,24 @@ internal sealed unsafe class Summaries(double[] probabilities, int lag = 0)
 
         var count = Sort(values, weights);
         for (var index = 0; index < probabilities.Length; index++)
-        {
-            var slot = 0;
-            for (var left = probabilities[index]; slot < count - 1 && (left -= sortedWeights[slot]) > 0; )
-                slot++;
-            rows[visit * Width + 2 + index] = sorted[slot];
-        }
+            rows[visit * Width + 2 + index] = Quantile(probabilities[index], count);
     }
 
     public double[] Column(string name, int figure) =>
         [.. Enumerable.Range(0, Rows[name].Count / Width).Select(visit => Rows[name][visit * Width + figure])];
+
+    private double Quantile(double probability, int count)
+    {
+        var left = probability;
+        for (var slot = 0; slot < count - 1; slot++)
+        {
+            left -= sortedWeights[slot];
+            if (!(left > 0))
+                return sorted[slot];
+        }
+
+        return sorted[Math.Max(count - 1, 0)];
+    }
 
     private int Sort(double* values, Weights weights)
     {
@@ -64,7 +76,8 @@ internal sealed unsafe class Summaries(double[] probabilities, int lag = 0)
             if (weights[slot] > 0)
             {
                 sorted[count] = values[slot];
-                sortedWeights[count++] = weights[slot];
+                sortedWeights[count] = weights[slot];
+                count++;
             }
         Array.Sort(sorted, sortedWeights, 0, count);
         return count;

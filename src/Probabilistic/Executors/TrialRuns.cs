@@ -51,12 +51,15 @@ internal sealed class TrialRuns(PreparedModel model)
 
         var agreeing = first.Zip(second).TakeWhile(pair => pair.First.Equals(pair.Second)).Count();
         var longer = first.Count > second.Count ? first : second;
-        throw new ModelException(
-            $"Two runs of the model with the same draws differ at {longer[agreeing].Site}. "
+        throw NotRepeatable(longer[agreeing].Site);
+    }
+
+    private static ModelException NotRepeatable(Site site) =>
+        new(
+            $"Two runs of the model with the same draws differ at {site}. "
                 + "It must not use System.Random, the clock or a static variable, "
                 + "and its data must be the same each time it is read. Draw random numbers with Sample(…)."
         );
-    }
 
     private List<(Site Site, double Outcome)> FirstOutcomes()
     {

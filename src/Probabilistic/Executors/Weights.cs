@@ -85,7 +85,8 @@ internal sealed unsafe class Weights
             top = double.MaxNative(top, block.Top);
         for (var index = 0; index < blocks.Length; index++)
         {
-            var scale = scales[index] = blocks[index].Top == top ? 1 : Math.Exp(blocks[index].Top - top);
+            var scale = blocks[index].Top == top ? 1 : Math.Exp(blocks[index].Top - top);
+            scales[index] = scale;
             below[index + 1] = below[index] + scale * blocks[index].Sum;
             squares += scale * scale * blocks[index].Squares;
         }
@@ -115,8 +116,13 @@ internal sealed unsafe class Weights
         var left = (point - below[block]) / scales[block];
         int slot = block * Lanes.Block;
         int last = LastLiving(block);
-        while (slot < last && (left -= Relative[slot]) >= 0)
-            slot++;
+        for (; slot < last; slot++)
+        {
+            left -= Relative[slot];
+            if (!(left >= 0))
+                break;
+        }
+
         return slot;
     }
 
