@@ -137,7 +137,8 @@ internal class Graph() : Tape(rank: 0), INumbering
         if (Count == nodes.Length)
             Array.Resize(ref nodes, 2 * Count);
         nodes[Count] = node;
-        entry = ++Count;
+        Count++;
+        entry = Count;
         if (2 * Count > index.Length)
         {
             index = new int[2 * index.Length];

@@ -34,7 +34,8 @@ internal sealed class ParameterGraph : Graph
         if (peeking)
             return values[node];
         FirstRead ??= Site.OfCaller();
-        return guards[node] = values[node];
+        guards[node] = values[node];
+        return values[node];
     }
 
     /// <summary>Lets the library look at values without tying the recording to them.</summary>

@@ -86,20 +86,21 @@ internal sealed class ParameterList
     public (string Name, double Value)[] Named(IEnumerable<double> values) => [.. Names.Zip(values)];
 
     /// <summary>A sentence for messages, with a space before it, or nothing.</summary>
-    public string Describe(IEnumerable<KeyValuePair<string, double>> values) =>
-        values.Concat(Fixed).Select(entry => Invariant($"{entry.Key} = {entry.Value:G6}")).ToArray()
-            is { Length: > 0 } all
-            ? $" The parameters were {Mistakes.List(all)}."
-            : "";
+    public string Describe(IEnumerable<KeyValuePair<string, double>> values)
+    {
+        string[] all = [.. values.Concat(Fixed).Select(entry => Invariant($"{entry.Key} = {entry.Value:G6}"))];
+        return all.Length > 0 ? $" The parameters were {Mistakes.List(all)}." : "";
+    }
 
     public void RequireNone(string method)
     {
-        if (Count > 0)
-            throw new ModelException(
-                $"{method} needs values for the model's free parameters: "
-                    + $"{Mistakes.List(free.Values.Select(parameter => parameter.Site.ToString()))}. "
-                    + $"Give them with model.Fix((\"{Names[0]}\", …)), or estimate them with model.Fit()."
-            );
+        if (Count == 0)
+            return;
+        var sites = Mistakes.List(free.Values.Select(parameter => parameter.Site.ToString()));
+        throw new ModelException(
+            $"{method} needs values for the model's free parameters: {sites}. "
+                + $"Give them with model.Fix((\"{Names[0]}\", …)), or estimate them with model.Fit()."
+        );
     }
 
     private static (Site, double, string?) StartOf(Checkpoint.Parameter parameter)
@@ -113,32 +114,39 @@ internal sealed class ParameterList
         if (double.IsNaN(typical) || double.IsNaN(prior.LogDensity(typical).Value))
             throw new ModelException($"The prior of {parameter.Site} is {shown}: {prior.Signature.Rule}.");
         if (!(start >= min && start <= max && double.IsFinite(start)))
-            throw new ModelException(
-                Invariant($"{parameter.Site} starts at {start}, outside the support of {shown}. ")
-                    + Invariant($"Give a start between {min} and {max}.")
-            );
-        if (
-            parameter.Start is not null
-            && start > min
-            && start < max
-            && double.IsNegativeInfinity(prior.LogDensity(start).Value)
-        )
-            throw new ModelException(
-                Invariant($"{parameter.Site} starts at {start}, where {shown} has no density. ")
-                    + Invariant($"Give a start inside its support, such as {typical:G4}.")
-            );
+            throw OutsideSupport(parameter.Site, start, shown, min, max);
+        var isGivenInside = parameter.Start is not null && start > min && start < max;
+        if (isGivenInside && double.IsNegativeInfinity(prior.LogDensity(start).Value))
+            throw WithoutDensity(parameter.Site, start, shown, typical);
+        return (parameter.Site, start, ProblemOf(parameter, start, shown, min, max));
+    }
 
-        var problem =
-            prior.IsDiscrete
-                ? $"The parameter {parameter.Site} has a discrete prior, and fits and samplers move continuous "
-                    + "ones only. Draw it with Sample(…), or hold it with Fix."
-            : start == min || start == max
-                ? Invariant($"{parameter.Site} starts at {start}, on a bound of {shown}. ")
-                    + Invariant($"Give a start strictly between {min} and {max}.")
-            : parameter.Start is null && prior is FlatPrior && double.IsInfinity(min) && double.IsInfinity(max)
-                ? $"{parameter.Site} has neither a prior nor a bound. Give it a `start:`."
-            : null;
-        return (parameter.Site, start, problem);
+    private static ModelException OutsideSupport(Site site, double start, string prior, double min, double max) =>
+        new(
+            Invariant($"{site} starts at {start}, outside the support of {prior}. ")
+                + Invariant($"Give a start between {min} and {max}.")
+        );
+
+    private static ModelException WithoutDensity(Site site, double start, string prior, double typical) =>
+        new(
+            Invariant($"{site} starts at {start}, where {prior} has no density. ")
+                + Invariant($"Give a start inside its support, such as {typical:G4}.")
+        );
+
+    /// <summary>Why a fit or a sampler could not move the parameter from this start, if it could not.</summary>
+    private static string? ProblemOf(Checkpoint.Parameter parameter, double start, string prior, double min, double max)
+    {
+        var site = parameter.Site;
+        if (parameter.Prior.IsDiscrete)
+            return $"The parameter {site} has a discrete prior, and fits and samplers move continuous ones only. "
+                + "Draw it with Sample(…), or hold it with Fix.";
+        if (start == min || start == max)
+            return Invariant($"{site} starts at {start}, on a bound of {prior}. ")
+                + Invariant($"Give a start strictly between {min} and {max}.");
+        var isUnbounded = double.IsInfinity(min) && double.IsInfinity(max);
+        if (parameter.Start is null && parameter.Prior is FlatPrior && isUnbounded)
+            return $"{site} has neither a prior nor a bound. Give it a `start:`.";
+        return null;
     }
 
     private static double Within(double min, double max) =>

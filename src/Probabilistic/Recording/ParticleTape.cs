@@ -52,7 +52,11 @@ internal sealed class ParticleTape(ParameterGraph shared) : Tape(rank: 1)
     public override Real Record(Func<double, double> function, Real argument) =>
         Record(Operation.Custom, argument, default, default, shared.TagOf(function));
 
-    public override double Read(int node) => throw new OperationCanceledException(FirstRead ??= Site.OfCaller(latest));
+    public override double Read(int node)
+    {
+        FirstRead ??= Site.OfCaller(latest);
+        throw new OperationCanceledException(FirstRead);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(
@@ -96,7 +100,7 @@ internal sealed class ParticleTape(ParameterGraph shared) : Tape(rank: 1)
 
         foreach (var operand in CollectionsMarshal.AsSpan(operands))
             span[at++] = Local(operand);
-        for (var index = 0; index < effects.Count; index++, at += 5)
+        for (var index = 0; index < effects.Count; index++)
         {
             var effect = effects[index];
             span[at] = (int)effect.Kind;
@@ -104,6 +108,7 @@ internal sealed class ParticleTape(ParameterGraph shared) : Tape(rank: 1)
             span[at + 2] = effect.NoiseOrdinal;
             span[at + 3] = effect.HasProposal ? 1 : 0;
             span[at + 4] = effect.End;
+            at += 5;
         }
 
         span[at] = effects.Count;
@@ -112,11 +117,17 @@ internal sealed class ParticleTape(ParameterGraph shared) : Tape(rank: 1)
                 ? (same, known)
                 : (span.ToArray(), null);
         var use = latestFold.Pattern?.AddUse(inputs) ?? 0;
-        var pattern = latestFold.Pattern ??= patterns.Dictionary[latestFold.Key] = NewPattern();
+        var pattern = latestFold.Pattern;
+        if (pattern is null)
+        {
+            pattern = NewPattern();
+            patterns.Dictionary[latestFold.Key] = pattern;
+            latestFold.Pattern = pattern;
+        }
 
         Imports.AddRange(imports);
         pending.RemoveRange(0, settled);
-        first = first + settled;
+        first += settled;
         settled = 0;
         effects.Clear();
         operands.Clear();
@@ -124,8 +135,11 @@ internal sealed class ParticleTape(ParameterGraph shared) : Tape(rank: 1)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Id(Real value) =>
-        value.Resolved is var resolved && resolved.Tape == this ? resolved.Node : ~shared.Id(resolved);
+    private int Id(Real value)
+    {
+        var resolved = value.Resolved;
+        return resolved.Tape == this ? resolved.Node : ~shared.Id(resolved);
+    }
 
     private int NumberOf(int effect, Site site, Signature? distribution)
     {
@@ -135,7 +149,8 @@ internal sealed class ParticleTape(ParameterGraph shared) : Tape(rank: 1)
         if (last.Site == site && ReferenceEquals(last.Distribution, distribution))
             return last.Number;
         siteNumbers.TryAdd((site, distribution), siteNumbers.Count);
-        return (last = (site, distribution, siteNumbers[(site, distribution)])).Number;
+        last = (site, distribution, siteNumbers[(site, distribution)]);
+        return last.Number;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

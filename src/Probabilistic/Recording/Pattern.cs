@@ -19,9 +19,7 @@ internal sealed class Pattern(Node[] nodes, Effect[] effects, int importCount, P
     /// <summary>
     /// Whether a name is drawn twice, so that its first value is summarised without the stretch's observations.
     /// </summary>
-    public bool Redraws { get; } =
-        Array.FindAll(effects, effect => effect.Kind <= EffectKind.Assignment) is var draws
-        && draws.DistinctBy(draw => draw.Site.Name).Count() < draws.Length;
+    public bool Redraws { get; } = DrawsANameTwice(effects);
 
     public int ImportCount { get; } = importCount;
 
@@ -44,6 +42,12 @@ internal sealed class Pattern(Node[] nodes, Effect[] effects, int importCount, P
         for (var index = 0; index < Inputs.Length; index++)
             Inputs[index].Add(Uses, inputNodes[index]);
         return Uses++;
+    }
+
+    private static bool DrawsANameTwice(Effect[] effects)
+    {
+        var draws = Array.FindAll(effects, effect => effect.Kind <= EffectKind.Assignment);
+        return draws.DistinctBy(draw => draw.Site.Name).Count() < draws.Length;
     }
 }
 

@@ -49,7 +49,11 @@ internal sealed class RecordedModel(
     /// <summary>The first stretch of a step; the step after the last begins at <see cref="Length"/>.</summary>
     public int StartOf(int step) => stepStarts[step];
 
-    public int StepOf(int stretch) => stepStarts.BinarySearch(stretch) is var found && found >= 0 ? found : ~found - 1;
+    public int StepOf(int stretch)
+    {
+        var found = stepStarts.BinarySearch(stretch);
+        return found >= 0 ? found : ~found - 1;
+    }
 
     public int FirstReportOf(int step) => step == Steps ? reportCount : stretches[stepStarts[step]].FirstReport;
 
@@ -57,5 +61,9 @@ internal sealed class RecordedModel(
     /// The end of the stretches whose densities still depend on the state before a step once their draws are given.
     /// In a Markov model that is the step's own end.
     /// </summary>
-    public int ReachOf(int step) => (reach ??= Dependence.Reach(this))[StartOf(step)];
+    public int ReachOf(int step)
+    {
+        reach ??= Dependence.Reach(this);
+        return reach[StartOf(step)];
+    }
 }

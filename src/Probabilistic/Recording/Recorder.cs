@@ -85,7 +85,8 @@ internal sealed class Recorder : Noise
                 boundaries[stepStarts.Count] = boundary;
             stepStarts.Add(stretches.Count);
             clock.Begin();
-            noiseInStep = noiseBeforeStretch = 0;
+            noiseInStep = 0;
+            noiseBeforeStretch = 0;
         }
         else if (tape.EffectCount >= MostEffects || (stretchHasObserved && checkpoint is Checkpoint.Sample))
         {
