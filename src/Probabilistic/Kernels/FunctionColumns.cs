@@ -81,14 +81,14 @@ internal static unsafe class FunctionColumns
         }
 
         for (var at = 0; at < count; at += T.Count)
-        for (
-            var rest = ~T.Bits(T.Equal(T.Load(result + at), T.Load(result + at))) & Lanes.Inside<T>(count - at);
-            rest != 0;
-            rest &= rest - 1
-        )
         {
-            var lane = at + BitOperations.TrailingZeroCount(rest);
-            result[lane] = operation.Apply(first[lane], second[lane], third[lane]);
+            var results = T.Load(result + at);
+            var notNumbers = ~T.Bits(T.Equal(results, results)) & Lanes.Inside<T>(count - at);
+            for (var rest = notNumbers; rest != 0; rest &= rest - 1)
+            {
+                var lane = at + BitOperations.TrailingZeroCount(rest);
+                result[lane] = operation.Apply(first[lane], second[lane], third[lane]);
+            }
         }
     }
 

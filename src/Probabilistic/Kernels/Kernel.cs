@@ -71,9 +71,14 @@ internal sealed unsafe class Kernel
             else if (node.Operation == Operation.Scalar)
                 scalarInputs[node.Tag] = index;
             else if (node.Operation == Operation.Column)
-                columnInputs[node.Tag] = places[index] = Grow(ColumnLength);
+            {
+                places[index] = Grow(ColumnLength);
+                columnInputs[node.Tag] = places[index];
+            }
+            else if (isColumn[index])
+                columns.Add(index);
             else
-                (isColumn[index] ? columns : once).Add(index);
+                once.Add(index);
         }
 
         var free = new Stack<int>();
@@ -89,10 +94,14 @@ internal sealed unsafe class Kernel
             {
                 if (operand >= arity)
                     return 0;
-                if (places[node[operand]] >= 0)
-                    return places[node[operand]];
-                repeated.Add(node[operand]);
-                return places[node[operand]] = Grow(Lanes.Padding);
+                var source = node[operand];
+                if (places[source] < 0)
+                {
+                    repeated.Add(source);
+                    places[source] = Grow(Lanes.Padding);
+                }
+
+                return places[source];
             }
 
             // The result is placed before the operands are freed, because samplers read theirs again after writing.
@@ -172,22 +181,32 @@ internal sealed unsafe class Kernel
     /// </summary>
     private void DrawEarly(List<int> nodes)
     {
-        for (int at = 0, gathered = 0, next = 0; at < nodes.Count; at++)
+        var gathered = 0;
+        var next = 0;
+        for (var at = 0; at < nodes.Count; at++)
         {
             var node = nodes[at];
             if (graph[node].Operation.Arity() > 0)
                 continue;
-            if (gathered++ == EarlyDraws)
+            if (gathered == EarlyDraws)
             {
-                gathered = 1;
+                gathered = 0;
                 next = at;
             }
             nodes.RemoveAt(at);
-            nodes.Insert(next++, node);
+            nodes.Insert(next, node);
+            next++;
+            gathered++;
         }
     }
 
-    private int Grow(int length) => (size += length) - length;
+    /// <summary>Adds room to the workspace, and returns where it starts.</summary>
+    private int Grow(int length)
+    {
+        var start = size;
+        size += length;
+        return start;
+    }
 
     /// <summary>
     /// The last node to read each node: 0 for one that is never read, and beyond all nodes for an output.

@@ -55,8 +55,13 @@ internal sealed unsafe class Routine(Instruction[] instructions)
         List<Func<double, double>> functions
     )
     {
-        if (!isFinal && (particles += Math.Max(count, Lanes.Block / 4)) > WorthCompiling)
-            Fuse();
+        if (!isFinal)
+        {
+            particles += Math.Max(count, Lanes.Block / 4);
+            if (particles > WorthCompiling)
+                Fuse();
+        }
+
         foreach (var (interpreted, loop) in parts)
         {
             if (loop is not null)
@@ -78,22 +83,19 @@ internal sealed unsafe class Routine(Instruction[] instructions)
                 return;
             List<Part> fused = [];
             var done = 0;
-            for (int first = 0, end; first < instructions.Length; first = Math.Max(end, first + 1))
+            var first = 0;
+            while (first < instructions.Length)
             {
-                for (
-                    end = first;
-                    end < instructions.Length
-                        && end - first < LongestRun
-                        && FusedLoop.Admits(instructions[end].Operation);
+                var end = EndOfFusibleRun(first);
+                if (end - first >= ShortestRun)
+                {
+                    if (first > done)
+                        fused.Add(new Part(instructions[done..first], null));
+                    fused.Add(new Part([], FusedLoop.Compile(instructions.AsSpan(first..end))));
+                    done = end;
+                }
 
-                )
-                    end++;
-                if (end - first < ShortestRun)
-                    continue;
-                if (first > done)
-                    fused.Add(new Part(instructions[done..first], null));
-                fused.Add(new Part([], FusedLoop.Compile(instructions.AsSpan(first..end))));
-                done = end;
+                first = Math.Max(end, first + 1);
             }
 
             if (done < instructions.Length)
@@ -101,6 +103,14 @@ internal sealed unsafe class Routine(Instruction[] instructions)
             parts = [.. fused];
             isFinal = true;
         }
+    }
+
+    private int EndOfFusibleRun(int first)
+    {
+        var end = first;
+        while (end < instructions.Length && end - first < LongestRun && FusedLoop.Admits(instructions[end].Operation))
+            end++;
+        return end;
     }
 
     private readonly record struct Part(Instruction[] Interpreted, FusedLoop.Body? Loop);
