@@ -26,7 +26,8 @@ internal sealed class Copier(HashSet<object> data, ConditionalWeakTable<object, 
     {
         if (count > FewObjects)
             many.Clear();
-        count = depth = 0;
+        count = 0;
+        depth = 0;
     }
 
     public object? Copy(object? original) =>
@@ -117,15 +118,19 @@ internal sealed class Copier(HashSet<object> data, ConditionalWeakTable<object, 
             return known;
         if (plan.MayBeData && IsData(original))
             return original;
-        if (++depth > 200 && !RuntimeHelpers.TryEnsureSufficientExecutionStack())
-            throw new ModelException(
-                $"A particle's objects are linked too deeply to copy, at a {type.Name}. "
-                    + "Use a list in place of a long chain or recursion."
-            );
+        depth++;
+        if (depth > 200 && !RuntimeHelpers.TryEnsureSufficientExecutionStack())
+            throw TooDeep(type);
         var result = copy(this, original);
         depth--;
         return result;
     }
+
+    private static ModelException TooDeep(Type type) =>
+        new(
+            $"A particle's objects are linked too deeply to copy, at a {type.Name}. "
+                + "Use a list in place of a long chain or recursion."
+        );
 
     // Hashing a new object by its identity is a slow call into the runtime, which most models' few data objects do not
     // need.

@@ -1,6 +1,7 @@
 using System.Collections;
 using System.Collections.Concurrent;
 using System.Reflection;
+using System.Runtime.InteropServices;
 using MathNet.Numerics.Distributions;
 using Probabilistic.Language;
 
@@ -36,12 +37,7 @@ internal sealed record CopyPlan(Type Type, Func<Copier, object, object>? Copy, b
         if (typeof(Random).IsAssignableFrom(type))
             return new(type, (_, _) => throw ModelData.UsesRandom(type.Name));
         if (HoldsResource(type))
-            return new(type, (_, _) =>
-                throw new ModelException(
-                    $"The model holds a {type.Name} across a checkpoint, and a particle cannot copy that. "
-                        + "Open it outside the model and pass in its contents."
-                )
-            );
+            return new(type, (_, _) => throw CannotCopy(type));
         var copy = FieldCopies.For(type);
         return new(
             type,
@@ -90,27 +86,38 @@ internal sealed record CopyPlan(Type Type, Func<Copier, object, object>? Copy, b
     private static MethodInfo? Lookup(Type type) =>
         type.GetInterfaces()
             .Where(face => face.IsGenericType && !IsShared(face.GenericTypeArguments[0]))
-            .Select(face =>
-                face.GetGenericTypeDefinition() == typeof(IReadOnlySet<>)
-                    ? face.GetMethod(nameof(IReadOnlySet<>.Contains))
-                : face.GetGenericTypeDefinition() == typeof(IDictionary<,>)
-                && typeof(IDictionary).IsAssignableFrom(type)
-                    ? face.GetMethod(nameof(IDictionary<,>.ContainsKey))
-                : null
-            )
+            .Select(face => LookupOf(type, face))
             .FirstOrDefault(lookup => lookup is not null);
+
+    private static MethodInfo? LookupOf(Type type, Type face)
+    {
+        var definition = face.GetGenericTypeDefinition();
+        if (definition == typeof(IReadOnlySet<>))
+            return face.GetMethod(nameof(IReadOnlySet<>.Contains));
+        if (definition == typeof(IDictionary<,>) && typeof(IDictionary).IsAssignableFrom(type))
+            return face.GetMethod(nameof(IDictionary<,>.ContainsKey));
+        return null;
+    }
 
     private static object RequireKeysFound(object table, MethodInfo lookup)
     {
         foreach (var key in table is IDictionary dictionary ? dictionary.Keys : (IEnumerable)table)
             if (lookup.Invoke(table, [key]) is false)
-                throw new ModelException(
-                    $"The model holds a dictionary or set whose keys, of type {key.GetType().Name}, are "
-                        + "compared by identity, and a copy could not find them. "
-                        + "Use a record, a number or a string as the key."
-                );
+                throw KeysByIdentity(key.GetType());
         return table;
     }
+
+    private static ModelException CannotCopy(Type type) =>
+        new(
+            $"The model holds a {type.Name} across a checkpoint, and a particle cannot copy that. "
+                + "Open it outside the model and pass in its contents."
+        );
+
+    private static ModelException KeysByIdentity(Type key) =>
+        new(
+            $"The model holds a dictionary or set whose keys, of type {key.Name}, are compared by identity, "
+                + "and a copy could not find them. Use a record, a number or a string as the key."
+        );
 
     private static Real[] CopyReals(Copier copier, object original)
     {
@@ -126,8 +133,12 @@ internal sealed record CopyPlan(Type Type, Func<Copier, object, object>? Copy, b
     {
         var parts = ((Delegate)original).GetInvocationList();
         for (var index = 0; index < parts.Length; index++)
-            if (copier.Copy(parts[index].Target) is var target && target != parts[index].Target)
+        {
+            var target = copier.Copy(parts[index].Target);
+            if (target != parts[index].Target)
                 parts[index] = Delegate.CreateDelegate(original.GetType(), target, parts[index].Method);
+        }
+
         return copier.Register(original, Delegate.Combine(parts)!);
     }
 
@@ -137,25 +148,15 @@ internal sealed record CopyPlan(Type Type, Func<Copier, object, object>? Copy, b
         var element = array.GetType().GetElementType()!;
         if (IsShared(element))
             return array;
-        ref var first = ref System.Runtime.InteropServices.MemoryMarshal.GetArrayDataReference(array);
+        ref var first = ref MemoryMarshal.GetArrayDataReference(array);
         if (element == typeof(Real))
         {
-            foreach (
-                ref var value in System.Runtime.InteropServices.MemoryMarshal.CreateSpan(
-                    ref Unsafe.As<byte, Real>(ref first),
-                    array.Length
-                )
-            )
+            foreach (ref var value in MemoryMarshal.CreateSpan(ref Unsafe.As<byte, Real>(ref first), array.Length))
                 value = copier.Copy(value);
         }
         else if (!element.IsValueType)
         {
-            foreach (
-                ref var value in System.Runtime.InteropServices.MemoryMarshal.CreateSpan(
-                    ref Unsafe.As<byte, object?>(ref first),
-                    array.Length
-                )
-            )
+            foreach (ref var value in MemoryMarshal.CreateSpan(ref Unsafe.As<byte, object?>(ref first), array.Length))
                 value = copier.Copy(value);
         }
         else
@@ -163,8 +164,14 @@ internal sealed record CopyPlan(Type Type, Func<Copier, object, object>? Copy, b
             var place = new int[array.Rank];
             for (var flat = 0; flat < array.Length; flat++)
             {
-                for (int dimension = array.Rank - 1, rest = flat; dimension >= 0; dimension--)
-                    (rest, place[dimension]) = Math.DivRem(rest, array.GetLength(dimension));
+                var rest = flat;
+                for (var dimension = array.Rank - 1; dimension >= 0; dimension--)
+                {
+                    var length = array.GetLength(dimension);
+                    place[dimension] = rest % length;
+                    rest /= length;
+                }
+
                 array.SetValue(FieldCopies.CopyValue(copier, array.GetValue(place), element), place);
             }
         }

@@ -72,9 +72,11 @@ internal static class FieldCopies
         return method.CreateDelegate<Func<Copier, object, object>>(type);
     }
 
-    private static bool TakesAtMostAState(ConstructorInfo constructor) =>
-        constructor.GetParameters() is var parameters
-        && (parameters is [] || (parameters is [var only] && only.ParameterType == typeof(int)));
+    private static bool TakesAtMostAState(ConstructorInfo constructor)
+    {
+        var parameters = constructor.GetParameters();
+        return parameters is [] || (parameters is [var only] && only.ParameterType == typeof(int));
+    }
 
     /// <summary>Copies the field at the end of a path through nested structs.</summary>
     private static void EmitField(ILGenerator code, LocalBuilder copy, FieldInfo[] path)

@@ -88,10 +88,18 @@ internal sealed class FieldUse
     private void Read(MethodBase method)
     {
         var code = method.GetMethodBody()?.GetILAsByteArray() ?? [];
-        for (var at = 0; at < code.Length; )
+        var at = 0;
+        while (at < code.Length)
         {
-            var first = code[at++];
-            var operand = Operands[first == OpCodes.Prefix1.Value ? (short)(first << 8 | code[at++]) : first];
+            short opcode = code[at];
+            at++;
+            if (opcode == OpCodes.Prefix1.Value)
+            {
+                opcode = (short)(opcode << 8 | code[at]);
+                at++;
+            }
+
+            var operand = Operands[opcode];
             if (operand is OperandType.InlineField or OperandType.InlineMethod)
                 Mention(
                     method.Module.ResolveMember(

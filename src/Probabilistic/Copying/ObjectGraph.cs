@@ -79,9 +79,13 @@ internal static class ObjectGraph
             && space != "System.Collections.Concurrent"
         );
 
-    public static bool IsFramework(Type type) =>
-        type.Namespace.AsSpan() is var space
-        && (space.IndexOf('.') is >= 0 and var dot ? space[..dot] : space) is "System" or "Microsoft" or "Xunit";
+    public static bool IsFramework(Type type)
+    {
+        var space = type.Namespace.AsSpan();
+        var dot = space.IndexOf('.');
+        var root = dot >= 0 ? space[..dot] : space;
+        return root is "System" or "Microsoft" or "Xunit";
+    }
 
     /// <summary>
     /// Whether the compiler made a type. It does not mark those that it nests in its own, such as the class of a
@@ -112,8 +116,11 @@ internal static class ObjectGraph
                 if (follow?.Invoke(field) != false)
                     Add(field.GetValue(item), field.FieldType, ownName ?? name, follow, queue);
         }
-        else if (type.GetElementType()! is var element && HoldsReferences(element) && element != typeof(Real))
+        else
         {
+            var element = type.GetElementType()!;
+            if (!HoldsReferences(element) || element == typeof(Real))
+                return;
             foreach (var value in array)
                 Add(value, element, name, follow, queue);
         }
