@@ -70,10 +70,11 @@ public abstract class Checkpoint
             if (Distribution.IsAssignment)
                 return this;
             if (proposal.IsDiscrete != Distribution.IsDiscrete || proposal.IsAssignment)
-                throw new ModelException(
-                    $"The proposal for {Site} must be "
-                        + $"{(Distribution.IsDiscrete ? "discrete" : "continuous")}, as the draw is."
-                );
+            {
+                var kind = Distribution.IsDiscrete ? "discrete" : "continuous";
+                throw new ModelException($"The proposal for {Site} must be {kind}, as the draw is.");
+            }
+
             return new Sample(Site, Distribution, Slot, proposal);
         }
 

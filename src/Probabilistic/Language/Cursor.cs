@@ -50,7 +50,8 @@ internal struct Cursor(IEnumerable<Checkpoint> model)
                         )
                     );
             Enter(call);
-            if (++calls == Checkpoint.Idle.Calls)
+            calls++;
+            if (calls == Checkpoint.Idle.Calls)
                 return new Checkpoint.Idle(call.Site);
         }
     }
@@ -71,6 +72,12 @@ internal struct Cursor(IEnumerable<Checkpoint> model)
         running.Dispose();
     }
 
+    private static ModelException TooDeep(Site site) =>
+        new(
+            Invariant($"Sub-models are nested more than {DepthLimit:N0} deep at {site}. ")
+                + "Give the recursion an end, or write it as a loop."
+        );
+
     private void Enter(Checkpoint.Call call)
     {
         var prefix =
@@ -79,17 +86,15 @@ internal struct Cursor(IEnumerable<Checkpoint> model)
                 : call.Prefix ?? caller?.Prefix;
         caller = new Caller(running, prefix, caller, (caller?.Depth ?? 0) + 1);
         if (caller.Depth > DepthLimit)
-            throw new ModelException(
-                Invariant($"Sub-models are nested more than {DepthLimit:N0} deep at {call.Site}. ")
-                    + "Give the recursion an end, or write it as a loop."
-            );
+            throw TooDeep(call.Site);
         running = call.Model.GetEnumerator();
     }
 
     private void Return()
     {
         running.Dispose();
-        (running, _, caller, _) = caller!;
+        running = caller!.Running;
+        caller = caller.Outer;
     }
 
     /// <summary>A model that waits for its sub-model, and the prefix of the names within that.</summary>

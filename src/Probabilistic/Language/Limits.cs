@@ -14,7 +14,8 @@ internal sealed class Limits(long checkpoints, CancellationToken cancellation)
     public void Count(ref long passed, Checkpoint checkpoint)
     {
         var isIdle = checkpoint is Checkpoint.Idle;
-        if ((passed += isIdle ? Checkpoint.Idle.Calls : 1) > checkpoints)
+        passed += isIdle ? Checkpoint.Idle.Calls : 1;
+        if (passed > checkpoints)
             throw Faults.Endless(checkpoint, checkpoints);
         if (isIdle || (passed & 1023) == 0)
             Cancellation.ThrowIfCancellationRequested();

@@ -72,8 +72,11 @@ internal sealed partial class Site
 
     public override string ToString() => $"'{Name}' ({Place(File, Line)})";
 
-    private static string Place(string file, int line) =>
-        Invariant($"{(file.Length == 0 ? "cell" : file[(file.LastIndexOfAny(['/', '\\']) + 1)..])}:{line}");
+    private static string Place(string file, int line)
+    {
+        var fileName = file.Length == 0 ? "cell" : file[(file.LastIndexOfAny(['/', '\\']) + 1)..];
+        return Invariant($"{fileName}:{line}");
+    }
 
     private static Site Named(string name, string file, int line) =>
         Known.GetOrAdd((name, file, line), key => new Site(key.Name, key.File, key.Line));
