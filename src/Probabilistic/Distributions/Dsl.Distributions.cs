@@ -166,11 +166,16 @@ public static partial class Dsl
     /// <summary>A copy in which a pair of entries that differ is NaN, and so an error wherever it is used.</summary>
     private static Real[,] Symmetric(Real[,] matrix, int size)
     {
-        if (size == 0 || matrix.GetLength(0) != size || matrix.GetLength(1) != size)
+        var rows = matrix.GetLength(0);
+        var columns = matrix.GetLength(1);
+        if (size == 0 || rows != size || columns != size)
+        {
+            var needed = Math.Max(size, 1);
             throw new ModelException(
-                Invariant($"The matrix at {Site.OfCaller()} is {matrix.GetLength(0)} × ")
-                    + Invariant($"{matrix.GetLength(1)}. It must be {Math.Max(size, 1)} × {Math.Max(size, 1)}.")
+                Invariant($"The matrix at {Site.OfCaller()} is {rows} × {columns}. It must be {needed} × {needed}.")
             );
+        }
+
         var copy = new Real[size, size];
         for (var row = 0; row < size; row++)
         for (var column = 0; column <= row; column++)

@@ -73,10 +73,13 @@ internal sealed class MathNetAdapter : Family
         for (var reach = 1.0; !Reaches(high, probability); reach *= 2)
         {
             low = high;
-            high = high + reach;
+            high += reach;
         }
         for (var reach = 1.0; Reaches(low, probability); reach *= 2)
-            (low, high) = (low - reach, low);
+        {
+            high = low;
+            low -= reach;
+        }
         while (true)
         {
             var middle = IsDiscrete ? Math.Floor(0.5 * (low + high)) : 0.5 * (low + high);
