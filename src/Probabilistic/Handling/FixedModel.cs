@@ -29,11 +29,11 @@ internal sealed class FixedModel(IEnumerable<Checkpoint> inner, IReadOnlyDiction
 
         foreach (var name in values.Keys)
             if (!free.Contains(name))
-                throw new ModelException(
-                    $"Fix names '{name}', which is not a free parameter of the model. Those are: "
-                        + $"{Mistakes.List(free.Reverse())}."
-                );
+                throw NotFree(name, free.Reverse());
     }
 
     System.Collections.IEnumerator System.Collections.IEnumerable.GetEnumerator() => GetEnumerator();
+
+    private static ModelException NotFree(string name, IEnumerable<string> free) =>
+        new($"Fix names '{name}', which is not a free parameter of the model. Those are: {Mistakes.List(free)}.");
 }

@@ -62,7 +62,8 @@ public static class Handlers
                 continue;
             }
 
-            var visit = visits[draw.Name] = visits.GetValueOrDefault(draw.Name, -1) + 1;
+            var visit = visits.GetValueOrDefault(draw.Name, -1) + 1;
+            visits[draw.Name] = visit;
             if (visit == places.Length)
                 throw TooFew(draw, visit);
             yield return draw.Distribution.IsAssignment ? draw : draw.SetTo(path.Values[places[visit]]);
@@ -147,7 +148,12 @@ public static class Handlers
         var visits = 0;
         foreach (var checkpoint in model.Flatten())
             if (checkpoint is Checkpoint.Sample draw && draw.Name == name)
-                yield return visits == expected ? throw TooFew(draw, visits) : replace(draw, visits++);
+            {
+                if (visits == expected)
+                    throw TooFew(draw, visits);
+                yield return replace(draw, visits);
+                visits++;
+            }
             else
                 yield return checkpoint;
 
