@@ -14,27 +14,36 @@ internal sealed record TimeGrid(Site Site, double From, double To, int Steps) : 
         if (!(maxStep > 0 && double.IsFinite(maxStep)))
             throw new ModelException(Invariant($"The maxStep of {site} is {maxStep}. It must be positive and finite."));
         if (!double.IsFinite(to - from))
-            throw new ModelException(
-                Invariant($"{site} is to go from time {from} to time {to}. Both must be finite: ")
-                    + "leave out rows whose time is missing."
-            );
+            throw NotFinite(site, from, to);
 
         // Times such as 0.1 are not exact, and their rounding must neither add a step nor count as going backward.
         var rounding = 1e-15 * Math.Max(Math.Abs(from), Math.Abs(to));
         if (to - from < -rounding)
-            throw new ModelException(
-                Invariant($"{site} is to go from time {from} back to time {to}. ")
-                    + "Sort the record by time, and start no later than its first."
-            );
+            throw Backward(site, from, to);
         var steps = to - from <= rounding ? 0 : Math.Max(1, Math.Ceiling((to - from - rounding) / maxStep - 1e-9));
         return steps <= MostSteps
             ? new TimeGrid(site, from, to, (int)steps)
-            : throw new ModelException(
-                Invariant($"{site} needs {steps:G3} steps of {maxStep} to go from time {from} to time {to}, ")
-                    + Invariant($"and the most is {MostSteps:N0}. Raise maxStep, or check the unit of time.")
-            );
+            : throw TooManySteps(site, from, to, maxStep, steps);
     }
 
     /// <summary>The time after so many steps. After the last it is <see cref="To"/> itself.</summary>
     public double At(double steps) => steps == Steps ? To : From + steps * Step;
+
+    private static ModelException NotFinite(Site site, double from, double to) =>
+        new(
+            Invariant($"{site} is to go from time {from} to time {to}. ")
+                + "Both must be finite: leave out rows whose time is missing."
+        );
+
+    private static ModelException Backward(Site site, double from, double to) =>
+        new(
+            Invariant($"{site} is to go from time {from} back to time {to}. ")
+                + "Sort the record by time, and start no later than its first."
+        );
+
+    private static ModelException TooManySteps(Site site, double from, double to, double maxStep, double steps) =>
+        new(
+            Invariant($"{site} needs {steps:G3} steps of {maxStep} to go from time {from} to time {to}, ")
+                + Invariant($"and the most is {MostSteps:N0}. Raise maxStep, or check the unit of time.")
+        );
 }
