@@ -21,11 +21,19 @@ internal static class LanePowers
 
         // Adding zero drops the sign of −0, as a power that is not whole does.
         if ((halves & 1) != 0)
-            power = T.Sqrt(x += 0.0);
+        {
+            x += 0.0;
+            power = T.Sqrt(x);
+        }
+
         var factor = x;
-        for (var left = Math.Abs(halves) >> 1; left != 0; left >>= 1, factor *= factor)
+        for (var left = Math.Abs(halves) >> 1; left != 0; left >>= 1)
+        {
             if ((left & 1) != 0)
                 power *= factor;
+            factor *= factor;
+        }
+
         return LaneMath.Where(
             LaneMath.IsOrdinary(LaneMath.Abs(power)) | T.Equal(x, 0.0),
             halves < 0 ? (T)1.0 / power : power

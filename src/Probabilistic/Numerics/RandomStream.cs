@@ -84,7 +84,12 @@ internal sealed class RandomSequence(RandomStream stream)
 
     public double Uniform() => stream.Uniform(next++);
 
-    public double Normal() => stream.Normal((next += 2) - 2);
+    public double Normal()
+    {
+        var position = next;
+        next += 2;
+        return stream.Normal(position);
+    }
 
     public RandomStream Stream() => stream.Child(next++);
 }

@@ -11,6 +11,9 @@ internal static class Statistics
         SortedArrayStatistics.QuantileCustom([.. values.Order()], probability, QuantileDefinition.R7);
 
     /// <summary>The log of the mean of the exponentials.</summary>
-    public static double LogMeanExp(double[] logs) =>
-        logs.Max() is var top && double.IsFinite(top) ? top + Math.Log(logs.Average(log => Math.Exp(log - top))) : top;
+    public static double LogMeanExp(double[] logs)
+    {
+        var top = logs.Max();
+        return double.IsFinite(top) ? top + Math.Log(logs.Average(log => Math.Exp(log - top))) : top;
+    }
 }
