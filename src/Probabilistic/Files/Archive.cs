@@ -23,7 +23,8 @@ internal static class Archive
             byte[] FirstLine(string checksum) =>
                 Encoding.ASCII.GetBytes(Invariant($"{Product} {kind} {Version} {checksum}\n"));
 
-            var start = stream.Position = FirstLine(new string('0', 2 * SHA256.HashSizeInBytes)).Length;
+            long start = FirstLine(new string('0', 2 * SHA256.HashSizeInBytes)).Length;
+            stream.Position = start;
             JsonSerializer.Serialize(stream, document, type);
             var line = FirstLine(Checksum(stream, start));
             stream.Position = 0;
@@ -66,13 +67,13 @@ internal static class Archive
         ArgumentException.ThrowIfNullOrWhiteSpace(path);
         using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete);
         var head = new byte[LongestFirstLine];
-        var start =
-            head.AsSpan(0, stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false)).IndexOf((byte)'\n') + 1;
+        var length = stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false);
+        var start = head.AsSpan(0, length).IndexOf((byte)'\n') + 1;
+        var words = Encoding.ASCII.GetString(head, 0, start).TrimEnd().Split(' ');
 
         // A later format may have more to say after its version.
         if (
-            Encoding.ASCII.GetString(head, 0, start).TrimEnd().Split(' ')
-                is not [Product, var found, var number, .. var rest]
+            words is not [Product, var found, var number, .. var rest]
             || !int.TryParse(number, NumberStyles.None, CultureInfo.InvariantCulture, out var version)
             || version == 0
         )
@@ -83,10 +84,11 @@ internal static class Archive
                     + "open it with a newer release"
             );
         if (found != kind)
-            throw Refusal(
-                $"holds a {found}, not a {kind}: "
-                    + $"{(found == "state" ? "name it as the StateFile of its run" : $"open it with {found}.Load")}"
-            );
+        {
+            var advice = found == "state" ? "name it as the StateFile of its run" : $"open it with {found}.Load";
+            throw Refusal($"holds a {found}, not a {kind}: {advice}");
+        }
+
         if (rest is not [var checksum] || checksum != Checksum(stream, start))
             throw Refusal("is damaged: its contents do not match their checksum");
         try
