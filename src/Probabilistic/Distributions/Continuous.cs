@@ -5,6 +5,9 @@ namespace Probabilistic.Distributions;
 
 internal sealed class StudentFamily(Real df, Real location, Real scale) : Family
 {
+    // Draws go no further, so that their squares stay finite.
+    private const double Furthest = 1e100;
+
     private static readonly Signature Form = new(
         "StudentT",
         ["df", "location", "scale"],
@@ -19,6 +22,8 @@ internal sealed class StudentFamily(Real df, Real location, Real scale) : Family
 
     protected override Truth IsLegal => IsPositive(df) & IsPositive(scale) & IsFinite(location);
 
+    internal override Real LogDensityOfDraw(Real value) => LogDensity(value) + PowerTail(Abs(value) == Furthest, df);
+
     protected override Real LogDensityInside(Real value)
     {
         // For many degrees of freedom the two log-gammas cancel, and their series is the more accurate.
@@ -31,8 +36,12 @@ internal sealed class StudentFamily(Real df, Real location, Real scale) : Family
         return (constant - Log(scale)) - 0.5 * (df + 1) * Log1P(scaled * scaled);
     }
 
-    protected override Real DrawLegal(Noise noise) =>
-        location + scale * noise.Normal() * Min(Exp(0.5 * (Log(0.5 * df) - noise.LogOfGamma(0.5 * df))), 1e150);
+    protected override Real DrawLegal(Noise noise)
+    {
+        var normal = noise.Normal();
+        var widening = Min(Exp(0.5 * (Log(0.5 * df) - noise.LogOfGamma(0.5 * df))), 1e200);
+        return Clamp(location + scale * normal * widening, -Furthest, Furthest);
+    }
 }
 
 internal sealed class CauchyFamily(Real location, Real scale) : Family
@@ -117,13 +126,18 @@ internal sealed class BetaFamily(Real a, Real b) : Family
 
     internal override Real[] Arguments => [a, b];
 
+    internal override Real LargestDraw => Math.BitDecrement(1);
+
     protected override Truth IsLegal => IsPositive(a) & IsPositive(b);
+
+    internal override Real LogDensityOfDraw(Real value) =>
+        LogDensity(value) + PowerTail(IsSmallest(value), a) + PowerTail(value == LargestDraw, b);
 
     protected override Real LogDensityInside(Real value) =>
         (LogGamma(a + b) - LogGamma(a) - LogGamma(b)) + Times(a - 1, Log(value)) + Times(b - 1, Log1P(-value));
 
     protected override Real DrawLegal(Noise noise) =>
-        Clamp(Logistic(noise.LogOfGamma(a) - noise.LogOfGamma(b)), 1e-300, Math.BitDecrement(1));
+        Clamp(Logistic(noise.LogOfGamma(a) - noise.LogOfGamma(b)), Smallest, LargestDraw);
 }
 
 internal sealed class GammaFamily(Real shape, Real scale) : Family
@@ -139,6 +153,8 @@ internal sealed class GammaFamily(Real shape, Real scale) : Family
     internal override Real[] Arguments => [shape, scale];
 
     protected override Truth IsLegal => IsPositive(shape) & IsPositive(scale);
+
+    internal override Real LogDensityOfDraw(Real value) => LogDensity(value) + PowerTail(IsSmallest(value), shape);
 
     protected override Real LogDensityInside(Real value) =>
         Times(shape - 1, Log(value)) - value / scale - (LogGamma(shape) + shape * Log(scale));
@@ -164,6 +180,8 @@ internal sealed class InverseGammaFamily(Real shape, Real scale) : Family
     internal override Real[] Arguments => [shape, scale];
 
     protected override Truth IsLegal => IsPositive(shape) & IsPositive(scale);
+
+    internal override Real LogDensityOfDraw(Real value) => LogDensity(value) + PowerTail(value == Largest, shape);
 
     protected override Real LogDensityInside(Real value) =>
         If(

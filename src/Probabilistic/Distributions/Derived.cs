@@ -46,4 +46,13 @@ internal sealed class Rescaled(Distribution inner, Real shift, Real scale) : Dis
     public override Real LogDensity(Real value) => inner.LogDensity((value - shift) / scale) - Log(scale);
 
     public override Real Draw(Noise noise) => shift + scale * inner.Draw(noise);
+
+    /// <summary>
+    /// Scaling back may round the largest draw to its neighbour, or to the bound, so that one is recognised first.
+    /// </summary>
+    internal override Real LogDensityOfDraw(Real value)
+    {
+        var isLargest = value == shift + scale * inner.LargestDraw;
+        return inner.LogDensityOfDraw(If(isLargest, inner.LargestDraw, (value - shift) / scale)) - Log(scale);
+    }
 }

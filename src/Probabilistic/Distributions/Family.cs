@@ -5,6 +5,10 @@ namespace Probabilistic.Distributions;
 /// <summary>A built-in distribution. Illegal arguments and values off the support are dealt with here, once.</summary>
 internal abstract class Family : Distribution, IImmutable
 {
+    /// <summary>The range of <see cref="Representable"/>.</summary>
+    protected const double Smallest = 1e-300;
+    protected const double Largest = 1e300;
+
     protected abstract Truth IsLegal { get; }
 
     public sealed override Real LogDensity(Real value)
@@ -28,7 +32,16 @@ internal abstract class Family : Distribution, IImmutable
     protected static Truth IsWhole(Real x) => Floor(x) == x;
 
     /// <summary>Keeps a positive draw off 0 and ∞, where its own density could not be evaluated.</summary>
-    protected static Real Representable(Real x) => Clamp(x, 1e-300, 1e300);
+    protected static Real Representable(Real x) => Clamp(x, Smallest, Largest);
+
+    /// <summary>The allowance is for a draw that has been scaled and scaled back, with few digits left.</summary>
+    protected static Truth IsSmallest(Real x) => (x > 0) & (x < 1.001 * Smallest);
+
+    /// <summary>
+    /// What turns the log-density at the end of a tail that falls as a power into the log of the tail's chance, up to a
+    /// constant.
+    /// </summary>
+    protected static Real PowerTail(Truth isAtEnd, Real power) => If(isAtEnd, -Log(power), 0);
 
     protected abstract Real LogDensityInside(Real value);
 

@@ -24,6 +24,8 @@ internal sealed class Gaussian(Real mean, Real sd) : Distribution, IImmutable
 
     internal override bool IsAssignment => sd.Is(0);
 
+    internal override Truth IsCertain => sd == 0;
+
     internal override Signature Signature => Form;
 
     internal override Real[] Arguments => [mean, sd];
@@ -70,22 +72,24 @@ internal sealed class LogGaussian(Real meanLog, Real sdLog) : Family
 
     internal override bool IsAssignment => sdLog.Is(0);
 
+    internal override Truth IsCertain => sdLog == 0;
+
     internal override Signature Signature => Form;
 
     internal override Real[] Arguments => [meanLog, sdLog];
 
     protected override Truth IsLegal => IsNonNegative(sdLog) & IsFinite(meanLog);
 
-    internal override Real LogDensityOfDraw(Real value) =>
-        If(
-            sdLog == 0,
-            If(
-                Abs(Log(Max(value, 0)) - meanLog) <= 1e-9,
-                Gaussian.LogDensity(0, Gaussian.NoSpread),
-                double.NegativeInfinity
-            ),
-            LogDensity(value)
-        );
+    internal override Real LogDensityOfDraw(Real value)
+    {
+        var isAtCenter = Abs(Log(Max(value, 0)) - meanLog) <= 1e-9;
+        var certain = If(isAtCenter, Gaussian.LogDensity(0, Gaussian.NoSpread), double.NegativeInfinity);
+
+        Real LogTail(Real distance) => Real.Apply(Operation.NormalLogCdf, -distance / sdLog);
+        var below = LogTail(meanLog - Math.Log(Smallest)) - Math.Log(Smallest);
+        var above = LogTail(Math.Log(Largest) - meanLog) - Math.Log(Largest);
+        return If(IsCertain, certain, If(IsSmallest(value), below, If(value == Largest, above, LogDensity(value))));
+    }
 
     protected override Real LogDensityInside(Real value) =>
         If(value > 0, Gaussian.LogDensity(Log(value) - meanLog, sdLog) - Log(value), double.NegativeInfinity);

@@ -60,9 +60,29 @@ internal sealed class MathNetAdapter : Family
 
     protected override Truth IsLegal => true;
 
+    internal override Real LogDensityOfDraw(Real value) =>
+        IsDiscrete ? LogDensity(value) : Real.Apply(LogDensityOfQuantile, value);
+
     protected override Real LogDensityInside(Real value) => Real.Apply(logDensity, value);
 
     protected override Real DrawLegal(Noise noise) => Real.Apply(Quantile, noise.Uniform());
+
+    /// <summary>
+    /// A draw stands for all values down to the number before it. Beside a pole, those have a chance far from what its
+    /// density says.
+    /// </summary>
+    private double LogDensityOfQuantile(double value)
+    {
+        const double NoticeableChance = 1e-9;
+        if (!(value > min && value <= max && double.IsFinite(value)))
+            return double.IsNaN(value) ? value : logDensity(value);
+        var before = Math.BitDecrement(value);
+        var plain = logDensity(value);
+        if (plain + Math.Log(value - before) < Math.Log(NoticeableChance))
+            return plain;
+        var upTo = value == max ? 1 : inner.CumulativeDistribution(value);
+        return Math.Log(upTo - inner.CumulativeDistribution(before)) - Math.Log(value - before);
+    }
 
     private double Quantile(double probability)
     {

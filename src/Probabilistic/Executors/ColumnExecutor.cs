@@ -1,3 +1,4 @@
+using Probabilistic.Language;
 using Probabilistic.Recording;
 
 namespace Probabilistic.Executors;
@@ -17,30 +18,20 @@ internal sealed class ColumnExecutor(Engine engine, RecordedModel recording) : E
 
     public override double[] LogDensities(IReadOnlyList<Trajectory> paths)
     {
-        Trajectory[] possible = [.. paths.Where(path => recording.Layout.Matches(path.Layout))];
+        Trajectory?[] conformed = [.. paths.Select(recording.Layout.Conform)];
+        Trajectory[] possible = [.. conformed.OfType<Trajectory>()];
         var densities = new double[possible.Length];
         Replay.Run(0, recording.Length, default, new PathDraws(possible), densities);
         if (possible.Length == paths.Count)
             return densities;
 
-        var all = new double[paths.Count];
-        var next = 0;
-        for (var index = 0; index < all.Length; index++)
-        {
-            if (recording.Layout.Matches(paths[index].Layout))
-            {
-                all[index] = densities[next];
-                next++;
-            }
-            else
-                all[index] = double.NegativeInfinity;
-        }
-
-        return all;
+        var remaining = new Queue<double>(densities);
+        return [.. conformed.Select(path => path is null ? double.NegativeInfinity : remaining.Dequeue())];
     }
 
     public override Trajectory Refresh(Trajectory path)
     {
+        path = recording.Layout.Conform(path) ?? throw Faults.ImpossibleReference();
         if (!path.Layout.HasDerived)
             return path;
         var values = new double[path.Values.Length];

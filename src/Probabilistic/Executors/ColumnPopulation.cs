@@ -12,20 +12,21 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
     private readonly ColumnExecutor executor;
     private readonly RecordedModel recording;
     private readonly StepProposal proposal;
-    private readonly ProposalProgram?[] programs;
-    private readonly ProposalProgram?[] pinnedPrograms;
+    private readonly Dictionary<(bool IsPinned, ProgramOutput Output), ProposalProgram?[]> allPrograms = [];
     private readonly Workspace[] workspaces;
     private readonly Table<double> states;
     private readonly Table<double> reports;
 
-    // Two rows of twists, which take turns, then the early log-weights.
-    private readonly Table<double> sidelines;
+    // Two rows, which take turns.
+    private readonly Table<double> twists;
 
     // The log-weights before each step, by which a backward pass knows the dead.
     private readonly Table<double> pastLogWeights;
     private readonly int[] stateRows;
     private readonly List<double> extras = [];
     private readonly Lock diagnosing = new();
+    private ProposalProgram?[] programs = [];
+    private ProgramOutput output;
     private ColumnSummaries? summaries;
     private Site? observation;
     private int firstReportOfStep;
@@ -40,18 +41,14 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
         this.executor = executor;
         recording = executor.Recording;
         proposal = settings.Proposal?.Invoke(executor) ?? new StepProposal();
-        programs = new ProposalProgram?[recording.Shapes.Count];
-        pinnedPrograms = new ProposalProgram?[recording.Shapes.Count];
+
         workspaces = [.. Enumerable.Range(0, Weights.WorkerCount).Select(_ => new Workspace())];
         stateRows = settings.Memory == Memory.States ? new int[recording.Length + 1] : [];
         for (var stretch = 1; stretch < stateRows.Length; stretch++)
             stateRows[stretch] = stateRows[stretch - 1] + recording.ShapeOf(stretch - 1).StateCount;
         states = new Table<double>(StateRows(recording, settings), Count);
         reports = new Table<double>(ReportRows(recording, settings), Count);
-        var needsSidelines =
-            proposal.IsTwisted
-            || (settings.Memory > Memory.Nothing && recording.Shapes.Any(shape => shape.Pattern.Redraws));
-        sidelines = new Table<double>(needsSidelines ? 3 : 0, Count);
+        twists = new Table<double>(proposal.IsTwisted ? 2 : 0, Count);
         pastLogWeights = new Table<double>(PastRows(recording, settings), Count);
     }
 
@@ -62,9 +59,6 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
     public override Site? Observation => observation;
 
     public RecordedModel Recording => recording;
-
-    /// <summary>The log-weights without the latest stretch's observations and without any twist.</summary>
-    public double* EarlyLogWeights => sidelines[2];
 
     public bool IsTwisted => proposal.IsTwisted;
 
@@ -98,21 +92,21 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
             executor.FutureReplay.Run(
                 first,
                 recording.ReachOf(step),
-                new ReplayStart(states, StateRow(first), slots, step == Step ? Weights.Log : pastLogWeights[step]),
+                new ReplayStart(states, StateRow(first), slots, step == Step ? Weights.Log : pastLogWeights[step])
+                {
+                    MayHaveStrayed = proposal.MayStray,
+                },
                 draws,
                 logDensities
             );
     }
 
-    public override void FilteringLogWeights(Span<double> logWeights) => Untwist(recording.StartOf(Step), logWeights);
-
-    /// <summary>The log-weights just before a stretch, with the twist divided out.</summary>
-    public void Untwist(int stretch, Span<double> logWeights)
+    public override void FilteringLogWeights(Span<double> logWeights)
     {
         base.FilteringLogWeights(logWeights);
         if (!proposal.IsTwisted)
             return;
-        var twist = sidelines[stretch & 1];
+        var twist = twists[recording.StartOf(Step) & 1];
         for (var slot = 0; slot < Count; slot++)
             if (logWeights[slot] > double.NegativeInfinity)
                 logWeights[slot] -= twist[slot];
@@ -142,21 +136,16 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
             RunBlock(kernel, workspace, start, count);
             for (var index = 0; index < stateCount; index++)
                 kernel.CopyOut(workspace, ProposalProgram.FirstState + index, states[nextRow + index] + start, count);
-            if (Settings.Memory > Memory.Nothing)
-                for (var index = 0; index < program.Shape.Pattern.Reported.Length; index++)
-                    kernel.CopyOut(
-                        workspace,
-                        ProposalProgram.FirstState + stateCount + index,
-                        Report(stretch, index) + start,
-                        count
-                    );
+            for (var index = 0; index < program.PredictionOf.Length; index++)
+                kernel.CopyOut(workspace, program.FirstReport + index, Report(stretch, index) + start, count);
             if (proposal.IsTwisted)
-                kernel.CopyOut(workspace, ProposalProgram.Twist, sidelines[(stretch + 1) & 1] + start, count);
-            if (summaries is not null && program.Shape.Pattern.Redraws)
+                kernel.CopyOut(workspace, ProposalProgram.Twist, twists[(stretch + 1) & 1] + start, count);
+            for (var index = 0; index < program.PredictionCount; index++)
             {
-                kernel.CopyOut(workspace, ProposalProgram.EarlyWeight, EarlyLogWeights + start, count);
+                var logWeights = summaries!.PredictionLogWeights(index) + start;
+                kernel.CopyOut(workspace, program.FirstPredictionWeight + index, logWeights, count);
                 if (!fresh)
-                    Columns.Add(Weights.Log + start, EarlyLogWeights + start, count);
+                    Columns.Add(Weights.Log + start, logWeights, count);
             }
 
             // The old log-weights wait in the block that Close overwrites, and only once it has found no fault.
@@ -172,12 +161,16 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
 
     protected override void Restart(Summaries? summaries)
     {
-        if (Reference is not null && !recording.Layout.Matches(Reference.Layout))
-            throw Faults.ImpossibleReference();
+        if (Reference is not null)
+            Reference = recording.Layout.Conform(Reference) ?? throw Faults.ImpossibleReference();
+        if (summaries is not null && proposal.IsTwisted)
+            throw new InvalidOperationException("A twisted run cannot give filtered states.");
+        HasDroppedFaults = false;
         this.summaries = summaries is null ? null : new ColumnSummaries(this, summaries);
+        ChoosePrograms(summaries);
         proposal.Prepare();
         if (proposal.IsTwisted)
-            Columns.Fill(sidelines[0], 0, Count);
+            Columns.Fill(twists[0], 0, Count);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -197,6 +190,7 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
             var program = ProgramOf(shape);
             parents = stretch == first ? ancestors : null;
             var kernel = program.Kernel.Bind(recording[stretch].Use, Extras(stretch));
+            summaries?.Reserve(program.PredictionCount);
             current = (stretch, program, kernel, Fresh: stretch == 0 || parents != null);
             Workers.Run(this, Weights.BlockCount, Weights.WorkerCount);
             Weights.Combine();
@@ -207,7 +201,7 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
                 return;
             }
 
-            summaries?.After(stretch, Step);
+            summaries?.After(stretch, Step, program);
         }
     }
 
@@ -236,19 +230,23 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
         return settings.Fitting(8.0 * rows + ancestorBytes);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ProposalProgram ProgramOf(Shape shape)
+    private void ChoosePrograms(Summaries? summaries)
     {
-        var isPinned = Reference is not null;
-        var known = isPinned ? pinnedPrograms : programs;
-        return known[shape.Number] ??= new ProposalProgram(
-            recording,
-            shape,
-            proposal,
-            isPinned,
-            Settings.Memory > Memory.Nothing
-        );
+        output =
+            Settings.Memory == Memory.Nothing ? ProgramOutput.Nothing
+            : summaries?.Lag == 0 ? ProgramOutput.Filtered
+            : ProgramOutput.Reports;
+        if (output == ProgramOutput.Filtered && Settings.Memory != Memory.Step && proposal.MayStray)
+            throw new InvalidOperationException("One guided run cannot give both filtered states and paths.");
+        var key = (Reference is not null, output);
+        if (!allPrograms.ContainsKey(key))
+            allPrograms[key] = new ProposalProgram?[recording.Shapes.Count];
+        programs = allPrograms[key];
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ProposalProgram ProgramOf(Shape shape) =>
+        programs[shape.Number] ??= new ProposalProgram(recording, shape, proposal, Reference is not null, output);
 
     private int StateRow(int stretch) =>
         stateRows.Length > 0 ? stateRows[stretch] : (stretch & 1) * recording.StateCount;
@@ -280,7 +278,7 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
 
         var twist = kernel.Input(workspace, stateCount);
         if (twist != null)
-            Columns.Gather(sidelines[current.Index & 1], parents, start, twist, count);
+            Columns.Gather(twists[current.Index & 1], parents, start, twist, count);
         var isReference = kernel.Input(workspace, stateCount + 1);
         if (isReference != null)
         {
@@ -303,7 +301,10 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
             {
                 if (Faults.IsLegalWeight(Weights.Log[start + lane]))
                     continue;
-                if (current.Fresh || Weights.Relative[start + lane] > double.NegativeInfinity)
+                var wasAlive = current.Fresh || Weights.Relative[start + lane] > double.NegativeInfinity;
+                if (wasAlive && proposal.MayStray)
+                    HasDroppedFaults = true;
+                else if (wasAlive)
                 {
                     if (kernel is null)
                     {

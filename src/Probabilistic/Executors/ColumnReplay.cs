@@ -43,6 +43,11 @@ internal sealed unsafe class LineageDraws(RecordedModel recording, Table<double>
 /// </summary>
 internal readonly unsafe struct ReplayStart(Table<double>? states, int row, int* slots, double* logWeights)
 {
+    /// <summary>
+    /// Whether a proposal made these states, so that a fault after one of them says nothing against the model.
+    /// </summary>
+    public bool MayHaveStrayed { get; init; }
+
     public void Load(int index, int start, int count, double* column) =>
         Columns.Gather(states![row + index], slots, start, column, count);
 
@@ -106,7 +111,7 @@ internal sealed unsafe class ColumnReplay(ColumnExecutor executor, bool compares
                     {
                         if (Faults.IsLegalWeight(term[lane]))
                             continue;
-                        if (sum[lane] > double.NegativeInfinity && !from.IsDead(start + lane))
+                        if (sum[lane] > double.NegativeInfinity && !from.IsDead(start + lane) && !from.MayHaveStrayed)
                             program.Diagnosis.RequireDead(
                                 kernel,
                                 workspace,

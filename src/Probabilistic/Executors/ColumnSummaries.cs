@@ -14,8 +14,16 @@ internal sealed unsafe class ColumnSummaries(ColumnPopulation population, Summar
     private readonly Dictionary<string, int> visits = new(ReferenceEqualityComparer.Instance);
     private readonly List<Waiting> waiting = [];
     private readonly Stack<Table<double>> spare = [];
-    private Weights? scratch;
-    private Weights? earlyWeights;
+    private readonly List<Weights> predictionWeights = [];
+
+    /// <summary>Makes room for the weights of a stretch's predictions, before the workers write them.</summary>
+    public void Reserve(int count)
+    {
+        while (predictionWeights.Count < count)
+            predictionWeights.Add(new Weights(population.Count));
+    }
+
+    public double* PredictionLogWeights(int index) => predictionWeights[index].Log;
 
     public void Resample(int* ancestors)
     {
@@ -28,19 +36,19 @@ internal sealed unsafe class ColumnSummaries(ColumnPopulation population, Summar
         }
     }
 
-    public void After(int stretch, int step)
+    public void After(int stretch, int step, ProposalProgram program)
     {
-        var reported = recording[stretch].Pattern.Reported;
-        var next = stretch + 1 < recording.Length ? recording[stretch + 1].Pattern.Reported : null;
+        var pattern = recording[stretch].Pattern;
+        var next = stretch + 1 < recording.Length ? recording[stretch + 1].Pattern : null;
         var endsStep = stretch + 1 == recording.StartOf(step + 1);
-        var weights = Filtering(stretch);
+        var weights = population.Weights;
         var boundary = endsStep ? recording.Boundaries.GetValueOrDefault(step + 1) : null;
 
         // The step at whose end a value is due, once that is known.
         int? Due(Report report, int? known) =>
             known
             ?? (
-                report.Kind == ReportKind.Track || next is null || IsDrawn(report.Name, next, 0)
+                report.Kind == ReportKind.Track || next is null || next.FirstDrawOf(report.Name) is not null
                     ? step + summaries.Lag
                     : null
             );
@@ -61,21 +69,18 @@ internal sealed unsafe class ColumnSummaries(ColumnPopulation population, Summar
             waiting.RemoveAt(index);
         }
 
-        Weights? early = null;
-        for (var index = 0; index < reported.Length; index++)
+        for (var index = 0; index < program.PredictionCount; index++)
+            Normalise(predictionWeights[index]);
+        for (var index = 0; index < pattern.Reported.Length; index++)
         {
-            var report = reported[index].Report;
+            var report = pattern.Reported[index].Report;
             var visit = NextVisit(report.Name);
             var values = population.Report(stretch, index);
             if (visit == 0)
-                summaries.Rows[report.Name] = [];
-            var redrawn = report.Kind != ReportKind.Track && IsDrawn(report.Name, reported, index + 1);
-            var due = Due(report, redrawn ? step + summaries.Lag : null);
-            if (redrawn && summaries.Lag == 0)
-            {
-                early ??= Early();
-                summaries.Set(report.Name, visit, values, early);
-            }
+                summaries.Open(report);
+            var due = Due(report, pattern.NextDrawOf(index) is null ? null : step + summaries.Lag);
+            if (program.PredictionOf[index] is { } prediction)
+                summaries.Set(report.Name, visit, values, predictionWeights[prediction]);
             else if (IsReady(report, due))
                 summaries.Set(report.Name, visit, values, weights);
             else
@@ -86,12 +91,13 @@ internal sealed unsafe class ColumnSummaries(ColumnPopulation population, Summar
         }
     }
 
-    private static bool IsDrawn(string name, Effect[] effects, int from)
+    /// <summary>A particle that is dead already may hold NaN.</summary>
+    private static void Normalise(Weights weights)
     {
-        for (var index = from; index < effects.Length; index++)
-            if (effects[index].Kind != EffectKind.Track && ReferenceEquals(effects[index].Site.Name, name))
-                return true;
-        return false;
+        foreach (ref var logWeight in weights.LogSpan)
+            if (!Faults.IsLegalWeight(logWeight))
+                logWeight = double.NegativeInfinity;
+        weights.Normalise();
     }
 
     private int NextVisit(string name)
@@ -101,27 +107,6 @@ internal sealed unsafe class ColumnSummaries(ColumnPopulation population, Summar
     }
 
     private Table<double> Rent() => spare.TryPop(out var table) ? table : new Table<double>(1, population.Count);
-
-    private Weights Filtering(int stretch)
-    {
-        if (!population.IsTwisted)
-            return population.Weights;
-        scratch ??= new Weights(population.Count);
-        population.Untwist(stretch + 1, scratch.LogSpan);
-        scratch.Normalise();
-        return scratch;
-    }
-
-    private Weights Early()
-    {
-        earlyWeights ??= new Weights(population.Count);
-        for (var slot = 0; slot < population.Count; slot++)
-            earlyWeights.Log[slot] = Faults.IsLegalWeight(population.EarlyLogWeights[slot])
-                ? population.EarlyLogWeights[slot]
-                : double.NegativeInfinity;
-        earlyWeights.Normalise();
-        return earlyWeights;
-    }
 
     private readonly record struct Waiting(Report Report, int Visit, Table<double> Values, int? Due);
 }

@@ -65,7 +65,7 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
         {
             name = new Series(report.Report.Name) { Lines = new Line[count] };
             series[name.Name] = name;
-            summaries.Rows[name.Name] = [];
+            summaries.Open(report.Report);
         }
 
         ref var line = ref name.Lines[slot];

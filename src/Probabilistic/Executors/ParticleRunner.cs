@@ -97,7 +97,7 @@ internal sealed class ParticleRunner(
                             draw.Name,
                             draw.Distribution.IsAssignment ? ReportKind.Assignment : ReportKind.Draw,
                             LastDraw,
-                            weight + gained,
+                            weight,
                             particle.Clock
                         );
                     weight += gained;

@@ -37,11 +37,16 @@ internal abstract unsafe class Population(PopulationSettings settings)
     /// <summary>The slot that follows the reference path in the next step.</summary>
     public int ReferenceSlot { get; set; }
 
+    /// <summary>
+    /// Whether this run has dropped a particle that met NaN, because its proposal may have led it there.
+    /// </summary>
+    public bool HasDroppedFaults { get; protected set; }
+
     protected PopulationSettings Settings { get; } = settings;
 
     protected RunNoise Noise { get; private set; } = new(default);
 
-    protected Trajectory? Reference { get; private set; }
+    protected Trajectory? Reference { get; set; }
 
     public void Start(RunNoise noise, Trajectory? reference, Summaries? summaries)
     {

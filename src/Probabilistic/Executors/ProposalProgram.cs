@@ -4,41 +4,55 @@ using Probabilistic.Recording;
 
 namespace Probabilistic.Executors;
 
+/// <summary>What a population wants of a <see cref="ProposalProgram"/>, beyond weights and the next state.</summary>
+internal enum ProgramOutput
+{
+    Nothing,
+
+    /// <summary>The reported values.</summary>
+    Reports,
+
+    /// <summary>
+    /// The reported values as a filter summarises them: one that is drawn again before anything is observed is a
+    /// prediction.
+    /// </summary>
+    Filtered,
+}
+
 /// <summary>
 /// The kernel that moves particles through one shape. Its columns are the state, the twist so far, and a flag for the
-/// reference's slot; its outputs are the three below, the next state, and the reported values.
+/// reference's slot. Its outputs are the weight, the twist, the next state, the reported values, and the weights of
+/// predictions.
 /// </summary>
 internal sealed class ProposalProgram
 {
     public const int Weight = 0;
-    public const int EarlyWeight = 1;
-    public const int Twist = 2;
-    public const int FirstState = 3;
+    public const int Twist = 1;
+    public const int FirstState = 2;
 
-    public ProposalProgram(RecordedModel recording, Shape shape, StepProposal proposal, bool pinned, bool reports)
+    public ProposalProgram(
+        RecordedModel recording,
+        Shape shape,
+        StepProposal proposal,
+        bool pinned,
+        ProgramOutput output
+    )
     {
-        var builder = new StretchBuilder(recording, shape);
-        Real twistBefore = builder.Column();
-        Real isReference = builder.Column();
-        var reference = new Dictionary<Effect, Real>(ReferenceEqualityComparer.Instance);
-        foreach (var effect in pinned ? shape.Pattern.Reported : [])
-            reference[effect] = builder.Extra();
-
-        var played = proposal.Play(builder, (draw, own) =>
-            pinned ? If(new Truth(isReference), reference[draw], own) : own
-        );
-        var values = played.Values;
-        var early = played.LogTwist is null ? played.Correction : played.Correction - twistBefore;
-        var weight = Sparse.Sum([values.LogLikelihood, early, played.LogTwist ?? 0, values.Alarm]);
-
         Shape = shape;
-        Kernel = builder.Compile([
-            weight,
-            shape.Pattern.Redraws && reports ? early : 0,
-            played.LogTwist ?? 0,
-            .. values.NextState,
-            .. reports ? values.Reports : [],
-        ]);
+        var builder = new StretchBuilder(recording, shape);
+        var twistBefore = builder.Column();
+        var isReference = new Truth(builder.Column());
+        var played = proposal.Play(builder, pinned ? Pin(builder, isReference) : ReferencePin.None);
+        var values = played.Values;
+        var correction = played.LogTwist is null ? played.Correction : played.Correction - twistBefore;
+        var weight = Sparse.Sum([values.LogLikelihood, correction, played.LogTwist ?? 0, values.Alarm]);
+
+        var reports = output == ProgramOutput.Nothing ? [] : values.Reports;
+        PredictionOf = new int?[reports.Length];
+        var predictionWeights =
+            output == ProgramOutput.Filtered && shape.Pattern.Redraws ? Predict(builder, reports) : [];
+        PredictionCount = predictionWeights.Count;
+        Kernel = builder.Compile([weight, played.LogTwist ?? 0, .. values.NextState, .. reports, .. predictionWeights]);
         Diagnosis = new Diagnosis(builder, values, weighsDraws: false);
     }
 
@@ -47,4 +61,47 @@ internal sealed class ProposalProgram
     public StretchKernel Kernel { get; }
 
     public Diagnosis Diagnosis { get; }
+
+    public int FirstReport => FirstState + Shape.Outputs.Length;
+
+    public int FirstPredictionWeight => FirstReport + PredictionOf.Length;
+
+    public int PredictionCount { get; }
+
+    /// <summary>For each reported value that is a prediction, which of the predictions' weights it takes.</summary>
+    public int?[] PredictionOf { get; }
+
+    private static ReferencePin Pin(StretchBuilder builder, Truth isReference)
+    {
+        var reference = new Dictionary<Effect, Real>(ReferenceEqualityComparer.Instance);
+        foreach (var effect in builder.Shape.Pattern.Reported)
+            reference[effect] = builder.Extra();
+        return new ReferencePin(isReference, draw => reference[draw]);
+    }
+
+    /// <summary>
+    /// Puts the model's own draws in the place of the predictions. Guided ones have seen the observations, and the
+    /// weights that would undo that have no bound. For the same reason a prediction is weighed only by the handlers'
+    /// proposals that come before its name is drawn again.
+    /// </summary>
+    private List<Real> Predict(StretchBuilder builder, Real[] reports)
+    {
+        var reported = Shape.Pattern.Reported;
+        var own = builder.Play((_, drawn, _) => drawn);
+        OrderedDictionary<int, Real> weights = [];
+        for (var index = 0; index < reported.Length; index++)
+        {
+            if (Shape.Pattern.NextDrawOf(index) is not { } redraw)
+                continue;
+            Effect[] proposed = [.. reported[..redraw].Where(effect => effect.HasProposal)];
+            weights.TryAdd(
+                proposed.Length,
+                Sparse.Sum([own.Alarm, .. proposed.Select(effect => own[effect.Correction])])
+            );
+            PredictionOf[index] = weights.IndexOf(proposed.Length);
+            reports[index] = own[reported[index].Value];
+        }
+
+        return [.. weights.Values];
+    }
 }

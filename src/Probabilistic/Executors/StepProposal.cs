@@ -12,19 +12,32 @@ internal sealed record ProposedStretch(StretchValues Values, Real Correction)
     public Real? LogTwist { get; init; }
 }
 
+/// <summary>The reference path of conditional SMC, within a kernel.</summary>
+/// <param name="IsReference">Whether a particle is the one that follows it.</param>
+/// <param name="ValueOf">Its value for a draw.</param>
+internal sealed record ReferencePin(Truth IsReference, Func<Effect, Real> ValueOf)
+{
+    public static ReferencePin None { get; } = new(false, _ => 0);
+
+    public Real Apply(Effect draw, Real proposed) => If(IsReference, ValueOf(draw), proposed);
+}
+
 /// <summary>
 /// How a population on columns draws. This one uses the model's own draws, or the proposals that its handlers gave.
 /// </summary>
 internal class StepProposal
 {
-    /// <summary>Whether the weights carry a twist, to be divided out of summaries.</summary>
+    /// <summary>Whether the weights carry a twist, so that they are not those of the filtering distribution.</summary>
     public virtual bool IsTwisted => false;
 
-    /// <param name="builder">The shape to play.</param>
-    /// <param name="pin">Replaces a proposed value by the reference's, in the reference's slot.</param>
-    public virtual ProposedStretch Play(StretchBuilder builder, Func<Effect, Real, Real> pin)
+    /// <summary>
+    /// Whether it can take particles to where the model's own draws would never go, and the model need not be defined.
+    /// </summary>
+    public virtual bool MayStray => false;
+
+    public virtual ProposedStretch Play(StretchBuilder builder, ReferencePin pin)
     {
-        var values = builder.Play((draw, own, _) => pin(draw, own));
+        var values = builder.Play((draw, own, _) => pin.Apply(draw, own));
         return new ProposedStretch(values, values.Sum(effect => effect.HasProposal, effect => effect.Correction));
     }
 

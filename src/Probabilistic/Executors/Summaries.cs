@@ -1,3 +1,4 @@
+using Probabilistic.Language;
 using Probabilistic.Numerics;
 
 namespace Probabilistic.Executors;
@@ -20,6 +21,17 @@ internal sealed unsafe class Summaries(double[] probabilities, int lag = 0)
     public ParticleListener? Listener { get; init; }
 
     public int Width => 2 + probabilities.Length;
+
+    /// <summary>The names whose first value is a random draw, in order of appearance.</summary>
+    public List<string> Drawn { get; } = [];
+
+    /// <summary>Notes the first value of a name.</summary>
+    public void Open(Report report)
+    {
+        Rows[report.Name] = [];
+        if (report.Kind == ReportKind.Draw)
+            Drawn.Add(report.Name);
+    }
 
     /// <summary>The values must be finite wherever the weight is not zero, and readable up to the padding.</summary>
     public void Set(string name, int visit, double* values, Weights weights)

@@ -21,6 +21,8 @@ internal static class Alignment
         if (layout is not null && layout.Matches(path.Layout))
             return path;
 
+        if (!path.IsHandMade && layout?.Conform(path) is { } conformed)
+            return conformed;
         var isRecorded = layout is not null;
         layout ??= InOrder(path, engine, []);
         if (layout is null)

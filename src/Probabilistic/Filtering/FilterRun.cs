@@ -9,67 +9,99 @@ namespace Probabilistic.Filtering;
 /// A run of the filter that collects summaries. Quantiles need a sort at every step, so it is repeated for them on
 /// demand.
 /// </summary>
+/// <remarks>
+/// A twisted run has seen later observations, and the weights that would undo that have no bound. So it gives the
+/// likelihood and the ESS, and a guided run gives all that depends on the observations so far.
+/// </remarks>
 internal sealed class FilterRun(Job job, ParticleFilter filter, string method, int lag)
 {
     private readonly Engine engine = new(job.Model);
     private readonly List<(double[] Probabilities, Summaries Summaries)> repeats = [];
-    private double logLikelihood;
-    private bool isComplete;
+    private double summarisedLogLikelihood;
+    private bool isComplete = true;
+
+    private bool IsTwisted => filter.Proposal is Proposal.Twisted or Proposal.TwistedBootstrap;
+
+    private ParticleFilter Summariser => IsTwisted ? filter with { Proposal = Proposal.Guided } : filter;
 
     public static RunNoise NoiseOf(Job job) => new(job.Random.Child(0));
 
     public FilterResult Result()
     {
         job.Model.Parameters.RequireNone("A particle filter");
-        var estimator = filter.Estimator(engine, job.Threads, Memory.Step);
-        var summaries = new Summaries([], lag);
-        var history = new FilterHistory(estimator.Smc);
-        Follow(estimator, summaries, history);
 
-        StateSummary SummaryOf(string name) =>
-            new(summaries.Column(name, 0), summaries.Column(name, 1), probability => Quantiles(name, probability));
-        var states = new Named<StateSummary>("state", summaries.Rows.Keys.Select(name => (name, SummaryOf(name))));
-        int? failedStep = double.IsNegativeInfinity(logLikelihood) ? estimator.Smc.Population.Step - 1 : null;
-        var provenance = job.Provenance(method, isComplete, history.Warnings());
+        var estimator = Summariser.Estimator(engine, job.Threads, Memory.Step);
+        var ancestry = new AncestryWatch(estimator.Selection, filter.Particles);
+        var summaries = new Summaries([], lag) { Listener = ancestry.Hear };
+        var history = Follow(estimator.Smc, ancestry, summaries);
+        summarisedLogLikelihood = history.LogLikelihood;
+
+        var reported = (IsTwisted ? RunTwisted() : null) ?? history;
+        var warnings = reported.Warnings().Concat(FilterWarnings.CollapsedAncestry([.. ancestry.Collapsed]));
+        if (reported != history && history.Warnings().FirstOrDefault() is { } doubt)
+            warnings = warnings.Append(FilterWarnings.StatesOfGuidedRun(doubt));
         return new FilterResult(
-            provenance,
-            logLikelihood,
-            [.. history.Increments],
-            [.. history.Ess],
-            states,
-            failedStep
+            job.Provenance(method, isComplete, warnings),
+            reported.LogLikelihood,
+            reported.IncrementsLike(history),
+            [.. reported.Ess],
+            States(summaries),
+            reported.FailedStep
         );
     }
 
-    /// <summary>Runs the filter to its end, or until it is cancelled, and reports its progress.</summary>
-    private void Follow(ParticleEstimator estimator, Summaries summaries, FilterHistory history)
+    /// <summary>Null if it is cancelled.</summary>
+    private FilterHistory? RunTwisted()
     {
-        var smc = estimator.Smc;
+        var estimator = filter.Estimator(engine, job.Threads);
+        var history = new FilterHistory(estimator.Smc);
+        try
+        {
+            estimator.Smc.Run([], NoiseOf(job), estimator.Selection, afterStep: history.Add);
+            return history;
+        }
+        catch (OperationCanceledException) when (job.Cancellation.IsCancellationRequested)
+        {
+            isComplete = false;
+            return null;
+        }
+    }
+
+    /// <summary>Runs the filter to its end, or until it is cancelled, and reports its progress.</summary>
+    private FilterHistory Follow(Smc smc, AncestryWatch ancestry, Summaries summaries)
+    {
+        var history = new FilterHistory(smc);
         var meter = new ProgressMeter(job.Monitor);
         IEnumerable<(string, double)> Figures() =>
             [("log-likelihood", smc.LogLikelihood), ("ESS", smc.Population.Weights.Ess)];
         void AfterStep(Population population)
         {
             history.Add(population);
+            ancestry.AfterStep(population, summaries);
             if (meter.IsDue && smc.CanGoOn)
                 meter.Report("filtering", population.Step, (population as ColumnPopulation)?.Recording.Steps, Figures);
         }
 
         try
         {
-            logLikelihood = Pass(estimator, summaries, AfterStep);
-            isComplete = true;
+            smc.Run([], NoiseOf(job), ancestry, summaries: summaries, afterStep: AfterStep);
             meter.Report("filtering", smc.Population.Step, smc.Population.Step, Figures, isLast: true);
         }
         catch (OperationCanceledException) when (job.Cancellation.IsCancellationRequested && history.Ess.Count > 0)
         {
             // The steps so far are the result.
-            logLikelihood = history.LogLikelihood;
+            isComplete = false;
         }
+
+        return history;
     }
 
-    private double Pass(ParticleEstimator estimator, Summaries summaries, Action<Population>? afterStep) =>
-        estimator.Smc.Run([], NoiseOf(job), estimator.Selection, summaries: summaries, afterStep: afterStep);
+    private Named<StateSummary> States(Summaries summaries)
+    {
+        StateSummary SummaryOf(string name) =>
+            new(summaries.Column(name, 0), summaries.Column(name, 1), probability => Quantiles(name, probability));
+        return new Named<StateSummary>("state", summaries.Rows.Keys.Select(name => (name, SummaryOf(name))));
+    }
 
     private double[] Quantiles(string name, double probability)
     {
@@ -80,21 +112,22 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
         lock (repeats)
         {
             if (!repeats.Exists(repeat => repeat.Probabilities.Contains(probability)))
-            {
-                double[] probabilities =
-                    repeats.Count == 0 ? [probability, .. StateSummary.UsualProbabilities] : [probability];
-                var again = new Summaries(probabilities, lag);
-                job.Model.Limits.Release();
-                if (Pass(filter.Estimator(engine, job.Threads, Memory.Step), again, null) != logLikelihood)
-                    throw new ModelException(
-                        "The model's data has changed since the filter ran, so its quantiles cannot be "
-                            + "found. Run the filter again."
-                    );
-                repeats.Add((probabilities, again));
-            }
-
+                Repeat(repeats.Count == 0 ? [probability, .. StateSummary.UsualProbabilities] : [probability]);
             var (known, summaries) = repeats.Find(repeat => repeat.Probabilities.Contains(probability));
             return summaries.Column(name, 2 + Array.IndexOf(known, probability));
         }
+    }
+
+    private void Repeat(double[] probabilities)
+    {
+        var summaries = new Summaries(probabilities, lag);
+        var estimator = Summariser.Estimator(engine, job.Threads, Memory.Step);
+        job.Model.Limits.Release();
+        if (estimator.Smc.Run([], NoiseOf(job), estimator.Selection, summaries: summaries) != summarisedLogLikelihood)
+            throw new ModelException(
+                "The model's data has changed since the filter ran, so its quantiles cannot be found. "
+                    + "Run the filter again."
+            );
+        repeats.Add((probabilities, summaries));
     }
 }

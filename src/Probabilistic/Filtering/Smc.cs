@@ -8,8 +8,11 @@ namespace Probabilistic.Filtering;
 /// </summary>
 internal sealed unsafe class Smc(Engine engine, PopulationSettings settings)
 {
+    private const int MostCheckingParticles = 500;
+
     private readonly ConditionalWeakTable<Executor, Population> populations = [];
     private Table<int>? ancestors;
+    private Smc? bootstrap;
 
     // What resampling has taken out of the weights.
     private double banked;
@@ -52,6 +55,9 @@ internal sealed unsafe class Smc(Engine engine, PopulationSettings settings)
             Advance(selection, noise);
             afterStep?.Invoke(population);
         } while (CanGoOn);
+
+        if (population.HasDroppedFaults)
+            RequireSoundModel(parameters, noise);
         return LogLikelihood;
     }
 
@@ -84,4 +90,18 @@ internal sealed unsafe class Smc(Engine engine, PopulationSettings settings)
     public string DescribeDeath() =>
         Invariant($"Every particle has zero weight at step {Population.Step - 1}, at or just after ")
         + Invariant($"{Population.Observation}.{engine.DescribeParameters()}");
+
+    /// <summary>
+    /// A fault is the model's if its own draws meet it too, and the bootstrap filter then throws the error.
+    /// </summary>
+    private void RequireSoundModel(ReadOnlySpan<double> parameters, RunNoise noise)
+    {
+        var particles = Math.Min(Particles, MostCheckingParticles);
+        bootstrap ??= new Smc(engine, new PopulationSettings(particles));
+        bootstrap.Run(
+            parameters,
+            new RunNoise(noise.Choices(-1)),
+            new FilterSelection(particles, Resampling.Systematic, resampleBelow: 0.5)
+        );
+    }
 }

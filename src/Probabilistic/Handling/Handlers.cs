@@ -66,7 +66,7 @@ public static class Handlers
             visits[draw.Name] = visit;
             if (visit == places.Length)
                 throw TooFew(draw, visit);
-            yield return draw.Distribution.IsAssignment ? draw : draw.SetTo(path.Values[places[visit]]);
+            yield return Replayed(draw, path.Values[places[visit]]);
         }
 
         if (visits.Count == 0)
@@ -164,6 +164,17 @@ public static class Handlers
                 Here,
                 Invariant($"{handler} has {expected} values for '{name}', which is drawn {visits} times.")
             );
+    }
+
+    /// <summary>A draw without spread follows from the others, whatever the path says.</summary>
+    private static Checkpoint Replayed(Checkpoint.Sample draw, double value)
+    {
+        var distribution = draw.Distribution;
+        if (distribution.IsAssignment)
+            return draw;
+        return draw.SetTo(
+            distribution.IsCertain.Indicator.Is(0) ? value : If(distribution.IsCertain, distribution.Center, value)
+        );
     }
 
     private static ModelException TooFew(Checkpoint draw, int count) =>

@@ -9,6 +9,9 @@ namespace Probabilistic.Kalman;
 /// </summary>
 internal sealed class GaussianRows
 {
+    /// <summary>A spread this small beside the terms that it came from is rounding error.</summary>
+    public const double Rounding = 1e-12;
+
     private double[] means = [];
     private double[] loadings = [];
 
@@ -69,7 +72,10 @@ internal sealed class GaussianRows
         for (var later = row + 1; later < Count; later++)
         {
             means[later] += loadings[later * Width] * shift;
-            loadings[later * Width] *= shrink;
+            if (shrink == 0)
+                DropShock(later);
+            else
+                loadings[later * Width] *= shrink;
         }
 
         return -Special.HalfLogTwoPi - Math.Log(spread) - 0.5 * surprise * surprise;
@@ -85,6 +91,18 @@ internal sealed class GaussianRows
         for (var index = 0; index < rank; index++)
             Gather(first + index, index);
         return rank;
+    }
+
+    /// <summary>
+    /// After an exact reading. A value that it settles must be left with no spread at all, so that a second reading of
+    /// it is seen.
+    /// </summary>
+    private void DropShock(int row)
+    {
+        var dropped = Math.Abs(loadings[row * Width]);
+        loadings[row * Width] = 0;
+        if (Moments(row).Sd <= Rounding * dropped)
+            this[row].Clear();
     }
 
     private static bool AreFinite(ReadOnlySpan<double> values)

@@ -1,4 +1,5 @@
 using Probabilistic.Executors;
+using Probabilistic.Language;
 using Probabilistic.Recording;
 using Probabilistic.Runs;
 
@@ -112,7 +113,15 @@ internal sealed class KalmanPass
             predicted[report] = rows.Moments(lineariser.FirstReport + report);
         var sensorSds = lineariser.SensorSds;
         for (var sensor = 0; sensor < sensorSds.Length && gained > double.NegativeInfinity; sensor++)
+        {
+            if (
+                sensorSds[sensor] == 0
+                && rows.Moments(sensor).Sd <= GaussianRows.Rounding * lineariser.SensorScales[sensor]
+            )
+                throw AlreadyCertain(lineariser.Sensors[sensor].Site, step);
             gained += rows.Condition(sensor, sensorSds[sensor]);
+        }
+
         if (double.IsNegativeInfinity(gained))
             return gained;
         if (double.IsNaN(gained))
@@ -134,5 +143,11 @@ internal sealed class KalmanPass
             Invariant($"At step {step}, at or just after {shape.Pattern.Effects[0].Site}, the Kalman ")
                 + Invariant($"filter's mean or spread is not finite.{engine.DescribeParameters()} ")
                 + "Look there for a state that grows without bound or an infinite slope, or use ParticleFilter."
+        );
+
+    private ModelException AlreadyCertain(Site site, int step) =>
+        new(
+            Invariant($"At step {step}, {site} is an exact reading, of sd 0, of something that is certain already, ")
+                + $"so it has no density.{engine.DescribeParameters()} Leave that reading out, or give it a positive sd."
         );
 }

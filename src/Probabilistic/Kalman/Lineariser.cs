@@ -37,6 +37,8 @@ internal sealed class Lineariser
         );
 
         Effect[] sensors = [.. shape.Pattern.Effects.Where(Linearity.IsSensor)];
+        Sensors = sensors;
+        SensorScales = new double[sensors.Length];
         Omitted = variant == KalmanVariant.Exact ? Linearity.CurvedReports(shape) : [];
         Real[] rows =
         [
@@ -73,6 +75,13 @@ internal sealed class Lineariser
 
     public ReadOnlySpan<double> SensorSds => sensorSds;
 
+    public Effect[] Sensors { get; }
+
+    /// <summary>
+    /// For each sensor, the size of the terms that make up its row, by which to tell a spread from rounding error.
+    /// </summary>
+    public double[] SensorScales { get; }
+
     public int FirstReport { get; }
 
     /// <summary>
@@ -105,10 +114,23 @@ internal sealed class Lineariser
             rows.Means[row] = ran.Scalar(row);
         for (var sensor = 0; sensor < sensorSds.Length; sensor++)
             sensorSds[sensor] = ran.Scalar(rowCount + sensor);
-        if (variant == KalmanVariant.Unscented)
-            return BySigmaPoints(use, step, state, rows, count, shocks) ? logWeight : double.NegativeInfinity;
-        BySlopes(ran, state, rows, count);
+        if (variant != KalmanVariant.Unscented)
+            BySlopes(ran, state, rows, count);
+        else if (!BySigmaPoints(use, step, state, rows, count, shocks))
+            return double.NegativeInfinity;
+        if (sensorSds.Contains(0))
+            MeasureSensors(ran, state, rows);
         return logWeight;
+    }
+
+    private void MeasureSensors(Kernel ran, GaussianRows state, GaussianRows rows)
+    {
+        for (var sensor = 0; sensor < Sensors.Length; sensor++)
+            SensorScales[sensor] = rows.Moments(sensor).Sd;
+        foreach (var (index, (row, variable)) in slopes.Index())
+            if (row < Sensors.Length && variable < stateCount)
+                SensorScales[row] +=
+                    Math.Abs(ran.Scalar(rowCount + sensorSds.Length + 1 + index)) * state.Moments(variable).Sd;
     }
 
     private static IEnumerable<(int Row, int Variable, Real Value)> Derivatives(
@@ -225,7 +247,7 @@ internal sealed class Lineariser
         for (var sensor = 0; sensor < sensorSds.Length; sensor++)
             isSound &=
                 double.IsFinite(ran.Scalar(sensor))
-                && ran.Scalar(rowCount + sensor) is > 0 and < double.PositiveInfinity;
+                && ran.Scalar(rowCount + sensor) is >= 0 and < double.PositiveInfinity;
         if (isSound)
             return ran;
         diagnosis.RequireDead(diagnosis.Kernel.Bind(use, point), new Workspace(), 0, step, engine);

@@ -24,6 +24,9 @@ internal static unsafe class FunctionColumns
     {
         switch (operation)
         {
+            case Operation.Log10:
+                Columns.Map<T>(&Log10, first, count, result);
+                break;
             case Operation.Sin:
                 Columns.Map<T>(&LaneTrigonometry.Sin, first, count, result);
                 break;
@@ -91,6 +94,44 @@ internal static unsafe class FunctionColumns
             }
         }
     }
+
+    /// <summary>
+    /// Lets the scalar form redo the lanes whose result is a round number, or whose arguments are. Those are the ones
+    /// that can land on a threshold, as Log(8) / Log(2) does, where the last bit decides. A continuous draw is next to
+    /// never round.
+    /// </summary>
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    public static void RedoRoundLanes<T>(Operation operation, Operand first, Operand second, int count, double* result)
+        where T : struct, ILanes<T>
+    {
+        for (var at = 0; at < count; at += T.Count)
+        {
+            var arguments =
+                operation.Arity() == 1
+                    ? IsRound(first.Load<T>(at))
+                    : IsRound(first.Load<T>(at)) & IsRound(second.Load<T>(at));
+            var lanes = T.Bits(arguments | IsRound(T.Load(result + at))) & Lanes.Inside<T>(count - at);
+            for (var rest = lanes; rest != 0; rest &= rest - 1)
+            {
+                var lane = at + BitOperations.TrailingZeroCount(rest);
+                result[lane] = operation.Apply(first[lane], second[lane], 0);
+            }
+        }
+    }
+
+    /// <summary>
+    /// Whether it is, to rounding, a whole multiple of 1 / (10⁶ × 3² × 7), as short decimals and simple fractions are.
+    /// </summary>
+    [MethodImpl(AggressiveInlining)]
+    private static T IsRound<T>(T value)
+        where T : struct, ILanes<T>
+    {
+        var scaled = LaneMath.Abs(value) * 63e6;
+        return T.LessOrEqual(LaneMath.Abs(scaled - T.Floor(scaled + 0.5)), scaled * 1e-14 + 1e-6);
+    }
+
+    private static T Log10<T>(T value)
+        where T : struct, ILanes<T> => LaneMath.AnyLog(value) * 0.43429448190325182765;
 
     [MethodImpl(AggressiveOptimization | NoInlining)]
     private static void SimplePower<T>(Operand operand, int halves, int count, double* result)

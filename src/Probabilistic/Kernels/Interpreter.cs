@@ -1,5 +1,6 @@
 using Probabilistic.Language;
 using Probabilistic.Numerics;
+using Probabilistic.Recording;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Probabilistic.Kernels;
@@ -147,6 +148,9 @@ internal readonly unsafe struct Interpreter(
                 FunctionColumns.Run<T>(instruction.Operation, first, second, third, count, result);
                 break;
         }
+
+        if (instruction.Tag == Thresholds.Tag && instruction.Operation.IsApproximated())
+            FunctionColumns.RedoRoundLanes<T>(instruction.Operation, first, second, count, result);
     }
 
     [MethodImpl(AggressiveOptimization | NoInlining)]

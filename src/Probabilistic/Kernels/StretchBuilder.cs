@@ -19,6 +19,7 @@ internal sealed class StretchBuilder
     private readonly List<PatternInput?> scalars = [];
     private readonly List<int> extras = [];
     private readonly Real[] inputs;
+    private readonly Thresholds thresholds;
     private int columns;
 
     /// <param name="recording">The recording that the shape is from.</param>
@@ -30,6 +31,7 @@ internal sealed class StretchBuilder
     {
         Shared = recording.Shared;
         Shape = shape;
+        thresholds = recording.Thresholds;
         State = [.. Enumerable.Range(0, shape.StateCount).Select(_ => scalarState ? Extra() : Column())];
         inputs = [.. shape.Pattern.Inputs.Select(Input)];
     }
@@ -83,6 +85,13 @@ internal sealed class StretchBuilder
                     Operand(1),
                     default,
                     node.Tag
+                ),
+                _ when thresholds.Decides(Shape, index) => Graph.Record(
+                    node.Operation,
+                    Operand(0),
+                    Operand(1),
+                    default,
+                    Thresholds.Tag
                 ),
                 _ => Real.Apply(node.Operation, Operand(0), Operand(1), Operand(2)),
             };

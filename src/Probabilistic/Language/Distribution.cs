@@ -24,6 +24,12 @@ public abstract class Distribution
     /// <summary>Whether a draw is certain to be <see cref="Center"/>.</summary>
     internal virtual bool IsAssignment => false;
 
+    /// <summary>The same, where that may differ from particle to particle, or with the parameters.</summary>
+    internal virtual Truth IsCertain => IsAssignment;
+
+    /// <summary>The value to which the sampler rounds all that lies at the very top of the support.</summary>
+    internal virtual Real LargestDraw => Maximum;
+
     internal virtual Signature Signature => new(GetType().Name, [], "its density and its sampler must not give NaN");
 
     /// <summary>In the order of <see cref="Signature"/>.</summary>
@@ -36,7 +42,9 @@ public abstract class Distribution
     public abstract Real Draw(Noise noise);
 
     /// <summary>
-    /// The density of a value that was drawn rather than measured. Unlike a sensor, a draw may have no spread.
+    /// The density of a value that was drawn rather than measured. Unlike a sensor, a draw may have no spread. And
+    /// where a sampler gives one value for a whole tail, to keep it representable, that value has the chance of the
+    /// tail.
     /// </summary>
     internal virtual Real LogDensityOfDraw(Real value) => LogDensity(value);
 }

@@ -41,7 +41,7 @@ public static partial class Dsl
     public static Real Log(Real x) => x.IsPlain ? Math.Log(x.Plain) : Real.Apply(Operation.Log, x);
 
     /// <summary>The logarithm to base 10.</summary>
-    public static Real Log10(Real x) => Log(x) / Math.Log(10);
+    public static Real Log10(Real x) => Real.Apply(Operation.Log10, x);
 
     /// <summary>log(1 + x), accurate for small x.</summary>
     public static Real Log1P(Real x) => Real.Apply(Operation.Log1P, x);

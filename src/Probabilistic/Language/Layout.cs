@@ -46,4 +46,21 @@ internal sealed class Layout(Report[] reports) : IImmutable
     public int[] PlacesOf(string name) => places.Value.GetValueOrDefault(name, []);
 
     public bool Matches(Layout other) => this == other || Reports.AsSpan().SequenceEqual(other.Reports);
+
+    /// <summary>
+    /// The same draws as a path of this layout, or null if the path has other draws. Assignments and tracked values
+    /// play no part in a path's density, so a branch on a parameter may add or drop them. They are 0 until the path is
+    /// refreshed.
+    /// </summary>
+    public Trajectory? Conform(Trajectory path)
+    {
+        if (Matches(path.Layout))
+            return path;
+        var values = new double[Reports.Length];
+        var given = new PathReader(path);
+        foreach (var (place, report) in Reports.Index())
+            if (report.Kind == ReportKind.Draw && !given.TryNext(report.Name, out values[place]))
+                return null;
+        return given.IsSpent ? new Trajectory(this, values) : null;
+    }
 }

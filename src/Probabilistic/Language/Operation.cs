@@ -25,6 +25,7 @@ internal enum Operation
     Exp,
     Log,
     Log1P,
+    Log10,
     ExpM1,
     Floor,
     Sin,
@@ -72,6 +73,19 @@ internal static class Operations
         : operation < Operation.Select ? 2
         : 3;
 
+    /// <summary>Whether its vector form may differ from its scalar one in the last bits.</summary>
+    public static bool IsApproximated(this Operation operation) =>
+        operation
+            is Operation.Exp
+                or Operation.Log
+                or Operation.Log1P
+                or Operation.Log10
+                or Operation.ExpM1
+                or (>= Operation.Sin and <= Operation.LogGamma)
+                or Operation.Remainder
+                or Operation.Pow
+                or Operation.Atan2;
+
     public static bool IsNoise(this Operation operation) =>
         operation
             is Operation.NormalNoise
@@ -113,6 +127,7 @@ internal static class Operations
             Operation.Sqrt => Math.Sqrt(first),
             Operation.Exp => Math.Exp(first),
             Operation.Log => Math.Log(first),
+            Operation.Log10 => Math.Log10(first),
             Operation.Log1P => Special.Log1P(first),
             Operation.ExpM1 => Special.ExpM1(first),
             Operation.Floor => Math.Floor(first),

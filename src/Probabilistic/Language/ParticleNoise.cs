@@ -11,8 +11,9 @@ internal sealed unsafe class ParticleNoise(RunNoise run) : Noise
     // The end of each line's group of slots, which is 0 while the line is empty.
     private readonly (long Position, int End)[] cached = new (long, int)[CachedPositions];
 
+    /// <summary>For a single run of a model, outside any population.</summary>
     public ParticleNoise(RandomStream stream)
-        : this(new RunNoise(stream)) { }
+        : this(new RunNoise(stream, hasOneSlot: true)) { }
 
     public int Slot { get; set; }
 

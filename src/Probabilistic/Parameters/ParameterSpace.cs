@@ -131,19 +131,22 @@ internal sealed class ParameterSpace(PreparedModel model)
     }
 
     /// <summary>
-    /// An objective on the unconstrained scale. Where the model's arguments are illegal it is −∞: a search must be free
-    /// to try.
+    /// An objective on the unconstrained scale. Where the model's arguments are illegal it is −∞ by default: a search
+    /// must be free to try.
     /// </summary>
-    public Func<double[], double> OnFreeScale(Func<Point, double> objective) =>
+    public Func<double[], double> OnFreeScale(
+        Func<Point, double> objective,
+        double whereIllegal = double.NegativeInfinity
+    ) =>
         free =>
         {
             try
             {
-                return AtFree(free) is { IsInside: true } point ? objective(point) : double.NegativeInfinity;
+                return AtFree(free) is { IsInside: true } point ? objective(point) : whereIllegal;
             }
             catch (ModelException)
             {
-                return double.NegativeInfinity;
+                return whereIllegal;
             }
         };
 }

@@ -28,6 +28,8 @@ internal sealed class GaussianProposal(Twist? twist, bool guides) : StepProposal
 
     public override bool IsTwisted => twist is not null;
 
+    public override bool MayStray => guides;
+
     /// <summary>
     /// The draws that nothing but normal draws follow, so that the observations are a smooth function of their shocks.
     /// </summary>
@@ -45,7 +47,7 @@ internal sealed class GaussianProposal(Twist? twist, bool guides) : StepProposal
 
     public override ReadOnlySpan<double> Extras(int stretch) => twist is null ? default : twist.Coefficients(stretch);
 
-    public override ProposedStretch Play(StretchBuilder builder, Func<Effect, Real, Real> pin)
+    public override ProposedStretch Play(StretchBuilder builder, ReferencePin pin)
     {
         var shape = twist is null ? null : new TwistShape(builder);
         var draws = guides ? Guidable(builder.Shape.Pattern) : [];
@@ -55,7 +57,7 @@ internal sealed class GaussianProposal(Twist? twist, bool guides) : StepProposal
 
     private static StretchValues PlayShocks(
         StretchBuilder builder,
-        Func<Effect, Real, Real> pin,
+        ReferencePin pin,
         Effect[] draws,
         Func<int, Real, Real, Real> value
     ) =>
@@ -63,14 +65,14 @@ internal sealed class GaussianProposal(Twist? twist, bool guides) : StepProposal
             (draw, own, values) =>
             {
                 var index = Array.FindIndex(draws, guided => ReferenceEquals(guided, draw));
-                return index >= 0 ? value(index, values[draw.Mean], values[draw.Sd]) : pin(draw, own);
+                return index >= 0 ? value(index, values[draw.Mean], values[draw.Sd]) : pin.Apply(draw, own);
             }
         );
 
     /// <summary>One Newton step from <paramref name="center"/>.</summary>
     private static LocalFit Fit(
         StretchBuilder builder,
-        Func<Effect, Real, Real> pin,
+        ReferencePin pin,
         Effect[] draws,
         TwistShape? shape,
         Real[] center
@@ -138,16 +140,12 @@ internal sealed class GaussianProposal(Twist? twist, bool guides) : StepProposal
         return LeastDefence + (MostDefence - LeastDefence) * missed / (missed + 1);
     }
 
-    private static ProposedStretch Guide(
-        StretchBuilder builder,
-        Func<Effect, Real, Real> pin,
-        Effect[] draws,
-        TwistShape? shape
-    )
+    private static ProposedStretch Guide(StretchBuilder builder, ReferencePin pin, Effect[] draws, TwistShape? shape)
     {
         var fit = Fit(builder, pin, draws, shape, new Real[draws.Length]);
         if (!fit.Expansion.IsGaussian)
             fit = Fit(builder, pin, draws, shape, fit.Mode);
+        fit = fit.OrPrior();
         var mode = fit.Mode;
         var factor = fit.Factor;
         var isExact = fit.Expansion.ObservesLinearly && (shape is null || fit.Expansion.MovesLinearly);
@@ -168,9 +166,12 @@ internal sealed class GaussianProposal(Twist? twist, bool guides) : StepProposal
         var values = PlayShocks(builder, pin, draws, (index, mean, sd) =>
         {
             var proposed = mean + If(sd >= 0, sd, double.NaN) * shocks[index];
-            var value = pin(draws[index], proposed);
-            if (value.Tape != proposed.Tape || value.Node != proposed.Node)
-                shocks[index] = If(sd == 0, shocks[index], (value - mean) / sd);
+            var value = pin.Apply(draws[index], proposed);
+
+            // Where the reference's sd is 0 its value says nothing of its shock, which then has the prior's
+            // distribution.
+
+            shocks[index] = If(pin.IsReference, If(sd == 0, noise[index], (value - mean) / sd), shocks[index]);
             return value;
         });
 
@@ -184,20 +185,6 @@ internal sealed class GaussianProposal(Twist? twist, bool guides) : StepProposal
             values,
             Sparse.Add(correction, values.Sum(effect => effect.HasProposal, effect => effect.Correction))
         );
-    }
-
-    /// <summary>
-    /// A normal distribution of the shocks: its mode, its precision's lower factor, the gradient it was fitted at, and
-    /// the height it expects at the mode.
-    /// </summary>
-    private sealed record LocalFit(Real[] Mode, Real[,] Factor, Real[] Gradient, Real Peak, Expansion Expansion)
-    {
-        public Real SquaredLength(Real[] offset) =>
-            Sparse.Sum(
-                offset.Select(
-                    (_, column) => Pow(Sparse.Dot(offset.Length, row => Factor[row, column], row => offset[row]), 2)
-                )
-            );
     }
 
     /// <summary>

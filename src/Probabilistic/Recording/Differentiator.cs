@@ -78,6 +78,7 @@ internal sealed class Differentiator(Graph graph, Func<int, Real?> seed)
             Operation.Exp => Through(0, () => result),
             Operation.ExpM1 => Through(0, () => result + 1),
             Operation.Log => Through(0, () => 1 / x),
+            Operation.Log10 => Through(0, () => 1 / (Math.Log(10) * x)),
             Operation.Log1P => Through(0, () => 1 / (1 + x)),
             Operation.Sin => Through(0, () => Cos(x)),
             Operation.Cos => Through(0, () => -Sin(x)),

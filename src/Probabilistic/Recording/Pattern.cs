@@ -27,6 +27,24 @@ internal sealed class Pattern(Node[] nodes, Effect[] effects, int importCount, P
 
     public int Uses { get; private set; } = 1;
 
+    /// <summary>
+    /// The place among the reported values at which a draw's name is next drawn, if it is. A tracked value has none.
+    /// </summary>
+    public int? NextDrawOf(int report)
+    {
+        if (Reported[report].Kind == EffectKind.Track)
+            return null;
+        return FirstDrawOf(Reported[report].Site.Name, report + 1);
+    }
+
+    public int? FirstDrawOf(string name, int from = 0)
+    {
+        for (var index = from; index < Reported.Length; index++)
+            if (Reported[index].Kind != EffectKind.Track && ReferenceEquals(Reported[index].Site.Name, name))
+                return index;
+        return null;
+    }
+
     public static int Import(int index) => -1 - 2 * index;
 
     public static int Input(int index) => -2 - 2 * index;

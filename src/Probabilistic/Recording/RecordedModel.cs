@@ -42,6 +42,8 @@ internal sealed class RecordedModel(
             .. stretches.SelectMany(stretch => stretch.Pattern.Reported.Select(effect => effect.Report)),
         ]);
 
+    public Thresholds Thresholds => field ??= new Thresholds(Shapes, shared);
+
     public Stretch this[int stretch] => stretches[stretch];
 
     public Shape ShapeOf(int stretch) => wiring.Shapes[wiring.ShapeNumbers[stretch]];

@@ -134,26 +134,29 @@ internal sealed class Recorder : Noise
         }
 
         var ordinal = noiseInStep - noiseBeforeStretch;
-        var value = tape.Record(
-            Operation.Marker,
-            (draw.Proposal ?? distribution).Draw(this),
-            default,
-            default,
-            tape.EffectCount
-        );
+        var drawn = draw.Proposal is null ? distribution.Draw(this) : DrawProposed(distribution, draw.Proposal);
+        var value = tape.Record(Operation.Marker, drawn, default, default, tape.EffectCount);
         var density = distribution.LogDensityOfDraw(value);
         draw.Slot.Fill(value);
         if (draw.Proposal is null)
+        {
             tape.Add(EffectKind.Draw, draw.Site, distribution, [value, density], ordinal);
-        else
-            tape.Add(
-                EffectKind.Draw,
-                draw.Site,
-                distribution,
-                [value, density, density - draw.Proposal.LogDensityOfDraw(value)],
-                ordinal,
-                hasProposal: true
-            );
+            return;
+        }
+
+        // A proposal without spread cannot reach the draw's other values, which is an error.
+        var ratio = If(draw.Proposal.IsCertain, double.NaN, density - draw.Proposal.LogDensityOfDraw(value));
+        var correction = If(distribution.IsCertain, 0, ratio);
+        tape.Add(EffectKind.Draw, draw.Site, distribution, [value, density, correction], ordinal, hasProposal: true);
+    }
+
+    /// <summary>Where the draw has no spread there is nothing to propose, and it keeps its one value.</summary>
+    private Real DrawProposed(Distribution distribution, Distribution proposal)
+    {
+        var proposed = proposal.Draw(this);
+        return distribution.IsCertain.Indicator.Is(0)
+            ? proposed
+            : If(distribution.IsCertain, distribution.Center, proposed);
     }
 
     private void Weigh(EffectKind kind, Site site, Distribution? distribution, Real value, Real logDensity)

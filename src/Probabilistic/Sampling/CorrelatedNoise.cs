@@ -101,7 +101,7 @@ internal sealed unsafe class CorrelatedNoise(MarginalState state)
             var values = column.Normals;
             var before = owner.State.Noise.GetValueOrDefault(position)?.Normals;
             fixed (double* start = values)
-                RandomColumns.Normals(base.At(position), 0, normals, start);
+                RandomColumns.Normals(NormalsAt(position), 0, normals, start);
             for (var slot = 0; before?.Length == normals && slot < normals; slot += Vector<double>.Count)
                 (retention * new Vector<double>(before, slot) + innovation * new Vector<double>(values, slot)).CopyTo(
                     values,

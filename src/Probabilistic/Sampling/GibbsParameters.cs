@@ -15,16 +15,26 @@ internal sealed class GibbsParameters
     private readonly ParameterUpdate? suppliedUpdate;
     private readonly ChainSetting setting;
     private readonly ChainState chain;
+    private readonly int[] named;
 
     public GibbsParameters(ParticleGibbs options, ChainSetting setting, ChainState chain)
     {
         suppliedUpdate = options.ParameterUpdate;
         this.setting = setting;
         this.chain = chain;
-        Marginal = [.. options.MarginalParameters.Distinct().Select(IndexOf)];
+        named = [.. options.MarginalParameters.Distinct().Select(IndexOf)];
+
+        // A chain that began without moves for its structural parameters has no tuned walk for them.
+        var hasBegunWithout = chain.Walk?.Steps.Length == named.Length;
+        Marginal = hasBegunWithout
+            ? named
+            : [.. named.Union(new StructuralParameters(setting.Engine.Model, Space).Find())];
     }
 
-    /// <summary>The parameters that are left to PMMH moves.</summary>
+    /// <summary>
+    /// The parameters that get PMMH moves: those that the user left to them, and those that cannot get everywhere
+    /// without.
+    /// </summary>
     public int[] Marginal { get; }
 
     private ParameterSpace Space => setting.Space;
@@ -54,7 +64,7 @@ internal sealed class GibbsParameters
     /// </summary>
     private GibbsState Plan(ConditionalUpdates conditional, Point point, int[] supplied)
     {
-        int[] rest = [.. Enumerable.Range(0, Space.Count).Except([.. Marginal, .. supplied])];
+        int[] rest = [.. Enumerable.Range(0, Space.Count).Except([.. named, .. supplied])];
         if (chain.Gibbs is null || (chain.Done < setting.WarmUp && int.IsPow2(chain.Done)))
             chain.Gibbs = conditional.Learn(point, rest, chain.Gibbs);
 

@@ -39,7 +39,10 @@ internal static class FixedSupport
                         + $"'{space.Names[index]}'";
             }
 
-        var density = space.OnFreeScale(point => engine.At(point.Values).LogDensities([path])[0]);
+        var density = space.OnFreeScale(
+            point => engine.At(point.Values).LogDensities([path])[0],
+            whereIllegal: double.NaN
+        );
         if (!path.Layout.Reports.Any(report => report.Kind == ReportKind.Draw))
             return null;
         for (var index = 0; index < space.Count; index++)
@@ -47,7 +50,10 @@ internal static class FixedSupport
             var reach = at.Bounds[index].IsBounded ? 1 : Math.Max(Math.Abs(at.Free[index]), 1e-2);
             double[] Shifted(double shift) =>
                 [.. at.Free.Select((free, other) => other == index ? free + shift * reach : free)];
-            if (Jumps(shift => density(Shifted(shift))))
+            // A value near 0 says nothing of the parameter's scale, so an edge is looked for much further off.
+            var far = at.Bounds[index].IsBounded ? 5 : 1000;
+            double Along(double shift) => density(Shifted(shift));
+            if (Jumps(Along) || EndsAbruptly(Along, -far) || EndsAbruptly(Along, far))
                 return $"the density of a path jumps as the parameter {engine.Model.Parameters.SiteOf(index)} moves, "
                     + "as it does where a draw is compared with a threshold";
         }
@@ -77,6 +83,31 @@ internal static class FixedSupport
             from += first * width;
             width *= 3.0 / Cells;
         }
+    }
+
+    /// <summary>
+    /// Whether a log-density drops to −∞ between 0 and <paramref name="outside"/> from a height that matters. One that
+    /// falls away towards its edge, as a count's does when its mean goes to 0, is continuous there.
+    /// </summary>
+    private static bool EndsAbruptly(Func<double, double> logDensity, double outside)
+    {
+        const int Halvings = 50;
+        const double NegligibleFall = 20;
+        if (!double.IsNegativeInfinity(logDensity(outside)))
+            return false;
+        var inside = 0.0;
+        for (var halving = 0; halving < Halvings; halving++)
+        {
+            var middle = 0.5 * (inside + outside);
+            if (double.IsFinite(logDensity(middle)))
+                inside = middle;
+            else
+                outside = middle;
+        }
+
+        var atEdge = logDensity(inside);
+        var isLevel = Math.Abs(atEdge - logDensity(inside * (1 - 1e-6))) < 1;
+        return isLevel && atEdge > logDensity(0) - NegligibleFall && double.IsNegativeInfinity(logDensity(outside));
     }
 
     /// <summary>The size of the third difference from <paramref name="cell"/> on, or 0 if it is not finite.</summary>

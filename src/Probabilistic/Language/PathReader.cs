@@ -1,6 +1,4 @@
-using Probabilistic.Language;
-
-namespace Probabilistic.Executors;
+namespace Probabilistic.Language;
 
 /// <summary>Draws for a particle to follow in order, in place of random ones.</summary>
 internal sealed class PathReader(Trajectory path)

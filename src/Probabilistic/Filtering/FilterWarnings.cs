@@ -1,0 +1,32 @@
+using Probabilistic.Arguments;
+using Probabilistic.Language;
+
+namespace Probabilistic.Filtering;
+
+/// <summary>The wording of the reasons to doubt a particle filter.</summary>
+internal static class FilterWarnings
+{
+    public static string Death(Smc smc) =>
+        $"{smc.DescribeDeath()} Check that the model can produce that observation, or use more particles.";
+
+    public static string CollapsedEss(double ess, int particles, int step, Site site, int laterSteps)
+    {
+        var later = laterSteps > 0 ? Invariant($", and at {laterSteps} later steps") : "";
+        return Invariant($"The ESS collapsed to {ess:F1} of {particles} at step {step}, {site}{later}, ")
+            + "so the estimates are unreliable. Look there for an outlier, which a heavier-tailed sensor such as "
+            + "StudentT allows for; or use Proposal.Guided, or more particles.";
+    }
+
+    public static IEnumerable<string> CollapsedAncestry((string Name, double Ancestors)[] collapsed)
+    {
+        if (collapsed.Length == 0)
+            yield break;
+        var names = Mistakes.List(collapsed.Select(entry => Invariant($"'{entry.Name}' ({entry.Ancestors:F1})")));
+        yield return $"Resampling has left only a few different values of what is drawn once: {names}. "
+            + "Their means and sds are unreliable, and so is all that depends on them. "
+            + "Declare a constant with Parameter(…) and use Fit() or Posterior(), or use more particles.";
+    }
+
+    public static string StatesOfGuidedRun(string doubt) =>
+        $"The states come from a guided run, since a twisted one cannot give them, and that run is in doubt. {doubt}";
+}
