@@ -43,6 +43,22 @@ internal sealed class BoundedStream : Stream
             );
     }
 
+    /// <summary>All of it, for a format that cannot be read in one pass.</summary>
+    public MemoryStream InMemory()
+    {
+        const int Most = 2_000_000_000;
+        var copy = new MemoryStream();
+        var buffer = new byte[1 << 16];
+        while (Read(buffer, 0, buffer.Length) is > 0 and var count)
+        {
+            if (delivered > Most)
+                throw new FormatException("A packed file has a limit of 2 GB. Unpack it, or save the table as CSV.");
+            copy.Write(buffer, 0, count);
+        }
+        copy.Position = 0;
+        return copy;
+    }
+
     public override int Read(byte[] buffer, int offset, int count)
     {
         if (delivered < head.Length)

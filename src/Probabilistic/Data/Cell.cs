@@ -44,7 +44,7 @@ internal static partial class Cell
     public static bool IsValue(string cell) =>
         cell.StartsWith(Typed)
         || DateOrTime().IsMatch(cell)
-        || (cell.Any(char.IsAsciiDigit) && (NumberText.Parse(cell, '.') ?? NumberText.Parse(cell, ',')) is not null);
+        || (cell.Any(char.IsAsciiDigit) && Number(cell) is not null);
 
     public static bool IsWord(string cell, ReadOptions options) =>
         !IsMissing(cell, options) && !IsValue(cell) && NumberText.Parse(cell, '.') is null;
@@ -53,10 +53,24 @@ internal static partial class Cell
     public static bool IsError(string cell) => SpreadsheetError().IsMatch(cell);
 
     /// <summary>Composes accents, which macOS stores apart from their letters.</summary>
-    public static string Text(ReadOnlySpan<char> cell) => cell.TrimStart(Typed).ToString().Normalize();
+    public static string Text(ReadOnlySpan<char> cell)
+    {
+        var text = cell.TrimStart(Typed).ToString();
+        try
+        {
+            return text.Normalize();
+        }
+        catch (ArgumentException)
+        {
+            // It holds a code that is no letter, such as U+FFFE.
+            return text;
+        }
+    }
 
-    public static bool SameName(string one, string other) =>
-        string.Equals(Squeezed(one), Squeezed(other), StringComparison.OrdinalIgnoreCase);
+    /// <summary>
+    /// The number with a decimal point, or else with a comma. It serves to judge a layout, not to read one.
+    /// </summary>
+    public static double? Number(ReadOnlySpan<char> cell) => NumberText.Parse(cell, '.') ?? NumberText.Parse(cell, ',');
 
     public static FormatException Fault(long row, string column, ReadOnlySpan<char> cell, string reason) =>
         new(Invariant($"Row {row} of column {column} holds '{Shown(cell)}', {reason}"));
@@ -65,10 +79,14 @@ internal static partial class Cell
         string.Concat(cell.TrimStart(Typed).ToString().Take(60).Select(letter => char.IsControl(letter) ? '?' : letter))
         + (cell.Length > 60 ? "…" : "");
 
-    private static string Squeezed(string name) =>
+    /// <summary>A name without the spaces and underscores that users need not match.</summary>
+    public static string Squeezed(string name) =>
         string.Concat(Text(name).Where(letter => !char.IsWhiteSpace(letter) && letter != '_'));
 
-    [GeneratedRegex(@"^(\d{1,4}([-/.]\d{1,2}|[-/ ]\p{L}{3,9})[-/. ]\d|\d{1,2}:\d\d|\d{4}-\d\d$)[-+\d:. TZAPM]*$")]
+    [GeneratedRegex(
+        @"^(\d{1,4}([-/.]\d{1,2}|[-/ ]\p{L}{3,9})[-/. ]\d|\d{1,4}:\d\d|\d{4}-\d\d$|\d{8}T\d)"
+            + @"[-+\d:. TZAPM]*((UTC|GMT)([-+][\d:]+)?)?$"
+    )]
     private static partial Regex DateOrTime();
 
     [GeneratedRegex(@"^#(N/A|NAME\?|[A-Z/0]+!)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]

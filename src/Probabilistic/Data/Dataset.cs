@@ -1,10 +1,10 @@
-using Probabilistic.Arguments;
 using Probabilistic.Data;
 
 namespace Probabilistic;
 
 /// <summary>
 /// A table of measurements, by column. Names match in any case, with or without spaces and underscores.
+/// Any column can also be asked for by its place in the file, as "column 3".
 /// </summary>
 /// <remarks>
 /// Cells are interpreted when their column is asked for, so a fault in one column does not stand in the way of the
@@ -12,37 +12,39 @@ namespace Probabilistic;
 /// </remarks>
 public sealed partial class Dataset
 {
-    private readonly IReadOnlyList<DataColumn> columns;
-    private readonly TableLayout layout;
+    private readonly Table table;
+    private readonly NumberReader numbers;
     private readonly ReadOptions options;
 
-    private Dataset(TableLayout layout, IEnumerable<DataRow> rows, ReadOptions options)
+    private Dataset(Table table, ReadOptions options)
     {
-        this.layout = layout;
+        this.table = table;
         this.options = options;
-        columns = new TableBuilder(layout, options).Build(rows);
+        numbers = new(table.Columns, table.Separator, options);
     }
 
     /// <summary>The names of the columns.</summary>
     /// <exception cref="FormatException">A name depends on a code page that was not given.</exception>
-    public IReadOnlyList<string> Names =>
-        Undecoded() is { } fault ? throw fault : [.. columns.Select(column => column.Name)];
+    public IReadOnlyList<string> Names => table.Names;
 
-    internal IReadOnlyList<DataColumn> Columns => columns;
+    internal IReadOnlyList<DataColumn> Columns => table.Columns;
 
-    /// <summary>A copy of a column's numbers. A missing value is NaN, which a model takes as missing.</summary>
+    /// <summary>
+    /// A copy of a column's numbers. A missing value is NaN, which a model takes as missing. A time in hours, minutes
+    /// and seconds is given in seconds.
+    /// </summary>
     /// <exception cref="FormatException">A cell is not a number, or can be read as two different ones.</exception>
-    public double[] this[string name] => new NumberReader(columns, layout.Separator, options).Read(Find(name));
+    public double[] this[string name] => numbers.Read(table.Find(name));
 
     /// <summary>A column's dates, with null for a missing one. Times with an offset are given in UTC.</summary>
     /// <exception cref="FormatException">A cell is not a date, or can be read as two different ones.</exception>
-    public DateTime?[] Dates(string name) => DateReader.Read(Find(name), options);
+    public DateTime?[] Dates(string name) => DateReader.Read(table.Find(name), options);
 
     /// <summary>A column's cells as written, without quotes and surrounding spaces. "NA" stays "NA".</summary>
     /// <exception cref="FormatException">A cell depends on a code page that was not given.</exception>
     public string[] Text(string name)
     {
-        var column = Find(name);
+        var column = table.Find(name);
         var texts = new string[column.Count];
         for (var cells = column.Cells(); cells.MoveNext(); )
         {
@@ -54,7 +56,8 @@ public sealed partial class Dataset
     }
 
     /// <summary>
-    /// Reads a table from delimited text, columns between spaces, or an .xlsx workbook, whatever the current culture.
+    /// Reads a table from delimited text, columns between spaces, an .xlsx or .xls workbook, or a MATLAB .mat file,
+    /// whatever the current culture. Each may be packed as .gz.
     /// </summary>
     /// <exception cref="FormatException">
     /// The file is ambiguous, malformed or too large. The message says where, and what settles it.
@@ -72,63 +75,18 @@ public sealed partial class Dataset
     {
         ArgumentNullException.ThrowIfNull(stream);
         options ??= new();
-        using var input = new BoundedStream(stream, options.MaxBytes);
-        if (Workbook.Starts(input.Head))
-        {
-            using var workbook = new Workbook(input, options);
-            return new(workbook.Layout(), workbook.Rows(), options);
-        }
-        using var text = new TextTable(input, options);
-        var layout = text.Layout();
-        return new(layout, text.Rows(layout.Separator), options);
+        if (options.FirstDataRow <= options.HeaderRow)
+            throw new ArgumentException(
+                Invariant(
+                    $"FirstDataRow is {options.FirstDataRow}, but must come after HeaderRow, {options.HeaderRow}."
+                ),
+                nameof(options)
+            );
+        return new(TableFile.Read(stream, options), options);
     }
 
-    /// <summary>The number of rows, and the names of the columns.</summary>
-    public override string ToString()
-    {
-        var rows = columns.Count == 0 ? 0 : columns[0].Count;
-        var names = Mistakes.List(columns.Select(column => column.Name));
-        return Invariant($"{rows} rows of {names}");
-    }
-
-    private DataColumn Find(string name)
-    {
-        ArgumentNullException.ThrowIfNull(name);
-        var matches = columns.Where(column => column.Name == name).ToList();
-        if (matches.Count == 0)
-            matches = [.. columns.Where(column => column.Name == Cell.TextMark + name)];
-        if (matches.Count == 0)
-            matches = [.. columns.Where(column => Cell.SameName(column.Name, name))];
-        return matches switch
-        {
-            [var only] => only,
-            [] => throw Unknown(name),
-            _ => throw Repeated(name, matches),
-        };
-    }
-
-    private Exception Unknown(string name)
-    {
-        if (Undecoded() is { } fault)
-            return fault;
-        var unknown = Mistakes.UnknownName("column", name, Names).Message;
-        return new KeyNotFoundException(
-            Invariant(
-                $"{unknown} If these are not the names, set HeaderRow (taken as {layout.Header.Number}) or Separator."
-            )
-        );
-    }
-
-    private FormatException Repeated(string name, List<DataColumn> matches)
-    {
-        var places = string.Join(" and ", matches.Select(column => column.Position));
-        return new(
-            Invariant($"Row {layout.Header.Number} has '{name}' as the name of columns {places}. Rename all but one.")
-        );
-    }
-
-    private FormatException? Undecoded() =>
-        columns.FirstOrDefault(column => column.Name.Contains(Cell.Undecoded)) is { } found
-            ? Cell.Fault(layout.Header.Number, Invariant($"{found.Position}"), found.Name, Cell.EncodingAdvice)
-            : null;
+    /// <summary>
+    /// The number of rows, the names of the columns, and any variables of a .mat file that were skipped.
+    /// </summary>
+    public override string ToString() => table.ToString();
 }

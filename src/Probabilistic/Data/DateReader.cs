@@ -18,21 +18,27 @@ internal static class DateReader
         "'T'H:mm:ss.FFFFFFFK",
         " H:mmK",
         "'T'H:mmK",
-        " h:mm:ss tt",
+        "'T'HHK",
+        " h:mm:ss.FFFFFFF tt",
         " h:mm tt",
     ];
-    private static readonly string[] Clear = WithTimes(
-        "yyyy-M-d",
-        "yyyy/M/d",
-        "yyyy.M.d",
-        "d.M.yyyy",
-        "d MMM yyyy",
-        "d MMMM yyyy",
-        "d-MMM-yyyy",
-        "MMM d, yyyy",
-        "MMMM d, yyyy",
-        "yyyy-MM"
-    );
+    private static readonly string[] Clear =
+    [
+        .. WithTimes(
+            "yyyy-M-d",
+            "yyyy/M/d",
+            "yyyy.M.d",
+            "d.M.yyyy",
+            "d MMM yyyy",
+            "d MMMM yyyy",
+            "d-MMM-yyyy",
+            "MMM d, yyyy",
+            "MMMM d, yyyy",
+            "yyyy-MM"
+        ),
+        "yyyyMMdd'T'HHmmss.FFFFFFFK",
+        "yyyyMMdd'T'HHmmK",
+    ];
     private static readonly string[] DayFirst = WithTimes("d/M/yyyy", "d-M-yyyy");
     private static readonly string[] MonthFirst = WithTimes("M/d/yyyy", "M-d-yyyy");
 
@@ -41,10 +47,6 @@ internal static class DateReader
         // A copy, because parsing reorders it.
         string[] formats = options.DateFormat is { } given ? [given] : [.. Clear, .. Order(column)];
         string[] typed = [.. Clear];
-        var advice = options.DateFormat is null
-            ? "which is not a date, or not in the order of the others. "
-                + "Set DateFormat, such as \"d/M/yy\", or add it to MissingMarkers."
-            : $"which is not a date in the DateFormat \"{options.DateFormat}\".";
         var dates = new DateTime?[column.Count];
         DateTimeKind? kind = null;
         for (var cells = column.Cells(); cells.MoveNext(); )
@@ -54,7 +56,7 @@ internal static class DateReader
                 continue;
             var date = (cell[0] == Cell.Typed ? Parse(cell[1..], typed) : null)
                 ?? Parse(cell.TrimStart(Cell.Typed), formats)
-                ?? throw cells.Fault(NumberText.Parse(cell, '.') is null ? advice : NumberAdvice);
+                ?? throw cells.Fault(Advice(cell, options));
             kind ??= date.Kind;
             if (date.Kind != kind)
                 throw cells.Fault(
@@ -89,12 +91,27 @@ internal static class DateReader
         return doubt is null ? DayFirst : throw doubt;
     }
 
+    private static string Advice(ReadOnlySpan<char> cell, ReadOptions options)
+    {
+        if (NumberText.Parse(cell, '.') is not null)
+            return NumberAdvice;
+        if (TimeText.Seconds(cell) is not null)
+            return "which is a time without a date. Ask for the column's numbers, which are seconds.";
+        if (options.DateFormat is not null)
+            return $"which is not a date in the DateFormat \"{options.DateFormat}\".";
+        return "which is not a date, or not in the order of the others. "
+            + "Set DateFormat, such as \"d/M/yy\", or add it to MissingMarkers.";
+    }
+
     /// <summary>Moves the format that fits to the front, as the next cell most likely has it too.</summary>
     private static DateTime? Parse(ReadOnlySpan<char> cell, string[] formats)
     {
+        if (DateTime.TryParseExact(cell, formats[0], CultureInfo.InvariantCulture, Styles, out var date))
+            return date;
+        var standard = TimeText.Standard(cell.ToString());
         for (var i = 0; i < formats.Length; i++)
         {
-            if (!DateTime.TryParseExact(cell, formats[i], CultureInfo.InvariantCulture, Styles, out var date))
+            if (!DateTime.TryParseExact(standard, formats[i], CultureInfo.InvariantCulture, Styles, out date))
                 continue;
             (formats[0], formats[i]) = (formats[i], formats[0]);
             return date;

@@ -3,6 +3,9 @@ namespace Probabilistic.Data;
 /// <summary>Reads a column as numbers, with the decimal mark that the table shows.</summary>
 internal sealed class NumberReader(IReadOnlyList<DataColumn> columns, char? separator, ReadOptions options)
 {
+    // What all columns show is found once, so that taking each of many columns does not survey the others again.
+    private readonly Lazy<(char[] Proven, bool HasDoubtfulComma)> shownByTable = new(() => SurveyAll(columns, options));
+
     public double[] Read(DataColumn column)
     {
         var mark = options.DecimalMark ?? Settle(column);
@@ -15,7 +18,9 @@ internal sealed class NumberReader(IReadOnlyList<DataColumn> columns, char? sepa
         {
             var value = Cell.IsMissing(cells.Current, options)
                 ? double.NaN
-                : NumberText.Parse(cells.Current, mark) ?? throw NotNumber(cells, mark);
+                : NumberText.Parse(cells.Current, mark)
+                    ?? TimeText.Seconds(cells.Current)
+                    ?? throw NotNumber(cells, mark);
             values[cells.Index] = Array.IndexOf(missing, value) >= 0 ? double.NaN : value;
         }
         return values;
@@ -28,24 +33,28 @@ internal sealed class NumberReader(IReadOnlyList<DataColumn> columns, char? sepa
             return cells.Fault(
                 $"but the column's decimal mark is '{mark}'. Use one mark throughout, or set DecimalMark."
             );
+        if (TimeText.IsTime(cells.Current))
+            return cells.Fault(
+                "which is a time, but not in hours, minutes and seconds. "
+                    + "Read the column with Text, or with Dates and a DateFormat such as \"H:mm\"."
+            );
         if (Cell.IsValue(cells.Current.ToString()))
             return cells.Fault("which is a date or a time, not a number. Read the column with Dates or Text.");
         return cells.Fault(
             "which is not a number. If it means a missing value, add it to MissingMarkers. "
-                + "If the row is not data, start it with '# ' or set HeaderRow."
+                + "If the row is not data, start it with '# ', or set HeaderRow or FirstDataRow. Text gives cells as written."
         );
     }
 
     private char Settle(DataColumn column)
     {
-        var own = Survey(column);
+        var own = Survey(column, options);
         if (own.Proven is { } proven)
             return proven;
         if (own.Doubt is null)
             return '.';
 
-        var others = columns.Where(other => other != column).Select(Survey).Where(other => other.IsNumeric).ToList();
-        var shown = others.Select(other => other.Proven).OfType<char>().Distinct().ToList();
+        var (shown, hasDoubtfulComma) = shownByTable.Value;
         if (own.Marks is [var mark])
         {
             // Another column can confirm that a mark is decimal. That it groups thousands takes the comma as separator
@@ -54,14 +63,24 @@ internal sealed class NumberReader(IReadOnlyList<DataColumn> columns, char? sepa
                 return only;
 
             // 1.234 is what every program writes, unless there is a sign of a culture that groups with points.
-            var suspect = separator == ';' || own.HasWhole || others.Exists(other => other.Marks.Contains(','));
+            var suspect = separator == ';' || own.HasWhole || hasDoubtfulComma;
             if (mark == '.' && !shown.Contains(',') && (separator == ',' || !suspect))
                 return '.';
         }
         throw own.Doubt;
     }
 
-    private Evidence Survey(DataColumn column)
+    private static (char[] Proven, bool HasDoubtfulComma) SurveyAll(
+        IReadOnlyList<DataColumn> columns,
+        ReadOptions options
+    )
+    {
+        var numeric = columns.Select(column => Survey(column, options)).Where(evidence => evidence.IsNumeric).ToList();
+        char[] proven = [.. numeric.Select(evidence => evidence.Proven).OfType<char>().Distinct()];
+        return (proven, numeric.Exists(evidence => evidence.Marks.Contains(',')));
+    }
+
+    private static Evidence Survey(DataColumn column, ReadOptions options)
     {
         var evidence = new Evidence();
         for (var cells = column.Cells(); evidence.Proven is null && cells.MoveNext(); )

@@ -45,6 +45,15 @@ public sealed record ReadOptions
         init => field = Mistakes.AtLeast(value, 0);
     }
 
+    /// <summary>
+    /// The line or sheet row at which the data start, counted from 1. Rows between the header and it are skipped.
+    /// </summary>
+    public int? FirstDataRow
+    {
+        get;
+        init => field = Mistakes.AtLeast(value, 1);
+    }
+
     /// <summary>The name of the sheet, for a workbook that has numbers or dates on several.</summary>
     public string? Sheet { get; init; }
 
@@ -64,7 +73,7 @@ public sealed record ReadOptions
     /// <summary>Whether a blank row below the header is a row of missing values (true) or is skipped (false).</summary>
     public bool? KeepBlankRows { get; init; }
 
-    /// <summary>The size past which a file is refused: 4 GB unless set. A workbook counts as unpacked.</summary>
+    /// <summary>The size past which a file is refused: 4 GB unless set. A packed file counts as unpacked.</summary>
     public long MaxBytes
     {
         get;

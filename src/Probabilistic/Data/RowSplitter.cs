@@ -29,12 +29,15 @@ internal sealed class RowSplitter(IEnumerator<string> lines, long number, char? 
     {
         var start = number;
         var hash = line.AsSpan().TrimStart(separator == ' ' ? " \t" : " ").StartsWith('#');
-        bool quotes = false;
+        var quoted = 0;
+        bool startsQuoted = false;
         bool spaced = false;
         bool unclosed = false;
         cells.Clear();
         for (; at <= line.Length && !unclosed; at++)
         {
+            if (cells.Count > DataRow.MostCells)
+                throw TooWide(start);
             spaced |= at > 0 && at < line.Length && line[at] == ' ';
             SkipSpaces();
             if (separator == ' ' && at == line.Length)
@@ -46,7 +49,8 @@ internal sealed class RowSplitter(IEnumerator<string> lines, long number, char? 
                 var openedOn = number;
                 if (Quoted(mayContinue: !hash, out var ended) is { } cell)
                 {
-                    quotes = true;
+                    quoted++;
+                    startsQuoted |= cells.Count == 0;
                     cells.Add(cell);
                     continue;
                 }
@@ -61,7 +65,8 @@ internal sealed class RowSplitter(IEnumerator<string> lines, long number, char? 
         }
         return new(start, [.. cells])
         {
-            HasQuotes = quotes,
+            Quoted = quoted,
+            StartsQuoted = startsQuoted,
             HasHash = hash && !Cell.IsError(cells[0]),
             IsSpaced = spaced,
             IsUnclosed = unclosed,
@@ -93,6 +98,12 @@ internal sealed class RowSplitter(IEnumerator<string> lines, long number, char? 
             SkipSpaces();
         return AtCellEnd ? text.ToString().Trim() : null;
     }
+
+    private static FormatException TooWide(long row) =>
+        new(
+            Invariant($"Row {row} has more than the limit of {DataRow.MostCells:N0} cells. ")
+                + "If the file is a table, write each reading on a line of its own."
+        );
 
     private void SkipSpaces()
     {

@@ -5,7 +5,7 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
 {
     private const string CommentAdvice = "If the row is not data, start it with '# '.";
 
-    private static readonly string[] Totals =
+    private static readonly string[] TotalLabels =
     [
         "total",
         "totals",
@@ -22,11 +22,62 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
 
     // Noted only where rows were skipped: from this index on, a row's number is its index plus the offset.
     private readonly List<(int Index, long Offset)> offsets = [];
-    private int needed;
+    private readonly int needed = layout.LeastCells;
 
-    public IReadOnlyList<DataColumn> Build(IEnumerable<DataRow> rows)
+    public Table Build(IEnumerable<DataRow> rows)
+    {
+        layout.CheckSettled();
+        AddColumns();
+
+        DataRow? previous = null;
+        DataRow? last = null;
+        long? blank = null;
+        long? doubtful = null;
+        int? afterGap = null;
+        var followsBlank = false;
+        foreach (var row in rows.Where(row => row.Number >= layout.FirstDataRow && !IsComment(row)))
+        {
+            if (row.IsBlank)
+            {
+                if (options.KeepBlankRows == true)
+                    Add(row);
+                // An empty line cannot be a row of several cells.
+                else if (row.Cells.Length >= needed || needed == 1)
+                    blank ??= row.Number;
+                followsBlank = true;
+                continue;
+            }
+            CheckQuotes(row);
+            CheckWidth(row);
+            if (followsBlank)
+                afterGap = columns[0].Count;
+            Add(row);
+            previous = last;
+            last = row;
+            doubtful = blank;
+            followsBlank = false;
+        }
+
+        if (last is null && options.FirstDataRow is { } first)
+            throw TableLayout.PastTheEnd(first);
+        if (previous is not null)
+            CheckLast(last!, previous);
+        columns.RemoveAll(column => column.IsEmpty && header[column.Position - 1] == "");
+        var endsBlank = followsBlank && options.KeepBlankRows == true;
+        if (last is not null && !endsBlank)
+            Totals.Check(columns, last, afterGap);
+        if (doubtful is not null && options.KeepBlankRows is null)
+            CheckGap(doubtful.Value);
+        return new(columns, header.Number, layout.Separator);
+    }
+
+    private void AddColumns()
     {
         CheckQuotes(header);
+        if (header.Cells.Length == 0)
+            throw new FormatException(
+                Invariant($"Row {header.Number} has no names. Set HeaderRow to the row that has.")
+            );
         foreach (var (index, name) in header.Cells.Index())
         {
             if (name.Any(IsBinary))
@@ -38,58 +89,27 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
                 );
             columns.Add(new(name == "" ? Invariant($"column {index + 1}") : Cell.Text(name), index + 1, RowNumber));
         }
-        needed = header.Number == 0 ? columns.Count : header.Extent;
+    }
 
-        DataRow? previous = null;
-        DataRow? last = null;
-        long? blank = null;
-        long? doubtful = null;
-        foreach (var row in rows)
-        {
-            if (row.Number <= header.Number || IsComment(row) || (last is null && IsUnits(row)))
-                continue;
-            if (row.IsBlank)
-            {
-                if (options.KeepBlankRows == true)
-                    Add(row);
-                // An empty line cannot be a row of several cells.
-                else if (row.Cells.Length >= needed || needed == 1)
-                    blank ??= row.Number;
-                continue;
-            }
-            CheckQuotes(row);
-            CheckWidth(row);
-            Add(row);
-            previous = last;
-            last = row;
-            doubtful = blank;
-        }
-
-        if (previous is not null)
-            CheckLast(last!, previous);
-        columns.RemoveAll(column => column.IsEmpty && header[column.Position - 1] == "");
-        if (
-            doubtful is not null
-            && options.KeepBlankRows is null
-            && (columns.Count == 1 || !columns.Exists(LabelsRows))
-        )
+    private void CheckGap(long row)
+    {
+        if (columns.Count == 1 || !columns.Exists(LabelsRows))
             throw new FormatException(
-                Invariant($"Row {doubtful} is blank, which may be a gap in the layout or a missing value of ")
-                    + Invariant($"column '{Cell.Shown(columns.FirstOrDefault()?.Name)}'. Set KeepBlankRows: ")
-                    + "true for missing, false to skip."
+                Invariant($"Row {row} is blank, which may be a gap in the layout or a missing value of ")
+                    + $"column '{Cell.Shown(columns.FirstOrDefault()?.Name)}'. "
+                    + "Set KeepBlankRows: true for missing, false to skip."
             );
-        return columns;
     }
 
     private static bool IsBinary(char letter) =>
         char.IsControl(letter) && !char.IsWhiteSpace(letter) && letter is not (Cell.Typed or Cell.Undecoded);
 
-    private bool IsUnits(DataRow row) =>
-        row.IsUnits && row.Cells.Any(cell => Cell.IsWord(cell, options) && cell != "-");
-
     private void Add(DataRow row)
     {
         var index = columns[0].Count;
+
+        // A cell that the file leaves out still takes a byte.
+        BoundedStream.Check((long)index * columns.Count, options.MaxBytes);
         if (offsets.Count == 0 || offsets[^1].Offset != row.Number - index)
             offsets.Add((index, row.Number - index));
         for (var i = 0; i < columns.Count; i++)
@@ -137,15 +157,22 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
                 Invariant($"{row.Extent}"),
                 row[row.Extent - 1],
                 Invariant($"but the header ends at column {columns.Count}. ")
-                    + "Put quotes round cells that hold the separator, or set Separator or HeaderRow."
+                    + "Put quotes round cells that hold the separator, or set Separator or HeaderRow. "
+                    + ByPlace()
             );
         if (row.Cells.Length < needed)
             throw new FormatException(
                 Invariant($"Row {row.Number} ends with '{Cell.Shown(row.Cells[^1])}', before column ")
                     + Invariant($"'{Cell.Shown(columns[row.Cells.Length].Name)}'. ")
-                    + Invariant($"Write NA for missing values, or set Separator or HeaderRow. {CommentAdvice}")
+                    + $"Write NA for missing values, or set Separator or HeaderRow. {CommentAdvice} "
+                    + ByPlace()
             );
     }
+
+    private string ByPlace() =>
+        header.Number == 0
+            ? "If the data start further down, set FirstDataRow."
+            : Invariant($"To do without the names, set HeaderRow = 0 and FirstDataRow = {layout.FirstDataRow}.");
 
     /// <summary>A total or a footnote would otherwise pass for one more observation in the other columns.</summary>
     private void CheckLast(DataRow last, DataRow previous)
@@ -158,7 +185,7 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
             return;
         if (needed <= 1 || label == previous[column] || !Cell.IsWord(label, options))
             return;
-        var isTotal = Totals.Contains(label.TrimEnd(':'), StringComparer.OrdinalIgnoreCase);
+        var isTotal = TotalLabels.Contains(label.TrimEnd(':'), StringComparer.OrdinalIgnoreCase);
         var isNote = char.IsLetter(label[0]) && previous.First == previous[column] && Cell.IsValue(previous.First);
         if (isTotal || isNote)
             throw Cell.Fault(
@@ -179,7 +206,7 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
         {
             if (Cell.IsMissing(cells.Current, options))
                 return false;
-            if ((NumberText.Parse(cells.Current, '.') ?? NumberText.Parse(cells.Current, ',')) is not { } value)
+            if (Cell.Number(cells.Current) is not { } value)
                 continue;
             if (value <= before)
                 return false;

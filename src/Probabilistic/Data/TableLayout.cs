@@ -1,116 +1,124 @@
 namespace Probabilistic.Data;
 
 /// <summary>Where the table starts in a file, judged from its first rows.</summary>
-/// <param name="Header">Row 0, with empty names, if the file has no header.</param>
-/// <param name="Separator">Null for one column, and for a workbook.</param>
-/// <param name="IsSplit">Whether the separator divides the header and most rows.</param>
-/// <param name="HasValues">Whether any cell below the header is a number or a date.</param>
-internal sealed record TableLayout(DataRow Header, char? Separator, bool IsSplit, bool HasValues)
+internal sealed class TableLayout
 {
     public const int SampleRows = 1000;
+
+    private readonly DataRow? doubtful;
+
+    private TableLayout(DataRow header, List<DataRow> content, char? separator, ReadOptions options)
+    {
+        Separator = separator;
+        Header = RowNames.Precede(header, content, separator) ? header with { Cells = ["", .. header.Cells] } : header;
+        FirstDataRow = options.FirstDataRow ?? header.Number + 1;
+        Body = content.FindAll(row => row.Number >= FirstDataRow);
+        if (options.FirstDataRow is null && Body.Count > 0)
+        {
+            var units = new UnitRows(Header, Body, new DataShape(Body, separator, options));
+            (var lastDetails, doubtful) = units.Find();
+            FirstDataRow = lastDetails + 1;
+            Body = Body.FindAll(row => row.Number >= FirstDataRow);
+        }
+        LeastCells = CountLeastCells();
+    }
+
+    /// <summary>Row 0, with empty names, if the file has no header.</summary>
+    public DataRow Header { get; }
+
+    /// <summary>Null for one column, and for a workbook.</summary>
+    public char? Separator { get; }
+
+    public long FirstDataRow { get; }
+
+    /// <summary>The first rows of data.</summary>
+    public List<DataRow> Body { get; }
+
+    /// <summary>The number of cells that a row must have.</summary>
+    public int LeastCells { get; }
+
+    /// <summary>Whether the separator divides the header and most rows.</summary>
+    public bool IsSplit => Header.Cells.Length > 1 && 2 * Body.Count(row => row.Cells.Length > 1) >= Body.Count;
+
+    /// <summary>Whether any cell of the data is a number or a date.</summary>
+    public bool HasValues => Body.Exists(row => row.HoldsValue);
+
+    /// <summary>The number of the first row that the options leave any use for.</summary>
+    public static int FirstUsedRow(ReadOptions options) =>
+        options.HeaderRow == 0 ? options.FirstDataRow ?? 1 : options.HeaderRow ?? 1;
 
     /// <summary>Null if no row can be the header.</summary>
     public static TableLayout? Find(List<DataRow> sample, char? separator, ReadOptions options)
     {
-        var content = sample.FindAll(row => !row.IsBlank && !row.HasHash);
+        var content = sample.FindAll(row => row.IsContent);
         var header = options.HeaderRow switch
         {
-            null => Detect(sample, content, separator, options),
-            0 => content.Count > 0 ? new(0, [.. content[0].Cells.Select(_ => "")]) : null,
-            _ => sample.Find(row => row.Number == options.HeaderRow && !row.IsBlank),
+            > 0 => sample.Find(row => row.Number == options.HeaderRow && !row.IsBlank)?.Uncommented(separator),
+            _ when content.Count == 0 => null,
+            0 => new DataRow(0, [.. content[0].Cells.Select(_ => "")]),
+            _ => new HeaderFinder(sample, new DataShape(content, separator, options), separator).Find(
+                options.FirstDataRow ?? long.MaxValue
+            ),
         };
-        if (header is null)
-            return null;
-        var body = content.FindAll(row => row.Number > header.Number);
-        header = Uncommented(header, separator);
-        return new(
-            header,
-            separator,
-            header.Cells.Length > 1 && 2 * body.Count(row => row.Cells.Length > 1) >= body.Count,
-            body.Exists(HoldsValue)
-        );
+        return header is null ? null : new(header, content, separator, options);
     }
 
-    public static FormatException NoHeader(IEnumerable<DataRow> sample, ReadOptions options)
+    public static FormatException NoHeader(IEnumerable<DataRow> sample, char? separator, ReadOptions options)
     {
         if (options.HeaderRow > 0)
             return new(Invariant($"HeaderRow is {options.HeaderRow}, but that row is blank or past the end."));
-        var first = sample.FirstOrDefault(row => !row.IsBlank && !row.HasHash);
-        if (first is null)
+        if (options is { HeaderRow: 0, FirstDataRow: { } first })
+            return PastTheEnd(first);
+        List<DataRow> content = [.. sample.Where(row => row.IsContent)];
+        if (content.Count == 0)
             return new(
                 "The file is empty, or starts with nothing but comments and blank rows. "
                     + "If a table follows, set HeaderRow."
             );
+        var data = new DataShape(content, separator, options).FirstData() ?? content[0];
+        var skip = data == content[0] ? "" : Invariant($" and FirstDataRow = {data.Number}");
         return new(
-            Invariant($"Row {first.Number} starts with '{Cell.Shown(first.First)}', ")
-                + "and no row of column names was found. Set HeaderRow, to 0 if there is none."
+            Invariant($"Row {data.Number} starts with '{Cell.Shown(data.First)}' and looks like data, ")
+                + "but no row above it has a name for each column. Set HeaderRow to the row of names, "
+                + $"or set HeaderRow = 0{skip} and ask for \"column 1\", \"column 2\" and so on."
         );
     }
 
-    private static DataRow? Detect(List<DataRow> sample, List<DataRow> content, char? separator, ReadOptions options)
+    public static FormatException PastTheEnd(int firstDataRow) =>
+        new(Invariant($"FirstDataRow is {firstDataRow}, but there are no data from that row on."));
+
+    /// <summary>Refuses a layout whose first row may be units or data.</summary>
+    public void CheckSettled()
     {
-        if (content.Count == 0)
-            return null;
-        bool IsWord(string cell) => Cell.IsWord(cell, options);
-
-        // Titles come first, so the later rows show what data look like.
-        var late = content[(content.Count / 2)..];
-        if (late.Exists(HoldsValue))
-            late = late.FindAll(HoldsValue);
-        var width = late.CountBy(row => row.Filled).MaxBy(group => (group.Value, group.Key)).Key;
-        var valued = Enumerable
-            .Range(0, late[^1].Cells.Length)
-            .Where(column => 2 * late.Count(row => Cell.IsValue(row[column])) > late.Count)
-            .ToList();
-        var data = content.Find(row =>
-            HoldsValue(row)
-            && row.Filled >= width
-            && !row.First.EndsWith(':')
-            && !valued.Exists(column => IsWord(row[column]))
-        ) ?? content.Find(HoldsValue);
-
-        // A row that starts with a value ends the search too, so that faulty data are never passed over as titles.
-        var above = content
-            .TakeWhile(row => row != data && !(row.Filled >= width && separator != ' ' && Cell.IsValue(row.First)))
-            .ToList();
-        var wide = above.FindAll(row =>
-            !row.IsUnits
-            && row.Cells.Any(IsWord)
-            && (separator == ' ' ? row.Filled == width : row.Filled + (row[0] == "" ? 1 : 0) >= width)
+        if (doubtful is not { Number: var number })
+            return;
+        var cells = Cell.Shown(string.Join(", ", doubtful.Cells));
+        throw new FormatException(
+            Invariant($"Row {number} holds '{cells}', which may be units or data. ")
+                + Invariant($"Set FirstDataRow = {number + 1} to skip it, or FirstDataRow = {number} to read it.")
         );
-        if (data is null)
-            return wide.FirstOrDefault() ?? content[0];
-
-        var names = wide.FindAll(row => row.Cells.All(cell => cell == "" || IsWord(cell)) && !row.First.EndsWith(':'));
-        if (names.Count == 0)
-            return wide.FirstOrDefault()
-                ?? sample.FindLast(row =>
-                    row.Number < data.Number && row.HasHash && Uncommented(row, separator).Extent == data.Extent
-                )
-                ?? above.FindLast(row => !row.IsUnits && !HoldsValue(row) && row.Cells.Any(IsWord));
-
-        // Any title fits a table of one column, and any of the right length fits one between spaces.
-        if (separator == ' ' || data.Cells.Length == 1)
-            return names.FindLast(row => !IsSpoiltNumber(row.First)) ?? names[^1];
-        var gap = sample.FindLast(row => row.IsBlank && row.Number < names[^1].Number)?.Number ?? 0;
-        names.RemoveAll(row => row.Number < gap);
-        return names
-            .OrderByDescending(row => row.Filled > 1)
-            .ThenByDescending(row => row.IsSpaced == data.IsSpaced)
-            .ThenByDescending(row => Math.Min(row.Filled, data.Cells.Length))
-            .First();
     }
 
-    private static bool HoldsValue(DataRow row) => row.Cells.Any(Cell.IsValue);
+    /// <summary>
+    /// Loggers leave off last columns that they have nothing for, such as one of comments. A row that is short where
+    /// most have a number has more likely lost a cell, and the last row may have been cut off.
+    /// </summary>
+    private int CountLeastCells()
+    {
+        var named = Header.Number == 0 ? Header.Cells.Length : Header.Extent;
+        var rows = Body.Take(Math.Max(1, Body.Count - 1)).Where(row => row.HoldsValue).ToList();
+        if (Separator is ' ' or null || rows.Count == 0)
+            return named;
+        var least = rows.Min(row => row.Cells.Length);
+        if (least < 2 || least >= named)
+            return named;
 
-    /// <summary>Such as "about 5", "&lt;0.1" or "#DIV/0!", which is more likely the first value than a name.</summary>
-    private static bool IsSpoiltNumber(string cell) =>
-        Cell.IsError(cell) || cell.Split(' ').Any(word => word.Any(char.IsDigit) && !word.Any(char.IsLetter));
-
-    /// <summary>NumPy and gnuplot write the header as a comment.</summary>
-    private static DataRow Uncommented(DataRow row, char? separator) =>
-        !row.HasHash ? row
-        : row[0].TrimStart('#').Trim() is { Length: > 0 } name ? row with { Cells = [name, .. row.Cells[1..]] }
-        : separator == ' ' ? row with { Cells = row.Cells[1..] }
-        : row;
+        // A name such as "flow, mean" makes a header too long as well, and moves the names after it.
+        var longer = Body.FindAll(row => row.Cells.Length > least);
+        if (longer.Count == 0 && Header.IsSpaced && !rows[0].IsSpaced)
+            return named;
+        var isHabit = 2 * longer.Count < Body.Count;
+        var holdsNotes = !longer.Exists(row => row.Cells.Skip(least).Any(Cell.IsValue));
+        return isHabit || holdsNotes ? least : named;
+    }
 }

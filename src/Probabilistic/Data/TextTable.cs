@@ -8,7 +8,12 @@ internal sealed class TextTable : IDisposable
     // A comma or a space is more often part of a cell than the others are, so they come last.
     private const string Separators = "\t;,| ";
 
+    // Each separator is tried on all of the sample, so long lines make it shorter.
+    private const int SampleLetters = 2_000_000;
+    private const int LeastSampleRows = 5;
+
     private readonly StreamReader reader;
+    private readonly LineReader lines;
     private readonly ReadOptions options;
     private readonly List<string> sample = [];
     private readonly char? separator;
@@ -24,7 +29,9 @@ internal sealed class TextTable : IDisposable
             detectEncodingFromByteOrderMarks: false,
             bufferSize: 1 << 16
         );
-        while (sample.Count < TableLayout.SampleRows && reader.ReadLine() is { } line)
+        lines = new(reader);
+        long letters = 0;
+        while (WantsMore(letters) && lines.Next() is { } line)
         {
             var isFirst = skipped + sample.Count == 0;
             if (isFirst)
@@ -34,10 +41,13 @@ internal sealed class TextTable : IDisposable
                 separator ??= declared;
                 skipped++;
             }
-            else if (skipped + 1 < options.HeaderRow)
+            else if (skipped + 1 < TableLayout.FirstUsedRow(options))
                 skipped++;
             else
+            {
                 sample.Add(line);
+                letters += line.Length;
+            }
         }
     }
 
@@ -45,15 +55,23 @@ internal sealed class TextTable : IDisposable
     {
         if (separator is not null)
             return LayoutWith(separator) ?? throw NoHeader(separator);
-        var layouts = Separators
-            .Select(candidate => LayoutWith(candidate))
-            .OfType<TableLayout>()
-            .Where(layout => layout.IsSplit)
-            .ToList();
-        return layouts.Find(layout => layout.HasValues)
-            ?? layouts.FirstOrDefault()
-            ?? LayoutWith(null)
-            ?? throw NoHeader(null);
+
+        TableLayout? withoutValues = null;
+        List<char> headerless = [];
+        foreach (var candidate in Separators)
+        {
+            var layout = LayoutWith(candidate);
+            if (layout is not { IsSplit: true })
+                headerless.Add(candidate);
+            else if (layout.HasValues)
+                return Unrivalled(layout, headerless);
+            else
+                withoutValues ??= layout;
+        }
+        var last = withoutValues ?? LayoutWith(null);
+        if (last is not null)
+            return Unrivalled(last, headerless);
+        throw NoHeader(Separators.Cast<char?>().FirstOrDefault(candidate => ShareOfValues(SplitRows(candidate)) > 0));
     }
 
     /// <summary>Can be enumerated once.</summary>
@@ -61,16 +79,54 @@ internal sealed class TextTable : IDisposable
 
     public void Dispose() => reader.Dispose();
 
+    private static double ShareOfValues(List<DataRow> rows)
+    {
+        var late = rows[(rows.Count / 2)..];
+        var values = late.Sum(row => row.Cells.Count(Cell.IsValue));
+        return values / Math.Max(1.0, late.Sum(row => row.Filled));
+    }
+
+    private bool WantsMore(long letters) =>
+        sample.Count < (letters < SampleLetters ? TableLayout.SampleRows : LeastSampleRows);
+
+    /// <summary>
+    /// With the wrong separator, a title or a row of data can pass for the header. So a layout is refused if the rows
+    /// make more sense with a separator under which they have no header.
+    /// </summary>
+    private TableLayout Unrivalled(TableLayout layout, List<char> headerless)
+    {
+        if (options.HeaderRow is not null)
+            return layout;
+        var share = ShareOfValues(layout.Body);
+        foreach (var candidate in headerless)
+        {
+            var rows = SplitRows(candidate);
+            var rival = ShareOfValues(rows);
+            var headerIsData = rows.Exists(row => row.Number == layout.Header.Number && row.HoldsValue);
+            if (rival > share && (rival > 0.5 || (headerIsData && !layout.HasValues)))
+                throw NoHeader(candidate);
+        }
+        return layout;
+    }
+
+    /// <summary>The sample's rows, or none if the separator leaves most of the later ones whole.</summary>
+    private List<DataRow> SplitRows(char? between)
+    {
+        List<DataRow> rows = [.. Split(sample, between).Where(row => row.IsContent)];
+        var late = rows[(rows.Count / 2)..];
+        return 2 * late.Count(row => row.Filled > 1) > late.Count ? rows : [];
+    }
+
     private TableLayout? LayoutWith(char? between) => TableLayout.Find([.. Split(sample, between)], between, options);
 
-    private FormatException NoHeader(char? between) => TableLayout.NoHeader(Split(sample, between), options);
+    private FormatException NoHeader(char? between) => TableLayout.NoHeader(Split(sample, between), between, options);
 
-    private IEnumerable<DataRow> Split(IEnumerable<string> lines, char? between) =>
-        new RowSplitter(lines.GetEnumerator(), skipped, between).Rows();
+    private IEnumerable<DataRow> Split(IEnumerable<string> text, char? between) =>
+        new RowSplitter(text.GetEnumerator(), skipped, between).Rows();
 
     private IEnumerable<string> Rest()
     {
-        while (reader.ReadLine() is { } line)
+        while (lines.Next() is { } line)
             yield return line;
     }
 
@@ -97,9 +153,7 @@ internal sealed class TextTable : IDisposable
             [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
             [0xFF, 0xFE, ..] => Encoding.Unicode,
             [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
-            [0x1F, 0x8B, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] => throw new FormatException(
-                "The file is compressed, encrypted or an old .xls workbook. Save it as CSV or plain .xlsx."
-            ),
+
             _ when given is not null => given,
             // In UTF-16, every other byte of digits and separators is zero.
             _ when head.Count((byte)0) > head.Length / 4 => head.IndexOf((byte)0) % 2 == 1

@@ -1,14 +1,15 @@
-using System.IO.Compression;
 using System.Text;
-using System.Xml;
 using ExcelDataReader;
 using ExcelDataReader.Exceptions;
 
 namespace Probabilistic.Data;
 
-/// <summary>The rows of one sheet of an .xlsx file.</summary>
+/// <summary>The rows of one sheet of an .xlsx or .xls file.</summary>
 internal sealed class Workbook : IDisposable
 {
+    // The reader visits every cell of the rectangle that a sheet's values span.
+    private const long MostCells = 300_000_000;
+
     private readonly IExcelDataReader reader;
     private readonly ReadOptions options;
     private readonly List<DataRow> sample = [];
@@ -20,10 +21,16 @@ internal sealed class Workbook : IDisposable
     public Workbook(BoundedStream input, ReadOptions options)
     {
         this.options = options;
-        reader = Guarded(() => Open(input, options.MaxBytes));
+        var isZip = IsZip(input.Head);
+        var file = input.InMemory();
+        reader = Guarded(() =>
+            isZip
+                ? ExcelReaderFactory.CreateOpenXmlReader(SheetCleaner.Cleaned(file, options.MaxBytes))
+                : ExcelReaderFactory.CreateBinaryReader(file)
+        );
         Guarded(MoveToSheet);
         while (sample.Count < TableLayout.SampleRows && Guarded(Next) is { } row)
-            if (row.Number >= (options.HeaderRow ?? 0))
+            if (row.Number >= TableLayout.FirstUsedRow(options))
                 sample.Add(row);
     }
 
@@ -34,10 +41,12 @@ internal sealed class Workbook : IDisposable
         Values,
     }
 
-    public static bool Starts(ReadOnlySpan<byte> head) => head.StartsWith("PK\u0003\u0004"u8);
+    /// <summary>An .xls file is a compound document, or before Excel 5 a bare run of records.</summary>
+    public static bool Starts(ReadOnlySpan<byte> head) =>
+        IsZip(head) || head is [0xD0, 0xCF, 0x11, 0xE0, ..] or [0x09, 0 or 2 or 4 or 8, 4 or 6 or 8 or 16, 0, ..];
 
     public TableLayout Layout() =>
-        TableLayout.Find(sample, null, options) ?? throw TableLayout.NoHeader(sample, options);
+        TableLayout.Find(sample, null, options) ?? throw TableLayout.NoHeader(sample, null, options);
 
     /// <summary>Can be enumerated once.</summary>
     public IEnumerable<DataRow> Rows()
@@ -50,24 +59,14 @@ internal sealed class Workbook : IDisposable
 
     public void Dispose() => reader.Dispose();
 
-    private static IExcelDataReader Open(Stream input, long limit)
-    {
-        var packed = new MemoryStream();
-        input.CopyTo(packed);
-        using (var archive = new ZipArchive(packed, ZipArchiveMode.Read, leaveOpen: true))
-        {
-            if (!archive.Entries.Any(entry => entry.Name.StartsWith("workbook.", StringComparison.OrdinalIgnoreCase)))
-                throw new InvalidDataException("The archive holds no workbook.");
-            BoundedStream.Check(archive.Entries.Sum(entry => entry.Length), limit);
-        }
-        packed.Position = 0;
-        return ExcelReaderFactory.CreateOpenXmlReader(packed);
-    }
+    private static bool IsZip(ReadOnlySpan<byte> head) => head.StartsWith("PK\u0003\u0004"u8);
 
     private string MoveToSheet()
     {
         List<(string Name, Content Content)> sheets = [];
-        do sheets.Add((reader.Name, reader.VisibleState == "visible" ? Survey() : Content.None));
+        do sheets.Add(
+            (reader.Name, options.Sheet is null && reader.VisibleState == "visible" ? Survey() : Content.None)
+        );
         while (reader.NextResult());
 
         // A sheet of notes does not compete with one of measurements.
@@ -107,12 +106,21 @@ internal sealed class Workbook : IDisposable
 
     private DataRow? Next()
     {
+        if ((long)reader.RowCount * reader.FieldCount > MostCells)
+            throw TooSpread();
         if (!reader.Read())
             return null;
         string[] cells = [.. Enumerable.Range(0, reader.FieldCount).Select(TextOf)];
         number++;
         return new(number, cells) { HasHash = cells is [['#', ..] first, ..] && !Cell.IsError(first) };
     }
+
+    private FormatException TooSpread() =>
+        new(
+            Invariant(
+                $"Sheet '{reader.Name}' has values as far as row {reader.RowCount} and column {reader.FieldCount}, "
+            ) + Invariant($"and the limit is {MostCells:N0} cells. Delete stray cells, or save the table as CSV.")
+        );
 
     private string TextOf(int column) =>
         reader.GetValue(column) switch
@@ -138,9 +146,14 @@ internal sealed class Workbook : IDisposable
         {
             return read();
         }
-        catch (Exception error) when (error is InvalidDataException or XmlException or ExcelReaderException)
+        catch (InvalidPasswordException error)
         {
-            throw new FormatException($"The file is not a readable .xlsx workbook: {error.Message}", error);
+            throw new FormatException("The workbook is encrypted. Save it without a password.", error);
+        }
+        // A damaged file can raise nearly anything in the reader, which works from memory alone.
+        catch (Exception error) when (error is not (FormatException or OutOfMemoryException))
+        {
+            throw new FormatException($"The file is not a readable .xlsx or .xls workbook: {error.Message}", error);
         }
     }
 }

@@ -52,7 +52,7 @@ internal sealed record CellOutput(string Text, Func<string> WithPlots, Func<stri
     private static CellOutput Of(Dataset table)
     {
         var columns = table.Columns;
-        var count = table.Columns.Count == 0 ? 0 : table.Columns[0].Count;
+        var count = columns.Count == 0 ? 0 : columns.Max(column => column.Count);
         var shown = columns.Take(MostColumns).Select(column => (column.Name, Cells: column.Cells())).ToArray();
         List<string[]> rows =
         [

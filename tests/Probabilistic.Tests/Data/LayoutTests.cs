@@ -130,6 +130,5 @@ public class LayoutTests
         Stream Unpacked() => new GZipStream(new MemoryStream(packed.ToArray()), CompressionMode.Decompress);
         Assert.Equal(values, Dataset.Read(Unpacked())["y"]);
         AssertRefused(() => Dataset.Read(Unpacked(), new() { MaxBytes = 50_000 }), "MaxBytes");
-        AssertRefused(() => Read(packed.ToArray()), "compressed");
     }
 }

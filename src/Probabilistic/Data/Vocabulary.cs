@@ -1,0 +1,89 @@
+using System.Text.RegularExpressions;
+
+namespace Probabilistic.Data;
+
+/// <summary>
+/// The words by which a reader tells rows of names, of units and of data apart, where their shape cannot.
+/// </summary>
+internal static partial class Vocabulary
+{
+    private const string Symbol =
+        @"[nuµμmcdk]m|[pnuµμm]s|[nuµμmk]g|[uµμmdcM][lL]|[pnuµμmkMG](?:V|A|W|N|J|S|Pa|Hz|Wh|Ω)|Pa|hPa|Hz|Wh|Nm|Ω|[uµμm]M"
+        + @"|[nuµμmk]?mol|(?i:m?bar|dbar|psi|atm|torr|mmHg|inHg|pp[mbt]v?|psu|[nf]tu|rpm|dB[am]?|rad|ohms?|cfs|mph|kph"
+        + @"|kts?|ft|lbs?|secs?|msec|deg(?:rees?)?(?:[ _]?(?:[CFKTNE]|north|east|true|celsius))?|utc|gmt"
+        + @"|(?:milli|micro|kilo|centi)?(?:volts?|amps?|amperes?|met(?:er|re)s?|grams?|watts?|newtons?|lit(?:er|re)s?)"
+        + @"|celsius|kelvin|fahrenheit|pascals?|hertz|unitless|dimensionless|a\.u\.|arb\.?(?: units?)?)";
+
+    private const string Letter = "[smghdlLVAKCWNJ]";
+
+    private const string Word =
+        @"(?i:(?:milli|micro|nano)?seconds?|minutes?|mins?|hours?|hrs?|days?|weeks?|months?|years?|yr|mo|dy|mn|counts?"
+        + @"|percent|pct|fraction|ratio|number|persons?|people|thousands?|millions?|tonnes?|feet|inch(?:es)?|knots|ha"
+        + @"|usd|eur|gbp|units?|none|ts|rn|avg|smp|tot|max|std|text|string|name|int(?:eger)?|float|double|numeric)";
+
+    private const string Factor = $@"(?:{Symbol}|{Letter}|{Word})(?:\^?[-⁻]?[\d²³¹])?";
+
+    /// <summary>
+    /// Null if it is no unit; 0 for one that is as often a name, 1 for a lone letter, and 2 for the rest.
+    /// </summary>
+    public static int? UnitWeight(string cell)
+    {
+        if (cell.Length > 40)
+            return null;
+        if (cell is ['[' or '(', .. var inner, ']' or ')'] && !Withheld().IsMatch(cell))
+            return inner is [>= '0' and <= '9', ..] ? UnitWeight(inner) ?? 0 : 2;
+        if (cell is "-" or "1" or "#" || UnitWord().IsMatch(cell))
+            return 0;
+        if (UnitLetter().IsMatch(cell))
+            return 1;
+        return UnitExpression().IsMatch(cell) ? 2 : null;
+    }
+
+    /// <summary>Whether it stands where a number was not given in full, as "&lt;5", "12*", ".." and "ND" do.</summary>
+    public static bool IsWithheld(string cell) => cell.Length <= 40 && Withheld().IsMatch(cell);
+
+    /// <summary>Whether it names what readings are ordered by, as "time" and "Date (UTC)" do.</summary>
+    public static bool IsAxisName(string cell) => AxisName().IsMatch(cell);
+
+    /// <summary>Whether it is a usual name for a table's first column.</summary>
+    public static bool IsKeyName(string cell) => IsAxisName(cell) || LabelName().IsMatch(cell);
+
+    /// <summary>Whether it is a word that only a sentence has.</summary>
+    public static bool IsConnective(string cell) =>
+        cell is "and" or "the" or "of" or "for" or "with" or "by" or "is" or "are" or "was" or "were" or "vs";
+
+    [GeneratedRegex($"^{Word}$", RegexOptions.CultureInvariant)]
+    private static partial Regex UnitWord();
+
+    [GeneratedRegex($"^{Letter}$")]
+    private static partial Regex UnitLetter();
+
+    // Products and quotients of units, signs, patterns of dates, and the column formats of RDB files, such as "14n".
+    [GeneratedRegex(
+        $@"^(?:(?:1/|/|per |10\^-?\d+ ?)?{Factor}(?:(?:[ /*.·_]| per ){Factor}){{0,4}}|[%‰°º$€£\u0002] ?\p{{L}}{{0,2}}"
+            + $@"|\p{{L}}+/{Factor}|{Word} since .*|(?i:(?:yy|dd|mm|hh)[ymdhs]*[-/.:][-/.: ymdhst]+)|\d+[sdn])$",
+        RegexOptions.CultureInvariant
+    )]
+    private static partial Regex UnitExpression();
+
+    [GeneratedRegex(
+        @"^(?:[<>≤≥~]=? ?(?:-?[\d.,]+|lo[dq]|m?dl)|-?[\d.,]+ ?(?:[*†]+|[\[(]\p{L}[\])])|[*.:?…–—]+|--+|[\[(][xz][\])]"
+            + @"|(?-i:\[c\]|\([DS]\))|\(na\)|n\.?d\.?|n\.a\.?|bdl|bql|blq|missing|suppressed|withheld|redacted"
+            + @"|not (?:available|detected|reported)|no data|#[A-Z/0]+[!?])$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
+    private static partial Regex Withheld();
+
+    [GeneratedRegex(
+        @"^(?:t|x|time(?:stamp)?|date(?:time)?|year|month|week|day|step|index|zeit|datum|wavelength|frequency)(?!\p{L})",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
+    private static partial Regex AxisName();
+
+    [GeneratedRegex(
+        @"^(?:i|k|n|no|id|obs|row|record|name|label|sample|site|station|region|area|country|state|county|city|town|group"
+            + @"|age|species|series|variable)$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
+    private static partial Regex LabelName();
+}
