@@ -84,7 +84,7 @@ internal static partial class Cell
         string.Concat(Text(name).Where(letter => !char.IsWhiteSpace(letter) && letter != '_'));
 
     [GeneratedRegex(
-        @"^(\d{1,4}([-/.]\d{1,2}|[-/ ]\p{L}{3,9})[-/. ]\d|\d{1,4}:\d\d|\d{4}-\d\d$|\d{8}T\d)"
+        @"^(\d{1,4}([-/.])\d{1,2}\2\d|\d{1,4}[-/ ]\p{L}{3,9}[-/. ]\d|\d{1,4}:\d\d|\d{4}-\d\d$|\d{8}T\d)"
             + @"[-+\d:. TZAPM]*((UTC|GMT)([-+][\d:]+)?)?$"
     )]
     private static partial Regex DateOrTime();

@@ -43,7 +43,18 @@ internal sealed class DataShape
     public bool IsMissing(string cell) => Cell.IsMissing(cell, options);
 
     /// <summary>The first row that is surely data, or else the first with any value.</summary>
-    public DataRow? FirstData() => content.Find(IsData) ?? content.Find(row => row.HoldsValue);
+    public DataRow? FirstData()
+    {
+        // Where the data start with a value, details such as "Samples 3 3" above a row of names are none of them.
+        var opening = content.TakeWhile(row => HasValuedKey && !Cell.IsValue(row.First));
+        var names = opening.LastOrDefault(row =>
+            row.Filled > 1 && row.Filled >= Width && IsAllWords(row) && !IsData(row)
+        );
+        return content.Find(row => row.Number > (names?.Number ?? 0) && IsData(row))
+            ?? content.Find(row => row.HoldsValue);
+    }
+
+    public bool IsAllWords(DataRow row) => row.Cells.All(cell => cell == "" || IsWord(cell));
 
     public bool IsData(DataRow row)
     {
@@ -56,13 +67,15 @@ internal sealed class DataShape
         var words = Valued.FindAll(column => IsWord(row[column]));
         if (words.Count == 0)
             return row.HoldsValue;
-        if (HasKeyLikeData(row) && words.Count == 1 && !HasKeyLikeData(row, words[0]))
+        if (HasKeyLikeData(row))
             return true;
+        if (Width > 1 && Vocabulary.IsKeyName(row.First) && row.First.Length > 1)
+            return false;
         return words.TrueForAll(column => IsStandIn(row, column)) && !NamesClasses(row, words);
     }
 
     /// <summary>Whether its label is built as those of the data are, as "2024-W51" and "2025-W02".</summary>
-    public bool HasKeyLikeData(DataRow row) => HasKeyLikeData(row, Key);
+    public bool HasKeyLikeData(DataRow row) => keyPattern is not null && Pattern(row[Key]) == keyPattern;
 
     /// <summary>Whether a word stands in for a number: it is known to, or it does so again further down.</summary>
     public bool IsStandIn(DataRow row, int column)
@@ -84,9 +97,6 @@ internal sealed class DataShape
     private static string Pattern(string cell) =>
         string.Concat(cell.Select(letter => char.IsAsciiDigit(letter) ? '0' : letter));
 
-    private bool HasKeyLikeData(DataRow row, int column) =>
-        keyPattern is not null && Pattern(row[column]) == keyPattern;
-
     /// <summary>
     /// "&lt;65" beside "≥65" are the names of classes, where withheld counts would share a bound's sign.
     /// </summary>
@@ -100,7 +110,7 @@ internal sealed class DataShape
         var late = content[(content.Count / 2)..];
 
         // In a short file, the later half can reach up into the details above the header.
-        var lastNames = late.FindLastIndex(row => row.Filled > 1 && row.Cells.All(cell => cell == "" || IsWord(cell)));
+        var lastNames = late.FindLastIndex(row => row.Filled > 1 && IsAllWords(row));
         var below = late[(lastNames + 1)..];
         List<DataRow>[] choices = [below, late, content];
         return choices.Select(rows => rows.FindAll(HoldsReading)).FirstOrDefault(rows => rows.Count > 0) ?? late;

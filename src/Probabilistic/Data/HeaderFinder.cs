@@ -28,7 +28,11 @@ internal sealed class HeaderFinder(List<DataRow> sample, DataShape shape, char? 
         if (wide.Count > 0)
             return Best(wide, data);
 
-        var fallback = Commented(data) ?? above.FindLast(IsPartlyNamed) ?? BelowDetails(data) ?? NamedByKey(data);
+        var fallback = Commented(data)
+            ?? above.FindLast(IsPartlyNamed)
+            ?? BelowDetails(data)
+            ?? NamedByKey(data)
+            ?? NamedLikeStandIn(data);
         return fallback?.Number < end ? fallback : null;
     }
 
@@ -36,21 +40,34 @@ internal sealed class HeaderFinder(List<DataRow> sample, DataShape shape, char? 
     private static bool IsSpoiltNumber(string cell) =>
         Cell.IsError(cell) || cell.Split(' ').Any(word => word.Any(char.IsDigit) && !word.Any(char.IsLetter));
 
+    /// <summary>
+    /// Whether a comment reads as a sentence or a setting, though it may have a word for each column.
+    /// </summary>
+    private bool IsRemark(DataRow row)
+    {
+        if (row.First.EndsWith(':') || Vocabulary.HasConnective(row.Cells))
+            return true;
+        if (separator != ' ' || Vocabulary.IsKeyName(row.First))
+            return false;
+        return row.HoldsValue || (row.Filled > 2 && Vocabulary.IsSentenceCase(row.Cells));
+    }
+
     private bool IsWide(DataRow row)
     {
         if (row.IsUnits || row.IsRule || !row.Cells.Any(shape.IsWord))
             return false;
         if (separator == ' ')
-            return row.Filled == shape.Width && !row.Cells.Any(Vocabulary.IsConnective);
+            return row.Filled == shape.Width && !Vocabulary.HasConnective(row.Cells);
         var corner = row[0] == "" ? 1 : 0;
         return row.Filled + corner >= shape.Width;
     }
 
-    private bool IsAllWords(DataRow row) =>
-        row.Cells.All(cell => cell == "" || shape.IsWord(cell)) && !row.First.EndsWith(':');
+    private bool IsAllWords(DataRow row) => shape.IsAllWords(row) && !row.First.EndsWith(':');
 
     private DataRow Best(List<DataRow> wide, DataRow data)
     {
+        if (wide.Find(row => Vocabulary.IsKeyName(row.First)) is { } keyed)
+            wide = wide.FindAll(row => row.Number <= keyed.Number || !MayBeFlaggedData(row));
         var names = wide.FindAll(IsAllWords);
 
         // Any title fits a table of one column, and any of the right length fits one between spaces.
@@ -61,9 +78,13 @@ internal sealed class HeaderFinder(List<DataRow> sample, DataShape shape, char? 
         names = wide.FindAll(row => IsAllWords(row) || NamesAxis(row));
         if (names.Count == 0)
             names = wide;
-        var start = BlockStart(names[^1], wide);
-        return names
-            .Where(row => row.Number >= start)
+        var start = BlockStart(names[^1]);
+        var block = names.FindAll(row => row.Number >= start);
+
+        // Many rows of two words are pairs of a setting and its value, and the header follows them.
+        if (shape.HasValuedKey && shape.Width == 2 && block.Count > 2)
+            block.Reverse();
+        return block
             .OrderByDescending(IsAllWords)
             .ThenByDescending(row => row.Filled > 1)
             .ThenByDescending(row => row.IsSpaced == data.IsSpaced)
@@ -72,6 +93,15 @@ internal sealed class HeaderFinder(List<DataRow> sample, DataShape shape, char? 
             .First();
     }
 
+    /// <summary>As "North,x" or "South,1 to 4" may be.</summary>
+    private bool MayBeFlaggedData(DataRow row) =>
+        !shape.HasValuedKey
+        && !Vocabulary.IsKeyName(row.First)
+        && shape.Valued.Count > 0
+        && shape.Valued.TrueForAll(column => Vocabulary.MayBeFlag(row[column]) || IsSpoiltNumber(row[column]));
+
+    private bool FollowsGap(DataRow row) => sample.Exists(other => other.Number == row.Number - 1 && other.IsBlank);
+
     private bool NamesAxis(DataRow row) =>
         shape.HasValuedKey && Vocabulary.IsAxisName(row[shape.Key]) && !row.First.EndsWith(':');
 
@@ -79,41 +109,59 @@ internal sealed class HeaderFinder(List<DataRow> sample, DataShape shape, char? 
     /// A blank row parts the header from what is above. So does a short row, where the data start with values and it
     /// cannot be one of them.
     /// </summary>
-    private long BlockStart(DataRow last, List<DataRow> wide)
+    private long BlockStart(DataRow last)
     {
         bool Parts(DataRow row) =>
             row.IsBlank || (shape.HasValuedKey && row.IsContent && !IsWide(row) && !UnitRows.IsMostlyUnits(row));
-        var start = sample.FindLast(row => row.Number < last.Number && Parts(row))?.Number ?? 0;
-        return Math.Max(start, wide[0].Number);
+        return sample.FindLast(row => row.Number < last.Number && Parts(row))?.Number ?? 0;
     }
 
     private bool IsUnitsOfRowAbove(DataRow row)
     {
-        if (!UnitRows.IsMostlyUnits(row))
+        if (!row.Cells.Any(cell => Vocabulary.UnitWeight(cell) is not null))
             return false;
         var upper = sample.FindLast(other => other.Number < row.Number && !other.IsBlank && !other.IsRule);
         if (upper is null)
             return false;
         var names = upper.Uncommented(separator);
-        if (!IsWide(names) || (separator != ' ' && names.IsSpaced != row.IsSpaced))
+        if (!IsWide(names) || IsSetting(names) || (separator != ' ' && names.IsSpaced != row.IsSpaced))
             return false;
-        if (upper.HasHash || sample.Exists(other => other.Number == row.Number - 1 && other.IsBlank))
-            return UnitRows.Weight(row) >= 2 && Vocabulary.IsAxisName(names.First);
-        return AreUnitsBelow(names, row);
+        var namesAxis = Vocabulary.IsAxisName(names.First);
+        if (upper.HasHash || FollowsGap(row))
+            return namesAxis && UnitRows.IsMostlyUnits(row) && UnitRows.Weight(row) >= 2;
+        if (UnitRows.IsMostlyUnits(row))
+            return AreUnitsBelow(names, row);
+
+        // One known unit is enough below what is plainly a header.
+        return namesAxis
+            && !Vocabulary.IsAxisName(row.First)
+            && !Vocabulary.IsSentenceCase(names.Cells)
+            && !names.HoldsValue;
+    }
+
+    /// <summary>Such as "Date: 2024-01-31" or "Year,2024", but not "time,1,2", whose channels are numbered.</summary>
+    private bool IsSetting(DataRow row)
+    {
+        if (row.First.EndsWith(':'))
+            return true;
+        if (row.Filled == 1)
+            return row.First.Contains(':') || row.First.Split([' ', '\t', ',', ';']).Any(Cell.IsValue);
+        if (row.Filled > 2 || !row.HoldsValue)
+            return false;
+        return !(Vocabulary.IsAxisName(row.First) && row.Cells.Any(cell => Cell.Number(cell) < 100));
     }
 
     /// <summary>Below a title, "day count" or a lone "h" is more likely the header than its units.</summary>
     private bool AreUnitsBelow(DataRow names, DataRow units)
     {
-        var mayBeTitle =
-            separator is ' ' or null && char.IsUpper(names.First[0]) && !Vocabulary.IsAxisName(names.First);
-        var isOneWord = names.Filled == 1 && !names.First.Contains(' ');
-        return UnitRows.Weight(units)
-            >= (
-                isOneWord ? 1
-                : mayBeTitle ? 2
-                : 0
-            );
+        var mayBeTitle = separator is ' ' or null && char.IsUpper(names.First[0]);
+        if (!mayBeTitle)
+            return true;
+        var weight = UnitRows.Weight(units);
+        if (names.Filled == 1)
+            return weight >= (names.First.Contains(' ') ? 2 : 1);
+        var namesAxis = Vocabulary.IsAxisName(names.First) && !Vocabulary.IsSentenceCase(names.Cells);
+        return namesAxis || (weight >= 2 && !Vocabulary.IsAxisName(units.First));
     }
 
     /// <summary>NumPy and gnuplot write the header as a comment, directly above the data or their units.</summary>
@@ -129,8 +177,7 @@ internal sealed class HeaderFinder(List<DataRow> sample, DataShape shape, char? 
             && row.Extent >= data.Extent
             && row.Extent <= data.Cells.Length
             && row.Cells.Any(shape.IsWord)
-            && !row.First.EndsWith(':')
-            && !row.Cells.Any(Vocabulary.IsConnective);
+            && !IsRemark(row);
 
         // Rows that start with missing values are data too, though they cannot show it.
         while (lines is [.., { HasHash: false } last] && !last.Cells.Any(shape.IsWord))
@@ -148,10 +195,13 @@ internal sealed class HeaderFinder(List<DataRow> sample, DataShape shape, char? 
     {
         if (row.IsUnits || row.IsRule || row.HoldsValue || !row.Cells.Any(shape.IsWord))
             return false;
-        if (separator == ' ' && (row.Filled < shape.Width || row.Cells.Any(Vocabulary.IsConnective)))
+        if (separator == ' ' && (row.Filled < shape.Width || Vocabulary.HasConnective(row.Cells)))
             return false;
         var named = shape.Valued.Count(column => row[column] != "");
-        return named == shape.Valued.Count || (named > 0 && (row.Filled > 1 || !row.First.Contains(' ')));
+        var words = row.First.Split(' ');
+        var isTitle =
+            row.Filled == 1 && words.Length > 1 && (shape.Valued.Count > 2 || Vocabulary.HasConnective(words));
+        return named == shape.Valued.Count || (named > 0 && !isTitle);
     }
 
     /// <summary>
@@ -162,8 +212,8 @@ internal sealed class HeaderFinder(List<DataRow> sample, DataShape shape, char? 
         var header = content.Find(row => row.Number > data.Number && IsWide(row) && !shape.IsData(row));
         if (header is null || shape.HasValuedKey || !IsAllWords(header))
             return null;
-        var followsGap = sample.Exists(row => row.Number == header.Number - 1 && row.IsBlank);
-        return header != content[^1] && (followsGap || Vocabulary.IsKeyName(header.First)) ? header : null;
+
+        return header != content[^1] && (FollowsGap(header) || Vocabulary.IsKeyName(header.First)) ? header : null;
     }
 
     /// <summary>As in "Region,1,2,3", which but for its first word could be data.</summary>
@@ -174,4 +224,8 @@ internal sealed class HeaderFinder(List<DataRow> sample, DataShape shape, char? 
             ? data
             : null;
     }
+
+    /// <summary>A column may be called "missing", and nothing else in the file can name it.</summary>
+    private DataRow? NamedLikeStandIn(DataRow data) =>
+        data == content[0] && shape.IsAllWords(data) && data.Cells.All(cell => cell.All(char.IsLetter)) ? data : null;
 }

@@ -176,11 +176,19 @@ internal sealed class MatReader(long limit)
     {
         using var input = new ZLibStream(element, CompressionMode.Decompress);
         var before = Arrays.Count;
-        ReadVariable(Bytes(input, 8), input);
+        try
+        {
+            ReadVariable(Bytes(input, 8), input);
 
-        // Reading past the padding, to the end, makes zlib test its checksum.
-        if (Arrays.Count > before)
-            Require(input.ReadAtLeast(new byte[16], 16, throwOnEndOfStream: false) < 16);
+            // Reading past the padding, to the end, makes zlib test its checksum.
+            if (Arrays.Count > before)
+                Require(input.ReadAtLeast(new byte[16], 16, throwOnEndOfStream: false) < 16);
+        }
+        catch (IOException error)
+        {
+            // The element is in memory, so this is zlib's complaint and not the disk's.
+            throw new InvalidDataException(error.Message, error);
+        }
     }
 
     private void ReadVariable(byte[] tag, Stream input)

@@ -30,8 +30,8 @@ internal static class RowNames
     {
         if (header.Filled < 2 || rows.Count < 2 || header.HoldsValue || Vocabulary.IsKeyName(header[0]))
             return false;
-        var isSentence = char.IsUpper(header[0][0]) && char.IsLower(header[1][0]);
-        if (header.IsSpaced && separator != ' ' || separator == ' ' && isSentence)
+        var mayBeTitle = separator == ' ' ? Vocabulary.IsSentenceCase(header.Cells) : header.IsSpaced;
+        if (mayBeTitle)
             return false;
         if (separator == ',' && !rows.Exists(row => row.Cells.Any(cell => cell.Contains('.'))))
             return false;

@@ -64,7 +64,7 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
             CheckLast(last!, previous);
         columns.RemoveAll(column => column.IsEmpty && header[column.Position - 1] == "");
         var endsBlank = followsBlank && options.KeepBlankRows == true;
-        if (last is not null && !endsBlank)
+        if (last is not null && !endsBlank && !HoldsResults(0))
             Totals.Check(columns, last, afterGap);
         if (doubtful is not null && options.KeepBlankRows is null)
             CheckGap(doubtful.Value);
@@ -122,6 +122,8 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
     {
         if (!row.HasHash)
             return false;
+        if (columns[0].Count == 0 && UnitRows.IsMostlyUnits(row.Uncommented(layout.Separator)))
+            return true;
         var first = row[0];
         if (
             first is "#" or ['#', ' ' or '\t', ..]
@@ -137,6 +139,9 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
             $"which may be data or start a comment. If it is data, put it in quotes. {CommentAdvice}"
         );
     }
+
+    /// <summary>In a table of results, "mean" and "total" are names like any other.</summary>
+    private bool HoldsResults(int labels) => header[labels] == "variable";
 
     private static void CheckQuotes(DataRow row)
     {
@@ -180,8 +185,7 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
         var column = Array.IndexOf(last.Cells, last.First);
         var label = last.First;
 
-        // In a table of results, "mean" and "total" are names like any other.
-        if (header[column] == "variable")
+        if (HoldsResults(column))
             return;
         if (needed <= 1 || label == previous[column] || !Cell.IsWord(label, options))
             return;

@@ -16,10 +16,15 @@ internal sealed class TableLayout
         if (options.FirstDataRow is null && Body.Count > 0)
         {
             var units = new UnitRows(Header, Body, new DataShape(Body, separator, options));
-            (var lastDetails, doubtful) = units.Find();
-            FirstDataRow = lastDetails + 1;
+            var found = units.Find();
+            doubtful = found.Doubtful;
+            FirstDataRow = found.Last + 1;
             Body = Body.FindAll(row => row.Number >= FirstDataRow);
         }
+
+        // The given first row may lie past the sample.
+        if (options.FirstDataRow is not null && Body.Count == 0)
+            Body = content.FindAll(row => row.Number > header.Number);
         LeastCells = CountLeastCells();
     }
 
@@ -76,7 +81,13 @@ internal sealed class TableLayout
                     + "If a table follows, set HeaderRow."
             );
         var data = new DataShape(content, separator, options).FirstData() ?? content[0];
-        var skip = data == content[0] ? "" : Invariant($" and FirstDataRow = {data.Number}");
+
+        // Rows of missing values may come before it.
+        var title = content.FindLast(row =>
+            row.Number < data.Number && row.Cells.Any(cell => Cell.IsWord(cell, options))
+        );
+        data = content.Find(row => row.Number > (title?.Number ?? 0))!;
+        var skip = title is null ? "" : Invariant($" and FirstDataRow = {data.Number}");
         return new(
             Invariant($"Row {data.Number} starts with '{Cell.Shown(data.First)}' and looks like data, ")
                 + "but no row above it has a name for each column. Set HeaderRow to the row of names, "

@@ -56,6 +56,10 @@ internal sealed class TextTable : IDisposable
         if (separator is not null)
             return LayoutWith(separator) ?? throw NoHeader(separator);
 
+        // Without names to go by, "1,5 2,5" could pass for three cells between commas.
+        if (options.HeaderRow == 0 && FirstSeparator(share => share == 1) is { } clean)
+            return LayoutWith(clean)!;
+
         TableLayout? withoutValues = null;
         List<char> headerless = [];
         foreach (var candidate in Separators)
@@ -71,7 +75,7 @@ internal sealed class TextTable : IDisposable
         var last = withoutValues ?? LayoutWith(null);
         if (last is not null)
             return Unrivalled(last, headerless);
-        throw NoHeader(Separators.Cast<char?>().FirstOrDefault(candidate => ShareOfValues(SplitRows(candidate)) > 0));
+        throw NoHeader(FirstSeparator(share => share > 0));
     }
 
     /// <summary>Can be enumerated once.</summary>
@@ -85,6 +89,9 @@ internal sealed class TextTable : IDisposable
         var values = late.Sum(row => row.Cells.Count(Cell.IsValue));
         return values / Math.Max(1.0, late.Sum(row => row.Filled));
     }
+
+    private char? FirstSeparator(Func<double, bool> acceptsShareOfValues) =>
+        Separators.Cast<char?>().FirstOrDefault(candidate => acceptsShareOfValues(ShareOfValues(SplitRows(candidate))));
 
     private bool WantsMore(long letters) =>
         sample.Count < (letters < SampleLetters ? TableLayout.SampleRows : LeastSampleRows);
@@ -102,8 +109,12 @@ internal sealed class TextTable : IDisposable
         {
             var rows = SplitRows(candidate);
             var rival = ShareOfValues(rows);
-            var headerIsData = rows.Exists(row => row.Number == layout.Header.Number && row.HoldsValue);
-            if (rival > share && (rival > 0.5 || (headerIsData && !layout.HasValues)))
+            var header = rows.Find(row => row.Number == layout.Header.Number);
+            var splitsHeader = candidate != ' ' && header?.Cells.Length > 1;
+            var headerIsData = header is { HoldsValue: true } && !layout.HasValues;
+            if (rival > share && (rival > 0.5 || headerIsData))
+                throw NoHeader(candidate);
+            if (rival > 0 && splitsHeader && layout.Separator is null)
                 throw NoHeader(candidate);
         }
         return layout;

@@ -60,30 +60,44 @@ internal sealed class UnitRows(DataRow header, List<DataRow> body, DataShape sha
         var words = shape.Valued.FindAll(column => shape.IsWord(row[column]) && row[column] != "-");
         var weights = words.Select(column => Vocabulary.UnitWeight(row[column])).OfType<int>().ToList();
         if (words.Count == 0)
-            return key == "-" && row.Cells.All(cell => cell is "" or "-" || IsScale(cell)) ? Kind.Doubtful : Kind.Data;
+            return JudgeWithoutWords(row, followsDetails);
         if (weights.Sum() < 2 && words.Exists(column => shape.IsStandIn(row, column)))
             return Kind.Data;
         if (Cell.IsValue(key))
-            return JudgeByUnitsAlone(
-                weights,
-                isLikelyData: !IsScale(key) || Cell.Number(next[shape.Key]) == 2 || HoldsReading(row)
-            );
+        {
+            var startsCount = Cell.Number(next[shape.Key]) == 2;
+            return IsScale(key) && !startsCount && !HoldsReading(row) ? JudgeByUnitsAlone(weights) : Kind.Data;
+        }
         if (HoldsReading(row))
             return !IsLabelled(row) && weights.Count == words.Count && weights.Sum() > 0 ? Kind.Doubtful : Kind.Data;
         if (IsLabelled(row))
-            return JudgeByUnitsAlone(weights, isLikelyData: false);
+            return JudgeByUnitsAlone(weights);
 
         // Its first cell is not that of a row of data, and no other is a reading.
         if (weights.Count > 0 || followsDetails)
             return Kind.Details;
-        var isSecondHeader = words.Count > 1 && words.Count == shape.Valued.Count && row.Extent == header.Extent;
+        var namesAll = shape.Valued.TrueForAll(column => column == shape.Key || words.Contains(column));
+        var isSecondHeader = header.Number > 0 && words.Count > 1 && namesAll && row.Extent == header.Extent;
         return isSecondHeader ? Kind.Details : Kind.Doubtful;
     }
 
-    /// <summary>A lone letter may be a unit, or an agency's flag for a missing value.</summary>
-    private static Kind JudgeByUnitsAlone(List<int> weights, bool isLikelyData)
+    private Kind JudgeWithoutWords(DataRow row, bool followsDetails)
     {
-        if (isLikelyData || weights.Sum() == 0)
+        // A logger writes its row of further details even when it has none.
+        if (followsDetails && row.Extent == 0)
+            return Kind.Details;
+        if (HoldsReading(row) || Cell.IsValue(row[shape.Key]) || IsLabelled(row))
+            return Kind.Data;
+
+        // Such as "-,-,1".
+        var hasScale = row.Cells.Any(IsScale);
+        return hasScale && row[shape.Key] == "-" ? Kind.Doubtful : Kind.Data;
+    }
+
+    /// <summary>A lone letter may be a unit, or an agency's flag for a missing value.</summary>
+    private static Kind JudgeByUnitsAlone(List<int> weights)
+    {
+        if (weights.Sum() == 0)
             return Kind.Data;
         return weights.Contains(2) ? Kind.Details : Kind.Doubtful;
     }

@@ -48,9 +48,36 @@ internal static partial class Vocabulary
     /// <summary>Whether it is a usual name for a table's first column.</summary>
     public static bool IsKeyName(string cell) => IsAxisName(cell) || LabelName().IsMatch(cell);
 
-    /// <summary>Whether it is a word that only a sentence has.</summary>
-    public static bool IsConnective(string cell) =>
-        cell is "and" or "the" or "of" or "for" or "with" or "by" or "is" or "are" or "was" or "were" or "vs";
+    /// <summary>Whether it may be a name, but is also what agencies and laboratories write for a number.</summary>
+    public static bool MayBeFlag(string cell) =>
+        cell.ToUpperInvariant()
+            is "X"
+                or "C"
+                or "S"
+                or "D"
+                or "M"
+                or "T"
+                or "F"
+                or "W"
+                or "ND"
+                or "TR"
+                or "TRACE"
+                or "UNKNOWN";
+
+    /// <summary>Whether a word that only a sentence has stands between others.</summary>
+    public static bool HasConnective(string[] words) =>
+        words
+            .Skip(1)
+            .SkipLast(1)
+            .Any(word =>
+                word is "and" or "the" or "of" or "for" or "with" or "by" or "is" or "are" or "was" or "were" or "vs"
+            );
+
+    /// <summary>Whether only the first word has a capital, as in a title. Names are mostly written alike.</summary>
+    public static bool IsSentenceCase(string[] words) =>
+        words is [[var capital, _, ..], _, ..]
+        && char.IsUpper(capital)
+        && words.Skip(1).All(word => word.All(char.IsLower));
 
     [GeneratedRegex($"^{Word}$", RegexOptions.CultureInvariant)]
     private static partial Regex UnitWord();
@@ -68,7 +95,7 @@ internal static partial class Vocabulary
 
     [GeneratedRegex(
         @"^(?:[<>≤≥~]=? ?(?:-?[\d.,]+|lo[dq]|m?dl)|-?[\d.,]+ ?(?:[*†]+|[\[(]\p{L}[\])])|[*.:?…–—]+|--+|[\[(][xz][\])]"
-            + @"|(?-i:\[c\]|\([DS]\))|\(na\)|n\.?d\.?|n\.a\.?|bdl|bql|blq|missing|suppressed|withheld|redacted"
+            + @"|(?-i:\[c\]|\([DS]\)|ND)|\(na\)|n\.d\.?|n\.a\.?|bdl|bql|blq|missing|suppressed|withheld|redacted"
             + @"|not (?:available|detected|reported)|no data|#[A-Z/0]+[!?])$",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]

@@ -137,6 +137,10 @@ internal sealed class Workbook : IDisposable
             bool truth => truth ? "TRUE" : "FALSE",
             DateTime date when date.TimeOfDay == TimeSpan.Zero => Invariant($"{Cell.Typed}{date:yyyy-MM-dd}"),
             DateTime date => Invariant($"{Cell.Typed}{date:yyyy-MM-ddTHH:mm:ss.FFF}"),
+            // A duration is stored in days, so its last digits are rounding errors.
+            TimeSpan time => Invariant(
+                $"{Cell.Typed}{TimeSpan.FromMicroseconds((long)Math.Round(time.TotalMicroseconds))}"
+            ),
             var value => Invariant($"{Cell.Typed}{value}"),
         };
 

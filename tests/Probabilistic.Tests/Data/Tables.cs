@@ -1,3 +1,4 @@
+using System.IO.Compression;
 using System.Text;
 
 namespace Probabilistic.Tests;
@@ -9,6 +10,14 @@ internal static class Tables
 
     public static Dataset Read(byte[] bytes, ReadOptions? options = null) =>
         Dataset.Read(new MemoryStream(bytes), options);
+
+    public static byte[] Packed(ReadOnlySpan<byte> bytes)
+    {
+        var packed = new MemoryStream();
+        using (var writer = new GZipStream(packed, CompressionLevel.Optimal))
+            writer.Write(bytes);
+        return packed.ToArray();
+    }
 
     public static void AssertRefused(Func<object> read, params string[] parts)
     {

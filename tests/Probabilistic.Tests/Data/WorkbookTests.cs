@@ -8,7 +8,7 @@ public class WorkbookTests
     private const string Main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
     private const string Relationships = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
 
-    private static readonly string River = $"""
+    internal static readonly string River = $"""
         <row r="1">{Text("A1", "A river")}</row>
         <row r="3">{Text("B3", "Day")}{Text("C3", "Flow ")}{Text("D3", "ratio")}</row>
         <row r="4"><c r="B4" s="1"><v>45323</v></c><c r="C4"><v>1.234</v></c><c r="D4"><v>1</v></c></row>
@@ -48,10 +48,78 @@ public class WorkbookTests
         AssertRefused(() => Read(Book(River + new string(' ', 20_000)), new() { MaxBytes = 10_000 }), "MaxBytes");
     }
 
+    [Fact]
+    public void Iso_dates_keep_their_day_month_and_clock_time()
+    {
+        var rows = Enumerable
+            .Range(4, 3)
+            .Select(day => $"""<row><c s="1" t="d"><v>2024-03-0{day}T10:30:00</v></c></row>""");
+        var dates = Read(Book($"<row>{Text("A1", "time")}</row>{string.Concat(rows)}")).Dates("time");
+        Assert.Equal(
+            [new(2024, 3, 4, 10, 30, 0), new(2024, 3, 5, 10, 30, 0), new DateTime(2024, 3, 6, 10, 30, 0)],
+            dates
+        );
+        Assert.All(dates, date => Assert.Equal(DateTimeKind.Unspecified, date!.Value.Kind));
+    }
+
+    [Fact]
+    public void Text_with_a_date_format_is_not_guessed_at()
+    {
+        const string cell = """<c s="1" t="inlineStr"><is><t>04/03/2024</t></is></c>""";
+        AssertRefused(() => Read(Book($"<row>{Text("A1", "day")}</row><row>{cell}</row>")).Dates("day"), "DateFormat");
+    }
+
+    [Fact]
+    public void Elapsed_times_are_seconds()
+    {
+        const string rows =
+            """<row><c s="2"><v>0.9583333333333334</v></c></row><row><c s="2"><v>1.041666666666667</v></c></row>""";
+        Assert.Equal([23 * 3600, 25 * 3600], Read(Book($"<row>{Text("A1", "t")}</row>{rows}"))["t"]);
+    }
+
+    [Fact]
+    public void Far_cells_that_are_only_formatted_are_no_part_of_the_table()
+    {
+        var header = $"""<row r="1">{Text("A1", "y")}<c r="XFD1" s="1"/></row>""";
+        var rows = header + "<row><c><v>2.5</v></c></row><row><c><v>3.5</v></c></row>";
+        Assert.Equal([2.5, 3.5], Read(Book(rows + """<row r="1048576"><c r="A1048576" s="1"/></row>"""))["y"]);
+        AssertRefused(() => Read(Book(rows + $"""<row r="1048576">{Text("XFD1048576", "x")}</row>""")), "stray");
+    }
+
+    [Fact]
+    public void A_sum_without_a_label_is_refused()
+    {
+        var rows = Enumerable.Range(1, 3).Select(t => $"<row><c><v>{t}</v></c><c><v>{t + 1}.5</v></c></row>");
+        var sheet = $"<row>{Text("A1", "t")}{Text("B1", "y")}</row>{string.Concat(rows)}";
+        Assert.Equal([2.5, 3.5, 4.5], Read(Packed(Book(sheet)))["y"]);
+        AssertRefused(() => Read(Book(sheet + """<row r="6"><c r="B6"><v>10.5</v></c></row>""")), "Row 6", "total");
+    }
+
+    [Fact]
+    public void An_old_xls_workbook_is_read()
+    {
+        // Written by xlwt, and packed with gzip: day and flow, a row of units, and two readings.
+        const string written = """
+H4sIAJdzKWsC/+1YTWgTQRT+Zpt/89sm1VQpoWDV2iLSi5d2q6A9WaqXigqamgjSJpEoSLxYrTkKgifFS6EevMSfgz9YQcGDB6Gi
+B0EQEj32JCh4aLO+ebsrScxCA7Wo7LfMm9k338y87Lx987JvFyPluQddFTRgGG2oal64anSCite8CYP6NU02zdpDRbPxT8HroY10
+OfEs8MYt91DudwUK7jtekgQ+UzmOsxjLZdOJdcQ+tiEppA1DJAVukyaIOFvVzvIUyw6W95i5wHKENddYDhG3LI5iUR3r22N48RGl
+h/uCkPM+5jEfWbMbMbyWXnzputC5TuzNn0lO2x1r1iGoY0Gp6+h2+DEP8r/RdDadl/ch3IEPKBAGMpmBVKqMKPnmPL5rCeCbGYRe
+JGz9+uoFSP+jXu+mzWqm91jwvRZ8nwV/gwXfb8EPWPCDFvxQE/0NxQHMQDvJsadINk84dZ9NLmMLHY4wSypZIOrp6dwFqjKDu875
+5DHJYTVcF1YDHG78JFO0pGxHOOiE6UEt3/367uDkuHqCNTN8lOoH7lZpCDRcliNocLDmMJaij0fsZHmFZ93M7S6WUXrFqO4djxmN
+A7PMucq9vbTOIOO9uq2mvZ3axaVDT7qLX9Qd1C6NVi5GSx/UOfTQg0jReHnNol/0i1s3JZ6qZi2M4PyJZfy3QO1Rwmy/As34ISGs
+yHedEGGp38l5hMEXDXyhuFjXwVxpS/TX3EoD97lhTwylVwo6cUyRc0tmWxOm1G3EQ2JuwlKbyeT0RtSvL3OeOIaVdjziYDZSkyj5
+YMOGDRs2bNiw8ddCT630ZFYmmk4jWXUb33VWqFTtzyT/LQ4jR9d5+vezH1mq8yi05D+dcApzLrHKMeb3QokJWj2PKUyyHVMt+y8l
+96L296x6YHjtXqFW16+2YucfXv8nuHuVdAAWAAA=
+""";
+        var table = Read(Convert.FromBase64String(written));
+        Assert.Equal([new DateTime(2024, 3, 4), new DateTime(2024, 3, 5)], table.Dates("day"));
+        Assert.Equal([1.5, 2.5], table["flow"]);
+    }
+
     private static string Text(string place, string text) =>
         $"""<c r="{place}" t="inlineStr"><is><t>{text}</t></is></c>""";
 
-    private static byte[] Book(params string[] sheets)
+    internal static byte[] Book(params string[] sheets)
     {
         var bytes = new MemoryStream();
         using (var archive = new ZipArchive(bytes, ZipArchiveMode.Create))
@@ -79,7 +147,7 @@ public class WorkbookTests
             );
             Add(
                 "xl/styles.xml",
-                $"""<styleSheet xmlns="{Main}"><cellXfs><xf numFmtId="0"/><xf numFmtId="14" applyNumberFormat="1"/></cellXfs></styleSheet>"""
+                $"""<styleSheet xmlns="{Main}"><cellXfs><xf numFmtId="0"/><xf numFmtId="14" applyNumberFormat="1"/><xf numFmtId="46" applyNumberFormat="1"/></cellXfs></styleSheet>"""
             );
             foreach (var (i, rows) in sheets.Index())
                 Add(
