@@ -18,9 +18,6 @@ internal sealed class ParticleRunner(
 
     public bool KeepsTrail { get; set; }
 
-    /// <summary>The step to name in an error, where a handler has changed the steps of the user's model.</summary>
-    public Func<int>? ModelStep { get; init; }
-
     /// <summary>What the latest step reported, if <see cref="KeepsTrail"/>.</summary>
     public Trail? Trail { get; private set; }
 
@@ -237,7 +234,7 @@ internal sealed class ParticleRunner(
     private ModelException Fault(Checkpoint checkpoint, Distribution? distribution, double value, int step) =>
         Faults.At(
             checkpoint.Site,
-            ModelStep?.Invoke() ?? step,
+            step,
             distribution?.Signature,
             distribution?.Arguments.Select(argument => argument.Value) ?? [],
             value,

@@ -1,3 +1,4 @@
+using Probabilistic.Language;
 using Probabilistic.Recording;
 
 namespace Probabilistic.Executors;
@@ -50,4 +51,12 @@ internal static class PlainRun
             Checkpoint.Track track => track.Value.Value,
             _ => 0,
         };
+
+    /// <summary>The error that a particle would raise at a draw or a tracked value that is not finite.</summary>
+    public static ModelException Fault(Checkpoint checkpoint, int step, string parameters)
+    {
+        var distribution = (checkpoint as Checkpoint.Sample)?.Distribution;
+        var arguments = distribution?.Arguments.Select(argument => argument.Value) ?? [];
+        return Faults.At(checkpoint.Site, step, distribution?.Signature, arguments, Outcome(checkpoint), parameters);
+    }
 }

@@ -25,23 +25,15 @@ public static partial class Models
         CancellationToken cancellationToken = default
     )
     {
-        IEnumerable<Checkpoint> Generative(IEnumerable<Checkpoint> source) =>
-            noise ? source.Generative() : source.Generative().WithoutNoise();
         ArgumentNullException.ThrowIfNull(model);
         var prepared = new PreparedModel(
-            Generative(model),
+            noise ? model.Generative() : model.Generative().WithoutNoise(),
             Execution.Coroutines,
             new Limits(checkpointLimit, cancellationToken)
         );
         if (!noise)
             prepared.Parameters.RequireNone("A simulation without noise");
-        var steps = new StepCount();
-        return Simulation.Run(
-            prepared,
-            Generative(steps.Through(model)),
-            steps,
-            RandomStream.FromSeed(seed ?? Random.Shared.Next())
-        );
+        return new Simulation(prepared, noise, RandomStream.FromSeed(seed ?? Random.Shared.Next())).Run(model);
     }
 
     /// <summary>Says how the model will run and why, naming any line that keeps it off the fast executor.</summary>

@@ -1,84 +1,98 @@
 using Probabilistic.Executors;
 using Probabilistic.Language;
 using Probabilistic.Numerics;
+using Probabilistic.Recording;
 
 namespace Probabilistic.Filtering;
 
-/// <summary>One particle's run through a model whose observations have been turned into draws.</summary>
-internal static class Simulation
+/// <summary>One run of a model in which the parameters and the observations are drawn too.</summary>
+internal sealed class Simulation(PreparedModel prepared, bool hasNoise, RandomStream random)
 {
-    public static Trajectory Run(
-        PreparedModel model,
-        IEnumerable<Checkpoint> counted,
-        StepCount count,
-        RandomStream random
-    )
-    {
-        var priorNoise = new ParticleNoise(random.Child(0));
-        Trail? drawn = null;
-        OrderedDictionary<string, double> parameters = [];
-        double FromPrior(Checkpoint.Parameter parameter)
-        {
-            var value = parameter.Prior.Draw(priorNoise).Value;
-            if (!double.IsFinite(value))
-                throw new ModelException(
-                    $"{parameter.Site} has no prior to draw from. "
-                        + $"Give it a value with model.Fix((\"{parameter.Name}\", …))."
-                );
-            drawn = new Trail(new Report(parameter.Name, ReportKind.Track), value, 0, false, drawn);
-            return parameters[parameter.Name] = value;
-        }
+    private readonly ParticleNoise priorNoise = new(random.Child(0));
+    private readonly ParticleNoise noise = new(random.Child(1));
+    private readonly OrderedDictionary<string, double> parameters = [];
+    private readonly List<(Report Report, double Value)> reported = [];
 
-        var runner = new ParticleRunner(FromPrior, () => model.Parameters.Describe(parameters), model.Limits)
-        {
-            Noise = new ParticleNoise(random.Child(1)),
-            ModelStep = () => count.Step,
-        };
-        List<Trail?> steps = [];
-        runner.Finish(new Particle(model.Parameters.Derived.Count == 0 ? counted : WithDerived(counted)), null, steps);
-        return Trail.ToPath([drawn, .. steps]);
+    // Errors name the model's own step. Random numbers go by the steps that are left once observations are draws.
+    private StepClock modelClock;
+    private StepClock noiseClock;
+    private int modelStep;
+    private int noiseStep;
+
+    public Trajectory Run(IEnumerable<Checkpoint> model)
+    {
+        using var reader = new ModelReader(model, prepared.Limits);
+        foreach (var checkpoint in PlainRun.Of(reader, FromPrior, Draw))
+            Take(checkpoint);
+
+        (Report Report, double Value)[] all =
+        [
+            .. parameters.Select(parameter => (new Report(parameter.Key, ReportKind.Track), parameter.Value)),
+            .. reported,
+        ];
+        return new Trajectory(
+            new Layout([.. all.Select(entry => entry.Report)]),
+            [.. all.Select(entry => entry.Value)]
+        );
     }
 
-    /// <summary>
-    /// Reports the entries that the drawn ones settle, so that a vector of parameters comes back whole.
-    /// </summary>
-    private static IEnumerable<Checkpoint> WithDerived(IEnumerable<Checkpoint> model)
+    private void Take(Checkpoint checkpoint)
     {
-        foreach (var checkpoint in model.Flatten())
+        if (modelClock.Pass(checkpoint))
+            modelStep++;
+        switch (checkpoint)
         {
-            yield return checkpoint;
-            if (checkpoint is Checkpoint.Parameter { Prior: PointMass { IsDerived: true } } entry)
-                yield return new Checkpoint.Track(entry.Site, entry.Value);
+            case Checkpoint.Observe observation:
+                var simulated = (Checkpoint.Sample)observation.Simulated();
+                simulated.Slot.Fill(Draw(simulated));
+                Keep(simulated);
+                break;
+            case Checkpoint.Sample or Checkpoint.Track:
+                Keep(checkpoint);
+                break;
+            case Checkpoint.Parameter { Prior: PointMass { IsDerived: true } } entry:
+                // With the entries that the drawn ones settle, a vector of parameters comes back whole.
+                Keep(new Checkpoint.Track(entry.Site, entry.Value));
+                break;
+            default:
+                MoveNoise(checkpoint);
+                break;
         }
     }
-}
 
-/// <summary>
-/// Counts the steps of one run as a filter would. Once its observations have become draws, a model is all one step.
-/// </summary>
-internal sealed class StepCount
-{
-    private StepClock clock;
-
-    public int Step { get; private set; }
-
-    public IEnumerable<Checkpoint> Through(IEnumerable<Checkpoint> model)
+    private double FromPrior(Checkpoint.Parameter parameter)
     {
-        foreach (var checkpoint in model.Flatten())
-        {
-            if (clock.EndsBefore(checkpoint))
-            {
-                clock.Begin();
-                Step++;
-            }
+        var value = parameter.Prior.Draw(priorNoise).Value;
+        if (!double.IsFinite(value))
+            throw new ModelException(
+                $"{parameter.Site} has no prior to draw from. "
+                    + $"Give it a value with model.Fix((\"{parameter.Name}\", …))."
+            );
+        parameters[parameter.Name] = value;
+        return value;
+    }
 
-            if (checkpoint is Checkpoint.Sample)
-                clock.Draw();
-            else if (checkpoint is Checkpoint.Observe or Checkpoint.Factor)
-                clock.Observe();
-            else if (checkpoint is Checkpoint.Hold hold)
-                clock.Hold(hold);
-            yield return checkpoint;
-        }
+    private double Draw(Checkpoint.Sample draw)
+    {
+        MoveNoise(draw);
+        return hasNoise ? PlainRun.Draw(draw.WithoutProposal(), noise) : draw.Distribution.Center.Value;
+    }
+
+    private void MoveNoise(Checkpoint checkpoint)
+    {
+        if (!noiseClock.Pass(checkpoint))
+            return;
+        noiseStep++;
+        noise.Position = RunNoise.StartOf(noiseStep);
+    }
+
+    private void Keep(Checkpoint checkpoint)
+    {
+        var value = PlainRun.Outcome(checkpoint);
+        if (!double.IsFinite(value))
+            throw PlainRun.Fault(checkpoint, modelStep, prepared.Parameters.Describe(parameters));
+        var report = Report.Of(checkpoint)!.Value;
+        var isAssigned = !hasNoise && checkpoint is Checkpoint.Sample;
+        reported.Add((isAssigned ? report with { Kind = ReportKind.Assignment } : report, value));
     }
 }

@@ -36,6 +36,11 @@ internal sealed class KalmanPass
 
     public RecordedModel Recording { get; }
 
+    /// <summary>
+    /// Hears each sensor's prediction from all readings before it: the mean less the reading, and the sd.
+    /// </summary>
+    public Action<double, double>? Listener { get; set; }
+
     /// <summary>The stretch at which the latest run found the observations impossible, if it did.</summary>
     public int? FailedAt { get; private set; }
 
@@ -119,6 +124,12 @@ internal sealed class KalmanPass
                 && rows.Moments(sensor).Sd <= GaussianRows.Rounding * lineariser.SensorScales[sensor]
             )
                 throw AlreadyCertain(lineariser.Sensors[sensor].Site, step);
+            if (Listener is not null)
+            {
+                var (gap, sd) = rows.Moments(sensor);
+                Listener(gap, double.Hypot(sd, sensorSds[sensor]));
+            }
+
             gained += rows.Condition(sensor, sensorSds[sensor]);
         }
 

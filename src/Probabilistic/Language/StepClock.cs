@@ -19,6 +19,21 @@ internal struct StepClock
                 : hasDrawn && checkpoint is Checkpoint.Boundary
         );
 
+    /// <summary>Takes in the next checkpoint of a run, and says whether a step begins with it.</summary>
+    public bool Pass(Checkpoint checkpoint)
+    {
+        var begins = EndsBefore(checkpoint);
+        if (begins)
+            Begin();
+        if (checkpoint is Checkpoint.Sample)
+            Draw();
+        else if (checkpoint is Checkpoint.Observe or Checkpoint.Factor)
+            Observe();
+        else if (checkpoint is Checkpoint.Hold hold)
+            Hold(hold);
+        return begins;
+    }
+
     public void Begin() => HasObserved = hasDrawn = false;
 
     public void Draw() => hasDrawn = true;

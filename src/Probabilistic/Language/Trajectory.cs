@@ -51,7 +51,7 @@ public sealed partial class Trajectory : IImmutable
     /// <summary>
     /// Whether the user wrote it, so that a path that does not fit the model is a mistake rather than another branch.
     /// </summary>
-    internal bool IsHandMade { get; }
+    internal bool IsHandMade { get; init; }
 
     /// <summary>A copy of the values that a name took, in order.</summary>
     public double[] this[string name] =>

@@ -11,74 +11,47 @@ namespace Probabilistic.Predicting;
 internal sealed class Checker(PredictionJob work)
 {
     private const int PosteriorFilters = 16;
+    private const int ExactPosteriorFilters = 250;
     private const int ParticlesAlone = 10_000;
     private const int ParticlesEach = 2000;
+    private const int Repeats = 3;
+    private const int MostTries = 12;
 
-    // Figures of the changes between readings are left out: they mislead where a model takes its past readings as
-    // inputs.
-    private static readonly (string Name, Func<double[], double> Of)[] Figures =
-    [
-        ("mean", values => values.Average()),
-        ("sd", Statistics.Sd),
-        ("minimum", values => values.Min()),
-        ("maximum", values => values.Max()),
-        ("share of zeros", values => values.Count(value => value == 0) / (double)values.Length),
-    ];
+    private bool IsPosterior => work.Parameters.Rows.Length > 1;
+
+    private int Particles => work.Filter?.Particles ?? (IsPosterior ? ParticlesEach : ParticlesAlone);
 
     public PredictiveCheck Run()
     {
         Mistakes.AtLeast(work.Draws, TailProbability.FewestValues, "draws");
-        var filters = work.Parameters.Rows.Length > 1 ? PosteriorFilters : 1;
-        var particles = Mistakes.AtLeast(
-            work.Filter?.Particles ?? (filters == 1 ? ParticlesAlone : ParticlesEach),
-            TailProbability.FewestValues,
-            nameof(ParticleFilter.Particles)
-        );
-        var sample = work.Run(work.Parameters.At(0, 1), null, 0);
-        RunSeries[] observed =
-        [
-            .. sample.Series.Where(series => series.Readings?.Exists(reading => !double.IsNaN(reading)) == true),
-        ];
+        Mistakes.AtLeast(Particles, TailProbability.FewestValues, nameof(ParticleFilter.Particles));
+        var sample = ReadRecord();
+        RunSeries[] observed = [.. sample.Observations.Where(series => series.Present.Length > 0)];
         if (observed.Length == 0)
             throw NothingToCheck();
 
-        var model = work.Job.Model;
-        var passes = work.MapFilters(
-            new PreparedModel(OneStepPass.Predicting(model.Source), model.Requested, model.Limits),
-            new ParticleFilter { Particles = particles, ResampleBelow = 1 },
-            Memory.Step,
-            filters,
-            (index, estimator, noise) => OneStepPass.Of(estimator, work.Parameters.At(index, filters), noise)
-        );
-
-        // Factors weight the records that a model gives, and a simulation cannot.
-        var simulated = sample.HasFactors
-            ? []
-            : work.Map("simulating", work.Draws, draw =>
-                FiguresOf(work.Run(work.Parameters.At(draw, work.Draws), null, draw))
-            );
+        var exact = ExactFilter.For(work);
+        var filtered = (work.Filter is null ? Exactly(exact) : null) ?? ByParticles(observed, exact);
+        var simulated = new SimulatedRecords(work, sample.HasFactors, exact);
         var findings = new Findings(observed.Length);
+        var random = work.Job.Random.Child(2);
         CheckedSeries[] series =
         [
-            .. observed.Select(
-                (one, order) => Check(one, passes, simulated, findings, work.Job.Random.Child(2).Child(order))
-            ),
+            .. observed.Select((one, order) => Check(one, filtered, simulated, findings, random.Child(order))),
         ];
-        findings.DoubtFilter(passes.Average(pass => pass.Collapses), series.Sum(one => one.Outliers.Length), particles);
-        if (
-            passes.All(pass => pass.FatalName is not null)
-            && !observed.Any(one => passes.Any(pass => pass.FatalName == one.Site.Name))
-        )
+        var passes = filtered.Passes;
+        var endsAtReading = observed.Any(one => passes.Any(pass => pass.FatalName == one.Name));
+        if (passes.All(pass => pass.FatalName is not null) && !endsAtReading)
             findings.AddFatalFactor(passes[0].FatalName!);
 
-        var filterCount = Invariant($"{filters} filter{(filters == 1 ? "" : "s")}");
-        var records = sample.HasFactors
-            ? "no simulated records, since the model has factors"
-            : Invariant($"{simulated.Length} simulated records");
-        var method = Invariant(
-            $"Predictive check{work.Parameters.Origin}, by {filterCount} of {particles} particles and {records}"
-        );
-        return new PredictiveCheck(work.Provenance(method, findings.Warnings), series);
+        var warnings = filtered.Agreement switch
+        {
+            { IsUseless: true } agreement => [agreement.Describe(Particles)],
+            { HasCollapsed: true } agreement => [.. findings.Warnings, agreement.Describe(Particles)],
+            _ => findings.Warnings,
+        };
+        var method = $"Predictive check{work.Parameters.Origin}, by {filtered.Method} and {simulated.Description}";
+        return new PredictiveCheck(work.Provenance(method, warnings), series);
     }
 
     private static ModelException NothingToCheck() =>
@@ -87,57 +60,25 @@ internal sealed class Checker(PredictionJob work)
                 + "a Factor cannot be simulated, and does not count."
         );
 
-    /// <summary>
-    /// For each observed name, each figure of the real record and of the simulated one, which gets the same gaps.
-    /// </summary>
-    private static Dictionary<string, (double Real, double Simulated)[]> FiguresOf(PredictiveRun run)
-    {
-        Dictionary<string, (double, double)[]> figures = [];
-        foreach (var series in run.Series.Where(series => series.IsObserved))
-        {
-            double[] real = [.. series.Readings!.Where(reading => !double.IsNaN(reading))];
-            double[] simulated = [.. series.Values.Where((_, index) => !double.IsNaN(series.Readings![index]))];
-            if (real.Length > 0)
-                figures[series.Site.Name] = Array.ConvertAll(Figures, figure =>
-                    (figure.Of(real), figure.Of(simulated))
-                );
-        }
-
-        return figures;
-    }
-
-    private static RecordStatistic[] Compare((double Real, double Simulated)[][] runs)
-    {
-        RecordStatistic StatisticOf(string name, int index)
-        {
-            double[] simulated = [.. runs.Select(run => run[index].Simulated)];
-            double[] gaps = [.. runs.Select(run => run[index].Simulated - run[index].Real)];
-            var low = Statistics.Quantile(simulated, 0.05);
-            var high = Statistics.Quantile(simulated, 0.95);
-            return new RecordStatistic(name, runs[0][index].Real, low, high, TailProbability.Of(gaps).PValue);
-        }
-
-        if (runs.Length < TailProbability.FewestValues)
-            return [];
-        return [.. Figures.Select((figure, index) => StatisticOf(figure.Name, index))];
-    }
-
     private static CheckedSeries Check(
         RunSeries observed,
-        OneStepPass[] passes,
-        Dictionary<string, (double, double)[]>[] simulated,
+        Filtered filtered,
+        SimulatedRecords simulated,
         Findings findings,
         RandomStream random
     )
     {
-        var name = observed.Site.Name;
+        var (passes, _, agreement) = filtered;
+        var name = observed.Name;
         var readings = observed.Readings!;
-        int[] present = [.. Enumerable.Range(0, readings.Count).Where(index => !double.IsNaN(readings[index]))];
+        var present = observed.Present;
         var residuals = Missing(readings.Count);
         List<(int Index, OneStep Step)> outliers = [];
         int? impossible = null;
         foreach (var (order, index) in present.Index())
         {
+            if (agreement is not null && (agreement.IsUseless || agreement.HasLost(name, index)))
+                continue;
             OneStep[] parts = [.. passes.Select(pass => pass.At(name, order)).OfType<OneStep>()];
             if (parts.Length == 0)
             {
@@ -156,9 +97,79 @@ internal sealed class Checker(PredictionJob work)
             name,
             residuals,
             [.. outliers.Select(outlier => outlier.Index), .. impossible is { } last ? [last] : (int[])[]],
-            Compare([.. simulated.Where(run => run.ContainsKey(name)).Select(run => run[name])])
+            simulated.StatisticsOf(name)
         );
         findings.Add(series, readings, outliers, impossible);
         return series;
     }
+
+    /// <summary>The run goes on where a filter would have dropped it, and the model may throw there.</summary>
+    private PredictiveRun ReadRecord()
+    {
+        for (var attempt = 0; ; attempt++)
+            try
+            {
+                var values = work.Parameters.At(0, 1);
+                return new PredictiveRun(work.Job.Model, values, work.RandomOf(attempt)) { IgnoresFaults = true }.Run();
+            }
+            catch (Exception failure) when (attempt < MostTries && failure is not OperationCanceledException)
+            {
+                // Other draws may do.
+            }
+    }
+
+    /// <summary>
+    /// Null unless the model has an exact filter, and can give its readings, at all the parameter values.
+    /// </summary>
+    private Filtered? Exactly(ExactFilter? exact)
+    {
+        if (exact is null)
+            return null;
+        var most = ExactSteps.Simulates(exact.Recording) ? PosteriorFilters : ExactPosteriorFilters;
+        var filters = Math.Min(work.Parameters.Rows.Length, most);
+        var fails = false;
+        OneStepPass? PassOf(int index)
+        {
+            var values = work.Parameters.At(index, filters);
+            var random = work.Job.Random.Child(1).Child(index);
+            var pass = exact.With(estimator => ExactSteps.Of(estimator, work.Job.Model, values, Particles, random));
+            if (pass is null)
+                fails = true;
+            return pass;
+        }
+
+        var passes = work.Map("filtering", filters, PassOf);
+        return fails ? null : new Filtered(work.RequireAny(passes), exact.Name, null);
+    }
+
+    private Filtered ByParticles(RunSeries[] observed, ExactFilter? exact)
+    {
+        var source = work.Job.Model;
+        var model = new PreparedModel(OneStepPass.Predicting(source.Source), source.Requested, source.Limits);
+        var options = new ParticleFilter { Particles = Particles, ResampleBelow = 1 };
+        OneStepPass[] Filter(int count, Func<int, double[]> valuesOf, bool areRepeats) =>
+            work.MapFilters(
+                model,
+                options,
+                Memory.Step,
+                count,
+                (index, estimator, noise) => OneStepPass.Of(estimator, valuesOf(index), noise),
+                areRepeats
+            );
+
+        var filters = IsPosterior ? PosteriorFilters : 1;
+        var passes = Filter(filters, index => work.Parameters.At(index, filters), areRepeats: false);
+        var repeats = Filter(Repeats, _ => work.Parameters.At(0, filters), areRepeats: true);
+        var agreement = new FilterAgreement(observed, [passes[0], .. repeats]);
+        var method = Invariant($"{filters} filter{(filters == 1 ? "" : "s")} of {Particles} particles");
+        var mayGoOn = work.Filter is not null && !work.Job.Cancellation.IsCancellationRequested;
+        if (agreement.HasCollapsed && mayGoOn && Exactly(exact) is { } instead)
+            return instead with { Method = $"{instead.Method}, since {method} collapsed," };
+        return new Filtered(passes, method, agreement);
+    }
+
+    /// <summary>
+    /// The one-step predictions at each of some parameter values, and how far those of particles hold.
+    /// </summary>
+    private sealed record Filtered(OneStepPass[] Passes, string Method, FilterAgreement? Agreement);
 }

@@ -68,19 +68,6 @@ internal sealed class Findings(int seriesCount)
                 + "Check that the model allows the record; if it does, pass a filter with more particles."
         );
 
-    /// <summary>
-    /// An outlier makes any filter lose track. If it does so elsewhere too, the faults may be the filter's.
-    /// </summary>
-    public void DoubtFilter(double collapses, int outliers, int particles)
-    {
-        if (Warnings.Count > 0 && collapses >= outliers + 1)
-            Warnings.Add(
-                Invariant($"The filter lost track of the states at about {collapses:F0} readings, which ")
-                    + "makes the residuals after them too large. "
-                    + Invariant($"Confirm these faults with a filter of more than {particles} particles.")
-            );
-    }
-
     private static double TwoSided(double score) => 2 * Special.NormalCdf(-Math.Abs(score));
 
     private void AddOutliers(string name, List<double> readings, List<(int Index, OneStep Step)> outliers)

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Probabilistic.Distributions;
 using Probabilistic.Executors;
 using Probabilistic.Filtering;
 using Probabilistic.Language;
@@ -22,15 +23,12 @@ internal sealed class OneStepPass
     private readonly Dictionary<string, List<OneStep?>> steps = [];
     private double density;
 
-    /// <summary>The readings at which the filter lost track of the states.</summary>
-    public int Collapses { get; private set; }
-
     /// <summary>The observation that no particle could produce, if there was one.</summary>
     public string? FatalName { get; private set; }
 
     /// <summary>
     /// The handler that a model must go through first. Proposals and held stretches would let a reading into its own
-    /// prediction.
+    /// prediction. Only a flat draw keeps its proposal, having no other sampler.
     /// </summary>
     public static IEnumerable<Checkpoint> Predicting(IEnumerable<Checkpoint> model)
     {
@@ -49,8 +47,19 @@ internal sealed class OneStepPass
             }
 
             if (checkpoint is not Checkpoint.Hold)
-                yield return checkpoint is Checkpoint.Sample draw ? draw.WithoutProposal() : checkpoint;
+                yield return checkpoint is Checkpoint.Sample { Distribution: not FlatPrior } draw
+                    ? draw.WithoutProposal()
+                    : checkpoint;
         }
+    }
+
+    /// <summary>A pass whose predictions were found without particles.</summary>
+    public static OneStepPass Of(IEnumerable<(string Name, OneStep Step)> predictions)
+    {
+        var pass = new OneStepPass();
+        foreach (var named in predictions.GroupBy(entry => entry.Name, entry => (OneStep?)entry.Step))
+            pass.steps[named.Key + Suffix] = [.. named];
+        return pass;
     }
 
     public static OneStepPass Of(ParticleEstimator estimator, double[] parameters, RunNoise noise)
@@ -60,8 +69,7 @@ internal sealed class OneStepPass
             parameters,
             noise,
             estimator.Selection,
-            summaries: new Summaries([]) { Listener = pass.Hear },
-            afterStep: population => pass.Collapses += population.Weights.HasCollapsed ? 1 : 0
+            summaries: new Summaries([]) { Listener = pass.Hear }
         );
         if (double.IsNegativeInfinity(logLikelihood))
             pass.FatalName = estimator.Smc.Population.Observation?.Name;
@@ -106,19 +114,10 @@ internal sealed class OneStepPass
         }
         while (known.Count <= reading)
             known.Add(null);
-        known[reading] = new OneStep(TailProbability.Of(values, weights, density), mean, meanSquare);
-    }
-}
-
-/// <summary>A reading's place in its prediction, and two moments of a simulated reading less the real one.</summary>
-internal readonly record struct OneStep(TailProbability TailProbability, double MeanGap, double MeanSquareGap)
-{
-    public double Sd => Math.Sqrt(Math.Max(MeanSquareGap - MeanGap * MeanGap, 0));
-
-    public static OneStep Mixed(OneStep[] parts) =>
-        new(
-            TailProbability.Mixed([.. parts.Select(part => part.TailProbability)]),
-            parts.Average(part => part.MeanGap),
-            parts.Average(part => part.MeanSquareGap)
+        known[reading] = new OneStep(
+            TailProbability.Of(values, weights, density),
+            mean,
+            Math.Sqrt(Math.Max(meanSquare - mean * mean, 0))
         );
+    }
 }

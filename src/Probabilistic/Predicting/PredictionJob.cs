@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using Probabilistic.Arguments;
 using Probabilistic.Executors;
 using Probabilistic.Filtering;
+using Probabilistic.Language;
 using Probabilistic.Numerics;
 using Probabilistic.Results;
 using Probabilistic.Runs;
@@ -50,15 +51,24 @@ internal sealed class PredictionJob(Job job, ParameterDraws parameters, int draw
         );
     }
 
+    /// <summary>The model's future after a path. <paramref name="draw"/> chooses its random numbers.</summary>
+    public PredictiveRun Forecast(double[] values, Trajectory path, int draw) =>
+        new PredictiveRun(job.Model, values, RandomOf(draw)) { Forecasts = true, Path = path }.Run();
+
     /// <summary>
-    /// One run with plain numbers, along a path as far as that goes. <paramref name="draw"/> chooses its random
-    /// numbers.
+    /// A run from the start, in which only the draws that <paramref name="follows"/> names are given.
     /// </summary>
-    public PredictiveRun Run(double[] values, Trajectory? path, int draw) =>
-        PredictiveRun.Of(job.Model, values, path, job.Random.Child(0).Child(draw));
+    public PredictiveRun Simulate(int draw, Trajectory? path = null, Func<Site, bool>? follows = null) =>
+        new PredictiveRun(job.Model, parameters.At(draw, draws), RandomOf(draw))
+        {
+            Path = path,
+            Follows = follows,
+        }.Run();
+
+    public RandomStream RandomOf(int draw) => job.Random.Child(0).Child(draw);
 
     /// <summary>Null if the run is cancelled before the work is done.</summary>
-    public T? UnlessCancelled<T>(Func<T> work)
+    public T? UnlessCancelled<T>(Func<T?> work)
         where T : class
     {
         try
@@ -78,7 +88,7 @@ internal sealed class PredictionJob(Job job, ParameterDraws parameters, int draw
     /// <summary>
     /// Does the pieces of work in parallel, and returns those that were done before any cancellation, in order.
     /// </summary>
-    public T[] Map<T>(string stage, int count, Func<int, T> work)
+    public T[] Map<T>(string stage, int count, Func<int, T?> work)
         where T : class
     {
         var meter = new ProgressMeter(job.Monitor);
@@ -103,26 +113,29 @@ internal sealed class PredictionJob(Job job, ParameterDraws parameters, int draw
 
     /// <summary>
     /// The same for runs of a filter, each of which gets an estimator that no other is using, and random numbers of its
-    /// own.
+    /// own. Repeats, which only verify a result, may all be cancelled.
     /// </summary>
     public T[] MapFilters<T>(
         PreparedModel model,
         ParticleFilter options,
         Memory memory,
         int count,
-        Func<int, ParticleEstimator, RunNoise, T> work
+        Func<int, ParticleEstimator, RunNoise, T> work,
+        bool areRepeats = false
     )
         where T : class
     {
         ConcurrentBag<ParticleEstimator> idle = [];
-        return RequireAny(Map("filtering", count, index =>
-            {
-                if (!idle.TryTake(out var estimator))
-                    estimator = options.Estimator(new Engine(model), count == 1 ? job.Threads : 1, memory);
-                var result = work(index, estimator, new RunNoise(job.Random.Child(1).Child(index)));
-                idle.Add(estimator);
-                return result;
-            }));
+        var random = job.Random.Child(areRepeats ? 4 : 1);
+        var results = Map(areRepeats ? "verifying" : "filtering", count, index =>
+        {
+            if (!idle.TryTake(out var estimator))
+                estimator = options.Estimator(new Engine(model), count == 1 ? job.Threads : 1, memory);
+            var result = work(index, estimator, new RunNoise(random.Child(index)));
+            idle.Add(estimator);
+            return result;
+        });
+        return areRepeats ? results : RequireAny(results);
     }
 
     public T[] RequireAny<T>(T[] results) =>

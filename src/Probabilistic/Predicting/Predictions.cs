@@ -46,7 +46,9 @@ public static partial class Predictions
     /// </param>
     /// <param name="seed">Unset, it is the filter's or else random, and the result reports it.</param>
     /// <param name="draws">How many futures to draw.</param>
-    /// <param name="filter">The filter that finds the present state, if the library's choice will not do.</param>
+    /// <param name="filter">
+    /// The filter that finds the present state. Without it, that is the exact filter where the model has one.
+    /// </param>
     /// <param name="monitor">Hears of the progress.</param>
     /// <param name="cancellationToken">Returns the draws made so far, or throws if there are none yet.</param>
     public static Prediction Forecast(
@@ -82,8 +84,8 @@ public static partial class Predictions
     /// <param name="seed">Unset, it is the filter's or else random, and the result reports it.</param>
     /// <param name="draws">How many futures to draw.</param>
     /// <param name="filter">
-    /// The filter that finds the present state where the posterior's paths do not give it, if the library's choice will
-    /// not do.
+    /// The filter that finds the present state where the posterior's paths do not give it. Without it, the exact filter
+    /// comes first, where the model has one.
     /// </param>
     /// <param name="monitor">Hears of the progress.</param>
     /// <param name="cancellationToken">Returns the draws made so far, or throws if there are none yet.</param>
@@ -189,7 +191,8 @@ public static partial class Predictions
     /// <param name="seed">Unset, it is the filter's or else random, and the result reports it.</param>
     /// <param name="draws">How many records to simulate: 100 or more.</param>
     /// <param name="filter">
-    /// Gives the number of particles, 10,000 without it. Predictions always use the model's own draws.
+    /// Gives the number of particles, which always use the model's own draws. Without it the check is exact where the
+    /// model allows, and otherwise has 10,000.
     /// </param>
     /// <param name="monitor">Hears of the progress.</param>
     /// <param name="cancellationToken">
@@ -226,8 +229,8 @@ public static partial class Predictions
     /// <param name="seed">Unset, it is the filter's or else random, and the result reports it.</param>
     /// <param name="draws">How many records to simulate: 100 or more.</param>
     /// <param name="filter">
-    /// Gives the number of particles in each of 16 filters, 2,000 without it. Predictions always use the model's own
-    /// draws.
+    /// Gives the number of particles in each of 16 filters, which always use the model's own draws. Without it the
+    /// check is exact where the model allows, and otherwise has 2,000.
     /// </param>
     /// <param name="monitor">Hears of the progress.</param>
     /// <param name="cancellationToken">
@@ -275,9 +278,9 @@ public static partial class Predictions
             cancellationToken,
             needsAll: false
         );
-        var runs = work.Map("simulating", draws, draw => work.Run(work.Parameters.At(draw, draws), null, draw));
+        var runs = work.Map("simulating", draws, draw => work.Simulate(draw));
         return new Prediction(
-            work.Provenance($"Simulation{work.Parameters.Origin}", []) with
+            work.Provenance($"Simulation{work.Parameters.Origin}", PredictiveRun.DescribeBlanks(runs)) with
             {
                 Execution = Execution.Coroutines,
             },

@@ -1,165 +1,182 @@
 using System.Runtime.InteropServices;
 using Probabilistic.Executors;
-using Probabilistic.Filtering;
 using Probabilistic.Language;
 using Probabilistic.Numerics;
+using Probabilistic.Recording;
 using Probabilistic.Results;
 
 namespace Probabilistic.Predicting;
 
 /// <summary>
-/// One run of a model with plain numbers. Without a path, everything is drawn and kept. With one, draws follow it for
-/// as long as it lasts, only missing readings are drawn, and only what comes after the last reading is kept.
+/// One run of a model with plain numbers, whose draws follow a path as far as that goes. A simulation draws every
+/// observation and keeps all. A forecast draws only the missing ones, and keeps only the future.
 /// </summary>
-internal sealed class PredictiveRun
+internal sealed class PredictiveRun(PreparedModel model, double[] parameters, RandomStream random)
 {
-    private readonly OrderedDictionary<(string Name, bool IsObserved), RunSeries> series = [];
-    private readonly Dictionary<string, int> reported = new(ReferenceEqualityComparer.Instance);
+    private readonly ParticleNoise noise = new(random);
+    private readonly Dictionary<string, int> visits = [];
+    private StepClock clock;
+    private int step;
 
-    // The states that have had a value since their record's latest reading.
-    private readonly List<RunSeries> open = [];
-    private readonly Trajectory? path;
+    public bool Forecasts { get; init; }
 
-    private PredictiveRun(Trajectory? path) => this.path = path;
+    /// <summary>A path of this very model, or of its past. Its values are found by name and by count.</summary>
+    public Trajectory? Path { get; init; }
 
-    public IEnumerable<RunSeries> Series => series.Values;
+    /// <summary>The draws that follow the path, if not all do.</summary>
+    public Func<Site, bool>? Follows { get; init; }
+
+    /// <summary>Whether to go on past a value that is not finite, in order to see all the readings.</summary>
+    public bool IgnoresFaults { get; init; }
+
+    /// <summary>Hears each checkpoint once it has its value.</summary>
+    public Action<Checkpoint>? Listener { get; init; }
+
+    public KeptValues Kept { get; } = new();
 
     public bool HasFactors { get; private set; }
 
-    /// <summary>
-    /// Whether the path held just the draws that the readings and factors follow, so that it can stand for the model's
-    /// past.
-    /// </summary>
-    public bool FitsPath { get; private set; } = true;
-
-    public static PredictiveRun Of(PreparedModel model, double[] parameters, Trajectory? path, RandomStream random)
-    {
-        var run = new PredictiveRun(path);
-        var steps = new StepCount();
-        string Describe() => model.Parameters.Describe(model.Parameters.Names.Zip(parameters, KeyValuePair.Create));
-        new ParticleRunner(parameter => parameters[model.Parameters.IndexOf(parameter)], Describe, model.Limits)
-        {
-            Noise = new ParticleNoise(random),
-            ModelStep = () => steps.Step,
-        }.Finish(new Particle(run.Through(steps.Through(model.Source))), null);
-        run.FitsPath &= path?.Names.All(name =>
-            run.reported.GetValueOrDefault(name) >= path.Layout.PlacesOf(name).Length
-        )
-            ?? true;
-        return run;
-    }
+    public IEnumerable<RunSeries> Observations => Kept.Series.Where(series => series.IsObserved);
 
     /// <summary>
     /// What the runs kept, by name. A state that shares its name with an observation has to give way.
     /// </summary>
     public static PredictedSeries[] Collect(PredictiveRun[] runs)
     {
-        var keys = runs.SelectMany(run => run.series)
-            .Where(entry => entry.Value.Values.Count > 0)
-            .Select(entry => entry.Key)
+        var keys = runs.SelectMany(run => run.Kept.Series)
+            .Select(one => (one.Name, one.IsObserved))
             .Distinct()
             .ToList();
-        return
-        [
-            .. keys.Select(key =>
-            {
-                RunSeries?[] all = [.. runs.Select(run => run.series.GetValueOrDefault(key))];
-                return new PredictedSeries(
-                    !key.IsObserved && keys.Contains((key.Name, true)) ? $"{key.Name} (state)" : key.Name,
-                    key.IsObserved,
-                    all.OfType<RunSeries>().Min(one => one.First),
-                    [.. all.Select(one => one?.Values.ToArray() ?? [])]
-                );
-            }),
-        ];
+        PredictedSeries Of(string name, bool isObserved)
+        {
+            RunSeries?[] all = [.. runs.Select(run => run.Kept.Find(name, isObserved))];
+            return new PredictedSeries(
+                !isObserved && keys.Contains((name, true)) ? $"{name} (state)" : name,
+                isObserved,
+                all.OfType<RunSeries>().Min(one => one.First),
+                [.. all.Select(one => one?.Values.ToArray() ?? [])]
+            );
+        }
+
+        return [.. keys.Select(key => Of(key.Name, key.IsObserved))];
     }
 
-    private IEnumerable<Checkpoint> Through(IEnumerable<Checkpoint> model)
+    /// <summary>Says so if some missing readings could not be drawn.</summary>
+    public static IEnumerable<string> DescribeBlanks(PredictiveRun[] runs)
     {
-        foreach (var checkpoint in model)
-            switch (checkpoint)
-            {
-                case Checkpoint.Sample draw:
-                    var given = Given(draw.Name);
-                    yield return given is { } value && !draw.Distribution.IsAssignment
-                        ? draw.SetTo(value)
-                        : draw.WithoutProposal();
-                    var drawn = KeepState(draw.Site, draw.Value.Value);
-                    drawn.IsBeyondPath |= given is null && !draw.Distribution.IsAssignment;
-                    break;
-                case Checkpoint.Track track:
-                    Given(track.Name);
-                    yield return track;
-                    KeepState(track.Site, track.Value.Value);
-                    break;
-                case Checkpoint.Observe observation when path is null || observation.IsMissing:
-                    var simulated = (Checkpoint.Sample)observation.Simulated();
-                    yield return simulated;
-                    ObservationAt(observation.Site)
-                        .Add(simulated.Value.Value, path is null ? observation.Value.Value : null);
-                    break;
-                case Checkpoint.Observe reading:
-                    RequirePathSoFar();
-                    foreach (var state in open)
-                        state.Forget();
-                    open.Clear();
-                    ObservationAt(reading.Site).Pass();
-                    break;
-                case Checkpoint.Factor:
-                    HasFactors = true;
-                    RequirePathSoFar();
-                    yield return new Checkpoint.Factor(checkpoint.Site, 0);
-                    break;
-                case Checkpoint.Boundary boundary:
-                    open.RemoveAll(state => boundary.Closes(state.Site.Name));
-                    break;
-                default:
-                    yield return checkpoint;
-                    break;
-            }
+        var series = runs.SelectMany(run => run.Observations).FirstOrDefault(one => one.Blank is not null);
+        if (series?.Blank is var (index, error))
+            yield return Invariant(
+                $"The missing reading {series.Name}[{index}] has no legal distribution, as in a row "
+            ) + $"whose inputs are blank. Its prediction is NaN, as is that of any other such. {error.Message}";
     }
 
-    private void RequirePathSoFar() => FitsPath &= path is null || !open.Exists(state => state.IsBeyondPath);
-
-    /// <summary>The path's next value of a name, if it has one left.</summary>
-    private double? Given(string name)
+    public PredictiveRun Run()
     {
-        if (path is null)
-            return null;
-        var places = path.Layout.PlacesOf(name);
-        ref var visits = ref CollectionsMarshal.GetValueRefOrAddDefault(reported, name, out _);
-        var visit = visits;
-        visits++;
-        return visit < places.Length ? path.Values[places[visit]] : null;
+        using var reader = new ModelReader(model.Source, model.Limits);
+        foreach (var checkpoint in PlainRun.Of(reader, ValueOf, ValueOf))
+        {
+            Take(checkpoint);
+            Listener?.Invoke(checkpoint);
+        }
+
+        Kept.End();
+        RequireSomePrediction();
+        return this;
+    }
+
+    /// <summary>The same forecast once more, for a listener.</summary>
+    public PredictiveRun Again(Action<Checkpoint> listener) =>
+        new PredictiveRun(model, parameters, random)
+        {
+            Forecasts = true,
+            Path = Path,
+            Listener = listener,
+        }.Run();
+
+    private double ValueOf(Checkpoint.Parameter parameter) => parameters[model.Parameters.IndexOf(parameter)];
+
+    private double ValueOf(Checkpoint.Sample draw)
+    {
+        var given = Given(draw.Name);
+        var follows = !draw.Distribution.IsAssignment && (Follows?.Invoke(draw.Site) ?? true);
+        return follows && given is { } value ? value : PlainRun.Draw(draw.WithoutProposal(), noise);
     }
 
     /// <summary>
-    /// The Condition handler leaves a draw where a reading is missing, and such a draw belongs among the readings.
+    /// The path's next value of a name, if it has one left. Assignments and tracked values take their turns too, since
+    /// what is an assignment on one executor may be a draw on the other.
     /// </summary>
-    private RunSeries KeepState(Site site, double value)
+    private double? Given(string name)
     {
-        if (!series.TryGetValue((site.Name, true), out var state) || state.Site != site)
-            if (!series.TryGetValue((site.Name, false), out state))
-            {
-                state = new RunSeries(site);
-                series[(site.Name, false)] = state;
-            }
-        if (state.Values.Count == 0)
-            open.Add(state);
-        state.Add(value, state.IsObserved && path is null ? double.NaN : null);
-        return state;
+        if (Path is null)
+            return null;
+        var places = Path.Layout.PlacesOf(name);
+        ref var count = ref CollectionsMarshal.GetValueRefOrAddDefault(visits, name, out _);
+        var visit = count;
+        count++;
+        return visit < places.Length ? Path.Values[places[visit]] : null;
     }
 
-    private RunSeries ObservationAt(Site site)
+    private void Take(Checkpoint checkpoint)
     {
-        if (series.TryGetValue((site.Name, true), out var known))
-            return known;
-        if (series.TryGetValue((site.Name, false), out var drawn) && drawn.Site == site)
-            series.Remove((site.Name, false));
-        else
-            drawn = new RunSeries(site);
-        drawn.Readings = [.. Missing(drawn.Values.Count)];
-        series[(site.Name, true)] = drawn;
-        return drawn;
+        if (clock.Pass(checkpoint))
+            step++;
+        switch (checkpoint)
+        {
+            case Checkpoint.Sample:
+                Kept.AddState(checkpoint.Site, Finite(checkpoint), step);
+                break;
+            case Checkpoint.Track:
+                Given(checkpoint.Name);
+                Kept.AddState(checkpoint.Site, Finite(checkpoint), step);
+                break;
+            case Checkpoint.Observe { IsMissing: false } when Forecasts:
+                Kept.PassReading(checkpoint.Site, step);
+                break;
+            case Checkpoint.Observe observation:
+                Simulate(observation);
+                break;
+            case Checkpoint.Factor:
+                HasFactors = true;
+                break;
+            case Checkpoint.Boundary boundary when Forecasts:
+                Kept.EndRecord(boundary);
+                break;
+        }
     }
+
+    /// <summary>A filter never looks at the distribution of a missing reading, so that need not be legal.</summary>
+    private void Simulate(Checkpoint.Observe observation)
+    {
+        var simulated = (Checkpoint.Sample)observation.Simulated();
+        simulated.Slot.Fill(PlainRun.Draw(simulated, noise));
+        var isBlank = observation.IsMissing && !double.IsFinite(simulated.Value.Value);
+        var value = isBlank ? double.NaN : Finite(simulated);
+        var series = Kept.AddObservation(observation.Site, value, observation.Value.Value, step);
+        if (isBlank)
+            series.Blank = (series.First + series.Values.Count - 1, Fault(simulated));
+    }
+
+    /// <summary>Blank rows are allowed on the way, but not in place of all that was asked for.</summary>
+    private void RequireSomePrediction()
+    {
+        bool IsBlank(RunSeries series) =>
+            Forecasts ? double.IsNaN(series.Values[^1]) : series.Values.TrueForAll(double.IsNaN);
+        if (!IgnoresFaults && Observations.All(IsBlank) && Observations.FirstOrDefault()?.Blank is { } blank)
+            throw blank.Error;
+    }
+
+    private double Finite(Checkpoint checkpoint)
+    {
+        var value = PlainRun.Outcome(checkpoint);
+        return double.IsFinite(value) || IgnoresFaults ? value : throw Fault(checkpoint);
+    }
+
+    private ModelException Fault(Checkpoint checkpoint) =>
+        PlainRun.Fault(
+            checkpoint,
+            step,
+            model.Parameters.Describe(model.Parameters.Names.Zip(parameters, KeyValuePair.Create))
+        );
 }

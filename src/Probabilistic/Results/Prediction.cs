@@ -1,3 +1,4 @@
+using Probabilistic.Language;
 using Probabilistic.Results;
 
 namespace Probabilistic;
@@ -63,10 +64,19 @@ public sealed partial class Prediction : Result
     {
         var paths = new Trajectory[series.Length == 0 ? 0 : series[0].Draws.Length];
         for (var draw = 0; draw < paths.Length; draw++)
-            paths[draw] =
-                draw > 0 && series.All(one => one.Draws[draw].Length == one.Draws[draw - 1].Length)
-                    ? new Trajectory(paths[draw - 1].Layout, [.. series.SelectMany(one => one.Draws[draw])])
-                    : new Trajectory(series.Select(one => (one.Name, one.Draws[draw])));
+        {
+            var isLikeLast = draw > 0 && series.All(one => one.Draws[draw].Length == one.Draws[draw - 1].Length);
+            var layout = isLikeLast ? paths[draw - 1].Layout : LayoutOf(series, draw);
+            paths[draw] = new Trajectory(layout, [.. series.SelectMany(one => one.Draws[draw])]) { IsHandMade = true };
+        }
+
         return paths;
     }
+
+    private static Layout LayoutOf(PredictedSeries[] series, int draw) =>
+        new([
+            .. series.SelectMany(one =>
+                Enumerable.Repeat(new Report(string.Intern(one.Name), ReportKind.Draw), one.Draws[draw].Length)
+            ),
+        ]);
 }

@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using System.Text;
 using Probabilistic.Distributions;
 using Probabilistic.Executors;
+using Probabilistic.Language;
 using Probabilistic.Numerics;
 using Probabilistic.Recording;
 using Probabilistic.Results;
@@ -19,7 +20,9 @@ internal sealed class ModelProbe(BinaryWriter writer)
     private double cosines;
     private double sines;
 
-    public static ModelDigest Digest(PreparedModel model)
+    public static ModelDigest Digest(PreparedModel model) => Digest(model.Source, model.Limits);
+
+    public static ModelDigest Digest(IEnumerable<Checkpoint> model, Limits limits)
     {
         using var hash = SHA256.Create();
         var hashing = new BufferedStream(new CryptoStream(Stream.Null, hash, CryptoStreamMode.Write));
@@ -28,17 +31,17 @@ internal sealed class ModelProbe(BinaryWriter writer)
         {
             probe = new ModelProbe(writer);
             for (var run = 1; run <= Runs; run++)
-                probe.Run(model, run);
+                probe.Run(model, limits, run);
         }
 
         return new ModelDigest(Convert.ToHexStringLower(hash.Hash!), probe.cosines, probe.sines);
     }
 
-    private void Run(PreparedModel model, int run)
+    private void Run(IEnumerable<Checkpoint> model, Limits limits, int run)
     {
         ProbeNoise draws = new(run);
         ProbeNoise parameters = new(-run, isCentral: run <= Runs / 2);
-        using var reader = new ModelReader(model.Source, model.Limits);
+        using var reader = new ModelReader(model, limits);
         try
         {
             double Draw(Checkpoint.Sample draw) => Coarse(PlainRun.Draw(draw, draws), draw.Distribution);

@@ -1,0 +1,22 @@
+using Probabilistic.Numerics;
+
+namespace Probabilistic.Predicting;
+
+/// <summary>
+/// A reading's place in its prediction, and the mean and sd of a simulated reading less the real one.
+/// </summary>
+internal readonly record struct OneStep(TailProbability TailProbability, double MeanGap, double Sd)
+{
+    /// <summary>A reading that was certain, and has not made the likelihood zero, ties with its prediction.</summary>
+    public static OneStep OfNormal(double meanGap, double sd) =>
+        sd == 0
+            ? new(new TailProbability(1, 1), 0, 0)
+            : new(new TailProbability(Special.NormalCdf(-meanGap / sd), Special.NormalCdf(meanGap / sd)), meanGap, sd);
+
+    public static OneStep Mixed(OneStep[] parts)
+    {
+        var mean = parts.Average(part => part.MeanGap);
+        var variance = parts.Average(part => part.Sd * part.Sd + Math.Pow(part.MeanGap - mean, 2));
+        return new(TailProbability.Mixed([.. parts.Select(part => part.TailProbability)]), mean, Math.Sqrt(variance));
+    }
+}
