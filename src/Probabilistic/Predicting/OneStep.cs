@@ -7,11 +7,8 @@ namespace Probabilistic.Predicting;
 /// </summary>
 internal readonly record struct OneStep(TailProbability TailProbability, double MeanGap, double Sd)
 {
-    /// <summary>A reading that was certain, and has not made the likelihood zero, ties with its prediction.</summary>
     public static OneStep OfNormal(double meanGap, double sd) =>
-        sd == 0
-            ? new(new TailProbability(1, 1), 0, 0)
-            : new(new TailProbability(Special.NormalCdf(-meanGap / sd), Special.NormalCdf(meanGap / sd)), meanGap, sd);
+        new(new TailProbability(Special.NormalCdf(-meanGap / sd), Special.NormalCdf(meanGap / sd)), meanGap, sd);
 
     public static OneStep Mixed(OneStep[] parts)
     {

@@ -3,7 +3,10 @@ namespace Probabilistic.Tests;
 /// <summary>Forecasts and checks of models that have an exact filter, and of their like that have none.</summary>
 public class ExactPredictionTests
 {
-    private static readonly double[] Rising = [.. Enumerable.Range(0, 30).Select(t => 100 + 2.0 * t + 1.4 * Math.Sin(t * t))];
+    private static readonly double[] Rising =
+    [
+        .. Enumerable.Range(0, 30).Select(t => 100 + 2.0 * t + 1.4 * Math.Sin(t * t)),
+    ];
     private static readonly double[] Longer = [.. Rising, .. Missing(10)];
     private static readonly Lazy<Fit> Fitted = new(() => Trend(Rising).Fit(seed: 1));
 
@@ -19,7 +22,9 @@ public class ExactPredictionTests
     {
         var held = Trend(Longer).Fix(Fitted.Value.Values);
         var exact = new KalmanFilter().Smooth(held).States["level"];
-        var forecast = byParticles ? new ParticleFilter { Seed = 1 }.Forecast(held) : Fitted.Value.Forecast(Trend(Longer), seed: 1);
+        var forecast = byParticles
+            ? new ParticleFilter { Seed = 1 }.Forecast(held)
+            : Fitted.Value.Forecast(Trend(Longer), seed: 1);
 
         Assert.Contains("exact Kalman filter", forecast.Method);
         Assert.Equal(byParticles ? 1 : 0, forecast.Warnings.Count);
@@ -77,7 +82,13 @@ public class ExactPredictionTests
         static IEnumerable<Checkpoint> Model()
         {
             yield return Parameter(HalfNormal(2), out var r);
-            yield return Independent<double[]>([[1, 2, 3], [double.NaN, 0, -2]], One);
+            yield return Independent<double[]>(
+                [
+                    [1, 2, 3],
+                    [double.NaN, 0, -2],
+                ],
+                One
+            );
         }
 
         var check = Fitted.Value.Check(Model(), seed: 1, draws: 100);
@@ -87,6 +98,29 @@ public class ExactPredictionTests
         Assert.Equal((3 - 0.8) / Math.Sqrt(9.8), Residual("record[0].b"), 1e-9);
         Assert.Equal(-2 / Math.Sqrt(13), Residual("record[1].b"), 1e-9);
         Assert.InRange(Residual("record[1].coin"), -MonteCarlo.Errors * Math.Sqrt(Math.PI / 2 / 10_000), 7.1);
+    }
+
+    [Fact]
+    public void Exact_readings_are_forecast_and_checked()
+    {
+        static IEnumerable<Checkpoint> Model(double[] y)
+        {
+            yield return Parameter(HalfNormal(2), out var r);
+            Real x = 0;
+            foreach (var reading in y)
+            {
+                yield return Sample(Normal(0.5 * x, r), out x);
+                yield return Observe(Normal(x, 0), reading, name: "y");
+            }
+        }
+
+        double[] y = [1, -0.5, double.NaN, 2];
+        var fit = Model(y).Fit(seed: 1);
+        var r = fit.Parameters["r"].Value;
+        AssertNormal(1, r, fit.Forecast(Model([.. y, double.NaN]), seed: 1).Paths.Select(path => path["y"][0]));
+        var residuals = fit.Check(Model(y), seed: 1, draws: 100).Observations["y"].Residuals;
+        Assert.Equal(-1 / r, residuals[1], 1e-9);
+        Assert.Equal(2.125 / (r * Math.Sqrt(1.25)), residuals[3], 1e-9);
     }
 
     [Fact]
@@ -134,7 +168,12 @@ public class ExactPredictionTests
         }
 
         double[] y = [.. Enumerable.Range(0, 100).Select(t => 0.5 * t + Math.Sin(t * t)), .. Missing(200)];
-        var forecast = new ParticleFilter { Particles = 200, Seed = 1, Execution = execution }.Forecast(Stepped(y), draws: 50);
+        var forecast = new ParticleFilter
+        {
+            Particles = 200,
+            Seed = 1,
+            Execution = execution,
+        }.Forecast(Stepped(y), draws: 50);
         Assert.Contains("few values left of slope", Assert.Single(forecast.Warnings));
     }
 
@@ -154,7 +193,11 @@ public class ExactPredictionTests
         }
 
         var y = Model(Missing(200)).Simulate(seed: 1)["y"];
-        Assert.Empty(new ParticleFilter { Seed = 1 }.Forecast(Model([.. y, .. Missing(3)]), draws: 50).Warnings);
+        Assert.Empty(
+            new ParticleFilter { Seed = 1 }
+                .Forecast(Model([.. y, .. Missing(3)]), draws: 50)
+                .Warnings
+        );
     }
 
     private static IEnumerable<Checkpoint> Trend(double[] readings, double vagueness = 500, bool isNormal = true)

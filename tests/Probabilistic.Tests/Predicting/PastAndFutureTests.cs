@@ -7,7 +7,15 @@ public class PastAndFutureTests
 
     // With a filter of the user's, a posterior's paths come before the exact filter.
     private static readonly ParticleFilter Filter = new() { Particles = 300, Seed = 1 };
-    private static readonly ParticleGibbs Gibbs = new() { Particles = 20, Chains = 1, Iterations = 600, WarmUp = 20, Thin = 2, Seed = 1 };
+    private static readonly ParticleGibbs Gibbs = new()
+    {
+        Particles = 20,
+        Chains = 1,
+        Iterations = 600,
+        WarmUp = 20,
+        Thin = 2,
+        Seed = 1,
+    };
 
     [Theory]
     [InlineData(0, 0, 10, "paths"), InlineData(3, 0, 0, "paths"), InlineData(3, 0, 10, "filter")]
@@ -103,7 +111,9 @@ public class PastAndFutureTests
 
         var model = Model([.. Past, double.NaN], branches: execution == Execution.Coroutines);
         var posterior = (Gibbs with { Execution = execution }).Run(Model(Past, execution == Execution.Coroutines));
-        var last = new KalmanFilter().Smooth(Cases.Autoregression([double.NaN, .. Past], gain: 1)).States["x"];
+        var last = new KalmanFilter()
+            .Smooth(Cases.Autoregression([double.NaN, .. Past], Uniform(0, 2)).Fix(("gain", 1)))
+            .States["x"];
         var forecast = posterior.Forecast(model, seed: 1, draws: 250);
         var sd = Math.Sqrt(last.Sd[^1] * last.Sd[^1] + 2);
         ExactPredictionTests.AssertNormal(last.Mean[^1], sd, forecast.Paths.Select(path => path["y"][0]));
@@ -115,7 +125,8 @@ public class PastAndFutureTests
         double[] y = [1, double.NaN, 2, 1.5];
         var fit = Regression(y, [0.5, double.NaN, 1, 0.2]).Fit(seed: 1);
         var filter = byParticles ? Filter : null;
-        string Forecast(double cell) => $"{fit.Forecast(Regression([.. y, double.NaN], [0.5, cell, 1, 0.2, 1]), 1, 100, filter)}";
+        string Forecast(double cell) =>
+            $"{fit.Forecast(Regression([.. y, double.NaN], [0.5, cell, 1, 0.2, 1]), 1, 100, filter)}";
         string Check(double cell) => $"{fit.Check(Regression(y, [0.5, cell, 1, 0.2]), 1, 100, filter)}";
         Assert.Equal(Forecast(0), Forecast(double.NaN));
         Assert.Equal(Check(0), Check(double.NaN));
@@ -130,7 +141,7 @@ public class PastAndFutureTests
         {
             Assert.Contains("y[2] has no legal distribution", Assert.Single(prediction.Warnings));
             Assert.Equal([true, false], prediction.Observations["y"].Mean.TakeLast(2).Select(double.IsNaN));
-            Assert.DoesNotContain("NaN", prediction.PlotBands().ToSvg());
+            Assert.DoesNotContain("NaN", prediction.PlotBands().Svg);
             var file = Path.GetTempFileName();
             File.Delete(file);
             prediction.Save(file);
