@@ -43,6 +43,94 @@ internal sealed class KalmanEstimator(Engine engine) : Estimator
         return drawFree?.LogLikelihood() is { } sum && double.IsFinite(sum) ? sum : pass.Run();
     }
 
+    /// <summary>Null where the likelihood is zero. A value that is not legal is an error, as for LogAt.</summary>
+    public LikelihoodSlope? SlopeAt(double[] values)
+    {
+        var logLikelihood = LogAt(values, default!);
+        if (!double.IsFinite(logLikelihood))
+            return null;
+        var slopes = Differences(values, point => [LogAt(point, default!)]);
+        return new LikelihoodSlope(logLikelihood, [.. slopes.Select(slope => slope[0])]);
+    }
+
+    /// <summary>
+    /// The information of Fisher scoring, in the parameters' own scale. It is positive semi-definite, and null where
+    /// the likelihood is zero.
+    /// </summary>
+    public double[,]? InformationAt(double[] values)
+    {
+        if (!double.IsFinite(LogAt(values, default!)))
+            return null;
+        var weights = Predictions(values).Select(prediction => prediction.Weight).ToArray();
+        var slopes = Differences(values, point => [.. Predictions(point).Select(prediction => prediction.Value)]);
+        var information = new double[values.Length, values.Length];
+        for (var row = 0; row < values.Length; row++)
+        for (var column = 0; column < values.Length; column++)
+        for (var term = 0; term < weights.Length; term++)
+            information[row, column] += weights[term] * slopes[row][term] * slopes[column][term];
+        return information;
+    }
+
+    private List<(double Value, double Weight)> Predictions(double[] values)
+    {
+        var pass = PassAt(values);
+        var recording = pass.Recording;
+        List<(double Value, double Weight)> terms = [];
+        void Hear(double gap, double sd) => terms.AddRange([(gap, 1 / (sd * sd)), (sd, 2 / (sd * sd))]);
+        for (var stretch = 0; stretch < recording.Length; stretch++)
+        {
+            var (pattern, use, _, _) = recording[stretch];
+            double ValueOf(int operand) => recording.Shared.ValueOf(pattern.Inputs[Pattern.IndexOf(operand)][use]);
+            foreach (var effect in pattern.Effects.Where(effect => effect.IsWeighted && !Linearity.IsSensor(effect)))
+                if (effect.IsGaussian)
+                    Hear(ValueOf(effect.Mean) - ValueOf(effect.Value), ValueOf(effect.Sd));
+                else
+                    terms.Add((ValueOf(effect.LogDensity), 1));
+        }
+
+        pass.Listener = Hear;
+        try
+        {
+            if (recording.HasDraws)
+                pass.Run();
+        }
+        finally
+        {
+            pass.Listener = null;
+        }
+
+        return terms;
+    }
+
+    private static double[][] Differences(double[] values, Func<double[], double[]> function)
+    {
+        var centre = function(values);
+        double[] Slope(int index)
+        {
+            var step = 1e-6 * (values[index] == 0 ? 1 : Math.Abs(values[index]));
+            double[]? Moved(double by)
+            {
+                double[] point = [.. values];
+                point[index] += by;
+                try
+                {
+                    var moved = function(point);
+                    return moved.Length == centre.Length && moved.All(double.IsFinite) ? moved : null;
+                }
+                catch (ModelException)
+                {
+                    return null;
+                }
+            }
+
+            var (above, below) = (Moved(step), Moved(-step));
+            var width = above is null || below is null ? step : 2 * step;
+            return [.. (above ?? centre).Zip(below ?? centre, (high, low) => (high - low) / width)];
+        }
+
+        return [.. Enumerable.Range(0, values.Length).Select(Slope)];
+    }
+
     public override Trajectory DrawPath(double[] parameters, RunNoise noise, RandomStream random)
     {
         var (pass, drawFree) = At(parameters);
