@@ -24,6 +24,7 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
     private const double ConvergedGain = 1;
 
     private readonly List<string> warnings = [];
+    private Answer? answer;
 
     public Fit Of(RunIdentity run, Search[] searches, int[] indices, bool isComplete)
     {
@@ -36,6 +37,8 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
 
         // Whoever cancels wants the estimate now.
         var errors = isComplete ? StandardErrors(best.Probe, best.Estimate) : Missing(space.AllNames.Count());
+        if (isComplete)
+            CheckStep(best);
         meter.Report("assessing", 1, 1);
 
         var method = best.Search.Description + (options.UsePriors ? ", with the priors" : "");
@@ -63,6 +66,14 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
         return new SearchEnd(search, estimate, probe, spread, record);
     }
 
+    private void CheckStep(SearchEnd end)
+    {
+        var sites = EquationSurvey.Of(job.Model, end.Estimate.Values);
+        var random = job.Random.Child(end.Record.Index).Child(-10);
+        if (StepCheck.Of(job, sites, answer ?? new Answer(end.Estimate, []), random) is { } doubt)
+            warnings.Add(doubt.Warning);
+    }
+
     private double[] StandardErrors(LikelihoodProbe probe, Point point)
     {
         var errors = Missing(space.AllNames.Count());
@@ -77,6 +88,7 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
             return errors;
 
         var (local, noiseGain) = probe.Refine(space, options, point, curved, whole.Restricted(curved));
+        answer = Answer.Of(point, local, curved);
         if (AlongFlatAxes(local, curved, RidgeValue) is { Length: > 0 } ridge)
             warnings.Add(FitWarnings.Ridge(ridge));
         var gain = 0.5 * (local.Ascent(RidgeValue) * local.Gradient);

@@ -10,6 +10,10 @@ internal static class Equations
 {
     private const string OnTheWay = ".between";
 
+    // The margins at the two ends of a Runge–Kutta step cancel for a smooth input, so they can be wider than Euler's.
+    private const double RungeKuttaMargin = 1e-8;
+    private const double EulerMargin = 1e-10;
+
     public static Func<double, Real[], Real[]> OnVectors(Func<double, Real, Real> function) =>
         (time, state) => [function(time, state[0])];
 
@@ -50,8 +54,9 @@ internal static class Equations
             yield return Into(next[entry], new Solution(state[entry]));
         for (var step = 0; step < grid.Steps; step++)
         {
-            var mean = Moved(state, grid.Step, Evaluate(drift, grid, step, state));
-            var spread = Evaluate(diffusion, grid, step, state);
+            var margin = grid.Margin(EulerMargin);
+            var mean = Moved(state, grid.Step, Evaluate(drift, grid, step, margin, state));
+            var spread = Evaluate(diffusion, grid, step, margin, state);
             state = step == grid.Steps - 1 ? next : Array.ConvertAll(between, site => new Real(new Slot(site)));
             for (var entry = 0; entry < next.Length; entry++)
                 yield return Into(state[entry], Normal(mean[entry], Abs(spread[entry]) * Math.Sqrt(grid.Step)));
@@ -60,22 +65,45 @@ internal static class Equations
 
     private static Real[] RungeKuttaStep(Real[] state, Func<double, Real[], Real[]> slope, TimeGrid grid, int step)
     {
-        var first = Evaluate(slope, grid, step, state);
-        var second = Evaluate(slope, grid, step + 0.5, Moved(state, grid.Step / 2, first));
-        var third = Evaluate(slope, grid, step + 0.5, Moved(state, grid.Step / 2, second));
-        var fourth = Evaluate(slope, grid, step + 1, Moved(state, grid.Step, third));
+        var margin = grid.Margin(RungeKuttaMargin);
+        var first = Evaluate(slope, grid, step, margin, state);
+        var second = Evaluate(slope, grid, step + 0.5, 0, Moved(state, grid.Step / 2, first));
+        var third = Evaluate(slope, grid, step + 0.5, 0, Moved(state, grid.Step / 2, second));
+        var fourth = Evaluate(slope, grid, step + 1, -margin, Moved(state, grid.Step, third));
         return Moved(Moved(state, grid.Step / 6, Moved(first, 1, fourth)), grid.Step / 3, Moved(second, 1, third));
+    }
+
+    /// <summary>The function at the time after so many steps, moved by a margin into the step that asks.</summary>
+    private static Real[] Evaluate(
+        Func<double, Real[], Real[]> function,
+        TimeGrid grid,
+        double steps,
+        double margin,
+        Real[] state
+    )
+    {
+        if (grid.ReadsEdges)
+            try
+            {
+                return Evaluate(function, grid, grid.At(steps), state);
+            }
+            catch (Exception failure) when (failure is not OperationCanceledException)
+            {
+                // An input need not exist on the edge, and a digest has to go on to see the rest of the data.
+            }
+
+        return Evaluate(function, grid, grid.At(steps) + margin, state);
     }
 
     /// <summary>
     /// The function gets a copy and gives one, since it may write to its argument or use one array for every answer.
     /// </summary>
-    private static Real[] Evaluate(Func<double, Real[], Real[]> function, TimeGrid grid, double step, Real[] state)
+    private static Real[] Evaluate(Func<double, Real[], Real[]> function, TimeGrid grid, double time, Real[] state)
     {
         Real[]? values;
         try
         {
-            values = function(grid.At(step), [.. state])?.Select(value => value.Resolved).ToArray();
+            values = function(time, [.. state])?.Select(value => value.Resolved).ToArray();
         }
         catch (ModelException unset)
             when (unset.Message.Contains(Invariant($":{grid.Site.Line}) was read before"), StringComparison.Ordinal))

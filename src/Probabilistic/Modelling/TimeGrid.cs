@@ -9,7 +9,42 @@ internal sealed record TimeGrid(Site Site, double From, double To, int Steps) : 
 
     public double Step => (To - From) / Steps;
 
-    public static TimeGrid Of(Site site, double from, double to, double maxStep)
+    /// <summary>
+    /// Whether stages read their inputs on the very edges of a step, as the digests in saved files did.
+    /// </summary>
+    public bool ReadsEdges { get; init; }
+
+    public static TimeGrid Of(Site site, double from, double to, double maxStep) =>
+        StepRule.InForce(Fewest(site, from, to, maxStep));
+
+    public TimeGrid Divided(int parts) => this with { Steps = checked(Steps * parts) };
+
+    /// <summary>The grid that the call would have with this maxStep, unless its own is finer.</summary>
+    public TimeGrid NoCoarserThan(double maxStep) =>
+        this with
+        {
+            Steps = Math.Max(Steps, Fewest(Site, From, To, maxStep).Steps),
+        };
+
+    /// <summary>
+    /// How far a stage keeps from the edge of its step, so that an input that jumps there is read on the step's own
+    /// side, however the times and the model's arithmetic on them were rounded.
+    /// </summary>
+    /// <param name="leastShare">
+    /// The least share of the step, for the rounding that the times' size does not show.
+    /// </param>
+    public double Margin(double leastShare)
+    {
+        var size = Math.Max(Math.Abs(From), Math.Abs(To));
+        var summedRounding = Math.Clamp(1e-11 * size, leastShare * Step, 1e-5 * Step);
+        var lastBits = 4 * (Math.BitIncrement(size) - size);
+        return Math.Min(Math.Max(summedRounding, lastBits), Step / 4);
+    }
+
+    /// <summary>The time after so many steps. After the last it is <see cref="To"/> itself.</summary>
+    public double At(double steps) => steps == Steps ? To : From + steps * Step;
+
+    private static TimeGrid Fewest(Site site, double from, double to, double maxStep)
     {
         if (!(maxStep > 0 && double.IsFinite(maxStep)))
             throw new ModelException(Invariant($"The maxStep of {site} is {maxStep}. It must be positive and finite."));
@@ -25,9 +60,6 @@ internal sealed record TimeGrid(Site Site, double From, double To, int Steps) : 
             ? new TimeGrid(site, from, to, (int)steps)
             : throw TooManySteps(site, from, to, maxStep, steps);
     }
-
-    /// <summary>The time after so many steps. After the last it is <see cref="To"/> itself.</summary>
-    public double At(double steps) => steps == Steps ? To : From + steps * Step;
 
     private static ModelException NotFinite(Site site, double from, double to) =>
         new(

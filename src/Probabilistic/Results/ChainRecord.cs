@@ -28,6 +28,9 @@ internal sealed class ChainRecord
 
     /// <summary>The model's error at the first of those.</summary>
     public string? FirstFailure { get; set; }
+
+    /// <summary>Each chain checks the step for itself, so that merged chains warn as one run of them does.</summary>
+    public StepDoubt? StepDoubt { get; set; }
 }
 
 internal readonly record struct Tally(long Successes, long Trials)

@@ -20,6 +20,8 @@ internal static class PosteriorWarnings
         }
         static double LeastOf(Marginal marginal) => double.MinNumber(marginal.Ess, marginal.TailEss);
 
+        if (chains.Select(chain => chain.StepDoubt).MaxBy(doubt => doubt?.Halvings) is { } step)
+            yield return step.Warning;
         if (Where(marginal => marginal.RHat > MostRHat, marginal => Invariant($"{marginal.RHat:F3}")) is { } unmixed)
             yield return $"R-hat is over 1.01 for {unmixed}: the chains have not mixed. Raise WarmUp and Iterations; "
                 + "if chains stay apart, the posterior may have several modes.";

@@ -3,6 +3,7 @@ using System.Text;
 using Probabilistic.Distributions;
 using Probabilistic.Executors;
 using Probabilistic.Language;
+using Probabilistic.Modelling;
 using Probabilistic.Numerics;
 using Probabilistic.Recording;
 using Probabilistic.Results;
@@ -41,7 +42,8 @@ internal sealed class ModelProbe(BinaryWriter writer)
     {
         ProbeNoise draws = new(run);
         ProbeNoise parameters = new(-run, isCentral: run <= Runs / 2);
-        using var reader = new ModelReader(model, limits);
+        var asFirstSaved = StepRule.Apply(model, grid => grid with { ReadsEdges = true });
+        using var reader = new ModelReader(asFirstSaved, limits);
         try
         {
             double Draw(Checkpoint.Sample draw) => Coarse(PlainRun.Draw(draw, draws), draw.Distribution);

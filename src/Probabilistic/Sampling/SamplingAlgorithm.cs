@@ -121,6 +121,8 @@ public abstract record SamplingAlgorithm : ResumableAlgorithm<Posterior>
                 job.Cancellation
             );
         job.Model.Limits.Release();
+        if (isComplete)
+            ChainSteps.Check(job, space, records, Chains);
         var priorDraws = new PriorSample(space, job.Random.Child(-1)).Draw();
         var record = new PosteriorRecord(store.Identity, [.. space.AllNames], space.Count, priorDraws, records);
         return Posterior.Of(job.Provenance(chains[0].Description, isComplete, []), record);
