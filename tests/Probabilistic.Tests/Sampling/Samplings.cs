@@ -58,6 +58,26 @@ public static class Samplings
         MonteCarlo.AssertNear(exact, marginal.Mean, marginal.MonteCarloError, rounding);
     }
 
+    /// <summary>
+    /// The draws have the exact mean and variance, and are so many that the tolerance of their mean is at most a tenth
+    /// of the exact sd.
+    /// </summary>
+    public static void AssertSharply(string name, double mean, double variance, IEnumerable<IEnumerable<double>> chains)
+    {
+        double[][] scores =
+        [
+            .. chains.Select(chain => chain.Select(draw => (draw - mean) / Math.Sqrt(variance)).ToArray()),
+        ];
+        var bias = scores.SelectMany(chain => chain).Average();
+        var tolerance = MonteCarlo.Errors * Convergence.ErrorOfMean(scores);
+        Assert.True(
+            Math.Abs(bias) <= tolerance,
+            $"The mean of {name} is off by {bias:F3} sd, of {tolerance:F3} allowed."
+        );
+        Assert.True(tolerance <= 0.1, $"A bias of {tolerance:F3} sd in {name} would pass. Run the chains for longer.");
+        AssertMean(1, scores.Select(chain => chain.Select(score => score * score)));
+    }
+
     public static void AssertMean(this Posterior posterior, string name, double exact) =>
         AssertMean(exact, posterior.Parameters[name].Chains);
 

@@ -1,37 +1,45 @@
 namespace Probabilistic.Tests;
 
+/// <summary>
+/// PMMH on three uniform shares whose product is known to 2%: a thin, curved ridge on which each log-share is a third
+/// of the log-product on average.
+/// </summary>
 public class SurrogateTests
 {
-    private const int WarmUp = 1000;
+    private static readonly double LogProduct = Math.Log(0.1);
 
-    /// <summary>
-    /// Three uniform shares whose product is known to 2%: a thin, curved ridge on which each log-share is a third of
-    /// the log-product on average.
-    /// </summary>
     [Fact]
     public void Wandering_on_a_surrogate_is_exact_and_crosses_a_curved_ridge()
     {
-        double[][] plain = [.. Enumerable.Range(0, 4).Select(seed => LogShares(seed, learns: false))],
-            helped = [.. Enumerable.Range(0, 4).Select(seed => LogShares(seed, learns: true))];
-        Assert.True(Convergence.BulkEss(helped) > 10 * Convergence.BulkEss(plain));
+        var plain = Run(isCostly: false);
+        var helped = Run(isCostly: true);
+        Assert.True(helped.Parameters["share0"].Ess > 10 * plain.Parameters["share0"].Ess);
 
         // Given the sum of the three logs, each is that sum times a Beta(1, 2) draw. The sum itself spreads too little
-        // to matter.
-        var total = Math.Log(0.1);
-        double[][] squares = [.. helped.Select(chain => chain.Select(value => value * value).ToArray())];
-        MonteCarlo.AssertNear(
-            total / 3,
-            helped.Average(chain => chain.Average()),
-            Convergence.ErrorOfMean(helped),
-            rounding: 1e-3
-        );
-        MonteCarlo.AssertNear(
-            total * total / 6,
-            squares.Average(chain => chain.Average()),
-            Convergence.ErrorOfMean(squares),
-            rounding: 1e-3
-        );
+        // to matter there.
+        foreach (var (name, share) in helped.Parameters)
+        {
+            var logs = share.Chains.Select(chain => chain.Select(draw => Math.Log(draw)));
+            Samplings.AssertSharply(name, LogProduct / 3, LogProduct * LogProduct / 18, logs);
+        }
+
+        // Across the ridge is where a wrong ratio shows. Minus the sum has a Gamma(3, 1) prior, whose slope moves it.
+        const double Variance = Ridge.Width * Ridge.Width;
+        var sums = helped.Record.Chains.Select(chain => chain.Draws.Chunk(3).Select(shares => shares.Sum(Math.Log)));
+        Samplings.AssertSharply("the log-product", LogProduct + Variance * (1 + 2 / LogProduct), Variance, sums);
     }
+
+    private static Posterior Run(bool isCostly) =>
+        new Pmmh
+        {
+            Exact = ("a ridge", _ => new Ridge(isCostly)),
+            Iterations = 4000,
+            WarmUp = 1000,
+            Chains = 2,
+            PathMemory = 0,
+            Threads = 1,
+            Seed = 1,
+        }.Run(Shares());
 
     private static IEnumerable<Checkpoint> Shares()
     {
@@ -39,40 +47,18 @@ public class SurrogateTests
             yield return Parameter(Uniform(0, 1), out _, name: $"share{index}");
     }
 
-    private static double[] LogShares(int seed, bool learns)
+    /// <summary>A chain fits a surrogate only to a costly likelihood, so this one can claim to be.</summary>
+    private sealed class Ridge(bool isCostly) : Estimator
     {
-        static double LogLikelihood(Point point) =>
-            point.IsInside
-                ? -0.5 * Math.Pow(point.Values.Sum(Math.Log) - Math.Log(0.1), 2) / (0.02 * 0.02)
-                : double.NegativeInfinity;
-        var space = new ParameterSpace(new Pmmh().Begin(Shares(), default).Model);
-        var (point, random) = (space.Start, new RandomSequence(RandomStream.FromSeed(seed)));
-        var walk = new AdaptiveWalk(AdaptiveWalk.Begin(point, [0, 1, 2]), [0, 1, 2], WarmUp);
-        List<double> draws = [];
-        for (var iteration = 0; iteration < 2 * WarmUp; iteration++)
-        {
-            var candidate = walk.From(point.Free, random);
-            var tried = space.AtFree(candidate.Free);
-            var chance = Math.Min(
-                1,
-                Math.Exp(
-                    LogLikelihood(tried)
-                        + tried.LogFreePrior
-                        - LogLikelihood(point)
-                        - point.LogFreePrior
-                        + candidate.LogRatio
-                )
-            );
-            if (learns && iteration < WarmUp && tried.IsInside)
-                walk.Learn(tried, LogLikelihood(tried));
-            if (random.Uniform() < chance)
-                point = tried;
-            if (iteration < WarmUp)
-                walk.Adapt(candidate, chance, point.Free);
-            else
-                draws.Add(Math.Log(point.Values[0]));
-        }
+        public const double Width = 0.02;
 
-        return [.. draws];
+        public override string LastFailure => "";
+
+        public override long Work => isCostly ? int.MaxValue : 0;
+
+        public override double LogAt(double[] parameters, RunNoise noise) =>
+            -0.5 * Math.Pow((parameters.Sum(Math.Log) - LogProduct) / Width, 2);
+
+        public override Trajectory DrawPath(double[] parameters, RunNoise noise, RandomStream random) => new();
     }
 }
