@@ -15,6 +15,7 @@ public class FunctionColumnTests
         InlineData("Acos", 0.999999, 1)
     ]
     [InlineData("Atan", -3, 3), InlineData("Atan", 1e-20, 1e20)]
+    [InlineData("Log10", 0.25, 4), InlineData("Log10", 1e-305, 1e305)]
     [
         InlineData("LogGamma", -1, 20),
         InlineData("LogGamma", 1e-305, 1e305),

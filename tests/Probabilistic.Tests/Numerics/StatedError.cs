@@ -46,6 +46,8 @@ internal static class StatedError
                     or Operation.Tanh
                     or Operation.Asin
                     or Operation.Acos => ulps <= 4,
+                    // Log's 3.5 from the true value grow by up to 4 log10(e) = 1.74, and the roundings add under 2.
+                    Operation.Log10 => ulps <= 8,
                     Operation.Pow => ulps <= 2 + 2 * Math.Abs(second) && gap <= 1e-12 * Math.Abs(expected),
                     Operation.NormalLogCdf => gap <= 1e-15 * (2 + first * first) * Math.Abs(expected),
                     Operation.LogGamma or Operation.NormalLogQuantile => gap <= 2e-14 * Math.Max(1, Math.Abs(expected)),
