@@ -14,9 +14,9 @@ internal static class FitChoice
         if (engine.At(start) is not ColumnExecutor { Recording: var recording })
             return new Psaem { Reason = "the model branches on its draws" };
         if (!recording.HasDraws)
-            return new ExactFit { Reason = "the model has no draws" };
+            return new TrustRegionFit { Reason = "the model has no draws" };
         if (KalmanEstimator.Objection(recording) is null)
-            return new ExactFit { Reason = "the model is linear-Gaussian, so the Kalman filter is exact" };
+            return new TrustRegionFit { Reason = "the model is linear-Gaussian, so the Kalman filter is exact" };
         if (ProposalChoice.Admits(engine, start, Proposal.Guided))
             return new StochasticNewton
             {

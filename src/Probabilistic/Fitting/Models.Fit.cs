@@ -23,7 +23,7 @@ public static partial class Models
         CancellationToken cancellationToken = default
     )
     {
-        var job = new ExactFit { Seed = seed, Monitor = monitor }.Begin(model, cancellationToken);
+        var job = new TrustRegionFit { Seed = seed, Monitor = monitor }.Begin(model, cancellationToken);
         Fit Run(FittingAlgorithm algorithm) =>
             (algorithm with { Seed = job.Seed, UsePriors = usePriors, Starts = starts }).Run(job);
         try

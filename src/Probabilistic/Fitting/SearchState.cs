@@ -23,6 +23,8 @@ internal sealed class SearchState
 
     /// <summary>The maximiser's finite differences.</summary>
     public double[]? Differences { get; set; }
+
+    public TrustRegionState? TrustRegion { get; set; }
 }
 
 internal sealed record WeightedPath(Trajectory Path, double Weight);

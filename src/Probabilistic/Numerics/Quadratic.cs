@@ -7,6 +7,8 @@ namespace Probabilistic.Numerics;
 /// </summary>
 internal sealed record Quadratic(Vector<double> Gradient, Matrix<double> Curvature)
 {
+    public bool IsFinite => Gradient.All(double.IsFinite) && Curvature.Enumerate().All(double.IsFinite);
+
     /// <summary>
     /// Central differences with the given steps, or null if the function is not finite at one of them.
     /// </summary>
@@ -53,6 +55,26 @@ internal sealed record Quadratic(Vector<double> Gradient, Matrix<double> Curvatu
             )
             .Evd(Symmetricity.Symmetric);
         return (scales, [.. eigen.EigenValues.Select(value => value.Real)], eigen.EigenVectors);
+    }
+
+    /// <summary>The rise that the quadratic foretells for a step.</summary>
+    public double Gain(Vector<double> step) => step * (Gradient - 0.5 * (Curvature * step));
+
+    /// <summary>The same function, in coordinates of which one unit is so long in the present ones.</summary>
+    public Quadratic Scaled(Vector<double> units) =>
+        new(
+            Gradient.PointwiseMultiply(units),
+            Curvature.MapIndexed((row, column, entry) => entry * units[row] * units[column])
+        );
+
+    /// <summary>With the curvature turned round along each principal axis where it is negative.</summary>
+    public Quadratic Definite()
+    {
+        var (scales, values, axes) = Decompose();
+        if (values.Min() >= 0)
+            return this;
+        var root = axes.MapIndexed((row, axis, entry) => entry * Math.Sqrt(Math.Abs(values[axis])) / scales[row]);
+        return this with { Curvature = root.TransposeAndMultiply(root) };
     }
 
     public Quadratic Restricted(int[] coordinates) =>

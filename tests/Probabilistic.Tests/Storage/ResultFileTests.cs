@@ -233,7 +233,7 @@ public sealed class ResultFileTests : FolderTest
             yield return Factor(If(x < 0, -(x + 3) * (x + 3) - 8, -(x - 3) * (x - 3)));
         }
 
-        var exact = new ExactFit { Starts = 12, Seed = 1 };
+        var exact = new TrustRegionFit { Starts = 12, Seed = 1 };
         var merged = Fit.Merge(
             Enumerable.Range(0, exact.Starts).Select(start => (exact with { OnlyStart = start }).Run(TwoPeaks()))
         );
