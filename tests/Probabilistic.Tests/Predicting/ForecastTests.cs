@@ -19,7 +19,7 @@ public class ForecastTests
         return [.. points.Select(point => (point.gain, Math.Exp(point.exact.LogLikelihood) / total, point.exact))];
     });
 
-    private static readonly Lazy<Fit> Fitted = new(() => Free(Record).Fit(seed: 1));
+    private static readonly Lazy<Fit> Fitted = new(() => Linear(Record).Fit(seed: 1));
     private static readonly Lazy<Posterior> Drawn = new(() => Free(Record).Posterior(seed: 1, iterations: 100));
 
     [Theory]
@@ -95,9 +95,9 @@ public class ForecastTests
             Iterations = 1000,
             PathMemory = pathMemory,
             Seed = 1,
-        }.Run(Model([1]));
+        }.Run(WithoutExactFilter(Model([1])));
         var (forecast, variance) = (
-            posterior.Forecast(Model([1, double.NaN]), seed: 1, draws: 16),
+            posterior.Forecast(WithoutExactFilter(Model([1, double.NaN])), seed: 1, draws: 16),
             0.25 + 1 / (4 + 1 / 18.0)
         );
         Assert.Contains(method, forecast.Method);
@@ -136,18 +136,18 @@ public class ForecastTests
                             WarmUp = 10,
                             Seed = seed,
                         }
-                            .Run(Model(0))
-                            .Forecast(Model(2), seed, draws: 20)
+                            .Run(WithoutExactFilter(Model(0)))
+                            .Forecast(WithoutExactFilter(Model(2)), seed, draws: 20)
                         : new ParticleFilter
                         {
                             Particles = 100,
                             Execution = execution,
                             Seed = seed,
-                        }.Forecast(Model(2), draws: 20)
+                        }.Forecast(Model(2), draws: 100)
                 ),
         ];
 
-        Assert.Contains(fromPaths ? "paths" : "20 filters", forecasts[0].Method);
+        Assert.Contains(fromPaths ? "paths" : "100 filters", forecasts[0].Method);
         Assert.Equal(
             [("record[0].x", 2, 3), ("record[0].y", 2, 2), ("record[1].x", 3, 3), ("record[1].y", 3, 2)],
             forecasts[0].Series.Select(series => (series.Name, series.First, series.Draws[0].Length))
@@ -266,11 +266,13 @@ public class ForecastTests
             Iterations = 10,
             WarmUp = 1,
             Seed = 1,
-        }.Run(Model(Record, 0.5));
+        }.Run(WithoutExactFilter(Model(Record, 0.5)));
         Assert.Equal(
             [false, true, false],
             ((double[])[1, 0.5, 0.25]).Select(maxStep =>
-                posterior.Forecast(Model(Longer, maxStep), seed: 1, draws: 5).Method.Contains("paths")
+                posterior
+                    .Forecast(WithoutExactFilter(Model(Longer, maxStep)), seed: 1, draws: 5)
+                    .Method.Contains("paths")
             )
         );
     }
@@ -360,7 +362,16 @@ public class ForecastTests
         Assert.Equal(Longer, marks.OfType<Mark.Dots>().Single().Y);
     }
 
-    private static IEnumerable<Checkpoint> Free(double[] y) => Cases.Autoregression(y, gainPrior: Uniform(-1, 1.5));
+    private static IEnumerable<Checkpoint> Linear(double[] y) => Cases.Autoregression(y, gainPrior: Uniform(-1, 1.5));
+
+    private static IEnumerable<Checkpoint> Free(double[] y) => WithoutExactFilter(Linear(y));
+
+    /// <summary>An idle coin changes no answer, but leaves the forecast to paths and particles.</summary>
+    private static IEnumerable<Checkpoint> WithoutExactFilter(IEnumerable<Checkpoint> model)
+    {
+        yield return Sample(Bernoulli(0.5), out _, name: "idle");
+        yield return Call(model);
+    }
 
     private static void AssertKalman(double gain, Func<int, Prediction> forecast)
     {

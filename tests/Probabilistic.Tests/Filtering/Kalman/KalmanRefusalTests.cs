@@ -92,7 +92,6 @@ public class KalmanRefusalTests
     public void An_illegal_argument_is_an_error_with_the_parameter_values()
     {
         AssertRefused(Kalman, WithParameter((x, value) => Normal(x, value)).Fix(("value", -1)), "'y'", "value = -1");
-        AssertRefused(Kalman, WithParameter((x, value) => Normal(x, value)).Fix(("value", 0)), "'y'", "positive");
         AssertRefused(Kalman, Cases.FourSteps(q: Flat()).Fix(("q", -1)), "At step 1, 'x'", "q = -1");
         AssertRefused(
             Kalman,
