@@ -34,7 +34,10 @@ internal sealed class CoroutineExecutor : Executor
             parameter => held.TryGetValue(parameter.Name, out var value) ? value : engine.ValueOf(parameter),
             engine.DescribeParameters,
             engine.Model.Limits
-        );
+        )
+        {
+            Openers = engine.Model.Openers,
+        };
 
     public override Population Populate(PopulationSettings settings) =>
         settings.Proposal is null

@@ -51,6 +51,24 @@ internal unsafe class CoroutinePopulation : Population, IBlockWork
     public override Site? Observation =>
         workers.Select(worker => worker.Runner.Observation).FirstOrDefault(site => site is not null);
 
+    public override bool IsOutOfStep
+    {
+        get
+        {
+            var most = 0;
+            var fewestUnfinished = int.MaxValue;
+            for (var slot = 0; slot < Count; slot++)
+            {
+                if (Weights.Log[slot] > double.NegativeInfinity)
+                    most = Math.Max(most, particles[slot].Readings);
+                if (!particles[slot].IsFinished)
+                    fewestUnfinished = Math.Min(fewestUnfinished, particles[slot].Readings);
+            }
+
+            return most > fewestUnfinished;
+        }
+    }
+
     protected Particle[] Particles => particles;
 
     /// <summary>What each particle reported in the latest step.</summary>

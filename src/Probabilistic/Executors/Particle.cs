@@ -13,6 +13,9 @@ internal struct Particle(IEnumerable<Checkpoint> model)
     public StepClock Clock;
     public long Passed;
 
+    /// <summary>How many readings have weighed it.</summary>
+    public int Readings;
+
     /// <summary>True once the model has ended, or the particle has died.</summary>
     public bool IsFinished;
 

@@ -16,6 +16,9 @@ internal sealed class ParticleRunner(
 
     public ParticleNoise Noise { get; set; } = new(default(RandomStream));
 
+    /// <summary>The names before which a step that has had a reading ends, though no draw has come between.</summary>
+    public HashSet<string>? Openers { get; init; }
+
     public bool KeepsTrail { get; set; }
 
     /// <summary>What the latest step reported, if <see cref="KeepsTrail"/>.</summary>
@@ -77,7 +80,7 @@ internal sealed class ParticleRunner(
             checkpoint ??= particle.Cursor.Next();
             if (checkpoint is null)
                 break;
-            if (particle.Clock.EndsBefore(checkpoint))
+            if (particle.Clock.EndsBefore(checkpoint) || (particle.Clock.MayEnd && IsOpener(checkpoint)))
             {
                 particle.Waiting = checkpoint;
                 return weight;
@@ -102,8 +105,12 @@ internal sealed class ParticleRunner(
                     break;
                 case Checkpoint.Observe observation:
                     if (!observation.IsMissing)
+                    {
                         weight += Weigh(observation, step);
-                    particle.Clock.Observe();
+                        particle.Readings++;
+                    }
+
+                    particle.Clock.Read();
                     Observation ??= observation.Site;
                     if (KeepsTrail)
                         ObservedTrail = Trail;
@@ -136,7 +143,7 @@ internal sealed class ParticleRunner(
             checkpoint = null;
         }
 
-        particle = new Particle { IsFinished = true };
+        particle = new Particle { IsFinished = true, Readings = particle.Readings };
         return weight;
     }
 
@@ -153,6 +160,9 @@ internal sealed class ParticleRunner(
 
         return given is null || given.IsSpent ? weight : double.NegativeInfinity;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsOpener(Checkpoint checkpoint) => Openers is not null && Openers.Contains(checkpoint.Name);
 
     /// <summary>The commonest draw, on plain numbers. The bounds leave it no way to fail.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

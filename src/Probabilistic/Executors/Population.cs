@@ -42,6 +42,9 @@ internal abstract unsafe class Population(PopulationSettings settings)
     /// </summary>
     public bool HasDroppedFaults { get; protected set; }
 
+    /// <summary>Whether some particles have taken more readings than others that are still under way.</summary>
+    public virtual bool IsOutOfStep => false;
+
     protected PopulationSettings Settings { get; } = settings;
 
     protected RunNoise Noise { get; private set; } = new(default);

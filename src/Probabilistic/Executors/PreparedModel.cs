@@ -34,7 +34,11 @@ internal sealed class PreparedModel
             throw CannotRecord(Obstacle);
         var trials = new TrialRuns(this);
         if (Obstacle is not null)
+        {
             trials.ExploreBranches();
+            Openers = trials.Openers;
+        }
+
         trials.RequireRepeatable();
         Data.RequireUnchanged();
     }
@@ -51,6 +55,9 @@ internal sealed class PreparedModel
 
     /// <summary>The line that keeps the model off columns, if one does.</summary>
     public string? Obstacle { get; }
+
+    /// <summary>For a model that branches on a draw: see <see cref="StepOpeners"/>.</summary>
+    public HashSet<string>? Openers { get; }
 
     public bool UsesColumns => Obstacle is null && Requested != Execution.Coroutines;
 

@@ -14,7 +14,11 @@ internal sealed class TrialRuns(PreparedModel model)
     private const int RepeatedCheckpoints = 500;
 
     private readonly Dictionary<string, double> logPriors = [];
+    private readonly StepOpeners openers = new();
     private long passed;
+
+    /// <summary>The names that open a step, by the runs so far.</summary>
+    public HashSet<string> Openers => openers.Names;
 
     /// <summary>A branching model shows only one way through at a time, so it is run several times.</summary>
     public void ExploreBranches()
@@ -74,8 +78,10 @@ internal sealed class TrialRuns(PreparedModel model)
         var trial = new Trial([], []);
         var noise = new ParticleNoise(RandomStream.FromSeed(seed));
         double Declare(Checkpoint.Parameter parameter) => model.Parameters.Declare(parameter, trial.Declared).Value;
+        openers.BeginRun();
         foreach (var checkpoint in PlainRun.Of(reader, Declare, draw => Draw(draw, noise)))
         {
+            openers.Pass(checkpoint);
             if (checkpoint is Checkpoint.Parameter parameter)
             {
                 if (parameter.Prior.IsAssignment)

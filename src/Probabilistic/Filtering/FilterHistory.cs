@@ -8,6 +8,7 @@ internal sealed class FilterHistory(Smc smc)
 {
     private readonly List<(int Step, Site Site)> collapses = [];
     private readonly List<double> increments = [];
+    private (int Step, Site Site)? firstOutOfStep;
 
     public List<double> Ess { get; } = [];
 
@@ -26,6 +27,8 @@ internal sealed class FilterHistory(Smc smc)
             return;
         if (site is not null && population.Weights.HasCollapsed)
             collapses.Add((Ess.Count, site));
+        if (site is not null && firstOutOfStep is null && population.IsOutOfStep)
+            firstOutOfStep = (Ess.Count, site);
         Ess.Add(population.Weights.Ess);
         increments.Add(gained);
     }
@@ -48,5 +51,7 @@ internal sealed class FilterHistory(Smc smc)
             yield return FilterWarnings.Death(smc);
         if (collapses is [var (step, site), ..])
             yield return FilterWarnings.CollapsedEss(Ess[step], smc.Particles, step, site, collapses.Count - 1);
+        if (firstOutOfStep is { } first)
+            yield return FilterWarnings.OutOfStep(first.Step, first.Site);
     }
 }

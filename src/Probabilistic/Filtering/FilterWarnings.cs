@@ -17,6 +17,12 @@ internal static class FilterWarnings
             + "StudentT allows for; or use Proposal.Guided, or more particles.";
     }
 
+    public static string OutOfStep(int step, Site site) =>
+        Invariant($"After step {step}, at {site}, some particles had taken more readings than others. ")
+        + "Resampling drops those that are ahead, so the estimates may be far off whatever the ESS says. "
+        + "Make the same steps on every branch: choose with If(condition, a, b), or Call each round of the model "
+        + "with HoldResampling().";
+
     public static IEnumerable<string> CollapsedAncestry((string Name, double Ancestors)[] collapsed)
     {
         if (collapsed.Length == 0)

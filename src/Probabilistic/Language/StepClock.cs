@@ -8,7 +8,14 @@ internal struct StepClock
     private int holds;
     private bool hasDrawn;
 
+    /// <summary>Whether this step has had a reading or a factor.</summary>
     public bool HasObserved { get; private set; }
+
+    /// <summary>Whether this step has had a reading.</summary>
+    public bool HasRead { get; private set; }
+
+    /// <summary>Whether the step has had a reading, and nothing holds it open.</summary>
+    public readonly bool MayEnd => HasRead && holds == 0;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly bool EndsBefore(Checkpoint checkpoint) =>
@@ -27,18 +34,22 @@ internal struct StepClock
             Begin();
         if (checkpoint is Checkpoint.Sample)
             Draw();
-        else if (checkpoint is Checkpoint.Observe or Checkpoint.Factor)
+        else if (checkpoint is Checkpoint.Observe)
+            Read();
+        else if (checkpoint is Checkpoint.Factor)
             Observe();
         else if (checkpoint is Checkpoint.Hold hold)
             Hold(hold);
         return begins;
     }
 
-    public void Begin() => HasObserved = hasDrawn = false;
+    public void Begin() => HasObserved = HasRead = hasDrawn = false;
 
     public void Draw() => hasDrawn = true;
 
     public void Observe() => HasObserved = true;
+
+    public void Read() => HasObserved = HasRead = true;
 
     public void Hold(Checkpoint.Hold hold) => holds += hold.Change;
 

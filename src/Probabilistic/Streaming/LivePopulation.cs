@@ -10,8 +10,8 @@ namespace Probabilistic.Streaming;
 /// run.
 /// </summary>
 /// <remarks>
-/// Where particles take different numbers of steps over a reading, a batch run lets them drift to different readings,
-/// and its weights are comparable only at the end. From the first sign of that, each reading is one step.
+/// Where particles take different numbers of steps over a reading, they would drift to different readings, and their
+/// weights would be comparable only at the end. From the first sign of that, each reading is one step.
 /// </remarks>
 internal sealed unsafe class LivePopulation(CoroutineExecutor executor, PopulationSettings settings)
     : CoroutinePopulation(executor, settings.Fitting(400))
