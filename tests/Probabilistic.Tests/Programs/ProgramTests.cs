@@ -1,0 +1,84 @@
+using System.Globalization;
+using FsCheck.Fluent;
+
+namespace Probabilistic.Tests.Programs;
+
+/// <summary>
+/// Random programs with zero sds, branches, tracked values, proposals, shared names, gaps and several records give
+/// their exact answers. PROBABILISTIC_PROGRAMS multiplies the number of programs, for a longer run.
+/// </summary>
+public abstract class ProgramTests
+{
+    private static readonly int Multiple = int.Parse(
+        Environment.GetEnvironmentVariable("PROBABILISTIC_PROGRAMS") ?? "1",
+        CultureInfo.InvariantCulture
+    );
+
+    protected static void ForAll(int count, int stream, Action<SwitchingProgram> check) =>
+        ForAll(count, stream, _ => true, check);
+
+    protected static void ForAll(
+        int count,
+        int stream,
+        Func<SwitchingProgram, bool> suits,
+        Action<SwitchingProgram> check
+    ) => Seeds.ForAll(Seeds.Any.Select(ProgramWriter.FromSeed).Where(suits), count * Multiple, stream, check);
+
+    /// <summary>Each executor that runs the program, with each proposal that it admits on both sides of 0.</summary>
+    protected static (Execution Execution, Proposal Proposal)[] Settings(SwitchingProgram program) =>
+        [
+            .. from execution in program.Executors
+            from proposal in Enum.GetValues<Proposal>()
+            where proposal == Proposal.Bootstrap || (execution == Execution.Columns && Admits(program, proposal))
+            select (execution, proposal),
+        ];
+
+    protected static (string Name, double Exact)[] Figures(Moment[] moments) =>
+        [
+            .. moments.Select(moment => ($"{moment.Name}[{moment.Index}]", moment.Mean)),
+            .. moments.Select(moment => ($"{moment.Name}[{moment.Index}] squared", moment.Square)),
+        ];
+
+    /// <summary>In the order of <see cref="Figures"/>.</summary>
+    protected static double[] Estimates(Moment[] moments, Func<Moment, (double Mean, double Square)> estimate)
+    {
+        var estimates = moments.Select(estimate).ToArray();
+        return [.. estimates.Select(pair => pair.Mean), .. estimates.Select(pair => pair.Square)];
+    }
+
+    protected static double[] Estimates(Moment[] moments, FilterResult result) => Estimates(moments, moment =>
+        {
+            var state = result.States[moment.Name];
+            var mean = state.Mean[moment.Index];
+            return (mean, mean * mean + Math.Pow(state.Sd[moment.Index], 2));
+        });
+
+    /// <summary>Null if the path has no such value.</summary>
+    protected static double? ValueOf(Trajectory path, string name, int index) =>
+        path.Names.Contains(name) && path[name] is var values && index < values.Length ? values[index] : null;
+
+    private static bool Admits(SwitchingProgram program, Proposal proposal)
+    {
+        var filter = new ParticleFilter
+        {
+            Particles = 2,
+            Proposal = proposal,
+            Seed = 1,
+        };
+        try
+        {
+            var likelihood = filter.Likelihood(program.Model);
+            likelihood.LogAt(("theta", 0.5));
+            likelihood.LogAt(("theta", -0.5));
+
+            // An sd that is 0 at the fixed value makes an assignment, which leaves less to guide.
+            filter.Likelihood(program.Fixed).LogAt();
+            return true;
+        }
+        catch (ModelException refusal)
+            when (refusal.Message.StartsWith($"Proposal.{proposal} needs", StringComparison.Ordinal))
+        {
+            return false;
+        }
+    }
+}
