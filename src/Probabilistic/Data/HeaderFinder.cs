@@ -26,7 +26,10 @@ internal sealed class HeaderFinder(List<DataRow> sample, DataShape shape, char? 
         if (above.FindLast(row => RowNames.Precede(row, content, separator)) is { } shifted)
             return shifted;
         if (wide.Count > 0)
-            return Best(wide, data);
+        {
+            var best = Best(wide, data);
+            return IsUnitsOfUnsplitNames(best) ? null : best;
+        }
 
         var fallback = Commented(data)
             ?? above.FindLast(IsPartlyNamed)
@@ -139,8 +142,22 @@ internal sealed class HeaderFinder(List<DataRow> sample, DataShape shape, char? 
             && !names.HoldsValue;
     }
 
+    /// <summary>Between spaces, names such as "time water level" cannot be told apart, while their units can.</summary>
+    private bool IsUnitsOfUnsplitNames(DataRow row)
+    {
+        if (separator != ' ' || UnitRows.Weight(row) < 2 || row.Cells.Any(cell => Vocabulary.UnitWeight(cell) is null))
+            return false;
+        if (content.Find(other => other.Number == row.Number - 1) is not { HoldsValue: false } upper)
+            return false;
+        string[] words = [.. upper.Cells.SelectMany(cell => cell.Split())];
+        return words.Length >= row.Filled
+            && Vocabulary.IsAxisName(words[0])
+            && !Vocabulary.HasConnective(words)
+            && !Vocabulary.IsSentenceCase(words);
+    }
+
     /// <summary>Such as "Date: 2024-01-31" or "Year,2024", but not "time,1,2", whose channels are numbered.</summary>
-    private bool IsSetting(DataRow row)
+    private static bool IsSetting(DataRow row)
     {
         if (row.First.EndsWith(':'))
             return true;

@@ -59,6 +59,8 @@ internal sealed class UnitRows(DataRow header, List<DataRow> body, DataShape sha
         var key = row[shape.Key];
         var words = shape.Valued.FindAll(column => shape.IsWord(row[column]) && row[column] != "-");
         var weights = words.Select(column => Vocabulary.UnitWeight(row[column])).OfType<int>().ToList();
+        if (row.IsUnits && row.Cells.Any(shape.IsWord) && header.Filled > 1)
+            return JudgeDashes();
         if (words.Count == 0)
             return JudgeWithoutWords(row, followsDetails);
         if (weights.Sum() < 2 && words.Exists(column => shape.IsStandIn(row, column)))
@@ -79,6 +81,13 @@ internal sealed class UnitRows(DataRow header, List<DataRow> body, DataShape sha
         var namesAll = shape.Valued.TrueForAll(column => column == shape.Key || words.Contains(column));
         var isSecondHeader = header.Number > 0 && words.Count > 1 && namesAll && row.Extent == header.Extent;
         return isSecondHeader ? Kind.Details : Kind.Doubtful;
+    }
+
+    /// <summary>A dash is the unit of a pure number, or a missing value. But a row of data has its time or label.</summary>
+    private Kind JudgeDashes()
+    {
+        var isAlwaysKeyed = body.Skip(1).All(other => other[shape.Key] is not ("" or "-"));
+        return isAlwaysKeyed && Vocabulary.IsKeyName(header[shape.Key]) ? Kind.Details : Kind.Doubtful;
     }
 
     private Kind JudgeWithoutWords(DataRow row, bool followsDetails)

@@ -24,6 +24,8 @@ public class InstrumentTests
     [InlineData(",", "time,level,ratio\ns,m,1")]
     [InlineData(",", "time,level,ratio\ns,-,1e-3")]
     [InlineData(",", "time,level,ratio\n,m,")]
+    [InlineData(",", "time,level,ratio\n,-,-")]
+    [InlineData(",", "time,level,ratio\n-,-,-")]
     [InlineData(",", "time,level,ratio\n(s),(1/s),(1)")]
     [InlineData(",", "time,level,ratio\n\nms,mV,%\n")]
     [InlineData(",", "time,level,ratio\ntick,furlong,share")]
@@ -56,6 +58,24 @@ public class InstrumentTests
     [InlineData("X,y,Start,Increment,\nSequence,Volt,-6e-3,1e-5,\n0,2,\n1,3,\n")]
     [InlineData("Record Length,Analog:2\nInterval,CH1:1e-6\nSource,y\nSecond,Volt\n0,2\n1,3\n")]
     public void The_data_start_at_their_first_row(string text) => Assert.Equal([2, 3], Read(text)["y"]);
+
+    [Theory]
+    [InlineData("time water level flow")]
+    [InlineData("time\u00A0level\u00A0flow")]
+    public void Units_do_not_stand_in_for_names_that_cannot_be_told_apart(string names)
+    {
+        var text = names + "\ns m m3/s\n0 0.51 10.5\n1 0.52 11.5\n";
+        AssertRefused(() => Read(text), "HeaderRow = 0 and FirstDataRow = 3");
+        Assert.Equal([10.5, 11.5], Read(text, new() { HeaderRow = 0, FirstDataRow = 3 })["column 3"]);
+    }
+
+    [Fact]
+    public void A_first_row_of_dashes_and_blanks_is_not_guessed_to_be_data()
+    {
+        const string Text = "u,y\n,-\n5,2\n6,3\n";
+        AssertRefused(() => Read(Text), "FirstDataRow = 3");
+        Assert.Equal([double.NaN, 2, 3], Read(Text, new() { MissingMarkers = ["-"] })["y"]);
+    }
 
     [Fact]
     public void A_logger_with_four_rows_of_header_gives_its_readings()
