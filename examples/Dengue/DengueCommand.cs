@@ -112,13 +112,35 @@ internal static class DengueCommand
             Description = "The files that --save wrote.",
             Arity = ArgumentArity.OneOrMore,
         };
-        var command = new Command("merge", "Joins chains that were run with --chain.") { parts, Save, Draws, Report };
+        var partial = new Option<bool>("--partial")
+        {
+            Description = "Merge even if some chains of the run are missing.",
+        };
+        var command = new Command("merge", "Joins chains that were run with --chain.")
+        {
+            parts,
+            partial,
+            Save,
+            Draws,
+            Report,
+        };
         command.SetAction(arguments =>
         {
             var posterior = Posterior.Merge(arguments.GetRequiredValue(parts).Select(Posterior.Load));
+            if (posterior.MissingChains is { Count: > 0 } missing && !arguments.GetValue(partial))
+            {
+                var total = missing.Count + posterior.AcceptanceRates.Count;
+                Console.Error.WriteLine(
+                    $"{missing.Count} of {total} chains {(missing.Count == 1 ? "is" : "are")} missing: {string.Join(", ", missing)}. "
+                        + "Run each with --chain, or merge the others with --partial."
+                );
+                return 1;
+            }
+
             Console.WriteLine(posterior);
             Keep(posterior, arguments);
             CommonOptions.SaveReport(posterior, arguments.GetRequiredValue(Report));
+            return 0;
         });
         return command;
     }

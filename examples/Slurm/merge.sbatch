@@ -8,7 +8,11 @@
 set -eu
 examples=$1 folder=$2
 
-# Named after the state files, so that a chain that has not finished is an error and not an omission.
-parts=()
-for state in "$folder"/chain-*.state; do parts+=("${state%.state}.posterior"); done
+# Each part knows how many chains its run has, so the command fails if one never started or has not finished.
+shopt -s nullglob
+parts=("$folder"/chain-*.posterior)
+if [ ${#parts[@]} -eq 0 ]; then
+  echo "All chains are missing: none has finished in $folder." >&2
+  exit 1
+fi
 dotnet "$examples" dengue merge "${parts[@]}" --save "$folder/dengue.posterior" --csv "$folder/dengue.csv" --report "$folder/dengue.html"

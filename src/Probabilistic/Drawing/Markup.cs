@@ -43,7 +43,7 @@ internal static class Markup
         var bytes = Encoding.UTF8.GetBytes(text());
         try
         {
-            Archive.Replace(path, stream => stream.Write(bytes));
+            Destination.Replace(path, FileKind.Markup, stream => stream.Write(bytes));
         }
         catch (Exception cause) when (cause is IOException or UnauthorizedAccessException)
         {

@@ -36,7 +36,7 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
     private int* parents;
 
     public ColumnPopulation(ColumnExecutor executor, PopulationSettings settings)
-        : base(RequireMemory(executor.Recording, settings))
+        : base(settings.Fitting(executor))
     {
         this.executor = executor;
         recording = executor.Recording;
@@ -223,11 +223,11 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
             _ => recording.ReportCount,
         };
 
-    private static PopulationSettings RequireMemory(RecordedModel recording, PopulationSettings settings)
+    public static double BytesPerParticle(RecordedModel recording, PopulationSettings settings)
     {
         var rows = StateRows(recording, settings) + PastRows(recording, settings) + ReportRows(recording, settings) + 6;
         var ancestorBytes = settings.Memory >= Memory.Paths ? 4.0 * recording.Steps : 0;
-        return settings.Fitting(8.0 * rows + ancestorBytes);
+        return 8.0 * rows + ancestorBytes;
     }
 
     private void ChoosePrograms(Summaries? summaries)

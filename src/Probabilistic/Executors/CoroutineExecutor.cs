@@ -41,7 +41,7 @@ internal sealed class CoroutineExecutor : Executor
 
     public override Population Populate(PopulationSettings settings) =>
         settings.Proposal is null
-            ? new CoroutinePopulation(this, settings.Fitting(400))
+            ? new CoroutinePopulation(this, settings.Fitting(this))
             : throw engine.Model.NeedsRecording(
                 "A guided or twisted proposal",
                 "Proposal.Bootstrap, or the Propose handler"

@@ -1,3 +1,5 @@
+using Probabilistic.Arguments;
+
 namespace Probabilistic.Executors;
 
 /// <summary>What a population remembers. Each level includes those before it.</summary>
@@ -17,6 +19,8 @@ internal enum Memory
 
 internal sealed record PopulationSettings(int Particles)
 {
+    private const int FewParticles = 5000;
+
     public int Threads { get; init; } = 1;
 
     public Memory Memory { get; init; }
@@ -24,17 +28,12 @@ internal sealed record PopulationSettings(int Particles)
     /// <summary>Makes the proposal for a recording, where the model's own draws will not do.</summary>
     public Func<ColumnExecutor, StepProposal>? Proposal { get; init; }
 
-    /// <summary>These settings, if the particles fit in memory.</summary>
-    public PopulationSettings Fitting(double bytesPerParticle)
+    /// <summary>These settings, if the particles fit in memory with so many more bytes for each.</summary>
+    public PopulationSettings Fitting(Executor executor, double moreBytes = 0)
     {
-        double needed = bytesPerParticle * Particles;
-        double available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-        return needed <= available
-            ? this
-            : throw new InsufficientMemoryException(
-                Invariant($"{Particles:N0} particles need {needed / 1e9:F1} GB for this model and method, ")
-                    + Invariant($"and {available / 1e9:F1} GB is available. ")
-                    + Invariant($"Use at most {Particles * available / needed:N0}.")
-            );
+        // Measuring a coroutine takes a run of the model, which a small population is spared.
+        if (executor is ColumnExecutor || Particles >= FewParticles)
+            MemoryLimit.Require(Footprint.Of(executor).Particles(Particles, Memory, moreBytes));
+        return this;
     }
 }

@@ -11,6 +11,8 @@ namespace Probabilistic.Files;
 /// </summary>
 internal static class Archive
 {
+    public const string State = "state";
+
     private const string Product = "Probabilistic";
     private const int Version = 1;
     private const int LongestFirstLine = 200;
@@ -18,7 +20,8 @@ internal static class Archive
     /// <summary>
     /// The document is streamed, since stored paths can outgrow an array, and its checksum is filled in afterwards.
     /// </summary>
-    public static void Write<T>(string path, string kind, T document, JsonTypeInfo<T> type) => Replace(path, stream =>
+    public static void Write<T>(string path, string kind, T document, JsonTypeInfo<T> type) =>
+        Destination.Replace(path, kind == State ? FileKind.State : FileKind.Result, stream =>
         {
             byte[] FirstLine(string checksum) =>
                 Encoding.ASCII.GetBytes(Invariant($"{Product} {kind} {Version} {checksum}\n"));
@@ -31,33 +34,14 @@ internal static class Archive
             stream.Write(line);
         });
 
-    /// <summary>
-    /// Writes beside the file, then renames, so that a crash leaves either the old file or the new one.
-    /// </summary>
-    public static void Replace(string path, Action<Stream> write)
-    {
-        ArgumentException.ThrowIfNullOrWhiteSpace(path);
-        if (Directory.Exists(path) || Path.EndsInDirectorySeparator(path))
-            throw new IOException($"'{path}' is a folder. Give the path of a file.");
-        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
-        var partial = path + ".partial";
-        var stream = new FileStream(partial, FileMode.Create, FileAccess.ReadWrite, FileShare.None);
-        try
+    /// <summary>What a file that starts with this text holds, if it was saved here.</summary>
+    public static FileKind? KindOf(string head) =>
+        head.Split(' ', 4) switch
         {
-            using (stream)
-            {
-                write(stream);
-                stream.Flush(flushToDisk: true);
-            }
-
-            File.Move(partial, path, overwrite: true);
-        }
-        catch
-        {
-            File.Delete(partial);
-            throw;
-        }
-    }
+            [Product, State, ..] => FileKind.State,
+            [Product, _, [>= '1' and <= '9', ..], ..] => FileKind.Result,
+            _ => null,
+        };
 
     public static T Read<T>(string path, string kind, JsonTypeInfo<T> type)
     {
@@ -85,7 +69,7 @@ internal static class Archive
             );
         if (found != kind)
         {
-            var advice = found == "state" ? "name it as the StateFile of its run" : $"open it with {found}.Load";
+            var advice = found == State ? "name it as the StateFile of its run" : $"open it with {found}.Load";
             throw Refusal($"holds a {found}, not a {kind}: {advice}");
         }
 

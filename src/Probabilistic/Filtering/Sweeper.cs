@@ -16,6 +16,9 @@ internal sealed class Sweeper
     private const int AffordableReplay = 16;
     private const int FirstPathTries = 30;
 
+    // For each particle, in the samplers of parents.
+    private const int MoreBytes = 64;
+
     private readonly ConditionalSmc options;
     private readonly Smc smc;
     private readonly ConditionalSelection selection;
@@ -58,6 +61,7 @@ internal sealed class Sweeper
                 Proposal = options.Proposal.Maker(),
             }
         );
+        smc.Settings.Fitting(engine.At(parameters), MoreBytes);
         selection = new ConditionalSelection(options.Particles, options.ResampleBelow) { IsMultinomial = backward };
         unconditional = new FilterSelection(options.Particles, Resampling.Systematic, options.ResampleBelow);
         parents = new ParentSampler(options.Particles);

@@ -80,8 +80,9 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
             throw new ModelException(
                 "The model has no free parameter to fit. Declare one with Parameter(…), or run a filter."
             );
+        SearchMemory.Require(job, this, space);
         var indices = Parts.Indices(Starts, OnlyStart, nameof(OnlyStart));
-        var store = new RunStore<SavedSearches>(Request(Identify(), indices), job, () => SavedSearches.Format);
+        using var store = new RunStore<SavedSearches>(Request(Identify(), indices), job, () => SavedSearches.Format);
         job = job with { Seed = store.Identity.Seed };
 
         var states = store.Saved?.Searches

@@ -35,8 +35,12 @@ public static partial class Dsl
     /// <summary>
     /// So many missing readings, to put after a record for a forecast: <c>[.. flow, .. Missing(10)]</c>.
     /// </summary>
-    public static double[] Missing(int count) =>
-        [.. Enumerable.Repeat(double.NaN, Mistakes.AtLeast(count, 0, nameof(count)))];
+    public static double[] Missing(int count)
+    {
+        // They are copied once more, to join a record.
+        MemoryLimit.Require(new Demand("missing readings", Mistakes.AtLeast(count, 0, nameof(count)), 16));
+        return [.. Enumerable.Repeat(double.NaN, count)];
+    }
 
     private static IEnumerable<Checkpoint> OneByOne<T>(
         Site site,

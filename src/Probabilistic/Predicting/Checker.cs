@@ -21,7 +21,9 @@ internal sealed class Checker(PredictionJob work)
 
     private int Particles => work.Filter?.Particles ?? (IsPosterior ? ParticlesEach : ParticlesAlone);
 
-    public PredictiveCheck Run()
+    public PredictiveCheck Run() => MemoryLimit.Guard(Check);
+
+    private PredictiveCheck Check()
     {
         Mistakes.AtLeast(work.Draws, TailProbability.FewestValues, "draws");
         Mistakes.AtLeast(Particles, TailProbability.FewestValues, nameof(ParticleFilter.Particles));

@@ -1,3 +1,4 @@
+using Probabilistic.Arguments;
 using Probabilistic.Runs;
 
 namespace Probabilistic.Predicting;
@@ -18,7 +19,9 @@ internal sealed class Forecaster(PredictionJob work)
 
     private ParameterDraws Parameters => work.Parameters;
 
-    public Prediction Run()
+    public Prediction Run() => MemoryLimit.Guard(Forecast);
+
+    private Prediction Forecast()
     {
         var hasOwnReadings = HasPosteriorsReadings();
         var futures = work.Filter is null ? Exactly() : null;

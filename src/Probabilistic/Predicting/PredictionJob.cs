@@ -43,6 +43,7 @@ internal sealed class PredictionJob(Job job, ParameterDraws parameters, int draw
         var job = options.Begin(model, cancellation);
         if (parameters is null)
             job.Model.Parameters.RequireNone(method);
+        PredictionMemory.Require(job, draws, filter);
         return new PredictionJob(
             job,
             parameters?.For(job.Model.Parameters, method, needsAll) ?? ParameterDraws.None,

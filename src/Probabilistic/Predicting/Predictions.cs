@@ -1,3 +1,4 @@
+using Probabilistic.Arguments;
 using Probabilistic.Predicting;
 
 namespace Probabilistic;
@@ -278,7 +279,12 @@ public static partial class Predictions
             cancellationToken,
             needsAll: false
         );
-        var runs = work.Map("simulating", draws, draw => work.Simulate(draw));
+        return MemoryLimit.Guard(() => Simulate(work));
+    }
+
+    private static Prediction Simulate(PredictionJob work)
+    {
+        var runs = work.Map("simulating", work.Draws, draw => work.Simulate(draw));
         return new Prediction(
             work.Provenance($"Simulation{work.Parameters.Origin}", PredictiveRun.DescribeBlanks(runs)) with
             {

@@ -72,7 +72,7 @@ public abstract record Algorithm<TResult> : Algorithm
     /// Runs the model. Cancelling returns what has been computed so far, or throws if there is nothing yet.
     /// </summary>
     public TResult Run(IEnumerable<Checkpoint> model, CancellationToken cancellationToken = default) =>
-        Run(Begin(model, cancellationToken));
+        MemoryLimit.Guard(() => Run(Begin(model, cancellationToken)));
 
     internal abstract TResult Run(Job job);
 }

@@ -18,29 +18,40 @@ internal sealed record StateDocument<TState>(RunIdentity Run, int[] Indices, TSt
 /// <param name="Indices">The chains or starts to run.</param>
 internal sealed record RunRequest(string? StateFile, TimeSpan SaveEvery, long? Seed, string Options, int[] Indices);
 
-/// <summary>A run's state file, if it has one: checked before the run, and written as it goes.</summary>
-internal sealed class RunStore<TState>
+/// <summary>A run's state file, if it has one: locked and checked before the run, and written as it goes.</summary>
+internal sealed class RunStore<TState> : IDisposable
     where TState : class
 {
-    private const string Kind = "state";
-
     private readonly RunRequest request;
     private readonly Func<JsonTypeInfo<StateDocument<TState>>> format;
+    private readonly IDisposable? fileLock;
     private long? lastSave;
 
     public RunStore(RunRequest request, Job job, Func<JsonTypeInfo<StateDocument<TState>>> format)
     {
         this.request = request;
         this.format = format;
-        var saved = File.Exists(request.StateFile) ? Archive.Read(request.StateFile, Kind, format()) : null;
+        fileLock = request.StateFile is null ? null : FileLock.Take(request.StateFile);
+        try
+        {
+            var saved =
+                request.StateFile is { } path && Destination.Exists(path)
+                    ? Archive.Read(path, Archive.State, format())
+                    : null;
 
-        // What was asked for, not what ran: a later release may be able to put more models on columns.
-        var executor = job.Model.Requested == Execution.Coroutines ? ", on coroutines" : "";
-        var seed = request.Seed ?? saved?.Run.Seed ?? job.Seed;
-        Identity = new RunIdentity(ModelProbe.Digest(job.Model), request.Options + executor, seed);
-        if (saved is not null)
-            RequireSameRun(saved);
-        Saved = saved?.State;
+            // What was asked for, not what ran: a later release may be able to put more models on columns.
+            var executor = job.Model.Requested == Execution.Coroutines ? ", on coroutines" : "";
+            var seed = request.Seed ?? saved?.Run.Seed ?? job.Seed;
+            Identity = new RunIdentity(ModelProbe.Digest(job.Model), request.Options + executor, seed);
+            if (saved is not null)
+                RequireSameRun(saved);
+            Saved = saved?.State;
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
     }
 
     public RunIdentity Identity { get; }
@@ -53,9 +64,16 @@ internal sealed class RunStore<TState>
         var isDue = isLast || lastSave is not { } last || Stopwatch.GetElapsedTime(last) >= request.SaveEvery;
         if (request.StateFile is null || !isDue)
             return;
-        Archive.Write(request.StateFile, Kind, new StateDocument<TState>(Identity, request.Indices, state), format());
+        Archive.Write(
+            request.StateFile,
+            Archive.State,
+            new StateDocument<TState>(Identity, request.Indices, state),
+            format()
+        );
         lastSave = Stopwatch.GetTimestamp();
     }
+
+    public void Dispose() => fileLock?.Dispose();
 
     private void RequireSameRun(StateDocument<TState> saved)
     {

@@ -96,8 +96,9 @@ public abstract record SamplingAlgorithm : ResumableAlgorithm<Posterior>
     internal sealed override Posterior Run(Job job)
     {
         var space = new ParameterSpace(job.Model);
+        ChainMemory.Require(job, this, space);
         var indices = Parts.Indices(Chains, OnlyChain, nameof(OnlyChain));
-        var store = new RunStore<SavedChains>(Request(Identify(space), indices), job, () => SavedChains.Format);
+        using var store = new RunStore<SavedChains>(Request(Identify(space), indices), job, () => SavedChains.Format);
         job = job with { Seed = store.Identity.Seed };
 
         var states = store.Saved?.Chains

@@ -54,6 +54,7 @@ public sealed record ParticleSmoother : Algorithm<FilterResult>
         if (Lag is not null && Paths is not null)
             throw new InvalidOperationException("A fixed-lag smoother draws no paths. Set Lag or Paths, not both.");
         job.Model.Parameters.RequireNone("A particle smoother");
+        RequireMemory(Footprint.Of(job.Model));
         var filter = new ParticleFilter { Particles = Particles, Proposal = Proposal };
         var forward = Invariant($"{Particles} particles, {Proposal} proposal");
         if (Lag is not { } lag)
@@ -97,6 +98,23 @@ public sealed record ParticleSmoother : Algorithm<FilterResult>
             StateSummary.Of(paths),
             filtered.FailedStep
         );
+    }
+
+    private void RequireMemory(Footprint size)
+    {
+        // A path is held, and then read again by name and by step for the summaries.
+        var pathBytes = 2 * size.PathBytes;
+        if (Lag is { } lag)
+            MemoryLimit.Require(
+                size.Particles(Particles, Memory.Step, 16 * size.ValuesOfStep * Math.Min(lag, size.Steps))
+            );
+        else if (Paths is { } paths)
+            MemoryLimit.Require(
+                size.Particles(Particles, Memory.States, 8.0 * size.Steps),
+                new Demand("paths", paths, pathBytes)
+            );
+        else
+            MemoryLimit.Require(size.Particles(Particles, Memory.States, 8.0 * size.Steps + pathBytes));
     }
 
     private static string Degenerate(int paths, int particles, int step) =>

@@ -53,7 +53,9 @@ internal sealed class ScoreEstimator(Engine engine, ParticleFilter filter, bool 
     {
         if (!recorded.TryGetValue(recording, out var score))
         {
-            score = new ColumnScore(estimator, new DerivativePlan(recording, parameters.Length, withHessian));
+            var plan = new DerivativePlan(recording, parameters.Length, withHessian);
+            estimator.Smc.Settings.Fitting(engine.At(parameters), moreBytes: 16.0 * (plan.MostCarried + 1));
+            score = new ColumnScore(estimator, plan);
             recorded.Add(recording, score);
         }
         return score.At(parameters, noise);

@@ -16,6 +16,11 @@ internal static class CsvWriter
     /// <summary><paramref name="names"/> are those that the rows may have.</summary>
     public static void Write(string path, string[] header, IEnumerable<string> names, IEnumerable<CsvRow> rows)
     {
+        if (Path.GetExtension(path)?.ToUpperInvariant() is ".XLSX" or ".XLSM" or ".XLSB" or ".XLS" or ".ODS")
+            throw new ArgumentException(
+                $"SaveCsv writes text, and '{path}' is the name of a workbook. Give a name that ends in .csv.",
+                nameof(path)
+            );
         if (header.CountBy(name => name).FirstOrDefault(name => name.Value > 1).Key is { } repeated)
             throw new InvalidOperationException(
                 $"The table has a column '{repeated}' of its own, and the model uses that name too. "
@@ -27,7 +32,7 @@ internal static class CsvWriter
             encoderShouldEmitUTF8Identifier: !header.Concat(names).All(name => Ascii.IsValid(name))
         );
         var cells = names.Distinct().ToDictionary(name => name, Text);
-        Archive.Replace(path, stream =>
+        Destination.Replace(path, FileKind.Text, stream =>
         {
             using var writer = new StreamWriter(stream, encoding, leaveOpen: true) { NewLine = "\n" };
             writer.WriteLine(string.Join(',', header.Select(Text)));

@@ -3,12 +3,13 @@ namespace Probabilistic;
 public abstract partial class Result
 {
     /// <summary>
-    /// Writes the whole result to a file, which the Load method of its type reads. An existing file is replaced, in one
-    /// step.
+    /// Writes the whole result to a file, which the Load method of its type reads. An earlier result is replaced, in
+    /// one step.
     /// </summary>
     /// <exception cref="ArgumentException">
     /// The name is that of a table, a report or a plot, which other methods write.
     /// </exception>
+    /// <exception cref="IOException">The file holds something other than a result, and is left as it is.</exception>
     public void Save(string path)
     {
         var instead = Path.GetExtension(path)?.ToUpperInvariant() switch

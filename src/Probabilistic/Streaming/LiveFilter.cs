@@ -128,7 +128,11 @@ internal sealed unsafe class LiveFilter<T>
         var engine = new Engine(job.Model);
         var noise = FilterRun.NoiseOf(job);
         var estimator = filter.Estimator(engine, job.Threads, Memory.Step);
-        var population = new LivePopulation((CoroutineExecutor)engine.At([]), estimator.Smc.Settings);
+        var executor = (CoroutineExecutor)engine.At([]);
+        var population = new LivePopulation(
+            executor,
+            estimator.Smc.Settings.Fitting(executor, LivePopulation.MoreBytes)
+        );
         estimator.Smc.Start(population, noise);
         return new Running(
             estimator.Smc,

@@ -14,8 +14,11 @@ namespace Probabilistic.Streaming;
 /// weights would be comparable only at the end. From the first sign of that, each reading is one step.
 /// </remarks>
 internal sealed unsafe class LivePopulation(CoroutineExecutor executor, PopulationSettings settings)
-    : CoroutinePopulation(executor, settings.Fitting(400))
+    : CoroutinePopulation(executor, settings)
 {
+    /// <summary>About what a particle takes here, beyond what it does in a batch run.</summary>
+    public const int MoreBytes = 300;
+
     private const int MostNames = 10_000;
 
     private readonly Lookahead lookahead = new(executor.Engine.Model);

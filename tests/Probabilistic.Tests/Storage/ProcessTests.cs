@@ -6,8 +6,6 @@ namespace Probabilistic.Tests;
 
 public sealed class ProcessTests : FolderTest
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(3);
-
     [Fact]
     public void Killed_runs_resume_in_a_new_process_to_the_bits_of_unbroken_ones()
     {
@@ -66,7 +64,7 @@ public sealed class ProcessTests : FolderTest
         );
         for (
             var clock = Stopwatch.StartNew();
-            !File.Exists(In("state")) && !process.HasExited && clock.Elapsed < Patience;
+            !File.Exists(In("state")) && !process.HasExited && clock.Elapsed < Worker.Patience;
 
         )
             Thread.Sleep(20);
@@ -78,24 +76,56 @@ public sealed class ProcessTests : FolderTest
         Assert.False(File.Exists(In("posterior")));
     }
 
-    /// <summary>Returns the error output.</summary>
-    private static string Finish(Process process, int status = 0)
+    [Fact]
+    public void A_second_process_on_a_state_file_is_refused_until_the_first_is_killed()
     {
-        using (process)
+        var sampler = Worker.Sampler with { StateFile = In("state") };
+        var fitter = Worker.Fitter with { StateFile = In("state") };
+        using var first = Worker.Start(typeof(Worker), "stall", In("state"));
+        try
         {
-            if (!process.WaitForExit(Patience))
-                process.Kill();
-            var errors = process.StandardError.ReadToEnd();
-            process.WaitForExit();
-            Assert.True(process.ExitCode == status, $"The status is {process.ExitCode}. {errors}");
-            return errors;
+            Assert.Equal("running", first.StandardOutput.ReadLine());
+            Assert.Contains("in use by another run", Assert.Throws<IOException>(() => sampler.Run(River)).Message);
+            Assert.Contains("in use by another run", Assert.Throws<IOException>(() => fitter.Run(River)).Message);
         }
+        finally
+        {
+            first.Kill();
+            first.WaitForExit();
+        }
+
+        AssertSame(Worker.Sampler.Run(River), sampler.Run(River));
+        Assert.Equal([In("state")], Directory.GetFiles(In("")));
     }
+
+    [PosixFact]
+    public void The_merging_job_fails_and_says_how_many_chains_are_missing()
+    {
+        var script = Path.Combine(Page.Root, "examples", "Slurm", "merge.sbatch");
+        void RunChain(int index) =>
+            (Worker.Sampler with { Chains = 4, OnlyChain = index }).Run(River).Save(In($"chain-{index}.posterior"));
+        Process Merge() =>
+            Process.Start(
+                new ProcessStartInfo("bash", [script, typeof(DengueModel).Assembly.Location, In("")])
+                {
+                    RedirectStandardOutput = true,
+                    RedirectStandardError = true,
+                }
+            )!;
+
+        Assert.Contains("All chains are missing", Finish(Merge(), status: 1));
+        RunChain(0);
+        RunChain(2);
+        Assert.Contains("2 of 4 chains are missing: 1, 3.", Finish(Merge(), status: 1));
+        Assert.False(File.Exists(In("dengue.posterior")));
+        RunChain(1);
+        RunChain(3);
+        Finish(Merge());
+        Assert.Empty(Posterior.Load(In("dengue.posterior")).MissingChains);
+    }
+
+    /// <summary>Returns the error output.</summary>
+    private static string Finish(Process process, int status = 0) => Worker.Finish(process, status).Errors;
 
     private SavedChains Saved(string name) => Archive.Read(In(name), "state", SavedChains.Format).State;
-
-    private sealed class PosixFactAttribute : FactAttribute
-    {
-        public PosixFactAttribute() => Skip = OperatingSystem.IsWindows() ? "Windows has no SIGTERM." : null;
-    }
 }

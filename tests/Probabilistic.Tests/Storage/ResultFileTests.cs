@@ -204,7 +204,7 @@ public sealed class ResultFileTests : FolderTest
     public void A_failed_write_leaves_the_old_file_and_nothing_else()
     {
         File.WriteAllText(In("result"), "old");
-        Assert.Throws<IOException>(() => Archive.Replace(In("result"), stream =>
+        Assert.Throws<IOException>(() => Destination.Replace(In("result"), FileKind.Result, stream =>
             {
                 stream.WriteByte(1);
                 throw new IOException("The disk is full.");

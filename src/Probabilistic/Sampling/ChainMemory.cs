@@ -1,0 +1,39 @@
+using Probabilistic.Arguments;
+using Probabilistic.Executors;
+using Probabilistic.Parameters;
+using Probabilistic.Runs;
+
+namespace Probabilistic.Sampling;
+
+/// <summary>Refuses a sampler whose chains cannot fit in memory together.</summary>
+internal static class ChainMemory
+{
+    // A draw is kept in its chain and its marginal, and is ranked and transformed for the diagnostics.
+    private const int BytesOfDrawnValue = 32;
+    private const int BytesOfDiagnosis = 100;
+
+    public static void Require(Job job, SamplingAlgorithm sampler, ParameterSpace space)
+    {
+        var size = Footprint.Of(job.Model);
+        var chains = new Demand("chains", sampler.OnlyChain is null ? sampler.Chains : 1, size.EngineBytes);
+
+        // A run that can be cancelled may be meant to go on until it is.
+        var kept = job.Cancellation.CanBeCanceled ? 1 : sampler.Iterations;
+        var iterations = new Demand("iterations", kept, BytesOfDiagnosis + BytesOfDrawnValue * space.AllNames.Count());
+        MemoryLimit.RequireEach(chains, ParticlesOf(sampler, size), iterations);
+    }
+
+    private static Demand ParticlesOf(SamplingAlgorithm sampler, Footprint size)
+    {
+        if (sampler is ParticleGibbs gibbs)
+        {
+            var memory = gibbs.PathUpdate == PathUpdate.BackwardSampling ? Memory.States : Memory.Paths;
+            return size.Particles(gibbs.Particles, memory, moreBytes: size.ParticleBytes(Memory.Nothing));
+        }
+
+        var pmmh = (Pmmh)sampler;
+        var paths = pmmh.PathMemory > 0 ? size.ParticleBytes(Memory.Paths) : 0;
+        var noise = pmmh.Correlated ? 16.0 * (size.Values + size.Steps) : 0;
+        return size.Particles(pmmh.Particles ?? 1, Memory.Nothing, paths + noise);
+    }
+}
