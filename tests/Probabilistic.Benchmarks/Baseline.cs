@@ -23,14 +23,18 @@ internal sealed class Baseline
     /// </summary>
     public (double Nanoseconds, Estimates Estimates) Run(Workload workload, int particles, int runs)
     {
-        var figures = Child
-            .Run(new(program, [workload.Name.ToLowerInvariant(), workload.File, $"{particles}", $"{runs}"]))
+        var figures = Figures(workload.Name.ToLowerInvariant(), workload.File, $"{particles}", $"{runs}");
+        return (figures["ns_per_particle_step"], new Estimates(figures["loglik_mean"], figures["loglik_sd"], runs));
+    }
+
+    /// <summary>Runs the program, and reads the named numbers that it prints.</summary>
+    public Dictionary<string, double> Figures(params string[] arguments) =>
+        Child
+            .Run(new(program, arguments))
             .Split(' ')
             .Select(figure => figure.Split('='))
             .ToDictionary(
                 pair => pair[0],
                 pair => double.TryParse(pair[1], CultureInfo.InvariantCulture, out var value) ? value : double.NaN
             );
-        return (figures["ns_per_particle_step"], new Estimates(figures["loglik_mean"], figures["loglik_sd"], runs));
-    }
 }

@@ -22,6 +22,8 @@ internal sealed class Bench(string baselineFolder, string? dataFolder, int turnC
 
     public Baseline Vector => field ??= new Baseline(baselineFolder, "vector_filters", scratch.FullName, extraFlags);
 
+    public Baseline More => field ??= new Baseline(baselineFolder, "more_filters", scratch.FullName, extraFlags);
+
     /// <summary>1 once an answer has been wrong. A slow time is only reported.</summary>
     public int ExitCode { get; private set; }
 

@@ -9,13 +9,14 @@ internal static class Program
     private static readonly OrderedDictionary<string, Action<Bench>> Sections = new()
     {
         ["filters"] = FilterSection.Run,
+        ["exact"] = ExactSection.Run,
         ["samplers"] = SamplerSection.Run,
         ["score"] = ScoreSection.Run,
         ["operations"] = OperationSection.Run,
         ["scale"] = ScaleSection.Run,
     };
 
-    private static readonly string[] SectionsWithBaseline = ["filters", "scale"];
+    private static readonly string[] SectionsWithBaseline = ["filters", "exact", "scale"];
 
     private static int Main(string[] arguments)
     {
@@ -27,8 +28,7 @@ internal static class Program
     {
         var baseline = new Option<DirectoryInfo>("--baseline")
         {
-            Description =
-                "The folder with filters.cpp and vector_filters.cpp. By default, those that come with this program.",
+            Description = "The folder with the three C++ programs. By default, those that come with this program.",
         }.AcceptExistingOnly();
         var data = new Option<DirectoryInfo>("--data")
         {
@@ -94,7 +94,7 @@ internal static class Program
     {
         if (Compiler.Version is null)
             throw new FileNotFoundException(
-                $"The sections {string.Join(" and ", SectionsWithBaseline)} need the C++ compiler {Compiler.Name}, "
+                $"The sections {string.Join(", ", SectionsWithBaseline)} need the C++ compiler {Compiler.Name}, "
                     + "which is not on the PATH. Install it, or name only other sections: "
                     + $"{string.Join(", ", Sections.Keys.Except(SectionsWithBaseline))}."
             );

@@ -45,6 +45,18 @@ internal sealed class Engine(PreparedModel model)
     public string DescribeParameters() =>
         model.Parameters.Describe(model.Parameters.Names.Zip(Values, KeyValuePair.Create));
 
+    /// <summary>A new recording at the present values, or else the line that prevents one.</summary>
+    public (RecordedModel? Recording, string? Obstacle) Record(Folding folding)
+    {
+        (int, double) Declare(Checkpoint.Parameter parameter) =>
+            parameter.Prior.IsAssignment ? default : (model.Parameters.IndexOf(parameter), ValueOf(parameter));
+        return Recorder.Run(folding, recorder =>
+        {
+            using var reader = new ModelReader(model.Source, model.Limits);
+            return recorder.Record(reader, Declare);
+        });
+    }
+
     private ColumnExecutor? OnColumns()
     {
         if (recorded.Count == 0 && model.TakeRecording() is { } first)
@@ -53,13 +65,9 @@ internal sealed class Engine(PreparedModel model)
             if (recorded[index].Recording.Shared.MoveTo(Values))
                 return recorded[index];
 
-        var recorder = new Recorder();
-        using var reader = new ModelReader(model.Source, model.Limits);
-        var recording = recorder.Record(reader, parameter =>
-            parameter.Prior.IsAssignment ? default : (model.Parameters.IndexOf(parameter), ValueOf(parameter))
-        );
+        var (recording, obstacle) = Record(Folding.WhenLong);
         if (recording is null)
-            return model.Requested == Execution.Columns ? throw PreparedModel.CannotRecord(recorder.Obstacle!) : null;
+            return model.Requested == Execution.Columns ? throw PreparedModel.CannotRecord(obstacle!) : null;
         if (recorded.Count == MostRecordings)
             recorded.RemoveAt(0);
         recorded.Add(new ColumnExecutor(this, recording));

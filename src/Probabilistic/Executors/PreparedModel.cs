@@ -19,16 +19,7 @@ internal sealed class PreparedModel
         Requested = execution;
         Limits = limits;
         Data = new ModelData(model);
-        var recorder = new Recorder();
-        Dictionary<string, Site> declared = [];
-        using (var reader = new ModelReader(model, limits, Data))
-        {
-            firstRecording = recorder.Record(reader, parameter => Parameters.Declare(parameter, declared));
-            if (firstRecording is not null && reader.Doubt is not null)
-                throw new ModelException(reader.Doubt);
-        }
-
-        Obstacle = recorder.Obstacle;
+        (firstRecording, Obstacle) = Recorder.Run(Folding.WhenLong, RecordFirst);
         Data.RequireUnchanged();
         if (Obstacle is not null && execution == Execution.Columns)
             throw CannotRecord(Obstacle);
@@ -85,5 +76,13 @@ internal sealed class PreparedModel
     {
         if (Interlocked.Exchange(ref dataChecked, 1) == 0)
             Data.RequireUnchanged();
+    }
+
+    private RecordedModel? RecordFirst(Recorder recorder)
+    {
+        Dictionary<string, Site> declared = [];
+        using var reader = new ModelReader(Source, Limits, Data);
+        var recording = recorder.Record(reader, parameter => Parameters.Declare(parameter, declared));
+        return recording is not null && reader.Doubt is not null ? throw new ModelException(reader.Doubt) : recording;
     }
 }

@@ -87,10 +87,17 @@ internal sealed class GaussianRows
     /// </summary>
     public int Compress(int first, int count)
     {
-        var rank = Math.Min(count, Width);
-        for (var index = 0; index < rank; index++)
-            Gather(first + index, index);
-        return rank;
+        // A row with nothing left takes no shock. So the loadings are the Cholesky factor even of a singular covariance,
+        // and sigma points depend on that covariance alone.
+        var shock = 0;
+        for (var row = first; row < first + count && shock < Width; row++)
+        {
+            Gather(row, shock);
+            if (this[row][shock] != 0)
+                shock++;
+        }
+
+        return Math.Min(count, Width);
     }
 
     /// <summary>

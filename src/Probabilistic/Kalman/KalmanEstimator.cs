@@ -1,16 +1,22 @@
 using Probabilistic.Executors;
 using Probabilistic.Filtering;
+using Probabilistic.Language;
 using Probabilistic.Numerics;
 using Probabilistic.Recording;
 
 namespace Probabilistic.Kalman;
 
 /// <summary>
-/// The exact likelihood of a model that is linear-Gaussian or has no draws, and exact draws of its paths.
+/// The exact likelihood of a model that is linear-Gaussian or has no draws, its derivatives, and exact draws of its
+/// paths. A <see cref="PassProgram"/> gives the numbers. Wherever that is in doubt, the square-root
+/// <see cref="KalmanPass"/> is the judge, and finds the site of a fault.
 /// </summary>
 internal sealed class KalmanEstimator(Engine engine) : Estimator
 {
-    private readonly ConditionalWeakTable<RecordedModel, Prepared> prepared = [];
+    private readonly ConditionalWeakTable<RecordedModel, KalmanPass> passes = [];
+    private readonly ConditionalWeakTable<RecordedModel, Runners> ofBranches = [];
+    private readonly SharedPrograms shared = SharedPrograms.Of(engine.Model);
+    private Runners? general;
     private KalmanPass? latest;
 
     /// <summary>
@@ -23,6 +29,9 @@ internal sealed class KalmanEstimator(Engine engine) : Estimator
     /// </summary>
     public bool HasRefused { get; private set; }
 
+    /// <summary>How often it has had to find derivatives by differences, which are slower and less exact.</summary>
+    public int Differenced { get; private set; }
+
     public override string LastFailure => latest?.DescribeFailure() ?? "";
 
     /// <summary>
@@ -33,24 +42,42 @@ internal sealed class KalmanEstimator(Engine engine) : Estimator
         Linearity.NotNormal(recording) ?? Linearity.NotLinear(recording);
 
     /// <summary>Moves to some parameter values, and refuses a model that is not admitted there.</summary>
-    public KalmanPass PassAt(double[] parameters) => At(parameters).Pass;
+    public KalmanPass PassAt(double[] parameters)
+    {
+        var executor = engine.At(parameters);
+        if (executor is not ColumnExecutor { Recording: var recording } || !passes.TryGetValue(recording, out var pass))
+        {
+            // This stays set if the model cannot be recorded, or the pass does not admit it.
+            HasRefused = true;
+            recording = engine.Recorded(parameters, "A Kalman filter", "ParticleFilter").Recording;
+            pass = new KalmanPass(engine, recording, Variant);
+            passes.Add(recording, pass);
+            HasRefused = false;
+        }
+
+        return latest = pass;
+    }
 
     public override double LogAt(double[] parameters, RunNoise noise)
     {
-        var (pass, drawFree) = At(parameters);
-
-        // A sum that is not finite takes the long way, which finds the site.
-        return drawFree?.LogLikelihood() is { } sum && double.IsFinite(sum) ? sum : pass.Run();
+        // A model that branches may need a new recording at every point, and a program would then cost more than it saves.
+        var runner = GeneralAt(parameters)?.Pass;
+        if (runner is { Program.IsQuick: true } && runner.Value(parameters) is { IsSound: true } outcome)
+            return outcome.LogLikelihood;
+        var pass = PassAt(parameters);
+        return DirectValues.LogLikelihood(pass.Recording) is { } sum && double.IsFinite(sum) ? sum : pass.Run();
     }
 
     /// <summary>Null where the likelihood is zero. A value that is not legal is an error, as for LogAt.</summary>
     public LikelihoodSlope? SlopeAt(double[] values)
     {
-        var logLikelihood = LogAt(values, default!);
+        var found = RunnersAt(values).Pass?.Gradient(values);
+        var (logLikelihood, isTrusted) = Judge(found?.Outcome, values);
         if (!double.IsFinite(logLikelihood))
             return null;
-        var slopes = Differences(values, point => [LogAt(point, default!)]);
-        return new LikelihoodSlope(logLikelihood, [.. slopes.Select(slope => slope[0])]);
+        return isTrusted && found is { Gradient: var gradient } && Array.TrueForAll(gradient, double.IsFinite)
+            ? new LikelihoodSlope(logLikelihood, gradient)
+            : new LikelihoodSlope(logLikelihood, Differences().Gradient(values));
     }
 
     /// <summary>
@@ -59,83 +86,20 @@ internal sealed class KalmanEstimator(Engine engine) : Estimator
     /// </summary>
     public double[,]? InformationAt(double[] values)
     {
-        if (!double.IsFinite(LogAt(values, default!)))
+        var found = RunnersAt(values).Information?.Run(values);
+        var (logLikelihood, isTrusted) = Judge(found?.Outcome, values);
+        if (!double.IsFinite(logLikelihood))
             return null;
-        var weights = Predictions(values).Select(prediction => prediction.Weight).ToArray();
-        var slopes = Differences(values, point => [.. Predictions(point).Select(prediction => prediction.Value)]);
-        var information = new double[values.Length, values.Length];
-        for (var row = 0; row < values.Length; row++)
-        for (var column = 0; column < values.Length; column++)
-        for (var term = 0; term < weights.Length; term++)
-            information[row, column] += weights[term] * slopes[row][term] * slopes[column][term];
-        return information;
-    }
-
-    private List<(double Value, double Weight)> Predictions(double[] values)
-    {
-        var pass = PassAt(values);
-        var recording = pass.Recording;
-        List<(double Value, double Weight)> terms = [];
-        void Hear(double gap, double sd) => terms.AddRange([(gap, 1 / (sd * sd)), (sd, 2 / (sd * sd))]);
-        for (var stretch = 0; stretch < recording.Length; stretch++)
-        {
-            var (pattern, use, _, _) = recording[stretch];
-            double ValueOf(int operand) => recording.Shared.ValueOf(pattern.Inputs[Pattern.IndexOf(operand)][use]);
-            foreach (var effect in pattern.Effects.Where(effect => effect.IsWeighted && !Linearity.IsSensor(effect)))
-                if (effect.IsGaussian)
-                    Hear(ValueOf(effect.Mean) - ValueOf(effect.Value), ValueOf(effect.Sd));
-                else
-                    terms.Add((ValueOf(effect.LogDensity), 1));
-        }
-
-        pass.Listener = Hear;
-        try
-        {
-            if (recording.HasDraws)
-                pass.Run();
-        }
-        finally
-        {
-            pass.Listener = null;
-        }
-
-        return terms;
-    }
-
-    private static double[][] Differences(double[] values, Func<double[], double[]> function)
-    {
-        var centre = function(values);
-        double[] Slope(int index)
-        {
-            var step = 1e-6 * (values[index] == 0 ? 1 : Math.Abs(values[index]));
-            double[]? Moved(double by)
-            {
-                double[] point = [.. values];
-                point[index] += by;
-                try
-                {
-                    var moved = function(point);
-                    return moved.Length == centre.Length && moved.All(double.IsFinite) ? moved : null;
-                }
-                catch (ModelException)
-                {
-                    return null;
-                }
-            }
-
-            var (above, below) = (Moved(step), Moved(-step));
-            var width = above is null || below is null ? step : 2 * step;
-            return [.. (above ?? centre).Zip(below ?? centre, (high, low) => (high - low) / width)];
-        }
-
-        return [.. Enumerable.Range(0, values.Length).Select(Slope)];
+        return isTrusted && found is { Information: var information } && information.Cast<double>().All(double.IsFinite)
+            ? information
+            : Differences().Information(values);
     }
 
     public override Trajectory DrawPath(double[] parameters, RunNoise noise, RandomStream random)
     {
-        var (pass, drawFree) = At(parameters);
-        if (drawFree is not null)
-            return new Trajectory(pass.Recording.Layout, drawFree.Reports());
+        var pass = PassAt(parameters);
+        if (!pass.Recording.HasDraws)
+            return new Trajectory(pass.Recording.Layout, DirectValues.Reports(pass.Recording));
         List<FilteredStretch> history = [];
         if (double.IsNegativeInfinity(pass.Run(history)))
             throw new ModelException($"No path can be drawn. {LastFailure}");
@@ -146,26 +110,65 @@ internal sealed class KalmanEstimator(Engine engine) : Estimator
         return pass.Omitted.Any() ? engine.At(parameters).Refresh(path) : path;
     }
 
-    private Prepared At(double[] parameters)
-    {
-        var executor = engine.At(parameters);
-        if (
-            executor is not ColumnExecutor { Recording: var recording }
-            || !prepared.TryGetValue(recording, out var known)
-        )
-        {
-            // This stays set if the model cannot be recorded, or the pass does not admit it.
-            HasRefused = true;
-            recording = engine.Recorded(parameters, "A Kalman filter", "ParticleFilter").Recording;
-            var pass = new KalmanPass(engine, recording, Variant);
-            known = new Prepared(pass, recording.HasDraws ? null : new DrawFreeModel(recording));
-            prepared.Add(recording, known);
-            HasRefused = false;
-        }
+    /// <summary>The program that gives the derivatives at some values, if one does.</summary>
+    public PassProgram? ProgramAt(double[] values) => RunnersAt(values).Pass?.Program;
 
-        latest = known.Pass;
-        return known;
+    private DifferencedPass Differences()
+    {
+        Differenced++;
+        return new DifferencedPass(PassAt);
     }
 
-    private sealed record Prepared(KalmanPass Pass, DrawFreeModel? DrawFree);
+    /// <summary>A run that is in doubt is trusted if the square-root filter gives the same likelihood.</summary>
+    private (double LogLikelihood, bool IsTrusted) Judge(PassOutcome? outcome, double[] values)
+    {
+        if (outcome is { IsSound: true } sound)
+            return (sound.LogLikelihood, true);
+        var logLikelihood = PassAt(values).Run();
+        var tolerance = 1e-6 + 1e-10 * Math.Abs(logLikelihood);
+        return (
+            logLikelihood,
+            outcome is { IsFinite: true } run && Math.Abs(run.LogLikelihood - logLikelihood) <= tolerance
+        );
+    }
+
+    /// <summary>What serves at all parameter values. Null if the model branches on them, or reads them.</summary>
+    private Runners? GeneralAt(double[] values)
+    {
+        if (general is not null)
+            return general;
+        if (!shared.TryFind(Variant, out var program))
+        {
+            var recording = PassAt(values).Recording;
+            if (recording.Shared.FirstRead is not null)
+                return null;
+            program = shared.FindOrWrite(Variant, () => Write(Folded(recording)));
+        }
+
+        return general = new Runners(program, engine.Model.Limits);
+    }
+
+    private Runners RunnersAt(double[] values) =>
+        GeneralAt(values)
+        ?? ofBranches.GetValue(PassAt(values).Recording, recording => new Runners(
+            recording.Shared.ReadsNumbers ? null : Write(recording),
+            engine.Model.Limits
+        ));
+
+    /// <summary>The engine folds a model without draws only where it is long.</summary>
+    private RecordedModel Folded(RecordedModel recording) =>
+        recording.HasDraws || recording.Shared.HasOverflowed
+            ? recording
+            : engine.Record(Folding.Always).Recording ?? recording;
+
+    private PassProgram? Write(RecordedModel recording) =>
+        PassWriter.Write(recording, Variant, engine.Values.Length, engine.Model.Limits.Cancellation);
+
+    /// <summary>This thread's memory for running a program, if there is one.</summary>
+    private sealed class Runners(PassProgram? program, Limits limits)
+    {
+        public PassRunner? Pass { get; } = program is null ? null : new PassRunner(program, limits);
+
+        public InformationPass? Information => field ??= program is null ? null : new InformationPass(program, limits);
+    }
 }

@@ -36,10 +36,10 @@ internal sealed class Lineariser
             }
         );
 
-        Effect[] sensors = [.. shape.Pattern.Effects.Where(Linearity.IsSensor)];
+        var sensors = Linearity.Sensors(recording, shape);
         Sensors = sensors;
         SensorScales = new double[sensors.Length];
-        Omitted = variant == KalmanVariant.Exact ? Linearity.CurvedReports(shape) : [];
+        Omitted = variant == KalmanVariant.Exact && recording.HasDraws ? Linearity.CurvedReports(shape) : [];
         Real[] rows =
         [
             .. sensors.Select(sensor => values[sensor.Mean] - values[sensor.Value]),
@@ -47,11 +47,11 @@ internal sealed class Lineariser
             .. shape.Pattern.Reported.Select(effect => Omitted.Contains(effect) ? 0 : values[effect.Value]),
         ];
         (int Row, int Variable, Real Value)[] derivatives =
-            variant == KalmanVariant.Unscented
+            variant == KalmanVariant.Unscented || !recording.HasDraws
                 ? []
                 : [.. Derivatives(builder.Graph, rows, variables).OrderBy(slope => slope.Row)];
         var otherWeights = values.Sum(
-            effect => effect.IsWeighted && !Linearity.IsSensor(effect),
+            effect => effect.IsWeighted && !Linearity.IsSensor(recording, effect),
             effect => effect.LogDensity
         );
 
@@ -123,6 +123,12 @@ internal sealed class Lineariser
         return logWeight;
     }
 
+    /// <summary>
+    /// At √3 the sigma points have a normal's fourth moment. With more shocks they move out, so that no weight is
+    /// negative.
+    /// </summary>
+    public static double ReachSquared(int shocks) => Math.Max(3, shocks);
+
     private void MeasureSensors(Kernel ran, GaussianRows state, GaussianRows rows)
     {
         for (var sensor = 0; sensor < Sensors.Length; sensor++)
@@ -177,9 +183,7 @@ internal sealed class Lineariser
     /// </summary>
     private bool BySigmaPoints(int use, int step, GaussianRows state, GaussianRows rows, int count, int shocks)
     {
-        // At √3 the points have a normal's fourth moment. With more shocks they move out, so that no weight is
-        // negative.
-        double reachSquared = Math.Max(3, shocks);
+        var reachSquared = ReachSquared(shocks);
         double reach = Math.Sqrt(reachSquared);
         double centreWeight = 1 - shocks / reachSquared;
         rows.Means[..count].CopyTo(centre);

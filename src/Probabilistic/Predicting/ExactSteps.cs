@@ -53,7 +53,7 @@ internal static class ExactSteps
             .SelectMany(stretch => pass.Recording[stretch].Pattern.Effects)
             .Where(effect => effect.Kind == EffectKind.Observation);
         OneStep StepOf(Checkpoint.Observe reading, Effect effect) =>
-            Linearity.IsSensor(effect) ? sensors.Dequeue() : Untouched(reading, simulations, noise);
+            Linearity.IsSensor(pass.Recording, effect) ? sensors.Dequeue() : Untouched(reading, simulations, noise);
         return OneStepPass.Of(readings.Zip(effects, (reading, effect) => (reading.Name, StepOf(reading, effect))));
     }
 

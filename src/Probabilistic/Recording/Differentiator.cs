@@ -38,17 +38,21 @@ internal sealed class Differentiator(Graph graph, Func<int, Real?> seed)
             if (pending.Count > before)
                 continue;
             if (!known.ContainsKey(pending.Pop()))
-                known[node] = Chain(node);
+                known[node] = Chain(graph, node, operand => known[graph[node][operand]]);
         }
 
         return known[symbol.Node];
     }
 
-    private Real Chain(int index)
+    /// <summary>A number times the slope of one operation in one of its operands, with zero winning.</summary>
+    public static Real Through(Graph graph, int node, int operand, Real factor) =>
+        Chain(graph, node, other => other == operand ? factor : 0);
+
+    private static Real Chain(Graph graph, int index, Func<int, Real> changeOf)
     {
         var node = graph[index];
         Real Operand(int operand) => operand < node.Operation.Arity() ? graph.At(node[operand]) : default;
-        Real Change(int operand) => operand < node.Operation.Arity() ? known[node[operand]] : 0;
+        Real Change(int operand) => operand < node.Operation.Arity() ? changeOf(operand) : 0;
         Real x = Operand(0);
         Real y = Operand(1);
         Real z = Operand(2);
@@ -111,7 +115,7 @@ internal sealed class Differentiator(Graph graph, Func<int, Real?> seed)
                 Through(1, () => Digamma(y + 1) - Digamma(y - x + 1) + Log1P(-z)),
                 Through(2, () => Times(x, 1 / z) - Times(y - x, 1 / (1 - z))),
             ]),
-            Operation.Custom or Operation.Trigamma => Through(0, () => ByDifference(node, x)),
+            Operation.Custom or Operation.Trigamma => Through(0, () => ByDifference(graph, node, x)),
             _ => throw new InvalidOperationException(
                 $"{node.Operation} has no derivative: a draw must be held still, or written in terms of its noise."
             ),
@@ -119,7 +123,7 @@ internal sealed class Differentiator(Graph graph, Func<int, Real?> seed)
     }
 
     /// <summary>For a function that the library cannot look into.</summary>
-    private Real ByDifference(Node node, Real x)
+    private static Real ByDifference(Graph graph, Node node, Real x)
     {
         Real At(Real point) =>
             node.Operation == Operation.Custom

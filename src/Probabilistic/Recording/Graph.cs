@@ -106,6 +106,33 @@ internal class Graph() : Tape(rank: 0), INumbering
         return tag < 0 ? Functions.Count - 1 : tag;
     }
 
+    public int[] OperandsOf(int node) =>
+        nodes[node].Operation.Arity() switch
+        {
+            0 => [],
+            1 => [nodes[node].First],
+            2 => [nodes[node].First, nodes[node].Second],
+            _ => [nodes[node].First, nodes[node].Second, nodes[node].Third],
+        };
+
+    /// <summary>Some nodes and all that they need, in order. The search does not go beyond a node that is given.</summary>
+    public int[] Needed(IEnumerable<int> outputs, Func<int, bool> isGiven)
+    {
+        HashSet<int> found = [.. outputs];
+        var pending = new Stack<int>(found);
+        while (pending.TryPop(out var node))
+        {
+            var arity = isGiven(node) ? 0 : nodes[node].Operation.Arity();
+            for (var operand = 0; operand < arity; operand++)
+                if (found.Add(nodes[node][operand]))
+                    pending.Push(nodes[node][operand]);
+        }
+
+        int[] needed = [.. found];
+        Array.Sort(needed);
+        return needed;
+    }
+
     /// <summary>The value of a node that is no leaf, from those of its operands.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Compute(in Node node, double[] values) =>

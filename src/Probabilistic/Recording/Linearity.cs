@@ -12,7 +12,9 @@ internal static class Linearity
         recording
             .Shapes.Reverse()
             .SelectMany(shape => shape.Pattern.Effects)
-            .FirstOrDefault(effect => !effect.IsGaussian && (effect.Kind == EffectKind.Draw || IsSensor(effect))) switch
+            .FirstOrDefault(effect =>
+                !effect.IsGaussian && (effect.Kind == EffectKind.Draw || IsSensor(recording, effect))
+            ) switch
         {
             null => null,
             { Kind: EffectKind.Factor } factor => $"the factor {factor.Site} depends on a draw",
@@ -24,7 +26,7 @@ internal static class Linearity
     {
         var isClean = new bool[recording.Shapes.Count];
         Degree[]? carried = null;
-        for (var stretch = 0; stretch < recording.Length; stretch++)
+        for (var stretch = 0; recording.HasDraws && stretch < recording.Length; stretch++)
         {
             var shape = recording.ShapeOf(stretch);
             if (carried is null && isClean[shape.Number])
@@ -32,7 +34,7 @@ internal static class Linearity
             var degreeOf = Degrees.Of(shape, carried);
             if (
                 shape
-                    .Pattern.Effects.Select(effect => Objection(effect, degreeOf))
+                    .Pattern.Effects.Select(effect => Objection(recording, effect, degreeOf))
                     .FirstOrDefault(reason => reason is not null) is
                 { } objection
             )
@@ -60,12 +62,15 @@ internal static class Linearity
     }
 
     /// <summary>Whether it is an observation or a factor that tells something about the draws.</summary>
-    public static bool IsSensor(Effect effect) =>
-        effect.IsWeighted && (effect.LogDensity >= 0 || Pattern.IsImport(effect.LogDensity));
+    public static bool IsSensor(RecordedModel recording, Effect effect) =>
+        recording.HasDraws && effect.IsWeighted && (effect.LogDensity >= 0 || Pattern.IsImport(effect.LogDensity));
 
-    private static string? Objection(Effect effect, Func<int, Degree> degreeOf)
+    public static Effect[] Sensors(RecordedModel recording, Shape shape) =>
+        Array.FindAll(shape.Pattern.Effects, effect => IsSensor(recording, effect));
+
+    private static string? Objection(RecordedModel recording, Effect effect, Func<int, Degree> degreeOf)
     {
-        if (effect.Kind != EffectKind.Draw && !IsSensor(effect))
+        if (effect.Kind != EffectKind.Draw && !IsSensor(recording, effect))
             return effect.Operands.Any(operand => degreeOf(operand) == Degree.Carried)
                 ? $"{effect.Site} is not linear in the draws of earlier steps"
                 : null;

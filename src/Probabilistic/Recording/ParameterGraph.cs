@@ -8,10 +8,21 @@ namespace Probabilistic.Recording;
 /// </summary>
 internal sealed class ParameterGraph : Graph
 {
+    // A chain of operations this long is taken for a recursion over the readings.
+    private const int Deep = 64;
+
     private readonly Dictionary<int, double> guards = [];
     private readonly List<double> parameters = [];
     private double[] values = new double[64];
+    private byte[] depths = new byte[64];
     private bool peeking;
+
+    /// <summary>
+    /// While it is set, and this graph has so many nodes, work on deep values goes to that tape, which folds it.
+    /// </summary>
+    public (Tape Tape, int FromCount)? Overflow { get; set; }
+
+    public bool HasOverflowed { get; private set; }
 
     /// <summary>Where the model first read a value that depends on a parameter.</summary>
     public string? FirstRead { get; private set; }
@@ -20,6 +31,22 @@ internal sealed class ParameterGraph : Graph
     public bool ReadsNumbers => guards.Keys.Any(node => !IsComparison(node));
 
     public double ValueOf(int node) => values[node];
+
+    public bool IsDeep(int node) => depths[node] == Deep;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override Real Record(Operation operation, Real first, Real second, Real third, int tag = 0)
+    {
+        bool IsDeepValue(Real value) => value.Tape == this && IsDeep(value.Node);
+        if (
+            Overflow is not (var tape, var fromCount)
+            || Count < fromCount
+            || !(IsDeepValue(first) || IsDeepValue(second) || IsDeepValue(third))
+        )
+            return base.Record(operation, first, second, third, tag);
+        HasOverflowed = true;
+        return tape.Record(operation, first, second, third, tag);
+    }
 
     public Real AddParameter(int index, double value)
     {
@@ -70,7 +97,15 @@ internal sealed class ParameterGraph : Graph
     protected override void Added(int node)
     {
         if (node == values.Length)
+        {
             Array.Resize(ref values, 2 * node);
+            Array.Resize(ref depths, 2 * node);
+        }
+
+        var depth = 0;
+        for (var operand = 0; operand < this[node].Operation.Arity(); operand++)
+            depth = Math.Max(depth, depths[this[node][operand]] + 1);
+        depths[node] = (byte)Math.Min(depth, Deep);
         values[node] = this[node].Operation == Operation.Constant ? this[node].Constant : Evaluate(this[node]);
     }
 

@@ -35,7 +35,8 @@ internal sealed class RecordedModel(
 
     public IEnumerable<Effect> Effects => Shapes.SelectMany(shape => shape.Pattern.Effects);
 
-    public bool HasDraws => Effects.Any(effect => effect.Kind == EffectKind.Draw);
+    public bool HasDraws { get; } =
+        wiring.Shapes.Any(shape => shape.Pattern.Effects.Any(effect => effect.Kind == EffectKind.Draw));
 
     public Layout Layout =>
         layout ??= new Layout([

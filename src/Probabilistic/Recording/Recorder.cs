@@ -2,12 +2,29 @@ using Probabilistic.Language;
 
 namespace Probabilistic.Recording;
 
+/// <summary>When a recursion on the parameters alone, in a model without draws, is folded as work on draws is.</summary>
+internal enum Folding
+{
+    Never,
+
+    /// <summary>
+    /// The recording starts again, folded, if the parameter graph grows large. Otherwise particles are spared that work.
+    /// </summary>
+    WhenLong,
+
+    /// <summary>From the start, and with a stretch for each reading, so that patterns are short and much used.</summary>
+    Always,
+}
+
 /// <summary>Runs a model once with symbolic draws and parameters, and cuts what it does into stretches.</summary>
 internal sealed class Recorder : Noise
 {
     // Bounds the size of one kernel where a model draws or observes for long without doing the other.
     private const int MostEffects = 256;
 
+    private const int LargeGraph = 1 << 18;
+
+    private readonly Folding folding;
     private readonly ParameterGraph shared = new();
     private readonly ParticleTape tape;
     private readonly List<Stretch> stretches = [];
@@ -19,10 +36,31 @@ internal sealed class Recorder : Noise
     private int noiseBeforeStretch;
     private int reports;
 
-    public Recorder() => tape = new ParticleTape(shared);
+    private Recorder(Folding folding)
+    {
+        this.folding = folding;
+        tape = new ParticleTape(shared);
+        if (folding != Folding.Never)
+            shared.Overflow = (tape, folding == Folding.Always ? 0 : LargeGraph);
+    }
 
-    /// <summary>Where the model needed a draw's value, if that is why there is no recording.</summary>
-    public string? Obstacle => tape.FirstRead;
+    private string? Obstacle => tape.FirstRead;
+
+    /// <summary>
+    /// Gives the recording, or else the line where the model needed a draw's value. A folded value looks like a draw, so
+    /// <paramref name="record"/> is called again, without folding, if the model then draws or needs that value.
+    /// </summary>
+    public static (RecordedModel? Recording, string? Obstacle) Run(
+        Folding folding,
+        Func<Recorder, RecordedModel?> record
+    )
+    {
+        var recorder = new Recorder(folding);
+        var recording = record(recorder);
+        if (recording is not null || !recorder.shared.HasOverflowed)
+            return (recording, recorder.Obstacle);
+        return Run(folding == Folding.WhenLong ? Folding.Always : Folding.Never, record);
+    }
 
     /// <param name="reader">The model, ready to run.</param>
     /// <param name="declare">Gives a free parameter its index and its present value.</param>
@@ -31,7 +69,9 @@ internal sealed class Recorder : Noise
         try
         {
             while (reader.Next() is { } checkpoint)
-                if (checkpoint is Checkpoint.Parameter parameter)
+                if (shared.HasOverflowed && (folding == Folding.WhenLong || RulesOutFolding(checkpoint)))
+                    return null;
+                else if (checkpoint is Checkpoint.Parameter parameter)
                     Declare(parameter, declare);
                 else
                     Take(checkpoint);
@@ -43,6 +83,7 @@ internal sealed class Recorder : Noise
 
         if (Obstacle is not null)
             return null;
+        shared.Overflow = null;
         EndStretch();
         stepStarts.Add(stretches.Count);
         return new RecordedModel(shared, Wiring.Connect(stretches, tape.Imports), stretches, stepStarts, reports)
@@ -54,6 +95,20 @@ internal sealed class Recorder : Noise
     private protected override Real Next(Operation sampler, Real first, Real second) =>
         tape.Record(sampler, first, second, default, noiseInStep++ - noiseBeforeStretch);
 
+    private bool RulesOutFolding(Checkpoint checkpoint) =>
+        checkpoint switch
+        {
+            Checkpoint.Sample draw => !draw.Distribution.IsAssignment,
+            Checkpoint.Parameter parameter => !parameter.Prior.IsAssignment && UsesTape(parameter.Prior),
+            _ => false,
+        };
+
+    private bool UsesTape(Distribution prior)
+    {
+        Real[] uses = [prior.Minimum, prior.Maximum, prior.LogDensity(0.5), .. prior.Arguments];
+        return uses.Any(use => use.Resolved.Tape == tape);
+    }
+
     private void Declare(Checkpoint.Parameter parameter, Func<Checkpoint.Parameter, (int Index, double Value)> declare)
     {
         if (parameter.Prior.IsAssignment)
@@ -63,16 +118,13 @@ internal sealed class Recorder : Noise
             return;
         }
 
-        Real[] uses =
-        [
-            parameter.Prior.Minimum,
-            parameter.Prior.Maximum,
-            parameter.Prior.LogDensity(0.5),
-            .. parameter.Prior.Arguments,
-        ];
-        if (uses.Any(use => use.Resolved.Tape == tape))
+        // The library's own work on a prior must not be what begins the folding.
+        var overflow = shared.Overflow;
+        shared.Overflow = null;
+        if (UsesTape(parameter.Prior))
             throw ParameterList.PriorUsesDraw(parameter);
         var (index, value) = shared.Peek(() => declare(parameter));
+        shared.Overflow = overflow;
         parameter.Slot.Fill(shared.AddParameter(index, value));
     }
 
@@ -88,7 +140,7 @@ internal sealed class Recorder : Noise
             noiseInStep = 0;
             noiseBeforeStretch = 0;
         }
-        else if (tape.EffectCount >= MostEffects || (stretchHasObserved && checkpoint is Checkpoint.Sample))
+        else if (tape.EffectCount >= MostEffects || (stretchHasObserved && BeginsStretch(checkpoint)))
         {
             EndStretch();
         }
@@ -123,6 +175,10 @@ internal sealed class Recorder : Noise
         }
     }
 
+    private bool BeginsStretch(Checkpoint checkpoint) =>
+        checkpoint is Checkpoint.Sample
+        || (folding == Folding.Always && checkpoint is Checkpoint.Observe or Checkpoint.Factor);
+
     private void Draw(Checkpoint.Sample draw)
     {
         var distribution = draw.Distribution;
@@ -133,6 +189,7 @@ internal sealed class Recorder : Noise
             return;
         }
 
+        shared.Overflow = null;
         var ordinal = noiseInStep - noiseBeforeStretch;
         var drawn = draw.Proposal is null ? distribution.Draw(this) : DrawProposed(distribution, draw.Proposal);
         var value = tape.Record(Operation.Marker, drawn, default, default, tape.EffectCount);
