@@ -74,31 +74,33 @@ internal sealed class StructuralParameters(PreparedModel model, ParameterSpace s
         }
     }
 
-    private static bool Differ(List<string>? first, List<string>? second) =>
+    private static bool Differ(List<Visit>? first, List<Visit>? second) =>
         first is not null && second is not null && !first.SequenceEqual(second);
 
     /// <summary>
-    /// The names of the random draws, in order. They follow the path, which grows as needed. Null where the model is
-    /// not defined.
+    /// The random draws, in order. They follow the path, which grows as needed. Null where the model is not defined.
     /// </summary>
-    private List<string>? Structure(double[] values, List<double> path, Noise noise)
+    private List<Visit>? Structure(double[] values, List<double> path, Noise noise)
     {
-        List<string> names = [];
+        List<Visit> draws = [];
+        Dictionary<string, int> counts = [];
         double Follow(Checkpoint.Sample draw)
         {
+            var index = counts.GetValueOrDefault(draw.Name);
+            counts[draw.Name] = index + 1;
             if (draw.Distribution.IsAssignment)
                 return draw.Distribution.Center.Value;
-            if (path.Count == names.Count)
+            if (path.Count == draws.Count)
                 path.Add(PlainRun.Draw(draw, noise));
-            names.Add(draw.Name);
-            return path[names.Count - 1];
+            draws.Add(new Visit(draw.Name, index));
+            return path[draws.Count - 1];
         }
 
         try
         {
             using var reader = new ModelReader(model.Source, model.Limits);
             passed += PlainRun.Of(reader, parameter => values[model.Parameters.IndexOf(parameter)], Follow).Count();
-            return names;
+            return draws;
         }
         catch (Exception failure) when (failure is not (OperationCanceledException or OutOfMemoryException))
         {
@@ -106,4 +108,7 @@ internal sealed class StructuralParameters(PreparedModel model, ParameterSpace s
             return null;
         }
     }
+
+    /// <summary>The index counts assignments too, so that it shows which of a name's values have the spread.</summary>
+    private readonly record struct Visit(string Name, int Index);
 }

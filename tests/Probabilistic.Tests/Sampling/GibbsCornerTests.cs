@@ -85,6 +85,21 @@ public class GibbsCornerTests
         AssertMean(Math.Sqrt(2 / Math.PI) * (above - below) / (above + below), Model(), execution);
     }
 
+    [Fact]
+    public void Nor_is_spread_that_moves_between_two_draws_of_one_name()
+    {
+        static IEnumerable<Checkpoint> Model()
+        {
+            yield return Parameter(Normal(0, 1), out var theta, start: 0.5);
+            yield return Sample(theta > 0 ? Normal(5, 1) : Normal(5, 0), out var first, name: "x");
+            yield return Sample(theta > 0 ? Normal(-5, 0) : Normal(-5, 2), out var second, name: "x");
+            yield return Observe(Normal(first + second, 1), 0.5, name: "y");
+        }
+
+        var (above, below) = (PDF(0, Math.Sqrt(2), 0.5), PDF(0, Math.Sqrt(5), 0.5));
+        AssertMean(Math.Sqrt(2 / Math.PI) * (above - below) / (above + below), Model(), Execution.Columns);
+    }
+
     /// <summary>The draws that particles on different branches make at one position are independent.</summary>
     [Fact]
     public void A_uniform_draw_says_nothing_of_any_slots_normal_draw()
