@@ -4,8 +4,8 @@ namespace Probabilistic.Kalman;
 
 /// <summary>
 /// Derivatives by differences of the square-root filter, at two passes a parameter. They serve where a
-/// <see cref="PassProgram"/> cannot: the model reads a parameter as a plain number, its state is too large to write out,
-/// the covariance form has lost its digits, or a slope is infinite.
+/// <see cref="PassProgram"/> cannot: the model reads a parameter as a plain number, its state is too large to write
+/// out, the covariance form has lost its digits, or a slope is infinite.
 /// </summary>
 /// <param name="passAt">The filter at some parameter values.</param>
 internal sealed class DifferencedPass(Func<double[], KalmanPass> passAt)

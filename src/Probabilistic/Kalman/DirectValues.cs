@@ -45,7 +45,9 @@ internal static class DirectValues
         return [.. reports];
     }
 
-    /// <summary>Visits, in order, all effects of a model without draws, and otherwise the weights that are no sensors.</summary>
+    /// <summary>
+    /// Visits, in order, all effects of a model without draws, and otherwise the weights that are no sensors.
+    /// </summary>
     public static void Visit(RecordedModel recording, Visitor visit)
     {
         var shared = recording.Shared;

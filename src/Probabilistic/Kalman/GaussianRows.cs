@@ -87,8 +87,8 @@ internal sealed class GaussianRows
     /// </summary>
     public int Compress(int first, int count)
     {
-        // A row with nothing left takes no shock. So the loadings are the Cholesky factor even of a singular covariance,
-        // and sigma points depend on that covariance alone.
+        // A row with nothing left takes no shock. So the loadings are the Cholesky factor even of a singular
+        // covariance, and sigma points depend on that covariance alone.
         var shock = 0;
         for (var row = first; row < first + count && shock < Width; row++)
         {

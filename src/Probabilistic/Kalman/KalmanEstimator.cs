@@ -60,7 +60,8 @@ internal sealed class KalmanEstimator(Engine engine) : Estimator
 
     public override double LogAt(double[] parameters, RunNoise noise)
     {
-        // A model that branches may need a new recording at every point, and a program would then cost more than it saves.
+        // A model that branches may need a new recording at every point, and a program would then cost more than it
+        // saves.
         var runner = GeneralAt(parameters)?.Pass;
         if (runner is { Program.IsQuick: true } && runner.Value(parameters) is { IsSound: true } outcome)
             return outcome.LogLikelihood;

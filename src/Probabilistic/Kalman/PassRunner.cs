@@ -13,7 +13,9 @@ internal readonly record struct PassOutcome(double LogLikelihood, double Doubt)
     public bool IsSound => IsFinite && Doubt <= 0;
 }
 
-/// <summary>Runs a <see cref="PassProgram"/> forward for its value, and backward for its gradient. One for each thread.</summary>
+/// <summary>
+/// Runs a <see cref="PassProgram"/> forward for its value, and backward for its gradient. One for each thread.
+/// </summary>
 internal sealed unsafe class PassRunner(PassProgram program, Limits limits)
 {
     /// <summary>Steps between looks at the cancellation token, less one.</summary>
@@ -30,7 +32,9 @@ internal sealed unsafe class PassRunner(PassProgram program, Limits limits)
 
     public PassProgram Program => program;
 
-    /// <summary>The most numbers kept for the way back. A longer pass keeps a few states, and repeats its parts.</summary>
+    /// <summary>
+    /// The most numbers kept for the way back. A longer pass keeps a few states, and repeats its parts.
+    /// </summary>
     public int LongestTrail { get; init; } = 1 << 22;
 
     /// <summary>It ends at the first doubt.</summary>

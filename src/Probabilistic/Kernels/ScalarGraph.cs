@@ -15,7 +15,9 @@ internal sealed class ScalarGraph : Graph
 
     public bool Varies(Real value) => !value.IsPlain && varies[value.Node];
 
-    /// <summary>Writes equal sums and products alike, so that they become one node. No bit of a value changes.</summary>
+    /// <summary>
+    /// Writes equal sums and products alike, so that they become one node. No bit of a value changes.
+    /// </summary>
     public override Real Record(Operation operation, Real first, Real second, Real third, int tag = 0)
     {
         if (operation is Operation.Add or Operation.Multiply or Operation.Times && Id(first) > Id(second))

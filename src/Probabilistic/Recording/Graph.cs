@@ -115,7 +115,9 @@ internal class Graph() : Tape(rank: 0), INumbering
             _ => [nodes[node].First, nodes[node].Second, nodes[node].Third],
         };
 
-    /// <summary>Some nodes and all that they need, in order. The search does not go beyond a node that is given.</summary>
+    /// <summary>
+    /// Some nodes and all that they need, in order. The search does not go beyond a node that is given.
+    /// </summary>
     public int[] Needed(IEnumerable<int> outputs, Func<int, bool> isGiven)
     {
         HashSet<int> found = [.. outputs];

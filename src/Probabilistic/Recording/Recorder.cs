@@ -2,17 +2,22 @@ using Probabilistic.Language;
 
 namespace Probabilistic.Recording;
 
-/// <summary>When a recursion on the parameters alone, in a model without draws, is folded as work on draws is.</summary>
+/// <summary>
+/// When a recursion on the parameters alone, in a model without draws, is folded as work on draws is.
+/// </summary>
 internal enum Folding
 {
     Never,
 
     /// <summary>
-    /// The recording starts again, folded, if the parameter graph grows large. Otherwise particles are spared that work.
+    /// The recording starts again, folded, if the parameter graph grows large. Otherwise particles are spared that
+    /// work.
     /// </summary>
     WhenLong,
 
-    /// <summary>From the start, and with a stretch for each reading, so that patterns are short and much used.</summary>
+    /// <summary>
+    /// From the start, and with a stretch for each reading, so that patterns are short and much used.
+    /// </summary>
     Always,
 }
 
@@ -47,8 +52,8 @@ internal sealed class Recorder : Noise
     private string? Obstacle => tape.FirstRead;
 
     /// <summary>
-    /// Gives the recording, or else the line where the model needed a draw's value. A folded value looks like a draw, so
-    /// <paramref name="record"/> is called again, without folding, if the model then draws or needs that value.
+    /// Gives the recording, or else the line where the model needed a draw's value. A folded value looks like a draw,
+    /// so <paramref name="record"/> is called again, without folding, if the model then draws or needs that value.
     /// </summary>
     public static (RecordedModel? Recording, string? Obstacle) Run(
         Folding folding,

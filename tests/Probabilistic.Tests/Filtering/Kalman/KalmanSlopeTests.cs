@@ -1,6 +1,8 @@
 namespace Probabilistic.Tests;
 
-/// <summary>The program of an exact pass, and its derivatives, against the square-root filter and closed forms.</summary>
+/// <summary>
+/// The program of an exact pass, and its derivatives, against the square-root filter and closed forms.
+/// </summary>
 public class KalmanSlopeTests
 {
     public static TheoryData<KalmanVariant, bool, bool> Kinds =>

@@ -31,7 +31,9 @@ internal static class SlopeCases
         }
     }
 
-    /// <summary>A recursion on the parameters alone, and then whatever <paramref name="end"/> does with its state.</summary>
+    /// <summary>
+    /// A recursion on the parameters alone, and then whatever <paramref name="end"/> does with its state.
+    /// </summary>
     public static IEnumerable<Checkpoint> Pendulum(int length, Func<Real, IEnumerable<Checkpoint>>? end = null)
     {
         yield return Parameter(Flat(), out var damping, start: 0.3);
