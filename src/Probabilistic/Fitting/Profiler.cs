@@ -1,3 +1,4 @@
+using MathNet.Numerics.RootFinding;
 using Probabilistic.Arguments;
 using Probabilistic.Executors;
 using Probabilistic.Language;
@@ -7,10 +8,14 @@ using Probabilistic.Runs;
 
 namespace Probabilistic.Fitting;
 
-/// <summary>Walks outward from an estimate, holding one parameter at each value and fitting the others again.</summary>
+/// <summary>
+/// Profiles a fit's parameters: it walks outward from the estimate, and then finds the interval's ends.
+/// </summary>
 internal sealed class Profiler(Job job, FittingAlgorithm options, Point estimate, double[] standardErrors)
 {
-    private const int MostPointsASide = 15;
+    private const int FewestToSmooth = 5;
+
+    private static readonly int[] Sides = [-1, +1];
 
     public Profile Of(string name, double level, RunMonitor? monitor, CancellationToken cancellation)
     {
@@ -18,107 +23,119 @@ internal sealed class Profiler(Job job, FittingAlgorithm options, Point estimate
         var index = names.ToList().IndexOf(name) is >= 0 and var found
             ? found
             : throw Mistakes.UnknownName("free parameter", name, names);
-        var bounds = estimate.Bounds[index];
-        var root = Special.NormalQuantile(0.5 + level / 2);
-        var first = 0.4 * standardErrors[index] / bounds.Slope(estimate.Values[index]);
-        if (!(first > 0) || (bounds.IsBounded && first > 1))
-            first = bounds.IsBounded ? 1 : 0.05 * Math.Max(Math.Abs(estimate.Free[index]), 0.01);
-
         var meter = new ProgressMeter(monitor);
         var reporting = new Lock();
         var refits = 1;
-        var top = Refit(name, estimate.Values[index], estimate, job.Random.Child(-100), cancellation).Height;
-        var sides = Workers.Map(2, job.Threads, side =>
+        void Report(ProfilePoint point)
         {
-            List<(double Free, double Height)> points = [(estimate.Free[index], top)];
-            Point? from = null;
-            for (
-                var step = side == 0 ? -first : first;
-                points.Count <= MostPointsASide && top - points[^1].Height < 0.5 * root * root + 0.5;
-                step *= 1.2
-            )
-            {
-                var free = points[^1].Free + step;
-                if (!bounds.Contains(bounds.FromFree(free)))
-                    break;
-                (var height, from) = Refit(
-                    name,
-                    bounds.FromFree(free),
-                    from ?? estimate,
-                    job.Random.Child(-101 - side).Child(points.Count),
-                    cancellation
+            lock (reporting)
+                meter.Report("profiling", ++refits, null, () =>
+                    [(name, point.Value), ("log-likelihood", point.Height)]
                 );
-                points.Add((free, height));
-                lock (reporting)
-                    meter.Report("profiling", ++refits, null, () =>
-                        [(name, bounds.FromFree(free)), ("log-likelihood", height)]
-                    );
-            }
-
-            return points;
-        });
-
-        meter.Report("profiling", refits, refits);
-
-        // The root of twice the drop is nearly a straight line on the unconstrained scale.
-        var peak = sides.SelectMany(points => points).Max(point => point.Height);
-        double Root((double Free, double Height) point) => Math.Sqrt(2 * (peak - point.Height));
-        double Crossing(List<(double Free, double Height)> points, double open)
-        {
-            var inside = points.FindLastIndex(point => Root(point) < root);
-            if (inside == points.Count - 1)
-                return open;
-            if (inside < 0)
-                return estimate.Values[index];
-            var share = (root - Root(points[inside])) / (Root(points[inside + 1]) - Root(points[inside]));
-            return bounds.FromFree(double.Lerp(points[inside].Free, points[inside + 1].Free, share));
         }
 
-        var all = sides[0].Skip(1).Reverse().Concat(sides[1]).ToArray();
+        var model = new PreparedModel(job.Model.Source, job.Model.Requested, new Limits(long.MaxValue, cancellation));
+        var held = new HeldParameter(model, options, estimate, index);
+        var top = held.Refit(estimate, estimate.Values[index], job.Random.Child(-100))
+            ?? throw new ModelException(
+                "There is no profile: the likelihood is zero at the estimate. Fit the model again."
+            );
+        ProfileWalk[] walks =
+        [
+            .. Sides.Select(side => new ProfileWalk(held, top, side, job.Random.Child(-102 - side), Report)),
+        ];
+
+        // A smooth needs points well beyond the ends.
+        var drop = 0.5 * Math.Pow(Special.NormalQuantile(0.5 + level / 2), 2);
+        var deepest = Math.Sqrt(2 * (drop + (top.Error > 0 ? 1.5 + 3 * top.Error : 0.3)));
+        var steps = Workers.Map(2, job.Threads, place =>
+            standardErrors[index] > 0 ? 0.45 * standardErrors[index] : walks[place].StepBySlice()
+        );
+        Workers.Map(2, job.Threads, place =>
+        {
+            // The profile is never below the slice, so a slice that stays level up to a fixed bound settles that side.
+            if ((steps[place] ?? (held.BoundMoves(Sides[place]) ? steps[1 - place] : null)) is { } step)
+                walks[place].Descend(step, deepest);
+            return place;
+        });
+
+        var ends = (top.Error > 0 ? SmoothedEnds(walks, drop, deepest) : null) ?? ExactEnds(walks, drop);
+        meter.Report("profiling", refits, refits);
+        var points = InOrder(walks);
         return new Profile(
             name,
             level,
-            [.. all.Select(point => bounds.FromFree(point.Free))],
-            [.. all.Select(point => point.Height)],
-            Crossing(sides[0], bounds.Min),
-            Crossing(sides[1], bounds.Max)
+            [.. points.Select(point => point.Value)],
+            [.. points.Select(point => point.Height)],
+            ends[0],
+            ends[1]
         );
     }
 
-    /// <summary>
-    /// <paramref name="from"/> is the whole estimate, or the last refit, which lacks the held parameter.
-    /// </summary>
-    private (double Height, Point Others) Refit(
-        string name,
-        double value,
-        Point from,
-        RandomStream random,
-        CancellationToken cancellation
-    )
+    private static ProfilePoint[] InOrder(ProfileWalk[] walks) =>
+        [.. walks[0].Points.Skip(1).Reverse(), .. walks[1].Points];
+
+    /// <summary>Null if there are too few points to smooth.</summary>
+    private static double[]? SmoothedEnds(ProfileWalk[] walks, double drop, double deepest)
     {
-        var held = new PreparedModel(
-            job.Model.Source.Fix((name, value)),
-            job.Model.Requested,
-            new Limits(long.MaxValue, cancellation)
+        // A point far down a cliff would bend the smooth where it matters.
+        var all = InOrder(walks);
+        var floor = all.Max(point => point.Height) - 0.5 * Math.Pow(deepest + 2, 2);
+        ProfilePoint[] points = [.. all.Where(point => point.Height > floor)];
+        if (points.Length < FewestToSmooth)
+            return null;
+
+        var bounds = new Interval(
+            walks[0].Limit < points[0].Value ? walks[0].Limit : double.NegativeInfinity,
+            walks[1].Limit > points[^1].Value ? walks[1].Limit : double.PositiveInfinity
         );
-        var engine = new Engine(held);
-        var space = new ParameterSpace(held);
-        var names = job.Model.Parameters.Names;
-        var others = space.AtFree(
-            from.Free.Length == space.Count ? from.Free : [.. from.Free.Where((_, index) => names[index] != name)]
+        var smooth = new SmoothedProfile(
+            [.. points.Select(point => point.Value)],
+            [.. points.Select(point => point.Height)],
+            Math.Sqrt(points.Average(point => point.Error * point.Error)),
+            bounds
         );
-        if (space.Count > 0)
-            others = options.Refit(engine, space, others, random.Child(0));
-        var remaining = new Queue<double>(others.Values);
-        var whole = new ParameterSpace(job.Model).AtValues([
-            .. names.Select(other => other == name ? value : remaining.Dequeue()),
-        ]);
-        return (
-            whole.IsInside
-                ? new LikelihoodProbe(engine, others, random.Child(1)).Measure(others).LogLikelihood
-                    + options.Penalty(whole)
-                : double.NegativeInfinity,
-            others
-        );
+        double Beyond(int place, ProfilePoint last) =>
+            all.Where(point => Sides[place] * (point.Value - last.Value) > 0)
+                .MinBy(point => Math.Abs(point.Value - last.Value))
+                ?.Value
+            ?? walks[place].Limit;
+        return [smooth.End(-1, drop) ?? Beyond(0, points[0]), smooth.End(+1, drop) ?? Beyond(1, points[^1])];
+    }
+
+    private static double[] ExactEnds(ProfileWalk[] walks, double drop)
+    {
+        var points = InOrder(walks);
+        var peak = points.Max(point => point.Height);
+
+        // The root of the drop is nearly a straight line, so few refits find where it crosses.
+        double Excess(ProfilePoint? point) =>
+            Math.Sqrt(Math.Clamp(peak - point?.Height ?? 1e6, 0, 1e6)) - Math.Sqrt(drop);
+        double End(int place)
+        {
+            ProfilePoint[] inward = place == 0 ? points : [.. points.Reverse()];
+            var inside = Array.FindIndex(inward, point => Excess(point) <= 0);
+            if (inside == 0)
+                return walks[place].Limit;
+
+            // If the fit fell short of the peak, both ends may lie on one side of the estimate.
+            var (inner, outer) = (inward[inside], inward[inside - 1]);
+            var walk =
+                walks[place].Points.Contains(outer) && walks[place].Points.Contains(inner)
+                    ? walks[place]
+                    : walks[1 - place];
+            var found = 0.0;
+            double ExcessAt(double share)
+            {
+                found = walk.Between(inner, outer, share);
+                return Excess(walk.Insert(found));
+            }
+
+            return Brent.TryFindRoot(ExcessAt, 0, 1, accuracy: 1e-4, maxIterations: 30, out var root)
+                ? walk.Between(inner, outer, root)
+                : found;
+        }
+
+        return [End(0), End(1)];
     }
 }

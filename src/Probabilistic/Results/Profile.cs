@@ -2,7 +2,7 @@ namespace Probabilistic;
 
 /// <summary>
 /// The best log-likelihood at each value of one parameter, with the log-prior added if the fit used priors, and the
-/// interval that follows.
+/// interval that follows. Where the likelihood is estimated, the interval is widened for the Monte Carlo error.
 /// </summary>
 public sealed partial class Profile
 {
