@@ -42,6 +42,13 @@ internal sealed class BoxCoordinates(ParameterSpace space, Point origin)
     public Vector<double> Along(int index, double length) =>
         Vector<double>.Build.Dense(space.Count, other => other == index ? length : 0);
 
+    /// <summary>The step that shifts one parameter by so much on its unconstrained scale.</summary>
+    public Vector<double> AlongFreeScale(int index, double shift)
+    {
+        var bounds = origin.Bounds[index];
+        return Along(index, (bounds.FromFree(origin.Free[index] + shift) - origin.Values[index]) / Width(bounds));
+    }
+
     /// <summary>Turns a quadratic in the parameters' own scale into one in these coordinates.</summary>
     public Quadratic FromOwnScale(Quadratic own)
     {

@@ -3,28 +3,56 @@ using Probabilistic.Numerics;
 
 namespace Probabilistic.Fitting;
 
-/// <summary>The step of Levenberg and Marquardt within limits on each coordinate, by the active-set method.</summary>
-/// <param name="model">A quadratic whose curvature is positive semi-definite.</param>
-/// <param name="scales">Each coordinate's typical curvature. One with none stays where it is.</param>
-internal sealed class DampedStep(Quadratic model, Vector<double> scales)
+/// <summary>
+/// The step of Levenberg and Marquardt within limits on each coordinate, by the active-set method. Damping restrains
+/// each coordinate's relative change. Restraining it by its curvature alone, as Marquardt does, lets a parameter with
+/// little effect run off to where it has none.
+/// </summary>
+internal sealed class DampedStep
 {
-    private readonly Vector<double> units = scales.Map(scale => scale > 0 ? 1 / Math.Sqrt(scale) : 0, Zeros.Include);
-    private Quadratic? scaled;
+    /// <summary>The damping at which no coordinate has more than <see cref="Rounding"/>.</summary>
+    public const double LeastDamping = Rounding / MostRestraint;
+
+    /// <summary>
+    /// The share of the curvature that is always added: enough to hide the rounding of a singular one, and no more,
+    /// since offsets make it nearly so.
+    /// </summary>
+    private const double Rounding = 1e-14;
+
+    /// <summary>A limit, since a parameter may be small only because it is far from its estimate.</summary>
+    private const double MostRestraint = 1e12;
+
+    private readonly Vector<double> units;
+    private readonly Vector<double> restraints;
+    private readonly Quadratic scaled;
+
+    /// <param name="model">A quadratic whose curvature is positive semi-definite.</param>
+    /// <param name="curvatures">Each coordinate's own. One with none stays where it is.</param>
+    /// <param name="sizes">Each coordinate's magnitude, or zero if it is not known.</param>
+    public DampedStep(Quadratic model, Vector<double> curvatures, double[] sizes)
+    {
+        units = curvatures.Map(curvature => curvature > 0 ? 1 / Math.Sqrt(curvature) : 0, Zeros.Include);
+        scaled = model.Scaled(units);
+        double[] effects = [.. curvatures.Zip(sizes, (curvature, size) => curvature * size * size)];
+        var greatest = effects.Max();
+        restraints = Vector<double>.Build.DenseOfEnumerable(
+            effects.Select(effect => effect > 0 && effect < greatest ? Math.Min(greatest / effect, MostRestraint) : 1)
+        );
+    }
 
     /// <summary>A step's length in the measure that damping restrains.</summary>
-    public double Length(Vector<double> step) => step.PointwiseMultiply(scales.PointwiseSqrt()).L2Norm();
+    public double Length(Vector<double> step) =>
+        step.MapIndexed((index, move) => move == 0 ? 0 : move / units[index] * Math.Sqrt(restraints[index])).L2Norm();
 
     public Vector<double> Within(Interval[] limits, double damping)
     {
-        scaled ??= model.Scaled(units);
-        var identity = Matrix<double>.Build.DenseIdentity(units.Count);
-        var damped = scaled with { Curvature = scaled.Curvature + damping * identity };
-        Interval[] box =
-        [
-            .. limits.Zip(units, (limit, unit) => unit > 0 ? new Interval(limit.Min / unit, limit.Max / unit) : default),
-        ];
-        return Maximise(damped, box).PointwiseMultiply(units);
+        var added = Matrix<double>.Build.DenseOfDiagonalVector((damping * restraints).PointwiseMaximum(Rounding));
+        var damped = scaled with { Curvature = scaled.Curvature + added };
+        return Maximise(damped, [.. limits.Zip(units, Scaled)]).PointwiseMultiply(units);
     }
+
+    private static Interval Scaled(Interval limit, double unit) =>
+        unit > 0 ? new Interval(limit.Min / unit, limit.Max / unit) : default;
 
     private static Vector<double> Maximise(Quadratic quadratic, Interval[] box)
     {

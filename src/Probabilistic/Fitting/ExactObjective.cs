@@ -7,7 +7,9 @@ using Probabilistic.Recording;
 
 namespace Probabilistic.Fitting;
 
-/// <summary>What a trust-region fit climbs: a Kalman filter's log-likelihood, and the log-prior if it is used.</summary>
+/// <summary>
+/// What a trust-region fit climbs: a Kalman filter's log-likelihood, and the log-prior if it is used.
+/// </summary>
 internal sealed class ExactObjective(SearchSetting setting, KalmanVariant variant)
 {
     private readonly KalmanEstimator likelihood = new(setting.Engine) { Variant = variant };
@@ -68,11 +70,18 @@ internal sealed class ExactObjective(SearchSetting setting, KalmanVariant varian
         // In units of the room to a bound, the differences that suit a logarithmic scale stay inside.
         var origin = box.Origin;
         var center = Vector<double>.Build.DenseOfArray(origin.Free);
-        var units = center.MapIndexed((index, _) => origin.Bounds[index].IsBounded ? box.Room(index) : 1, Zeros.Include);
+        var units = center.MapIndexed(
+            (index, _) => origin.Bounds[index].IsBounded ? box.Room(index) : 1,
+            Zeros.Include
+        );
         double Shifted(Vector<double> by) => function(box.At(by.PointwiseMultiply(units)));
 
         var maximiser = new Maximiser(setting.Space);
-        var rough = maximiser.Expand(free => Shifted(Vector<double>.Build.DenseOfArray(free) - center), origin, function(origin));
+        var rough = maximiser.Expand(
+            free => Shifted(Vector<double>.Build.DenseOfArray(free) - center),
+            origin,
+            function(origin)
+        );
         if (rough is null || maximiser.Differences is not { } differences)
             return null;
 

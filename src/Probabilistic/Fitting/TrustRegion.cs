@@ -10,8 +10,7 @@ internal sealed record TrialStep(Vector<double> Step, Point? Point, double Gain,
 /// <summary>Finds how far from one point a quadratic model of the objective can be trusted.</summary>
 internal sealed class TrustRegion
 {
-    /// <summary>Enough to hide the rounding of a singular curvature, and no more, since offsets make it nearly so.</summary>
-    private const double LeastDamping = 1e-14;
+    private const double LeastDamping = DampedStep.LeastDamping;
 
     /// <summary>The factor by which the room to a bound may change in one step.</summary>
     private const double LongestReach = 10;
@@ -24,15 +23,17 @@ internal sealed class TrustRegion
     private readonly DampedStep steps;
     private readonly double height;
 
-    /// <summary>A gain that is lost in the rounding of the objective, or moves no estimate by 10⁻⁴ of its error.</summary>
+    /// <summary>
+    /// A gain that is lost in the rounding of the objective, or moves no estimate by 10⁻⁴ of its error.
+    /// </summary>
     private readonly double negligible;
 
-    public TrustRegion(ExactObjective objective, BoxCoordinates box, Quadratic model, Vector<double> scales)
+    public TrustRegion(ExactObjective objective, BoxCoordinates box, Quadratic model, DampedStep steps)
     {
         this.objective = objective;
         this.box = box;
         this.model = model;
-        steps = new DampedStep(model, scales);
+        this.steps = steps;
         height = objective.At(box.Origin);
         negligible = Math.Max(1e-10, 1e-13 * Math.Abs(height));
     }
@@ -41,7 +42,8 @@ internal sealed class TrustRegion
     /// Whether the model promises nothing more however far one goes. A parameter that is orders of magnitude too near
     /// its bound gains nothing in one step, and still promises much.
     /// </summary>
-    public bool IsAtTop() => model.Gain(steps.Within(Limits(double.PositiveInfinity), LeastDamping)) < Math.Min(negligible, 1e-4);
+    public bool IsAtTop() =>
+        model.Gain(steps.Within(Limits(double.PositiveInfinity), LeastDamping)) < Math.Min(negligible, 1e-4);
 
     /// <summary>A step that gains, with the damping for the next one, or null if there is none.</summary>
     public TrialStep? Climb(double damping)
@@ -69,8 +71,10 @@ internal sealed class TrustRegion
     public Point? MoveOne(double jointGain)
     {
         var limits = Limits(LongestReach);
-        Vector<double> Alone(int index) => box.Along(index, Math.Clamp(Move(index), limits[index].Min, limits[index].Max));
-        double Promise(int index) => 0.5 * Math.Clamp(Move(index), limits[index].Min, limits[index].Max) * model.Gradient[index];
+        Vector<double> Alone(int index) =>
+            box.Along(index, Math.Clamp(Move(index), limits[index].Min, limits[index].Max));
+        double Promise(int index) =>
+            0.5 * Math.Clamp(Move(index), limits[index].Min, limits[index].Max) * model.Gradient[index];
 
         Point? best = null;
         var toBeat = Math.Max(2 * jointGain, 10 * negligible);
@@ -88,23 +92,18 @@ internal sealed class TrustRegion
     }
 
     /// <summary>
-    /// Finds the order of magnitude of the parameter that promises most, if that is bounded and has the wrong one. While
-    /// an sd is far out, its gain would hide whatever harm a joint step did to the others.
+    /// Finds the order of magnitude of the parameter that promises most, if that is bounded and has the wrong one.
+    /// While an sd is far out, its gain would hide whatever harm a joint step did to the others.
     /// </summary>
     public Point? Rescale()
     {
-        double Promise(int index) => Math.Clamp(Move(index), -box.Below(index), box.Above(index)) * model.Gradient[index];
+        double Promise(int index) =>
+            Math.Clamp(Move(index), -box.Below(index), box.Above(index)) * model.Gradient[index];
         var chosen = Enumerable.Range(0, model.Gradient.Count).MaxBy(Promise);
         if (!(Math.Abs(Move(chosen)) > 0.4 * box.Room(chosen)))
             return null;
 
-        var bounds = box.Origin.Bounds[chosen];
-        var width = bounds.HasMin && bounds.HasMax ? bounds.Max - bounds.Min : 1;
-        TrialStep Shifted(double shift)
-        {
-            var value = bounds.FromFree(box.Origin.Free[chosen] + shift);
-            return Try(box.Along(chosen, (value - box.Origin.Values[chosen]) / width), 0);
-        }
+        TrialStep Shifted(double shift) => Try(box.AlongFreeScale(chosen, shift), 0);
 
         // Only gains that matter are taken, so that the parameter does not sink far along a plateau.
         const double Worthwhile = 1;
@@ -215,7 +214,9 @@ internal sealed class TrustRegion
         var limits = Limits(LongestReach);
         for (var count = 0; count < MostTrials; count++)
         {
-            var step = trial.Step.MapIndexed((index, move) => Math.Clamp(factor * move, limits[index].Min, limits[index].Max));
+            var step = trial.Step.MapIndexed(
+                (index, move) => Math.Clamp(factor * move, limits[index].Min, limits[index].Max)
+            );
             if (step.Equals(trial.Step))
                 break;
             var longer = Try(step, trial.Damping);

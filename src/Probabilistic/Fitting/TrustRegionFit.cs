@@ -5,8 +5,8 @@ namespace Probabilistic;
 
 /// <summary>
 /// A damped Gauss–Newton method on a likelihood that needs no particles: that of a model which has no draws or is
-/// linear-Gaussian, or an approximate one by <see cref="Variant"/>. It stops as soon as it has converged, and by default
-/// after 300 iterations at most. It uses neither <see cref="FittingAlgorithm.Particles"/> nor a proposal.
+/// linear-Gaussian, or an approximate one by <see cref="Variant"/>. It stops as soon as it has converged, and by
+/// default after 300 iterations at most. It uses neither <see cref="FittingAlgorithm.Particles"/> nor a proposal.
 /// </summary>
 public sealed record TrustRegionFit : FittingAlgorithm
 {

@@ -11,18 +11,16 @@ namespace Probabilistic.Fitting;
 internal sealed class TrustRegionSearch(SearchSetting setting, SearchState state, KalmanVariant variant)
     : Search(setting, state)
 {
-    private const double SlowGain = 1e-6;
-    private const int MostSlowIterations = 10;
-
-    /// <summary>The share of a coordinate's scale that is remembered after an iteration.</summary>
-    private const double ScaleMemory = 0.8;
+    private const double SlowGain = 1e-3;
+    private const int MostSlowIterations = 20;
 
     private readonly ExactObjective objective = new(setting, variant);
 
     public override string Description =>
         variant == KalmanVariant.Exact
             ? "Trust-region Gauss–Newton on the exact likelihood"
-            : $"Trust-region Gauss–Newton on the {variant.ToString().ToLowerInvariant()} Kalman likelihood, approximate";
+            : $"Trust-region Gauss–Newton on the {variant.ToString().ToLowerInvariant()} Kalman likelihood"
+                + ", which is approximate";
 
     protected override Point Step(Point current, RandomStream random)
     {
@@ -36,8 +34,8 @@ internal sealed class TrustRegionSearch(SearchSetting setting, SearchState state
         var correction = SecantCorrection.Updated(last, local);
         var corrected = local with { Curvature = local.Curvature + correction };
         var model = last.IsCorrected ? corrected.Definite() : local;
-        var scales = Scales(local, model, last.Scales);
-        var region = new TrustRegion(objective, box, model, scales);
+        var sizes = Sizes(box, last.Sizes);
+        var region = new TrustRegion(objective, box, model, new DampedStep(model, Curvatures(local, model), sizes));
         if (region.Rescale() is { } rescaled)
             return Restart(rescaled);
 
@@ -52,7 +50,7 @@ internal sealed class TrustRegionSearch(SearchSetting setting, SearchState state
         State.TrustRegion = new TrustRegionState
         {
             Damping = trial.Damping,
-            Scales = [.. scales],
+            Sizes = sizes,
             Step = [.. trial.Step],
             Gradient = [.. local.Gradient],
             Correction = correction.ToColumnMajorArray(),
@@ -62,23 +60,23 @@ internal sealed class TrustRegionSearch(SearchSetting setting, SearchState state
         return State.TrustRegion.SlowIterations < MostSlowIterations ? next : End(next);
     }
 
-    /// <summary>
-    /// The curvatures, so that units do not matter. A parameter that is losing its effect keeps some of its old scale, or
-    /// it would run away (Moré 1978). What all scales lose together, as when an sd grows, is not kept.
-    /// </summary>
-    private static Vector<double> Scales(Quadratic local, Quadratic model, double[]? last)
-    {
-        var scales = local.Curvature.Diagonal().PointwiseMaximum(model.Curvature.Diagonal());
-        if (last is not null)
-        {
-            double[] changes = [.. scales.Zip(last, (now, before) => now / before).Where(double.IsFinite).Order()];
-            var common = changes.Length == 0 ? 1 : Math.Min(changes[changes.Length / 2], 1);
-            scales = scales.PointwiseMaximum(ScaleMemory * common * Vector<double>.Build.DenseOfArray(last));
-        }
+    /// <summary>With no curvature to go by, a coordinate's unit is the step that gains one.</summary>
+    private static Vector<double> Curvatures(Quadratic local, Quadratic model) =>
+        local
+            .Curvature.Diagonal()
+            .PointwiseMaximum(model.Curvature.Diagonal())
+            .Map2((curvature, slope) => curvature > 0 ? curvature : slope * slope, local.Gradient, Zeros.Include);
 
-        // With no curvature to go by, the unit is the step that gains one.
-        return scales.Map2((scale, slope) => scale > 0 ? scale : slope * slope, local.Gradient, Zeros.Include);
-    }
+    /// <summary>
+    /// The room to a bound, or else the greatest magnitude so far, so that a parameter can cross zero.
+    /// </summary>
+    private static double[] Sizes(BoxCoordinates box, double[]? last) =>
+        [
+            .. box.Origin.Values.Select(
+                (value, index) =>
+                    box.Origin.Bounds[index].IsBounded ? box.Room(index) : Math.Max(Math.Abs(value), last?[index] ?? 0)
+            ),
+        ];
 
     private bool LeavesBound(BoxCoordinates from, BoxCoordinates to) =>
         Enumerable.Range(0, Space.Count).Any(index => to.Room(index) > 2 * from.Room(index));
@@ -86,7 +84,12 @@ internal sealed class TrustRegionSearch(SearchSetting setting, SearchState state
     /// <summary>A stale correction can hide a gain, so only the information alone may end the search.</summary>
     private Point Confirm(Point point, TrustRegionState last)
     {
-        State.TrustRegion = new TrustRegionState { Damping = last.Damping, SlowIterations = last.SlowIterations + 1 };
+        State.TrustRegion = new TrustRegionState
+        {
+            Damping = last.Damping,
+            Sizes = last.Sizes,
+            SlowIterations = last.SlowIterations + 1,
+        };
         return point;
     }
 

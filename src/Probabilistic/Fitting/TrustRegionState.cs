@@ -3,11 +3,11 @@ namespace Probabilistic.Fitting;
 /// <summary>What a trust-region search carries from one iteration to the next, in box coordinates.</summary>
 internal sealed record TrustRegionState
 {
-    /// <summary>What is added to the curvature's diagonal, as a share of each coordinate's scale.</summary>
+    /// <summary>The share by which the curvature is raised, in the coordinate that has most effect.</summary>
     public double Damping { get; set; } = 1e-3;
 
-    /// <summary>Each coordinate's curvature, of which earlier and greater values fade slowly.</summary>
-    public double[]? Scales { get; set; }
+    /// <summary>Each coordinate's magnitude, against which its changes are damped.</summary>
+    public double[]? Sizes { get; set; }
 
     /// <summary>The last step.</summary>
     public double[]? Step { get; set; }
