@@ -68,8 +68,14 @@ internal sealed class PreparedModel
         return new($"{method} needs the model on columns, but {reason}. Otherwise use {alternative}.");
     }
 
-    /// <summary>The recording made while reading, for the first engine to ask. A recording serves one thread.</summary>
-    public RecordedModel? TakeRecording() => Interlocked.Exchange(ref firstRecording, null);
+    /// <summary>
+    /// The recording made while reading, for the first engine to ask, since a recording serves one thread. A folded one
+    /// takes seconds to make, so every engine gets a copy of that.
+    /// </summary>
+    public RecordedModel? TakeRecording() =>
+        firstRecording is { Shared.HasOverflowed: true } folded
+            ? folded.Copy()
+            : Interlocked.Exchange(ref firstRecording, null);
 
     /// <summary>A whole population takes branches that the trial runs may have missed.</summary>
     public void RequireDataUnchangedOnce()

@@ -65,6 +65,8 @@ internal class Graph() : Tape(rank: 0), INumbering
     // A model uses the same few constants at every step. Each entry is a node's number plus one.
     private readonly (long Bits, int Entry)[] recentConstants = new (long, int)[64];
 
+    private bool isBorrowing;
+
     public int Count { get; private set; }
 
     public List<Func<double, double>> Functions { get; } = [];
@@ -146,6 +148,16 @@ internal class Graph() : Tape(rank: 0), INumbering
                 node.Operation >= Operation.Select ? values[node.Third] : 0
             );
 
+    /// <summary>Starts as a graph that will not change again. Its memory is shared until this one grows.</summary>
+    protected void Borrow(Graph finished)
+    {
+        nodes = finished.nodes;
+        index = finished.index;
+        Count = finished.Count;
+        Functions.AddRange(finished.Functions);
+        isBorrowing = true;
+    }
+
     protected virtual void Added(int node) { }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -163,6 +175,14 @@ internal class Graph() : Tape(rank: 0), INumbering
         ref var entry = ref Find(node);
         if (entry > 0)
             return entry - 1;
+        if (isBorrowing)
+        {
+            nodes = [.. nodes];
+            index = [.. index];
+            isBorrowing = false;
+            entry = ref Find(node);
+        }
+
         if (Count == nodes.Length)
             Array.Resize(ref nodes, 2 * Count);
         nodes[Count] = node;

@@ -32,6 +32,23 @@ internal sealed class ParameterGraph : Graph
 
     public double ValueOf(int node) => values[node];
 
+    /// <summary>One with values of its own, for another thread. This graph must not change afterwards.</summary>
+    public ParameterGraph Copy()
+    {
+        var copy = new ParameterGraph
+        {
+            values = [.. values],
+            depths = [.. depths],
+            FirstRead = FirstRead,
+            HasOverflowed = HasOverflowed,
+        };
+        copy.Borrow(this);
+        copy.parameters.AddRange(parameters);
+        foreach (var (node, value) in guards)
+            copy.guards[node] = value;
+        return copy;
+    }
+
     public bool IsDeep(int node) => depths[node] == Deep;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -47,6 +47,10 @@ internal sealed class RecordedModel(
 
     public Stretch this[int stretch] => stretches[stretch];
 
+    /// <summary>The same recording, for another thread. This one must not be used, except to copy it again.</summary>
+    public RecordedModel Copy() =>
+        new(shared.Copy(), wiring, stretches, stepStarts, reportCount) { Boundaries = Boundaries };
+
     public Shape ShapeOf(int stretch) => wiring.Shapes[wiring.ShapeNumbers[stretch]];
 
     /// <summary>The first stretch of a step; the step after the last begins at <see cref="Length"/>.</summary>

@@ -258,6 +258,25 @@ public class KalmanSlopeTests
     }
 
     [Fact]
+    public void Engines_share_a_folded_recording_but_not_its_values()
+    {
+        var model = new KalmanFilter().Begin(SlopeCases.Pendulum(2500), default).Model;
+        var first = new KalmanEstimator(new Engine(model)).PassAt([0.3, 0.7, 0.5]);
+        var before = first.Run();
+        var estimator = new KalmanEstimator(new Engine(model));
+        var second = estimator.PassAt([0.5, 0.2, 1]);
+        Assert.Same(first.Recording.Shapes, second.Recording.Shapes);
+        Assert.Equal(estimator.LogAt([0.5, 0.2, 1], null!), second.Run(), 1e-8);
+        Assert.Equal(before, first.Run());
+
+        // Each may add nodes of its own, as the score does.
+        var graphs = new[] { first, second }.Select(pass => pass.Recording.Shared).ToArray();
+        int[] added = [graphs[0].Id(123.5), graphs[1].Id(456.5)];
+        Assert.Equal(added[0], added[1]);
+        Assert.Equal((123.5, 456.5), (graphs[0][added[0]].Constant, graphs[1][added[1]].Constant));
+    }
+
+    [Fact]
     public void Folding_is_given_up_where_the_model_then_draws_or_branches()
     {
         static IEnumerable<Checkpoint> Draws(Real last)
