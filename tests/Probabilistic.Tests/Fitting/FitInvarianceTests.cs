@@ -29,6 +29,10 @@ public class FitInvarianceTests
         return Prop.ForAll(cases.ToArbitrary(), drawn => AssertFollows(drawn.family, drawn.seed, drawn.Item3));
     }
 
+    [Fact]
+    public void The_estimate_follows_where_the_likelihood_is_much_flatter_than_its_information() =>
+        AssertFollows(Family.HiddenState, 70474, new Writing(1e-7, 100, 0, false));
+
     private static void AssertFollows(Family family, int seed, Writing writing)
     {
         var (covariates, readings) = Simulate(family, seed);
