@@ -31,6 +31,7 @@ internal sealed class EmSearch(SearchSetting setting, SearchState state, Particl
 
     protected override Point Step(Point current, RandomStream random)
     {
+        ReviewProposal(random.Child(-1));
         if (Done == 0)
             FirstPath("Particle EM", random.Child(2));
 

@@ -6,17 +6,25 @@ namespace Probabilistic.Fitting;
 internal static class FitWarnings
 {
     public const string NoCurvature =
-        "There are no standard errors: the likelihood is zero, or has no slope, right beside the estimate. "
-        + "Use Pmmh for the uncertainty.";
+        "There are no standard errors: the likelihood's curvature could not be measured about the estimate. "
+        + "Use a Profile, or model.Posterior(), for the uncertainty.";
 
-    public static string NoisyFilter(double spread) =>
+    public const string Unassessed =
+        "The fit was cancelled before its estimate was verified, so it has no standard errors and may be far from the top.";
+
+    public static string NoisyFilter(double noise) =>
         "The filter cannot estimate the log-likelihood well here: "
-        + Invariant($"repeated runs have an sd of {spread:G3}, so the figure is too low. ")
+        + (double.IsFinite(noise) ? Invariant($"repeated runs have an sd of {noise:G3}") : "some runs lose every particle")
+        + ", so the figure is too low, and a higher point could go unseen. "
         + "Do not compare models by it; run a ParticleFilter with many more particles at the estimate.";
 
     public static string OnBound(string name, double value) =>
         Invariant($"{name} = {value:G4} is on a bound, or the data say next to nothing about it, ")
         + "so it has no standard error. Hold it with Fix, or check the bound.";
+
+    public static string AtEdge(string name, double value) =>
+        Invariant($"The likelihood drops abruptly right beside {name} = {value:G4}, so it has no standard error. ")
+        + "Use its Profile, or model.Posterior().";
 
     public static string Flat(string name) =>
         $"The likelihood does not depend on {name} here, so it has no standard error. "
@@ -26,7 +34,12 @@ internal static class FitWarnings
         $"The estimate lies on a ridge in {Mistakes.List(names)}: "
         + "the data settle a combination of them much better than each one. Hold one with Fix, or see its Profile.";
 
-    public static string NotConverged(double gain) =>
-        Invariant($"The fit has not converged: the slope promises about {gain:G2} more in log-likelihood. ")
-        + "Raise Iterations or Particles, or start from this estimate.";
+    public static string NotQuadratic(IEnumerable<string> names, bool isNoisy) =>
+        $"There is no standard error for {Mistakes.List(names)}: the log-likelihood is too far from a parabola there"
+        + (isNoisy ? ", or too flat to measure through the filter's noise" : "")
+        + ". Use a Profile, or model.Posterior().";
+
+    public static string NotConverged(Improvement better, string advice) =>
+        Invariant($"The fit has not converged: a point was found whose log-likelihood is {Result.Figure(better.Gain)} higher, ")
+        + $"and so there are no standard errors. {advice}";
 }

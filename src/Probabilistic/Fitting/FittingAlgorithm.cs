@@ -65,8 +65,9 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
         init => field = Mistakes.AtLeast(value, 0);
     }
 
-    /// <summary>Why the library chose this method, where it did.</summary>
-    internal string? Reason { get; init; }
+    /// <summary>What a user can do about a fit that stopped short.</summary>
+    internal virtual string Advice =>
+        "Use model.Fit() or a LikelihoodSearch, which go by the likelihood itself, or raise Iterations.";
 
     /// <summary>The method's name and its own options, for telling runs apart.</summary>
     private protected abstract string Settings { get; }
@@ -87,7 +88,8 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
 
         var states = store.Saved?.Searches
             ?? [.. indices.Select(index => new SearchState { Course = [StartOf(index, space, job.Random)] })];
-        SearchSetting SettingOf(int index) => new(this, new Engine(job.Model), space, job.Random.Child(index));
+        var threadsEach = Math.Max(1, job.Threads / indices.Length);
+        SearchSetting SettingOf(int index) => new(this, new Engine(job.Model), space, job.Random.Child(index)) { Threads = threadsEach };
         Search[] searches = [.. states.Zip(indices, (state, index) => NewSearch(SettingOf(index), state))];
         var isComplete = LongRun.Drive(
             job,
@@ -97,14 +99,13 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
             diagnostics: () => job.Model.Parameters.Named(searches[0].Estimate.Values)
         );
 
-        job.Model.Limits.Release();
         return new Assessment(job, this, space).Of(store.Identity, searches, indices, isComplete);
     }
 
     /// <summary>The estimate of one search from a given point, with no assessment.</summary>
     internal Point Refit(Engine engine, ParameterSpace space, Point from, RandomStream random)
     {
-        var search = NewSearch(new SearchSetting(this, engine, space, random), new SearchState { Course = [from] });
+        var search = SearchFrom(new SearchSetting(this, engine, space, random), from);
         while (search.Done < search.Total)
         {
             engine.Model.Limits.Cancellation.ThrowIfCancellationRequested();
@@ -113,6 +114,9 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
 
         return search.Estimate;
     }
+
+    internal Search SearchFrom(SearchSetting setting, Point from) =>
+        NewSearch(setting with { Options = this }, new SearchState { Course = [from] });
 
     private protected abstract Search NewSearch(SearchSetting setting, SearchState state);
 

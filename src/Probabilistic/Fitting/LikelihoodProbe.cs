@@ -1,195 +1,137 @@
-using MathNet.Numerics.LinearAlgebra;
+using System.Collections.Concurrent;
 using Probabilistic.Executors;
 using Probabilistic.Filtering;
 using Probabilistic.Kalman;
 using Probabilistic.Numerics;
 using Probabilistic.Parameters;
+using Probabilistic.Recording;
 
 namespace Probabilistic.Fitting;
 
 /// <summary>
-/// Measures the log-likelihood near an estimate, exactly where the model allows and otherwise with the best proposal
-/// and as many particles as a fixed budget affords.
+/// A fit's objective on the unconstrained scale, for any number of threads: exact wherever the model allows, and
+/// otherwise by a filter. It is −∞ where the model fails, since a search must be free to try.
 /// </summary>
 internal sealed class LikelihoodProbe
 {
-    // In particles times steps, for one kind of measurement. Coroutines get a twentieth.
-    private const double Budget = 4e7;
-    private const double WantedSpread = 0.3;
-    private const int Runs = 8;
-    private const int MostRounds = 5;
-    private const int FewestParticles = 50;
-    private const int MostParticles = 50_000;
+    private const int DefaultRuns = 8;
 
-    private readonly Engine engine;
-    private readonly RandomSequence random;
-    private readonly Estimator? exact;
-    private readonly Proposal proposal;
-    private readonly double affordable;
-    private readonly double spreadAtPilot;
+    private readonly SearchSetting setting;
+    private readonly ConcurrentStack<Evaluator> idle = [];
+    private long passes;
+    private double earlierWork;
 
-    public LikelihoodProbe(Engine engine, Point near, RandomStream stream)
+    public LikelihoodProbe(SearchSetting setting)
     {
-        this.engine = engine;
-        random = new RandomSequence(stream);
-        var recording = (engine.At(near.Values) as ColumnExecutor)?.Recording;
-        if (recording is not null && KalmanEstimator.Objection(recording) is null)
+        this.setting = setting;
+        idle.Push(new Evaluator(setting.Engine));
+    }
+
+    public ParameterSpace Space => setting.Space;
+
+    public int Threads => setting.Threads;
+
+    /// <summary>For work between measurements, as the first thread to measure uses it too.</summary>
+    public Engine Engine => setting.Engine;
+
+    public FilterSize Filter { get; private set; } = new(Proposal.Bootstrap, 1);
+
+    /// <summary>The work of one measurement, in the units of <see cref="PassCost"/>.</summary>
+    public double Cost { get; private set; }
+
+    public double Work => earlierWork + passes * Cost;
+
+    /// <summary>Sets the filter, and counts its cost from the model's structure at a point where it is sound.</summary>
+    public void Use(FilterSize filter, Point near)
+    {
+        earlierWork = Work;
+        passes = 0;
+        Filter = filter;
+        Cost = IsExactAt(near)
+            ? PassCost.OfExact(((ColumnExecutor)Engine.At(near.Values)).Recording)
+            : PassCost.OfFilter(Engine, near.Values, filter.Proposal, filter.Particles);
+    }
+
+    public bool IsExactAt(Point point) => Attempt(point.Free, false, (evaluator, _) => evaluator.IsExactAt(point));
+
+    public double Penalty(Point point) => setting.Options.Penalty(point);
+
+    /// <summary>Null outside the bounds, and where a prior's arguments are illegal.</summary>
+    public Point? PointAt(double[] free) => Attempt<Point?>(free, null, (_, point) => point);
+
+    public double At(double[] free, RandomStream random)
+    {
+        Interlocked.Increment(ref passes);
+        double Objective(Evaluator evaluator, Point point) =>
+            evaluator.For(point, Filter).LogAt(point.Values, new RunNoise(random)) + Penalty(point);
+        var height = Attempt(free, double.NaN, Objective);
+        return double.IsFinite(height) ? height : double.NegativeInfinity;
+    }
+
+    /// <summary>Each point has random numbers of its own, by its index.</summary>
+    public double[] At(IReadOnlyList<double[]> points, RandomStream random) =>
+        Workers.Map(points.Count, Threads, index => At(points[index], random.Child(index)));
+
+    public Height Repeat(double[] free, RandomStream random, int runs = DefaultRuns)
+    {
+        var isExact = PointAt(free) is not { } point || IsExactAt(point);
+        return new Height(At([.. Enumerable.Repeat(free, isExact ? 1 : runs)], random));
+    }
+
+    /// <summary>The exact log-likelihood's gradient on the parameters' own scale, or null if it has none there.</summary>
+    public double[]? GradientAt(double[] free) =>
+        Attempt(free, null, (evaluator, point) => evaluator.Exact.SlopeAt(point.Values)?.Gradient);
+
+    /// <summary>Why the objective is −∞ at a point, in words. An error of the model's own is thrown.</summary>
+    public string FailureAt(Point point, RandomStream random)
+    {
+        var estimator = new Evaluator(Engine).For(point, Filter);
+        estimator.LogAt(point.Values, new RunNoise(random));
+        return estimator.LastFailure;
+    }
+
+    private T Attempt<T>(double[] free, T whereFails, Func<Evaluator, Point, T> measure)
+    {
+        Engine.Model.Limits.Cancellation.ThrowIfCancellationRequested();
+        var evaluator = idle.TryPop(out var spare) ? spare : new Evaluator(new Engine(Engine.Model));
+        try
         {
-            exact = new KalmanEstimator(engine);
-            return;
+            return Space.AtFree(free) is { IsInside: true } point ? measure(evaluator, point) : whereFails;
         }
-
-        proposal = ProposalChoice.For(engine, near.Values, 2 * FewestParticles, random.Stream()).Proposal;
-        var pilot = Filter(2 * FewestParticles).Estimator(engine);
-        var spread = Statistics.Sd(Repeat(pilot, near));
-        spreadAtPilot = double.IsFinite(spread) ? spread : 100;
-        affordable =
-            Budget
-            / pilot.Smc.Population.Step
-            / (
-                recording is null ? 20
-                : proposal == Proposal.Bootstrap ? 1
-                : 4
-            );
-    }
-
-    public bool IsExact => exact is not null;
-
-    /// <summary>The log of the mean of several estimates, its standard error, and the sd of a single one.</summary>
-    public (double LogLikelihood, double Error, double Spread) Measure(Point point)
-    {
-        if (exact is not null)
-            return (exact.LogAt(point.Values, new RunNoise(default)), 0, 0);
-        var runs = Repeat(Filter(ParticlesFor(Runs, WantedSpread / 2)).Estimator(engine), point);
-        var spread = runs.All(double.IsFinite) ? Statistics.Sd(runs) : double.PositiveInfinity;
-        return (Statistics.LogMeanExp(runs), spread / Math.Sqrt(Runs), spread);
-    }
-
-    /// <summary>A first slope and curvature in every coordinate: final if the likelihood is exact.</summary>
-    public Quadratic? Expand(ParameterSpace space, FittingAlgorithm options, Point at)
-    {
-        if (exact is null)
-            return new Information(engine, space, Filter(Math.Min(ParticlesFor(Runs, 0.1), 2000)), options, at)
-                .At(at, new RunNoise(random.Stream()))
-                ?.Local;
-        var objective = Objective(space, options, exact);
-        return new Maximiser(space).Expand(objective, at, objective(at.Free));
-    }
-
-    /// <summary>
-    /// Corrects a first curvature by regressing the likelihood itself on a quadratic, at points about a standard error
-    /// away. The score's curvature is only right on average over data sets, and Louis' identity is a small difference
-    /// of large terms. Where the estimates are too noisy to tell, the first curvature stands.
-    /// </summary>
-    /// <returns>
-    /// The quadratic in the given coordinates, and how much of a gain its slope could show by noise alone.
-    /// </returns>
-    public (Quadratic Local, double NoiseGain) Refine(
-        ParameterSpace space,
-        FittingAlgorithm options,
-        Point at,
-        int[] coordinates,
-        Quadratic first
-    )
-    {
-        if (exact is not null)
-            return (first, 0);
-        var size = coordinates.Length;
-        (int Row, int Column)[] pairs =
-        [
-            .. Enumerable
-                .Range(0, size)
-                .SelectMany(row => Enumerable.Range(0, row + 1).Select(column => (row, column))),
-        ];
-        var count = Math.Max(40, 2 * (pairs.Length + size + 1));
-        var particles = ParticlesFor(2 * count, WantedSpread / 4);
-        var objective = Objective(space, options, Filter(particles).Estimator(engine));
-        var noise = Math.Max(spreadAtPilot * Math.Sqrt(2.0 * FewestParticles / particles), 0.01);
-        var local = first;
-        var radius = Math.Clamp(3 * Math.Sqrt(noise), 0.7, 4);
-
-        // A round can widen a direction only so far, and the score's noise can make one far too narrow.
-        var isWidening = false;
-        for (var round = 0; round < 2 || (isWidening && round < MostRounds); round++)
+        catch (Exception failure) when (failure is not (OperationCanceledException or OutOfMemoryException))
         {
-            var whitening = local.Whitening();
-            List<double[]> design = [];
-            List<double> heights = [];
-            for (var sample = 0; sample < count; sample++)
-            {
-                var offset =
-                    Vector<double>.Build.DenseOfEnumerable(coordinates.Select(_ => random.Normal())).Normalize(2)
-                    * (sample % 4 == 0 ? 0 : radius);
-                foreach (var side in sample % 4 == 0 ? [offset] : (Vector<double>[])[offset, -offset])
-                {
-                    double[] free = [.. at.Free];
-                    foreach (var (index, move) in coordinates.Zip(whitening * side))
-                        free[index] += move;
-                    var height = objective(free);
-                    if (!double.IsFinite(height))
-                        continue;
-                    design.Add([
-                        1,
-                        .. side,
-                        .. pairs.Select(pair =>
-                            side[pair.Row] * side[pair.Column] * (pair.Row == pair.Column ? -0.5 : -1)
-                        ),
-                    ]);
-                    heights.Add(height + 0.5 * (side * side));
-                }
-            }
-
-            if (design.Count < count)
-                break;
-
-            // What is fitted is the departure from the unit curvature, which is expected to be about a half.
-            var matrix = Matrix<double>.Build.DenseOfRowArrays(design);
-            var penalty = Matrix<double>.Build.DenseDiagonal(matrix.ColumnCount, matrix.ColumnCount, term =>
-                term <= size ? 1e-9 : 4 * noise * noise
-            );
-            var terms = (matrix.TransposeThisAndMultiply(matrix) + penalty).Solve(
-                matrix.TransposeThisAndMultiply(Vector<double>.Build.DenseOfEnumerable(heights) - heights.Average())
-            );
-            var curvature = Matrix<double>.Build.DenseIdentity(size);
-            foreach (var (index, (row, column)) in pairs.Index())
-                curvature[column, row] = curvature[row, column] += terms[1 + size + index];
-
-            // A curved ridge can make the fit indefinite. A direction that is really flat was so in the first curvature
-            // too.
-            var eigen = curvature.Evd(Symmetricity.Symmetric);
-            isWidening = eigen.D.Diagonal().Minimum() < 0.5;
-            curvature =
-                eigen.EigenVectors
-                * Matrix<double>.Build.DenseOfDiagonalVector(eigen.D.Diagonal().PointwiseMaximum(0.15))
-                * eigen.EigenVectors.Transpose();
-            var inverse = whitening.Inverse();
-            var fitted = new Quadratic(
-                inverse.TransposeThisAndMultiply(terms.SubVector(1, size)),
-                inverse.TransposeThisAndMultiply(curvature * inverse)
-            );
-            if (!fitted.Curvature.Enumerate().All(double.IsFinite))
-                break;
-            local = fitted;
+            // Far from its answer a model's own code may fail in any way, as with an index made from a parameter.
+            return whereFails;
         }
-
-        return (local, 2 * size * size * noise * noise / (count * radius * radius));
+        finally
+        {
+            idle.Push(evaluator);
+        }
     }
 
-    private ParticleFilter Filter(int particles) => new() { Particles = particles, Proposal = proposal };
+    /// <summary>One thread's estimators.</summary>
+    private sealed class Evaluator(Engine engine)
+    {
+        private readonly ConditionalWeakTable<RecordedModel, StrongBox<bool>> exactness = [];
+        private FilterSize? size;
+        private Estimator? filter;
 
-    private int ParticlesFor(int runs, double spread) =>
-        (int)
-            Math.Clamp(
-                Math.Min(2 * FewestParticles * Math.Pow(spreadAtPilot / spread, 2), affordable / runs),
-                FewestParticles,
-                MostParticles
-            );
+        public KalmanEstimator Exact { get; } = new(engine);
 
-    private double[] Repeat(Estimator estimator, Point point) =>
-        [.. Enumerable.Range(0, Runs).Select(_ => estimator.LogAt(point.Values, new RunNoise(random.Stream())))];
+        public bool IsExactAt(Point point) =>
+            engine.At(point.Values) is ColumnExecutor executor
+            && exactness.GetValue(executor.Recording, recording => new(KalmanEstimator.Objection(recording) is null)).Value;
 
-    private Func<double[], double> Objective(ParameterSpace space, FittingAlgorithm options, Estimator estimator) =>
-        space.OnFreeScale(point =>
-            estimator.LogAt(point.Values, new RunNoise(random.Stream())) + options.Penalty(point)
-        );
+        public Estimator For(Point point, FilterSize wanted)
+        {
+            if (IsExactAt(point))
+                return Exact;
+            if (!ProposalChoice.Admits(engine, point.Values, wanted.Proposal))
+                wanted = wanted with { Proposal = Proposal.Bootstrap };
+            if (filter is null || size != wanted)
+                filter = wanted.Estimator(engine);
+            size = wanted;
+            return filter;
+        }
+    }
 }

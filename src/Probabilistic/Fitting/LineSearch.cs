@@ -15,7 +15,7 @@ internal sealed class LineSearch(Func<double[], double> objective, double startH
 
     private const int MostHalvings = 6;
     private const int MostDoublings = 2;
-    private const int MostExtensions = 5;
+    
 
     /// <summary>Null if even a short step goes downhill.</summary>
     public LineEnd? Follow(Vector<double> origin, Vector<double> step, bool mayLengthen)
@@ -26,25 +26,7 @@ internal sealed class LineSearch(Func<double[], double> objective, double startH
         return mayLengthen ? Lengthen(origin, step, full) : full;
     }
 
-    /// <summary>
-    /// Goes on along the drift of several iterations while that clearly gains. The score of a parameter that many draws
-    /// share, such as an SDE's diffusion, is so noisy that its curvature comes out many times too high, and it creeps.
-    /// Over several iterations the other parameters' moves cancel, and its own add up.
-    /// </summary>
-    public LineEnd Extend(LineEnd best, Vector<double> drift)
-    {
-        var leastGain = NegligibleGain + 3 * allowance;
-        for (var extension = 0; extension < MostExtensions; extension++)
-        {
-            var further = At(best.Position + drift);
-            if (!(further.Height > best.Height + leastGain))
-                break;
-            best = further;
-            drift *= 2;
-        }
-
-        return best;
-    }
+    
 
     /// <summary>
     /// With few particles the score's own noise inflates the curvature, and the full step falls short.

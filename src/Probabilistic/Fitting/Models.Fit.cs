@@ -5,8 +5,8 @@ namespace Probabilistic;
 public static partial class Models
 {
     /// <summary>
-    /// Chooses and tunes a method for a point estimate: the exact likelihood where there is one, Newton's method with
-    /// guided particles for a smooth model, and PSAEM otherwise. <see cref="Result.Method"/> says which, and why.
+    /// The maximum-likelihood estimate, of any model. It tries the cheap methods that the model admits, verifies their
+    /// answer by probing the likelihood, and goes on from any higher point. <see cref="Result.Method"/> says what was done.
     /// </summary>
     /// <param name="model">The model.</param>
     /// <param name="seed">Unset, it is random.</param>
@@ -23,22 +23,7 @@ public static partial class Models
         CancellationToken cancellationToken = default
     )
     {
-        var job = new TrustRegionFit { Seed = seed, Monitor = monitor }.Begin(model, cancellationToken);
-        Fit Run(FittingAlgorithm algorithm) =>
-            (algorithm with { Seed = job.Seed, UsePriors = usePriors, Starts = starts }).Run(job);
-        try
-        {
-            return Run(FitChoice.For(job.Model));
-        }
-        catch (NotSupportedException refusal) when (refusal.InnerException is ModelException)
-        {
-            return Run(
-                new Psaem
-                {
-                    Proposal = Proposal.Bootstrap,
-                    Reason = "the model is linear-Gaussian at some parameter values only",
-                }
-            );
-        }
+        var fit = new AutomaticFit { Seed = seed, UsePriors = usePriors, Starts = starts, Monitor = monitor };
+        return fit.Run(model, cancellationToken);
     }
 }

@@ -10,7 +10,7 @@ internal sealed class NewtonSearch : Search
 {
     private const double Damping = 1e-3;
     private const double AveragedShare = 0.2;
-    private const int DriftSpan = 6;
+    
 
     private readonly Information information;
     private readonly Estimator likelihood;
@@ -33,8 +33,7 @@ internal sealed class NewtonSearch : Search
     /// </summary>
     private bool IsPastFirstQuarter => 4 * Done >= Options.Iterations;
 
-    private bool IsDriftDue =>
-        Options is StochasticNewton { FollowsDrift: true } && Done > DriftSpan && Done % DriftSpan == 0;
+    
 
     protected override Point Step(Point current, RandomStream random)
     {
@@ -55,8 +54,7 @@ internal sealed class NewtonSearch : Search
         var line = new LineSearch(Space.OnFreeScale(point => HeightAt(point, noise)), height, allowance);
         if (line.Follow(Position(current), direction, mayLengthen: IsPastFirstQuarter) is not { } end)
             return current;
-        if (IsDriftDue)
-            end = line.Extend(end, end.Position - Position(State.Course[^DriftSpan]));
+        
         return Space.AtFree([.. end.Position]);
     }
 

@@ -65,6 +65,7 @@ internal sealed class PsaemSearch : Search
 
     protected override Point Step(Point current, RandomStream random)
     {
+        ReviewProposal(random.Child(-1));
         var reference = State.Reference ?? FirstPath("PSAEM", random.Child(2));
         var paths = Sweeper.Sweep(current.Values, reference, random.Child(0), pathsPerSweep);
         State.Reference = paths[0];

@@ -1,3 +1,4 @@
+using MathNet.Numerics.LinearAlgebra;
 using Probabilistic.Executors;
 using Probabilistic.Filtering;
 using Probabilistic.Numerics;
@@ -13,7 +14,11 @@ internal sealed record SearchSetting(
     Engine Engine,
     ParameterSpace Space,
     RandomStream Random
-);
+)
+{
+    /// <summary>The most that this search may use. They change no result.</summary>
+    public int Threads { get; init; } = 1;
+}
 
 /// <summary>One fit under way, from one start.</summary>
 internal abstract class Search(SearchSetting setting, SearchState state) : IIterative
@@ -22,11 +27,28 @@ internal abstract class Search(SearchSetting setting, SearchState state) : IIter
 
     public int Done => state.Course.Count - 1;
 
-    public int Total => state.HasConverged ? Done : setting.Options.Iterations;
+    public virtual int Total => state.HasConverged ? Done : setting.Options.Iterations;
 
     public abstract string Description { get; }
 
     public virtual Point Estimate => state.Course[^1];
+
+    /// <summary>Why the library chose the method, where it did.</summary>
+    public virtual string? Reason => null;
+
+    /// <summary>The work so far, in the units of <see cref="PassCost"/>. An iteration is usually worth a few passes.</summary>
+    public virtual double Work => 5.0 * Done * PassCost.OfFilter(Engine, Estimate.Values, Proposal, Options.Particles);
+
+    /// <summary>A square root of the estimate's covariance, up to a factor, if the search has learnt one.</summary>
+    public virtual Matrix<double>? Shape => null;
+
+    /// <summary>The method by which a profile fits the model again.</summary>
+    public virtual FittingAlgorithm Refitter => Options;
+
+    /// <summary>For a search that has verified its own estimate, the means and the outcome.</summary>
+    public virtual Verification? Verification => null;
+
+    public virtual Verdict? Verdict => null;
 
     protected FittingAlgorithm Options => setting.Options;
 
@@ -44,7 +66,6 @@ internal abstract class Search(SearchSetting setting, SearchState state) : IIter
     public void Iterate()
     {
         var random = setting.Random.Child(Done);
-        ReviewProposal(random.Child(-1));
         state.Course.Add(Step(state.Course[^1], random));
     }
 
@@ -73,7 +94,7 @@ internal abstract class Search(SearchSetting setting, SearchState state) : IIter
     /// <summary>
     /// A sensor's variance shrinks as a fit goes on, so the bootstrap filter can collapse at any time.
     /// </summary>
-    private void ReviewProposal(RandomStream random)
+    protected void ReviewProposal(RandomStream random)
     {
         var isDue = Done % Math.Max(5, Options.Iterations / 20) == 0;
         if (Options.Proposal is null && !state.IsGuided && isDue)

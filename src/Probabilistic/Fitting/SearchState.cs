@@ -11,7 +11,7 @@ internal sealed class SearchState
     /// <summary>Whether the search has turned to guided draws by itself.</summary>
     public bool IsGuided { get; set; }
 
-    /// <summary>Whether an exact search has nothing more to gain.</summary>
+    /// <summary>Whether a search that stops by itself has nothing more to gain.</summary>
     public bool HasConverged { get; set; }
 
     /// <summary>How often a Newton search has been turned back late in its run.</summary>
@@ -25,6 +25,8 @@ internal sealed class SearchState
     public double[]? Differences { get; set; }
 
     public TrustRegionState? TrustRegion { get; set; }
+
+    public EvolutionState? Evolution { get; set; }
 }
 
 internal sealed record WeightedPath(Trajectory Path, double Weight);

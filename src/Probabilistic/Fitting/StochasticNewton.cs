@@ -9,11 +9,7 @@ namespace Probabilistic;
 /// </summary>
 public sealed record StochasticNewton() : FittingAlgorithm(particles: 1000, iterations: 100)
 {
-    /// <summary>
-    /// Whether to go further along a steady drift of the iterates. <c>model.Fit()</c> does, as its user cannot raise
-    /// the iterations.
-    /// </summary>
-    internal bool FollowsDrift { get; init; }
+    
 
     private protected override string Settings => "StochasticNewton";
 

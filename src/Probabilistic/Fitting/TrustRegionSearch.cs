@@ -1,4 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
+using Probabilistic.Executors;
+using Probabilistic.Filtering;
 using Probabilistic.Numerics;
 using Probabilistic.Parameters;
 
@@ -21,6 +23,10 @@ internal sealed class TrustRegionSearch(SearchSetting setting, SearchState state
             ? "Trust-region Gauss–Newton on the exact likelihood"
             : $"Trust-region Gauss–Newton on the {variant.ToString().ToLowerInvariant()} Kalman likelihood"
                 + ", which is approximate";
+
+    /// <summary>The gradient and the trial steps take about a dozen passes, and the information grows with its size.</summary>
+    public override double Work =>
+        Engine.At(Estimate.Values) is ColumnExecutor executor ? Done * (12 + Space.Count) * PassCost.OfExact(executor.Recording) : 0;
 
     protected override Point Step(Point current, RandomStream random)
     {

@@ -1,0 +1,14 @@
+namespace Probabilistic.Fitting;
+
+/// <summary>What <c>model.Fit()</c> runs. Each of its methods has its own limits, and it keeps no state file.</summary>
+internal sealed record AutomaticFit() : FittingAlgorithm(particles: 2, iterations: int.MaxValue)
+{
+    internal override string Advice =>
+        "The fit has used up its budget of work. Give its estimates as each parameter's `start:` and fit again, "
+        + "or use a LikelihoodSearch with more Effort.";
+
+    private protected override string Settings => "Automatic";
+
+    private protected override Search NewSearch(SearchSetting setting, SearchState state) =>
+        new AutomaticSearch(setting, state);
+}

@@ -1,0 +1,141 @@
+using MathNet.Numerics.LinearAlgebra;
+using Probabilistic.Filtering;
+using Probabilistic.Numerics;
+using Probabilistic.Parameters;
+using Probabilistic.Proposals;
+
+namespace Probabilistic.Fitting;
+
+/// <summary>
+/// An evolution strategy on the log-likelihood. Its points stay far enough apart to be ranked through the filter's noise,
+/// and the filter grows each time the search stalls, until they lie within a standard error of the top.
+/// </summary>
+internal sealed class EvolutionSearch : Search
+{
+    
+
+    private const double LeastScatter = 1.4;
+    private const double Widening = 1.2;
+    private const double Memory = 0.7;
+    private const int AveragedGenerations = 10;
+
+    private readonly LikelihoodProbe probe;
+    private readonly EvolutionSchedule schedule;
+
+    public EvolutionSearch(SearchSetting setting, SearchState state, double budget)
+        : base(setting, state)
+    {
+        probe = new LikelihoodProbe(setting);
+        schedule = new EvolutionSchedule(probe, budget);
+    }
+
+    public override string Description =>
+        State.Evolution is { Noise: > 0 } evolution
+            ? Invariant($"Evolution strategy on the filter's likelihood, {Done} generations, ending at {evolution.Filter}")
+            : Invariant($"Evolution strategy on the likelihood, {Done} generations");
+
+    public override Point Estimate =>
+        State.Evolution is { Noise: > 0 } evolution
+            ? IterateAverage.Mean([.. State.Course.TakeLast(Math.Clamp(evolution.Heights.Length / 2, 1, AveragedGenerations))], Space)
+            : State.Course[^1];
+
+    public override double Work => State.Evolution?.Work ?? 0;
+
+    public override Matrix<double>? Shape => State.Evolution?.Distribution.Root();
+
+    protected override Point Step(Point current, RandomStream random)
+    {
+        if (State.Evolution is not { } last)
+            return Begin(current, random);
+        probe.Use(last.Filter, current);
+        var workBefore = probe.Work;
+
+        var shocks = last.Distribution.Shocks(random.Child(0));
+        double[][] points = [.. shocks.Select(last.Distribution.At)];
+        var heights = probe.At(points, random.Child(1));
+        var center = probe.Repeat(last.Distribution.Mean, random.Child(2), schedule.RunsAtMean);
+
+        var state = Noted(last, center, heights);
+        state = state with { Distribution = Adapted(state, shocks, heights) };
+        var next = state.Noise > 0 ? state.Distribution.Mean : Highest(points, heights, last.Best);
+        var reached = (next is null ? null : probe.PointAt(next)) ?? current;
+
+        var isDying = double.IsInfinity(center.Noise) && !probe.IsExactAt(current);
+        var (reviewed, isOver) = Review(state, isDying, reached, random.Child(3));
+        State.Evolution = reviewed with { Work = last.Work + probe.Work - workBefore };
+        State.HasConverged = isOver || schedule.IsSpent(State.Evolution);
+        return reviewed.Distribution == state.Distribution ? reached : Space.AtFree(reviewed.Distribution.Mean);
+    }
+
+    private static double[]? Highest(double[][] points, double[] heights, double toBeat) =>
+        heights.Max() > toBeat ? points[Array.IndexOf(heights, heights.Max())] : null;
+
+    private static EvolutionState Noted(EvolutionState last, Height center, double[] heights)
+    {
+        double Blended(double old, double fresh) =>
+            double.IsFinite(fresh) ? Math.Sqrt(double.Lerp(fresh * fresh, old * old, Memory)) : old;
+        return last with
+        {
+            Heights = double.IsFinite(center.Mean) ? [.. last.Heights, center.Mean] : last.Heights,
+            Noise = center.Noise == 0 ? 0 : Blended(last.Noise, center.Noise),
+            Scatter = last.Heights.Length == 0 ? Blended(Scatter(heights), Scatter(heights)) : Blended(last.Scatter, Scatter(heights)),
+            Best = Math.Max(last.Best, heights.Max()),
+        };
+    }
+
+    /// <summary>The sd of normal heights with the same better half. The worse half may hold failures and cliffs.</summary>
+    private static double Scatter(double[] heights)
+    {
+        double[] better = [.. heights.Where(double.IsFinite).OrderDescending().Take(heights.Length / 2 + 1)];
+        return better.Length < 2 ? 0 : (better[..^1].Average() - better[^1]) * Math.Sqrt(Math.PI / 2);
+    }
+
+    private static SearchDistribution Adapted(EvolutionState state, Vector<double>[] shocks, double[] heights)
+    {
+        var updated = state.Distribution.Updated(shocks, heights);
+        var isLostInNoise = state.Scatter < LeastScatter * state.Noise && heights.Count(double.IsFinite) > heights.Length / 2;
+        return isLostInNoise ? updated.Scaled(Widening) : updated;
+    }
+
+    private Point Begin(Point start, RandomStream random)
+    {
+        if (Options.Proposal is { } asked && asked != Proposal.Bootstrap)
+            asked.Maker()!(Engine.Recorded(start.Values, $"Proposal.{asked}", "Proposal.Bootstrap"));
+        probe.Use(new FilterSize(ProposalAt(start, random.Child(0)), Options.Particles), start);
+        var feasible = SearchStart.Feasible(probe, start, schedule.DearestPass, random.Child(1));
+        State.Evolution = Afresh(feasible, random.Child(2));
+        return feasible;
+    }
+
+    private EvolutionState Afresh(Point start, RandomStream random)
+    {
+        var distribution = SearchStart.Distribution(probe, start, random.Child(0));
+        var center = probe.Repeat(start.Free, random.Child(1));
+        var noise = double.IsFinite(center.Noise) ? center.Noise : 1;
+        return new EvolutionState(distribution, probe.Filter, [], noise, 0, center.Mean, probe.Work);
+    }
+
+    /// <summary>Takes a larger filter once this one has given what it can. The last one gets twice the patience.</summary>
+    private (EvolutionState State, bool IsOver) Review(EvolutionState state, bool isDying, Point near, RandomStream random)
+    {
+        var judged = isDying ? state with { Noise = double.PositiveInfinity } : state;
+        var more = schedule.MoreParticles(judged);
+        var patience = more is null && state.Noise > 0 ? 2 : 1;
+        var mustGrow = isDying && more is not null;
+        if (!mustGrow && !EvolutionSchedule.HasSettled(state, patience * schedule.Window))
+            return (state, false);
+        if (!mustGrow && SearchStart.Escape(probe, near, random.Child(2)) is { } higher)
+            return (Afresh(higher, random.Child(3)), false);
+        if (more is not { } particles)
+            return (state, true);
+
+        // Another proposal costs more for each particle, or less, so it starts with the present number.
+        var proposal = ProposalAt(near, random.Child(0));
+        probe.Use(new FilterSize(proposal, proposal == state.Filter.Proposal ? particles : state.Filter.Particles), near);
+        var noise = probe.Repeat(near.Free, random.Child(1)).Noise;
+        return (state with { Filter = probe.Filter, Heights = [], Noise = double.IsFinite(noise) ? noise : state.Noise }, false);
+    }
+
+    private Proposal ProposalAt(Point point, RandomStream random) =>
+        Options.Proposal ?? FilterTuning.BestProposal(probe, point, random);
+}

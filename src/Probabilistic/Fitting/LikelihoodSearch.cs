@@ -1,0 +1,37 @@
+using Probabilistic.Fitting;
+
+namespace Probabilistic;
+
+/// <summary>
+/// A search that needs only the likelihood, and so admits every model: initial counts, thresholds, change times, moving
+/// supports and chaotic maps among them. It is an evolution strategy that finds its own widths and stops by itself.
+/// It begins with <see cref="FittingAlgorithm.Particles"/>, 32 by default, and adds more as it needs them.
+/// <see cref="FittingAlgorithm.Iterations"/> is the most generations, 2,000 by default.
+/// </summary>
+public sealed record LikelihoodSearch() : FittingAlgorithm(particles: FilterTuning.FewestParticles, iterations: 2000)
+{
+    /// <summary>The work that an <see cref="Effort"/> of 1 stands for.</summary>
+    internal const double StandardWork = 3e12;
+
+    /// <summary>
+    /// The most work that each search may do, as a multiple of the default, which is about ten minutes of one core. Work
+    /// is counted and not timed. Most searches end long before.
+    /// </summary>
+    public double Effort
+    {
+        get;
+        init =>
+            field =
+                value > 0 && double.IsFinite(value)
+                    ? value
+                    : throw new ArgumentOutOfRangeException(nameof(Effort), value, "Effort must be a positive number.");
+    } = 1;
+
+    internal override string Advice =>
+        "Raise Effort or Iterations, give these estimates as each parameter's `start:`, or use model.Fit(), which goes on by itself.";
+
+    private protected override string Settings => Invariant($"LikelihoodSearch, effort {Effort:R}");
+
+    private protected override Search NewSearch(SearchSetting setting, SearchState state) =>
+        new EvolutionSearch(setting, state, Effort * StandardWork);
+}

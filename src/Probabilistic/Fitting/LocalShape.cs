@@ -1,0 +1,21 @@
+using MathNet.Numerics.LinearAlgebra;
+using Probabilistic.Numerics;
+
+namespace Probabilistic.Fitting;
+
+/// <summary>The objective's slope and curvature at an estimate, in some of the coordinates, with the others held.</summary>
+/// <param name="Coordinates">The coordinates.</param>
+/// <param name="Quadratic">The slope and curvature in them.</param>
+/// <param name="Holds">
+/// Given how a quantity moves with those coordinates, whether the curvature can be trusted for its standard error.
+/// </param>
+internal sealed record LocalShape(int[] Coordinates, Quadratic Quadratic, Func<Vector<double>, bool> Holds)
+{
+    public static double[] Moved(double[] origin, int[] coordinates, Vector<double> step)
+    {
+        double[] free = [.. origin];
+        foreach (var (index, move) in coordinates.Zip(step))
+            free[index] += move;
+        return free;
+    }
+}

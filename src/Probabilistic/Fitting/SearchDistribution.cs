@@ -1,0 +1,95 @@
+using MathNet.Numerics.LinearAlgebra;
+using Probabilistic.Numerics;
+
+namespace Probabilistic.Fitting;
+
+/// <summary>
+/// The normal distribution that an evolution strategy draws from, and its update by ranks alone. It is covariance matrix
+/// adaptation in the form of Beyer and Sendhoff (2017), which updates a square root and so is indifferent to units.
+/// </summary>
+/// <param name="Mean">The mean, on the unconstrained scale.</param>
+/// <param name="Axes">A square root of the covariance, by columns.</param>
+/// <param name="Path">The recent moves of the mean, faded and summed, in units of the axes.</param>
+/// <param name="Limits">The most that each coordinate's sd may be.</param>
+internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[] Path, double[] Limits)
+{
+    private int Size => Mean.Length;
+
+    public static int Population(int dimensions) => 16 + 2 * dimensions;
+
+    public static SearchDistribution About(double[] mean, double[] widths, double[] limits) =>
+ new(mean, Matrix<double>.Build.DenseOfDiagonalArray(widths).ToColumnMajorArray(), new double[mean.Length], limits);
+
+    public Matrix<double> Root() => Matrix<double>.Build.DenseOfColumnMajor(Size, Size, Axes);
+
+    /// <summary>The standard normal vectors of one generation.</summary>
+    public Vector<double>[] Shocks(RandomStream stream)
+    {
+        var random = new RandomSequence(stream);
+        return [.. Enumerable.Range(0, Population(Size)).Select(_ => Vector<double>.Build.Dense(Size, _ => random.Normal()))];
+    }
+
+    public double[] At(Vector<double> shock) => [.. Vector<double>.Build.DenseOfArray(Mean) + Root() * shock];
+
+    public SearchDistribution Scaled(double factor) => this with { Axes = Ellipsoid.Limited(factor * Root(), Limits).ToColumnMajorArray() };
+
+    /// <summary>Moves toward the better half of a generation, and reshapes toward it and away from the worse half.</summary>
+    public SearchDistribution Updated(Vector<double>[] shocks, double[] heights)
+    {
+        if (!heights.Any(double.IsFinite))
+            return Scaled(0.5);
+        var utilities = Utilities(heights);
+        var favoured = Shares(utilities);
+        var shunned = Shares([.. utilities.Select(utility => -utility)]);
+        if (favoured is null || shunned is null)
+            return this;
+
+        var rates = new Rates(Size, selected: 1 / favoured.Sum(share => share * share));
+        var move = shocks.Zip(favoured, (shock, share) => share * shock).Aggregate((sum, term) => sum + term);
+        var path = (1 - rates.Fading) * Vector<double>.Build.DenseOfArray(Path) + rates.PathGain * move;
+
+        var identity = Matrix<double>.Build.DenseIdentity(Size);
+        var change = rates.OfPath * (path.OuterProduct(path) - identity);
+        foreach (var (index, shock) in shocks.Index())
+            change += rates.OfRanks * (favoured[index] - shunned[index]) * shock.OuterProduct(shock);
+
+        // A path that is longer than a random walk's shows steps that are too short.
+        var growth = Math.Exp(Math.Min(rates.OfScale * (path.L2Norm() / rates.RandomPath - 1), 1));
+        var axes = Root() * (identity + 0.5 * change);
+        return new SearchDistribution(At(move), axes.ToColumnMajorArray(), [.. path], Limits).Scaled(growth);
+    }
+
+    /// <summary>Positive for the better half. Equal heights, such as those of failures, have one utility.</summary>
+    private static double[] Utilities(double[] heights)
+    {
+        double OfRank(int rank) => Math.Log(0.5 * (heights.Length + 1) / (rank + 1));
+        double OfHeight(double height) =>
+            Enumerable.Range(heights.Count(other => other > height), heights.Count(height.Equals)).Average(OfRank);
+        double[] utilities = [.. heights.Select(OfHeight)];
+        var lowest = utilities.Min();
+        return lowest < 0 ? utilities : [.. utilities.Select(utility => utility - lowest - 1e-9)];
+    }
+
+    /// <summary>The positive utilities, scaled to sum to 1. Null if there are none.</summary>
+    private static double[]? Shares(double[] utilities)
+    {
+        var total = utilities.Where(utility => utility > 0).Sum();
+        return total > 0 ? [.. utilities.Select(utility => Math.Max(utility, 0) / total)] : null;
+    }
+
+    /// <summary>The usual learning rates, given the effective number of points that are selected.</summary>
+    private readonly struct Rates(int size, double selected)
+    {
+        public double Fading => (selected + 2) / (size + selected + 5);
+
+        public double PathGain => Math.Sqrt(Fading * (2 - Fading) * selected);
+
+        public double RandomPath => Math.Sqrt(size) * (1 - 0.25 / size);
+
+        public double OfScale => Fading / (1 + Fading);
+
+        public double OfPath => 2 / (Math.Pow(size + 1.3, 2) + selected);
+
+        public double OfRanks => Math.Min(0.3, 3 * (selected - 1.75 + 1 / selected) / (Math.Pow(size + 2, 2) + selected));
+    }
+}

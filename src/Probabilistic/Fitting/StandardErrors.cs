@@ -1,0 +1,62 @@
+using MathNet.Numerics.LinearAlgebra;
+using Probabilistic.Parameters;
+
+namespace Probabilistic.Fitting;
+
+/// <summary>Each parameter's standard error, free and derived, and a warning for each that has none.</summary>
+internal sealed record StandardErrors(double[] Values, string[] Warnings)
+{
+    // Of the curvature with a unit diagonal: below the first, parameters correlate beyond 0.998.
+    private const double RidgeValue = 2e-3;
+    private const double FlatValue = 1e-7;
+    private const double FairShare = 0.25;
+
+    public static StandardErrors None(ParameterSpace space, params string[] warnings) =>
+        new(Missing(space.AllNames.Count()), warnings);
+
+    public static StandardErrors Of(ParameterSpace space, Verdict verdict)
+    {
+        if (verdict.HasMissed)
+            return None(space);
+        List<string> warnings = [.. verdict.Held.OrderBy(held => held.Key).Select(held => held.Value)];
+        if (verdict.Shape is not { } shape)
+            return None(space, [.. verdict.Held.Count < space.Count ? warnings.Append(FitWarnings.NoCurvature) : warnings]);
+
+        var ridge = AlongFlatAxes(shape, RidgeValue);
+        if (ridge.Length > 0)
+            warnings.Add(FitWarnings.Ridge(ridge.Select(index => space.Names[index])));
+
+        var undetermined = AlongFlatAxes(shape, FlatValue);
+        var jacobian = Information.Jacobian(space, verdict.Estimate);
+        var whitening = shape.Quadratic.Whitening();
+        var errors = Missing(jacobian.RowCount);
+        List<string> unreliable = [];
+        foreach (var (index, name) in space.AllNames.Index())
+        {
+            if (verdict.Held.ContainsKey(index) || undetermined.Contains(index))
+                continue;
+            var sensitivity = Vector<double>.Build.DenseOfEnumerable(shape.Coordinates.Select(column => jacobian[index, column]));
+            var error = whitening.TransposeThisAndMultiply(sensitivity).L2Norm();
+
+            // An entry that follows only from parameters that are held has their reason.
+            if (error > 0 && shape.Holds(sensitivity))
+                errors[index] = error;
+            else if (error > 0)
+                unreliable.Add(name);
+        }
+
+        if (unreliable.Count > 0)
+            warnings.Add(FitWarnings.NotQuadratic(unreliable, isNoisy: verdict.Top.Noise > 0));
+        return new StandardErrors(errors, [.. warnings]);
+    }
+
+    /// <summary>The coordinates with a fair share in the principal axes whose curvature is below a limit.</summary>
+    private static int[] AlongFlatAxes(LocalShape shape, double limit)
+    {
+        var (_, values, axes) = shape.Quadratic.Decompose();
+        int[] flat = [.. Enumerable.Range(0, values.Length).Where(axis => values[axis] < limit)];
+        var least = FairShare / Math.Sqrt(Math.Max(1, values.Length / 4.0));
+        bool HasShare(int row) => flat.Sum(axis => axes[row, axis] * axes[row, axis]) > least * least;
+        return [.. shape.Coordinates.Where((_, row) => HasShare(row))];
+    }
+}

@@ -1,0 +1,74 @@
+using Probabilistic.Executors;
+using Probabilistic.Modelling;
+using Probabilistic.Numerics;
+using Probabilistic.Parameters;
+
+namespace Probabilistic.Fitting;
+
+/// <summary>
+/// Tells a peak that belongs to an equation from one that belongs to its step. At a rate that is too fast for the step, a
+/// solver can mimic a slow one, and such a peak is gone when the step is halved.
+/// </summary>
+/// <param name="setting">The search.</param>
+/// <param name="isExact">Whether the likelihood is exact. If not, nothing is called an artefact.</param>
+internal sealed class StepArtefacts(SearchSetting setting, bool isExact)
+{
+    // The peak has gone if halving the step costs this much, and more than this for each step of the model.
+    private const double LeastFall = 10;
+    private const double LeastFallEachStep = 1;
+    private const int MostHalvings = 4;
+
+    private LikelihoodProbe? asWritten;
+    private LikelihoodProbe? halved;
+    private bool? hasEquations;
+
+    private PreparedModel Model => setting.Engine.Model;
+
+    public bool IsArtefact(Point point)
+    {
+        hasEquations ??= isExact && EquationSurvey.Of(Model, point.Values).Length > 0;
+        if (hasEquations is false)
+            return false;
+        asWritten ??= new LikelihoodProbe(setting with { Engine = new Engine(Model) });
+        var steps = (asWritten.Engine.At(point.Values) as ColumnExecutor)?.Recording.Steps ?? 0;
+        var fall = asWritten.At(point.Free, default) - WithHalfSteps(point);
+        return fall > Math.Max(LeastFall, LeastFallEachStep * steps);
+    }
+
+    /// <summary>The objective, or what halving the step leaves of it if that is less.</summary>
+    public Func<Point, double> Judge(LikelihoodProbe probe) =>
+        point => IsArtefact(point) ? WithHalfSteps(point) : probe.At(point.Free, default);
+
+    /// <summary>Fits with ever shorter steps, which move the false peak away, and then with the model's own from there.</summary>
+    public IEnumerable<Point> SoundEnds(FittingAlgorithm method, Point start, RandomStream random)
+    {
+        for (var halvings = 1; halvings <= MostHalvings; halvings++)
+        {
+            var near = Refined(halvings) is { } refined ? FurtherStarts.TryFit(method, refined, start, random) : null;
+            if (near is not null && FurtherStarts.TryFit(method, Model, near, random) is { } end && !IsArtefact(end))
+                return [end];
+        }
+
+        return [];
+    }
+
+    /// <summary>Infinite if there is no exact likelihood to tell by: one Euler step can be linear where two are not.</summary>
+    private double WithHalfSteps(Point point)
+    {
+        if (halved is null && Refined(1) is { } refined)
+            halved = new LikelihoodProbe(setting with { Engine = new Engine(refined) });
+        return halved is not null && halved.IsExactAt(point) ? halved.At(point.Free, default) : double.PositiveInfinity;
+    }
+
+    private PreparedModel? Refined(int halvings)
+    {
+        try
+        {
+            return new PreparedModel(StepRule.Divide(Model.Source, 1 << halvings), Model.Requested, Model.Limits);
+        }
+        catch (ModelException)
+        {
+            return null;
+        }
+    }
+}

@@ -1,0 +1,169 @@
+using MathNet.Numerics.LinearAlgebra;
+using Probabilistic.Numerics;
+using Probabilistic.Parameters;
+
+namespace Probabilistic.Fitting;
+
+/// <summary>
+/// Judges an estimate by the likelihood itself, whatever method found it: along each coordinate over orders of magnitude,
+/// and then by its slope and curvature in all of them together.
+/// </summary>
+internal sealed class Verification
+{
+    // Beside a share of the search's own work.
+    private const double LeastWork = 3e10;
+    private const double ShareOfSearch = 0.25;
+    private const int ScanPasses = 20;
+
+    private const int Finalists = 3;
+    private const double NegligibleGain = 0.01;
+
+    // A parameter that can go ninety times nearer its bound for less than this is on that bound.
+    private const double NegligibleFall = 0.025;
+    private const double RidgeDamping = 2e-3;
+
+    private static readonly double[] StepShares = [0.1, 0.3, 1, 2, 4];
+    private static readonly double[] AxisShares = [-3, -1, -0.3, 0.3, 1, 3];
+
+    private readonly LikelihoodProbe probe;
+    private readonly Point estimate;
+    private readonly RandomSequence random;
+
+    /// <summary>Tunes a filter at the estimate, within a budget that grows with the work of the search.</summary>
+    public Verification(SearchSetting setting, Point estimate, double searchWork, RandomStream stream)
+    {
+        this.estimate = estimate;
+        probe = new LikelihoodProbe(setting);
+        random = new RandomSequence(stream);
+        var size = Math.Min(setting.Space.Count, SampledCurvature.MostCoordinates);
+        var passes = ScanPasses * setting.Space.Count + SampledCurvature.Passes(size);
+        FilterTuning.Tune(probe, estimate, (LeastWork + ShareOfSearch * searchWork) / passes, random.Stream());
+    }
+
+    public double Work => probe.Work;
+
+    /// <summary>Says whether a higher point counts. By default all do.</summary>
+    public Func<Point, bool> Admits { get; init; } = _ => true;
+
+    /// <summary>The objective at the estimate. There are few of these runs, so they can have more particles.</summary>
+    public Height Measure()
+    {
+        const double WantedNoise = 0.15;
+        const int MostGrowth = 16;
+        var filter = probe.Filter;
+        var noise = probe.Repeat(estimate.Free, random.Stream()).Noise;
+        var growth = Math.Clamp(Math.Pow(noise / WantedNoise, 2), 1, MostGrowth);
+        probe.Use(filter with { Particles = (int)(growth * filter.Particles) }, estimate);
+        var height = probe.Repeat(estimate.Free, random.Stream());
+        probe.Use(filter, estimate);
+        return height;
+    }
+
+    /// <param name="shape">The search's own idea of the covariance, up to a factor, if it has one.</param>
+    public Verdict Run(Matrix<double>? shape = null)
+    {
+        var top = probe.Repeat(estimate.Free, random.Stream(), runs: 16);
+        var verdict = new Verdict(estimate, top);
+        if (double.IsInfinity(top.Noise))
+            return verdict;
+
+        var scan = new AxisScan(probe, estimate, top);
+        var axes = scan.Run(random.Stream());
+        var sightings = axes.Select(axis => axis.Best).Concat(scan.FarSightings(axes, random.Stream()));
+        verdict = verdict with { Better = Confirmed(sightings, top), Held = Held(axes, top) };
+        if (verdict.HasMissed)
+            return verdict;
+
+        verdict = WithShape(verdict, axes, shape);
+        return verdict.Shape is { } local && Ascent(local, top) is { } ascent && !(verdict.Better?.Gain > ascent.Gain && !ascent.IsLarge)
+            ? verdict with { Better = ascent }
+            : verdict;
+    }
+
+    /// <summary>The highest of many noisy measurements is a lucky one, so the best few are measured afresh.</summary>
+    private Improvement? Confirmed(IEnumerable<Sighting> sightings, Height top)
+    {
+        Improvement? best = null;
+        var finalists = sightings
+            .Where(sighting => sighting.Height > top.Mean + NegligibleGain)
+            .OrderByDescending(sighting => sighting.Height)
+            .Select(sighting => probe.PointAt(sighting.Free)!)
+            .Take(2 * Finalists)
+            .Where(Admits)
+            .Take(Finalists);
+        foreach (var point in finalists)
+        {
+            var height = probe.Repeat(point.Free, random.Stream());
+
+            // A quieter filter's mean is higher too, so the gain must show in the mean likelihood as well.
+            var gain = Math.Min(height.Mean - top.Mean, height.Log - top.Log);
+            var isClear = gain > NegligibleGain + 3 * double.Hypot(height.Error, top.Error);
+            if (isClear && !(best?.Gain >= gain))
+                best = new Improvement(point, gain);
+        }
+
+        return best;
+    }
+
+    private Dictionary<int, string> Held(ScannedAxis[] axes, Height top)
+    {
+        bool CostsNothing(double[] free)
+        {
+            var height = probe.Repeat(free, random.Stream());
+            return top.Mean - height.Mean < NegligibleFall + 2 * double.Hypot(top.Noise / Math.Sqrt(8), top.Error);
+        }
+
+        Dictionary<int, string> held = [];
+        foreach (var (index, name) in probe.Space.Names.Index())
+            if (axes[index].Distant.Any(CostsNothing))
+                held[index] = FitWarnings.OnBound(name, estimate.Values[index]);
+            else if (double.IsInfinity(axes[index].Width))
+                held[index] = FitWarnings.Flat(name);
+            else if (axes[index].IsAtEdge)
+                held[index] = FitWarnings.AtEdge(name, estimate.Values[index]);
+        return held;
+    }
+
+    private Verdict WithShape(Verdict verdict, ScannedAxis[] axes, Matrix<double>? shape)
+    {
+        var top = verdict.Top;
+        var hasEdge = top.Noise == 0 && axes.Any(axis => axis.IsAtEdge && axis.Distant.Length == 0);
+        int[] free = [.. Enumerable.Range(0, axes.Length).Where(index => !verdict.Held.ContainsKey(index))];
+        double[] widths = [.. free.Select(index => estimate.Bounds[index].IsBounded ? Math.Min(axes[index].Width, 1) : axes[index].Width)];
+        if (free.Length == 0)
+            return verdict with { IsRough = hasEdge };
+        if (top.Noise == 0 && new ExactCurvature(probe, estimate, top.Mean, free, widths).Measure() is { } exact)
+            return verdict with { IsRough = hasEdge, Shape = exact };
+
+        verdict = verdict with { IsRough = top.Noise == 0 };
+        if (free.Length > SampledCurvature.MostCoordinates)
+            return verdict;
+        var sampled = new SampledCurvature(probe, estimate, top, free, random.Stream());
+        return verdict with { Shape = sampled.Measure(FirstAxes(free, widths, shape)) };
+    }
+
+    /// <summary>The search's correlations, if it has any, at the size that the scan found.</summary>
+    private static Matrix<double> FirstAxes(int[] free, double[] widths, Matrix<double>? shape)
+    {
+        if (shape is null)
+            return Matrix<double>.Build.DenseOfDiagonalArray(widths);
+        var inverse = shape.Inverse();
+        var precision = new Quadratic(inverse.Row(0), inverse.TransposeThisAndMultiply(inverse)).Restricted(free);
+        double[] sizes = [.. widths.Select((width, place) => width * Math.Sqrt(precision.Curvature[place, place])).Order()];
+        return sizes.All(double.IsFinite)
+            ? precision.Whitening() * sizes[sizes.Length / 2]
+            : Matrix<double>.Build.DenseOfDiagonalArray(widths);
+    }
+
+    /// <summary>Tries the Newton step. Without noise it tries each principal axis too, which finds a saddle.</summary>
+    private Improvement? Ascent(LocalShape local, Height top)
+    {
+        var step = local.Quadratic.Ascent(top.Noise == 0 ? RidgeDamping : 0);
+        var steps = StepShares.Select(share => share * step);
+        if (top.Noise == 0)
+            steps = steps.Concat(local.Quadratic.Whitening().EnumerateColumns().SelectMany(axis => AxisShares.Select(share => share * axis)));
+        double[][] points = [.. steps.Select(offset => LocalShape.Moved(estimate.Free, local.Coordinates, offset))];
+        var sightings = points.Zip(probe.At(points, random.Stream()), (free, height) => new Sighting(free, height));
+        return Confirmed(sightings, top) is { } found ? found with { Promise = 0.5 * (step * local.Quadratic.Gradient) } : null;
+    }
+}
