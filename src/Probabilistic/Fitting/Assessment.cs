@@ -25,7 +25,7 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
         job.Model.Limits.Cancellation = impatient.Token;
         var ends = Workers.Map(searches.Length, job.Threads, place => Measure(searches[place], indices[place]));
         var best = ends.MaxBy(end => end.Record.Height)!;
-        var findings = isComplete ? Verify(best) : null;
+        var findings = isComplete && !job.Cancellation.IsCancellationRequested ? Verify(best) : null;
         job.Model.Limits.Release();
         meter.Report("assessing", 1, 1);
 

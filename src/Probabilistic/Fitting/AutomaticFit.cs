@@ -1,7 +1,7 @@
 namespace Probabilistic.Fitting;
 
-/// <summary>What <c>model.Fit()</c> runs. Each of its methods has its own limits, and it keeps no state file.</summary>
-internal sealed record AutomaticFit() : FittingAlgorithm(particles: 2, iterations: int.MaxValue)
+/// <summary>What <c>model.Fit()</c> runs. Its methods have their own particles and iterations, and it keeps no state file.</summary>
+internal sealed record AutomaticFit() : FittingAlgorithm(particles: 2, iterations: 1)
 {
     internal override string Advice =>
         "The fit has used up its budget of work. Give its estimates as each parameter's `start:` and fit again, "

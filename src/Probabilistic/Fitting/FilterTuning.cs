@@ -13,8 +13,8 @@ internal static class FilterTuning
     private const int PilotParticles = 64;
     private const int MostParticles = 100_000;
 
-    // A pass of this much work takes about a millisecond, so its noise may as well be made negligible.
-    private const double CheapPass = 5e6;
+    // A pass of this much work takes under a millisecond, so its noise may as well be made negligible.
+    private const double CheapPass = 2.5e6;
     private const double NegligibleNoise = 0.02;
 
     // Up to here the model's own draws will do. They have no approximation that could lose a mode.

@@ -17,7 +17,7 @@ internal static class FixedSupport
         if (Violation(engine, space, at, path) is { } reason)
             throw new ModelException(
                 $"{method} does not admit this model: {reason}. "
-                    + "Use Pmmh, or make the density smooth in that parameter: "
+                    + "Use model.Fit(), LikelihoodSearch or Pmmh, or make the density smooth in that parameter: "
                     + "write θ × Uniform(0, 1) for Uniform(0, θ), or use Logistic for a threshold."
             );
     }
@@ -63,23 +63,24 @@ internal static class FixedSupport
 
     /// <summary>
     /// Follows the roughest part of a function on [−1, 1] down to a tiny interval, in which only a jump still shows.
+    /// A chaotic map can be steep enough to show there too, but then all about it is as rough, and a jump stands alone.
     /// </summary>
     private static bool Jumps(Func<double, double> function)
     {
         const int Cells = 16;
+        const int Levels = 17;
         double from = -1.03;
         double width = 2.0 / Cells;
         for (var level = 0; ; level++)
         {
             double[] heights = [.. Enumerable.Range(0, Cells + 1).Select(cell => function(from + cell * width))];
-            var (roughness, first) = Enumerable
-                .Range(0, Cells - 2)
-                .Select(cell => (ThirdDifference(heights, cell), cell))
-                .Max();
+            double[] differences = [.. Enumerable.Range(0, Cells - 2).Select(cell => ThirdDifference(heights, cell))];
+            var roughness = differences.Max();
+            var first = Array.LastIndexOf(differences, roughness);
             if (!(roughness > 1e-3 + 1e-7 * Math.Abs(heights[first])))
                 return false;
-            if (level == 12)
-                return true;
+            if (level == Levels)
+                return differences.Where((_, cell) => Math.Abs(cell - first) > 2).Max() < 1e-3 * roughness;
             from += first * width;
             width *= 3.0 / Cells;
         }

@@ -1,6 +1,6 @@
 namespace Probabilistic.Tests;
 
-/// <summary>An SDE's diffusion has a very noisy score, since many draws share it.</summary>
+/// <summary>An SDE's diffusion has a very noisy score, since many draws share it, but its likelihood is plain.</summary>
 public class DiffusionFitTests
 {
     [Fact]
@@ -8,13 +8,7 @@ public class DiffusionFitTests
     {
         double[] angles = [.. Spring(Missing(40)).Fix(("stiffness", 4), ("kick", 0.4)).Simulate(seed: 1)["angle"]];
         var exact = Spring(angles).Fit(seed: 1).Parameters["kick"];
-        var found = new StochasticNewton
-        {
-            FollowsDrift = true,
-            Particles = 100,
-            Proposal = Proposal.Twisted,
-            Seed = 1,
-        }
+        var found = new LikelihoodSearch { Proposal = Proposal.Twisted, Seed = 1 }
             .Run(Spring(angles))
             .Parameters["kick"];
         Assert.Equal(exact.Value, found.Value, 0.5 * exact.StandardError);

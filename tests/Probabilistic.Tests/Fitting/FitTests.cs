@@ -150,8 +150,10 @@ public class FitTests
     [Fact]
     public void Several_starts_find_the_higher_maximum_at_any_thread_count()
     {
-        Assert.True(TwoPeaks().Fit(seed: 1).Parameters["place"].Value < 0);
-        Assert.Equal(1, TwoPeaks().Fit(seed: 1, starts: 12).Parameters["place"].Value, 1e-2);
+        var local = new TrustRegionFit { Seed = 1 };
+        Assert.True(local.Run(TwoPeaks()).Parameters["place"].Value < 0);
+        Assert.Equal(1, (local with { Starts = 12 }).Run(TwoPeaks()).Parameters["place"].Value, 1e-2);
+        Assert.Equal(1, TwoPeaks().Fit(seed: 1).Parameters["place"].Value, 1e-2);
         var psaem = new Psaem
         {
             Particles = 5,
