@@ -131,7 +131,7 @@ internal sealed class AutomaticSearch : Search
 
         reached = FurtherStarts.Best(ends, point => probe.At(point.Free, default));
         if (ends.Length > 1 && steps.IsArtefact(reached))
-            reached = FurtherStarts.Best([.. ends, .. steps.SoundEnds(method, start, random.Stream())], steps.Judge(probe));
+            reached = FurtherStarts.Best([.. ends, .. steps.SoundEnds(method, reached, random.Stream())], steps.Judge(probe));
     }
 
     /// <summary>Runs a method from the point reached. A trust region that cannot go on leaves the work to the next.</summary>

@@ -38,7 +38,7 @@ internal sealed class EvolutionSchedule(LikelihoodProbe probe, double budget)
     {
         var resolution = Math.Max(state.Noise, Resolution);
         bool HasStalled(int span) => state.Heights.Length >= span && !(Rise(state.Heights, span) > 0.2 * resolution);
-        return (state.Scatter < 3 * resolution && HasStalled(generations)) || HasStalled(6 * generations);
+        return (state.Scatter < 3.5 * resolution && HasStalled(generations)) || HasStalled(6 * generations);
     }
 
     private static double Rise(double[] heights, int span) =>

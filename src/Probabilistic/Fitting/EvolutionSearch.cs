@@ -14,7 +14,7 @@ internal sealed class EvolutionSearch : Search
 {
     
 
-    private const double LeastScatter = 1.4;
+    private const double LeastScatter = 1.8;
     private const double Widening = 1.2;
     private const double Memory = 0.7;
     private const int AveragedGenerations = 10;
@@ -52,7 +52,7 @@ internal sealed class EvolutionSearch : Search
 
         var shocks = last.Distribution.Shocks(random.Child(0));
         double[][] points = [.. shocks.Select(last.Distribution.At)];
-        var heights = probe.At(points, random.Child(1));
+        var heights = probe.Compare(points, random.Child(1));
         var center = probe.Repeat(last.Distribution.Mean, random.Child(2), schedule.RunsAtMean);
 
         var state = Noted(last, center, heights);
@@ -61,10 +61,10 @@ internal sealed class EvolutionSearch : Search
         var reached = (next is null ? null : probe.PointAt(next)) ?? current;
 
         var isDying = double.IsInfinity(center.Noise) && !probe.IsExactAt(current);
-        var (reviewed, isOver) = Review(state, isDying, reached, random.Child(3));
-        State.Evolution = reviewed with { Work = last.Work + probe.Work - workBefore };
-        State.HasConverged = isOver || schedule.IsSpent(State.Evolution);
-        return reviewed.Distribution == state.Distribution ? reached : Space.AtFree(reviewed.Distribution.Mean);
+        var outcome = Review(new Outcome(state, reached), isDying, random.Child(3));
+        State.Evolution = outcome.State with { Work = last.Work + probe.Work - workBefore };
+        State.HasConverged = outcome.IsOver || schedule.IsSpent(State.Evolution);
+        return outcome.Point;
     }
 
     private static double[]? Highest(double[][] points, double[] heights, double toBeat) =>
@@ -109,33 +109,47 @@ internal sealed class EvolutionSearch : Search
 
     private EvolutionState Afresh(Point start, RandomStream random)
     {
-        var distribution = SearchStart.Distribution(probe, start, random.Child(0));
+        var distribution = new SearchWidths(probe, start, random.Child(0)).First();
         var center = probe.Repeat(start.Free, random.Child(1));
         var noise = double.IsFinite(center.Noise) ? center.Noise : 1;
         return new EvolutionState(distribution, probe.Filter, [], noise, 0, center.Mean, probe.Work);
     }
 
     /// <summary>Takes a larger filter once this one has given what it can. The last one gets twice the patience.</summary>
-    private (EvolutionState State, bool IsOver) Review(EvolutionState state, bool isDying, Point near, RandomStream random)
+    private Outcome Review(Outcome outcome, bool isDying, RandomStream random)
     {
-        var judged = isDying ? state with { Noise = double.PositiveInfinity } : state;
-        var more = schedule.MoreParticles(judged);
-        var patience = more is null && state.Noise > 0 ? 2 : 1;
-        var mustGrow = isDying && more is not null;
-        if (!mustGrow && !EvolutionSchedule.HasSettled(state, patience * schedule.Window))
-            return (state, false);
-        if (!mustGrow && SearchStart.Escape(probe, near, random.Child(2)) is { } higher)
-            return (Afresh(higher, random.Child(3)), false);
-        if (more is not { } particles)
-            return (state, true);
+        var (state, point) = outcome;
+        if (isDying && schedule.MoreParticles(state with { Noise = double.PositiveInfinity }) is { } needed)
+            return new Outcome(Grown(state, needed, point, random), point);
 
+        var more = schedule.MoreParticles(state);
+        var patience = more is null && state.Noise > 0 ? 2 : 1;
+        if (!EvolutionSchedule.HasSettled(state, patience * schedule.Window))
+            return outcome;
+
+        var widths = new SearchWidths(probe, point, random.Child(2));
+        if (widths.Escape(random.Child(3)) is { } higher)
+            return new Outcome(Afresh(higher, random.Child(4)), higher);
+        if (more is not { } particles)
+            return outcome with { IsOver = true };
+        var renewed = state with { Distribution = widths.Renewed(state.Distribution) };
+        return new Outcome(Grown(renewed, particles, point, random), point);
+    }
+
+    private EvolutionState Grown(EvolutionState state, int particles, Point near, RandomStream random)
+    {
         // Another proposal costs more for each particle, or less, so it starts with the present number.
         var proposal = ProposalAt(near, random.Child(0));
         probe.Use(new FilterSize(proposal, proposal == state.Filter.Proposal ? particles : state.Filter.Particles), near);
         var noise = probe.Repeat(near.Free, random.Child(1)).Noise;
-        return (state with { Filter = probe.Filter, Heights = [], Noise = double.IsFinite(noise) ? noise : state.Noise }, false);
+        return state with { Filter = probe.Filter, Heights = [], Noise = double.IsFinite(noise) ? noise : state.Noise };
     }
 
     private Proposal ProposalAt(Point point, RandomStream random) =>
         Options.Proposal ?? FilterTuning.BestProposal(probe, point, random);
+
+    private sealed record Outcome(EvolutionState State, Point Point)
+    {
+        public bool IsOver { get; init; }
+    }
 }

@@ -72,6 +72,10 @@ internal sealed class LikelihoodProbe
     public double[] At(IReadOnlyList<double[]> points, RandomStream random) =>
         Workers.Map(points.Count, Threads, index => At(points[index], random.Child(index)));
 
+    /// <summary>All points have the same random numbers, so that their differences are less noisy than they are.</summary>
+    public double[] Compare(IReadOnlyList<double[]> points, RandomStream random) =>
+        Workers.Map(points.Count, Threads, index => At(points[index], random));
+
     public Height Repeat(double[] free, RandomStream random, int runs = DefaultRuns)
     {
         var isExact = PointAt(free) is not { } point || IsExactAt(point);

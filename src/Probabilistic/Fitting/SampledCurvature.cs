@@ -21,7 +21,7 @@ internal sealed class SampledCurvature(
     public const int MostCoordinates = 60;
 
     private const int LeastRounds = 3;
-    private const int MostRounds = 6;
+    private const int MostRounds = 7;
     private const double WidestLogSd = 2;
 
     // What one round may do to a curvature.
@@ -44,16 +44,17 @@ internal sealed class SampledCurvature(
     public static int Passes(int size) => 2 * (LeastRounds + 1) * PairsEachRound(size) + MostCheckingRuns * size;
 
     /// <summary>From a first guess at a square root of the covariance. Null if the objective is not finite about it.</summary>
-    public LocalShape? Measure(Matrix<double> axes)
+    public LocalShape? Measure(Matrix<double> axes, double mostWork)
     {
         for (var round = 1; ; round++)
         {
             axes = Ellipsoid.Limited(axes, coordinates.Select(Limit));
             Sample(axes);
+ var isLast = round == MostRounds || (round >= LeastRounds && probe.Work > mostWork);
             if (Regression(axes) is not { } regression)
             {
-                if (round == MostRounds)
-                    return null;
+                if (isLast)
+ return null;
                 axes /= 3;
                 continue;
             }
@@ -61,7 +62,8 @@ internal sealed class SampledCurvature(
             var eigen = regression.Quadratic.Curvature.Evd(Symmetricity.Symmetric);
             var values = eigen.D.Diagonal();
             var isApt = values.Minimum() > 0.4 && values.Maximum() < 2.5;
-            if (round == MostRounds || (round >= LeastRounds && isApt))
+            var isPrecise = eigen.EigenVectors.EnumerateColumns().Max(regression.ErrorAlong) < 0.5 * MostError;
+ if (isLast || (round >= LeastRounds && isApt && isPrecise))
                 return Shape(axes, regression, eigen.EigenVectors, values);
             var stretches = values.Map(value => 1 / Math.Sqrt(Math.Clamp(value, MostFlattening, MostSteepening)), Zeros.Include);
             axes = axes * eigen.EigenVectors * Matrix<double>.Build.DenseOfDiagonalVector(stretches);
@@ -76,7 +78,7 @@ internal sealed class SampledCurvature(
     /// </summary>
     private double Reach()
     {
-        var wantedError = Math.Min(0.06, 0.2 / Math.Sqrt(Size));
+        var wantedError = Math.Min(0.06 * Size / (Size + 1), 0.2 / Math.Sqrt(Size));
         var square = top.Noise / (wantedError * Math.Sqrt(LeastRounds * PairsEachRound(Size)));
         return top.Noise == 0 ? 1 : Math.Sqrt(Math.Clamp(square, 0.15, 1.5));
     }

@@ -13,6 +13,8 @@ namespace Probabilistic.Fitting;
 /// <param name="Limits">The most that each coordinate's sd may be.</param>
 internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[] Path, double[] Limits)
 {
+    private const double ScaleRate = 0.3;
+
     private int Size => Mean.Length;
 
     public static int Population(int dimensions) => 16 + 2 * dimensions;
@@ -33,6 +35,13 @@ internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[]
 
     public SearchDistribution Scaled(double factor) => this with { Axes = Ellipsoid.Limited(factor * Root(), Limits).ToColumnMajorArray() };
 
+    public SearchDistribution NoNarrowerThan(double[] sds)
+    {
+        var root = Root();
+        var factors = root.RowNorms(2).MapIndexed((index, sd) => Math.Max(1, sds[index] / sd), Zeros.Include);
+        return this with { Axes = (Matrix<double>.Build.DenseOfDiagonalVector(factors) * root).ToColumnMajorArray() };
+    }
+
     /// <summary>Moves toward the better half of a generation, and reshapes toward it and away from the worse half.</summary>
     public SearchDistribution Updated(Vector<double>[] shocks, double[] heights)
     {
@@ -49,15 +58,33 @@ internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[]
         var path = (1 - rates.Fading) * Vector<double>.Build.DenseOfArray(Path) + rates.PathGain * move;
 
         var identity = Matrix<double>.Build.DenseIdentity(Size);
-        var change = rates.OfPath * (path.OuterProduct(path) - identity);
-        foreach (var (index, shock) in shocks.Index())
-            change += rates.OfRanks * (favoured[index] - shunned[index]) * shock.OuterProduct(shock);
+        var ofRanks = shocks
+            .Select((shock, index) => (favoured[index] - shunned[index]) * shock.OuterProduct(shock))
+            .Aggregate((sum, term) => sum + term);
+        var change = rates.OfPath * (path.OuterProduct(path) - identity) + rates.OfRanks * ofRanks;
 
         // A path that is longer than a random walk's shows steps that are too short.
         var growth = Math.Exp(Math.Min(rates.OfScale * (path.L2Norm() / rates.RandomPath - 1), 1));
-        var axes = Root() * (identity + 0.5 * change);
+        var axes = Rescaling(change: ofRanks) * Root() * (identity + 0.5 * change);
         return new SearchDistribution(At(move), axes.ToColumnMajorArray(), [.. path], Limits).Scaled(growth);
     }
+
+    /// <summary>
+    /// The coordinates' own scales are few, and so can be learnt much faster than the whole shape (Akimoto and Hansen 2020).
+    /// One that is tied to others by a ridge changes slowly, or the ridge would be lost.
+    /// </summary>
+    private Matrix<double> Rescaling(Matrix<double> change)
+    {
+        var root = Root();
+        var shape = root.NormalizeRows(2);
+        var inverse = shape.Inverse();
+        var slopes = (shape * change * inverse).Diagonal();
+        var inflations = inverse.ColumnNorms(2).PointwisePower(2);
+        var logs = ScaleRate * slopes.PointwiseDivide(1 + inflations);
+        return Matrix<double>.Build.DenseOfDiagonalVector(logs.Map(log => double.IsFinite(log) ? Math.Exp(log) : 1, Zeros.Include));
+    }
+
+    
 
     /// <summary>Positive for the better half. Equal heights, such as those of failures, have one utility.</summary>
     private static double[] Utilities(double[] heights)
@@ -77,7 +104,10 @@ internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[]
         return total > 0 ? [.. utilities.Select(utility => Math.Max(utility, 0) / total)] : null;
     }
 
-    /// <summary>The usual learning rates, given the effective number of points that are selected.</summary>
+    /// <summary>
+    /// The usual learning rates, given the effective number of points that are selected. The shape is learnt faster than
+    /// usual, since a fit has some hundreds of generations and not thousands.
+    /// </summary>
     private readonly struct Rates(int size, double selected)
     {
         public double Fading => (selected + 2) / (size + selected + 5);
@@ -90,6 +120,6 @@ internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[]
 
         public double OfPath => 2 / (Math.Pow(size + 1.3, 2) + selected);
 
-        public double OfRanks => Math.Min(0.3, 3 * (selected - 1.75 + 1 / selected) / (Math.Pow(size + 2, 2) + selected));
+        public double OfRanks => Math.Min(0.3, 5 * (selected - 1.75 + 1 / selected) / (Math.Pow(size + 2, 2) + selected));
     }
 }

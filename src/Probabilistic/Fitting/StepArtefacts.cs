@@ -40,11 +40,11 @@ internal sealed class StepArtefacts(SearchSetting setting, bool isExact)
         point => IsArtefact(point) ? WithHalfSteps(point) : probe.At(point.Free, default);
 
     /// <summary>Fits with ever shorter steps, which move the false peak away, and then with the model's own from there.</summary>
-    public IEnumerable<Point> SoundEnds(FittingAlgorithm method, Point start, RandomStream random)
+    public IEnumerable<Point> SoundEnds(FittingAlgorithm method, Point artefact, RandomStream random)
     {
         for (var halvings = 1; halvings <= MostHalvings; halvings++)
         {
-            var near = Refined(halvings) is { } refined ? FurtherStarts.TryFit(method, refined, start, random) : null;
+            var near = Refined(halvings) is { } refined ? FurtherStarts.TryFit(method, refined, artefact, random) : null;
             if (near is not null && FurtherStarts.TryFit(method, Model, near, random) is { } end && !IsArtefact(end))
                 return [end];
         }

@@ -11,7 +11,7 @@ namespace Probabilistic.Fitting;
 internal sealed class Verification
 {
     // Beside a share of the search's own work.
-    private const double LeastWork = 3e10;
+    private const double LeastWork = 2e10;
     private const double ShareOfSearch = 0.25;
     private const int ScanPasses = 20;
 
@@ -28,6 +28,7 @@ internal sealed class Verification
     private readonly LikelihoodProbe probe;
     private readonly Point estimate;
     private readonly RandomSequence random;
+ private readonly double budget;
 
     /// <summary>Tunes a filter at the estimate, within a budget that grows with the work of the search.</summary>
     public Verification(SearchSetting setting, Point estimate, double searchWork, RandomStream stream)
@@ -37,7 +38,8 @@ internal sealed class Verification
         random = new RandomSequence(stream);
         var size = Math.Min(setting.Space.Count, SampledCurvature.MostCoordinates);
         var passes = ScanPasses * setting.Space.Count + SampledCurvature.Passes(size);
-        FilterTuning.Tune(probe, estimate, (LeastWork + ShareOfSearch * searchWork) / passes, random.Stream());
+        budget = LeastWork + ShareOfSearch * searchWork;
+ FilterTuning.Tune(probe, estimate, budget / passes, random.Stream());
     }
 
     public double Work => probe.Work;
@@ -49,7 +51,7 @@ internal sealed class Verification
     public Height Measure()
     {
         const double WantedNoise = 0.15;
-        const int MostGrowth = 16;
+        const int MostGrowth = 8;
         var filter = probe.Filter;
         var noise = probe.Repeat(estimate.Free, random.Stream()).Noise;
         var growth = Math.Clamp(Math.Pow(noise / WantedNoise, 2), 1, MostGrowth);
@@ -139,7 +141,7 @@ internal sealed class Verification
         if (free.Length > SampledCurvature.MostCoordinates)
             return verdict;
         var sampled = new SampledCurvature(probe, estimate, top, free, random.Stream());
-        return verdict with { Shape = sampled.Measure(FirstAxes(free, widths, shape)) };
+        return verdict with { Shape = sampled.Measure(FirstAxes(free, widths, shape), budget) };
     }
 
     /// <summary>The search's correlations, if it has any, at the size that the scan found.</summary>

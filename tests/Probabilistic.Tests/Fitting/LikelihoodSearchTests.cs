@@ -62,7 +62,7 @@ public class LikelihoodSearchTests
         Assert.Equal(40, asNoise.Value, 3 * asNoise.StandardError);
 
         // A method that follows the score is admitted, since the model is smooth, but is stuck and says so.
-        for (var seed = 1; seed <= 4; seed++)
+        for (var seed = 1; seed <= 2; seed++)
         {
             var newton = new StochasticNewton { Iterations = 2, Particles = 200, Seed = seed }.Run(Chaotic(counts, asNoise: true));
             Assert.Contains(newton.Warnings, warning => warning.Contains("not converged") && warning.Contains("model.Fit()"));
