@@ -30,7 +30,8 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
         meter.Report("assessing", 1, 1);
 
         var errors = findings ?? StandardErrors.None(space, isComplete ? [FitWarnings.Unassessed] : []);
-        string[] warnings = best.Noise > UsableNoise ? [FitWarnings.NoisyFilter(best.Noise), .. errors.Warnings] : errors.Warnings;
+        string[] warnings =
+            best.Noise > UsableNoise ? [FitWarnings.NoisyFilter(best.Noise), .. errors.Warnings] : errors.Warnings;
         var method = best.Search.Description + (options.UsePriors ? ", with the priors" : "");
         FittedParameter[] parameters =
         [

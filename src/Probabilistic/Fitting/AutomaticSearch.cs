@@ -44,7 +44,8 @@ internal sealed class AutomaticSearch : Search
     /// <summary>The number of iterations is not known until the end, so this keeps just ahead.</summary>
     public override int Total => State.HasConverged ? Done : Done + 1;
 
-    public override string Description => string.Join("; then ", running is null ? stages : stages.Append(running.Description));
+    public override string Description =>
+        string.Join("; then ", running is null ? stages : stages.Append(running.Description));
 
     public override string? Reason => reason;
 
@@ -52,7 +53,8 @@ internal sealed class AutomaticSearch : Search
 
     public override double Work => work;
 
-    public override FittingAlgorithm Refitter => method;
+    public override FittingAlgorithm Refitter =>
+        method is LikelihoodSearch search ? search with { Effort = LaterEffort } : method;
 
     public override Verification? Verification => State.HasConverged ? verification : null;
 
@@ -97,7 +99,9 @@ internal sealed class AutomaticSearch : Search
             reason = notNormal;
         else if (KalmanEstimator.Objection(recording) is null)
         {
-            reason = recording.HasDraws ? "the model is linear-Gaussian, so the Kalman filter is exact" : "the model has no draws";
+            reason = recording.HasDraws
+                ? "the model is linear-Gaussian, so the Kalman filter is exact"
+                : "the model has no draws";
             return KalmanVariant.Exact;
         }
         else
@@ -131,7 +135,10 @@ internal sealed class AutomaticSearch : Search
 
         reached = FurtherStarts.Best(ends, point => probe.At(point.Free, default));
         if (ends.Length > 1 && steps.IsArtefact(reached))
-            reached = FurtherStarts.Best([.. ends, .. steps.SoundEnds(method, reached, random.Stream())], steps.Judge(probe));
+            reached = FurtherStarts.Best(
+                [.. ends, .. steps.SoundEnds(method, reached, random.Stream())],
+                steps.Judge(probe)
+            );
     }
 
     /// <summary>Runs a method from the point reached. A trust region that cannot go on leaves the work to the next.</summary>
@@ -163,8 +170,6 @@ internal sealed class AutomaticSearch : Search
         running = null;
     }
 
-    
-
     private static string Lowered(string sentence) => char.ToLowerInvariant(sentence[0]) + sentence[1..];
 
     private static bool TryIterate(Search search)
@@ -174,7 +179,8 @@ internal sealed class AutomaticSearch : Search
             search.Iterate();
             return true;
         }
-        catch (Exception failure) when (search is TrustRegionSearch && failure is not (OperationCanceledException or OutOfMemoryException))
+        catch (Exception failure)
+            when (search is TrustRegionSearch && failure is not (OperationCanceledException or OutOfMemoryException))
         {
             return false;
         }

@@ -98,12 +98,12 @@ internal sealed class AxisScan(LikelihoodProbe probe, Point origin, Height top)
             if (isBounded && bracket.IsOpen && step >= DistantLogStep && probe.PointAt(free) is null)
                 return side with { Distant = side.Distant ?? Moved(index, direction * bracket.Near) };
             var height = probe.At(free, random.Child(count));
-            
+
             // A filter's noise has a long lower tail, so a fall that is barely clear must show twice.
             if (top.Noise > 0 && top.Mean - height is var seen && seen >= clearFall && seen < 2 * clearFall)
                 height = Math.Max(height, probe.At(free, random.Child(-1 - count)));
             var fall = top.Mean - height;
-            
+
             // Along a plateau the nearest point will do, so a further one must be higher beyond the noise.
             var margin = side.Best.Free == origin.Free ? 0 : 2 * top.Noise + 1e-3;
             if (height > side.Best.Height + margin)

@@ -12,8 +12,6 @@ namespace Probabilistic.Fitting;
 /// </summary>
 internal sealed class EvolutionSearch : Search
 {
-    
-
     private const double LeastScatter = 1.8;
     private const double Widening = 1.2;
     private const double Memory = 0.7;
@@ -31,12 +29,17 @@ internal sealed class EvolutionSearch : Search
 
     public override string Description =>
         State.Evolution is { Noise: > 0 } evolution
-            ? Invariant($"Evolution strategy on the filter's likelihood, {Done} generations, ending at {evolution.Filter}")
+            ? Invariant(
+                $"Evolution strategy on the filter's likelihood, {Done} generations, ending at {evolution.Filter}"
+            )
             : Invariant($"Evolution strategy on the likelihood, {Done} generations");
 
     public override Point Estimate =>
         State.Evolution is { Noise: > 0 } evolution
-            ? IterateAverage.Mean([.. State.Course.TakeLast(Math.Clamp(evolution.Heights.Length / 2, 1, AveragedGenerations))], Space)
+            ? IterateAverage.Mean(
+                [.. State.Course.TakeLast(Math.Clamp(evolution.Heights.Length / 2, 1, AveragedGenerations))],
+                Space
+            )
             : State.Course[^1];
 
     public override double Work => State.Evolution?.Work ?? 0;
@@ -78,7 +81,10 @@ internal sealed class EvolutionSearch : Search
         {
             Heights = double.IsFinite(center.Mean) ? [.. last.Heights, center.Mean] : last.Heights,
             Noise = center.Noise == 0 ? 0 : Blended(last.Noise, center.Noise),
-            Scatter = last.Heights.Length == 0 ? Blended(Scatter(heights), Scatter(heights)) : Blended(last.Scatter, Scatter(heights)),
+            Scatter =
+                last.Heights.Length == 0
+                    ? Blended(Scatter(heights), Scatter(heights))
+                    : Blended(last.Scatter, Scatter(heights)),
             Best = Math.Max(last.Best, heights.Max()),
         };
     }
@@ -93,7 +99,8 @@ internal sealed class EvolutionSearch : Search
     private static SearchDistribution Adapted(EvolutionState state, Vector<double>[] shocks, double[] heights)
     {
         var updated = state.Distribution.Updated(shocks, heights);
-        var isLostInNoise = state.Scatter < LeastScatter * state.Noise && heights.Count(double.IsFinite) > heights.Length / 2;
+        var isLostInNoise =
+            state.Scatter < LeastScatter * state.Noise && heights.Count(double.IsFinite) > heights.Length / 2;
         return isLostInNoise ? updated.Scaled(Widening) : updated;
     }
 
@@ -140,7 +147,10 @@ internal sealed class EvolutionSearch : Search
     {
         // Another proposal costs more for each particle, or less, so it starts with the present number.
         var proposal = ProposalAt(near, random.Child(0));
-        probe.Use(new FilterSize(proposal, proposal == state.Filter.Proposal ? particles : state.Filter.Particles), near);
+        probe.Use(
+            new FilterSize(proposal, proposal == state.Filter.Proposal ? particles : state.Filter.Particles),
+            near
+        );
         var noise = probe.Repeat(near.Free, random.Child(1)).Noise;
         return state with { Filter = probe.Filter, Heights = [], Noise = double.IsFinite(noise) ? noise : state.Noise };
     }

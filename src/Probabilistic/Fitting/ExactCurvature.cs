@@ -11,7 +11,13 @@ namespace Probabilistic.Fitting;
 /// <param name="top">The objective there.</param>
 /// <param name="coordinates">Those that may move.</param>
 /// <param name="widths">About a standard error of each, with the others held.</param>
-internal sealed class ExactCurvature(LikelihoodProbe probe, Point origin, double top, int[] coordinates, double[] widths)
+internal sealed class ExactCurvature(
+    LikelihoodProbe probe,
+    Point origin,
+    double top,
+    int[] coordinates,
+    double[] widths
+)
 {
     // In widths.
     private const double CoarseStep = 0.1;
@@ -36,26 +42,32 @@ internal sealed class ExactCurvature(LikelihoodProbe probe, Point origin, double
 
     /// <summary>Curvatures that are both slight agree, whatever their ratio: rounding may be all that they show.</summary>
     private bool Agree(double[] first, double[] second) =>
-        Enumerable.Range(0, coordinates.Length).All(place =>
-        {
-            var larger = Math.Max(Math.Abs(first[place]), Math.Abs(second[place]));
-            var allowed = (1 - 1 / Agreement) * larger + 1e-3 / Math.Pow(widths[place], 2);
-            return larger > 0 && double.IsFinite(larger) && Math.Abs(first[place] - second[place]) <= allowed;
-        });
+        Enumerable
+            .Range(0, coordinates.Length)
+            .All(place =>
+            {
+                var larger = Math.Max(Math.Abs(first[place]), Math.Abs(second[place]));
+                var allowed = (1 - 1 / Agreement) * larger + 1e-3 / Math.Pow(widths[place], 2);
+                return larger > 0 && double.IsFinite(larger) && Math.Abs(first[place] - second[place]) <= allowed;
+            });
 
     private double[] Bends(double share)
     {
         var heights = probe.At(Neighbours(share), default);
-        return [.. heights.Chunk(2).Select((pair, place) => (2 * top - pair.Sum()) / Math.Pow(share * widths[place], 2))];
+        return
+        [
+            .. heights.Chunk(2).Select((pair, place) => (2 * top - pair.Sum()) / Math.Pow(share * widths[place], 2)),
+        ];
     }
 
     /// <summary>A point above and one below in each coordinate.</summary>
     private double[][] Neighbours(double share) =>
         [
-            .. coordinates.SelectMany((index, place) =>
-                new[] { share, -share }.Select(by =>
-                    LocalShape.Moved(origin.Free, [index], Vector<double>.Build.Dense(1, by * widths[place]))
-                )
+            .. coordinates.SelectMany(
+                (index, place) =>
+                    new[] { share, -share }.Select(by =>
+                        LocalShape.Moved(origin.Free, [index], Vector<double>.Build.Dense(1, by * widths[place]))
+                    )
             ),
         ];
 
@@ -68,8 +80,8 @@ internal sealed class ExactCurvature(LikelihoodProbe probe, Point origin, double
         Vector<double>[] gradients = [.. found.OfType<Vector<double>>()];
         if (gradients.Length < points.Length)
             return null;
-        var columns = widths.Select((width, place) =>
-            (gradients[2 * place + 1] - gradients[2 * place]) / (2 * GradientStep * width)
+        var columns = widths.Select(
+            (width, place) => (gradients[2 * place + 1] - gradients[2 * place]) / (2 * GradientStep * width)
         );
         var curvature = Matrix<double>.Build.DenseOfColumnVectors(columns);
         return new Quadratic(gradients[^1], 0.5 * (curvature + curvature.Transpose()));
@@ -96,7 +108,8 @@ internal sealed class ExactCurvature(LikelihoodProbe probe, Point origin, double
 
     private Quadratic? FromHeights() =>
         Quadratic.ByDifferences(
-            step => probe.At(LocalShape.Moved(origin.Free, coordinates, Vector<double>.Build.DenseOfArray(step)), default),
+            step =>
+                probe.At(LocalShape.Moved(origin.Free, coordinates, Vector<double>.Build.DenseOfArray(step)), default),
             new double[coordinates.Length],
             top,
             [.. widths.Select(width => FineStep * width)]

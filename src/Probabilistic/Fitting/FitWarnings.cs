@@ -14,7 +14,11 @@ internal static class FitWarnings
 
     public static string NoisyFilter(double noise) =>
         "The filter cannot estimate the log-likelihood well here: "
-        + (double.IsFinite(noise) ? Invariant($"repeated runs have an sd of {noise:G3}") : "some runs lose every particle")
+        + (
+            double.IsFinite(noise)
+                ? Invariant($"repeated runs have an sd of {noise:G3}")
+                : "some runs lose every particle"
+        )
         + ", so the figure is too low, and a higher point could go unseen. "
         + "Do not compare models by it; run a ParticleFilter with many more particles at the estimate.";
 
@@ -40,6 +44,7 @@ internal static class FitWarnings
         + ". Use a Profile, or model.Posterior().";
 
     public static string NotConverged(Improvement better, string advice) =>
-        Invariant($"The fit has not converged: a point was found whose log-likelihood is {Result.Figure(better.Gain)} higher, ")
-        + $"and so there are no standard errors. {advice}";
+        Invariant(
+            $"The fit has not converged: a point was found whose log-likelihood is {Result.Figure(better.Gain)} higher, "
+        ) + $"and so there are no standard errors. {advice}";
 }

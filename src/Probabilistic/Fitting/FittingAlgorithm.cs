@@ -89,7 +89,8 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
         var states = store.Saved?.Searches
             ?? [.. indices.Select(index => new SearchState { Course = [StartOf(index, space, job.Random)] })];
         var threadsEach = Math.Max(1, job.Threads / indices.Length);
-        SearchSetting SettingOf(int index) => new(this, new Engine(job.Model), space, job.Random.Child(index)) { Threads = threadsEach };
+        SearchSetting SettingOf(int index) =>
+            new(this, new Engine(job.Model), space, job.Random.Child(index)) { Threads = threadsEach };
         Search[] searches = [.. states.Zip(indices, (state, index) => NewSearch(SettingOf(index), state))];
         var isComplete = LongRun.Drive(
             job,

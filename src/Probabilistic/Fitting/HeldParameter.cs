@@ -140,10 +140,12 @@ internal sealed class HeldParameter
     private ProfilePoint? Measure(Point point, RandomStream random)
     {
         model.Limits.Cancellation.ThrowIfCancellationRequested();
-        var (logLikelihood, error, _) = new LikelihoodProbe(new Engine(model), point, random).Measure(point);
-        return double.IsFinite(logLikelihood)
-            ? new ProfilePoint(point.Values[index], point, logLikelihood + options.Penalty(point), error)
-            : null;
+        var setting = new SearchSetting(options, new Engine(model), space, random);
+        var height = new Verification(setting, point, searchWork: 0, random).Measure();
+
+        // Where some runs die, the mean rests on about one.
+        var error = double.IsFinite(height.Error) ? height.Error : 1;
+        return double.IsFinite(height.Log) ? new ProfilePoint(point.Values[index], point, height.Log, error) : null;
     }
 
     /// <summary>Sets the parameter. Later ones keep their places within bounds that move with it.</summary>

@@ -124,7 +124,9 @@ internal sealed class LikelihoodProbe
 
         public bool IsExactAt(Point point) =>
             engine.At(point.Values) is ColumnExecutor executor
-            && exactness.GetValue(executor.Recording, recording => new(KalmanEstimator.Objection(recording) is null)).Value;
+            && exactness
+                .GetValue(executor.Recording, recording => new(KalmanEstimator.Objection(recording) is null))
+                .Value;
 
         public Estimator For(Point point, FilterSize wanted)
         {

@@ -15,7 +15,6 @@ internal sealed class LineSearch(Func<double[], double> objective, double startH
 
     private const int MostHalvings = 6;
     private const int MostDoublings = 2;
-    
 
     /// <summary>Null if even a short step goes downhill.</summary>
     public LineEnd? Follow(Vector<double> origin, Vector<double> step, bool mayLengthen)
@@ -25,8 +24,6 @@ internal sealed class LineSearch(Func<double[], double> objective, double startH
             return Shorten(origin, step);
         return mayLengthen ? Lengthen(origin, step, full) : full;
     }
-
-    
 
     /// <summary>
     /// With few particles the score's own noise inflates the curvature, and the full step falls short.

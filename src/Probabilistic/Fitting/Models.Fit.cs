@@ -23,7 +23,13 @@ public static partial class Models
         CancellationToken cancellationToken = default
     )
     {
-        var fit = new AutomaticFit { Seed = seed, UsePriors = usePriors, Starts = starts, Monitor = monitor };
+        var fit = new AutomaticFit
+        {
+            Seed = seed,
+            UsePriors = usePriors,
+            Starts = starts,
+            Monitor = monitor,
+        };
         return fit.Run(model, cancellationToken);
     }
 }

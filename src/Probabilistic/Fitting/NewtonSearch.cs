@@ -10,7 +10,6 @@ internal sealed class NewtonSearch : Search
 {
     private const double Damping = 1e-3;
     private const double AveragedShare = 0.2;
-    
 
     private readonly Information information;
     private readonly Estimator likelihood;
@@ -33,8 +32,6 @@ internal sealed class NewtonSearch : Search
     /// </summary>
     private bool IsPastFirstQuarter => 4 * Done >= Options.Iterations;
 
-    
-
     protected override Point Step(Point current, RandomStream random)
     {
         if (Done == 0)
@@ -54,7 +51,7 @@ internal sealed class NewtonSearch : Search
         var line = new LineSearch(Space.OnFreeScale(point => HeightAt(point, noise)), height, allowance);
         if (line.Follow(Position(current), direction, mayLengthen: IsPastFirstQuarter) is not { } end)
             return current;
-        
+
         return Space.AtFree([.. end.Position]);
     }
 

@@ -50,11 +50,11 @@ internal sealed class SampledCurvature(
         {
             axes = Ellipsoid.Limited(axes, coordinates.Select(Limit));
             Sample(axes);
- var isLast = round == MostRounds || (round >= LeastRounds && probe.Work > mostWork);
+            var isLast = round == MostRounds || (round >= LeastRounds && probe.Work > mostWork);
             if (Regression(axes) is not { } regression)
             {
                 if (isLast)
- return null;
+                    return null;
                 axes /= 3;
                 continue;
             }
@@ -63,9 +63,12 @@ internal sealed class SampledCurvature(
             var values = eigen.D.Diagonal();
             var isApt = values.Minimum() > 0.4 && values.Maximum() < 2.5;
             var isPrecise = eigen.EigenVectors.EnumerateColumns().Max(regression.ErrorAlong) < 0.5 * MostError;
- if (isLast || (round >= LeastRounds && isApt && isPrecise))
+            if (isLast || (round >= LeastRounds && isApt && isPrecise))
                 return Shape(axes, regression, eigen.EigenVectors, values);
-            var stretches = values.Map(value => 1 / Math.Sqrt(Math.Clamp(value, MostFlattening, MostSteepening)), Zeros.Include);
+            var stretches = values.Map(
+                value => 1 / Math.Sqrt(Math.Clamp(value, MostFlattening, MostSteepening)),
+                Zeros.Include
+            );
             axes = axes * eigen.EigenVectors * Matrix<double>.Build.DenseOfDiagonalVector(stretches);
         }
     }
@@ -120,7 +123,12 @@ internal sealed class SampledCurvature(
     }
 
     /// <summary>A curvature below its own error is taken at that error, which then rules out what depends on it.</summary>
-    private LocalShape Shape(Matrix<double> axes, QuadraticRegression regression, Matrix<double> directions, Vector<double> values)
+    private LocalShape Shape(
+        Matrix<double> axes,
+        QuadraticRegression regression,
+        Matrix<double> directions,
+        Vector<double> values
+    )
     {
         var floored = values.MapIndexed(
             (axis, value) => Math.Max(value, Math.Max(regression.ErrorAlong(directions.Column(axis)), 1e-6)),
@@ -137,7 +145,8 @@ internal sealed class SampledCurvature(
             var inAxes = axes.TransposeThisAndMultiply(sensitivity);
             var profile = curvature.Solve(inAxes);
             var variance = inAxes * profile;
-            return regression.ErrorAlong(profile) < MostError * variance && FallsAsForetold(axes * profile / Math.Sqrt(variance));
+            return regression.ErrorAlong(profile) < MostError * variance
+                && FallsAsForetold(axes * profile / Math.Sqrt(variance));
         }
 
         return new LocalShape(coordinates, quadratic, Holds);

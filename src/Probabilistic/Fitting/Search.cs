@@ -9,12 +9,7 @@ using Probabilistic.Smoothing;
 namespace Probabilistic.Fitting;
 
 /// <summary>What a search works with, which is the same whenever it is resumed.</summary>
-internal sealed record SearchSetting(
-    FittingAlgorithm Options,
-    Engine Engine,
-    ParameterSpace Space,
-    RandomStream Random
-)
+internal sealed record SearchSetting(FittingAlgorithm Options, Engine Engine, ParameterSpace Space, RandomStream Random)
 {
     /// <summary>The most that this search may use. They change no result.</summary>
     public int Threads { get; init; } = 1;

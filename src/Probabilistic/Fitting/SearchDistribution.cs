@@ -20,7 +20,12 @@ internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[]
     public static int Population(int dimensions) => 16 + 2 * dimensions;
 
     public static SearchDistribution About(double[] mean, double[] widths, double[] limits) =>
- new(mean, Matrix<double>.Build.DenseOfDiagonalArray(widths).ToColumnMajorArray(), new double[mean.Length], limits);
+        new(
+            mean,
+            Matrix<double>.Build.DenseOfDiagonalArray(widths).ToColumnMajorArray(),
+            new double[mean.Length],
+            limits
+        );
 
     public Matrix<double> Root() => Matrix<double>.Build.DenseOfColumnMajor(Size, Size, Axes);
 
@@ -28,12 +33,21 @@ internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[]
     public Vector<double>[] Shocks(RandomStream stream)
     {
         var random = new RandomSequence(stream);
-        return [.. Enumerable.Range(0, Population(Size)).Select(_ => Vector<double>.Build.Dense(Size, _ => random.Normal()))];
+        return
+        [
+            .. Enumerable
+                .Range(0, Population(Size))
+                .Select(_ => Vector<double>.Build.Dense(Size, _ => random.Normal())),
+        ];
     }
 
     public double[] At(Vector<double> shock) => [.. Vector<double>.Build.DenseOfArray(Mean) + Root() * shock];
 
-    public SearchDistribution Scaled(double factor) => this with { Axes = Ellipsoid.Limited(factor * Root(), Limits).ToColumnMajorArray() };
+    public SearchDistribution Scaled(double factor) =>
+        this with
+        {
+            Axes = Ellipsoid.Limited(factor * Root(), Limits).ToColumnMajorArray(),
+        };
 
     public SearchDistribution NoNarrowerThan(double[] sds)
     {
@@ -81,10 +95,10 @@ internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[]
         var slopes = (shape * change * inverse).Diagonal();
         var inflations = inverse.ColumnNorms(2).PointwisePower(2);
         var logs = ScaleRate * slopes.PointwiseDivide(1 + inflations);
-        return Matrix<double>.Build.DenseOfDiagonalVector(logs.Map(log => double.IsFinite(log) ? Math.Exp(log) : 1, Zeros.Include));
+        return Matrix<double>.Build.DenseOfDiagonalVector(
+            logs.Map(log => double.IsFinite(log) ? Math.Exp(log) : 1, Zeros.Include)
+        );
     }
-
-    
 
     /// <summary>Positive for the better half. Equal heights, such as those of failures, have one utility.</summary>
     private static double[] Utilities(double[] heights)
@@ -120,6 +134,7 @@ internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[]
 
         public double OfPath => 2 / (Math.Pow(size + 1.3, 2) + selected);
 
-        public double OfRanks => Math.Min(0.3, 5 * (selected - 1.75 + 1 / selected) / (Math.Pow(size + 2, 2) + selected));
+        public double OfRanks =>
+            Math.Min(0.3, 5 * (selected - 1.75 + 1 / selected) / (Math.Pow(size + 2, 2) + selected));
     }
 }

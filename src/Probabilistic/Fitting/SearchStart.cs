@@ -1,4 +1,3 @@
-
 using Probabilistic.Numerics;
 using Probabilistic.Parameters;
 
@@ -8,8 +7,6 @@ namespace Probabilistic.Fitting;
 internal static class SearchStart
 {
     private const int MostGrowths = 3;
-    
-    
 
     /// <summary>
     /// The given point if the data are possible there, and otherwise the best of some about it. It leaves the probe with
@@ -42,7 +39,11 @@ internal static class SearchStart
         for (var growth = 0; double.IsInfinity(probe.Repeat(point.Free, random).Noise); growth++)
         {
             var particles = 4 * probe.Filter.Particles;
-            if (growth == MostGrowths || probe.IsExactAt(point) || particles > FilterTuning.ParticlesWithin(probe, mostWork))
+            if (
+                growth == MostGrowths
+                || probe.IsExactAt(point)
+                || particles > FilterTuning.ParticlesWithin(probe, mostWork)
+            )
                 return false;
             probe.Use(probe.Filter with { Particles = particles }, point);
         }

@@ -24,7 +24,13 @@ internal sealed class SearchWidths
         this.probe = probe;
         this.origin = origin;
         top = probe.Repeat(origin.Free, random.Child(0), runs: 16);
-        var unknown = new ScannedAxis(double.PositiveInfinity, double.PositiveInfinity, false, [], new(origin.Free, top.Mean));
+        var unknown = new ScannedAxis(
+            double.PositiveInfinity,
+            double.PositiveInfinity,
+            false,
+            [],
+            new(origin.Free, top.Mean)
+        );
         axes = double.IsInfinity(top.Noise)
             ? [.. origin.Free.Select(_ => unknown)]
             : new AxisScan(probe, origin, top).Run(random.Child(1));
@@ -56,7 +62,8 @@ internal sealed class SearchWidths
         return best.Height > toBeat && probe.Repeat(best.Free, random).Mean > toBeat ? probe.PointAt(best.Free) : null;
     }
 
-    private double Limit(int index) => origin.Bounds[index].IsBounded ? WidestLogSd : PlateauShare * axes[index].PlateauEdge;
+    private double Limit(int index) =>
+        origin.Bounds[index].IsBounded ? WidestLogSd : PlateauShare * axes[index].PlateauEdge;
 
     private double Width(int index)
     {

@@ -20,7 +20,10 @@ internal sealed record StandardErrors(double[] Values, string[] Warnings)
             return None(space);
         List<string> warnings = [.. verdict.Held.OrderBy(held => held.Key).Select(held => held.Value)];
         if (verdict.Shape is not { } shape)
-            return None(space, [.. verdict.Held.Count < space.Count ? warnings.Append(FitWarnings.NoCurvature) : warnings]);
+            return None(
+                space,
+                [.. verdict.Held.Count < space.Count ? warnings.Append(FitWarnings.NoCurvature) : warnings]
+            );
 
         var ridge = AlongFlatAxes(shape, RidgeValue);
         if (ridge.Length > 0)
@@ -35,7 +38,9 @@ internal sealed record StandardErrors(double[] Values, string[] Warnings)
         {
             if (verdict.Held.ContainsKey(index) || undetermined.Contains(index))
                 continue;
-            var sensitivity = Vector<double>.Build.DenseOfEnumerable(shape.Coordinates.Select(column => jacobian[index, column]));
+            var sensitivity = Vector<double>.Build.DenseOfEnumerable(
+                shape.Coordinates.Select(column => jacobian[index, column])
+            );
             var error = whitening.TransposeThisAndMultiply(sensitivity).L2Norm();
 
             // An entry that follows only from parameters that are held has their reason.

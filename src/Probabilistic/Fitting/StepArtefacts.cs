@@ -44,7 +44,9 @@ internal sealed class StepArtefacts(SearchSetting setting, bool isExact)
     {
         for (var halvings = 1; halvings <= MostHalvings; halvings++)
         {
-            var near = Refined(halvings) is { } refined ? FurtherStarts.TryFit(method, refined, artefact, random) : null;
+            var near = Refined(halvings) is { } refined
+                ? FurtherStarts.TryFit(method, refined, artefact, random)
+                : null;
             if (near is not null && FurtherStarts.TryFit(method, Model, near, random) is { } end && !IsArtefact(end))
                 return [end];
         }

@@ -4,6 +4,8 @@ using Probabilistic.Executors;
 using Probabilistic.Language;
 using Probabilistic.Modelling;
 using Probabilistic.Numerics;
+using Probabilistic.Parameters;
+using Probabilistic.Recording;
 using Probabilistic.Results;
 using Probabilistic.Runs;
 
@@ -52,6 +54,8 @@ internal sealed class StepCheck
         try
         {
             job.Cancellation.ThrowIfCancellationRequested();
+            if (sites.Sum(site => site.Steps) > MostSteps && PlainChange(job, answer.Point) is { } plain)
+                return Doubt(sites, plain, halvings: 1, holds: false);
 
             // Both executors give one likelihood, and only columns can give it exactly.
             var model = new PreparedModel(
@@ -70,6 +74,31 @@ internal sealed class StepCheck
         {
             return Unchecked(sites, $"The trial failed: {failure.Message}");
         }
+    }
+
+    /// <summary>
+    /// A very long model takes much memory to record again, and one with no draws need only be run. Null if it has
+    /// draws, or if halving leaves its likelihood alone, so that the estimate's move must decide.
+    /// </summary>
+    private static StepEffect? PlainChange(Job job, Point point)
+    {
+        double LogLikelihood(int parts)
+        {
+            var limits = new Limits(long.MaxValue, job.Cancellation);
+            using var reader = new ModelReader(StepRule.Divide(job.Model.Source, parts), limits);
+            double ValueOf(Checkpoint.Parameter parameter) => point.Values[job.Model.Parameters.IndexOf(parameter)];
+            var sum = 0.0;
+            foreach (var checkpoint in PlainRun.Of(reader, ValueOf, draw => draw.Distribution.Center.Value))
+                if (checkpoint is Checkpoint.Sample { Distribution.IsAssignment: false })
+                    return double.NaN;
+                else if (checkpoint is Checkpoint.Observe or Checkpoint.Factor)
+                    sum += PlainRun.Outcome(checkpoint);
+            return sum;
+        }
+
+        var heights = Workers.Map(2, job.Threads, halvings => LogLikelihood(1 << halvings));
+        var change = heights[1] - heights[0];
+        return Math.Abs(change) > Tolerance ? new StepEffect(change, null, 0, Math.Abs(change)) : null;
     }
 
     private static StepDoubt Unchecked(EquationSite[] sites, string reason) =>
@@ -114,6 +143,11 @@ internal sealed class StepCheck
 
         var culprits = Culprits();
         var (halvings, holds) = Search(culprits);
+        return Doubt(culprits, effect, halvings, holds);
+    }
+
+    private static StepDoubt Doubt(EquationSite[] culprits, StepEffect effect, int halvings, bool holds)
+    {
         var steps = culprits.Select(site =>
             Invariant($"maxStep: {Halved(site, halvings)}") + (culprits.Length > 1 ? $" for {site.Site}" : "")
         );

@@ -9,8 +9,6 @@ namespace Probabilistic;
 /// </summary>
 public sealed record StochasticNewton() : FittingAlgorithm(particles: 1000, iterations: 100)
 {
-    
-
     private protected override string Settings => "StochasticNewton";
 
     private protected override Search NewSearch(SearchSetting setting, SearchState state)

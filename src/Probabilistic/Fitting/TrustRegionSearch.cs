@@ -26,7 +26,9 @@ internal sealed class TrustRegionSearch(SearchSetting setting, SearchState state
 
     /// <summary>The gradient and the trial steps take about a dozen passes, and the information grows with its size.</summary>
     public override double Work =>
-        Engine.At(Estimate.Values) is ColumnExecutor executor ? Done * (12 + Space.Count) * PassCost.OfExact(executor.Recording) : 0;
+        Engine.At(Estimate.Values) is ColumnExecutor executor
+            ? Done * (12 + Space.Count) * PassCost.OfExact(executor.Recording)
+            : 0;
 
     protected override Point Step(Point current, RandomStream random)
     {

@@ -28,7 +28,7 @@ internal sealed class Verification
     private readonly LikelihoodProbe probe;
     private readonly Point estimate;
     private readonly RandomSequence random;
- private readonly double budget;
+    private readonly double budget;
 
     /// <summary>Tunes a filter at the estimate, within a budget that grows with the work of the search.</summary>
     public Verification(SearchSetting setting, Point estimate, double searchWork, RandomStream stream)
@@ -39,7 +39,7 @@ internal sealed class Verification
         var size = Math.Min(setting.Space.Count, SampledCurvature.MostCoordinates);
         var passes = ScanPasses * setting.Space.Count + SampledCurvature.Passes(size);
         budget = LeastWork + ShareOfSearch * searchWork;
- FilterTuning.Tune(probe, estimate, budget / passes, random.Stream());
+        FilterTuning.Tune(probe, estimate, budget / passes, random.Stream());
     }
 
     public double Work => probe.Work;
@@ -77,8 +77,14 @@ internal sealed class Verification
             return verdict;
 
         verdict = WithShape(verdict, axes, shape);
-        return verdict.Shape is { } local && Ascent(local, top) is { } ascent && !(verdict.Better?.Gain > ascent.Gain && !ascent.IsLarge)
-            ? verdict with { Better = ascent }
+        return
+            verdict.Shape is { } local
+            && Ascent(local, top) is { } ascent
+            && !(verdict.Better?.Gain > ascent.Gain && !ascent.IsLarge)
+            ? verdict with
+            {
+                Better = ascent,
+            }
             : verdict;
     }
 
@@ -131,7 +137,12 @@ internal sealed class Verification
         var top = verdict.Top;
         var hasEdge = top.Noise == 0 && axes.Any(axis => axis.IsAtEdge && axis.Distant.Length == 0);
         int[] free = [.. Enumerable.Range(0, axes.Length).Where(index => !verdict.Held.ContainsKey(index))];
-        double[] widths = [.. free.Select(index => estimate.Bounds[index].IsBounded ? Math.Min(axes[index].Width, 1) : axes[index].Width)];
+        double[] widths =
+        [
+            .. free.Select(index =>
+                estimate.Bounds[index].IsBounded ? Math.Min(axes[index].Width, 1) : axes[index].Width
+            ),
+        ];
         if (free.Length == 0)
             return verdict with { IsRough = hasEdge };
         if (top.Noise == 0 && new ExactCurvature(probe, estimate, top.Mean, free, widths).Measure() is { } exact)
@@ -151,7 +162,10 @@ internal sealed class Verification
             return Matrix<double>.Build.DenseOfDiagonalArray(widths);
         var inverse = shape.Inverse();
         var precision = new Quadratic(inverse.Row(0), inverse.TransposeThisAndMultiply(inverse)).Restricted(free);
-        double[] sizes = [.. widths.Select((width, place) => width * Math.Sqrt(precision.Curvature[place, place])).Order()];
+        double[] sizes =
+        [
+            .. widths.Select((width, place) => width * Math.Sqrt(precision.Curvature[place, place])).Order(),
+        ];
         return sizes.All(double.IsFinite)
             ? precision.Whitening() * sizes[sizes.Length / 2]
             : Matrix<double>.Build.DenseOfDiagonalArray(widths);
@@ -163,9 +177,19 @@ internal sealed class Verification
         var step = local.Quadratic.Ascent(top.Noise == 0 ? RidgeDamping : 0);
         var steps = StepShares.Select(share => share * step);
         if (top.Noise == 0)
-            steps = steps.Concat(local.Quadratic.Whitening().EnumerateColumns().SelectMany(axis => AxisShares.Select(share => share * axis)));
+            steps = steps.Concat(
+                local
+                    .Quadratic.Whitening()
+                    .EnumerateColumns()
+                    .SelectMany(axis => AxisShares.Select(share => share * axis))
+            );
         double[][] points = [.. steps.Select(offset => LocalShape.Moved(estimate.Free, local.Coordinates, offset))];
         var sightings = points.Zip(probe.At(points, random.Stream()), (free, height) => new Sighting(free, height));
-        return Confirmed(sightings, top) is { } found ? found with { Promise = 0.5 * (step * local.Quadratic.Gradient) } : null;
+        return Confirmed(sightings, top) is { } found
+            ? found with
+            {
+                Promise = 0.5 * (step * local.Quadratic.Gradient),
+            }
+            : null;
     }
 }

@@ -56,7 +56,9 @@ internal sealed class QuadraticRegression
 
     private static Matrix<double> Penalised(Matrix<double> products, double variance) =>
         products
-        + Matrix<double>.Build.DenseDiagonal(products.RowCount, products.RowCount, term => term == 0 ? 1e-9 : variance / (PriorSd * PriorSd));
+        + Matrix<double>.Build.DenseDiagonal(products.RowCount, products.RowCount, term =>
+            term == 0 ? 1e-9 : variance / (PriorSd * PriorSd)
+        );
 
     private Vector<double> Slope(IReadOnlyList<MirroredPair> pairs)
     {

@@ -25,7 +25,8 @@ public class LikelihoodSearchTests
         // A binomial of a binomial is one binomial, so the likelihood of each size is known.
         double[] seen = [41, 37, 45, 39];
         var fit = InitialCount(seen).Fit(seed: 1);
-        double LogLikelihood(int size) => seen.Sum(count => MathNet.Numerics.Distributions.Binomial.PMFLn(0.4, size, (int)count));
+        double LogLikelihood(int size) =>
+            seen.Sum(count => MathNet.Numerics.Distributions.Binomial.PMFLn(0.4, size, (int)count));
         var top = Enumerable.Range(50, 200).Max(LogLikelihood);
         Assert.Equal(top, LogLikelihood((int)Math.Round(fit.Parameters["size"].Value)), 0.1);
     }
@@ -35,7 +36,8 @@ public class LikelihoodSearchTests
     {
         double[] readings = [0.4, 2.9, 1.3, 3.6, 2.2, 0.1, 3.1, 1.8];
         static double Cdf(double value) => MathNet.Numerics.Distributions.Normal.CDF(0, 0.5, value);
-        double LogLikelihood(double width) => readings.Sum(reading => Math.Log((Cdf(reading) - Cdf(reading - width)) / width));
+        double LogLikelihood(double width) =>
+            readings.Sum(reading => Math.Log((Cdf(reading) - Cdf(reading - width)) / width));
         var right = GoldenSectionMinimizer.Minimum(ObjectiveFunction.ScalarValue(width => -LogLikelihood(width)), 2, 6);
 
         var fit = MovingSupport(readings).Fit(seed: 1);
@@ -46,7 +48,10 @@ public class LikelihoodSearchTests
     [Fact]
     public void It_fits_noise_of_deficient_rank()
     {
-        double[] positions = [.. Enumerable.Range(1, 30).Select(time => 3 * Math.Sin(time / 5.0) + 0.6 * Math.Sin(time * time))];
+        double[] positions =
+        [
+            .. Enumerable.Range(1, 30).Select(time => 3 * Math.Sin(time / 5.0) + 0.6 * Math.Sin(time * time)),
+        ];
         var exact = Tracker(positions, isNormal: true).Fit(seed: 1).Parameters["variance"];
         var found = Tracker(positions, isNormal: false).Fit(seed: 1).Parameters["variance"];
         Assert.Equal(exact.Value, found.Value, exact.StandardError / 3);
@@ -55,7 +60,10 @@ public class LikelihoodSearchTests
     [Fact]
     public void A_chaotic_map_has_one_estimate_however_it_is_written()
     {
-        double[] counts = [.. Chaotic(Missing(40), asNoise: true).Fix(("growth", 40), ("sd", 0.3)).Simulate(seed: 3)["count"]];
+        double[] counts =
+        [
+            .. Chaotic(Missing(40), asNoise: true).Fix(("growth", 40), ("sd", 0.3)).Simulate(seed: 3)["count"],
+        ];
         var asState = Chaotic(counts, asNoise: false).Fit(seed: 1).Parameters["growth"];
         var asNoise = Chaotic(counts, asNoise: true).Fit(seed: 2).Parameters["growth"];
         Assert.Equal(asState.Value, asNoise.Value, asState.StandardError / 2);
@@ -64,8 +72,15 @@ public class LikelihoodSearchTests
         // A method that follows the score is admitted, since the model is smooth, but is stuck and says so.
         for (var seed = 1; seed <= 2; seed++)
         {
-            var newton = new StochasticNewton { Iterations = 2, Particles = 200, Seed = seed }.Run(Chaotic(counts, asNoise: true));
-            Assert.Contains(newton.Warnings, warning => warning.Contains("not converged") && warning.Contains("model.Fit()"));
+            var newton = new StochasticNewton
+            {
+                Iterations = 2,
+                Particles = 200,
+                Seed = seed,
+            }.Run(Chaotic(counts, asNoise: true));
+            Assert.Contains(newton.Warnings, warning =>
+                warning.Contains("not converged") && warning.Contains("model.Fit()")
+            );
         }
     }
 
@@ -181,7 +196,11 @@ public class LikelihoodSearchTests
     {
         yield return Parameter(Gamma(2, 0.1), out var variance);
         Real[] state = [0, 0];
-        Real[,] covariance = { { variance / 4, variance / 2 }, { variance / 2, variance } };
+        Real[,] covariance =
+        {
+            { variance / 4, variance / 2 },
+            { variance / 2, variance },
+        };
         foreach (var position in positions)
         {
             yield return Sample(MultivariateNormal([state[0] + state[1], state[1]], covariance), out state);

@@ -31,7 +31,14 @@ public class VerificationTests
             Real heat = 0;
             for (var hour = 1; hour <= 12; hour++)
             {
-                yield return Ode(heat, (time, _) => If(time < switched, 2, -1), hour - 1, hour, maxStep: 0.05, out heat);
+                yield return Ode(
+                    heat,
+                    (time, _) => If(time < switched, 2, -1),
+                    hour - 1,
+                    hour,
+                    maxStep: 0.05,
+                    out heat
+                );
                 yield return Observe(Normal(heat, 0.3), hour < 7.4 ? 2 * hour : 2 * 7.4 - (hour - 7.4), name: "heat");
             }
         }
@@ -47,7 +54,13 @@ public class VerificationTests
     public void A_kink_gives_no_tiny_standard_error()
     {
         // The median of Laplace readings has a standard error of the scale over the root of their number.
-        double[] readings = [.. Enumerable.Range(0, 201).Select(rank => (rank - 100) / 100.5).Select(share => 5 - Math.Sign(share) * Math.Log(1 - Math.Abs(share)))];
+        double[] readings =
+        [
+            .. Enumerable
+                .Range(0, 201)
+                .Select(rank => (rank - 100) / 100.5)
+                .Select(share => 5 - Math.Sign(share) * Math.Log(1 - Math.Abs(share))),
+        ];
         IEnumerable<Checkpoint> Model()
         {
             yield return Parameter(Flat(), out var center, start: 1);
@@ -141,7 +154,11 @@ public class VerificationTests
             {
                 yield return Sample(Normal(0, 0.5), out var effect);
                 var mean = intercept + slope * year + effect;
-                yield return Observe(isNormal ? Normal(mean, 1) : StudentT(1e4, mean, 1), 0.3 * year + Math.Sin(year * year), name: "yield");
+                yield return Observe(
+                    isNormal ? Normal(mean, 1) : StudentT(1e4, mean, 1),
+                    0.3 * year + Math.Sin(year * year),
+                    name: "yield"
+                );
             }
         }
 
@@ -164,7 +181,12 @@ public class VerificationTests
             if (report.Stage == "assessing")
                 cancellation.Cancel();
         });
-        var fit = new Psaem { Iterations = 3, Seed = 1, Monitor = monitor }.Run(Level([.. Cases.NileFlow], 1, isLinear: false), cancellation.Token);
+        var fit = new Psaem
+        {
+            Iterations = 3,
+            Seed = 1,
+            Monitor = monitor,
+        }.Run(Level([.. Cases.NileFlow], 1, isLinear: false), cancellation.Token);
         Assert.False(fit.IsComplete);
         Assert.Contains(fit.Warnings, warning => warning.Contains("before its estimate was verified"));
     }
