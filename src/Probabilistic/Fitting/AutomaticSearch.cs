@@ -14,7 +14,7 @@ internal sealed class AutomaticSearch : Search
 
     // A search that follows another starts near a top, and may do this share of the standard work, or what is left.
     private const double LaterEffort = 0.25;
-    private const double WholeEffort = 1.25;
+    private const double WholeEffort = 1.4;
     private const double LeastEffort = 0.02;
 
     private readonly SearchSetting setting;

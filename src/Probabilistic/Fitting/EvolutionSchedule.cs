@@ -24,7 +24,7 @@ internal sealed class EvolutionSchedule(LikelihoodProbe probe, double budget)
     public int? MoreParticles(EvolutionState state)
     {
         var particles = state.Filter.Particles;
-        var affordable = FilterTuning.ParticlesWithin(probe, (budget - state.Work) / (3 * Window * Passes));
+        var affordable = FilterTuning.ParticlesWithin(probe, (budget - state.Work) / (1.25 * Window * Passes));
         var wanted = Math.Min(FilterTuning.ParticlesWanted(probe, state.Noise), MostGrowth * particles);
         var next = Math.Min(wanted, affordable);
         return next >= LeastGrowth * particles ? (int)next : null;

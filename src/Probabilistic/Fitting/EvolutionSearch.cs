@@ -13,7 +13,7 @@ namespace Probabilistic.Fitting;
 internal sealed class EvolutionSearch : Search
 {
     private const double LeastScatter = 1.8;
-    private const double Widening = 1.2;
+    private const double Widening = 1.1;
     private const double Memory = 0.7;
     private const int AveragedGenerations = 10;
 
@@ -77,14 +77,10 @@ internal sealed class EvolutionSearch : Search
     {
         double Blended(double old, double fresh) =>
             double.IsFinite(fresh) ? Math.Sqrt(double.Lerp(fresh * fresh, old * old, Memory)) : old;
-        return last with
-        {
-            Heights = double.IsFinite(center.Mean) ? [.. last.Heights, center.Mean] : last.Heights,
+        var scatter = Scatter(heights);
+ return last with { Heights = double.IsFinite(center.Mean) ? [.. last.Heights, center.Mean] : last.Heights,
             Noise = center.Noise == 0 ? 0 : Blended(last.Noise, center.Noise),
-            Scatter =
-                last.Heights.Length == 0
-                    ? Blended(Scatter(heights), Scatter(heights))
-                    : Blended(last.Scatter, Scatter(heights)),
+            Scatter = last.Heights.Length == 0 ? scatter : Blended(last.Scatter, scatter),
             Best = Math.Max(last.Best, heights.Max()),
         };
     }
@@ -98,10 +94,10 @@ internal sealed class EvolutionSearch : Search
 
     private static SearchDistribution Adapted(EvolutionState state, Vector<double>[] shocks, double[] heights)
     {
-        var updated = state.Distribution.Updated(shocks, heights);
+        
         var isLostInNoise =
             state.Scatter < LeastScatter * state.Noise && heights.Count(double.IsFinite) > heights.Length / 2;
-        return isLostInNoise ? updated.Scaled(Widening) : updated;
+        return state.Distribution.Updated(shocks, heights, leastGrowth: isLostInNoise ? Widening : 0);
     }
 
     private Point Begin(Point start, RandomStream random)

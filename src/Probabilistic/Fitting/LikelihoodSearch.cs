@@ -11,10 +11,10 @@ namespace Probabilistic;
 public sealed record LikelihoodSearch() : FittingAlgorithm(particles: FilterTuning.FewestParticles, iterations: 2000)
 {
     /// <summary>The work that an <see cref="Effort"/> of 1 stands for.</summary>
-    internal const double StandardWork = 3e12;
+    internal const double StandardWork = 4.5e12;
 
     /// <summary>
-    /// The most work that each search may do, as a multiple of the default, which is about ten minutes of one core. Work
+    /// The most work that each search may do, as a multiple of the default, which is about twelve minutes of one core. Work
     /// is counted and not timed. Most searches end long before.
     /// </summary>
     public double Effort

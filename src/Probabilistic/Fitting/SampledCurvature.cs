@@ -31,17 +31,21 @@ internal sealed class SampledCurvature(
     // Of a variance. Twice this error leaves a standard error within a quarter.
     private const double MostError = 0.25;
 
-    // Further out, the fall may differ from the parabola's by this factor, which ordinary skewness stays within.
-    private const double MostDeparture = 2;
-    private const int MostCheckingRuns = 8;
+    // Further out, as shares of the parabola's fall. Ordinary skewness stays within these.
+    private const double LeastFall = 0.6;
+    private const double MostFall = 1.8;
+    private const int MostCheckingRuns = 6;
 
     private readonly RandomSequence random = new(stream);
     private readonly List<MirroredPair> pairs = [];
 
     private int Size => coordinates.Length;
 
+    /// <summary>In standard errors.</summary>
+    private double CheckedDistance => top.Noise == 0 ? 2 : Math.Max(2, 3 * Reach());
+
     /// <summary>The passes that a measurement usually takes.</summary>
-    public static int Passes(int size) => 2 * (LeastRounds + 1) * PairsEachRound(size) + MostCheckingRuns * size;
+    public static int Passes(int size) => 2 * (LeastRounds + 1) * PairsEachRound(size) + 2 * MostCheckingRuns * size;
 
     /// <summary>From a first guess at a square root of the covariance. Null if the objective is not finite about it.</summary>
     public LocalShape? Measure(Matrix<double> axes, double mostWork)
@@ -145,24 +149,30 @@ internal sealed class SampledCurvature(
             var inAxes = axes.TransposeThisAndMultiply(sensitivity);
             var profile = curvature.Solve(inAxes);
             var variance = inAxes * profile;
-            return regression.ErrorAlong(profile) < MostError * variance
-                && FallsAsForetold(axes * profile / Math.Sqrt(variance));
+            if (!(regression.ErrorAlong(profile) < MostError * variance))
+                return false;
+
+            // One Newton step of the other parameters, with this quantity held.
+            var offset = CheckedDistance * profile / Math.Sqrt(variance);
+            var step = curvature.Solve(regression.SlopeBeside(offset));
+            var bend = step - inAxes * step / variance * profile;
+            return FallsAsForetold(axes * offset, axes * bend);
         }
 
         return new LocalShape(coordinates, quadratic, Holds);
     }
 
     /// <summary>
-    /// Goes well beyond the points of the regression, with the other parameters following as the curvature says. A ridge
-    /// that bends passes for a short straight one among those points, but not out here.
+    /// Tries the profile well beyond the points of the regression. A long ridge that bends passes for a short straight one
+    /// among those points, but out here it falls too fast along the line, or too little beside it.
     /// </summary>
-    private bool FallsAsForetold(Vector<double> standardError)
+    private bool FallsAsForetold(Vector<double> offset, Vector<double> bend)
     {
-        var distance = top.Noise == 0 ? 2 : Math.Max(2, 3.5 * Reach());
-        var foretold = 0.5 * distance * distance;
+        var foretold = 0.5 * CheckedDistance * CheckedDistance;
         var runs = (int)Math.Clamp(Math.Pow(top.Noise / (0.1 * foretold), 2), 1, MostCheckingRuns);
-        var sides = BothSides(distance * standardError).Select(side => probe.Repeat(side, random.Stream(), runs).Mean);
-        var ratio = (top.Mean - sides.Average()) / foretold;
-        return ratio > 1 / MostDeparture && ratio < MostDeparture;
+        double HeightAt(Vector<double> step) => probe.Repeat(LocalShape.Moved(origin.Free, coordinates, step), random.Stream(), runs).Mean;
+        double Profile(Vector<double> side) => Math.Max(HeightAt(side), HeightAt(side + bend));
+        var fall = top.Mean - 0.5 * (Profile(offset) + Profile(-offset));
+        return fall > LeastFall * foretold && fall < MostFall * foretold;
     }
 }

@@ -43,7 +43,7 @@ internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[]
 
     public double[] At(Vector<double> shock) => [.. Vector<double>.Build.DenseOfArray(Mean) + Root() * shock];
 
-    public SearchDistribution Scaled(double factor) =>
+    private SearchDistribution Scaled(double factor) =>
         this with
         {
             Axes = Ellipsoid.Limited(factor * Root(), Limits).ToColumnMajorArray(),
@@ -57,7 +57,10 @@ internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[]
     }
 
     /// <summary>Moves toward the better half of a generation, and reshapes toward it and away from the worse half.</summary>
-    public SearchDistribution Updated(Vector<double>[] shocks, double[] heights)
+    /// <param name="shocks">The generation.</param>
+    /// <param name="heights">The objective at each of its points.</param>
+    /// <param name="leastGrowth">The least factor by which it must widen as a whole, whatever the ranks say.</param>
+    public SearchDistribution Updated(Vector<double>[] shocks, double[] heights, double leastGrowth)
     {
         if (!heights.Any(double.IsFinite))
             return Scaled(0.5);
@@ -65,7 +68,7 @@ internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[]
         var favoured = Shares(utilities);
         var shunned = Shares([.. utilities.Select(utility => -utility)]);
         if (favoured is null || shunned is null)
-            return this;
+ return Scaled(Math.Max(leastGrowth, 1));
 
         var rates = new Rates(Size, selected: 1 / favoured.Sum(share => share * share));
         var move = shocks.Zip(favoured, (shock, share) => share * shock).Aggregate((sum, term) => sum + term);
@@ -79,7 +82,8 @@ internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[]
 
         // A path that is longer than a random walk's shows steps that are too short.
         var growth = Math.Exp(Math.Min(rates.OfScale * (path.L2Norm() / rates.RandomPath - 1), 1));
-        var axes = Rescaling(change: ofRanks) * Root() * (identity + 0.5 * change);
+        growth = Math.Max(growth, leastGrowth * Math.Exp(-0.5 * change.Trace() / Size));
+ var axes = Rescaling(change: ofRanks) * Root() * (identity + 0.5 * change);
         return new SearchDistribution(At(move), axes.ToColumnMajorArray(), [.. path], Limits).Scaled(growth);
     }
 
@@ -106,9 +110,7 @@ internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[]
         double OfRank(int rank) => Math.Log(0.5 * (heights.Length + 1) / (rank + 1));
         double OfHeight(double height) =>
             Enumerable.Range(heights.Count(other => other > height), heights.Count(height.Equals)).Average(OfRank);
-        double[] utilities = [.. heights.Select(OfHeight)];
-        var lowest = utilities.Min();
-        return lowest < 0 ? utilities : [.. utilities.Select(utility => utility - lowest - 1e-9)];
+        return [.. heights.Select(OfHeight)];
     }
 
     /// <summary>The positive utilities, scaled to sum to 1. Null if there are none.</summary>

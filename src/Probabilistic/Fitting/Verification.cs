@@ -12,7 +12,7 @@ internal sealed class Verification
 {
     // Beside a share of the search's own work.
     private const double LeastWork = 2e10;
-    private const double ShareOfSearch = 0.25;
+    private const double ShareOfSearch = 0.2;
     private const int ScanPasses = 20;
 
     private const int Finalists = 3;
