@@ -83,7 +83,9 @@ internal sealed class UnitRows(DataRow header, List<DataRow> body, DataShape sha
         return isSecondHeader ? Kind.Details : Kind.Doubtful;
     }
 
-    /// <summary>A dash is the unit of a pure number, or a missing value. But a row of data has its time or label.</summary>
+    /// <summary>
+    /// A dash is the unit of a pure number, or a missing value. But a row of data has its time or label.
+    /// </summary>
     private Kind JudgeDashes()
     {
         var isAlwaysKeyed = body.Skip(1).All(other => other[shape.Key] is not ("" or "-"));

@@ -1,5 +1,6 @@
 using Probabilistic.Arguments;
 using Probabilistic.Copying;
+using Probabilistic.Language;
 using Probabilistic.Recording;
 
 namespace Probabilistic.Executors;
@@ -64,7 +65,7 @@ internal sealed record Footprint(int Steps, long Values, long Checkpoints, Func<
                     state = Math.Max(state, BytesOfCopy(particle, copier));
             }
         }
-        catch (Exception failure) when (failure is not (OperationCanceledException or OutOfMemoryException))
+        catch (Exception failure) when (failure.IsOfModel())
         {
             // The run itself reports a fault, if it meets it.
         }

@@ -41,7 +41,9 @@ internal static class PassCost
         return ScalarOperation * (recording.Shared.Count + OverStretches(recording, OfShape));
     }
 
-    /// <summary>How many times a guided stretch does the model's own work: it is expanded in each draw, and probed.</summary>
+    /// <summary>
+    /// How many times a guided stretch does the model's own work: it is expanded in each draw, and probed.
+    /// </summary>
     public static double GuidingFactor(Shape shape) =>
         2 + 2 * shape.Pattern.Effects.Count(effect => effect.Kind == EffectKind.Draw && effect.IsGaussian);
 
@@ -77,7 +79,7 @@ internal static class PassCost
             foreach (var _ in run.TakeWhile(checkpoint => !double.IsNaN(PlainRun.Outcome(checkpoint))))
                 count++;
         }
-        catch (Exception failure) when (failure is not (OperationCanceledException or OutOfMemoryException))
+        catch (Exception failure) when (failure.IsOfModel())
         {
             // The run goes on where a particle would have died, and the model need not be defined there.
         }

@@ -1,6 +1,8 @@
 namespace Probabilistic.Fitting;
 
-/// <summary>What <c>model.Fit()</c> runs. Its methods have their own particles and iterations, and it keeps no state file.</summary>
+/// <summary>
+/// What <c>model.Fit()</c> runs. Its methods have their own particles and iterations, and it keeps no state file.
+/// </summary>
 internal sealed record AutomaticFit() : FittingAlgorithm(particles: 2, iterations: 1)
 {
     internal override string Advice =>

@@ -8,10 +8,16 @@ namespace Probabilistic.Fitting;
 internal sealed record Sighting(double[] Free, double Height);
 
 /// <summary>What one coordinate looks like from a point, with the others held.</summary>
-/// <param name="Width">Its standard error, were the objective a parabola. Infinite if the objective never falls.</param>
-/// <param name="PlateauEdge">Where the objective falls on one side only, how far off that is. Otherwise infinite.</param>
+/// <param name="Width">
+/// Its standard error, were the objective a parabola. Infinite if the objective never falls.
+/// </param>
+/// <param name="PlateauEdge">
+/// Where the objective falls on one side only, how far off that is. Otherwise infinite.
+/// </param>
 /// <param name="IsAtEdge">Whether the objective drops abruptly right beside the point.</param>
-/// <param name="Distant">For a bounded coordinate, the points much nearer its ends that came before any clear fall.</param>
+/// <param name="Distant">
+/// For a bounded coordinate, the points much nearer its ends that came before any clear fall.
+/// </param>
 /// <param name="Best">The highest point seen.</param>
 internal sealed record ScannedAxis(double Width, double PlateauEdge, bool IsAtEdge, double[][] Distant, Sighting Best);
 

@@ -70,7 +70,7 @@ internal static class EquationSurvey
                 )
                     break;
         }
-        catch (Exception failure) when (failure is not (OperationCanceledException or OutOfMemoryException))
+        catch (Exception failure) when (failure.IsOfModel())
         {
             // The run goes on where a particle would have died, and the model need not be defined there.
         }

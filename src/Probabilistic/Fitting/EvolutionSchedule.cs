@@ -1,6 +1,8 @@
 namespace Probabilistic.Fitting;
 
-/// <summary>Says when an evolution strategy has got all that it can from its present filter, and what comes next.</summary>
+/// <summary>
+/// Says when an evolution strategy has got all that it can from its present filter, and what comes next.
+/// </summary>
 internal sealed class EvolutionSchedule(LikelihoodProbe probe, double budget)
 {
     // Without noise, differences in log-likelihood below this are of no interest.

@@ -7,8 +7,8 @@ using Probabilistic.Proposals;
 namespace Probabilistic.Fitting;
 
 /// <summary>
-/// An evolution strategy on the log-likelihood. Its points stay far enough apart to be ranked through the filter's noise,
-/// and the filter grows each time the search stalls, until they lie within a standard error of the top.
+/// An evolution strategy on the log-likelihood. Its points stay far enough apart to be ranked through the filter's
+/// noise, and the filter grows each time the search stalls, until they lie within a standard error of the top.
 /// </summary>
 internal sealed class EvolutionSearch : Search
 {
@@ -27,12 +27,11 @@ internal sealed class EvolutionSearch : Search
         schedule = new EvolutionSchedule(probe, budget);
     }
 
+    public override bool KnowsTotal => false;
+
     public override string Description =>
-        State.Evolution is { Noise: > 0 } evolution
-            ? Invariant(
-                $"Evolution strategy on the filter's likelihood, {Done} generations, ending at {evolution.Filter}"
-            )
-            : Invariant($"Evolution strategy on the likelihood, {Done} generations");
+        Invariant($"Evolution strategy on the likelihood, {Done} generations")
+        + (State.Evolution is { Noise: > 0 } evolution ? $", ending at {evolution.Filter}" : "");
 
     public override Point Estimate =>
         State.Evolution is { Noise: > 0 } evolution
@@ -78,14 +77,18 @@ internal sealed class EvolutionSearch : Search
         double Blended(double old, double fresh) =>
             double.IsFinite(fresh) ? Math.Sqrt(double.Lerp(fresh * fresh, old * old, Memory)) : old;
         var scatter = Scatter(heights);
- return last with { Heights = double.IsFinite(center.Mean) ? [.. last.Heights, center.Mean] : last.Heights,
+        return last with
+        {
+            Heights = double.IsFinite(center.Mean) ? [.. last.Heights, center.Mean] : last.Heights,
             Noise = center.Noise == 0 ? 0 : Blended(last.Noise, center.Noise),
             Scatter = last.Heights.Length == 0 ? scatter : Blended(last.Scatter, scatter),
             Best = Math.Max(last.Best, heights.Max()),
         };
     }
 
-    /// <summary>The sd of normal heights with the same better half. The worse half may hold failures and cliffs.</summary>
+    /// <summary>
+    /// The sd of normal heights with the same better half. The worse half may hold failures and cliffs.
+    /// </summary>
     private static double Scatter(double[] heights)
     {
         double[] better = [.. heights.Where(double.IsFinite).OrderDescending().Take(heights.Length / 2 + 1)];
@@ -94,7 +97,6 @@ internal sealed class EvolutionSearch : Search
 
     private static SearchDistribution Adapted(EvolutionState state, Vector<double>[] shocks, double[] heights)
     {
-        
         var isLostInNoise =
             state.Scatter < LeastScatter * state.Noise && heights.Count(double.IsFinite) > heights.Length / 2;
         return state.Distribution.Updated(shocks, heights, leastGrowth: isLostInNoise ? Widening : 0);
@@ -118,7 +120,9 @@ internal sealed class EvolutionSearch : Search
         return new EvolutionState(distribution, probe.Filter, [], noise, 0, center.Mean, probe.Work);
     }
 
-    /// <summary>Takes a larger filter once this one has given what it can. The last one gets twice the patience.</summary>
+    /// <summary>
+    /// Takes a larger filter once this one has given what it can. The last one gets twice the patience.
+    /// </summary>
     private Outcome Review(Outcome outcome, bool isDying, RandomStream random)
     {
         var (state, point) = outcome;

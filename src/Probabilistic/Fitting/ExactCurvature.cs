@@ -40,7 +40,9 @@ internal sealed class ExactCurvature(
         return quadratic is null ? null : new LocalShape(coordinates, quadratic, _ => true);
     }
 
-    /// <summary>Curvatures that are both slight agree, whatever their ratio: rounding may be all that they show.</summary>
+    /// <summary>
+    /// Curvatures that are both slight agree, whatever their ratio: rounding may be all that they show.
+    /// </summary>
     private bool Agree(double[] first, double[] second) =>
         Enumerable
             .Range(0, coordinates.Length)

@@ -25,10 +25,14 @@ internal static class FilterTuning
 
     private const double CollapsedNoise = 1e3;
 
-    /// <summary>The scatter in height of points that lie 0.6 standard errors from the top in each of so many axes.</summary>
+    /// <summary>
+    /// The scatter in height of points that lie 0.6 standard errors from the top in each of so many axes.
+    /// </summary>
     public static double WantedNoise(int dimensions) => 0.25 * Math.Sqrt(Math.Max(dimensions, 1));
 
-    /// <summary>The particles that would bring a filter's noise to what a fit needs, or lower if that is cheap.</summary>
+    /// <summary>
+    /// The particles that would bring a filter's noise to what a fit needs, or lower if that is cheap.
+    /// </summary>
     public static double ParticlesWanted(LikelihoodProbe probe, double noise)
     {
         var filter = probe.Filter;
@@ -58,7 +62,9 @@ internal static class FilterTuning
         }
     }
 
-    /// <summary>The proposal that would reach the wanted noise for the least work. It leaves the probe's filter changed.</summary>
+    /// <summary>
+    /// The proposal that would reach the wanted noise for the least work. It leaves the probe's filter changed.
+    /// </summary>
     public static Proposal BestProposal(LikelihoodProbe probe, Point point, RandomStream random)
     {
         if (probe.IsExactAt(point))

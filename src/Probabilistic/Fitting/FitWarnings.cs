@@ -10,7 +10,8 @@ internal static class FitWarnings
         + "Use a Profile, or model.Posterior(), for the uncertainty.";
 
     public const string Unassessed =
-        "The fit was cancelled before its estimate was verified, so it has no standard errors and may be far from the top.";
+        "The fit was cancelled before its estimate was verified, "
+        + "so it has no standard errors and may be far from the top.";
 
     public static string NoisyFilter(double noise) =>
         "The filter cannot estimate the log-likelihood well here: "
@@ -44,7 +45,6 @@ internal static class FitWarnings
         + ". Use a Profile, or model.Posterior().";
 
     public static string NotConverged(Improvement better, string advice) =>
-        Invariant(
-            $"The fit has not converged: a point was found whose log-likelihood is {Result.Figure(better.Gain)} higher, "
-        ) + $"and so there are no standard errors. {advice}";
+        $"The fit has not converged: a point was found whose log-likelihood is {Result.Figure(better.Gain)} higher, "
+        + $"and so there are no standard errors. {advice}";
 }

@@ -1,4 +1,5 @@
 using Probabilistic.Executors;
+using Probabilistic.Language;
 using Probabilistic.Numerics;
 using Probabilistic.Parameters;
 
@@ -33,7 +34,7 @@ internal sealed class FurtherStarts(SearchSetting setting, TrustRegionFit method
         {
             return start.IsInside ? method.Refit(new Engine(model), new ParameterSpace(model), start, random) : null;
         }
-        catch (Exception failure) when (failure is not (OperationCanceledException or OutOfMemoryException))
+        catch (Exception failure) when (failure.IsOfModel())
         {
             return null;
         }
@@ -45,7 +46,9 @@ internal sealed class FurtherStarts(SearchSetting setting, TrustRegionFit method
         return Workers.Map(count, setting.Threads, index => EndOf(random.Child(index))).OfType<Point>();
     }
 
-    /// <summary>An approximate likelihood can be far out, so the filter judges its ends, and the start with them.</summary>
+    /// <summary>
+    /// An approximate likelihood can be far out, so the filter judges its ends, and the start with them.
+    /// </summary>
     public static Point BestByFilter(LikelihoodProbe probe, Point[] ends, Point start, RandomStream random)
     {
         const int TuningPasses = 200;

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using Probabilistic.Executors;
 using Probabilistic.Filtering;
 using Probabilistic.Kalman;
+using Probabilistic.Language;
 using Probabilistic.Numerics;
 using Probabilistic.Parameters;
 using Probabilistic.Recording;
@@ -72,7 +73,9 @@ internal sealed class LikelihoodProbe
     public double[] At(IReadOnlyList<double[]> points, RandomStream random) =>
         Workers.Map(points.Count, Threads, index => At(points[index], random.Child(index)));
 
-    /// <summary>All points have the same random numbers, so that their differences are less noisy than they are.</summary>
+    /// <summary>
+    /// All points have the same random numbers, so that their differences are less noisy than they are.
+    /// </summary>
     public double[] Compare(IReadOnlyList<double[]> points, RandomStream random) =>
         Workers.Map(points.Count, Threads, index => At(points[index], random));
 
@@ -82,7 +85,9 @@ internal sealed class LikelihoodProbe
         return new Height(At([.. Enumerable.Repeat(free, isExact ? 1 : runs)], random));
     }
 
-    /// <summary>The exact log-likelihood's gradient on the parameters' own scale, or null if it has none there.</summary>
+    /// <summary>
+    /// The exact log-likelihood's gradient on the parameters' own scale, or null if it has none there.
+    /// </summary>
     public double[]? GradientAt(double[] free) =>
         Attempt(free, null, (evaluator, point) => evaluator.Exact.SlopeAt(point.Values)?.Gradient);
 
@@ -102,7 +107,7 @@ internal sealed class LikelihoodProbe
         {
             return Space.AtFree(free) is { IsInside: true } point ? measure(evaluator, point) : whereFails;
         }
-        catch (Exception failure) when (failure is not (OperationCanceledException or OutOfMemoryException))
+        catch (Exception failure) when (failure.IsOfModel())
         {
             // Far from its answer a model's own code may fail in any way, as with an index made from a parameter.
             return whereFails;

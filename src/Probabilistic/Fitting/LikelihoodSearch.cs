@@ -14,8 +14,8 @@ public sealed record LikelihoodSearch() : FittingAlgorithm(particles: FilterTuni
     internal const double StandardWork = 4.5e12;
 
     /// <summary>
-    /// The most work that each search may do, as a multiple of the default, which is about twelve minutes of one core. Work
-    /// is counted and not timed. Most searches end long before.
+    /// The most work that each search may do, as a multiple of the default, which is about twelve minutes of one core.
+    /// Work is counted and not timed. Most searches end long before.
     /// </summary>
     public double Effort
     {
@@ -28,7 +28,8 @@ public sealed record LikelihoodSearch() : FittingAlgorithm(particles: FilterTuni
     } = 1;
 
     internal override string Advice =>
-        "Raise Effort or Iterations, give these estimates as each parameter's `start:`, or use model.Fit(), which goes on by itself.";
+        "Raise Effort or Iterations, give these estimates as each parameter's `start:`, "
+        + "or use model.Fit(), which goes on by itself.";
 
     private protected override string Settings => Invariant($"LikelihoodSearch, effort {Effort:R}");
 

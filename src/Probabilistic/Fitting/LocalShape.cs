@@ -3,7 +3,9 @@ using Probabilistic.Numerics;
 
 namespace Probabilistic.Fitting;
 
-/// <summary>The objective's slope and curvature at an estimate, in some of the coordinates, with the others held.</summary>
+/// <summary>
+/// The objective's slope and curvature at an estimate, in some of the coordinates, with the others held.
+/// </summary>
 /// <param name="Coordinates">The coordinates.</param>
 /// <param name="Quadratic">The slope and curvature in them.</param>
 /// <param name="Holds">

@@ -6,7 +6,8 @@ public static partial class Models
 {
     /// <summary>
     /// The maximum-likelihood estimate, of any model. It tries the cheap methods that the model admits, verifies their
-    /// answer by probing the likelihood, and goes on from any higher point. <see cref="Result.Method"/> says what was done.
+    /// answer by probing the likelihood, and goes on from any higher point. <see cref="Result.Method"/> says what was
+    /// done.
     /// </summary>
     /// <param name="model">The model.</param>
     /// <param name="seed">Unset, it is random.</param>

@@ -47,7 +47,9 @@ internal sealed class SampledCurvature(
     /// <summary>The passes that a measurement usually takes.</summary>
     public static int Passes(int size) => 2 * (LeastRounds + 1) * PairsEachRound(size) + 2 * MostCheckingRuns * size;
 
-    /// <summary>From a first guess at a square root of the covariance. Null if the objective is not finite about it.</summary>
+    /// <summary>
+    /// From a first guess at a square root of the covariance. Null if the objective is not finite about it.
+    /// </summary>
     public LocalShape? Measure(Matrix<double> axes, double mostWork)
     {
         for (var round = 1; ; round++)
@@ -126,7 +128,9 @@ internal sealed class SampledCurvature(
         return informative < PairsEachRound(Size) / 3 ? null : new QuadraticRegression(near, top.Noise);
     }
 
-    /// <summary>A curvature below its own error is taken at that error, which then rules out what depends on it.</summary>
+    /// <summary>
+    /// A curvature below its own error is taken at that error, which then rules out what depends on it.
+    /// </summary>
     private LocalShape Shape(
         Matrix<double> axes,
         QuadraticRegression regression,
@@ -163,14 +167,15 @@ internal sealed class SampledCurvature(
     }
 
     /// <summary>
-    /// Tries the profile well beyond the points of the regression. A long ridge that bends passes for a short straight one
-    /// among those points, but out here it falls too fast along the line, or too little beside it.
+    /// Tries the profile well beyond the points of the regression. A long ridge that bends passes for a short straight
+    /// one among those points, but out here it falls too fast along the line, or too little beside it.
     /// </summary>
     private bool FallsAsForetold(Vector<double> offset, Vector<double> bend)
     {
         var foretold = 0.5 * CheckedDistance * CheckedDistance;
         var runs = (int)Math.Clamp(Math.Pow(top.Noise / (0.1 * foretold), 2), 1, MostCheckingRuns);
-        double HeightAt(Vector<double> step) => probe.Repeat(LocalShape.Moved(origin.Free, coordinates, step), random.Stream(), runs).Mean;
+        double HeightAt(Vector<double> step) =>
+            probe.Repeat(LocalShape.Moved(origin.Free, coordinates, step), random.Stream(), runs).Mean;
         double Profile(Vector<double> side) => Math.Max(HeightAt(side), HeightAt(side + bend));
         var fall = top.Mean - 0.5 * (Profile(offset) + Profile(-offset));
         return fall > LeastFall * foretold && fall < MostFall * foretold;

@@ -24,6 +24,8 @@ internal abstract class Search(SearchSetting setting, SearchState state) : IIter
 
     public virtual int Total => state.HasConverged ? Done : setting.Options.Iterations;
 
+    public virtual bool KnowsTotal => true;
+
     public abstract string Description { get; }
 
     public virtual Point Estimate => state.Course[^1];
@@ -31,7 +33,9 @@ internal abstract class Search(SearchSetting setting, SearchState state) : IIter
     /// <summary>Why the library chose the method, where it did.</summary>
     public virtual string? Reason => null;
 
-    /// <summary>The work so far, in the units of <see cref="PassCost"/>. An iteration is usually worth a few passes.</summary>
+    /// <summary>
+    /// The work so far, in the units of <see cref="PassCost"/>. An iteration is usually worth a few passes.
+    /// </summary>
     public virtual double Work => 5.0 * Done * PassCost.OfFilter(Engine, Estimate.Values, Proposal, Options.Particles);
 
     /// <summary>A square root of the estimate's covariance, up to a factor, if the search has learnt one.</summary>

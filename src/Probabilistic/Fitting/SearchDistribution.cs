@@ -4,8 +4,9 @@ using Probabilistic.Numerics;
 namespace Probabilistic.Fitting;
 
 /// <summary>
-/// The normal distribution that an evolution strategy draws from, and its update by ranks alone. It is covariance matrix
-/// adaptation in the form of Beyer and Sendhoff (2017), which updates a square root and so is indifferent to units.
+/// The normal distribution that an evolution strategy draws from, and its update by ranks alone. It is covariance
+/// matrix adaptation in the form of Beyer and Sendhoff (2017), which updates a square root and so is indifferent to
+/// units.
 /// </summary>
 /// <param name="Mean">The mean, on the unconstrained scale.</param>
 /// <param name="Axes">A square root of the covariance, by columns.</param>
@@ -56,7 +57,9 @@ internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[]
         return this with { Axes = (Matrix<double>.Build.DenseOfDiagonalVector(factors) * root).ToColumnMajorArray() };
     }
 
-    /// <summary>Moves toward the better half of a generation, and reshapes toward it and away from the worse half.</summary>
+    /// <summary>
+    /// Moves toward the better half of a generation, and reshapes toward it and away from the worse half.
+    /// </summary>
     /// <param name="shocks">The generation.</param>
     /// <param name="heights">The objective at each of its points.</param>
     /// <param name="leastGrowth">The least factor by which it must widen as a whole, whatever the ranks say.</param>
@@ -68,7 +71,7 @@ internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[]
         var favoured = Shares(utilities);
         var shunned = Shares([.. utilities.Select(utility => -utility)]);
         if (favoured is null || shunned is null)
- return Scaled(Math.Max(leastGrowth, 1));
+            return Scaled(Math.Max(leastGrowth, 1));
 
         var rates = new Rates(Size, selected: 1 / favoured.Sum(share => share * share));
         var move = shocks.Zip(favoured, (shock, share) => share * shock).Aggregate((sum, term) => sum + term);
@@ -83,13 +86,13 @@ internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[]
         // A path that is longer than a random walk's shows steps that are too short.
         var growth = Math.Exp(Math.Min(rates.OfScale * (path.L2Norm() / rates.RandomPath - 1), 1));
         growth = Math.Max(growth, leastGrowth * Math.Exp(-0.5 * change.Trace() / Size));
- var axes = Rescaling(change: ofRanks) * Root() * (identity + 0.5 * change);
+        var axes = Rescaling(change: ofRanks) * Root() * (identity + 0.5 * change);
         return new SearchDistribution(At(move), axes.ToColumnMajorArray(), [.. path], Limits).Scaled(growth);
     }
 
     /// <summary>
-    /// The coordinates' own scales are few, and so can be learnt much faster than the whole shape (Akimoto and Hansen 2020).
-    /// One that is tied to others by a ridge changes slowly, or the ridge would be lost.
+    /// The coordinates' own scales are few, and so can be learnt much faster than the whole shape (Akimoto and Hansen
+    /// 2020). One that is tied to others by a ridge changes slowly, or the ridge would be lost.
     /// </summary>
     private Matrix<double> Rescaling(Matrix<double> change)
     {
@@ -121,8 +124,8 @@ internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[]
     }
 
     /// <summary>
-    /// The usual learning rates, given the effective number of points that are selected. The shape is learnt faster than
-    /// usual, since a fit has some hundreds of generations and not thousands.
+    /// The usual learning rates, given the effective number of points that are selected. The shape is learnt faster
+    /// than usual, since a fit has some hundreds of generations and not thousands.
     /// </summary>
     private readonly struct Rates(int size, double selected)
     {

@@ -9,8 +9,8 @@ internal static class SearchStart
     private const int MostGrowths = 3;
 
     /// <summary>
-    /// The given point if the data are possible there, and otherwise the best of some about it. It leaves the probe with
-    /// a filter that lives there, if one within some work for each pass does.
+    /// The given point if the data are possible there, and otherwise the best of some about it. It leaves the probe
+    /// with a filter that lives there, if one within some work for each pass does.
     /// </summary>
     public static Point Feasible(LikelihoodProbe probe, Point start, double mostWork, RandomStream random)
     {

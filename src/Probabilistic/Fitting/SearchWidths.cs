@@ -46,7 +46,9 @@ internal sealed class SearchWidths
         return SearchDistribution.About(origin.Free, widths, limits);
     }
 
-    /// <summary>A distribution that has settled, with its limits found anew and no coordinate left far too narrow.</summary>
+    /// <summary>
+    /// A distribution that has settled, with its limits found anew and no coordinate left far too narrow.
+    /// </summary>
     public SearchDistribution Renewed(SearchDistribution settled)
     {
         double[] limits = [.. Coordinates.Select(Limit)];
@@ -72,7 +74,9 @@ internal sealed class SearchWidths
         return 0.1 * Math.Abs(origin.Free[index] == 0 ? 1 : origin.Free[index]);
     }
 
-    /// <summary>Far from the top the widths are short beside the distance to go, so a part of that counts too.</summary>
+    /// <summary>
+    /// Far from the top the widths are short beside the distance to go, so a part of that counts too.
+    /// </summary>
     private double Reach(int index)
     {
         var widened = Width(index) * (double.IsFinite(top.Noise) ? Math.Sqrt(Math.Max(1, 2 * top.Noise)) : 1);

@@ -6,8 +6,8 @@ using Probabilistic.Parameters;
 namespace Probabilistic.Fitting;
 
 /// <summary>
-/// Tells a peak that belongs to an equation from one that belongs to its step. At a rate that is too fast for the step, a
-/// solver can mimic a slow one, and such a peak is gone when the step is halved.
+/// Tells a peak that belongs to an equation from one that belongs to its step. At a rate that is too fast for the step,
+/// a solver can mimic a slow one, and such a peak is gone when the step is halved.
 /// </summary>
 /// <param name="setting">The search.</param>
 /// <param name="isExact">Whether the likelihood is exact. If not, nothing is called an artefact.</param>
@@ -39,7 +39,9 @@ internal sealed class StepArtefacts(SearchSetting setting, bool isExact)
     public Func<Point, double> Judge(LikelihoodProbe probe) =>
         point => IsArtefact(point) ? WithHalfSteps(point) : probe.At(point.Free, default);
 
-    /// <summary>Fits with ever shorter steps, which move the false peak away, and then with the model's own from there.</summary>
+    /// <summary>
+    /// Fits with ever shorter steps, which move the false peak away, and then with the model's own from there.
+    /// </summary>
     public IEnumerable<Point> SoundEnds(FittingAlgorithm method, Point artefact, RandomStream random)
     {
         for (var halvings = 1; halvings <= MostHalvings; halvings++)
@@ -54,7 +56,9 @@ internal sealed class StepArtefacts(SearchSetting setting, bool isExact)
         return [];
     }
 
-    /// <summary>Infinite if there is no exact likelihood to tell by: one Euler step can be linear where two are not.</summary>
+    /// <summary>
+    /// Infinite if there is no exact likelihood to tell by: one Euler step can be linear where two are not.
+    /// </summary>
     private double WithHalfSteps(Point point)
     {
         if (halved is null && Refined(1) is { } refined)

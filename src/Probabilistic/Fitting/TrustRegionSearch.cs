@@ -18,13 +18,17 @@ internal sealed class TrustRegionSearch(SearchSetting setting, SearchState state
 
     private readonly ExactObjective objective = new(setting, variant);
 
+    public override bool KnowsTotal => false;
+
     public override string Description =>
         variant == KalmanVariant.Exact
             ? "Trust-region Gauss–Newton on the exact likelihood"
             : $"Trust-region Gauss–Newton on the {variant.ToString().ToLowerInvariant()} Kalman likelihood"
                 + ", which is approximate";
 
-    /// <summary>The gradient and the trial steps take about a dozen passes, and the information grows with its size.</summary>
+    /// <summary>
+    /// The gradient and the trial steps take about a dozen passes, and the information grows with its size.
+    /// </summary>
     public override double Work =>
         Engine.At(Estimate.Values) is ColumnExecutor executor
             ? Done * (12 + Space.Count) * PassCost.OfExact(executor.Recording)

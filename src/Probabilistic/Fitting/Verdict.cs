@@ -16,7 +16,9 @@ internal sealed record Verdict(Point Estimate, Height Top)
     /// <summary>The coordinates that have no curvature to measure, each with the reason in words.</summary>
     public IReadOnlyDictionary<int, string> Held { get; init; } = new Dictionary<int, string>();
 
-    /// <summary>Null where it could not be measured, or the estimate is too far from the top for it to mean much.</summary>
+    /// <summary>
+    /// Null where it could not be measured, or the estimate is too far from the top for it to mean much.
+    /// </summary>
     public LocalShape? Shape { get; init; }
 
     public bool HasMissed => Better is { IsLarge: true };
@@ -25,9 +27,13 @@ internal sealed record Verdict(Point Estimate, Height Top)
 /// <summary>A point above an estimate.</summary>
 /// <param name="Point">The point.</param>
 /// <param name="Gain">By how much, as measured.</param>
-/// <param name="Promise">How much the slope and curvature at the estimate promise in all, if they were measured.</param>
+/// <param name="Promise">
+/// How much the slope and curvature at the estimate promise in all, if they were measured.
+/// </param>
 internal sealed record Improvement(Point Point, double Gain, double Promise = 0)
 {
-    /// <summary>A miss that a user should hear of. Along a curved ridge a straight step shows only a part of one.</summary>
+    /// <summary>
+    /// A miss that a user should hear of. Along a curved ridge a straight step shows only a part of one.
+    /// </summary>
     public bool IsLarge => Math.Max(Gain, Promise) > 1;
 }

@@ -5,8 +5,8 @@ using Probabilistic.Parameters;
 namespace Probabilistic.Fitting;
 
 /// <summary>
-/// Judges an estimate by the likelihood itself, whatever method found it: along each coordinate over orders of magnitude,
-/// and then by its slope and curvature in all of them together.
+/// Judges an estimate by the likelihood itself, whatever method found it: along each coordinate over orders of
+/// magnitude, and then by its slope and curvature in all of them together.
 /// </summary>
 internal sealed class Verification
 {

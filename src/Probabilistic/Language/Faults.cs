@@ -5,6 +5,12 @@ internal static class Faults
 {
     public static bool IsLegalWeight(double logWeight) => logWeight < double.PositiveInfinity;
 
+    /// <summary>
+    /// Whether a failure may be the model's own, as anything can be where it is run far from its usual values.
+    /// </summary>
+    public static bool IsOfModel(this Exception failure) =>
+        failure is not (OperationCanceledException or OutOfMemoryException);
+
     public static ModelException At(
         Site site,
         int step,

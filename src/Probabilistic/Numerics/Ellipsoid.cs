@@ -2,7 +2,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Probabilistic.Numerics;
 
-/// <summary>Operations on a square root of a covariance, whose rows are coordinates and whose columns are axes.</summary>
+/// <summary>
+/// Operations on a square root of a covariance, whose rows are coordinates and whose columns are axes.
+/// </summary>
 internal static class Ellipsoid
 {
     /// <summary>

@@ -6,8 +6,9 @@ namespace Probabilistic.Numerics;
 internal sealed record MirroredPair(Vector<double> Offset, double Ahead, double Behind);
 
 /// <summary>
-/// The quadratic that best fits mirrored pairs, in coordinates where the curvature is expected to be about the identity.
-/// A pair's mean gives the curvature and its difference the slope, so cubic terms do not disturb the curvature.
+/// The quadratic that best fits mirrored pairs, in coordinates where the curvature is expected to be about the
+/// identity. A pair's mean gives the curvature and its difference the slope, so cubic terms do not disturb the
+/// curvature.
 /// </summary>
 internal sealed class QuadraticRegression
 {
@@ -17,16 +18,16 @@ internal sealed class QuadraticRegression
 
     private readonly int size;
     private readonly IReadOnlyList<MirroredPair> pairs;
- private readonly double noise;
- private readonly Matrix<double> covariance;
+    private readonly double noise;
+    private readonly Matrix<double> covariance;
 
     /// <param name="pairs">At least one.</param>
     /// <param name="noise">The sd of one height.</param>
     public QuadraticRegression(IReadOnlyList<MirroredPair> pairs, double noise)
     {
         this.pairs = pairs;
- this.noise = noise;
- size = pairs[0].Offset.Count;
+        this.noise = noise;
+        size = pairs[0].Offset.Count;
         var design = Matrix<double>.Build.DenseOfRowVectors(pairs.Select(pair => Terms(pair.Offset, constant: 1)));
         var departures = Vector<double>.Build.DenseOfEnumerable(
             pairs.Select(pair => 0.5 * (pair.Ahead + pair.Behind + pair.Offset * pair.Offset))
@@ -65,7 +66,9 @@ internal sealed class QuadraticRegression
     public Vector<double> SlopeBeside(Vector<double> offset)
     {
         var direction = offset.Normalize(2);
-        var coefficients = OddPart(at => Vector<double>.Build.DenseOfEnumerable(at.Concat(Math.Pow(direction * at, 2) * at)));
+        var coefficients = OddPart(at =>
+            Vector<double>.Build.DenseOfEnumerable(at.Concat(Math.Pow(direction * at, 2) * at))
+        );
         return coefficients.SubVector(0, size) + offset * offset * coefficients.SubVector(size, size);
     }
 

@@ -1,3 +1,4 @@
+using Probabilistic.Language;
 using Probabilistic.Numerics;
 using Probabilistic.Results;
 
@@ -41,7 +42,7 @@ internal sealed class SimulatedRecords
             {
                 return FiguresOf(work.Simulate(draw, path, starts));
             }
-            catch (Exception failure) when (failure is not (OperationCanceledException or OutOfMemoryException))
+            catch (Exception failure) when (failure.IsOfModel())
             {
                 // A model need only be defined where its readings keep the states.
                 hasFailed = true;

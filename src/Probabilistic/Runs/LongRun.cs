@@ -10,6 +10,9 @@ internal interface IIterative
 
     int Total { get; }
 
+    /// <summary>False if it stops by itself, so that <see cref="Total"/> says nothing of the time left.</summary>
+    bool KnowsTotal => true;
+
     void Iterate();
 }
 
@@ -41,7 +44,7 @@ internal static class LongRun
             meter.Report(
                 stage(),
                 tasks.Sum(task => (long)task.Done),
-                tasks.Sum(task => (long)task.Total),
+                isLast || tasks.All(task => task.KnowsTotal) ? tasks.Sum(task => (long)task.Total) : null,
                 diagnostics,
                 isLast
             );

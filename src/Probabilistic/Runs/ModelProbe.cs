@@ -50,7 +50,7 @@ internal sealed class ModelProbe(BinaryWriter writer)
             foreach (var checkpoint in PlainRun.Of(reader, parameter => ValueOf(parameter, parameters), Draw))
                 Note(checkpoint);
         }
-        catch (Exception failure) when (failure is not (OperationCanceledException or OutOfMemoryException))
+        catch (Exception failure) when (failure.IsOfModel())
         {
             // A probe goes on where a particle would have died, in order to see all the data, and the model need
             // not be defined there.

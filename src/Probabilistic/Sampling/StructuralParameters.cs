@@ -102,7 +102,7 @@ internal sealed class StructuralParameters(PreparedModel model, ParameterSpace s
             passed += PlainRun.Of(reader, parameter => values[model.Parameters.IndexOf(parameter)], Follow).Count();
             return draws;
         }
-        catch (Exception failure) when (failure is not (OperationCanceledException or OutOfMemoryException))
+        catch (Exception failure) when (failure.IsOfModel())
         {
             // The run goes on where a particle would have died, and at parameter values that no chain may visit.
             return null;

@@ -1,6 +1,8 @@
 namespace Probabilistic.Tests;
 
-/// <summary>An SDE's diffusion has a very noisy score, since many draws share it, but its likelihood is plain.</summary>
+/// <summary>
+/// An SDE's diffusion has a very noisy score, since many draws share it, but its likelihood is plain.
+/// </summary>
 public class DiffusionFitTests
 {
     [Fact]

@@ -2,7 +2,9 @@ using MathNet.Numerics.Optimization;
 
 namespace Probabilistic.Tests;
 
-/// <summary>Models that no method can fit while it holds the draws still. Each has an exact likelihood to compare with.</summary>
+/// <summary>
+/// Models that no method can fit while it holds the draws still. Each has an exact likelihood to compare with.
+/// </summary>
 public class LikelihoodSearchTests
 {
     private static readonly double[] Survivors = [31, 24, 22, 15, 14, 9, 8, 7, 4, 4];

@@ -191,7 +191,9 @@ public class VerificationTests
         Assert.Contains(fit.Warnings, warning => warning.Contains("before its estimate was verified"));
     }
 
-    /// <summary>A Student sensor with so many degrees of freedom changes no number, but rules out the Kalman filter.</summary>
+    /// <summary>
+    /// A Student sensor with so many degrees of freedom changes no number, but rules out the Kalman filter.
+    /// </summary>
     private static IEnumerable<Checkpoint> Level(double[] flow, double unit, bool isLinear)
     {
         yield return Parameter(Flat(min: 0), out var q);

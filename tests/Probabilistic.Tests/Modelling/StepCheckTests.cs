@@ -17,7 +17,9 @@ public sealed class StepCheckTests : FolderTest
     [Fact]
     public void A_rate_that_only_the_step_explains_gets_a_warning()
     {
-        var warning = Assert.Single(OfSteps(new TrustRegionFit { Seed = 1 }.Run(Decay(0.25, rate: 0.3, sd: 0.1, start: 10))));
+        var warning = Assert.Single(
+            OfSteps(new TrustRegionFit { Seed = 1 }.Run(Decay(0.25, rate: 0.3, sd: 0.1, start: 10)))
+        );
         Assert.Contains("'x' (StepCheckTests.cs:", warning);
     }
 

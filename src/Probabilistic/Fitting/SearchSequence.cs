@@ -1,0 +1,74 @@
+using MathNet.Numerics.LinearAlgebra;
+using Probabilistic.Language;
+using Probabilistic.Numerics;
+using Probabilistic.Parameters;
+
+namespace Probabilistic.Fitting;
+
+/// <summary>
+/// Runs methods one after another, each from the point that the last reached, and keeps their account.
+/// </summary>
+internal sealed class SearchSequence(SearchSetting setting, Point start)
+{
+    private readonly RandomSequence random = new(setting.Random.Child(-2));
+    private readonly List<string> descriptions = [];
+    private Search? running;
+
+    public Point Reached { get; set; } = start;
+
+    public Point Estimate => running?.Estimate ?? Reached;
+
+    /// <summary>The latest method that ran to its end.</summary>
+    public FittingAlgorithm? Method { get; private set; }
+
+    /// <summary>That method's idea of the covariance.</summary>
+    public Matrix<double>? Shape { get; private set; }
+
+    public double Work { get; set; }
+
+    public string Description
+    {
+        get
+        {
+            string[] all = running is null ? [.. descriptions] : [.. descriptions, running.Description];
+            var later = all.Skip(1).Select(text => char.ToLowerInvariant(text[0]) + text[1..]);
+            return string.Join("; then ", all.Take(1).Concat(later).DefaultIfEmpty("No method yet"));
+        }
+    }
+
+    public void NoteStarts(int starts) => descriptions[^1] += Invariant($", from {starts} starts");
+
+    /// <summary>A method's iterates. A trust region that cannot go on leaves its last for the next method.</summary>
+    public IEnumerable<Point> Follow(FittingAlgorithm method)
+    {
+        method = method with { UsePriors = setting.Options.UsePriors };
+        running = method.SearchFrom(setting with { Random = random.Stream() }, Reached);
+        var isSound = true;
+        while (isSound && running.Done < running.Total)
+        {
+            isSound = TryIterate(running);
+            yield return running.State.Course[^1];
+        }
+
+        Reached = running.Estimate;
+        Work += running.Work;
+        Shape = running.Shape;
+        Method = isSound ? method : null;
+        if (isSound)
+            descriptions.Add(running.Description);
+        running = null;
+    }
+
+    private static bool TryIterate(Search search)
+    {
+        try
+        {
+            search.Iterate();
+            return true;
+        }
+        catch (Exception failure) when (search is TrustRegionSearch && failure.IsOfModel())
+        {
+            return false;
+        }
+    }
+}
