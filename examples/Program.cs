@@ -8,6 +8,9 @@ var root = NileCommand.Create();
 root.Subcommands.Add(TankCommand.Create());
 root.Subcommands.Add(TwistingCommand.Create());
 root.Subcommands.Add(DengueCommand.Create());
+root.Subcommands.Add(MeaslesCommand.Create());
+root.Subcommands.Add(CholeraCommand.Create());
+root.Subcommands.Add(SilverboxCommand.Create());
 root.Subcommands.Add(MixingCommand.Create());
 root.Subcommands.Add(CorrelatedCommand.Create());
 

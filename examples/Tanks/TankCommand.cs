@@ -81,24 +81,30 @@ internal static class TankCommand
         foreach (var (name, published) in TankRecord.PublishedPsaem)
             Console.WriteLine($"{name, -6}{candidate.Fit.Parameters[name].Value, 10:F4}{published, 12:F4}");
         Console.WriteLine($"{"e_RMS", -6}{candidate.ErrorOn(validation), 10:F3}{0.29, 12:F2}");
+        PrintOfficialError(candidate, validation);
         return candidate.Fit;
     }
 
     private static List<Fit> PrintTable(TankRecord estimation, TankRecord validation, long seed)
     {
-        Console.WriteLine($"{"free", -12}{"log-likelihood", 16}{"published", 11}{"e_RMS", 8}{"published", 11}");
+        Console.WriteLine(
+            $"{"free", -12}{"log-likelihood", 16}{"published", 11}{"e_RMS", 8}{"published", 11}{"official", 10}"
+        );
         List<string> warnings = [];
         List<Fit> fits = [];
         foreach (var (free, dropped, logLikelihood, error) in TankStudies.Structures)
         {
             var candidate = ProgressBar.Show(monitor => TankStudies.FitStructure(estimation, dropped, seed, monitor));
             Console.WriteLine(
-                $"{free, -12}{candidate.Fit.LogLikelihood, 16:F1}{logLikelihood, 11}{candidate.ErrorOn(validation), 8:F3}{error, 11:F2}"
+                $"{free, -12}{candidate.Fit.LogLikelihood, 16:F1}{logLikelihood, 11}"
+                    + $"{candidate.ErrorOn(validation), 8:F3}{error, 11:F2}"
+                    + $"{candidate.OfficialErrorOn(validation), 10:F3}"
             );
             warnings.AddRange(candidate.Fit.Warnings.Select(warning => $"Warning ({free}): {warning}"));
             fits.Add(candidate.Fit);
         }
 
+        Console.WriteLine($"The official error is e_RMS without the first {TankRecord.Unscored} samples.");
         warnings.ForEach(Console.WriteLine);
         return fits;
     }
@@ -113,6 +119,13 @@ internal static class TankCommand
             $"\n{variants[0].Fitted.Fit}\n\nIts e_RMS on the validation record is "
                 + $"{variants[0].Fitted.ErrorOn(validation):F3}; the published model's is 0.28."
         );
+        PrintOfficialError(variants[0].Fitted, validation);
         return variants[0].Fitted.Fit;
     }
+
+    private static void PrintOfficialError(FittedStructure candidate, TankRecord validation) =>
+        Console.WriteLine(
+            $"On the official window, without the first {TankRecord.Unscored} samples, "
+                + $"e_RMS is {candidate.OfficialErrorOn(validation):F3}."
+        );
 }

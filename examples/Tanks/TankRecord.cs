@@ -5,6 +5,9 @@ public sealed record TankRecord(double[] Pump, double[] Level)
 {
     public const string FileName = "cascaded_tanks.csv";
 
+    /// <summary>The samples at the start of the validation record that the benchmark's own score leaves out.</summary>
+    public const int Unscored = 50;
+
     /// <summary>The published PSAEM estimate. Simulated records are made with it.</summary>
     public static (string, double)[] PublishedPsaem =>
         [
@@ -43,11 +46,6 @@ public sealed record TankRecord(double[] Pump, double[] Level)
     /// e_RMS: the root-mean-square error against this record of a model, all of whose parameters are fixed, run without
     /// noise.
     /// </summary>
-    public double ErrorOf(IEnumerable<Checkpoint> model) =>
-        Math.Sqrt(
-            model
-                .Simulate(noise: false)["level"]
-                .Zip(Level, (simulated, measured) => Math.Pow(simulated - measured, 2))
-                .Average()
-        );
+    public double ErrorOf(IEnumerable<Checkpoint> model, int unscored = 0) =>
+        FreeRun.Error(model, "level", Level, unscored);
 }

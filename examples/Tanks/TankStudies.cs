@@ -79,4 +79,8 @@ public static class TankStudies
 public sealed record FittedStructure(Func<TankRecord, IEnumerable<Checkpoint>> Model, Fit Fit)
 {
     public double ErrorOn(TankRecord record) => record.ErrorOf(Model(record).Fix(Fit.Values));
+
+    /// <summary>The error on the benchmark's official window.</summary>
+    public double OfficialErrorOn(TankRecord record) =>
+        record.ErrorOf(Model(record).Fix(Fit.Values), TankRecord.Unscored);
 }
