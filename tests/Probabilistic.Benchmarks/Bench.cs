@@ -8,6 +8,9 @@ internal sealed class Bench(string baselineFolder, string? dataFolder, int turnC
 
     public string BaselineFolder => baselineFolder;
 
+    /// <summary>The folder of real records, if one was named.</summary>
+    public string? GivenFolder => dataFolder;
+
     public string DataFolder => field ??= dataFolder ?? Simulate();
 
     public int TurnCount => turnCount;

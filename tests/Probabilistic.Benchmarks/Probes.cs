@@ -8,6 +8,7 @@ namespace Probabilistic.Benchmarks;
 internal static class Probes
 {
     public const string Verb = "probe",
+        Fit = "fit",
         Narrow = "narrow",
         Nursery = "nursery",
         FirstResult = "first-result",
@@ -46,6 +47,8 @@ internal static class Probes
                     return bench.ExitCode;
                 }
 
+            case [Fit, var request]:
+                return FitTrial.Answer(request);
             case [LongStream, var data]:
                 return Stream(Dataset.Read(Workload.NileFile(data))["flow"]);
             case [FirstResult, var data]:

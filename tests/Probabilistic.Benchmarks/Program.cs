@@ -33,8 +33,8 @@ internal static class Program
         var data = new Option<DirectoryInfo>("--data")
         {
             Description =
-                "The folder with cascaded_tanks.csv and yap_dengue.csv. By default, PROBABILISTIC_DATA; "
-                + "with neither, they are simulated.",
+                "The folder with the records. By default, PROBABILISTIC_DATA; "
+                + "with neither, the timings use simulated ones, and fits that need one are skipped.",
         }.AcceptExistingOnly();
         var turns = new Option<int>("--turns")
         {
@@ -43,8 +43,8 @@ internal static class Program
         };
         var sections = new Argument<string[]>("section")
         {
-            Description = "What to measure. By default, everything.",
-        }.AcceptOnlyFromAmong([.. Sections.Keys]);
+            Description = "What to measure. By default, everything but fits.",
+        }.AcceptOnlyFromAmong([.. Sections.Keys, FitSection.Name]);
         var command = new RootCommand("Times the library in turns with hand-written C++, and prints Markdown.")
         {
             baseline,
@@ -52,6 +52,8 @@ internal static class Program
             turns,
             sections,
         };
+        foreach (var option in FitOptions.All)
+            command.Add(option);
         command.SetAction(parsed =>
         {
             ArgumentOutOfRangeException.ThrowIfLessThan(parsed.GetValue(turns), 1, turns.Name);
@@ -62,17 +64,11 @@ internal static class Program
                 ?? Path.Combine(AppContext.BaseDirectory, "Baseline");
             var dataFolder = parsed.GetValue(data)?.FullName ?? DataFolderFromEnvironment();
             using var bench = new Bench(baselineFolder, dataFolder, parsed.GetValue(turns));
-            Console.WriteLine(
-                $"{Hardware.Describe()}\nEach figure is the median of {bench.TurnCount} turns, with the least "
-                    + "and the greatest in brackets."
-            );
-            if (dataFolder is null)
-                Console.WriteLine(
-                    "No --data folder was given, so the library and the C++ both run on the same simulated tank and "
-                        + "dengue records. The Nile record is the real one."
-                );
-            foreach (var name in chosen)
-                Sections[name](bench);
+            var fitOptions = FitOptions.From(parsed);
+            Console.WriteLine(Hardware.Describe());
+            RunTimings(bench, [.. chosen.Where(Sections.ContainsKey)]);
+            if (chosen.Contains(FitSection.Name))
+                FitSection.Run(bench, fitOptions);
             return bench.ExitCode;
         });
 
@@ -88,6 +84,22 @@ internal static class Program
             Console.Error.WriteLine(failure.Message);
             return 1;
         }
+    }
+
+    private static void RunTimings(Bench bench, string[] sections)
+    {
+        if (sections.Length == 0)
+            return;
+        Console.WriteLine(
+            $"Each figure is the median of {bench.TurnCount} turns, with the least and the greatest in brackets."
+        );
+        if (bench.GivenFolder is null)
+            Console.WriteLine(
+                "No --data folder was given, so the library and the C++ both run on the same simulated tank and "
+                    + "dengue records. The Nile record is the real one."
+            );
+        foreach (var name in sections)
+            Sections[name](bench);
     }
 
     private static void RequireCompiler()
