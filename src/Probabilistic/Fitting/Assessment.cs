@@ -59,7 +59,7 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
         {
             var work = job.Cancellation.IsCancellationRequested ? 0 : search.Work;
             var verification = search.Verification ?? new Verification(setting, estimate, work, setting.Random);
-            var height = verification.Measure();
+            var height = verification.Measure(isHurried: job.Cancellation.IsCancellationRequested);
             var record = new StartRecord(index, height.Log - options.Penalty(estimate), height.Error, height.Log);
             return new SearchEnd(search, estimate, verification, height.Noise, record);
         }
@@ -80,6 +80,7 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
             string?[] doubts =
             [
                 verdict.HasMissed ? FitWarnings.NotConverged(verdict.Better!, options.Advice) : null,
+                end.Search.Doubt,
                 .. errors.Warnings,
                 StepDoubt(verdict, end.Record.Index),
             ];

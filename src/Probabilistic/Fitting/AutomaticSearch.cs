@@ -10,12 +10,22 @@ namespace Probabilistic.Fitting;
 /// </summary>
 internal sealed class AutomaticSearch : Search
 {
-    private const int MostRounds = 6;
-
     // A search that follows another starts near a top, and may do this share of the standard work, or what is left.
     private const double LaterEffort = 0.25;
     private const double WholeEffort = 1.4;
     private const double LeastEffort = 0.02;
+
+    // Ends that are this close in log-likelihood are one peak. A coarse search on a filter ends only roughly at its
+    // top.
+    private const double ExactTie = 0.01;
+    private const double CoarseTie = 3;
+
+    // The passes that judge the ends of further starts, at a guess.
+    private const int JudgingPasses = 200;
+    private const int JudgingRuns = 4;
+
+    // Successive searches on a rough likelihood look past peaks of these heights.
+    private static readonly double[] Roughnesses = [1000, 30, 300, 10, 100];
 
     private readonly SearchSetting setting;
     private readonly RandomSequence random;
@@ -26,6 +36,7 @@ internal sealed class AutomaticSearch : Search
     private readonly IEnumerator<Point> course;
     private Verification? verification;
     private Verdict? verdict;
+    private string? doubt;
 
     public AutomaticSearch(SearchSetting setting, SearchState state)
         : base(setting, state)
@@ -48,6 +59,8 @@ internal sealed class AutomaticSearch : Search
 
     public override string? Reason { get; }
 
+    public override string? Doubt => doubt;
+
     public override Point Estimate => searches.Estimate;
 
     public override double Work => searches.Work;
@@ -60,6 +73,8 @@ internal sealed class AutomaticSearch : Search
     public override Verification? Verification => State.HasConverged ? verification : null;
 
     public override Verdict? Verdict => State.HasConverged ? verdict : null;
+
+    private double EffortLeft => WholeEffort - Work / LikelihoodSearch.StandardWork;
 
     private bool IsOnExactSlope => searches.Method is TrustRegionFit { Variant: KalmanVariant.Exact };
 
@@ -88,18 +103,23 @@ internal sealed class AutomaticSearch : Search
         foreach (var point in ComeNear())
             yield return point;
 
-        FittingAlgorithm? next = IsOnExactSlope ? null : new LikelihoodSearch();
-        for (var round = 1; ; round++)
-        {
-            foreach (var point in next is null ? [] : searches.Follow(next))
+        // The first search on the likelihood tries further starts only if the Kalman likelihood has not.
+        var needsStarts = searches.Method is null;
+        foreach (var point in IsOnExactSlope ? [] : searches.Follow(new LikelihoodSearch()))
+            yield return point;
+        if (needsStarts && MoveToHigherPeak())
+            foreach (var point in searches.Follow(LaterSearch()))
                 yield return point;
+
+        for (var round = 0; ; round++)
+        {
             verdict = Verify();
             yield return searches.Reached;
-
-            next = round < MostRounds ? NextMethod(verdict) : null;
-            if (next is null)
+            if (round == Roughnesses.Length || NextMethod(verdict, round) is not { } next)
                 yield break;
             searches.Reached = verdict.Better?.Point ?? searches.Reached;
+            foreach (var point in searches.Follow(next))
+                yield return point;
         }
     }
 
@@ -113,28 +133,51 @@ internal sealed class AutomaticSearch : Search
             searches.Reached = SearchStart.Feasible(probe, start, mostWork: 0, random.Stream());
         foreach (var point in searches.Follow(new TrustRegionFit { Variant = variant.Value }))
             yield return point;
-        if (searches.Method is not TrustRegionFit method)
+        if (searches.Method is not { } method)
             yield break;
 
-        Point[] ends = [searches.Reached, .. new FurtherStarts(setting, method, Work).Ends(random.Stream())];
-        if (ends.Length > 1)
-            searches.NoteStarts(ends.Length);
-        searches.Reached = IsOnExactSlope
-            ? BestExact(ends, method)
-            : FurtherStarts.BestByFilter(probe, ends, start, random.Stream());
+        var starts = Restarted(method);
+        if (IsOnExactSlope)
+            searches.Reached =
+                starts.Peaks.Count > 1 ? artefacts.Sound(starts, method, random.Stream()) : starts.Best.Point;
+        else
+            // An approximate likelihood can be so far out that its top is below the start.
+            searches.Reached = HeightAt(start, random.Stream()) > starts.Best.Height ? start : starts.Best.Point;
     }
 
-    private Point BestExact(Point[] ends, TrustRegionFit method)
+    private bool MoveToHigherPeak()
     {
-        var best = FurtherStarts.Best(ends, point => probe.At(point.Free, default));
-        var isCheap = ends.Length > 1;
-        if (!isCheap || !artefacts.IsArtefact(best))
-            return best;
-        return FurtherStarts.Best(
-            [.. ends, .. artefacts.SoundEnds(method, best, random.Stream())],
-            artefacts.Judge(probe)
+        if (searches.WorkOfStart > FurtherStarts.CheapWork)
+            return false;
+        var effort = 3 * searches.WorkOfStart / LikelihoodSearch.StandardWork;
+        var starts = Restarted(
+            new LikelihoodSearch
+            {
+                IsCoarse = true,
+                Effort = effort,
+                UsePriors = Options.UsePriors,
+            }
         );
+        searches.Reached = starts.Best.Point;
+        return starts.Best != starts.Peaks[0];
     }
+
+    /// <summary>Whatever a method climbs, the true likelihood judges where it ends.</summary>
+    private FurtherStarts Restarted(FittingAlgorithm method)
+    {
+        FilterTuning.Tune(probe, searches.Reached, FurtherStarts.CheapWork / JudgingPasses, random.Stream());
+        var isExact = probe.IsExactAt(searches.Reached);
+        var workOfOne = searches.WorkOfStart + JudgingRuns * probe.Cost;
+        var starts = new FurtherStarts(setting, method, workOfOne, HeightAt, isExact ? ExactTie : CoarseTie);
+        starts.Run(searches.Reached, random.Stream());
+        if (starts.Peaks.Count > 1)
+            searches.Note(Invariant($", from {starts.Peaks.Count} starts"));
+        if (starts.IsInDoubt)
+            doubt = FitWarnings.ManyPeaks(starts.Peaks.Count);
+        return starts;
+    }
+
+    private double HeightAt(Point point, RandomStream stream) => probe.Repeat(point.Free, stream, JudgingRuns).Log;
 
     private Verdict Verify()
     {
@@ -149,19 +192,21 @@ internal sealed class AutomaticSearch : Search
     }
 
     /// <summary>Null if the estimate stands, or the budget is spent.</summary>
-    private FittingAlgorithm? NextMethod(Verdict found)
+    private FittingAlgorithm? NextMethod(Verdict found, int round)
     {
-        var effort = Math.Min(LaterEffort, WholeEffort - Work / LikelihoodSearch.StandardWork);
-        if (effort < LeastEffort)
+        if (EffortLeft < LeastEffort)
             return null;
-        var search = new LikelihoodSearch { Effort = effort };
+
+        // One wide search that finds nothing on a rough likelihood proves little, so a second is made.
+        if (found.IsRough && (round < 2 || searches.HasMoved))
+            return LaterSearch() with { Roughness = Roughnesses[round] };
         if (!IsOnExactSlope)
-            return found.Better is null ? null : search;
-        if (found.IsRough)
-            return search;
+            return found.Better is null ? null : LaterSearch();
 
         // A smooth search that is still creeping after all its iterations goes on only while that is cheap.
         var mostWork = FurtherStarts.CheapWork * (found.HasMissed ? 3 : 1);
         return found.Better is not null && Work < mostWork ? searches.Method : null;
     }
+
+    private LikelihoodSearch LaterSearch() => new() { Effort = Math.Clamp(EffortLeft, LeastEffort, LaterEffort) };
 }

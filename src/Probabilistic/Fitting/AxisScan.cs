@@ -12,21 +12,33 @@ internal sealed record Sighting(double[] Free, double Height);
 /// Its standard error, were the objective a parabola. Infinite if the objective never falls.
 /// </param>
 /// <param name="PlateauEdge">
-/// Where the objective falls on one side only, how far off that is. Otherwise infinite.
+/// Where the objective falls on one side only, the step to that fall. Otherwise infinite.
 /// </param>
-/// <param name="IsAtEdge">Whether the objective drops abruptly right beside the point.</param>
+/// <param name="IsAbrupt">Whether the objective drops abruptly right beside the point, or on both sides of it.</param>
 /// <param name="Distant">
 /// For a bounded coordinate, the points much nearer its ends that came before any clear fall.
 /// </param>
 /// <param name="Best">The highest point seen.</param>
-internal sealed record ScannedAxis(double Width, double PlateauEdge, bool IsAtEdge, double[][] Distant, Sighting Best);
+internal sealed record ScannedAxis(double Width, double PlateauEdge, bool IsAbrupt, double[][] Distant, Sighting Best)
+{
+    /// <summary>On a logarithmic scale nothing is a parabola over more than a unit.</summary>
+    public double UsableWidth(Interval bounds) => bounds.IsBounded ? Math.Min(Width, 1) : Width;
+}
 
 /// <summary>
 /// Walks out from a point along each coordinate until the objective has clearly fallen. The steps grow or shrink over
 /// orders of magnitude, so that units do not matter and a plateau is crossed to its end.
 /// </summary>
-internal sealed class AxisScan(LikelihoodProbe probe, Point origin, Height top)
+internal sealed class AxisScan(
+    LikelihoodProbe probe,
+    Point origin,
+    Height top,
+    double leastFall = AxisScan.OneErrorFall
+)
 {
+    /// <summary>What a parabola falls over one standard error.</summary>
+    public const double OneErrorFall = 0.5;
+
     private const double FirstLogStep = 0.5;
     private const double LogGrowth = 3;
 
@@ -40,7 +52,7 @@ internal sealed class AxisScan(LikelihoodProbe probe, Point origin, Height top)
     private static readonly double[] FarFactors = [-1, 0, 0.1, 10];
     private static readonly double[] FarWidths = [-100, -10, 10, 100];
 
-    private readonly double clearFall = Math.Max(0.5, 3 * top.Noise);
+    private readonly double clearFall = Math.Max(leastFall, 3 * top.Noise);
 
     public ScannedAxis[] Run(RandomStream random)
     {
@@ -75,10 +87,10 @@ internal sealed class AxisScan(LikelihoodProbe probe, Point origin, Height top)
             isAtEdge ? further.Width
             : isPlateau ? nearer.Width
             : Math.Sqrt(nearer.Width * further.Width);
-        var plateauEdge = isPlateau ? nearer.Width * Math.Sqrt(4 * clearFall) : double.PositiveInfinity;
+        var plateauEdge = isPlateau ? nearer.Step : double.PositiveInfinity;
         var best = first.Best.Height >= second.Best.Height ? first.Best : second.Best;
         double[][] distant = [.. new[] { first.Distant, second.Distant }.OfType<double[]>()];
-        return new ScannedAxis(width, plateauEdge, isAtEdge, distant, best);
+        return new ScannedAxis(width, plateauEdge, isAtEdge || (first.IsAbrupt && second.IsAbrupt), distant, best);
     }
 
     private IEnumerable<double> FarSteps(int index, double width)
@@ -115,13 +127,20 @@ internal sealed class AxisScan(LikelihoodProbe probe, Point origin, Height top)
             if (height > side.Best.Height + margin)
                 side = side with { Best = new Sighting(free, height) };
             if (fall >= clearFall && fall <= 4 * clearFall)
-                return side with { Width = step / Math.Sqrt(2 * fall) };
+                return side with { Width = step / Math.Sqrt(2 * fall), Step = direction * step };
             if (isBounded && step == DistantLogStep && fall < clearFall)
                 side = side with { Distant = free };
             next = bracket.After(step, fall / clearFall);
         }
 
-        return bracket.IsOpen ? side : side with { Width = bracket.Far / Math.Sqrt(2 * clearFall), IsAbrupt = true };
+        return bracket.IsOpen
+            ? side
+            : side with
+            {
+                Width = bracket.Far / Math.Sqrt(2 * clearFall),
+                Step = direction * bracket.Far,
+                IsAbrupt = true,
+            };
     }
 
     private double[] Moved(int index, double step)
@@ -131,7 +150,11 @@ internal sealed class AxisScan(LikelihoodProbe probe, Point origin, Height top)
         return free;
     }
 
-    private sealed record Side(double Width, bool IsAbrupt, double[]? Distant, Sighting Best);
+    private sealed record Side(double Width, bool IsAbrupt, double[]? Distant, Sighting Best)
+    {
+        /// <summary>The step at which the fall was found.</summary>
+        public double Step { get; init; } = double.PositiveInfinity;
+    }
 
     /// <summary>The longest step known to fall too little, and the shortest known to fall too far.</summary>
     private sealed class Bracket(bool isLogarithmic)

@@ -17,14 +17,16 @@ internal sealed class EvolutionSearch : Search
     private const double Memory = 0.7;
     private const int AveragedGenerations = 10;
 
+    private readonly LikelihoodSearch options;
     private readonly LikelihoodProbe probe;
     private readonly EvolutionSchedule schedule;
 
-    public EvolutionSearch(SearchSetting setting, SearchState state, double budget)
+    public EvolutionSearch(SearchSetting setting, SearchState state, LikelihoodSearch options)
         : base(setting, state)
     {
         probe = new LikelihoodProbe(setting);
-        schedule = new EvolutionSchedule(probe, budget);
+        this.options = options;
+        schedule = new EvolutionSchedule(probe, options.Effort * LikelihoodSearch.StandardWork);
     }
 
     public override bool KnowsTotal => false;
@@ -42,6 +44,11 @@ internal sealed class EvolutionSearch : Search
             : State.Course[^1];
 
     public override double Work => State.Evolution?.Work ?? 0;
+
+    /// <summary>
+    /// What a coarse search would have taken. It is not saved, since only a fit that keeps no state asks.
+    /// </summary>
+    public double? WorkToFirstStall { get; private set; }
 
     public override Matrix<double>? Shape => State.Evolution?.Distribution.Root();
 
@@ -108,13 +115,13 @@ internal sealed class EvolutionSearch : Search
             asked.Maker()!(Engine.Recorded(start.Values, $"Proposal.{asked}", "Proposal.Bootstrap"));
         probe.Use(new FilterSize(ProposalAt(start, random.Child(0)), Options.Particles), start);
         var feasible = SearchStart.Feasible(probe, start, schedule.DearestPass, random.Child(1));
-        State.Evolution = Afresh(feasible, random.Child(2));
+        State.Evolution = Afresh(feasible, random.Child(2), options.Roughness);
         return feasible;
     }
 
-    private EvolutionState Afresh(Point start, RandomStream random)
+    private EvolutionState Afresh(Point start, RandomStream random, double roughness = 0)
     {
-        var distribution = new SearchWidths(probe, start, random.Child(0)).First();
+        var distribution = new SearchWidths(probe, start, random.Child(0), roughness).First();
         var center = probe.Repeat(start.Free, random.Child(1));
         var noise = double.IsFinite(center.Noise) ? center.Noise : 1;
         return new EvolutionState(distribution, probe.Filter, [], noise, 0, center.Mean, probe.Work);
@@ -133,6 +140,10 @@ internal sealed class EvolutionSearch : Search
         var patience = more is null && state.Noise > 0 ? 2 : 1;
         if (!EvolutionSchedule.HasSettled(state, patience * schedule.Window))
             return outcome;
+
+        WorkToFirstStall ??= state.Work;
+        if (options.IsCoarse)
+            return outcome with { IsOver = true };
 
         var widths = new SearchWidths(probe, point, random.Child(2));
         if (widths.Escape(random.Child(3)) is { } higher)

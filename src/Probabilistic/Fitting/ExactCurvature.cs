@@ -37,7 +37,7 @@ internal sealed class ExactCurvature(
         var quadratic = FromGradients();
         if (quadratic is null || !Agree([.. quadratic.Curvature.Diagonal()], fine))
             quadratic = FromHeights();
-        return quadratic is null ? null : new LocalShape(coordinates, quadratic, _ => true);
+        return quadratic is null ? null : new LocalShape(coordinates, quadratic, (_, _) => true);
     }
 
     /// <summary>

@@ -24,16 +24,16 @@ internal static class FitWarnings
         + "Do not compare models by it; run a ParticleFilter with many more particles at the estimate.";
 
     public static string OnBound(string name, double value) =>
-        Invariant($"{name} = {value:G4} is on a bound, or the data say next to nothing about it, ")
+        Invariant($"{name} = {value:G4} is on a bound, or the data cannot tell it from one, ")
         + "so it has no standard error. Hold it with Fix, or check the bound.";
 
-    public static string AtEdge(string name, double value) =>
-        Invariant($"The likelihood drops abruptly right beside {name} = {value:G4}, so it has no standard error. ")
+    public static string Abrupt(string name, double value) =>
+        Invariant($"The likelihood drops abruptly beside {name} = {value:G4}, so it has no standard error. ")
         + "Use its Profile, or model.Posterior().";
 
     public static string Flat(string name) =>
-        $"The likelihood does not depend on {name} here, so it has no standard error. "
-        + "Hold it with Fix, or give it another start.";
+        $"The likelihood hardly depends on {name} here, so it has no standard error. "
+        + "If it should matter, this is not the top: give other starts. Otherwise hold it with Fix.";
 
     public static string Ridge(IEnumerable<string> names) =>
         $"The estimate lies on a ridge in {Mistakes.List(names)}: "
@@ -43,6 +43,10 @@ internal static class FitWarnings
         $"There is no standard error for {Mistakes.List(names)}: the log-likelihood is too far from a parabola there"
         + (isNoisy ? ", or too flat to measure through the filter's noise" : "")
         + ". Use a Profile, or model.Posterior().";
+
+    public static string ManyPeaks(int starts) =>
+        Invariant($"The likelihood has many peaks, and only one of {starts} starts reached this one, so there may be ")
+        + "a higher. Give a `start:` near where you expect the top, or narrower bounds, or ask for more `starts:`.";
 
     public static string NotConverged(Improvement better, string advice) =>
         $"The fit has not converged: a point was found whose log-likelihood is {Result.Figure(better.Gain)} higher, "

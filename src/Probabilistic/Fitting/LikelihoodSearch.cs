@@ -27,6 +27,14 @@ public sealed record LikelihoodSearch() : FittingAlgorithm(particles: FilterTuni
                     : throw new ArgumentOutOfRangeException(nameof(Effort), value, "Effort must be a positive number.");
     } = 1;
 
+    /// <summary>Whether to stop at the first stall, which is enough to tell one peak from another.</summary>
+    internal bool IsCoarse { get; init; }
+
+    /// <summary>
+    /// The height of the small peaks on a rough likelihood, which the first draws must be wide enough to span.
+    /// </summary>
+    internal double Roughness { get; init; }
+
     internal override string Advice =>
         "Raise Effort or Iterations, give these estimates as each parameter's `start:`, "
         + "or use model.Fit(), which goes on by itself.";
@@ -34,5 +42,5 @@ public sealed record LikelihoodSearch() : FittingAlgorithm(particles: FilterTuni
     private protected override string Settings => Invariant($"LikelihoodSearch, effort {Effort:R}");
 
     private protected override Search NewSearch(SearchSetting setting, SearchState state) =>
-        new EvolutionSearch(setting, state, Effort * StandardWork);
+        new EvolutionSearch(setting, state, this);
 }

@@ -9,9 +9,9 @@ namespace Probabilistic.Fitting;
 /// <param name="Coordinates">The coordinates.</param>
 /// <param name="Quadratic">The slope and curvature in them.</param>
 /// <param name="Holds">
-/// Given how a quantity moves with those coordinates, whether the curvature can be trusted for its standard error.
+/// Given a parameter's index and how it moves with those coordinates, whether the curvature gives its standard error.
 /// </param>
-internal sealed record LocalShape(int[] Coordinates, Quadratic Quadratic, Func<Vector<double>, bool> Holds)
+internal sealed record LocalShape(int[] Coordinates, Quadratic Quadratic, Func<int, Vector<double>, bool> Holds)
 {
     public static double[] Moved(double[] origin, int[] coordinates, Vector<double> step)
     {

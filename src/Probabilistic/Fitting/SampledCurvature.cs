@@ -14,6 +14,7 @@ internal sealed class SampledCurvature(
     Point origin,
     Height top,
     int[] coordinates,
+    ProfileCheck profiles,
     RandomStream stream
 )
 {
@@ -31,21 +32,16 @@ internal sealed class SampledCurvature(
     // Of a variance. Twice this error leaves a standard error within a quarter.
     private const double MostError = 0.25;
 
-    // Further out, as shares of the parabola's fall. Ordinary skewness stays within these.
-    private const double LeastFall = 0.6;
-    private const double MostFall = 1.8;
-    private const int MostCheckingRuns = 6;
-
     private readonly RandomSequence random = new(stream);
     private readonly List<MirroredPair> pairs = [];
 
     private int Size => coordinates.Length;
 
-    /// <summary>In standard errors.</summary>
+    /// <summary>In standard errors: well beyond the points of the regression.</summary>
     private double CheckedDistance => top.Noise == 0 ? 2 : Math.Max(2, 3 * Reach());
 
     /// <summary>The passes that a measurement usually takes.</summary>
-    public static int Passes(int size) => 2 * (LeastRounds + 1) * PairsEachRound(size) + 2 * MostCheckingRuns * size;
+    public static int Passes(int size) => 2 * (LeastRounds + 1) * PairsEachRound(size) + ProfileCheck.Passes * size;
 
     /// <summary>
     /// From a first guess at a square root of the covariance. Null if the objective is not finite about it.
@@ -148,7 +144,7 @@ internal sealed class SampledCurvature(
             inverse.TransposeThisAndMultiply(regression.Quadratic.Gradient),
             inverse.TransposeThisAndMultiply(curvature * inverse)
         );
-        bool Holds(Vector<double> sensitivity)
+        bool Holds(int parameter, Vector<double> sensitivity)
         {
             var inAxes = axes.TransposeThisAndMultiply(sensitivity);
             var profile = curvature.Solve(inAxes);
@@ -156,28 +152,14 @@ internal sealed class SampledCurvature(
             if (!(regression.ErrorAlong(profile) < MostError * variance))
                 return false;
 
-            // One Newton step of the other parameters, with this quantity held.
-            var offset = CheckedDistance * profile / Math.Sqrt(variance);
-            var step = curvature.Solve(regression.SlopeBeside(offset));
-            var bend = step - inAxes * step / variance * profile;
-            return FallsAsForetold(axes * offset, axes * bend);
+            var move = LocalShape.Moved(
+                new double[origin.Free.Length],
+                coordinates,
+                axes * profile / Math.Sqrt(variance)
+            );
+            return profiles.Holds(parameter, Vector<double>.Build.DenseOfArray(move), CheckedDistance);
         }
 
         return new LocalShape(coordinates, quadratic, Holds);
-    }
-
-    /// <summary>
-    /// Tries the profile well beyond the points of the regression. A long ridge that bends passes for a short straight
-    /// one among those points, but out here it falls too fast along the line, or too little beside it.
-    /// </summary>
-    private bool FallsAsForetold(Vector<double> offset, Vector<double> bend)
-    {
-        var foretold = 0.5 * CheckedDistance * CheckedDistance;
-        var runs = (int)Math.Clamp(Math.Pow(top.Noise / (0.1 * foretold), 2), 1, MostCheckingRuns);
-        double HeightAt(Vector<double> step) =>
-            probe.Repeat(LocalShape.Moved(origin.Free, coordinates, step), random.Stream(), runs).Mean;
-        double Profile(Vector<double> side) => Math.Max(HeightAt(side), HeightAt(side + bend));
-        var fall = top.Mean - 0.5 * (Profile(offset) + Profile(-offset));
-        return fall > LeastFall * foretold && fall < MostFall * foretold;
     }
 }

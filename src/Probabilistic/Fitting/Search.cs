@@ -38,6 +38,9 @@ internal abstract class Search(SearchSetting setting, SearchState state) : IIter
     /// </summary>
     public virtual double Work => 5.0 * Done * PassCost.OfFilter(Engine, Estimate.Values, Proposal, Options.Particles);
 
+    /// <summary>A reason of the search's own to doubt its estimate, in words.</summary>
+    public virtual string? Doubt => null;
+
     /// <summary>A square root of the estimate's covariance, up to a factor, if the search has learnt one.</summary>
     public virtual Matrix<double>? Shape => null;
 

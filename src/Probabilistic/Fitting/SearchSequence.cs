@@ -26,6 +26,14 @@ internal sealed class SearchSequence(SearchSetting setting, Point start)
 
     public double Work { get; set; }
 
+    /// <summary>
+    /// What the latest method would take from another start, if it only had to tell one peak from another.
+    /// </summary>
+    public double WorkOfStart { get; private set; }
+
+    /// <summary>Whether the latest method moved at all.</summary>
+    public bool HasMoved { get; private set; }
+
     public string Description
     {
         get
@@ -36,7 +44,7 @@ internal sealed class SearchSequence(SearchSetting setting, Point start)
         }
     }
 
-    public void NoteStarts(int starts) => descriptions[^1] += Invariant($", from {starts} starts");
+    public void Note(string remark) => descriptions[^1] += remark;
 
     /// <summary>A method's iterates. A trust region that cannot go on leaves its last for the next method.</summary>
     public IEnumerable<Point> Follow(FittingAlgorithm method)
@@ -50,7 +58,9 @@ internal sealed class SearchSequence(SearchSetting setting, Point start)
             yield return running.State.Course[^1];
         }
 
+        HasMoved = !running.Estimate.Values.SequenceEqual(Reached.Values);
         Reached = running.Estimate;
+        WorkOfStart = (running as EvolutionSearch)?.WorkToFirstStall ?? running.Work;
         Work += running.Work;
         Shape = running.Shape;
         Method = isSound ? method : null;

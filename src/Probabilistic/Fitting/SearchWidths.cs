@@ -16,13 +16,19 @@ internal sealed class SearchWidths
 
     private readonly LikelihoodProbe probe;
     private readonly Point origin;
+    private readonly double roughness;
     private readonly Height top;
     private readonly ScannedAxis[] axes;
 
-    public SearchWidths(LikelihoodProbe probe, Point origin, RandomStream random)
+    /// <param name="probe">The objective.</param>
+    /// <param name="origin">The point.</param>
+    /// <param name="random">The random numbers.</param>
+    /// <param name="roughness">Differences in height to look past, as the filter's noise is looked past.</param>
+    public SearchWidths(LikelihoodProbe probe, Point origin, RandomStream random, double roughness = 0)
     {
         this.probe = probe;
         this.origin = origin;
+        this.roughness = roughness;
         top = probe.Repeat(origin.Free, random.Child(0), runs: 16);
         var unknown = new ScannedAxis(
             double.PositiveInfinity,
@@ -33,7 +39,7 @@ internal sealed class SearchWidths
         );
         axes = double.IsInfinity(top.Noise)
             ? [.. origin.Free.Select(_ => unknown)]
-            : new AxisScan(probe, origin, top).Run(random.Child(1));
+            : new AxisScan(probe, origin, top, Math.Max(AxisScan.OneErrorFall, 3 * roughness)).Run(random.Child(1));
     }
 
     private IEnumerable<int> Coordinates => Enumerable.Range(0, axes.Length);
@@ -65,7 +71,7 @@ internal sealed class SearchWidths
     }
 
     private double Limit(int index) =>
-        origin.Bounds[index].IsBounded ? WidestLogSd : PlateauShare * axes[index].PlateauEdge;
+        origin.Bounds[index].IsBounded ? WidestLogSd : PlateauShare * Math.Abs(axes[index].PlateauEdge);
 
     private double Width(int index)
     {
@@ -79,7 +85,8 @@ internal sealed class SearchWidths
     /// </summary>
     private double Reach(int index)
     {
-        var widened = Width(index) * (double.IsFinite(top.Noise) ? Math.Sqrt(Math.Max(1, 2 * top.Noise)) : 1);
+        var noise = Math.Max(double.IsFinite(top.Noise) ? top.Noise : 0, roughness);
+        var widened = Width(index) * Math.Sqrt(Math.Max(1, 2 * noise));
         var best = axes[index].Best;
         var isUphill = best.Height > top.Mean + 3 * top.Noise;
         return isUphill ? Math.Max(widened, 0.2 * Math.Abs(best.Free[index] - origin.Free[index])) : widened;

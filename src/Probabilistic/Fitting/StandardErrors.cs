@@ -44,7 +44,7 @@ internal sealed record StandardErrors(double[] Values, string[] Warnings)
             var error = whitening.TransposeThisAndMultiply(sensitivity).L2Norm();
 
             // An entry that follows only from parameters that are held has their reason.
-            if (error > 0 && shape.Holds(sensitivity))
+            if (error > 0 && shape.Holds(index, sensitivity))
                 errors[index] = error;
             else if (error > 0)
                 unreliable.Add(name);

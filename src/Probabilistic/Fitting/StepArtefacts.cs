@@ -35,21 +35,38 @@ internal sealed class StepArtefacts(SearchSetting setting, bool isExact)
         return fall > Math.Max(LeastFall, LeastFallEachStep * steps);
     }
 
-    /// <summary>The objective, or what halving the step leaves of it if that is less.</summary>
-    public Func<Point, double> Judge(LikelihoodProbe probe) =>
-        point => IsArtefact(point) ? WithHalfSteps(point) : probe.At(point.Free, default);
+    /// <summary>
+    /// The highest of some peaks that is no artefact, or of those that shorter steps lead to from the best.
+    /// </summary>
+    public Point Sound(FurtherStarts starts, FittingAlgorithm method, RandomStream random)
+    {
+        var best = starts.Best.Point;
+        if (!IsArtefact(best))
+            return best;
+        Peak[] peaks =
+        [
+            .. starts.Peaks,
+            .. SoundEnds(method, best, random).Select(end => new Peak(end, asWritten!.At(end.Free, default))),
+        ];
+        var sound = peaks.OrderByDescending(peak => peak.Height).FirstOrDefault(peak => !IsArtefact(peak.Point));
+        return sound?.Height > WithHalfSteps(best) ? sound.Point : best;
+    }
 
     /// <summary>
     /// Fits with ever shorter steps, which move the false peak away, and then with the model's own from there.
     /// </summary>
-    public IEnumerable<Point> SoundEnds(FittingAlgorithm method, Point artefact, RandomStream random)
+    private IEnumerable<Point> SoundEnds(FittingAlgorithm method, Point artefact, RandomStream random)
     {
         for (var halvings = 1; halvings <= MostHalvings; halvings++)
         {
             var near = Refined(halvings) is { } refined
-                ? FurtherStarts.TryFit(method, refined, artefact, random)
+                ? FurtherStarts.TryFit(method, refined, () => artefact, random)
                 : null;
-            if (near is not null && FurtherStarts.TryFit(method, Model, near, random) is { } end && !IsArtefact(end))
+            if (
+                near is not null
+                && FurtherStarts.TryFit(method, Model, () => near, random) is { } end
+                && !IsArtefact(end)
+            )
                 return [end];
         }
 

@@ -48,13 +48,15 @@ internal sealed class Verification
     public Func<Point, bool> Admits { get; init; } = _ => true;
 
     /// <summary>The objective at the estimate. There are few of these runs, so they can have more particles.</summary>
-    public Height Measure()
+    public Height Measure(bool isHurried = false)
     {
         const double WantedNoise = 0.15;
         const int MostGrowth = 8;
         var filter = probe.Filter;
-        var noise = probe.Repeat(estimate.Free, random.Stream()).Noise;
-        var growth = Math.Clamp(Math.Pow(noise / WantedNoise, 2), 1, MostGrowth);
+        var first = probe.Repeat(estimate.Free, random.Stream());
+        if (isHurried || first.Noise <= WantedNoise)
+            return first;
+        var growth = Math.Clamp(Math.Pow(first.Noise / WantedNoise, 2), 1, MostGrowth);
         probe.Use(filter with { Particles = (int)(growth * filter.Particles) }, estimate);
         var height = probe.Repeat(estimate.Free, random.Stream());
         probe.Use(filter, estimate);
@@ -123,26 +125,21 @@ internal sealed class Verification
 
         Dictionary<int, string> held = [];
         foreach (var (index, name) in probe.Space.Names.Index())
-            if (axes[index].Distant.Any(CostsNothing))
-                held[index] = FitWarnings.OnBound(name, estimate.Values[index]);
-            else if (double.IsInfinity(axes[index].Width))
+            if (double.IsInfinity(axes[index].Width))
                 held[index] = FitWarnings.Flat(name);
-            else if (axes[index].IsAtEdge)
-                held[index] = FitWarnings.AtEdge(name, estimate.Values[index]);
+            else if (axes[index].Distant.Any(CostsNothing))
+                held[index] = FitWarnings.OnBound(name, estimate.Values[index]);
+            else if (axes[index].IsAbrupt)
+                held[index] = FitWarnings.Abrupt(name, estimate.Values[index]);
         return held;
     }
 
     private Verdict WithShape(Verdict verdict, ScannedAxis[] axes, Matrix<double>? shape)
     {
         var top = verdict.Top;
-        var hasEdge = top.Noise == 0 && axes.Any(axis => axis.IsAtEdge && axis.Distant.Length == 0);
+        var hasEdge = top.Noise == 0 && axes.Any(axis => axis.IsAbrupt && axis.Distant.Length == 0);
         int[] free = [.. Enumerable.Range(0, axes.Length).Where(index => !verdict.Held.ContainsKey(index))];
-        double[] widths =
-        [
-            .. free.Select(index =>
-                estimate.Bounds[index].IsBounded ? Math.Min(axes[index].Width, 1) : axes[index].Width
-            ),
-        ];
+        double[] widths = [.. free.Select(index => axes[index].UsableWidth(estimate.Bounds[index]))];
         if (free.Length == 0)
             return verdict with { IsRough = hasEdge };
         if (top.Noise == 0 && new ExactCurvature(probe, estimate, top.Mean, free, widths).Measure() is { } exact)
@@ -151,7 +148,8 @@ internal sealed class Verification
         verdict = verdict with { IsRough = top.Noise == 0 };
         if (free.Length > SampledCurvature.MostCoordinates)
             return verdict;
-        var sampled = new SampledCurvature(probe, estimate, top, free, random.Stream());
+        var profiles = new ProfileCheck(probe, estimate, top, axes, random.Stream());
+        var sampled = new SampledCurvature(probe, estimate, top, free, profiles, random.Stream());
         return verdict with { Shape = sampled.Measure(FirstAxes(free, widths, shape), budget) };
     }
 

@@ -17,16 +17,13 @@ internal sealed class QuadraticRegression
     private const int LeastDegrees = 8;
 
     private readonly int size;
-    private readonly IReadOnlyList<MirroredPair> pairs;
-    private readonly double noise;
+
     private readonly Matrix<double> covariance;
 
     /// <param name="pairs">At least one.</param>
     /// <param name="noise">The sd of one height.</param>
     public QuadraticRegression(IReadOnlyList<MirroredPair> pairs, double noise)
     {
-        this.pairs = pairs;
-        this.noise = noise;
         size = pairs[0].Offset.Count;
         var design = Matrix<double>.Build.DenseOfRowVectors(pairs.Select(pair => Terms(pair.Offset, constant: 1)));
         var departures = Vector<double>.Build.DenseOfEnumerable(
@@ -45,7 +42,7 @@ internal sealed class QuadraticRegression
 
         var inverse = Penalised(products, variance).Inverse();
         covariance = variance * inverse;
-        Quadratic = new Quadratic(OddPart(offset => offset), Curvature(inverse * moments));
+        Quadratic = new Quadratic(Slope(pairs), Curvature(inverse * moments));
     }
 
     public Quadratic Quadratic { get; }
@@ -59,31 +56,18 @@ internal sealed class QuadraticRegression
         return Math.Sqrt(Math.Max(terms * (covariance * terms), 0));
     }
 
-    /// <summary>
-    /// The slope at an offset and at its opposite, but for what the curvature adds: the origin's, and that of the cubic
-    /// terms by which a ridge bends away from that line.
-    /// </summary>
-    public Vector<double> SlopeBeside(Vector<double> offset)
-    {
-        var direction = offset.Normalize(2);
-        var coefficients = OddPart(at =>
-            Vector<double>.Build.DenseOfEnumerable(at.Concat(Math.Pow(direction * at, 2) * at))
-        );
-        return coefficients.SubVector(0, size) + offset * offset * coefficients.SubVector(size, size);
-    }
-
     private static Matrix<double> Penalised(Matrix<double> products, double variance) =>
         products
         + Matrix<double>.Build.DenseDiagonal(products.RowCount, products.RowCount, term =>
             term == 0 ? 1e-9 : variance / (PriorSd * PriorSd)
         );
 
-    private Vector<double> OddPart(Func<Vector<double>, Vector<double>> terms)
+    private Vector<double> Slope(IReadOnlyList<MirroredPair> pairs)
     {
-        var design = Matrix<double>.Build.DenseOfRowVectors(pairs.Select(pair => terms(pair.Offset)));
+        var offsets = Matrix<double>.Build.DenseOfRowVectors(pairs.Select(pair => pair.Offset));
         var rises = Vector<double>.Build.DenseOfEnumerable(pairs.Select(pair => 0.5 * (pair.Ahead - pair.Behind)));
-        var penalty = (0.5 * noise * noise + 1e-4) * Matrix<double>.Build.DenseIdentity(design.ColumnCount);
-        return (design.TransposeThisAndMultiply(design) + penalty).Solve(design.TransposeThisAndMultiply(rises));
+        var products = offsets.TransposeThisAndMultiply(offsets) + 1e-6 * Matrix<double>.Build.DenseIdentity(size);
+        return products.Solve(offsets.TransposeThisAndMultiply(rises));
     }
 
     private IEnumerable<(int Row, int Column)> Entries() =>

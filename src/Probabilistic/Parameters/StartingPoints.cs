@@ -42,6 +42,35 @@ internal static class StartingPoints
     }
 
     /// <summary>
+    /// A point that owes little to the model's own start, to find other peaks from. A parameter lies anywhere between
+    /// two bounds, or within a factor of twenty of its start.
+    /// </summary>
+    public static Point Scatter(ParameterSpace space, RandomStream random)
+    {
+        const double LogReach = 3;
+        var center = space.Start;
+        var noise = new ParticleNoise(random);
+        double Choose(int index, Checkpoint.Parameter parameter, Interval bounds)
+        {
+            var share = noise.Uniform().Value;
+            var free = center.Free[index];
+            if (bounds.HasMin && bounds.HasMax)
+                return double.Lerp(bounds.Min, bounds.Max, share);
+            if (bounds.IsBounded)
+                return bounds.FromFree(free + LogReach * (2 * share - 1));
+            if (parameter.Start is null && parameter.Prior is not FlatPrior)
+                return parameter.Prior.Draw(noise).Value;
+
+            // A start far from 0 may be an offset, so most draws stay much nearer it than 0 is.
+            var scale =
+                (free == 0 ? 1 : Math.Abs(free)) * Math.Exp(1 - 2 * LogReach * Math.Pow(noise.Uniform().Value, 2));
+            return free + scale * (2 * share - 1);
+        }
+
+        return space.Walk(Choose);
+    }
+
+    /// <summary>
     /// The best of a few dispersed points at which the data is possible. It looks further afield the longer it takes.
     /// </summary>
     public static Point Search(

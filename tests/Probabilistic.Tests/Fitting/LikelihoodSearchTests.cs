@@ -150,7 +150,7 @@ public class LikelihoodSearchTests
         var format = Fitting.SavedSearches.Format;
         var stored = System.Text.Json.JsonSerializer.Serialize(new(whole.Record.Run, [0], new([first.State])), format);
         var state = System.Text.Json.JsonSerializer.Deserialize(stored, format)!.State.Searches![0];
-        var second = new Fitting.EvolutionSearch(Setting(), state, LikelihoodSearch.StandardWork);
+        var second = new Fitting.EvolutionSearch(Setting(), state, search);
         while (second.Done < second.Total)
             second.Iterate();
         Assert.Equal(whole.Parameters["threshold"].Course, second.State.Course.Select(point => point.Values[0]));

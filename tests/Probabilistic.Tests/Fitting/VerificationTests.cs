@@ -171,6 +171,92 @@ public class VerificationTests
         }
     }
 
+    [Theory, InlineData(0.3), InlineData(0.999)]
+    public void Parameters_that_enter_only_as_a_product_have_no_standard_errors(double start)
+    {
+        IEnumerable<Checkpoint> Model()
+        {
+            yield return Parameter(Flat(min: 0), out var size, start: 30 / start);
+            yield return Parameter(Uniform(0, 1), out var detection, start);
+            for (var visit = 0; visit < 20; visit++)
+            {
+                yield return Sample(Normal(0, 0.2), out var weather);
+                yield return Observe(Poisson(size * detection * Exp(weather)), 30 + visit * 7 % 15 - 7, name: "seen");
+            }
+        }
+
+        var fit = new LikelihoodSearch { Seed = 1 }.Run(Model());
+        Assert.All(fit.Parameters.Values, parameter => Assert.Equal(double.NaN, parameter.StandardError));
+    }
+
+    [Fact]
+    public void A_whole_number_delay_leaves_the_other_standard_errors()
+    {
+        double[] input = [.. Enumerable.Range(0, 60).Select(time => Math.Sin(time * time))];
+        IEnumerable<Checkpoint> Model()
+        {
+            yield return Parameter(Uniform(0, 10), out var delay, start: 2);
+            yield return Parameter(Flat(), out var gain, start: 1);
+            for (var time = 10; time < input.Length; time++)
+                yield return Observe(
+                    Normal(gain * input[time - (int)delay.Value], 0.1),
+                    2 * input[time - 6],
+                    name: "output"
+                );
+        }
+
+        var fit = Model().Fit(seed: 1);
+        Assert.Equal(6, Math.Floor(fit.Parameters["delay"].Value));
+        var error = 0.1 / Math.Sqrt(input[4..^6].Sum(value => value * value));
+        Assert.Equal(error, fit.Parameters["gain"].StandardError, 1e-3 * error);
+    }
+
+    [Theory, InlineData(false), InlineData(true)]
+    public void An_unknown_frequency_is_found_among_its_many_peaks(bool isCounted)
+    {
+        IEnumerable<Checkpoint> Model()
+        {
+            yield return Parameter(Uniform(0, 0.5), out var frequency, start: 0.08);
+            yield return Parameter(Flat(), out var cosine, start: 0.5);
+            yield return Parameter(Flat(), out var sine, start: 0.5);
+            yield return Sample(Normal(3, 0.1), out var level);
+            for (var time = 0; time < 30; time++)
+            {
+                var angle = 2 * Math.PI * frequency * time;
+                var mean = level + cosine * Cos(angle) + sine * Sin(angle);
+                var truth = 3 + Math.Sin(2 * Math.PI * 0.31 * time + 1);
+                yield return isCounted
+                    ? Observe(Poisson(Exp(mean)), Math.Round(Math.Exp(truth)), name: "count")
+                    : Observe(Normal(mean, 0.3), truth, name: "reading");
+            }
+        }
+
+        Assert.Equal(0.31, Model().Fit(seed: 1).Parameters["frequency"].Value, 1e-3);
+    }
+
+    [Fact]
+    public void Dry_friction_is_fitted_through_its_jagged_likelihood()
+    {
+        static IEnumerable<Checkpoint> Model(double[] positions)
+        {
+            yield return Parameter(Flat(min: 0), out var mass, start: 1);
+            yield return Parameter(Flat(min: 0), out var friction, start: 0.1);
+            Real position = 0;
+            Real speed = 0;
+            for (var time = 0; time < positions.Length; time++)
+            {
+                yield return Observe(Normal(position, 0.01), positions[time], name: "position");
+                speed += 0.05 * (Math.Sin(0.1 * time) + 0.5 * Math.Sin(0.37 * time) - friction * Sign(speed)) / mass;
+                position += 0.05 * speed;
+            }
+        }
+
+        (string, double)[] truth = [("mass", 2), ("friction", 0.3)];
+        double[] record = [.. Model(Missing(400)).Fix(truth).Simulate(seed: 1)["position"]];
+        var atTruth = new KalmanFilter().Likelihood(Model(record)).LogAt(truth);
+        Assert.InRange(Model(record).Fit(seed: 1).LogLikelihood, atTruth - 1, atTruth + 10);
+    }
+
     [Fact]
     public void A_fit_that_is_cancelled_while_it_is_verified_says_so()
     {
