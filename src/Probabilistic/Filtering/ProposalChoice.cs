@@ -1,6 +1,7 @@
 using Probabilistic.Executors;
 using Probabilistic.Numerics;
 using Probabilistic.Proposals;
+using Probabilistic.Recording;
 
 namespace Probabilistic.Filtering;
 
@@ -13,6 +14,19 @@ internal static class ProposalChoice
     private const double CollapsedSpread = 3;
     private const double NearlyExactSpread = 0.05;
 
+    // Beyond this many operations in a guided stretch, building its kernel would outlast the trial.
+    private const double LargestGuidedStretch = 20_000;
+
+    /// <summary>The proposals that are worth trying against the bootstrap.</summary>
+    public static Proposal[] Rivals(Engine engine, double[] parameters)
+    {
+        static bool IsSmall(Shape shape) =>
+            shape.Pattern.Nodes.Length * PassCost.GuidingFactor(shape) <= LargestGuidedStretch;
+        var isSmall = engine.At(parameters) is ColumnExecutor executor && executor.Recording.Shapes.All(IsSmall);
+        Proposal[] all = isSmall ? [Proposal.Guided, Proposal.Twisted] : [];
+        return [.. all.Where(proposal => Admits(engine, parameters, proposal))];
+    }
+
     /// <summary>The proposal whose log-likelihood estimate varies least.</summary>
     public static (Proposal Proposal, string Reason) For(
         Engine engine,
@@ -21,16 +35,13 @@ internal static class ProposalChoice
         RandomStream random
     )
     {
-        Proposal[] admitted =
-        [
-            .. new[] { Proposal.Guided, Proposal.Twisted }.Where(proposal => Admits(engine, parameters, proposal)),
-        ];
+        var admitted = Rivals(engine, parameters);
         if (admitted.Length == 0)
             return (
                 Proposal.Bootstrap,
-                engine.At(parameters) is ColumnExecutor
-                    ? "its draws are not normal, so they cannot be guided"
-                    : "the model runs on coroutines, where draws cannot be guided"
+                Admits(engine, parameters, Proposal.Guided) ? "its steps have too many draws for guiding to pay"
+                : engine.At(parameters) is ColumnExecutor ? "its draws are not normal, so they cannot be guided"
+                : "the model runs on coroutines, where draws cannot be guided"
             );
 
         var pilots = admitted

@@ -9,6 +9,9 @@ namespace Probabilistic.Fitting;
 /// <param name="Axes">The columns of a square root of its covariance, on the unconstrained scale.</param>
 internal sealed record Answer(Point Point, Vector<double>[] Axes)
 {
+    /// <summary>The Kalman filter that is as good as exact here, in a model that it admits.</summary>
+    public KalmanVariant Variant { get; init; }
+
     /// <summary>From the curvature in some coordinates. The others are held.</summary>
     public static Answer Of(Point point, Quadratic local, int[] coordinates)
     {

@@ -96,7 +96,10 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
     {
         var estimate = verdict.Estimate;
         var answer = verdict is { HasMissed: false, Shape: { } shape }
-            ? Answer.Of(estimate, shape.Quadratic, shape.Coordinates)
+            ? Answer.Of(estimate, shape.Quadratic, shape.Coordinates) with
+            {
+                Variant = verdict.Variant,
+            }
             : new Answer(estimate, []);
         var sites = EquationSurvey.Of(job.Model, estimate.Values);
         return StepCheck.Of(job, sites, answer, job.Random.Child(index).Child(-10))?.Warning;

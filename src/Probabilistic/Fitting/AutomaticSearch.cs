@@ -66,9 +66,8 @@ internal sealed class AutomaticSearch : Search
     public override double Work => searches.Work;
 
     public override FittingAlgorithm Refitter =>
-        IsOnExactSlope
-            ? searches.Method!
-            : new LikelihoodSearch { Effort = LaterEffort, UsePriors = Options.UsePriors };
+        searches.Method as TrustRegionFit
+        ?? (FittingAlgorithm)new LikelihoodSearch { Effort = LaterEffort, UsePriors = Options.UsePriors };
 
     public override Verification? Verification => State.HasConverged ? verification : null;
 
@@ -102,6 +101,9 @@ internal sealed class AutomaticSearch : Search
     {
         foreach (var point in ComeNear())
             yield return point;
+
+        if (searches.Method is TrustRegionFit { Variant: KalmanVariant.Extended } && IsApproximationEnough())
+            yield break;
 
         // The first search on the likelihood tries further starts only if the Kalman likelihood has not.
         var needsStarts = searches.Method is null;
@@ -143,6 +145,16 @@ internal sealed class AutomaticSearch : Search
         else
             // An approximate likelihood can be so far out that its top is below the start.
             searches.Reached = HeightAt(start, random.Stream()) > starts.Best.Height ? start : starts.Best.Point;
+    }
+
+    private bool IsApproximationEnough()
+    {
+        verification = new Verification(setting, searches.Reached, Work, random.Stream());
+        verdict = verification.ByApproximation();
+        if (verdict is not { Better: null })
+            return false;
+        searches.Note(", and the particle filter agrees with it");
+        return true;
     }
 
     private bool MoveToHigherPeak()

@@ -5,10 +5,11 @@ namespace Probabilistic.Fitting;
 /// </summary>
 internal sealed class EvolutionSchedule(LikelihoodProbe probe, double budget)
 {
-    // Without noise, differences in log-likelihood below this are of no interest.
+    // Differences in log-likelihood below these are of no interest: without noise, and with it.
     private const double Resolution = 1e-3;
+    private const double NoisyResolution = 0.02;
     private const double MostGrowth = 4;
-    private const double LeastGrowth = 1.5;
+    private const double LeastGrowth = 1.8;
 
     /// <summary>The generations over which progress is judged.</summary>
     public int Window => 8 + probe.Space.Count / 2;
@@ -38,7 +39,7 @@ internal sealed class EvolutionSchedule(LikelihoodProbe probe, double budget)
     /// </summary>
     public static bool HasSettled(EvolutionState state, int generations)
     {
-        var resolution = Math.Max(state.Noise, Resolution);
+        var resolution = state.Noise == 0 ? Resolution : Math.Max(state.Noise, NoisyResolution);
         bool HasStalled(int span) => state.Heights.Length >= span && !(Rise(state.Heights, span) > 0.2 * resolution);
         return (state.Scatter < 3.5 * resolution && HasStalled(generations)) || HasStalled(6 * generations);
     }

@@ -113,7 +113,7 @@ internal sealed class EvolutionSearch : Search
     {
         if (Options.Proposal is { } asked && asked != Proposal.Bootstrap)
             asked.Maker()!(Engine.Recorded(start.Values, $"Proposal.{asked}", "Proposal.Bootstrap"));
-        probe.Use(new FilterSize(ProposalAt(start, random.Child(0)), Options.Particles), start);
+        probe.Use(Worthwhile(ProposalAt(start, random.Child(0)), Options.Particles), start);
         var feasible = SearchStart.Feasible(probe, start, schedule.DearestPass, random.Child(1));
         State.Evolution = Afresh(feasible, random.Child(2), options.Roughness);
         return feasible;
@@ -158,13 +158,16 @@ internal sealed class EvolutionSearch : Search
     {
         // Another proposal costs more for each particle, or less, so it starts with the present number.
         var proposal = ProposalAt(near, random.Child(0));
-        probe.Use(
-            new FilterSize(proposal, proposal == state.Filter.Proposal ? particles : state.Filter.Particles),
-            near
-        );
+        probe.Use(Worthwhile(proposal, proposal == state.Filter.Proposal ? particles : state.Filter.Particles), near);
         var noise = probe.Repeat(near.Free, random.Child(1)).Noise;
         return state with { Filter = probe.Filter, Heights = [], Noise = double.IsFinite(noise) ? noise : state.Noise };
     }
+
+    /// <summary>
+    /// A filter that spent most of its work on overhead could have more particles for next to nothing.
+    /// </summary>
+    private static FilterSize Worthwhile(Proposal proposal, int particles) =>
+        new(proposal, Math.Max(particles, PassCost.OverheadOf(proposal)));
 
     private Proposal ProposalAt(Point point, RandomStream random) =>
         Options.Proposal ?? FilterTuning.BestProposal(probe, point, random);

@@ -1,4 +1,3 @@
-using Probabilistic.Executors;
 using Probabilistic.Filtering;
 using Probabilistic.Numerics;
 using Probabilistic.Parameters;
@@ -19,9 +18,6 @@ internal static class FilterTuning
 
     // Up to here the model's own draws will do. They have no approximation that could lose a mode.
     private const double PlainPass = 2e7;
-
-    // Beyond this many operations in a guided stretch, building its kernel would outlast the trial.
-    private const double LargestGuidedStretch = 20_000;
 
     private const double CollapsedNoise = 1e3;
 
@@ -85,20 +81,9 @@ internal static class FilterTuning
         var plain = Try(Proposal.Bootstrap);
         if (WorkOf(plain, plain.Height.Mean) <= PlainPass)
             return Proposal.Bootstrap;
-        Pilot[] pilots = [plain, .. Rivals(probe.Engine, point).Select(Try)];
+        Pilot[] pilots = [plain, .. ProposalChoice.Rivals(probe.Engine, point.Values).Select(Try)];
         var highest = pilots.Max(pilot => pilot.Height.Mean);
         return pilots.MinBy(pilot => WorkOf(pilot, highest))!.Proposal;
-    }
-
-    private static Proposal[] Rivals(Engine engine, Point point)
-    {
-        var isSmall =
-            engine.At(point.Values) is ColumnExecutor executor
-            && executor.Recording.Shapes.All(shape =>
-                shape.Pattern.Nodes.Length * PassCost.GuidingFactor(shape) <= LargestGuidedStretch
-            );
-        Proposal[] all = isSmall ? [Proposal.Guided, Proposal.Twisted] : [];
-        return [.. all.Where(proposal => ProposalChoice.Admits(engine, point.Values, proposal))];
     }
 
     private sealed record Pilot(Proposal Proposal, Height Height)

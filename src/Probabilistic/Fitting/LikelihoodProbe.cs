@@ -18,14 +18,18 @@ internal sealed class LikelihoodProbe
     private const int DefaultRuns = 8;
 
     private readonly SearchSetting setting;
+    private readonly KalmanVariant variant;
     private readonly ConcurrentStack<Evaluator> idle = [];
     private long passes;
     private double earlierWork;
 
-    public LikelihoodProbe(SearchSetting setting)
+    /// <param name="setting">The model and the fit's options.</param>
+    /// <param name="variant">The Kalman filter that is taken for exact, in a model that it admits.</param>
+    public LikelihoodProbe(SearchSetting setting, KalmanVariant variant = KalmanVariant.Exact)
     {
         this.setting = setting;
-        idle.Push(new Evaluator(setting.Engine));
+        this.variant = variant;
+        idle.Push(new Evaluator(setting.Engine, variant));
     }
 
     public ParameterSpace Space => setting.Space;
@@ -94,7 +98,7 @@ internal sealed class LikelihoodProbe
     /// <summary>Why the objective is −∞ at a point, in words. An error of the model's own is thrown.</summary>
     public string FailureAt(Point point, RandomStream random)
     {
-        var estimator = new Evaluator(Engine).For(point, Filter);
+        var estimator = new Evaluator(Engine, variant).For(point, Filter);
         estimator.LogAt(point.Values, new RunNoise(random));
         return estimator.LastFailure;
     }
@@ -102,7 +106,7 @@ internal sealed class LikelihoodProbe
     private T Attempt<T>(double[] free, T whereFails, Func<Evaluator, Point, T> measure)
     {
         Engine.Model.Limits.Cancellation.ThrowIfCancellationRequested();
-        var evaluator = idle.TryPop(out var spare) ? spare : new Evaluator(new Engine(Engine.Model));
+        var evaluator = idle.TryPop(out var spare) ? spare : new Evaluator(new Engine(Engine.Model), variant);
         try
         {
             return Space.AtFree(free) is { IsInside: true } point ? measure(evaluator, point) : whereFails;
@@ -119,18 +123,18 @@ internal sealed class LikelihoodProbe
     }
 
     /// <summary>One thread's estimators.</summary>
-    private sealed class Evaluator(Engine engine)
+    private sealed class Evaluator(Engine engine, KalmanVariant variant)
     {
         private readonly ConditionalWeakTable<RecordedModel, StrongBox<bool>> exactness = [];
         private FilterSize? size;
         private Estimator? filter;
 
-        public KalmanEstimator Exact { get; } = new(engine);
+        public KalmanEstimator Exact { get; } = new(engine) { Variant = variant };
 
         public bool IsExactAt(Point point) =>
             engine.At(point.Values) is ColumnExecutor executor
             && exactness
-                .GetValue(executor.Recording, recording => new(KalmanEstimator.Objection(recording) is null))
+                .GetValue(executor.Recording, recording => new(KalmanEstimator.Admits(recording, variant)))
                 .Value;
 
         public Estimator For(Point point, FilterSize wanted)

@@ -35,6 +35,7 @@ internal sealed class StepComparison
     private readonly ParameterSpace space;
     private readonly Limits limits;
     private readonly Point centre;
+    private readonly KalmanVariant variant;
     private readonly RandomSequence random;
     private readonly ParticleFilter filter = new() { Particles = PilotParticles };
     private readonly List<(Point Up, Point Down)> sides = [];
@@ -49,6 +50,7 @@ internal sealed class StepComparison
         space = new ParameterSpace(model);
         limits = model.Limits;
         centre = answer.Point;
+        variant = answer.Variant;
         random = new RandomSequence(stream);
         var engine = new Engine(model);
         IsExact = HasExactLikelihood(engine, centre);
@@ -104,8 +106,8 @@ internal sealed class StepComparison
         return new StepEffect(change, parameter, move, Math.Max(excess, move - 3 * spread / Math.Sqrt(2 * SideRuns)));
     }
 
-    private static bool HasExactLikelihood(Engine engine, Point point) =>
-        engine.At(point.Values) is ColumnExecutor executor && KalmanEstimator.Objection(executor.Recording) is null;
+    private bool HasExactLikelihood(Engine engine, Point point) =>
+        engine.At(point.Values) is ColumnExecutor executor && KalmanEstimator.Admits(executor.Recording, variant);
 
     private static double PooledSpread(Height[] heights) =>
         Math.Sqrt(heights.Select(height => height.Variance).Where(double.IsFinite).DefaultIfEmpty().Average());
@@ -170,7 +172,7 @@ internal sealed class StepComparison
 
     private Func<Point, int, Height> LikelihoodOf(Engine engine)
     {
-        var exact = new KalmanEstimator(engine);
+        var exact = new KalmanEstimator(engine) { Variant = variant };
         var guided = filter.Estimator(engine);
         var bootstrap = (filter with { Proposal = Proposal.Bootstrap }).Estimator(engine);
         return (point, runs) =>

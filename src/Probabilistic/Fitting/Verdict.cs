@@ -21,6 +21,9 @@ internal sealed record Verdict(Point Estimate, Height Top)
     /// </summary>
     public LocalShape? Shape { get; init; }
 
+    /// <summary>The Kalman filter that can stand in for the true likelihood here, in a model that it admits.</summary>
+    public KalmanVariant Variant { get; init; }
+
     public bool HasMissed => Better is { IsLarge: true };
 }
 

@@ -25,6 +25,7 @@ internal sealed class Verification
     private static readonly double[] StepShares = [0.1, 0.3, 1, 2, 4];
     private static readonly double[] AxisShares = [-3, -1, -0.3, 0.3, 1, 3];
 
+    private readonly SearchSetting setting;
     private readonly LikelihoodProbe probe;
     private readonly Point estimate;
     private readonly RandomSequence random;
@@ -32,9 +33,19 @@ internal sealed class Verification
 
     /// <summary>Tunes a filter at the estimate, within a budget that grows with the work of the search.</summary>
     public Verification(SearchSetting setting, Point estimate, double searchWork, RandomStream stream)
+        : this(setting, new LikelihoodProbe(setting), estimate, searchWork, stream) { }
+
+    private Verification(
+        SearchSetting setting,
+        LikelihoodProbe probe,
+        Point estimate,
+        double searchWork,
+        RandomStream stream
+    )
     {
+        this.setting = setting;
+        this.probe = probe;
         this.estimate = estimate;
-        probe = new LikelihoodProbe(setting);
         random = new RandomSequence(stream);
         var size = Math.Min(setting.Space.Count, SampledCurvature.MostCoordinates);
         var passes = ScanPasses * setting.Space.Count + SampledCurvature.Passes(size);
@@ -43,6 +54,8 @@ internal sealed class Verification
     }
 
     public double Work => probe.Work;
+
+    private Height Top => field ??= probe.Repeat(estimate.Free, random.Stream(), runs: 16);
 
     /// <summary>Says whether a higher point counts. By default all do.</summary>
     public Func<Point, bool> Admits { get; init; } = _ => true;
@@ -63,10 +76,34 @@ internal sealed class Verification
         return height;
     }
 
+    /// <summary>
+    /// The extended Kalman likelihood's verdict, if it finds no miss and the filter bears it out. Otherwise null.
+    /// </summary>
+    public Verdict? ByApproximation()
+    {
+        var approximate = new LikelihoodProbe(setting, KalmanVariant.Extended);
+        if (probe.IsExactAt(estimate) || !approximate.IsExactAt(estimate))
+            return null;
+        var agreement = new Agreement(probe, Top, approximate);
+        if (!agreement.HoldsAt(estimate.Free))
+            return null;
+        var verdict = new Verification(setting, approximate, estimate, searchWork: 0, random.Stream()).Run();
+        if (verdict is not { HasMissed: false, IsRough: false, Held.Count: 0, Shape: { } shape })
+            return null;
+        return agreement.HoldsAbout(estimate.Free, shape, random.Stream())
+            ? verdict with
+            {
+                Variant = KalmanVariant.Extended,
+            }
+            : null;
+    }
+
     /// <param name="shape">The search's own idea of the covariance, up to a factor, if it has one.</param>
     public Verdict Run(Matrix<double>? shape = null)
     {
-        var top = probe.Repeat(estimate.Free, random.Stream(), runs: 16);
+        if (ByApproximation() is { } approximated)
+            return approximated;
+        var top = Top;
         var verdict = new Verdict(estimate, top);
         if (double.IsInfinity(top.Noise))
             return verdict;

@@ -41,6 +41,9 @@ internal sealed class KalmanEstimator(Engine engine) : Estimator
     public static string? Objection(RecordedModel recording) =>
         Linearity.NotNormal(recording) ?? Linearity.NotLinear(recording);
 
+    public static bool Admits(RecordedModel recording, KalmanVariant variant) =>
+        (variant == KalmanVariant.Exact ? Objection(recording) : Linearity.NotNormal(recording)) is null;
+
     /// <summary>Moves to some parameter values, and refuses a model that is not admitted there.</summary>
     public KalmanPass PassAt(double[] parameters)
     {

@@ -257,6 +257,42 @@ public class VerificationTests
         Assert.InRange(Model(record).Fit(seed: 1).LogLikelihood, atTruth - 1, atTruth + 10);
     }
 
+    [Theory, InlineData(0.02, true), InlineData(1, false)]
+    public void The_extended_likelihood_stands_in_only_where_the_filter_agrees(double spread, bool isClose)
+    {
+        // Each reading is the exponential of a normal draw, seen through noise, so its density is one integral.
+        double[] readings =
+        [
+            .. Enumerable
+                .Range(1, 12)
+                .Select(trial => 2 * Math.Exp(spread * Math.Sin(trial * trial)) + 0.3 * Math.Cos(trial)),
+        ];
+        IEnumerable<Checkpoint> Model()
+        {
+            yield return Parameter(Flat(), out var center, start: 0.3);
+            foreach (var reading in readings)
+            {
+                yield return Sample(Normal(center, spread), out var level);
+                yield return Observe(Normal(Exp(level), 0.3), reading);
+            }
+        }
+
+        static double Density(double mean, double sd, double value) =>
+            MathNet.Numerics.Distributions.Normal.PDF(mean, sd, value);
+        double OfReading(double center, double reading) =>
+            Enumerable
+                .Range(-600, 1201)
+                .Sum(node =>
+                    0.01 * Density(0, 1, 0.01 * node) * Density(Math.Exp(center + 0.01 * node * spread), 0.3, reading)
+                );
+        double LogLikelihood(double center) => readings.Sum(reading => Math.Log(OfReading(center, reading)));
+        var top = Enumerable.Range(0, 150).Max(step => LogLikelihood(0.01 * step));
+
+        var fit = Model().Fit(seed: 1);
+        Assert.Equal(top, LogLikelihood(fit.Parameters["center"].Value), 0.06);
+        Assert.Equal(isClose, fit.Method.Contains("the particle filter agrees"));
+    }
+
     [Fact]
     public void A_fit_that_is_cancelled_while_it_is_verified_says_so()
     {
