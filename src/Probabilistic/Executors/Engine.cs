@@ -35,6 +35,17 @@ internal sealed class Engine(PreparedModel model)
         return current;
     }
 
+    /// <summary>
+    /// An engine stays on coroutines once some parameter values have needed them. After this it tries columns again.
+    /// </summary>
+    public void ForgetFallback()
+    {
+        if (!model.UsesColumns || coroutines is null)
+            return;
+        coroutines = null;
+        current = null;
+    }
+
     /// <summary>The model on columns, for a method that has to read its structure.</summary>
     public ColumnExecutor Recorded(ReadOnlySpan<double> values, string method, string alternative) =>
         At(values) as ColumnExecutor ?? throw model.NeedsRecording(method, alternative);

@@ -12,6 +12,7 @@ namespace Probabilistic.Fitting;
 internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpace space)
 {
     private const double UsableNoise = 2;
+    private const double VerifyingNoise = 4;
 
     // A cancelled fit has this long to measure its estimate.
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
@@ -77,10 +78,12 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
             if ((end.Search.Verdict ?? end.Verification?.Run(end.Search.Shape)) is not { } verdict)
                 return null;
             var errors = StandardErrors.Of(space, verdict);
+            var isRough = !verdict.HasMissed && verdict.Top.Noise > VerifyingNoise && end.Noise <= UsableNoise;
             string?[] doubts =
             [
-                verdict.HasMissed ? FitWarnings.NotConverged(verdict.Better!, options.Advice) : null,
+                Shortfall(end.Search, verdict),
                 end.Search.Doubt,
+                isRough ? FitWarnings.RoughlyVerified(verdict.Top.Noise) : null,
                 .. errors.Warnings,
                 StepDoubt(verdict, end.Record.Index),
             ];
@@ -91,6 +94,11 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
             return null;
         }
     }
+
+    private string? Shortfall(Search search, Verdict verdict) =>
+        verdict.HasMissed ? FitWarnings.NotConverged(verdict.Better!, options.Advice)
+        : search.IsStillRising ? FitWarnings.StillRising(options.Advice)
+        : null;
 
     private string? StepDoubt(Verdict verdict, int index)
     {

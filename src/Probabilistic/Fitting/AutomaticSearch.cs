@@ -59,6 +59,8 @@ internal sealed class AutomaticSearch : Search
 
     public override string? Reason { get; }
 
+    public override bool IsStillRising => searches.WasRising;
+
     public override string? Doubt => doubt;
 
     public override Point Estimate => searches.Estimate;
@@ -139,12 +141,13 @@ internal sealed class AutomaticSearch : Search
             yield break;
 
         var starts = Restarted(method);
-        if (IsOnExactSlope)
-            searches.Reached =
-                starts.Peaks.Count > 1 ? artefacts.Sound(starts, method, random.Stream()) : starts.Best.Point;
-        else
-            // An approximate likelihood can be so far out that its top is below the start.
-            searches.Reached = HeightAt(start, random.Stream()) > starts.Best.Height ? start : starts.Best.Point;
+        searches.Reached = starts.Best.Point;
+        if (IsOnExactSlope && starts.Peaks.Count > 1)
+            searches.Reached = artefacts.Sound(starts, method, random.Stream());
+
+        // An approximate likelihood can be so far out that its top is below the start.
+        if (!IsOnExactSlope && HeightAt(start, random.Stream()) > starts.Best.Height)
+            searches.Reached = start;
     }
 
     private bool IsApproximationEnough()
@@ -213,7 +216,7 @@ internal sealed class AutomaticSearch : Search
         if (found.IsRough && (round < 2 || searches.HasMoved))
             return LaterSearch() with { Roughness = Roughnesses[round] };
         if (!IsOnExactSlope)
-            return found.Better is null ? null : LaterSearch();
+            return found.Better is null && !searches.WasRising ? null : LaterSearch();
 
         // A smooth search that is still creeping after all its iterations goes on only while that is cheap.
         var mostWork = FurtherStarts.CheapWork * (found.HasMissed ? 3 : 1);

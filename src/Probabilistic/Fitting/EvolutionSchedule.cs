@@ -44,6 +44,9 @@ internal sealed class EvolutionSchedule(LikelihoodProbe probe, double budget)
         return (state.Scatter < 3.5 * resolution && HasStalled(generations)) || HasStalled(6 * generations);
     }
 
+    public bool IsRising(EvolutionState state) =>
+        state.Heights.Length >= Window && Rise(state.Heights, Window) > 1 + state.Noise;
+
     private static double Rise(double[] heights, int span) =>
         heights[^(span / 2)..].Average() - heights[^span..^(span / 2)].Average();
 }

@@ -43,6 +43,8 @@ internal sealed class EvolutionSearch : Search
             )
             : State.Course[^1];
 
+    public override bool IsStillRising => State.Evolution is { } evolution && schedule.IsRising(evolution);
+
     public override double Work => State.Evolution?.Work ?? 0;
 
     /// <summary>

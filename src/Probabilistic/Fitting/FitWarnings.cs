@@ -23,6 +23,13 @@ internal static class FitWarnings
         + ", so the figure is too low, and a higher point could go unseen. "
         + "Do not compare models by it; run a ParticleFilter with many more particles at the estimate.";
 
+    public static string RoughlyVerified(double noise) =>
+        Invariant($"The estimate could be verified only by a filter whose log-likelihood has an sd of {noise:G2}, ")
+        + "so a point that is some times that much higher could go unseen. Compare it with a fit from another seed.";
+
+    public static string StillRising(string advice) =>
+        $"The search has not converged: the log-likelihood was still rising when it had to stop. {advice}";
+
     public static string OnBound(string name, double value) =>
         Invariant($"{name} = {value:G4} is on a bound, or the data cannot tell it from one, ")
         + "so it has no standard error. Hold it with Fix, or check the bound.";

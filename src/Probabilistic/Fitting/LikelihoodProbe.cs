@@ -118,6 +118,8 @@ internal sealed class LikelihoodProbe
         }
         finally
         {
+            // Which points an engine meets depends on the threads, so none may decide how it runs the next.
+            evaluator.Engine.ForgetFallback();
             idle.Push(evaluator);
         }
     }
@@ -128,6 +130,8 @@ internal sealed class LikelihoodProbe
         private readonly ConditionalWeakTable<RecordedModel, StrongBox<bool>> exactness = [];
         private FilterSize? size;
         private Estimator? filter;
+
+        public Engine Engine => engine;
 
         public KalmanEstimator Exact { get; } = new(engine) { Variant = variant };
 

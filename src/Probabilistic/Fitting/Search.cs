@@ -38,6 +38,11 @@ internal abstract class Search(SearchSetting setting, SearchState state) : IIter
     /// </summary>
     public virtual double Work => 5.0 * Done * PassCost.OfFilter(Engine, Estimate.Values, Proposal, Options.Particles);
 
+    /// <summary>
+    /// Whether its latest iterations clearly gained, which probes through a filter's noise may not show.
+    /// </summary>
+    public virtual bool IsStillRising => false;
+
     /// <summary>A reason of the search's own to doubt its estimate, in words.</summary>
     public virtual string? Doubt => null;
 

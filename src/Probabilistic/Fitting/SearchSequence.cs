@@ -34,6 +34,8 @@ internal sealed class SearchSequence(SearchSetting setting, Point start)
     /// <summary>Whether the latest method moved at all.</summary>
     public bool HasMoved { get; private set; }
 
+    public bool WasRising { get; private set; }
+
     public string Description
     {
         get
@@ -63,6 +65,7 @@ internal sealed class SearchSequence(SearchSetting setting, Point start)
         WorkOfStart = (running as EvolutionSearch)?.WorkToFirstStall ?? running.Work;
         Work += running.Work;
         Shape = running.Shape;
+        WasRising = running.IsStillRising;
         Method = isSound ? method : null;
         if (isSound)
             descriptions.Add(running.Description);

@@ -25,11 +25,9 @@ internal sealed record StandardErrors(double[] Values, string[] Warnings)
                 [.. verdict.Held.Count < space.Count ? warnings.Append(FitWarnings.NoCurvature) : warnings]
             );
 
-        var ridge = AlongFlatAxes(shape, RidgeValue);
-        if (ridge.Length > 0)
-            warnings.Add(FitWarnings.Ridge(ridge.Select(index => space.Names[index])));
-
-        var undetermined = AlongFlatAxes(shape, FlatValue);
+        // A regression that has failed can show any ridge, so through noise one counts only where its errors hold.
+        var isNoisy = verdict.Top.Noise > 0;
+        var undetermined = isNoisy ? [] : AlongFlatAxes(shape, FlatValue);
         var jacobian = Information.Jacobian(space, verdict.Estimate);
         var whitening = shape.Quadratic.Whitening();
         var errors = Missing(jacobian.RowCount);
@@ -50,8 +48,11 @@ internal sealed record StandardErrors(double[] Values, string[] Warnings)
                 unreliable.Add(name);
         }
 
+        int[] ridge = [.. AlongFlatAxes(shape, RidgeValue).Where(index => !isNoisy || errors[index] > 0)];
+        if (ridge.Length > (isNoisy ? 1 : 0))
+            warnings.Add(FitWarnings.Ridge(ridge.Select(index => space.Names[index])));
         if (unreliable.Count > 0)
-            warnings.Add(FitWarnings.NotQuadratic(unreliable, isNoisy: verdict.Top.Noise > 0));
+            warnings.Add(FitWarnings.NotQuadratic(unreliable, isNoisy));
         return new StandardErrors(errors, [.. warnings]);
     }
 

@@ -90,12 +90,9 @@ internal sealed class Verification
         var verdict = new Verification(setting, approximate, estimate, searchWork: 0, random.Stream()).Run();
         if (verdict is not { HasMissed: false, IsRough: false, Held.Count: 0, Shape: { } shape })
             return null;
-        return agreement.HoldsAbout(estimate.Free, shape, random.Stream())
-            ? verdict with
-            {
-                Variant = KalmanVariant.Extended,
-            }
-            : null;
+        if (!agreement.HoldsAbout(estimate.Free, shape, random.Stream()))
+            return null;
+        return verdict with { Variant = KalmanVariant.Extended };
     }
 
     /// <param name="shape">The search's own idea of the covariance, up to a factor, if it has one.</param>
@@ -116,15 +113,10 @@ internal sealed class Verification
             return verdict;
 
         verdict = WithShape(verdict, axes, shape);
-        return
-            verdict.Shape is { } local
-            && Ascent(local, top) is { } ascent
-            && !(verdict.Better?.Gain > ascent.Gain && !ascent.IsLarge)
-            ? verdict with
-            {
-                Better = ascent,
-            }
-            : verdict;
+        if (verdict.Shape is null || Ascent(verdict.Shape, top) is not { } ascent)
+            return verdict;
+        var isOutdone = verdict.Better?.Gain > ascent.Gain && !ascent.IsLarge;
+        return isOutdone ? verdict : verdict with { Better = ascent };
     }
 
     /// <summary>The highest of many noisy measurements is a lucky one, so the best few are measured afresh.</summary>
@@ -209,22 +201,15 @@ internal sealed class Verification
     /// <summary>Tries the Newton step. Without noise it tries each principal axis too, which finds a saddle.</summary>
     private Improvement? Ascent(LocalShape local, Height top)
     {
+        static IEnumerable<Vector<double>> AlongAxis(Vector<double> axis) => AxisShares.Select(share => share * axis);
         var step = local.Quadratic.Ascent(top.Noise == 0 ? RidgeDamping : 0);
         var steps = StepShares.Select(share => share * step);
         if (top.Noise == 0)
-            steps = steps.Concat(
-                local
-                    .Quadratic.Whitening()
-                    .EnumerateColumns()
-                    .SelectMany(axis => AxisShares.Select(share => share * axis))
-            );
+            steps = steps.Concat(local.Quadratic.Whitening().EnumerateColumns().SelectMany(AlongAxis));
         double[][] points = [.. steps.Select(offset => LocalShape.Moved(estimate.Free, local.Coordinates, offset))];
         var sightings = points.Zip(probe.At(points, random.Stream()), (free, height) => new Sighting(free, height));
-        return Confirmed(sightings, top) is { } found
-            ? found with
-            {
-                Promise = 0.5 * (step * local.Quadratic.Gradient),
-            }
-            : null;
+        if (Confirmed(sightings, top) is not { } found)
+            return null;
+        return found with { Promise = 0.5 * (step * local.Quadratic.Gradient) };
     }
 }

@@ -157,6 +157,31 @@ public class LikelihoodSearchTests
     }
 
     [Fact]
+    public void A_model_that_leaves_columns_at_some_values_has_the_same_bits_at_any_thread_count()
+    {
+        static IEnumerable<Checkpoint> Model()
+        {
+            yield return Parameter(Flat(), out var center, start: 0.5);
+            yield return Sample(Normal(center, 1), out var level);
+            var seen = center > 1.2 && level.Value > 10 ? 10 : level;
+            yield return Observe(Normal(seen, 1), 1, name: "reading");
+        }
+
+        var search = new LikelihoodSearch
+        {
+            Seed = 1,
+            Threads = 1,
+            Iterations = 8,
+        };
+        var alone = search.Run(Model());
+        Assert.Equal(1, alone.Parameters["center"].Value, 0.5);
+        Assert.Equal(
+            alone.Parameters["center"].Course,
+            (search with { Threads = 4 }).Run(Model()).Parameters["center"].Course
+        );
+    }
+
+    [Fact]
     public void Effort_limits_the_work_and_must_be_positive()
     {
         var fit = new LikelihoodSearch { Seed = 1, Effort = 1e-9 }.Run(Dying(asMultinomial: false));
