@@ -14,7 +14,7 @@ public sealed record LikelihoodSearch() : FittingAlgorithm(particles: FilterTuni
     internal const double StandardWork = 4.5e12;
 
     /// <summary>
-    /// The most work that each search may do, as a multiple of the default, which is about twelve minutes of one core.
+    /// The most work that each search may do, as a multiple of the default, which is about fifteen minutes of one core.
     /// Work is counted and not timed. Most searches end long before.
     /// </summary>
     public double Effort
