@@ -24,6 +24,11 @@ internal static class Mistakes
     public static int? AtLeast(int? value, int least, [CallerMemberName] string option = "") =>
         value is { } given ? AtLeast(given, least, option) : null;
 
+    public static double Positive(double value, [CallerMemberName] string option = "") =>
+        value > 0 && double.IsFinite(value)
+            ? value
+            : throw new ArgumentOutOfRangeException(option, value, $"{option} must be a positive number.");
+
     public static double Share(double value, [CallerMemberName] string option = "") =>
         value is >= 0 and <= 1
             ? value

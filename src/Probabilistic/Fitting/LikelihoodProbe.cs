@@ -1,11 +1,7 @@
-using System.Collections.Concurrent;
 using Probabilistic.Executors;
 using Probabilistic.Filtering;
-using Probabilistic.Kalman;
-using Probabilistic.Language;
 using Probabilistic.Numerics;
 using Probabilistic.Parameters;
-using Probabilistic.Recording;
 
 namespace Probabilistic.Fitting;
 
@@ -19,7 +15,7 @@ internal sealed class LikelihoodProbe
 
     private readonly SearchSetting setting;
     private readonly KalmanVariant variant;
-    private readonly ConcurrentStack<Evaluator> idle = [];
+    private readonly EvaluatorPool pool;
     private long passes;
     private double earlierWork;
 
@@ -29,7 +25,7 @@ internal sealed class LikelihoodProbe
     {
         this.setting = setting;
         this.variant = variant;
-        idle.Push(new Evaluator(setting.Engine, variant));
+        pool = new EvaluatorPool(setting.Engine, variant);
     }
 
     public ParameterSpace Space => setting.Space;
@@ -103,54 +99,9 @@ internal sealed class LikelihoodProbe
         return estimator.LastFailure;
     }
 
-    private T Attempt<T>(double[] free, T whereFails, Func<Evaluator, Point, T> measure)
-    {
-        Engine.Model.Limits.Cancellation.ThrowIfCancellationRequested();
-        var evaluator = idle.TryPop(out var spare) ? spare : new Evaluator(new Engine(Engine.Model), variant);
-        try
-        {
-            return Space.AtFree(free) is { IsInside: true } point ? measure(evaluator, point) : whereFails;
-        }
-        catch (Exception failure) when (failure.IsOfModel())
-        {
-            // Far from its answer a model's own code may fail in any way, as with an index made from a parameter.
-            return whereFails;
-        }
-        finally
-        {
-            // Which points an engine meets depends on the threads, so none may decide how it runs the next.
-            evaluator.Engine.ForgetFallback();
-            idle.Push(evaluator);
-        }
-    }
-
-    /// <summary>One thread's estimators.</summary>
-    private sealed class Evaluator(Engine engine, KalmanVariant variant)
-    {
-        private readonly ConditionalWeakTable<RecordedModel, StrongBox<bool>> exactness = [];
-        private FilterSize? size;
-        private Estimator? filter;
-
-        public Engine Engine => engine;
-
-        public KalmanEstimator Exact { get; } = new(engine) { Variant = variant };
-
-        public bool IsExactAt(Point point) =>
-            engine.At(point.Values) is ColumnExecutor executor
-            && exactness
-                .GetValue(executor.Recording, recording => new(KalmanEstimator.Admits(recording, variant)))
-                .Value;
-
-        public Estimator For(Point point, FilterSize wanted)
-        {
-            if (IsExactAt(point))
-                return Exact;
-            if (!ProposalChoice.Admits(engine, point.Values, wanted.Proposal))
-                wanted = wanted with { Proposal = Proposal.Bootstrap };
-            if (filter is null || size != wanted)
-                filter = wanted.Estimator(engine);
-            size = wanted;
-            return filter;
-        }
-    }
+    private T Attempt<T>(double[] free, T whereFails, Func<Evaluator, Point, T> measure) =>
+        pool.Attempt(
+            evaluator => Space.AtFree(free) is { IsInside: true } point ? measure(evaluator, point) : whereFails,
+            _ => whereFails
+        );
 }

@@ -1,3 +1,4 @@
+using Probabilistic.Arguments;
 using Probabilistic.Fitting;
 
 namespace Probabilistic;
@@ -20,11 +21,7 @@ public sealed record LikelihoodSearch() : FittingAlgorithm(particles: FilterTuni
     public double Effort
     {
         get;
-        init =>
-            field =
-                value > 0 && double.IsFinite(value)
-                    ? value
-                    : throw new ArgumentOutOfRangeException(nameof(Effort), value, "Effort must be a positive number.");
+        init => field = Mistakes.Positive(value);
     } = 1;
 
     /// <summary>Whether to stop at the first stall, which is enough to tell one peak from another.</summary>

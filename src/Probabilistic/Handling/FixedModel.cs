@@ -13,6 +13,9 @@ internal sealed class FixedModel(IEnumerable<Checkpoint> inner, IReadOnlyDiction
 
     public IReadOnlyDictionary<string, double> Values => values;
 
+    /// <summary>For a part of a model, which need not have all the parameters that were fixed in the whole.</summary>
+    public bool AllowsAbsentNames { get; init; }
+
     public IEnumerator<Checkpoint> GetEnumerator()
     {
         var free = System.Collections.Immutable.ImmutableStack<string>.Empty;
@@ -28,7 +31,7 @@ internal sealed class FixedModel(IEnumerable<Checkpoint> inner, IReadOnlyDiction
             }
 
         foreach (var name in values.Keys)
-            if (!free.Contains(name))
+            if (!AllowsAbsentNames && !free.Contains(name))
                 throw NotFree(name, free.Reverse());
     }
 

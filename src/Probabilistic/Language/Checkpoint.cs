@@ -181,7 +181,10 @@ public abstract class Checkpoint
 
         internal string? Prefix { get; }
 
-        internal override Checkpoint At(Site site) => new Call(site, Model, Prefix);
+        /// <summary>Where the sub-model is a run of independent records: the one with an index, or none.</summary>
+        internal Func<int, IEnumerable<Checkpoint>>? RecordAt { get; init; }
+
+        internal override Checkpoint At(Site site) => new Call(site, Model, Prefix) { RecordAt = RecordAt };
     }
 
     /// <summary>

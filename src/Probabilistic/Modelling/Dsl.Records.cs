@@ -29,7 +29,10 @@ public static partial class Dsl
         ArgumentNullException.ThrowIfNull(records);
         ArgumentNullException.ThrowIfNull(submodel);
         var site = Site.At(null, "records", file, line);
-        return YieldWatch.Made(new Checkpoint.Call(site, OneByOne(site, records, submodel, name), null));
+        IEnumerable<Checkpoint> RecordAt(int index) =>
+            OneByOne(site, index < 0 ? [] : records.Skip(index).Take(1), submodel, name, index);
+        var all = OneByOne(site, records, submodel, name, firstIndex: 0);
+        return YieldWatch.Made(new Checkpoint.Call(site, all, null) { RecordAt = RecordAt });
     }
 
     /// <summary>
@@ -46,14 +49,15 @@ public static partial class Dsl
         Site site,
         IEnumerable<T> records,
         Func<T, IEnumerable<Checkpoint>> submodel,
-        Func<T, string>? nameOf
+        Func<T, string>? nameOf,
+        int firstIndex
     )
     {
         var latest = site;
         var used = new UsedNames([]);
         foreach (var record in records)
         {
-            var name = nameOf is null ? Invariant($"record[{used.Names.Count}]") : nameOf(record);
+            var name = nameOf is null ? Invariant($"record[{firstIndex + used.Names.Count}]") : nameOf(record);
             if (string.IsNullOrWhiteSpace(name) || used.Names.Contains(name))
                 throw new ModelException(
                     Invariant($"Record {used.Names.Count} of {site} has the name '{name}', which is empty or ")

@@ -1,4 +1,5 @@
 using Probabilistic.Arguments;
+using Probabilistic.Distributions;
 using Probabilistic.Executors;
 using Probabilistic.Language;
 using Probabilistic.Numerics;
@@ -22,6 +23,15 @@ internal sealed class ParameterSpace(PreparedModel model)
     public IEnumerable<string> AllNames => Names.Concat(model.Parameters.Derived);
 
     public Point Start => AtValues(model.Parameters.Start);
+
+    /// <summary>Whether the model gives some parameter a start.</summary>
+    public bool HasGivenStart => Where((parameter, _) => parameter.Start is not null).Length > 0;
+
+    /// <summary>The indices of the parameters whose priors have no finite mass.</summary>
+    public int[] Improper => field ??= Where(IsImproper);
+
+    public static bool IsImproper(Checkpoint.Parameter parameter, Interval bounds) =>
+        parameter.Prior is FlatPrior && !(bounds.HasMin && bounds.HasMax);
 
     public Point AtFree(double[] free) => Walk((index, _, bounds) => bounds.FromFree(free[index])) with { Free = free };
 
@@ -48,6 +58,21 @@ internal sealed class ParameterSpace(PreparedModel model)
             $"No run of the model reached all of its parameters: {Mistakes.List(Names)}. "
                 + "Declare them before the first draw."
         );
+    }
+
+    private int[] Where(Func<Checkpoint.Parameter, Interval, bool> holds)
+    {
+        var start = model.Parameters.Start;
+        SortedSet<int> found = [];
+        double Choose(int index, Checkpoint.Parameter parameter, Interval bounds)
+        {
+            if (holds(parameter, bounds))
+                found.Add(index);
+            return start[index];
+        }
+
+        Walk(Choose);
+        return [.. found];
     }
 
     private Point? TryWalk(Func<int, Checkpoint.Parameter, Interval, double> choose, int attempt)

@@ -1,4 +1,3 @@
-using Probabilistic.Distributions;
 using Probabilistic.Language;
 using Probabilistic.Numerics;
 
@@ -44,7 +43,7 @@ internal sealed class PriorSample(ParameterSpace space, RandomStream random)
     {
         double Choose(int index, Checkpoint.Parameter parameter, Interval bounds)
         {
-            if (parameter.Prior is FlatPrior && !(bounds.HasMin && bounds.HasMax))
+            if (ParameterSpace.IsImproper(parameter, bounds))
             {
                 var free = (start ??= space.Start.Free)[index];
                 return bounds.FromFree(isShifted ? free + Normal(0, 1 + Math.Abs(free)).Draw(shifts).Value : free);

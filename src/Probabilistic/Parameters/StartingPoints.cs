@@ -93,13 +93,14 @@ internal static class StartingPoints
                 found.Add((point, height + point.LogFreePrior));
         }
 
-        return found.Count > 0 ? found.MaxBy(candidate => candidate.Height).Point : throw NoStart(lastFailure());
+        return found.Count > 0
+            ? found.MaxBy(candidate => candidate.Height).Point
+            : throw NoStart(Invariant($"any of {MostTries} points"), $"At the last: {lastFailure()}");
     }
 
-    private static ModelException NoStart(string lastFailure) =>
+    public static ModelException NoStart(string tried, string failure) =>
         new(
-            Invariant($"No start was found: the data had no likelihood at any of {MostTries} points. ")
-                + $"At the last: {lastFailure} "
+            $"No start was found: the data had no likelihood at {tried}. {failure} "
                 + "Check that the model can produce that observation, give a better `start:`, or use more particles."
         );
 }

@@ -17,6 +17,7 @@ public sealed partial class Posterior : Result
         Paths = [.. record.Chains.SelectMany(chain => chain.Paths)];
         AcceptanceRates = [.. record.Chains.Select(chain => chain.Acceptance.Rate())];
         states = new(() => StateSummary.Of(Paths));
+        (LogEvidence, LogEvidenceError) = BridgeSampling.LogEvidence(record.Chains);
     }
 
     /// <summary>Each parameter's draws and summaries.</summary>
@@ -33,9 +34,18 @@ public sealed partial class Posterior : Result
     public IReadOnlyList<Trajectory> Paths { get; }
 
     /// <summary>
-    /// Each chain's share of accepted PMMH moves. NaN for particle Gibbs without such moves, which never rejects.
+    /// Each chain's share of moves that were accepted. NaN for particle Gibbs without PMMH moves, which never rejects.
     /// </summary>
     public IReadOnlyList<double> AcceptanceRates { get; }
+
+    /// <summary>
+    /// The log of the data's probability under the model and its priors, for comparing models. NaN if a prior is
+    /// improper, or the sampler was not <see cref="TemperedSmc"/>.
+    /// </summary>
+    public double LogEvidence { get; }
+
+    /// <summary>The Monte Carlo standard error of <see cref="LogEvidence"/>.</summary>
+    public double LogEvidenceError { get; }
 
     internal PosteriorRecord Record { get; }
 
@@ -49,6 +59,9 @@ public sealed partial class Posterior : Result
             var rates = AcceptanceRates.Select(rate => Invariant($"{rate:F2}"));
             var acceptance = AcceptanceRates.All(double.IsNaN) ? "" : $"; acceptance {string.Join(", ", rates)}";
             yield return Invariant($"{draws} draws from {chains.Length} chain{plural}{acceptance}");
+
+            if (!double.IsNaN(LogEvidence))
+                yield return Invariant($"Log evidence {LogEvidence:F2} ± {LogEvidenceError:F2}");
 
             string[] tunings = [.. chains.Select(chain => chain.Tuning).Where(tuning => tuning.Length > 0).Distinct()];
             if (tunings.Length > 0)
@@ -105,7 +118,7 @@ public sealed partial class Posterior : Result
         return new Posterior(provenance.Warning(PosteriorWarnings.Of(parameters, record.Chains)), record, parameters);
     }
 
-    private static Named<Marginal> Marginals(PosteriorRecord record)
+    internal static Named<Marginal> Marginals(PosteriorRecord record)
     {
         double[] DrawsOf(ChainRecord chain, int column) =>
             [.. Enumerable.Range(0, chain.Kept).Select(row => chain.Draws[row * record.Names.Length + column])];

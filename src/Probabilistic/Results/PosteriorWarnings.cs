@@ -5,8 +5,8 @@ namespace Probabilistic.Results;
 /// <summary>The reasons not to believe a posterior, each with its remedy.</summary>
 internal static class PosteriorWarnings
 {
-    private const double MostRHat = 1.01;
-    private const double LeastEss = 400;
+    public const double MostRHat = 1.01;
+    public const double LeastEss = 400;
     private const double LeastAcceptance = 0.01;
     private const double LeastRenewal = 0.05;
 
@@ -20,6 +20,16 @@ internal static class PosteriorWarnings
         }
         static double LeastOf(Marginal marginal) => double.MinNumber(marginal.Ess, marginal.TailEss);
 
+        if (chains.SelectMany(chain => chain.Improper).Distinct().ToArray() is [_, ..] improper)
+            yield return $"The posterior is improper in {Mistakes.List(improper)}: the prior is flat, and the likelihood "
+                + "does not fall away fast enough to make up for it. These draws mean nothing. "
+                + "Give a proper prior, or both bounds.";
+        foreach (var caution in chains.Select(chain => chain.Caution).OfType<string>().Distinct())
+            yield return caution;
+        if (chains.Sum(chain => chain.Divergence.Successes) is > 0 and var divergences)
+            yield return Invariant($"{divergences} of {chains.Sum(chain => chain.Divergence.Trials)} trajectories diverged, ")
+                + "so a narrow part of the posterior may be missed. Draw a group's parameters as mean + spread × a "
+                + "standard normal, bound any that the model cannot take, or use Nuts with a higher TargetAcceptance.";
         if (chains.Select(chain => chain.StepDoubt).MaxBy(doubt => doubt?.Halvings) is { } step)
             yield return step.Warning;
         if (Where(marginal => marginal.RHat > MostRHat, marginal => Invariant($"{marginal.RHat:F3}")) is { } unmixed)
@@ -44,7 +54,7 @@ internal static class PosteriorWarnings
                 + "the prior and the data disagree, and the answer may owe much to the prior. "
                 + "Check its scale and units, or widen it.";
         var failures = chains.Sum(chain => chain.Failures);
-        if (failures > 0)
+        if (failures > chains.Sum(chain => chain.HarmlessFailures * chain.Acceptance.Trials))
             yield return Invariant($"The model failed at {failures} of {chains.Sum(chain => chain.Acceptance.Trials)} ")
                 + "proposals, which were rejected. "
                 + "That is harmless only if their parameters lie far from the posterior. The first: "

@@ -36,7 +36,8 @@ internal static class LongRun
         IReadOnlyList<IIterative> tasks,
         Action<bool> afterRound,
         Func<string> stage,
-        Func<IEnumerable<(string Name, double Value)>> diagnostics
+        Func<IEnumerable<(string Name, double Value)>> diagnostics,
+        bool isLastStage = true
     )
     {
         var meter = new ProgressMeter(job.Monitor);
@@ -74,7 +75,7 @@ internal static class LongRun
                 var finished = tasks.All(task => task.Done == task.Total);
                 var cancelled = cancellation.IsCancellationRequested;
                 afterRound(finished || cancelled);
-                Report(finished || cancelled);
+                Report((finished && isLastStage) || cancelled);
                 if (finished || cancelled)
                     return finished;
             }

@@ -26,7 +26,12 @@ internal abstract class Chain(ChainSetting setting, ChainState state) : IIterati
 
     public int Done => state.Done;
 
-    public int Total { get; } = setting.WarmUp + setting.Options.Iterations * setting.Options.Thin;
+    public int Total => state.Length?.Total ?? setting.WarmUp + setting.Options.Iterations * Thin;
+
+    public int Thin => state.Length?.Thin ?? setting.Options.Thin;
+
+    /// <summary>How many times as long it has been made.</summary>
+    public int Growth => Thin / setting.Options.Thin;
 
     public bool IsWarm => Done >= setting.WarmUp;
 
@@ -48,9 +53,27 @@ internal abstract class Chain(ChainSetting setting, ChainState state) : IIterati
             Begin(setting.Random.Child(-1));
         var random = setting.Random.Child(Done);
         Move(new RandomSequence(random.Child(0)));
-        if (IsWarm && (Done - setting.WarmUp + 1) % setting.Options.Thin == 0)
+        if (IsWarm && (Total - Done - 1) % Thin == 0)
             Keep(random.Child(1));
         state.Done++;
+    }
+
+    /// <summary>Thins the draws so far by a factor, to make room for as many more at the wider spacing.</summary>
+    public void Lengthen(int factor)
+    {
+        var record = state.Record;
+        record.ThinBy(factor);
+        pathBytes = Size(record.Paths);
+        var thin = Thin * factor;
+        state.Length = new ChainLength(Done + (setting.Options.Iterations - record.Kept) * thin, thin);
+    }
+
+    /// <summary>For a sampler whose paths cost a run of their own: at most one in so many moves.</summary>
+    protected void DrawPathsSparingly(int movesPerPath)
+    {
+        const int FewestPaths = 20;
+        if (Done == 0)
+            state.Record.PathStride = Math.Max(1, Math.Min(movesPerPath / Thin, setting.Options.Iterations / FewestPaths));
     }
 
     protected abstract void Begin(RandomStream random);
@@ -63,7 +86,7 @@ internal abstract class Chain(ChainSetting setting, ChainState state) : IIterati
     private static long Size(Trajectory path, Trajectory? previous) =>
         64 + path.Values.Length * (path.Layout == previous?.Layout ? 8L : 28L);
 
-    private void Keep(RandomStream random)
+    protected virtual void Keep(RandomStream random)
     {
         var record = state.Record;
         var budget = setting.Options.PathMemory / setting.Options.Chains;

@@ -20,20 +20,6 @@ internal static class ChainMemory
         // A run that can be cancelled may be meant to go on until it is.
         var kept = job.Cancellation.CanBeCanceled ? 1 : sampler.Iterations;
         var iterations = new Demand("iterations", kept, BytesOfDiagnosis + BytesOfDrawnValue * space.AllNames.Count());
-        MemoryLimit.RequireEach(chains, ParticlesOf(sampler, size), iterations);
-    }
-
-    private static Demand ParticlesOf(SamplingAlgorithm sampler, Footprint size)
-    {
-        if (sampler is ParticleGibbs gibbs)
-        {
-            var memory = gibbs.PathUpdate == PathUpdate.BackwardSampling ? Memory.States : Memory.Paths;
-            return size.Particles(gibbs.Particles, memory, moreBytes: size.ParticleBytes(Memory.Nothing));
-        }
-
-        var pmmh = (Pmmh)sampler;
-        var paths = pmmh.PathMemory > 0 ? size.ParticleBytes(Memory.Paths) : 0;
-        var noise = pmmh.Correlated ? 16.0 * (size.Values + size.Steps) : 0;
-        return size.Particles(pmmh.Particles ?? 1, Memory.Nothing, paths + noise);
+        MemoryLimit.RequireEach(chains, sampler.ParticleDemand(size), iterations);
     }
 }

@@ -1,5 +1,7 @@
+using Probabilistic.Hamiltonian;
 using Probabilistic.Parameters;
 using Probabilistic.Results;
+using Probabilistic.Tempering;
 
 namespace Probabilistic.Sampling;
 
@@ -19,4 +21,14 @@ internal sealed class ChainState
     public MarginalState? Marginal { get; set; }
 
     public GibbsState? Gibbs { get; set; }
+
+    public Member? Member { get; set; }
+
+    public HamiltonianState? Hamiltonian { get; set; }
+
+    /// <summary>Null unless the chain has been lengthened beyond what its options say.</summary>
+    public ChainLength? Length { get; set; }
 }
+
+/// <summary>The moves that a chain makes in all, and those from one kept draw to the next.</summary>
+internal sealed record ChainLength(int Total, int Thin);

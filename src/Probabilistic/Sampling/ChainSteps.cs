@@ -18,21 +18,25 @@ internal static class ChainSteps
             record.StepDoubt = doubt;
     }
 
+    /// <summary>At most so many of a chain's draws, evenly spaced.</summary>
+    public static Point[] Spaced(ParameterSpace space, ChainRecord record, int most)
+    {
+        var count = Math.Min(record.Kept, most);
+        Point At(int index) => space.AtValues(Draw(space, record, (int)((long)index * record.Kept / count)));
+        return [.. Enumerable.Range(0, count).Select(At)];
+    }
+
+    private static double[] Draw(ParameterSpace space, ChainRecord record, int row) =>
+        [.. record.Draws.GetRange(row * (record.Draws.Count / record.Kept), space.Count)];
+
     private static StepDoubt? DoubtOf(Job job, ParameterSpace space, ChainRecord record, int chains)
     {
-        var width = record.Draws.Count / record.Kept;
-        double[] Draw(long row) => [.. record.Draws.GetRange((int)row * width, space.Count)];
-        var sites = EquationSurvey.Of(job.Model, Draw(record.Kept - 1));
+        var sites = EquationSurvey.Of(job.Model, Draw(space, record, record.Kept - 1));
         if (sites.Length == 0)
             return null;
 
-        var count = Math.Min(record.Kept, MostDraws);
-        Point[] draws =
-        [
-            .. Enumerable.Range(0, count).Select(index => space.AtValues(Draw((long)index * record.Kept / count))),
-        ];
-
         // A chain's own streams go by its iteration, from −1 up.
-        return StepCheck.Of(job, sites, Answer.Of(draws), job.Random.Child(record.Index).Child(-2), chains);
+        var answer = Answer.Of(Spaced(space, record, MostDraws));
+        return StepCheck.Of(job, sites, answer, job.Random.Child(record.Index).Child(-2), chains);
     }
 }

@@ -1,7 +1,7 @@
 using Probabilistic.Filtering;
-using Probabilistic.Kalman;
 using Probabilistic.Numerics;
 using Probabilistic.Parameters;
+using Probabilistic.Results;
 
 namespace Probabilistic.Sampling;
 
@@ -18,8 +18,13 @@ internal sealed class FailurePolicy(bool rejectsFailures, ChainState chain, int 
 
     private int inARow;
 
-    private bool AreTooFrequent =>
-        inARow > MostInARow || chain.Record.Failures > AlwaysAllowed + MostShare * chain.Record.Acceptance.Trials;
+    /// <summary>Counts a failure after warm-up, and says whether there have now been too many.</summary>
+    public static bool CountIsTooMany(ChainRecord record, Exception failure)
+    {
+        record.Failures++;
+        record.FirstFailure ??= failure.Message;
+        return record.Failures > AlwaysAllowed + MostShare * record.Acceptance.Trials;
+    }
 
     public double LogAt(Estimator estimator, Point point, RunNoise noise)
     {
@@ -29,12 +34,12 @@ internal sealed class FailurePolicy(bool rejectsFailures, ChainState chain, int 
             inARow = 0;
             return logLikelihood;
         }
-        catch (ModelException failure) when (estimator is not KalmanEstimator { HasRefused: true })
+        catch (ModelException failure)
         {
             if (!rejectsFailures)
                 throw WithAdvice(failure);
-            Count(failure);
-            if (AreTooFrequent)
+            var isWarm = chain.Done > 0 && chain.Done >= warmUp;
+            if (++inARow > MostInARow || (isWarm && CountIsTooMany(chain.Record, failure)))
                 throw;
             return double.NegativeInfinity;
         }
@@ -42,13 +47,4 @@ internal sealed class FailurePolicy(bool rejectsFailures, ChainState chain, int 
 
     private static ModelException WithAdvice(ModelException failure) =>
         new($"{failure.Message} If those parameters lie far from the posterior, set Pmmh's RejectFailures.");
-
-    private void Count(ModelException failure)
-    {
-        inARow++;
-        if (chain.Done == 0 || chain.Done < warmUp)
-            return;
-        chain.Record.Failures++;
-        chain.Record.FirstFailure ??= failure.Message;
-    }
 }

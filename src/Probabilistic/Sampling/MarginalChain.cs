@@ -9,7 +9,6 @@ internal sealed class MarginalChain : Chain
 {
     // A path costs a second run of the filter, so one is drawn for at most every twentieth move.
     private const int MovesPerPath = 20;
-    private const int FewestPaths = 20;
 
     private readonly Pmmh options;
     private readonly MarginalLikelihood likelihood;
@@ -23,11 +22,7 @@ internal sealed class MarginalChain : Chain
         coordinates = [.. Enumerable.Range(0, Space.Count)];
         likelihood = new MarginalLikelihood(options, setting, state);
         tuner = new MarginalTuner(options, setting, state, likelihood);
-        if (state.Done == 0)
-            state.Record.PathStride = Math.Max(
-                1,
-                Math.Min(MovesPerPath / options.Thin, options.Iterations / FewestPaths)
-            );
+        DrawPathsSparingly(MovesPerPath);
     }
 
     public override string Description => options.Description;

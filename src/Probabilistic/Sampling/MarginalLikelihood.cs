@@ -86,8 +86,6 @@ internal sealed class MarginalLikelihood
 
     public Estimator NewEstimator(int particles)
     {
-        if (options.Exact is var (_, make))
-            return make(setting.Engine);
         var population = new PopulationSettings(particles)
         {
             Threads = setting.Threads,

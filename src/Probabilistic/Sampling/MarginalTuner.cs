@@ -24,7 +24,7 @@ internal sealed class MarginalTuner(Pmmh options, ChainSetting setting, ChainSta
 
     private Point Position => chain.Point!;
 
-    private bool TunesParticles => options.Particles is null && options.Exact is null;
+    private bool TunesParticles => options.Particles is null;
 
     public Point FindStart(RandomStream random)
     {
@@ -46,8 +46,6 @@ internal sealed class MarginalTuner(Pmmh options, ChainSetting setting, ChainSta
 
     public void BeforeMove(RandomSequence random)
     {
-        if (options.Exact is not null)
-            return;
         if (PilotsAt.Any(share => chain.Done == (int)(share * setting.WarmUp)))
         {
             if (TunesParticles)

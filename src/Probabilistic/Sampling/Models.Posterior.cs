@@ -1,13 +1,12 @@
-using Probabilistic.Sampling;
-
 namespace Probabilistic;
 
 public static partial class Models
 {
     /// <summary>
-    /// Draws from the posterior of the parameters and states, by a method chosen for the model: Metropolis–Hastings on
-    /// the exact likelihood if it is linear-Gaussian or has no draws, and otherwise PMMH with a tuned number of
-    /// particles. <see cref="Result.Method"/> says which and why. For other options, use <see cref="Pmmh"/>.
+    /// Draws from the posterior of the parameters and states, with the evidence if the priors are proper. It finds the
+    /// whole posterior by tempering, chooses the likelihood and the moves by trial, and runs until the chains have
+    /// mixed, within about fifteen minutes of one core. <see cref="Result.Method"/> says what it did. For other options,
+    /// use <see cref="TemperedSmc"/>.
     /// </summary>
     /// <param name="model">The model, with a prior for each free parameter.</param>
     /// <param name="seed">Unset, it is random, and the result reports it.</param>
@@ -21,8 +20,11 @@ public static partial class Models
         RunMonitor? monitor = null,
         CancellationToken cancellationToken = default
     ) =>
-        SamplerChoice.Run(
-            new Pmmh { Iterations = iterations, RejectFailures = true },
-            new Pmmh { Seed = seed, Monitor = monitor }.Begin(model, cancellationToken)
-        );
+        new TemperedSmc
+        {
+            Iterations = iterations,
+            Seed = seed,
+            Monitor = monitor,
+            RunUntilMixed = true,
+        }.Run(model, cancellationToken);
 }

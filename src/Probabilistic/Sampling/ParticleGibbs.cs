@@ -1,4 +1,5 @@
 using Probabilistic.Arguments;
+using Probabilistic.Executors;
 using Probabilistic.Sampling;
 
 namespace Probabilistic;
@@ -78,6 +79,12 @@ public sealed record ParticleGibbs : SamplingAlgorithm
         + Invariant($"blocks of {BlockLength}, own update {ParameterUpdate is not null}, marginal ")
         + Invariant($"[{string.Join(", ", MarginalParameters)}]");
 
-    private protected override Chain NewChain(ChainSetting setting, ChainState state) =>
-        new GibbsChain(this, setting, state);
+    private protected override Posterior Sample(SamplingRun run) =>
+        run.Sample((setting, state) => new GibbsChain(this, setting, state));
+
+    internal override Demand ParticleDemand(Footprint size)
+    {
+        var memory = PathUpdate == PathUpdate.BackwardSampling ? Memory.States : Memory.Paths;
+        return size.Particles(Particles, memory, moreBytes: size.ParticleBytes(Memory.Nothing));
+    }
 }

@@ -1,6 +1,5 @@
 using Probabilistic.Arguments;
 using Probabilistic.Executors;
-using Probabilistic.Filtering;
 using Probabilistic.Sampling;
 
 namespace Probabilistic;
@@ -43,32 +42,31 @@ public sealed record Pmmh : SamplingAlgorithm
     /// </summary>
     public bool RejectFailures { get; init; }
 
-    /// <summary>An exact likelihood to use in place of particles, and its name.</summary>
-    internal (string Name, Func<Engine, Estimator> Make)? Exact { get; init; }
-
     private protected override string Settings
     {
         get
         {
-            var particles =
-                Exact is not null ? "no"
-                : Particles is null ? "tuned"
-                : Invariant($"{Particles}");
+            var particles = Particles is null ? "tuned" : Invariant($"{Particles}");
             var failures = RejectFailures ? ", failures rejected" : "";
             return Invariant($"Pmmh, {particles} particles, resample below {ResampleBelow}, correlated {Correlated}")
                 + failures;
         }
     }
 
-    private protected override Chain NewChain(ChainSetting setting, ChainState state) =>
-        new MarginalChain(this, setting, state);
+    private protected override Posterior Sample(SamplingRun run) =>
+        run.Sample((setting, state) => new MarginalChain(this, setting, state));
+
+    internal override Demand ParticleDemand(Footprint size)
+    {
+        var paths = PathMemory > 0 ? size.ParticleBytes(Memory.Paths) : 0;
+        var noise = Correlated ? 16.0 * (size.Values + size.Steps) : 0;
+        return size.Particles(Particles ?? 1, Memory.Nothing, paths + noise);
+    }
 
     internal string Description
     {
         get
         {
-            if (Exact is var (likelihood, _))
-                return $"Metropolis–Hastings on {likelihood}";
             var name = Correlated ? "Correlated PMMH" : "PMMH";
             var particles = Particles is null ? "" : Invariant($", {Particles} particles");
             return name + particles + ProposalClause;

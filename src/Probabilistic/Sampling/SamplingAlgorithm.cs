@@ -22,8 +22,8 @@ public abstract record SamplingAlgorithm : ResumableAlgorithm<Posterior>
     } = 2000;
 
     /// <summary>
-    /// The iterations in which each chain tunes itself, and keeps nothing. Unset, half as many as follow, and more for
-    /// many parameters.
+    /// The iterations in which each chain tunes itself, and keeps nothing. Unset, PMMH and particle Gibbs take half as
+    /// many as follow, and more for many parameters.
     /// </summary>
     public int? WarmUp
     {
@@ -84,7 +84,7 @@ public abstract record SamplingAlgorithm : ResumableAlgorithm<Posterior>
     internal int WarmUpFor(int parameters)
     {
         var moves = (long)Iterations * Thin;
-        var warmUp = WarmUp ?? Math.Max(moves / 2, 100 + 100 * parameters);
+        var warmUp = WarmUp ?? StandardWarmUp(moves, parameters);
         return moves + warmUp <= int.MaxValue
             ? (int)warmUp
             : throw new ArgumentException(
@@ -98,36 +98,13 @@ public abstract record SamplingAlgorithm : ResumableAlgorithm<Posterior>
         var space = new ParameterSpace(job.Model);
         ChainMemory.Require(job, this, space);
         var indices = Parts.Indices(Chains, OnlyChain, nameof(OnlyChain));
-        using var store = new RunStore<SavedChains>(Request(Identify(space), indices), job, () => SavedChains.Format);
-        job = job with { Seed = store.Identity.Seed };
-
-        var states = store.Saved?.Chains
-            ?? [.. indices.Select(index => new ChainState { Record = new ChainRecord { Index = index } })];
-        var threadsEach = Math.Max(1, job.Threads / indices.Length);
-        ChainSetting SettingOf(ChainState state) =>
-            new(this, new Engine(job.Model), space, job.Random.Child(state.Record.Index), threadsEach);
-        Chain[] chains = [.. states.Select(state => NewChain(SettingOf(state), state))];
-        var isComplete = LongRun.Drive(
-            job,
-            chains,
-            afterRound: isLast => store.Save(new SavedChains(states), isLast),
-            stage: () => chains.All(chain => chain.IsWarm) ? "sampling" : "warm-up",
-            diagnostics: () => RunningDiagnostics.Of([.. states.Select(state => state.Record)], space)
-        );
-
-        ChainRecord[] records = [.. states.Select(state => state.Record).Where(record => record.Kept > 0)];
-        if (records.Length == 0)
-            throw new OperationCanceledException(
-                "The run was cancelled during its warm-up, before any draw was kept.",
-                job.Cancellation
-            );
-        job.Model.Limits.Release();
-        if (isComplete)
-            ChainSteps.Check(job, space, records, Chains);
-        var priorDraws = new PriorSample(space, job.Random.Child(-1)).Draw();
-        var record = new PosteriorRecord(store.Identity, [.. space.AllNames], space.Count, priorDraws, records);
-        return Posterior.Of(job.Provenance(chains[0].Description, isComplete, []), record);
+        var request = Request(Identify(space), indices);
+        using var store = new RunStore<SavedChains>(request, job, () => SavedChains.Format);
+        return Sample(new SamplingRun(this, job with { Seed = store.Identity.Seed }, space, store, indices));
     }
+
+    /// <summary>The bytes that one chain's particles take.</summary>
+    internal abstract Demand ParticleDemand(Footprint size);
 
     private string Identify(ParameterSpace space) =>
         Invariant($"{Settings}, {Iterations} iterations, warm-up {WarmUpFor(space.Count)}, thin {Thin}, ")
@@ -136,5 +113,7 @@ public abstract record SamplingAlgorithm : ResumableAlgorithm<Posterior>
     /// <summary>The method's name and its own options, for telling runs apart.</summary>
     private protected abstract string Settings { get; }
 
-    private protected abstract Chain NewChain(ChainSetting setting, ChainState state);
+    private protected abstract Posterior Sample(SamplingRun run);
+
+    private protected virtual long StandardWarmUp(long moves, int parameters) => Math.Max(moves / 2, 100 + 100 * parameters);
 }

@@ -1,0 +1,35 @@
+using Probabilistic.Executors;
+using Probabilistic.Filtering;
+using Probabilistic.Kalman;
+using Probabilistic.Parameters;
+using Probabilistic.Recording;
+
+namespace Probabilistic.Fitting;
+
+/// <summary>One thread's estimators of the likelihood.</summary>
+internal sealed class Evaluator(Engine engine, KalmanVariant variant)
+{
+    private readonly ConditionalWeakTable<RecordedModel, StrongBox<bool>> exactness = [];
+    private FilterSize? size;
+    private Estimator? filter;
+
+    public Engine Engine => engine;
+
+    public KalmanEstimator Exact { get; } = new(engine) { Variant = variant };
+
+    public bool IsExactAt(Point point) =>
+        engine.At(point.Values) is ColumnExecutor executor
+        && exactness.GetValue(executor.Recording, recording => new(KalmanEstimator.Admits(recording, variant))).Value;
+
+    public Estimator For(Point point, FilterSize wanted) => IsExactAt(point) ? Exact : FilterFor(point, wanted);
+
+    public Estimator FilterFor(Point point, FilterSize wanted)
+    {
+        if (!ProposalChoice.Admits(engine, point.Values, wanted.Proposal))
+            wanted = wanted with { Proposal = Proposal.Bootstrap };
+        if (filter is null || size != wanted)
+            filter = wanted.Estimator(engine);
+        size = wanted;
+        return filter;
+    }
+}

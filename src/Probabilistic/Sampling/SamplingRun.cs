@@ -1,0 +1,83 @@
+using Probabilistic.Executors;
+using Probabilistic.Parameters;
+using Probabilistic.Results;
+using Probabilistic.Runs;
+using Probabilistic.Tempering;
+
+namespace Probabilistic.Sampling;
+
+/// <summary>What every sampler does with its chains: start or resume them, run and save them, and check the result.</summary>
+/// <remarks>The chains take the job's streams from 0 up, the prior's draws take −1, tempering takes −2, and restarted chains those below.</remarks>
+internal sealed class SamplingRun(
+    SamplingAlgorithm options,
+    Job job,
+    ParameterSpace space,
+    RunStore<SavedChains> store,
+    int[] indices
+)
+{
+    private ChainState[] states = store.Saved?.Chains ?? Unstarted(indices);
+
+    public Job Job => job;
+
+    public ParameterSpace Space => space;
+
+    public TemperingState? Tempering { get; set; } = store.Saved?.Tempering;
+
+    public ChainRecord[] Records => [.. states.Select(state => state.Record).Where(record => record.Kept > 0)];
+
+    public PosteriorRecord Record => new(store.Identity, [.. space.AllNames], space.Count, PriorDraws, Records);
+
+    private double[][] PriorDraws => field ??= new PriorSample(space, job.Random.Child(-1)).Draw();
+
+    public Posterior Sample(Func<ChainSetting, ChainState, Chain> newChain)
+    {
+        var chains = Begin(newChain);
+        return Finish(chains[0].Description, Drive(chains));
+    }
+
+    public Chain[] Begin(Func<ChainSetting, ChainState, Chain> newChain)
+    {
+        var threadsEach = Math.Max(1, job.Threads / indices.Length);
+        var random = Tempering is { Restarts: > 0 and var restarts } ? job.Random.Child(-2 - restarts) : job.Random;
+        ChainSetting SettingOf(ChainState state) =>
+            new(options, new Engine(job.Model), space, random.Child(state.Record.Index), threadsEach);
+        return [.. states.Select(state => newChain(SettingOf(state), state))];
+    }
+
+    public bool IsImproper() => ImproperCheck.Of(job, space, Records).Any(names => names.Length > 0);
+
+    public void Discard() => states = Unstarted(indices);
+
+    /// <summary>False if it was cancelled.</summary>
+    public bool Drive(Chain[] chains) =>
+        LongRun.Drive(
+            job,
+            chains,
+            afterRound: Save,
+            stage: () => chains.All(chain => chain.IsWarm) ? "sampling" : "warm-up",
+            diagnostics: () => RunningDiagnostics.Of([.. states.Select(state => state.Record)], space)
+        );
+
+    public void Save(bool isLast) => store.Save(new SavedChains(states, Tempering: Tempering), isLast);
+
+    public OperationCanceledException CancelledInWarmUp() =>
+        new("The run was cancelled during its warm-up, before any draw was kept.", job.Cancellation);
+
+    public Posterior Finish(string method, bool isComplete)
+    {
+        if (Records.Length == 0)
+            throw CancelledInWarmUp();
+        job.Model.Limits.Release();
+        if (isComplete)
+        {
+            foreach (var (record, names) in Records.Zip(ImproperCheck.Of(job, space, Records)))
+                record.Improper = names;
+            ChainSteps.Check(job, space, Records, options.Chains);
+        }
+
+        return Posterior.Of(job.Provenance(method, isComplete, []), Record);
+    }
+
+    private static ChainState[] Unstarted(int[] indices) => [.. indices.Select(index => new ChainState { Record = new() { Index = index } })];
+}

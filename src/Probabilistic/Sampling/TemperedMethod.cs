@@ -1,0 +1,42 @@
+using Probabilistic.Executors;
+using Probabilistic.Kalman;
+using Probabilistic.Tempering;
+
+namespace Probabilistic.Sampling;
+
+/// <summary>Says in words what a tempered run chose, and why.</summary>
+internal static class TemperedMethod
+{
+    public static string Describe(PosteriorDensity density, TemperingState state)
+    {
+        var (hasDraws, objection) = density.WithEngine(engine =>
+            engine.At(density.Space.Start.Values) is ColumnExecutor { Recording: var recording }
+                ? (recording.HasDraws, KalmanEstimator.Objection(recording))
+                : (true, WhyNotRecorded(engine.Model))
+        );
+        if (state.IsExact)
+        {
+            var sampler = state.Hamiltonian is null ? "Metropolis–Hastings" : "the no-U-turn sampler";
+            return $"Tempered SMC, then {sampler} on the exact "
+                + (hasDraws ? "Kalman likelihood. The model is linear-Gaussian." : "likelihood. The model has no draws.");
+        }
+
+        var method = $"Tempered SMC, then PMMH{(density.Parts is null ? "" : " record by record")} with {state.Filter}";
+        if (!density.PrefersExact)
+            return method;
+        if (objection is null || state.IsEverExact)
+            objection = "the model is linear-Gaussian at some parameter values only";
+        return $"{method}. There is no exact likelihood, because {objection}.";
+    }
+
+    public static string? Caution(TemperingState state) =>
+        state.WasCutShort
+            ? "Tempering ran out of work before it reached the posterior, so part of that may be missing. "
+                + "Narrow the priors, or run TemperedSmc with more Effort."
+            : null;
+
+    private static string WhyNotRecorded(PreparedModel model) =>
+        model.Requested == Execution.Coroutines
+            ? "Execution.Coroutines was asked for"
+            : $"the model branches on a draw, or reads its .Value, at {model.Obstacle ?? "some parameter values"}";
+}

@@ -1,0 +1,87 @@
+using Probabilistic.Runs;
+using Probabilistic.Tempering;
+
+namespace Probabilistic.Sampling;
+
+/// <summary>Temper, run the chains, and go on until they have mixed: for longer, or with a proposal learnt afresh.</summary>
+internal sealed class TemperedSampling(SamplingRun run, TemperingSetting setting)
+{
+    private const int MostGrowth = 4;
+    private const int MostThinning = 128;
+    private const int MostRestarts = 3;
+    private const int DrawsOfRestart = 2000;
+
+    // Chains that would have to be this many times as long as was asked for are better begun again.
+    private const double HopelessGrowth = 24;
+
+    private TemperingState Tempering => run.Tempering!;
+
+    public Posterior Run(bool untilMixed)
+    {
+        var chains = Begin();
+        var isComplete = run.Drive(chains);
+        while (isComplete && untilMixed && Continued(chains) is { } next)
+        {
+            chains = next;
+            isComplete = run.Drive(chains);
+        }
+
+        var thinning = chains[0].State.Length is { } length ? Invariant($" One move in {length.Thin} was kept.") : "";
+        return run.Finish(chains[0].Description + thinning, isComplete);
+    }
+
+    private Chain[] Begin()
+    {
+        Temper();
+        var density = setting.DensityOf(Tempering);
+        return run.Begin((ofChain, state) => TemperedChain.For(density, Tempering, ofChain, state));
+    }
+
+    private void Temper()
+    {
+        var tempered = new TemperedRun(setting, run.Tempering);
+        void Save(bool isLast)
+        {
+            run.Tempering = tempered.State;
+            run.Save(isLast);
+        }
+
+        (string, double)[] Diagnostics() => [("exponent", tempered.State.Exponent)];
+        if (tempered.Done == tempered.Total || LongRun.Drive(run.Job, [tempered], Save, () => "tempering", Diagnostics, isLastStage: false))
+            return;
+
+        // A stage that was cut short has left the state as it was.
+        Save(isLast: true);
+        throw run.CancelledInWarmUp();
+    }
+
+    /// <summary>Null if the chains have mixed, or can go no further.</summary>
+    private Chain[]? Continued(Chain[] chains)
+    {
+        var shortfall = Mixing.Shortfall(run.Record);
+        if (shortfall <= 1 || run.Job.Cancellation.IsCancellationRequested || run.IsImproper())
+            return null;
+
+        var work = chains.Sum(chain => (double)chain.Total) * Tempering.CostOfMove;
+        var growth = chains[0].Growth;
+        var mayRestart = Tempering.Restarts < MostRestarts && Tempering.Hamiltonian is null && Tempering.Work + work < setting.Budget / 3;
+        if (mayRestart && growth * shortfall > HopelessGrowth)
+            return Restarted(work);
+
+        var affordable = Math.Min((setting.Budget - Tempering.Work) / work, int.MaxValue / 2 / chains[0].Total);
+        var factor = (int)Math.Min(Math.Min(Math.Ceiling(shortfall), MostGrowth), Math.Min(affordable, MostThinning / growth));
+        if (factor <= 1)
+            return null;
+        foreach (var chain in chains)
+            chain.Lengthen(factor);
+        return chains;
+    }
+
+    private Chain[] Restarted(double work)
+    {
+        var draws = run.Records.SelectMany(record => ChainSteps.Spaced(run.Space, record, 1 + DrawsOfRestart / setting.Chains));
+        run.Tempering = TemperedRun.Restarted(setting, Tempering, [.. draws.Select(draw => draw.Free)], work);
+        run.Discard();
+        return Begin();
+    }
+}

@@ -1,0 +1,74 @@
+using Probabilistic.Language;
+using Probabilistic.Numerics;
+using Probabilistic.Parameters;
+using Probabilistic.Transport;
+
+namespace Probabilistic.Tempering;
+
+/// <summary>Draws from the reference until enough points can have given the data.</summary>
+internal static class FirstPopulation
+{
+    private const int FirstBatch = 32;
+    private const int MostBatches = 20;
+    private const int MostParticles = 4096;
+
+    /// <summary>Its population is null if no draw had any likelihood.</summary>
+    public static TemperingState Draw(TemperingSetting setting, TemperingState state, RandomStream random)
+    {
+        List<double[]> drawn = [];
+        List<Member> living = [];
+        var tried = 0;
+        var spent = state.Work;
+        for (var batch = 0; batch < MostBatches && state.Work - spent < setting.Budget / 10; batch++)
+        {
+            // The first batch is small, as it is what shows the cost.
+            var count = batch == 0 ? FirstBatch : setting.PointsOf(state);
+            var density = setting.DensityOf(state);
+            var members = setting.Map(count, index => Try(density, random.Child(batch).Child(index)));
+            tried += count;
+            drawn.AddRange(members.OfType<Member>().Select(member => member.Free));
+            living.AddRange(members.OfType<Member>().Where(member => member.IsAlive));
+            if (living.Count > 0)
+                state = state with { Cost = FilterTrial.CostOf(density, living) };
+            state = state with { Work = state.Work + count * state.Cost };
+            if (batch > 0 && living.Count >= count / 4)
+                break;
+            if (batch > 0 && setting.Particles is null && living.Count < batch * count / 20)
+                state = WithMoreParticles(state);
+        }
+
+        if (living.Count == 0)
+            return state with { Population = null };
+        return setting.Mover.Fit(state, WeightedSample.Of(drawn)) with
+        {
+            Population = WeightedMembers.Of(living.Select(member => (member, 1.0))),
+            Exponent = 0,
+            LogMass = Math.Log((double)living.Count / tried),
+        };
+    }
+
+    /// <summary>What is wrong at the model's own start: its own error, or else the reading that it cannot give.</summary>
+    public static ModelException NoStart(PosteriorDensity density, RandomStream random) =>
+        StartingPoints.NoStart("any point that was tried", $"At the start: {density.FailureAt(density.Space.Start, random)}");
+
+    private static TemperingState WithMoreParticles(TemperingState state) =>
+        state with
+        {
+            Filter = state.Filter with { Particles = Math.Min(2 * state.Filter.Particles, MostParticles) },
+        };
+
+    private static Member? Try(PosteriorDensity density, RandomStream random)
+    {
+        try
+        {
+            return density.Reference.Draw(random.Child(0)) is { } free
+                ? density.Measure(free, random.Child(1)).Member
+                : null;
+        }
+        catch (Exception failure) when (failure.IsOfModel())
+        {
+            // An extreme draw of one parameter may make the prior of a later one illegal.
+            return null;
+        }
+    }
+}

@@ -1,0 +1,118 @@
+using Probabilistic.Hamiltonian;
+using Probabilistic.Numerics;
+using Probabilistic.Results;
+
+namespace Probabilistic.Tempering;
+
+/// <summary>What the no-U-turn sampler's pilot chains learnt for the real ones.</summary>
+/// <param name="Metric">Learnt from all of them.</param>
+/// <param name="Step">The step to start from.</param>
+/// <param name="WantedAcceptance">What to tune it for.</param>
+/// <param name="CostOfTrajectory">The mean work of one.</param>
+/// <param name="Period">A chain follows one in so many moves, since fewer than one a draw give the ESS that is needed.</param>
+internal sealed record HamiltonianTuning(Metric Metric, double Step, double WantedAcceptance, double CostOfTrajectory, int Period);
+
+/// <summary>Races short chains of the map's moves against the no-U-turn sampler, by effective draws for their work.</summary>
+internal sealed class HamiltonianTrial(TemperingSetting setting, TemperingState state, RandomStream random)
+{
+    private const int Pilots = 4;
+    private const int MapMoves = 2000;
+    private const int WarmUp = 250;
+    private const int Draws = 150;
+    private const double Acceptance = 0.8;
+    private const double CautiousAcceptance = 0.95;
+
+    private const double UsualSteps = 15;
+    private const int LongestPeriod = 8;
+    private const double NegligibleWork = 1e11;
+
+    private readonly PosteriorDensity density = setting.DensityOf(state);
+    private readonly Member[] seeds = state.Population!.Resample(Pilots, random.Child(0));
+
+    public TemperingState Run()
+    {
+        var mapWork = state.Cost * MovesToMix(setting.Map(Pilots, MapPilot));
+        var tried = state with { HasTriedHamiltonian = true, Work = state.Work + Pilots * MapMoves * state.Cost };
+        var costOfStep = PosteriorGradient.Cost * state.Cost;
+        if (mapWork < Math.Max(setting.ChainMoves * state.Cost, Pilots * (WarmUp + Draws) * UsualSteps * costOfStep))
+            return tried;
+
+        var gradient = new PosteriorGradient(density);
+        var mostSteps = Math.Min(mapWork, setting.Budget / 4) / (Pilots * costOfStep);
+        var pilots = setting.Map(Pilots, index => HamiltonianPilot(gradient, index, mostSteps));
+        tried = tried with { Work = tried.Work + costOfStep * pilots.Sum(pilot => pilot.Moves.Sum(move => move.Steps)) };
+        if (pilots.Any(pilot => pilot.Moves.Count < WarmUp + Draws))
+            return tried;
+
+        HamiltonianMove[] warm = [.. pilots.SelectMany(pilot => pilot.Moves.Skip(WarmUp))];
+        var costOfTrajectory = costOfStep * (warm.Average(move => move.Steps) + 2);
+        double[][][] draws = [.. pilots.Select(pilot => pilot.Moves[WarmUp..].Select(move => move.To.Position).ToArray())];
+        var trajectories = MovesToMix(draws);
+        if (trajectories * costOfTrajectory > mapWork)
+            return tried;
+        var period = setting.ChainMoves / Math.Max(trajectories, NegligibleWork / costOfTrajectory);
+
+        Slope[] visited = [.. pilots.SelectMany(pilot => pilot.Moves.Skip(WarmUp / 2)).Select(move => move.To)];
+        var tuning = new HamiltonianTuning(
+            pilots[0].State.Metric.Learnt(visited),
+            pilots.Min(pilot => pilot.State.Step.Settled),
+            warm.Any(move => move.IsDivergent) ? CautiousAcceptance : Acceptance,
+            costOfTrajectory,
+            (int)Math.Clamp(period, 1, LongestPeriod)
+        );
+        return tried with { Hamiltonian = tuning, Population = MembersAt(visited), Gathered = null };
+    }
+
+    /// <summary>What the real chains would need, were they to mix as these do.</summary>
+    private double MovesToMix(double[][][] chains)
+    {
+        const double WantedEss = 1000;
+        double Ess(int coordinate) =>
+            Convergence.BulkEss([.. chains.Select(chain => chain.Select(draw => draw[coordinate]).ToArray())]);
+        var least = double.MaxNumber(Enumerable.Range(0, setting.Dimensions).Min(Ess), 1);
+        return WantedEss * chains.Sum(chain => chain.Length) / least;
+    }
+
+    private double[][] MapPilot(int index)
+    {
+        var kernel = new MapKernel(density, state.Proposal!, Exponent: 1);
+        var sequence = new RandomSequence(random.Child(1).Child(index));
+        var position = kernel.Weigh(seeds[index]);
+        var draws = new double[MapMoves][];
+        for (var move = 0; move < MapMoves; move++)
+        {
+            position = kernel.Move(position, sequence).To;
+            draws[move] = position.Member.Free;
+        }
+
+        return draws;
+    }
+
+    private Pilot HamiltonianPilot(PosteriorGradient gradient, int index, double mostSteps)
+    {
+        var position = gradient.At(seeds[index].Free);
+        var spread = state.Population!.Positions();
+        var metric = new Metric([.. Enumerable.Range(0, setting.Dimensions).Select(spread.Sd)], []);
+        var pilot = new Pilot(new HamiltonianState { Metric = metric, Step = StepSize.From(0.1) }, []);
+        var sampler = new AdaptiveNuts(gradient.At, WarmUp, Acceptance);
+        var sequence = new RandomSequence(random.Child(2).Child(index));
+        for (var steps = 0; position is not null && pilot.Moves.Count < WarmUp + Draws && steps < mostSteps; )
+        {
+            var move = sampler.Move(position, pilot.State, pilot.Moves.Count, sequence);
+            pilot.Moves.Add(move);
+            position = move.To;
+            steps += move.Steps;
+        }
+
+        return pilot;
+    }
+
+    private WeightedMembers MembersAt(Slope[] draws)
+    {
+        Slope[] distinct = [.. draws.Distinct()];
+        Member At(int index) => density.Measure(distinct[index].Position, random.Child(3).Child(index)).Member;
+        return WeightedMembers.Of(setting.Map(distinct.Length, At).Select(member => (member, member.IsAlive ? 1.0 : 0)));
+    }
+
+    private sealed record Pilot(HamiltonianState State, List<HamiltonianMove> Moves);
+}

@@ -1,0 +1,181 @@
+using Probabilistic.Filtering;
+using Probabilistic.Numerics;
+using Probabilistic.Runs;
+
+namespace Probabilistic.Tempering;
+
+/// <summary>
+/// Tempered SMC over the parameters (Duan and Fulop 2015). A population goes from the prior to the posterior as the
+/// likelihood's exponent rises from 0 to 1. What it leaves is a proposal, a filter and a seed for each chain.
+/// </summary>
+internal sealed class TemperedRun(TemperingSetting setting, TemperingState? saved) : IIterative
+{
+    private const int FirstParticles = 64;
+    private const double KeptShare = 0.5;
+    private const int MostStages = 600;
+    private const int MostStagesToRenew = 3;
+    private const int MostStagesToCatchUp = 12;
+    private const int MostRefinements = 30;
+    private const int SweepsOfRefinement = 3;
+
+    public TemperingState State { get; private set; } =
+        saved ?? new() { Filter = new FilterSize(setting.Proposal, setting.Particles ?? FirstParticles) };
+
+    public int Done => State.Stages;
+
+    public int Total => State.Phase == TemperingPhase.Finished ? Done : Done + 1;
+
+    public bool KnowsTotal => false;
+
+    public void Iterate()
+    {
+        var random = setting.Random.Child(Done);
+        var state = State with { Stages = Done + 1, StagesOfPhase = State.StagesOfPhase + 1 };
+        State = state.Phase switch
+        {
+            TemperingPhase.Drawing => Draw(state, random),
+            TemperingPhase.Tempering => Temper(state, random),
+            _ => Refine(state, random),
+        };
+        if (Environment.GetEnvironmentVariable("TRACE") is not null) Console.WriteLine($"{DateTime.Now:mm:ss.f} {state.Phase} t={State.Exponent:G3} {State.Filter} cost {State.Cost:G2} work {State.Work:G2} {(State.IsDrifting?"DRIFT":"")} renewal {State.Renewal:F3} mass {State.LogMass:F2} n {State.Population?.Members.Length} maps {string.Join(" ", State.Proposal?.Density.Weights.Select(w => w.ToString("F2")) ?? [])} | {string.Join(" ", State.Proposal?.Shares.Select(w => w.ToString("F2")) ?? [])}");
+    }
+
+    /// <summary>
+    /// Chains that do not mix have found where the proposal is poor, so it is learnt again with their draws for the
+    /// population. All that they did then counts as warm-up.
+    /// </summary>
+    public static TemperingState Restarted(TemperingSetting setting, TemperingState state, double[][] draws, double work)
+    {
+        var density = setting.DensityOf(state);
+        var random = setting.Random.Child(-1).Child(state.Restarts);
+        var members = setting.Map(draws.Length, index => density.Measure(draws[index], random.Child(index)).Member);
+        var living = members.Where(member => member.IsAlive).Concat(state.Population!.Members);
+        var spent = state with { Work = state.Work + work + draws.Length * state.Cost };
+        return spent.Entering(TemperingPhase.Refining) with
+        {
+            Population = WeightedMembers.Of(living.Select(member => (member, 1.0))),
+            Restarts = state.Restarts + 1,
+            HasTriedHamiltonian = false,
+        };
+    }
+
+    private TemperingState Draw(TemperingState state, RandomStream random)
+    {
+        state = FirstPopulation.Draw(setting, state, random);
+        return state.Population is null ? EndPass(state, random) : state.Entering(TemperingPhase.Tempering);
+    }
+
+    /// <summary>One temperature: reweight, learn a proposal, tune the filter, then resample and move.</summary>
+    private TemperingState Temper(TemperingState state, RandomStream random)
+    {
+        state = MayRise(state) ? Reweight(state) : state with { StagesAtExponent = state.StagesAtExponent + 1 };
+        state = setting.Mover.Refit(state);
+        state = new FilterChoice(setting, state, random.Child(0)).Tune(isThorough: false);
+        state = Move(state, fewestSweeps: 1, random.Child(1));
+        return state.Exponent < 1 ? state : EndPass(state, random);
+    }
+
+    private TemperingState Move(TemperingState state, int fewestSweeps, RandomStream random)
+    {
+        var moved = setting.Mover.Move(state, fewestSweeps, random);
+        return moved with { IsDrifting = moved.Population!.HasDriftedFrom(state.Population!, state.Exponent) };
+    }
+
+    /// <summary>The exponent waits for the population to catch up, while there is work to spare.</summary>
+    private bool MayRise(TemperingState state)
+    {
+        var patience = state.IsDrifting ? MostStagesToCatchUp : state.Renewed < 1 ? MostStagesToRenew : 1;
+        return state.Exponent == 0 || state.StagesAtExponent >= patience || SpentShare(state) > 0.4;
+    }
+
+    /// <summary>How much of its part of the budget a pass has taken. It hurries as that runs out.</summary>
+    private double SpentShare(TemperingState state) =>
+        state.WorkOfPhase / (setting.Budget * (state.FirstPass is null ? 0.3 : 0.1));
+
+    private TemperingState Reweight(TemperingState state)
+    {
+        var left = 1 - state.Exponent;
+        var isSpent = SpentShare(state) > 1 || state.StagesOfPhase > MostStages;
+        var share = SpentShare(state) > 0.7 ? KeptShare / 3 : KeptShare;
+        var longest = state.Population!.LongestStep(left, share);
+        var step = isSpent ? left : longest;
+        var (population, logRatio) = state.Population.Raised(step);
+        return state with
+        {
+            Population = population,
+            Exponent = step == left ? 1 : state.Exponent + step,
+            LogMass = state.LogMass + logRatio,
+            Renewed = 0,
+            StagesAtExponent = 1,
+            WasCutShort = state.WasCutShort || (step > longest && state.FirstPass is null),
+        };
+    }
+
+    /// <summary>
+    /// A start may mark a peak that is too narrow for the prior's draws to find, so a second pass begins there. The two
+    /// are pooled by their masses.
+    /// </summary>
+    private TemperingState EndPass(TemperingState state, RandomStream random)
+    {
+        var pass = state.Population is { } population ? new FinishedPass(population, state.LogMass) : null;
+        if (!state.IsNearStart && setting.Density.Space.HasGivenStart)
+            return state.Entering(TemperingPhase.Drawing) with { IsNearStart = true, FirstPass = pass };
+
+        FinishedPass[] passes = [.. new[] { state.FirstPass, pass }.OfType<FinishedPass>()];
+        if (passes.Length == 0)
+            throw FirstPopulation.NoStart(setting.DensityOf(state), random.Child(-1));
+        var top = passes.Max(each => each.LogMass);
+        var visits = passes.SelectMany(each => each.Population.Scaled(Math.Exp(each.LogMass - top)));
+        return state.Entering(TemperingPhase.Refining) with
+        {
+            Population = WeightedMembers.Of(visits),
+            Exponent = 1,
+            IsNearStart = false,
+            FirstPass = null,
+        };
+    }
+
+    /// <summary>At the posterior itself, each round gives the next a better sample to learn from.</summary>
+    private TemperingState Refine(TemperingState state, RandomStream random)
+    {
+        var filter = state.Filter;
+        state = setting.Mover.Refit(state);
+        state = new FilterChoice(setting, state, random.Child(0)).Tune(isThorough: state.StagesOfPhase == 1);
+        state = Move(state, SweepsOfRefinement, random.Child(1));
+        state = state with { Gathered = state.IsDrifting ? null : state.Gathered?.With(state.Population!, random.Child(4)) ?? state.Population };
+        if (IsWorthTryingHamiltonian(state))
+            state = new HamiltonianTrial(setting, state, random.Child(3)).Run();
+        var isGrowing = state.Filter.Particles >= 2 * filter.Particles;
+        var mayGoOn = state.Hamiltonian is null && state.StagesOfPhase < MostRefinements && state.Work < setting.Budget / 2;
+        return mayGoOn && (isGrowing || state.IsDrifting || IsWorthRefining(state)) ? state : Finish(state, random.Child(2));
+    }
+
+    private bool IsWorthTryingHamiltonian(TemperingState state)
+    {
+        const double PoorRenewal = 0.1;
+        var isAdmitted = setting.Dimensions > 1 && setting.Density.Parts is null && state.Population!.Members.All(member => member.IsExact);
+        return isAdmitted && !state.HasTriedHamiltonian && (state.Renewal < PoorRenewal || state.Restarts > 0);
+    }
+
+    /// <summary>Learning may take a share of the work that the chains would need with the proposal as it is.</summary>
+    private bool IsWorthRefining(TemperingState state)
+    {
+        const double Share = 0.3;
+        const double WantedEss = 2800;
+        var moves = Math.Max(setting.ChainMoves, WantedEss * (2 / state.Renewal - 1));
+        return moves > setting.ChainMoves && state.WorkOfPhase < Share * moves * state.Cost;
+    }
+
+    private TemperingState Finish(TemperingState state, RandomStream random)
+    {
+        state = setting.Mover.Freeze(state, random);
+        var seeds = state.Population!.Resample(setting.Chains, random);
+        return state.Entering(TemperingPhase.Finished) with
+        {
+            Gathered = null,
+            IsExact = state.Population.Members.All(member => member.IsExact),
+            IsEverExact = state.Population.Members.Any(member => member.IsExact),
+            Population = new WeightedMembers(seeds, [.. seeds.Select(_ => 1.0 / seeds.Length)]),
+        };
+    }
+}

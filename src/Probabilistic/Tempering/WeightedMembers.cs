@@ -1,0 +1,105 @@
+using Probabilistic.Numerics;
+using Probabilistic.Transport;
+
+namespace Probabilistic.Tempering;
+
+/// <summary>Distinct living members with weights that sum to one.</summary>
+internal sealed record WeightedMembers(Member[] Members, double[] Weights)
+{
+    private double EffectiveSize => 1 / WeightedSample.Dot(Weights, Weights);
+
+    public static WeightedMembers Of(IEnumerable<(Member Member, double Weight)> visits)
+    {
+        var groups = visits.Where(visit => visit.Weight > 0).GroupBy(visit => visit.Member.Key).ToArray();
+        double[] weights = [.. groups.Select(group => group.Sum(visit => visit.Weight))];
+        var total = weights.Sum();
+        return new([.. groups.Select(group => group.First().Member)], [.. weights.Select(weight => weight / total)]);
+    }
+
+    public IEnumerable<(Member Member, double Weight)> Scaled(double factor) =>
+        Members.Zip(Weights, (member, weight) => (member, weight * factor));
+
+    public WeightedSample Positions() => WeightedSample.Of([.. Members.Select(member => member.Free)], Weights);
+
+    /// <summary>With a newer sample of the same target. The older counts for a little less, as its proposal was poorer.</summary>
+    public WeightedMembers With(WeightedMembers newer, RandomStream random)
+    {
+        const double Fading = 0.8;
+        const int MostMembers = 8000;
+        var both = Of(Scaled(Fading * EffectiveSize).Concat(newer.Scaled(newer.EffectiveSize)));
+        return both.Members.Length <= MostMembers ? both : Of(both.Resample(MostMembers, random).Select(member => (member, 1.0)));
+    }
+
+    /// <summary>
+    /// Whether some coordinate's mean, or the log-density's, is clearly not what it was. Moves leave a sample of their
+    /// target where it is, so one that they carry along has fallen behind.
+    /// </summary>
+    public bool HasDriftedFrom(WeightedMembers earlier, double exponent)
+    {
+        const double StandardErrors = 4;
+        const double LeastSds = 0.3;
+        WeightedSample SampleOf(WeightedMembers sample) =>
+            WeightedSample.Of([.. sample.Members.Select(member => (double[])[.. member.Free, member.LogTarget(exponent)])], sample.Weights);
+        var (before, after) = (SampleOf(earlier), SampleOf(this));
+        var allowed = Math.Max(LeastSds, StandardErrors * Math.Sqrt(1 / before.EffectiveSize + 1 / after.EffectiveSize));
+        return Enumerable.Range(0, after.Dimensions).Any(index => Math.Abs(after.Mean(index) - before.Mean(index)) > allowed * after.Sd(index));
+    }
+
+    /// <summary>Systematic resampling.</summary>
+    public Member[] Resample(int count, RandomStream random)
+    {
+        var offset = random.Uniform(0);
+        var chosen = new Member[count];
+        var source = 0;
+        var reach = Weights[0];
+        for (var index = 0; index < count; index++)
+        {
+            while (reach * count < index + offset && source < Members.Length - 1)
+                reach += Weights[++source];
+            chosen[index] = Members[source];
+        }
+
+        return chosen;
+    }
+
+    /// <summary>The same at an exponent that is higher by a step, and the log of the ratio of the two targets' masses.</summary>
+    public (WeightedMembers Members, double LogRatio) Raised(double step)
+    {
+        var (factors, logScale) = Factors(step);
+        var raised = Of(Members.Select((member, index) => (member, Weights[index] * factors[index])));
+        return (raised, logScale + Math.Log(WeightedSample.Dot(Weights, factors)));
+    }
+
+    /// <summary>
+    /// The longest step that keeps this share of the effective sample size (Zhou, Johansen and Aston 2016). It is found
+    /// on a log scale, as a vague prior makes the first ones tiny.
+    /// </summary>
+    public double LongestStep(double most, double share)
+    {
+        const int Bisections = 24;
+        const double LeastLog = -700;
+        if (ShareKept(most) >= share)
+            return most;
+        var (low, high) = (LeastLog, Math.Log(most));
+        for (var round = 0; round < Bisections; round++)
+        {
+            var middle = (low + high) / 2;
+            (low, high) = ShareKept(Math.Exp(middle)) >= share ? (middle, high) : (low, middle);
+        }
+
+        return Math.Exp(low);
+    }
+
+    private double ShareKept(double step)
+    {
+        var factors = Factors(step).Factors;
+        var meanSquare = WeightedSample.Dot(Weights, [.. factors.Select(factor => factor * factor)]);
+        return Math.Pow(WeightedSample.Dot(Weights, factors), 2) / meanSquare;
+    }
+
+    private (double[] Factors, double LogScale) Factors(double step)
+    {
+        var top = Members.Max(member => member.LogIncrement);
+        return ([.. Members.Select(member => Math.Exp(step * (member.LogIncrement - top)))], step * top);
+    }
+}
