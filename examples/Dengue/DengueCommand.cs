@@ -23,11 +23,10 @@ internal static class DengueCommand
 
     public static Command Create()
     {
-        var method = new Option<string>("--method")
+        var method = new Option<string?>("--method")
         {
-            Description = "The sampler.",
-            DefaultValueFactory = _ => "pmmh",
-        }.AcceptOnlyFromAmong("pmmh", "pg");
+            Description = "The sampler. By default, that of model.Posterior(); or pmmh, if any option of a sampler is given.",
+        }.AcceptOnlyFromAmong("tempered", "pmmh", "pg");
         var published = new Option<bool>("--published")
         {
             Description =
@@ -39,6 +38,7 @@ internal static class DengueCommand
         };
         var iterations = new Option<int?>("--iterations") { Description = "The draws that each chain keeps." };
         var warmUp = new Option<int?>("--warm-up") { Description = "The iterations before those." };
+        var thin = CommonOptions.Count("--thin", "Keep one draw in this many.", 1);
         var particles = new Option<int?>("--particles") { Description = "The number of particles." };
         var state = new Option<string?>("--state")
         {
@@ -55,6 +55,7 @@ internal static class DengueCommand
             marginal,
             iterations,
             warmUp,
+            thin,
             particles,
             state,
             chains,
@@ -70,18 +71,24 @@ internal static class DengueCommand
                 ? DengueRecord.Read(path)
                 : DengueRecord.Simulated();
             var large = arguments.GetValue(published);
-            SamplingAlgorithm sampler =
-                arguments.GetValue(method) == "pg"
-                    ? new ParticleGibbs
-                    {
-                        Particles = arguments.GetValue(particles) ?? (large ? 1024 : 256),
-                        MarginalParameters = arguments.GetValue(marginal) ? ["u", "immune"] : [],
-                    }
-                    : new Pmmh { Particles = arguments.GetValue(particles) ?? 600 };
+            Option[] ofSampler = [published, marginal, iterations, warmUp, thin, particles, state, chains, chain];
+            var isSetByHand = ofSampler.Any(option => arguments.GetResult(option) is { Implicit: false });
+            SamplingAlgorithm sampler = (arguments.GetValue(method) ?? (isSetByHand ? "pmmh" : "tempered")) switch
+            {
+                "pg" => new ParticleGibbs
+                {
+                    Particles = arguments.GetValue(particles) ?? (large ? 1024 : 256),
+                    MarginalParameters = arguments.GetValue(marginal) ? ["u", "immune"] : [],
+                    WarmUp = 1000,
+                },
+                "pmmh" => new Pmmh { Particles = arguments.GetValue(particles) ?? 600, WarmUp = 3000 },
+                _ => new TemperedSmc { Particles = arguments.GetValue(particles), RunUntilMixed = arguments.GetValue(chain) is null },
+            };
             sampler = sampler with
             {
                 Iterations = arguments.GetValue(iterations) ?? (large ? 9000 : 2000),
-                WarmUp = arguments.GetValue(warmUp) ?? (sampler is Pmmh ? 3000 : 1000),
+                WarmUp = arguments.GetValue(warmUp) ?? sampler.WarmUp,
+                Thin = arguments.GetValue(thin),
                 Chains = arguments.GetValue(chains),
                 OnlyChain = arguments.GetValue(chain),
                 Seed = arguments.GetValue(CommonOptions.Seed),

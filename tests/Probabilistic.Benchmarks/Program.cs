@@ -34,7 +34,7 @@ internal static class Program
         {
             Description =
                 "The folder with the records. By default, PROBABILISTIC_DATA; "
-                + "with neither, the timings use simulated ones, and fits that need one are skipped.",
+                + "with neither, the timings use simulated ones, and fits and posteriors that need one are skipped.",
         }.AcceptExistingOnly();
         var turns = new Option<int>("--turns")
         {
@@ -43,8 +43,8 @@ internal static class Program
         };
         var sections = new Argument<string[]>("section")
         {
-            Description = "What to measure. By default, everything but fits.",
-        }.AcceptOnlyFromAmong([.. Sections.Keys, FitSection.Name]);
+            Description = "What to measure. By default, everything but fits and posteriors.",
+        }.AcceptOnlyFromAmong([.. Sections.Keys, FitSection.Name, PosteriorSection.Name]);
         var command = new RootCommand("Times the library in turns with hand-written C++, and prints Markdown.")
         {
             baseline,
@@ -52,7 +52,7 @@ internal static class Program
             turns,
             sections,
         };
-        foreach (var option in FitOptions.All)
+        foreach (var option in RowOptions.All)
             command.Add(option);
         command.SetAction(parsed =>
         {
@@ -64,11 +64,13 @@ internal static class Program
                 ?? Path.Combine(AppContext.BaseDirectory, "Baseline");
             var dataFolder = parsed.GetValue(data)?.FullName ?? DataFolderFromEnvironment();
             using var bench = new Bench(baselineFolder, dataFolder, parsed.GetValue(turns));
-            var fitOptions = FitOptions.From(parsed);
+            var rowOptions = RowOptions.From(parsed);
             Console.WriteLine(Hardware.Describe());
             RunTimings(bench, [.. chosen.Where(Sections.ContainsKey)]);
             if (chosen.Contains(FitSection.Name))
-                FitSection.Run(bench, fitOptions);
+                FitSection.Run(bench, rowOptions);
+            if (chosen.Contains(PosteriorSection.Name))
+                PosteriorSection.Run(bench, rowOptions);
             return bench.ExitCode;
         });
 

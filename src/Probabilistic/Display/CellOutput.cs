@@ -24,6 +24,7 @@ internal sealed record CellOutput(string Text, Func<string> WithPlots, Func<stri
             ),
             Plot plot => new($"Plot: {plot.Title}", () => Html.Fragment(plot)),
             Profile profile => new(profile.ToString(), () => Html.Fragment(profile)),
+            ModelComparison ranking => new(ranking.ToString(), () => Html.Fragment(ranking)),
             Dataset table => Of(table),
             Trajectory path => Of(path),
             Marginal marginal => Of(marginal),

@@ -14,6 +14,9 @@ public partial class Estimate;
 public partial class Marginal;
 
 [TypeFormatterSource]
+public partial class ModelComparison;
+
+[TypeFormatterSource]
 public partial class Plot;
 
 [TypeFormatterSource]

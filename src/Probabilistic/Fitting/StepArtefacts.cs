@@ -24,15 +24,17 @@ internal sealed class StepArtefacts(SearchSetting setting, bool isExact)
 
     private PreparedModel Model => setting.Engine.Model;
 
+    public static double LeastFallOf(Executor executor) =>
+        Math.Max(LeastFall, LeastFallEachStep * ((executor as ColumnExecutor)?.Recording.Steps ?? 0));
+
     public bool IsArtefact(Point point)
     {
         hasEquations ??= isExact && EquationSurvey.Of(Model, point.Values).Length > 0;
         if (hasEquations is false)
             return false;
         asWritten ??= new LikelihoodProbe(setting with { Engine = new Engine(Model) });
-        var steps = (asWritten.Engine.At(point.Values) as ColumnExecutor)?.Recording.Steps ?? 0;
         var fall = asWritten.At(point.Free, default) - WithHalfSteps(point);
-        return fall > Math.Max(LeastFall, LeastFallEachStep * steps);
+        return fall > LeastFallOf(asWritten.Engine.At(point.Values));
     }
 
     /// <summary>
@@ -59,7 +61,7 @@ internal sealed class StepArtefacts(SearchSetting setting, bool isExact)
     {
         for (var halvings = 1; halvings <= MostHalvings; halvings++)
         {
-            var near = Refined(halvings) is { } refined
+            var near = Refined(Model, halvings) is { } refined
                 ? FurtherStarts.TryFit(method, refined, () => artefact, random)
                 : null;
             if (
@@ -78,16 +80,16 @@ internal sealed class StepArtefacts(SearchSetting setting, bool isExact)
     /// </summary>
     private double WithHalfSteps(Point point)
     {
-        if (halved is null && Refined(1) is { } refined)
+        if (halved is null && Refined(Model, 1) is { } refined)
             halved = new LikelihoodProbe(setting with { Engine = new Engine(refined) });
         return halved is not null && halved.IsExactAt(point) ? halved.At(point.Free, default) : double.PositiveInfinity;
     }
 
-    private PreparedModel? Refined(int halvings)
+    public static PreparedModel? Refined(PreparedModel model, int halvings)
     {
         try
         {
-            return new PreparedModel(StepRule.Divide(Model.Source, 1 << halvings), Model.Requested, Model.Limits);
+            return new PreparedModel(StepRule.Divide(model.Source, 1 << halvings), model.Requested, model.Limits);
         }
         catch (ModelException)
         {

@@ -34,13 +34,19 @@ internal sealed record AdaptiveNuts(Func<double[], Slope?> Target, int WarmUp, d
 
     public int MostDoublings { get; init; } = StandardDoublings;
 
+    /// <inheritdoc cref="NoUTurn.FreeDoublings"/>
+    public int FreeDoublings { get; init; }
+
     public bool LearnsMetric { get; init; } = true;
 
     public HamiltonianMove Move(Slope from, HamiltonianState state, int done, RandomSequence random)
     {
         var isWarm = done >= WarmUp;
         var isEarly = LearnsMetric && done < WarmUp / 4;
-        var sampler = new NoUTurn(Target, state.Metric, isWarm ? state.Step.Settled : state.Step.Present, random);
+        var sampler = new NoUTurn(Target, state.Metric, isWarm ? state.Step.Settled : state.Step.Present, random)
+        {
+            FreeDoublings = isWarm ? FreeDoublings : 0,
+        };
         var move = sampler.Move(from, isEarly ? Math.Min(EarlyDoublings, MostDoublings) : MostDoublings);
         if (isWarm)
             return move;

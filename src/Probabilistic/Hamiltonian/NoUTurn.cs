@@ -27,6 +27,12 @@ internal sealed class NoUTurn(Func<double[], Slope?> target, Metric metric, doub
     private int steps;
     private bool isDivergent;
 
+    /// <summary>
+    /// Turns count only in stretches of more doublings than this. The narrow directions of a ridge turn long before the
+    /// trajectory has gone far along it. The rule is the same for every stretch of a length, so the move stays exact.
+    /// </summary>
+    public int FreeDoublings { get; init; }
+
     public HamiltonianMove Move(Slope from, int mostDoublings)
     {
         var first = new PhasePoint(from, [.. from.Position.Select(_ => random.Normal())], metric.Force(from.Gradient));
@@ -41,7 +47,7 @@ internal sealed class NoUTurn(Func<double[], Slope?> target, Metric metric, doub
             // Favouring the new half takes the draw further from where it began.
             var draw = random.Uniform() < Math.Exp(added.LogWeight - whole.LogWeight) ? added.Draw : whole.Draw;
             (whole, var hasTurned) = Join(whole, added, isForward, draw);
-            if (hasTurned)
+            if (hasTurned && depth + 1 > FreeDoublings)
                 break;
         }
 
@@ -59,7 +65,7 @@ internal sealed class NoUTurn(Func<double[], Slope?> target, Metric metric, doub
             return null;
         var draw = random.Uniform() * (1 + Math.Exp(near.LogWeight - far.LogWeight)) < 1 ? far.Draw : near.Draw;
         var (joined, hasTurned) = Join(near, far, isForward, draw);
-        return hasTurned ? null : joined;
+        return hasTurned && depth > FreeDoublings ? null : joined;
     }
 
     private Stretch? Step(PhasePoint from, bool isForward)

@@ -114,6 +114,15 @@ internal sealed class KalmanEstimator(Engine engine) : Estimator
         return pass.Omitted.Any() ? engine.At(parameters).Refresh(path) : path;
     }
 
+    /// <summary>The work of <see cref="LogAt"/>, in the units of <see cref="PassCost"/>.</summary>
+    public double CostAt(double[] values)
+    {
+        const double Step = 100;
+        return GeneralAt(values)?.Pass?.Program is { IsQuick: true } program
+            ? program.Steps.Prepend(program.Prelude).Sum(step => Step + step.Forward.Length)
+            : PassCost.OfExact(PassAt(values).Recording);
+    }
+
     /// <summary>The program that gives the derivatives at some values, if one does.</summary>
     public PassProgram? ProgramAt(double[] values) => RunnersAt(values).Pass?.Program;
 

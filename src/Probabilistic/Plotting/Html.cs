@@ -30,6 +30,9 @@ internal static class Html
 
     public static string Fragment(Profile profile) => $"{Open(profile.ToString())}{Fragment(profile.Plot())}</div>\n";
 
+    public static string Fragment(ModelComparison ranking) =>
+        $"{Open(ranking.Title)}{Table(ranking.Rows)}{string.Concat(ranking.Warnings.Select(Warning))}</div>\n";
+
     public static string Fragment(Plot plot) => $"<div>{Sheet.Draw(plot, standalone: false)}</div>\n";
 
     public static string Page(Result result) =>

@@ -11,6 +11,26 @@ namespace Probabilistic.Results;
 internal sealed record Observations(ObservedSeries[] Series, Dictionary<string, Placement> States)
 {
     public static Observations None { get; } = new([], []);
+
+    /// <summary>
+    /// Null if another has the same readings, whatever their names. Where the two group them differently, as by sensor
+    /// or by record, their order cannot be compared.
+    /// </summary>
+    public string? DifferenceFrom(Observations other)
+    {
+        var (own, theirs) = (Readings(), other.Readings());
+        double[] all = [.. own.SelectMany(series => series).Order()];
+        double[] allOfTheirs = [.. theirs.SelectMany(series => series).Order()];
+        if (all.Length != allOfTheirs.Length)
+            return Invariant($"{all.Length} readings against {allOfTheirs.Length}");
+        if (!all.SequenceEqual(allOfTheirs))
+            return "their values differ";
+        bool HasPartner(double[] series, Func<double[], IEnumerable<double>> view) => theirs.Any(each => view(each).SequenceEqual(view(series)));
+        var isGroupedAlike = own.All(series => HasPartner(series, values => values.Order()));
+        return isGroupedAlike && !own.All(series => HasPartner(series, values => values)) ? "their values are in another order" : null;
+    }
+
+    private double[][] Readings() => [.. Series.Select(series => series.Values.Where(value => !double.IsNaN(value)).ToArray())];
 }
 
 /// <summary>All the observations of one name.</summary>

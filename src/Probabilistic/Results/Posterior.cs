@@ -39,7 +39,7 @@ public sealed partial class Posterior : Result
     public IReadOnlyList<double> AcceptanceRates { get; }
 
     /// <summary>
-    /// The log of the data's probability under the model and its priors, for comparing models. NaN if a prior is
+    /// The log of the data's probability under the model and its priors, for <see cref="ModelComparison"/>. NaN if a prior is
     /// improper, or the sampler was not <see cref="TemperedSmc"/>.
     /// </summary>
     public double LogEvidence { get; }

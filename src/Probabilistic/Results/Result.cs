@@ -1,4 +1,3 @@
-using System.Text;
 using Probabilistic.Results;
 
 namespace Probabilistic;
@@ -32,25 +31,12 @@ public abstract partial class Result
     internal abstract IEnumerable<string[]> Rows { get; }
 
     /// <inheritdoc/>
-    public sealed override string ToString()
-    {
-        var text = new StringBuilder()
-            .Append(Invariant($"{Method} (seed {Seed}, on {Execution.ToString().ToLowerInvariant()})"))
-            .Append('\n');
-        foreach (var line in Headline)
-            text.Append(line).Append('\n');
-        string[][] rows = [.. Rows];
-        int[] widths = [.. rows[0].Select((_, column) => rows.Max(row => row[column].Length))];
-        foreach (var row in rows.Length > 1 ? rows : [])
-            text.AppendJoin(
-                    "  ",
-                    row.Select((cell, column) => column == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[column]))
-                )
-                .Append('\n');
-        foreach (var warning in Warnings)
-            text.Append("Warning: ").Append(warning).Append('\n');
-        return text.ToString().TrimEnd('\n');
-    }
+    public sealed override string ToString() =>
+        TextTable.Of(
+            Headline.Prepend(Invariant($"{Method} (seed {Seed}, on {Execution.ToString().ToLowerInvariant()})")),
+            [.. Rows],
+            Warnings
+        );
 
     /// <summary>Four significant digits, without an exponent where a reader would not expect one.</summary>
     internal static string Figure(double value) =>

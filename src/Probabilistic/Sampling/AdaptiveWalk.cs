@@ -1,6 +1,7 @@
 using MathNet.Numerics.LinearAlgebra;
 using Probabilistic.Numerics;
 using Probabilistic.Parameters;
+using Probabilistic.Transport;
 
 namespace Probabilistic.Sampling;
 
@@ -14,13 +15,13 @@ internal readonly record struct Candidate(double[] Free, double LogRatio, int Ki
 /// A Metropolis–Hastings proposal for some coordinates that tunes itself in warm-up, and never after. It first finds
 /// each coordinate's scale alone, then mixes a random walk with the history's covariance and fresh draws from a
 /// Student distribution fitted to it, in proportion to how far each moves the chain. Fresh draws cross a straight ridge
-/// at once; for a curved one, where the likelihood is costly, a <see cref="Surrogate"/> is a third kind of move.
+/// at once; for a curved one, where the likelihood is costly, a fitted triangular map gives a third kind of move.
 /// </summary>
 internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmUp)
 {
     private const int Walking = 0;
     private const int Fresh = 1;
-    private const int OnSurrogate = 2;
+    private const int OnMap = 2;
     private const double Freedom = 5;
     private const double FreshWidth = 1.15;
 
@@ -43,8 +44,8 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
             return new([.. free], 0, Walking, 0);
         if (state.Factor.Length == 0)
             return OneCoordinate(free, random);
-        if (state.Surrogate is { } surrogate && random.Uniform() < state.SurrogateShare)
-            return FromSurrogate(surrogate, free, random);
+        if (state.Map is { } map && random.Uniform() < state.MapShare)
+            return FromMap(map, free, random);
         return random.Uniform() < state.FreshShare ? FreshDraw(free, random) : RandomWalk(free, random);
     }
 
@@ -56,10 +57,11 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
         return new(moved, 0, chosen, 0);
     }
 
-    private Candidate FromSurrogate(Surrogate surrogate, double[] free, RandomSequence random)
+    private Candidate FromMap(MapMixture map, double[] free, RandomSequence random)
     {
-        var (moved, logRatio) = surrogate.Propose(free, state.Factor, random.Stream());
-        return new(moved, logRatio, OnSurrogate, SquaredDistance(Whitened(free), Whitened(moved)));
+        var (moved, _) = MapProposal.From(map).Propose(free, logWeight: 0, random);
+        var logRatio = map.LogDensity(free) - map.LogDensity(moved);
+        return new(moved, logRatio, OnMap, SquaredDistance(Whitened(free), Whitened(moved)));
     }
 
     private Candidate FreshDraw(double[] free, RandomSequence random)
@@ -91,23 +93,23 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
         return moved;
     }
 
-    /// <summary>Takes in the likelihood at a warm-up's candidate. Only for a walk on all coordinates.</summary>
-    public void Learn(Point tried, double logLikelihood)
+    /// <summary>Fits the map afresh now and then in warm-up. Only for a walk on all coordinates.</summary>
+    public void LearnMap()
     {
         const int Refits = 20;
-        const int FewestCoordinates = 3;
-        const int MostCoordinates = 12;
-        if (Count is < FewestCoordinates or > MostCoordinates)
+        const int FewestCoordinates = 2;
+        const int PointsPerCoordinate = 15;
+        var done = state.History.Count;
+        if (Count < FewestCoordinates || state.Factor.Length == 0 || done % Math.Max(50, warmUp / Refits) != 0)
             return;
-        state.Trials.Add(new Trial(tried.Free, logLikelihood, tried.LogFreePrior));
-        var count = state.Trials.Count;
-        if (
-            state.Factor.Length == 0
-            || count < 10 * Surrogate.FeatureCount(Count)
-            || count % Math.Max(50, warmUp / Refits) != 0
-        )
+
+        // A point that the chain kept for several moves is one point, with the weight of them all.
+        var stays = state.History.Skip(done / 4).GroupBy(point => (point[0], point[^1])).ToArray();
+        if (stays.Length < PointsPerCoordinate * Count)
             return;
-        state.Surrogate = SurrogateFitting.Improve(state.Surrogate, state.Trials, tried.Bounds, state);
+        var sample = WeightedSample.Of([.. stays.Select(stay => stay.First())], stays.Select(stay => (double)stay.Count()));
+        if (MapFitting.CanFit(sample))
+            state.Map = MapFitting.Fit(sample, (count, job) => [.. Enumerable.Range(0, count).Select(job)]);
     }
 
     /// <summary>
@@ -138,10 +140,7 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
         if (done >= firstFit && isDue)
             Refit();
         if (done == warmUp)
-        {
             state.History = [];
-            state.Trials = [];
-        }
     }
 
     private static double SquaredDistance(double[] from, double[] to) =>
@@ -149,7 +148,7 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
 
     private double Gain(int kind) => state.Gains[2 * kind] / (state.Gains[2 * kind + 1] + 1);
 
-    private static double Dot(double[] left, double[] right, int count) => Surrogate.Dot(left.AsSpan(0, count), right);
+    private static double Dot(double[] left, double[] right, int count) => WeightedSample.Dot(left.AsSpan(0, count), right);
 
     private double LogStudent(double[] whitened) =>
         -0.5 * (Freedom + Count) * Math.Log(1 + Dot(whitened, whitened, Count) / (Freedom * FreshWidth * FreshWidth));
@@ -189,10 +188,6 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
         double fresh = Gain(Fresh);
         state.FreshShare = Math.Clamp(fresh / (fresh + walking), 0.1, 0.8);
 
-        // Its trials are what a surrogate learns from, so it has most of the warm-up whatever it gains.
-        state.SurrogateShare =
-            state.History.Count < warmUp
-                ? 0.7
-                : Math.Clamp(Gain(OnSurrogate) / (Gain(OnSurrogate) + Math.Max(fresh, walking)), 0.1, 0.85);
+        state.MapShare = Math.Clamp((Gain(OnMap) + 1e-3) / (Gain(OnMap) + Math.Max(fresh, walking) + 1e-3), 0.3, 0.85);
     }
 }

@@ -22,7 +22,7 @@ internal sealed class JointChain : TemperedChain
             return;
         period = tuning.Period;
         var gradient = new PosteriorGradient(density);
-        hamiltonian = new AdaptiveNuts(gradient.At, setting.WarmUp, tuning.WantedAcceptance) { LearnsMetric = false };
+        hamiltonian = new AdaptiveNuts(gradient.At, setting.WarmUp, tuning.WantedAcceptance) { LearnsMetric = false, FreeDoublings = tuning.FreeDoublings };
         state.Hamiltonian ??= new HamiltonianState { Metric = tuning.Metric, Step = StepSize.From(tuning.Step) };
     }
 

@@ -63,7 +63,7 @@ internal sealed class MarginalChain : Chain
         if (IsWarm)
             State.Record.Acceptance = State.Record.Acceptance.With(isAccepted);
         else
-            tuner.AfterMove(Walk, candidate, proposed, estimate, chance);
+            tuner.AfterMove(Walk, candidate, chance);
     }
 
     protected override Trajectory CurrentPath(RandomStream random) => likelihood.DrawPath(Point, random);

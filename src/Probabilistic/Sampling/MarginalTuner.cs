@@ -15,7 +15,7 @@ internal sealed class MarginalTuner(Pmmh options, ChainSetting setting, ChainSta
     // A shorter warm-up has no room for its pilots, so one is run before it.
     private const int ShortWarmUp = 20;
 
-    // In particles times draws. From here up, a surrogate's proposal costs little beside the filter.
+    // In particles times draws. From here up, fitting a map costs little beside the filter.
     private const long CostlyWork = 300_000;
 
     private static readonly double[] PilotsAt = [0.1, 0.25, 0.5, 0.8];
@@ -60,16 +60,10 @@ internal sealed class MarginalTuner(Pmmh options, ChainSetting setting, ChainSta
         }
     }
 
-    public void AfterMove(
-        AdaptiveWalk walk,
-        Candidate candidate,
-        Point proposed,
-        LikelihoodEstimate estimate,
-        double chance
-    )
+    public void AfterMove(AdaptiveWalk walk, Candidate candidate, double chance)
     {
-        if (proposed.IsInside && likelihood.Estimator.Work >= CostlyWork)
-            walk.Learn(proposed, estimate.LogLikelihood);
+        if (likelihood.Estimator.Work >= CostlyWork)
+            walk.LearnMap();
         walk.Adapt(candidate, chance, Position.Free);
     }
 

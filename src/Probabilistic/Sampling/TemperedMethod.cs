@@ -7,7 +7,14 @@ namespace Probabilistic.Sampling;
 /// <summary>Says in words what a tempered run chose, and why.</summary>
 internal static class TemperedMethod
 {
-    public static string Describe(PosteriorDensity density, TemperingState state)
+    public const string EffortSpent =
+        "The work allowed was spent before the chains had mixed. Run TemperedSmc with RunUntilMixed and more Effort.";
+
+    public static string Describe(PosteriorDensity density, TemperingState state) =>
+        Choice(density, state)
+        + (state.ArtefactFall is null ? "" : " A mode that is gone when the equations' step is halved was left out.");
+
+    private static string Choice(PosteriorDensity density, TemperingState state)
     {
         var (hasDraws, objection) = density.WithEngine(engine =>
             engine.At(density.Space.Start.Values) is ColumnExecutor { Recording: var recording }

@@ -59,6 +59,7 @@ internal sealed class TemperedSampling(SamplingRun run, TemperingSetting setting
     private Chain[]? Continued(Chain[] chains)
     {
         var shortfall = Mixing.Shortfall(run.Record);
+        if (Environment.GetEnvironmentVariable("TRACE") is not null) Console.WriteLine($"{DateTime.Now:mm:ss.f} thin {chains[0].Thin} shortfall {shortfall:F1}");
         if (shortfall <= 1 || run.Job.Cancellation.IsCancellationRequested || run.IsImproper())
             return null;
 
@@ -71,7 +72,12 @@ internal sealed class TemperedSampling(SamplingRun run, TemperingSetting setting
         var affordable = Math.Min((setting.Budget - Tempering.Work) / work, int.MaxValue / 2 / chains[0].Total);
         var factor = (int)Math.Min(Math.Min(Math.Ceiling(shortfall), MostGrowth), Math.Min(affordable, MostThinning / growth));
         if (factor <= 1)
+        {
+            foreach (var record in run.Records)
+                record.Caution ??= affordable < 2 ? TemperedMethod.EffortSpent : null;
             return null;
+        }
+
         foreach (var chain in chains)
             chain.Lengthen(factor);
         return chains;

@@ -72,7 +72,7 @@ public sealed record TemperedSmc : SamplingAlgorithm
         var density = new PosteriorDensity(job.Model, run.Space) { PrefersExact = Particles is null };
         if (Proposal != Proposal.Bootstrap)
             density.RequireAdmits(Proposal, job.Random.Child(-2));
-        if (!density.IsExactAtStart() && Panel.Of(job.Model, run.Space) is { } panel)
+        if (!density.IsExactAtStart() && PanelModel.Of(job.Model, run.Space) is { } panel)
             density = density with { Parts = new PanelDensity(panel) };
         return new TemperingSetting(density, job.Random.Child(-2), job.Threads, Budget)
         {

@@ -1,3 +1,5 @@
+using Probabilistic.Transport;
+
 namespace Probabilistic.Sampling;
 
 /// <summary>What an <see cref="AdaptiveWalk"/> has learnt.</summary>
@@ -19,13 +21,11 @@ internal sealed class WalkState
     /// <summary>For each kind of move: the squared distance moved, and the number of tries, both fading.</summary>
     public double[] Gains { get; set; } = new double[6];
 
-    /// <summary>The warm-up's trials, where they are worth fitting a <see cref="Surrogate"/> to.</summary>
-    public List<Trial> Trials { get; set; } = [];
+    /// <summary>Null unless the likelihood is costly enough to be worth a map.</summary>
+    public MapMixture? Map { get; set; }
 
-    public Surrogate? Surrogate { get; set; }
-
-    /// <summary>The share of moves that are proposed from the surrogate.</summary>
-    public double SurrogateShare { get; set; }
+    /// <summary>The share of moves that are proposed from the map.</summary>
+    public double MapShare { get; set; }
 
     /// <summary>The positions of the warm-up.</summary>
     public List<double[]> History { get; set; } = [];

@@ -12,7 +12,7 @@ internal static class FirstPopulation
     private const int MostBatches = 20;
     private const int MostParticles = 4096;
 
-    /// <summary>Its population is null if no draw had any likelihood.</summary>
+    /// <summary>Its population is null if no draw had any likelihood, and another pass may do better.</summary>
     public static TemperingState Draw(TemperingSetting setting, TemperingState state, RandomStream random)
     {
         List<double[]> drawn = [];
@@ -37,6 +37,14 @@ internal static class FirstPopulation
                 state = WithMoreParticles(state);
         }
 
+        var isLastHope = state.FirstPass is null && (state.IsNearStart || !setting.Density.Space.HasGivenStart);
+        if (living.Count == 0 && isLastHope)
+        {
+            living = Searched(setting.DensityOf(state), random.Child(-1));
+            drawn = [.. living.Select(member => member.Free)];
+            state = state with { Cost = FilterTrial.CostOf(setting.DensityOf(state), living) };
+        }
+
         if (living.Count == 0)
             return state with { Population = null };
         return setting.Mover.Fit(state, WeightedSample.Of(drawn)) with
@@ -50,6 +58,22 @@ internal static class FirstPopulation
     /// <summary>What is wrong at the model's own start: its own error, or else the reading that it cannot give.</summary>
     public static ModelException NoStart(PosteriorDensity density, RandomStream random) =>
         StartingPoints.NoStart("any point that was tried", $"At the start: {density.FailureAt(density.Space.Start, random)}");
+
+    /// <summary>The data may be possible only far out in the prior's tail, where a wider search can still come.</summary>
+    private static List<Member> Searched(PosteriorDensity density, RandomStream random)
+    {
+        const int Tries = 2000;
+        const int TriesOfReach = 200;
+        const int Enough = 100;
+        Member At(int attempt)
+        {
+            var point = StartingPoints.Disperse(density.Space, random.Child(2 * attempt), reach: 1 + attempt / TriesOfReach);
+            return point.IsInside ? density.Measure(point.Free, random.Child(2 * attempt + 1)).Member : Member.Dead(point.Free);
+        }
+
+        List<Member> found = [.. Enumerable.Range(0, Tries).Select(At).Where(member => member.IsAlive).Take(Enough)];
+        return found.Count > 1 ? found : throw NoStart(density, random.Child(-1));
+    }
 
     private static TemperingState WithMoreParticles(TemperingState state) =>
         state with

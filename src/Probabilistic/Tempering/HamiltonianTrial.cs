@@ -10,11 +10,13 @@ namespace Probabilistic.Tempering;
 /// <param name="WantedAcceptance">What to tune it for.</param>
 /// <param name="CostOfTrajectory">The mean work of one.</param>
 /// <param name="Period">A chain follows one in so many moves, since fewer than one a draw give the ESS that is needed.</param>
-internal sealed record HamiltonianTuning(Metric Metric, double Step, double WantedAcceptance, double CostOfTrajectory, int Period);
+/// <param name="FreeDoublings">The doublings of a trajectory in which a turn does not end it.</param>
+internal sealed record HamiltonianTuning(Metric Metric, double Step, double WantedAcceptance, double CostOfTrajectory, int Period, int FreeDoublings);
 
 /// <summary>Races short chains of the map's moves against the no-U-turn sampler, by effective draws for their work.</summary>
 internal sealed class HamiltonianTrial(TemperingSetting setting, TemperingState state, RandomStream random)
 {
+    private const double WantedEss = 700;
     private const int Pilots = 4;
     private const int MapMoves = 2000;
     private const int WarmUp = 250;
@@ -45,9 +47,10 @@ internal sealed class HamiltonianTrial(TemperingSetting setting, TemperingState 
             return tried;
 
         HamiltonianMove[] warm = [.. pilots.SelectMany(pilot => pilot.Moves.Skip(WarmUp))];
-        var costOfTrajectory = costOfStep * (warm.Average(move => move.Steps) + 2);
         double[][][] draws = [.. pilots.Select(pilot => pilot.Moves[WarmUp..].Select(move => move.To.Position).ToArray())];
-        var trajectories = MovesToMix(draws);
+        var (steps, trajectories, freeDoublings) = Lengthened(warm.Average(move => move.Steps), MovesToMix(draws));
+        var costOfTrajectory = costOfStep * (steps + 2);
+        if (Environment.GetEnvironmentVariable("TRACE") is not null) Console.WriteLine($"{DateTime.Now:mm:ss.f} Pilots {warm.Average(move => move.Steps)} {MovesToMix(draws)} -> {steps} {trajectories} {freeDoublings} div {warm.Count(move => move.IsDivergent)}");
         if (trajectories * costOfTrajectory > mapWork)
             return tried;
         var period = setting.ChainMoves / Math.Max(trajectories, NegligibleWork / costOfTrajectory);
@@ -58,15 +61,28 @@ internal sealed class HamiltonianTrial(TemperingSetting setting, TemperingState 
             pilots.Min(pilot => pilot.State.Step.Settled),
             warm.Any(move => move.IsDivergent) ? CautiousAcceptance : Acceptance,
             costOfTrajectory,
-            (int)Math.Clamp(period, 1, LongestPeriod)
+            (int)Math.Clamp(period, 1, LongestPeriod),
+            freeDoublings
         );
         return tried with { Hamiltonian = tuning, Population = MembersAt(visited), Gathered = null };
+    }
+
+    /// <summary>
+    /// Trajectories that are short beside a ridge walk along it at random, so one twice as long does the work of four.
+    /// That holds until a few of them cross it.
+    /// </summary>
+    private static (double Steps, double Trajectories, int FreeDoublings) Lengthened(double steps, double trajectories)
+    {
+        const double FewestForDraw = 2.5;
+        var fewest = FewestForDraw * WantedEss;
+        var doublings = Math.Min((int)Math.Log2(steps * Math.Sqrt(trajectories / fewest)), AdaptiveNuts.StandardDoublings - 1);
+        var longer = Math.Pow(2, doublings);
+        return longer < 2 * steps ? (steps, trajectories, 0) : (longer, trajectories * Math.Pow(steps / longer, 2), doublings - 1);
     }
 
     /// <summary>What the real chains would need, were they to mix as these do.</summary>
     private double MovesToMix(double[][][] chains)
     {
-        const double WantedEss = 1000;
         double Ess(int coordinate) =>
             Convergence.BulkEss([.. chains.Select(chain => chain.Select(draw => draw[coordinate]).ToArray())]);
         var least = double.MaxNumber(Enumerable.Range(0, setting.Dimensions).Min(Ess), 1);

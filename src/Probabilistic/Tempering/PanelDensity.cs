@@ -8,12 +8,12 @@ namespace Probabilistic.Tempering;
 /// A panel's posterior as a product over its records, each with an estimate and random numbers of its own. The methods
 /// take the whole model's density for its filter and its reference.
 /// </summary>
-internal sealed class PanelDensity(Panel panel)
+internal sealed class PanelDensity(PanelModel panel)
 {
     private readonly PosteriorDensity shared = DensityOf(panel.Shared);
     private readonly PosteriorDensity[] records = [.. panel.Records.Select(DensityOf)];
 
-    public Panel Panel => panel;
+    public PanelModel Panel => panel;
 
     public int Count => records.Length;
 

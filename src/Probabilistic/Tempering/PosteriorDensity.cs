@@ -26,6 +26,7 @@ internal sealed record PosteriorDensity
     {
         Pool = new EvaluatorPool(new Engine(model));
         Space = space;
+        Artefacts = new ArtefactScreen(model, space);
         references = (new Reference(space, isNearStart: false), new Reference(space, isNearStart: true));
     }
 
@@ -35,6 +36,11 @@ internal sealed record PosteriorDensity
 
     /// <summary>Null unless the model is measured record by record.</summary>
     public PanelDensity? Parts { get; init; }
+
+    public ArtefactScreen Artefacts { get; }
+
+    /// <summary>Where set, a point is left out if halving the equations' step costs it more than this.</summary>
+    public double? ArtefactFall { get; init; }
 
     public bool IsNearStart { get; init; }
 
@@ -67,8 +73,11 @@ internal sealed record PosteriorDensity
                 : new(Member.Dead(free));
         }
 
-        return Pool.Attempt(MeasureBy, failure => new Measurement(Member.Dead(free), failure));
+        var found = Pool.Attempt(MeasureBy, failure => new Measurement(Member.Dead(free), failure));
+        return IsArtefact(found.Member) ? new Measurement(Member.Dead(free)) : found;
     }
+
+    public bool IsArtefact(Member member) => ArtefactFall is { } most && member.IsExact && Artefacts.Fall(member) > most;
 
     /// <summary>A path from the very run that gave a member's likelihood.</summary>
     public Trajectory DrawPath(Member member, RandomStream random)
@@ -95,10 +104,10 @@ internal sealed record PosteriorDensity
         if (Parts is not null)
             return Parts.CostAt(this, member.Parts!);
         var values = Space.AtFree(member.Free).Values;
-        var pass = WithEngine(engine =>
+        var pass = Pool.Lend(evaluator =>
             member.IsExact
-                ? PassCost.OfExact(((ColumnExecutor)engine.At(values)).Recording)
-                : PassCost.OfFilter(engine, values, Filter.Proposal, Filter.Particles)
+                ? evaluator.Exact.CostAt(values)
+                : PassCost.OfFilter(evaluator.Engine, values, Filter.Proposal, Filter.Particles)
         );
         return pass + Overhead + OverheadOfParameter * Space.Count;
     }

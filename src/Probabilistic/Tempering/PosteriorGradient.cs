@@ -15,7 +15,7 @@ internal sealed class PosteriorGradient(PosteriorDensity density)
     /// <summary>The work of a gradient, in measurements.</summary>
     public const double Cost = 4;
 
-    private readonly int[] parents = Parents(density.Space);
+    private readonly Dependence[][] batches = Batches(Families(density.Space));
 
     /// <summary>Null where the density is zero, or the model fails.</summary>
     public Slope? At(double[] free) => density.Pool.Attempt(evaluator => At(free, evaluator), _ => null);
@@ -42,41 +42,59 @@ internal sealed class PosteriorGradient(PosteriorDensity density)
         var gradient = new double[free.Length];
         for (var index = 0; index < free.Length; index++)
             gradient[index] = terms[index].Slope + likelihood.Gradient[index] * point.Bounds[index].Slope(point.Values[index]);
-        foreach (var parent in parents)
-            gradient[parent] += SlopeThroughOthers(point, terms, likelihood.Gradient, parent);
+        foreach (var batch in batches)
+        foreach (var (family, slope) in batch.Zip(SlopesThroughChildren(point, terms, likelihood.Gradient, batch)))
+            gradient[family.Parent] += slope;
         return Array.TrueForAll(gradient, double.IsFinite)
             ? new Slope(free, likelihood.LogLikelihood + point.LogFreePrior, gradient)
             : null;
     }
 
     /// <summary>A parameter also moves the later priors that use it, and the values whose bounds it sets.</summary>
-    private double SlopeThroughOthers(Point point, Term[] terms, double[] ofLikelihood, int parent)
+    private IEnumerable<double> SlopesThroughChildren(Point point, Term[] terms, double[] ofLikelihood, Dependence[] batch)
     {
-        var step = StepAt(point.Free[parent]);
-        var (moved, movedTerms) = Terms(density.Space, Moved(point.Free, parent, step), withSlopes: false);
-        var change = 0.0;
-        for (var index = parent + 1; index < terms.Length; index++)
-        {
-            change += movedTerms[index].LogDensity - terms[index].LogDensity;
-            change += ofLikelihood[index] * (moved.Values[index] - point.Values[index]);
-        }
-
-        return moved.IsInside ? change / step : 0;
+        double[] free = [.. point.Free];
+        foreach (var family in batch)
+            free[family.Parent] += StepAt(free[family.Parent]);
+        var (moved, movedTerms) = Terms(density.Space, free, withSlopes: false);
+        double Change(int child) =>
+            movedTerms[child].LogDensity - terms[child].LogDensity + ofLikelihood[child] * (moved.Values[child] - point.Values[child]);
+        return batch.Select(family => moved.IsInside ? family.Children.Sum(Change) / StepAt(point.Free[family.Parent]) : 0);
     }
 
-    /// <summary>The parameters that later priors use, as seen a little way from the start.</summary>
-    private static int[] Parents(ParameterSpace space)
+    /// <summary>As seen a little way from the start, since a prior's slope in its mean is zero there.</summary>
+    private static IEnumerable<Dependence> Families(ParameterSpace space)
     {
-        var free = space.Start.Free;
+        const double Aside = 1e3;
+        double[] free = [.. space.Start.Free.Select(position => position + Aside * StepAt(position))];
         var (point, terms) = Terms(space, free, withSlopes: false);
-        bool MovesOthers(int parent)
+        Dependence FamilyOf(int parent)
         {
-            var (moved, movedTerms) = Terms(space, Moved(free, parent, 100 * StepAt(free[parent])), withSlopes: false);
+            double[] shifted = [.. free];
+            shifted[parent] += 3 * Aside * StepAt(free[parent]);
+            var (moved, movedTerms) = Terms(space, shifted, withSlopes: false);
             bool Differs(int index) => movedTerms[index] != terms[index] || moved.Values[index] != point.Values[index];
-            return Enumerable.Range(parent + 1, free.Length - parent - 1).Any(Differs);
+            return new Dependence(parent, [.. Enumerable.Range(parent + 1, free.Length - parent - 1).Where(Differs)]);
         }
 
-        return [.. Enumerable.Range(0, free.Length).Where(MovesOthers)];
+        return Enumerable.Range(0, free.Length).Select(FamilyOf).Where(family => family.Children.Length > 0);
+    }
+
+    /// <summary>Families with no member in common can be differenced in one run of the model.</summary>
+    private static Dependence[][] Batches(IEnumerable<Dependence> families)
+    {
+        List<(List<Dependence> Families, HashSet<int> Members)> batches = [];
+        foreach (var family in families)
+        {
+            int[] members = [family.Parent, .. family.Children];
+            if (!batches.Exists(batch => !batch.Members.Overlaps(members)))
+                batches.Add(([], []));
+            var (chosen, taken) = batches.First(batch => !batch.Members.Overlaps(members));
+            chosen.Add(family);
+            taken.UnionWith(members);
+        }
+
+        return [.. batches.Select(batch => batch.Families.ToArray())];
     }
 
     private static (Point Point, Term[] Terms) Terms(ParameterSpace space, double[] free, bool withSlopes)
@@ -101,12 +119,8 @@ internal sealed class PosteriorGradient(PosteriorDensity density)
 
     private static double StepAt(double position) => 1e-7 * Math.Max(Math.Abs(position), 1e-2);
 
-    private static double[] Moved(double[] free, int index, double step)
-    {
-        double[] moved = [.. free];
-        moved[index] += step;
-        return moved;
-    }
+    /// <summary>A parameter, and those whose priors or bounds depend on it.</summary>
+    private sealed record Dependence(int Parent, int[] Children);
 
     /// <summary>One parameter's log-density on the unconstrained scale, given the earlier ones, and its slope.</summary>
     private readonly record struct Term(double LogDensity, double Slope);

@@ -15,6 +15,8 @@ internal sealed class TemperedRun(TemperingSetting setting, TemperingState? save
     private const int MostStages = 600;
     private const int MostStagesToRenew = 3;
     private const int MostStagesToCatchUp = 12;
+    private const int StagesOfWaiting = 20;
+    private const double PoorRenewal = 0.1;
     private const int MostRefinements = 30;
     private const int SweepsOfRefinement = 3;
 
@@ -85,6 +87,10 @@ internal sealed class TemperedRun(TemperingSetting setting, TemperingState? save
     private bool MayRise(TemperingState state)
     {
         var patience = state.IsDrifting ? MostStagesToCatchUp : state.Renewed < 1 ? MostStagesToRenew : 1;
+
+        // With gradients to come, waiting long for moves that have grown poor gains nothing.
+        if (state.StagesOfPhase > StagesOfWaiting && CallsForGradients(state))
+            return true;
         return state.Exponent == 0 || state.StagesAtExponent >= patience || SpentShare(state) > 0.4;
     }
 
@@ -122,8 +128,6 @@ internal sealed class TemperedRun(TemperingSetting setting, TemperingState? save
             return state.Entering(TemperingPhase.Drawing) with { IsNearStart = true, FirstPass = pass };
 
         FinishedPass[] passes = [.. new[] { state.FirstPass, pass }.OfType<FinishedPass>()];
-        if (passes.Length == 0)
-            throw FirstPopulation.NoStart(setting.DensityOf(state), random.Child(-1));
         var top = passes.Max(each => each.LogMass);
         var visits = passes.SelectMany(each => each.Population.Scaled(Math.Exp(each.LogMass - top)));
         return state.Entering(TemperingPhase.Refining) with
@@ -139,22 +143,33 @@ internal sealed class TemperedRun(TemperingSetting setting, TemperingState? save
     private TemperingState Refine(TemperingState state, RandomStream random)
     {
         var filter = state.Filter;
+        if (state is { StagesOfPhase: 1, ArtefactFall: null })
+            state = Screened(state, random.Child(5));
         state = setting.Mover.Refit(state);
         state = new FilterChoice(setting, state, random.Child(0)).Tune(isThorough: state.StagesOfPhase == 1);
         state = Move(state, SweepsOfRefinement, random.Child(1));
         state = state with { Gathered = state.IsDrifting ? null : state.Gathered?.With(state.Population!, random.Child(4)) ?? state.Population };
-        if (IsWorthTryingHamiltonian(state))
+        if (!state.HasTriedHamiltonian && CallsForGradients(state))
             state = new HamiltonianTrial(setting, state, random.Child(3)).Run();
         var isGrowing = state.Filter.Particles >= 2 * filter.Particles;
         var mayGoOn = state.Hamiltonian is null && state.StagesOfPhase < MostRefinements && state.Work < setting.Budget / 2;
         return mayGoOn && (isGrowing || state.IsDrifting || IsWorthRefining(state)) ? state : Finish(state, random.Child(2));
     }
 
-    private bool IsWorthTryingHamiltonian(TemperingState state)
+    private TemperingState Screened(TemperingState state, RandomStream random)
     {
-        const double PoorRenewal = 0.1;
-        var isAdmitted = setting.Dimensions > 1 && setting.Density.Parts is null && state.Population!.Members.All(member => member.IsExact);
-        return isAdmitted && !state.HasTriedHamiltonian && (state.Renewal < PoorRenewal || state.Restarts > 0);
+        var population = state.Population!;
+        if (setting.Density.Artefacts.Threshold(setting, population, random) is not { } threshold)
+            return state;
+        var density = setting.Density with { ArtefactFall = threshold };
+        var sound = population.Scaled(1).Where(visit => !density.IsArtefact(visit.Member));
+        return state with { ArtefactFall = threshold, Population = WeightedMembers.Of(sound) };
+    }
+
+    private bool CallsForGradients(TemperingState state)
+    {
+        var isAdmitted = setting.Dimensions > 1 && state.Population!.Members.All(member => member is { IsExact: true, Parts: null });
+        return isAdmitted && (state.Renewal < PoorRenewal || state.Restarts > 0);
     }
 
     /// <summary>Learning may take a share of the work that the chains would need with the proposal as it is.</summary>
@@ -162,7 +177,7 @@ internal sealed class TemperedRun(TemperingSetting setting, TemperingState? save
     {
         const double Share = 0.3;
         const double WantedEss = 2800;
-        var moves = Math.Max(setting.ChainMoves, WantedEss * (2 / state.Renewal - 1));
+        var moves = Math.Min(WantedEss, setting.ChainMoves / 3) * (2 / state.Renewal - 1);
         return moves > setting.ChainMoves && state.WorkOfPhase < Share * moves * state.Cost;
     }
 

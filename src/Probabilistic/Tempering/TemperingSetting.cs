@@ -39,6 +39,7 @@ internal sealed record TemperingSetting(PosteriorDensity Density, RandomStream R
         {
             Filter = state.Filter,
             IsNearStart = state.IsNearStart,
+            ArtefactFall = state.ArtefactFall,
         };
 
     /// <summary>Enough to fit a map to, more where they cost next to nothing, and fewer where they cannot be afforded.</summary>

@@ -78,6 +78,9 @@ internal sealed record TemperingState
     /// <summary>Whether the budget ran out before the exponent came to 1 by its own steps.</summary>
     public bool WasCutShort { get; init; }
 
+    /// <summary>Null unless the target leaves out a mode that belongs to an equation's step.</summary>
+    public double? ArtefactFall { get; init; }
+
     public bool HasTriedHamiltonian { get; init; }
 
     /// <summary>Null unless the no-U-turn sampler won its trial.</summary>

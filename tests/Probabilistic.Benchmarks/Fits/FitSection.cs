@@ -5,9 +5,9 @@ internal static class FitSection
 {
     public const string Name = "fits";
 
-    public static void Run(Bench bench, FitOptions options)
+    public static void Run(Bench bench, RowOptions options)
     {
-        var runnable = options.Problems.Where(problem => HasRecords(problem, bench.GivenFolder)).ToArray();
+        var runnable = FitProblem.All.Where(problem => options.Runs(problem.Name, problem.Files, bench.GivenFolder)).ToArray();
         Markdown.Table(
             "Fits",
             "Problem",
@@ -27,16 +27,6 @@ internal static class FitSection
             foreach (var seed in options.Seeds is [] ? problem.Seeds : options.Seeds)
                 Try(bench, problem, new(problem.Name, paths, seed, options.Limit, bench.TurnCount), options.IsVerbose);
         }
-    }
-
-    private static bool HasRecords(FitProblem problem, string? folder)
-    {
-        var missing = problem.Files.Where(file => folder is null || !File.Exists(Path.Combine(folder, file))).ToArray();
-        if (missing.Length > 0)
-            Console.WriteLine(
-                $"Skipped {problem.Name}: it needs {string.Join(" and ", missing)} in the --data folder."
-            );
-        return missing.Length == 0;
     }
 
     private static void Try(Bench bench, FitProblem problem, FitRequest request, bool isVerbose)

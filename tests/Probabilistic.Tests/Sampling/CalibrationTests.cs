@@ -19,29 +19,42 @@ public class CalibrationTests
     public void RanksAreUniform(Method method, Execution execution) =>
         Assert.All(Misfits(method, execution, cancelsJacobian: false), misfit => Assert.InRange(misfit, 0, Critical));
 
-    [Theory, InlineData(Method.Pmmh), InlineData(Method.Gibbs)]
+    [Theory, InlineData(Method.Pmmh), InlineData(Method.Gibbs), InlineData(Method.Tempered)]
     public void RanksAreNotUniformWithoutTheJacobian(Method method) =>
         Assert.InRange(Misfits(method, Execution.Columns, cancelsJacobian: true)[1], Critical, double.MaxValue);
 
+    [Theory, InlineData(false), InlineData(true)]
+    public void RanksOfNutsAreUniformOnlyWithTheJacobian(bool cancelsJacobian)
+    {
+        var sampler = new Nuts { Thin = 4, WarmUp = 60, Threads = 1 };
+        var misfits = Misfits(sampler, y => Decay(y, cancelsJacobian), Decay(new double[Steps], cancelsJacobian: false));
+        Assert.Equal(cancelsJacobian, misfits.Max() > Critical);
+    }
+
     private static double[] Misfits(Method method, Execution execution, bool cancelsJacobian)
     {
-        string[] names = ["gain", "sd"];
         var sampler = Sampler(method, execution, particles: 8) with
         {
-            Chains = 1,
-            Iterations = Draws,
             Thin = method == Method.Gibbs ? 5 : 15,
             WarmUp = method == Method.Gibbs ? 10 : 80,
-            PathMemory = 0,
         };
+        if (sampler is TemperedSmc tempered)
+            sampler = tempered with { Points = 40 };
+        return Misfits(sampler, y => Swing(y, cancelsJacobian), Swing(new double[Steps], cancelsJacobian: false));
+    }
+
+    private static double[] Misfits(SamplingAlgorithm sampler, Func<double[], IEnumerable<Checkpoint>> model, IEnumerable<Checkpoint> simulator)
+    {
+        string[] names = ["gain", "sd"];
+        sampler = sampler with { Chains = 1, Iterations = Draws, PathMemory = 0 };
         int[][] ranks =
         [
             .. Enumerable
                 .Range(0, Replicates)
                 .Select(seed =>
                 {
-                    var truth = Swing(new double[Steps], cancelsJacobian: false).Simulate(seed);
-                    var posterior = (sampler with { Seed = Replicates + seed }).Run(Swing(truth["y"], cancelsJacobian));
+                    var truth = simulator.Simulate(seed);
+                    var posterior = (sampler with { Seed = Replicates + seed }).Run(model(truth["y"]));
                     return names
                         .Select(name => posterior.Parameters[name].Draws.Count(draw => draw < truth[name][0]))
                         .ToArray();
@@ -57,6 +70,20 @@ public class CalibrationTests
                         .Sum(rank => Math.Pow(ranks.Count(row => row[column] == rank) - Expected, 2) / Expected)
             ),
         ];
+    }
+
+    private static IEnumerable<Checkpoint> Decay(double[] y, bool cancelsJacobian)
+    {
+        yield return Parameter(Uniform(0, 1), out var gain);
+        yield return Parameter(LogNormal(-1, 1), out var sd);
+        if (cancelsJacobian)
+            yield return Factor(-Log(sd));
+        Real x = 1;
+        foreach (var measured in y)
+        {
+            yield return Sample(Normal(gain * x, sd), out x);
+            yield return Observe(Normal(x, 1), measured, name: "y");
+        }
     }
 
     private static IEnumerable<Checkpoint> Swing(double[] y, bool cancelsJacobian)

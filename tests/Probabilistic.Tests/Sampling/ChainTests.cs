@@ -4,6 +4,9 @@ namespace Probabilistic.Tests;
 
 public class ChainTests
 {
+    // How long tempering goes on depends on the number of draws that are asked for.
+    public static TheoryData<Method, Execution> WithoutTempering => Cross(Method.Pmmh, Method.Gibbs);
+
     public static SamplingAlgorithm Brief(Method method, Execution execution = Execution.Auto) =>
         Sampler(method, execution) with
         {
@@ -96,7 +99,7 @@ public class ChainTests
             Assert.Throws<ModelException>(() => Brief(method, execution).Run(Ceiling(-1))).Message
         );
 
-    [Theory, MemberData(nameof(Both), MemberType = typeof(Samplings))]
+    [Theory, MemberData(nameof(WithoutTempering))]
     public void CancellingGivesTheDrawsSoFar(Method method, Execution execution)
     {
         var sampler = Brief(method, execution) with { Chains = 1, Iterations = 1_000_000, WarmUp = 0 };

@@ -8,9 +8,10 @@ public static class Samplings
         Pmmh,
         Correlated,
         Gibbs,
+        Tempered,
     }
 
-    public static TheoryData<Method, Execution> Both => Cross(Method.Pmmh, Method.Gibbs);
+    public static TheoryData<Method, Execution> Both => Cross(Method.Pmmh, Method.Gibbs, Method.Tempered);
 
     public static TheoryData<Method, Execution> All => Cross(Enum.GetValues<Method>());
 
@@ -28,21 +29,12 @@ public static class Samplings
     /// </summary>
     public static SamplingAlgorithm Sampler(Method method, Execution execution, int particles = 4)
     {
-        SamplingAlgorithm sampler =
-            method == Method.Gibbs
-                ? new ParticleGibbs
-                {
-                    Particles = particles,
-                    Iterations = 500,
-                    WarmUp = 20,
-                }
-                : new Pmmh
-                {
-                    Particles = particles,
-                    Correlated = method == Method.Correlated,
-                    Iterations = 2500,
-                    WarmUp = 400,
-                };
+        SamplingAlgorithm sampler = method switch
+        {
+            Method.Gibbs => new ParticleGibbs { Particles = particles, Iterations = 500, WarmUp = 20 },
+            Method.Tempered => new TemperedSmc { Particles = particles, Points = 100, Iterations = 2500 },
+            _ => new Pmmh { Particles = particles, Correlated = method == Method.Correlated, Iterations = 2500, WarmUp = 400 },
+        };
         return sampler with { Chains = 2, Threads = 1, Seed = 1, Execution = execution };
     }
 

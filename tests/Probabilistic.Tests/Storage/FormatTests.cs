@@ -49,6 +49,9 @@ public sealed class FormatTests : FolderTest
         },
     };
 
+    // What PMMH learnt for a kind of move that it no longer makes. A chain is exact without it, and holds no draw in it.
+    private static readonly string[] RetiredOfWalk = ["trials", "surrogate", "surrogateShare"];
+
     public static TheoryData<string, string> SamplerStates => States(SamplerRuns.Keys, "warming", "warm");
 
     public static TheoryData<string, string> FitStates => States(FitRuns.Keys, "early", "late");
@@ -148,7 +151,7 @@ public sealed class FormatTests : FolderTest
     public void No_stored_member_has_been_renamed_and_each_is_listed()
     {
         string[] present = [.. Members()],
-            listed = File.ReadAllLines(Fixture("members.txt"));
+            listed = [.. File.ReadAllLines(Fixture("members.txt")).Where(member => !IsRetired(member))];
         Assert.All(listed, member =>
             Assert.Contains(present, now => now == member || now.StartsWith(member + "|", StringComparison.Ordinal))
         );
@@ -186,6 +189,33 @@ public sealed class FormatTests : FolderTest
         Assert.Equal((true, 7, 80), (posterior.IsComplete, posterior.Seed, draws.Length));
         Assert.Equal(kept, draws[..kept.Length]);
         Assert.All(draws, draw => Assert.InRange(draw, 1, 1e8));
+    }
+
+    [Fact]
+    public void A_state_that_holds_a_surrogate_resumes_and_keeps_its_draws()
+    {
+        static IEnumerable<Checkpoint> Product()
+        {
+            yield return Parameter(Uniform(0, 1), out var first);
+            yield return Parameter(Uniform(0, 1), out var second);
+            yield return Parameter(Uniform(0, 1), out var third);
+            for (var step = 0; step < 40; step++)
+            {
+                yield return Sample(Normal(Log(first * second * third), 0.5), out var x);
+                yield return Observe(Normal(x, 0.5), -2 + step % 2 - 0.5, name: "y");
+            }
+        }
+
+        var chain = OpenWhole("pmmh-surrogate.state")["chains"]![0]!;
+        Assert.NotNull(chain["walk"]!["surrogate"]);
+        double[] kept = [.. chain["record"]!["draws"]!.AsArray().Select(draw => (double)draw!)];
+        var sampler = new Pmmh { Particles = 8000, Iterations = 60, Thin = 10, WarmUp = 400, Chains = 1, PathMemory = 0 };
+        var draws = (sampler with { StateFile = In("state") }).Run(Product()).Record.Chains[0].Draws;
+        Assert.Equal(kept, draws[..kept.Length]);
+
+        // The readings' mean is −2, with a standard error of 0.11.
+        Assert.Equal(180, draws.Count);
+        Assert.All(draws.Chunk(3), shares => Assert.InRange(shares.Sum(Math.Log), -2.55, -1.45));
     }
 
     [Theory, MemberData(nameof(FitStates))]
@@ -247,13 +277,16 @@ public sealed class FormatTests : FolderTest
         return rows;
     }
 
+    private static bool IsRetired(string path) =>
+        path.Split('.', '[').SkipWhile(part => part != "walk").Skip(1).Take(1).Any(RetiredOfWalk.Contains);
+
     private static JsonNode Body(string path) => JsonNode.Parse(File.ReadAllLines(path)[1])!;
 
     /// <summary>All that the old document says is in the new one, which may say more.</summary>
     private static void AssertHolds(JsonNode? old, JsonNode? now)
     {
         if (old is JsonObject members)
-            foreach (var (name, member) in members)
+            foreach (var (name, member) in members.Where(member => !IsRetired($"{old.GetPath()}.{member.Key}")))
                 AssertHolds(member, now?[name]);
         else if (old is JsonArray items && items.Count == now?.AsArray().Count)
             foreach (var (index, item) in items.Index())

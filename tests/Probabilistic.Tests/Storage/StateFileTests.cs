@@ -18,15 +18,12 @@ public sealed class StateFileTests : IDisposable
     {
         var sampler = ChainTests.Brief(method, execution) with { Iterations = 150, WarmUp = 150, PathMemory = 2000 };
         AssertResumes(
-            sampler is Pmmh pmmh
-                ? pmmh with
-                {
-                    Particles = null,
-                }
-                : (ParticleGibbs)sampler with
-                {
-                    MarginalParameters = ["gain"],
-                },
+            sampler switch
+            {
+                Pmmh pmmh => pmmh with { Particles = null },
+                ParticleGibbs gibbs => gibbs with { MarginalParameters = ["gain"] },
+                _ => sampler,
+            },
             Cases.FourSteps(Normal(0, 1), InverseGamma(3, 2), Uniform(0.5, 2))
         );
     }

@@ -15,13 +15,13 @@ internal sealed record PanelPart(PreparedModel Model, int[] Indices)
 /// <summary>A model whose independent records have parameters of their own, taken apart.</summary>
 /// <param name="Shared">The model without its records. It has no draws.</param>
 /// <param name="Records">The same with each record alone.</param>
-internal sealed record Panel(PanelPart Shared, PanelPart[] Records)
+internal sealed record PanelModel(PanelPart Shared, PanelPart[] Records)
 {
     private const int FewestRecords = 3;
     private const int Checks = 3;
 
     /// <summary>Null unless the model is such a one, and its parts do just what it does.</summary>
-    public static Panel? Of(PreparedModel model, ParameterSpace space)
+    public static PanelModel? Of(PreparedModel model, ParameterSpace space)
     {
         try
         {
@@ -31,7 +31,7 @@ internal sealed record Panel(PanelPart Shared, PanelPart[] Records)
             var shared = Part(model, -1);
             if (shared.Indices.Length > space.Count - FewestRecords)
                 return null;
-            var panel = new Panel(shared, [.. Enumerable.Range(0, count).Select(index => Part(model, index))]);
+            var panel = new PanelModel(shared, [.. Enumerable.Range(0, count).Select(index => Part(model, index))]);
             var points = Enumerable.Range(0, Checks).Select(seed => StartingPoints.Disperse(space, RandomStream.FromSeed(seed)));
             return points.Where(point => point.IsInside).Prepend(space.Start).All(point => panel.Agrees(model, point.Values)) ? panel : null;
         }

@@ -1,0 +1,72 @@
+using Probabilistic.Transport;
+
+namespace Probabilistic.Tests;
+
+/// <summary>A map's moves keep a target that the map fits badly, and only because of their corrections.</summary>
+public class MapProposalTests
+{
+    private const int Moves = 60_000;
+
+    public enum Omission
+    {
+        None,
+        MapDensity,
+        ChoiceOfKind,
+    }
+
+    [Theory, InlineData(Omission.None), InlineData(Omission.MapDensity), InlineData(Omission.ChoiceOfKind)]
+    public void A_standard_normal_is_kept_unless_a_correction_is_left_out(Omission omission)
+    {
+        var proposal = MapProposal.From(Fitted()) with { GapLogWeight = 2 };
+        double Weight(double[] point) =>
+            -(point[0] * point[0] + point[1] * point[1]) / 2 - (omission == Omission.MapDensity ? 0 : proposal.Density.LogDensity(point));
+        var random = new RandomSequence(RandomStream.FromSeed(2));
+        double[] position = [0, 0];
+        var draws = new double[Moves][];
+        for (var move = 0; move < Moves; move++)
+        {
+            var before = Weight(position);
+            var (to, kind) = proposal.Propose(position, before, random);
+            var chance = omission == Omission.ChoiceOfKind ? Math.Exp(Weight(to) - before) : proposal.Chance(kind, before, Weight(to));
+            position = random.Uniform() < chance ? to : position;
+            draws[move] = position;
+        }
+
+        static double Errors(double[] values) => Math.Abs(values.Average()) / Convergence.ErrorOfMean([values]);
+        Func<double[], double>[] centred = [draw => draw[0], draw => draw[1], draw => draw[0] * draw[0] - 1, draw => draw[1] * draw[1] - 1];
+        var errors = centred.Max(figure => Errors([.. draws.Select(figure)]));
+        Assert.Equal(omission == Omission.None, errors < MonteCarlo.Errors);
+    }
+
+    [Fact]
+    public void A_mixtures_density_is_that_of_its_draws()
+    {
+        var mixture = Fitted();
+        var random = new RandomSequence(RandomStream.FromSeed(3));
+        double Weight(double[] point) => Integrals.Normal(point[0], 0.5, 0.3) * Integrals.Normal(point[1], 0.5, 0.3) / Math.Exp(mixture.LogDensity(point));
+        MonteCarlo.AssertMean(1, Enumerable.Range(0, 40_000).Select(_ => Weight(mixture.Draw([0, 0], random))));
+    }
+
+    [Theory, InlineData(-30), InlineData(-0.4), InlineData(0), InlineData(2.5)]
+    public void An_axis_is_inverted_and_its_stretch_is_its_slope(double standard)
+    {
+        var axis = new Transport.Axis(Center: 3, Scale: 2, LowerTail: 0.7, UpperTail: 0.1);
+        Assert.Equal(standard, axis.ToStandard(axis.FromStandard(standard)), 1e-12);
+        var slope = (axis.FromStandard(standard + 1e-6) - axis.FromStandard(standard - 1e-6)) / 2e-6;
+        Assert.Equal(slope, axis.Scale * axis.Stretch(standard), 1e-5);
+    }
+
+    /// <summary>To a skewed, bent cloud.</summary>
+    private static MapMixture Fitted()
+    {
+        var random = new RandomSequence(RandomStream.FromSeed(1));
+        double[] Draw()
+        {
+            var first = -Math.Log(random.Uniform()) - 0.7;
+            return [first, 0.3 + 0.3 * first * first + 0.6 * random.Normal()];
+        }
+
+        var sample = WeightedSample.Of([.. Enumerable.Range(0, 600).Select(_ => Draw())]);
+        return MapFitting.Fit(sample, (count, job) => Workers.Map(count, 1, job));
+    }
+}
