@@ -25,7 +25,8 @@ internal static class DengueCommand
     {
         var method = new Option<string?>("--method")
         {
-            Description = "The sampler. By default, that of model.Posterior(); or pmmh, if any option of a sampler is given.",
+            Description =
+                "The sampler. By default, that of model.Posterior(); or pmmh, if any option of a sampler is given.",
         }.AcceptOnlyFromAmong("tempered", "pmmh", "pg");
         var published = new Option<bool>("--published")
         {
@@ -82,7 +83,11 @@ internal static class DengueCommand
                     WarmUp = 1000,
                 },
                 "pmmh" => new Pmmh { Particles = arguments.GetValue(particles) ?? 600, WarmUp = 3000 },
-                _ => new TemperedSmc { Particles = arguments.GetValue(particles), RunUntilMixed = arguments.GetValue(chain) is null },
+                _ => new TemperedSmc
+                {
+                    Particles = arguments.GetValue(particles),
+                    RunUntilMixed = arguments.GetValue(chain) is null,
+                },
             };
             sampler = sampler with
             {

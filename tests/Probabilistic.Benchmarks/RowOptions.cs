@@ -2,14 +2,18 @@ using System.CommandLine;
 
 namespace Probabilistic.Benchmarks;
 
-/// <summary>What the command line says of the fits and the posteriors. With no seeds, each problem has its own.</summary>
+/// <summary>
+/// What the command line says of the fits and the posteriors. With no seeds, each problem has its own.
+/// </summary>
 internal sealed record RowOptions(string[] Rows, long[] Seeds, TimeSpan? Limit, bool IsVerbose)
 {
     private static readonly Option<string[]> RowsOption = new Option<string[]>("--rows")
     {
         Description = "For fits and posteriors: the rows to run. By default, all.",
         AllowMultipleArgumentsPerToken = true,
-    }.AcceptOnlyFromAmong([.. FitProblem.All.Select(fit => fit.Name).Union(PosteriorProblem.All.Select(problem => problem.Name))]);
+    }.AcceptOnlyFromAmong([
+        .. FitProblem.All.Select(fit => fit.Name).Union(PosteriorProblem.All.Select(problem => problem.Name)),
+    ]);
 
     private static readonly Option<long[]> SeedsOption = new("--seeds")
     {

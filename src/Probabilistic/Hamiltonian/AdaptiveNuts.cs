@@ -34,7 +34,9 @@ internal sealed record AdaptiveNuts(Func<double[], Slope?> Target, int WarmUp, d
 
     public int MostDoublings { get; init; } = StandardDoublings;
 
-    /// <inheritdoc cref="NoUTurn.FreeDoublings"/>
+    /// <summary>
+    /// If above 0, every trajectory after warm-up doubles once more than this, and so has a known cost.
+    /// </summary>
     public int FreeDoublings { get; init; }
 
     public bool LearnsMetric { get; init; } = true;
@@ -47,7 +49,8 @@ internal sealed record AdaptiveNuts(Func<double[], Slope?> Target, int WarmUp, d
         {
             FreeDoublings = isWarm ? FreeDoublings : 0,
         };
-        var move = sampler.Move(from, isEarly ? Math.Min(EarlyDoublings, MostDoublings) : MostDoublings);
+        var doublings = isWarm && FreeDoublings > 0 ? FreeDoublings + 1 : MostDoublings;
+        var move = sampler.Move(from, isEarly ? Math.Min(EarlyDoublings, doublings) : doublings);
         if (isWarm)
             return move;
         state.Step = state.Step.After(move.Acceptance, WantedAcceptance);

@@ -43,7 +43,8 @@ internal sealed record Metric(double[] Scales, double[][] Factor)
     {
         var velocity = new double[Scales.Length];
         for (var row = 0; row < velocity.Length; row++)
-            velocity[row] = Scales[row] * (Factor.Length == 0 ? momentum[row] : WeightedSample.Dot(Factor[row], momentum));
+            velocity[row] =
+                Scales[row] * (Factor.Length == 0 ? momentum[row] : WeightedSample.Dot(Factor[row], momentum));
         return velocity;
     }
 
@@ -82,7 +83,10 @@ internal sealed record Metric(double[] Scales, double[][] Factor)
     private static Matrix<double> Power(Matrix<double> matrix, double exponent)
     {
         var eigen = ((matrix + matrix.Transpose()) / 2).Evd(Symmetricity.Symmetric);
-        double[] powers = [.. eigen.EigenValues.Select(value => Math.Pow(Math.Max(value.Real, Ridge * Ridge), exponent))];
+        double[] powers =
+        [
+            .. eigen.EigenValues.Select(value => Math.Pow(Math.Max(value.Real, Ridge * Ridge), exponent)),
+        ];
         var scaled = eigen.EigenVectors * Matrix<double>.Build.DiagonalOfDiagonalArray(powers);
         return scaled.TransposeAndMultiply(eigen.EigenVectors);
     }

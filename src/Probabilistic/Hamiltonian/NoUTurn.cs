@@ -121,7 +121,9 @@ internal sealed class NoUTurn(Func<double[], Slope?> target, Metric metric, doub
         public double Energy => WeightedSample.Dot(Momentum, Momentum) / 2 - Slope.LogDensity;
     }
 
-    /// <summary>Consecutive points: the ends in time, the sum of their momenta, one drawn by weight, and all their weight.</summary>
+    /// <summary>
+    /// Consecutive points: the ends in time, the sum of their momenta, one drawn by weight, and all their weight.
+    /// </summary>
     private sealed record Stretch(PhasePoint First, PhasePoint Last, double[] Momenta, Slope Draw, double LogWeight)
     {
         public PhasePoint End(bool isForward) => isForward ? Last : First;

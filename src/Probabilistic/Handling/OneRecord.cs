@@ -5,7 +5,9 @@ namespace Probabilistic.Handling;
 /// <summary>A model with all of its independent records left out but one.</summary>
 internal static class OneRecord
 {
-    /// <summary>With a negative index, all are left out. Records within a handler other than Fix are out of reach.</summary>
+    /// <summary>
+    /// With a negative index, all are left out. Records within a handler other than Fix are out of reach.
+    /// </summary>
     public static IEnumerable<Checkpoint> Of(IEnumerable<Checkpoint> model, int index) =>
         model is FixedModel held
             ? new FixedModel(Of(held.Inner, index), held.Values) { AllowsAbsentNames = true }
@@ -22,7 +24,11 @@ internal static class OneRecord
             }
 
             YieldWatch.Yielded(call);
-            yield return new Checkpoint.Call(call.Site, call.RecordAt?.Invoke(index) ?? Of(call.Model, index), call.Prefix);
+            yield return new Checkpoint.Call(
+                call.Site,
+                call.RecordAt?.Invoke(index) ?? Of(call.Model, index),
+                call.Prefix
+            );
         }
     }
 }

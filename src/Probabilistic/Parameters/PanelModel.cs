@@ -25,15 +25,23 @@ internal sealed record PanelModel(PanelPart Shared, PanelPart[] Records)
     {
         try
         {
-            var count = Run(model, model.Source, space.Start.Values).Count(checkpoint => checkpoint is Checkpoint.Boundary);
+            var count = Run(model, model.Source, space.Start.Values)
+                .Count(checkpoint => checkpoint is Checkpoint.Boundary);
             if (count < FewestRecords)
                 return null;
             var shared = Part(model, -1);
-            if (shared.Indices.Length > space.Count - FewestRecords)
+            if (shared.Indices.Length > space.Count - FewestRecords || Branches(shared.Model))
                 return null;
             var panel = new PanelModel(shared, [.. Enumerable.Range(0, count).Select(index => Part(model, index))]);
-            var points = Enumerable.Range(0, Checks).Select(seed => StartingPoints.Disperse(space, RandomStream.FromSeed(seed)));
-            return points.Where(point => point.IsInside).Prepend(space.Start).All(point => panel.Agrees(model, point.Values)) ? panel : null;
+            var points = Enumerable
+                .Range(0, Checks)
+                .Select(seed => StartingPoints.Disperse(space, RandomStream.FromSeed(seed)));
+            return points
+                .Where(point => point.IsInside)
+                .Prepend(space.Start)
+                .All(point => panel.Agrees(model, point.Values))
+                ? panel
+                : null;
         }
         catch (Exception failure) when (failure.IsOfModel())
         {
@@ -41,6 +49,9 @@ internal sealed record PanelModel(PanelPart Shared, PanelPart[] Records)
             return null;
         }
     }
+
+    /// <summary>Then a check at a few points would say nothing of the others.</summary>
+    private static bool Branches(PreparedModel model) => model.TakeRecording() is not { Shared.FirstRead: null };
 
     private static PanelPart Part(PreparedModel whole, int index)
     {
@@ -64,7 +75,11 @@ internal sealed record PanelModel(PanelPart Shared, PanelPart[] Records)
             && ofRecords.SelectMany(outcomes => outcomes[false]).SequenceEqual(ofWhole[false]);
     }
 
-    private static (string Name, double Value)[] Outcomes(PreparedModel whole, IEnumerable<Checkpoint> model, double[] values)
+    private static (string Name, double Value)[] Outcomes(
+        PreparedModel whole,
+        IEnumerable<Checkpoint> model,
+        double[] values
+    )
     {
         static double Outcome(Checkpoint checkpoint) =>
             checkpoint is Checkpoint.Parameter { Prior.IsAssignment: false } parameter
@@ -80,7 +95,11 @@ internal sealed record PanelModel(PanelPart Shared, PanelPart[] Records)
         var noise = new ParticleNoise(RandomStream.FromSeed(0));
         var first = noise.Position;
         using var reader = new ModelReader(model, whole.Limits);
-        var run = PlainRun.Of(reader, parameter => values[whole.Parameters.IndexOf(parameter)], draw => PlainRun.Draw(draw, noise));
+        var run = PlainRun.Of(
+            reader,
+            parameter => values[whole.Parameters.IndexOf(parameter)],
+            draw => PlainRun.Draw(draw, noise)
+        );
         foreach (var checkpoint in run)
         {
             if (checkpoint is Checkpoint.Boundary)

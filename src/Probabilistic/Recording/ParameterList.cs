@@ -42,7 +42,8 @@ internal sealed class ParameterList
 
     public Site SiteOf(int index) => free.GetAt(index).Value.Site;
 
-    public int IndexOf(string name) => free.IndexOf(name) is >= 0 and var index ? index : throw NotFree(name, Names, nameof(name));
+    public int IndexOf(string name) =>
+        free.IndexOf(name) is >= 0 and var index ? index : throw NotFree(name, Names, nameof(name));
 
     public int IndexOf(Checkpoint.Parameter parameter) =>
         free.IndexOf(parameter.Name) is >= 0 and var index ? index : throw NotAlwaysDeclared(parameter.Site);

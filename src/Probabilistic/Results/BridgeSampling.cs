@@ -26,7 +26,10 @@ internal static class BridgeSampling
     private static (double, double) ByImportance(double[] proposed)
     {
         var logEvidence = Statistics.LogMeanExp(proposed);
-        return (logEvidence, Statistics.Sd([.. proposed.Select(log => Math.Exp(log - logEvidence))]) / Math.Sqrt(proposed.Length));
+        return (
+            logEvidence,
+            Statistics.Sd([.. proposed.Select(log => Math.Exp(log - logEvidence))]) / Math.Sqrt(proposed.Length)
+        );
     }
 
     private static (double, double) ByBridge(double[][] drawn, double[] proposed)
@@ -46,7 +49,8 @@ internal static class BridgeSampling
 
         double[] terms = [.. proposed.Select(OfProposal)];
         var ofProposals = Statistics.Sd(terms) / Math.Sqrt(terms.Length) / terms.Average();
-        var ofDraws = Convergence.ErrorOfMean([.. drawn.Select(chain => chain.Select(OfDraw).ToArray())]) / all.Average(OfDraw);
+        var ofDraws =
+            Convergence.ErrorOfMean([.. drawn.Select(chain => chain.Select(OfDraw).ToArray())]) / all.Average(OfDraw);
 
         // Accepted proposals become draws, so the two errors may go together.
         return (logEvidence, ofProposals + double.MaxNumber(ofDraws, 0));

@@ -31,20 +31,23 @@ public sealed partial class ModelComparison
     /// <summary>Reasons not to believe the ranking.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
-    internal string Title => $"Models ranked by {criterion.Name}: {(criterion.LogWeight > 0 ? "higher" : "lower")} is better";
+    internal string Title =>
+        $"Models ranked by {criterion.Name}: {(criterion.LogWeight > 0 ? "higher" : "lower")} is better";
 
     internal string[][] Rows =>
         [
             ["model", criterion.Name, "error", "difference", "error", "weight"],
-            .. Ranking.Select(model => new[]
-            {
-                model.Name,
-                Invariant($"{model.Score:F2}"),
-                Invariant($"{model.ScoreError:F2}"),
-                Invariant($"{model.Difference:F2}"),
-                Invariant($"{model.DifferenceError:F2}"),
-                Invariant($"{model.Weight:F3}"),
-            }),
+            .. Ranking.Select(model =>
+                new[]
+                {
+                    model.Name,
+                    Invariant($"{model.Score:F2}"),
+                    Invariant($"{model.ScoreError:F2}"),
+                    Invariant($"{model.Difference:F2}"),
+                    Invariant($"{model.DifferenceError:F2}"),
+                    Invariant($"{model.Weight:F3}"),
+                }
+            ),
         ];
 
     /// <summary>Ranks by <see cref="Posterior.LogEvidence"/>. Posteriors of different records are refused.</summary>
@@ -65,30 +68,51 @@ public sealed partial class ModelComparison
     {
         var entries = Entries(models, fit => (fit.Aic, 2 * fit.LogLikelihoodError));
         if (Array.Find(entries, entry => !double.IsFinite(entry.Score)) is { } lacking)
-            throw new ArgumentException($"'{lacking.Name}' has no finite log-likelihood. See its warnings.", nameof(models));
+            throw new ArgumentException(
+                $"'{lacking.Name}' has no finite log-likelihood. See its warnings.",
+                nameof(models)
+            );
         return new ModelComparison(new Criterion("AIC", LogWeight: -0.5), entries);
     }
 
     /// <inheritdoc/>
     public override string ToString() => TextTable.Of([Title], Rows, Warnings);
 
-    private static Entry[] Entries<T>(IEnumerable<(string Name, T Result)> models, Func<T, (double Score, double Error)> score)
+    private static Entry[] Entries<T>(
+        IEnumerable<(string Name, T Result)> models,
+        Func<T, (double Score, double Error)> score
+    )
         where T : Result
     {
         ArgumentNullException.ThrowIfNull(models);
         (string Name, T Result)[] all = [.. models];
         if (all.Length < 2 || all.Any(model => string.IsNullOrWhiteSpace(model.Name) || model.Result is null))
-            throw new ArgumentException("Give two results or more, each with a name: (\"seasonal\", result).", nameof(models));
+            throw new ArgumentException(
+                "Give two results or more, each with a name: (\"seasonal\", result).",
+                nameof(models)
+            );
         if (all.CountBy(model => model.Name).FirstOrDefault(name => name.Value > 1).Key is { } repeated)
-            throw new ArgumentException($"'{repeated}' is given twice. Give each model a name of its own.", nameof(models));
+            throw new ArgumentException(
+                $"'{repeated}' is given twice. Give each model a name of its own.",
+                nameof(models)
+            );
 
-        Entry[] entries = [.. all.Select(model => new Entry(model.Name, model.Result, score(model.Result).Score, score(model.Result).Error))];
+        Entry[] entries =
+        [
+            .. all.Select(model => new Entry(
+                model.Name,
+                model.Result,
+                score(model.Result).Score,
+                score(model.Result).Error
+            )),
+        ];
         Entry[] known = [.. entries.Where(entry => entry.Data.Series.Length > 0)];
         foreach (var entry in known)
             if (entry.Data.DifferenceFrom(known[0].Data) is { } difference)
                 throw new ArgumentException(
-                    $"'{entry.Name}' and '{known[0].Name}' observe different records: {difference}. Likelihoods compare only "
-                        + "on the same readings, in the same units. For logs, observe the readings with a LogNormal.",
+                    $"'{entry.Name}' and '{known[0].Name}' observe different records: {difference}. "
+                        + "Likelihoods compare only on the same readings, in the same units. "
+                        + "For logs, observe the readings with a LogNormal.",
                     nameof(models)
                 );
         return entries;
@@ -96,13 +120,16 @@ public sealed partial class ModelComparison
 
     private IEnumerable<string> WarningsOf(Entry[] entries)
     {
-        string? Names(Func<Entry, bool> holds) => entries.Any(holds) ? Mistakes.List(entries.Where(holds).Select(entry => entry.Name)) : null;
+        string? Names(Func<Entry, bool> holds) =>
+            entries.Any(holds) ? Mistakes.List(entries.Where(holds).Select(entry => entry.Name)) : null;
         if (Names(entry => entry.Data.Series.Length == 0) is { } unknown)
-            yield return $"The readings of {unknown} could not be told from the model, so check that the record is the same.";
+            yield return $"The readings of {unknown} could not be told from the model, "
+                + "so check that the record is the same.";
         if (Names(entry => entry.Result.Warnings.Count > 0) is { } doubtful)
             yield return $"Read the warnings of {doubtful} too: the errors here allow only for Monte Carlo noise.";
         if (Math.Abs(Ranking[1].Difference) < 2 * Ranking[1].DifferenceError)
-            yield return $"{Ranking[0].Name} and {Ranking[1].Name} are within Monte Carlo error, so their order may be chance.";
+            yield return $"{Ranking[0].Name} and {Ranking[1].Name} are within Monte Carlo error, "
+                + "so their order may be chance.";
     }
 
     /// <summary>A unit of the score is worth so much in the log of a model's weight.</summary>
@@ -139,6 +166,8 @@ public sealed class RankedModel
     /// <summary>The Monte Carlo standard error of <see cref="Difference"/>.</summary>
     public double DifferenceError { get; internal init; }
 
-    /// <summary>Its probability among these models, were they equally likely beforehand; or its Akaike weight.</summary>
+    /// <summary>
+    /// Its probability among these models, were they equally likely beforehand; or its Akaike weight.
+    /// </summary>
     public double Weight { get; internal init; }
 }

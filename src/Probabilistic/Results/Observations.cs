@@ -25,12 +25,16 @@ internal sealed record Observations(ObservedSeries[] Series, Dictionary<string, 
             return Invariant($"{all.Length} readings against {allOfTheirs.Length}");
         if (!all.SequenceEqual(allOfTheirs))
             return "their values differ";
-        bool HasPartner(double[] series, Func<double[], IEnumerable<double>> view) => theirs.Any(each => view(each).SequenceEqual(view(series)));
+        bool HasPartner(double[] series, Func<double[], IEnumerable<double>> view) =>
+            theirs.Any(each => view(each).SequenceEqual(view(series)));
         var isGroupedAlike = own.All(series => HasPartner(series, values => values.Order()));
-        return isGroupedAlike && !own.All(series => HasPartner(series, values => values)) ? "their values are in another order" : null;
+        return isGroupedAlike && !own.All(series => HasPartner(series, values => values))
+            ? "their values are in another order"
+            : null;
     }
 
-    private double[][] Readings() => [.. Series.Select(series => series.Values.Where(value => !double.IsNaN(value)).ToArray())];
+    private double[][] Readings() =>
+        [.. Series.Select(series => series.Values.Where(value => !double.IsNaN(value)).ToArray())];
 }
 
 /// <summary>All the observations of one name.</summary>

@@ -39,8 +39,8 @@ public sealed partial class Posterior : Result
     public IReadOnlyList<double> AcceptanceRates { get; }
 
     /// <summary>
-    /// The log of the data's probability under the model and its priors, for <see cref="ModelComparison"/>. NaN if a prior is
-    /// improper, or the sampler was not <see cref="TemperedSmc"/>.
+    /// The log of the data's probability under the model and its priors, for <see cref="ModelComparison"/>. NaN if a
+    /// prior is improper, or the sampler was not <see cref="TemperedSmc"/>.
     /// </summary>
     public double LogEvidence { get; }
 

@@ -21,13 +21,15 @@ internal static class PosteriorWarnings
         static double LeastOf(Marginal marginal) => double.MinNumber(marginal.Ess, marginal.TailEss);
 
         if (chains.SelectMany(chain => chain.Improper).Distinct().ToArray() is [_, ..] improper)
-            yield return $"The posterior is improper in {Mistakes.List(improper)}: the prior is flat, and the likelihood "
-                + "does not fall away fast enough to make up for it. These draws mean nothing. "
-                + "Give a proper prior, or both bounds.";
+            yield return $"The posterior is improper in {Mistakes.List(improper)}: the prior is flat, "
+                + "and the likelihood does not fall away fast enough to make up for it. "
+                + "These draws mean nothing. Give a proper prior, or both bounds.";
         foreach (var caution in chains.Select(chain => chain.Caution).OfType<string>().Distinct())
             yield return caution;
         if (chains.Sum(chain => chain.Divergence.Successes) is > 0 and var divergences)
-            yield return Invariant($"{divergences} of {chains.Sum(chain => chain.Divergence.Trials)} trajectories diverged, ")
+            yield return Invariant(
+                $"{divergences} of {chains.Sum(chain => chain.Divergence.Trials)} trajectories diverged, "
+            )
                 + "so a narrow part of the posterior may be missed. Draw a group's parameters as mean + spread × a "
                 + "standard normal, bound any that the model cannot take, or use Nuts with a higher TargetAcceptance.";
         if (chains.Select(chain => chain.StepDoubt).MaxBy(doubt => doubt?.Halvings) is { } step)

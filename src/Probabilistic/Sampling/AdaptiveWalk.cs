@@ -61,6 +61,8 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
     {
         var (moved, _) = MapProposal.From(map).Propose(free, logWeight: 0, random);
         var logRatio = map.LogDensity(free) - map.LogDensity(moved);
+        if (!double.IsFinite(logRatio))
+            return new([.. free], double.NegativeInfinity, OnMap, 0);
         return new(moved, logRatio, OnMap, SquaredDistance(Whitened(free), Whitened(moved)));
     }
 
@@ -94,7 +96,7 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
     }
 
     /// <summary>Fits the map afresh now and then in warm-up. Only for a walk on all coordinates.</summary>
-    public void LearnMap()
+    public void LearnMap(Interval[] bounds)
     {
         const int Refits = 20;
         const int FewestCoordinates = 2;
@@ -107,9 +109,12 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
         var stays = state.History.Skip(done / 4).GroupBy(point => (point[0], point[^1])).ToArray();
         if (stays.Length < PointsPerCoordinate * Count)
             return;
-        var sample = WeightedSample.Of([.. stays.Select(stay => stay.First())], stays.Select(stay => (double)stay.Count()));
+        var sample = WeightedSample.Of(
+            [.. stays.Select(stay => stay.First())],
+            stays.Select(stay => (double)stay.Count())
+        );
         if (MapFitting.CanFit(sample))
-            state.Map = MapFitting.Fit(sample, (count, job) => [.. Enumerable.Range(0, count).Select(job)]);
+            state.Map = MapFitting.Fit(sample, bounds, (count, job) => [.. Enumerable.Range(0, count).Select(job)]);
     }
 
     /// <summary>
@@ -148,7 +153,8 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
 
     private double Gain(int kind) => state.Gains[2 * kind] / (state.Gains[2 * kind + 1] + 1);
 
-    private static double Dot(double[] left, double[] right, int count) => WeightedSample.Dot(left.AsSpan(0, count), right);
+    private static double Dot(double[] left, double[] right, int count) =>
+        WeightedSample.Dot(left.AsSpan(0, count), right);
 
     private double LogStudent(double[] whitened) =>
         -0.5 * (Freedom + Count) * Math.Log(1 + Dot(whitened, whitened, Count) / (Freedom * FreshWidth * FreshWidth));

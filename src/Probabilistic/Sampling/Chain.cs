@@ -73,7 +73,10 @@ internal abstract class Chain(ChainSetting setting, ChainState state) : IIterati
     {
         const int FewestPaths = 20;
         if (Done == 0)
-            state.Record.PathStride = Math.Max(1, Math.Min(movesPerPath / Thin, setting.Options.Iterations / FewestPaths));
+            state.Record.PathStride = Math.Max(
+                1,
+                Math.Min(movesPerPath / Thin, setting.Options.Iterations / FewestPaths)
+            );
     }
 
     protected abstract void Begin(RandomStream random);

@@ -16,6 +16,7 @@ namespace Probabilistic.Sampling;
 internal sealed class ImproperCheck
 {
     private const int Particles = 256;
+    private const int FewestDistinct = 10;
     private const int MostDraws = 200;
 
     // Nothing further out can make up for such a fall, before the numbers overflow.
@@ -26,6 +27,7 @@ internal sealed class ImproperCheck
 
     private const double Growth = 4;
     private const double FurthestSds = 5000;
+    private const double LeastShareOfSize = 0.01;
     private const double FurthestLog = 300;
     private const int MostClimbed = 8;
 
@@ -42,7 +44,9 @@ internal sealed class ImproperCheck
         sample = WeightedSample.Of([.. draws.Select(draw => draw.Free)]);
     }
 
-    /// <summary>The names for each chain, which is checked by itself, so that merged chains warn as one run of them does.</summary>
+    /// <summary>
+    /// The names for each chain, which is checked by itself, so that merged chains warn as one run of them does.
+    /// </summary>
     public static string[][] Of(Job job, ParameterSpace space, ChainRecord[] records)
     {
         if (space.Improper.Length == 0)
@@ -59,7 +63,10 @@ internal sealed class ImproperCheck
     }
 
     private bool IsImproper(int index) =>
-        HasRunAway(index) || Directions(index).Any(direction => KeepsItsMass(index, direction));
+        HasRunAway(index) || (HasMoved(index) && Directions(index).Any(direction => KeepsItsMass(index, direction)));
+
+    /// <summary>A short or stuck chain gives no scale to walk by.</summary>
+    private bool HasMoved(int index) => sample.Columns[index].Distinct().Count() >= FewestDistinct;
 
     private bool HasRunAway(int index)
     {
@@ -68,17 +75,23 @@ internal sealed class ImproperCheck
         return values.Max() - values.Min() > RunawaySpread * size;
     }
 
-    /// <summary>Both ways along the parameter alone, and with the others following it as they do in the draws.</summary>
+    /// <summary>
+    /// Both ways along the parameter alone, and with the others following it as they do in the draws.
+    /// </summary>
     private IEnumerable<double[]> Directions(int index)
     {
         double[] alone = [.. sample.Columns.Select((_, coordinate) => coordinate == index ? 1.0 : 0)];
         double[] followed = [.. sample.Columns.Select((_, coordinate) => Regression(coordinate, index).Slope)];
-        return new[] { alone, followed }.SelectMany(direction => new[] { direction, [.. direction.Select(step => -step)] });
+        return new[] { alone, followed }.SelectMany(direction =>
+            new[] { direction, [.. direction.Select(step => -step)] }
+        );
     }
 
     private (double Slope, double Scatter) Regression(int coordinate, int index)
     {
-        var factor = NormalFit.Of(WeightedSample.Of([.. draws.Select(draw => new[] { draw.Free[index], draw.Free[coordinate] })])).Factor;
+        var factor = NormalFit
+            .Of(WeightedSample.Of([.. draws.Select(draw => new[] { draw.Free[index], draw.Free[coordinate] })]))
+            .Factor;
         return (factor[1][0] / factor[0][0], factor[1][1]);
     }
 
@@ -87,7 +100,9 @@ internal sealed class ImproperCheck
     {
         var origin = draws[^1].Free;
         var sd = sample.Sd(index);
-        var furthest = draws[^1].Bounds[index].IsBounded ? FurthestLog : FurthestSds * sd;
+        var furthest = draws[^1].Bounds[index].IsBounded
+            ? FurthestLog
+            : FurthestSds * Math.Max(sd, LeastShareOfSize * Math.Abs(origin[index]));
         var typical = Height(origin);
         List<double> masses = [];
         for (var distance = Math.Min(Growth * sd, furthest / Growth / Growth); distance <= furthest; distance *= Growth)
@@ -102,13 +117,20 @@ internal sealed class ImproperCheck
         return masses[^1] >= masses[^2] && masses[^1] >= typical;
     }
 
-    /// <summary>No direction is known well enough to follow a ridge far, so each other coordinate takes a Newton step.</summary>
+    /// <summary>
+    /// No direction is known well enough to follow a ridge far, so each other coordinate takes a Newton step.
+    /// </summary>
     private (double[] Free, double Height) Climb(double[] free, int index)
     {
         var height = Height(free);
-        foreach (var coordinate in density.Space.Improper.Where(other => other != index && double.IsFinite(height)).Take(MostClimbed))
+        foreach (
+            var coordinate in density
+                .Space.Improper.Where(other => other != index && double.IsFinite(height))
+                .Take(MostClimbed)
+        )
         {
-            double[] Moved(double step) => [.. free.Select((value, place) => place == coordinate ? value + step : value)];
+            double[] Moved(double step) =>
+                [.. free.Select((value, place) => place == coordinate ? value + step : value)];
             var step = Regression(coordinate, index).Scatter;
             var (below, above) = (Height(Moved(-step)), Height(Moved(step)));
             var top = Moved(step * (above - below) / (2 * (2 * height - above - below)));

@@ -4,7 +4,9 @@ using Probabilistic.Tempering;
 
 namespace Probabilistic.Sampling;
 
-/// <summary>Moves all parameters at once: by the map, and first by the no-U-turn sampler if that won its trial.</summary>
+/// <summary>
+/// Moves all parameters at once: by the map, and first by the no-U-turn sampler if that won its trial.
+/// </summary>
 internal sealed class JointChain : TemperedChain
 {
     private const int FewestProposalWeights = 2000;
@@ -22,7 +24,11 @@ internal sealed class JointChain : TemperedChain
             return;
         period = tuning.Period;
         var gradient = new PosteriorGradient(density);
-        hamiltonian = new AdaptiveNuts(gradient.At, setting.WarmUp, tuning.WantedAcceptance) { LearnsMetric = false, FreeDoublings = tuning.FreeDoublings };
+        hamiltonian = new AdaptiveNuts(gradient.At, setting.WarmUp, tuning.WantedAcceptance)
+        {
+            LearnsMetric = false,
+            FreeDoublings = tuning.FreeDoublings,
+        };
         state.Hamiltonian ??= new HamiltonianState { Metric = tuning.Metric, Step = StepSize.From(tuning.Step) };
     }
 
@@ -62,7 +68,10 @@ internal sealed class JointChain : TemperedChain
         var move = sampler.Move(from, State.Hamiltonian!, Done, random);
         if (IsWarm)
             State.Record.Divergence = State.Record.Divergence.With(move.IsDivergent);
-        if (!ReferenceEquals(move.To, from) && Density.Measure(move.To.Position, random.Stream()).Member is { IsAlive: true } member)
+        if (
+            !ReferenceEquals(move.To, from)
+            && Density.Measure(move.To.Position, random.Stream()).Member is { IsAlive: true } member
+        )
             Member = member;
     }
 }

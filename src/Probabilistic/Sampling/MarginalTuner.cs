@@ -63,7 +63,7 @@ internal sealed class MarginalTuner(Pmmh options, ChainSetting setting, ChainSta
     public void AfterMove(AdaptiveWalk walk, Candidate candidate, double chance)
     {
         if (likelihood.Estimator.Work >= CostlyWork)
-            walk.LearnMap();
+            walk.LearnMap(Position.Bounds);
         walk.Adapt(candidate, chance, Position.Free);
     }
 

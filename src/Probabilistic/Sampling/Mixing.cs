@@ -22,6 +22,8 @@ internal static class Mixing
             return double.MaxNumber(wantedEss / ess, (marginal.RHat - 1) / allowedExcess);
         }
 
-        return Posterior.Marginals(record).Values.Max(Of);
+        // A derived entry is constant if all that it follows from are fixed.
+        bool Counts(Marginal marginal, int column) => column < record.FreeCount || marginal.Sd > 0;
+        return Posterior.Marginals(record).Values.Where(Counts).Max(Of);
     }
 }

@@ -19,7 +19,11 @@ public sealed record Nuts : SamplingAlgorithm
         init =>
             field = value is > 0 and < 1
                 ? value
-                : throw new ArgumentOutOfRangeException(nameof(TargetAcceptance), value, "TargetAcceptance must be above 0 and below 1.");
+                : throw new ArgumentOutOfRangeException(
+                    nameof(TargetAcceptance),
+                    value,
+                    "TargetAcceptance must be above 0 and below 1."
+                );
     } = 0.8;
 
     /// <summary>The most times that a trajectory may double: 10 by default, which is 1,023 steps.</summary>
@@ -36,7 +40,8 @@ public sealed record Nuts : SamplingAlgorithm
 
     internal override Demand ParticleDemand(Footprint size) => size.Particles(1, Memory.Nothing);
 
-    private protected override long StandardWarmUp(long moves, int parameters) => Math.Clamp(5L * parameters, 500, 2000);
+    private protected override long StandardWarmUp(long moves, int parameters) =>
+        Math.Clamp(5L * parameters, 500, 2000);
 
     private protected override Posterior Sample(SamplingRun run)
     {

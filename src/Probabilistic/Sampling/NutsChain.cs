@@ -13,11 +13,20 @@ internal sealed class NutsChain : Chain
     private readonly PosteriorDensity density;
     private readonly AdaptiveNuts sampler;
 
-    public NutsChain(Nuts options, PosteriorDensity density, PosteriorGradient gradient, ChainSetting setting, ChainState state)
+    public NutsChain(
+        Nuts options,
+        PosteriorDensity density,
+        PosteriorGradient gradient,
+        ChainSetting setting,
+        ChainState state
+    )
         : base(setting, state)
     {
         this.density = density;
-        sampler = new AdaptiveNuts(gradient.RequiredAt, setting.WarmUp, options.TargetAcceptance) { MostDoublings = options.MaxDepth };
+        sampler = new AdaptiveNuts(gradient.RequiredAt, setting.WarmUp, options.TargetAcceptance)
+        {
+            MostDoublings = options.MaxDepth,
+        };
         DrawPathsSparingly(MovesPerPath);
     }
 

@@ -4,8 +4,12 @@ using Probabilistic.Tempering;
 namespace Probabilistic.Sampling;
 
 /// <summary>Sweeps a panel: the shared parameters, then each record by itself.</summary>
-internal sealed class PanelChain(PosteriorDensity density, TemperingState tempering, ChainSetting setting, ChainState state)
-    : TemperedChain(density, tempering, setting, state)
+internal sealed class PanelChain(
+    PosteriorDensity density,
+    TemperingState tempering,
+    ChainSetting setting,
+    ChainState state
+) : TemperedChain(density, tempering, setting, state)
 {
     // A weight for the evidence costs many passes, so there are few: one for so many kept draws.
     private const int DrawsPerWeight = 30;
@@ -29,7 +33,12 @@ internal sealed class PanelChain(PosteriorDensity density, TemperingState temper
         // One record in each sweep, so that failures stay a share of the moves that are counted.
         var watched = Done % sweep.Records.Length;
         var move = sweep.Records[watched];
-        CountFailure(move.Found.Failure, kernel.Records[watched].Density, move.From.Member.Free, move.Found.Member.Free);
+        CountFailure(
+            move.Found.Failure,
+            kernel.Records[watched].Density,
+            move.From.Member.Free,
+            move.Found.Member.Free
+        );
     }
 
     protected override void Keep(RandomStream random)

@@ -115,5 +115,6 @@ public abstract record SamplingAlgorithm : ResumableAlgorithm<Posterior>
 
     private protected abstract Posterior Sample(SamplingRun run);
 
-    private protected virtual long StandardWarmUp(long moves, int parameters) => Math.Max(moves / 2, 100 + 100 * parameters);
+    private protected virtual long StandardWarmUp(long moves, int parameters) =>
+        Math.Max(moves / 2, 100 + 100 * parameters);
 }

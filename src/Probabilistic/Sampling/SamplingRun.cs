@@ -6,8 +6,13 @@ using Probabilistic.Tempering;
 
 namespace Probabilistic.Sampling;
 
-/// <summary>What every sampler does with its chains: start or resume them, run and save them, and check the result.</summary>
-/// <remarks>The chains take the job's streams from 0 up, the prior's draws take −1, tempering takes −2, and restarted chains those below.</remarks>
+/// <summary>
+/// What every sampler does with its chains: start or resume them, run and save them, and check the result.
+/// </summary>
+/// <remarks>
+/// The chains take the job's streams from 0 up, the prior's draws take −1, tempering takes −2, and restarted chains
+/// those below.
+/// </remarks>
 internal sealed class SamplingRun(
     SamplingAlgorithm options,
     Job job,
@@ -76,8 +81,12 @@ internal sealed class SamplingRun(
             ChainSteps.Check(job, space, Records, options.Chains);
         }
 
-        return Posterior.Of(job.Provenance(method, isComplete, []), Record);
+        return Result(method, isComplete);
     }
 
-    private static ChainState[] Unstarted(int[] indices) => [.. indices.Select(index => new ChainState { Record = new() { Index = index } })];
+    public Posterior Result(string method, bool isComplete) =>
+        Posterior.Of(job.Provenance(method, isComplete, []), Record);
+
+    private static ChainState[] Unstarted(int[] indices) =>
+        [.. indices.Select(index => new ChainState { Record = new() { Index = index } })];
 }

@@ -5,7 +5,9 @@ using Probabilistic.Transport;
 
 namespace Probabilistic.Sampling;
 
-/// <summary>A chain that starts where tempering left off. Its proposals and its filter never change, so it is exact.</summary>
+/// <summary>
+/// A chain that starts where tempering left off. Its proposals and its filter never change, so it is exact.
+/// </summary>
 internal abstract class TemperedChain : Chain
 {
     private const int MovesPerPath = 20;
@@ -23,6 +25,7 @@ internal abstract class TemperedChain : Chain
     {
         this.tempering = tempering;
         Density = density;
+        HasEvidence = density.Reference.IsProper();
         DrawPathsSparingly(tempering.IsExact ? ExactMovesPerPath : MovesPerPath);
     }
 
@@ -36,16 +39,25 @@ internal abstract class TemperedChain : Chain
         set => State.Member = value;
     }
 
-    protected bool HasEvidence => Space.Improper.Length == 0;
+    protected bool HasEvidence { get; }
 
-    public static TemperedChain For(PosteriorDensity density, TemperingState tempering, ChainSetting setting, ChainState state) =>
-        density.Parts is null ? new JointChain(density, tempering, setting, state) : new PanelChain(density, tempering, setting, state);
+    public static TemperedChain For(
+        PosteriorDensity density,
+        TemperingState tempering,
+        ChainSetting setting,
+        ChainState state
+    ) =>
+        density.Parts is null
+            ? new JointChain(density, tempering, setting, state)
+            : new PanelChain(density, tempering, setting, state);
 
     /// <summary>With a fresh estimate, since the population may have kept a seed for nothing but its luck.</summary>
     protected override void Begin(RandomStream random)
     {
         var seed = tempering.Population!.Members[State.Record.Index];
-        var estimates = Enumerable.Range(0, MostStarts).Select(attempt => Density.Measure(seed.Free, random.Child(attempt)).Member);
+        var estimates = Enumerable
+            .Range(0, MostStarts)
+            .Select(attempt => Density.Measure(seed.Free, random.Child(attempt)).Member);
         Member = estimates.FirstOrDefault(member => member.IsAlive) ?? throw FirstPopulation.NoStart(Density, random);
         State.Record.HarmlessFailures = HarmlessFailures;
         State.Record.Caution = TemperedMethod.Caution(tempering);

@@ -25,7 +25,11 @@ internal static class TemperedMethod
         {
             var sampler = state.Hamiltonian is null ? "Metropolis–Hastings" : "the no-U-turn sampler";
             return $"Tempered SMC, then {sampler} on the exact "
-                + (hasDraws ? "Kalman likelihood. The model is linear-Gaussian." : "likelihood. The model has no draws.");
+                + (
+                    hasDraws
+                        ? "Kalman likelihood. The model is linear-Gaussian."
+                        : "likelihood. The model has no draws."
+                );
         }
 
         var method = $"Tempered SMC, then PMMH{(density.Parts is null ? "" : " record by record")} with {state.Filter}";

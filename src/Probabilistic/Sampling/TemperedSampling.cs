@@ -3,7 +3,9 @@ using Probabilistic.Tempering;
 
 namespace Probabilistic.Sampling;
 
-/// <summary>Temper, run the chains, and go on until they have mixed: for longer, or with a proposal learnt afresh.</summary>
+/// <summary>
+/// Temper, run the chains, and go on until they have mixed: for longer, or with a proposal learnt afresh.
+/// </summary>
 internal sealed class TemperedSampling(SamplingRun run, TemperingSetting setting)
 {
     private const int MostGrowth = 4;
@@ -20,15 +22,30 @@ internal sealed class TemperedSampling(SamplingRun run, TemperingSetting setting
     {
         var chains = Begin();
         var isComplete = run.Drive(chains);
-        while (isComplete && untilMixed && Continued(chains) is { } next)
+        Posterior? reached = null;
+        try
         {
-            chains = next;
-            isComplete = run.Drive(chains);
-        }
+            while (isComplete && untilMixed && Mixing.Shortfall(run.Record) is > 1 and var shortfall)
+            {
+                reached = run.Result(Describe(chains), isComplete: false);
+                if (Continued(chains, shortfall) is not { } next)
+                    break;
+                chains = next;
+                isComplete = run.Drive(chains);
+            }
 
-        var thinning = chains[0].State.Length is { } length ? Invariant($" One move in {length.Thin} was kept.") : "";
-        return run.Finish(chains[0].Description + thinning, isComplete);
+            return run.Finish(Describe(chains), isComplete);
+        }
+        catch (OperationCanceledException) when (reached is not null)
+        {
+            // A restart has no draws of its own yet.
+            return reached;
+        }
     }
+
+    private static string Describe(Chain[] chains) =>
+        chains[0].Description
+        + (chains[0].State.Length is { } length ? Invariant($" One move in {length.Thin} was kept.") : "");
 
     private Chain[] Begin()
     {
@@ -47,7 +64,10 @@ internal sealed class TemperedSampling(SamplingRun run, TemperingSetting setting
         }
 
         (string, double)[] Diagnostics() => [("exponent", tempered.State.Exponent)];
-        if (tempered.Done == tempered.Total || LongRun.Drive(run.Job, [tempered], Save, () => "tempering", Diagnostics, isLastStage: false))
+        if (
+            tempered.Done == tempered.Total
+            || LongRun.Drive(run.Job, [tempered], Save, () => "tempering", Diagnostics, isLastStage: false)
+        )
             return;
 
         // A stage that was cut short has left the state as it was.
@@ -55,22 +75,24 @@ internal sealed class TemperedSampling(SamplingRun run, TemperingSetting setting
         throw run.CancelledInWarmUp();
     }
 
-    /// <summary>Null if the chains have mixed, or can go no further.</summary>
-    private Chain[]? Continued(Chain[] chains)
+    /// <summary>Null if the chains can go no further.</summary>
+    private Chain[]? Continued(Chain[] chains, double shortfall)
     {
-        var shortfall = Mixing.Shortfall(run.Record);
-        if (Environment.GetEnvironmentVariable("TRACE") is not null) Console.WriteLine($"{DateTime.Now:mm:ss.f} thin {chains[0].Thin} shortfall {shortfall:F1}");
-        if (shortfall <= 1 || run.Job.Cancellation.IsCancellationRequested || run.IsImproper())
+        if (run.IsImproper())
             return null;
 
         var work = chains.Sum(chain => (double)chain.Total) * Tempering.CostOfMove;
         var growth = chains[0].Growth;
-        var mayRestart = Tempering.Restarts < MostRestarts && Tempering.Hamiltonian is null && Tempering.Work + work < setting.Budget / 3;
+        var mayRestart =
+            Tempering.Restarts < MostRestarts
+            && Tempering.Hamiltonian is null
+            && Tempering.Work + work < setting.Budget / 3;
         if (mayRestart && growth * shortfall > HopelessGrowth)
             return Restarted(work);
 
         var affordable = Math.Min((setting.Budget - Tempering.Work) / work, int.MaxValue / 2 / chains[0].Total);
-        var factor = (int)Math.Min(Math.Min(Math.Ceiling(shortfall), MostGrowth), Math.Min(affordable, MostThinning / growth));
+        var factor = (int)
+            Math.Min(Math.Min(Math.Ceiling(shortfall), MostGrowth), Math.Min(affordable, MostThinning / growth));
         if (factor <= 1)
         {
             foreach (var record in run.Records)
@@ -85,7 +107,9 @@ internal sealed class TemperedSampling(SamplingRun run, TemperingSetting setting
 
     private Chain[] Restarted(double work)
     {
-        var draws = run.Records.SelectMany(record => ChainSteps.Spaced(run.Space, record, 1 + DrawsOfRestart / setting.Chains));
+        var draws = run.Records.SelectMany(record =>
+            ChainSteps.Spaced(run.Space, record, 1 + DrawsOfRestart / setting.Chains)
+        );
         run.Tempering = TemperedRun.Restarted(setting, Tempering, [.. draws.Select(draw => draw.Free)], work);
         run.Discard();
         return Begin();

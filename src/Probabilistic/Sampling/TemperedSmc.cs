@@ -13,9 +13,11 @@ namespace Probabilistic;
 /// </summary>
 public sealed record TemperedSmc : SamplingAlgorithm
 {
-    private const double StandardWork = 3 * LikelihoodSearch.StandardWork;
+    private const double StandardWork = 4 * LikelihoodSearch.StandardWork;
 
-    /// <summary>The size of the population. Unset, from 400 to 1,500, or fewer if <see cref="Effort"/> is short.</summary>
+    /// <summary>
+    /// The size of the population. Unset, from 400 to 1,500, or fewer if <see cref="Effort"/> is short.
+    /// </summary>
     public int? Points
     {
         get;
@@ -33,8 +35,8 @@ public sealed record TemperedSmc : SamplingAlgorithm
     }
 
     /// <summary>
-    /// The work that tempering and <see cref="RunUntilMixed"/> may take, as a multiple of the default, which is about
-    /// fifteen minutes of one core. Work is counted and not timed. The moves that were asked for are always made.
+    /// The work that tempering and <see cref="RunUntilMixed"/> may take, as a multiple of the default, which is 20 to
+    /// 60 minutes of one core. Work is counted and not timed. The moves that were asked for are always made.
     /// </summary>
     public double Effort
     {
@@ -44,7 +46,8 @@ public sealed record TemperedSmc : SamplingAlgorithm
 
     /// <summary>
     /// Lengthens the chains, and thins them to the same number of draws, until R-hat and the ESS pass or the
-    /// <see cref="Effort"/> is spent. That takes all chains, so it cannot go with <see cref="SamplingAlgorithm.OnlyChain"/>.
+    /// <see cref="Effort"/> is spent. That takes all chains, so it cannot go with
+    /// <see cref="SamplingAlgorithm.OnlyChain"/>.
     /// </summary>
     public bool RunUntilMixed { get; init; }
 

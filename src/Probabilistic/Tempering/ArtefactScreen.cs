@@ -24,7 +24,9 @@ internal sealed class ArtefactScreen(PreparedModel model, ParameterSpace space)
     {
         var members = population.Resample(Points, random).Distinct().ToArray();
         var values = space.AtFree(members[0].Free).Values;
-        var isAdmitted = members.All(member => member is { IsExact: true, Parts: null }) && EquationSurvey.Of(model, values).Length > 0;
+        var isAdmitted =
+            members.All(member => member is { IsExact: true, Parts: null })
+            && EquationSurvey.Of(model, values).Length > 0;
         if (!isAdmitted || halved.Value?.IsExactAtStart() is not true)
             return null;
         var threshold = setting.Density.WithEngine(engine => StepArtefacts.LeastFallOf(engine.At(values)));
@@ -34,5 +36,6 @@ internal sealed class ArtefactScreen(PreparedModel model, ParameterSpace space)
     }
 
     /// <summary>What halving the step takes off the log-likelihood.</summary>
-    public double Fall(Member member) => member.LogLikelihood - halved.Value!.Measure(member.Free, default).Member.LogLikelihood;
+    public double Fall(Member member) =>
+        member.LogLikelihood - halved.Value!.Measure(member.Free, default).Member.LogLikelihood;
 }

@@ -3,7 +3,9 @@ using Probabilistic.Numerics;
 
 namespace Probabilistic.Tempering;
 
-/// <summary>Chooses the filter's proposal and particles where the population lies, by variance and work together.</summary>
+/// <summary>
+/// Chooses the filter's proposal and particles where the population lies, by variance and work together.
+/// </summary>
 internal sealed class FilterChoice(TemperingSetting setting, TemperingState state, RandomStream random)
 {
     private const int Points = 48;
@@ -21,7 +23,9 @@ internal sealed class FilterChoice(TemperingSetting setting, TemperingState stat
 
     private readonly PosteriorDensity density = setting.DensityOf(state);
 
-    /// <param name="isThorough">Whether to try more points, and to compare the proposals even if little has changed.</param>
+    /// <param name="isThorough">
+    /// Whether to try more points, and to compare the proposals even if little has changed.
+    /// </param>
     public TemperingState Tune(bool isThorough)
     {
         var members = state.Population!.Resample(isThorough ? PointsOfLastChoice : Points, random.Child(0));
@@ -30,7 +34,8 @@ internal sealed class FilterChoice(TemperingSetting setting, TemperingState stat
 
         List<FilterTrial> trials = [Try(state.Filter, members)];
         var cost = trials[0].CostWith(trials[0].BestParticles);
-        var isOpen = setting.Proposal == Proposal.Bootstrap
+        var isOpen =
+            setting.Proposal == Proposal.Bootstrap
             && (cost > CostlyPass || state.Filter.Proposal != Proposal.Bootstrap);
         var compares = isOpen && (isThorough || cost > MostGrowth * state.CostWhenCompared);
         if (compares)
@@ -88,7 +93,12 @@ internal sealed class FilterChoice(TemperingSetting setting, TemperingState stat
         var wanted = Math.Min(Math.Min(trial.BestParticles, MostGrowth * present), affordable);
         var mayShrink = state.Exponent == 1 || trial.Filter != state.Filter || present > affordable;
         var changes = wanted > LeastChange * present || (mayShrink && wanted < present / LeastChange);
-        return changes ? trial.Filter with { Particles = Lanes.Pad((int)Math.Max(wanted, present / MostGrowth)) } : trial.Filter;
+        return changes
+            ? trial.Filter with
+            {
+                Particles = Lanes.Pad((int)Math.Max(wanted, present / MostGrowth)),
+            }
+            : trial.Filter;
     }
 
     /// <summary>

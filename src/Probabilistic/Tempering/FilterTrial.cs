@@ -88,11 +88,13 @@ internal sealed class FilterTrial
         return gaps.Average() > Negligible + StandardErrors * Statistics.Sd(gaps) / Math.Sqrt(gaps.Length);
     }
 
-    private static double Gap((Member First, Member Second) pair) => pair.First.LogLikelihood - pair.Second.LogLikelihood;
+    private static double Gap((Member First, Member Second) pair) =>
+        pair.First.LogLikelihood - pair.Second.LogLikelihood;
 
     private static double VarianceOf(IEnumerable<double> gaps, double exponent)
     {
-        double Square(double gap) => double.IsFinite(gap) ? Math.Min(Math.Pow(exponent * gap, 2), MostSquare) : SquareOfDeath;
+        double Square(double gap) =>
+            double.IsFinite(gap) ? Math.Min(Math.Pow(exponent * gap, 2), MostSquare) : SquareOfDeath;
         return gaps.Average(Square) / 2;
     }
 
@@ -103,7 +105,9 @@ internal sealed class FilterTrial
         return pairs.Select(pair => (pair.First.LogLikelihood + pair.Second.LogLikelihood) / 2 + shortfall);
     }
 
-    /// <summary>A record's move meets its own noise, and a shared move what is left with the random numbers held.</summary>
+    /// <summary>
+    /// A record's move meets its own noise, and a shared move what is left with the random numbers held.
+    /// </summary>
     private double VarianceOfPanel(double exponent)
     {
         var half = pairs.Length / 2;
@@ -117,7 +121,8 @@ internal sealed class FilterTrial
         var living = pairs.Where(pair => pair is { First.Parts: not null, Second.Parts: not null }).ToArray();
         if (living.Length == 0)
             return [pairs.Select(Gap)];
-        IEnumerable<double> OfRecord(int index) => living.Select(pair => Gap((pair.First.Parts!.Records[index], pair.Second.Parts!.Records[index])));
+        IEnumerable<double> OfRecord(int index) =>
+            living.Select(pair => Gap((pair.First.Parts!.Records[index], pair.Second.Parts!.Records[index])));
         return Enumerable.Range(0, living[0].First.Parts!.Records.Length).Select(OfRecord);
     }
 }

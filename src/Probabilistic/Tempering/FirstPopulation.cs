@@ -1,4 +1,3 @@
-using Probabilistic.Language;
 using Probabilistic.Numerics;
 using Probabilistic.Parameters;
 using Probabilistic.Transport;
@@ -55,11 +54,18 @@ internal static class FirstPopulation
         };
     }
 
-    /// <summary>What is wrong at the model's own start: its own error, or else the reading that it cannot give.</summary>
+    /// <summary>
+    /// What is wrong at the model's own start: its own error, or else the reading that it cannot give.
+    /// </summary>
     public static ModelException NoStart(PosteriorDensity density, RandomStream random) =>
-        StartingPoints.NoStart("any point that was tried", $"At the start: {density.FailureAt(density.Space.Start, random)}");
+        StartingPoints.NoStart(
+            "any point that was tried",
+            $"At the start: {density.FailureAt(density.Space.Start, random)}"
+        );
 
-    /// <summary>The data may be possible only far out in the prior's tail, where a wider search can still come.</summary>
+    /// <summary>
+    /// The data may be possible only far out in the prior's tail, where a wider search can still come.
+    /// </summary>
     private static List<Member> Searched(PosteriorDensity density, RandomStream random)
     {
         const int Tries = 2000;
@@ -67,8 +73,14 @@ internal static class FirstPopulation
         const int Enough = 100;
         Member At(int attempt)
         {
-            var point = StartingPoints.Disperse(density.Space, random.Child(2 * attempt), reach: 1 + attempt / TriesOfReach);
-            return point.IsInside ? density.Measure(point.Free, random.Child(2 * attempt + 1)).Member : Member.Dead(point.Free);
+            var point = StartingPoints.Disperse(
+                density.Space,
+                random.Child(2 * attempt),
+                reach: 1 + attempt / TriesOfReach
+            );
+            return point.IsInside
+                ? density.Measure(point.Free, random.Child(2 * attempt + 1)).Member
+                : Member.Dead(point.Free);
         }
 
         List<Member> found = [.. Enumerable.Range(0, Tries).Select(At).Where(member => member.IsAlive).Take(Enough)];
@@ -81,18 +93,8 @@ internal static class FirstPopulation
             Filter = state.Filter with { Particles = Math.Min(2 * state.Filter.Particles, MostParticles) },
         };
 
-    private static Member? Try(PosteriorDensity density, RandomStream random)
-    {
-        try
-        {
-            return density.Reference.Draw(random.Child(0)) is { } free
-                ? density.Measure(free, random.Child(1)).Member
-                : null;
-        }
-        catch (Exception failure) when (failure.IsOfModel())
-        {
-            // An extreme draw of one parameter may make the prior of a later one illegal.
-            return null;
-        }
-    }
+    private static Member? Try(PosteriorDensity density, RandomStream random) =>
+        density.Reference.TryDraw(random.Child(0)) is { } point
+            ? density.Measure(point.Free, random.Child(1)).Member
+            : null;
 }

@@ -9,11 +9,22 @@ namespace Probabilistic.Tempering;
 /// <param name="Step">The step to start from.</param>
 /// <param name="WantedAcceptance">What to tune it for.</param>
 /// <param name="CostOfTrajectory">The mean work of one.</param>
-/// <param name="Period">A chain follows one in so many moves, since fewer than one a draw give the ESS that is needed.</param>
+/// <param name="Period">
+/// A chain follows one in so many moves, since fewer than one a draw give the ESS that is needed.
+/// </param>
 /// <param name="FreeDoublings">The doublings of a trajectory in which a turn does not end it.</param>
-internal sealed record HamiltonianTuning(Metric Metric, double Step, double WantedAcceptance, double CostOfTrajectory, int Period, int FreeDoublings);
+internal sealed record HamiltonianTuning(
+    Metric Metric,
+    double Step,
+    double WantedAcceptance,
+    double CostOfTrajectory,
+    int Period,
+    int FreeDoublings
+);
 
-/// <summary>Races short chains of the map's moves against the no-U-turn sampler, by effective draws for their work.</summary>
+/// <summary>
+/// Races short chains of the map's moves against the no-U-turn sampler, by effective draws for their work.
+/// </summary>
 internal sealed class HamiltonianTrial(TemperingSetting setting, TemperingState state, RandomStream random)
 {
     private const double WantedEss = 700;
@@ -42,15 +53,20 @@ internal sealed class HamiltonianTrial(TemperingSetting setting, TemperingState 
         var gradient = new PosteriorGradient(density);
         var mostSteps = Math.Min(mapWork, setting.Budget / 4) / (Pilots * costOfStep);
         var pilots = setting.Map(Pilots, index => HamiltonianPilot(gradient, index, mostSteps));
-        tried = tried with { Work = tried.Work + costOfStep * pilots.Sum(pilot => pilot.Moves.Sum(move => move.Steps)) };
+        tried = tried with
+        {
+            Work = tried.Work + costOfStep * pilots.Sum(pilot => pilot.Moves.Sum(move => move.Steps)),
+        };
         if (pilots.Any(pilot => pilot.Moves.Count < WarmUp + Draws))
             return tried;
 
         HamiltonianMove[] warm = [.. pilots.SelectMany(pilot => pilot.Moves.Skip(WarmUp))];
-        double[][][] draws = [.. pilots.Select(pilot => pilot.Moves[WarmUp..].Select(move => move.To.Position).ToArray())];
+        double[][][] draws =
+        [
+            .. pilots.Select(pilot => pilot.Moves[WarmUp..].Select(move => move.To.Position).ToArray()),
+        ];
         var (steps, trajectories, freeDoublings) = Lengthened(warm.Average(move => move.Steps), MovesToMix(draws));
         var costOfTrajectory = costOfStep * (steps + 2);
-        if (Environment.GetEnvironmentVariable("TRACE") is not null) Console.WriteLine($"{DateTime.Now:mm:ss.f} Pilots {warm.Average(move => move.Steps)} {MovesToMix(draws)} -> {steps} {trajectories} {freeDoublings} div {warm.Count(move => move.IsDivergent)}");
         if (trajectories * costOfTrajectory > mapWork)
             return tried;
         var period = setting.ChainMoves / Math.Max(trajectories, NegligibleWork / costOfTrajectory);
@@ -75,9 +91,14 @@ internal sealed class HamiltonianTrial(TemperingSetting setting, TemperingState 
     {
         const double FewestForDraw = 2.5;
         var fewest = FewestForDraw * WantedEss;
-        var doublings = Math.Min((int)Math.Log2(steps * Math.Sqrt(trajectories / fewest)), AdaptiveNuts.StandardDoublings - 1);
+        var doublings = Math.Min(
+            (int)Math.Log2(steps * Math.Sqrt(trajectories / fewest)),
+            AdaptiveNuts.StandardDoublings - 1
+        );
         var longer = Math.Pow(2, doublings);
-        return longer < 2 * steps ? (steps, trajectories, 0) : (longer, trajectories * Math.Pow(steps / longer, 2), doublings - 1);
+        return longer < 2 * steps
+            ? (steps, trajectories, 0)
+            : (longer, trajectories * Math.Pow(steps / longer, 2), doublings - 1);
     }
 
     /// <summary>What the real chains would need, were they to mix as these do.</summary>
@@ -86,7 +107,10 @@ internal sealed class HamiltonianTrial(TemperingSetting setting, TemperingState 
         double Ess(int coordinate) =>
             Convergence.BulkEss([.. chains.Select(chain => chain.Select(draw => draw[coordinate]).ToArray())]);
         var least = double.MaxNumber(Enumerable.Range(0, setting.Dimensions).Min(Ess), 1);
-        return WantedEss * chains.Sum(chain => chain.Length) / least;
+
+        // Chains that have not met show an ESS of about their number, however slow they are.
+        var spare = Math.Max(least - 1.5 * Pilots, least / 20);
+        return WantedEss * chains.Sum(chain => chain.Length) / spare;
     }
 
     private double[][] MapPilot(int index)
@@ -127,7 +151,9 @@ internal sealed class HamiltonianTrial(TemperingSetting setting, TemperingState 
     {
         Slope[] distinct = [.. draws.Distinct()];
         Member At(int index) => density.Measure(distinct[index].Position, random.Child(3).Child(index)).Member;
-        return WeightedMembers.Of(setting.Map(distinct.Length, At).Select(member => (member, member.IsAlive ? 1.0 : 0)));
+        return WeightedMembers.Of(
+            setting.Map(distinct.Length, At).Select(member => (member, member.IsAlive ? 1.0 : 0))
+        );
     }
 
     private sealed record Pilot(HamiltonianState State, List<HamiltonianMove> Moves);

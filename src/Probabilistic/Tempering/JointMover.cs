@@ -13,7 +13,10 @@ internal sealed class JointMover(TemperingSetting setting) : Mover
     private const double GapDepth = 3;
 
     public override TemperingState Fit(TemperingState state, WeightedSample sample) =>
-        state with { Proposal = With(state.Proposal, MapFitting.Fit(sample, setting.Map)) };
+        state with
+        {
+            Proposal = With(state.Proposal, MapFitting.Fit(sample, setting.Bounds, setting.Map)),
+        };
 
     public override TemperingState Freeze(TemperingState state, RandomStream random)
     {
@@ -37,10 +40,14 @@ internal sealed class JointMover(TemperingSetting setting) : Mover
         do
         {
             var streams = random.Child(sweeps++);
-            var sweep = setting.Map(members.Length, index => kernel.Move(members[index], new RandomSequence(streams.Child(index))));
+            var sweep = setting.Map(members.Length, index =>
+                kernel.Move(members[index], new RandomSequence(streams.Child(index)))
+            );
             moves.AddRange(sweep);
             members = [.. sweep.Select(move => move.To)];
-            weights = new ImportanceWeights([.. moves.Where(move => move.IsIndependent).Select(move => move.LogWeight)]);
+            weights = new ImportanceWeights([
+                .. moves.Where(move => move.IsIndependent).Select(move => move.LogWeight),
+            ]);
             (var adapted, renewal) = Judge(kernel.Proposal, moves, weights.Acceptance);
             kernel = kernel with { Proposal = adapted };
         } while (NeedsMore(state, sweeps, fewestSweeps, renewal));

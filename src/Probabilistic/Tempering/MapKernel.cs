@@ -7,7 +7,14 @@ namespace Probabilistic.Tempering;
 internal readonly record struct Weighed(Member Member, double LogWeight);
 
 /// <summary>One Metropolis–Hastings move: where from, what was proposed, and what came of it.</summary>
-internal sealed record Transition(Weighed From, int Kind, Measurement Found, double LogWeight, double Chance, bool IsAccepted)
+internal sealed record Transition(
+    Weighed From,
+    int Kind,
+    Measurement Found,
+    double LogWeight,
+    double Chance,
+    bool IsAccepted
+)
 {
     public Weighed To => IsAccepted ? new Weighed(Found.Member, LogWeight) : From;
 
@@ -21,7 +28,12 @@ internal sealed record Transition(Weighed From, int Kind, Measurement Found, dou
 internal sealed record MapKernel(PosteriorDensity Density, MapProposal Proposal, double Exponent)
 {
     public Weighed Weigh(Member member) =>
-        new(member, member.IsAlive ? member.LogTarget(Exponent) - Proposal.Density.LogDensity(member.Free) : double.NegativeInfinity);
+        new(
+            member,
+            member.IsAlive
+                ? member.LogTarget(Exponent) - Proposal.Density.LogDensity(member.Free)
+                : double.NegativeInfinity
+        );
 
     public Transition Move(Weighed from, RandomSequence random)
     {

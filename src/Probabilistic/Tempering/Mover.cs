@@ -9,11 +9,15 @@ internal abstract class Mover
     protected const int MostSweeps = 4;
 
     public TemperingState Refit(TemperingState state) =>
-        (state.Gathered ?? state.Population!).Positions() is var sample && MapFitting.CanFit(sample) ? Fit(state, sample) : state;
+        (state.Gathered ?? state.Population!).Positions() is var sample && MapFitting.CanFit(sample)
+            ? Fit(state, sample)
+            : state;
 
     public abstract TemperingState Fit(TemperingState state, WeightedSample sample);
 
-    /// <summary>Resamples the points, and moves them until they have forgotten their parents or it is time to refit.</summary>
+    /// <summary>
+    /// Resamples the points, and moves them until they have forgotten their parents or it is time to refit.
+    /// </summary>
     public abstract TemperingState Move(TemperingState state, int fewestSweeps, RandomStream random);
 
     /// <summary>The proposals as the chains will have them.</summary>
@@ -25,15 +29,24 @@ internal abstract class Mover
     protected static bool NeedsMore(TemperingState state, int sweeps, int fewestSweeps, double renewal) =>
         sweeps < fewestSweeps || (state.Renewed + sweeps * renewal < 1 && sweeps < MostSweeps);
 
-    /// <summary>The proposal with its kinds of move chosen afresh, and how much of its position a point forgot in a move.</summary>
+    /// <summary>
+    /// The proposal with its kinds of move chosen afresh, and how much of its position a point forgot in a move.
+    /// </summary>
     /// <param name="proposal">What made the moves.</param>
     /// <param name="moves">The moves.</param>
     /// <param name="mostIndependent">The most that the acceptance of independent ones can truly be.</param>
-    protected static (MapProposal Proposal, double Renewal) Judge(MapProposal proposal, IEnumerable<Transition> moves, double mostIndependent = 1)
+    protected static (MapProposal Proposal, double Renewal) Judge(
+        MapProposal proposal,
+        IEnumerable<Transition> moves,
+        double mostIndependent = 1
+    )
     {
         var byKind = moves.ToLookup(move => move.Kind, move => move.Chance);
         double ChanceOf(int kind) =>
-            Math.Min(byKind[kind].Sum() / (byKind[kind].Count() + 1), kind == MapProposal.Independent ? mostIndependent : 1);
+            Math.Min(
+                byKind[kind].Sum() / (byKind[kind].Count() + 1),
+                kind == MapProposal.Independent ? mostIndependent : 1
+            );
         var renewed = byKind.Sum(kind => kind.Count() * ChanceOf(kind.Key) * MapProposal.Renewal(kind.Key));
         return (proposal.Adapted(ChanceOf), renewed / byKind.Sum(kind => kind.Count()));
     }

@@ -19,13 +19,18 @@ internal sealed class PanelDensity(PanelModel panel)
 
     /// <summary>Where the shared parameters lie among those of each record's model.</summary>
     public int[][] SharedPlaces { get; } =
-    [.. panel.Records.Select(record => panel.Shared.Indices.Select(index => Array.IndexOf(record.Indices, index)).ToArray())];
+    [
+        .. panel.Records.Select(record =>
+            panel.Shared.Indices.Select(index => Array.IndexOf(record.Indices, index)).ToArray()
+        ),
+    ];
 
     /// <summary>The posterior of the model with one record alone.</summary>
     public PosteriorDensity OfRecord(PosteriorDensity whole, int index) => records[index].Like(whole);
 
     /// <summary>The shared priors, and any readings outside the records.</summary>
-    public Measurement MeasureShared(PosteriorDensity whole, double[] free) => shared.Like(whole).Measure(free, default);
+    public Measurement MeasureShared(PosteriorDensity whole, double[] free) =>
+        shared.Like(whole).Measure(free, default);
 
     /// <param name="whole">Has the settings.</param>
     /// <param name="free">The position.</param>
@@ -50,7 +55,8 @@ internal sealed class PanelDensity(PanelModel panel)
     /// <summary>Each record's model holds the shared part too, which must count only once.</summary>
     public Member Joined(MemberParts parts, ulong key)
     {
-        double Total(Func<Member, double> term) => term(parts.Shared) + parts.Records.Sum(record => term(record) - term(parts.Shared));
+        double Total(Func<Member, double> term) =>
+            term(parts.Shared) + parts.Records.Sum(record => term(record) - term(parts.Shared));
         return new Member(
             Position(parts.Records.Select(record => record.Free)),
             Total(part => part.LogPrior),
@@ -75,7 +81,10 @@ internal sealed class PanelDensity(PanelModel panel)
 
     public Trajectory DrawPath(PosteriorDensity whole, MemberParts parts, RandomStream random)
     {
-        Trajectory[] paths = [.. parts.Records.Select((part, index) => OfRecord(whole, index).DrawPath(part, random.Child(index)))];
+        Trajectory[] paths =
+        [
+            .. parts.Records.Select((part, index) => OfRecord(whole, index).DrawPath(part, random.Child(index))),
+        ];
         var layout = new Layout([.. paths.SelectMany(path => path.Layout.Reports)]);
         return new Trajectory(layout, [.. paths.SelectMany(path => path.Values)]);
     }

@@ -7,9 +7,9 @@ namespace Probabilistic.Tempering;
 internal sealed record PanelSweep(Transition Shared, Transition[] Records, Member To);
 
 /// <summary>
-/// Metropolis–Hastings within Gibbs, for a panel. A record's parameters and random numbers move by that record alone, so
-/// a sweep costs two passes however many records there are. The shared parameters move with those random numbers held,
-/// so that much of the noise cancels (Tran et al. 2016).
+/// Metropolis–Hastings within Gibbs, for a panel. A record's parameters and random numbers move by that record alone,
+/// so a sweep costs two passes however many records there are. The shared parameters move with those random numbers
+/// held, so that much of the noise cancels (Tran et al. 2016).
 /// </summary>
 /// <param name="Density">The whole posterior.</param>
 /// <param name="Shared">Proposes the shared parameters.</param>
@@ -35,8 +35,8 @@ internal sealed record PanelKernel(PosteriorDensity Density, MapProposal Shared,
     }
 
     /// <summary>
-    /// The log of an unbiased estimate of the evidence. One importance weight for all records would be far too noisy, so
-    /// at a draw of the shared parameters, each record's own are integrated out by several.
+    /// The log of an unbiased estimate of the evidence. One importance weight for all records would be far too noisy,
+    /// so at a draw of the shared parameters, each record's own are integrated out by several.
     /// </summary>
     public double LogImportanceWeight(Member template, int drawsOfRecord, RandomSequence random)
     {
@@ -48,8 +48,12 @@ internal sealed record PanelKernel(PosteriorDensity Density, MapProposal Shared,
         {
             var kernel = KernelOf(index);
             var given = WithShared(part.Free, index, shared);
-            double Weight() => kernel.Weigh(kernel.Density.Measure(Records[index].Density.Draw(given, random), random.Stream()).Member).LogWeight;
-            return new ImportanceWeights([.. Enumerable.Range(0, drawsOfRecord).Select(_ => Weight())]).LogMean - outer.LogPosterior;
+            double Weight() =>
+                kernel
+                    .Weigh(kernel.Density.Measure(Records[index].Density.Draw(given, random), random.Stream()).Member)
+                    .LogWeight;
+            return new ImportanceWeights([.. Enumerable.Range(0, drawsOfRecord).Select(_ => Weight())]).LogMean
+                - outer.LogPosterior;
         }
 
         return outer.LogPosterior - Shared.Density.LogDensity(shared) + template.Parts!.Records.Select(OfRecord).Sum();
@@ -57,14 +61,20 @@ internal sealed record PanelKernel(PosteriorDensity Density, MapProposal Shared,
 
     private MapKernel KernelOf(int record) => new(Parts.OfRecord(Density, record), Records[record], Exponent);
 
-    /// <summary>Each record's parameters come along, keeping their residuals in its map. That opens a hierarchy's funnel.</summary>
+    /// <summary>
+    /// Each record's parameters come along, keeping their residuals in its map. That opens a hierarchy's funnel.
+    /// </summary>
     private Transition MoveShared(Member from, RandomSequence random)
     {
         var parts = from.Parts!;
         var before = Weigh(from);
         var (shared, kind) = Shared.Propose(parts.Shared.Free, before.LogWeight, random);
-        var carried = parts.Records.Select((part, index) => Records[index].Density.Main.Carry(part.Free, WithShared(part.Free, index, shared)));
-        var found = Parts.Measure(Density, Parts.Position(carried), random.Stream().Key, index => new RandomStream(parts.Records[index].Key));
+        var carried = parts.Records.Select(
+            (part, index) => Records[index].Density.Main.Carry(part.Free, WithShared(part.Free, index, shared))
+        );
+        var found = Parts.Measure(Density, Parts.Position(carried), random.Stream().Key, index => new RandomStream(
+            parts.Records[index].Key
+        ));
         var logWeight = Weigh(found.Member).LogWeight;
         var chance = Shared.Chance(kind, before.LogWeight, logWeight);
         return new Transition(before, kind, found, logWeight, chance, random.Uniform() < chance);

@@ -3,7 +3,9 @@ using Probabilistic.Transport;
 
 namespace Probabilistic.Tempering;
 
-/// <summary>Moves a panel's population block by block, with one map for the shared parameters and one for each record.</summary>
+/// <summary>
+/// Moves a panel's population block by block, with one map for the shared parameters and one for each record.
+/// </summary>
 internal sealed class PanelMover(TemperingSetting setting, PanelDensity parts) : Mover
 {
     public override TemperingState Fit(TemperingState state, WeightedSample sample)
@@ -14,9 +16,10 @@ internal sealed class PanelMover(TemperingSetting setting, PanelDensity parts) :
             return With(state.RecordProposals?[index], MapFitting.FitGiven(own, parts.SharedPlaces[index]));
         }
 
+        Interval[] bounds = [.. parts.Panel.Shared.Indices.Select(index => setting.Bounds[index])];
         return state with
         {
-            Proposal = With(state.Proposal, MapFitting.Fit(sample.Of(parts.Panel.Shared.Indices), setting.Map)),
+            Proposal = With(state.Proposal, MapFitting.Fit(sample.Of(parts.Panel.Shared.Indices), bounds, setting.Map)),
             RecordProposals = setting.Map(parts.Count, OfRecord),
         };
     }
@@ -31,11 +34,15 @@ internal sealed class PanelMover(TemperingSetting setting, PanelDensity parts) :
         do
         {
             var streams = random.Child(sweeps++);
-            var sweep = setting.Map(members.Length, index => kernel.Sweep(members[index], new RandomSequence(streams.Child(index))));
+            var sweep = setting.Map(members.Length, index =>
+                kernel.Sweep(members[index], new RandomSequence(streams.Child(index)))
+            );
             made.AddRange(sweep);
             members = [.. sweep.Select(each => each.To)];
             var shared = Judge(kernel.Shared, made.Select(each => each.Shared));
-            var records = kernel.Records.Select((proposal, index) => Judge(proposal, made.Select(each => each.Records[index]))).ToArray();
+            var records = kernel
+                .Records.Select((proposal, index) => Judge(proposal, made.Select(each => each.Records[index])))
+                .ToArray();
             renewal = Math.Min(shared.Renewal, records.Average(record => record.Renewal));
             kernel = kernel with { Shared = shared.Proposal, Records = [.. records.Select(record => record.Proposal)] };
         } while (NeedsMore(state, sweeps, fewestSweeps, renewal));

@@ -53,10 +53,17 @@ internal sealed record PosteriorDensity
 
     /// <summary>This model's density with another's settings.</summary>
     public PosteriorDensity Like(PosteriorDensity other) =>
-        this with { Filter = other.Filter, IsNearStart = other.IsNearStart, PrefersExact = other.PrefersExact };
+        this with
+        {
+            Filter = other.Filter,
+            IsNearStart = other.IsNearStart,
+            PrefersExact = other.PrefersExact,
+        };
 
     public Measurement Measure(double[] free, RandomStream random)
     {
+        if (!Array.TrueForAll(free, double.IsFinite))
+            return new Measurement(Member.Dead(free));
         if (Parts is not null)
             return Parts.Measure(this, free, random.Key, index => random.Child(index));
 
@@ -77,7 +84,8 @@ internal sealed record PosteriorDensity
         return IsArtefact(found.Member) ? new Measurement(Member.Dead(free)) : found;
     }
 
-    public bool IsArtefact(Member member) => ArtefactFall is { } most && member.IsExact && Artefacts.Fall(member) > most;
+    public bool IsArtefact(Member member) =>
+        ArtefactFall is { } most && member.IsExact && Artefacts.Fall(member) > most;
 
     /// <summary>A path from the very run that gave a member's likelihood.</summary>
     public Trajectory DrawPath(Member member, RandomStream random)

@@ -41,7 +41,8 @@ internal sealed class PosteriorGradient(PosteriorDensity density)
             return null;
         var gradient = new double[free.Length];
         for (var index = 0; index < free.Length; index++)
-            gradient[index] = terms[index].Slope + likelihood.Gradient[index] * point.Bounds[index].Slope(point.Values[index]);
+            gradient[index] =
+                terms[index].Slope + likelihood.Gradient[index] * point.Bounds[index].Slope(point.Values[index]);
         foreach (var batch in batches)
         foreach (var (family, slope) in batch.Zip(SlopesThroughChildren(point, terms, likelihood.Gradient, batch)))
             gradient[family.Parent] += slope;
@@ -51,15 +52,24 @@ internal sealed class PosteriorGradient(PosteriorDensity density)
     }
 
     /// <summary>A parameter also moves the later priors that use it, and the values whose bounds it sets.</summary>
-    private IEnumerable<double> SlopesThroughChildren(Point point, Term[] terms, double[] ofLikelihood, Dependence[] batch)
+    private IEnumerable<double> SlopesThroughChildren(
+        Point point,
+        Term[] terms,
+        double[] ofLikelihood,
+        Dependence[] batch
+    )
     {
         double[] free = [.. point.Free];
         foreach (var family in batch)
             free[family.Parent] += StepAt(free[family.Parent]);
         var (moved, movedTerms) = Terms(density.Space, free, withSlopes: false);
         double Change(int child) =>
-            movedTerms[child].LogDensity - terms[child].LogDensity + ofLikelihood[child] * (moved.Values[child] - point.Values[child]);
-        return batch.Select(family => moved.IsInside ? family.Children.Sum(Change) / StepAt(point.Free[family.Parent]) : 0);
+            movedTerms[child].LogDensity
+            - terms[child].LogDensity
+            + ofLikelihood[child] * (moved.Values[child] - point.Values[child]);
+        return batch.Select(family =>
+            moved.IsInside ? family.Children.Sum(Change) / StepAt(point.Free[family.Parent]) : 0
+        );
     }
 
     /// <summary>As seen a little way from the start, since a prior's slope in its mean is zero there.</summary>
@@ -122,6 +132,8 @@ internal sealed class PosteriorGradient(PosteriorDensity density)
     /// <summary>A parameter, and those whose priors or bounds depend on it.</summary>
     private sealed record Dependence(int Parent, int[] Children);
 
-    /// <summary>One parameter's log-density on the unconstrained scale, given the earlier ones, and its slope.</summary>
+    /// <summary>
+    /// One parameter's log-density on the unconstrained scale, given the earlier ones, and its slope.
+    /// </summary>
     private readonly record struct Term(double LogDensity, double Slope);
 }

@@ -17,40 +17,71 @@ internal sealed class Reference(ParameterSpace space, bool isNearStart)
     private const double NearShare = 0.05;
 
     private readonly double[] start = space.Start.Free;
+    private readonly double logFlatMass = LogFlatMass(space, space.Start.Values);
 
-    /// <summary>On the unconstrained scale. Null if rounding put the draw on a bound.</summary>
-    public double[]? Draw(RandomStream random)
+    /// <summary>Null if rounding put the draw on a bound, or an extreme value made a later prior illegal.</summary>
+    public Point? TryDraw(RandomStream random)
     {
         var noise = new ParticleNoise(random);
         double Choose(int index, Checkpoint.Parameter parameter, Interval bounds) =>
             StandIn(index, parameter, bounds) is { } standIn
                 ? bounds.FromFree(standIn.Draw(noise).Value)
                 : parameter.Prior.Draw(noise).Value;
-        return space.Walk(Choose) is { IsInside: true } point ? point.Free : null;
+        try
+        {
+            return space.Walk(Choose) is { IsInside: true } point ? point : null;
+        }
+        catch (Exception failure) when (failure.IsOfModel())
+        {
+            return null;
+        }
     }
 
-    /// <summary>The point, and both log-densities on the unconstrained scale. Between two bounds, flat is uniform.</summary>
+    /// <summary>The point, and both log-densities on the unconstrained scale.</summary>
     public (Point Point, double LogPrior, double LogReference) At(double[] free)
     {
-        var normalisers = new double[free.Length];
         var replacements = new double[free.Length];
         double Choose(int index, Checkpoint.Parameter parameter, Interval bounds)
         {
             var value = bounds.FromFree(free[index]);
-            if (parameter.Prior is FlatPrior && !ParameterSpace.IsImproper(parameter, bounds))
-                normalisers[index] = -Math.Log(bounds.Max - bounds.Min);
             if (StandIn(index, parameter, bounds) is { } standIn)
             {
-                var own = parameter.Prior.LogDensity(value).Value + normalisers[index] + Math.Log(bounds.Slope(value));
+                var own = parameter.Prior.LogDensity(value).Value + Math.Log(bounds.Slope(value));
                 replacements[index] = standIn.LogDensity(free[index]).Value - own;
             }
-
+            else if (parameter.Prior is FlatPrior)
+                replacements[index] = -Math.Log(bounds.Max - bounds.Min);
             return value;
         }
 
         var point = space.Walk(Choose) with { Free = free };
-        var logPrior = point.LogFreePrior + normalisers.Sum();
-        return (point, logPrior, logPrior + replacements.Sum());
+        return (point, point.LogFreePrior - logFlatMass, point.LogFreePrior + replacements.Sum());
+    }
+
+    /// <summary>
+    /// Whether the prior's mass is 1, so that there is an evidence. A flat prior between bounds that move has the same
+    /// height at every width, and its mass is not known.
+    /// </summary>
+    public bool IsProper()
+    {
+        const int Probes = 8;
+        bool HasSameMass(int probe) =>
+            TryDraw(RandomStream.FromSeed(probe)) is not { } point || LogFlatMass(space, point.Values) == logFlatMass;
+        return space.Improper.Length == 0 && Enumerable.Range(0, Probes).All(HasSameMass);
+    }
+
+    private static double LogFlatMass(ParameterSpace space, double[] values)
+    {
+        var logWidths = new double[values.Length];
+        double Choose(int index, Checkpoint.Parameter parameter, Interval bounds)
+        {
+            if (parameter.Prior is FlatPrior && !ParameterSpace.IsImproper(parameter, bounds))
+                logWidths[index] = Math.Log(bounds.Max - bounds.Min);
+            return values[index];
+        }
+
+        space.Walk(Choose);
+        return logWidths.Sum();
     }
 
     /// <summary>On the unconstrained scale. With no bound the units are unknown, so the tails are heavy.</summary>

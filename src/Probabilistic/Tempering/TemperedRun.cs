@@ -39,14 +39,18 @@ internal sealed class TemperedRun(TemperingSetting setting, TemperingState? save
             TemperingPhase.Tempering => Temper(state, random),
             _ => Refine(state, random),
         };
-        if (Environment.GetEnvironmentVariable("TRACE") is not null) Console.WriteLine($"{DateTime.Now:mm:ss.f} {state.Phase} t={State.Exponent:G3} {State.Filter} cost {State.Cost:G2} work {State.Work:G2} {(State.IsDrifting?"DRIFT":"")} renewal {State.Renewal:F3} mass {State.LogMass:F2} n {State.Population?.Members.Length} maps {string.Join(" ", State.Proposal?.Density.Weights.Select(w => w.ToString("F2")) ?? [])} | {string.Join(" ", State.Proposal?.Shares.Select(w => w.ToString("F2")) ?? [])}");
     }
 
     /// <summary>
     /// Chains that do not mix have found where the proposal is poor, so it is learnt again with their draws for the
     /// population. All that they did then counts as warm-up.
     /// </summary>
-    public static TemperingState Restarted(TemperingSetting setting, TemperingState state, double[][] draws, double work)
+    public static TemperingState Restarted(
+        TemperingSetting setting,
+        TemperingState state,
+        double[][] draws,
+        double work
+    )
     {
         var density = setting.DensityOf(state);
         var random = setting.Random.Child(-1).Child(state.Restarts);
@@ -86,7 +90,10 @@ internal sealed class TemperedRun(TemperingSetting setting, TemperingState? save
     /// <summary>The exponent waits for the population to catch up, while there is work to spare.</summary>
     private bool MayRise(TemperingState state)
     {
-        var patience = state.IsDrifting ? MostStagesToCatchUp : state.Renewed < 1 ? MostStagesToRenew : 1;
+        var patience =
+            state.IsDrifting ? MostStagesToCatchUp
+            : state.Renewed < 1 ? MostStagesToRenew
+            : 1;
 
         // With gradients to come, waiting long for moves that have grown poor gains nothing.
         if (state.StagesOfPhase > StagesOfWaiting && CallsForGradients(state))
@@ -148,12 +155,20 @@ internal sealed class TemperedRun(TemperingSetting setting, TemperingState? save
         state = setting.Mover.Refit(state);
         state = new FilterChoice(setting, state, random.Child(0)).Tune(isThorough: state.StagesOfPhase == 1);
         state = Move(state, SweepsOfRefinement, random.Child(1));
-        state = state with { Gathered = state.IsDrifting ? null : state.Gathered?.With(state.Population!, random.Child(4)) ?? state.Population };
+        state = state with
+        {
+            Gathered = state.IsDrifting
+                ? null
+                : state.Gathered?.With(state.Population!, random.Child(4)) ?? state.Population,
+        };
         if (!state.HasTriedHamiltonian && CallsForGradients(state))
             state = new HamiltonianTrial(setting, state, random.Child(3)).Run();
         var isGrowing = state.Filter.Particles >= 2 * filter.Particles;
-        var mayGoOn = state.Hamiltonian is null && state.StagesOfPhase < MostRefinements && state.Work < setting.Budget / 2;
-        return mayGoOn && (isGrowing || state.IsDrifting || IsWorthRefining(state)) ? state : Finish(state, random.Child(2));
+        var mayGoOn =
+            state.Hamiltonian is null && state.StagesOfPhase < MostRefinements && state.Work < setting.Budget / 2;
+        return mayGoOn && (isGrowing || state.IsDrifting || IsWorthRefining(state))
+            ? state
+            : Finish(state, random.Child(2));
     }
 
     private TemperingState Screened(TemperingState state, RandomStream random)
@@ -168,7 +183,8 @@ internal sealed class TemperedRun(TemperingSetting setting, TemperingState? save
 
     private bool CallsForGradients(TemperingState state)
     {
-        var isAdmitted = setting.Dimensions > 1 && state.Population!.Members.All(member => member is { IsExact: true, Parts: null });
+        var isAdmitted =
+            setting.Dimensions > 1 && state.Population!.Members.All(member => member is { IsExact: true, Parts: null });
         return isAdmitted && (state.Renewal < PoorRenewal || state.Restarts > 0);
     }
 

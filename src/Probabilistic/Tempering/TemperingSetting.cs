@@ -32,6 +32,8 @@ internal sealed record TemperingSetting(PosteriorDensity Density, RandomStream R
     /// <summary>The most coordinates that one map has.</summary>
     public int Dimensions => Density.Parts?.Panel.Records.Max(record => record.Indices.Length) ?? Density.Space.Count;
 
+    public Interval[] Bounds { get; } = Density.Space.Start.Bounds;
+
     public Mover Mover => Density.Parts is { } parts ? new PanelMover(this, parts) : new JointMover(this);
 
     public PosteriorDensity DensityOf(TemperingState state) =>
@@ -42,7 +44,9 @@ internal sealed record TemperingSetting(PosteriorDensity Density, RandomStream R
             ArtefactFall = state.ArtefactFall,
         };
 
-    /// <summary>Enough to fit a map to, more where they cost next to nothing, and fewer where they cannot be afforded.</summary>
+    /// <summary>
+    /// Enough to fit a map to, more where they cost next to nothing, and fewer where they cannot be afforded.
+    /// </summary>
     public int PointsOf(TemperingState state)
     {
         var each = MeasurementsOfPoint * Math.Max(state.Cost, 1);

@@ -12,7 +12,9 @@ internal enum TemperingPhase
     Finished,
 }
 
-/// <summary>All that a tempered run has found. It is replaced whole, so it can be saved whenever a stage is cut short.</summary>
+/// <summary>
+/// All that a tempered run has found. It is replaced whole, so it can be saved whenever a stage is cut short.
+/// </summary>
 internal sealed record TemperingState
 {
     public TemperingPhase Phase { get; init; }
@@ -95,9 +97,16 @@ internal sealed record TemperingState
     /// <summary>The work of one move of a chain.</summary>
     [JsonIgnore]
     public double CostOfMove =>
-        Cost * (RecordProposals is null ? 1 : 2) + (Hamiltonian is { } tuning ? tuning.CostOfTrajectory / tuning.Period : 0);
+        Cost * (RecordProposals is null ? 1 : 2)
+        + (Hamiltonian is { } tuning ? tuning.CostOfTrajectory / tuning.Period : 0);
 
-    public TemperingState Entering(TemperingPhase phase) => this with { Phase = phase, StagesOfPhase = 0, WorkBeforePhase = Work };
+    public TemperingState Entering(TemperingPhase phase) =>
+        this with
+        {
+            Phase = phase,
+            StagesOfPhase = 0,
+            WorkBeforePhase = Work,
+        };
 }
 
 internal sealed record FinishedPass(WeightedMembers Population, double LogMass);

@@ -21,13 +21,17 @@ internal sealed record WeightedMembers(Member[] Members, double[] Weights)
 
     public WeightedSample Positions() => WeightedSample.Of([.. Members.Select(member => member.Free)], Weights);
 
-    /// <summary>With a newer sample of the same target. The older counts for a little less, as its proposal was poorer.</summary>
+    /// <summary>
+    /// With a newer sample of the same target. The older counts for a little less, as its proposal was poorer.
+    /// </summary>
     public WeightedMembers With(WeightedMembers newer, RandomStream random)
     {
         const double Fading = 0.8;
         const int MostMembers = 8000;
         var both = Of(Scaled(Fading * EffectiveSize).Concat(newer.Scaled(newer.EffectiveSize)));
-        return both.Members.Length <= MostMembers ? both : Of(both.Resample(MostMembers, random).Select(member => (member, 1.0)));
+        return both.Members.Length <= MostMembers
+            ? both
+            : Of(both.Resample(MostMembers, random).Select(member => (member, 1.0)));
     }
 
     /// <summary>
@@ -39,10 +43,18 @@ internal sealed record WeightedMembers(Member[] Members, double[] Weights)
         const double StandardErrors = 4;
         const double LeastSds = 0.3;
         WeightedSample SampleOf(WeightedMembers sample) =>
-            WeightedSample.Of([.. sample.Members.Select(member => (double[])[.. member.Free, member.LogTarget(exponent)])], sample.Weights);
+            WeightedSample.Of(
+                [.. sample.Members.Select(member => (double[])[.. member.Free, member.LogTarget(exponent)])],
+                sample.Weights
+            );
         var (before, after) = (SampleOf(earlier), SampleOf(this));
-        var allowed = Math.Max(LeastSds, StandardErrors * Math.Sqrt(1 / before.EffectiveSize + 1 / after.EffectiveSize));
-        return Enumerable.Range(0, after.Dimensions).Any(index => Math.Abs(after.Mean(index) - before.Mean(index)) > allowed * after.Sd(index));
+        var allowed = Math.Max(
+            LeastSds,
+            StandardErrors * Math.Sqrt(1 / before.EffectiveSize + 1 / after.EffectiveSize)
+        );
+        return Enumerable
+            .Range(0, after.Dimensions)
+            .Any(index => Math.Abs(after.Mean(index) - before.Mean(index)) > allowed * after.Sd(index));
     }
 
     /// <summary>Systematic resampling.</summary>
@@ -62,7 +74,9 @@ internal sealed record WeightedMembers(Member[] Members, double[] Weights)
         return chosen;
     }
 
-    /// <summary>The same at an exponent that is higher by a step, and the log of the ratio of the two targets' masses.</summary>
+    /// <summary>
+    /// The same at an exponent that is higher by a step, and the log of the ratio of the two targets' masses.
+    /// </summary>
     public (WeightedMembers Members, double LogRatio) Raised(double step)
     {
         var (factors, logScale) = Factors(step);

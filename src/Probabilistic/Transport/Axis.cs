@@ -1,10 +1,18 @@
 namespace Probabilistic.Transport;
 
 /// <summary>
-/// How a map standardises one coordinate. A standard value u lies at Center + Scale × u × √(1 + tail × u²), so a tail
-/// above 0 makes an exponential one normal. Those are what logs and logits give wherever a prior reaches its bound.
+/// A standardised view of one coordinate. A standard value u lies at Center + Scale × u × √(1 + tail × u²) after the
+/// link, so a tail above 0 makes an exponential one normal. Those are what logs and logits give wherever a prior
+/// reaches its bound.
 /// </summary>
-internal sealed record Axis(double Center, double Scale, double LowerTail, double UpperTail)
+internal sealed record Axis(
+    int Coordinate,
+    Link Link,
+    double Center,
+    double Scale,
+    double LowerTail = 0,
+    double UpperTail = 0
+)
 {
     /// <summary>The range of standard values within which a map may bend.</summary>
     public double Least { get; init; }
@@ -12,8 +20,13 @@ internal sealed record Axis(double Center, double Scale, double LowerTail, doubl
     /// <inheritdoc cref="Least"/>
     public double Most { get; init; }
 
-    public static Axis Plain(WeightedSample sample, int coordinate) =>
-        new Axis(sample.Mean(coordinate), sample.Sd(coordinate), 0, 0).Spanning(sample.Columns[coordinate]);
+    public static Axis Plain(WeightedSample sample, int coordinate) => Linked(sample, coordinate, Link.Identity);
+
+    public static Axis Linked(WeightedSample sample, int coordinate, Link link)
+    {
+        var linked = sample.On([new Axis(coordinate, link, Center: 0, Scale: 1)]);
+        return new Axis(coordinate, link, linked.Mean(0), linked.Sd(0)).Spanning(sample);
+    }
 
     /// <summary>Matches the quantiles of a normal at two-thirds of an sd, and at two.</summary>
     public static Axis Normalising(WeightedSample sample, int coordinate)
@@ -26,29 +39,46 @@ internal sealed record Axis(double Center, double Scale, double LowerTail, doubl
         if (!(scale > 0.05 * sample.Sd(coordinate)))
             return Plain(sample, coordinate);
         double Tail(double outer) =>
-            Math.Clamp((Math.Pow((outer - quantiles[2]) / (OuterSds * scale), 2) - 1) / (OuterSds * OuterSds), 0, MostTail);
-        return new Axis(quantiles[2], scale, Tail(quantiles[0]), Tail(quantiles[4])).Spanning(sample.Columns[coordinate]);
+            Math.Clamp(
+                (Math.Pow((outer - quantiles[2]) / (OuterSds * scale), 2) - 1) / (OuterSds * OuterSds),
+                0,
+                MostTail
+            );
+        return new Axis(
+            coordinate,
+            Link.Identity,
+            quantiles[2],
+            scale,
+            Tail(quantiles[0]),
+            Tail(quantiles[4])
+        ).Spanning(sample);
     }
 
     public double Clamp(double standard) => Math.Clamp(standard, Least, Most);
 
-    public double ToStandard(double value)
+    public double ToStandard(double free)
     {
-        var scaled = (value - Center) / Scale;
+        var scaled = (Link.Apply(free) - Center) / Scale;
         var tail = TailAt(scaled);
         return tail == 0 ? scaled : scaled * Math.Sqrt(2 / (1 + Math.Sqrt(1 + 4 * tail * scaled * scaled)));
     }
 
-    public double FromStandard(double standard) => Center + Scale * standard * Math.Sqrt(1 + TailAt(standard) * standard * standard);
+    public double FromStandard(double standard) =>
+        Link.Invert(Center + Scale * standard * Math.Sqrt(1 + TailAt(standard) * standard * standard));
 
-    /// <summary>The derivative of <see cref="FromStandard"/>, over <see cref="Scale"/>.</summary>
-    public double Stretch(double standard)
+    /// <summary>The log of the derivative of <see cref="ToStandard"/>, times <see cref="Scale"/>.</summary>
+    public double LogSlope(double free, double standard)
     {
         var square = TailAt(standard) * standard * standard;
-        return square == 0 ? 1 : (1 + 2 * square) / Math.Sqrt(1 + square);
+        return Link.LogSlope(free) - (square == 0 ? 0 : Math.Log((1 + 2 * square) / Math.Sqrt(1 + square)));
     }
 
     private double TailAt(double side) => side < 0 ? LowerTail : UpperTail;
 
-    private Axis Spanning(double[] values) => this with { Least = ToStandard(values.Min()) - 1, Most = ToStandard(values.Max()) + 1 };
+    private Axis Spanning(WeightedSample sample) =>
+        this with
+        {
+            Least = ToStandard(sample.Columns[Coordinate].Min()) - 1,
+            Most = ToStandard(sample.Columns[Coordinate].Max()) + 1,
+        };
 }

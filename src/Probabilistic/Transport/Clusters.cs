@@ -49,11 +49,18 @@ internal static class Clusters
                 return (paired - single) * sample.EffectiveSize > price ? (first, second) : null;
             }
 
-            paired = Reassign(sample, shares, NormalFit.Of(first).LogDensities(points), NormalFit.Of(second).LogDensities(points));
+            paired = Reassign(
+                sample,
+                shares,
+                NormalFit.Of(first).LogDensities(points),
+                NormalFit.Of(second).LogDensities(points)
+            );
         }
     }
 
-    /// <summary>The expectation step. It updates the shares of the first part, and returns the mean log-density.</summary>
+    /// <summary>
+    /// The expectation step. It updates the shares of the first part, and returns the mean log-density.
+    /// </summary>
     private static double Reassign(WeightedSample sample, double[] shares, double[] first, double[] second)
     {
         var mass = WeightedSample.Dot(shares, sample.Weights);

@@ -4,7 +4,11 @@ namespace Probabilistic.Transport;
 /// Fits one coordinate of a standardised sample to some others: a mean that is up to cubic in them, and a log sd that
 /// is up to quadratic. A term must pay for itself by the Bayesian information criterion.
 /// </summary>
-internal sealed class ConditionalFitting(WeightedSample sample, int coordinate, int[] given)
+/// <param name="sample">Has a column for each axis.</param>
+/// <param name="response">The column to fit.</param>
+/// <param name="given">The columns to fit it to.</param>
+/// <param name="linked">Other views of those, which enter only linearly.</param>
+internal sealed class ConditionalFitting(WeightedSample sample, int response, int[] given, int[] linked)
 {
     private const int PointsPerTerm = 4;
     private const int MostProducts = 100;
@@ -15,7 +19,7 @@ internal sealed class ConditionalFitting(WeightedSample sample, int coordinate, 
     // One far point must not throw the scoring of the log sd off course.
     private const double MostSquare = 10;
 
-    private double[] Response => sample.Columns[coordinate];
+    private double[] Response => sample.Columns[response];
 
     private double MostTerms => sample.EffectiveSize / PointsPerTerm;
 
@@ -25,7 +29,15 @@ internal sealed class ConditionalFitting(WeightedSample sample, int coordinate, 
     public Conditional Linear()
     {
         var mean = LinearRegression(sample.Weights).Solve();
-        return Scaled(mean, new Polynomial([[]], [0]));
+        return Scaled(
+            mean,
+            new Polynomial(
+                [
+                    [],
+                ],
+                [0]
+            )
+        );
     }
 
     public Conditional Curved()
@@ -53,6 +65,11 @@ internal sealed class ConditionalFitting(WeightedSample sample, int coordinate, 
 
         // A ridge may show in no coordinate alone, so linear terms are free while there are points enough.
         while (regression.Count < MostTerms && regression.TakeBest(0) is not null) { }
+
+        // They come before any product, and at Akaike's lower price, as they hold further from the sample.
+        foreach (var other in linked)
+            regression.Offer([other]);
+        while (regression.Count < MostTerms && regression.TakeBest(2 / sample.EffectiveSize) is not null) { }
         return regression;
     }
 
@@ -85,12 +102,21 @@ internal sealed class ConditionalFitting(WeightedSample sample, int coordinate, 
     private Polynomial LogSd(Polynomial mean)
     {
         var squares = SquaredResiduals(mean);
-        var logSd = new Polynomial([[]], [0.5 * Math.Log(WeightedSample.Dot(squares, sample.Weights))]);
+        var logSd = new Polynomial(
+            [
+                [],
+            ],
+            [0.5 * Math.Log(WeightedSample.Dot(squares, sample.Weights))]
+        );
         for (var round = 0; round < ScoringRounds && (round == 0 || logSd.Terms.Length > 1); round++)
         {
             static double Working(double log, double square) =>
                 log + (Math.Min(square * Math.Exp(-2 * log), MostSquare) - 1) / 2;
-            var regression = new StepwiseRegression(sample, [.. logSd.At(sample).Zip(squares, Working)], sample.Weights);
+            var regression = new StepwiseRegression(
+                sample,
+                [.. logSd.At(sample).Zip(squares, Working)],
+                sample.Weights
+            );
             foreach (var other in given)
             {
                 regression.Offer([other]);
@@ -104,7 +130,9 @@ internal sealed class ConditionalFitting(WeightedSample sample, int coordinate, 
         return logSd;
     }
 
-    /// <summary>Shifts the log sd to give the residuals unit variance, at a new point as well as those fitted.</summary>
+    /// <summary>
+    /// Shifts the log sd to give the residuals unit variance, at a new point as well as those fitted.
+    /// </summary>
     private Conditional Scaled(Polynomial mean, Polynomial logSd)
     {
         // A fitted scale is not trusted far below its usual size, where a few points may have set it.
@@ -119,6 +147,6 @@ internal sealed class ConditionalFitting(WeightedSample sample, int coordinate, 
         var shift = 0.5 * Math.Log(WeightedSample.Dot(squares, sample.Weights) * (1 + used) / (1 - used));
         double[] shifted = [logSd.Coefficients[0] + shift, .. logSd.Coefficients[1..]];
         var most = Math.Max(logs.Max(), least);
-        return new Conditional(coordinate, mean, logSd with { Coefficients = shifted }, least + shift, most + shift);
+        return new Conditional(response, mean, logSd with { Coefficients = shifted }, least + shift, most + shift);
     }
 }

@@ -37,7 +37,9 @@ internal sealed record MapProposal(MapMixture Density, double[] Shares)
         return (kind == Independent ? Density.Draw(from, random) : Density.Near(from, Steps[kind], random), kind);
     }
 
-    /// <summary>The chance of accepting a move. The kind is chosen by the weight, so that choice is corrected for too.</summary>
+    /// <summary>
+    /// The chance of accepting a move. The kind is chosen by the weight, so that choice is corrected for too.
+    /// </summary>
     public double Chance(int kind, double logWeightFrom, double logWeightTo)
     {
         var ratio = Math.Exp(logWeightTo - logWeightFrom) * SharesAt(logWeightTo)[kind] / SharesAt(logWeightFrom)[kind];
@@ -51,7 +53,10 @@ internal sealed record MapProposal(MapMixture Density, double[] Shares)
         var independent = Math.Clamp(merits[0] / merits.Sum(), LeastIndependent, 1 - LeastLocal);
         var local = merits[1..].Sum();
         var spare = 1 - independent - LeastOfEach * (Steps.Length - 1);
-        return this with { Shares = [independent, .. merits[1..].Select(merit => LeastOfEach + spare * merit / local)] };
+        return this with
+        {
+            Shares = [independent, .. merits[1..].Select(merit => LeastOfEach + spare * merit / local)],
+        };
     }
 
     private double[] SharesAt(double logWeight)

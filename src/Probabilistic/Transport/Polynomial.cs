@@ -6,7 +6,9 @@ namespace Probabilistic.Transport;
 internal sealed record Polynomial(int[][] Terms, double[] Coefficients)
 {
     /// <param name="point">The coordinates for the linear terms.</param>
-    /// <param name="clamped">Those for the others, which would overflow far from the points they were fitted to.</param>
+    /// <param name="clamped">
+    /// Those for the others, which would overflow far from the points they were fitted to.
+    /// </param>
     public double At(ReadOnlySpan<double> point, ReadOnlySpan<double> clamped)
     {
         var sum = 0.0;

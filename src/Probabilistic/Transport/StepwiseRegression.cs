@@ -115,7 +115,9 @@ internal sealed class StepwiseRegression
         public double Gain(double[] residuals)
         {
             var square = WeightedSample.Dot(values, values);
-            return square > LeastNovelty * firstSquare ? Math.Pow(WeightedSample.Dot(values, residuals), 2) / square : 0;
+            return square > LeastNovelty * firstSquare
+                ? Math.Pow(WeightedSample.Dot(values, residuals), 2) / square
+                : 0;
         }
 
         public void Normalise()

@@ -6,7 +6,7 @@ namespace Probabilistic.Transport;
 /// A distribution in which each coordinate, given the earlier ones, is Student with a location and scale that depend on
 /// them (Parno and Marzouk 2018). In its residuals a curved ridge is a round cloud.
 /// </summary>
-/// <param name="Axes">How each coordinate is standardised.</param>
+/// <param name="Axes">The standardised views of the coordinates: one or more of each.</param>
 /// <param name="Conditionals">The coordinates, in the map's order. Any that has none is given, and never moves.</param>
 /// <param name="Freedom">The degrees of freedom of each residual.</param>
 /// <param name="Width">The residuals' scale, in their fitted sds.</param>
@@ -14,7 +14,7 @@ internal sealed record TriangularMap(Axis[] Axes, Conditional[] Conditionals, do
 {
     private readonly double logConstant =
         Conditionals.Length * (Special.LogGamma((Freedom + 1) / 2) - Special.LogGamma(Freedom / 2))
-        - Conditionals.Sum(each => Math.Log(Axes[each.Coordinate].Scale * Width * Math.Sqrt(Math.PI * Freedom)));
+        - Conditionals.Sum(each => Math.Log(Axes[each.Axis].Scale * Width * Math.Sqrt(Math.PI * Freedom)));
 
     public double LogDensity(double[] point) => ToResiduals(point, stackalloc double[Conditionals.Length]);
 
@@ -72,14 +72,14 @@ internal sealed record TriangularMap(Axis[] Axes, Conditional[] Conditionals, do
         {
             var conditional = Conditionals[place];
             var logSd = conditional.LogSdAt(clamped);
-            var deviation = standard[conditional.Coordinate] - conditional.Mean.At(standard, clamped);
+            var deviation = standard[conditional.Axis] - conditional.Mean.At(standard, clamped);
             var residual = residuals[place] = deviation / (Width * Math.Exp(logSd));
             logDensity -= logSd + (Freedom + 1) / 2 * Math.Log(1 + residual * residual / Freedom);
-            if (Axes[conditional.Coordinate].Stretch(standard[conditional.Coordinate]) is not 1 and var stretch)
-                logDensity -= Math.Log(stretch);
+            var axis = Axes[conditional.Axis];
+            logDensity += axis.LogSlope(point[axis.Coordinate], standard[conditional.Axis]);
         }
 
-        return logDensity;
+        return double.IsNaN(logDensity) ? double.NegativeInfinity : logDensity;
     }
 
     private double[] FromResiduals(ReadOnlySpan<double> residuals, double[] given)
@@ -91,22 +91,26 @@ internal sealed record TriangularMap(Axis[] Axes, Conditional[] Conditionals, do
         for (var place = 0; place < Conditionals.Length; place++)
         {
             var conditional = Conditionals[place];
-            var index = conditional.Coordinate;
+            var axis = Axes[conditional.Axis];
             var scale = Width * Math.Exp(conditional.LogSdAt(clamped));
-            standard[index] = conditional.Mean.At(standard, clamped) + scale * residuals[place];
-            clamped[index] = Axes[index].Clamp(standard[index]);
-            point[index] = Axes[index].FromStandard(standard[index]);
+            point[axis.Coordinate] = axis.FromStandard(
+                conditional.Mean.At(standard, clamped) + scale * residuals[place]
+            );
+            Standardise(point, standard, clamped, only: axis.Coordinate);
         }
 
         return point;
     }
 
-    private void Standardise(double[] point, Span<double> standard, Span<double> clamped)
+    private void Standardise(double[] point, Span<double> standard, Span<double> clamped, int? only = null)
     {
         for (var index = 0; index < Axes.Length; index++)
         {
-            standard[index] = Axes[index].ToStandard(point[index]);
-            clamped[index] = Axes[index].Clamp(standard[index]);
+            var axis = Axes[index];
+            if (only is not null && axis.Coordinate != only)
+                continue;
+            standard[index] = axis.ToStandard(point[axis.Coordinate]);
+            clamped[index] = axis.Clamp(standard[index]);
         }
     }
 }

@@ -46,7 +46,8 @@ internal sealed class WeightedSample
     }
 
     /// <summary>The sample of some of the coordinates.</summary>
-    public WeightedSample Of(int[] coordinates) => new([.. coordinates.Select(coordinate => Columns[coordinate])], Weights);
+    public WeightedSample Of(int[] coordinates) =>
+        new([.. coordinates.Select(coordinate => Columns[coordinate])], Weights);
 
     public double[] Point(int index) => [.. Columns.Select(column => column[index])];
 
@@ -93,8 +94,9 @@ internal sealed class WeightedSample
     /// <summary>The same with each coordinate's mean 0 and sd 1.</summary>
     public WeightedSample Standardised() => On(Axes(Axis.Plain));
 
-    public Axis[] Axes(Func<WeightedSample, int, Axis> fit) => [.. Columns.Select((_, coordinate) => fit(this, coordinate))];
+    public Axis[] Axes(Func<WeightedSample, int, Axis> fit) =>
+        [.. Columns.Select((_, coordinate) => fit(this, coordinate))];
 
     public WeightedSample On(Axis[] axes) =>
-        new([.. Columns.Zip(axes, (values, axis) => Array.ConvertAll(values, axis.ToStandard))], Weights);
+        new([.. axes.Select(axis => Array.ConvertAll(Columns[axis.Coordinate], axis.ToStandard))], Weights);
 }

@@ -7,7 +7,9 @@ internal static class FitSection
 
     public static void Run(Bench bench, RowOptions options)
     {
-        var runnable = FitProblem.All.Where(problem => options.Runs(problem.Name, problem.Files, bench.GivenFolder)).ToArray();
+        var runnable = FitProblem
+            .All.Where(problem => options.Runs(problem.Name, problem.Files, bench.GivenFolder))
+            .ToArray();
         Markdown.Table(
             "Fits",
             "Problem",

@@ -21,7 +21,10 @@ internal static class PosteriorModels
         foreach (var change in returns)
         {
             yield return Observe(Normal(0, Exp(logVariance / 2)), change - drift, name: "return");
-            yield return Sample(Normal(level + persistence * (logVariance - level), Sqrt(shockVariance)), out logVariance);
+            yield return Sample(
+                Normal(level + persistence * (logVariance - level), Sqrt(shockVariance)),
+                out logVariance
+            );
         }
     }
 
@@ -32,7 +35,9 @@ internal static class PosteriorModels
         return Towns([.. rows.GroupBy(row => row.Town, row => row.Cases).Select(years => years.ToArray())]);
     }
 
-    /// <summary>COVID-19 in Switzerland in spring 2020, with a lockdown and a serosurvey (Grinsztajn et al. 2021).</summary>
+    /// <summary>
+    /// COVID-19 in Switzerland in spring 2020, with a lockdown and a serosurvey (Grinsztajn et al. 2021).
+    /// </summary>
     public static IEnumerable<Checkpoint> Lockdown(Dataset table)
     {
         var dates = table.Text("date");
@@ -94,7 +99,11 @@ internal static class PosteriorModels
         {
             yield return Ode([.. state[..4], 0], (time, people) => Flows(time, people), day - 1, day, 0.5, out state);
             if (day > 1)
-                yield return Observe(NegativeBinomialByMean(reported * state[4], 1 / dispersion), reports[day - 2], name: "cases");
+                yield return Observe(
+                    NegativeBinomialByMean(reported * state[4], 1 / dispersion),
+                    reports[day - 2],
+                    name: "cases"
+                );
             if (day >= survey.From && day <= survey.To)
                 immuneShare += state[3] / SwissPeople / (survey.To - survey.From + 1);
         }

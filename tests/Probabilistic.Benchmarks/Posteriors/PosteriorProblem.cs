@@ -24,7 +24,12 @@ internal sealed record PosteriorProblem(
             paths => PosteriorModels.Volatility(Dataset.Read(paths[0])["return_pct"]),
             Seconds: 20,
             new("φ", posterior => 2 * posterior.Parameters["half"].Mean - 1, Wanted: 0.9778, Tolerance: 0.002),
-            new("σ", posterior => posterior.Parameters["variance"].Draws.Average(Math.Sqrt), Wanted: 0.1585, Tolerance: 0.006)
+            new(
+                "σ",
+                posterior => posterior.Parameters["variance"].Draws.Average(Math.Sqrt),
+                Wanted: 0.1585,
+                Tolerance: 0.006
+            )
         ),
         new("consett", [ConsettRecord.FileName], paths => ConsettModel.Sir(ConsettRecord.Read(paths[0])), Seconds: 30),
         new(

@@ -12,8 +12,21 @@ internal static class PosteriorSection
 
     public static void Run(Bench bench, RowOptions options)
     {
-        var runnable = PosteriorProblem.All.Where(problem => options.Runs(problem.Name, problem.Files, bench.GivenFolder)).ToArray();
-        Markdown.Table("Posteriors", "Problem", "Seed", "Worst R-hat", "Least ESS", "Log evidence", "Figures (wanted)", "Met", "Seconds", "Wanted seconds");
+        var runnable = PosteriorProblem
+            .All.Where(problem => options.Runs(problem.Name, problem.Files, bench.GivenFolder))
+            .ToArray();
+        Markdown.Table(
+            "Posteriors",
+            "Problem",
+            "Seed",
+            "Worst R-hat",
+            "Least ESS",
+            "Log evidence",
+            "Figures (wanted)",
+            "Met",
+            "Seconds",
+            "Wanted seconds"
+        );
         foreach (var problem in runnable)
         foreach (var seed in options.Seeds is [] ? [1, 2] : options.Seeds)
             Try(bench, problem, seed, options);

@@ -26,8 +26,17 @@ public class CalibrationTests
     [Theory, InlineData(false), InlineData(true)]
     public void RanksOfNutsAreUniformOnlyWithTheJacobian(bool cancelsJacobian)
     {
-        var sampler = new Nuts { Thin = 4, WarmUp = 60, Threads = 1 };
-        var misfits = Misfits(sampler, y => Decay(y, cancelsJacobian), Decay(new double[Steps], cancelsJacobian: false));
+        var sampler = new Nuts
+        {
+            Thin = 4,
+            WarmUp = 60,
+            Threads = 1,
+        };
+        var misfits = Misfits(
+            sampler,
+            y => Decay(y, cancelsJacobian),
+            Decay(new double[Steps], cancelsJacobian: false)
+        );
         Assert.Equal(cancelsJacobian, misfits.Max() > Critical);
     }
 
@@ -43,7 +52,11 @@ public class CalibrationTests
         return Misfits(sampler, y => Swing(y, cancelsJacobian), Swing(new double[Steps], cancelsJacobian: false));
     }
 
-    private static double[] Misfits(SamplingAlgorithm sampler, Func<double[], IEnumerable<Checkpoint>> model, IEnumerable<Checkpoint> simulator)
+    private static double[] Misfits(
+        SamplingAlgorithm sampler,
+        Func<double[], IEnumerable<Checkpoint>> model,
+        IEnumerable<Checkpoint> simulator
+    )
     {
         string[] names = ["gain", "sd"];
         sampler = sampler with { Chains = 1, Iterations = Draws, PathMemory = 0 };

@@ -5,7 +5,9 @@ namespace Probabilistic.Tests;
 
 public class NutsTests
 {
-    /// <summary>Parameters that are a random walk, with units from 10⁻³ to 10³. One reading of the last halves its variance.</summary>
+    /// <summary>
+    /// Parameters that are a random walk, with units from 10⁻³ to 10³. One reading of the last halves its variance.
+    /// </summary>
     public static IEnumerable<Checkpoint> Walk(int length)
     {
         Real before = 0;
@@ -36,15 +38,23 @@ public class NutsTests
         foreach (var index in new[] { 0, 13, 29 })
         {
             var steps = index + 1.0;
-            var chains = posterior.Parameters[$"place{index}"].Chains.Select(chain => chain.Select(draw => draw / Unit(index)));
+            var chains = posterior
+                .Parameters[$"place{index}"]
+                .Chains.Select(chain => chain.Select(draw => draw / Unit(index)));
             AssertSharply($"place{index}", steps / 2, steps - steps * steps / (2 * Length), chains);
         }
 
         if (!isNamed)
-            MonteCarlo.AssertNear(Math.Log(Integrals.Normal(Length, 0, Math.Sqrt(2 * Length))), posterior.LogEvidence, posterior.LogEvidenceError);
+            MonteCarlo.AssertNear(
+                Math.Log(Integrals.Normal(Length, 0, Math.Sqrt(2 * Length))),
+                posterior.LogEvidence,
+                posterior.LogEvidenceError
+            );
     }
 
-    /// <summary>The gradient is of a narrower density, so only the weights of a trajectory's points can make it right.</summary>
+    /// <summary>
+    /// The gradient is of a narrower density, so only the weights of a trajectory's points can make it right.
+    /// </summary>
     [Theory, InlineData(true, 0), InlineData(true, 3), InlineData(false, 0)]
     public void A_wrong_gradient_costs_no_exactness_unless_the_weights_are_left_out(bool isWeighted, int freeDoublings)
     {
@@ -55,11 +65,16 @@ public class NutsTests
         var squares = new double[30_000];
         for (var move = 0; move < squares.Length; move++)
         {
-            position = new NoUTurn(Target, new Metric([1], []), stepSize: 0.4, random) { FreeDoublings = freeDoublings }.Move(position, mostDoublings: 10).To;
+            position = new NoUTurn(Target, new Metric([1], []), stepSize: 0.4, random) { FreeDoublings = freeDoublings }
+                .Move(position, mostDoublings: 10)
+                .To;
             squares[move] = position.Position[0] * position.Position[0];
         }
 
-        Assert.Equal(isWeighted, Math.Abs(squares.Average() - 1) < MonteCarlo.Errors * Convergence.ErrorOfMean([squares]));
+        Assert.Equal(
+            isWeighted,
+            Math.Abs(squares.Average() - 1) < MonteCarlo.Errors * Convergence.ErrorOfMean([squares])
+        );
     }
 
     [Fact]
@@ -77,7 +92,9 @@ public class NutsTests
         var density = new PosteriorDensity(model, new ParameterSpace(model));
         double[] free = [0.4, -0.7, 1.3];
         double Height(int index, double step) =>
-            density.Measure([.. free.Select((value, place) => place == index ? value + step : value)], default).Member.LogPosterior;
+            density
+                .Measure([.. free.Select((value, place) => place == index ? value + step : value)], default)
+                .Member.LogPosterior;
         foreach (var (index, slope) in new PosteriorGradient(density).At(free)!.Gradient.Index())
             Assert.Equal((Height(index, 1e-5) - Height(index, -1e-5)) / 2e-5, slope, 1e-4);
     }
@@ -92,7 +109,12 @@ public class NutsTests
                 yield return Parameter(Normal(0, Exp(logSd)), out _, name: $"x{index}");
         }
 
-        Assert.Contains(new Nuts { Iterations = 500, Seed = 1 }.Run(Funnel()).Warnings, warning => warning.Contains("diverged", StringComparison.Ordinal));
+        Assert.Contains(
+            new Nuts { Iterations = 500, Seed = 1 }
+                .Run(Funnel())
+                .Warnings,
+            warning => warning.Contains("diverged", StringComparison.Ordinal)
+        );
     }
 
     [Fact]

@@ -31,9 +31,25 @@ public static class Samplings
     {
         SamplingAlgorithm sampler = method switch
         {
-            Method.Gibbs => new ParticleGibbs { Particles = particles, Iterations = 500, WarmUp = 20 },
-            Method.Tempered => new TemperedSmc { Particles = particles, Points = 100, Iterations = 2500 },
-            _ => new Pmmh { Particles = particles, Correlated = method == Method.Correlated, Iterations = 2500, WarmUp = 400 },
+            Method.Gibbs => new ParticleGibbs
+            {
+                Particles = particles,
+                Iterations = 500,
+                WarmUp = 20,
+            },
+            Method.Tempered => new TemperedSmc
+            {
+                Particles = particles,
+                Points = 100,
+                Iterations = 2500,
+            },
+            _ => new Pmmh
+            {
+                Particles = particles,
+                Correlated = method == Method.Correlated,
+                Iterations = 2500,
+                WarmUp = 400,
+            },
         };
         return sampler with { Chains = 2, Threads = 1, Seed = 1, Execution = execution };
     }

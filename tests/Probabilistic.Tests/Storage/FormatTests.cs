@@ -49,7 +49,8 @@ public sealed class FormatTests : FolderTest
         },
     };
 
-    // What PMMH learnt for a kind of move that it no longer makes. A chain is exact without it, and holds no draw in it.
+    // What PMMH learnt for a kind of move that it no longer makes. A chain is exact without it, and holds no draw in
+    // it.
     private static readonly string[] RetiredOfWalk = ["trials", "surrogate", "surrogateShare"];
 
     public static TheoryData<string, string> SamplerStates => States(SamplerRuns.Keys, "warming", "warm");
@@ -122,15 +123,22 @@ public sealed class FormatTests : FolderTest
         yield return Call(Nile(lastReading), name: "nile");
     }
 
-    /// <summary>Each stored member, as its path from the root of a document.</summary>
-    internal static IEnumerable<string> Members(JsonTypeInfo type, string path) =>
+    /// <summary>Each stored member, as its path from the root of a document. A type within itself is a leaf.</summary>
+    internal static IEnumerable<string> Members(JsonTypeInfo type, string path, params Type[] outer) =>
         type.Kind switch
         {
+            JsonTypeInfoKind.Object when outer.Contains(type.Type) => [path],
             JsonTypeInfoKind.Object => type
                 .Properties.Where(member => member.Get is not null)
-                .SelectMany(member => Members(type.Options.GetTypeInfo(member.PropertyType), $"{path}.{member.Name}")),
+                .SelectMany(member =>
+                    Members(
+                        type.Options.GetTypeInfo(member.PropertyType),
+                        $"{path}.{member.Name}",
+                        [.. outer, type.Type]
+                    )
+                ),
             JsonTypeInfoKind.None => [type.Type.IsEnum ? $"{path} {string.Join('|', Enum.GetNames(type.Type))}" : path],
-            _ => Members(type.Options.GetTypeInfo(type.ElementType!), path + "[]"),
+            _ => Members(type.Options.GetTypeInfo(type.ElementType!), path + "[]", outer),
         };
 
     internal static IEnumerable<string> Members() =>
@@ -209,7 +217,15 @@ public sealed class FormatTests : FolderTest
         var chain = OpenWhole("pmmh-surrogate.state")["chains"]![0]!;
         Assert.NotNull(chain["walk"]!["surrogate"]);
         double[] kept = [.. chain["record"]!["draws"]!.AsArray().Select(draw => (double)draw!)];
-        var sampler = new Pmmh { Particles = 8000, Iterations = 60, Thin = 10, WarmUp = 400, Chains = 1, PathMemory = 0 };
+        var sampler = new Pmmh
+        {
+            Particles = 8000,
+            Iterations = 60,
+            Thin = 10,
+            WarmUp = 400,
+            Chains = 1,
+            PathMemory = 0,
+        };
         var draws = (sampler with { StateFile = In("state") }).Run(Product()).Record.Chains[0].Draws;
         Assert.Equal(kept, draws[..kept.Length]);
 

@@ -4,7 +4,10 @@ namespace Probabilistic.Tests;
 internal static class Integrals
 {
     public static double Over(double min, double max, Func<double, double> function, int cells = 60) =>
-        Enumerable.Range(0, cells).Sum(cell => function(min + (max - min) * (cell + 0.5) / cells)) * (max - min) / cells;
+        Enumerable.Range(0, cells).Sum(cell => function(min + (max - min) * (cell + 0.5) / cells))
+        * (max - min)
+        / cells;
 
-    public static double Normal(double value, double mean, double sd) => MathNet.Numerics.Distributions.Normal.PDF(mean, sd, value);
+    public static double Normal(double value, double mean, double sd) =>
+        MathNet.Numerics.Distributions.Normal.PDF(mean, sd, value);
 }

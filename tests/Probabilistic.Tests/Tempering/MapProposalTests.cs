@@ -19,7 +19,8 @@ public class MapProposalTests
     {
         var proposal = MapProposal.From(Fitted()) with { GapLogWeight = 2 };
         double Weight(double[] point) =>
-            -(point[0] * point[0] + point[1] * point[1]) / 2 - (omission == Omission.MapDensity ? 0 : proposal.Density.LogDensity(point));
+            -(point[0] * point[0] + point[1] * point[1]) / 2
+            - (omission == Omission.MapDensity ? 0 : proposal.Density.LogDensity(point));
         var random = new RandomSequence(RandomStream.FromSeed(2));
         double[] position = [0, 0];
         var draws = new double[Moves][];
@@ -27,13 +28,22 @@ public class MapProposalTests
         {
             var before = Weight(position);
             var (to, kind) = proposal.Propose(position, before, random);
-            var chance = omission == Omission.ChoiceOfKind ? Math.Exp(Weight(to) - before) : proposal.Chance(kind, before, Weight(to));
+            var chance =
+                omission == Omission.ChoiceOfKind
+                    ? Math.Exp(Weight(to) - before)
+                    : proposal.Chance(kind, before, Weight(to));
             position = random.Uniform() < chance ? to : position;
             draws[move] = position;
         }
 
         static double Errors(double[] values) => Math.Abs(values.Average()) / Convergence.ErrorOfMean([values]);
-        Func<double[], double>[] centred = [draw => draw[0], draw => draw[1], draw => draw[0] * draw[0] - 1, draw => draw[1] * draw[1] - 1];
+        Func<double[], double>[] centred =
+        [
+            draw => draw[0],
+            draw => draw[1],
+            draw => draw[0] * draw[0] - 1,
+            draw => draw[1] * draw[1] - 1,
+        ];
         var errors = centred.Max(figure => Errors([.. draws.Select(figure)]));
         Assert.Equal(omission == Omission.None, errors < MonteCarlo.Errors);
     }
@@ -43,17 +53,25 @@ public class MapProposalTests
     {
         var mixture = Fitted();
         var random = new RandomSequence(RandomStream.FromSeed(3));
-        double Weight(double[] point) => Integrals.Normal(point[0], 0.5, 0.3) * Integrals.Normal(point[1], 0.5, 0.3) / Math.Exp(mixture.LogDensity(point));
+        double Weight(double[] point) =>
+            !point.All(double.IsFinite)
+                ? 0
+                : Integrals.Normal(point[0], 0.5, 0.3)
+                    * Integrals.Normal(point[1], 0.5, 0.3)
+                    / Math.Exp(mixture.LogDensity(point));
         MonteCarlo.AssertMean(1, Enumerable.Range(0, 40_000).Select(_ => Weight(mixture.Draw([0, 0], random))));
     }
 
-    [Theory, InlineData(-30), InlineData(-0.4), InlineData(0), InlineData(2.5)]
-    public void An_axis_is_inverted_and_its_stretch_is_its_slope(double standard)
+    [Theory, InlineData(-3), InlineData(-0.4), InlineData(0), InlineData(2.5)]
+    public void An_axis_is_inverted_and_knows_its_slope(double free)
     {
-        var axis = new Transport.Axis(Center: 3, Scale: 2, LowerTail: 0.7, UpperTail: 0.1);
-        Assert.Equal(standard, axis.ToStandard(axis.FromStandard(standard)), 1e-12);
-        var slope = (axis.FromStandard(standard + 1e-6) - axis.FromStandard(standard - 1e-6)) / 2e-6;
-        Assert.Equal(slope, axis.Scale * axis.Stretch(standard), 1e-5);
+        foreach (var link in Enum.GetValues<Link>())
+        {
+            var axis = new Transport.Axis(0, link, Center: 0.3, Scale: 2, LowerTail: 0.7, UpperTail: 0.1);
+            Assert.Equal(free, axis.FromStandard(axis.ToStandard(free)), 1e-10);
+            var slope = (axis.ToStandard(free + 1e-6) - axis.ToStandard(free - 1e-6)) / 2e-6;
+            Assert.Equal(Math.Log(slope * axis.Scale), axis.LogSlope(free, axis.ToStandard(free)), 1e-6);
+        }
     }
 
     /// <summary>To a skewed, bent cloud.</summary>
@@ -67,6 +85,8 @@ public class MapProposalTests
         }
 
         var sample = WeightedSample.Of([.. Enumerable.Range(0, 600).Select(_ => Draw())]);
-        return MapFitting.Fit(sample, (count, job) => Workers.Map(count, 1, job));
+        return MapFitting.Fit(sample, [new(0, 1), new(0, double.PositiveInfinity)], (count, job) =>
+            Workers.Map(count, 1, job)
+        );
     }
 }

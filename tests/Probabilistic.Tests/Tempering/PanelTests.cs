@@ -8,7 +8,13 @@ namespace Probabilistic.Tests;
 /// </summary>
 public class PanelTests
 {
-    private static readonly double[][] Records = [[1.5, 2.5], [-1, 0.4], [3, 2.2], [0.3, 1.1]];
+    private static readonly double[][] Records =
+    [
+        [1.5, 2.5],
+        [-1, 0.4],
+        [3, 2.2],
+        [0.3, 1.1],
+    ];
 
     public enum Tie
     {
@@ -16,17 +22,24 @@ public class PanelTests
         SharedDraw,
         EarlierRecord,
         LaterReading,
+        DrawInBranch,
     }
 
     /// <summary>Few particles, since many hide faults.</summary>
-    public static TemperedSmc Sampler => new() { Particles = 3, Points = 150, Seed = 1 };
+    public static TemperedSmc Sampler =>
+        new()
+        {
+            Particles = 3,
+            Points = 150,
+            Seed = 1,
+        };
 
     public static IEnumerable<Checkpoint> Levels(double[][]? records = null, Tie tie = Tie.None)
     {
         yield return Parameter(Normal(0, 2), out var mean);
         yield return Parameter(Uniform(0.1, 3), out var spread);
         Real carried = 0;
-        if (tie == Tie.SharedDraw)
+        if (tie == Tie.SharedDraw || (tie == Tie.DrawInBranch && mean > 7))
             yield return Sample(Normal(0, 1), out carried);
         IEnumerable<Checkpoint> Record(double[] readings)
         {
@@ -54,32 +67,61 @@ public class PanelTests
         void AssertExact(string name, Func<double, double, (double Mean, double Variance)> given)
         {
             var mean = Expected((center, spread) => given(center, spread).Mean);
-            var variance = Expected((center, spread) => given(center, spread).Variance + Math.Pow(given(center, spread).Mean - mean, 2));
+            var variance = Expected(
+                (center, spread) => given(center, spread).Variance + Math.Pow(given(center, spread).Mean - mean, 2)
+            );
             AssertSharply(name, mean, variance, posterior.Parameters[name].Chains);
         }
 
         AssertExact("mean", (center, _) => (center, 0));
         AssertExact("spread", (_, spread) => (spread, 0));
         AssertExact("record[1].level", (center, spread) => Level(1, center, spread));
-        posterior.AssertPathMean(Expected((center, spread) => (Level(2, center, spread).Mean + Records[2][0]) / 2), path => path["record[2].x"][0]);
-        MonteCarlo.AssertNear(Math.Log(Mass((_, _) => 1)), posterior.LogEvidence, posterior.LogEvidenceError, rounding: 1e-3);
+        posterior.AssertPathMean(
+            Expected((center, spread) => (Level(2, center, spread).Mean + Records[2][0]) / 2),
+            path => path["record[2].x"][0]
+        );
+        MonteCarlo.AssertNear(
+            Math.Log(Mass((_, _) => 1)),
+            posterior.LogEvidence,
+            posterior.LogEvidenceError,
+            rounding: 1e-3
+        );
     }
 
-    [Theory, InlineData(Tie.SharedDraw), InlineData(Tie.EarlierRecord), InlineData(Tie.LaterReading)]
+    [
+        Theory,
+        InlineData(Tie.SharedDraw),
+        InlineData(Tie.EarlierRecord),
+        InlineData(Tie.LaterReading),
+        InlineData(Tie.DrawInBranch)
+    ]
     public void Records_that_are_tied_together_are_not_taken_apart(Tie tie) => Assert.Null(PanelOf(Levels(tie: tie)));
 
     [Fact]
     public void Fixed_parameters_stay_fixed_in_the_parts()
     {
         var panel = PanelOf(Levels().Fix(("spread", 1), ("record[1].level", 0)))!;
-        Assert.Equal([[0, 1], [0], [0, 2], [0, 3]], panel.Records.Select(record => record.Indices));
+        Assert.Equal(
+            [
+                [0, 1],
+                [0],
+                [0, 2],
+                [0, 3],
+            ],
+            panel.Records.Select(record => record.Indices)
+        );
     }
 
     [Fact]
     public void A_records_part_reads_that_record_alone()
     {
         var panel = PanelOf(Levels([.. Enumerable.Range(0, 50).Select(index => Records[index % 4])]))!;
-        Assert.All(panel.Records, part => Assert.Equal(2, new Engine(part.Model).Recorded(part.Model.Parameters.Start, "", "").Recording.Layout.Reports.Length));
+        Assert.All(panel.Records, part =>
+            Assert.Equal(
+                2,
+                new Engine(part.Model).Recorded(part.Model.Parameters.Start, "", "").Recording.Layout.Reports.Length
+            )
+        );
     }
 
     [Fact]
@@ -108,9 +150,14 @@ public class PanelTests
     private static double Mass(Func<double, double, double> figure)
     {
         static double Likelihood(double[] record, double center, double spread) =>
-            Integrals.Normal(record.Average(), center, Math.Sqrt(1 + spread * spread)) * Integrals.Normal(record[0] - record[1], 0, 2);
+            Integrals.Normal(record.Average(), center, Math.Sqrt(1 + spread * spread))
+            * Integrals.Normal(record[0] - record[1], 0, 2);
         static double Density(double center, double spread) =>
-            Records.Aggregate(Integrals.Normal(center, 0, 2) / 2.9, (all, record) => all * Likelihood(record, center, spread));
-        return Integrals.Over(-6, 8, center => Integrals.Over(0.1, 3, spread => figure(center, spread) * Density(center, spread)));
+            Records.Aggregate(Integrals.Normal(center, 0, 2) / 2.9, (all, record) =>
+                all * Likelihood(record, center, spread)
+            );
+        return Integrals.Over(-6, 8, center =>
+            Integrals.Over(0.1, 3, spread => figure(center, spread) * Density(center, spread))
+        );
     }
 }

@@ -2,7 +2,9 @@ using static Probabilistic.Tests.Samplings;
 
 namespace Probabilistic.Tests;
 
-/// <summary>Each route gives the same bits at any number of threads, when resumed, and when run as separate jobs.</summary>
+/// <summary>
+/// Each route gives the same bits at any number of threads, when resumed, and when run as separate jobs.
+/// </summary>
 public sealed class RepeatabilityTests : FolderTest
 {
     public enum Route
@@ -22,7 +24,10 @@ public sealed class RepeatabilityTests : FolderTest
         var (sampler, model) = Of(route);
         using var counted = new Interrupted(model, after: -1);
         var whole = (sampler with { Threads = 1 }).Run(counted);
-        Assert.Equal(route is Route.Nuts or Route.TemperedNuts, whole.Method.Contains("U-turn", StringComparison.Ordinal));
+        Assert.Equal(
+            route is Route.Nuts or Route.TemperedNuts,
+            whole.Method.Contains("U-turn", StringComparison.Ordinal)
+        );
         AssertSameBits(whole, (sampler with { Threads = 2 }).Run(model));
 
         var resumable = sampler with { Threads = 1, StateFile = In("state") };
@@ -52,7 +57,11 @@ public sealed class RepeatabilityTests : FolderTest
         AssertSameBits(sampler.Run(model), Posterior.Merge(Job(1), Job(0)));
     }
 
-    private static Posterior? RunOrNull(SamplingAlgorithm sampler, IEnumerable<Checkpoint> model, CancellationToken token)
+    private static Posterior? RunOrNull(
+        SamplingAlgorithm sampler,
+        IEnumerable<Checkpoint> model,
+        CancellationToken token
+    )
     {
         try
         {
@@ -66,14 +75,29 @@ public sealed class RepeatabilityTests : FolderTest
 
     private static (SamplingAlgorithm Sampler, IEnumerable<Checkpoint> Model) Of(Route route)
     {
-        var tempered = new TemperedSmc { Points = 60, Iterations = 300, Chains = 2, Seed = 1 };
+        var tempered = new TemperedSmc
+        {
+            Points = 60,
+            Iterations = 300,
+            Chains = 2,
+            Seed = 1,
+        };
         return route switch
         {
             Route.TunedParticles => (tempered with { Execution = Execution.Coroutines }, Free()),
             Route.UntilMixed => (tempered with { Particles = 1, RunUntilMixed = true }, Free()),
             Route.Panel => (tempered with { Particles = 3 }, PanelTests.Levels()),
             Route.TemperedNuts => (tempered with { Iterations = 300 }, NutsTests.Walk(16)),
-            _ => (new Nuts { Iterations = 200, WarmUp = 200, Chains = 2, Seed = 1 }, Free()),
+            _ => (
+                new Nuts
+                {
+                    Iterations = 200,
+                    WarmUp = 200,
+                    Chains = 2,
+                    Seed = 1,
+                },
+                Free()
+            ),
         };
     }
 }

@@ -2,7 +2,9 @@ using static Probabilistic.Tests.Samplings;
 
 namespace Probabilistic.Tests;
 
-/// <summary>The posteriors that one chain from one start gets wrong: modes, ridges, needles and those with no mass.</summary>
+/// <summary>
+/// The posteriors that one chain from one start gets wrong: modes, ridges, needles and those with no mass.
+/// </summary>
 public class TemperedSmcTests
 {
     [Theory, InlineData(null), InlineData(1.0)]
@@ -17,7 +19,10 @@ public class TemperedSmcTests
         static double Density(double root) => Integrals.Normal(root, 1, 2) * Integrals.Normal(4, root * root, 0.2);
         var (below, above) = (Integrals.Over(-3, -1, Density, 400), Integrals.Over(1, 3, Density, 400));
         var posterior = Squared(start).Posterior(seed: 1);
-        AssertMean(below / (below + above), posterior.Parameters["root"].Chains.Select(chain => chain.Select(root => root < 0 ? 1.0 : 0)));
+        AssertMean(
+            below / (below + above),
+            posterior.Parameters["root"].Chains.Select(chain => chain.Select(root => root < 0 ? 1.0 : 0))
+        );
         MonteCarlo.AssertNear(Math.Log(below + above), posterior.LogEvidence, posterior.LogEvidenceError);
         Assert.Empty(posterior.Warnings);
     }
@@ -48,7 +53,9 @@ public class TemperedSmcTests
         Needle().Posterior(seed: 1).AssertMoments("place", 1, 1e-4);
     }
 
-    /// <summary>Three uniform shares whose product is known to 2%. Given the sum of their logs, each is Beta(1, 2) of it.</summary>
+    /// <summary>
+    /// Three uniform shares whose product is known to 2%. Given the sum of their logs, each is Beta(1, 2) of it.
+    /// </summary>
     [Fact]
     public void A_thin_curved_ridge_is_crossed()
     {
@@ -66,9 +73,19 @@ public class TemperedSmcTests
             yield return Observe(Normal(sum, Math.Sqrt(Variance)), logProduct, name: "y");
         }
 
-        var posterior = new TemperedSmc { Seed = 1, Thin = 8, PathMemory = 0 }.Run(Shares(logProduct));
+        var posterior = new TemperedSmc
+        {
+            Seed = 1,
+            Thin = 8,
+            PathMemory = 0,
+        }.Run(Shares(logProduct));
         foreach (var (name, share) in posterior.Parameters)
-            AssertSharply(name, logProduct / 3, logProduct * logProduct / 18, share.Chains.Select(chain => chain.Select(draw => Math.Log(draw))));
+            AssertSharply(
+                name,
+                logProduct / 3,
+                logProduct * logProduct / 18,
+                share.Chains.Select(chain => chain.Select(draw => Math.Log(draw)))
+            );
 
         // Across the ridge is where a wrong ratio shows. Minus the sum has a Gamma(3, 1) prior, whose slope moves it.
         var sums = posterior.Record.Chains.Select(chain => chain.Draws.Chunk(3).Select(shares => shares.Sum(Math.Log)));
@@ -77,7 +94,14 @@ public class TemperedSmcTests
 
     [Theory, InlineData(2), InlineData(null)]
     public void Small_biases_would_show(int? particles) =>
-        ThreeSteps.Bounded.AssertSampledBy(new TemperedSmc { Particles = particles, Iterations = particles is null ? 12_000 : 40_000, Seed = 1 });
+        ThreeSteps.Bounded.AssertSampledBy(
+            new TemperedSmc
+            {
+                Particles = particles,
+                Iterations = particles is null ? 12_000 : 40_000,
+                Seed = 1,
+            }
+        );
 
     /// <summary>The likelihood is even in the path, so only the first state's prior tells the signs apart.</summary>
     [Theory, InlineData(20), InlineData(300)]
@@ -94,13 +118,20 @@ public class TemperedSmcTests
             }
         }
 
-        Squares(readings).Posterior(seed: 1, iterations: 600).AssertPathMean(1 / (1 + Math.Exp(3.0 / 9)), path => path["x"][0] < 0 ? 1 : 0);
+        Squares(readings)
+            .Posterior(seed: 1, iterations: 600)
+            .AssertPathMean(1 / (1 + Math.Exp(3.0 / 9)), path => path["x"][0] < 0 ? 1 : 0);
     }
 
     [Fact]
     public void Chains_are_thinned_until_they_have_mixed_and_keep_their_length()
     {
-        var sampler = new TemperedSmc { Particles = 1, Iterations = 400, Seed = 1 };
+        var sampler = new TemperedSmc
+        {
+            Particles = 1,
+            Iterations = 400,
+            Seed = 1,
+        };
         Assert.NotEmpty(sampler.Run(Free()).Warnings);
         var posterior = (sampler with { RunUntilMixed = true }).Run(Free());
         Assert.Empty(posterior.Warnings);
@@ -112,7 +143,13 @@ public class TemperedSmcTests
     [Fact]
     public void A_spent_effort_ends_the_run_with_a_warning()
     {
-        var posterior = new TemperedSmc { Effort = 1e-6, RunUntilMixed = true, Iterations = 100, Seed = 1 }.Run(Cases.Nile());
+        var posterior = new TemperedSmc
+        {
+            Effort = 1e-6,
+            RunUntilMixed = true,
+            Iterations = 100,
+            Seed = 1,
+        }.Run(Cases.Nile());
         Assert.Contains(posterior.Warnings, warning => warning.Contains("Effort", StringComparison.Ordinal));
     }
 
@@ -127,7 +164,14 @@ public class TemperedSmcTests
                 yield return Observe(NegativeBinomialByMean(mean, size), count);
         }
 
-        var posterior = isAutomatic ? Counts().Posterior(seed: 1) : new Pmmh { Particles = 1, Seed = 1, RejectFailures = true }.Run(Counts());
+        var posterior = isAutomatic
+            ? Counts().Posterior(seed: 1)
+            : new Pmmh
+            {
+                Particles = 1,
+                Seed = 1,
+                RejectFailures = true,
+            }.Run(Counts());
         Assert.StartsWith("The posterior is improper in size:", posterior.Warnings[0]);
     }
 
@@ -161,7 +205,7 @@ public class TemperedSmcTests
     }
 
     [Fact]
-    public void A_model_that_fails_where_the_posterior_lies_keeps_its_error()
+    public void A_model_that_fails_where_the_posterior_lies_says_so()
     {
         static IEnumerable<Checkpoint> Rooted(double edge)
         {
@@ -173,11 +217,47 @@ public class TemperedSmcTests
         Assert.Contains("'root'", Assert.Single(Rooted(0).Posterior(seed: 1).Warnings));
     }
 
+    /// <summary>Flat has a height of 1 at any width, so the prior of the bound is tilted by that width.</summary>
+    [Fact]
+    public void A_flat_prior_under_a_moving_bound_means_what_it_does_to_other_samplers()
+    {
+        static IEnumerable<Checkpoint> Ordered()
+        {
+            yield return Parameter(Uniform(0, 1), out var top);
+            yield return Parameter(Flat(min: 0, max: top), out _, name: "under");
+        }
+
+        var posterior = Ordered().Posterior(seed: 1);
+        posterior.AssertMean("top", 2.0 / 3);
+        new Nuts { Seed = 1 }
+            .Run(Ordered())
+            .AssertMean("top", 2.0 / 3);
+        Assert.Equal(double.NaN, posterior.LogEvidence);
+    }
+
+    [Fact]
+    public void A_single_draw_is_not_called_improper()
+    {
+        static IEnumerable<Checkpoint> Level()
+        {
+            yield return Parameter(Flat(), out var level, start: 1);
+            yield return Observe(Normal(level, 1), 4, name: "y");
+        }
+
+        Assert.DoesNotContain("improper", Level().Posterior(seed: 1, iterations: 1).ToString());
+    }
+
     [Fact]
     public void Bad_options_are_refused_by_name()
     {
-        Assert.Equal("Points", Assert.Throws<ArgumentOutOfRangeException>(() => new TemperedSmc { Points = 3 }).ParamName);
-        Assert.Equal("Effort", Assert.Throws<ArgumentOutOfRangeException>(() => new TemperedSmc { Effort = 0 }).ParamName);
+        Assert.Equal(
+            "Points",
+            Assert.Throws<ArgumentOutOfRangeException>(() => new TemperedSmc { Points = 3 }).ParamName
+        );
+        Assert.Equal(
+            "Effort",
+            Assert.Throws<ArgumentOutOfRangeException>(() => new TemperedSmc { Effort = 0 }).ParamName
+        );
         var lone = new TemperedSmc { RunUntilMixed = true, OnlyChain = 0 };
         Assert.Contains("OnlyChain", Assert.Throws<ArgumentException>(() => lone.Run(Free())).Message);
     }
