@@ -50,7 +50,19 @@ internal static partial class Vocabulary
 
     /// <summary>Whether it may be a name, but is also what agencies and laboratories write for a number.</summary>
     public static bool MayBeFlag(string cell) =>
-        cell.ToUpperInvariant() is "X" or "C" or "S" or "D" or "M" or "T" or "F" or "W" or "ND" or "TR" or "UNKNOWN";
+        cell.ToUpperInvariant()
+            is "X"
+                or "C"
+                or "S"
+                or "D"
+                or "M"
+                or "T"
+                or "F"
+                or "W"
+                or "ND"
+                or "TR"
+                or "TRACE"
+                or "UNKNOWN";
 
     /// <summary>Whether a word that only a sentence has stands between others.</summary>
     public static bool HasConnective(string[] words) =>

@@ -9,9 +9,6 @@ internal sealed class JointMover(TemperingSetting setting) : Mover
     private const double LeastChanceOfVisit = 0.02;
     private const double EnoughForMass = 50;
 
-    // A gap of the proposal is where the weight is about this many log units above the population's median.
-    private const double GapDepth = 3;
-
     public override TemperingState Fit(TemperingState state, WeightedSample sample) =>
         state with
         {
@@ -20,11 +17,10 @@ internal sealed class JointMover(TemperingSetting setting) : Mover
 
     public override TemperingState Freeze(TemperingState state, RandomStream random)
     {
-        const int Points = 200;
         state = Refit(state);
         var kernel = new MapKernel(setting.DensityOf(state), state.Proposal!, Exponent: 1);
-        Weighed[] members = [.. state.Population!.Resample(Points, random).Select(kernel.Weigh)];
-        return state with { Proposal = Levelled(kernel, members).Proposal };
+        Weighed[] members = [.. state.Population!.Resample(PointsOfLevel, random).Select(kernel.Weigh)];
+        return state with { Proposal = Levelled(kernel.Proposal, members) };
     }
 
     public override TemperingState Move(TemperingState state, int fewestSweeps, RandomStream random)
@@ -32,7 +28,7 @@ internal sealed class JointMover(TemperingSetting setting) : Mover
         var parents = state.Population!.Resample(setting.PointsOf(state), random.Child(-1));
         var kernel = new MapKernel(setting.DensityOf(state), state.Proposal!, state.Exponent);
         var members = setting.Map(parents.Length, index => kernel.Weigh(parents[index]));
-        kernel = Levelled(kernel, members);
+        kernel = kernel with { Proposal = Levelled(kernel.Proposal, members) };
         List<Transition> moves = [];
         var sweeps = 0;
         double renewal;
@@ -62,13 +58,6 @@ internal sealed class JointMover(TemperingSetting setting) : Mover
             Renewed = renewed,
             Work = state.Work + moves.Count * state.Cost,
         };
-    }
-
-    /// <summary>Tells the proposal what weights are usual, which changes with its fit and with the exponent.</summary>
-    private static MapKernel Levelled(MapKernel kernel, Weighed[] members)
-    {
-        var median = Statistics.Quantile([.. members.Select(member => member.LogWeight)], 0.5);
-        return kernel with { Proposal = kernel.Proposal with { GapLogWeight = median + GapDepth } };
     }
 
     /// <summary>

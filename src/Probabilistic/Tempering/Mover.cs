@@ -7,6 +7,10 @@ namespace Probabilistic.Tempering;
 internal abstract class Mover
 {
     protected const int MostSweeps = 4;
+    protected const int PointsOfLevel = 200;
+
+    // A gap of the proposal is where the weight is about this many log units above the population's median.
+    private const double GapDepth = 3;
 
     public TemperingState Refit(TemperingState state) =>
         (state.Gathered ?? state.Population!).Positions() is var sample && MapFitting.CanFit(sample)
@@ -21,7 +25,14 @@ internal abstract class Mover
     public abstract TemperingState Move(TemperingState state, int fewestSweeps, RandomStream random);
 
     /// <summary>The proposals as the chains will have them.</summary>
-    public virtual TemperingState Freeze(TemperingState state, RandomStream random) => Refit(state);
+    public abstract TemperingState Freeze(TemperingState state, RandomStream random);
+
+    /// <summary>Tells a proposal what weights are usual, which changes with its fit and with the exponent.</summary>
+    protected static MapProposal Levelled(MapProposal proposal, IEnumerable<Weighed> members) =>
+        proposal with
+        {
+            GapLogWeight = GapDepth + Statistics.Quantile([.. members.Select(member => member.LogWeight)], 0.5),
+        };
 
     protected static MapProposal With(MapProposal? former, MapMixture density) =>
         former is null ? MapProposal.From(density) : former with { Density = density };

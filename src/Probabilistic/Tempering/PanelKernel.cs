@@ -4,7 +4,7 @@ using Probabilistic.Transport;
 namespace Probabilistic.Tempering;
 
 /// <summary>One move of the shared parameters, then one of each record.</summary>
-internal sealed record PanelSweep(Transition Shared, Transition[] Records, Member To);
+internal sealed record PanelSweep(Transition Shared, bool WasCarried, Transition[] Records, Member To);
 
 /// <summary>
 /// Metropolis–Hastings within Gibbs, for a panel. A record's parameters and random numbers move by that record alone,
@@ -17,11 +17,14 @@ internal sealed record PanelSweep(Transition Shared, Transition[] Records, Membe
 /// <param name="Exponent">The power of the likelihood.</param>
 internal sealed record PanelKernel(PosteriorDensity Density, MapProposal Shared, MapProposal[] Records, double Exponent)
 {
+    private const double CarriedShare = 0.75;
+
     private PanelDensity Parts => Density.Parts!;
 
     public PanelSweep Sweep(Member from, RandomSequence random)
     {
-        var shared = MoveShared(from, random);
+        var carries = random.Uniform() < CarriedShare;
+        var shared = MoveShared(from, carries, random);
         var parts = shared.To.Member.Parts!;
         Transition MoveRecord(Member part, int index)
         {
@@ -31,7 +34,7 @@ internal sealed record PanelKernel(PosteriorDensity Density, MapProposal Shared,
 
         Transition[] records = [.. parts.Records.Select(MoveRecord)];
         var moved = parts with { Records = [.. records.Select(move => move.To.Member)] };
-        return new PanelSweep(shared, records, Parts.Joined(moved, random.Stream().Key));
+        return new PanelSweep(shared, carries, records, Parts.Joined(moved, random.Stream().Key));
     }
 
     /// <summary>
@@ -59,32 +62,43 @@ internal sealed record PanelKernel(PosteriorDensity Density, MapProposal Shared,
         return outer.LogPosterior - Shared.Density.LogDensity(shared) + template.Parts!.Records.Select(OfRecord).Sum();
     }
 
+    /// <summary>By the maps of all parameters, as a move that carries the records' own is judged.</summary>
+    public Weighed Weigh(Member member) => Weigh(member, withRecords: true);
+
     private MapKernel KernelOf(int record) => new(Parts.OfRecord(Density, record), Records[record], Exponent);
 
     /// <summary>
-    /// Each record's parameters come along, keeping their residuals in its map. That opens a hierarchy's funnel.
+    /// Mostly the records' parameters are carried along, keeping their residuals in their maps, which opens a
+    /// hierarchy's funnel. Otherwise they stay, and the step is local: that still works where those maps are poor.
     /// </summary>
-    private Transition MoveShared(Member from, RandomSequence random)
+    private Transition MoveShared(Member from, bool carries, RandomSequence random)
     {
         var parts = from.Parts!;
-        var before = Weigh(from);
-        var (shared, kind) = Shared.Propose(parts.Shared.Free, before.LogWeight, random);
-        var carried = parts.Records.Select(
-            (part, index) => Records[index].Density.Main.Carry(part.Free, WithShared(part.Free, index, shared))
-        );
-        var found = Parts.Measure(Density, Parts.Position(carried), random.Stream().Key, index => new RandomStream(
+        var proposal = carries ? Shared : MapProposal.Local(Shared.Density);
+        var before = Weigh(from, carries);
+        var (shared, kind) = proposal.Propose(parts.Shared.Free, before.LogWeight, random);
+        double[] Moved(Member part, int index)
+        {
+            var held = WithShared(part.Free, index, shared);
+            return carries ? Records[index].Density.Main.Carry(part.Free, held) : held;
+        }
+
+        var position = Parts.Position(parts.Records.Select(Moved));
+        var found = Parts.Measure(Density, position, random.Stream().Key, index => new RandomStream(
             parts.Records[index].Key
         ));
-        var logWeight = Weigh(found.Member).LogWeight;
-        var chance = Shared.Chance(kind, before.LogWeight, logWeight);
+        var logWeight = Weigh(found.Member, carries).LogWeight;
+        var chance = proposal.Chance(kind, before.LogWeight, logWeight);
         return new Transition(before, kind, found, logWeight, chance, random.Uniform() < chance);
     }
 
-    private Weighed Weigh(Member member)
+    private Weighed Weigh(Member member, bool withRecords)
     {
         if (member.Parts is not { } parts)
             return new(member, double.NegativeInfinity);
-        var ofRecords = parts.Records.Select((part, index) => Records[index].Density.Main.LogDensity(part.Free)).Sum();
+        var ofRecords = withRecords
+            ? parts.Records.Select((part, index) => Records[index].Density.Main.LogDensity(part.Free)).Sum()
+            : 0;
         return new(member, member.LogTarget(Exponent) - Shared.Density.LogDensity(parts.Shared.Free) - ofRecords);
     }
 

@@ -12,11 +12,14 @@ internal sealed class PanelMover(TemperingSetting setting, PanelDensity parts) :
     {
         MapProposal OfRecord(int index)
         {
-            var own = sample.Of(parts.Panel.Records[index].Indices);
-            return With(state.RecordProposals?[index], MapFitting.FitGiven(own, parts.SharedPlaces[index]));
+            var indices = parts.Panel.Records[index].Indices;
+            return With(
+                state.RecordProposals?[index],
+                MapFitting.FitGiven(sample.Of(indices), BoundsOf(indices), parts.SharedPlaces[index])
+            );
         }
 
-        Interval[] bounds = [.. parts.Panel.Shared.Indices.Select(index => setting.Bounds[index])];
+        var bounds = BoundsOf(parts.Panel.Shared.Indices);
         return state with
         {
             Proposal = With(state.Proposal, MapFitting.Fit(sample.Of(parts.Panel.Shared.Indices), bounds, setting.Map)),
@@ -24,10 +27,16 @@ internal sealed class PanelMover(TemperingSetting setting, PanelDensity parts) :
         };
     }
 
+    public override TemperingState Freeze(TemperingState state, RandomStream random)
+    {
+        state = Refit(state);
+        return state with { Proposal = KernelOf(state, random).Shared };
+    }
+
     public override TemperingState Move(TemperingState state, int fewestSweeps, RandomStream random)
     {
         var members = state.Population!.Resample(setting.PointsOf(state), random.Child(-1));
-        var kernel = new PanelKernel(setting.DensityOf(state), state.Proposal!, state.RecordProposals!, state.Exponent);
+        var kernel = KernelOf(state, random.Child(-2));
         List<PanelSweep> made = [];
         var sweeps = 0;
         double renewal;
@@ -39,7 +48,7 @@ internal sealed class PanelMover(TemperingSetting setting, PanelDensity parts) :
             );
             made.AddRange(sweep);
             members = [.. sweep.Select(each => each.To)];
-            var shared = Judge(kernel.Shared, made.Select(each => each.Shared));
+            var shared = Judge(kernel.Shared, made.Where(each => each.WasCarried).Select(each => each.Shared));
             var records = kernel
                 .Records.Select((proposal, index) => Judge(proposal, made.Select(each => each.Records[index])))
                 .ToArray();
@@ -55,6 +64,17 @@ internal sealed class PanelMover(TemperingSetting setting, PanelDensity parts) :
             Renewal = renewal,
             Renewed = state.Renewed + sweeps * renewal,
             Work = state.Work + 2 * made.Count * state.Cost,
+        };
+    }
+
+    private Interval[] BoundsOf(int[] indices) => [.. indices.Select(index => setting.Bounds[index])];
+
+    private PanelKernel KernelOf(TemperingState state, RandomStream random)
+    {
+        var kernel = new PanelKernel(setting.DensityOf(state), state.Proposal!, state.RecordProposals!, state.Exponent);
+        return kernel with
+        {
+            Shared = Levelled(kernel.Shared, state.Population!.Resample(PointsOfLevel, random).Select(kernel.Weigh)),
         };
     }
 }

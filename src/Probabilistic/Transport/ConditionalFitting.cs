@@ -123,6 +123,8 @@ internal sealed class ConditionalFitting(WeightedSample sample, int response, in
                 regression.Offer([other, other]);
             }
 
+            foreach (var other in linked)
+                regression.Offer([other]);
             while (regression.Count < MostTerms / 2 && regression.TakeBest(Price) is not null) { }
             logSd = regression.Solve();
         }

@@ -57,10 +57,14 @@ internal static class MapFitting
     }
 
     /// <summary>A distribution of the other coordinates, given some.</summary>
-    public static MapMixture FitGiven(WeightedSample sample, int[] given)
+    public static MapMixture FitGiven(WeightedSample sample, Interval[] bounds, int[] given)
     {
         int[] own = [.. Enumerable.Range(0, sample.Dimensions).Except(given)];
-        var main = new MapBuilder(sample, Axis.Plain).Curved(own, given);
+
+        // Only the given ones get links, so that every residual stands for a point and can be carried.
+        var unbounded = new Interval(double.NegativeInfinity, double.PositiveInfinity);
+        Interval[] linked = [.. bounds.Select((each, coordinate) => given.Contains(coordinate) ? each : unbounded)];
+        var main = new MapBuilder(sample, Axis.Plain, linked).Curved(own, given);
         return new([main, HeavyTailed(main)], [1 - HeavyShare - WideShare, HeavyShare + WideShare]);
     }
 

@@ -28,6 +28,8 @@ internal sealed record MapProposal(MapMixture Density, double[] Shares)
 
     public static MapProposal From(MapMixture density) => new(density, [0.5, 0.2, 0.1, 0.08, 0.06, 0.04, 0.02]);
 
+    public static MapProposal Local(MapMixture density) => new(density, SharesInGap);
+
     /// <summary>How much of its position a chain forgets by an accepted move: one less the correlation.</summary>
     public static double Renewal(int kind) => 1 - Math.Sqrt(1 - Steps[kind] * Steps[kind]);
 

@@ -19,33 +19,25 @@ public class MapProposalTests
     {
         var proposal = MapProposal.From(Fitted()) with { GapLogWeight = 2 };
         double Weight(double[] point) =>
-            -(point[0] * point[0] + point[1] * point[1]) / 2
-            - (omission == Omission.MapDensity ? 0 : proposal.Density.LogDensity(point));
+            -(point[0] * point[0] + point[1] * point[1]) / 2 - proposal.Density.LogDensity(point);
+        double Judged(double[] point) =>
+            Weight(point) + (omission == Omission.MapDensity ? proposal.Density.LogDensity(point) : 0);
         var random = new RandomSequence(RandomStream.FromSeed(2));
-        double[] position = [0, 0];
-        var draws = new double[Moves][];
-        for (var move = 0; move < Moves; move++)
+
+        // From exact draws, a move must leave the mean of any figure as it is. This one tells the map's gaps.
+        double Change()
         {
-            var before = Weight(position);
-            var (to, kind) = proposal.Propose(position, before, random);
+            double[] from = [random.Normal(), random.Normal()];
+            var (to, kind) = proposal.Propose(from, Judged(from), random);
             var chance =
                 omission == Omission.ChoiceOfKind
-                    ? Math.Exp(Weight(to) - before)
-                    : proposal.Chance(kind, before, Weight(to));
-            position = random.Uniform() < chance ? to : position;
-            draws[move] = position;
+                    ? Math.Exp(Judged(to) - Judged(from))
+                    : proposal.Chance(kind, Judged(from), Judged(to));
+            return random.Uniform() < chance ? Math.Tanh(Weight(to) - 2) - Math.Tanh(Weight(from) - 2) : 0;
         }
 
-        static double Errors(double[] values) => Math.Abs(values.Average()) / Convergence.ErrorOfMean([values]);
-        Func<double[], double>[] centred =
-        [
-            draw => draw[0],
-            draw => draw[1],
-            draw => draw[0] * draw[0] - 1,
-            draw => draw[1] * draw[1] - 1,
-        ];
-        var errors = centred.Max(figure => Errors([.. draws.Select(figure)]));
-        Assert.Equal(omission == Omission.None, errors < MonteCarlo.Errors);
+        var (mean, error) = MonteCarlo.Mean(Enumerable.Range(0, Moves).Select(_ => Change()));
+        Assert.Equal(omission == Omission.None, Math.Abs(mean) < MonteCarlo.Errors * error);
     }
 
     [Fact]

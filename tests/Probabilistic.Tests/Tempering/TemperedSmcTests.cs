@@ -147,9 +147,10 @@ public class TemperedSmcTests
         {
             Effort = 1e-6,
             RunUntilMixed = true,
-            Iterations = 100,
+            Particles = 1,
+            Iterations = 400,
             Seed = 1,
-        }.Run(Cases.Nile());
+        }.Run(Free());
         Assert.Contains(posterior.Warnings, warning => warning.Contains("Effort", StringComparison.Ordinal));
     }
 
