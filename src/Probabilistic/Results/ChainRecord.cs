@@ -38,6 +38,9 @@ internal sealed class ChainRecord
     /// <summary>The parameters in which the posterior was found to have no finite mass.</summary>
     public string[] Improper { get; set; } = [];
 
+    /// <summary>The parameters whose draws crowd the end of the range of numbers.</summary>
+    public string[] AtLimit { get; set; } = [];
+
     /// <summary>The no-U-turn sampler's trajectories that diverged.</summary>
     public Tally Divergence { get; set; }
 

@@ -61,7 +61,7 @@ public sealed partial class Posterior : Result
             yield return Invariant($"{draws} draws from {chains.Length} chain{plural}{acceptance}");
 
             if (!double.IsNaN(LogEvidence))
-                yield return Invariant($"Log evidence {LogEvidence:F2} ± {LogEvidenceError:F2}");
+                yield return Invariant($"Log evidence {LogEvidence:F2} ± {Math.Max(LogEvidenceError, 0.01):F2}");
 
             string[] tunings = [.. chains.Select(chain => chain.Tuning).Where(tuning => tuning.Length > 0).Distinct()];
             if (tunings.Length > 0)
@@ -75,11 +75,11 @@ public sealed partial class Posterior : Result
                 (string[])
                     [
                         entry.Key,
-                        Figure(entry.Value.Mean),
+                        FigureBeside(entry.Value.Mean, entry.Value.Sd),
                         Figure(entry.Value.Sd),
-                        Figure(entry.Value.Quantile(0.05)),
-                        Figure(entry.Value.Quantile(0.5)),
-                        Figure(entry.Value.Quantile(0.95)),
+                        FigureBeside(entry.Value.Quantile(0.05), entry.Value.Sd),
+                        FigureBeside(entry.Value.Quantile(0.5), entry.Value.Sd),
+                        FigureBeside(entry.Value.Quantile(0.95), entry.Value.Sd),
                         Figure(Math.Round(entry.Value.Ess)),
                         Figure(Math.Round(entry.Value.TailEss)),
                         double.IsNaN(entry.Value.RHat) ? "-" : Invariant($"{entry.Value.RHat:F3}"),

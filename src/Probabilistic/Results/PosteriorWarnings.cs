@@ -24,6 +24,10 @@ internal static class PosteriorWarnings
             yield return $"The posterior is improper in {Mistakes.List(improper)}: the prior is flat, "
                 + "and the likelihood does not fall away fast enough to make up for it. "
                 + "These draws mean nothing. Give a proper prior, or both bounds.";
+        else if (chains.SelectMany(chain => chain.AtLimit).Distinct().ToArray() is [_, ..] crowded)
+            yield return $"The draws of {Mistakes.List(crowded)} come as near a bound as numbers can. "
+                + "The mass beyond that is left out, which shifts the summaries and lowers the evidence. "
+                + "Use a less extreme prior.";
         foreach (var caution in chains.Select(chain => chain.Caution).OfType<string>().Distinct())
             yield return caution;
         if (chains.Sum(chain => chain.Divergence.Successes) is > 0 and var divergences)

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Probabilistic.Results;
 
 namespace Probabilistic;
@@ -43,4 +44,13 @@ public abstract partial class Result
         double.IsNaN(value) ? "-"
         : Math.Abs(value) is >= 1e4 and < 1e9 ? Invariant($"{value:F0}")
         : Invariant($"{value:G4}");
+
+    /// <summary>The same, but with more digits where four would hide the value's own spread.</summary>
+    internal static string FigureBeside(double value, double sd)
+    {
+        var digits = Math.Ceiling(Math.Log10(Math.Abs(value) / sd)) + 2;
+        return digits is > 5 and <= 17
+            ? value.ToString(Invariant($"G{digits}"), CultureInfo.InvariantCulture)
+            : Figure(value);
+    }
 }

@@ -78,6 +78,8 @@ internal sealed class SamplingRun(
         {
             foreach (var (record, names) in Records.Zip(ImproperCheck.Of(job, space, Records)))
                 record.Improper = names;
+            foreach (var record in Records)
+                record.AtLimit = RangeCheck.Of(space, record);
             ChainSteps.Check(job, space, Records, options.Chains);
         }
 

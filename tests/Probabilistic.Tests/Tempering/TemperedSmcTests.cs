@@ -248,6 +248,29 @@ public class TemperedSmcTests
         Assert.DoesNotContain("improper", Level().Posterior(seed: 1, iterations: 1).ToString());
     }
 
+    [Theory, InlineData(false), InlineData(true)]
+    public void Mass_beyond_the_range_of_numbers_gets_a_warning(bool isShare)
+    {
+        static IEnumerable<Checkpoint> Vague(bool isShare)
+        {
+            yield return Parameter(isShare ? Beta(0.01, 0.01) : Gamma(0.001, 1000), out var rate);
+            yield return Observe(isShare ? Binomial(10, rate) : Poisson(rate), isShare ? 10 : 0, name: "y");
+        }
+
+        Assert.StartsWith("The draws of rate come as near a bound", Vague(isShare).Posterior(seed: 1).Warnings[0]);
+    }
+
+    [Fact]
+    public void A_precise_parameter_is_printed_with_the_digits_of_its_spread()
+    {
+        static IEnumerable<Checkpoint> Frequency()
+        {
+            yield return Parameter(Normal(2_400_000_500, 2), out _, name: "hertz");
+        }
+
+        Assert.Matches(@"hertz +2400000(499|500)", Frequency().Posterior(seed: 1).ToString());
+    }
+
     [Fact]
     public void Bad_options_are_refused_by_name()
     {
