@@ -9,9 +9,10 @@ namespace Probabilistic.Fitting;
 /// <summary>One thread's estimators of the likelihood.</summary>
 internal sealed class Evaluator(Engine engine, KalmanVariant variant)
 {
+    private const int MostFilters = 10;
+
     private readonly ConditionalWeakTable<RecordedModel, StrongBox<bool>> exactness = [];
-    private FilterSize? size;
-    private Estimator? filter;
+    private readonly Dictionary<FilterSize, Estimator> filters = [];
 
     public Engine Engine => engine;
 
@@ -27,9 +28,10 @@ internal sealed class Evaluator(Engine engine, KalmanVariant variant)
     {
         if (!ProposalChoice.Admits(engine, point.Values, wanted.Proposal))
             wanted = wanted with { Proposal = Proposal.Bootstrap };
-        if (filter is null || size != wanted)
-            filter = wanted.Estimator(engine);
-        size = wanted;
-        return filter;
+        if (filters.TryGetValue(wanted, out var filter))
+            return filter;
+        if (filters.Count == MostFilters)
+            filters.Clear();
+        return filters[wanted] = wanted.Estimator(engine);
     }
 }

@@ -37,6 +37,9 @@ internal sealed record PosteriorDensity
     /// <summary>Null unless the model is measured record by record.</summary>
     public PanelDensity? Parts { get; init; }
 
+    /// <summary>Null if the filter has the same particles everywhere.</summary>
+    public ParticleScaling? Scaling { get; init; }
+
     public ArtefactScreen Artefacts { get; }
 
     /// <summary>Where set, a point is left out if halving the equations' step costs it more than this.</summary>
@@ -117,7 +120,7 @@ internal sealed record PosteriorDensity
                 ? evaluator.Exact.CostAt(values)
                 : PassCost.OfFilter(evaluator.Engine, values, Filter.Proposal, Filter.Particles)
         );
-        return pass + Overhead + OverheadOfParameter * Space.Count;
+        return pass * (Scaling?.MeanFactor ?? 1) + Overhead + OverheadOfParameter * Space.Count;
     }
 
     /// <summary>Throws the filter's own reason if the model, at its start, cannot take a proposal.</summary>
@@ -141,6 +144,9 @@ internal sealed record PosteriorDensity
 
     public T WithEngine<T>(Func<Engine, T> work) => Pool.Lend(evaluator => work(evaluator.Engine));
 
-    private Estimator EstimatorAt(Evaluator evaluator, Point point) =>
-        PrefersExact ? evaluator.For(point, Filter) : evaluator.FilterFor(point, Filter);
+    private Estimator EstimatorAt(Evaluator evaluator, Point point)
+    {
+        var filter = Scaling?.At(point.Free, Filter) ?? Filter;
+        return PrefersExact ? evaluator.For(point, filter) : evaluator.FilterFor(point, filter);
+    }
 }

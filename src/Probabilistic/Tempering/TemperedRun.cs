@@ -152,6 +152,8 @@ internal sealed class TemperedRun(TemperingSetting setting, TemperingState? save
         var filter = state.Filter;
         if (state is { StagesOfPhase: 1, ArtefactFall: null })
             state = Screened(state, random.Child(5));
+        if (state.StagesOfPhase == 1)
+            state = ParticleScaling.Learn(setting, state, random.Child(6));
         state = setting.Mover.Refit(state);
         state = new FilterChoice(setting, state, random.Child(0)).Tune(isThorough: state.StagesOfPhase == 1);
         state = Move(state, SweepsOfRefinement, random.Child(1));

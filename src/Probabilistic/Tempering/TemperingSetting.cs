@@ -40,6 +40,7 @@ internal sealed record TemperingSetting(PosteriorDensity Density, RandomStream R
         Density with
         {
             Filter = state.Filter,
+            Scaling = state.Scaling,
             IsNearStart = state.IsNearStart,
             ArtefactFall = state.ArtefactFall,
         };

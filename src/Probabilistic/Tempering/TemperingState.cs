@@ -49,6 +49,8 @@ internal sealed record TemperingState
 
     public required FilterSize Filter { get; init; }
 
+    public ParticleScaling? Scaling { get; init; }
+
     /// <summary>The cost of a measurement when the filter's proposals were last compared.</summary>
     public double CostWhenCompared { get; init; }
 
