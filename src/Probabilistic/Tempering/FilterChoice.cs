@@ -64,7 +64,6 @@ internal sealed class FilterChoice(TemperingSetting setting, TemperingState stat
     /// <summary>Each other proposal, with as many particles as the same work allows.</summary>
     private IEnumerable<FilterTrial> Rivals(FilterTrial present, Member[] members)
     {
-        const int FewestParticles = 16;
         var values = density.Space.AtFree(members[0].Free).Values;
         var rivals = density.WithEngine(engine => ProposalChoice.Rivals(engine, values));
         foreach (var proposal in rivals.Prepend(Proposal.Bootstrap).Except([present.Filter.Proposal]))
@@ -72,12 +71,12 @@ internal sealed class FilterChoice(TemperingSetting setting, TemperingState stat
             var each = density.WithEngine(engine => PassCost.OfParticle(engine, values, proposal));
             var overhead = PassCost.OverheadOf(proposal);
             var isBootstrap = proposal == Proposal.Bootstrap;
-            if (!isBootstrap && each * (FewestParticles + overhead) > present.EffectiveCost)
+            if (!isBootstrap && each * (FilterTrial.FewestParticles + overhead) > present.EffectiveCost)
                 continue;
 
             // The bootstrap is the standard for the others' level, which it can be only if it is not too noisy.
             var work = isBootstrap ? MostGrowth * present.Cost : present.Cost;
-            var particles = Math.Clamp(work / each - overhead, FewestParticles, MostParticles);
+            var particles = Math.Clamp(work / each - overhead, FilterTrial.FewestParticles, MostParticles);
             yield return Try(new FilterSize(proposal, Lanes.Pad((int)particles)), members);
         }
     }

@@ -6,10 +6,11 @@ namespace Probabilistic.Tempering;
 /// <summary>Two fresh estimates at each of some points, which show a filter's noise and its level.</summary>
 internal sealed class FilterTrial
 {
+    public const int FewestParticles = 16;
+
     // A rare wild pair must not settle the variance, and nor must a filter that dies now and then.
     private const double MostSquare = 16;
     private const double SquareOfDeath = 4;
-    private const int FewestParticles = 16;
 
     private readonly (Member First, Member Second)[] pairs;
     private readonly double costOfParticle;

@@ -20,6 +20,14 @@ internal sealed class TemperedRun(TemperingSetting setting, TemperingState? save
     private const int MostRefinements = 30;
     private const int SweepsOfRefinement = 3;
 
+    // Shares of the whole budget.
+    private const double BudgetOfFirstPass = 0.3;
+    private const double BudgetOfSecondPass = 0.1;
+
+    // Shares of a pass's own: after the first it no longer waits, and after the second it takes longer steps.
+    private const double ShareForWaiting = 0.4;
+    private const double ShareBeforeHurry = 0.7;
+
     public TemperingState State { get; private set; } =
         saved ?? new() { Filter = new FilterSize(setting.Proposal, setting.Particles ?? FirstParticles) };
 
@@ -68,7 +76,7 @@ internal sealed class TemperedRun(TemperingSetting setting, TemperingState? save
     private TemperingState Draw(TemperingState state, RandomStream random)
     {
         state = FirstPopulation.Draw(setting, state, random);
-        return state.Population is null ? EndPass(state, random) : state.Entering(TemperingPhase.Tempering);
+        return state.Population is null ? EndPass(state) : state.Entering(TemperingPhase.Tempering);
     }
 
     /// <summary>One temperature: reweight, learn a proposal, tune the filter, then resample and move.</summary>
@@ -78,7 +86,7 @@ internal sealed class TemperedRun(TemperingSetting setting, TemperingState? save
         state = setting.Mover.Refit(state);
         state = new FilterChoice(setting, state, random.Child(0)).Tune(isThorough: false);
         state = Move(state, fewestSweeps: 1, random.Child(1));
-        return state.Exponent < 1 ? state : EndPass(state, random);
+        return state.Exponent < 1 ? state : EndPass(state);
     }
 
     private TemperingState Move(TemperingState state, int fewestSweeps, RandomStream random)
@@ -98,18 +106,18 @@ internal sealed class TemperedRun(TemperingSetting setting, TemperingState? save
         // With gradients to come, waiting long for moves that have grown poor gains nothing.
         if (state.StagesOfPhase > StagesOfWaiting && CallsForGradients(state))
             return true;
-        return state.Exponent == 0 || state.StagesAtExponent >= patience || SpentShare(state) > 0.4;
+        return state.Exponent == 0 || state.StagesAtExponent >= patience || SpentShare(state) > ShareForWaiting;
     }
 
     /// <summary>How much of its part of the budget a pass has taken. It hurries as that runs out.</summary>
     private double SpentShare(TemperingState state) =>
-        state.WorkOfPhase / (setting.Budget * (state.FirstPass is null ? 0.3 : 0.1));
+        state.WorkOfPhase / (setting.Budget * (state.FirstPass is null ? BudgetOfFirstPass : BudgetOfSecondPass));
 
     private TemperingState Reweight(TemperingState state)
     {
         var left = 1 - state.Exponent;
         var isSpent = SpentShare(state) > 1 || state.StagesOfPhase > MostStages;
-        var share = SpentShare(state) > 0.7 ? KeptShare / 3 : KeptShare;
+        var share = SpentShare(state) > ShareBeforeHurry ? KeptShare / 3 : KeptShare;
         var longest = state.Population!.LongestStep(left, share);
         var step = isSpent ? left : longest;
         var (population, logRatio) = state.Population.Raised(step);
@@ -128,7 +136,7 @@ internal sealed class TemperedRun(TemperingSetting setting, TemperingState? save
     /// A start may mark a peak that is too narrow for the prior's draws to find, so a second pass begins there. The two
     /// are pooled by their masses.
     /// </summary>
-    private TemperingState EndPass(TemperingState state, RandomStream random)
+    private TemperingState EndPass(TemperingState state)
     {
         var pass = state.Population is { } population ? new FinishedPass(population, state.LogMass) : null;
         if (!state.IsNearStart && setting.Density.Space.HasGivenStart)

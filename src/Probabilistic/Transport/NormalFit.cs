@@ -8,9 +8,7 @@ internal sealed record NormalFit(double[] Mean, double[][] Factor)
     // A coordinate that the others settle exactly is left this share of its variance.
     private const double LeastShare = 1e-13;
 
-    /// <param name="sample">The points.</param>
-    /// <param name="shrinkage">The share by which each correlation is drawn towards zero.</param>
-    public static NormalFit Of(WeightedSample sample, double shrinkage = 0)
+    public static NormalFit Of(WeightedSample sample)
     {
         double[] mean = [.. Enumerable.Range(0, sample.Dimensions).Select(sample.Mean)];
         double[] roots = [.. sample.Weights.Select(Math.Sqrt)];
@@ -25,7 +23,7 @@ internal sealed record NormalFit(double[] Mean, double[][] Factor)
             var own = factor[row] = new double[row + 1];
             for (var column = 0; column < row; column++)
             {
-                var covariance = (1 - shrinkage) * WeightedSample.Dot(deviations[row], deviations[column]);
+                var covariance = WeightedSample.Dot(deviations[row], deviations[column]);
                 var explained = WeightedSample.Dot(own.AsSpan(0, column), factor[column]);
                 own[column] = (covariance - explained) / factor[column][column];
             }
@@ -49,9 +47,6 @@ internal sealed record NormalFit(double[] Mean, double[][] Factor)
 
         return whitened;
     }
-
-    public double[] Unwhiten(double[] whitened) =>
-        [.. Factor.Select((row, index) => Mean[index] + WeightedSample.Dot(row, whitened))];
 
     /// <summary>At each point, up to a constant that depends on the dimensions alone.</summary>
     public double[] LogDensities(double[][] points)
