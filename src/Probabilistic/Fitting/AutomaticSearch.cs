@@ -12,8 +12,12 @@ internal sealed class AutomaticSearch : Search
 {
     // A search that follows another starts near a top, and may do this share of the standard work, or what is left.
     private const double LaterEffort = 0.25;
-    private const double WholeEffort = 1.4;
     private const double LeastEffort = 0.02;
+
+    // The whole fit's work. More parameters have more peaks and plateaus, and so are allowed more.
+    private const double LeastWholeEffort = 1.4;
+    private const double MostWholeEffort = 4;
+    private const double EffortForParameter = 0.125;
 
     // Ends that are this close in log-likelihood are one peak. A coarse search on a filter ends only roughly at its
     // top.
@@ -37,6 +41,9 @@ internal sealed class AutomaticSearch : Search
     private Verification? verification;
     private Verdict? verdict;
     private string? doubt;
+
+    // The verified estimate, while restarts are on their way up.
+    private Point? kept;
 
     public AutomaticSearch(SearchSetting setting, SearchState state)
         : base(setting, state)
@@ -63,7 +70,7 @@ internal sealed class AutomaticSearch : Search
 
     public override string? Doubt => doubt;
 
-    public override Point Estimate => searches.Estimate;
+    public override Point Estimate => kept ?? searches.Estimate;
 
     public override double Work => searches.Work;
 
@@ -74,6 +81,8 @@ internal sealed class AutomaticSearch : Search
     public override Verification? Verification => State.HasConverged ? verification : null;
 
     public override Verdict? Verdict => State.HasConverged ? verdict : null;
+
+    private double WholeEffort => Math.Clamp(EffortForParameter * Space.Count, LeastWholeEffort, MostWholeEffort);
 
     private double EffortLeft => WholeEffort - Work / LikelihoodSearch.StandardWork;
 
@@ -111,13 +120,25 @@ internal sealed class AutomaticSearch : Search
         var needsStarts = searches.Method is null;
         foreach (var point in IsOnExactSlope ? [] : searches.Follow(new LikelihoodSearch()))
             yield return point;
-        if (needsStarts && MoveToHigherPeak())
+        var isCostly = searches.WorkOfStart > FurtherStarts.CheapWork;
+        var firstWork = searches.Work;
+        if (needsStarts && !isCostly && MoveToHigherPeak())
             foreach (var point in searches.Follow(LaterSearch()))
                 yield return point;
 
+        verdict = Verify();
+        if (needsStarts && isCostly && verdict is { Top.Noise: > 0, Held.Count: > 0, HasMissed: false })
+        {
+            kept = searches.Reached;
+            var restarts = new Restarts(setting, searches, State.Course[0], random.Stream());
+            foreach (var point in restarts.Run(firstWork, EffortLeft * LikelihoodSearch.StandardWork))
+                yield return point;
+            kept = null;
+        }
+
         for (var round = 0; ; round++)
         {
-            verdict = Verify();
+            verdict = round == 0 && verdict.Estimate == searches.Reached ? verdict : Verify();
             yield return searches.Reached;
             if (round == Roughnesses.Length || NextMethod(verdict, round) is not { } next)
                 yield break;
@@ -162,8 +183,6 @@ internal sealed class AutomaticSearch : Search
 
     private bool MoveToHigherPeak()
     {
-        if (searches.WorkOfStart > FurtherStarts.CheapWork)
-            return false;
         var effort = 3 * searches.WorkOfStart / LikelihoodSearch.StandardWork;
         var starts = Restarted(
             new LikelihoodSearch

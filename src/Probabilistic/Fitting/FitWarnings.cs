@@ -38,6 +38,10 @@ internal static class FitWarnings
         Invariant($"The likelihood drops abruptly beside {name} = {value:G4}, so it has no standard error. ")
         + "Use its Profile, or model.Posterior().";
 
+    public static string Stepwise(string name, double value) =>
+        Invariant($"The likelihood changes by jumps in {name} = {value:G4}, so it has no standard error, ")
+        + "and those of the others take it as known. Use its Profile, or model.Posterior().";
+
     public static string Flat(string name) =>
         $"The likelihood hardly depends on {name} here, so it has no standard error. "
         + "If it should matter, this is not the top: give other starts. Otherwise hold it with Fix.";

@@ -22,7 +22,7 @@ internal sealed class SearchSequence(SearchSetting setting, Point start)
     public FittingAlgorithm? Method { get; private set; }
 
     /// <summary>That method's idea of the covariance.</summary>
-    public Matrix<double>? Shape { get; private set; }
+    public Matrix<double>? Shape { get; set; }
 
     public double Work { get; set; }
 
@@ -34,7 +34,7 @@ internal sealed class SearchSequence(SearchSetting setting, Point start)
     /// <summary>Whether the latest method moved at all.</summary>
     public bool HasMoved { get; private set; }
 
-    public bool WasRising { get; private set; }
+    public bool WasRising { get; set; }
 
     public string Description
     {

@@ -30,6 +30,7 @@ internal sealed class Verification
     private readonly Point estimate;
     private readonly RandomSequence random;
     private readonly double budget;
+    private bool hasSteps;
 
     /// <summary>Tunes a filter at the estimate, within a budget that grows with the work of the search.</summary>
     public Verification(SearchSetting setting, Point estimate, double searchWork, RandomStream stream)
@@ -160,13 +161,34 @@ internal sealed class Verification
                 held[index] = FitWarnings.OnBound(name, estimate.Values[index]);
             else if (axes[index].IsAbrupt)
                 held[index] = FitWarnings.Abrupt(name, estimate.Values[index]);
+            else if (top.Noise == 0 && IsOnStep(index, axes[index].UsableWidth(estimate.Bounds[index])))
+            {
+                held[index] = FitWarnings.Stepwise(name, estimate.Values[index]);
+                hasSteps = true;
+            }
+
         return held;
+    }
+
+    /// <summary>A change time or a threshold moves the objective by jumps, between which it is exactly level.</summary>
+    private bool IsOnStep(int index, double width)
+    {
+        const double LeastStep = 0.02;
+        double[] Moved(double side)
+        {
+            double[] free = [.. estimate.Free];
+            free[index] += side * LeastStep * width;
+            return free;
+        }
+
+        var heights = probe.At([Moved(0), Moved(-1), Moved(1)], setting.Random);
+        return heights[0] == heights[1] || heights[0] == heights[2];
     }
 
     private Verdict WithShape(Verdict verdict, ScannedAxis[] axes, Matrix<double>? shape)
     {
         var top = verdict.Top;
-        var hasEdge = top.Noise == 0 && axes.Any(axis => axis.IsAbrupt && axis.Distant.Length == 0);
+        var hasEdge = top.Noise == 0 && (hasSteps || axes.Any(axis => axis.IsAbrupt && axis.Distant.Length == 0));
         int[] free = [.. Enumerable.Range(0, axes.Length).Where(index => !verdict.Held.ContainsKey(index))];
         double[] widths = [.. free.Select(index => axes[index].UsableWidth(estimate.Bounds[index]))];
         if (free.Length == 0)

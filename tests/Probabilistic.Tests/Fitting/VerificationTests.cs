@@ -3,6 +3,27 @@ namespace Probabilistic.Tests;
 /// <summary>Fits that look converged to their own search, and standard errors that a curvature gets wrong.</summary>
 public class VerificationTests
 {
+    [Theory]
+    [InlineData(1), InlineData(2), InlineData(3)]
+    public void The_rates_beside_a_free_change_time_have_the_errors_of_their_own_counts(int seed)
+    {
+        double[] counts = [3, 1, 4, 2, 2, 5, 3, 3, 1, 4, 2, 3, 8, 6, 9, 5, 7, 10, 6, 7];
+        IEnumerable<Checkpoint> Model()
+        {
+            yield return Parameter(Uniform(0, 20), out var change);
+            yield return Parameter(Gamma(2, 3), out var before);
+            yield return Parameter(Gamma(2, 3), out var after);
+            foreach (var (t, count) in counts.Index())
+                yield return Observe(Poisson(If(change > t, before, after)), count);
+        }
+
+        var fit = Model().Fit(seed);
+        Assert.Equal(Math.Sqrt(counts[..12].Sum()) / 12, fit.Parameters["before"].StandardError, 0.01);
+        Assert.Equal(Math.Sqrt(counts[12..].Sum()) / 8, fit.Parameters["after"].StandardError, 0.01);
+        Assert.Equal(double.NaN, fit.Parameters["change"].StandardError);
+        Assert.Contains("change = ", Assert.Single(fit.Warnings));
+    }
+
     [Theory, InlineData(1e3), InlineData(1e-4)]
     public void A_plateau_is_not_taken_for_a_peak(double unit)
     {
