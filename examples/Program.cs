@@ -11,6 +11,8 @@ root.Subcommands.Add(DengueCommand.Create());
 root.Subcommands.Add(MeaslesCommand.Create());
 root.Subcommands.Add(CholeraCommand.Create());
 root.Subcommands.Add(SilverboxCommand.Create());
+root.Subcommands.Add(EmpsCommand.Create());
+root.Subcommands.Add(TrackingCommand.Create());
 root.Subcommands.Add(MixingCommand.Create());
 root.Subcommands.Add(CorrelatedCommand.Create());
 

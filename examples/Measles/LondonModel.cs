@@ -7,19 +7,9 @@ namespace Probabilistic.Examples;
 public static class LondonModel
 {
     private const double DeathRate = 0.02;
-    private const int StepsPerReport = 7;
-    private const double ShareOfYearInTerm = 0.7589;
-    private const double ShareOfYearOnHoliday = 0.2411;
-    private const double SchoolEntry = 251.0 / 365;
-
-    // Only the ratios of the first shares count, so that of the immune is held.
-    private const double FirstImmuneShare = 0.97;
 
     /// <param name="record">The reports and the census.</param>
-    /// <param name="multinomial">
-    /// Whether the exits from a class are one multinomial draw or two binomial ones. The two mean the same.
-    /// </param>
-    public static IEnumerable<Checkpoint> Seir(LondonRecord record, bool multinomial = false)
+    public static IEnumerable<Checkpoint> Seir(LondonRecord record)
     {
         yield return Parameter(Flat(min: 0), out var reproductionNumber, start: 45, name: "R0");
         yield return Parameter(Flat(min: 0), out var onsetRate, start: 30, name: "sigma");
@@ -35,84 +25,37 @@ public static class LondonModel
         yield return Parameter(Uniform(0, 1), out var firstExposed, start: 5e-5, name: "E0");
         yield return Parameter(Uniform(0, 1), out var firstInfectious, start: 5e-5, name: "I0");
 
-        var weekStart = 2 * record.Times[0] - record.Times[1];
-        var allShares = firstSusceptible + firstExposed + firstInfectious + FirstImmuneShare;
-        var peoplePerShare = record.Population.At(weekStart) / allShares;
-        var susceptible = new Compartment { Size = Round(peoplePerShare * firstSusceptible) };
-        var exposed = new Compartment { Size = Round(peoplePerShare * firstExposed) };
-        var infectious = new Compartment { Size = Round(peoplePerShare * firstInfectious) };
-        var noiseVariance = transmissionSd * transmissionSd;
+        // Only the ratios of the first shares count, so that of the immune is held at 0.97.
+        var now = 2 * record.Times[0] - record.Times[1];
+        var people = record.Population.At(now) / (firstSusceptible + firstExposed + firstInfectious + 0.97);
+        var city = new CompartmentSystem();
+        var susceptible = city.Add("S", people * firstSusceptible);
+        var exposed = city.Add("E", people * firstExposed);
+        var infectious = city.Add("I", people * firstInfectious);
+
+        var (term, off) = (1 + holidayDrop * 0.2411 / 0.7589, 1 - holidayDrop);
+        double[] changes = [0, 7, 100, 115, 199, 252, 300, 308, 356, 366];
+        var season = LookupTable.Held(changes, [off, term, off, term, off, term, off, term, off]);
+        Real Contacts(double t) => reproductionNumber * (recoveryRate + DeathRate) * season.At(t % 1 * 365.25);
+        Real Sources(double t) => Pow(infectious.Size + infectiousVisitors, mixingExponent) / record.Population.At(t);
+        var day = 0.0;
+        double SchoolEntry(double t) => Math.Abs(t % 1 - 251.0 / 365) < day / 2 ? 1 / day : 0;
+
+        city.Inflow(susceptible, t => record.Births.At(t) * (1 - cohortShare + cohortShare * SchoolEntry(t)));
+        city.Flow(susceptible, exposed, t => Contacts(t) * Sources(t), noise: transmissionSd);
+        city.Flow(exposed, infectious, _ => onsetRate);
+        var removal = city.Outflow(infectious, _ => recoveryRate, name: "removed");
+        foreach (var compartment in new[] { susceptible, exposed, infectious })
+            city.Outflow(compartment, _ => DeathRate);
 
         foreach (var (weekEnd, reports) in record.Times.Zip(record.Cases))
         {
-            Real removed = 0;
-            var step = (weekEnd - weekStart) / StepsPerReport;
-            for (var day = 0; day < StepsPerReport; day++)
-            {
-                var time = weekStart + day * step;
-
-                // Gamma noise speeds or slows the clock of transmission. Its mean is the length of the step.
-                yield return Sample(Gamma(step / noiseVariance, noiseVariance), out var noisyStep);
-                var contactRate = reproductionNumber * (recoveryRate + DeathRate) * Season(time, holidayDrop);
-                var sources = Pow(infectious.Size + infectiousVisitors, mixingExponent);
-                var forceOfInfection = contactRate * sources / record.Population.At(time) * noisyStep / step;
-
-                // A share of each year's children enters on the first day of school, and the rest trickle in.
-                var isEntryDay = Math.Abs(time % 1 - SchoolEntry) < step / 2;
-                var shareOfYear = (1 - cohortShare) * step + (isEntryDay ? cohortShare : 0);
-                yield return Sample(Poisson(record.Births.At(time) * shareOfYear), out var recruits);
-
-                yield return Call(Exits(susceptible, forceOfInfection, step, multinomial), name: "susceptible");
-                yield return Call(Exits(exposed, onsetRate, step, multinomial), name: "exposed");
-                yield return Call(Exits(infectious, recoveryRate, step, multinomial), name: "infectious");
-                susceptible.Size += recruits;
-                exposed.Size += susceptible.MovedOn;
-                infectious.Size += exposed.MovedOn;
-                removed += infectious.MovedOn;
-            }
-
-            // The sd has a floor, for weeks without a case.
-            var mean = reportedShare * removed;
-            var variance = mean * (1 - reportedShare + overdispersion * overdispersion * mean);
-            yield return Observe(new RoundedNormal(mean, Sqrt(variance) + 1e-18), reports);
-            weekStart = weekEnd;
+            day = (weekEnd - now) / 7;
+            yield return city.Advance(now, weekEnd, maxStep: day);
+            var mean = reportedShare * removal.Total;
+            var sd = Sqrt(mean * (1 - reportedShare + overdispersion * overdispersion * mean)) + 1e-18;
+            yield return Observe(Normal(mean, sd).Rounded().Censored(min: 0), reports);
+            now = weekEnd;
         }
-    }
-
-    /// <summary>Transmission is high in term and low on holiday, and averages 1 over the year.</summary>
-    private static Real Season(double time, Real holidayDrop)
-    {
-        var day = time % 1 * 365.25;
-        var isTerm = day is (>= 7 and <= 100) or (>= 115 and <= 199) or (>= 252 and <= 300) or (>= 308 and <= 356);
-        return isTerm ? 1 + holidayDrop * ShareOfYearOnHoliday / ShareOfYearInTerm : 1 - holidayDrop;
-    }
-
-    /// <summary>An Euler-multinomial step: each member moves on to the next class, dies or stays.</summary>
-    private static IEnumerable<Checkpoint> Exits(Compartment from, Real onwardRate, double step, bool multinomial)
-    {
-        var exitRate = onwardRate + DeathRate;
-        var exitChance = -ExpM1(-exitRate * step);
-        if (multinomial)
-        {
-            Real[] chances = [exitChance * onwardRate / exitRate, exitChance * DeathRate / exitRate, 1 - exitChance];
-            yield return Sample(Multinomial(from.Size, chances), out Real[] fates);
-            from.MovedOn = fates[0];
-            from.Size = fates[2];
-        }
-        else
-        {
-            yield return Sample(Binomial(from.Size, exitChance), out var exits);
-            yield return Sample(Binomial(exits, DeathRate / exitRate), out var deaths);
-            from.MovedOn = exits - deaths;
-            from.Size -= exits;
-        }
-    }
-
-    private sealed class Compartment
-    {
-        public Real Size { get; set; }
-
-        /// <summary>How many went to the next class in the last step.</summary>
-        public Real MovedOn { get; set; }
     }
 }

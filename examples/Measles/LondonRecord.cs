@@ -5,7 +5,7 @@ namespace Probabilistic.Examples;
 /// <param name="Cases">The reported cases in each week.</param>
 /// <param name="Population">The number of people.</param>
 /// <param name="Births">Births a year, delayed by the four years until a child mixes with others.</param>
-public sealed record LondonRecord(double[] Times, double[] Cases, Covariate Population, Covariate Births)
+public sealed record LondonRecord(double[] Times, double[] Cases, LookupTable Population, LookupTable Births)
 {
     public const string FileName = "london.csv";
     public const string CensusFileName = "london_covariates.csv";
@@ -35,8 +35,8 @@ public sealed record LondonRecord(double[] Times, double[] Cases, Covariate Popu
         return new(
             reports["time"],
             reports["cases"],
-            new Covariate(census["time"], census["pop"]),
-            new Covariate(census["time"], census["birthrate"])
+            LookupTable.Linear(census["time"], census["pop"]),
+            LookupTable.Linear(census["time"], census["birthrate"])
         );
     }
 
@@ -48,5 +48,5 @@ public sealed record LondonRecord(double[] Times, double[] Cases, Covariate Popu
         return blank with { Cases = LondonModel.Seir(blank).Fix(Truth).Simulate(seed: 1)["reports"] };
     }
 
-    private static Covariate Steady(double value) => new([1950, 1952], [value, value]);
+    private static LookupTable Steady(double value) => LookupTable.Linear([1949, 1953], [value, value]);
 }

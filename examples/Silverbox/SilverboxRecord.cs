@@ -42,6 +42,6 @@ public sealed record SilverboxRecord(double[] Input, double[] Output)
         var opening = new SilverboxRecord(Input, Output[..Unscored]);
         var firstState = new TrustRegionFit { Seed = 1 }.Run(SilverboxModel.FromUnknownState(opening).Fix(circuit));
         var model = SilverboxModel.FromUnknownState(this).Fix([.. circuit, .. firstState.Values]);
-        return 1000 * FreeRun.Error(model, "y", Output, Unscored);
+        return 1000 * model.Validate(Unscored).Outputs["y"].FreeRunError;
     }
 }

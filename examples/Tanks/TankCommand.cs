@@ -19,6 +19,10 @@ internal static class TankCommand
         {
             Description = "Fit the extended model, which has no process noise.",
         };
+        var physical = new Option<bool>("--physical")
+        {
+            Description = "Fit the model whose coefficients are all physical.",
+        };
         var report = CommonOptions.Report("tanks", "the fit, or on the best of several by AIC");
         var command = new Command("tanks", "Identifies the cascaded tanks.")
         {
@@ -28,6 +32,7 @@ internal static class TankCommand
             publishedStart,
             table,
             extended,
+            physical,
             report,
         };
         command.SetAction(arguments =>
@@ -41,6 +46,8 @@ internal static class TankCommand
                 fits.AddRange(PrintTable(estimation, validation, seed));
             if (arguments.GetValue(extended))
                 fits.Add(PrintExtended(estimation, validation, seed));
+            if (arguments.GetValue(physical))
+                fits.Add(PrintPhysical(estimation, validation, seed));
             if (fits.Count == 0)
                 fits.Add(
                     PrintPsaem(
@@ -121,6 +128,24 @@ internal static class TankCommand
         );
         PrintOfficialError(variants[0].Fitted, validation);
         return variants[0].Fitted.Fit;
+    }
+
+    private static Fit PrintPhysical(TankRecord estimation, TankRecord validation, long seed)
+    {
+        var fit = ProgressBar.Show(monitor => PhysicalTanks.Model(estimation).Fit(seed, monitor: monitor));
+        var own = fit.Validate(PhysicalTanks.Model(estimation)).Outputs["level"];
+        var test = fit.Validate(
+            PhysicalTanks.Model(validation),
+            TankRecord.Unscored,
+            refit: ["firstUpper"],
+            seed: seed
+        );
+        Console.WriteLine($"{fit}\n\nIts e_RMS on the estimation record is {own.FreeRunError:F3}.");
+        Console.WriteLine(
+            $"On the validation record it is {test.Outputs["level"].FreeRunError:F3}, "
+                + $"once the first {TankRecord.Unscored} samples have set the upper level."
+        );
+        return fit;
     }
 
     private static void PrintOfficialError(FittedStructure candidate, TankRecord validation) =>

@@ -43,9 +43,9 @@ public sealed record TankRecord(double[] Pump, double[] Level)
     }
 
     /// <summary>
-    /// e_RMS: the root-mean-square error against this record of a model, all of whose parameters are fixed, run without
+    /// e_RMS: the root-mean-square error of a model, all of whose parameters are fixed, run without
     /// noise.
     /// </summary>
-    public double ErrorOf(IEnumerable<Checkpoint> model, int unscored = 0) =>
-        FreeRun.Error(model, "level", Level, unscored);
+    public static double ErrorOf(IEnumerable<Checkpoint> model, int unscored = 0) =>
+        model.WithoutNoise().Validate(unscored).Outputs["level"].FreeRunError;
 }

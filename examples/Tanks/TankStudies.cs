@@ -78,9 +78,9 @@ public static class TankStudies
 /// <summary>A structure, and its fit.</summary>
 public sealed record FittedStructure(Func<TankRecord, IEnumerable<Checkpoint>> Model, Fit Fit)
 {
-    public double ErrorOn(TankRecord record) => record.ErrorOf(Model(record).Fix(Fit.Values));
+    public double ErrorOn(TankRecord record) => TankRecord.ErrorOf(Model(record).Fix(Fit.Values));
 
     /// <summary>The error on the benchmark's official window.</summary>
     public double OfficialErrorOn(TankRecord record) =>
-        record.ErrorOf(Model(record).Fix(Fit.Values), TankRecord.Unscored);
+        TankRecord.ErrorOf(Model(record).Fix(Fit.Values), TankRecord.Unscored);
 }

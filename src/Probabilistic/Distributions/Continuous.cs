@@ -42,6 +42,20 @@ internal sealed class StudentFamily(Real df, Real location, Real scale) : Family
         var widening = Min(Exp(0.5 * (Log(0.5 * df) - noise.LogOfGamma(0.5 * df))), 1e200);
         return Clamp(location + scale * normal * widening, -Furthest, Furthest);
     }
+
+    protected override Real LogTailInside(Real value, bool isUpper)
+    {
+        // Close to the centre the chance between the two tails has the more digits.
+        var outward = (isUpper ? value - location : location - value) / scale;
+        var square = outward * outward;
+        var ofCentre = Tails.OfBeta(0.5, 0.5 * df, square / (df + square), isUpper: false);
+        var ofTails = Tails.OfBeta(0.5 * df, 0.5, df / (df + square), isUpper: false);
+        var smaller = If(square < 1, Tails.Complement(ofCentre), ofTails) - Math.Log(2);
+
+        // At the centre itself that form has a slope of 0 × ∞.
+        var straight = Log(0.5 - outward * scale * Exp(LogDensityInside(location)));
+        return If(square < 1e-12, straight, If(outward > 0, smaller, Tails.Complement(smaller)));
+    }
 }
 
 internal sealed class CauchyFamily(Real location, Real scale) : Family
@@ -64,6 +78,9 @@ internal sealed class CauchyFamily(Real location, Real scale) : Family
         -Log(Math.PI * scale) - Log1P(Pow((value - location) / scale, 2));
 
     protected override Real DrawLegal(Noise noise) => location + scale * Tan(Math.PI * (noise.Uniform() - 0.5));
+
+    protected override Real LogTailInside(Real value, bool isUpper) =>
+        Log(Atan2(scale, isUpper ? value - location : location - value) / Math.PI);
 }
 
 internal sealed class LaplaceFamily(Real location, Real scale) : Family
@@ -89,6 +106,12 @@ internal sealed class LaplaceFamily(Real location, Real scale) : Family
         var uniform = noise.Uniform();
         return location + If(uniform < 0.5, scale, -scale) * Log(2 * Min(uniform, 1 - uniform));
     }
+
+    protected override Real LogTailInside(Real value, bool isUpper)
+    {
+        var outward = (isUpper ? value - location : location - value) / scale;
+        return If(outward > 0, -outward - Math.Log(2), Log1P(-0.5 * Exp(outward)));
+    }
 }
 
 internal sealed class UniformFamily(Real min, Real max) : Family
@@ -110,6 +133,9 @@ internal sealed class UniformFamily(Real min, Real max) : Family
     protected override Real LogDensityInside(Real value) => -Log(max - min);
 
     protected override Real DrawLegal(Noise noise) => Min(min + (max - min) * noise.Uniform(), max);
+
+    protected override Real LogTailInside(Real value, bool isUpper) =>
+        Log((isUpper ? max - value : value - min) / (max - min));
 }
 
 internal sealed class BetaFamily(Real a, Real b) : Family
@@ -138,6 +164,8 @@ internal sealed class BetaFamily(Real a, Real b) : Family
 
     protected override Real DrawLegal(Noise noise) =>
         Clamp(Logistic(noise.LogOfGamma(a) - noise.LogOfGamma(b)), Smallest, LargestDraw);
+
+    protected override Real LogTailInside(Real value, bool isUpper) => Tails.OfBeta(a, b, value, isUpper);
 }
 
 internal sealed class GammaFamily(Real shape, Real scale) : Family
@@ -160,6 +188,8 @@ internal sealed class GammaFamily(Real shape, Real scale) : Family
         Times(shape - 1, Log(value)) - value / scale - (LogGamma(shape) + shape * Log(scale));
 
     protected override Real DrawLegal(Noise noise) => Representable(scale * Exp(noise.LogOfGamma(shape)));
+
+    protected override Real LogTailInside(Real value, bool isUpper) => Tails.OfGamma(shape, value / scale, isUpper);
 }
 
 internal sealed class InverseGammaFamily(Real shape, Real scale) : Family
@@ -191,6 +221,8 @@ internal sealed class InverseGammaFamily(Real shape, Real scale) : Family
         );
 
     protected override Real DrawLegal(Noise noise) => Representable(scale * Exp(-noise.LogOfGamma(shape)));
+
+    protected override Real LogTailInside(Real value, bool isUpper) => Tails.OfGamma(shape, scale / value, !isUpper);
 }
 
 internal sealed class ExponentialFamily(Real rate) : Family
@@ -210,4 +242,36 @@ internal sealed class ExponentialFamily(Real rate) : Family
     protected override Real LogDensityInside(Real value) => Log(rate) - rate * value;
 
     protected override Real DrawLegal(Noise noise) => Log(noise.Uniform()) / -rate;
+
+    protected override Real LogTailInside(Real value, bool isUpper) =>
+        isUpper ? -rate * value : Tails.Complement(-rate * value);
+}
+
+internal sealed class WeibullFamily(Real shape, Real scale) : Family
+{
+    private static readonly Signature Form = new("Weibull", ["shape", "scale"], "shape and scale must be positive");
+
+    public override Real Minimum => 0;
+
+    public override Real Center => scale * Exp(LogGamma(1 + 1 / shape));
+
+    internal override Signature Signature => Form;
+
+    internal override Real[] Arguments => [shape, scale];
+
+    protected override Truth IsLegal => IsPositive(shape) & IsPositive(scale);
+
+    internal override Real LogDensityOfDraw(Real value) => LogDensity(value) + PowerTail(IsSmallest(value), shape);
+
+    protected override Real LogDensityInside(Real value) =>
+        Log(shape / scale) + Times(shape - 1, Log(value / scale)) - Pow(value / scale, shape);
+
+    protected override Real DrawLegal(Noise noise) => Representable(scale * Pow(-Log(noise.Uniform()), 1 / shape));
+
+    protected override Real LogTailInside(Real value, bool isUpper)
+    {
+        // Where the hazard underflows, it is the chance below.
+        var logHazard = shape * Log(value / scale);
+        return isUpper ? -Exp(logHazard) : If(logHazard < -40, logHazard, Tails.Complement(-Exp(logHazard)));
+    }
 }

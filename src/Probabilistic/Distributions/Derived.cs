@@ -28,6 +28,8 @@ internal sealed class FlatPrior(Real min, Real max) : Family
     protected override Real LogDensityInside(Real value) => 0;
 
     protected override Real DrawLegal(Noise noise) => Uniform(min, max).Draw(noise);
+
+    protected override Real LogTailInside(Real value, bool isUpper) => Tails.Select(Uniform(min, max), value, isUpper);
 }
 
 /// <summary>The distribution of shift + scale × a continuous draw, for a positive scale.</summary>

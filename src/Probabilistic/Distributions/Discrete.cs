@@ -27,12 +27,14 @@ internal sealed class BernoulliFamily(Real chance) : CountFamily
     protected override Real LogDensityInside(Real value) => If(value > 0, Log(chance), Log1P(-chance));
 
     protected override Real DrawLegal(Noise noise) => (noise.Uniform() < chance).Indicator;
+
+    protected override Real LogTailInside(Real value, bool isUpper) => isUpper ? Log(chance) : Log1P(-chance);
 }
 
 /// <summary>
 /// Not a <see cref="Family"/>: its sampler checks the arguments itself, and epidemic models do little else but call it.
 /// </summary>
-internal sealed class BinomialCounts(Real trials, Real chance) : Distribution, IImmutable
+internal sealed class BinomialCounts(Real trials, Real chance) : Distribution, ICumulativeDistribution, IImmutable
 {
     private static readonly Signature Form = new(
         "Binomial",
@@ -60,6 +62,18 @@ internal sealed class BinomialCounts(Real trials, Real chance) : Distribution, I
         );
 
     public override Real Draw(Noise noise) => noise.Binomial(trials, chance);
+
+    public Real LogCdf(Real value) => LogTail(Floor(value), isUpper: false);
+
+    public Real LogSurvival(Real value) => LogTail(Floor(value), isUpper: true);
+
+    private Real LogTail(Real count, bool isUpper)
+    {
+        var inside = Tails.OfBeta(count + 1, trials - count, chance, !isUpper);
+        var outside = If(isUpper ? count < 0 : count >= 0, 0, double.NegativeInfinity);
+        var isLegal = Floor(Abs(trials)) == trials & chance >= 0 & chance <= 1;
+        return If(isLegal, If(count >= 0 & count < trials, inside, outside), double.NaN);
+    }
 }
 
 internal sealed class PoissonFamily(Real mean) : CountFamily
@@ -77,6 +91,8 @@ internal sealed class PoissonFamily(Real mean) : CountFamily
     protected override Real LogDensityInside(Real value) => Real.Apply(Operation.PoissonLogMass, value, mean);
 
     protected override Real DrawLegal(Noise noise) => noise.Poisson(mean);
+
+    protected override Real LogTailInside(Real value, bool isUpper) => Tails.OfGamma(value + 1, mean, !isUpper);
 }
 
 /// <summary>A Poisson count whose mean is a gamma draw.</summary>
@@ -100,6 +116,65 @@ internal sealed class NegativeBinomialFamily(Real mean, Real size) : CountFamily
         Real.Apply(Operation.BinomialLogMass, value, value + size, mean / (mean + size)) - Log1P(value / size);
 
     protected override Real DrawLegal(Noise noise) => noise.Poisson(mean / size * Exp(noise.LogOfGamma(size)));
+
+    protected override Real LogTailInside(Real value, bool isUpper) =>
+        isUpper
+            ? Tails.OfBeta(value + 1, size, mean / (mean + size), isUpper: false)
+            : Tails.OfBeta(size, value + 1, size / (mean + size), isUpper: false);
+}
+
+/// <summary>A binomial count whose chance is a beta draw.</summary>
+internal sealed class BetaBinomialFamily(Real trials, Real chance, Real size) : CountFamily
+{
+    private static readonly Signature Form = new(
+        "BetaBinomial",
+        ["n", "p", "size"],
+        "n must be a whole number from 0 up, p from 0 to 1, and the size positive"
+    );
+
+    public override Real Maximum => trials;
+
+    public override Real Center => trials * chance;
+
+    internal override Signature Signature => Form;
+
+    internal override Real[] Arguments => [trials, chance, size];
+
+    protected override Truth IsLegal => IsNonNegative(trials) & IsWhole(trials) & IsChance(chance) & IsPositive(size);
+
+    private Truth IsSure => chance == 0 | chance == 1;
+
+    /// <summary>
+    /// Likelihood × prior / posterior, at the posterior's mean. Unlike log-gammas, those do not cancel at a large size.
+    /// </summary>
+    protected override Real LogDensityInside(Real value)
+    {
+        Real a = chance * size;
+        Real b = (1 - chance) * size;
+        var share = Clamp((a + value) / (size + trials), 1e-300, Math.BitDecrement(1));
+        Real LogMass(Real count, Real of, Real at) => Real.Apply(Operation.BinomialLogMass, count, of, at);
+        Real LogBeta(Real first, Real second) =>
+            LogMass(first, first + second, share) + Log(first) + Log(second / (first + second));
+        var mixed = LogMass(value, trials, share) + LogBeta(a, b) - LogBeta(a + value, b + (trials - value));
+        return If(IsSure, LogMass(value, trials, chance), mixed);
+    }
+
+    protected override Real DrawLegal(Noise noise)
+    {
+        // A sampler must be given legal shapes, even where its draw is not used.
+        var inside = If(IsSure, 0.5, chance);
+        var drawn = Logistic(noise.LogOfGamma(inside * size) - noise.LogOfGamma((1 - inside) * size));
+        return noise.Binomial(trials, If(IsSure, chance, drawn));
+    }
+
+    /// <summary>There is no closed form, so this is a sum, whose length must be known.</summary>
+    protected override Real LogTailInside(Real value, bool isUpper)
+    {
+        Real Term(int count) =>
+            If(isUpper ? count > value : count <= value, LogDensity(count), double.NegativeInfinity);
+        var terms = trials.Value is >= 0 and < int.MaxValue and var last ? (int)last + 1 : 1;
+        return Enumerable.Range(0, terms).Select(Term).Aggregate(Tails.LogSum);
+    }
 }
 
 internal sealed class DiscreteUniformFamily(Real min, Real max) : CountFamily
@@ -125,6 +200,9 @@ internal sealed class DiscreteUniformFamily(Real min, Real max) : CountFamily
     protected override Real LogDensityInside(Real value) => -Log(max - min + 1);
 
     protected override Real DrawLegal(Noise noise) => Min(min + Floor((max - min + 1) * noise.Uniform()), max);
+
+    protected override Real LogTailInside(Real value, bool isUpper) =>
+        Log((isUpper ? max - value : value - min + 1) / (max - min + 1));
 }
 
 internal sealed class CategoricalFamily(Real[] weights) : CountFamily
@@ -146,17 +224,10 @@ internal sealed class CategoricalFamily(Real[] weights) : CountFamily
 
     protected override Truth IsLegal => (weights.Aggregate(Min) >= 0) & IsPositive(total);
 
-    protected override Real LogDensityInside(Real value)
+    /// <summary>The index at which a share of the weights' sum is passed.</summary>
+    public static Real Pick(Real[] weights, Real share)
     {
-        var chosen = weights[0];
-        for (var index = 1; index < weights.Length; index++)
-            chosen = If(value == index, weights[index], chosen);
-        return Log(chosen / total);
-    }
-
-    protected override Real DrawLegal(Noise noise)
-    {
-        Real point = noise.Uniform() * total;
+        Real point = share * Sparse.Sum(weights);
         Real below = 0;
         Real passed = 0;
         for (var index = 0; index < weights.Length - 1; index++)
@@ -167,4 +238,20 @@ internal sealed class CategoricalFamily(Real[] weights) : CountFamily
 
         return passed;
     }
+
+    protected override Real LogDensityInside(Real value)
+    {
+        var chosen = weights[0];
+        for (var index = 1; index < weights.Length; index++)
+            chosen = If(value == index, weights[index], chosen);
+        return Log(chosen / total);
+    }
+
+    protected override Real DrawLegal(Noise noise) => Pick(weights, noise.Uniform());
+
+    protected override Real LogTailInside(Real value, bool isUpper) =>
+        Log(
+            Sparse.Sum(weights.Select((weight, index) => If(isUpper ? index > value : index <= value, weight, 0)))
+                / total
+        );
 }

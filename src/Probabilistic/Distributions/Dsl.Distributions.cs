@@ -22,12 +22,7 @@ public static partial class Dsl
     /// cut.
     /// </summary>
     public static Distribution TruncatedNormal(Real mean, Real sd, Real? min = null, Real? max = null) =>
-        new TruncatedGaussian(
-            mean.Resolved,
-            sd.Resolved,
-            min?.Resolved ?? double.NegativeInfinity,
-            max?.Resolved ?? double.PositiveInfinity
-        );
+        new TruncatedGaussian(mean.Resolved, sd.Resolved, Lowest(min), Highest(max));
 
     /// <summary>Student's t with <paramref name="df"/> degrees of freedom.</summary>
     public static Distribution StudentT(Real df, Real location, Real scale) =>
@@ -56,9 +51,33 @@ public static partial class Dsl
     /// <summary>The exponential distribution, with mean 1 / rate.</summary>
     public static Distribution Exponential(Real rate) => new ExponentialFamily(rate.Resolved);
 
+    // MathNet has classes named Weibull and BetaBinomial, which methods of those names would make ambiguous.
+
+    /// <summary>The Weibull distribution, which exceeds x with chance exp(−(x / scale)^shape).</summary>
+    public static Distribution WeibullByScale(Real shape, Real scale) =>
+        new WeibullFamily(shape.Resolved, scale.Resolved);
+
+    /// <summary>
+    /// The successes in <paramref name="n"/> trials whose chance is a beta draw with mean <paramref name="p"/>. In the
+    /// beta's own terms, a = p × size and b = (1 − p) × size. A large size gives the binomial.
+    /// </summary>
+    public static Distribution BetaBinomialByMean(Real n, Real p, Real size) =>
+        new BetaBinomialFamily(n.Resolved, p.Resolved, size.Resolved);
+
+    /// <summary>
+    /// An angle in radians: a normal draw, wrapped to lie from −π to π. With a constant sd of 0 it is an assignment,
+    /// which reports a value as an angle.
+    /// </summary>
+    public static Distribution WrappedNormal(Real mean, Real sd) => new WrappedGaussian(mean.Resolved, sd.Resolved);
+
+    /// <summary>
+    /// An angle in radians, from −π to π. A concentration of 0 is uniform, and a large one is about 1 / sd².
+    /// </summary>
+    public static Distribution VonMises(Real mean, Real concentration) =>
+        new VonMisesFamily(mean.Resolved, concentration.Resolved);
+
     /// <summary>For a parameter: bounds, both optional, and no prior.</summary>
-    public static Distribution Flat(Real? min = null, Real? max = null) =>
-        new FlatPrior(min?.Resolved ?? double.NegativeInfinity, max?.Resolved ?? double.PositiveInfinity);
+    public static Distribution Flat(Real? min = null, Real? max = null) => new FlatPrior(Lowest(min), Highest(max));
 
     /// <summary>1 with chance <paramref name="p"/>, and otherwise 0.</summary>
     public static Distribution Bernoulli(Real p) => new BernoulliFamily(p.Resolved);

@@ -3,7 +3,7 @@ using Probabilistic.Language;
 namespace Probabilistic.Distributions;
 
 /// <summary>A built-in distribution. Illegal arguments and values off the support are dealt with here, once.</summary>
-internal abstract class Family : Distribution, IImmutable
+internal abstract class Family : Distribution, ICumulativeDistribution, IImmutable
 {
     /// <summary>The range of <see cref="Representable"/>.</summary>
     protected const double Smallest = 1e-300;
@@ -21,11 +21,15 @@ internal abstract class Family : Distribution, IImmutable
 
     public sealed override Real Draw(Noise noise) => If(IsLegal, DrawLegal(noise), double.NaN);
 
+    public Real LogCdf(Real value) => LogTail(value, isUpper: false);
+
+    public Real LogSurvival(Real value) => LogTail(value, isUpper: true);
+
     protected static Truth IsFinite(Real x) => Abs(x) < double.PositiveInfinity;
 
     protected static Truth IsPositive(Real x) => (x > 0) & (x < double.PositiveInfinity);
 
-    protected static Truth IsNonNegative(Real x) => (x >= 0) & (x < double.PositiveInfinity);
+    public static Truth IsNonNegative(Real x) => (x >= 0) & (x < double.PositiveInfinity);
 
     protected static Truth IsChance(Real x) => (x >= 0) & (x <= 1);
 
@@ -46,4 +50,19 @@ internal abstract class Family : Distribution, IImmutable
     protected abstract Real LogDensityInside(Real value);
 
     protected abstract Real DrawLegal(Noise noise);
+
+    /// <summary>
+    /// The log of the chance above a value, or else of that at or below it. The value is one of the support, short of
+    /// its upper end.
+    /// </summary>
+    protected abstract Real LogTailInside(Real value, bool isUpper);
+
+    private Real LogTail(Real value, bool isUpper)
+    {
+        var inside = LogTailInside(IsDiscrete ? Floor(value) : value, isUpper);
+        Real whenBelow = isUpper ? 0 : double.NegativeInfinity;
+        Real whenAbove = isUpper ? double.NegativeInfinity : 0;
+        var isBelow = IsDiscrete ? value < Minimum : value <= Minimum;
+        return If(IsLegal, If(isBelow, whenBelow, If(value >= Maximum, whenAbove, inside)), double.NaN);
+    }
 }

@@ -6,7 +6,7 @@ namespace Probabilistic.Distributions;
 /// <summary>
 /// The normal distribution. It is most models' inner loop, so NaN from illegal arguments comes with no extra work.
 /// </summary>
-internal sealed class Gaussian(Real mean, Real sd) : Distribution, IImmutable
+internal sealed class Gaussian(Real mean, Real sd) : Distribution, ICumulativeDistribution, IImmutable
 {
     public static readonly Signature Form = new(
         "Normal",
@@ -44,6 +44,18 @@ internal sealed class Gaussian(Real mean, Real sd) : Distribution, IImmutable
 
     public override Real Draw(Noise noise) => mean + If(sd >= 0, sd, double.NaN) * noise.Normal();
 
+    public Real LogCdf(Real value) => LogTail(value - mean, holdsMean: true);
+
+    public Real LogSurvival(Real value) => LogTail(mean - value, holdsMean: false);
+
+    /// <summary>By symmetry, the two tails about an interval take two evaluations, and not four.</summary>
+    public (Real Whole, Real Beyond) NearerTails(Real above, Real atMost)
+    {
+        Real fromEnd = atMost - mean;
+        Real fromStart = mean - above;
+        return (LogTail(Min(fromEnd, fromStart), holdsMean: true), LogTail(-Max(fromStart, fromEnd), holdsMean: false));
+    }
+
     internal override Real LogDensityOfDraw(Real value) => LogDensity(value - mean, If(sd == 0, NoSpread, sd));
 
     /// <summary>
@@ -56,6 +68,16 @@ internal sealed class Gaussian(Real mean, Real sd) : Distribution, IImmutable
         plainSd = sd.Plain;
         return mean.IsPlain && sd.IsPlain && plainSd > 0;
     }
+
+    private static double AtMeanWithoutSpread(bool holdsMean) =>
+        holdsMean ? double.PositiveInfinity : double.NegativeInfinity;
+
+    private Real LogTail(Real inward, bool holdsMean) =>
+        If(
+            Family.IsNonNegative(sd) & Abs(mean) < double.PositiveInfinity,
+            Real.Apply(Operation.NormalLogCdf, If(sd == 0 & inward == 0, AtMeanWithoutSpread(holdsMean), inward / sd)),
+            double.NaN
+        );
 }
 
 internal sealed class LogGaussian(Real meanLog, Real sdLog) : Family
@@ -95,6 +117,9 @@ internal sealed class LogGaussian(Real meanLog, Real sdLog) : Family
         If(value > 0, Gaussian.LogDensity(Log(value) - meanLog, sdLog) - Log(value), double.NegativeInfinity);
 
     protected override Real DrawLegal(Noise noise) => Representable(Exp(meanLog + sdLog * noise.Normal()));
+
+    protected override Real LogTailInside(Real value, bool isUpper) =>
+        Tails.Select(Normal(meanLog, sdLog), Log(value), isUpper);
 }
 
 /// <summary>Works in logs and in the lower tail, so that a window many sds from the mean keeps its precision.</summary>
@@ -140,20 +165,26 @@ internal sealed class TruncatedGaussian : Family
     protected override Truth IsLegal => IsPositive(sd) & IsFinite(mean) & (Minimum < Maximum);
 
     /// <summary>The share of the mass below the upper end that lies in the window.</summary>
-    private Real Share => -ExpM1(LogCdf(low) - LogCdf(high));
+    private Real Share => -ExpM1(StandardLogCdf(low) - StandardLogCdf(high));
 
-    private Real LogMass => LogCdf(high) + Log(Share);
+    private Real LogMass => StandardLogCdf(high) + Log(Share);
 
     protected override Real LogDensityInside(Real value) => Gaussian.LogDensity(value - mean, sd) - LogMass;
 
     protected override Real DrawLegal(Noise noise) =>
         Clamp(
-            mean + side * sd * Real.Apply(Operation.NormalLogQuantile, LogCdf(high) + Log1P(-Share * noise.Uniform())),
+            mean
+                + side
+                    * sd
+                    * Real.Apply(Operation.NormalLogQuantile, StandardLogCdf(high) + Log1P(-Share * noise.Uniform())),
             Minimum,
             Maximum
         );
 
-    private static Real LogCdf(Real x) => Real.Apply(Operation.NormalLogCdf, x);
+    protected override Real LogTailInside(Real value, bool isUpper) =>
+        Tails.Between(new Gaussian(mean, sd), isUpper ? value : Minimum, isUpper ? Maximum : value) - LogMass;
+
+    private static Real StandardLogCdf(Real x) => Real.Apply(Operation.NormalLogCdf, x);
 
     // An open end stays a constant, so that no derivative meets infinity.
     private Real Standardised(Real bound) =>

@@ -67,6 +67,14 @@ internal sealed class MathNetAdapter : Family
 
     protected override Real DrawLegal(Noise noise) => Real.Apply(Quantile, noise.Uniform());
 
+    protected override Real LogTailInside(Real value, bool isUpper)
+    {
+        var chance = Real.Apply(Cdf, value);
+        return isUpper ? Log1P(-chance) : Log(chance);
+    }
+
+    private double Cdf(double value) => value >= min && value < max ? inner.CumulativeDistribution(value) : double.NaN;
+
     /// <summary>
     /// A draw stands for all values down to the number before it. Beside a pole, those have a chance far from what its
     /// density says.

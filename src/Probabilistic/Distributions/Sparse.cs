@@ -22,6 +22,13 @@ internal static class Sparse
         : right.Is(1) ? left
         : Times(left, right);
 
+    /// <summary>An ordinary product, but for the factors that are known now.</summary>
+    public static Real Product(Real left, Real right) =>
+        left.Is(0) || right.Is(0) ? 0
+        : left.Is(1) ? right
+        : right.Is(1) ? left
+        : left * right;
+
     public static Real Sum(IEnumerable<Real> terms) => terms.Aggregate((Real)0, Add);
 
     public static Real Dot(int count, Func<int, Real> left, Func<int, Real> right)

@@ -64,7 +64,7 @@ internal sealed unsafe class ColumnSummaries(ColumnPopulation population, Summar
             waiting[index] = entry;
             if (!IsReady(entry.Report, entry.Due))
                 continue;
-            summaries.Set(entry.Report.Name, entry.Visit, entry.Values[0], weights);
+            summaries.Set(entry.Report, entry.Visit, entry.Values[0], weights);
             spare.Push(entry.Values);
             waiting.RemoveAt(index);
         }
@@ -80,9 +80,9 @@ internal sealed unsafe class ColumnSummaries(ColumnPopulation population, Summar
                 summaries.Open(report);
             var due = Due(report, pattern.NextDrawOf(index) is null ? null : step + summaries.Lag);
             if (program.PredictionOf[index] is { } prediction)
-                summaries.Set(report.Name, visit, values, predictionWeights[prediction]);
+                summaries.Set(report, visit, values, predictionWeights[prediction]);
             else if (IsReady(report, due))
-                summaries.Set(report.Name, visit, values, weights);
+                summaries.Set(report, visit, values, weights);
             else
             {
                 waiting.Add(new Waiting(report, visit, Rent(), due));

@@ -63,7 +63,7 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
     {
         if (!series.TryGetValue(report.Report.Name, out var name))
         {
-            name = new Series(report.Report.Name) { Lines = new Line[count] };
+            name = new Series(report.Report) { Lines = new Line[count] };
             series[name.Name] = name;
             summaries.Open(report.Report);
         }
@@ -183,12 +183,14 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
 
         chosen.LogSpan[pool.Count..].Fill(double.NegativeInfinity);
         chosen.Normalise();
-        summaries.Set(name.Name, name.Settled, column, chosen);
+        summaries.Set(name.First, name.Settled, column, chosen);
     }
 
-    private sealed class Series(string name)
+    private sealed class Series(Report first)
     {
-        public string Name => name;
+        public Report First => first;
+
+        public string Name => first.Name;
 
         public required Line[] Lines { get; set; }
 

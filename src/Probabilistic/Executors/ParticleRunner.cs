@@ -93,13 +93,7 @@ internal sealed class ParticleRunner(
                     var gained =
                         given is null && !weighsDraws && TryDrawNormal(draw) ? 0 : Draw(draw, step, given, weighsDraws);
                     if (KeepsTrail)
-                        Report(
-                            draw.Name,
-                            draw.Distribution.IsAssignment ? ReportKind.Assignment : ReportKind.Draw,
-                            LastDraw,
-                            weight,
-                            particle.Clock
-                        );
+                        Keep(Report.Of(draw), LastDraw, weight, particle.Clock);
                     weight += gained;
                     particle.Clock.Draw();
                     break;
@@ -126,7 +120,7 @@ internal sealed class ParticleRunner(
                     if (!double.IsFinite(track.Value.Value))
                         throw Fault(track, null, track.Value.Value, step);
                     if (KeepsTrail)
-                        Report(track.Name, ReportKind.Track, track.Value.Value, weight, particle.Clock);
+                        Keep(new Report(track.Name, ReportKind.Track), track.Value.Value, weight, particle.Clock);
                     break;
                 case Checkpoint.Parameter parameter:
                     parameter.Slot.Fill(
@@ -235,8 +229,8 @@ internal sealed class ParticleRunner(
         );
     }
 
-    private void Report(string name, ReportKind kind, double value, double weight, StepClock clock) =>
-        Trail = new Trail(new Report(name, kind), value, weight, clock.HasObserved, Trail);
+    private void Keep(Report report, double value, double weight, StepClock clock) =>
+        Trail = new Trail(report, value, weight, clock.HasObserved, Trail);
 
     private double Legal(double logWeight, Checkpoint checkpoint, Distribution? distribution, double value, int step) =>
         Faults.IsLegalWeight(logWeight) ? logWeight : throw Fault(checkpoint, distribution, value, step);

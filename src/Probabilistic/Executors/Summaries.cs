@@ -8,6 +8,7 @@ internal delegate void ParticleListener(string name, int visit, ReadOnlySpan<dou
 /// <summary>Reduces weighted particles to the figures that were asked for, for each visit of each name.</summary>
 internal sealed unsafe class Summaries(double[] probabilities, int lag = 0)
 {
+    private (Table<double> Values, int Count) unwrapped;
     private double[] sorted = [];
     private double[] sortedWeights = [];
 
@@ -34,10 +35,13 @@ internal sealed unsafe class Summaries(double[] probabilities, int lag = 0)
     }
 
     /// <summary>The values must be finite wherever the weight is not zero, and readable up to the padding.</summary>
-    public void Set(string name, int visit, double* values, Weights weights)
+    public void Set(Report report, int visit, double* values, Weights weights)
     {
         if (weights.Total == 0)
             return;
+        var name = report.Name;
+        if (report.IsAngle)
+            values = Unwrapped(values, weights);
         Listener?.Invoke(name, visit, new ReadOnlySpan<double>(values, weights.Count), weights);
         if (!Rows.TryGetValue(name, out var rows))
         {
@@ -62,6 +66,16 @@ internal sealed unsafe class Summaries(double[] probabilities, int lag = 0)
 
     public double[] Column(string name, int figure) =>
         [.. Enumerable.Range(0, Rows[name].Count / Width).Select(visit => Rows[name][visit * Width + figure])];
+
+    private double* Unwrapped(double* angles, Weights weights)
+    {
+        if (unwrapped.Count < weights.Count)
+            unwrapped = (new Table<double>(1, weights.Count), weights.Count);
+        var copy = unwrapped.Values[0];
+        Columns.Copy(angles, copy, weights.Count);
+        Circle.Unwrap(new Span<double>(copy, weights.Count), slot => weights[slot]);
+        return copy;
+    }
 
     private double Quantile(double probability, int count)
     {

@@ -10,11 +10,13 @@ namespace Probabilistic.Files;
 /// </summary>
 internal sealed class PathConverter : JsonConverter<Trajectory>
 {
-    private static readonly (ReportKind Kind, char Letter)[] Kinds =
+    private static readonly (ReportKind Kind, bool IsAngle, char Letter)[] Kinds =
     [
-        (ReportKind.Draw, 'D'),
-        (ReportKind.Assignment, 'A'),
-        (ReportKind.Track, 'T'),
+        (ReportKind.Draw, false, 'D'),
+        (ReportKind.Assignment, false, 'A'),
+        (ReportKind.Track, false, 'T'),
+        (ReportKind.Draw, true, 'd'),
+        (ReportKind.Assignment, true, 'a'),
     ];
 
     private Layout? latest;
@@ -26,9 +28,7 @@ internal sealed class PathConverter : JsonConverter<Trajectory>
             latest = new Layout([
                 .. names
                     .EnumerateArray()
-                    .Zip(path.GetProperty("kinds").GetString()!, (name, letter) =>
-                        new Report(string.Intern(name.GetString()!), Kinds.First(entry => entry.Letter == letter).Kind)
-                    ),
+                    .Zip(path.GetProperty("kinds").GetString()!, (name, letter) => ReportOf(name.GetString()!, letter)),
             ]);
         return new Trajectory(
             latest ?? throw new JsonException(),
@@ -46,13 +46,19 @@ internal sealed class PathConverter : JsonConverter<Trajectory>
             foreach (var report in latest.Reports)
                 writer.WriteStringValue(report.Name);
             writer.WriteEndArray();
-            writer.WriteString(
-                "kinds",
-                string.Concat(latest.Reports.Select(report => Kinds.First(entry => entry.Kind == report.Kind).Letter))
-            );
+            writer.WriteString("kinds", string.Concat(latest.Reports.Select(LetterOf)));
         }
 
         writer.WriteBase64String("values", MemoryMarshal.AsBytes(value.Values.AsSpan()));
         writer.WriteEndObject();
     }
+
+    private static Report ReportOf(string name, char letter)
+    {
+        var (kind, isAngle, _) = Kinds.First(entry => entry.Letter == letter);
+        return new Report(string.Intern(name), kind, isAngle);
+    }
+
+    private static char LetterOf(Report report) =>
+        Kinds.First(entry => entry.Kind == report.Kind && entry.IsAngle == report.IsAngle).Letter;
 }

@@ -44,9 +44,10 @@ internal sealed class ExactObjective(SearchSetting setting, KalmanVariant varian
         if (Attempt(box.Origin, OwnScale, null) is not { } own)
             return ByDifferences(box, At);
         var local = box.FromOwnScale(own);
-        if (!setting.Options.UsePriors)
+        if (!setting.Options.IsPenalised(box.Origin))
             return local;
-        return ByDifferences(box, point => point?.LogPrior ?? double.NegativeInfinity) is { } prior
+        double Penalty(Point? point) => point is null ? double.NegativeInfinity : setting.Options.Penalty(point);
+        return ByDifferences(box, Penalty) is { } prior
             ? new Quadratic(local.Gradient + prior.Gradient, local.Curvature + prior.Curvature)
             : null;
     }

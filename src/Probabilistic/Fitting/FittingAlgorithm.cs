@@ -72,7 +72,9 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
     /// <summary>The method's name and its own options, for telling runs apart.</summary>
     private protected abstract string Settings { get; }
 
-    internal double Penalty(Point point) => UsePriors ? point.LogPrior : 0;
+    internal double Penalty(Point point) => UsePriors ? point.LogPrior : point.LogPenalty;
+
+    internal bool IsPenalised(Point point) => UsePriors || point.LogPenalty != 0;
 
     internal sealed override Fit Run(Job job)
     {

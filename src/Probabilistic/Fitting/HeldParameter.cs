@@ -109,7 +109,7 @@ internal sealed class HeldParameter
             }
 
             yield return parameter.SetTo(value);
-            if (keeps.Prior)
+            if (keeps.Prior || parameter.Prior.IsPenalty)
                 yield return new Checkpoint.Factor(parameter.Site, parameter.Prior.LogDensity(value));
             if (keeps.Min)
                 yield return new Checkpoint.Factor(

@@ -62,8 +62,9 @@ internal sealed class Information(
             jacobian.TransposeThisAndMultiply(curvature * jacobian)
         );
         if (
-            options.UsePriors
-            && new Maximiser(space).Expand(space.OnFreeScale(options.Penalty), point, point.LogPrior) is { } prior
+            options.IsPenalised(point)
+            && new Maximiser(space).Expand(space.OnFreeScale(options.Penalty), point, options.Penalty(point))
+                is { } prior
         )
             local = new Quadratic(local.Gradient + prior.Gradient, local.Curvature + prior.Curvature);
         return local.Curvature.Enumerate().Concat(local.Gradient).All(double.IsFinite)

@@ -21,7 +21,7 @@ internal sealed class CovarianceForm(Real[][] covariance, Action grown)
     {
         Real sum = 0;
         for (var index = 0; index < left.Length; index++)
-            sum = Sparse.Add(sum, Product(left[index], right[index]));
+            sum = Sparse.Add(sum, Sparse.Product(left[index], right[index]));
         return sum;
     }
 
@@ -41,7 +41,11 @@ internal sealed class CovarianceForm(Real[][] covariance, Action grown)
 
     /// <summary>The variance that such a sum would have if none of its terms cancelled.</summary>
     public Real SizeOf(Real[] loadings) =>
-        Sparse.Sum(loadings.Select((loading, index) => Product(Product(loading, loading), covariance[index][index])));
+        Sparse.Sum(
+            loadings.Select(
+                (loading, index) => Sparse.Product(Sparse.Product(loading, loading), covariance[index][index])
+            )
+        );
 
     /// <summary>The covariance of some such sums.</summary>
     public Real[][] CovarianceOf(Real[][] rows)
@@ -68,11 +72,11 @@ internal sealed class CovarianceForm(Real[][] covariance, Action grown)
         var surprise = gap * precision;
         for (var row = 0; row < means.Length; row++)
         {
-            means[row] = Sparse.Subtract(means[row], Product(crossed[row], surprise));
-            var gain = Product(crossed[row], precision);
+            means[row] = Sparse.Subtract(means[row], Sparse.Product(crossed[row], surprise));
+            var gain = Sparse.Product(crossed[row], precision);
             for (var column = 0; column <= row; column++)
             {
-                var left = Sparse.Subtract(covariance[row][column], Product(gain, crossed[column]));
+                var left = Sparse.Subtract(covariance[row][column], Sparse.Product(gain, crossed[column]));
                 covariance[row][column] = covariance[column][row] = left;
             }
         }
@@ -85,10 +89,4 @@ internal sealed class CovarianceForm(Real[][] covariance, Action grown)
         grown();
         return Array.ConvertAll(covariance, row => Dot(row, loadings));
     }
-
-    private static Real Product(Real left, Real right) =>
-        left.Is(0) || right.Is(0) ? 0
-        : left.Is(1) ? right
-        : right.Is(1) ? left
-        : left * right;
 }

@@ -1,6 +1,7 @@
 using Probabilistic.Arguments;
 using Probabilistic.Executors;
 using Probabilistic.Language;
+using Probabilistic.Numerics;
 using Probabilistic.Recording;
 using Probabilistic.Results;
 using Probabilistic.Runs;
@@ -38,7 +39,10 @@ internal static class KalmanRun
                 .Layout.PlacesOf(name)
                 .Select(place => moments[place])
                 .TakeWhile(moment => moment is not null);
-            return StateSummary.OfNormals([.. known.Select(moment => moment!.Value)]);
+            var isAngle = recording.Layout.IsAngle(name);
+            (double, double) InRange((double Mean, double Sd) moment) =>
+                isAngle ? (Circle.Wrap(moment.Mean), moment.Sd) : moment;
+            return StateSummary.OfNormals([.. known.Select(moment => InRange(moment!.Value))]);
         }
 
         var names = recording.Layout.Names.Except(pass.Omitted.Select(effect => effect.Site.Name));
@@ -78,7 +82,7 @@ internal static class KalmanRun
                     nextDraws[name] = stretch + 1;
             for (var index = reported.Length - 1; index >= 0; index--)
             {
-                var (name, kind) = reported[index].Report;
+                var (name, kind, _) = reported[index].Report;
                 horizons[recording[stretch].FirstReport + index] =
                     kind == ReportKind.Track
                         ? recording.StartOf(recording.StepOf(stretch) + 1)

@@ -19,7 +19,9 @@ internal sealed class Lineariser
     private readonly double[] sensorSds;
     private readonly double[] centre;
     private readonly int stateCount;
+    private readonly int drawCount;
     private readonly int rowCount;
+    private readonly bool followsMean;
 
     public Lineariser(Engine engine, RecordedModel recording, Shape shape, KalmanVariant variant)
     {
@@ -28,13 +30,18 @@ internal sealed class Lineariser
         stateCount = shape.StateCount;
         var builder = new StretchBuilder(recording, shape, scalarState: true);
         List<Real> variables = [.. builder.State];
-        var values = builder.Play(
-            (draw, _, earlier) =>
-            {
-                variables.Add(builder.Extra());
-                return earlier[draw.Mean] + If(earlier[draw.Sd] >= 0, earlier[draw.Sd], double.NaN) * variables[^1];
-            }
-        );
+        var draws = shape.Pattern.Effects.Where(effect => effect.Kind == EffectKind.Draw).ToList();
+        variables.AddRange(draws.Select(_ => builder.Extra()));
+
+        // Sigma points must not fall on both sides of the cut in an angle, so they follow a playing at the mean.
+        followsMean = variant == KalmanVariant.Unscented && recording.HasAngles;
+        var atMean = followsMean
+            ? builder.Play((draw, _, earlier) => earlier.MeanOf(draw), [.. builder.State.Select(_ => builder.Extra())])
+            : null;
+        Real Drawn(Effect draw, Real own, StretchValues earlier) =>
+            earlier.MeanOf(draw)
+            + If(earlier[draw.Sd] >= 0, earlier[draw.Sd], double.NaN) * variables[stateCount + draws.IndexOf(draw)];
+        var values = builder.Play(Drawn, nearby: atMean);
 
         var sensors = Linearity.Sensors(recording, shape);
         Sensors = sensors;
@@ -42,7 +49,7 @@ internal sealed class Lineariser
         Omitted = variant == KalmanVariant.Exact && recording.HasDraws ? Linearity.CurvedReports(shape) : [];
         Real[] rows =
         [
-            .. sensors.Select(sensor => values[sensor.Mean] - values[sensor.Value]),
+            .. sensors.Select(values.GapOf),
             .. values.NextState,
             .. shape.Pattern.Reported.Select(effect => Omitted.Contains(effect) ? 0 : values[effect.Value]),
         ];
@@ -63,7 +70,8 @@ internal sealed class Lineariser
         ]);
         diagnosis = new Diagnosis(builder, values, weighsDraws: false);
         slopes = [.. derivatives.Select(slope => (slope.Row, slope.Variable))];
-        point = new double[variables.Count];
+        drawCount = draws.Count;
+        point = new double[variables.Count + (followsMean ? stateCount : 0)];
         sensorSds = new double[sensors.Length];
         centre = new double[rows.Length];
         FirstReport = sensors.Length + shape.Outputs.Length;
@@ -97,7 +105,7 @@ internal sealed class Lineariser
     public double Write(int use, int step, GaussianRows state, GaussianRows rows, bool forSmoothing)
     {
         int count = forSmoothing ? rowCount : FirstReport;
-        int shocks = state.Width + point.Length - stateCount;
+        int shocks = state.Width + drawCount;
         rows.Reset(
             forSmoothing ? count + state.Width : count,
             variant == KalmanVariant.Unscented ? 2 * shocks + 1 : shocks
@@ -229,6 +237,8 @@ internal sealed class Lineariser
     {
         state.Means.CopyTo(point);
         point.AsSpan(stateCount).Clear();
+        if (followsMean)
+            state.Means.CopyTo(point.AsSpan(stateCount + drawCount));
         if (distance == 0)
             return;
         if (shock >= state.Width)

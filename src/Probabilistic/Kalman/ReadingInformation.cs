@@ -23,6 +23,7 @@ internal static class ReadingInformation
         return (reading.Distribution?.Name, arguments) switch
         {
             ("Normal", [var mean, var sd]) => OfNormal(mean - value, sd * sd),
+            _ when reading.IsNormalAngle => OfNormal(arguments[^2] - value, arguments[^1] * arguments[^1]),
             ("LogNormal", [var mean, var sd]) => OfNormal(mean - Log(value), sd * sd),
             ("Poisson", [var mean]) => [OfMean(mean, mean)],
             ("Bernoulli", [var chance]) => [OfMean(chance, chance * (1 - chance))],

@@ -164,9 +164,8 @@ internal sealed class StepWriter(ScalarGraph graph, RecordedModel recording, Sha
             grown();
             Real Moved(Real mean, int row) =>
                 shock < means.Length ? Sparse.Add(mean, Sparse.Multiply(distance, factor[row, shock])) : mean;
-            return Play([.. means.Select(Moved)], (draw, mean, sd) =>
-                draw == shock - means.Length ? mean + sd * distance : mean
-            );
+            Real Drawn(int draw, Real mean, Real sd) => draw == shock - means.Length ? mean + sd * distance : mean;
+            return Play([.. means.Select(Moved)], Drawn, recording.HasAngles ? centre : null);
         }
 
         var middle = Rows(centre);
@@ -199,24 +198,26 @@ internal sealed class StepWriter(ScalarGraph graph, RecordedModel recording, Sha
     private static Real[][] Transposed(IReadOnlyList<Real[]> columns, int rows) =>
         [.. Enumerable.Range(0, rows).Select(row => columns.Select(column => column[row]).ToArray())];
 
-    private Real[] Rows(StretchValues values) =>
-        [.. sensors.Select(sensor => values[sensor.Mean] - values[sensor.Value]), .. values.NextState];
+    private Real[] Rows(StretchValues values) => [.. sensors.Select(values.GapOf), .. values.NextState];
 
     private Real[] SensorVariances(StretchValues values) =>
         [.. sensors.Select(sensor => values[sensor.Sd] * values[sensor.Sd])];
 
     /// <summary>Plays the shape, with each draw made from its number, its mean and its sd.</summary>
-    private StretchValues Play(Real[] state, Func<int, Real, Real, Real> draw)
+    private StretchValues Play(Real[] state, Func<int, Real, Real, Real> draw, StretchValues? nearby = null)
     {
         var pattern = shape.Pattern;
         var nodes = new Real[pattern.Nodes.Length];
-        var values = new StretchValues(shape, nodes, state, inputs);
-        Real Drawn(Effect effect) => draw(Array.IndexOf(draws, effect), values[effect.Mean], values[effect.Sd]);
+        var values = new StretchValues(shape, nodes, state, inputs) { Nearby = nearby };
+        Real Drawn(Effect effect) => draw(Array.IndexOf(draws, effect), values.MeanOf(effect), values[effect.Sd]);
         foreach (var (index, node) in pattern.Nodes.Index())
+        {
             nodes[index] =
                 node.Operation == Operation.Marker ? Drawn(pattern.Effects[node.Tag])
                 : node.Operation.IsNoise() ? double.NaN
                 : ScalarGraph.Apply(recording.Shared, node, operand => values[node[operand]]);
+            values.RemoveJump(index);
+        }
 
         mustBeFinite.AddRange(values.Reports);
         foreach (var effect in draws.Concat(sensors))

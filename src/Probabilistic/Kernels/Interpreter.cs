@@ -98,6 +98,10 @@ internal readonly unsafe struct Interpreter(
                 do Elementwise.Floor(first.Load<T>(at)).Store(result + at);
                 while ((at += T.Count) < length);
                 break;
+            case Operation.Turns:
+                do T.Floor(first.Load<T>(at) / Math.Tau + 0.5).Store(result + at);
+                while ((at += T.Count) < length);
+                break;
             case Operation.Times:
                 do Elementwise.Times(first.Load<T>(at), second.Load<T>(at)).Store(result + at);
                 while ((at += T.Count) < length);

@@ -67,11 +67,14 @@ internal sealed class StretchBuilder
     /// <summary>Where a scalar leaf of <see cref="Graph"/> comes from; null for an extra.</summary>
     public PatternInput? SourceOf(int scalar) => scalars[scalar];
 
-    public StretchValues Play(DrawRule rule)
+    /// <param name="rule">Chooses each draw.</param>
+    /// <param name="state">What the stretch is handed, if not <see cref="State"/>.</param>
+    /// <param name="nearby">Another playing, from which angles are to differ without a jump.</param>
+    public StretchValues Play(DrawRule rule, Real[]? state = null, StretchValues? nearby = null)
     {
         var pattern = Shape.Pattern;
         var nodes = new Real[pattern.Nodes.Length];
-        var values = new StretchValues(Shape, nodes, State, inputs);
+        var values = new StretchValues(Shape, nodes, state ?? State, inputs) { Nearby = nearby };
         foreach (var (index, node) in pattern.Nodes.Index())
         {
             Real Operand(int operand) => operand < node.Operation.Arity() ? values[node[operand]] : default;
@@ -95,6 +98,7 @@ internal sealed class StretchBuilder
                 ),
                 _ => Real.Apply(node.Operation, Operand(0), Operand(1), Operand(2)),
             };
+            values.RemoveJump(index);
         }
 
         return values;

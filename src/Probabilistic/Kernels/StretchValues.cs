@@ -1,4 +1,5 @@
 using Probabilistic.Distributions;
+using Probabilistic.Language;
 using Probabilistic.Recording;
 
 namespace Probabilistic.Kernels;
@@ -6,6 +7,9 @@ namespace Probabilistic.Kernels;
 /// <summary>The values of one playing of a shape, by operand.</summary>
 internal sealed class StretchValues(Shape shape, Real[] nodes, Real[] state, Real[] inputs)
 {
+    /// <summary>Another playing, from which this one's angles differ without a jump of a whole turn.</summary>
+    public StretchValues? Nearby { get; init; }
+
     public Real[] NextState => [.. shape.Outputs.Select(output => output >= 0 ? nodes[output] : state[~output])];
 
     public Real[] Reports => [.. shape.Pattern.Reported.Select(effect => this[effect.Value])];
@@ -27,6 +31,28 @@ internal sealed class StretchValues(Shape shape, Real[] nodes, Real[] state, Rea
         : !Pattern.IsImport(operand) ? inputs[Pattern.IndexOf(operand)]
         : shape.Imports[Pattern.IndexOf(operand)] is >= 0 and var place ? state[place]
         : double.NaN;
+
+    /// <summary>A normal draw's mean. An angle's is within one turn, or beside that of the nearby playing.</summary>
+    public Real MeanOf(Effect draw) =>
+        draw.IsNormalAngle ? this[draw.Mean] - Math.Tau * Turns((Nearby ?? this)[draw.Mean]) : this[draw.Mean];
+
+    /// <summary>A normal sensor's mean less its reading. For an angle, that is the short way round.</summary>
+    public Real GapOf(Effect sensor)
+    {
+        Real Gap(StretchValues values) => values[sensor.Mean] - values[sensor.Value];
+        return sensor.IsNormalAngle ? Gap(this) - Math.Tau * Turns(Gap(Nearby ?? this)) : Gap(this);
+    }
+
+    /// <summary>Keeps a node that has just been computed on the same turn as in the nearby playing.</summary>
+    public void RemoveJump(int node)
+    {
+        if (Nearby is null)
+            return;
+        if (shape.Pattern.Nodes[node].Operation == Operation.Turns)
+            nodes[node] = Nearby[node];
+        else if (shape.Pattern.Nodes[node].Operation == Operation.Atan2)
+            nodes[node] = Nearby[node] + Wrapped(nodes[node] - Nearby[node]);
+    }
 
     public Real Sum(Func<Effect, bool> counts, Func<Effect, int> operand) =>
         Sparse.Sum(shape.Pattern.Effects.Where(counts).Select(effect => this[operand(effect)]));

@@ -58,7 +58,8 @@ public abstract class Checkpoint
         }
 
         /// <summary>Gives the draw this value, with no weight. It is still reported among the states.</summary>
-        public Checkpoint SetTo(Real value) => new Sample(Site, new PointMass(value), Slot);
+        public Checkpoint SetTo(Real value) =>
+            new Sample(Site, new PointMass(value) { IsOnCircle = Distribution.IsAngle }, Slot);
 
         /// <summary>
         /// Draws from <paramref name="proposal"/> and corrects the weight, so that the model's meaning is unchanged.

@@ -35,11 +35,26 @@ public abstract class Distribution
     /// <summary>In the order of <see cref="Signature"/>.</summary>
     internal virtual Real[] Arguments => [];
 
+    /// <summary>Whether its values lie on a circle, so that summaries and residuals must go round it.</summary>
+    internal virtual bool IsAngle => false;
+
+    /// <summary>Whether, as a prior, it holds a parameter back even in a fit that leaves the priors out.</summary>
+    internal virtual bool IsPenalty => false;
+
+    /// <summary>Whether some single values have a chance of their own.</summary>
+    internal virtual bool HasAtoms => IsDiscrete || IsAssignment;
+
     /// <summary>The log-density at <paramref name="value"/>: −∞ off the support.</summary>
     public abstract Real LogDensity(Real value);
 
     /// <summary>Makes a draw from the random numbers of <paramref name="noise"/>.</summary>
     public abstract Real Draw(Noise noise);
+
+    /// <summary>Whether <see cref="LogDensity"/> there is the log of a chance, and not of a density.</summary>
+    internal virtual Truth IsAtom(Real value) => HasAtoms;
+
+    /// <summary>A reading as a draw would give it: within one turn, or at the limit that censors it.</summary>
+    internal virtual Real AsDrawn(Real reading) => reading;
 
     /// <summary>
     /// The density of a value that was drawn rather than measured. Unlike a sensor, a draw may have no spread. And

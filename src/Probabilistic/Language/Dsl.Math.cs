@@ -112,6 +112,11 @@ public static partial class Dsl
     /// <summary>The logarithm of the gamma function, for x ≥ 0.</summary>
     public static Real LogGamma(Real x) => Real.Apply(Operation.LogGamma, x);
 
+    /// <summary>The same angle, from −π to π.</summary>
+    internal static Real Wrapped(Real angle) => angle - Math.Tau * Turns(angle);
+
+    internal static Real Turns(Real angle) => Real.Apply(Operation.Turns, angle);
+
     /// <summary>A product that is zero when either factor is, as 0 × log 0 must be in a density.</summary>
     internal static Real Times(Real left, Real right) => Real.Apply(Operation.Times, left, right);
 }

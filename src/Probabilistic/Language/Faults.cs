@@ -3,6 +3,10 @@ namespace Probabilistic.Language;
 /// <summary>The errors for a living particle that meets NaN, in the same words on both executors.</summary>
 internal static class Faults
 {
+    private const string UsualCause =
+        "NaN often comes from the root or logarithm of a negative number: "
+        + "keep values in range with Max or Clamp, and bound parameters through their priors.";
+
     public static bool IsLegalWeight(double logWeight) => logWeight < double.PositiveInfinity;
 
     /// <summary>
@@ -20,6 +24,7 @@ internal static class Faults
         string parameters
     )
     {
+        arguments = [.. arguments];
         var what =
             distribution is null ? Invariant($"has the value {value}")
             : double.IsFinite(value)
@@ -29,8 +34,7 @@ internal static class Faults
             : Invariant($"came out as {value} from {distribution.Show(arguments)}: {distribution.Rule}");
         return new ModelException(
             Invariant($"At step {step}, {site} {what}.{parameters} ")
-                + "NaN often comes from the root or logarithm of a negative number: "
-                + "keep values in range with Max or Clamp, and bound parameters through their priors."
+                + (MarkedNaN.CauseAmong(arguments.Append(value)) ?? UsualCause)
         );
     }
 

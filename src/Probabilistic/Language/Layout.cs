@@ -9,17 +9,23 @@ internal enum ReportKind
     Track,
 }
 
-internal readonly record struct Report(string Name, ReportKind Kind)
+internal readonly record struct Report(string Name, ReportKind Kind, bool IsAngle = false)
 {
     /// <summary>Null for a checkpoint that leaves no value in a path.</summary>
     public static Report? Of(Checkpoint checkpoint) =>
         checkpoint switch
         {
-            Checkpoint.Sample { Distribution.IsAssignment: true } => new Report(checkpoint.Name, ReportKind.Assignment),
-            Checkpoint.Sample => new Report(checkpoint.Name, ReportKind.Draw),
+            Checkpoint.Sample draw => Of(draw),
             Checkpoint.Track => new Report(checkpoint.Name, ReportKind.Track),
             _ => null,
         };
+
+    public static Report Of(Checkpoint.Sample draw) =>
+        new(
+            draw.Name,
+            draw.Distribution.IsAssignment ? ReportKind.Assignment : ReportKind.Draw,
+            draw.Distribution.IsAngle
+        );
 }
 
 /// <summary>What each value of a path is. Paths through one recording share theirs.</summary>
@@ -44,6 +50,8 @@ internal sealed class Layout(Report[] reports) : IImmutable
     public bool HasDerived { get; } = reports.Any(report => report.Kind != ReportKind.Draw);
 
     public int[] PlacesOf(string name) => places.Value.GetValueOrDefault(name, []);
+
+    public bool IsAngle(string name) => PlacesOf(name) is [var first, ..] && Reports[first].IsAngle;
 
     public bool Matches(Layout other) => this == other || Reports.AsSpan().SequenceEqual(other.Reports);
 

@@ -14,6 +14,7 @@ internal enum Operation
 
     // One operand. A marker passes its operand on, and gives substitution and differentiation a node to aim at.
     // Finite turns NaN and infinity into 0, for proposals, which may be rough but must exist.
+    // Turns is the nearest whole number of turns in an angle.
     Marker,
     Custom,
     GammaNoise,
@@ -28,6 +29,7 @@ internal enum Operation
     Log10,
     ExpM1,
     Floor,
+    Turns,
     Sin,
     Cos,
     Tan,
@@ -57,10 +59,13 @@ internal enum Operation
     LessOrEqual,
     Equal,
     PoissonLogMass,
+    GammaLogCdf,
+    GammaLogSurvival,
 
     // Three operands.
     Select,
     BinomialLogMass,
+    BetaLogCdf,
 }
 
 /// <summary>The meaning of each operation on plain numbers, which the vector kernels must match.</summary>
@@ -131,6 +136,7 @@ internal static class Operations
             Operation.Log1P => Special.Log1P(first),
             Operation.ExpM1 => Special.ExpM1(first),
             Operation.Floor => Math.Floor(first),
+            Operation.Turns => Circle.Turns(first),
             Operation.Sin => Math.Sin(first),
             Operation.Cos => Math.Cos(first),
             Operation.Tan => Math.Tan(first),
@@ -152,6 +158,9 @@ internal static class Operations
             Operation.LessOrEqual => Truth(first <= second, first, second),
             Operation.Equal => Truth(first == second, first, second),
             Operation.PoissonLogMass => Special.PoissonLogMass(first, second),
+            Operation.GammaLogCdf => IncompleteIntegrals.LogGamma(first, second).Below,
+            Operation.GammaLogSurvival => IncompleteIntegrals.LogGamma(first, second).Above,
+            Operation.BetaLogCdf => IncompleteIntegrals.LogBeta(first, second, third),
             Operation.Select => Select(first, second, third),
             Operation.BinomialLogMass => Special.BinomialLogMass(first, second, third),
             _ => throw new ArgumentOutOfRangeException(

@@ -6,6 +6,7 @@ namespace Probabilistic.Language;
 internal sealed class PointMass(Real point, bool isDerived = false) : Distribution, IImmutable
 {
     private static readonly Signature Form = new("Constant", ["value"], "the value must be finite");
+    private static readonly Signature AngleForm = Form with { Name = "Angle", IsAngle = true };
 
     public override Real Minimum => Center;
 
@@ -16,9 +17,14 @@ internal sealed class PointMass(Real point, bool isDerived = false) : Distributi
     /// <summary>Whether it follows from other entries of its vector, and so belongs in a table of parameters.</summary>
     public bool IsDerived { get; } = isDerived;
 
+    /// <summary>Whether it stands in for a draw of an angle.</summary>
+    public bool IsOnCircle { get; init; }
+
+    internal override bool IsAngle => IsOnCircle;
+
     internal override bool IsAssignment => true;
 
-    internal override Signature Signature => Form;
+    internal override Signature Signature => IsOnCircle ? AngleForm : Form;
 
     internal override Real[] Arguments => [Center];
 

@@ -120,7 +120,7 @@ public static partial class Dsl
         var site = Site.At(name, expression, file, line);
         var grid = TimeGrid.Of(site, from, to, maxStep);
         next = Entries.Pending(site, state.Length);
-        Site[] between = [.. Enumerable.Range(0, state.Length).Select(entry => Equations.Between(site).Entry(entry))];
+        var between = Equations.Between(site, state.Length);
         return YieldWatch.Made(
             new Checkpoint.Call(
                 site,

@@ -8,23 +8,26 @@ namespace Probabilistic.Modelling;
 /// </summary>
 internal static class Equations
 {
-    private const string OnTheWay = ".between";
+    public const string OnTheWay = ".between";
 
     // The margins at the two ends of a Runge–Kutta step cancel for a smooth input, so they can be wider than Euler's.
-    private const double RungeKuttaMargin = 1e-8;
-    private const double EulerMargin = 1e-10;
+    public const double RungeKuttaMargin = 1e-8;
+    public const double EulerMargin = 1e-10;
 
-    public static Func<double, Real[], Real[]> OnVectors(Func<double, Real, Real> function) =>
+    public static Func<TTime, Real[], Real[]> OnVectors<TTime>(Func<TTime, Real, Real> function) =>
         (time, state) => [function(time, state[0])];
 
     public static Site Between(Site site) => site.Renamed(site.Name + OnTheWay);
+
+    public static Site[] Between(Site site, int entries) =>
+        [.. Enumerable.Range(0, entries).Select(entry => Between(site).Entry(entry))];
 
     /// <summary>For plots, in which an SDE's values on the way would show each of its states a second time.</summary>
     public static IEnumerable<string> WithoutValuesOnTheWay(IReadOnlyCollection<string> names) =>
         names.Where(name =>
             !(
                 name.LastIndexOf(OnTheWay, StringComparison.Ordinal) is >= 0 and var at
-                && names.Contains(name.Remove(at, OnTheWay.Length))
+                && (names.Contains(name.Remove(at, OnTheWay.Length)) || names.Contains(name[..at]))
             )
         );
 
@@ -55,7 +58,7 @@ internal static class Equations
         for (var step = 0; step < grid.Steps; step++)
         {
             var margin = grid.Margin(EulerMargin);
-            var mean = Moved(state, grid.Step, Evaluate(drift, grid, step, margin, state));
+            var mean = Steppers.Moved(state, grid.Step, Evaluate(drift, grid, step, margin, state));
             var spread = Evaluate(diffusion, grid, step, margin, state);
             state = step == grid.Steps - 1 ? next : Array.ConvertAll(between, site => new Real(new Slot(site)));
             for (var entry = 0; entry < next.Length; entry++)
@@ -63,14 +66,44 @@ internal static class Equations
         }
     }
 
-    private static Real[] RungeKuttaStep(Real[] state, Func<double, Real[], Real[]> slope, TimeGrid grid, int step)
+    public static IEnumerable<Checkpoint> Solve(Real[] state, Integrator integrator, Real[] next)
+    {
+        for (var step = 0; step < integrator.Grid.Steps; step++)
+            state = integrator.Follow(state, step, step + 1);
+        for (var entry = 0; entry < next.Length; entry++)
+            yield return Into(next[entry], new Solution(state[entry]));
+    }
+
+    /// <summary>Strang splitting: half a step of the drift, the whole step's noise, and the other half.</summary>
+    public static IEnumerable<Checkpoint> Split(
+        Real[] state,
+        Integrator drift,
+        Func<Real, Real[], Real[]> diffusion,
+        Site[] between,
+        Real[] next
+    )
+    {
+        var grid = drift.Grid;
+        for (var step = 0; step < grid.Steps; step++)
+        {
+            var mean = drift.Follow(state, step, step + 0.5);
+            var spread = Evaluate(diffusion, grid.Site, grid.At(step + 0.5), mean);
+            state = Array.ConvertAll(between, site => new Real(new Slot(site)));
+            for (var entry = 0; entry < next.Length; entry++)
+                yield return Into(state[entry], Normal(mean[entry], Abs(spread[entry]) * Math.Sqrt(grid.Step)));
+            state = drift.Follow(state, step + 0.5, step + 1);
+        }
+
+        for (var entry = 0; entry < next.Length; entry++)
+            yield return Into(next[entry], new Solution(state[entry]));
+    }
+
+    public static Real[] RungeKuttaStep(Real[] state, Func<double, Real[], Real[]> slope, TimeGrid grid, int step)
     {
         var margin = grid.Margin(RungeKuttaMargin);
-        var first = Evaluate(slope, grid, step, margin, state);
-        var second = Evaluate(slope, grid, step + 0.5, 0, Moved(state, grid.Step / 2, first));
-        var third = Evaluate(slope, grid, step + 0.5, 0, Moved(state, grid.Step / 2, second));
-        var fourth = Evaluate(slope, grid, step + 1, -margin, Moved(state, grid.Step, third));
-        return Moved(Moved(state, grid.Step / 6, Moved(first, 1, fourth)), grid.Step / 3, Moved(second, 1, third));
+        return Steppers.RungeKutta(state, grid.Step, (share, at) =>
+            Evaluate(slope, grid, step + share, (1 - 2 * share) * margin, at)
+        );
     }
 
     /// <summary>The function at the time after so many steps, moved by a margin into the step that asks.</summary>
@@ -85,20 +118,20 @@ internal static class Equations
         if (grid.ReadsEdges)
             try
             {
-                return Evaluate(function, grid, grid.At(steps), state);
+                return Evaluate(function, grid.Site, grid.At(steps), state);
             }
             catch (Exception failure) when (failure is not OperationCanceledException)
             {
                 // An input need not exist on the edge, and a digest has to go on to see the rest of the data.
             }
 
-        return Evaluate(function, grid, grid.At(steps) + margin, state);
+        return Evaluate(function, grid.Site, grid.At(steps) + margin, state);
     }
 
     /// <summary>
     /// The function gets a copy and gives one, since it may write to its argument or use one array for every answer.
     /// </summary>
-    private static Real[] Evaluate(Func<double, Real[], Real[]> function, TimeGrid grid, double time, Real[] state)
+    public static Real[] Evaluate<TTime>(Func<TTime, Real[], Real[]> function, Site site, TTime time, Real[] state)
     {
         Real[]? values;
         try
@@ -106,10 +139,10 @@ internal static class Equations
             values = function(time, [.. state])?.Select(value => value.Resolved).ToArray();
         }
         catch (ModelException unset)
-            when (unset.Message.Contains(Invariant($":{grid.Site.Line}) was read before"), StringComparison.Ordinal))
+            when (unset.Message.Contains(Invariant($":{site.Line}) was read before"), StringComparison.Ordinal))
         {
             throw new ModelException(
-                $"A function of {grid.Site} reads the variable that the equation is to set. "
+                $"A function of {site} reads the variable that the equation is to set. "
                     + "Use the function's own second argument for the state, as in (t, s) => -s.",
                 unset
             );
@@ -118,20 +151,12 @@ internal static class Equations
         return values?.Length == state.Length
             ? values
             : throw new ModelException(
-                Invariant($"A function of {grid.Site} gave {values?.Length ?? 0} values for a state of ")
+                Invariant($"A function of {site} gave {values?.Length ?? 0} values for a state of ")
                     + Invariant($"{state.Length} entries. Give one for each entry.")
             );
     }
 
-    private static Real[] Moved(Real[] state, double time, Real[] slope)
-    {
-        var moved = new Real[state.Length];
-        for (var entry = 0; entry < moved.Length; entry++)
-            moved[entry] = state[entry] + (time == 1 ? slope[entry] : time * slope[entry]);
-        return moved;
-    }
-
-    private static Checkpoint.Sample Into(Real pending, Distribution distribution) =>
+    public static Checkpoint.Sample Into(Real pending, Distribution distribution) =>
         new(pending.Slot!.Site, distribution, pending.Slot);
 
     /// <summary>An assignment whose error message says what usually went wrong.</summary>

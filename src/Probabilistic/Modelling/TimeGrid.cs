@@ -44,7 +44,8 @@ internal sealed record TimeGrid(Site Site, double From, double To, int Steps) : 
     /// <summary>The time after so many steps. After the last it is <see cref="To"/> itself.</summary>
     public double At(double steps) => steps == Steps ? To : From + steps * Step;
 
-    private static TimeGrid Fewest(Site site, double from, double to, double maxStep)
+    /// <summary>The grid as it was asked for, whatever rule is in force.</summary>
+    public static TimeGrid Fewest(Site site, double from, double to, double maxStep)
     {
         if (!(maxStep > 0 && double.IsFinite(maxStep)))
             throw new ModelException(Invariant($"The maxStep of {site} is {maxStep}. It must be positive and finite."));

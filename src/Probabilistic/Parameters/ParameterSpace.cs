@@ -139,10 +139,16 @@ internal sealed class ParameterSpace(PreparedModel model)
         var bounds = point.Bounds[index];
         var value = point.Values[index];
         point.Free[index] = bounds.ToFree(value);
-        var logPrior = point.LogPrior + parameter.Prior.LogDensity(value).Value;
+        var logDensity = parameter.Prior.LogDensity(value).Value;
+        var logPrior = point.LogPrior + logDensity;
         if (double.IsNaN(logPrior))
             throw IllegalPrior(parameter, point.Values[..index]);
-        return point with { LogPrior = logPrior, LogJacobian = point.LogJacobian + Math.Log(bounds.Slope(value)) };
+        return point with
+        {
+            LogPrior = logPrior,
+            LogPenalty = point.LogPenalty + (parameter.Prior.IsPenalty ? logDensity : 0),
+            LogJacobian = point.LogJacobian + Math.Log(bounds.Slope(value)),
+        };
     }
 
     private ModelException IllegalPrior(Checkpoint.Parameter parameter, double[] earlier)

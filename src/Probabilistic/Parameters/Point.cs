@@ -19,6 +19,10 @@ internal sealed record Point(
     double LogJacobian
 )
 {
+    /// <summary>The part of <see cref="LogPrior"/> that counts in every fit.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public double LogPenalty { get; init; }
+
     /// <summary>False where rounding has put a value on a bound, or beyond.</summary>
     [JsonIgnore]
     public bool IsInside => double.IsFinite(LogPrior);

@@ -77,6 +77,8 @@ public static class Plots
             yield return prediction.PlotBands();
         if (result is PredictiveCheck check)
             yield return check.PlotResiduals();
+        if (result is Validation validation)
+            yield return validation.PlotOutputs();
         if (result is Fit { Parameters.Count: > 0 } fit)
             yield return fit.PlotCourse();
         if (result is Posterior { Parameters.Count: > 0 } drawn)

@@ -57,6 +57,44 @@ public static partial class Predictions
         );
     }
 
+    /// <summary>
+    /// Each observation's readings with its free run, and beneath that the errors of all predictions.
+    /// </summary>
+    public static Plot PlotOutputs(this Validation validation, params string[] names)
+    {
+        ArgumentNullException.ThrowIfNull(validation);
+        List<string> notes = [];
+        var most = (names?.Length > 0 ? MostNamedPanels : MostPanels) / 2;
+        var chosen = Plots.Choose("observation", validation.Outputs.Keys, names!, most, notes);
+        var series = validation.Series.ToDictionary(one => one.Name);
+        return new Plot("Validation", chosen.SelectMany(name => OutputPanels(series[name])), notes: notes);
+    }
+
+    private static Panel[] OutputPanels(ValidatedSeries series)
+    {
+        var x = Mark.Counting(series.Readings.Length);
+        Mark Errors(double[] predictions, string label, int ink) =>
+            new Mark.Line(x, [.. predictions.Zip(series.Readings, (predicted, read) => predicted - read)], Width: 1.2)
+            {
+                Label = label,
+                Ink = Inks.Chains[ink % Inks.Chains.Count],
+            };
+        Mark[] outputs =
+        [
+            new Mark.Dots(x, series.Readings) { Label = "observed", Ink = Inks.Faint },
+            new Mark.Line(x, series.FreeRun) { Label = "free run" },
+        ];
+        Mark[] errors =
+        [
+            Errors(series.FreeRun, "free run", 0),
+            .. series
+                .Ahead.Where(ahead => !ahead.Values.SequenceEqual(series.FreeRun))
+                .Select((ahead, index) => Errors(ahead.Values, Invariant($"{ahead.Steps} ahead"), index + 1)),
+        ];
+        var clock = Axis.Clock(x.Length) with { Covers = [0, x.Length - 1] };
+        return [new(clock, new Axis(series.Name), outputs), new(clock, new Axis($"error in {series.Name}"), errors)];
+    }
+
     private static Panel BandPanel(Prediction prediction, PredictedSeries series)
     {
         var observed = prediction.Provenance.Observed.Value;

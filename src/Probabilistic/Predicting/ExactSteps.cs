@@ -60,7 +60,7 @@ internal static class ExactSteps
     private static OneStep Untouched(Checkpoint.Observe reading, int simulations, ParticleNoise noise)
     {
         var distribution = reading.Distribution;
-        var value = reading.Value.Value;
+        var value = distribution.AsDrawn(reading.Value).Value;
         if (distribution is Gaussian { Arguments: [var mean, var sd] })
             return OneStep.OfNormal(mean.Value - value, sd.Value);
 
@@ -76,6 +76,8 @@ internal static class ExactSteps
         }
 
         noise.Position = end;
+        if (distribution.IsAngle)
+            Circle.Unwrap(gaps, _ => 1);
         var density = Math.Exp(distribution.LogDensity(value).Value);
         return new OneStep(TailProbability.Of(gaps, null, density), gaps.Average(), Statistics.Sd(gaps));
     }

@@ -29,10 +29,11 @@ internal sealed class KeptValues
     /// <summary>
     /// The Condition handler leaves a draw where a reading is missing, and such a draw belongs among the readings.
     /// </summary>
-    public void AddState(Site site, double value, int step)
+    public void AddState(Site site, double value, int step, bool isAngle = false)
     {
         if (observedSites.TryGetValue(site, out var observed))
         {
+            observed.IsAngle = isAngle;
             observed.Add(value, double.NaN, Now(step));
             return;
         }
@@ -40,6 +41,7 @@ internal sealed class KeptValues
         var state = Named(site.Name, isObserved: false);
         if (open.Add(state))
             state.Forget();
+        state.IsAngle = isAngle;
         drawnSites.TryAdd(site.Name, site);
         state.Add(value, double.NaN, Now(step));
     }

@@ -42,7 +42,8 @@ internal sealed class OneStepPass
                     slot.Site,
                     Real.Apply(Operation.Finite, Exp(reading.Distribution.LogDensity(reading.Value)))
                 );
-                yield return Assignment(slot.Site, new Real(slot) - reading.Value);
+                var gap = new Real(slot) - reading.Distribution.AsDrawn(reading.Value);
+                yield return Assignment(slot.Site, gap, reading.Distribution.IsAngle);
                 yield return Assignment(slot.Site, 0);
             }
 
@@ -82,8 +83,8 @@ internal sealed class OneStepPass
     /// </summary>
     public OneStep? At(string name, int reading) => steps.GetValueOrDefault(name + Suffix)?.ElementAtOrDefault(reading);
 
-    private static Checkpoint.Sample Assignment(Site site, Real value) =>
-        new(site, new PointMass(value), new Slot(site));
+    public static Checkpoint.Sample Assignment(Site site, Real value, bool isAngle = false) =>
+        new(site, new PointMass(value) { IsOnCircle = isAngle }, new Slot(site));
 
     private void Hear(string name, int visit, ReadOnlySpan<double> values, Weights weights)
     {

@@ -55,7 +55,10 @@ internal sealed class PredictiveRun(PreparedModel model, double[] parameters, Ra
                 isObserved,
                 all.OfType<RunSeries>().Min(one => one.First),
                 [.. all.Select(one => one?.Values.ToArray() ?? [])]
-            );
+            )
+            {
+                IsAngle = all.Any(one => one?.IsAngle == true),
+            };
         }
 
         return [.. keys.Select(key => Of(key.Name, key.IsObserved))];
@@ -124,8 +127,8 @@ internal sealed class PredictiveRun(PreparedModel model, double[] parameters, Ra
             step++;
         switch (checkpoint)
         {
-            case Checkpoint.Sample:
-                Kept.AddState(checkpoint.Site, Finite(checkpoint), step);
+            case Checkpoint.Sample draw:
+                Kept.AddState(draw.Site, Finite(draw), step, draw.Distribution.IsAngle);
                 break;
             case Checkpoint.Track:
                 Given(checkpoint.Name);
@@ -153,7 +156,9 @@ internal sealed class PredictiveRun(PreparedModel model, double[] parameters, Ra
         simulated.Slot.Fill(PlainRun.Draw(simulated, noise));
         var isBlank = observation.IsMissing && !double.IsFinite(simulated.Value.Value);
         var value = isBlank ? double.NaN : Finite(simulated);
-        var series = Kept.AddObservation(observation.Site, value, observation.Value.Value, step);
+        var reading = observation.Distribution.AsDrawn(observation.Value).Value;
+        var series = Kept.AddObservation(observation.Site, value, reading, step);
+        series.IsAngle = observation.Distribution.IsAngle;
         if (isBlank)
             series.Blank = (series.First + series.Values.Count - 1, Fault(simulated));
     }

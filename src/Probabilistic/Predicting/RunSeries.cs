@@ -10,6 +10,8 @@ internal sealed class RunSeries(string name)
 
     public bool IsObserved => Readings is not null;
 
+    public bool IsAngle { get; set; }
+
     /// <summary>How many came before those that are kept.</summary>
     public int First { get; private set; }
 

@@ -27,7 +27,10 @@ internal sealed class Expansion
             HasSteadySd(effect) || DegreeOf(values[effect.LogDensity]) == Degree.Constant
         );
         ObservesLinearly =
-            IsGaussian && weighted.Where(HasSteadySd).All(effect => DegreeOf(values[effect.Mean]) <= Degree.Affine);
+            IsGaussian
+            && weighted
+                .Where(HasSteadySd)
+                .All(effect => effect.IsGaussian && DegreeOf(values[effect.Mean]) <= Degree.Affine);
         MovesLinearly = values.NextState.All(state => DegreeOf(state) <= Degree.Affine);
     }
 
@@ -60,5 +63,5 @@ internal sealed class Expansion
         );
 
     private bool HasSteadySd(Effect effect) =>
-        effect.IsGaussian && slopes.All(slope => slope.Of(values[effect.Sd]).Is(0));
+        effect.HasNormalNoise && slopes.All(slope => slope.Of(values[effect.Sd]).Is(0));
 }

@@ -16,6 +16,7 @@ internal sealed class GaussianProposal(Twist? twist, bool guides) : StepProposal
     // The kernel grows as the cube of the number of shocks.
     private const int MostShocks = 24;
     private const int MixtureNoise = 1 << 30;
+    private const int TurnNoise = 1 << 29;
 
     // The share of particles that keep the model's own draws, where the fit looks right and where it looks worst.
     private const double LeastDefence = 0.02;
@@ -38,7 +39,7 @@ internal sealed class GaussianProposal(Twist? twist, bool guides) : StepProposal
             .. pattern
                 .Effects.Where(effect => effect.Kind == EffectKind.Draw)
                 .Reverse()
-                .TakeWhile(draw => draw.IsGaussian && !draw.HasProposal)
+                .TakeWhile(draw => (draw.IsGaussian || IsWrapped(draw)) && !draw.HasProposal)
                 .Take(MostShocks)
                 .Reverse(),
         ];
@@ -54,6 +55,21 @@ internal sealed class GaussianProposal(Twist? twist, bool guides) : StepProposal
         var played = draws.Length == 0 ? base.Play(builder, pin) : Guide(builder, pin, draws, shape);
         return played with { LogTwist = shape?.LogAt(played.Values.NextState) };
     }
+
+    private static bool IsWrapped(Effect draw) => WrappedGaussian.Form.Equals(draw.Distribution);
+
+    private static Real Shocked(Effect draw, Real mean, Real sd, Real shock) =>
+        IsWrapped(draw) ? Wrapped(mean + sd * shock) : mean + sd * shock;
+
+    /// <summary>The shock behind a given value. Many give one angle, and one of those is drawn by its chance.</summary>
+    private static Real ShockOf(StretchBuilder builder, Effect draw, Real gap, Real sd) =>
+        IsWrapped(draw)
+            ? WrappedGaussian.DrawShock(
+                gap,
+                sd,
+                builder.Graph.Leaf(Operation.UniformNoise, TurnNoise + draw.NoiseOrdinal)
+            )
+            : gap / sd;
 
     private static StretchValues PlayShocks(
         StretchBuilder builder,
@@ -82,7 +98,9 @@ internal sealed class GaussianProposal(Twist? twist, bool guides) : StepProposal
         [
             .. center.Select((value, index) => builder.Graph.Record(Operation.Marker, value, default, default, index)),
         ];
-        var values = PlayShocks(builder, pin, draws, (index, mean, sd) => mean + sd * shocks[index]);
+        var values = PlayShocks(builder, pin, draws, (index, mean, sd) =>
+            Shocked(draws[index], mean, sd, shocks[index])
+        );
         var expansion = new Expansion(builder, values, shocks);
         var next = values.NextState;
         Real[] Moves(int shock) => [.. next.Select(state => expansion.Slope(state, shock))];
@@ -152,7 +170,11 @@ internal sealed class GaussianProposal(Twist? twist, bool guides) : StepProposal
         var defence = isExact
             ? 0
             : Defence(fit, probe =>
-                Height(PlayShocks(builder, pin, draws, (index, mean, sd) => mean + sd * probe[index]), probe, shape)
+                Height(
+                    PlayShocks(builder, pin, draws, (index, mean, sd) => Shocked(draws[index], mean, sd, probe[index])),
+                    probe,
+                    shape
+                )
             );
 
         Real[] noise = [.. draws.Select(draw => builder.Graph.Leaf(Operation.NormalNoise, draw.NoiseOrdinal))];
@@ -165,13 +187,13 @@ internal sealed class GaussianProposal(Twist? twist, bool guides) : StepProposal
         ];
         var values = PlayShocks(builder, pin, draws, (index, mean, sd) =>
         {
-            var proposed = mean + If(sd >= 0, sd, double.NaN) * shocks[index];
+            var proposed = Shocked(draws[index], mean, If(sd >= 0, sd, double.NaN), shocks[index]);
             var value = pin.Apply(draws[index], proposed);
 
             // Where the reference's sd is 0 its value says nothing of its shock, which then has the prior's
             // distribution.
-
-            shocks[index] = If(pin.IsReference, If(sd == 0, noise[index], (value - mean) / sd), shocks[index]);
+            var given = If(sd == 0, noise[index], ShockOf(builder, draws[index], value - mean, sd));
+            shocks[index] = If(pin.IsReference, given, shocks[index]);
             return value;
         });
 

@@ -41,6 +41,11 @@ internal sealed record Effect(
 
     public bool IsGaussian => Gaussian.Form.Equals(Distribution);
 
+    public bool IsNormalAngle => Distribution?.IsNormalAngle == true;
+
+    /// <summary>Whether it has a <see cref="Mean"/> and an <see cref="Sd"/>, on the line or on the circle.</summary>
+    public bool HasNormalNoise => IsGaussian || IsNormalAngle;
+
     public int Mean => Operands[^2];
 
     public int Sd => Operands[^1];
@@ -50,6 +55,7 @@ internal sealed record Effect(
             Site.Name,
             Kind == EffectKind.Draw ? ReportKind.Draw
                 : Kind == EffectKind.Track ? ReportKind.Track
-                : ReportKind.Assignment
+                : ReportKind.Assignment,
+            Distribution?.IsAngle == true
         );
 }

@@ -65,6 +65,7 @@ internal class Graph() : Tape(rank: 0), INumbering
     // A model uses the same few constants at every step. Each entry is a node's number plus one.
     private readonly (long Bits, int Entry)[] recentConstants = new (long, int)[64];
 
+    private readonly Dictionary<object, int> tags = [];
     private bool isBorrowing;
 
     public int Count { get; private set; }
@@ -102,10 +103,10 @@ internal class Graph() : Tape(rank: 0), INumbering
 
     public int TagOf(Func<double, double> function)
     {
-        var tag = Functions.IndexOf(function, Math.Max(Functions.Count - 64, 0));
-        if (tag < 0)
+        var key = function.Target as ArrayFunction ?? (object)function;
+        if (tags.TryAdd(key, Functions.Count))
             Functions.Add(function);
-        return tag < 0 ? Functions.Count - 1 : tag;
+        return tags[key];
     }
 
     public int[] OperandsOf(int node) =>
@@ -154,7 +155,7 @@ internal class Graph() : Tape(rank: 0), INumbering
         nodes = finished.nodes;
         index = finished.index;
         Count = finished.Count;
-        Functions.AddRange(finished.Functions);
+        finished.Functions.ForEach(function => TagOf(function));
         isBorrowing = true;
     }
 

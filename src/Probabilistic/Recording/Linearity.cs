@@ -13,7 +13,7 @@ internal static class Linearity
             .Shapes.Reverse()
             .SelectMany(shape => shape.Pattern.Effects)
             .FirstOrDefault(effect =>
-                !effect.IsGaussian && (effect.Kind == EffectKind.Draw || IsSensor(recording, effect))
+                !effect.HasNormalNoise && (effect.Kind == EffectKind.Draw || IsSensor(recording, effect))
             ) switch
         {
             null => null,
@@ -74,6 +74,8 @@ internal static class Linearity
             return effect.Operands.Any(operand => degreeOf(operand) == Degree.Carried)
                 ? $"{effect.Site} is not linear in the draws of earlier steps"
                 : null;
+        if (effect.IsNormalAngle)
+            return $"{effect.Site} is an angle";
         return degreeOf(effect.Mean) >= Degree.Curved ? $"the mean of {effect.Site} is not linear in the draws"
             : degreeOf(effect.Value) >= Degree.Curved
                 ? $"the value observed at {effect.Site} is not linear in the draws"

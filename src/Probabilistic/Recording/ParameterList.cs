@@ -143,6 +143,9 @@ internal sealed class ParameterList
         if (parameter.Prior.IsDiscrete)
             return $"The parameter {site} has a discrete prior, and fits and samplers move continuous ones only. "
                 + "Draw it with Sample(…), or hold it with Fix.";
+        if (parameter.Prior is { HasAtoms: true, IsAssignment: false })
+            return $"The prior of {site} gives single values a chance of their own, and fits and samplers move "
+                + "continuous parameters only. Bound it with Truncated, or draw it with Sample(…).";
         if (start == min || start == max)
             return Invariant($"{site} starts at {start}, on a bound of {prior}. ")
                 + Invariant($"Give a start strictly between {min} and {max}.");

@@ -38,6 +38,9 @@ internal sealed class RecordedModel(
     public bool HasDraws { get; } =
         wiring.Shapes.Any(shape => shape.Pattern.Effects.Any(effect => effect.Kind == EffectKind.Draw));
 
+    public bool HasAngles { get; } =
+        wiring.Shapes.Any(shape => shape.Pattern.Effects.Any(effect => effect.Distribution?.IsAngle == true));
+
     public Layout Layout =>
         layout ??= new Layout([
             .. stretches.SelectMany(stretch => stretch.Pattern.Reported.Select(effect => effect.Report)),

@@ -88,6 +88,7 @@ internal sealed class Thresholds
             or Operation.Times
             or Operation.Divide
             or Operation.Negate
+            or Operation.Finite
             or Operation.Abs
             or Operation.Sqrt
             or Operation.Min

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Probabilistic.Results;
 
 /// <summary>The predicted values of one name.</summary>
@@ -5,4 +7,8 @@ namespace Probabilistic.Results;
 /// <param name="IsObserved">Whether it is an observation rather than a state.</param>
 /// <param name="First">How many values of that name come before the predicted ones.</param>
 /// <param name="Draws">The values of each run. Where a model branches, runs may differ in length.</param>
-internal sealed record PredictedSeries(string Name, bool IsObserved, int First, double[][] Draws);
+internal sealed record PredictedSeries(string Name, bool IsObserved, int First, double[][] Draws)
+{
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsAngle { get; init; }
+}

@@ -76,7 +76,10 @@ public sealed partial class Prediction : Result
     private static Layout LayoutOf(PredictedSeries[] series, int draw) =>
         new([
             .. series.SelectMany(one =>
-                Enumerable.Repeat(new Report(string.Intern(one.Name), ReportKind.Draw), one.Draws[draw].Length)
+                Enumerable.Repeat(
+                    new Report(string.Intern(one.Name), ReportKind.Draw, one.IsAngle),
+                    one.Draws[draw].Length
+                )
             ),
         ]);
 }

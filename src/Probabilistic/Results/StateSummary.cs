@@ -72,6 +72,14 @@ public sealed partial class StateSummary
     private static StateSummary Of(IReadOnlyList<Trajectory> paths, string name)
     {
         int[][] places = [.. paths.Select(path => path.Layout.PlacesOf(name))];
+        var isAngle = paths.Select(path => path.Layout).Distinct().Any(layout => layout.IsAngle(name));
+        double[] OnLine(double[] values)
+        {
+            if (isAngle)
+                Circle.Unwrap(values, _ => 1);
+            return values;
+        }
+
         IEnumerable<double[]> Visits() =>
             Enumerable
                 .Range(0, places.Max(own => own.Length))
@@ -81,7 +89,8 @@ public sealed partial class StateSummary
                         .Where(index => visit < places[index].Length)
                         .Select(index => paths[index].Values[places[index][visit]])
                         .ToArray()
-                );
+                )
+                .Select(OnLine);
 
         (double Mean, double Sd)[] moments = [.. Visits().Select(values => (values.Average(), Statistics.Sd(values)))];
         return new([.. moments.Select(moment => moment.Mean)], [.. moments.Select(moment => moment.Sd)], probability =>

@@ -90,3 +90,5 @@ internal sealed record FilterDocument(
 internal sealed record PredictionDocument(SavedProvenance Provenance, PredictedSeries[] Series);
 
 internal sealed record CheckDocument(SavedProvenance Provenance, CheckedSeries[] Series);
+
+internal sealed record ValidationDocument(SavedProvenance Provenance, ValidatedSeries[] Series);

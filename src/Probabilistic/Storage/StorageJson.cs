@@ -10,6 +10,7 @@ namespace Probabilistic.Storage;
 [JsonSerializable(typeof(FilterDocument))]
 [JsonSerializable(typeof(PredictionDocument))]
 [JsonSerializable(typeof(CheckDocument))]
+[JsonSerializable(typeof(ValidationDocument))]
 internal sealed partial class StorageJson : JsonSerializerContext
 {
     public static JsonTypeInfo<PosteriorDocument> Posterior => Fresh().PosteriorDocument;
@@ -21,6 +22,8 @@ internal sealed partial class StorageJson : JsonSerializerContext
     public static JsonTypeInfo<PredictionDocument> Prediction => Fresh().PredictionDocument;
 
     public static JsonTypeInfo<CheckDocument> Check => Fresh().CheckDocument;
+
+    public static JsonTypeInfo<ValidationDocument> Validation => Fresh().ValidationDocument;
 
     private static StorageJson Fresh() => new(JsonFormat.NewOptions<Execution>());
 }

@@ -154,7 +154,7 @@ internal sealed unsafe class LiveFilter<T>
             var among = Among(new ReadOnlySpan<double>(table[0], weights.Count), weights, run.Scratch);
             if (among.Total == 0)
                 continue;
-            summaries.Set(name, 0, table[0], among);
+            summaries.Set(run.Population.Reports[name], 0, table[0], among);
             states.Add((name, new StateEstimate([.. summaries.Rows[name]], probabilities)));
         }
 

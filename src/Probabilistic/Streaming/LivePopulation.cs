@@ -43,6 +43,9 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
     /// <summary>Each particle's latest value of each name, or NaN where it has had none.</summary>
     public OrderedDictionary<string, Table<double>> Latest { get; } = [];
 
+    /// <summary>What each of those names first was.</summary>
+    public Dictionary<string, Report> Reports { get; } = [];
+
     /// <summary>
     /// Lets the particles go on, after a reading has arrived. A stream has no end, so the limit on checkpoints counts
     /// afresh.
@@ -127,7 +130,7 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
     private void Publish(int slot, int count)
     {
         for (var index = 0; index < count; index++)
-            LatestOf(ahead[slot][index].Report.Name)[slot] = ahead[slot][index].Value;
+            LatestOf(ahead[slot][index].Report)[slot] = ahead[slot][index].Value;
         ahead[slot].RemoveRange(0, count);
     }
 
@@ -176,8 +179,9 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
         return Starvation.HasOccurred ? passed : long.MaxValue;
     }
 
-    private double* LatestOf(string name)
+    private double* LatestOf(Report report)
     {
+        var name = report.Name;
         if (Latest.TryGetValue(name, out var values))
             return values[0];
         if (Latest.Count == MostNames)
@@ -187,6 +191,7 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
             );
         values = new Table<double>(1, Count);
         Latest[name] = values;
+        Reports[name] = report;
         Columns.Fill(values[0], double.NaN, Count);
         return values[0];
     }

@@ -20,15 +20,16 @@ internal sealed record FitProblem(
         new("ricker-state", ["ricker.csv"], paths => Ricker(paths, drawsNoise: false), Wanted: -137.5, Seconds: 5),
         new("ricker-noise", ["ricker.csv"], paths => Ricker(paths, drawsNoise: true), Wanted: -137.5, Seconds: 5),
         new("parus", ["parus.csv"], Parus, Wanted: -142.3, Seconds: 60),
-        London("london-binomial", multinomial: false),
-        London("london-multinomial", multinomial: true),
+        London("london", LondonModel.Seir),
+        London("london-binomial", record => LondonByHand.Seir(record)),
+        London("london-multinomial", record => LondonByHand.Seir(record, multinomial: true)),
         new("dhaka", [CholeraRecord.FileName, CholeraRecord.CensusFileName], Dhaka, Wanted: -3745.5, Seconds: 600)
         {
             Seeds = [1],
         },
         new("tanks", [TankRecord.FileName], Tanks, Wanted: 1984, Seconds: 60) { MustConverge = true },
         new("compartments", [], Compartments, Wanted: 1228.1, Seconds: 5),
-        new("emps", [EmpsModel.FileName], Emps, Wanted: 1.6, Seconds: 10) { ErrorUnit = "mm" },
+        new("emps", [EmpsNetwork.FileName], Emps, Wanted: 1.6, Seconds: 10) { ErrorUnit = "mm" },
         new("silverbox", [SilverboxBenchmark.FileName], Silverbox, Wanted: 0.40, Seconds: 10)
         {
             ErrorUnit = "mV",
@@ -67,10 +68,9 @@ internal sealed record FitProblem(
     private static JudgedModel Parus(string[] paths) =>
         JudgedModel.ByFilters(PopulationModels.Parus(Dataset.Read(paths[0])["pop"]));
 
-    private static FitProblem London(string name, bool multinomial)
+    private static FitProblem London(string name, Func<LondonRecord, IEnumerable<Checkpoint>> model)
     {
-        JudgedModel Load(string[] paths) =>
-            JudgedModel.ByFilters(LondonModel.Seir(LondonRecord.Read(paths[0], paths[1]), multinomial));
+        JudgedModel Load(string[] paths) => JudgedModel.ByFilters(model(LondonRecord.Read(paths[0], paths[1])));
         string[] files = [LondonRecord.FileName, LondonRecord.CensusFileName];
         return new(name, files, Load, Wanted: -3802, Seconds: 600) { Seeds = [1] };
     }
@@ -90,7 +90,7 @@ internal sealed record FitProblem(
 
     private static JudgedModel Emps(string[] paths)
     {
-        var emps = EmpsModel.Read(paths[0]);
+        var emps = EmpsNetwork.Read(paths[0]);
         return new(emps.Axis(), IsExact: true, fit => emps.FreeRunError(fit.Values));
     }
 

@@ -53,6 +53,33 @@ internal static class Catalogue
         ["InverseGamma"] = (a, b, _) =>
             Of(x => InverseGamma(x[0], x[1]), [1 + Size(a), Size(b)], x => new Textbook.InverseGamma(x[0], x[1])),
         ["Exponential"] = (a, _, _) => Of(x => Exponential(x[0]), [Size(a)], x => new Textbook.Exponential(x[0])),
+        ["Weibull"] = (a, b, _) =>
+            new(
+                x => WeibullByScale(x[0], x[1]),
+                [0.6 + 3 * a, Size(b)],
+                y => Math.Log(Textbook.Weibull.PDF(0.6 + 3 * a, Size(b), y)),
+                new Textbook.Weibull(0.6 + 3 * a, Size(b)).Mean,
+                0
+            ),
+        ["BetaBinomial"] = (a, b, c) => Overdispersed(Math.Ceiling(40 * a), b, Size(c)),
+        ["Mixture"] = (a, b, c) =>
+            new(
+                x => Mixture((x[0], Normal(x[1], 1)), (1, Normal(0, x[2]))),
+                [a, Place(b), 0.5 + 3 * c],
+                y =>
+                    Math.Log(
+                        (a * Textbook.Normal.PDF(Place(b), 1, y) + Textbook.Normal.PDF(0, 0.5 + 3 * c, y)) / (a + 1)
+                    ),
+                a * Place(b) / (a + 1)
+            ),
+        ["ZeroInflated"] = (a, b, _) =>
+            new(
+                x => Poisson(x[0]).ZeroInflated(x[1]),
+                [10 * a, b],
+                y => Math.Log((y == 0 ? b : 0) + (1 - b) * Textbook.Poisson.PMF(10 * a, (int)y)),
+                10 * a * (1 - b),
+                0
+            ),
         ["Bernoulli"] = (a, _, _) => Of(x => Bernoulli(x[0]), [a], x => new Textbook.Bernoulli(x[0])),
         ["Binomial, few"] = (a, b, _) =>
             Of(x => Binomial(x[0], x[1]), [Math.Ceiling(20 * a), b], x => new Textbook.Binomial(x[1], (int)x[0])),
@@ -147,6 +174,19 @@ internal static class Catalogue
             max
         );
     }
+
+    private static Member Overdispersed(double trials, double chance, double size) =>
+        new(
+            x => BetaBinomialByMean(x[0], x[1], x[2]),
+            [trials, chance, size],
+            y =>
+                SpecialFunctions.BinomialLn((int)trials, (int)y)
+                + SpecialFunctions.BetaLn(y + chance * size, trials - y + (1 - chance) * size)
+                - SpecialFunctions.BetaLn(chance * size, (1 - chance) * size),
+            trials * chance,
+            0,
+            trials
+        );
 
     private static Member Failures(
         Func<Real[], Distribution> make,

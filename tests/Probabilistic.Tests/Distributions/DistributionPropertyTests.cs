@@ -98,6 +98,46 @@ public class DistributionPropertyTests
             )
         );
 
+    [Theory, MemberData(nameof(Families))]
+    public void The_tails_are_the_mass_of_the_density(string family) => ForAll(family, 6, member =>
+        {
+            var distribution = member.Plain;
+            if (distribution is Catalogue.Rayleigh)
+            {
+                Assert.Contains(
+                    "ICumulativeDistribution",
+                    Assert.Throws<ModelException>(() => distribution.LogCdf(1)).Message
+                );
+                return;
+            }
+
+            double[] cuts = [.. Evaluation.Draws(member.Make, member.Arguments, 6, Execution.Coroutines).Order()];
+            foreach (var execution in Both)
+            {
+                var below = Evaluation.Of(
+                    x => distribution.LogCdf(x[0]),
+                    execution,
+                    [.. cuts, member.Min - 1, member.Max]
+                );
+                var above = Evaluation.Of(
+                    x => distribution.LogSurvival(x[0]),
+                    execution,
+                    [.. cuts, member.Min - 1, member.Max]
+                );
+                Assert.All(below.Zip(above), pair =>
+                    Assert.Equal(1, Math.Exp(pair.First) + Math.Exp(pair.Second), 1e-11)
+                );
+                Assert.Equal([double.NegativeInfinity, 0], below[^2..]);
+                for (var index = 1; index < cuts.Length; index++)
+                {
+                    var (from, to) = (cuts[index - 1], cuts[index]);
+                    var kink = distribution.IsDiscrete ? from : Math.Clamp(member.Center, from, to);
+                    var mass = Mass(distribution, from, kink) + Mass(distribution, kink, to);
+                    Assert.Equal(mass, Math.Exp(below[index]) - Math.Exp(below[index - 1]), 1e-6);
+                }
+            }
+        });
+
     private static void ForAll(string family, int cases, Action<Catalogue.Member> property)
     {
         var shares = Gen.Choose(1, 999).Select(share => share / 1000.0).Three().ToArbitrary();

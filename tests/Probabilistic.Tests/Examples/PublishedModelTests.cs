@@ -5,33 +5,6 @@ namespace Probabilistic.Tests;
 /// <summary>The measles, cholera and Silverbox examples, at fixed parameters.</summary>
 public class PublishedModelTests
 {
-    [Theory]
-    [InlineData(0.3, 1.5), InlineData(40, 6)]
-    public void A_rounded_normal_has_the_mass_of_each_interval(double mean, double sd)
-    {
-        double Below(double edge) => MathNet.Numerics.Distributions.Normal.CDF(mean, sd, edge);
-        for (var count = 0; count < 80; count++)
-        {
-            var exact = Below(count + 0.5) - (count == 0 ? 0 : Below(count - 0.5));
-            Assert.Equal(exact, Math.Exp(new RoundedNormal(mean, sd).LogDensity(count).Value), 2 * 7.5e-8);
-        }
-    }
-
-    [Fact]
-    public void The_two_forms_of_London_have_one_likelihood()
-    {
-        var simulated = LondonRecord.Simulated();
-        var record = simulated with { Times = simulated.Times[..8], Cases = simulated.Cases[..8] };
-        var binomial = Filter(LondonModel.Seir(record), particles: 200, seed: 1);
-        var multinomial = Filter(LondonModel.Seir(record, multinomial: true), particles: 200, seed: 2);
-        MonteCarlo.AssertMean(
-            0,
-            Enumerable
-                .Range(0, 50)
-                .Select(_ => binomial.LogAt(LondonRecord.Truth) - multinomial.LogAt(LondonRecord.Truth))
-        );
-    }
-
     [Fact]
     public void The_simulated_epidemics_favour_the_values_that_made_them()
     {
@@ -68,10 +41,14 @@ public class PublishedModelTests
     public void The_official_error_of_the_tanks_leaves_out_the_first_fifty_samples()
     {
         var record = TankRecord.Simulated(1);
-        var model = TankModel.Tanks(record, TankModel.NearerStart).Fix(TankRecord.PublishedPsaem);
-        var levels = model.Simulate(noise: false)["level"];
-        var shifted = record with { Level = [.. levels.Select((level, t) => level + (t < 50 ? 3 : 0.25))] };
-        Assert.Equal(0.25, shifted.ErrorOf(model, TankRecord.Unscored), 1e-12);
+        static IEnumerable<Checkpoint> Model(TankRecord record) =>
+            TankModel.Tanks(record, TankModel.NearerStart).Fix(TankRecord.PublishedPsaem);
+        var levels = Model(record).Simulate(noise: false)["level"];
+
+        // The first level is the model's start, and so stays.
+        double Shifted(double level, int t) => level + (t < 50 ? Math.Min(t, 3) : 0.25);
+        var shifted = record with { Level = [.. levels.Select(Shifted)] };
+        Assert.Equal(0.25, TankRecord.ErrorOf(Model(shifted), TankRecord.Unscored), 1e-12);
     }
 
     private static Likelihood Filter(IEnumerable<Checkpoint> model, int particles, int seed) =>

@@ -57,5 +57,5 @@ public class RecordTests
     }
 
     private static double ValidationError((string, double)[] values) =>
-        Tanks.Validation.ErrorOf(TankModel.Tanks(Tanks.Validation, TankModel.NearerStart).Fix(values));
+        TankRecord.ErrorOf(TankModel.Tanks(Tanks.Validation, TankModel.NearerStart).Fix(values));
 }

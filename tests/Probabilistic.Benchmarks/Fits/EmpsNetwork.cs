@@ -6,7 +6,7 @@ namespace Probabilistic.Benchmarks;
 /// The positioning axis of Janot, Gautier and Brunot (2019): a mass with viscous and Coulomb friction, and a network of
 /// one hidden layer for the friction that those miss. It has no draws, and 53 parameters.
 /// </summary>
-internal sealed record EmpsModel(double[] Forces, double[] Positions)
+internal sealed record EmpsNetwork(double[] Forces, double[] Positions)
 {
     public const string FileName = "emps_train.csv";
 
@@ -14,7 +14,7 @@ internal sealed record EmpsModel(double[] Forces, double[] Positions)
     private const int SamplesPerStep = 10;
     private const double Step = 0.01;
 
-    public static EmpsModel Read(string path)
+    public static EmpsNetwork Read(string path)
     {
         var table = Dataset.Read(path);
         return new(
@@ -64,5 +64,5 @@ internal sealed record EmpsModel(double[] Forces, double[] Positions)
 
     /// <summary>The root-mean-square error on this record, in mm.</summary>
     public double FreeRunError((string, double)[] estimate) =>
-        1000 * FreeRun.Error(Axis().Fix(estimate), "position", Positions);
+        1000 * Axis().Fix(estimate).Validate().Outputs["position"].FreeRunError;
 }

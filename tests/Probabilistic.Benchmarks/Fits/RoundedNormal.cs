@@ -1,7 +1,9 @@
-namespace Probabilistic.Examples;
+using static Probabilistic.Dsl;
+
+namespace Probabilistic.Benchmarks;
 
 /// <summary>A normal draw, rounded to the nearest count. All that falls below zero counts as zero.</summary>
-public sealed class RoundedNormal(Real mean, Real sd) : Distribution
+internal sealed class RoundedNormal(Real mean, Real sd) : Distribution
 {
     // One wild report must not rule out every particle.
     private const double LeastProbability = 1e-300;

@@ -1,0 +1,31 @@
+using Probabilistic.Language;
+
+namespace Probabilistic;
+
+/// <summary>One class of a <see cref="CompartmentSystem"/>, such as the infectious.</summary>
+public sealed class Compartment
+{
+    internal Compartment(CompartmentSystem system, Site site, Real size)
+    {
+        System = system;
+        Site = site;
+        Size = size;
+    }
+
+    /// <summary>
+    /// How many it holds now. Set it between steps for a pulse, such as a campaign of vaccination. In a system of whole
+    /// counts, what is set is rounded.
+    /// </summary>
+    public Real Size
+    {
+        get => Held;
+        set => Held = System.IsOde ? value : Round(value);
+    }
+
+    /// <summary>The size, to be set without rounding.</summary>
+    internal Real Held { get; set; }
+
+    internal CompartmentSystem System { get; }
+
+    internal Site Site { get; }
+}

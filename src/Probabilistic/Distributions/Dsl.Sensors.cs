@@ -1,0 +1,64 @@
+using Probabilistic.Arguments;
+using Probabilistic.Distributions;
+using Probabilistic.Language;
+
+namespace Probabilistic;
+
+// These are extension methods, so that they put no name in a user's scope, nor in that of a user's distribution.
+public static partial class Dsl
+{
+    /// <summary>The log of the chance of <paramref name="value"/> or less, accurate far into the lower tail.</summary>
+    public static Real LogCdf(this Distribution distribution, Real value) =>
+        Tails.Of(Given(distribution)).LogCdf(value.Resolved);
+
+    /// <summary>
+    /// The log of the chance of more than <paramref name="value"/>, accurate far into the upper tail.
+    /// </summary>
+    public static Real LogSurvival(this Distribution distribution, Real value) =>
+        Tails.Of(Given(distribution)).LogSurvival(value.Resolved);
+
+    /// <summary>
+    /// A sensor that saturates, or has a limit of detection. A reading at or beyond a limit says only that the value
+    /// was there or further out.
+    /// </summary>
+    public static Distribution Censored(this Distribution distribution, Real? min = null, Real? max = null) =>
+        new CensoredForm(Given(distribution), Lowest(min), Highest(max));
+
+    /// <summary>A sensor that reports the nearest multiple of <paramref name="step"/>.</summary>
+    public static Distribution Rounded(this Distribution distribution, double step = 1) =>
+        new RoundedForm(Given(distribution), Mistakes.Positive(step, nameof(step)));
+
+    /// <summary>The distribution given that its value lies in a window, ends included.</summary>
+    public static Distribution Truncated(this Distribution distribution, Real? min = null, Real? max = null) =>
+        Given(distribution) is Gaussian { Arguments: [var mean, var sd] }
+            ? TruncatedNormal(mean, sd, min, max)
+            : new TruncatedForm(distribution, Lowest(min), Highest(max));
+
+    /// <summary>Zero with chance <paramref name="p"/>, and otherwise a draw, which may be zero too.</summary>
+    public static Distribution ZeroInflated(this Distribution distribution, Real p) =>
+        Mixture((p, new PointMass(0)), (1 - p, Given(distribution)));
+
+    /// <summary>
+    /// One of some distributions, with chances in proportion to the weights, as in
+    /// <c>Mixture((0.95, Normal(x, 1)), (0.05, Normal(x, 20)))</c>.
+    /// </summary>
+    public static Distribution Mixture(params IReadOnlyList<(Real Weight, Distribution Part)> parts)
+    {
+        ArgumentNullException.ThrowIfNull(parts);
+        var weights = Snapshot([.. parts.Select(each => each.Weight)]);
+        Distribution[] all = [.. parts.Select(each => Given(each.Part))];
+        if (all.Any(part => part.IsDiscrete) && all.Any(part => !part.HasAtoms))
+            throw new ModelException(
+                $"The mixture at {Site.OfCaller()} has parts for counts and parts for continuous values, whose "
+                    + "densities cannot be compared. Make the continuous ones Rounded()."
+            );
+        return new MixtureFamily(weights, all);
+    }
+
+    private static Distribution Given(Distribution distribution) =>
+        distribution ?? throw new ArgumentNullException(nameof(distribution));
+
+    private static Real Lowest(Real? min) => min?.Resolved ?? double.NegativeInfinity;
+
+    private static Real Highest(Real? max) => max?.Resolved ?? double.PositiveInfinity;
+}

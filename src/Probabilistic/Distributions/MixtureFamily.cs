@@ -1,0 +1,94 @@
+using Probabilistic.Language;
+
+namespace Probabilistic.Distributions;
+
+/// <summary>
+/// One of some distributions, chosen by weight. Where one gives a value a chance of its own, the densities of the
+/// others count for nothing beside it.
+/// </summary>
+internal sealed class MixtureFamily(Real[] weights, Distribution[] parts) : Distribution, ICumulativeDistribution
+{
+    private readonly CategoricalFamily choice = new(weights);
+
+    public override Real Minimum => parts.Select(part => part.Minimum).Aggregate(Min);
+
+    public override Real Maximum => parts.Select(part => part.Maximum).Aggregate(Max);
+
+    public override Real Center =>
+        IsAngle ? Atan2(Mean(part => Sin(part.Center)), Mean(part => Cos(part.Center))) : Mean(part => part.Center);
+
+    public override bool IsDiscrete =>
+        parts.Any(part => part.IsDiscrete) && parts.All(part => part.IsDiscrete || part.IsAssignment);
+
+    internal override bool IsAngle => parts.All(part => part.IsAngle);
+
+    internal override bool HasAtoms => parts.Any(part => part.HasAtoms);
+
+    internal override Signature Signature =>
+        new(
+            $"Mixture of {string.Join(" and ", parts.Select(part => part.Signature.Name))}",
+            ListsArguments ? [.. parts.SelectMany(part => part.Signature.Arguments.Prepend("weight"))] : [],
+            string.Join("; ", parts.Append(choice).Select(part => part.Signature.Rule).Distinct())
+        )
+        {
+            IsAngle = IsAngle,
+        };
+
+    internal override Real[] Arguments =>
+        ListsArguments ? [.. parts.SelectMany((part, index) => part.Arguments.Prepend(weights[index]))] : [];
+
+    private bool ListsArguments => parts.All(part => part.Arguments.Length > 0);
+
+    public override Real LogDensity(Real value)
+    {
+        var isAtom = IsAtom(value);
+        Real Counted(Distribution part) =>
+            If(isAtom & !IsAtomOf(part, value), double.NegativeInfinity, AsPart(part).LogDensity(value));
+        return LogMean(Counted);
+    }
+
+    public override Real Draw(Noise noise)
+    {
+        var chosen = choice.Draw(noise);
+        var drawn = parts[0].Draw(noise);
+        for (var index = 1; index < parts.Length; index++)
+            drawn = If(chosen == index, parts[index].Draw(noise), drawn);
+        return drawn + 0 * chosen;
+    }
+
+    // Less the log of all the chance, which rounding would otherwise leave in a tail that is certain.
+    public Real LogCdf(Real value) => LogMean(part => Tails.Of(AsPart(part)).LogCdf(value)) - LogMean(_ => 0);
+
+    public Real LogSurvival(Real value) => LogMean(part => Tails.Of(AsPart(part)).LogSurvival(value)) - LogMean(_ => 0);
+
+    internal override Truth IsAtom(Real value) =>
+        parts.Select(part => IsAtomOf(part, value)).Aggregate((first, second) => first | second);
+
+    internal override Real AsDrawn(Real reading) => IsAngle ? Wrapped(reading) : reading;
+
+    private static Truth IsAtomOf(Distribution part, Real value) => AsPart(part).IsAtom(value);
+
+    private static Distribution AsPart(Distribution part) => part.IsAssignment ? new Atom(part.Center) : part;
+
+    private Real Mean(Func<Distribution, Real> of) =>
+        Sparse.Dot(parts.Length, index => weights[index], index => of(parts[index])) / Sparse.Sum(weights);
+
+    private Real LogMean(Func<Distribution, Real> logOf) =>
+        parts.Select((part, index) => choice.LogDensity(index) + logOf(part)).Aggregate(Tails.LogSum);
+
+    /// <summary>A part without spread, which unlike a draw or a sensor has a chance of 1 at its value.</summary>
+    private sealed class Atom(Real point) : Distribution, ICumulativeDistribution
+    {
+        public override Real LogDensity(Real value) => LogOf(value == point);
+
+        public override Real Draw(Noise noise) => point;
+
+        public Real LogCdf(Real value) => LogOf(value >= point);
+
+        public Real LogSurvival(Real value) => LogOf(value < point);
+
+        internal override Truth IsAtom(Real value) => value == point;
+
+        private static Real LogOf(Truth truth) => If(truth, 0, double.NegativeInfinity);
+    }
+}
