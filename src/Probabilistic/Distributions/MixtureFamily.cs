@@ -56,10 +56,12 @@ internal sealed class MixtureFamily(Real[] weights, Distribution[] parts) : Dist
         return drawn + 0 * chosen;
     }
 
-    // Less the log of all the chance, which rounding would otherwise leave in a tail that is certain.
-    public Real LogCdf(Real value) => LogMean(part => Tails.Of(AsPart(part)).LogCdf(value)) - LogMean(_ => 0);
+    // Rounding must not leave a tail that is certain a little short of 1, or above.
+    public Real LogCdf(Real value) =>
+        If(value >= Maximum, 0, Min(LogMean(part => Tails.Of(AsPart(part)).LogCdf(value)), 0));
 
-    public Real LogSurvival(Real value) => LogMean(part => Tails.Of(AsPart(part)).LogSurvival(value)) - LogMean(_ => 0);
+    public Real LogSurvival(Real value) =>
+        If(value < Minimum, 0, Min(LogMean(part => Tails.Of(AsPart(part)).LogSurvival(value)), 0));
 
     internal override Truth IsAtom(Real value) =>
         parts.Select(part => IsAtomOf(part, value)).Aggregate((first, second) => first | second);

@@ -40,6 +40,9 @@ internal sealed class PassPart
     /// <summary>Where its fixed values begin, among the results of the prelude.</summary>
     public int FirstFixed { get; init; }
 
+    /// <summary>The same step for when its covariance has settled, if it can.</summary>
+    public SteadyStep? Steady { get; init; }
+
     public ScalarRoutine Forward { get; }
 
     /// <summary>Gives the derivatives in the state, and then in the fixed and the varying values.</summary>

@@ -27,4 +27,10 @@ internal sealed record PassProgram(PassPart Prelude, PassPart[] Kinds, PassPart[
         || (RuntimeFeature.IsDynamicCodeCompiled && Kinds.All(kind => kind.Forward.Length <= LongestQuickStep));
 
     public IEnumerable<PassPart> Parts => Kinds.Prepend(Prelude);
+
+    public IEnumerable<SteadyStep> SteadySteps => Kinds.Select(kind => kind.Steady).OfType<SteadyStep>();
+
+    /// <summary>The parts, and those of the steady steps.</summary>
+    public IEnumerable<PassPart> AllParts =>
+        Parts.Concat(SteadySteps.SelectMany(step => new[] { step.Gains, step.Means }));
 }

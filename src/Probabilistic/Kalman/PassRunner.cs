@@ -23,10 +23,16 @@ internal sealed unsafe class PassRunner(PassProgram program, Limits limits)
 
     private readonly double[] prelude = new double[program.Prelude.Forward.ResultCount];
     private readonly double[] states = new double[2 * program.StateCount];
-    private double[] scratch = new double[program.Parts.Max(part => part.Forward.ScratchCount)];
+    private readonly double[] gains = new double[program.AllParts.Max(part => part.FixedCount)];
+
+    // The steps that the latest segment took with a settled covariance.
+    private readonly Stack<(int First, int End)> steadyRuns = [];
+    private double[] scratch = new double[program.AllParts.Max(part => part.Forward.ScratchCount)];
     private double[] trail = [];
     private double[] adjoints = [];
     private double[] preludeAdjoints = [];
+    private double[] gainAdjoints = [];
+    private double[] heldAdjoints = [];
     private bool valueNeedsCare;
     private bool gradientNeedsCare;
 
@@ -73,19 +79,9 @@ internal sealed unsafe class PassRunner(PassProgram program, Limits limits)
         )
         {
             Begin(areas, values, shared, data, work, isCareful);
-            var state = pair;
-            var next = pair + program.StateCount;
-            state[StepWriter.LogLikelihood] = state[StepWriter.Doubt] = 0;
-            var steps = program.Steps;
-            for (var index = 0; index < steps.Length && state[StepWriter.Doubt] <= 0; index++)
-            {
-                Advance(index, steps[index], areas, shared, state, next, isCareful);
-                var spare = state;
-                state = next;
-                next = spare;
-            }
-
-            return OutcomeOf(state);
+            pair[StepWriter.LogLikelihood] = pair[StepWriter.Doubt] = 0;
+            var inTurns = new States(pair, program.StateCount, first: 0) { IsPair = true };
+            return OutcomeOf(inTurns[Forward(0, program.Steps.Length, areas, shared, inTurns, isCareful)]);
         }
     }
 
@@ -98,8 +94,10 @@ internal sealed unsafe class PassRunner(PassProgram program, Limits limits)
         var segments = (count + length - 1) / length;
         if (trail.Length == 0)
         {
-            scratch = new double[Math.Max(scratch.Length, program.Parts.Max(part => part.Reverse.ScratchCount))];
-            adjoints = new double[2 * Math.Max(stride, program.Kinds.Max(kind => kind.Reverse.ResultCount))];
+            scratch = new double[Math.Max(scratch.Length, program.AllParts.Max(part => part.Reverse.ScratchCount))];
+            adjoints = new double[2 * Math.Max(stride, program.AllParts.Skip(1).Max(part => part.Reverse.ResultCount))];
+            gainAdjoints = new double[gains.Length];
+            heldAdjoints = new double[stride];
             preludeAdjoints = new double[prelude.Length];
             trail = new double[(length + 1 + segments) * stride];
         }
@@ -128,7 +126,14 @@ internal sealed unsafe class PassRunner(PassProgram program, Limits limits)
                     Kept(length).CopyTo(Kept(0));
                 Kept(0).CopyTo(Kept(length + 1 + segment));
                 starts[segment] = ((nint)areas[(int)Area.Varying], (nint)areas[(int)Area.Data]);
-                Forward(segment * length, Math.Min(count, (segment + 1) * length), areas, shared, kept, isCareful);
+                Forward(
+                    segment * length,
+                    Math.Min(count, (segment + 1) * length),
+                    areas,
+                    shared,
+                    new States(kept, stride, segment * length),
+                    isCareful
+                );
             }
 
             var outcome = OutcomeOf(kept + (count - (segments - 1) * length) * stride);
@@ -145,10 +150,26 @@ internal sealed unsafe class PassRunner(PassProgram program, Limits limits)
                     Kept(length + 1 + segment).CopyTo(Kept(0));
                     areas[(int)Area.Varying] = (double*)starts[segment].Varying;
                     areas[(int)Area.Data] = (double*)starts[segment].Data;
-                    Forward(segment * length, end, areas, shared, kept, isCareful);
+                    Forward(
+                        segment * length,
+                        end,
+                        areas,
+                        shared,
+                        new States(kept, stride, segment * length),
+                        isCareful
+                    );
                 }
 
-                Backward(segment * length, end, areas, shared, kept, pair, sums, isCareful);
+                Backward(
+                    segment * length,
+                    end,
+                    areas,
+                    shared,
+                    new States(kept, stride, segment * length),
+                    pair,
+                    sums,
+                    isCareful
+                );
             }
 
             areas[(int)Area.State] = values;
@@ -173,32 +194,68 @@ internal sealed unsafe class PassRunner(PassProgram program, Limits limits)
         areas[(int)Area.Data] = data;
     }
 
+    /// <summary>Returns the index of the state that it reached. Without a trail to keep, it ends at the first doubt.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int Forward(int first, int end, double** areas, double* shared, States states, bool isCareful)
+    {
+        steadyRuns.Clear();
+        var steps = program.Steps;
+        var index = first;
+        for (var repeats = 0; index < end && (!states.IsPair || states[index][StepWriter.Doubt] <= 0); )
+        {
+            var step = steps[index];
+            areas[(int)Area.Fixed] = shared + step.FirstFixed;
+            Advance(index, step, areas, states, isCareful);
+            index++;
+            repeats = step.Steady is not null && index < end && steps[index] == step ? repeats + 1 : 0;
+            if (repeats < SteadyStep.FewestWholeSteps || !step.Steady!.HasSettled(states[index - 1], states[index]))
+                continue;
+            index = SteadyForward(index, end, areas, states, isCareful);
+            repeats = 0;
+        }
+
+        return index;
+    }
+
+    /// <summary>Takes all the steps in a row that are like the first, and returns their end.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int SteadyForward(int first, int end, double** areas, States states, bool isCareful)
+    {
+        var step = program.Steps[first];
+        var means = step.Steady!.Means;
+        var index = first;
+        fixed (double* found = gains)
+        {
+            FindGains(step, areas, states[first], found, isCareful);
+            for (; index < end && program.Steps[index] == step; index++)
+                Advance(index, means, areas, states, isCareful);
+        }
+
+        for (var entry = means.StateCount; entry < step.StateCount; entry++)
+            states[index][entry] = states[first][entry];
+        steadyRuns.Push((first, index));
+        return index;
+    }
+
+    /// <summary>Needs the fixed area at the whole step's values, and leaves it at the gains.</summary>
+    private static void FindGains(PassPart step, double** areas, double* state, double* found, bool isCareful)
+    {
+        areas[(int)Area.State] = state;
+        areas[(int)Area.Results] = found;
+        step.Steady!.Gains.Forward.Run(areas, isCareful);
+        areas[(int)Area.Fixed] = found;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Advance(
-        int index,
-        PassPart step,
-        double** areas,
-        double* shared,
-        double* state,
-        double* next,
-        bool isCareful
-    )
+    private void Advance(int index, PassPart step, double** areas, States states, bool isCareful)
     {
         if ((index & CancellationMask) == 0)
             limits.Cancellation.ThrowIfCancellationRequested();
-        areas[(int)Area.Fixed] = shared + step.FirstFixed;
-        areas[(int)Area.State] = state;
-        areas[(int)Area.Results] = next;
+        areas[(int)Area.State] = states[index];
+        areas[(int)Area.Results] = states[index + 1];
         step.Forward.Run(areas, isCareful);
         areas[(int)Area.Varying] += step.VaryingCount;
         areas[(int)Area.Data] += step.DataCount;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Forward(int first, int end, double** areas, double* shared, double* state, bool isCareful)
-    {
-        for (var index = first; index < end; index++, state += program.StateCount)
-            Advance(index, program.Steps[index], areas, shared, state, state + program.StateCount, isCareful);
     }
 
     /// <summary>
@@ -211,30 +268,91 @@ internal sealed unsafe class PassRunner(PassProgram program, Limits limits)
         int end,
         double** areas,
         double* shared,
-        double* kept,
+        States states,
         double* pair,
         double* sums,
         bool isCareful
     )
     {
-        for (var index = end - 1; index >= first; index--)
+        for (var index = end; index > first; )
         {
-            if ((index & CancellationMask) == 0)
-                limits.Cancellation.ThrowIfCancellationRequested();
-            var step = program.Steps[index];
-            var results = areas[(int)Area.Seeds] == pair ? pair + adjoints.Length / 2 : pair;
+            var step = program.Steps[index - 1];
             areas[(int)Area.Fixed] = shared + step.FirstFixed;
-            areas[(int)Area.State] = kept + (index - first) * program.StateCount;
-            areas[(int)Area.Varying] -= step.VaryingCount;
-            areas[(int)Area.Data] -= step.DataCount;
-            areas[(int)Area.Results] = results;
-            step.Reverse.Run(areas, isCareful);
-            areas[(int)Area.Seeds] = results;
+            if (step.Steady is not null && steadyRuns.TryPeek(out var run) && run.End == index)
+            {
+                SteadyBackward(steadyRuns.Pop(), areas, shared, states, pair, sums, isCareful);
+                index = run.First;
+                continue;
+            }
 
-            var inFixed = results + step.StateCount;
-            Add(inFixed, sums + step.FirstFixed, step.FixedCount);
-            Add(inFixed + step.FixedCount, sums + (areas[(int)Area.Varying] - shared), step.VaryingCount);
+            index--;
+            Retreat(index, step, areas, states, pair, sums + step.FirstFixed, sums - shared, isCareful);
         }
+    }
+
+    /// <summary>The covariance passes by these steps, and takes on the derivatives in their gains.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SteadyBackward(
+        (int First, int End) run,
+        double** areas,
+        double* shared,
+        States states,
+        double* pair,
+        double* sums,
+        bool isCareful
+    )
+    {
+        var step = program.Steps[run.First];
+        var means = step.Steady!.Means;
+        Array.Clear(gainAdjoints);
+        new Span<double>(areas[(int)Area.Seeds], step.StateCount).CopyTo(heldAdjoints);
+        fixed (
+            double* found = gains,
+                inGains = gainAdjoints,
+                held = heldAdjoints
+        )
+        {
+            FindGains(step, areas, states[run.First], found, isCareful);
+            for (var index = run.End - 1; index >= run.First; index--)
+                Retreat(index, means, areas, states, pair, inGains, sums - shared, isCareful);
+            new Span<double>(areas[(int)Area.Seeds], means.StateCount).CopyTo(heldAdjoints);
+
+            areas[(int)Area.Fixed] = shared + step.FirstFixed;
+            areas[(int)Area.Seeds] = inGains;
+            areas[(int)Area.Results] = pair;
+            step.Steady.Gains.Reverse.Run(areas, isCareful);
+            areas[(int)Area.Seeds] = pair;
+            Add(held, pair, step.StateCount);
+            Add(pair + step.StateCount, sums + step.FirstFixed, step.FixedCount);
+        }
+    }
+
+    /// <summary>One step back. <paramref name="toSums"/> leads from a varying value to the derivative in it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Retreat(
+        int index,
+        PassPart step,
+        double** areas,
+        States states,
+        double* pair,
+        double* fixedSums,
+        long toSums,
+        bool isCareful
+    )
+    {
+        if ((index & CancellationMask) == 0)
+            limits.Cancellation.ThrowIfCancellationRequested();
+        var results = areas[(int)Area.Seeds] == pair ? pair + adjoints.Length / 2 : pair;
+        areas[(int)Area.State] = states[index];
+        areas[(int)Area.Varying] -= step.VaryingCount;
+        areas[(int)Area.Data] -= step.DataCount;
+        areas[(int)Area.Results] = results;
+        step.Reverse.Run(areas, isCareful);
+        areas[(int)Area.Seeds] = results;
+
+        var inFixed = results + step.StateCount;
+        Add(inFixed, fixedSums, step.FixedCount);
+        Add(inFixed + step.FixedCount, areas[(int)Area.Varying] + toSums, step.VaryingCount);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -242,5 +360,13 @@ internal sealed unsafe class PassRunner(PassProgram program, Limits limits)
     {
         for (var index = 0; index < count; index++)
             sums[index] += terms[index];
+    }
+
+    /// <summary>Where the state before each step lies: along a trail, or by turns in one of a pair.</summary>
+    private readonly struct States(double* start, int stride, int first)
+    {
+        public bool IsPair { get; init; }
+
+        public double* this[int step] => start + (nint)(IsPair ? step & 1 : step - first) * stride;
     }
 }

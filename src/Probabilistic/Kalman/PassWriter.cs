@@ -131,7 +131,12 @@ internal sealed class PassWriter
         var varying = Array.FindAll(needed, leaves.Varying.ContainsKey);
         var data = Array.FindAll(needed, leaves.Data.ContainsKey);
         var function = new ScalarFunction(graph, [fixedValues, [.. state.Select(graph.Id)], varying, data], next);
-        kind.Part = new PassPart(function, [.. writer.Terms], knownSeeds: [1, 0]) { FirstFixed = preludeOutputs.Count };
+        kind.Part = new PassPart(function, [.. writer.Terms], knownSeeds: [1, 0])
+        {
+            FirstFixed = preludeOutputs.Count,
+            Steady =
+                kind.Uses.Count > SteadyStep.FewestWholeSteps ? SteadyStep.Of(function, kind.Shape.StateCount) : null,
+        };
         kind.Data = Array.ConvertAll(data, leaf => leaves.Data[leaf]);
         kind.Varying = Array.ConvertAll(varying, leaf => leaves.Varying[leaf]);
         preludeOutputs.AddRange(fixedValues.Select(graph.At));

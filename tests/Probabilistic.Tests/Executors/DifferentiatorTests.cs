@@ -36,8 +36,16 @@ public class DifferentiatorTests
             );
             Differentiator[] by = [.. variables.Select(variable => Differentiator.In(graph, variable))];
 
-            // The rules for functions that cannot be looked into are differences themselves.
-            var tolerance = operation is Operation.Custom or Operation.Digamma or Operation.Trigamma ? 1e-4 : 1e-6;
+            // The rules for functions that cannot be looked into, and for a tail's shape, are differences themselves.
+            var isDifferenced =
+                operation
+                is Operation.Custom
+                    or Operation.Digamma
+                    or Operation.Trigamma
+                    or Operation.GammaLogCdf
+                    or Operation.GammaLogSurvival
+                    or Operation.BetaLogCdf;
+            var tolerance = isDifferenced ? 1e-4 : 1e-6;
             for (var first = 0; first < Variables; first++)
             {
                 AssertSlope(graph, at, result, first, by[first].Of(result), tolerance);
@@ -96,6 +104,7 @@ public class DifferentiatorTests
             Operation.Select => If(x < y, x * z, y * y),
             Operation.PoissonLogMass => Real.Apply(operation, 10 * x, 10 * y),
             Operation.BinomialLogMass => Real.Apply(operation, 5 * x, 5 + 5 * y, z),
+            Operation.BetaLogCdf => Real.Apply(operation, 5 * x, 5 * y, z),
             _ => operation.Arity() == 1 ? Real.Apply(operation, x * y) : Real.Apply(operation, x * z, y * z),
         };
 

@@ -150,6 +150,7 @@ public sealed class FormatTests : FolderTest
             .. Members(StorageJson.Filter, "FilterResult"),
             .. Members(StorageJson.Prediction, "Prediction"),
             .. Members(StorageJson.Check, "PredictiveCheck"),
+            .. Members(StorageJson.Validation, "Validation"),
         ];
 
     internal static string Fixture(string name) =>
