@@ -5,6 +5,10 @@ namespace Probabilistic;
 /// <summary>One class of a <see cref="CompartmentSystem"/>, such as the infectious.</summary>
 public sealed class Compartment
 {
+    private static readonly double NegativeSize = MarkedNaN.For(
+        "The size of a compartment was set below 0. Keep it at 0 or more with Max."
+    );
+
     internal Compartment(CompartmentSystem system, Site site, Real size)
     {
         System = system;
@@ -19,7 +23,7 @@ public sealed class Compartment
     public Real Size
     {
         get => Held;
-        set => Held = System.IsOde ? value : Round(value);
+        set => Held = MarkedNaN.IfNegative(System.IsOde ? value : Round(value), NegativeSize);
     }
 
     /// <summary>The size, to be set without rounding.</summary>

@@ -11,10 +11,6 @@ namespace Probabilistic;
 /// </summary>
 public sealed class CompartmentSystem
 {
-    private static readonly double NegativeSize = MarkedNaN.For(
-        "The size of a compartment was set below 0. Keep it at 0 or more with Max."
-    );
-
     private readonly List<Compartment> compartments = [];
     private readonly List<CompartmentFlow> flows = [];
 
@@ -112,10 +108,7 @@ public sealed class CompartmentSystem
             else
                 yield return new Checkpoint.Call(grid.Site, CountFlows.Step(compartments, flows, grid, step), null);
         for (var index = 0; index < compartments.Count; index++)
-            yield return Reported(
-                compartments[index].Site,
-                MarkedNaN.IfNegative(compartments[index].Size, NegativeSize)
-            );
+            yield return Reported(compartments[index].Site, compartments[index].Size);
         for (var index = 0; index < flows.Count; index++)
             yield return Reported(flows[index].Site, flows[index].Total);
     }

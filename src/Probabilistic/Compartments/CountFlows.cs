@@ -15,6 +15,10 @@ internal static class CountFlows
     // Where no exit is open, each has a share of 0.
     private const double LeastHazard = 1e-300;
 
+    private static readonly double NegativeNoise = MarkedNaN.For(
+        "The noise of a flow was negative. Keep it at 0 or more."
+    );
+
     public static IEnumerable<Checkpoint> Step(
         List<Compartment> compartments,
         List<CompartmentFlow> flows,
@@ -63,7 +67,7 @@ internal static class CountFlows
 
     private static Distribution Clock(Real noise, double step)
     {
-        var variance = Max(noise * noise, step / MostShape);
+        var variance = Max(noise * MarkedNaN.IfNegative(noise, NegativeNoise), step / MostShape);
         return Gamma(step / variance, variance);
     }
 

@@ -9,57 +9,44 @@ namespace Probabilistic.Compartments;
 /// </summary>
 internal static class MeanFlows
 {
-    // One for each stage, which is as far as a step carries anything along a chain of empty compartments.
-    private const int LimitingPasses = 4;
+    // Up to this rate times step, the method is stable and keeps sizes positive. The excess is for rounding.
+    private const double MostHazard = 1 + 1e-6;
+
+    private static readonly double TooFast = MarkedNaN.For(
+        "The exits of a compartment are too fast for the step. Make maxStep no longer than 1 / the sum of their rates."
+    );
 
     public static void Step(List<Compartment> compartments, List<CompartmentFlow> flows, TimeGrid grid, int step)
     {
         Real[] before = [.. compartments.Select(compartment => compartment.Size)];
-        Real Sum(Real[] amounts, Func<CompartmentFlow, bool> counts) =>
-            Sparse.Sum(amounts.Where((_, index) => counts(flows[index])));
-        Real Available(int place, Real[] amounts) =>
-            Sparse.Add(before[place], Sum(amounts, flow => flow.To == compartments[place]));
-        Real Leaving(int place, Real[] amounts) => Sum(amounts, flow => flow.From == compartments[place]);
+        Real Sum(Real[] values, Func<CompartmentFlow, bool> counts) =>
+            Sparse.Sum(values.Where((_, index) => counts(flows[index])));
         void SetSizes(Real[] amounts)
         {
-            // A size that was set below 0 is left so, to be reported.
-            for (var place = 0; place < before.Length; place++)
-                compartments[place].Held = Max(
-                    Available(place, amounts) - Leaving(place, amounts),
-                    Min(0, before[place])
-                );
+            foreach (var (compartment, size) in compartments.Zip(before))
+            {
+                var arriving = Sum(amounts, flow => flow.To == compartment);
+                var leaving = Sum(amounts, flow => flow.From == compartment);
+                compartment.Held = Max(Sparse.Subtract(Sparse.Add(size, arriving), leaving), 0);
+            }
         }
 
         Real[] Slope(double time, Real[] amounts)
         {
             SetSizes(amounts);
-            return [.. flows.Select(flow => flow.RateAt(time) * (flow.From?.Size ?? 1))];
-        }
-
-        var wanted = Equations.RungeKuttaStep(new Real[flows.Count], Slope, grid, step);
-
-        // A step that is too long may take out more than there is. Each pass counts on the arrivals that the last one
-        // allowed, and allows no less itself.
-        var allowed = new Real[flows.Count];
-        for (var pass = 0; pass < Math.Min(LimitingPasses, compartments.Count + 1); pass++)
-        {
-            Real ShareOf(int place)
+            Real[] rates = [.. flows.Select(flow => flow.RateAt(time))];
+            Real Leavers(Compartment source)
             {
-                var (available, leaving) = (Available(place, allowed), Leaving(place, wanted));
-                return If(Real.Apply(Operation.Finite, leaving - Max(available, 0)) > 0, available / leaving, 1);
+                var hazard = grid.Step * Sum(rates, flow => flow.From == source);
+                return If(Real.Apply(Operation.Finite, hazard) > MostHazard, TooFast, source.Size);
             }
 
-            Real[] shares = [.. Enumerable.Range(0, before.Length).Select(ShareOf)];
-            allowed =
-            [
-                .. flows.Zip(wanted, (flow, amount) =>
-                    flow.From is { } from ? shares[compartments.IndexOf(from)] * amount : amount
-                ),
-            ];
+            return [.. flows.Zip(rates, (flow, rate) => flow.From is { } source ? rate * Leavers(source) : rate)];
         }
 
-        SetSizes(allowed);
-        foreach (var (flow, amount) in flows.Zip(allowed))
+        var moved = Equations.RungeKuttaStep(new Real[flows.Count], Slope, grid, step);
+        SetSizes(moved);
+        foreach (var (flow, amount) in flows.Zip(moved))
             flow.Total += amount;
     }
 }

@@ -63,6 +63,8 @@ internal sealed class ModelData
         foreach (var (item, name, before) in watched)
         foreach (var (index, now) in Fingerprints(item).Index())
         {
+            if (now != before[index] && item is Compartment)
+                throw SharesCompartments();
             if (now == before[index] || !use.Value.Reached.Contains(item))
                 continue;
             var field = item is Array ? null : WatchedFields(item)[index];
@@ -81,6 +83,12 @@ internal sealed class ModelData
         : new(
             $"The model writes to '{name}', which it was given as an argument or has captured. "
                 + "All particles share that. Make the object inside the model, and report results with Track(…)."
+        );
+
+    private static ModelException SharesCompartments() =>
+        new(
+            "The model advances a CompartmentSystem that it was given as an argument or has captured. "
+                + "All particles would share that. Make the system inside the model."
         );
 
     private static bool CanBeShared(object item) => item is not IEnumerator || IsRestartable(item);
@@ -111,7 +119,8 @@ internal sealed class ModelData
     private static FieldInfo[] WatchedFields(object item)
     {
         var type = item.GetType();
-        if (!ObjectGraph.IsOpen(type) || item is Delegate || type.Assembly == typeof(ModelData).Assembly)
+        var isLibrarys = type.Assembly == typeof(ModelData).Assembly && item is not Compartment;
+        if (!ObjectGraph.IsOpen(type) || item is Delegate || isLibrarys)
             return [];
         return Array.FindAll(
             ObjectGraph.FieldsOf(type),

@@ -52,6 +52,11 @@ public static partial class Dsl
                 $"The mixture at {Site.OfCaller()} has parts for counts and parts for continuous values, whose "
                     + "densities cannot be compared. Make the continuous ones Rounded()."
             );
+        if (all.Any(part => part.IsAngle) && !all.All(part => part.IsAngle))
+            throw new ModelException(
+                $"The mixture at {Site.OfCaller()} has parts on the circle and parts on the line. Make all of them "
+                    + "angles: VonMises(0, 0) is uniform."
+            );
         return new MixtureFamily(weights, all);
     }
 

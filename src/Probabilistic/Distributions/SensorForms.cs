@@ -29,6 +29,10 @@ internal abstract class SensorForm(Distribution inner, string name, string rule,
     public abstract Real LogCdf(Real value);
 
     public abstract Real LogSurvival(Real value);
+
+    /// <summary>A limit, moved so that it takes in a multiple of a step that equals it but for rounding.</summary>
+    protected Real Widened(Real limit, int side) =>
+        inner is RoundedForm && !Abs(limit).Is(double.PositiveInfinity) ? limit + side * 1e-10 * Abs(limit) : limit;
 }
 
 /// <summary>All that lies beyond a limit is reported as the limit.</summary>
@@ -39,29 +43,34 @@ internal sealed class CensoredForm(Distribution inner, Real min, Real max)
 
     public override Real Maximum => Min(Inner.Maximum, max);
 
-    public override Real Center => AsDrawn(Inner.Center);
+    public override Real Center => Clamp(Inner.Center, min, max);
+
+    private Real Low => Widened(min, +1);
+
+    private Real High => Widened(max, -1);
 
     public override Real LogDensity(Real value)
     {
         var density = Inner.LogDensity(value);
         if (!min.Is(double.NegativeInfinity))
-            density = If(value <= min, InnerTails.LogCdf(min), density);
+            density = If(value <= Low, InnerTails.LogCdf(Low), density);
         if (!max.Is(double.PositiveInfinity))
-            density = If(value >= max, InnerTails.LogSurvival(Tails.JustBelow(Inner, max)), density);
+            density = If(value >= High, InnerTails.LogSurvival(Tails.JustBelow(Inner, High)), density);
         return IfLegal(density);
     }
 
     public override Real Draw(Noise noise) => IfLegal(AsDrawn(Inner.Draw(noise)));
 
     public override Real LogCdf(Real value) =>
-        IfLegal(If(value < min, double.NegativeInfinity, If(value >= max, 0, InnerTails.LogCdf(value))));
+        IfLegal(If(value < min, double.NegativeInfinity, If(value >= High, 0, InnerTails.LogCdf(value))));
 
     public override Real LogSurvival(Real value) =>
-        IfLegal(If(value < min, 0, If(value >= max, double.NegativeInfinity, InnerTails.LogSurvival(value))));
+        IfLegal(If(value < min, 0, If(value >= High, double.NegativeInfinity, InnerTails.LogSurvival(value))));
 
-    internal override Truth IsAtom(Real value) => value <= min | value >= max | Inner.IsAtom(value);
+    internal override Truth IsAtom(Real value) => value <= Low | value >= High | Inner.IsAtom(value);
 
-    internal override Real AsDrawn(Real reading) => Clamp(Inner.AsDrawn(reading), min, max);
+    internal override Real AsDrawn(Real reading) =>
+        If(reading <= Low, min, If(reading >= High, max, Inner.AsDrawn(reading)));
 
     private Real IfLegal(Real result) => If(min < max, result, double.NaN);
 }
@@ -130,7 +139,8 @@ internal sealed class TruncatedForm(Distribution inner, Real min, Real max)
     }
 
     public override Real LogDensity(Real value) =>
-        If(value >= min & value <= max, Inner.LogDensity(value), double.NegativeInfinity) - LogMass;
+        If(value >= Widened(min, -1) & value <= Widened(max, +1), Inner.LogDensity(value), double.NegativeInfinity)
+        - LogMass;
 
     public override Real Draw(Noise noise) => Quantile(noise.Uniform());
 

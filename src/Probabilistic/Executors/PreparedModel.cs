@@ -52,6 +52,9 @@ internal sealed class PreparedModel
 
     public bool UsesColumns => Obstacle is null && Requested != Execution.Coroutines;
 
+    /// <summary>Another model, to be run as this one is.</summary>
+    public PreparedModel Of(IEnumerable<Checkpoint> other) => new(other, Requested, Limits);
+
     public static string Cure(string obstacle) =>
         $"it branches on a draw, or reads a draw's .Value, at {obstacle}. "
         + "To run on columns, choose with If(condition, a, b), Min, Max or Clamp there";

@@ -124,7 +124,9 @@ internal sealed class StepCheck
     {
         if (!double.IsFinite(effect.LogLikelihood))
             return "makes the data impossible";
-        var change = Invariant($"changes the log-likelihood by {Result.Figure(Math.Round(effect.LogLikelihood, 1))}");
+        var change = Invariant(
+            $"changes the log-likelihood by {Result.Figure(Math.Round(effect.LogLikelihood, 1) + 0.0)}"
+        );
         return effect.Move > Tolerance
             ? Invariant(
                 $"{change}, and moves {effect.Parameter} by about {Result.Figure(Math.Round(effect.Move, 1))} standard errors"

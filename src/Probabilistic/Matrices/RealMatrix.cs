@@ -61,6 +61,9 @@ public sealed class RealMatrix
     /// <summary>A multiple.</summary>
     public static RealMatrix operator *(RealMatrix matrix, Real factor) => factor * matrix;
 
+    /// <summary>A share.</summary>
+    public static RealMatrix operator /(RealMatrix matrix, Real divisor) => 1 / divisor * matrix;
+
     /// <summary>The product.</summary>
     public static RealMatrix operator *(RealMatrix left, RealMatrix right)
     {

@@ -9,6 +9,7 @@ namespace Probabilistic;
 /// A column of <see cref="Real"/>s with arithmetic. It converts from arrays and MathNet vectors, and back to an array,
 /// by copying. It never changes.
 /// </summary>
+[CollectionBuilder(typeof(RealVector), nameof(Create))]
 public sealed class RealVector : IReadOnlyList<Real>
 {
     private readonly Real[] entries;
@@ -52,6 +53,12 @@ public sealed class RealVector : IReadOnlyList<Real>
 
     /// <summary>A multiple.</summary>
     public static RealVector operator *(RealVector vector, Real factor) => factor * vector;
+
+    /// <summary>A share.</summary>
+    public static RealVector operator /(RealVector vector, Real divisor) => 1 / divisor * vector;
+
+    /// <summary>Makes a vector from a collection expression, such as <c>[0, force]</c>.</summary>
+    public static RealVector Create(ReadOnlySpan<Real> entries) => new(entries.ToArray());
 
     /// <summary>The sum of the products of the entries.</summary>
     public Real Dot(RealVector other) => Sparse.Sum(this.Zip(Alike(this, other), Sparse.Product));

@@ -22,7 +22,8 @@ internal sealed class RunsAhead(ModelData data, int warmUp, int[] horizons) : II
 
     private readonly int furthest = horizons.DefaultIfEmpty().Max();
 
-    public static string NameOf(string observation, int horizon) => Invariant($"{observation} ({horizon} ahead)");
+    public static string NameOf(string observation, int horizon) =>
+        horizon == FreeRun ? $"{observation} (free run)" : Invariant($"{observation} ({horizon} ahead)");
 
     public IEnumerable<Checkpoint> Over(IEnumerable<Checkpoint> model)
     {
@@ -33,7 +34,11 @@ internal sealed class RunsAhead(ModelData data, int warmUp, int[] horizons) : II
             while (cursor.Next() is { } checkpoint)
             {
                 if (rows.Pass(checkpoint) && (rows.Row == warmUp || rows.Row + furthest > warmUp && furthest > 0))
-                    yield return new Checkpoint.Call(checkpoint.Site, Misses(Fork(cursor, checkpoint), rows.Row), null);
+                    yield return new Checkpoint.Call(
+                        checkpoint.Site,
+                        Misses(Fork(cursor, checkpoint), rows.Copy()),
+                        null
+                    );
                 if (checkpoint is not Checkpoint.Hold)
                     yield return checkpoint;
             }
@@ -47,25 +52,42 @@ internal sealed class RunsAhead(ModelData data, int warmUp, int[] horizons) : II
     /// <summary>
     /// The copy is never closed, since that would run the model's <c>finally</c> blocks a second time.
     /// </summary>
-    private IEnumerable<Checkpoint> Misses((Cursor Cursor, Checkpoint Next) copy, int firstRow)
+    private IEnumerable<Checkpoint> Misses((Cursor Cursor, Checkpoint Next) copy, RowCounter rows)
     {
         var cursor = copy.Cursor;
-        var rows = new RowCounter();
+        var firstRow = rows.Row;
         for (Checkpoint? next = copy.Next; next is not (null or Checkpoint.Boundary); next = cursor.Next())
         {
-            rows.Pass(next);
-            if (rows.Row >= furthest && firstRow != warmUp)
+            if (next != copy.Next)
+                rows.Pass(next);
+            if (rows.Row - firstRow >= furthest && firstRow != warmUp)
                 yield break;
-            if (Settle(next) is not { } miss || firstRow + rows.Row < warmUp)
-                continue;
-            var isAngle = ((Checkpoint.Observe)next).Distribution.IsAngle;
-            foreach (var horizon in Served(firstRow, rows.Row + 1))
-            {
-                var site = next.Site.Renamed(NameOf(next.Name, horizon));
-                yield return OneStepPass.Assignment(site, isAngle ? Wrapped(miss) : miss, isAngle);
-                yield return OneStepPass.Assignment(site, 0);
-            }
+
+            // The mean of a count or a regime is none of its values, so those are drawn, and the filter averages them.
+            if (next is Checkpoint.Sample { Distribution.IsDiscrete: true } discrete)
+                yield return discrete.WithoutProposal().At(next.Site.Renamed($"{next.Name} (ahead)"));
+            else if (Settle(next) is { } miss && rows.Row >= warmUp)
+                foreach (
+                    var report in Reports((Checkpoint.Observe)next, miss, Served(firstRow, rows.Row - firstRow + 1))
+                )
+                    yield return report;
         }
+    }
+
+    private static Checkpoint[] Reports(Checkpoint.Observe reading, Real miss, int[] horizons)
+    {
+        var isAngle = reading.Distribution.IsAngle;
+        Checkpoint[] Pair(int horizon)
+        {
+            var site = reading.Site.Renamed(NameOf(reading.Name, horizon));
+            return
+            [
+                OneStepPass.Assignment(site, isAngle ? Wrapped(miss) : miss, isAngle),
+                OneStepPass.Assignment(site, 0),
+            ];
+        }
+
+        return [.. horizons.SelectMany(Pair)];
     }
 
     /// <summary>

@@ -33,14 +33,10 @@ internal sealed class Validator(Job job, int warmUp, int[] horizons, Algorithm<F
 
         // Without draws the readings tell nothing about the state, and every horizon is the free run.
         var hasDraws = recording?.HasDraws != false;
-        Algorithm<FilterResult> filter = given
-            ?? (
-                recording is not null && KalmanEstimator.Objection(recording) is null
-                    ? (Algorithm<FilterResult>)new KalmanFilter()
-                    : ByParticles(engine)
-            );
         var source = job.Model.Source;
         var ahead = new RunsAhead(new ModelData(source), warmUp, hasDraws ? horizons : []).Over(source);
+        var isExact = recording is not null && KalmanEstimator.Objection(recording) is null;
+        var filter = given ?? (isExact ? new KalmanFilter() : ByParticles(engine, ahead));
         var options = filter with { Seed = job.Seed };
         var filtered = options.Run(hasDraws ? ahead : FirstRows(ahead, 0), job.Cancellation);
 
@@ -100,12 +96,14 @@ internal sealed class Validator(Job job, int warmUp, int[] horizons, Algorithm<F
                     )
             );
 
-    private ParticleFilter ByParticles(Engine engine) =>
+    private ParticleFilter ByParticles(Engine engine, IEnumerable<Checkpoint> ahead) =>
         new ParticleFilter
         {
             Particles = Particles,
-            Proposal = ProposalChoice.NeedsGuiding(engine, [], PilotParticles, job.Random.Child(2))
-                ? Proposal.Guided
-                : Proposal.Bootstrap,
+            Proposal =
+                ProposalChoice.NeedsGuiding(engine, [], PilotParticles, job.Random.Child(2))
+                && ProposalChoice.Admits(new Engine(job.Model.Of(ahead)), [], Proposal.Guided)
+                    ? Proposal.Guided
+                    : Proposal.Bootstrap,
         };
 }

@@ -22,6 +22,13 @@ public static partial class Dsl
         return Indexed(values.Count, place => values[place], index);
     }
 
+    /// <inheritdoc cref="At(IReadOnlyList{Real}, Real)"/>
+    public static Real At(this IReadOnlyList<int> values, Real index)
+    {
+        ArgumentNullException.ThrowIfNull(values);
+        return Indexed(values.Count, place => values[place], index);
+    }
+
     private static Real Indexed(int count, Func<int, Real> valueAt, Real index)
     {
         var isInside = index >= 0 & index < count & Floor(index) == index;

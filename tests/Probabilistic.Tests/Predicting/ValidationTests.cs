@@ -65,6 +65,42 @@ public class ValidationTests
     }
 
     [Fact]
+    public void A_slow_sensor_that_is_read_first_belongs_to_the_row_of_its_time()
+    {
+        static IEnumerable<Checkpoint> Walk(bool showsGaps)
+        {
+            Real x = 0;
+            for (var t = 0; t < 8; t++)
+            {
+                yield return Sample(Normal(x, 1), out x);
+                if (showsGaps || t % 2 == 1)
+                    yield return Observe(Normal(x, 0.01), t % 2 == 1 ? Math.Sin(t) : double.NaN, name: "slow");
+                yield return Observe(Normal(x, 1), Math.Cos(t), name: "fast");
+            }
+        }
+
+        double Error(bool showsGaps) => Walk(showsGaps).Validate(horizons: [2]).Outputs["fast"].ErrorAhead(2);
+        Assert.Equal(Error(showsGaps: true), Error(showsGaps: false), 1e-12);
+    }
+
+    [Fact]
+    public void Regimes_are_averaged_over()
+    {
+        static IEnumerable<Checkpoint> Switch()
+        {
+            Real isOn = 1;
+            foreach (var y in new double[] { 10, 10, 10 })
+            {
+                yield return Sample(Bernoulli(If(isOn == 1, 0.9, 0.1)), out isOn);
+                yield return Observe(Normal(new double[] { 0, 10 }.At(isOn), 0.1), y);
+            }
+        }
+
+        var ahead = Switch().Validate(horizons: [2], seed: 1).Outputs["y"].Ahead(2);
+        MonteCarlo.AssertNear(8.2, ahead[2], error: 10 * Math.Sqrt(0.82 * 0.18 / 1600));
+    }
+
+    [Fact]
     public void Each_independent_record_has_its_own_warm_up()
     {
         static IEnumerable<Checkpoint> Both()

@@ -95,14 +95,37 @@ public class CompartmentTests
     }
 
     [Theory]
-    [InlineData(true), InlineData(false)]
-    public void No_step_is_so_long_that_a_size_goes_negative_or_anyone_is_lost(bool isOde)
+    [InlineData(true, 50, 0.02), InlineData(false, 5000, 1)]
+    public void No_size_goes_negative_and_nobody_is_lost(bool isOde, double contact, double maxStep)
     {
-        var path = Epidemic(isOde, contact: 5000, maxStep: 1).Simulate(seed: 1);
+        var path = Epidemic(isOde, contact, maxStep).Simulate(seed: 1);
         Assert.All(["S", "I", "R", "S to I"], name => Assert.InRange(path[name].Min(), 0, 1000));
         Assert.All(Enumerable.Range(0, 8), week =>
             Assert.Equal(1000, path["S"][week] + path["I"][week] + path["R"][week], 1e-9)
         );
+    }
+
+    [Fact]
+    public void An_ode_step_that_is_too_long_is_an_error()
+    {
+        var failure = Assert.Throws<ModelException>(() =>
+            Epidemic(isOde: true, contact: 50, maxStep: 0.1).Simulate(seed: 1)
+        );
+        Assert.Contains("too fast for the step", failure.Message);
+    }
+
+    [Theory]
+    [InlineData(true), InlineData(false)]
+    public void A_system_that_was_made_outside_the_model_is_refused(bool isOde)
+    {
+        var system = new CompartmentSystem { IsOde = isOde };
+        system.Outflow(system.Add("A", 50), _ => 0.1);
+        IEnumerable<Checkpoint> Model()
+        {
+            yield return system.Advance(0, 1, maxStep: 1);
+        }
+
+        Assert.Contains("inside the model", Assert.Throws<ModelException>(() => Model().Explain()).Message);
     }
 
     [Fact]
@@ -140,6 +163,6 @@ public class CompartmentTests
         Assert.Contains("no flow", Failure((_, _, _) => { }));
         Assert.Contains("is taken", Failure((system, _, _) => system.Add("A", 1)));
         Assert.Contains("another system", Failure((_, own, _) => new CompartmentSystem().Outflow(own, _ => 1)));
-        Assert.Contains("'B", Failure((system, _, x) => system.Outflow(system.Add("B", -x), _ => 1)));
+        Assert.Contains("set below 0", Failure((system, _, x) => system.Outflow(system.Add("B", -x), _ => 1)));
     }
 }

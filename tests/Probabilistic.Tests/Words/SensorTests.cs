@@ -120,6 +120,20 @@ public class SensorTests
         }
     }
 
+    [Theory]
+    [InlineData(0.1, 0.3, 0.7), InlineData(0.3, -0.9, 0.9), InlineData(0.5, -0.7, 1.2)]
+    public void A_limit_of_a_rounded_sensor_is_one_value_however_it_rounds(double step, double min, double max)
+    {
+        Distribution Sensor(Real[] x) => Normal(x[0], 1).Rounded(step).Censored(min, max);
+        var values = Evaluation.Draws(Sensor, [0.3], 2000, Execution.Columns).Distinct().ToArray();
+        Assert.Equal(1, values.Sum(value => Math.Exp(Sensor([0.3]).LogDensity(value).Value)), 1e-9);
+        Assert.All(values, value => Assert.Equal(value, Sensor([0.3]).AsDrawn(value).Value));
+        Assert.Contains(
+            "VonMises(0, 0)",
+            Assert.Throws<ModelException>(() => Mixture((1, VonMises(0, 1)), (1, Uniform(-3, 3)))).Message
+        );
+    }
+
     [Fact]
     public void Tails_and_forms_have_derivatives()
     {
