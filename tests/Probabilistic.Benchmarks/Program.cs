@@ -12,6 +12,7 @@ internal static class Program
         ["exact"] = ExactSection.Run,
         ["samplers"] = SamplerSection.Run,
         ["score"] = ScoreSection.Run,
+        ["marginals"] = MarginalSection.Run,
         ["operations"] = OperationSection.Run,
         ["scale"] = ScaleSection.Run,
     };

@@ -82,6 +82,9 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
         return new Trajectory(recording.Layout, values);
     }
 
+    public override Trajectory WholePath(int[] lineage, RandomStream random) =>
+        recording.Whole(Assemble(lineage), random);
+
     public override void WeighFuture(int step, int[]? parents, int[][]? lineages, Span<double> logDensities)
     {
         var first = recording.StartOf(step);

@@ -61,11 +61,12 @@ internal sealed class Engine(PreparedModel model)
     {
         (int, double) Declare(Checkpoint.Parameter parameter) =>
             parameter.Prior.IsAssignment ? default : (model.Parameters.IndexOf(parameter), ValueOf(parameter));
-        return Recorder.Run(folding, recorder =>
+        var (recording, obstacle) = Recorder.Run(folding, recorder =>
         {
             using var reader = new ModelReader(model.Source, model.Limits);
             return recorder.Record(reader, Declare);
         });
+        return (model.InForm(recording), obstacle);
     }
 
     private ColumnExecutor? OnColumns()

@@ -93,6 +93,9 @@ internal abstract unsafe class Population(PopulationSettings settings)
     /// <summary>The path made of the given slot's draws at each step.</summary>
     public abstract Trajectory Assemble(int[] lineage);
 
+    /// <summary>The same, with any draws that the particles integrate out drawn back.</summary>
+    public virtual Trajectory WholePath(int[] lineage, RandomStream random) => Assemble(lineage);
+
     /// <summary>
     /// The log-density of a future, from <paramref name="step"/> on, given each parent's state just before it, up to a
     /// term that is the same for all parents. The future is the reference's if there are no lineages, one for all

@@ -1,5 +1,6 @@
 using Probabilistic.Copying;
 using Probabilistic.Language;
+using Probabilistic.Marginalising;
 using Probabilistic.Recording;
 
 namespace Probabilistic.Executors;
@@ -11,6 +12,7 @@ internal sealed class PreparedModel
 {
     private RecordedModel? firstRecording;
     private int dataChecked;
+    private bool summarises;
 
     public PreparedModel(IEnumerable<Checkpoint> model, Execution execution, Limits limits)
     {
@@ -52,8 +54,50 @@ internal sealed class PreparedModel
 
     public bool UsesColumns => Obstacle is null && Requested != Execution.Coroutines;
 
+    /// <summary>A clause that says what its recordings integrate out, if they do.</summary>
+    public string? Integration { get; private set; }
+
+    /// <summary>The recording made while reading, to look at, unless an engine has taken it.</summary>
+    public RecordedModel? FirstRecording => UsesColumns ? firstRecording : null;
+
     /// <summary>Another model, to be run as this one is.</summary>
-    public PreparedModel Of(IEnumerable<Checkpoint> other) => new(other, Requested, Limits);
+    public PreparedModel Of(IEnumerable<Checkpoint> other, Limits? limits = null)
+    {
+        var prepared = new PreparedModel(other, Requested, limits ?? Limits);
+        return Integration is null ? prepared : prepared.Marginalised(summarises);
+    }
+
+    /// <summary>The form whose recordings integrate out what they can, or this one if that is nothing.</summary>
+    /// <param name="forSummaries">Whether it is for a filter's summaries, in place of paths.</param>
+    public PreparedModel Marginalised(bool forSummaries = false)
+    {
+        if (
+            FirstRecording is not { } plain
+            || Marginaliser.Rewrite(plain, forSummaries, Limits.Cancellation) is not { } marginal
+        )
+            return this;
+        var form = (PreparedModel)MemberwiseClone();
+        (form.firstRecording, form.Integration, form.summarises) = (
+            marginal.Recording,
+            marginal.Description,
+            forSummaries
+        );
+        return form;
+    }
+
+    /// <summary>The same, with a copy of the first recording, for an engine that is soon done with it.</summary>
+    public PreparedModel WithOwnRecording()
+    {
+        var form = (PreparedModel)MemberwiseClone();
+        form.firstRecording = firstRecording?.Copy();
+        return form;
+    }
+
+    /// <summary>A new recording of the model, in this form.</summary>
+    public RecordedModel? InForm(RecordedModel? plain) =>
+        plain is null || Integration is null
+            ? plain
+            : Marginaliser.Rewrite(plain, summarises, Limits.Cancellation)?.Recording ?? plain;
 
     public static string Cure(string obstacle) =>
         $"it branches on a draw, or reads a draw's .Value, at {obstacle}. "

@@ -1,5 +1,6 @@
 using Probabilistic.Arguments;
 using Probabilistic.Executors;
+using Probabilistic.Marginalising;
 
 namespace Probabilistic.Filtering;
 
@@ -26,5 +27,7 @@ internal static class Explanation
             ? "The latest draws settle its state, so ancestor and backward sampling take time linear in its length."
             : "Its state is a running function of past draws, so ancestor and backward sampling take time "
                 + "quadratic in its length.";
+        foreach (var sentence in Marginaliser.Explain(recording, model.Limits.Cancellation))
+            yield return sentence;
     }
 }

@@ -1,4 +1,5 @@
 using Probabilistic.Executors;
+using Probabilistic.Marginalising;
 using Probabilistic.Numerics;
 using Probabilistic.Results;
 using Probabilistic.Runs;
@@ -100,7 +101,10 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
     {
         StateSummary SummaryOf(string name) =>
             new(summaries.Column(name, 0), summaries.Column(name, 1), probability => Quantiles(name, probability));
-        return new Named<StateSummary>("state", summaries.Rows.Keys.Select(name => (name, SummaryOf(name))));
+        var names = summaries.Rows.Keys.Where(name =>
+            !name.EndsWith(MarginalRecorder.Hidden, StringComparison.Ordinal)
+        );
+        return new Named<StateSummary>("state", names.Select(name => (name, SummaryOf(name))));
     }
 
     private double[] Quantiles(string name, double probability)

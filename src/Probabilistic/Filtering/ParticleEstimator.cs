@@ -25,6 +25,6 @@ internal sealed class ParticleEstimator(Engine engine, PopulationSettings settin
     {
         remembering ??= new Smc(engine, settings with { Memory = Memory.Paths });
         remembering.Run(parameters, noise, selection);
-        return remembering.Population.Assemble(remembering.DrawLineage(new RunNoise(random)));
+        return remembering.Population.WholePath(remembering.DrawLineage(new RunNoise(random)), random.Child(-1));
     }
 }

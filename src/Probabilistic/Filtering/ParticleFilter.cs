@@ -42,11 +42,21 @@ public sealed record ParticleFilter : Algorithm<FilterResult>
         init => field = Mistakes.Defined(value);
     }
 
+    /// <summary>
+    /// Whether to integrate out the draws that can be: those that are linear-Gaussian given the rest, have few values,
+    /// or are conjugate to counts. That takes fewer particles. They are still reported, and <c>Explain</c> says which
+    /// they are.
+    /// </summary>
+    public bool Marginalise { get; init; }
+
     /// <summary>Prepares a model with free parameters for many estimates of its likelihood.</summary>
     public Likelihood Likelihood(IEnumerable<Checkpoint> model, CancellationToken cancellationToken = default)
     {
         var job = Begin(model, cancellationToken);
-        return new Likelihood(job, Estimator(new Engine(job.Model), job.Threads));
+        return new Likelihood(
+            job,
+            Estimator(new Engine(Marginalise ? job.Model.Marginalised() : job.Model), job.Threads)
+        );
     }
 
     internal ParticleEstimator Estimator(Engine engine, int threads = 1, Memory memory = Memory.Nothing) =>
@@ -63,7 +73,7 @@ public sealed record ParticleFilter : Algorithm<FilterResult>
 
     internal override FilterResult Run(Job job) =>
         new FilterRun(
-            job,
+            Marginalise ? job with { Model = job.Model.Marginalised(forSummaries: true) } : job,
             this,
             Invariant($"Particle filter, {Particles} particles, {Proposal} proposal"),
             lag: 0

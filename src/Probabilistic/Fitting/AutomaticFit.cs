@@ -1,3 +1,6 @@
+using Probabilistic.Executors;
+using Probabilistic.Filtering;
+
 namespace Probabilistic.Fitting;
 
 /// <summary>
@@ -10,6 +13,9 @@ internal sealed record AutomaticFit() : FittingAlgorithm(particles: 2, iteration
         + "or use a LikelihoodSearch with more Effort.";
 
     private protected override string Settings => "Automatic";
+
+    private protected override PreparedModel FormOf(PreparedModel model) =>
+        MarginalChoice.ByTrial(model, model.Parameters.Provisional);
 
     private protected override Search NewSearch(SearchSetting setting, SearchState state) =>
         new AutomaticSearch(setting, state);

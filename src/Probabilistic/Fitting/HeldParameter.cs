@@ -130,7 +130,7 @@ internal sealed class HeldParameter
             return start;
         var starts = space.Names.Zip(start.Values).ToDictionary();
         var source = Held(model.Source, starts, space.Names[index], (options.UsePriors, minMoves, maxMoves));
-        var held = new PreparedModel(source, model.Requested, model.Limits);
+        var held = model.Of(source);
         var others = new ParameterSpace(held);
         var fitted = options.Refit(new Engine(held), others, others.Start, random).Values;
         var whole = space.AtValues([.. fitted[..index], start.Values[index], .. fitted[index..]]);

@@ -34,7 +34,7 @@ internal sealed class Profiler(Job job, FittingAlgorithm options, Point estimate
                 );
         }
 
-        var model = new PreparedModel(job.Model.Source, job.Model.Requested, new Limits(long.MaxValue, cancellation));
+        var model = job.Model.Of(job.Model.Source, new Limits(long.MaxValue, cancellation));
         var held = new HeldParameter(model, options, estimate, index);
         var top = held.Refit(estimate, estimate.Values[index], job.Random.Child(-100))
             ?? throw new ModelException(

@@ -89,7 +89,7 @@ internal sealed class StepArtefacts(SearchSetting setting, bool isExact)
     {
         try
         {
-            return new PreparedModel(StepRule.Divide(model.Source, 1 << halvings), model.Requested, model.Limits);
+            return model.Of(StepRule.Divide(model.Source, 1 << halvings));
         }
         catch (ModelException)
         {

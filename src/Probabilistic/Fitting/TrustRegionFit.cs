@@ -1,5 +1,8 @@
 using Probabilistic.Arguments;
+using Probabilistic.Executors;
+using Probabilistic.Filtering;
 using Probabilistic.Fitting;
+using Probabilistic.Kalman;
 
 namespace Probabilistic;
 
@@ -25,6 +28,9 @@ public sealed record TrustRegionFit : FittingAlgorithm
     }
 
     private protected override string Settings => $"TrustRegionFit, {Variant}";
+
+    private protected override PreparedModel FormOf(PreparedModel model) =>
+        MarginalChoice.WhereExact(model, recording => KalmanEstimator.Admits(recording, Variant));
 
     private protected override Search NewSearch(SearchSetting setting, SearchState state) =>
         new TrustRegionSearch(setting, state, Variant);

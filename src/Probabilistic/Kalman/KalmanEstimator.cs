@@ -103,7 +103,10 @@ internal sealed class KalmanEstimator(Engine engine) : Estimator
     {
         var pass = PassAt(parameters);
         if (!pass.Recording.HasDraws)
-            return new Trajectory(pass.Recording.Layout, DirectValues.Reports(pass.Recording));
+            return pass.Recording.Whole(
+                new Trajectory(pass.Recording.Layout, DirectValues.Reports(pass.Recording)),
+                random
+            );
         List<FilteredStretch> history = [];
         if (double.IsNegativeInfinity(pass.Run(history)))
             throw new ModelException($"No path can be drawn. {LastFailure}");
@@ -111,7 +114,7 @@ internal sealed class KalmanEstimator(Engine engine) : Estimator
             pass.Recording.Layout,
             new KalmanSmoother(pass.Recording, history).Draw(new RandomSequence(random))
         );
-        return pass.Omitted.Any() ? engine.At(parameters).Refresh(path) : path;
+        return pass.Recording.Whole(pass.Omitted.Any() ? engine.At(parameters).Refresh(path) : path, random.Child(-1));
     }
 
     /// <summary>The work of <see cref="LogAt"/>, in the units of <see cref="PassCost"/>.</summary>

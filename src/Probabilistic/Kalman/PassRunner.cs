@@ -194,7 +194,9 @@ internal sealed unsafe class PassRunner(PassProgram program, Limits limits)
         areas[(int)Area.Data] = data;
     }
 
-    /// <summary>Returns the index of the state that it reached. Without a trail to keep, it ends at the first doubt.</summary>
+    /// <summary>
+    /// Returns the index of the state that it reached. Without a trail to keep, it ends at the first doubt.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Forward(int first, int end, double** areas, double* shared, States states, bool isCareful)
     {

@@ -6,17 +6,23 @@ namespace Probabilistic.Kalman;
 /// A step whose covariance owes nothing to the readings, split for when that covariance has settled. The gains are then
 /// found once, and each step moves only the means, for the square of the state's size in place of its cube.
 /// </summary>
-/// <param name="Gains">From the whole step's fixed values and state, it gives the fixed values of the other part.</param>
+/// <param name="Gains">
+/// From the whole step's fixed values and state, it gives the fixed values of the other part.
+/// </param>
 /// <param name="Means">Its state is the leading part of the whole step's, without the covariance.</param>
 internal sealed unsafe record SteadyStep(PassPart Gains, PassPart Means)
 {
-    /// <summary>A covariance may start at its limit while its derivatives do not, so a run takes some whole steps.</summary>
+    /// <summary>
+    /// A covariance may start at its limit while its derivatives do not, so a run takes some whole steps.
+    /// </summary>
     public const int FewestWholeSteps = 16;
 
     // Of the product of two sds: a few roundings.
     private const double Settled = 1e-13;
 
-    /// <summary>Null unless the step hands on a covariance that follows from the one that it was handed alone.</summary>
+    /// <summary>
+    /// Null unless the step hands on a covariance that follows from the one that it was handed alone.
+    /// </summary>
     public static SteadyStep? Of(ScalarFunction whole, int meanCount)
     {
         var graph = whole.Graph;
@@ -43,7 +49,9 @@ internal sealed unsafe record SteadyStep(PassPart Gains, PassPart Means)
         return new(new PassPart(ofGains, [], []), new PassPart(ofMeans, [], knownSeeds: [1, 0]));
     }
 
-    /// <summary>Whether a step has left the covariance as it was. Its lower triangle follows the means, by rows.</summary>
+    /// <summary>
+    /// Whether a step has left the covariance as it was. Its lower triangle follows the means, by rows.
+    /// </summary>
     public bool HasSettled(double* before, double* after)
     {
         var size = Means.StateCount - StepWriter.FirstMean;

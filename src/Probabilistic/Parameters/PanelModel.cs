@@ -55,7 +55,7 @@ internal sealed record PanelModel(PanelPart Shared, PanelPart[] Records)
 
     private static PanelPart Part(PreparedModel whole, int index)
     {
-        var model = new PreparedModel(OneRecord.Of(whole.Source, index), whole.Requested, whole.Limits);
+        var model = whole.Of(OneRecord.Of(whole.Source, index));
         return new PanelPart(model, [.. model.Parameters.Names.Select(whole.Parameters.IndexOf)]);
     }
 

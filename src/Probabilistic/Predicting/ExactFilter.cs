@@ -23,7 +23,10 @@ internal sealed class ExactFilter
     /// <summary>The model's structure at one of the parameter values.</summary>
     public RecordedModel Recording { get; }
 
-    public string Name => Recording.HasDraws ? "the exact Kalman filter" : "the exact filter of a model without draws";
+    public string Name =>
+        Recording.Completion is not null ? "the exact filter"
+        : Recording.HasDraws ? "the exact Kalman filter"
+        : "the exact filter of a model without draws";
 
     /// <summary>Null if the model has none.</summary>
     public static ExactFilter? For(PredictionJob work)

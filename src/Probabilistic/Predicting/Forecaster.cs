@@ -13,8 +13,9 @@ internal sealed record Futures(PredictiveRun[] Runs, string Method, string[] War
 /// <summary>
 /// Draws parameters and a path up to the last reading together, and lets the model run on from each such pair.
 /// </summary>
-internal sealed class Forecaster(PredictionJob work)
+internal sealed class Forecaster(PredictionJob asWritten)
 {
+    private readonly PredictionJob work = asWritten.Marginalised();
     private readonly List<string> warnings = [];
 
     private ParameterDraws Parameters => work.Parameters;

@@ -148,7 +148,13 @@ internal sealed class ParticleForecast(PredictionJob work)
         var offset = noise.Choices(population.Step).Uniform(0);
         int[] LineageOf(int draw) => population.Lineage(population.Weights.Pick((draw + offset) / count));
         PredictiveRun? FutureOf(int draw) =>
-            work.UnlessCancelled(() => work.Forecast(values, population.Assemble(LineageOf(draw)), first + draw));
+            work.UnlessCancelled(() =>
+                work.Forecast(
+                    values,
+                    population.WholePath(LineageOf(draw), work.Job.Random.Child(5).Child(first + draw)),
+                    first + draw
+                )
+            );
         PredictiveRun[] runs = [.. Enumerable.Range(0, count).Select(FutureOf).OfType<PredictiveRun>()];
 
         // Later readings thin out the futures of a series that ends before them.

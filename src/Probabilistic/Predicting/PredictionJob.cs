@@ -52,6 +52,16 @@ internal sealed class PredictionJob(Job job, ParameterDraws parameters, int draw
         );
     }
 
+    /// <summary>The same work, with what the user's filter or else a trial says to integrate out.</summary>
+    public PredictionJob Marginalised()
+    {
+        var model =
+            filter is null ? MarginalChoice.ByTrial(job.Model, parameters.At(0, 1))
+            : filter.Marginalise ? job.Model.Marginalised()
+            : job.Model;
+        return new(job with { Model = model }, parameters, draws, filter);
+    }
+
     /// <summary>The model's future after a path. <paramref name="draw"/> chooses its random numbers.</summary>
     public PredictiveRun Forecast(double[] values, Trajectory path, int draw) =>
         new PredictiveRun(job.Model, values, RandomOf(draw)) { Forecasts = true, Path = path }.Run();

@@ -7,6 +7,11 @@ internal enum EffectKind
 {
     Draw,
     Assignment,
+
+    /// <summary>
+    /// A value that a filter summarises at once, with the weights from before its stretch's readings.
+    /// </summary>
+    Summary,
     Track,
     Observation,
     Factor,

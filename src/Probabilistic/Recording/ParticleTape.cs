@@ -77,6 +77,19 @@ internal sealed class ParticleTape(ParameterGraph shared) : Tape(rank: 1)
         latest = site;
     }
 
+    /// <summary>Adds an effect of another recording, with all its operands given anew.</summary>
+    public void AddAsRecorded(Effect effect, Real[] values)
+    {
+        operands.AddRange(values.Select(Id));
+        effects.Add(
+            (effect.Kind, effect.Site, effect.Distribution, effect.NoiseOrdinal, effect.HasProposal, operands.Count)
+        );
+        Settle();
+    }
+
+    /// <summary>Counts all that has been computed so far as a part of the present stretch.</summary>
+    public void Settle() => settled = pending.Count;
+
     /// <summary>
     /// Ends the stretch at its last effect. What was computed since then prepares the next draw, and belongs with it.
     /// </summary>

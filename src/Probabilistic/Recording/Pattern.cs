@@ -19,7 +19,7 @@ internal sealed class Pattern(Node[] nodes, Effect[] effects, int importCount, P
     /// <summary>
     /// Whether a name is drawn twice, so that its first value is summarised without the stretch's observations.
     /// </summary>
-    public bool Redraws { get; } = DrawsANameTwice(effects);
+    public bool Redraws { get; } = DrawsANameTwice(effects) || effects.Any(effect => effect.Kind == EffectKind.Summary);
 
     public int ImportCount { get; } = importCount;
 
@@ -34,6 +34,8 @@ internal sealed class Pattern(Node[] nodes, Effect[] effects, int importCount, P
     {
         if (Reported[report].Kind == EffectKind.Track)
             return null;
+        if (Reported[report].Kind == EffectKind.Summary)
+            return report;
         return FirstDrawOf(Reported[report].Site.Name, report + 1);
     }
 
@@ -43,6 +45,15 @@ internal sealed class Pattern(Node[] nodes, Effect[] effects, int importCount, P
             if (Reported[index].Kind != EffectKind.Track && ReferenceEquals(Reported[index].Site.Name, name))
                 return index;
         return null;
+    }
+
+    /// <summary>An operand's number, if it is the same constant at every use.</summary>
+    public double? ConstantAt(int operand, ParameterGraph shared)
+    {
+        if (operand >= 0 || IsImport(operand))
+            return null;
+        var input = Inputs[IndexOf(operand)];
+        return input.IsFixed && shared.At(input[0]) is { IsPlain: true } constant ? constant.Plain : null;
     }
 
     public static int Import(int index) => -1 - 2 * index;

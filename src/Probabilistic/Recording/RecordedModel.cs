@@ -1,9 +1,16 @@
 using Probabilistic.Language;
+using Probabilistic.Numerics;
 
 namespace Probabilistic.Recording;
 
 /// <summary>One use of a pattern: some draws, then some observations. Nearly always it is a whole step.</summary>
 internal readonly record struct Stretch(Pattern Pattern, int Use, int FirstNoise, int FirstReport);
+
+/// <summary>Makes a path of a model from one of its rewritten form, by drawing back what that integrates out.</summary>
+/// <param name="retained">The path of the rewritten form.</param>
+/// <param name="parameters">That form's parameter graph, which holds the model's own.</param>
+/// <param name="random">The random numbers.</param>
+internal delegate Trajectory PathCompletion(Trajectory retained, ParameterGraph parameters, RandomStream random);
 
 /// <summary>A model as a chain of pure functions from state and noise to state and weight.</summary>
 internal sealed class RecordedModel(
@@ -30,6 +37,9 @@ internal sealed class RecordedModel(
     /// <summary>The steps that begin at the edge of an independent record.</summary>
     public Dictionary<int, Checkpoint.Boundary> Boundaries { get; init; } = [];
 
+    /// <summary>Set where some of the model's draws have been integrated out.</summary>
+    public PathCompletion? Completion { get; init; }
+
     /// <summary>The most values that are ever carried from one stretch to the next.</summary>
     public int StateCount { get; } = wiring.Shapes.Max(shape => shape.StateCount);
 
@@ -52,7 +62,14 @@ internal sealed class RecordedModel(
 
     /// <summary>The same recording, for another thread. This one must not be used, except to copy it again.</summary>
     public RecordedModel Copy() =>
-        new(shared.Copy(), wiring, stretches, stepStarts, reportCount) { Boundaries = Boundaries };
+        new(shared.Copy(), wiring, stretches, stepStarts, reportCount)
+        {
+            Boundaries = Boundaries,
+            Completion = Completion,
+        };
+
+    /// <summary>The model's own path, given one of this recording.</summary>
+    public Trajectory Whole(Trajectory path, RandomStream random) => Completion?.Invoke(path, shared, random) ?? path;
 
     public Shape ShapeOf(int stretch) => wiring.Shapes[wiring.ShapeNumbers[stretch]];
 

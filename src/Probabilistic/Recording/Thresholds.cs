@@ -53,7 +53,7 @@ internal sealed class Thresholds
             {
                 var operand = node[place];
                 var need = IsComparison(node.Operation)
-                    ? AgainstBound(ConstantAt(node[1 - place], pattern, shared))
+                    ? AgainstBound(pattern.ConstantAt(node[1 - place], shared))
                     : OfOperand(node.Operation, place, needs[index]);
                 if (operand >= 0 && need > needs[operand])
                     needs[operand] = need;
@@ -96,12 +96,4 @@ internal sealed class Thresholds
             or Operation.Select => ofResult,
             _ => ofResult == Need.Nothing ? Need.Nothing : Need.Value,
         };
-
-    private static double? ConstantAt(int operand, Pattern pattern, ParameterGraph shared)
-    {
-        if (operand >= 0 || Pattern.IsImport(operand))
-            return null;
-        var input = pattern.Inputs[Pattern.IndexOf(operand)];
-        return input.IsFixed && shared.At(input[0]) is { IsPlain: true } constant ? constant.Plain : null;
-    }
 }

@@ -98,6 +98,35 @@ public sealed partial class StateSummary
         );
     }
 
+    /// <summary>The summary of values that each have a few outcomes, with known chances.</summary>
+    internal static StateSummary OfOutcomes((double Value, double Chance)[][] visits, bool isAngle)
+    {
+        (double Value, double Chance)[] Sorted((double Value, double Chance)[] outcomes)
+        {
+            double[] values = [.. outcomes.Select(outcome => outcome.Value)];
+            if (isAngle)
+                Circle.Unwrap(values, index => outcomes[index].Chance);
+            return
+            [
+                .. values
+                    .Zip(outcomes, (value, outcome) => (value, outcome.Chance))
+                    .Where(each => each.Chance > 0)
+                    .Order(),
+            ];
+        }
+
+        static double QuantileOf((double Value, double Chance)[] outcomes, double left) =>
+            outcomes.FirstOrDefault(outcome => (left -= outcome.Chance) <= 0, outcomes[^1]).Value;
+        var sorted = Array.ConvertAll(visits, Sorted);
+        double[] means = [.. sorted.Select(outcomes => outcomes.Sum(each => each.Chance * each.Value))];
+        var variances = sorted.Zip(means, (outcomes, mean) =>
+            outcomes.Sum(each => each.Chance * Math.Pow(each.Value - mean, 2))
+        );
+        return new(means, [.. variances.Select(Math.Sqrt)], probability =>
+            [.. sorted.Select(outcomes => QuantileOf(outcomes, probability))]
+        );
+    }
+
     /// <summary>The summary of values that are normal, whose quantiles follow from their means and sds.</summary>
     internal static StateSummary OfNormals((double Mean, double Sd)[] moments) =>
         new([.. moments.Select(moment => moment.Mean)], [.. moments.Select(moment => moment.Sd)], probability =>

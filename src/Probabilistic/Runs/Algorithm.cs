@@ -53,13 +53,18 @@ public abstract record Algorithm
 
     internal Job Begin(IEnumerable<Checkpoint> model, CancellationToken cancellationToken) =>
         new(
-            new PreparedModel(model, Execution, new Limits(CheckpointLimit, cancellationToken)),
+            FormOf(new PreparedModel(model, Execution, new Limits(CheckpointLimit, cancellationToken))),
             Seed ?? Random.Shared.Next(),
             Threads
         )
         {
             Monitor = Monitor,
         };
+
+    /// <summary>
+    /// The form of a model that the algorithm runs: as it was written, or with some draws integrated out.
+    /// </summary>
+    private protected virtual PreparedModel FormOf(PreparedModel model) => model;
 }
 
 /// <summary>An algorithm that runs a model to a result.</summary>

@@ -14,8 +14,19 @@ internal sealed record Job(PreparedModel Model, long Seed, int Threads)
     public RunMonitor? Monitor { get; init; }
 
     public Provenance Provenance(string method, bool isComplete, IEnumerable<string> warnings) =>
-        new Provenance(method, Seed, Model.UsesColumns ? Execution.Columns : Execution.Coroutines, isComplete, [])
+        new Provenance(
+            WithIntegration(method),
+            Seed,
+            Model.UsesColumns ? Execution.Columns : Execution.Coroutines,
+            isComplete,
+            []
+        )
         {
             Observed = PriorRun.Later(Model),
         }.Warning(warnings);
+
+    private string WithIntegration(string method) =>
+        Model.Integration is not { } clause ? method
+        : method.EndsWith('.') ? $"{method} It ran with {clause}."
+        : $"{method}; with {clause}";
 }

@@ -1,6 +1,8 @@
 using Probabilistic.Arguments;
 using Probabilistic.Executors;
+using Probabilistic.Filtering;
 using Probabilistic.Hamiltonian;
+using Probabilistic.Kalman;
 using Probabilistic.Sampling;
 using Probabilistic.Tempering;
 
@@ -42,6 +44,9 @@ public sealed record Nuts : SamplingAlgorithm
 
     private protected override long StandardWarmUp(long moves, int parameters) =>
         Math.Clamp(5L * parameters, 500, 2000);
+
+    private protected override PreparedModel FormOf(PreparedModel model) =>
+        MarginalChoice.WhereExact(model, recording => KalmanEstimator.Admits(recording, KalmanVariant.Exact));
 
     private protected override Posterior Sample(SamplingRun run)
     {

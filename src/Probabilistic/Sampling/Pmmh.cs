@@ -42,6 +42,13 @@ public sealed record Pmmh : SamplingAlgorithm
     /// </summary>
     public bool RejectFailures { get; init; }
 
+    /// <summary>
+    /// Whether to integrate out the draws that can be: those that are linear-Gaussian given the rest, have few values,
+    /// or are conjugate to counts. That takes fewer particles. They are still reported, and <c>Explain</c> says which
+    /// they are.
+    /// </summary>
+    public bool Marginalise { get; init; }
+
     private protected override string Settings
     {
         get
@@ -49,9 +56,12 @@ public sealed record Pmmh : SamplingAlgorithm
             var particles = Particles is null ? "tuned" : Invariant($"{Particles}");
             var failures = RejectFailures ? ", failures rejected" : "";
             return Invariant($"Pmmh, {particles} particles, resample below {ResampleBelow}, correlated {Correlated}")
-                + failures;
+                + failures
+                + (Marginalise ? ", marginalised" : "");
         }
     }
+
+    private protected override PreparedModel FormOf(PreparedModel model) => Marginalise ? model.Marginalised() : model;
 
     private protected override Posterior Sample(SamplingRun run) =>
         run.Sample((setting, state) => new MarginalChain(this, setting, state));

@@ -1,5 +1,6 @@
 using Probabilistic.Arguments;
 using Probabilistic.Executors;
+using Probabilistic.Filtering;
 using Probabilistic.Parameters;
 using Probabilistic.Sampling;
 using Probabilistic.Tempering;
@@ -62,6 +63,11 @@ public sealed record TemperedSmc : SamplingAlgorithm
 
     private protected override long StandardWarmUp(long moves, int parameters) => 100;
 
+    private protected override PreparedModel FormOf(PreparedModel model) =>
+        Particles is not null || Proposal != Proposal.Bootstrap
+            ? model
+            : MarginalChoice.ByTrial(model, model.Parameters.Provisional);
+
     private protected override Posterior Sample(SamplingRun run)
     {
         if (RunUntilMixed && OnlyChain is not null)
@@ -83,6 +89,7 @@ public sealed record TemperedSmc : SamplingAlgorithm
             Particles = Particles,
             Proposal = Proposal,
             Chains = Chains,
+            MayLengthen = RunUntilMixed,
             ChainMoves = (double)Chains * Iterations * Thin,
         };
     }

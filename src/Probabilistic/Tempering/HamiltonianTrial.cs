@@ -36,6 +36,7 @@ internal sealed class HamiltonianTrial(TemperingSetting setting, TemperingState 
     private const double CautiousAcceptance = 0.95;
 
     private const double UsualSteps = 15;
+    private const double MostPlanned = 3 * WantedEss;
     private const int LongestPeriod = 8;
     private const double NegligibleWork = 1e11;
 
@@ -69,7 +70,10 @@ internal sealed class HamiltonianTrial(TemperingSetting setting, TemperingState 
         var costOfTrajectory = costOfStep * (steps + 2);
         if (trajectories * costOfTrajectory > mapWork)
             return tried;
-        var period = setting.ChainMoves / Math.Max(trajectories, NegligibleWork / costOfTrajectory);
+
+        // Short pilots can overstate the need many times over. Chains that can be lengthened risk nothing by fewer.
+        var planned = setting.MayLengthen ? Math.Min(trajectories, MostPlanned) : trajectories;
+        var period = setting.ChainMoves / Math.Max(planned, NegligibleWork / costOfTrajectory);
 
         Slope[] visited = [.. pilots.SelectMany(pilot => pilot.Moves.Skip(WarmUp / 2)).Select(move => move.To)];
         var tuning = new HamiltonianTuning(

@@ -29,6 +29,9 @@ internal sealed record TemperingSetting(PosteriorDensity Density, RandomStream R
     /// <summary>The moves that the chains will make together, at the least.</summary>
     public required double ChainMoves { get; init; }
 
+    /// <summary>Whether the chains will go on if they have not mixed.</summary>
+    public bool MayLengthen { get; init; }
+
     /// <summary>The most coordinates that one map has.</summary>
     public int Dimensions => Density.Parts?.Panel.Records.Max(record => record.Indices.Length) ?? Density.Space.Count;
 

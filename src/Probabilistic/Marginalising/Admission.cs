@@ -1,0 +1,236 @@
+using System.Numerics;
+using Probabilistic.Language;
+using Probabilistic.Recording;
+
+namespace Probabilistic.Marginalising;
+
+/// <summary>
+/// Finds the draws of one kind that can be integrated out. It begins with all of that kind, and drops those that some
+/// draw or reading uses in a way that their belief cannot follow, until none does. Sets of sites are bits.
+/// </summary>
+internal sealed class Admission
+{
+    private readonly RecordedModel recording;
+    private readonly Structure structure;
+    private readonly OrderedDictionary<Site, string> candidates = [];
+    private readonly OrderedDictionary<Site, string> obstacles = [];
+    private readonly BigInteger gammas;
+    private readonly BigInteger counts;
+
+    // Those that the latest pass ruled out, those in a conflict that either side could yield, and those put to use.
+    private readonly Dictionary<int, string> ruledOut = [];
+    private readonly Dictionary<int, string> inConflict = [];
+    private BigInteger used;
+    private BigInteger integrated;
+
+    private Admission(RecordedModel recording, Structure structure)
+    {
+        this.recording = recording;
+        this.structure = structure;
+        var draws = recording
+            .Shapes.Reverse()
+            .SelectMany(shape => shape.Pattern.Effects.Select(effect => (effect, shape.Pattern)))
+            .Where(each => each.effect.Kind == EffectKind.Draw);
+        foreach (var site in draws.GroupBy(each => each.effect.Site))
+        {
+            var name = site.First().effect.Distribution!.Name;
+            if (site.All(each => each.effect.Distribution!.Name == name && IsCandidate(each.effect, each.Pattern)))
+                candidates[site.Key] = name;
+        }
+
+        integrated = Where(_ => true);
+        gammas = Where(name => name == "Gamma");
+        counts = structure == Structure.ConjugateCounts ? Where(name => name is "Binomial" or "Poisson") : 0;
+    }
+
+    public static MarginalPlan Of(RecordedModel recording, Structure structure, bool needsUse = true) =>
+        new Admission(recording, structure).Plan(needsUse);
+
+    private static IEnumerable<int> Members(BigInteger sites) =>
+        Enumerable.Range(0, (int)sites.GetBitLength()).Where(index => !(sites >> index).IsEven);
+
+    private MarginalPlan Plan(bool needsUse)
+    {
+        while (!integrated.IsZero)
+        {
+            Pass();
+            var dropped = ruledOut.Count > 0 ? ruledOut : inConflict;
+            if (dropped.Count == 0)
+                break;
+            foreach (var (index, reason) in dropped)
+            {
+                obstacles[candidates.GetAt(index).Key] = reason;
+                integrated &= ~(BigInteger.One << index);
+            }
+        }
+
+        // A belief gains nothing from draws of which nothing is learnt.
+        var chosen =
+            needsUse && (structure == Structure.ConjugateCounts || used.IsZero) ? integrated & used : integrated;
+        return new(structure, [.. Members(chosen).Select(index => candidates.GetAt(index).Key)], obstacles);
+    }
+
+    private bool IsCandidate(Effect draw, Pattern pattern)
+    {
+        double? ConstantAt(int operand) => pattern.ConstantAt(operand, recording.Shared);
+        return !draw.HasProposal
+            && structure switch
+            {
+                Structure.FiniteStates => FiniteBelief.SupportOf(draw, ConstantAt) is not null,
+                Structure.LinearGaussian => draw.IsGaussian,
+                _ => Conjugate.Of(draw.Distribution!.Name, new Real[draw.Arguments.Count()]) is not null,
+            };
+    }
+
+    private BigInteger Where(Func<string, bool> holds) =>
+        candidates
+            .Values.Index()
+            .Where(each => holds(each.Item))
+            .Aggregate(BigInteger.Zero, (sites, each) => sites | BigInteger.One << each.Index);
+
+    private BigInteger BitOf(Effect effect) =>
+        effect.Kind == EffectKind.Draw && candidates.IndexOf(effect.Site) is >= 0 and var index
+            ? BigInteger.One << index & integrated
+            : 0;
+
+    private void Pass()
+    {
+        ruledOut.Clear();
+        inConflict.Clear();
+        used = 0;
+        var latest = new (Use[] Before, Use[] After)?[recording.Shapes.Count];
+        Use[] state = [];
+        for (var stretch = 0; stretch < recording.Length; stretch++)
+        {
+            var shape = recording.ShapeOf(stretch);
+            if (latest[shape.Number] is not { } known || !known.Before.AsSpan().SequenceEqual(state))
+                latest[shape.Number] = known = (state, Follow(shape, state));
+            state = known.After;
+        }
+    }
+
+    private Use[] Follow(Shape shape, Use[] state)
+    {
+        var pattern = shape.Pattern;
+        var uses = new Use[pattern.Nodes.Length];
+        Use UseOf(int operand) =>
+            operand >= 0 ? uses[operand]
+            : Pattern.IsImport(operand) && shape.Imports[Pattern.IndexOf(operand)] is >= 0 and var place ? state[place]
+            : default;
+        foreach (var (index, node) in pattern.Nodes.Index())
+            uses[index] =
+                node.Operation == Operation.Marker ? new(BitOf(pattern.Effects[node.Tag]), 0, 0) : Through(node, UseOf);
+
+        HashSet<int> thinned = [];
+        foreach (var effect in pattern.Effects.Where(effect => effect.IsWeighted || effect.Kind == EffectKind.Draw))
+            Check(effect, pattern, UseOf, thinned);
+
+        // A count that is handed on could be thinned a second time unseen.
+        Use Carried(Use use) => use with { Lost = use.Lost | use.Sites & counts };
+        return [.. shape.Outputs.Select(output => Carried(output >= 0 ? uses[output] : state[~output]))];
+    }
+
+    private Use Through(Node node, Func<int, Use> useOf)
+    {
+        Use Operand(int operand) => operand < node.Operation.Arity() ? useOf(node[operand]) : default;
+        var (first, second, third) = (Operand(0), Operand(1), Operand(2));
+        var sites = first.Sites | second.Sites | third.Sites;
+        if (sites.IsZero)
+            return default;
+        var isProduct = !first.Sites.IsZero && !second.Sites.IsZero;
+        var lost = (structure, node.Operation) switch
+        {
+            (Structure.FiniteStates, _) => 0,
+            (Structure.LinearGaussian, Operation.Add or Operation.Subtract or Operation.Negate) => 0,
+            (Structure.LinearGaussian, Operation.Multiply or Operation.Times) => first.Sites & second.Sites,
+            (Structure.LinearGaussian, Operation.Divide) => second.Sites,
+            (Structure.LinearGaussian, Operation.Select) => first.Sites,
+            (Structure.ConjugateCounts, Operation.Multiply) when !isProduct => sites & ~gammas,
+            (Structure.ConjugateCounts, Operation.Divide) when second.Sites.IsZero => sites & ~gammas,
+            _ => sites,
+        };
+        var smaller = BigInteger.PopCount(first.Sites) <= BigInteger.PopCount(second.Sites) ? first : second;
+        var multiplies =
+            structure == Structure.LinearGaussian && node.Operation is Operation.Multiply or Operation.Times;
+        var factors = first.Factors | second.Factors | third.Factors | (multiplies && isProduct ? smaller.Sites : 0);
+        return new Use(sites, first.Lost | second.Lost | third.Lost | lost, factors);
+    }
+
+    private void Check(Effect effect, Pattern pattern, Func<int, Use> useOf, HashSet<int> thinned)
+    {
+        var isIntegrated = !BitOf(effect).IsZero;
+        BigInteger SitesOf(IEnumerable<int> operands) =>
+            operands.Aggregate(BigInteger.Zero, (sites, each) => sites | useOf(each).Sites);
+        int[] sampler = effect.Kind == EffectKind.Draw ? [pattern.Nodes[effect.Value].First] : [];
+        var all = SitesOf(isIntegrated ? effect.Arguments : effect.Operands.Concat(sampler));
+        if (all.IsZero)
+            return;
+        if (!isIntegrated)
+            used |= all;
+        if (structure == Structure.FiniteStates)
+        {
+            if (effect.Kind == EffectKind.Draw && !isIntegrated)
+                Blame(ruledOut, all, $"{effect.Site} depends on it, and is not a draw of few values");
+            return;
+        }
+
+        if (effect.HasProposal || effect.Distribution is null)
+            Blame(
+                ruledOut,
+                all,
+                $"{effect.Site} depends on it through {(effect.HasProposal ? "a proposal" : "a factor")}"
+            );
+        else if (effect.IsWeighted && !useOf(effect.Value).Sites.IsZero)
+            Blame(ruledOut, useOf(effect.Value).Sites, $"the value observed at {effect.Site} depends on it");
+        else if (structure == Structure.LinearGaussian)
+            CheckNormal(effect, all, useOf);
+        else
+            CheckCount(effect, all, useOf, thinned);
+    }
+
+    private void CheckNormal(Effect effect, BigInteger all, Func<int, Use> useOf)
+    {
+        if (!effect.IsGaussian)
+        {
+            Blame(ruledOut, all, $"{effect.Site} depends on it, and is {effect.Distribution!.Name}, not Normal");
+            return;
+        }
+
+        Blame(ruledOut, useOf(effect.Sd).Sites, $"the sd of {effect.Site} depends on it");
+        Blame(ruledOut, useOf(effect.Mean).Lost, $"the mean of {effect.Site} is not linear in it");
+        Blame(inConflict, useOf(effect.Mean).Factors, $"the mean of {effect.Site} has it times another draw");
+    }
+
+    private void CheckCount(Effect effect, BigInteger all, Func<int, Use> useOf, HashSet<int> thinned)
+    {
+        BigInteger admitted = 0;
+        foreach (var (place, operand) in effect.Arguments.Index())
+        {
+            var use = useOf(operand);
+            if (!use.Lost.IsZero)
+                Blame(ruledOut, use.Sites, $"{effect.Site} reads it too, and is no conjugate count of it");
+            else if (!use.Sites.IsZero)
+                admitted |= use.Sites & Where(name => Conjugate.PlaceIn(effect.Distribution!.Name, name) == place);
+            if (!(use.Sites & counts).IsZero && !thinned.Add(operand))
+                Blame(ruledOut, use.Sites, $"{effect.Site} reads it a second time");
+        }
+
+        Blame(ruledOut, all & ~admitted, $"{effect.Site} reads it too, and is no conjugate count of it");
+        if (!BitOf(effect).IsZero)
+            Blame(inConflict, admitted, $"{effect.Site}, which depends on it, is integrated out instead");
+        else if (!admitted.IsPowerOfTwo)
+            Blame(inConflict, admitted & counts, $"the chance of {effect.Site} is integrated out instead");
+    }
+
+    private static void Blame(Dictionary<int, string> reasons, BigInteger sites, string reason)
+    {
+        foreach (var index in Members(sites))
+            reasons.TryAdd(index, reason);
+    }
+
+    /// <summary>How a value depends on the integrated draws.</summary>
+    /// <param name="Sites">Those that it depends on.</param>
+    /// <param name="Lost">Those whose form it has lost.</param>
+    /// <param name="Factors">Those that it multiplies by others.</param>
+    private readonly record struct Use(BigInteger Sites, BigInteger Lost, BigInteger Factors);
+}
