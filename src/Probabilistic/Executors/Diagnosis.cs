@@ -39,7 +39,7 @@ internal sealed class Diagnosis(StretchBuilder builder, StretchValues values, bo
                     effect.Distribution,
                     Enumerable.Range(effect.Operands.Length - count, count).Select(Read),
                     Read(0),
-                    engine.DescribeParameters()
+                    engine.DescribeParameters() + CauseAmongIntegrated(engine.Model)
                 );
             }
 
@@ -50,6 +50,11 @@ internal sealed class Diagnosis(StretchBuilder builder, StretchValues values, bo
 
         throw FaultyProposal(step, engine.DescribeParameters());
     }
+
+    private static string CauseAmongIntegrated(PreparedModel model) =>
+        model.Integration is { } clause
+            ? $" It ran with {clause}, so the cause may be an argument of such a draw. A plain ParticleFilter names it."
+            : "";
 
     private ModelException FaultyProposal(int step, string parameters) =>
         new(

@@ -104,7 +104,7 @@ internal sealed class AutomaticSearch : Search
         if (Linearity.NotLinear(recording) is not null)
             return (KalmanVariant.Extended, "the model is not linear, but its draws and sensors are normal");
         if (recording is { Completion: not null, HasDraws: false })
-            return (KalmanVariant.Exact, "all the model's draws can be summed over");
+            return (KalmanVariant.Exact, "all the model's draws can be integrated out");
         return recording.HasDraws
             ? (KalmanVariant.Exact, "the model is linear-Gaussian, so the Kalman filter is exact")
             : (KalmanVariant.Exact, "the model has no draws");

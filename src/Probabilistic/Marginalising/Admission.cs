@@ -17,9 +17,10 @@ internal sealed class Admission
     private readonly BigInteger gammas;
     private readonly BigInteger counts;
 
-    // Those that the latest pass ruled out, those in a conflict that either side could yield, and those put to use.
+    // What the latest pass found. A draw is read by any effect, and used by one that is not integrated out.
     private readonly Dictionary<int, string> ruledOut = [];
-    private readonly Dictionary<int, string> inConflict = [];
+    private readonly List<Conflict> conflicts = [];
+    private BigInteger read;
     private BigInteger used;
     private BigInteger integrated;
 
@@ -54,10 +55,11 @@ internal sealed class Admission
         while (!integrated.IsZero)
         {
             Pass();
-            var dropped = ruledOut.Count > 0 ? ruledOut : inConflict;
-            if (dropped.Count == 0)
+            if (ruledOut.Count == 0 && conflicts.Count == 0)
                 break;
-            foreach (var (index, reason) in dropped)
+            if (ruledOut.Count == 0)
+                SettleConflicts();
+            foreach (var (index, reason) in ruledOut)
             {
                 obstacles[candidates.GetAt(index).Key] = reason;
                 integrated &= ~(BigInteger.One << index);
@@ -68,6 +70,19 @@ internal sealed class Admission
         var chosen =
             needsUse && (structure == Structure.ConjugateCounts || used.IsZero) ? integrated & used : integrated;
         return new(structure, [.. Members(chosen).Select(index => candidates.GetAt(index).Key)], obstacles);
+    }
+
+    /// <summary>No draw gives way to one that nothing reads, or that must give way itself.</summary>
+    private void SettleConflicts()
+    {
+        var idle = conflicts.Aggregate(BigInteger.Zero, (sites, each) => sites | each.Preferred & ~read);
+        integrated &= ~idle;
+        if (!idle.IsZero)
+            return;
+        var yielding = conflicts.Aggregate(BigInteger.Zero, (sites, each) => sites | each.Yielding);
+        var clear = conflicts.FindAll(conflict => (conflict.Preferred & yielding).IsZero);
+        foreach (var conflict in clear.Count > 0 ? clear : conflicts)
+            RuleOut(conflict.Yielding, conflict.Reason);
     }
 
     private bool IsCandidate(Effect draw, Pattern pattern)
@@ -96,8 +111,8 @@ internal sealed class Admission
     private void Pass()
     {
         ruledOut.Clear();
-        inConflict.Clear();
-        used = 0;
+        conflicts.Clear();
+        (read, used) = (0, 0);
         var latest = new (Use[] Before, Use[] After)?[recording.Shapes.Count];
         Use[] state = [];
         for (var stretch = 0; stretch < recording.Length; stretch++)
@@ -165,23 +180,20 @@ internal sealed class Admission
         var all = SitesOf(isIntegrated ? effect.Arguments : effect.Operands.Concat(sampler));
         if (all.IsZero)
             return;
+        read |= all;
         if (!isIntegrated)
             used |= all;
         if (structure == Structure.FiniteStates)
         {
             if (effect.Kind == EffectKind.Draw && !isIntegrated)
-                Blame(ruledOut, all, $"{effect.Site} depends on it, and is not a draw of few values");
+                RuleOut(all, $"{effect.Site} depends on it, and is not a draw of few values");
             return;
         }
 
         if (effect.HasProposal || effect.Distribution is null)
-            Blame(
-                ruledOut,
-                all,
-                $"{effect.Site} depends on it through {(effect.HasProposal ? "a proposal" : "a factor")}"
-            );
+            RuleOut(all, $"{effect.Site} depends on it through {(effect.HasProposal ? "a proposal" : "a factor")}");
         else if (effect.IsWeighted && !useOf(effect.Value).Sites.IsZero)
-            Blame(ruledOut, useOf(effect.Value).Sites, $"the value observed at {effect.Site} depends on it");
+            RuleOut(useOf(effect.Value).Sites, $"the value observed at {effect.Site} depends on it");
         else if (structure == Structure.LinearGaussian)
             CheckNormal(effect, all, useOf);
         else
@@ -192,13 +204,13 @@ internal sealed class Admission
     {
         if (!effect.IsGaussian)
         {
-            Blame(ruledOut, all, $"{effect.Site} depends on it, and is {effect.Distribution!.Name}, not Normal");
+            RuleOut(all, $"{effect.Site} depends on it, and is {effect.Distribution!.Name}, not Normal");
             return;
         }
 
-        Blame(ruledOut, useOf(effect.Sd).Sites, $"the sd of {effect.Site} depends on it");
-        Blame(ruledOut, useOf(effect.Mean).Lost, $"the mean of {effect.Site} is not linear in it");
-        Blame(inConflict, useOf(effect.Mean).Factors, $"the mean of {effect.Site} has it times another draw");
+        RuleOut(useOf(effect.Sd).Sites, $"the sd of {effect.Site} depends on it");
+        RuleOut(useOf(effect.Mean).Lost, $"the mean of {effect.Site} is not linear in it");
+        AddConflict(useOf(effect.Mean).Factors, 0, $"the mean of {effect.Site} has it times another draw");
     }
 
     private void CheckCount(Effect effect, BigInteger all, Func<int, Use> useOf, HashSet<int> thinned)
@@ -207,26 +219,36 @@ internal sealed class Admission
         foreach (var (place, operand) in effect.Arguments.Index())
         {
             var use = useOf(operand);
+            RuleOut(use.Lost & BitOf(effect), "its next draw depends on it");
             if (!use.Lost.IsZero)
-                Blame(ruledOut, use.Sites, $"{effect.Site} reads it too, and is no conjugate count of it");
+                RuleOut(use.Sites, $"{effect.Site} reads it too, and is no conjugate count of it");
             else if (!use.Sites.IsZero)
                 admitted |= use.Sites & Where(name => Conjugate.PlaceIn(effect.Distribution!.Name, name) == place);
             if (!(use.Sites & counts).IsZero && !thinned.Add(operand))
-                Blame(ruledOut, use.Sites, $"{effect.Site} reads it a second time");
+                RuleOut(use.Sites, $"{effect.Site} reads it a second time");
         }
 
-        Blame(ruledOut, all & ~admitted, $"{effect.Site} reads it too, and is no conjugate count of it");
+        RuleOut(all & ~admitted, $"{effect.Site} reads it too, and is no conjugate count of it");
         if (!BitOf(effect).IsZero)
-            Blame(inConflict, admitted, $"{effect.Site}, which depends on it, is integrated out instead");
+            AddConflict(admitted, BitOf(effect), $"{effect.Site}, which depends on it, is integrated out instead");
         else if (!admitted.IsPowerOfTwo)
-            Blame(inConflict, admitted & counts, $"the chance of {effect.Site} is integrated out instead");
+            AddConflict(admitted & counts, admitted & ~counts, $"the chance of {effect.Site} is integrated out instead");
     }
 
-    private static void Blame(Dictionary<int, string> reasons, BigInteger sites, string reason)
+    private void RuleOut(BigInteger sites, string reason)
     {
         foreach (var index in Members(sites))
-            reasons.TryAdd(index, reason);
+            ruledOut.TryAdd(index, reason);
     }
+
+    private void AddConflict(BigInteger yielding, BigInteger preferred, string reason)
+    {
+        if (!yielding.IsZero)
+            conflicts.Add(new(yielding, preferred, reason));
+    }
+
+    /// <summary>Draws of which either side could be integrated out, but not both.</summary>
+    private sealed record Conflict(BigInteger Yielding, BigInteger Preferred, string Reason);
 
     /// <summary>How a value depends on the integrated draws.</summary>
     /// <param name="Sites">Those that it depends on.</param>

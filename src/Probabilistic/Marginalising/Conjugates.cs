@@ -70,7 +70,10 @@ internal abstract class ThinnedCount : Conjugate
     public override Real Draw(Noise noise) => Sparse.Add(Kept, Rest.Draw(noise));
 
     /// <summary>A reading that cannot be has no weight, but must still leave a count that can.</summary>
-    protected static Real Possible(Real count) => Max(Floor(count), 0);
+    protected static Real Possible(Real count, Real mean) => Min(Max(Floor(count), 0), HugeUnlessZero(mean));
+
+    /// <summary>It has no comparison, which would make every function before it match the scalar form.</summary>
+    protected static Real HugeUnlessZero(Real value) => value * double.MaxValue * double.MaxValue;
 }
 
 internal sealed class ThinnedBinomial(Real trials, Real chance) : ThinnedCount
@@ -79,11 +82,12 @@ internal sealed class ThinnedBinomial(Real trials, Real chance) : ThinnedCount
 
     public override (Distribution Marginal, Action<Real> Condition) Predict(Real other)
     {
-        // A root makes NaN of a chance above 1. A comparison would make every function before it match the scalar form.
+        // A root makes NaN of a chance above 1, without a comparison.
         var both = (chance + 0 * Sqrt(1 - chance)) * AsChance(other);
         void Condition(Real count)
         {
-            Kept = Min(Possible(count), trials);
+            var least = trials - HugeUnlessZero(1 - both);
+            Kept = Min(Max(Possible(count, both), least), trials);
             trials -= Kept;
             chance = Min(chance * (1 - other) / Max(1 - both, double.Epsilon), 1);
         }
@@ -97,5 +101,5 @@ internal sealed class ThinnedPoisson(Real mean) : ThinnedCount
     public override Distribution Rest => Poisson(mean);
 
     public override (Distribution Marginal, Action<Real> Condition) Predict(Real other) =>
-        (Poisson(mean * AsChance(other)), count => (Kept, mean) = (Possible(count), mean * (1 - other)));
+        (Poisson(mean * AsChance(other)), count => (Kept, mean) = (Possible(count, mean * other), mean * (1 - other)));
 }

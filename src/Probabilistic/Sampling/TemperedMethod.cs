@@ -21,22 +21,22 @@ internal static class TemperedMethod
                 ? (recording.HasDraws, KalmanEstimator.Objection(recording))
                 : (true, WhyNotRecorded(engine.Model))
         );
+        var isIntegrated = density.WithEngine(engine => engine.Model.Integration is not null);
         if (state.IsExact)
         {
             var sampler = state.Hamiltonian is null ? "Metropolis–Hastings" : "the no-U-turn sampler";
-            return $"Tempered SMC, then {sampler} on the exact "
-                + (
-                    hasDraws
-                        ? "Kalman likelihood. The model is linear-Gaussian."
-                        : "likelihood. The model has no draws."
-                );
+            var likelihood =
+                hasDraws ? "Kalman likelihood. The model is linear-Gaussian."
+                : isIntegrated ? "likelihood."
+                : "likelihood. The model has no draws.";
+            return $"Tempered SMC, then {sampler} on the exact {likelihood}";
         }
 
         var method = $"Tempered SMC, then PMMH{(density.Parts is null ? "" : " record by record")} with {state.Filter}";
         if (!density.PrefersExact)
             return method;
         if (objection is null || state.IsEverExact)
-            objection = "the model is linear-Gaussian at some parameter values only";
+            objection = $"the model {(isIntegrated ? "has one" : "is linear-Gaussian")} at some parameter values only";
         return $"{method}. There is no exact likelihood, because {objection}.";
     }
 

@@ -50,6 +50,69 @@ public class ConjugateTests
         MonteCarlo.AssertMean(10 / precision, Enumerable.Range(0, 2000).Select(_ => paths.Next().Path["rate"][0]));
     }
 
+    [Theory]
+    [InlineData(false), InlineData(true)]
+    public void A_particle_that_cannot_give_the_reading_draws_only_counts_that_it_can(bool isBinomial)
+    {
+        IEnumerable<Checkpoint> Model()
+        {
+            yield return Sample(Bernoulli(0.7), out var open);
+            yield return Sample(isBinomial ? Binomial(10, 0.4 * open) : Poisson(4 * open), out var early);
+            yield return Sample(Binomial(60 * open - early, 0.1), out _, name: "late");
+            yield return Observe(Binomial(early, 0.5), 2);
+        }
+
+        var expected = Math.Log(0.7 * (isBinomial ? Mass(10, 0.2, 2) : Textbook.Poisson.PMF(2, 2)));
+        MonteCarlo.AssertNear(expected, Filter(4000).Run(Model()).LogLikelihood, Math.Sqrt(0.3 / 0.7 / 4000));
+    }
+
+    [Fact]
+    public void No_draw_gives_way_to_a_count_that_nothing_reads()
+    {
+        static IEnumerable<Checkpoint> Model()
+        {
+            yield return Sample(Gamma(2, 1), out var rate);
+            yield return Observe(Poisson(rate), 3);
+            yield return Sample(Poisson(rate), out _, name: "next");
+        }
+
+        var result = Filter(4000).Run(Model());
+        Assert.Equal(Math.Log(4.0 / 32), result.LogLikelihood, 1e-10);
+        MonteCarlo.AssertNear(2.5, result.States["next"].Mean[0], Math.Sqrt(3.75 / 4000));
+    }
+
+    [Fact]
+    public void Of_a_chain_of_thinnings_every_other_count_is_integrated_out()
+    {
+        static IEnumerable<Checkpoint> Model()
+        {
+            yield return Sample(Poisson(9), out var eggs);
+            yield return Sample(Binomial(eggs, 0.6), out var larvae);
+            yield return Sample(Binomial(larvae, 0.8), out var adults);
+            yield return Observe(Binomial(adults, 0.5), 2);
+        }
+
+        var result = Filter(4000).Run(Model());
+        Assert.Contains("eggs and adults integrated out", result.Method);
+        // The weights lie in [0, 0.41], which bounds their variance.
+        var mass = Textbook.Poisson.PMF(9 * 0.6 * 0.8 * 0.5, 2);
+        MonteCarlo.AssertNear(mass, Math.Exp(result.LogLikelihood), Math.Sqrt(mass * (0.41 - mass) / 4000));
+    }
+
+    [Fact]
+    public void An_error_says_that_an_integrated_draw_may_be_its_cause()
+    {
+        static IEnumerable<Checkpoint> Model()
+        {
+            yield return Sample(Gamma(2, 1), out var spread);
+            yield return Sample(Normal(0, spread - 1), out var level);
+            yield return Observe(Normal(level, 1), 0.4);
+        }
+
+        var failure = Assert.Throws<ModelException>(() => Filter(100).Run(Model()));
+        Assert.Contains("level integrated out", failure.Message);
+    }
+
     /// <summary>Contacts are thinned to cases, which deplete the susceptible and are reported in part.</summary>
     [Theory]
     [InlineData(false, 2), InlineData(true, 2), InlineData(false, 8)]
