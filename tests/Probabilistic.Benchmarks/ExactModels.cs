@@ -5,7 +5,7 @@ namespace Probabilistic.Benchmarks;
 /// <summary>The models of the <c>kalman</c> and <c>ode</c> rows of more_filters.cpp, on its record.</summary>
 internal static class ExactModels
 {
-    public const int Readings = 500;
+    public const int Readings = MoreModels.Readings;
 
     /// <summary>Every entry of the transition matrix is a parameter, as are both sds.</summary>
     public static IEnumerable<Checkpoint> Dense(int size)
@@ -35,7 +35,7 @@ internal static class ExactModels
             state = next;
             yield return Observe(
                 Normal(state.Aggregate((sum, entry) => sum + entry), sensorSd),
-                Level(time),
+                MoreModels.Level(time),
                 name: "y"
             );
         }
@@ -59,9 +59,7 @@ internal static class ExactModels
                 0.0251,
                 out state
             );
-            yield return Observe(Normal(state[0], 0.3), Level(reading), name: "y");
+            yield return Observe(Normal(state[0], 0.3), MoreModels.Level(reading), name: "y");
         }
     }
-
-    private static double Level(int time) => Math.Sin(0.05 * time) + 0.3 * Math.Sin(5.1 * time);
 }

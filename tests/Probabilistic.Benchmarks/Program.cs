@@ -9,6 +9,7 @@ internal static class Program
     private static readonly OrderedDictionary<string, Action<Bench>> Sections = new()
     {
         ["filters"] = FilterSection.Run,
+        ["more"] = MoreSection.Run,
         ["exact"] = ExactSection.Run,
         ["samplers"] = SamplerSection.Run,
         ["score"] = ScoreSection.Run,
@@ -17,7 +18,7 @@ internal static class Program
         ["scale"] = ScaleSection.Run,
     };
 
-    private static readonly string[] SectionsWithBaseline = ["filters", "exact", "scale"];
+    private static readonly string[] SectionsWithBaseline = ["filters", "more", "exact", "scale"];
 
     private static int Main(string[] arguments)
     {

@@ -61,7 +61,7 @@ internal sealed class Engine(PreparedModel model)
     {
         (int, double) Declare(Checkpoint.Parameter parameter) =>
             parameter.Prior.IsAssignment ? default : (model.Parameters.IndexOf(parameter), ValueOf(parameter));
-        var (recording, obstacle) = Recorder.Run(folding, recorder =>
+        var (recording, obstacle) = Recorder.Run(folding, model.Data, recorder =>
         {
             using var reader = new ModelReader(model.Source, model.Limits);
             return recorder.Record(reader, Declare);

@@ -21,7 +21,8 @@ internal sealed class PreparedModel
         Requested = execution;
         Limits = limits;
         Data = new ModelData(model);
-        (firstRecording, Obstacle) = Recorder.Run(Folding.WhenLong, RecordFirst);
+        var mergesBranches = execution != Execution.Coroutines;
+        (firstRecording, Obstacle) = Recorder.Run(Folding.WhenLong, mergesBranches ? Data : null, RecordFirst);
         Data.RequireUnchanged();
         if (Obstacle is not null && execution == Execution.Columns)
             throw CannotRecord(Obstacle);

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Probabilistic.Kernels;
 using Probabilistic.Language;
 
@@ -360,7 +361,10 @@ internal sealed unsafe class PassRunner(PassProgram program, Limits limits)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Add(double* terms, double* sums, int count)
     {
-        for (var index = 0; index < count; index++)
+        var index = 0;
+        for (; index + Vector<double>.Count <= count; index += Vector<double>.Count)
+            (Vector.Load(sums + index) + Vector.Load(terms + index)).Store(sums + index);
+        for (; index < count; index++)
             sums[index] += terms[index];
     }
 

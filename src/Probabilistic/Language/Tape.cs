@@ -13,4 +13,7 @@ internal abstract class Tape(int rank)
 
     /// <summary>The number at a node, for C# code that needs it now.</summary>
     public abstract double Read(int node);
+
+    /// <summary>The same for a comparison, on which C# code is about to branch.</summary>
+    public virtual double Decide(int node) => Read(node);
 }

@@ -4,7 +4,7 @@ namespace Probabilistic;
 
 /// <summary>
 /// The outcome of comparing <see cref="Real"/>s. It works in a plain <c>if</c> or <c>while</c>, and in
-/// <see cref="Dsl.If"/>, which keeps the model on the fast executor.
+/// <see cref="Dsl.If"/>, which always keeps the model on the fast executor.
 /// </summary>
 public readonly struct Truth
 {
@@ -16,10 +16,10 @@ public readonly struct Truth
     /// <summary>Makes a constant.</summary>
     public static implicit operator Truth(bool value) => new(value ? 1 : 0);
 
-    /// <summary>Decides the comparison now. If it depends on a draw, the model runs on coroutines.</summary>
+    /// <summary>Decides the comparison now. If it depends on a draw, a recording tries both answers.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)] // Inlined, it would lose the caller's line, which Explain reports.
     public static implicit operator bool(Truth truth) =>
-        truth.Indicator.Value switch
+        Decided(truth.Indicator.Resolved) switch
         {
             1 => true,
             0 => false,
@@ -45,4 +45,7 @@ public readonly struct Truth
 
     /// <summary>Either holds. The right one does not count where the left holds.</summary>
     public static Truth operator |(Truth left, Truth right) => new(If(left, 1, right.Indicator));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Decided(Real indicator) => indicator.Tape?.Decide(indicator.Node) ?? indicator.Plain;
 }

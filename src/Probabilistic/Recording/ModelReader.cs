@@ -13,6 +13,7 @@ internal sealed class ModelReader : IDisposable
     private readonly YieldWatch? watch;
     private readonly HashSet<string> drawn = [];
     private Cursor cursor;
+    private Branches? branches;
     private long passed;
 
     public ModelReader(IEnumerable<Checkpoint> model, Limits limits, ModelData? watched = null)
@@ -26,9 +27,12 @@ internal sealed class ModelReader : IDisposable
     /// <summary>What a handler complained of, with the names that it could have meant.</summary>
     public string? Doubt { get; private set; }
 
+    /// <summary>From here on, it takes every side of a branch on a draw.</summary>
+    public void MergeBranches(Decisions decisions, ModelData data) => branches = new(cursor, decisions, data, Advance);
+
     public Checkpoint? Next()
     {
-        var checkpoint = cursor.Next();
+        var checkpoint = branches is null ? cursor.Next() : branches.Next();
         if (checkpoint is null)
             watch?.RequireAllYielded();
         else
@@ -44,6 +48,14 @@ internal sealed class ModelReader : IDisposable
     {
         watch?.Dispose();
         cursor.Close();
+    }
+
+    /// <summary>The watch looks at this reader's own cursor.</summary>
+    private Side Advance(Cursor from)
+    {
+        cursor = from;
+        var checkpoint = cursor.Next();
+        return new(cursor, checkpoint, true);
     }
 
     private IEnumerable<IEnumerator<Checkpoint>> RunningIterators(ModelData data)

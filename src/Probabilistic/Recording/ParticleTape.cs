@@ -7,7 +7,7 @@ namespace Probabilistic.Recording;
 /// Records the work that depends on draws. It holds only the stretch being recorded: each finished one is folded into
 /// a <see cref="Pattern"/>, so that a long record takes a few numbers a step.
 /// </summary>
-internal sealed class ParticleTape(ParameterGraph shared) : Tape(rank: 1)
+internal sealed class ParticleTape(ParameterGraph shared, Decisions? decisions = null) : Tape(rank: 1)
 {
     // Operands from 0 up count all nodes ever recorded here; a negative one is the complement of a shared node.
     private readonly List<Node> pending = [];
@@ -37,6 +37,9 @@ internal sealed class ParticleTape(ParameterGraph shared) : Tape(rank: 1)
     /// <summary>Where the model first needed a draw's value, which a recording cannot give.</summary>
     public string? FirstRead { get; private set; }
 
+    /// <summary>Whether that was only to branch on a comparison.</summary>
+    public bool StoppedAtBranch { get; private set; }
+
     /// <summary>The nodes that each stretch takes from earlier ones, one stretch after another.</summary>
     public List<int> Imports { get; } = [];
 
@@ -45,12 +48,28 @@ internal sealed class ParticleTape(ParameterGraph shared) : Tape(rank: 1)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override Real Record(Operation operation, Real first, Real second, Real third, int tag = 0)
     {
-        pending.Add(Node.Of(operation, first, second, third, tag, new Numbering(this)));
-        return new Real(this, checked(this.first + pending.Count - 1));
+        var node = Node.Of(operation, first, second, third, tag, new Numbering(this));
+        var number = checked(this.first + pending.Count);
+        if (decisions?.Computed is { } computed && !computed.TryAdd(node, number))
+            return new Real(this, computed[node]);
+        pending.Add(node);
+        return new Real(this, number);
     }
 
-    public override Real Record(Func<double, double> function, Real argument) =>
-        Record(Operation.Custom, argument, default, default, shared.TagOf(function));
+    public override Real Record(Func<double, double> function, Real argument)
+    {
+        if (function.Target is not ArrayFunction)
+            decisions?.BeforeCustomFunction();
+        return Record(Operation.Custom, argument, default, default, shared.TagOf(function));
+    }
+
+    public override double Decide(int node)
+    {
+        if (decisions is not null)
+            return decisions.Decide(new Real(this, node), latest) ? 1 : 0;
+        StoppedAtBranch |= FirstRead is null;
+        return Read(node);
+    }
 
     public override double Read(int node)
     {

@@ -1,3 +1,4 @@
+using Probabilistic.Copying;
 using Probabilistic.Language;
 
 namespace Probabilistic.Recording;
@@ -30,6 +31,7 @@ internal sealed class Recorder : Noise
     private const int LargeGraph = 1 << 18;
 
     private readonly Folding folding;
+    private readonly (Decisions Decisions, ModelData Data)? merging;
     private readonly ParameterGraph shared = new();
     private readonly ParticleTape tape;
     private readonly List<Stretch> stretches = [];
@@ -41,36 +43,54 @@ internal sealed class Recorder : Noise
     private int noiseBeforeStretch;
     private int reports;
 
-    private Recorder(Folding folding)
+    private Recorder(Folding folding, (Decisions, ModelData)? merging = null)
     {
         this.folding = folding;
-        tape = new ParticleTape(shared);
+        this.merging = merging;
+        tape = new ParticleTape(shared, this.merging?.Decisions);
         if (folding != Folding.Never)
             shared.Overflow = (tape, folding == Folding.Always ? 0 : LargeGraph);
     }
 
-    private string? Obstacle => tape.FirstRead;
+    private string? Obstacle => tape.FirstRead ?? merging?.Decisions.Obstacle;
 
     /// <summary>
     /// Gives the recording, or else the line where the model needed a draw's value. A folded value looks like a draw,
     /// so <paramref name="record"/> is called again, without folding, if the model then draws or needs that value.
+    /// Given the model's data, it is also called again to merge the sides of branches on draws.
     /// </summary>
     public static (RecordedModel? Recording, string? Obstacle) Run(
         Folding folding,
+        ModelData? data,
         Func<Recorder, RecordedModel?> record
     )
     {
         var recorder = new Recorder(folding);
         var recording = record(recorder);
-        if (recording is not null || !recorder.shared.HasOverflowed)
+        if (recording is null && recorder.shared.HasOverflowed)
+            return Run(folding == Folding.WhenLong ? Folding.Always : Folding.Never, data, record);
+        if (!recorder.tape.StoppedAtBranch || data is null)
             return (recording, recorder.Obstacle);
-        return Run(folding == Folding.WhenLong ? Folding.Always : Folding.Never, record);
+
+        // Merging copies the model at every checkpoint, which other models are spared.
+        var decisions = new Decisions();
+        recorder = new Recorder(Folding.Never, (decisions, data));
+        try
+        {
+            return (record(recorder), recorder.Obstacle);
+        }
+        catch (Exception failure) when (failure.IsOfModel())
+        {
+            return (null, decisions.GiveUp($"taking every side throws {failure.GetType().Name}").Message);
+        }
     }
 
     /// <param name="reader">The model, ready to run.</param>
     /// <param name="declare">Gives a free parameter its index and its present value.</param>
     public RecordedModel? Record(ModelReader reader, Func<Checkpoint.Parameter, (int Index, double Value)> declare)
     {
+        if (merging is var (decisions, data))
+            reader.MergeBranches(decisions, data);
         try
         {
             while (reader.Next() is { } checkpoint)

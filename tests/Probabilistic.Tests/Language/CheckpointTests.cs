@@ -138,12 +138,12 @@ public class CheckpointTests
     }
 
     [Fact]
-    public void A_branch_on_a_draw_falls_back_and_its_line_is_named()
+    public void Reading_a_draw_falls_back_and_its_line_is_named()
     {
         static IEnumerable<Checkpoint> Model(bool branches)
         {
             yield return Sample(Normal(0, 1), out var x);
-            yield return Track(branches ? (x > 0 ? x : 0) : If(x > 0, x, 0), "part");
+            yield return Track(branches ? (x.Value > 0 ? x : 0) : If(x > 0, x, 0), "part");
         }
 
         var place = $"CheckpointTests.cs:{Model(false).First().Line + 1}";

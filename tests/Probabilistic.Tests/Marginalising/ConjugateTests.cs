@@ -93,7 +93,7 @@ public class ConjugateTests
         }
 
         var result = Filter(4000).Run(Model());
-        Assert.Contains("eggs and adults integrated out", result.Method);
+        Assert.Contains("eggs, adults integrated out", result.Method);
         // The weights lie in [0, 0.41], which bounds their variance.
         var mass = Textbook.Poisson.PMF(9 * 0.6 * 0.8 * 0.5, 2);
         MonteCarlo.AssertNear(mass, Math.Exp(result.LogLikelihood), Math.Sqrt(mass * (0.41 - mass) / 4000));

@@ -71,7 +71,7 @@ public class SamplerChoiceTests
         var mean = detour switch
         {
             Detour.Clamp => Min(x, 100),
-            Detour.BranchOnDraw => x < 100 ? x : 100,
+            Detour.BranchOnDraw => x.Value < 100 ? x : 100,
             _ => shift < 1 ? x : Min(x, 100),
         };
         yield return Observe(Normal(mean, 1), 3, name: "y");
