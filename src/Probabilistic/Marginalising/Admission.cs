@@ -232,7 +232,11 @@ internal sealed class Admission
         if (!BitOf(effect).IsZero)
             AddConflict(admitted, BitOf(effect), $"{effect.Site}, which depends on it, is integrated out instead");
         else if (!admitted.IsPowerOfTwo)
-            AddConflict(admitted & counts, admitted & ~counts, $"the chance of {effect.Site} is integrated out instead");
+            AddConflict(
+                admitted & counts,
+                admitted & ~counts,
+                $"the chance of {effect.Site} is integrated out instead"
+            );
     }
 
     private void RuleOut(BigInteger sites, string reason)

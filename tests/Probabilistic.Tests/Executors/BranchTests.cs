@@ -105,7 +105,12 @@ public class BranchTests
         }
 
         Assert.Contains(reason, Model().Explain());
-        Assert.Equal(Execution.Coroutines, new ParticleFilter { Particles = 20, Seed = 1 }.Run(Model()).Execution);
+        Assert.Equal(
+            Execution.Coroutines,
+            new ParticleFilter { Particles = 20, Seed = 1 }
+                .Run(Model())
+                .Execution
+        );
     }
 
     private static void AssertAgree(IEnumerable<Checkpoint> model)

@@ -34,8 +34,25 @@ public class CalibrationTests
         };
         var misfits = Misfits(
             sampler,
-            y => Decay(y, cancelsJacobian),
-            Decay(new double[Steps], cancelsJacobian: false)
+            truth => Decay(truth["y"], cancelsJacobian),
+            Decay(new double[Steps], cancelsJacobian: false),
+            names: ["gain", "sd"]
+        );
+        Assert.Equal(cancelsJacobian, misfits.Max() > Critical);
+    }
+
+    [Theory, InlineData(false), InlineData(true)]
+    public void RanksOfSeveralRecordsAreUniformOnlyWithTheJacobian(bool cancelsJacobian)
+    {
+        string[] records = ["record[0]", "record[1]", "record[2]"];
+        var sampler = PanelTests.Sampler with { Points = 40, Thin = 15, WarmUp = 80, Threads = 1 };
+        var simulator = Swings([.. records.Select(_ => new double[Steps])], cancelsJacobian: false);
+        Assert.Contains("record by record", (sampler with { Iterations = Draws }).Run(simulator).Method);
+        var misfits = Misfits(
+            sampler,
+            truth => Swings([.. records.Select(record => truth[$"{record}.y"])], cancelsJacobian),
+            simulator,
+            names: ["gain", "record[1].sd"]
         );
         Assert.Equal(cancelsJacobian, misfits.Max() > Critical);
     }
@@ -49,16 +66,21 @@ public class CalibrationTests
         };
         if (sampler is TemperedSmc tempered)
             sampler = tempered with { Points = 40 };
-        return Misfits(sampler, y => Swing(y, cancelsJacobian), Swing(new double[Steps], cancelsJacobian: false));
+        return Misfits(
+            sampler,
+            truth => Swing(truth["y"], cancelsJacobian),
+            Swing(new double[Steps], cancelsJacobian: false),
+            names: ["gain", "sd"]
+        );
     }
 
     private static double[] Misfits(
         SamplingAlgorithm sampler,
-        Func<double[], IEnumerable<Checkpoint>> model,
-        IEnumerable<Checkpoint> simulator
+        Func<Trajectory, IEnumerable<Checkpoint>> model,
+        IEnumerable<Checkpoint> simulator,
+        string[] names
     )
     {
-        string[] names = ["gain", "sd"];
         sampler = sampler with { Chains = 1, Iterations = Draws, PathMemory = 0 };
         int[][] ranks =
         [
@@ -67,7 +89,7 @@ public class CalibrationTests
                 .Select(seed =>
                 {
                     var truth = simulator.Simulate(seed);
-                    var posterior = (sampler with { Seed = Replicates + seed }).Run(model(truth["y"]));
+                    var posterior = (sampler with { Seed = Replicates + seed }).Run(model(truth));
                     return names
                         .Select(name => posterior.Parameters[name].Draws.Count(draw => draw < truth[name][0]))
                         .ToArray();
@@ -102,6 +124,17 @@ public class CalibrationTests
     private static IEnumerable<Checkpoint> Swing(double[] y, bool cancelsJacobian)
     {
         yield return Parameter(Uniform(0, 2), out var gain);
+        yield return Call(Swing(y, gain, cancelsJacobian));
+    }
+
+    private static IEnumerable<Checkpoint> Swings(double[][] records, bool cancelsJacobian)
+    {
+        yield return Parameter(Uniform(0, 2), out var gain);
+        yield return Independent(records, y => Swing(y, gain, cancelsJacobian));
+    }
+
+    private static IEnumerable<Checkpoint> Swing(double[] y, Real gain, bool cancelsJacobian)
+    {
         yield return Parameter(LogNormal(-1, 1), out var sd);
         if (cancelsJacobian)
             yield return Factor(-Log(sd));
