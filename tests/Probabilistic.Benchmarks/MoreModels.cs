@@ -7,15 +7,20 @@ internal static class MoreModels
 {
     public const int Readings = 500;
 
-    public static IEnumerable<Checkpoint> Volatility()
+    public static double[] Returns { get; } =
+    [
+        .. Enumerable
+            .Range(0, Readings)
+            .Select(time => 0.7 * Math.Sin(12.9898 * time) * Math.Exp(0.6 * Math.Sin(0.03 * time))),
+    ];
+
+    public static IEnumerable<Checkpoint> Volatility(IEnumerable<double> returns)
     {
         yield return Sample(Normal(-1, 0.8), out var level);
-        for (var time = 0; time < Readings; time++)
+        foreach (var change in returns)
         {
-            if (time > 0)
-                yield return Sample(Normal(-1 + 0.97 * (level + 1), 0.18), out level);
-            var change = 0.7 * Math.Sin(12.9898 * time) * Math.Exp(0.6 * Math.Sin(0.03 * time));
             yield return Observe(Normal(0, Exp(level / 2)), change);
+            yield return Sample(Normal(-1 + 0.97 * (level + 1), 0.18), out level);
         }
     }
 

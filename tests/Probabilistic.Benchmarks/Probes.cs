@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Globalization;
-using System.Reactive.Linq;
 
 namespace Probabilistic.Benchmarks;
 
@@ -13,7 +12,6 @@ internal static class Probes
         Nursery = "nursery",
         FirstResult = "first-result",
         LongRecord = "long-record",
-        LongStream = "long-stream",
         TooLarge = "too-large";
 
     public static string Ask(string[] question, params (string Name, string Value)[] environment)
@@ -49,8 +47,6 @@ internal static class Probes
 
             case [Fit, var request]:
                 return FitTrial.Answer(request);
-            case [LongStream, var data]:
-                return Stream(Dataset.Read(Workload.NileFile(data))["flow"]);
             case [FirstResult, var data]:
                 var tanks = Workload.Tanks(data);
                 Console.WriteLine(Workload.Filter(1000).Run(tanks.Model.Fix(tanks.Point)));
@@ -64,38 +60,6 @@ internal static class Probes
             default:
                 throw new ArgumentException($"There is no probe '{string.Join(' ', question)}'.", nameof(question));
         }
-    }
-
-    private static int Stream(double[] flow)
-    {
-        static IEnumerable<Checkpoint> River(IEnumerable<double> readings)
-        {
-            Real level = 1000;
-            foreach (var y in readings)
-            {
-                yield return Dsl.Sample(Dsl.Normal(level, sd: 38), out level);
-                yield return Dsl.Observe(Dsl.Normal(level, sd: 123), y);
-            }
-        }
-
-        const int Readings = 1_000_000;
-        List<string> live = [];
-        var began = Stopwatch.GetTimestamp();
-        var last = Observable
-            .Range(0, Readings)
-            .Select(index => flow[index % flow.Length])
-            .Filter(River, Workload.Filter(100))
-            .Do(estimate =>
-            {
-                if (estimate.Index + 1 is 10_000 or 100_000 or Readings)
-                    live.Add($"{GC.GetTotalMemory(forceFullCollection: true) / 1000:N0} kB");
-            })
-            .Wait();
-        Console.WriteLine(
-            $"{string.Join(", ", live)} live after 10⁴, 10⁵ and 10⁶ readings; "
-                + $"{Stopwatch.GetElapsedTime(began).TotalMicroseconds / Readings:F0} µs a reading"
-        );
-        return double.IsFinite(last.LogLikelihood) ? 0 : 1;
     }
 
     private static int Refusal(Workload workload)

@@ -10,6 +10,7 @@ internal static class Program
     {
         ["filters"] = FilterSection.Run,
         ["more"] = MoreSection.Run,
+        ["streams"] = StreamSection.Run,
         ["exact"] = ExactSection.Run,
         ["samplers"] = SamplerSection.Run,
         ["score"] = ScoreSection.Run,

@@ -24,10 +24,6 @@ internal static class ScaleSection
             $"{peak / 1e6:F0} MB of peak working set"
         );
         Markdown.Row(
-            "Filter a stream of a million readings with N = 100",
-            Probes.Ask([Probes.LongStream, bench.DataFolder])
-        );
-        Markdown.Row(
             "Ask for 100 million particles with a heap of 1 GB",
             Probes.Ask([Probes.TooLarge, bench.DataFolder], ("DOTNET_GCHeapHardLimit", $"{1_000_000_000:X}"))
         );

@@ -22,6 +22,9 @@ internal sealed class Copier(HashSet<object> data, ConditionalWeakTable<object, 
     private int count;
     private int depth;
 
+    /// <summary>If it is set, symbolic values are replaced, and only the objects that hold some are copied.</summary>
+    public Substitution? Substitution { get; init; }
+
     public void Begin()
     {
         if (count > FewObjects)
@@ -34,6 +37,7 @@ internal sealed class Copier(HashSet<object> data, ConditionalWeakTable<object, 
         original switch
         {
             null => null,
+            _ when Substitution is not null => CopyHolder(original, Substitution),
             Checkpoint.Sample draw => Copy(draw),
             _ => CopyByPlan(original),
         };
@@ -54,7 +58,8 @@ internal sealed class Copier(HashSet<object> data, ConditionalWeakTable<object, 
 
     /// <summary>A filled slot is replaced by its value, which also spares later arithmetic the detour.</summary>
     public Real Copy(Real original) =>
-        original.Slot is not { } slot ? original
+        Substitution is not null ? Substitution.Of(original)
+        : original.Slot is not { } slot ? original
         : slot.IsFilled ? slot.Content
         : new Real(Copy(slot));
 
@@ -105,6 +110,15 @@ internal sealed class Copier(HashSet<object> data, ConditionalWeakTable<object, 
         );
     }
 
+    /// <summary>Even an object that never changes may hold a symbolic value.</summary>
+    private object CopyHolder(object original, Substitution substitution)
+    {
+        if (!substitution.IsHeldBy(original))
+            return original;
+        var copy = original is Slot ? null : CopyPlan.For(original.GetType()).Copy;
+        return Find(original) ?? (copy ?? FieldCopies.ByReflection)(this, original);
+    }
+
     private object CopyByPlan(object original)
     {
         var type = original.GetType();
@@ -134,7 +148,7 @@ internal sealed class Copier(HashSet<object> data, ConditionalWeakTable<object, 
 
     // Hashing a new object by its identity is a slow call into the runtime, which most models' few data objects do not
     // need.
-    private bool IsData(object item)
+    public bool IsData(object item)
     {
         if (arrived is not null && arrived.TryGetValue(item, out _))
             return true;

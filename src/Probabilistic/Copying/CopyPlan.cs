@@ -67,7 +67,7 @@ internal sealed record CopyPlan(Type Type, Func<Copier, object, object>? Copy, b
         )
         || (!type.IsArray && ObjectGraph.FieldsOf(type).Length == 0);
 
-    private static bool HoldsResource(Type type) =>
+    public static bool HoldsResource(Type type) =>
         typeof(Stream).IsAssignableFrom(type)
         || typeof(Task).IsAssignableFrom(type)
         || typeof(WaitHandle).IsAssignableFrom(type)
@@ -161,17 +161,9 @@ internal sealed record CopyPlan(Type Type, Func<Copier, object, object>? Copy, b
         }
         else
         {
-            var place = new int[array.Rank];
             for (var flat = 0; flat < array.Length; flat++)
             {
-                var rest = flat;
-                for (var dimension = array.Rank - 1; dimension >= 0; dimension--)
-                {
-                    var length = array.GetLength(dimension);
-                    place[dimension] = rest % length;
-                    rest /= length;
-                }
-
+                var place = ObjectGraph.IndicesOf(array, flat);
                 array.SetValue(FieldCopies.CopyValue(copier, array.GetValue(place), element), place);
             }
         }

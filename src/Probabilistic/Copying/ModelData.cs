@@ -49,6 +49,13 @@ internal sealed class ModelData
                 Arrived!.Add(item, null);
     }
 
+    /// <summary>Sees to it that running a model leaves its iterators as they are. Reading a model does that too.</summary>
+    public static void KeepAsData(object model)
+    {
+        foreach (var (item, _) in ObjectGraph.Walk(model).Take(MostWatched))
+            Disown(item);
+    }
+
     public static ModelException UsesRandom(string name) =>
         new(
             $"The model uses a System.Random, '{name}'. The library cannot weigh or replay such numbers: "
@@ -99,16 +106,22 @@ internal sealed class ModelData
     {
         foreach (var entry in ObjectGraph.Walk(model, skip))
         {
-            // An iterator hands out itself as an enumerator to the thread that made it. With no such thread it is pure
-            // data.
-            if (IsRestartable(entry.Item))
-                Array
-                    .Find(ObjectGraph.FieldsOf(entry.Item.GetType()), field =>
-                        field.Name is "<>l__initialThreadId" or "_threadId"
-                    )
-                    ?.SetValue(entry.Item, -1);
+            Disown(entry.Item);
             yield return entry;
         }
+    }
+
+    /// <summary>
+    /// An iterator hands out itself as an enumerator to the thread that made it. With no such thread it is pure data.
+    /// </summary>
+    private static void Disown(object item)
+    {
+        if (IsRestartable(item))
+            Array
+                .Find(ObjectGraph.FieldsOf(item.GetType()), field =>
+                    field.Name is "<>l__initialThreadId" or "_threadId"
+                )
+                ?.SetValue(item, -1);
     }
 
     private static int[] Fingerprints(object item) =>

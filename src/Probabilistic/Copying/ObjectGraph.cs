@@ -31,6 +31,15 @@ internal static class ObjectGraph
             || References.GetOrAdd(type, static type => FieldsOf(type).Any(field => HoldsReferences(field.FieldType)))
         );
 
+    /// <summary>The indices of an array's entry, from its place in memory.</summary>
+    public static int[] IndicesOf(Array array, int place)
+    {
+        var indices = new int[array.Rank];
+        for (var dimension = array.Rank - 1; dimension >= 0; dimension--)
+            (place, indices[dimension]) = Math.DivRem(place, array.GetLength(dimension));
+        return indices;
+    }
+
     /// <summary>The name that the user wrote, from that of a field that the compiler made.</summary>
     public static string VariableName(FieldInfo field) =>
         field.Name.StartsWith("<>3__", StringComparison.Ordinal) ? field.Name[5..]

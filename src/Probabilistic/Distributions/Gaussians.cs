@@ -22,6 +22,8 @@ internal sealed class Gaussian(Real mean, Real sd) : Distribution, ICumulativeDi
 
     public override Real Center => mean;
 
+    public Real Sd => sd;
+
     internal override bool IsAssignment => sd.Is(0);
 
     internal override Truth IsCertain => sd == 0;

@@ -7,13 +7,11 @@ using Probabilistic.Recording;
 namespace Probabilistic.Executors;
 
 /// <summary>Particles as columns: one for each value that the future needs.</summary>
-internal sealed unsafe class ColumnPopulation : Population, IBlockWork
+internal sealed unsafe class ColumnPopulation : KernelPopulation
 {
     private readonly ColumnExecutor executor;
     private readonly RecordedModel recording;
-    private readonly StepProposal proposal;
     private readonly Dictionary<(bool IsPinned, ProgramOutput Output), ProposalProgram?[]> allPrograms = [];
-    private readonly Workspace[] workspaces;
     private readonly Table<double> states;
     private readonly Table<double> reports;
 
@@ -24,7 +22,6 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
     private readonly Table<double> pastLogWeights;
     private readonly int[] stateRows;
     private readonly List<double> extras = [];
-    private readonly Lock diagnosing = new();
     private ProposalProgram?[] programs = [];
     private ProgramOutput output;
     private ColumnSummaries? summaries;
@@ -32,23 +29,19 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
     private int firstReportOfStep;
 
     // The stretch that the workers are on.
-    private (int Index, ProposalProgram Program, Kernel Kernel, bool Fresh) current;
-    private int* parents;
+    private int current;
 
     public ColumnPopulation(ColumnExecutor executor, PopulationSettings settings)
-        : base(settings.Fitting(executor))
+        : base(executor.Engine, settings.Fitting(executor), settings.Proposal?.Invoke(executor) ?? new StepProposal())
     {
         this.executor = executor;
         recording = executor.Recording;
-        proposal = settings.Proposal?.Invoke(executor) ?? new StepProposal();
-
-        workspaces = [.. Enumerable.Range(0, Weights.WorkerCount).Select(_ => new Workspace())];
         stateRows = settings.Memory == Memory.States ? new int[recording.Length + 1] : [];
         for (var stretch = 1; stretch < stateRows.Length; stretch++)
             stateRows[stretch] = stateRows[stretch - 1] + recording.ShapeOf(stretch - 1).StateCount;
         states = new Table<double>(StateRows(recording, settings), Count);
         reports = new Table<double>(ReportRows(recording, settings), Count);
-        twists = new Table<double>(proposal.IsTwisted ? 2 : 0, Count);
+        twists = new Table<double>(Proposal.IsTwisted ? 2 : 0, Count);
         pastLogWeights = new Table<double>(PastRows(recording, settings), Count);
     }
 
@@ -60,7 +53,7 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
 
     public RecordedModel Recording => recording;
 
-    public bool IsTwisted => proposal.IsTwisted;
+    public bool IsTwisted => Proposal.IsTwisted;
 
     /// <summary>
     /// The column of a stretch's reported value. Without <see cref="Memory.Paths"/>, only the latest step's are there.
@@ -97,7 +90,7 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
                 recording.ReachOf(step),
                 new ReplayStart(states, StateRow(first), slots, step == Step ? Weights.Log : pastLogWeights[step])
                 {
-                    MayHaveStrayed = proposal.MayStray,
+                    MayHaveStrayed = Proposal.MayStray,
                 },
                 draws,
                 logDensities
@@ -107,7 +100,7 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
     public override void FilteringLogWeights(Span<double> logWeights)
     {
         base.FilteringLogWeights(logWeights);
-        if (!proposal.IsTwisted)
+        if (!Proposal.IsTwisted)
             return;
         var twist = twists[recording.StartOf(Step) & 1];
         for (var slot = 0; slot < Count; slot++)
@@ -124,55 +117,58 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
             keys
         );
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    void IBlockWork.Run(int worker, int firstBlock, int endBlock)
-    {
-        var (stretch, program, kernel, fresh) = current;
-        var workspace = workspaces[worker];
-        int stateCount = program.Shape.Outputs.Length;
-        int nextRow = StateRow(stretch + 1);
-        kernel.Load(workspace);
-        for (var block = firstBlock; block < endBlock; block++)
-        {
-            int start = block * Lanes.Block;
-            int count = Weights.Length(block);
-            RunBlock(kernel, workspace, start, count);
-            for (var index = 0; index < stateCount; index++)
-                kernel.CopyOut(workspace, ProposalProgram.FirstState + index, states[nextRow + index] + start, count);
-            for (var index = 0; index < program.PredictionOf.Length; index++)
-                kernel.CopyOut(workspace, program.FirstReport + index, Report(stretch, index) + start, count);
-            if (proposal.IsTwisted)
-                kernel.CopyOut(workspace, ProposalProgram.Twist, twists[(stretch + 1) & 1] + start, count);
-            for (var index = 0; index < program.PredictionCount; index++)
-            {
-                var logWeights = summaries!.PredictionLogWeights(index) + start;
-                kernel.CopyOut(workspace, program.FirstPredictionWeight + index, logWeights, count);
-                if (!fresh)
-                    Columns.Add(Weights.Log + start, logWeights, count);
-            }
+    protected override Kernel Bind(StretchKernel kernel) => kernel.Bind(recording[current].Use, Extras(current));
 
-            // The old log-weights wait in the block that Close overwrites, and only once it has found no fault.
-            if (!fresh)
-                Columns.Copy(Weights.Log + start, Weights.Relative + start, count);
-            kernel.CopyOut(workspace, ProposalProgram.Weight, Weights.Log + start, count);
-            if (!fresh)
-                Columns.Add(Weights.Relative + start, Weights.Log + start, count);
-            if (!Weights.Close(block))
-                Diagnose(workspace, block);
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    protected override void Fetch(Kernel kernel, Workspace workspace, int start, int count)
+    {
+        int stateCount = Program.Shape.StateCount;
+        int row = StateRow(current);
+        for (var index = 0; index < stateCount; index++)
+        {
+            var column = kernel.Input(workspace, index);
+            if (column != null)
+                Columns.Gather(states[row + index], Parents, start, column, count);
         }
+
+        var twist = kernel.Input(workspace, stateCount);
+        if (twist != null)
+            Columns.Gather(twists[current & 1], Parents, start, twist, count);
+        var isReference = kernel.Input(workspace, stateCount + 1);
+        if (isReference != null)
+        {
+            Columns.Fill(isReference, 0, count);
+            if ((uint)(ReferenceSlot - start) < count)
+                isReference[ReferenceSlot - start] = 1;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    protected override void Store(Kernel kernel, Workspace workspace, int start, int count)
+    {
+        var program = Program;
+        int nextRow = StateRow(current + 1);
+        for (var index = 0; index < program.Shape.Outputs.Length; index++)
+            kernel.CopyOut(workspace, ProposalProgram.FirstState + index, states[nextRow + index] + start, count);
+        for (var index = 0; index < program.PredictionOf.Length; index++)
+            kernel.CopyOut(workspace, program.FirstReport + index, Report(current, index) + start, count);
+        if (twists.Rows > 0)
+            kernel.CopyOut(workspace, ProposalProgram.Twist, twists[(current + 1) & 1] + start, count);
+        for (var index = 0; index < program.PredictionCount; index++)
+            StorePredictionWeights(kernel, workspace, index, summaries!.PredictionWeights(index), start, count);
     }
 
     protected override void Restart(Summaries? summaries)
     {
         if (Reference is not null)
             Reference = recording.Layout.Conform(Reference) ?? throw Faults.ImpossibleReference();
-        if (summaries is not null && proposal.IsTwisted)
+        if (summaries is not null && Proposal.IsTwisted)
             throw new InvalidOperationException("A twisted run cannot give filtered states.");
         HasDroppedFaults = false;
         this.summaries = summaries is null ? null : new ColumnSummaries(this, summaries);
         ChoosePrograms(summaries);
-        proposal.Prepare();
-        if (proposal.IsTwisted)
+        Proposal.Prepare();
+        if (Proposal.IsTwisted)
             Columns.Fill(twists[0], 0, Count);
     }
 
@@ -191,12 +187,9 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
         {
             var shape = recording.ShapeOf(stretch);
             var program = ProgramOf(shape);
-            parents = stretch == first ? ancestors : null;
-            var kernel = program.Kernel.Bind(recording[stretch].Use, Extras(stretch));
             summaries?.Reserve(program.PredictionCount);
-            current = (stretch, program, kernel, Fresh: stretch == 0 || parents != null);
-            Workers.Run(this, Weights.BlockCount, Weights.WorkerCount);
-            Weights.Combine();
+            current = stretch;
+            Move(program, recording[stretch].FirstNoise, stretch == first ? ancestors : null, isFirst: stretch == 0);
             observation ??= shape.Pattern.Observation;
             if (Weights.Total == 0)
             {
@@ -239,7 +232,7 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
             Settings.Memory == Memory.Nothing ? ProgramOutput.Nothing
             : summaries?.Lag == 0 ? ProgramOutput.Filtered
             : ProgramOutput.Reports;
-        if (output == ProgramOutput.Filtered && Settings.Memory != Memory.Step && proposal.MayStray)
+        if (output == ProgramOutput.Filtered && Settings.Memory != Memory.Step && Proposal.MayStray)
             throw new InvalidOperationException("One guided run cannot give both filtered states and paths.");
         var key = (Reference is not null, output);
         if (!allPrograms.ContainsKey(key))
@@ -249,7 +242,7 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ProposalProgram ProgramOf(Shape shape) =>
-        programs[shape.Number] ??= new ProposalProgram(recording, shape, proposal, Reference is not null, output);
+        programs[shape.Number] ??= new ProposalProgram(recording, shape, Proposal, Reference is not null, output);
 
     private int StateRow(int stretch) =>
         stateRows.Length > 0 ? stateRows[stretch] : (stretch & 1) * recording.StateCount;
@@ -258,75 +251,12 @@ internal sealed unsafe class ColumnPopulation : Population, IBlockWork
     private ReadOnlySpan<double> Extras(int stretch)
     {
         if (Reference is null)
-            return proposal.Extras(stretch);
+            return Proposal.Extras(stretch);
         extras.Clear();
         extras.AddRange(
             Reference.Values.AsSpan(recording[stretch].FirstReport, recording[stretch].Pattern.Reported.Length)
         );
-        extras.AddRange(proposal.Extras(stretch));
+        extras.AddRange(Proposal.Extras(stretch));
         return CollectionsMarshal.AsSpan(extras);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void RunBlock(Kernel kernel, Workspace workspace, int start, int count)
-    {
-        int stateCount = current.Program.Shape.StateCount;
-        int row = StateRow(current.Index);
-        for (var index = 0; index < stateCount; index++)
-        {
-            var column = kernel.Input(workspace, index);
-            if (column != null)
-                Columns.Gather(states[row + index], parents, start, column, count);
-        }
-
-        var twist = kernel.Input(workspace, stateCount);
-        if (twist != null)
-            Columns.Gather(twists[current.Index & 1], parents, start, twist, count);
-        var isReference = kernel.Input(workspace, stateCount + 1);
-        if (isReference != null)
-        {
-            Columns.Fill(isReference, 0, count);
-            if ((uint)(ReferenceSlot - start) < count)
-                isReference[ReferenceSlot - start] = 1;
-        }
-
-        kernel.Run(workspace, start, count, Noise, RunNoise.StartOf(Step) + recording[current.Index].FirstNoise);
-    }
-
-    private void Diagnose(Workspace workspace, int block)
-    {
-        int start = block * Lanes.Block;
-        int count = Weights.Length(block);
-        lock (diagnosing)
-        {
-            Kernel? kernel = null;
-            for (var lane = 0; lane < count; lane++)
-            {
-                if (Faults.IsLegalWeight(Weights.Log[start + lane]))
-                    continue;
-                var wasAlive = current.Fresh || Weights.Relative[start + lane] > double.NegativeInfinity;
-                if (wasAlive && proposal.MayStray)
-                    HasDroppedFaults = true;
-                else if (wasAlive)
-                {
-                    if (kernel is null)
-                    {
-                        kernel = current.Program.Diagnosis.Kernel.Bind(
-                            recording[current.Index].Use,
-                            Extras(current.Index)
-                        );
-                        kernel.Load(workspace);
-                        RunBlock(kernel, workspace, start, count);
-                    }
-
-                    current.Program.Diagnosis.RequireDead(kernel, workspace, lane, Step, executor.Engine);
-                }
-
-                Weights.Log[start + lane] = double.NegativeInfinity;
-            }
-        }
-
-        Weights.Close(block);
-        current.Kernel.Load(workspace);
     }
 }

@@ -23,7 +23,7 @@ internal sealed unsafe class ColumnSummaries(ColumnPopulation population, Summar
             predictionWeights.Add(new Weights(population.Count));
     }
 
-    public double* PredictionLogWeights(int index) => predictionWeights[index].Log;
+    public Weights PredictionWeights(int index) => predictionWeights[index];
 
     public void Resample(int* ancestors)
     {
@@ -70,7 +70,7 @@ internal sealed unsafe class ColumnSummaries(ColumnPopulation population, Summar
         }
 
         for (var index = 0; index < program.PredictionCount; index++)
-            Normalise(predictionWeights[index]);
+            predictionWeights[index].NormaliseLegal();
         for (var index = 0; index < pattern.Reported.Length; index++)
         {
             var report = pattern.Reported[index].Report;
@@ -89,15 +89,6 @@ internal sealed unsafe class ColumnSummaries(ColumnPopulation population, Summar
                 Columns.Copy(values, waiting[^1].Values[0], population.Count);
             }
         }
-    }
-
-    /// <summary>A particle that is dead already may hold NaN.</summary>
-    private static void Normalise(Weights weights)
-    {
-        foreach (ref var logWeight in weights.LogSpan)
-            if (!Faults.IsLegalWeight(logWeight))
-                logWeight = double.NegativeInfinity;
-        weights.Normalise();
     }
 
     private int NextVisit(string name)

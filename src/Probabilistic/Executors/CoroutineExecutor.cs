@@ -29,15 +29,14 @@ internal sealed class CoroutineExecutor : Executor
 
     public Particle NewParticle() => new(source);
 
+    /// <summary>Whether a <c>Fix</c> that has been taken off the particles holds a parameter.</summary>
+    public bool Holds(Checkpoint.Parameter parameter) => held.ContainsKey(parameter.Name);
+
+    public double ValueOf(Checkpoint.Parameter parameter) =>
+        held.TryGetValue(parameter.Name, out var value) ? value : engine.ValueOf(parameter);
+
     public ParticleRunner NewRunner() =>
-        new(
-            parameter => held.TryGetValue(parameter.Name, out var value) ? value : engine.ValueOf(parameter),
-            engine.DescribeParameters,
-            engine.Model.Limits
-        )
-        {
-            Openers = engine.Model.Openers,
-        };
+        new(ValueOf, engine.DescribeParameters, engine.Model.Limits) { Openers = engine.Model.Openers };
 
     public override Population Populate(PopulationSettings settings) =>
         settings.Proposal is null

@@ -71,6 +71,9 @@ internal unsafe class CoroutinePopulation : Population, IBlockWork
 
     protected Particle[] Particles => particles;
 
+    /// <summary>The log-weight with which each particle began the present turn.</summary>
+    protected double[] WeightsBefore => weightsBefore;
+
     /// <summary>What each particle reported in the latest step.</summary>
     protected Trail?[] LatestTrails => trails[^1];
 
@@ -155,6 +158,15 @@ internal unsafe class CoroutinePopulation : Population, IBlockWork
 
         for (var slot = 0; slot < Count; slot++)
             particles[slot] = executor.NewParticle();
+    }
+
+    /// <summary>Takes particles that are under way, in place of new ones.</summary>
+    protected void Adopt(Particle[] running)
+    {
+        running.CopyTo(particles, 0);
+        trails.Add(new Trail?[Count]);
+        hasBegun = true;
+        finished = Array.TrueForAll(particles, particle => particle.IsFinished);
     }
 
     protected override void TakeStep(int* ancestors)

@@ -30,6 +30,9 @@ internal sealed class ParticleRunner(
     /// <summary>The first observation since this was cleared.</summary>
     public Site? Observation { get; set; }
 
+    /// <summary>Hears of each reading that is not missing, with the log-weight gained in this turn before it.</summary>
+    public Action<Checkpoint.Observe, double>? BeforeReading { get; set; }
+
     /// <summary>The latest draw's value.</summary>
     public double LastDraw { get; private set; }
 
@@ -100,6 +103,7 @@ internal sealed class ParticleRunner(
                 case Checkpoint.Observe observation:
                     if (!observation.IsMissing)
                     {
+                        BeforeReading?.Invoke(observation, weight);
                         weight += Weigh(observation, step);
                         particle.Readings++;
                     }

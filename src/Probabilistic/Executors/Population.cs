@@ -62,6 +62,15 @@ internal abstract unsafe class Population(PopulationSettings settings)
         Restart(summaries);
     }
 
+    /// <summary>Puts a population that has been started at a later point. Its particles are for the caller to set.</summary>
+    public void Resume(int step, bool isBetweenSteps, ReadOnlySpan<double> logWeights)
+    {
+        Step = step;
+        IsBetweenSteps = isBetweenSteps;
+        logWeights.CopyTo(Weights.LogSpan);
+        Weights.Normalise();
+    }
+
     /// <summary>
     /// Takes one step, from the given parents with even weights, or else from where each particle is.
     /// </summary>

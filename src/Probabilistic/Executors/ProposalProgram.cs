@@ -17,6 +17,9 @@ internal enum ProgramOutput
     /// prediction.
     /// </summary>
     Filtered,
+
+    /// <summary>In their place, the gap and the sd of each <see cref="EffectKind.Prediction"/>.</summary>
+    PredictedReadings,
 }
 
 /// <summary>
@@ -47,10 +50,19 @@ internal sealed class ProposalProgram
         var correction = played.LogTwist is null ? played.Correction : played.Correction - twistBefore;
         var weight = Sparse.Sum([values.LogLikelihood, correction, played.LogTwist ?? 0, values.Alarm]);
 
-        var reports = output == ProgramOutput.Nothing ? [] : values.Reports;
+        var reports = output switch
+        {
+            ProgramOutput.Nothing => [],
+            ProgramOutput.PredictedReadings => new Real[2 * shape.Pattern.Predictions.Length],
+            _ => values.Reports,
+        };
         PredictionOf = new int?[reports.Length];
-        var predictionWeights =
-            output == ProgramOutput.Filtered && shape.Pattern.Redraws ? Predict(builder, reports) : [];
+        var predictionWeights = output switch
+        {
+            ProgramOutput.Filtered when shape.Pattern.Redraws => Predict(builder, reports),
+            ProgramOutput.PredictedReadings => PredictReadings(builder, reports),
+            _ => [],
+        };
         PredictionCount = predictionWeights.Count;
         Kernel = builder.Compile([weight, played.LogTwist ?? 0, .. values.NextState, .. reports, .. predictionWeights]);
         Diagnosis = new Diagnosis(builder, values, weighsDraws: false);
@@ -103,5 +115,32 @@ internal sealed class ProposalProgram
         }
 
         return [.. weights.Values];
+    }
+
+    /// <summary>A reading is predicted by the model's own draws, weighed by all that comes before it.</summary>
+    private List<Real> PredictReadings(StretchBuilder builder, Real[] reports)
+    {
+        var own = builder.Play((_, drawn, _) => drawn);
+        List<Real> weights = [];
+        Real earlier = 0;
+        var next = 0;
+        foreach (var effect in Shape.Pattern.Effects)
+        {
+            if (effect.IsWeighted || effect.HasProposal)
+                earlier = Sparse.Add(earlier, own[effect.IsWeighted ? effect.LogDensity : effect.Correction]);
+            if (effect.Kind != EffectKind.Prediction)
+                continue;
+            reports[next] = own[effect.Operands[0]];
+            reports[next + 1] = own[effect.Operands[1]];
+            if (!earlier.Is(0))
+            {
+                PredictionOf[next] = weights.Count;
+                weights.Add(earlier);
+            }
+
+            next += 2;
+        }
+
+        return weights;
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Probabilistic.Language;
 using Probabilistic.Numerics;
 
@@ -52,22 +53,33 @@ internal sealed unsafe class Summaries(double[] probabilities, int lag = 0)
         while (rows.Count < (visit + 1) * Width)
             rows.Add(double.NaN);
 
-        var work = new Moments(values, weights);
-        Lanes.Run(ref work);
-        rows[visit * Width] = work.Mean;
-        rows[visit * Width + 1] = work.Sd;
+        Reduce(values, weights, CollectionsMarshal.AsSpan(rows).Slice(visit * Width, Width));
+    }
+
+    /// <summary>Gives one row, and keeps nothing.</summary>
+    public void Reduce(double* values, Weights weights, Span<double> figures)
+    {
+        (figures[0], figures[1]) = MeanAndSd(values, weights);
         if (probabilities.Length == 0)
             return;
 
         var count = Sort(values, weights);
         for (var index = 0; index < probabilities.Length; index++)
-            rows[visit * Width + 2 + index] = Quantile(probabilities[index], count);
+            figures[2 + index] = Quantile(probabilities[index], count);
+    }
+
+    public static (double Mean, double Sd) MeanAndSd(double* values, Weights weights)
+    {
+        var work = new Moments(values, weights);
+        Lanes.Run(ref work);
+        return (work.Mean, work.Sd);
     }
 
     public double[] Column(string name, int figure) =>
         [.. Enumerable.Range(0, Rows[name].Count / Width).Select(visit => Rows[name][visit * Width + figure])];
 
-    private double* Unwrapped(double* angles, Weights weights)
+    /// <summary>A copy, cut opposite the mean direction. It lasts until the next.</summary>
+    public double* Unwrapped(double* angles, Weights weights)
     {
         if (unwrapped.Count < weights.Count)
             unwrapped = (new Table<double>(1, weights.Count), weights.Count);

@@ -1,3 +1,4 @@
+using Probabilistic.Language;
 using Probabilistic.Numerics;
 
 namespace Probabilistic.Executors;
@@ -104,6 +105,23 @@ internal sealed unsafe class Weights
                     "A particle's weight is not a number. Check the model's densities, and any proposal, for NaN."
                 );
         Combine();
+    }
+
+    /// <summary>The same, where a particle that is dead already may hold NaN.</summary>
+    public void NormaliseLegal()
+    {
+        foreach (ref var logWeight in LogSpan)
+            if (!Faults.IsLegalWeight(logWeight))
+                logWeight = double.NegativeInfinity;
+        Normalise();
+    }
+
+    /// <summary>Takes the shares of as many other weights, but not their logs.</summary>
+    public void CopyShares(Weights other)
+    {
+        Columns.Copy(other.Relative, Relative, Lanes.Pad(Count));
+        other.scales.CopyTo(scales, 0);
+        other.below.CopyTo(below, 0);
     }
 
     /// <summary>The slot at a share of the total weight: never one whose weight is zero.</summary>

@@ -12,6 +12,7 @@ namespace Probabilistic.Files;
 internal static class Archive
 {
     public const string State = "state";
+    public const string LiveState = "stream";
 
     private const string Product = "Probabilistic";
     private const int Version = 1;
@@ -21,7 +22,7 @@ internal static class Archive
     /// The document is streamed, since stored paths can outgrow an array, and its checksum is filled in afterwards.
     /// </summary>
     public static void Write<T>(string path, string kind, T document, JsonTypeInfo<T> type) =>
-        Destination.Replace(path, kind == State ? FileKind.State : FileKind.Result, stream =>
+        Destination.Replace(path, KindNamed(kind), stream =>
         {
             byte[] FirstLine(string checksum) =>
                 Encoding.ASCII.GetBytes(Invariant($"{Product} {kind} {Version} {checksum}\n"));
@@ -38,7 +39,7 @@ internal static class Archive
     public static FileKind? KindOf(string head) =>
         head.Split(' ', 4) switch
         {
-            [Product, State, ..] => FileKind.State,
+            [Product, State or LiveState, ..] and [_, var kind, ..] => KindNamed(kind),
             [Product, _, [>= '1' and <= '9', ..], ..] => FileKind.Result,
             _ => null,
         };
@@ -69,7 +70,12 @@ internal static class Archive
             );
         if (found != kind)
         {
-            var advice = found == State ? "name it as the StateFile of its run" : $"open it with {found}.Load";
+            var advice = found switch
+            {
+                State => "name it as the StateFile of its run",
+                LiveState => "open it with a LiveFilter's Restore",
+                _ => $"open it with {found}.Load",
+            };
             throw Refusal($"holds a {found}, not a {kind}: {advice}");
         }
 
@@ -86,6 +92,14 @@ internal static class Archive
             throw Refusal("is damaged: its contents are not in the format", cause);
         }
     }
+
+    private static FileKind KindNamed(string kind) =>
+        kind switch
+        {
+            State => FileKind.State,
+            LiveState => FileKind.LiveState,
+            _ => FileKind.Result,
+        };
 
     private static string Checksum(Stream stream, long start)
     {

@@ -8,6 +8,7 @@ internal enum FileKind
     /// <summary>Nothing, or a few words that keep its place.</summary>
     Blank,
     State,
+    LiveState,
     Result,
     Markup,
 
@@ -43,6 +44,7 @@ internal static class FileKinds
         kind switch
         {
             FileKind.State => "the state of a run",
+            FileKind.LiveState => "the state of a live filter",
             FileKind.Result => "a saved result",
             FileKind.Markup => "a web page, a figure or other markup",
             FileKind.Text => "a table or other text",

@@ -25,10 +25,11 @@ internal sealed unsafe class AncestryWatch(Selection selection, int particles) :
     /// <summary>Each such name, with the effective number of different draws behind its summary.</summary>
     public IEnumerable<(string Name, double Ancestors)> Collapsed =>
         ancestorCounts
-            .Where(entry =>
-                !redrawn.Contains(entry.Key) && entry.Value < Math.Min(FewAncestors, particles / ParticlesPerAncestor)
-            )
+            .Where(entry => !redrawn.Contains(entry.Key) && AreFew(entry.Value, particles))
             .Select(entry => (entry.Key, entry.Value));
+
+    public static bool AreFew(double ancestors, int particles) =>
+        ancestors < Math.Min(FewAncestors, particles / ParticlesPerAncestor);
 
     public override bool Choose(Population population, RunNoise noise, int* ancestors)
     {

@@ -3,6 +3,9 @@ using Probabilistic.Numerics;
 
 namespace Probabilistic.Filtering;
 
+/// <summary>Where a run is between two turns of the loop, apart from its particles.</summary>
+internal sealed record SmcPoint(int Step, bool IsBetweenSteps, double Banked, double[] LogWeights);
+
 /// <summary>
 /// The one SMC loop. The filter, conditional SMC and all that is built on them differ only in what they pass it.
 /// </summary>
@@ -67,6 +70,16 @@ internal sealed unsafe class Smc(Engine engine, PopulationSettings settings)
         banked = 0;
         LogLikelihood = 0;
         population.Start(noise, reference, summaries);
+    }
+
+    public SmcPoint Save() => new(Population.Step, Population.IsBetweenSteps, banked, [.. Population.Weights.LogSpan]);
+
+    /// <summary>Goes on from a saved point, with a population that has been started.</summary>
+    public void Resume(SmcPoint point)
+    {
+        Population.Resume(point.Step, point.IsBetweenSteps, point.LogWeights);
+        banked = point.Banked;
+        LogLikelihood = banked + Population.Weights.LogMean;
     }
 
     /// <summary>One turn of the loop. A live stream takes these as its readings arrive.</summary>

@@ -39,7 +39,10 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
             .. space.AllNames.Select((name, index) => best.Parameter(name, index, errors.Values[index])),
         ];
         StartRecord[] starts = [.. ends.Select(end => end.Record)];
-        var record = new FitRecord(run, method, parameters, space.Count, warnings, starts, best.Search.Reason);
+        var record = new FitRecord(run, method, parameters, space.Count, warnings, starts, best.Search.Reason)
+        {
+            ErrorLoadings = errors.Loadings,
+        };
         return new Fit(job.Provenance(record.Method(), findings is not null, record.Warnings()), record)
         {
             Profiler = new Profiler(job, best.Search.Refitter, best.Estimate, errors.Values),

@@ -11,6 +11,9 @@ internal sealed record StandardErrors(double[] Values, string[] Warnings)
     private const double FlatValue = 1e-7;
     private const double FairShare = 0.25;
 
+    /// <summary>For each free parameter, its error as loadings on independent standard shocks, if it has one.</summary>
+    public double[][]? Loadings { get; private init; }
+
     public static StandardErrors None(ParameterSpace space, params string[] warnings) =>
         new(Missing(space.AllNames.Count()), warnings);
 
@@ -31,6 +34,7 @@ internal sealed record StandardErrors(double[] Values, string[] Warnings)
         var jacobian = Information.Jacobian(space, verdict.Estimate);
         var whitening = shape.Quadratic.Whitening();
         var errors = Missing(jacobian.RowCount);
+        double[][] loadings = [.. errors.Select(_ => Array.Empty<double>())];
         List<string> unreliable = [];
         foreach (var (index, name) in space.AllNames.Index())
         {
@@ -39,11 +43,12 @@ internal sealed record StandardErrors(double[] Values, string[] Warnings)
             var sensitivity = Vector<double>.Build.DenseOfEnumerable(
                 shape.Coordinates.Select(column => jacobian[index, column])
             );
-            var error = whitening.TransposeThisAndMultiply(sensitivity).L2Norm();
+            var own = whitening.TransposeThisAndMultiply(sensitivity);
+            var error = own.L2Norm();
 
             // An entry that follows only from parameters that are held has their reason.
             if (error > 0 && shape.Holds(index, sensitivity))
-                errors[index] = error;
+                (errors[index], loadings[index]) = (error, [.. own]);
             else if (error > 0)
                 unreliable.Add(name);
         }
@@ -53,7 +58,7 @@ internal sealed record StandardErrors(double[] Values, string[] Warnings)
             warnings.Add(FitWarnings.Ridge(ridge.Select(index => space.Names[index])));
         if (unreliable.Count > 0)
             warnings.Add(FitWarnings.NotQuadratic(unreliable, isNoisy));
-        return new StandardErrors(errors, [.. warnings]);
+        return new StandardErrors(errors, [.. warnings]) { Loadings = loadings[..space.Count] };
     }
 
     /// <summary>The coordinates with a fair share in the principal axes whose curvature is below a limit.</summary>

@@ -24,7 +24,8 @@ internal sealed class GaussianRows
 
     public Span<double> this[int row] => loadings.AsSpan(row * Width, Width);
 
-    public bool IsFinite => AreFinite(Means) && AreFinite(loadings.AsSpan(0, Count * Width));
+    /// <summary>Whether the first rows are.</summary>
+    public bool IsFinite(int count) => AreFinite(Means[..count]) && AreFinite(loadings.AsSpan(0, count * Width));
 
     /// <summary>Sets all to zero. Memory is reused, so that a chain's passes allocate nothing.</summary>
     public void Reset(int count, int width)
@@ -47,6 +48,17 @@ internal sealed class GaussianRows
         for (var row = 0; row < count; row++)
             source[first + row][..width].CopyTo(this[row]);
         return this;
+    }
+
+    /// <summary>Becomes the chosen rows of another.</summary>
+    public void Take(GaussianRows source, int[] chosen)
+    {
+        Reset(chosen.Length, source.Width);
+        for (var row = 0; row < chosen.Length; row++)
+        {
+            means[row] = source.means[chosen[row]];
+            source[chosen[row]].CopyTo(this[row]);
+        }
     }
 
     public (double Mean, double Sd) Moments(int row)

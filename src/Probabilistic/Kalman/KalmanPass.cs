@@ -22,12 +22,17 @@ internal sealed class KalmanPass
     private readonly GaussianRows state = new();
     private readonly GaussianRows rows = new();
 
-    public KalmanPass(Engine engine, RecordedModel recording, KalmanVariant variant)
+    /// <param name="engine">For messages.</param>
+    /// <param name="recording">The model, or a segment of a stream.</param>
+    /// <param name="variant">How to treat what is not linear.</param>
+    /// <param name="inherited">The degrees of the state that a segment is handed, unless all are affine.</param>
+    public KalmanPass(Engine engine, RecordedModel recording, KalmanVariant variant, Degree[]? inherited = null)
     {
         if (Linearity.NotNormal(recording) is { } notNormal)
             throw NotNormal(notNormal);
-        if (variant == KalmanVariant.Exact && Linearity.NotLinear(recording) is { } notLinear)
+        if (variant == KalmanVariant.Exact && Linearity.NotLinear(recording, ref inherited) is { } notLinear)
             throw NotLinear(notLinear);
+        LastDegrees = inherited;
         this.engine = engine;
         Recording = recording;
         this.variant = variant;
@@ -35,6 +40,9 @@ internal sealed class KalmanPass
     }
 
     public RecordedModel Recording { get; }
+
+    /// <summary>For the exact filter, the degrees of the state that a segment hands on, unless all are affine.</summary>
+    public Degree[]? LastDegrees { get; }
 
     /// <summary>
     /// Hears each sensor's prediction from all readings before it: the mean less the reading, and the sd.
@@ -74,6 +82,38 @@ internal sealed class KalmanPass
         return logLikelihood;
     }
 
+    /// <summary>Takes a stream through its segment, and returns what that adds to the log-likelihood.</summary>
+    /// <param name="carried">The values that the model holds, before and then after.</param>
+    /// <param name="firstStep">The step that the segment begins in, for messages.</param>
+    /// <remarks>
+    /// Only the next segment shows which of those values are needed. So they are left on all their shocks until then,
+    /// and the others may be anything.
+    /// </remarks>
+    public double Continue(GaussianRows carried, int firstStep)
+    {
+        rows.Take(carried, Recording.Inherited);
+        if (!rows.IsFinite(rows.Count))
+            throw NotFinite(Recording.ShapeOf(0), firstStep);
+        HandOn(0, rows.Count);
+        var logLikelihood = 0.0;
+        var last = Recording.Length - 1;
+        for (var stretch = 0; stretch <= last; stretch++)
+        {
+            logLikelihood += Advance(
+                stretch,
+                firstStep + Recording.StepOf(stretch),
+                null,
+                endsSegment: stretch == last
+            );
+            if (double.IsNegativeInfinity(logLikelihood))
+                return logLikelihood;
+        }
+
+        var count = Recording.ShapeOf(last).Outputs.Length;
+        carried.Take(rows, rows.Count - count, count, rows.Width);
+        return logLikelihood;
+    }
+
     public string DescribeFailure() =>
         FailedAt is { } stretch
             ? Invariant($"The likelihood is zero at step {Recording.StepOf(stretch)}, at or just after ")
@@ -101,14 +141,14 @@ internal sealed class KalmanPass
             FailedAt is not null
         );
 
-    private double Advance(int stretch, int step, List<FilteredStretch>? history)
+    private double Advance(int stretch, int step, List<FilteredStretch>? history, bool endsSegment = false)
     {
         var shape = Recording.ShapeOf(stretch);
         var lineariser = linearisers[shape.Number] ??= new Lineariser(engine, Recording, shape, variant);
         var gained = lineariser.Write(Recording[stretch].Use, step, state, rows, forSmoothing: history is not null);
         if (double.IsNegativeInfinity(gained))
             return gained;
-        if (!rows.IsFinite)
+        if (!rows.IsFinite(endsSegment ? lineariser.Sensors.Length : rows.Count))
             throw NotFinite(shape, step);
 
         (double Mean, double Sd)[] predicted = history is null
@@ -138,8 +178,8 @@ internal sealed class KalmanPass
         if (double.IsNaN(gained))
             throw NotFinite(shape, step);
 
-        var rank = rows.Compress(sensorSds.Length, shape.Outputs.Length);
-        state.Take(rows, sensorSds.Length, shape.Outputs.Length, rank);
+        if (!endsSegment)
+            HandOn(sensorSds.Length, shape.Outputs.Length);
         history?.Add(
             new FilteredStretch(
                 new GaussianRows().Take(rows, lineariser.FirstReport, rows.Count - lineariser.FirstReport, rows.Width),
@@ -147,6 +187,12 @@ internal sealed class KalmanPass
             )
         );
         return gained;
+    }
+
+    private void HandOn(int firstRow, int count)
+    {
+        var rank = rows.Compress(firstRow, count);
+        state.Take(rows, firstRow, count, rank);
     }
 
     private ModelException NotFinite(Shape shape, int step) =>

@@ -11,6 +11,14 @@ namespace Probabilistic.Kalman;
 /// <summary>Turns a pass of the Kalman filter into a result.</summary>
 internal static class KalmanRun
 {
+    public const string Approximate =
+        "These figures are approximate: the model was treated as linear within each step, "
+        + "and the error of that is not known. Check them against ParticleFilter.";
+
+    public static string LeavesOut(IEnumerable<string> names) =>
+        "States leaves out what is not linear in the draws, and so is not Gaussian: "
+        + $"{Mistakes.List(names)}. ParticleFilter summarises those too.";
+
     public static FilterResult Result(Job job, KalmanVariant variant, bool smooths)
     {
         job.Model.Parameters.RequireNone("A Kalman filter");
@@ -100,11 +108,8 @@ internal static class KalmanRun
         if (pass.FailedAt is not null)
             yield return $"{pass.DescribeFailure()} Check that the model can produce that observation.";
         if (variant != KalmanVariant.Exact)
-            yield return "These figures are approximate: the model was treated as linear within each step, "
-                + "and the error of that is not known. Check them against ParticleFilter.";
+            yield return Approximate;
         if (pass.Omitted.Any())
-            yield return "States leaves out what is not linear in the draws, and so is not Gaussian: "
-                + $"{Mistakes.List(pass.Omitted.Select(effect => effect.Site.ToString()).Distinct())}. "
-                + "ParticleFilter summarises those too.";
+            yield return LeavesOut(pass.Omitted.Select(effect => effect.Site.ToString()).Distinct());
     }
 }

@@ -144,6 +144,8 @@ internal sealed unsafe class Kernel
             scalars[node] = graph.Compute(graph[node], scalars);
     }
 
+    public bool IsScalar(int output) => outputPlaces[output] < 0;
+
     /// <summary>An output that depends on no column, after <see cref="Prepare"/>.</summary>
     public double Scalar(int output) => scalars[outputNodes[output]];
 

@@ -20,6 +20,7 @@ internal sealed class StretchBuilder
     private readonly List<int> extras = [];
     private readonly Real[] inputs;
     private readonly Thresholds thresholds;
+    private readonly bool hasScalarState;
     private int columns;
 
     /// <param name="recording">The recording that the shape is from.</param>
@@ -31,6 +32,7 @@ internal sealed class StretchBuilder
     {
         Shared = recording.Shared;
         Shape = shape;
+        hasScalarState = scalarState;
         thresholds = recording.Thresholds;
         State = [.. Enumerable.Range(0, shape.StateCount).Select(_ => scalarState ? Extra() : Column())];
         inputs = [.. shape.Pattern.Inputs.Select(Input)];
@@ -96,6 +98,7 @@ internal sealed class StretchBuilder
                     default,
                     Thresholds.Tag
                 ),
+                Operation.Log when !hasScalarState => LogOf(Operand(0)),
                 _ => Real.Apply(node.Operation, Operand(0), Operand(1), Operand(2)),
             };
             values.RemoveJump(index);
@@ -117,6 +120,17 @@ internal sealed class StretchBuilder
     {
         Real[] all = [.. outputs];
         return new StretchKernel(new Kernel(Graph, all, scalars.Count, columns), Shared, [.. scalars], [.. extras]);
+    }
+
+    /// <summary>
+    /// A scale is often an exponential, whose density then takes its log. That is the exponent, unless it has overflowed.
+    /// </summary>
+    private Real LogOf(Real value)
+    {
+        if (value.Tape != Graph || Graph[value.Node] is not { Operation: Operation.Exp } exponential)
+            return Log(value);
+        var exponent = If(value == double.PositiveInfinity, value, Graph.At(exponential.First));
+        return If(value == 0, double.NegativeInfinity, exponent);
     }
 
     private Real Scalar(PatternInput? source)

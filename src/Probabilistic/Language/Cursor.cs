@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Reflection;
 
 namespace Probabilistic.Language;
 
@@ -15,6 +16,7 @@ internal struct Cursor(IEnumerable<Checkpoint> model)
     public const int DepthLimit = 10_000;
 
     private static readonly ConcurrentDictionary<(string Prefix, Site Site), Site> Prefixed = new();
+    private static readonly ConcurrentDictionary<Type, FieldInfo?> CurrentFields = new();
 
     private IEnumerator<Checkpoint> running = model.GetEnumerator();
     private Caller? caller;
@@ -64,6 +66,16 @@ internal struct Cursor(IEnumerable<Checkpoint> model)
             caller = Unsafe.As<Caller>(copier.Copy(caller));
     }
 
+    /// <summary>
+    /// Lets go of the checkpoints that the iterators last yielded. Only this cursor could have asked for them again.
+    /// </summary>
+    public readonly void ForgetYielded()
+    {
+        Forget(running);
+        for (var outer = caller; outer is not null; outer = outer.Outer)
+            Forget(outer.Running);
+    }
+
     /// <summary>Runs the <c>finally</c> blocks of whatever has not finished.</summary>
     public void Close()
     {
@@ -71,6 +83,13 @@ internal struct Cursor(IEnumerable<Checkpoint> model)
             Return();
         running.Dispose();
     }
+
+    private static void Forget(IEnumerator<Checkpoint> iterator) =>
+        CurrentFields
+            .GetOrAdd(iterator.GetType(), type =>
+                type.GetField("<>2__current", BindingFlags.Instance | BindingFlags.NonPublic)
+            )
+            ?.SetValue(iterator, null);
 
     private static ModelException TooDeep(Site site) =>
         new(

@@ -33,7 +33,7 @@ internal sealed partial class Site
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Site At(string? name, string expression, string file, int line)
     {
-        var recent = Recent[line & (RecentCount - 1)];
+        var recent = Recent[RecentPlace(expression, line)];
         return
             recent is not null
             && ReferenceEquals(recent.Expression, expression)
@@ -72,13 +72,17 @@ internal sealed partial class Site
 
     public override string ToString() => $"'{Name}' ({Place(File, Line)})";
 
+    /// <summary>The length sets apart most checkpoints that share a line.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int RecentPlace(string expression, int line) => (line + 131 * expression.Length) & (RecentCount - 1);
+
     private static string Place(string file, int line)
     {
         var fileName = file.Length == 0 ? "cell" : file[(file.LastIndexOfAny(['/', '\\']) + 1)..];
         return Invariant($"{fileName}:{line}");
     }
 
-    private static Site Named(string name, string file, int line) =>
+    public static Site Named(string name, string file, int line) =>
         Known.GetOrAdd((name, file, line), key => new Site(key.Name, key.File, key.Line));
 
     private static Site Find(string? name, string expression, string file, int line)
@@ -88,7 +92,7 @@ internal sealed partial class Site
                 $"The checkpoint at {Place(file, line)} has an empty name. Give it a name, or leave `name:` out."
             );
         var site = Named(name ?? NameOf(expression), file, line);
-        Recent[line & (RecentCount - 1)] = new Lookup(name, expression, file, site);
+        Recent[RecentPlace(expression, line)] = new Lookup(name, expression, file, site);
         return site;
     }
 

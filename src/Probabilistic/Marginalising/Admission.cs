@@ -10,7 +10,6 @@ namespace Probabilistic.Marginalising;
 /// </summary>
 internal sealed class Admission
 {
-    private readonly RecordedModel recording;
     private readonly Structure structure;
     private readonly OrderedDictionary<Site, string> candidates = [];
     private readonly OrderedDictionary<Site, string> obstacles = [];
@@ -24,9 +23,17 @@ internal sealed class Admission
     private BigInteger used;
     private BigInteger integrated;
 
+    /// <summary>One that follows the segments of a stream, with the plan that was made from its first readings.</summary>
+    public Admission(RecordedModel opening, MarginalPlan plan)
+        : this(opening, plan.Structure)
+    {
+        foreach (var (index, site) in candidates.Keys.Index())
+            if (!plan.Sites.Contains(site))
+                integrated &= ~(BigInteger.One << index);
+    }
+
     private Admission(RecordedModel recording, Structure structure)
     {
-        this.recording = recording;
         this.structure = structure;
         var draws = recording
             .Shapes.Reverse()
@@ -35,7 +42,11 @@ internal sealed class Admission
         foreach (var site in draws.GroupBy(each => each.effect.Site))
         {
             var name = site.First().effect.Distribution!.Name;
-            if (site.All(each => each.effect.Distribution!.Name == name && IsCandidate(each.effect, each.Pattern)))
+            if (
+                site.All(each =>
+                    each.effect.Distribution!.Name == name && IsCandidate(each.effect, each.Pattern, recording.Shared)
+                )
+            )
                 candidates[site.Key] = name;
         }
 
@@ -45,16 +56,30 @@ internal sealed class Admission
     }
 
     public static MarginalPlan Of(RecordedModel recording, Structure structure, bool needsUse = true) =>
-        new Admission(recording, structure).Plan(needsUse);
+        new Admission(recording, structure).Plan(recording, needsUse);
+
+    /// <summary>Why the draws can no longer be integrated out in a segment, or null if they can.</summary>
+    /// <param name="segment">The segment.</param>
+    /// <param name="state">How the values before it depend on them. It becomes the same for those after it.</param>
+    public string? Objection(RecordedModel segment, ref Use[] state)
+    {
+        bool HasChanged(Effect draw) =>
+            !BitOf(draw).IsZero && (draw.HasProposal || draw.Distribution!.Name != candidates[draw.Site]);
+        if (segment.Effects.FirstOrDefault(HasChanged) is { } changed)
+            return $"{changed.Site} has another distribution than at first";
+        var before = state;
+        state = Pass(segment, [.. segment.Inherited.Select(place => before[place])]);
+        return ruledOut.Values.FirstOrDefault() ?? conflicts.FirstOrDefault()?.Reason;
+    }
 
     private static IEnumerable<int> Members(BigInteger sites) =>
         Enumerable.Range(0, (int)sites.GetBitLength()).Where(index => !(sites >> index).IsEven);
 
-    private MarginalPlan Plan(bool needsUse)
+    private MarginalPlan Plan(RecordedModel recording, bool needsUse)
     {
         while (!integrated.IsZero)
         {
-            Pass();
+            Pass(recording, []);
             if (ruledOut.Count == 0 && conflicts.Count == 0)
                 break;
             if (ruledOut.Count == 0)
@@ -85,9 +110,9 @@ internal sealed class Admission
             RuleOut(conflict.Yielding, conflict.Reason);
     }
 
-    private bool IsCandidate(Effect draw, Pattern pattern)
+    private bool IsCandidate(Effect draw, Pattern pattern, ParameterGraph shared)
     {
-        double? ConstantAt(int operand) => pattern.ConstantAt(operand, recording.Shared);
+        double? ConstantAt(int operand) => pattern.ConstantAt(operand, shared);
         return !draw.HasProposal
             && structure switch
             {
@@ -108,13 +133,12 @@ internal sealed class Admission
             ? BigInteger.One << index & integrated
             : 0;
 
-    private void Pass()
+    private Use[] Pass(RecordedModel recording, Use[] state)
     {
         ruledOut.Clear();
         conflicts.Clear();
         (read, used) = (0, 0);
         var latest = new (Use[] Before, Use[] After)?[recording.Shapes.Count];
-        Use[] state = [];
         for (var stretch = 0; stretch < recording.Length; stretch++)
         {
             var shape = recording.ShapeOf(stretch);
@@ -122,6 +146,8 @@ internal sealed class Admission
                 latest[shape.Number] = known = (state, Follow(shape, state));
             state = known.After;
         }
+
+        return state;
     }
 
     private Use[] Follow(Shape shape, Use[] state)
@@ -258,5 +284,5 @@ internal sealed class Admission
     /// <param name="Sites">Those that it depends on.</param>
     /// <param name="Lost">Those whose form it has lost.</param>
     /// <param name="Factors">Those that it multiplies by others.</param>
-    private readonly record struct Use(BigInteger Sites, BigInteger Lost, BigInteger Factors);
+    public readonly record struct Use(BigInteger Sites, BigInteger Lost, BigInteger Factors);
 }

@@ -19,7 +19,7 @@ internal sealed class DueReports(RecordingWriter writer)
 
     public void Add(Effect effect, Term value, Belief belief)
     {
-        if (value.Symbol == Symbol.Unused)
+        if (value.Symbol is UnusedSymbol)
             throw new TooLargeException($"{effect.Site} reports too long a function of the integrated draws");
         if (effect.Kind != EffectKind.Track)
             Release(earlier => earlier.Kind != EffectKind.Track && earlier.Site.Name == effect.Site.Name, belief);
@@ -31,7 +31,7 @@ internal sealed class DueReports(RecordingWriter writer)
         Func<Symbol, Real>? drawn = null;
         foreach (var (effect, value) in waiting.Where(each => isDue(each.Effect)))
         {
-            var point = new PointMass(value.Realised(symbol => (drawn ??= belief.Realise(writer, null))(symbol)))
+            var point = new PointMass(value.Realised(symbol => (drawn ??= belief.Realise(writer.Aside, null))(symbol)))
             {
                 IsOnCircle = effect.Report.IsAngle,
             };

@@ -56,7 +56,7 @@ internal sealed class FiniteBelief : Belief
     {
         var (least, most) = SupportOf(draw, operand =>
             valueOf(operand).Known is { IsPlain: true } known ? known.Plain : null
-        )!.Value;
+        ) ?? throw new TooLargeException($"{draw.Site} no longer has few values");
         var size = most - least + 1;
         if (Count * size > MostCases)
             throw new TooLargeException(Invariant($"its discrete draws have more than {MostCases} outcomes in a step"));

@@ -13,16 +13,18 @@ internal abstract class MarginalPass(RecordedModel source, MarginalPlan plan, Ca
     private const double MostWork = 1e8;
     private const int LargestFormula = 2000;
 
-    private readonly bool[]?[] neededNodes = new bool[source.Shapes.Count][];
-    private Term[] state = [];
+    private bool[]?[] neededNodes = new bool[source.Shapes.Count][];
     private Term[] nodes = [];
     private double work;
 
-    protected RecordedModel Source => source;
+    protected RecordedModel Source { get; private set; } = source;
 
-    protected MarginalPlan Plan => plan;
+    protected MarginalPlan Plan { get; set; } = plan;
 
-    protected Belief Belief { get; private set; } = plan.FirstBelief();
+    /// <summary>What the next stretch is handed.</summary>
+    protected Term[] State { get; set; } = [];
+
+    protected Belief Belief { get; set; } = plan.FirstBelief();
 
     /// <summary>The stretch that is being played.</summary>
     protected int Stretch { get; private set; }
@@ -30,11 +32,20 @@ internal abstract class MarginalPass(RecordedModel source, MarginalPlan plan, Ca
     /// <summary>Whether reported values that the belief has no form for must be kept, to be drawn back.</summary>
     protected virtual bool KeepsFormulas => false;
 
+    /// <summary>Goes on with the next segment of a stream.</summary>
+    protected void Follow(RecordedModel segment)
+    {
+        State = [.. segment.Inherited.Select(place => State[place])];
+        Source = segment;
+        neededNodes = new bool[segment.Shapes.Count][];
+        work = 0;
+    }
+
     protected void Play(int stretch)
     {
         cancellation.ThrowIfCancellationRequested();
         Stretch = stretch;
-        var shape = source.ShapeOf(stretch);
+        var shape = Source.ShapeOf(stretch);
         var effects = shape.Pattern.Effects;
         var needed = neededNodes[shape.Number] ??= Needed(shape);
         nodes = new Term[needed.Length];
@@ -55,8 +66,8 @@ internal abstract class MarginalPass(RecordedModel source, MarginalPlan plan, Ca
     /// <summary>Ends the stretch. Some more terms may be carried, and their next forms are returned.</summary>
     protected Term[] HandOn(params Term[] extra)
     {
-        var outputs = source.ShapeOf(Stretch).Outputs;
-        Term[] all = [.. outputs.Select(output => output >= 0 ? nodes[output] : state[~output]), .. extra];
+        var outputs = Source.ShapeOf(Stretch).Outputs;
+        Term[] all = [.. outputs.Select(output => output >= 0 ? nodes[output] : State[~output]), .. extra];
         Symbol[] live = [.. all.SelectMany(Formula.LeavesOf).Distinct()];
         (Belief, var carried) = Belief.HandOn(live);
         var forms = live.Zip(carried).ToDictionary();
@@ -67,7 +78,7 @@ internal abstract class MarginalPass(RecordedModel source, MarginalPlan plan, Ca
                 { } own => forms.GetValueOrDefault(own, term),
                 null => term,
             };
-        state = [.. all[..outputs.Length].Select(Next)];
+        State = [.. all[..outputs.Length].Select(Next)];
         return [.. all[outputs.Length..].Select(Next)];
     }
 
@@ -75,10 +86,10 @@ internal abstract class MarginalPass(RecordedModel source, MarginalPlan plan, Ca
     {
         if (operand >= 0)
             return nodes[operand];
-        var shape = source.ShapeOf(Stretch);
+        var shape = Source.ShapeOf(Stretch);
         if (!Pattern.IsImport(operand))
-            return Term.Of(Input(shape.Pattern.Inputs[Pattern.IndexOf(operand)][source[Stretch].Use]));
-        return shape.Imports[Pattern.IndexOf(operand)] is >= 0 and var place ? state[place] : Term.Of(double.NaN);
+            return Term.Of(Input(shape.Pattern.Inputs[Pattern.IndexOf(operand)][Source[Stretch].Use]));
+        return shape.Imports[Pattern.IndexOf(operand)] is >= 0 and var place ? State[place] : Term.Of(double.NaN);
     }
 
     /// <summary>Is called when only what a stretch is handed has values.</summary>
@@ -88,6 +99,10 @@ internal abstract class MarginalPass(RecordedModel source, MarginalPlan plan, Ca
     protected abstract Real Input(int node);
 
     protected abstract Real Noise(Node sampler, Real first, Real second);
+
+    /// <summary>What a node does with its operands.</summary>
+    protected virtual Computation ComputationOf(Node node) =>
+        new(node.Operation, node.Operation == Operation.Custom ? Source.Shared.Functions[node.Tag] : null);
 
     /// <summary>The value of a draw that is not integrated out.</summary>
     /// <param name="draw">The draw.</param>
@@ -102,7 +117,7 @@ internal abstract class MarginalPass(RecordedModel source, MarginalPlan plan, Ca
 
     private Term Draw(Effect draw)
     {
-        if (plan.Integrates(draw))
+        if (Plan.Integrates(draw))
             return Belief.Introduce(draw, ValueOf);
         if (draw.Arguments.All(operand => ValueOf(operand).Symbol is null))
             return Term.Of(Retain(draw, null));
@@ -121,7 +136,7 @@ internal abstract class MarginalPass(RecordedModel source, MarginalPlan plan, Ca
             return;
         }
 
-        if (plan.Integrates(effect))
+        if (Plan.Integrates(effect))
             Belief.Weigh(ValueOf(effect.LogDensity));
         Pass(effect);
     }
@@ -131,25 +146,24 @@ internal abstract class MarginalPass(RecordedModel source, MarginalPlan plan, Ca
         var operation = node.Operation;
         Term Operand(int operand) => operand < operation.Arity() ? ValueOf(node[operand]) : default;
         var (first, second, third) = (Operand(0), Operand(1), Operand(2));
-        var computation = new Computation(
-            operation,
-            operation == Operation.Custom ? source.Shared.Functions[node.Tag] : null
-        );
+        var computation = ComputationOf(node);
+        var isOwnDraw = operation.IsNoise() && computation.Sampler is null;
         if (first.Symbol is null && second.Symbol is null && third.Symbol is null)
             return Term.Of(
-                operation.IsNoise()
+                isOwnDraw
                     ? Noise(node, first.Known, second.Known)
                     : computation.Of(first.Known, second.Known, third.Known)
             );
 
         Term[] operands = [first, second, third];
-        if (operation.IsNoise() || operands.Any(operand => operand.Symbol == Symbol.Unused))
+        if (isOwnDraw || operands.Any(operand => operand.Symbol is UnusedSymbol))
             return Term.Of(Symbol.Unused);
         work += (Belief as FiniteBelief)?.Count ?? 0;
         if (work > MostWork)
             throw new TooLargeException("its discrete draws have too many outcomes for so long a record");
         if (
-            !operands.Any(operand => operand.Symbol is Formula)
+            !operation.IsNoise()
+            && !operands.Any(operand => operand.Symbol is Formula)
             && Belief.Apply(computation, first, second, third) is { } result
         )
             return result;
@@ -170,7 +184,7 @@ internal abstract class MarginalPass(RecordedModel source, MarginalPlan plan, Ca
         for (var index = needed.Length - 1; index >= 0; index--)
         {
             var node = pattern.Nodes[index];
-            if (!needed[index] || (node.Operation == Operation.Marker && plan.Integrates(pattern.Effects[node.Tag])))
+            if (!needed[index] || (node.Operation == Operation.Marker && Plan.Integrates(pattern.Effects[node.Tag])))
                 continue;
             for (var operand = 0; operand < node.Operation.Arity(); operand++)
                 if (node[operand] >= 0)

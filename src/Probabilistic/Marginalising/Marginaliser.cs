@@ -7,7 +7,8 @@ namespace Probabilistic.Marginalising;
 /// <summary>A recording with some draws integrated out.</summary>
 /// <param name="Recording">The new recording.</param>
 /// <param name="Description">A clause that says which.</param>
-internal sealed record MarginalRecording(RecordedModel Recording, string Description);
+/// <param name="Plan">Those draws.</param>
+internal sealed record MarginalRecording(RecordedModel Recording, string Description, MarginalPlan Plan);
 
 /// <summary>Chooses what to integrate out of a recording, and says why not where it cannot.</summary>
 internal static class Marginaliser
@@ -33,7 +34,11 @@ internal static class Marginaliser
         foreach (var plan in thinned.Length > 0 ? plans.Append(MarginalPlan.Nothing) : plans)
             try
             {
-                return new(MarginalRecorder.Rewrite(source, plan, summarises, cancellation), Describe(plan, thinned));
+                return new(
+                    MarginalRecorder.Rewrite(source, plan, summarises, cancellation),
+                    Describe(plan, thinned),
+                    plan
+                );
             }
             catch (TooLargeException failure)
             {

@@ -5,11 +5,13 @@ namespace Probabilistic.Marginalising;
 /// <summary>
 /// A value that depends on draws which are integrated out, in the form that a <see cref="Belief"/> keeps.
 /// </summary>
-internal class Symbol
+internal abstract class Symbol
 {
-    /// <summary>One that nothing needs.</summary>
-    public static Symbol Unused { get; } = new();
+    public static Symbol Unused { get; } = new UnusedSymbol();
 }
+
+/// <summary>A symbol that nothing needs.</summary>
+internal sealed class UnusedSymbol : Symbol;
 
 /// <summary>A value of the model: known to each particle, or else a symbol.</summary>
 internal readonly struct Term
@@ -33,6 +35,7 @@ internal readonly struct Term
         Symbol switch
         {
             null => Known,
+            UnusedSymbol => double.NaN,
             Formula formula => formula.Realised(valueOf),
             var own => valueOf(own),
         };
@@ -41,8 +44,13 @@ internal readonly struct Term
 /// <summary>An operation, with its function if the library cannot look into it.</summary>
 internal readonly record struct Computation(Operation Operation, Func<double, double>? Function)
 {
+    /// <summary>For a sampler: what makes its draw from its arguments.</summary>
+    public Func<Real, Real, Real>? Sampler { get; init; }
+
     public Real Of(Real first, Real second, Real third) =>
-        Function is null ? Real.Apply(Operation, first, second, third) : Real.Apply(Function, first);
+        Sampler is not null ? Sampler(first, second)
+        : Function is null ? Real.Apply(Operation, first, second, third)
+        : Real.Apply(Function, first);
 }
 
 /// <summary>
@@ -59,7 +67,7 @@ internal sealed class Formula(Computation computation, Term[] operands) : Symbol
         term.Symbol switch
         {
             Formula formula => formula.Leaves,
-            { } own when own != Unused => [own],
+            { } own and not UnusedSymbol => [own],
             _ => [],
         };
 

@@ -1,4 +1,4 @@
-using System.Collections.Concurrent;
+using System.Collections.Immutable;
 using Probabilistic.Language;
 
 namespace Probabilistic;
@@ -17,7 +17,9 @@ public sealed class LinearSde : IImmutable
 
     private readonly RealMatrix drift;
     private readonly RealMatrix covarianceRate;
-    private readonly ConcurrentDictionary<double, Transition> known = new();
+
+    // Threads that share it may lose each other's entries, which are then only worked out again.
+    private ImmutableSortedDictionary<double, Transition> known = ImmutableSortedDictionary<double, Transition>.Empty;
 
     /// <param name="drift">A, which is square.</param>
     /// <param name="diffusion">G, with a row for each state and a column for each Brownian motion.</param>
@@ -76,9 +78,9 @@ public sealed class LinearSde : IImmutable
             );
         if (known.TryGetValue(interval.Plain, out var step))
             return step;
-        if (known.Count >= MostKept)
-            known.Clear();
-        return known[interval.Plain] = Compute(interval);
+        step = Compute(interval);
+        known = (known.Count < MostKept ? known : known.Clear()).SetItem(interval.Plain, step);
+        return step;
     }
 
     private Transition Compute(Real interval)

@@ -91,5 +91,7 @@ internal sealed class RandomSequence(RandomStream stream)
         return stream.Normal(position);
     }
 
+    public double[] Normals(int count) => [.. Enumerable.Range(0, count).Select(_ => Normal())];
+
     public RandomStream Stream() => stream.Child(next++);
 }

@@ -15,16 +15,24 @@ internal sealed class Branches(Cursor start, Decisions decisions, ModelData data
     private const int MostSides = 16;
     private const int MostRuns = 256;
 
-    private readonly Copier copier = new(data.Items);
+    private readonly Copier copier = new(data.Items, data.Arrived);
     private List<Side> sides = [new(start, null, true)];
     private Checkpoint? latest;
 
+    /// <summary>Where the model is, once its latest checkpoint has been taken. Going on leaves these as they are.</summary>
+    public Side[] Sides
+    {
+        get
+        {
+            ShareDraw();
+            return [.. sides.Select(side => side with { Checkpoint = null })];
+        }
+        set => (sides, latest) = ([.. value], null);
+    }
+
     public Checkpoint? Next()
     {
-        if (sides.Count > 1 && latest is Checkpoint.Sample draw)
-            foreach (var side in sides)
-                ((Checkpoint.Sample)side.Checkpoint!).Slot.Fill(draw.Slot.Content);
-
+        ShareDraw();
         List<Side> runs = [];
         foreach (var side in sides)
             Explore(side, runs);
@@ -34,6 +42,14 @@ internal sealed class Branches(Cursor start, Decisions decisions, ModelData data
         foreach (var side in sides.Skip(1))
             latest = Combined(side.Condition, side.Checkpoint, latest);
         return latest;
+    }
+
+    private void ShareDraw()
+    {
+        if (sides.Count > 1 && latest is Checkpoint.Sample draw)
+            foreach (var side in sides)
+                ((Checkpoint.Sample)side.Checkpoint!).Slot.Fill(draw.Slot.Content);
+        latest = null;
     }
 
     private void Explore(Side side, List<Side> runs)

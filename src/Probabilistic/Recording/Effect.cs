@@ -18,6 +18,12 @@ internal enum EffectKind
 
     /// <summary>An observation that is missing: it has no weight, but it ends a step all the same.</summary>
     Gap,
+
+    /// <summary>
+    /// What a stream expects of the observation that follows. Its operands are a centre less the reading, an sd about
+    /// that centre, and the reading.
+    /// </summary>
+    Prediction,
 }
 
 /// <summary>A checkpoint as it was recorded. Its numbers are operands of its <see cref="Pattern"/>.</summary>
@@ -30,6 +36,11 @@ internal sealed record Effect(
     int[] Operands
 )
 {
+    public Effect(EffectHead head, int[] operands)
+        : this(head.Kind, head.Site, head.Distribution, head.NoiseOrdinal, head.HasProposal, operands) { }
+
+    public EffectHead Head => new(Kind, Site, Distribution, NoiseOrdinal, HasProposal);
+
     public int Value => Operands[0];
 
     /// <summary>The model's own log-density, for a draw, an observation or a factor.</summary>

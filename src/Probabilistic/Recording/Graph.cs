@@ -72,6 +72,8 @@ internal class Graph() : Tape(rank: 0), INumbering
 
     public List<Func<double, double>> Functions { get; } = [];
 
+    public ReadOnlySpan<Node> Nodes => nodes.AsSpan(0, Count);
+
     public ref readonly Node this[int node] => ref nodes[node];
 
     /// <summary>A node as a value: plain if it is a constant, so that arithmetic on it folds.</summary>
@@ -84,11 +86,14 @@ internal class Graph() : Tape(rank: 0), INumbering
         {
             { IsPlain: true } plain => IdOf(plain.Plain),
             var symbol when symbol.Tape == this => symbol.Node,
-            _ => throw new ModelException(
-                $"A value from another run is used at {Site.OfCaller()}. "
-                    + "A model must not keep Reals in its arguments or in static fields."
-            ),
+            _ => throw FromAnotherRun(),
         };
+
+    public static ModelException FromAnotherRun() =>
+        new(
+            $"A value from another run is used at {Site.OfCaller()}. "
+                + "A model must not keep Reals in its arguments or in static fields."
+        );
 
     public Real Leaf(Operation operation, int tag) => Record(operation, default, default, default, tag);
 
@@ -136,6 +141,35 @@ internal class Graph() : Tape(rank: 0), INumbering
         int[] needed = [.. found];
         Array.Sort(needed);
         return needed;
+    }
+
+    /// <summary>Computes some nodes again, in order, over other values of the scalar leaves.</summary>
+    /// <param name="nodes">A graph's nodes.</param>
+    /// <param name="order">Those to compute, with all that they need.</param>
+    /// <param name="scalar">Gives a leaf's value from its tag.</param>
+    /// <param name="function">Gives a custom function from its tag.</param>
+    public static Real[] Replay(
+        ReadOnlySpan<Node> nodes,
+        IEnumerable<int> order,
+        Func<int, Real> scalar,
+        Func<int, Func<double, double>> function
+    )
+    {
+        var values = new Real[nodes.Length];
+        foreach (var index in order)
+        {
+            var node = nodes[index];
+            Real Operand(int operand) => operand < node.Operation.Arity() ? values[node[operand]] : default;
+            values[index] = node.Operation switch
+            {
+                Operation.Constant => node.Constant,
+                Operation.Scalar => scalar(node.Tag),
+                Operation.Custom => Real.Apply(function(node.Tag), Operand(0)),
+                _ => Real.Apply(node.Operation, Operand(0), Operand(1), Operand(2)),
+            };
+        }
+
+        return values;
     }
 
     /// <summary>The value of a node that is no leaf, from those of its operands.</summary>

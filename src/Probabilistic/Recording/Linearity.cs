@@ -24,14 +24,21 @@ internal static class Linearity
     /// <summary>Why a model whose draws and observations are normal is not linear, if it is not.</summary>
     public static string? NotLinear(RecordedModel recording)
     {
-        var isClean = new bool[recording.Shapes.Count];
         Degree[]? carried = null;
+        return NotLinear(recording, ref carried);
+    }
+
+    /// <summary>The same, from the degrees of a state to those of the last. Null stands for all being affine.</summary>
+    public static string? NotLinear(RecordedModel recording, ref Degree[]? carried)
+    {
+        var isClean = new bool[recording.Shapes.Count];
         for (var stretch = 0; recording.HasDraws && stretch < recording.Length; stretch++)
         {
             var shape = recording.ShapeOf(stretch);
             if (carried is null && isClean[shape.Number])
                 continue;
-            var degreeOf = Degrees.Of(shape, carried);
+            var state = carried;
+            var degreeOf = Degrees.Of(shape, state);
             if (
                 shape
                     .Pattern.Effects.Select(effect => Objection(recording, effect, degreeOf))
@@ -43,7 +50,7 @@ internal static class Linearity
             // The search goes on to the site that uses a curved state, since that is the line to name.
             Degree[] next =
             [
-                .. shape.Outputs.Select(output => output >= 0 ? degreeOf(output) : carried?[~output] ?? Degree.Affine),
+                .. shape.Outputs.Select(output => output >= 0 ? degreeOf(output) : state?[~output] ?? Degree.Affine),
             ];
             carried = next.Any(degree => degree >= Degree.Curved)
                 ? [.. next.Select(degree => degree >= Degree.Curved ? Degree.Carried : degree)]

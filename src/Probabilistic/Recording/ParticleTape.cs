@@ -7,18 +7,11 @@ namespace Probabilistic.Recording;
 /// Records the work that depends on draws. It holds only the stretch being recorded: each finished one is folded into
 /// a <see cref="Pattern"/>, so that a long record takes a few numbers a step.
 /// </summary>
-internal sealed class ParticleTape(ParameterGraph shared, Decisions? decisions = null) : Tape(rank: 1)
+internal sealed class ParticleTape(ParameterGraph shared, Decisions? decisions, int inherited) : EffectTape
 {
     // Operands from 0 up count all nodes ever recorded here; a negative one is the complement of a shared node.
     private readonly List<Node> pending = [];
-    private readonly List<(
-        EffectKind Kind,
-        Site Site,
-        Signature? Distribution,
-        int NoiseOrdinal,
-        bool HasProposal,
-        int End
-    )> effects = [];
+    private readonly List<(EffectHead Head, int End)> effects = [];
     private readonly List<int> operands = [];
     private readonly List<int> key = [];
     private readonly List<int> inputs = [];
@@ -30,7 +23,7 @@ internal sealed class ParticleTape(ParameterGraph shared, Decisions? decisions =
     // Most stretches are like the one before, which spares them all hashing.
     private readonly List<(Site Site, Signature? Distribution, int Number)> latestSites = [];
     private (int[] Key, Pattern? Pattern) latestFold = ([], null);
-    private int first;
+    private int first = inherited;
     private int settled;
     private Site? latest;
 
@@ -43,7 +36,7 @@ internal sealed class ParticleTape(ParameterGraph shared, Decisions? decisions =
     /// <summary>The nodes that each stretch takes from earlier ones, one stretch after another.</summary>
     public List<int> Imports { get; } = [];
 
-    public int EffectCount => effects.Count;
+    public override int EffectCount => effects.Count;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override Real Record(Operation operation, Real first, Real second, Real third, int tag = 0)
@@ -78,36 +71,18 @@ internal sealed class ParticleTape(ParameterGraph shared, Decisions? decisions =
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Add(
-        EffectKind kind,
-        Site site,
-        Distribution? distribution,
-        ReadOnlySpan<Real> values,
-        int noiseOrdinal = 0,
-        bool hasProposal = false
-    )
+    public override void Add(in EffectHead head, ReadOnlySpan<Real> values, ReadOnlySpan<Real> arguments = default)
     {
         foreach (var value in values)
             operands.Add(Id(value));
-        foreach (var argument in distribution?.Arguments ?? [])
+        foreach (var argument in arguments)
             operands.Add(Id(argument));
-        effects.Add((kind, site, distribution?.Signature, noiseOrdinal, hasProposal, operands.Count));
-        settled = pending.Count;
-        latest = site;
-    }
-
-    /// <summary>Adds an effect of another recording, with all its operands given anew.</summary>
-    public void AddAsRecorded(Effect effect, Real[] values)
-    {
-        operands.AddRange(values.Select(Id));
-        effects.Add(
-            (effect.Kind, effect.Site, effect.Distribution, effect.NoiseOrdinal, effect.HasProposal, operands.Count)
-        );
+        effects.Add((head, operands.Count));
         Settle();
+        latest = head.Site;
     }
 
-    /// <summary>Counts all that has been computed so far as a part of the present stretch.</summary>
-    public void Settle() => settled = pending.Count;
+    public override void Settle() => settled = pending.Count;
 
     /// <summary>
     /// Ends the stretch at its last effect. What was computed since then prepares the next draw, and belongs with it.
@@ -134,12 +109,12 @@ internal sealed class ParticleTape(ParameterGraph shared, Decisions? decisions =
             span[at++] = Local(operand);
         for (var index = 0; index < effects.Count; index++)
         {
-            var effect = effects[index];
+            var (effect, end) = effects[index];
             span[at] = (int)effect.Kind;
             span[at + 1] = NumberOf(index, effect.Site, effect.Distribution);
             span[at + 2] = effect.NoiseOrdinal;
             span[at + 3] = effect.HasProposal ? 1 : 0;
-            span[at + 4] = effect.End;
+            span[at + 4] = end;
             at += 5;
         }
 
@@ -219,11 +194,7 @@ internal sealed class ParticleTape(ParameterGraph shared, Decisions? decisions =
         var recorded = effects.Select(
             (effect, index) =>
                 new Effect(
-                    effect.Kind,
-                    effect.Site,
-                    effect.Distribution,
-                    effect.NoiseOrdinal,
-                    effect.HasProposal,
+                    effect.Head,
                     [.. key[(start + (index == 0 ? 0 : effects[index - 1].End))..(start + effect.End)]]
                 )
         );

@@ -14,6 +14,8 @@ internal sealed class Pattern(Node[] nodes, Effect[] effects, int importCount, P
 
     public Effect[] Reported { get; } = [.. effects.Where(effect => effect.IsReported)];
 
+    public Effect[] Predictions { get; } = Array.FindAll(effects, effect => effect.Kind == EffectKind.Prediction);
+
     public Site? Observation { get; } = effects.FirstOrDefault(effect => !effect.IsReported)?.Site;
 
     /// <summary>
@@ -55,6 +57,10 @@ internal sealed class Pattern(Node[] nodes, Effect[] effects, int importCount, P
         var input = Inputs[IndexOf(operand)];
         return input.IsFixed && shared.At(input[0]) is { IsPlain: true } constant ? constant.Plain : null;
     }
+
+    /// <summary>An operand's number at one use, or NaN if it depends on a draw.</summary>
+    public double NumberAt(int operand, int use, ParameterGraph shared) =>
+        operand >= 0 || IsImport(operand) ? double.NaN : shared.ValueOf(Inputs[IndexOf(operand)][use]);
 
     public static int Import(int index) => -1 - 2 * index;
 

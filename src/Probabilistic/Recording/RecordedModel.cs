@@ -45,8 +45,13 @@ internal sealed class RecordedModel(
 
     public IEnumerable<Effect> Effects => Shapes.SelectMany(shape => shape.Pattern.Effects);
 
+    /// <summary>For a segment of a stream: which of the values before it are the state of its first stretch.</summary>
+    public int[] Inherited => wiring.Inherited;
+
+    /// <summary>Whether it has draws, or is handed some.</summary>
     public bool HasDraws { get; } =
-        wiring.Shapes.Any(shape => shape.Pattern.Effects.Any(effect => effect.Kind == EffectKind.Draw));
+        wiring.Inherited.Length > 0
+        || wiring.Shapes.Any(shape => shape.Pattern.Effects.Any(effect => effect.Kind == EffectKind.Draw));
 
     public bool HasAngles { get; } =
         wiring.Shapes.Any(shape => shape.Pattern.Effects.Any(effect => effect.Distribution?.IsAngle == true));
@@ -56,7 +61,12 @@ internal sealed class RecordedModel(
             .. stretches.SelectMany(stretch => stretch.Pattern.Reported.Select(effect => effect.Report)),
         ]);
 
-    public Thresholds Thresholds => field ??= new Thresholds(Shapes, shared);
+    public Thresholds Thresholds =>
+        field ??= new Thresholds(
+            Shapes,
+            shared,
+            isOpening: Inherited.Length == 0 && ShapeOf(Length - 1).Outputs.Length > 0
+        );
 
     public Stretch this[int stretch] => stretches[stretch];
 

@@ -23,31 +23,25 @@ internal enum Folding
 }
 
 /// <summary>Runs a model once with symbolic draws and parameters, and cuts what it does into stretches.</summary>
-internal sealed class Recorder : Noise
+internal sealed class Recorder
 {
-    // Bounds the size of one kernel where a model draws or observes for long without doing the other.
-    private const int MostEffects = 256;
-
     private const int LargeGraph = 1 << 18;
 
     private readonly Folding folding;
     private readonly (Decisions Decisions, ModelData Data)? merging;
     private readonly ParameterGraph shared = new();
+    private readonly RecordingWriter writer;
     private readonly ParticleTape tape;
-    private readonly List<Stretch> stretches = [];
-    private readonly List<int> stepStarts = [0];
-    private readonly Dictionary<int, Checkpoint.Boundary> boundaries = [];
-    private StepClock clock;
-    private bool stretchHasObserved;
-    private int noiseInStep;
-    private int noiseBeforeStretch;
-    private int reports;
+    private readonly CheckpointRecorder effects;
 
     private Recorder(Folding folding, (Decisions, ModelData)? merging = null)
     {
         this.folding = folding;
         this.merging = merging;
-        tape = new ParticleTape(shared, this.merging?.Decisions);
+        writer = new RecordingWriter(shared, this.merging?.Decisions);
+        writer.BeginStep();
+        tape = writer.Tape;
+        effects = new CheckpointRecorder(writer, endsAtEachReading: folding == Folding.Always);
         if (folding != Folding.Never)
             shared.Overflow = (tape, folding == Folding.Always ? 0 : LargeGraph);
     }
@@ -108,17 +102,16 @@ internal sealed class Recorder : Noise
 
         if (Obstacle is not null)
             return null;
-        shared.Overflow = null;
-        EndStretch();
-        stepStarts.Add(stretches.Count);
-        return new RecordedModel(shared, Wiring.Connect(stretches, tape.Imports), stretches, stepStarts, reports)
-        {
-            Boundaries = boundaries,
-        };
+        writer.EndStretch();
+        return writer.Finish();
     }
 
-    private protected override Real Next(Operation sampler, Real first, Real second) =>
-        tape.Record(sampler, first, second, default, noiseInStep++ - noiseBeforeStretch);
+    private void Take(Checkpoint checkpoint)
+    {
+        if (checkpoint is Checkpoint.Sample { Distribution.IsAssignment: false })
+            shared.Overflow = null;
+        effects.Take(checkpoint);
+    }
 
     private bool RulesOutFolding(Checkpoint checkpoint) =>
         checkpoint switch
@@ -151,109 +144,5 @@ internal sealed class Recorder : Noise
         var (index, value) = shared.Peek(() => declare(parameter));
         shared.Overflow = overflow;
         parameter.Slot.Fill(shared.AddParameter(index, value));
-    }
-
-    private void Take(Checkpoint checkpoint)
-    {
-        if (clock.EndsBefore(checkpoint))
-        {
-            EndStretch();
-            if (checkpoint is Checkpoint.Boundary boundary)
-                boundaries[stepStarts.Count] = boundary;
-            stepStarts.Add(stretches.Count);
-            clock.Begin();
-            noiseInStep = 0;
-            noiseBeforeStretch = 0;
-        }
-        else if (tape.EffectCount >= MostEffects || (stretchHasObserved && BeginsStretch(checkpoint)))
-        {
-            EndStretch();
-        }
-
-        switch (checkpoint)
-        {
-            case Checkpoint.Sample draw:
-                Draw(draw);
-                clock.Draw();
-                break;
-            case Checkpoint.Observe { IsMissing: true }:
-                Weigh(EffectKind.Gap, checkpoint.Site, null, 0, 0);
-                break;
-            case Checkpoint.Observe observation:
-                Weigh(
-                    EffectKind.Observation,
-                    checkpoint.Site,
-                    observation.Distribution,
-                    observation.Value,
-                    observation.Distribution.LogDensity(observation.Value)
-                );
-                break;
-            case Checkpoint.Factor factor:
-                Weigh(EffectKind.Factor, checkpoint.Site, null, factor.LogWeight, factor.LogWeight);
-                break;
-            case Checkpoint.Track track:
-                tape.Add(EffectKind.Track, track.Site, null, [track.Value]);
-                break;
-            case Checkpoint.Hold hold:
-                clock.Hold(hold);
-                break;
-        }
-    }
-
-    private bool BeginsStretch(Checkpoint checkpoint) =>
-        checkpoint is Checkpoint.Sample
-        || (folding == Folding.Always && checkpoint is Checkpoint.Observe or Checkpoint.Factor);
-
-    private void Draw(Checkpoint.Sample draw)
-    {
-        var distribution = draw.Distribution;
-        if (distribution.IsAssignment)
-        {
-            draw.Slot.Fill(distribution.Center);
-            tape.Add(EffectKind.Assignment, draw.Site, distribution, [draw.Slot.Content, 0]);
-            return;
-        }
-
-        shared.Overflow = null;
-        var ordinal = noiseInStep - noiseBeforeStretch;
-        var drawn = draw.Proposal is null ? distribution.Draw(this) : DrawProposed(distribution, draw.Proposal);
-        var value = tape.Record(Operation.Marker, drawn, default, default, tape.EffectCount);
-        var density = distribution.LogDensityOfDraw(value);
-        draw.Slot.Fill(value);
-        if (draw.Proposal is null)
-        {
-            tape.Add(EffectKind.Draw, draw.Site, distribution, [value, density], ordinal);
-            return;
-        }
-
-        // A proposal without spread cannot reach the draw's other values, which is an error.
-        var ratio = If(draw.Proposal.IsCertain, double.NaN, density - draw.Proposal.LogDensityOfDraw(value));
-        var correction = If(distribution.IsCertain, 0, ratio);
-        tape.Add(EffectKind.Draw, draw.Site, distribution, [value, density, correction], ordinal, hasProposal: true);
-    }
-
-    /// <summary>Where the draw has no spread there is nothing to propose, and it keeps its one value.</summary>
-    private Real DrawProposed(Distribution distribution, Distribution proposal)
-    {
-        var proposed = proposal.Draw(this);
-        return distribution.IsCertain.Indicator.Is(0)
-            ? proposed
-            : If(distribution.IsCertain, distribution.Center, proposed);
-    }
-
-    private void Weigh(EffectKind kind, Site site, Distribution? distribution, Real value, Real logDensity)
-    {
-        tape.Add(kind, site, distribution, [value, logDensity]);
-        clock.Observe();
-        stretchHasObserved = true;
-    }
-
-    private void EndStretch()
-    {
-        var (pattern, use) = tape.Fold();
-        stretches.Add(new Stretch(pattern, use, noiseBeforeStretch, reports));
-        reports += pattern.Reported.Length;
-        noiseBeforeStretch = noiseInStep;
-        stretchHasObserved = false;
     }
 }

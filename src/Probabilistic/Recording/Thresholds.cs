@@ -13,13 +13,16 @@ internal sealed class Thresholds
 
     private readonly Need[][] needs;
 
-    public Thresholds(IReadOnlyList<Shape> shapes, ParameterGraph shared)
+    /// <param name="shapes">The recording's.</param>
+    /// <param name="shared">Its parameter graph.</param>
+    /// <param name="isOpening">Whether it begins a stream, so that no shape shows yet what is done with the state.</param>
+    public Thresholds(IReadOnlyList<Shape> shapes, ParameterGraph shared, bool isOpening)
     {
         // A value may meet its threshold in a later stretch. Any state is taken to, once some state does.
         var own = shapes.Select(shape => Propagate(shape, shared, Need.Nothing)).ToArray();
         needs =
         [
-            .. own.Any(result => result.NeedsState)
+            .. isOpening || own.Any(result => result.NeedsState)
                 ? shapes.Select(shape => Propagate(shape, shared, Need.Value).Nodes)
                 : own.Select(result => result.Nodes),
         ];
@@ -31,6 +34,9 @@ internal sealed class Thresholds
         Sign,
         Value,
     }
+
+    /// <summary>Whether a comparison with this constant needs less than the whole value.</summary>
+    public static bool IsUsualBound(double bound) => AgainstBound(bound) != Need.Value;
 
     public bool Decides(Shape shape, int node)
     {

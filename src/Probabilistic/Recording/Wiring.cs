@@ -19,18 +19,25 @@ internal sealed record Shape(int Number, Pattern Pattern, int StateCount, int[] 
 /// </summary>
 internal sealed record Wiring(List<Shape> Shapes, int[] ShapeNumbers)
 {
-    public static Wiring Connect(List<Stretch> stretches, List<int> imports)
+    /// <summary>The nodes from before the first stretch that are its state.</summary>
+    public int[] Inherited { get; private init; } = [];
+
+    /// <param name="stretches">The recording's.</param>
+    /// <param name="imports">Theirs, one stretch after another.</param>
+    /// <param name="inherited">How many nodes come before the first stretch.</param>
+    /// <param name="handedOn">The nodes that are wanted after the last, in order.</param>
+    public static Wiring Connect(List<Stretch> stretches, List<int> imports, int inherited, IEnumerable<int> handedOn)
     {
         var wiring = new Wiring([], new int[stretches.Count]);
         var known = SequenceComparer.Lookup<int>();
         var patternNumbers = new Dictionary<Pattern, int>();
-        List<int> after = [];
+        List<int> after = [.. handedOn];
         List<int> before = [];
         List<int> key = [];
         List<int> wanted = [];
         List<int> markedFor = [];
         bool[] needed = [];
-        int firstNode = stretches.Sum(stretch => stretch.Pattern.Nodes.Length);
+        int firstNode = inherited + stretches.Sum(stretch => stretch.Pattern.Nodes.Length);
         int firstImport = imports.Count;
         for (var index = stretches.Count - 1; index >= 0; index--)
         {
@@ -88,7 +95,10 @@ internal sealed record Wiring(List<Shape> Shapes, int[] ShapeNumbers)
             (after, before) = (before, after);
         }
 
-        return wiring;
+        return wiring with
+        {
+            Inherited = [.. after],
+        };
     }
 
     /// <summary>Flags nodes, and after them imports, that an effect or a later stretch needs.</summary>

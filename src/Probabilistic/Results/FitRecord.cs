@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Probabilistic.Results;
 
 /// <summary>All that a fit is computed from.</summary>
@@ -18,6 +20,13 @@ internal sealed record FitRecord(
     string? Reason
 )
 {
+    /// <summary>
+    /// For each free parameter, its error as loadings on independent standard shocks. Null where none has a standard
+    /// error, and in files of release 0.1.0.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double[][]? ErrorLoadings { get; init; }
+
     public StartRecord Best() => StartRecord.BestOf(Starts);
 
     public string Method() =>

@@ -1,21 +1,21 @@
+using Probabilistic.Results;
+using Probabilistic.Streaming;
+
 namespace Probabilistic;
 
 /// <summary>What a filter knows after one reading of a stream.</summary>
 public sealed class FilterEstimate
 {
-    internal FilterEstimate(
-        long index,
-        long seed,
-        double logLikelihood,
-        double ess,
-        IReadOnlyDictionary<string, StateEstimate> states
-    )
+    private readonly StreamFindings findings;
+    private readonly double[] probabilities;
+
+    internal FilterEstimate(long index, long seed, Execution execution, StreamFindings findings, double[] probabilities)
     {
         Index = index;
         Seed = seed;
-        LogLikelihood = logLikelihood;
-        Ess = ess;
-        States = states;
+        Execution = execution;
+        this.findings = findings;
+        this.probabilities = probabilities;
     }
 
     /// <summary>The reading's place in the stream, from 0.</summary>
@@ -24,26 +24,42 @@ public sealed class FilterEstimate
     /// <summary>The seed that repeats this stream's estimates.</summary>
     public long Seed { get; }
 
-    /// <summary>The log of the likelihood estimate of all readings so far.</summary>
-    public double LogLikelihood { get; }
+    /// <summary>The executor that took this reading.</summary>
+    public Execution Execution { get; }
 
-    /// <summary>The effective sample size after this reading.</summary>
-    public double Ess { get; }
+    /// <summary>The log of the likelihood estimate of all readings so far, averaged over any unknown parameters.</summary>
+    public double LogLikelihood => findings.LogLikelihood;
+
+    /// <summary>The particles' effective sample size after this reading. NaN for a Kalman filter.</summary>
+    public double Ess => findings.Ess;
 
     /// <summary>
     /// The latest draw or tracked value of each name when the reading was observed, given all readings so far.
     /// </summary>
-    public IReadOnlyDictionary<string, StateEstimate> States { get; }
+    public IReadOnlyDictionary<string, StateEstimate> States => field ??= ByName("state", findings.States);
+
+    /// <summary>The free parameters: as they have been learnt so far, or as the fit or posterior gave them.</summary>
+    public IReadOnlyDictionary<string, StateEstimate> Parameters => field ??= ByName("parameter", findings.Parameters);
+
+    /// <summary>This reading's observations in order, each beside its prediction. Missing ones are left out.</summary>
+    public IReadOnlyList<PredictedReading> Predictions => findings.Predictions;
+
+    /// <summary>The reasons to doubt this estimate.</summary>
+    public IReadOnlyList<string> Warnings => findings.Warnings;
 
     /// <inheritdoc/>
     public override string ToString()
     {
-        var states = string.Concat(States.Select(state => $"{state.Key} {state.Value}; "));
-        return Invariant($"Reading {Index}: {states}log-likelihood {LogLikelihood:F3}, ESS {Ess:F1}");
+        var states = string.Concat(Parameters.Concat(States).Select(state => $"{state.Key} {state.Value}; "));
+        var ess = double.IsNaN(Ess) ? "" : Invariant($", ESS {Ess:F1}");
+        return Invariant($"Reading {Index}: {states}log-likelihood {LogLikelihood:F3}{ess}");
     }
+
+    private Named<StateEstimate> ByName(string kind, List<NamedFigures> entries) =>
+        new(kind, entries.Select(entry => (entry.Name, new StateEstimate(entry.Figures, probabilities))));
 }
 
-/// <summary>One state of a <see cref="FilterEstimate"/>.</summary>
+/// <summary>One state or parameter of a <see cref="FilterEstimate"/>.</summary>
 public sealed class StateEstimate
 {
     private readonly double[] figures;
@@ -71,7 +87,7 @@ public sealed class StateEstimate
                 nameof(probability),
                 probability,
                 "A stream keeps no particles, so it has only the quantiles that it was asked for. "
-                    + Invariant($"Pass `quantiles: [{probability}]` to Filter.")
+                    + Invariant($"Pass `quantiles: [{probability}]` to Filter, or set a LiveFilter's Quantiles.")
             );
     }
 

@@ -1,189 +1,137 @@
-using Probabilistic.Executors;
-using Probabilistic.Filtering;
-using Probabilistic.Language;
-using Probabilistic.Numerics;
-using Probabilistic.Recording;
-using Probabilistic.Results;
-using Probabilistic.Runs;
+using Probabilistic.Arguments;
+using Probabilistic.Streaming;
 
-namespace Probabilistic.Streaming;
+namespace Probabilistic;
 
-/// <summary>One subscription to a filtered stream: it takes a reading, and gives the estimate that follows.</summary>
-internal sealed unsafe class LiveFilter<T>
+/// <summary>
+/// A filter that takes readings one at a time, in constant memory, and can be saved and restored. It gives the numbers
+/// of its filter on the whole record. Use it from one thread at a time.
+/// </summary>
+/// <typeparam name="T">A reading.</typeparam>
+public sealed class LiveFilter<T>
 {
-    private readonly LiveReadings<T> readings = new();
-    private readonly IEnumerable<Checkpoint> model;
-    private readonly ParticleFilter filter;
-    private readonly double[] probabilities;
-    private readonly long seed;
-    private Running? running;
-    private bool hasObserved;
+    private readonly Func<IEnumerable<T>, IEnumerable<Checkpoint>> model;
+    private readonly Algorithm<FilterResult> filter;
+    private readonly Result? known;
+    private readonly Summariser summariser = new([]);
+    private StreamRun<T>? run;
+    private bool hasFailed;
 
+    /// <summary>A filter that learns the model's free parameters, if it has any, from their priors.</summary>
+    /// <param name="model">Makes a model that loops once over the readings that it is given.</param>
+    /// <param name="filter">A <see cref="ParticleFilter"/> or a <see cref="KalmanFilter"/>.</param>
+    public LiveFilter(Func<IEnumerable<T>, IEnumerable<Checkpoint>> model, Algorithm<FilterResult> filter)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        this.model = model;
+        this.filter = StreamOptions.Checked(filter);
+    }
+
+    /// <summary>A filter whose bands carry a fit's uncertainty. It learns no more of the parameters.</summary>
+    /// <param name="model">Makes a model that loops once over the readings that it is given.</param>
+    /// <param name="filter">A <see cref="ParticleFilter"/> or a <see cref="KalmanFilter"/>.</param>
+    /// <param name="fit">A fit of the model's free parameters.</param>
+    public LiveFilter(Func<IEnumerable<T>, IEnumerable<Checkpoint>> model, Algorithm<FilterResult> filter, Fit fit)
+        : this(model, filter) => known = fit ?? throw new ArgumentNullException(nameof(fit));
+
+    /// <summary>A filter whose bands carry a posterior's uncertainty. It learns no more of the parameters.</summary>
+    /// <param name="model">Makes a model that loops once over the readings that it is given.</param>
+    /// <param name="filter">A <see cref="ParticleFilter"/> or a <see cref="KalmanFilter"/>.</param>
+    /// <param name="posterior">A posterior of the model's free parameters.</param>
     public LiveFilter(
         Func<IEnumerable<T>, IEnumerable<Checkpoint>> model,
-        ParticleFilter filter,
-        double[] probabilities
+        Algorithm<FilterResult> filter,
+        Posterior posterior
     )
+        : this(model, filter) => known = posterior ?? throw new ArgumentNullException(nameof(posterior));
+
+    /// <summary>The probabilities at which <see cref="StateEstimate.Quantile"/> is wanted.</summary>
+    public IReadOnlyList<double> Quantiles
     {
-        this.filter = filter;
-        this.probabilities = probabilities;
-        seed = filter.Seed ?? Random.Shared.Next();
-        Starvation.Clear();
-        this.model = model(readings);
-        if (Starvation.HasOccurred)
-            throw ReadsAhead();
+        get => summariser.Probabilities.AsReadOnly();
+        init => summariser = new([.. value.Select(probability => Mistakes.Share(probability, nameof(Quantiles)))]);
     }
+
+    /// <summary>
+    /// How many values of the free parameters are followed, each with a whole filter: 200 by default. A model without
+    /// any takes one filter.
+    /// </summary>
+    public int Points
+    {
+        get;
+        init => field = Mistakes.AtLeast(value, 10);
+    } = 200;
+
+    /// <summary>How many readings it has taken, those before it was saved included.</summary>
+    public long Count => run?.Count ?? 0;
 
     /// <summary>Whether the model has come to its end, and wants no more readings.</summary>
-    public bool HasEnded => running?.Population.IsFinished == true;
+    public bool HasEnded => run?.HasEnded == true;
 
-    public FilterEstimate Take(T reading)
+    private StreamRun<T> Run => run ??= NewRun(filter.Seed ?? Random.Shared.Next());
+
+    /// <summary>Takes the next reading. If that throws, the filter can go on only by <see cref="Restore"/>.</summary>
+    public FilterEstimate Update(T reading)
     {
-        readings.Add(reading);
-        running ??= TryStart();
-        if (running is not { } run)
-            return new FilterEstimate(
-                readings.Count - 1,
-                seed,
-                0,
-                filter.Particles,
-                new Named<StateEstimate>("state", [])
-            );
+        RequireSound();
+        if (HasEnded)
+            throw new InvalidOperationException("The model has ended, and takes no more readings.");
+        var running = Run;
+        hasFailed = true;
+        var estimate = running.Take(reading, summariser);
+        hasFailed = false;
+        return estimate;
+    }
 
-        // A reading is data, which particles share.
-        var smc = run.Smc;
-        var population = run.Population;
-        if (RuntimeHelpers.IsReferenceOrContainsReferences<T>() && reading is not null)
-            smc.Engine.Model.Data.Admit(reading);
-
-        // The estimate is that after the last observation. What the model draws after it is a prediction.
-        FilterEstimate? estimate = null;
-        population.Release();
-        do
-        {
-            smc.Advance(run.Selection, run.Noise);
-            if (double.IsNegativeInfinity(smc.LogLikelihood))
-                throw NoParticleLeft(readings.Count - 1, population.Observation);
-            if (population.Observation is not null)
-            {
-                estimate = Estimate(run);
-                hasObserved = true;
-            }
-        } while (smc.CanGoOn && !population.NeedsReading);
-        return estimate ?? Estimate(run);
+    /// <summary>Writes the filter's state in one step, so that a crash leaves the old file or the new one.</summary>
+    public void Save(string path)
+    {
+        RequireSound();
+        Run.Save(path);
     }
 
     /// <summary>
-    /// A model that collects its readings first does nothing while they come, and that must not pass for an answer.
+    /// Goes on from a saved state, with the numbers that the saved filter would have given. The model and the options
+    /// must be the same; without a seed it takes the saved one. The file names types and methods of the program, so
+    /// trust it as you do the program.
     /// </summary>
-    public void End()
+    /// <exception cref="InvalidDataException">The file is damaged or of another stream. The filter is as it was.</exception>
+    public void Restore(string path)
     {
-        if (hasObserved || readings.Count == 0)
-            return;
-        using var reader = new ModelReader(model, new Limits(filter.CheckpointLimit, default));
-        var noise = new ParticleNoise(RandomStream.FromSeed(seed));
-        var run = PlainRun.Of(reader, parameter => parameter.Prior.Center.Value, draw => PlainRun.Draw(draw, noise));
-        foreach (var checkpoint in run)
-        {
-            if (checkpoint is Checkpoint.Observe or Checkpoint.Factor)
-                throw ReadsAhead();
-            if (!double.IsFinite(PlainRun.Outcome(checkpoint)))
-                return;
-        }
-    }
-
-    private static ModelException ReadsAhead() =>
-        new(
-            "The model reads to the end of its readings before it observes any, so it cannot follow a "
-                + "stream. Loop over them with foreach, without ToArray, Count or the like."
-        );
-
-    private static ModelException NoParticleLeft(long reading, Site? observation) =>
-        new(
-            Invariant($"Every particle has zero weight at reading {reading}, at or just after {observation}. ")
-                + "Check that the model can produce that reading, or use more particles."
-        );
-
-    /// <summary>
-    /// The model is checked as if the readings so far were its whole record. Null if it needs more of them for that.
-    /// </summary>
-    private Running? TryStart()
-    {
-        Job job;
-        Starvation.Clear();
+        var document = StreamFile.Read(path);
+        var restored = NewRun(filter.Seed ?? document.Run.Seed);
         try
         {
-            job = (filter with { Seed = seed, Execution = Execution.Coroutines }).Begin(model, CancellationToken.None);
+            restored.Restore(document);
         }
-        catch (Exception failure) when (failure is not ModelException && Starvation.HasOccurred)
+        catch (ForeignStreamException foreign)
         {
-            return null;
+            throw new InvalidDataException(
+                $"'{path}' holds a stream with {foreign.Message}. It has been left as it is: "
+                    + "make the filter as it was made then, or start afresh."
+            );
         }
 
-        job.Model.Parameters.RequireNone("A particle filter");
-
-        // Now, since each further reading is a change to the data.
-        job.Model.RequireDataUnchangedOnce();
-        job.Model.Data.Arrived = [];
-        var engine = new Engine(job.Model);
-        var noise = FilterRun.NoiseOf(job);
-        var estimator = filter.Estimator(engine, job.Threads, Memory.Step);
-        var executor = (CoroutineExecutor)engine.At([]);
-        var population = new LivePopulation(
-            executor,
-            estimator.Smc.Settings.Fitting(executor, LivePopulation.MoreBytes)
-        );
-        estimator.Smc.Start(population, noise);
-        return new Running(
-            estimator.Smc,
-            population,
-            estimator.Selection,
-            noise,
-            new Summaries(probabilities),
-            new Weights(filter.Particles)
-        );
+        (run, hasFailed) = (restored, false);
     }
 
-    private FilterEstimate Estimate(Running run)
+    /// <summary>Makes the model now, so that one which cannot follow a stream is refused before any reading.</summary>
+    internal LiveFilter<T> Started()
     {
-        var weights = run.Population.Weights;
-        var summaries = run.Summaries;
-        List<(string, StateEstimate)> states = [];
-        foreach (var (name, table) in run.Population.Latest)
-        {
-            var among = Among(new ReadOnlySpan<double>(table[0], weights.Count), weights, run.Scratch);
-            if (among.Total == 0)
-                continue;
-            summaries.Set(run.Population.Reports[name], 0, table[0], among);
-            states.Add((name, new StateEstimate([.. summaries.Rows[name]], probabilities)));
-        }
-
-        return new FilterEstimate(
-            readings.Count - 1,
-            seed,
-            run.Smc.LogLikelihood,
-            weights.Ess,
-            new Named<StateEstimate>("state", states)
-        );
+        _ = Run;
+        return this;
     }
 
-    /// <summary>The weights of the particles that have a value.</summary>
-    private static Weights Among(ReadOnlySpan<double> values, Weights weights, Weights scratch)
+    internal void End() => Run.End();
+
+    private StreamRun<T> NewRun(long seed) => new(model, new StreamOptions(filter with { Seed = seed }, known, Points));
+
+    private void RequireSound()
     {
-        if (!values.Contains(double.NaN))
-            return weights;
-        for (var slot = 0; slot < values.Length; slot++)
-            scratch.Log[slot] = double.IsNaN(values[slot]) ? double.NegativeInfinity : weights.Log[slot];
-        scratch.Normalise();
-        return scratch;
+        if (hasFailed)
+            throw new InvalidOperationException(
+                Invariant($"The filter failed at reading {Count - 1}, and its state is lost. ")
+                    + "Restore a saved one, or make a new filter."
+            );
     }
-
-    private sealed record Running(
-        Smc Smc,
-        LivePopulation Population,
-        Selection Selection,
-        RunNoise Noise,
-        Summaries Summaries,
-        Weights Scratch
-    );
 }

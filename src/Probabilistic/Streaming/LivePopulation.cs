@@ -1,7 +1,9 @@
 using Probabilistic.Copying;
 using Probabilistic.Executors;
+using Probabilistic.Filtering;
 using Probabilistic.Language;
 using Probabilistic.Numerics;
+using Probabilistic.Segments;
 
 namespace Probabilistic.Streaming;
 
@@ -19,9 +21,7 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
     /// <summary>About what a particle takes here, beyond what it does in a batch run.</summary>
     public const int MoreBytes = 300;
 
-    private const int MostNames = 10_000;
-
-    private readonly Lookahead lookahead = new(executor.Engine.Model);
+    private readonly Lookahead lookahead = new(executor);
     private readonly long[] noisePositions = new long[settings.Particles];
     private readonly (bool HasObserved, Trail? Before)[] observations = new (bool, Trail?)[settings.Particles];
 
@@ -40,6 +40,14 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
     /// <summary>Whether the particles have made all the observations that the readings so far allow.</summary>
     public bool NeedsReading => stepsByReading ? !isCatchingUp : isPaused;
 
+    /// <summary>Whether some particles have yet to make observations that others have made.</summary>
+    public bool IsCatchingUp => isCatchingUp;
+
+    public ExpectedReadings Expected { get; } = new(settings.Particles);
+
+    /// <summary>The names that have had a value since the latest reading arrived.</summary>
+    public HashSet<string> NewNames { get; } = [];
+
     /// <summary>Each particle's latest value of each name, or NaN where it has had none.</summary>
     public OrderedDictionary<string, Table<double>> Latest { get; } = [];
 
@@ -54,7 +62,35 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
     {
         foreach (ref var particle in Particles.AsSpan())
             particle.Passed = 0;
+        NewNames.Clear();
         reach = lookahead.Advance();
+    }
+
+    public SavedCoroutines Save(SmcPoint smc)
+    {
+        foreach (var particle in Particles.Where(particle => !particle.IsFinished))
+            particle.Cursor.ForgetYielded();
+        return new SavedCoroutines(
+            smc,
+            Particles,
+            noisePositions,
+            [.. Latest.Select(entry => (Reports[entry.Key], new Span<double>(entry.Value[0], Count).ToArray()))],
+            [.. ahead.Select(own => own.Select(entry => (entry.Report, entry.Value)).ToArray())],
+            isPaused,
+            stepsByReading
+        );
+    }
+
+    public void Restore(SavedCoroutines saved)
+    {
+        lookahead.GiveUp();
+        Adopt(saved.Particles);
+        saved.NoisePositions.CopyTo(noisePositions, 0);
+        foreach (var (report, values) in saved.Latest)
+            values.CopyTo(new Span<double>(LatestOf(report), Count));
+        foreach (var (slot, own) in saved.Ahead.Index())
+            ahead[slot].AddRange(own.Select(entry => new Trail(entry.Report, entry.Value, 0, false, null)));
+        (isPaused, stepsByReading) = (saved.IsPaused, saved.StepsByReading);
     }
 
     protected override double Move(int slot, ParticleRunner runner, Copier copier)
@@ -70,7 +106,9 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
         var pauseAt = reach ?? ReachOf(particle.Copy(copier), runner);
         var earlier = runner.Observation;
         runner.Observation = null;
+        runner.BeforeReading = (reading, weight) => Expected.Note(reading, runner.Noise, WeightsBefore[slot] + weight);
         var gained = runner.Continue(ref particle, Step, pauseAt);
+        runner.BeforeReading = null;
         observations[slot] = (runner.Observation is not null, runner.ObservedTrail);
         runner.Observation = earlier ?? runner.Observation;
         noisePositions[slot] = runner.Noise.Position;
@@ -130,7 +168,12 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
     private void Publish(int slot, int count)
     {
         for (var index = 0; index < count; index++)
-            LatestOf(ahead[slot][index].Report)[slot] = ahead[slot][index].Value;
+        {
+            var (report, value, _, _, _) = ahead[slot][index];
+            LatestOf(report)[slot] = value;
+            NewNames.Add(report.Name);
+        }
+
         ahead[slot].RemoveRange(0, count);
     }
 
@@ -184,11 +227,8 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
         var name = report.Name;
         if (Latest.TryGetValue(name, out var values))
             return values[0];
-        if (Latest.Count == MostNames)
-            throw new ModelException(
-                Invariant($"The model has reported more than {MostNames:N0} different names, the last ")
-                    + Invariant($"'{name}'. On a stream, use the same names at every reading.")
-            );
+        if (Latest.Count == SegmentRecorder.MostNames)
+            throw SegmentRecorder.TooManyNames(name);
         values = new Table<double>(1, Count);
         Latest[name] = values;
         Reports[name] = report;

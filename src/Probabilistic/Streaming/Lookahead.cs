@@ -1,6 +1,7 @@
 using Probabilistic.Copying;
 using Probabilistic.Executors;
 using Probabilistic.Language;
+using Probabilistic.Segments;
 
 namespace Probabilistic.Streaming;
 
@@ -8,10 +9,11 @@ namespace Probabilistic.Streaming;
 /// Runs ahead of the particles, to find how far they can go on the readings so far. Its draws have no values, so what
 /// it finds holds for every particle. It gives up for good when the model asks for one.
 /// </summary>
-internal sealed class Lookahead(PreparedModel model) : Tape(rank: 1)
+internal sealed class Lookahead(CoroutineExecutor executor) : Tape(rank: 1)
 {
-    private readonly Copier copier = new(model.Data.Items, model.Data.Arrived);
-    private Particle position = new(model.Source);
+    private readonly PreparedModel model = executor.Engine.Model;
+    private readonly Copier copier = new(executor.Engine.Model.Data.Items, executor.Engine.Model.Data.Arrived);
+    private Particle position = executor.NewParticle();
     private bool hasGivenUp;
 
     private Real Unknown => new(this, 0);
@@ -46,6 +48,9 @@ internal sealed class Lookahead(PreparedModel model) : Tape(rank: 1)
         return count;
     }
 
+    /// <summary>For particles that did not start where it did.</summary>
+    public void GiveUp() => hasGivenUp = true;
+
     public override Real Record(Operation operation, Real first, Real second, Real third, int tag = 0) => Unknown;
 
     public override Real Record(Func<double, double> function, Real argument) => Unknown;
@@ -62,7 +67,7 @@ internal sealed class Lookahead(PreparedModel model) : Tape(rank: 1)
         if (checkpoint is Checkpoint.Sample draw)
             draw.Slot.Fill(Unknown);
         if (checkpoint is Checkpoint.Parameter parameter)
-            parameter.Slot.Fill(parameter.Prior.Center);
+            parameter.Slot.Fill(parameter.Prior.IsAssignment ? parameter.Prior.Center : executor.ValueOf(parameter));
         return checkpoint;
     }
 }

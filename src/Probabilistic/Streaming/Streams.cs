@@ -13,31 +13,42 @@ public static class Streams
     /// </summary>
     /// <param name="readings">The stream.</param>
     /// <param name="model">
-    /// Makes a model, without free parameters, that loops once over the readings that it is given.
+    /// Makes a model that loops once over the readings that it is given. Its free parameters are learnt as they come.
     /// </param>
-    /// <param name="filter">The options. A stream runs on coroutines, with the bootstrap proposal.</param>
+    /// <param name="filter">The options. The proposal may be the bootstrap or the guided one.</param>
     /// <param name="quantiles">The probabilities at which <see cref="StateEstimate.Quantile"/> is wanted.</param>
+    [OverloadResolutionPriority(1)] // A target-typed `new()` is a ParticleFilter.
     public static IObservable<FilterEstimate> Filter<T>(
         this IObservable<T> readings,
         Func<IEnumerable<T>, IEnumerable<Checkpoint>> model,
         ParticleFilter filter,
         IEnumerable<double>? quantiles = null
+    ) => Follow(readings, model, filter, quantiles);
+
+    /// <summary>The same with a Kalman filter: exact, extended or unscented.</summary>
+    /// <param name="readings">The stream.</param>
+    /// <param name="model">
+    /// Makes a model that loops once over the readings that it is given. Its free parameters are learnt as they come.
+    /// </param>
+    /// <param name="filter">The options.</param>
+    /// <param name="quantiles">The probabilities at which <see cref="StateEstimate.Quantile"/> is wanted.</param>
+    public static IObservable<FilterEstimate> Filter<T>(
+        this IObservable<T> readings,
+        Func<IEnumerable<T>, IEnumerable<Checkpoint>> model,
+        KalmanFilter filter,
+        IEnumerable<double>? quantiles = null
+    ) => Follow(readings, model, filter, quantiles);
+
+    private static IObservable<FilterEstimate> Follow<T>(
+        IObservable<T> readings,
+        Func<IEnumerable<T>, IEnumerable<Checkpoint>> model,
+        Algorithm<FilterResult> filter,
+        IEnumerable<double>? quantiles
     )
     {
         ArgumentNullException.ThrowIfNull(readings);
         ArgumentNullException.ThrowIfNull(model);
-        ArgumentNullException.ThrowIfNull(filter);
-        if (filter.Execution == Execution.Columns)
-            throw new ArgumentException(
-                "Columns need the whole record beforehand, so a stream runs on coroutines. Leave Execution unset.",
-                nameof(filter)
-            );
-        if (filter.Proposal != Proposal.Bootstrap)
-            throw new ArgumentException(
-                $"Proposal.{filter.Proposal} needs the whole record beforehand. "
-                    + "On a stream, use Proposal.Bootstrap, or the Propose handler.",
-                nameof(filter)
-            );
+        StreamOptions.Checked(filter);
         double[] probabilities =
         [
             .. (quantiles ?? []).Select(probability => Mistakes.Share(probability, nameof(quantiles))),
@@ -45,8 +56,8 @@ public static class Streams
 
         return Observable.Defer(() =>
         {
-            var live = new LiveFilter<T>(model, filter, probabilities);
-            return readings.Select(live.Take).TakeUntil(_ => live.HasEnded).Do(_ => { }, live.End);
+            var live = new LiveFilter<T>(model, filter) { Quantiles = probabilities }.Started();
+            return readings.Select(live.Update).TakeUntil(_ => live.HasEnded).Do(_ => { }, live.End);
         });
     }
 }

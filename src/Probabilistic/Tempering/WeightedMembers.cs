@@ -8,6 +8,8 @@ internal sealed record WeightedMembers(Member[] Members, double[] Weights)
 {
     private double EffectiveSize => 1 / WeightedSample.Dot(Weights, Weights);
 
+    private double[] LogIncrements => Array.ConvertAll(Members, member => member.LogIncrement);
+
     public static WeightedMembers Of(IEnumerable<(Member Member, double Weight)> visits)
     {
         var groups = visits.Where(visit => visit.Weight > 0).GroupBy(visit => visit.Member.Key).ToArray();
@@ -57,63 +59,20 @@ internal sealed record WeightedMembers(Member[] Members, double[] Weights)
             .Any(index => Math.Abs(after.Mean(index) - before.Mean(index)) > allowed * after.Sd(index));
     }
 
-    /// <summary>Systematic resampling.</summary>
-    public Member[] Resample(int count, RandomStream random)
-    {
-        var offset = random.Uniform(0);
-        var chosen = new Member[count];
-        var source = 0;
-        var reach = Weights[0];
-        for (var index = 0; index < count; index++)
-        {
-            while (reach * count < index + offset && source < Members.Length - 1)
-                reach += Weights[++source];
-            chosen[index] = Members[source];
-        }
-
-        return chosen;
-    }
+    public Member[] Resample(int count, RandomStream random) =>
+        Array.ConvertAll(PointWeights.Resample(Weights, count, random.Uniform(0)), index => Members[index]);
 
     /// <summary>
     /// The same at an exponent that is higher by a step, and the log of the ratio of the two targets' masses.
     /// </summary>
     public (WeightedMembers Members, double LogRatio) Raised(double step)
     {
-        var (factors, logScale) = Factors(step);
+        var (factors, logScale) = PointWeights.Factors(LogIncrements, step);
         var raised = Of(Members.Select((member, index) => (member, Weights[index] * factors[index])));
         return (raised, logScale + Math.Log(WeightedSample.Dot(Weights, factors)));
     }
 
-    /// <summary>
-    /// The longest step that keeps this share of the effective sample size (Zhou, Johansen and Aston 2016). It is found
-    /// on a log scale, as a vague prior makes the first ones tiny.
-    /// </summary>
-    public double LongestStep(double most, double share)
-    {
-        const int Bisections = 24;
-        const double LeastLog = -700;
-        if (ShareKept(most) >= share)
-            return most;
-        var (low, high) = (LeastLog, Math.Log(most));
-        for (var round = 0; round < Bisections; round++)
-        {
-            var middle = (low + high) / 2;
-            (low, high) = ShareKept(Math.Exp(middle)) >= share ? (middle, high) : (low, middle);
-        }
-
-        return Math.Exp(low);
-    }
-
-    private double ShareKept(double step)
-    {
-        var factors = Factors(step).Factors;
-        var meanSquare = WeightedSample.Dot(Weights, [.. factors.Select(factor => factor * factor)]);
-        return Math.Pow(WeightedSample.Dot(Weights, factors), 2) / meanSquare;
-    }
-
-    private (double[] Factors, double LogScale) Factors(double step)
-    {
-        var top = Members.Max(member => member.LogIncrement);
-        return ([.. Members.Select(member => Math.Exp(step * (member.LogIncrement - top)))], step * top);
-    }
+    /// <inheritdoc cref="PointWeights.LongestStep"/>
+    public double LongestStep(double most, double share) =>
+        PointWeights.LongestStep(Weights, LogIncrements, most, share);
 }

@@ -48,6 +48,10 @@ internal sealed record NormalFit(double[] Mean, double[][] Factor)
         return whitened;
     }
 
+    /// <summary>The point with those coordinates.</summary>
+    public double[] Colour(double[] whitened) =>
+        [.. Mean.Select((mean, row) => mean + WeightedSample.Dot(Factor[row], whitened))];
+
     /// <summary>At each point, up to a constant that depends on the dimensions alone.</summary>
     public double[] LogDensities(double[][] points)
     {

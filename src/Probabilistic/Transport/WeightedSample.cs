@@ -31,6 +31,8 @@ internal sealed class WeightedSample
         return new([.. Enumerable.Range(0, points[0].Length).Select(Column)], [.. weights ?? points.Select(_ => 1.0)]);
     }
 
+    public static WeightedSample OfValues(double[] values, double[] weights) => new([values], weights);
+
     /// <summary>In four lanes on every machine, so that the rounding is the same on all.</summary>
     public static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
     {

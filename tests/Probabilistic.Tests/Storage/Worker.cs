@@ -33,6 +33,8 @@ internal static class Worker
             LargeRuns.Try(arguments[1..], followsAdvice: arguments[0] != "refuse");
         else if (arguments[0] == "exhaust")
             LargeRuns.Exhaust(arguments[1], int.Parse(arguments[2], CultureInfo.InvariantCulture));
+        else if (arguments[0] == "go on live")
+            LiveFileTests.GoOn(arguments[1]);
         else if (arguments[0] == "stall")
             (Sampler with { StateFile = arguments[1] }).Run(Stalled(arguments[1]));
         else

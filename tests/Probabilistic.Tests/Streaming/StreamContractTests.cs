@@ -123,10 +123,9 @@ public sealed class StreamContractTests : IDisposable
         static string Refusal(Func<IEnumerable<double>, IEnumerable<Checkpoint>> model, int count) =>
             Assert.Throws<ModelException>(() => Observable.Repeat(1.0, count).Filter(model, Small).Wait()).Message;
 
-        Assert.Contains("free parameters: 'gain'", Refusal(LiveModels.DrawsFirst, 3));
         Assert.Contains("cannot follow a stream", Refusal(source => LiveModels.ObservesFirst([.. source]), 3));
         Assert.Contains("cannot follow a stream", Refusal(Collects, 3));
-        Assert.Contains("keeps no more", Refusal(Collects, LiveReadings<double>.Window + 1));
+        Assert.Contains("keeps no more", Refusal(Collects, LiveReadings.Window + 1));
     }
 
     [Fact]
@@ -136,18 +135,11 @@ public sealed class StreamContractTests : IDisposable
             "Propose handler",
             Assert
                 .Throws<ArgumentException>(() =>
-                    sensor.Filter(LiveModels.Constant, Small with { Proposal = Proposal.Guided })
+                    sensor.Filter(LiveModels.Constant, Small with { Proposal = Proposal.Twisted })
                 )
                 .Message
         );
-        Assert.Contains(
-            "coroutines",
-            Assert
-                .Throws<ArgumentException>(() =>
-                    sensor.Filter(LiveModels.Constant, Small with { Execution = Execution.Columns })
-                )
-                .Message
-        );
+        Assert.Throws<ArgumentException>(() => new LiveFilter<double>(LiveModels.Constant, new ForwardBackward()));
         Assert.Throws<ArgumentOutOfRangeException>(() => sensor.Filter(LiveModels.Constant, Small, quantiles: [95]));
         Assert.Contains(
             "quantiles: [0.5]",

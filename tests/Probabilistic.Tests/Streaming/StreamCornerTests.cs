@@ -48,14 +48,17 @@ public sealed class StreamCornerTests
     [Theory, MemberData(nameof(InStep))]
     public void The_likelihood_is_that_of_the_batch_filter_after_each_reading(string model)
     {
-        var estimates = Follow(Record, Models[model], Filter);
-        Assert.Equal(Record.Length, estimates.Count);
-        foreach (var (index, estimate) in estimates.Index())
-            Assert.Equal(
-                Filter.Run(Models[model](Record[..(index + 1)])).LogLikelihood,
-                estimate.LogLikelihood,
-                Rounding
-            );
+        foreach (var filter in (ParticleFilter[])[Filter, Filter with { Execution = Execution.Coroutines }])
+        {
+            var estimates = Follow(Record, Models[model], filter);
+            Assert.Equal(Record.Length, estimates.Count);
+            foreach (var (index, estimate) in estimates.Index())
+                Assert.Equal(
+                    filter.Run(Models[model](Record[..(index + 1)])).LogLikelihood,
+                    estimate.LogLikelihood,
+                    Rounding
+                );
+        }
     }
 
     [Theory, InlineData(false), InlineData(true)]

@@ -36,6 +36,7 @@ public sealed class StreamValueTests
         var estimates = Follow(model, filter);
 
         Assert.Equal(Execution.Columns, batch.Execution);
+        Assert.All(estimates, estimate => Assert.Equal(Execution.Columns, estimate.Execution));
         Assert.Equal(Record.Length, estimates.Count);
         foreach (var (index, estimate) in estimates.Index())
         {
@@ -129,7 +130,7 @@ public sealed class StreamValueTests
     [Fact]
     public void Past_readings_are_let_go_and_the_checkpoint_limit_counts_each_reading_afresh()
     {
-        const int Count = 3 * LiveReadings<Box>.Window;
+        const int Count = 3 * LiveReadings.Window;
         List<WeakReference> early = [];
         var stillHeld = -1;
         Box Make(int index)

@@ -1,0 +1,133 @@
+using Probabilistic.Language;
+
+namespace Probabilistic.Recording;
+
+/// <summary>Records each checkpoint but a parameter as an effect, and says where stretches and steps end.</summary>
+/// <param name="writer">Where to.</param>
+/// <param name="endsAtEachReading">Whether no stretch is to have two readings.</param>
+internal sealed class CheckpointRecorder(StretchWriter writer, bool endsAtEachReading = false)
+{
+    // Bounds the size of one kernel where a model draws or observes for long without doing the other.
+    private const int MostEffects = 256;
+
+    private StepClock clock;
+    private bool stretchHasObserved;
+
+    /// <summary>Hears of a reading that is not missing, once its stretch has begun.</summary>
+    public Action<Checkpoint.Observe>? BeforeReading { get; init; }
+
+    /// <summary>Whether to leave out the density of a draw without a proposal, which a plain filter never reads.</summary>
+    public bool SkipsDrawDensities { get; init; }
+
+    public StepClock Clock => clock;
+
+    /// <summary>Goes on from a point at which a stretch has ended.</summary>
+    public void Resume(StepClock from)
+    {
+        clock = from;
+        stretchHasObserved = false;
+    }
+
+    public void Take(Checkpoint checkpoint)
+    {
+        if (clock.EndsBefore(checkpoint))
+        {
+            EndStretch();
+            writer.BeginStep(checkpoint as Checkpoint.Boundary);
+            clock.Begin();
+        }
+        else if (writer.Tape.EffectCount >= MostEffects || (stretchHasObserved && BeginsStretch(checkpoint)))
+        {
+            EndStretch();
+        }
+
+        switch (checkpoint)
+        {
+            case Checkpoint.Sample draw:
+                Draw(draw);
+                clock.Draw();
+                break;
+            case Checkpoint.Observe { IsMissing: true }:
+                Weigh(EffectKind.Gap, checkpoint.Site, null, 0, 0);
+                break;
+            case Checkpoint.Observe observation:
+                BeforeReading?.Invoke(observation);
+                Weigh(
+                    EffectKind.Observation,
+                    checkpoint.Site,
+                    observation.Distribution,
+                    observation.Value,
+                    observation.Distribution.LogDensity(observation.Value)
+                );
+                break;
+            case Checkpoint.Factor factor:
+                Weigh(EffectKind.Factor, checkpoint.Site, null, factor.LogWeight, factor.LogWeight);
+                break;
+            case Checkpoint.Track track:
+                writer.Tape.Add(EffectKind.Track, track.Site, null, [track.Value]);
+                break;
+            case Checkpoint.Hold hold:
+                clock.Hold(hold);
+                break;
+        }
+    }
+
+    private bool BeginsStretch(Checkpoint checkpoint) =>
+        checkpoint is Checkpoint.Sample || (endsAtEachReading && checkpoint is Checkpoint.Observe or Checkpoint.Factor);
+
+    private void Draw(Checkpoint.Sample draw)
+    {
+        var distribution = draw.Distribution;
+        if (distribution.IsAssignment)
+        {
+            draw.Slot.Fill(distribution.Center);
+            writer.Tape.Add(EffectKind.Assignment, draw.Site, distribution, [draw.Slot.Content, 0]);
+            return;
+        }
+
+        var ordinal = writer.NextNoise;
+        var drawn = draw.Proposal is null ? distribution.Draw(writer) : DrawProposed(distribution, draw.Proposal);
+        var value = writer.Tape.Record(Operation.Marker, drawn, default, default, writer.Tape.EffectCount);
+        var density = SkipsDrawDensities && draw.Proposal is null ? 0 : distribution.LogDensityOfDraw(value);
+        draw.Slot.Fill(value);
+        if (draw.Proposal is null)
+        {
+            writer.Tape.Add(EffectKind.Draw, draw.Site, distribution, [value, density], ordinal);
+            return;
+        }
+
+        // A proposal without spread cannot reach the draw's other values, which is an error.
+        var ratio = If(draw.Proposal.IsCertain, double.NaN, density - draw.Proposal.LogDensityOfDraw(value));
+        var correction = If(distribution.IsCertain, 0, ratio);
+        writer.Tape.Add(
+            EffectKind.Draw,
+            draw.Site,
+            distribution,
+            [value, density, correction],
+            ordinal,
+            hasProposal: true
+        );
+    }
+
+    /// <summary>Where the draw has no spread there is nothing to propose, and it keeps its one value.</summary>
+    private Real DrawProposed(Distribution distribution, Distribution proposal)
+    {
+        var proposed = proposal.Draw(writer);
+        return distribution.IsCertain.Indicator.Is(0)
+            ? proposed
+            : If(distribution.IsCertain, distribution.Center, proposed);
+    }
+
+    private void Weigh(EffectKind kind, Site site, Distribution? distribution, Real value, Real logDensity)
+    {
+        writer.Tape.Add(kind, site, distribution, [value, logDensity]);
+        clock.Observe();
+        stretchHasObserved = true;
+    }
+
+    private void EndStretch()
+    {
+        writer.EndStretch();
+        stretchHasObserved = false;
+    }
+}

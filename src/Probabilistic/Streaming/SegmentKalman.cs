@@ -1,0 +1,111 @@
+using Probabilistic.Executors;
+using Probabilistic.Kalman;
+using Probabilistic.Numerics;
+using Probabilistic.Recording;
+using Probabilistic.Segments;
+
+namespace Probabilistic.Streaming;
+
+/// <summary>Where a <see cref="SegmentKalman"/> is, apart from its state.</summary>
+/// <param name="Step">The step that is under way.</param>
+/// <param name="LogLikelihood">That of the readings so far.</param>
+/// <param name="Degrees">For the exact filter, those of the state, unless all are affine.</param>
+internal sealed record KalmanPoint(int Step, double LogLikelihood, Degree[]? Degrees);
+
+/// <summary>The Kalman filter on a stream.</summary>
+internal sealed class SegmentKalman(Engine engine, KalmanVariant variant) : SegmentFilter
+{
+    private static readonly string[] Approximate = [KalmanRun.Approximate];
+
+    private readonly GaussianRows state = new();
+    private readonly Queue<(double Gap, double Sd)> sensors = [];
+    private Action<double, double>? listener;
+    private Degree[]? degrees;
+    private double logLikelihood;
+    private int step;
+
+    public override double LogLikelihood => logLikelihood;
+
+    public override void Restart(RunNoise noise) => Restore(new SavedFilter([], [], null, new KalmanPoint(0, 0, null)));
+
+    public override StreamFindings Findings(LiveRecording recording, Summariser summariser)
+    {
+        List<NamedFigures> states = new(recording.NameCount);
+        List<string> omitted = [];
+        for (var name = 0; name < recording.NameCount; name++)
+        {
+            var (report, location, _) = recording.Latest(name);
+            var isRow = location.Holder == Holder.State;
+            var (mean, sd) = isRow ? state.Moments(location.Index) : (NumberAt(location), 0);
+            if (isRow && degrees?[location.Index] >= Degree.Curved)
+                omitted.Add($"'{report.Name}'");
+            else
+                states.Add(new(report, summariser.OfNormal(mean, sd, report.IsAngle)));
+        }
+
+        string[] warnings =
+            variant != KalmanVariant.Exact ? Approximate
+            : omitted.Count > 0 ? [KalmanRun.LeavesOut(omitted)]
+            : [];
+        return new StreamFindings(logLikelihood, double.NaN, states, Predictions, warnings);
+    }
+
+    public override SavedFilter Save() =>
+        new(
+            Scalars,
+            [.. Enumerable.Range(0, state.Count).Select(row => (double[])[state.Means[row], .. state[row]])],
+            null,
+            new KalmanPoint(step, logLikelihood, degrees)
+        );
+
+    public override void Restore(SavedFilter saved)
+    {
+        base.Restore(saved);
+        (step, logLikelihood, degrees) = saved.Kalman!;
+        state.Reset(saved.Rows.Length, saved.Rows is [var first, ..] ? first.Length - 1 : 0);
+        foreach (var (index, row) in saved.Rows.Index())
+        {
+            state.Means[index] = row[0];
+            row.AsSpan(1).CopyTo(state[index]);
+        }
+    }
+
+    protected override void Advance(SegmentUse use)
+    {
+        var recording = use.Segment.Recording;
+        var pass = PassOf(use.Segment);
+        sensors.Clear();
+        pass.Listener = listener ??= (gap, sd) => sensors.Enqueue((gap, sd));
+        logLikelihood += pass.Continue(state, step);
+        degrees = pass.LastDegrees;
+        step += recording.Steps - 1;
+        for (var stretch = 0; stretch < recording.Length; stretch++)
+        {
+            Observation = recording[stretch].Pattern.Observation ?? Observation;
+            if (Predicts && double.IsFinite(logLikelihood))
+                Predict(recording, recording[stretch]);
+        }
+    }
+
+    private KalmanPass PassOf(Segment segment)
+    {
+        var inherited = degrees is { } all ? Array.ConvertAll(segment.Recording.Inherited, place => all[place]) : null;
+        if (segment.Kalman is not var (_, known) || !known.AsSpan().SequenceEqual(inherited))
+            segment.Kalman = (new KalmanPass(engine, segment.Recording, variant, inherited), inherited);
+        return segment.Kalman.Value.Pass;
+    }
+
+    private void Predict(RecordedModel recording, Stretch stretch)
+    {
+        double NumberAt(int operand) => stretch.Pattern.NumberAt(operand, stretch.Use, recording.Shared);
+        foreach (var effect in stretch.Pattern.Effects)
+        {
+            var isSensor = Linearity.IsSensor(recording, effect);
+            if (!isSensor && effect is not { Kind: EffectKind.Observation, HasNormalNoise: true })
+                continue;
+            var reading = NumberAt(effect.Value);
+            var (gap, sd) = isSensor ? sensors.Dequeue() : (NumberAt(effect.Mean) - reading, NumberAt(effect.Sd));
+            Predictions.Add(new PredictedReading(effect.Site.Name, reading, gap, sd, effect.IsNormalAngle));
+        }
+    }
+}

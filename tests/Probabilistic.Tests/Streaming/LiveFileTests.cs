@@ -1,0 +1,249 @@
+using System.Text;
+using static Probabilistic.Tests.RichModels;
+
+namespace Probabilistic.Tests;
+
+public sealed class LiveFileTests : FolderTest
+{
+    private const int Break = 23;
+
+    private static readonly ParticleFilter Small = new() { Particles = 30, Seed = 3 };
+    private static readonly Lazy<Fit> Fitted = new(() =>
+        LiveParameterTests.Lag(LiveParameterTests.Simulated(50, seed: 1)).Fit(seed: 1)
+    );
+
+    public static TheoryData<string> Names => [.. Filters.Keys];
+
+    private static Dictionary<string, Func<LiveFilter<double>>> Filters { get; } = Cases().ToDictionary();
+
+    /// <summary>In a process of its own: restores each filter, and writes what it then gives.</summary>
+    internal static void GoOn(string folder)
+    {
+        foreach (var (name, make) in Filters)
+        {
+            var live = make();
+            live.Restore(Path.Combine(folder, name));
+            File.WriteAllText(Path.Combine(folder, $"{name}.txt"), Bits(live.Follow(Series[Break..])));
+        }
+    }
+
+    [Theory, MemberData(nameof(Names))]
+    public void A_filter_that_is_restored_after_any_reading_gives_the_same_bits(string name)
+    {
+        var live = Filters[name]();
+        List<FilterEstimate> estimates = [];
+        foreach (var reading in Series)
+        {
+            live.Save(In("live"));
+            live = Filters[name]();
+            live.Restore(In("live"));
+            estimates.Add(live.Update(reading));
+        }
+
+        Assert.Equal(Bits(Filters[name]().Follow(Series)), Bits(estimates));
+    }
+
+    [Fact]
+    public void A_new_process_goes_on_with_the_same_bits()
+    {
+        Dictionary<string, string> unbroken = [];
+        foreach (var (name, make) in Filters)
+        {
+            var live = make();
+            live.Follow(Series[..Break]);
+            live.Save(In(name));
+            unbroken[name] = Bits(live.Follow(Series[Break..]));
+        }
+
+        Worker.Finish(Worker.Start(typeof(Worker), "go on live", In("")));
+        Assert.All(unbroken, entry => Assert.Equal(entry.Value, File.ReadAllText(In($"{entry.Key}.txt"))));
+    }
+
+    [Fact]
+    public void A_long_stream_that_learns_is_restored_beyond_its_kept_readings()
+    {
+        var y = LiveParameterTests.Simulated(LiveReadings.Window + 1500, seed: 2);
+        static LiveFilter<double> Make(long? seed) =>
+            new(LiveParameterTests.Lag, Small with { Seed = seed }) { Points = 20 };
+        var live = Make(seed: 5);
+        live.Follow(y[..^1000]);
+        live.Save(In("live"));
+        var restored = Make(seed: null);
+        restored.Restore(In("live"));
+
+        Assert.Equal(y.Length - 1000, restored.Count);
+        Assert.Equal(Bits(live.Follow(y[^1000..])), Bits(restored.Follow(y[^1000..])));
+    }
+
+    [Fact]
+    public void The_data_of_a_model_is_not_stored_and_readings_keep_their_links_to_it()
+    {
+        static LiveFilter<Reading> Make(Sensor[] sensors) => new(readings => Model(readings, sensors), Small);
+        static IEnumerable<Checkpoint> Model(IEnumerable<Reading> readings, Sensor[] sensors)
+        {
+            Real level = 0;
+            Reading? previous = null;
+            foreach (var reading in readings)
+            {
+                yield return Sample(Normal(level, 1 + (reading.Time - previous?.Time)?.TotalHours ?? 1), out level);
+                previous = reading;
+                yield return Observe(Normal(level, 1 + Array.IndexOf(sensors, reading.Sensor)), reading.Value);
+            }
+        }
+
+        static IEnumerable<Reading> Readings(Sensor[] sensors) =>
+            Series.Select(
+                (y, index) => new Reading(DateTime.UnixEpoch.AddMinutes(index * index), sensors[index % 2], y)
+            );
+        Sensor[] first = [new(), new()],
+            second = [new(), new()];
+        var live = Make(first);
+        live.Follow(Readings(first).Take(Break));
+        live.Save(In("live"));
+        var restored = Make(second);
+        restored.Restore(In("live"));
+
+        Assert.Equal(
+            Bits(live.Follow(Readings(first).Skip(Break))),
+            Bits(restored.Follow(Readings(second).Skip(Break)))
+        );
+    }
+
+    [Fact]
+    public void State_that_cannot_be_saved_is_refused_by_name_and_the_old_file_stays()
+    {
+        static IEnumerable<Checkpoint> Logs(IEnumerable<double> readings)
+        {
+            StringBuilder journal = new();
+            foreach (var y in readings)
+            {
+                journal.Clear();
+                yield return Observe(Normal(journal.Length, 1), y);
+            }
+        }
+
+        var live = new LiveFilter<double>(Logs, Small);
+        live.Save(In("live"));
+        var before = File.ReadAllText(In("live"));
+        live.Update(1);
+
+        Assert.Contains(
+            "'journal' holds a StringBuilder",
+            Assert.Throws<ModelException>(() => live.Save(In("live"))).Message
+        );
+        Assert.Equal(before, File.ReadAllText(In("live")));
+        Assert.Equal(1, live.Update(1).Index);
+    }
+
+    [Fact]
+    public void A_damaged_or_foreign_file_is_refused_and_the_filter_stays_as_it_was()
+    {
+        static LiveFilter<double> Make(double scale, ParticleFilter filter) =>
+            new(readings => Pendulum(readings.Select(reading => scale * reading)), filter);
+        string Refusal<T>(LiveFilter<T> live, string file = "live") =>
+            Assert.Throws<InvalidDataException>(() => live.Restore(In(file))).Message;
+
+        var saved = Make(1, Small);
+        saved.Follow(Series);
+        saved.Save(In("live"));
+        File.WriteAllText(In("cut"), File.ReadAllText(In("live"))[..^9]);
+        Fitted.Value.Save(In("fit"));
+
+        Assert.Contains("another model", Refusal(Make(1.001, Small)));
+        Assert.Contains("another model", Refusal(new LiveFilter<double>(Regimes, Small)));
+        Assert.Contains(
+            "another",
+            Refusal(new LiveFilter<float>(readings => Pendulum(readings.Select(y => (double)y)), Small))
+        );
+        Assert.Contains("31 particles", Refusal(Make(1, Small with { Particles = 31 })));
+        Assert.Contains("another seed", Refusal(Make(1, Small with { Seed = 4 })));
+        Assert.Contains("damaged", Refusal(saved, "cut"));
+        Assert.Contains("Fit.Load", Refusal(saved, "fit"));
+        Assert.Equal(Series.Length, saved.Count);
+        Assert.Throws<IOException>(() => saved.Save(In("fit")));
+        Assert.Throws<IOException>(() => Fitted.Value.Save(In("live")));
+    }
+
+    [Fact]
+    public void A_stream_from_another_fit_is_refused()
+    {
+        var live = Filters["from a fit"]();
+        live.Follow(Series[..3]);
+        live.Save(In("live"));
+        var other = LiveParameterTests.Lag(LiveParameterTests.Simulated(50, seed: 2)).Fit(seed: 1);
+        var restored = new LiveFilter<double>(LiveParameterTests.Lag, Small, other) { Points = 10 };
+
+        Assert.Contains("another fit", Assert.Throws<InvalidDataException>(() => restored.Restore(In("live"))).Message);
+    }
+
+    [Fact]
+    public void A_filter_that_has_failed_is_not_saved_and_goes_on_from_its_file()
+    {
+        var live = new LiveFilter<double>(Pendulum, Small);
+        live.Follow(Series[..3]);
+        live.Save(In("live"));
+        Assert.Throws<ModelException>(() => live.Update(double.PositiveInfinity));
+        Assert.Throws<InvalidOperationException>(() => live.Save(In("live")));
+
+        live.Restore(In("live"));
+        Assert.Equal(3, live.Update(0).Index);
+    }
+
+    [Theory]
+    [InlineData("<Heater>d__3", "<Heater>d__12", true)]
+    [InlineData("<>c__DisplayClass4_1", "<>c__DisplayClass5_1", true)]
+    [InlineData("<>c__DisplayClass4_1", "<>c__DisplayClass4_0", false)]
+    [InlineData("<<<Main>$>g__Heater|0_1>d", "<<<Main>$>g__Heater|0_3>d", true)]
+    [InlineData("<Heater>b__3_0", "<Heater>b__4_0", true)]
+    [InlineData("<Heater>b__0", "<Heater>b__1", false)]
+    public void Names_of_the_compilers_match_when_other_methods_are_added(string saved, string now, bool matches) =>
+        Assert.Equal(matches, Snapshots.Storable.Unnumbered(saved) == Snapshots.Storable.Unnumbered(now));
+
+    private static IEnumerable<(string, Func<LiveFilter<double>>)> Cases()
+    {
+        foreach (var (name, model) in All)
+        {
+            yield return (name, () => new(model, Small));
+            yield return ($"{name} on coroutines", () => new(model, Small with { Execution = Execution.Coroutines }));
+            yield return ($"{name} marginalised", () => new(model, Small with { Marginalise = true }));
+        }
+
+        yield return ("guided", () => new(Pendulum, Small with { Proposal = Proposal.Guided }));
+        foreach (var variant in Enum.GetValues<KalmanVariant>())
+            yield return ($"{variant}", () => new(Oscillator, new KalmanFilter { Variant = variant }));
+        yield return ("learning", () => new(LiveModels.DrawsFirst, Small) { Points = 10, Quantiles = [0.3] });
+        yield return ("learning marginalised", () =>
+            new(LiveParameterTests.Lag, Small with { Marginalise = true }) { Points = 10 }
+        );
+        yield return ("from a fit", () => new(LiveParameterTests.Lag, Small, Fitted.Value) { Points = 10 });
+    }
+
+    private static string Bits(IEnumerable<FilterEstimate> estimates) =>
+        string.Join(
+            '\n',
+            estimates.Select(estimate =>
+                string.Join(
+                    ' ',
+                    (object[])
+                        [
+                            estimate.Index,
+                            estimate.LogLikelihood,
+                            estimate.Ess,
+                            .. estimate
+                                .States.Concat(estimate.Parameters)
+                                .Select(state => (state.Key, state.Value.Mean, state.Value.Sd)),
+                            .. estimate.Predictions.Select(reading => (reading.Mean, reading.Sd)),
+                            estimate.Warnings.Count,
+                        ]
+                )
+            )
+        );
+
+    private sealed record Reading(DateTime Time, Sensor Sensor, double Value);
+
+    /// <summary>It could not be stored.</summary>
+    private sealed class Sensor
+    {
+        public StringBuilder Journal { get; } = new();
+    }
+}

@@ -1,0 +1,212 @@
+using static Probabilistic.Tests.RichModels;
+
+namespace Probabilistic.Tests;
+
+public sealed class LiveParameterTests
+{
+    private static readonly KalmanFilter Kalman = new() { Seed = 1 };
+
+    [Theory, InlineData(false), InlineData(true)]
+    public void An_early_estimate_has_the_exact_evidence_and_posterior(bool hasParticles)
+    {
+        var y = Simulated(30, seed: 1);
+        var likelihood = Kalman.Likelihood(Lag(y));
+        double[] grid = [.. Enumerable.Range(0, 400).Select(index => (index + 0.5) / 400)];
+        double[] heights = [.. grid.Select(gain => Math.Exp(likelihood.LogAt(("gain", gain))))];
+        var mean = grid.Zip(heights, (gain, height) => gain * height).Sum() / heights.Sum();
+        var square = grid.Zip(heights, (gain, height) => gain * gain * height).Sum() / heights.Sum();
+
+        FilterEstimate Last(int seed) =>
+            new LiveFilter<double>(
+                Lag,
+                hasParticles ? new ParticleFilter { Particles = 20, Seed = seed } : Kalman with { Seed = seed }
+            )
+            {
+                Points = 100,
+            }.Follow(y)[^1];
+        FilterEstimate[] runs = [.. Enumerable.Range(0, 30).Select(Last)];
+
+        MonteCarlo.AssertMean(1, runs.Select(run => Math.Exp(run.LogLikelihood) / heights.Average()));
+        MonteCarlo.AssertMean(mean, runs.Select(run => run.Parameters["gain"].Mean));
+        MonteCarlo.AssertMean(
+            square,
+            runs.Select(run => Math.Pow(run.Parameters["gain"].Mean, 2) + Math.Pow(run.Parameters["gain"].Sd, 2))
+        );
+    }
+
+    [Fact]
+    public void A_long_stream_learns_what_the_batch_fit_finds()
+    {
+        var close = 0;
+        for (var seed = 1; seed <= 20; seed++)
+        {
+            var y = Simulated(2000, seed);
+            var right = Lag(y).Fit(seed: 1).Parameters["gain"];
+            var filter = new ParticleFilter
+            {
+                Particles = 300,
+                Seed = seed,
+                Threads = 1,
+            };
+            var learnt = new LiveFilter<double>(Lag, filter).Follow(y)[^1].Parameters["gain"];
+
+            close += Math.Abs(learnt.Mean - right.Value) < 2 * right.StandardError ? 1 : 0;
+            Assert.InRange(learnt.Sd / right.StandardError, 0.5, 2);
+        }
+
+        Assert.InRange(close, 18, 20);
+    }
+
+    [Fact]
+    public void What_was_worked_out_from_the_parameters_before_the_loop_follows_them()
+    {
+        static IEnumerable<Checkpoint> Decay(IEnumerable<double> readings)
+        {
+            yield return Parameter(LogNormal(0, 2), out var rate);
+            yield return Parameter(LogNormal(0, 2), out var variance);
+            var process = new LinearSde(
+                new Real[,]
+                {
+                    { -rate },
+                },
+                new double[,]
+                {
+                    { 1 },
+                }
+            );
+            var sd = Sqrt(variance);
+            Real[] state = [0];
+            foreach (var y in readings)
+            {
+                yield return Sample(process.After(state, 0.5), out state);
+                yield return Observe(Normal(state[0], sd), y);
+            }
+        }
+
+        double[] y = [.. Decay(Missing(1500)).Fix(("rate", 0.4), ("variance", 0.3)).Simulate(1)["y"]];
+        var right = Decay(y).Fit(seed: 1);
+        var last = new LiveFilter<double>(Decay, Kalman).Follow(y)[^1];
+
+        Assert.Empty(last.Warnings);
+        foreach (var (name, estimate) in right.Parameters)
+        {
+            Assert.Equal(estimate.Value, last.Parameters[name].Mean, estimate.StandardError);
+            Assert.InRange(last.Parameters[name].Sd / estimate.StandardError, 0.5, 2);
+        }
+    }
+
+    [Theory, InlineData(false), InlineData(true)]
+    public void Bands_carry_the_uncertainty_of_a_fit_or_a_posterior(bool isPosterior)
+    {
+        // The two estimates correlate strongly, and a line's height far away has a known error.
+        static IEnumerable<Checkpoint> Line(IEnumerable<(double Place, double Height)> readings)
+        {
+            yield return Parameter(Normal(0, 100), out var offset);
+            yield return Parameter(Normal(0, 100), out var slope);
+            foreach (var (place, height) in readings)
+            {
+                yield return Track(offset + slope * place, name: "line");
+                yield return Observe(Normal(offset + slope * place, 1), height);
+            }
+        }
+
+        (double, double)[] record = [(9, 1), (10, 2), (11, 3)];
+        var live = isPosterior
+            ? new LiveFilter<(double, double)>(Line, Kalman, Line(record).Posterior(seed: 1))
+            {
+                Points = 2000,
+                Quantiles = [0.9],
+            }
+            : new LiveFilter<(double, double)>(Line, Kalman, Line(record).Fit(seed: 1))
+            {
+                Points = 2000,
+                Quantiles = [0.9],
+            };
+        var estimate = live.Update((12, 0));
+
+        // Three standard errors of a mean of 400 effective draws.
+        var sd = Math.Sqrt(1.0 / 3 + 4.0 / 2);
+        var tolerance = isPosterior ? 3 * sd / 20 : 1e-3;
+        Assert.Equal(4, estimate.States["line"].Mean, tolerance);
+        Assert.Equal(sd, estimate.States["line"].Sd, tolerance);
+        Assert.Equal(4 + 1.2816 * sd, estimate.States["line"].Quantile(0.9), 3 * 1.71 * sd / 20);
+        Assert.Equal(double.Hypot(sd, 1), estimate.Predictions[0].Sd, tolerance);
+        Assert.Equal(Math.Sqrt(0.5), estimate.Parameters["slope"].Sd, tolerance);
+        Assert.Empty(estimate.Warnings);
+    }
+
+    [Theory, InlineData(Execution.Columns), InlineData(Execution.Coroutines)]
+    public void A_constant_that_is_drawn_once_gets_a_warning(Execution execution)
+    {
+        static IEnumerable<Checkpoint> Drawn(IEnumerable<double> readings)
+        {
+            yield return Sample(Uniform(0, 1), out var gain);
+            yield return Call(Lag(readings, gain));
+        }
+
+        var filter = new ParticleFilter
+        {
+            Particles = 200,
+            Seed = 1,
+            Execution = execution,
+        };
+        var estimates = new LiveFilter<double>(Drawn, filter).Follow(Simulated(500, seed: 1));
+
+        Assert.Empty(estimates[1].Warnings);
+        Assert.Contains(estimates[^1].Warnings, warning => warning.Contains("values of 'gain'"));
+    }
+
+    [Fact]
+    public void A_late_outlier_does_not_collapse_the_parameters()
+    {
+        var live = new LiveFilter<double>(Lag, Kalman);
+        var before = live.Follow(Simulated(200, seed: 1))[^1].Parameters["gain"];
+        var after = live.Update(1000);
+
+        Assert.Contains("of its weight", Assert.Single(after.Warnings));
+        Assert.InRange(after.Parameters["gain"].Sd / before.Sd, 0.2, 2);
+    }
+
+    [Fact]
+    public void What_cannot_be_learnt_is_refused_with_the_reason()
+    {
+        static IEnumerable<Checkpoint> Unbounded(IEnumerable<double> readings)
+        {
+            yield return Parameter(Flat(), out var gain, start: 0.5);
+            yield return Call(Lag(readings, gain));
+        }
+
+        static IEnumerable<Checkpoint> Plain(IEnumerable<double> readings)
+        {
+            yield return Parameter(Uniform(0, 1), out var gain);
+            yield return Call(Lag(readings, gain.Value));
+        }
+
+        static string Refusal(LiveFilter<double> live) => Assert.Throws<ModelException>(() => live.Update(1)).Message;
+
+        Assert.Contains("Give it a prior", Refusal(new(Unbounded, Kalman)));
+        Assert.Contains("LiveParameterTests.cs", Refusal(new(Plain, Kalman)));
+        var fit = Lag(Simulated(50, seed: 1)).Fit(seed: 1);
+        Assert.True(new LiveFilter<double>(Plain, Kalman, fit).Update(1).Parameters["gain"].Sd > 0);
+        Assert.Contains("another model", Refusal(new(LiveModels.Constant, Kalman, fit)));
+    }
+
+    internal static double[] Simulated(int length, int seed) =>
+        [.. Lag(Missing(length)).Fix(("gain", 0.8)).Simulate(seed)["y"]];
+
+    internal static IEnumerable<Checkpoint> Lag(IEnumerable<double> readings)
+    {
+        yield return Parameter(Uniform(0, 1), out var gain);
+        yield return Call(Lag(readings, gain));
+    }
+
+    private static IEnumerable<Checkpoint> Lag(IEnumerable<double> readings, Real gain)
+    {
+        Real x = 0;
+        foreach (var y in readings)
+        {
+            yield return Sample(Normal(gain * x, 1), out x);
+            yield return Observe(Normal(x, 1), y);
+        }
+    }
+}
