@@ -22,13 +22,14 @@ internal static class EmpsCommand
                     EmpsRecord.Read(CommonOptions.FindRecord(arguments, EmpsRecord.TestFileName)!)
                 )
                 : (EmpsModel.Simulated(1), EmpsModel.Simulated(2));
-            Console.WriteLine($"{"learned term", -34}{"log-likelihood", 16}{"training error, mm", 20}");
+            Console.WriteLine($"{"learned term", -34}{"fitted by", -18}{"held-out error, mm", 20}");
             Trained[] candidates = [.. EmpsModel.Candidates.Select(model => Train(model, training, seed))];
-
-            // The fits see one-step errors only, so the free run is a fair judge.
             var chosen = candidates.MinBy(candidate => candidate.Error)!;
-            var validation = Validate(chosen.Model, chosen.Fit, test, seed);
-            var ofPhysics = Validate(candidates[0].Model, candidates[0].Fit, test, seed);
+            var physics = candidates
+                .Where(candidate => candidate.Model.Term is null)
+                .MinBy(candidate => candidate.Error)!;
+            var validation = Validate(chosen.Model, chosen.Fit, test, EmpsRecord.Unscored, seed);
+            var ofPhysics = Validate(physics.Model, physics.Fit, test, EmpsRecord.Unscored, seed);
             Console.WriteLine(
                 $"\nThe free-run error on the test record, in mm\n{Millimetres(ofPhysics), 8:F2}  physics alone"
             );
@@ -40,23 +41,26 @@ internal static class EmpsCommand
             if (chosen.Model.Term is null)
                 return;
             var plotFile = Path.ChangeExtension(file, ".svg");
-            chosen.Fit.PlotLearned(chosen.Model.Axis(training)).Save(plotFile);
+            chosen.Fit.PlotLearned(chosen.Model.Axis(training.FirstHalf)).Save(plotFile);
             Console.WriteLine($"The learned friction is in {Path.GetFullPath(plotFile)}");
         });
         return command;
     }
 
-    /// <summary>The prediction-error method.</summary>
+    /// <summary>Fits the first half of the training record, and scores a free run over all of it on the second.</summary>
     private static Trained Train(EmpsModel model, EmpsRecord training, long seed)
     {
-        var fit = new TrustRegionFit { Variant = KalmanVariant.Extended, Seed = seed }.Run(model.Axis(training));
-        var error = Millimetres(Validate(model, fit, training, seed));
-        Console.WriteLine($"{model.Name, -34}{fit.LogLikelihood, 16:F0}{error, 20:F2}");
+        var half = training.FirstHalf;
+        var fit = new TrustRegionFit { Variant = KalmanVariant.Extended, Seed = seed }.Run(model.Axis(half));
+        var error = Millimetres(Validate(model, fit, training, half.Forces.Length, seed));
+        Console.WriteLine(
+            $"{model.Name, -34}{(model.HasDisturbance ? "one-step errors" : "a free run"), -18}{error, 20:F2}"
+        );
         return new Trained(model, fit, error);
     }
 
-    private static Validation Validate(EmpsModel model, Fit fit, EmpsRecord record, long seed) =>
-        fit.Validate(model.Axis(record).WithoutNoise(), EmpsRecord.Unscored, horizons: [], seed: seed);
+    private static Validation Validate(EmpsModel model, Fit fit, EmpsRecord record, int unscored, long seed) =>
+        fit.Validate(model.Axis(record).WithoutNoise(), unscored, horizons: [], seed: seed);
 
     private static double Millimetres(Validation validation) => 1000 * validation.Outputs["position"].FreeRunError;
 

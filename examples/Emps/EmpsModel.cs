@@ -15,14 +15,21 @@ public sealed record EmpsModel(string Name, LearnedTerm? Term, bool UsesPosition
     private static readonly (double, double) Velocities = (-0.13, 0.13);
     private static readonly (double, double) Positions = (0, 0.25);
 
-    public static EmpsModel Physics { get; } = new("physics alone", null);
+    /// <summary>
+    /// With a random disturbance of the force, a fit weighs one-step errors. Without one it weighs those of a free run.
+    /// </summary>
+    public bool HasDisturbance { get; init; }
 
     public static IReadOnlyList<EmpsModel> Candidates { get; } =
     [
-        Physics,
-        new("9 bumps in velocity", LearnedTerm.Basis(count: 9, Scale, Velocities)),
-        new("5 × 5 in velocity and position", LearnedTerm.Basis(count: 5, Scale, Velocities, Positions), true),
-        new("7 × 7 in velocity and position", LearnedTerm.Basis(count: 7, Scale, Velocities, Positions), true),
+        .. new EmpsModel[]
+        {
+            new("physics alone", null),
+            new("9 bumps in velocity", LearnedTerm.Basis(count: 9, Scale, Velocities)),
+            new("17 bumps in velocity", LearnedTerm.Basis(count: 17, Scale, Velocities)),
+            new("4 tanh units in velocity", LearnedTerm.Network(units: 4, Scale, Velocities)),
+            new("5 × 5 in velocity and position", LearnedTerm.Basis(count: 5, Scale, Velocities, Positions), true),
+        }.SelectMany(model => new[] { model with { HasDisturbance = true }, model }),
     ];
 
     /// <summary>A record from an axis whose friction has a bump that the physics lacks.</summary>
@@ -44,7 +51,8 @@ public sealed record EmpsModel(string Name, LearnedTerm? Term, bool UsesPosition
             ("noise", 1e-5),
             .. Enumerable.Range(0, 9).Select(bump => ($"friction[{bump}]", bump == 6 ? 1.0 : 0)),
         ];
-        double[] positions = [0, .. Candidates[1].Axis(blank).Fix(truth).Simulate(seed)["position"][1..]];
+        var axis = Candidates.First(model => model.Term is not null && model.HasDisturbance);
+        double[] positions = [0, .. axis.Axis(blank).Fix(truth).Simulate(seed)["position"][1..]];
         return blank with { Positions = positions };
     }
 
@@ -56,7 +64,9 @@ public sealed record EmpsModel(string Name, LearnedTerm? Term, bool UsesPosition
         yield return Parameter(Flat(min: 0), out var coulomb, start: 20);
         yield return Parameter(Flat(), out var offset, start: -3.16);
         yield return Parameter(Flat(min: 0), out var width, start: 0.005);
-        yield return Parameter(Flat(min: 0), out var disturbance, start: 1);
+        Real disturbance = 0;
+        if (HasDisturbance)
+            yield return Parameter(Flat(min: 0), out disturbance, start: 1);
         yield return Parameter(Flat(min: 0), out var sensorSd, start: 0.01, name: "noise");
         LearnedFunction? learned = null;
         if (Term is not null)
@@ -70,9 +80,6 @@ public sealed record EmpsModel(string Name, LearnedTerm? Term, bool UsesPosition
             var friction = viscous * velocity + coulomb * Tanh(velocity / width) + offset;
             if (learned is not null)
                 friction += UsesPosition ? learned.At(velocity, position) : learned.At(velocity);
-
-            // Without a disturbance, errors that last for seconds would count as independent, and swamp the term's
-            // prior.
             yield return Sample(Normal(force - friction, disturbance), out var netForce);
             var nextVelocity = velocity + EmpsRecord.Step * netForce / mass;
             position += EmpsRecord.Step * (velocity + nextVelocity) / 2;

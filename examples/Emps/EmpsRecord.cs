@@ -12,6 +12,8 @@ public sealed record EmpsRecord(double[] Forces, double[] Positions)
 
     private const int SamplesPerStep = 10;
 
+    public EmpsRecord FirstHalf => new(Forces[..(Forces.Length / 2)], Positions[..(Forces.Length / 2)]);
+
     /// <summary>
     /// The files have a sample each millisecond. A step has their mean force, and the first position.
     /// </summary>

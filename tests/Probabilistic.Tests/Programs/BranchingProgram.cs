@@ -19,16 +19,20 @@ internal sealed class BranchingProgram
 
     public int Seed { get; }
 
-    public IEnumerable<Checkpoint> Model => Run(body);
+    public static double[] Readings { get; } = [0, 0.3, 0.6, 0.9];
+
+    public IEnumerable<Checkpoint> Model => On(Readings);
+
+    public IEnumerable<Checkpoint> On(IEnumerable<double> readings) => Run(body, readings);
 
     public override string ToString() => $"Branching program {Seed}";
 
-    private static IEnumerable<Checkpoint> Run(Statement[] body)
+    private static IEnumerable<Checkpoint> Run(Statement[] body, IEnumerable<double> readings)
     {
         Real captured = 0;
         var state = new State(change => captured += change);
         state.Alias = state.Tank;
-        for (var step = 0; step < 4; step++)
+        foreach (var y in readings)
         {
             yield return Sample(Normal(0.5 * state.Level, 1), out state.Level, name: "level");
             foreach (var statement in body)
@@ -36,7 +40,7 @@ internal sealed class BranchingProgram
                 yield return checkpoint;
             var total = state.Level + state.List[0] + state.List[^1] + state.Grid[1, 0] + state.Tank.Volume + captured;
             yield return Track(total);
-            yield return Observe(Normal(Tanh(total), state.IsOn ? 0.5 : 1), 0.3 * step, name: "y");
+            yield return Observe(Normal(Tanh(total), state.IsOn ? 0.5 : 1), y);
         }
     }
 

@@ -1,4 +1,6 @@
 using System.Text;
+using FsCheck.Fluent;
+using Probabilistic.Tests.Programs;
 using static Probabilistic.Tests.RichModels;
 
 namespace Probabilistic.Tests;
@@ -23,7 +25,7 @@ public sealed class LiveFileTests : FolderTest
         {
             var live = make();
             live.Restore(Path.Combine(folder, name));
-            File.WriteAllText(Path.Combine(folder, $"{name}.txt"), Bits(live.Follow(Series[Break..])));
+            File.WriteAllText(Path.Combine(folder, $"{name}.txt"), Bits(live.Follow(Signal[Break..])));
         }
     }
 
@@ -32,7 +34,7 @@ public sealed class LiveFileTests : FolderTest
     {
         var live = Filters[name]();
         List<FilterEstimate> estimates = [];
-        foreach (var reading in Series)
+        foreach (var reading in Signal)
         {
             live.Save(In("live"));
             live = Filters[name]();
@@ -40,8 +42,24 @@ public sealed class LiveFileTests : FolderTest
             estimates.Add(live.Update(reading));
         }
 
-        Assert.Equal(Bits(Filters[name]().Follow(Series)), Bits(estimates));
+        Assert.Equal(Bits(Filters[name]().Follow(Signal)), Bits(estimates));
     }
+
+    [Fact]
+    public void Random_programs_with_branches_stay_on_columns_through_restarts() =>
+        Seeds.ForAll(Seeds.Any.Select(seed => new BranchingProgram(seed)), 60, stream: 41, program =>
+        {
+            var right = (Small with { Execution = Execution.Coroutines }).Run(program.Model);
+            var live = new LiveFilter<double>(program.On, Small with { Execution = Execution.Columns });
+            foreach (var (index, reading) in BranchingProgram.Readings.Index())
+            {
+                var estimate = live.Update(reading);
+                Assert.Equal(right.LogLikelihoodByStep.Take(index + 1).Sum(), estimate.LogLikelihood, 1e-9);
+                Assert.Equal(right.States["total"].Mean[index], estimate.States["total"].Mean, 1e-9);
+                live.Save(In("live"));
+                live.Restore(In("live"));
+            }
+        });
 
     [Fact]
     public void A_new_process_goes_on_with_the_same_bits()
@@ -50,9 +68,9 @@ public sealed class LiveFileTests : FolderTest
         foreach (var (name, make) in Filters)
         {
             var live = make();
-            live.Follow(Series[..Break]);
+            live.Follow(Signal[..Break]);
             live.Save(In(name));
-            unbroken[name] = Bits(live.Follow(Series[Break..]));
+            unbroken[name] = Bits(live.Follow(Signal[Break..]));
         }
 
         Worker.Finish(Worker.Start(typeof(Worker), "go on live", In("")));
@@ -92,7 +110,7 @@ public sealed class LiveFileTests : FolderTest
         }
 
         static IEnumerable<Reading> Readings(Sensor[] sensors) =>
-            Series.Select(
+            Signal.Select(
                 (y, index) => new Reading(DateTime.UnixEpoch.AddMinutes(index * index), sensors[index % 2], y)
             );
         Sensor[] first = [new(), new()],
@@ -144,7 +162,7 @@ public sealed class LiveFileTests : FolderTest
             Assert.Throws<InvalidDataException>(() => live.Restore(In(file))).Message;
 
         var saved = Make(1, Small);
-        saved.Follow(Series);
+        saved.Follow(Signal);
         saved.Save(In("live"));
         File.WriteAllText(In("cut"), File.ReadAllText(In("live"))[..^9]);
         Fitted.Value.Save(In("fit"));
@@ -159,7 +177,7 @@ public sealed class LiveFileTests : FolderTest
         Assert.Contains("another seed", Refusal(Make(1, Small with { Seed = 4 })));
         Assert.Contains("damaged", Refusal(saved, "cut"));
         Assert.Contains("Fit.Load", Refusal(saved, "fit"));
-        Assert.Equal(Series.Length, saved.Count);
+        Assert.Equal(Signal.Length, saved.Count);
         Assert.Throws<IOException>(() => saved.Save(In("fit")));
         Assert.Throws<IOException>(() => Fitted.Value.Save(In("live")));
     }
@@ -168,7 +186,7 @@ public sealed class LiveFileTests : FolderTest
     public void A_stream_from_another_fit_is_refused()
     {
         var live = Filters["from a fit"]();
-        live.Follow(Series[..3]);
+        live.Follow(Signal[..3]);
         live.Save(In("live"));
         var other = LiveParameterTests.Lag(LiveParameterTests.Simulated(50, seed: 2)).Fit(seed: 1);
         var restored = new LiveFilter<double>(LiveParameterTests.Lag, Small, other) { Points = 10 };
@@ -180,7 +198,7 @@ public sealed class LiveFileTests : FolderTest
     public void A_filter_that_has_failed_is_not_saved_and_goes_on_from_its_file()
     {
         var live = new LiveFilter<double>(Pendulum, Small);
-        live.Follow(Series[..3]);
+        live.Follow(Signal[..3]);
         live.Save(In("live"));
         Assert.Throws<ModelException>(() => live.Update(double.PositiveInfinity));
         Assert.Throws<InvalidOperationException>(() => live.Save(In("live")));

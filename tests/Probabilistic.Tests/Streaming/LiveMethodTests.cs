@@ -14,11 +14,11 @@ public sealed class LiveMethodTests
     [Theory, MemberData(nameof(Names))]
     public void Both_executors_give_the_batch_likelihood_and_the_same_states(string name)
     {
-        var columns = new LiveFilter<double>(All[name], Small).Follow(Series);
+        var columns = new LiveFilter<double>(All[name], Small).Follow(Signal);
         var coroutines = new LiveFilter<double>(All[name], Small with { Execution = Execution.Coroutines }).Follow(
-            Series
+            Signal
         );
-        var batch = Small.Run(All[name](Series));
+        var batch = Small.Run(All[name](Signal));
 
         Assert.Equal(batch.Execution, columns[^1].Execution);
         Assert.Equal(batch.LogLikelihoodByStep.Sum(), columns[^1].LogLikelihood, Rounding);
@@ -37,7 +37,7 @@ public sealed class LiveMethodTests
     [Fact]
     public void A_model_leaves_columns_at_the_reading_that_needs_it_and_says_so()
     {
-        var estimates = new LiveFilter<double>(ReadsLate, Small).Follow(Series);
+        var estimates = new LiveFilter<double>(ReadsLate, Small).Follow(Signal);
 
         Assert.Equal((Execution.Columns, Execution.Coroutines), (estimates[19].Execution, estimates[20].Execution));
         Assert.Contains(estimates[^1].Warnings, warning =>
@@ -47,7 +47,7 @@ public sealed class LiveMethodTests
         foreach (var filter in needColumns)
             Assert.Contains(
                 "at reading 20",
-                Assert.Throws<ModelException>(() => new LiveFilter<double>(ReadsLate, filter).Follow(Series)).Message
+                Assert.Throws<ModelException>(() => new LiveFilter<double>(ReadsLate, filter).Follow(Signal)).Message
             );
     }
 
@@ -62,8 +62,8 @@ public sealed class LiveMethodTests
     public void A_guided_stream_has_the_numbers_of_the_batch_filter(string name)
     {
         var guided = Small with { Proposal = Proposal.Guided };
-        var batch = guided.Run(All[name](Series));
-        foreach (var (index, estimate) in new LiveFilter<double>(All[name], guided).Follow(Series).Index())
+        var batch = guided.Run(All[name](Signal));
+        foreach (var (index, estimate) in new LiveFilter<double>(All[name], guided).Follow(Signal).Index())
         {
             Assert.Equal(batch.LogLikelihoodByStep.Take(index + 1).Sum(), estimate.LogLikelihood, Rounding);
             Assert.Equal(batch.EssByStep[index], estimate.Ess, 1e-6);
@@ -82,8 +82,8 @@ public sealed class LiveMethodTests
     public void A_Kalman_stream_has_the_numbers_of_the_batch_filter(string name, KalmanVariant variant)
     {
         var filter = new KalmanFilter { Variant = variant };
-        var batch = filter.Run(All[name](Series));
-        var estimates = new LiveFilter<double>(All[name], filter) { Quantiles = [0.9] }.Follow(Series);
+        var batch = filter.Run(All[name](Signal));
+        var estimates = new LiveFilter<double>(All[name], filter) { Quantiles = [0.9] }.Follow(Signal);
 
         Assert.Equal(batch.LogLikelihood, estimates[^1].LogLikelihood, Rounding);
         Assert.Equal(batch.States.Keys.Order(), estimates[^1].States.Keys.Order());
@@ -133,10 +133,10 @@ public sealed class LiveMethodTests
     public void A_marginalised_stream_has_the_likelihood_of_the_batch_filter(string name)
     {
         var marginal = Small with { Marginalise = true };
-        foreach (var (index, estimate) in new LiveFilter<double>(All[name], marginal).Follow(Series).Index())
+        foreach (var (index, estimate) in new LiveFilter<double>(All[name], marginal).Follow(Signal).Index())
         {
             Assert.Equal(
-                marginal.Run(All[name](Series[..(index + 1)])).LogLikelihood,
+                marginal.Run(All[name](Signal[..(index + 1)])).LogLikelihood,
                 estimate.LogLikelihood,
                 Rounding
             );
@@ -147,12 +147,12 @@ public sealed class LiveMethodTests
     [Fact]
     public void Integrated_states_are_drawn_back_from_their_filtering_distribution()
     {
-        var exact = new LiveFilter<double>(Oscillator, new KalmanFilter()).Follow(Series[..12])[^1];
+        var exact = new LiveFilter<double>(Oscillator, new KalmanFilter()).Follow(Signal[..12])[^1];
         var runs = Replicated(Oscillator, Small with { Marginalise = true }, 12);
         MonteCarlo.AssertMean(exact.States["state[1]"].Mean, runs.Select(run => run.States["state[1]"].Mean));
         MonteCarlo.AssertMean(exact.Predictions[0].Mean, runs.Select(run => run.Predictions[0].Mean));
 
-        var slump = new ForwardBackward().Run(Hidden(Series[..12])).States["slump"].Mean[^1];
+        var slump = new ForwardBackward().Run(Hidden(Signal[..12])).States["slump"].Mean[^1];
         MonteCarlo.AssertMean(
             slump,
             Replicated(Hidden, Small with { Marginalise = true }, 12).Select(run => run.States["slump"].Mean)
@@ -177,7 +177,7 @@ public sealed class LiveMethodTests
             }
         }
 
-        var exact = new KalmanFilter().Run(Late(Series[..14], hides: false)).LogLikelihood;
+        var exact = new KalmanFilter().Run(Late(Signal[..14], hides: false)).LogLikelihood;
         var runs = Replicated(
             readings => Late(readings, hides: true),
             new ParticleFilter { Particles = 4, Marginalise = true },
@@ -208,7 +208,7 @@ public sealed class LiveMethodTests
             }
         }
 
-        var exact = new LiveFilter<double>(readings => Pair(readings, false), new KalmanFilter()).Follow(Series[..3]);
+        var exact = new LiveFilter<double>(readings => Pair(readings, false), new KalmanFilter()).Follow(Signal[..3]);
         var filter = new ParticleFilter
         {
             Particles = 2000,
@@ -218,7 +218,7 @@ public sealed class LiveMethodTests
         var runs = Replicated(readings => Pair(readings, isSimulated: true), filter, 3);
 
         Assert.Equal((0, Math.Sqrt(2)), (exact[0].Predictions[0].Mean, exact[0].Predictions[0].Sd));
-        Assert.Equal(Series[0], exact[0].Predictions[1].Mean, Rounding);
+        Assert.Equal(Signal[0], exact[0].Predictions[1].Mean, Rounding);
         Assert.Equal(Math.Sqrt(6), exact[0].Predictions[1].Sd, Rounding);
         foreach (var (place, right) in exact[^1].Predictions.Index())
         {
@@ -253,8 +253,8 @@ public sealed class LiveMethodTests
                 yield return Observe(new DensityOnly(level), y);
         }
 
-        var estimates = new LiveFilter<double>(Model, Small with { Execution = execution }).Follow(Series);
-        Assert.Equal(Small.Run(Model(Series)).LogLikelihood, estimates[^1].LogLikelihood, Rounding);
+        var estimates = new LiveFilter<double>(Model, Small with { Execution = execution }).Follow(Signal);
+        Assert.Equal(Small.Run(Model(Signal)).LogLikelihood, estimates[^1].LogLikelihood, Rounding);
         Assert.All(estimates, estimate => Assert.Empty(estimate.Predictions));
     }
 
@@ -285,7 +285,7 @@ public sealed class LiveMethodTests
             .. Enumerable
                 .Range(0, runs)
                 .Select(seed =>
-                    new LiveFilter<double>(model, filter with { Seed = seed }).Follow(Series[..readings])[^1]
+                    new LiveFilter<double>(model, filter with { Seed = seed }).Follow(Signal[..readings])[^1]
                 ),
         ];
 

@@ -5,7 +5,7 @@ public static class RichModels
 {
     private static readonly LookupTable Gain = LookupTable.Linear([-100.0, 0, 100], [0.2, 0.9, 0.2]);
 
-    public static double[] Series { get; } =
+    public static double[] Signal { get; } =
     [.. Enumerable.Range(0, 40).Select(index => index % 11 == 5 ? double.NaN : 2 * Math.Sin(0.7 * index))];
 
     public static Dictionary<string, Func<IEnumerable<double>, IEnumerable<Checkpoint>>> All { get; } =
