@@ -79,7 +79,7 @@ internal sealed class LearningStream : StreamEstimator
     {
         formulas.Follow(cloud.Take(predicts: true));
         if (!cloud.IsAlive.Contains(true))
-            throw cloud.Failure!;
+            throw cloud.Fault ?? setting.Impossible(cloud.Impossible);
         var predictions = Pooling.Predictions(
             Living()
                 .Select(index => ((IReadOnlyList<PredictedReading>)cloud.Filters[index].Predictions, weights[index]))
@@ -289,6 +289,8 @@ internal sealed class LearningStream : StreamEstimator
     {
         if (exponent < 1)
             yield return StreamWarnings.Discounted(exponent);
+        if (cloud.Fault is { } fault)
+            yield return StreamWarnings.FailsAtSome(fault);
         if (hasApproximated && formulas.HasRecursion)
             yield return StreamWarnings.Recursion;
         if (cloud.Recording.MarginalisingGivenUp is { } reason)

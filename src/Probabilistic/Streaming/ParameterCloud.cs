@@ -1,4 +1,5 @@
 using Probabilistic.Executors;
+using Probabilistic.Language;
 using Probabilistic.Numerics;
 using Probabilistic.Parameters;
 using Probabilistic.Segments;
@@ -38,8 +39,11 @@ internal sealed class ParameterCloud
     /// <summary>What the latest reading added to each log-likelihood.</summary>
     public double[] LogIncrements { get; }
 
-    /// <summary>Why some filter could not take the latest reading, if one could not.</summary>
-    public ModelException? Failure { get; private set; }
+    /// <summary>The model's error at some value, if the latest reading met one.</summary>
+    public ModelException? Fault { get; private set; }
+
+    /// <summary>The latest observation that some value could not produce.</summary>
+    public Site? Impossible { get; private set; }
 
     /// <summary>Goes back to before the first reading.</summary>
     public void Restart(Point[] points, RandomStream random)
@@ -65,7 +69,7 @@ internal sealed class ParameterCloud
     {
         var use = Recording.Next()
             ?? throw setting.LeftColumns(LearningStream.Method, LearningStream.Alternative, Recording.Obstacle!);
-        Failure = null;
+        Fault = null;
         for (var index = 0; index < Filters.Length; index++)
         {
             LogIncrements[index] = IsAlive[index] ? Advance(index, use, predicts) : double.NegativeInfinity;
@@ -89,12 +93,12 @@ internal sealed class ParameterCloud
         }
         catch (ModelException failure)
         {
-            Failure = failure;
+            Fault = failure;
             return double.NegativeInfinity;
         }
 
         if (double.IsNegativeInfinity(filter.LogLikelihood))
-            Failure ??= setting.Impossible(filter.Observation);
+            Impossible = filter.Observation;
         return filter.LogLikelihood - before;
     }
 }

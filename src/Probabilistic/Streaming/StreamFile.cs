@@ -13,8 +13,11 @@ namespace Probabilistic.Streaming;
 /// <param name="State">A <see cref="SavedStream{T}"/>.</param>
 internal sealed record StreamDocument(RunIdentity Run, Snapshot State);
 
-/// <summary>The readings that were kept, and the estimator's state if it had begun.</summary>
-internal sealed record SavedStream<T>(SavedReadings<T> Readings, object? Estimator);
+/// <summary>All that a stream knows between two readings.</summary>
+/// <param name="Readings">Those that were kept.</param>
+/// <param name="ReadAt">On how many the model was read.</param>
+/// <param name="Estimator">Its state, if it had begun.</param>
+internal sealed record SavedStream<T>(SavedReadings<T> Readings, long ReadAt, object? Estimator);
 
 /// <summary>Thrown with what a saved stream has that this one has not.</summary>
 internal sealed class ForeignStreamException(string difference) : Exception(difference);

@@ -82,8 +82,11 @@ internal sealed class StreamRun<T>
     {
         var paths = new DataPaths(model, readings);
         var data = running?.Setting.Model.Data.Items;
-        StreamFile.Write(path, Identity(), new SavedStream<T>(readings.Save(), running?.Estimator.Save()), item =>
-            data?.Contains(item) != false ? paths.To(item) : null
+        StreamFile.Write(
+            path,
+            Identity(),
+            new SavedStream<T>(readings.Save(), running?.Setting.ReadAt ?? 0, running?.Estimator.Save()),
+            item => data?.Contains(item) != false ? paths.To(item) : null
         );
     }
 
@@ -96,7 +99,7 @@ internal sealed class StreamRun<T>
             throw new ForeignStreamException(difference);
         if (saved.Estimator is null)
             return;
-        var setting = readings.AsOf(LiveReadings.Opening, TryRead) ?? TryRead()!;
+        var setting = readings.AsOf(saved.ReadAt, TryRead) ?? throw new ForeignStreamException("another model");
         foreach (var reading in readings.Kept)
             Admit(setting, reading);
         running = (setting, options.NewEstimator(setting));

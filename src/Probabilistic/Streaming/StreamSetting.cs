@@ -20,6 +20,9 @@ internal sealed record StreamSetting(Job Job, Algorithm<FilterResult> Filter, Li
 
     public PreparedModel Model => Job.Model;
 
+    /// <summary>On how many readings the model was read.</summary>
+    public long ReadAt { get; } = Readings.Count;
+
     public ParticleFilter? Particles => Filter as ParticleFilter;
 
     /// <summary>What is integrated out, with the recording that shows it can be.</summary>

@@ -79,6 +79,9 @@ internal static unsafe class StreamWarnings
     public static string LostPoints(int lost, int all) =>
         Invariant($"{lost} of the {all} values of the parameters could not produce the readings, and are left out.");
 
+    public static string FailsAtSome(ModelException fault) =>
+        $"The model fails at some values of the parameters, which are taken to be impossible. {fault.Message}";
+
     public static string Discounted(double exponent) =>
         Invariant($"This reading says so much about the parameters that it was given {exponent:P0} of its weight, ")
         + "so their estimates may lag. Look for an outlier, or a change in the system; or use more Points.";
