@@ -87,6 +87,9 @@ internal abstract class MarginalRewriter(
 
     protected bool IsRetained(Effect effect) => effect.Kind == EffectKind.Draw && !Plan.Integrates(effect);
 
+    /// <summary>Whether a count that could be drawn given its reading is to be.</summary>
+    protected virtual bool MayThin(Effect draw, Effect reading) => true;
+
     /// <summary>Where a retained draw is said to be.</summary>
     protected virtual Site SiteOf(Effect draw) => draw.Site;
 
@@ -121,6 +124,8 @@ internal abstract class MarginalRewriter(
     {
         bool IsZero(int operand) => operand < 0 && ValueOf(operand).Known.Is(0);
         if (ObservedThinning.ReadingOf(Source[Stretch].Pattern, draw, computed, IsZero) is not { } reading)
+            return null;
+        if (!MayThin(draw, reading))
             return null;
         var (chance, value) = (ValueOf(reading.Operands[^1]), ValueOf(reading.Value));
         var arguments = marginal?.Arguments ?? [.. draw.Arguments.Select(operand => ValueOf(operand).Known)];

@@ -34,6 +34,18 @@ internal static class ObservedThinning
         );
     }
 
+    /// <summary>Whether an observation that comes before a count's reading depends on that count.</summary>
+    public static bool IsSeenEarlier(Pattern pattern, Effect draw, Effect reading)
+    {
+        HashSet<int> dependent = [draw.Value];
+        foreach (var (index, node) in pattern.Nodes.Index())
+            if (Enumerable.Range(0, node.Operation.Arity()).Any(operand => dependent.Contains(node[operand])))
+                dependent.Add(index);
+        return pattern
+            .Effects.TakeWhile(effect => !ReferenceEquals(effect, reading))
+            .Any(effect => effect.IsWeighted && dependent.Contains(effect.LogDensity));
+    }
+
     /// <summary>The counts that have such a reading at some step.</summary>
     public static IEnumerable<Site> Counts(RecordedModel recording)
     {

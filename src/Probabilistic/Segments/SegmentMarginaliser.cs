@@ -95,6 +95,10 @@ internal sealed class SegmentMarginaliser : MarginalRewriter
 
     protected override Real Input(int node) => inputs[node];
 
+    /// <summary>An earlier observation's prediction must not have seen the reading.</summary>
+    protected override bool MayThin(Effect draw, Effect reading) =>
+        !ObservedThinning.IsSeenEarlier(Source[Stretch].Pattern, draw, reading);
+
     protected override Computation ComputationOf(Node node)
     {
         if (node.Operation == Operation.Custom)

@@ -1,4 +1,3 @@
-using System.Collections;
 using System.Reflection;
 using System.Text.Json.Nodes;
 using Probabilistic.Copying;
@@ -21,25 +20,9 @@ internal sealed class SnapshotReader(Snapshot snapshot, TypeFinder types, DataPa
         foreach (var number in own)
             Fill(ObjectAt(number), snapshot.Objects[number].Value);
         foreach (var number in own.Reverse())
-            if (Storable.IsRehashed(ObjectAt(number).GetType()))
-                Rehash(ObjectAt(number));
+            if (HashTables.Includes(ObjectAt(number).GetType()))
+                HashTables.Rehash(ObjectAt(number));
         return ObjectAt(0);
-    }
-
-    /// <summary>Adds a table's entries to it again. An enumerator that is under way must not notice.</summary>
-    private static void Rehash(object table)
-    {
-        var type = table.GetType();
-        var version = Array.Find(ObjectGraph.FieldsOf(type), field => field.Name == "_version");
-        var before = version?.GetValue(table);
-        object?[][] entries = table is IDictionary pairs
-            ? [.. pairs.Keys.Cast<object?>().Zip(pairs.Values.Cast<object?>(), (key, value) => new[] { key, value })]
-            : [.. ((IEnumerable)table).Cast<object?>().Select(key => new[] { key })];
-        type.GetMethod(nameof(IDictionary.Clear))!.Invoke(table, null);
-        var add = type.GetMethod(nameof(IDictionary.Add), type.GenericTypeArguments)!;
-        foreach (var entry in entries)
-            add.Invoke(table, entry);
-        version?.SetValue(table, before);
     }
 
     private object ObjectAt(int number) => objects[number] ??= Make(snapshot.Objects[number]);

@@ -8,8 +8,6 @@ namespace Probabilistic.Snapshots;
 /// <summary>What a snapshot may hold, and the names that it goes by. Reading keeps to the same rules as writing.</summary>
 internal static partial class Storable
 {
-    private static readonly Type[] Rehashed = [typeof(Dictionary<,>), typeof(HashSet<>), typeof(OrderedDictionary<,>)];
-
     /// <summary>Whether a type's fields are all there is to it, and mean the same in another process.</summary>
     public static bool ByFields(Type type)
     {
@@ -22,14 +20,10 @@ internal static partial class Storable
             return false;
         if (type == typeof(nint) || type == typeof(nuint) || typeof(Random).IsAssignableFrom(type))
             return false;
-        if (!ObjectGraph.IsFramework(type) || ObjectGraph.FieldsOf(type).Length == 0 || IsRehashed(type))
+        if (!ObjectGraph.IsFramework(type) || ObjectGraph.FieldsOf(type).Length == 0 || HashTables.Includes(type))
             return true;
         return (ObjectGraph.IsOpen(type) || IsComparer(type)) && !KeepsHashCodes(type);
     }
-
-    /// <summary>Whether it is a table whose hash codes are made anew when it is read.</summary>
-    public static bool IsRehashed(Type type) =>
-        type.IsGenericType && Rehashed.Contains(type.GetGenericTypeDefinition());
 
     /// <summary>Of the framework's methods, only those that do no more than compute.</summary>
     public static bool IsCallable(MethodInfo method) =>

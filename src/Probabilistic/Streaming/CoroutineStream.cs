@@ -31,27 +31,30 @@ internal sealed unsafe class CoroutineStream
 
     public bool HasEnded => population.IsFinished;
 
+    /// <summary>Those of the latest reading.</summary>
+    public List<PredictedReading> Predictions { get; private set; } = [];
+
     /// <summary>The estimate is that after the last observation. What the model draws after it is a prediction.</summary>
     public StreamFindings Take(Summariser summariser)
     {
         StreamFindings? findings = null;
-        List<PredictedReading> predictions = [];
+        Predictions = [];
         string? collapse = null;
         population.Release();
         do
         {
             smc.Advance(selection, noise);
+            if (!population.IsCatchingUp)
+                population.Expected.MoveInto(Predictions, scratch);
             if (double.IsNegativeInfinity(smc.LogLikelihood))
                 throw setting.Impossible(population.Observation);
-            if (!population.IsCatchingUp)
-                population.Expected.MoveInto(predictions, scratch);
             if (population.Observation is null)
                 continue;
             if (population.Weights.HasCollapsed)
                 collapse = StreamWarnings.CollapsedEss(smc);
-            findings = Findings(summariser, predictions, collapse);
+            findings = Findings(summariser, collapse);
         } while (smc.CanGoOn && !population.NeedsReading);
-        return findings ?? Findings(summariser, predictions, collapse);
+        return findings ?? Findings(summariser, collapse);
     }
 
     public SavedCoroutines Save() => population.Save(smc.Save());
@@ -62,7 +65,7 @@ internal sealed unsafe class CoroutineStream
         smc.Resume(saved.Smc);
     }
 
-    private StreamFindings Findings(Summariser summariser, List<PredictedReading> predictions, string? collapse)
+    private StreamFindings Findings(Summariser summariser, string? collapse)
     {
         List<NamedFigures> states = [];
         List<string> warnings = collapse is null ? [] : [collapse];
@@ -78,7 +81,7 @@ internal sealed unsafe class CoroutineStream
                 warnings.Add(few);
         }
 
-        return new StreamFindings(smc.LogLikelihood, population.Weights.Ess, states, predictions, warnings);
+        return new StreamFindings(smc.LogLikelihood, population.Weights.Ess, states, Predictions, warnings);
     }
 
     /// <summary>The weights of the particles that have a value.</summary>

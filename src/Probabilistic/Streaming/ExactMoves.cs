@@ -11,11 +11,13 @@ namespace Probabilistic.Streaming;
 /// <param name="cloud">The values to move.</param>
 /// <param name="trial">Another cloud, for the proposals.</param>
 /// <param name="readings">The stream's.</param>
+/// <param name="firstCount">How many had arrived when the cloud took its first.</param>
 /// <param name="pointAt">Gives the point at some unconstrained coordinates.</param>
 internal sealed class ExactMoves(
     ParameterCloud cloud,
     ParameterCloud trial,
     LiveReadings readings,
+    long firstCount,
     Func<double[], Point> pointAt
 )
 {
@@ -49,7 +51,7 @@ internal sealed class ExactMoves(
         }
 
         trial.Restart([.. cloud.Points.Select(point => pointAt(shape.Colour(Proposed(point))))], random.Stream());
-        for (var count = 1; count <= readings.Count; count++)
+        for (var count = firstCount; count <= readings.Count; count++)
             readings.AsOf(count, () => trial.Take(predicts: false));
         var moved = 0;
         for (var index = 0; index < cloud.Points.Length; index++)

@@ -39,6 +39,9 @@ internal sealed class FixedStream : StreamEstimator
 
     public override Execution Execution => coroutines is null ? Execution.Columns : Execution.Coroutines;
 
+    /// <summary>Those of the latest reading, even if it could not be produced.</summary>
+    public List<PredictedReading> Predictions => coroutines?.Predictions ?? columns!.Value.Filter.Predictions;
+
     public override StreamFindings Take(Summariser summariser)
     {
         if (columns is var (recording, filter))

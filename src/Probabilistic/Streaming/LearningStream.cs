@@ -1,5 +1,3 @@
-using Probabilistic.Arguments;
-using Probabilistic.Language;
 using Probabilistic.Numerics;
 using Probabilistic.Parameters;
 using Probabilistic.Segments;
@@ -16,7 +14,8 @@ internal sealed record SavedLearning(
     SavedRecording Recording,
     SavedFormulas Formulas,
     double LogEvidence,
-    bool HasApproximated
+    bool HasApproximated,
+    long FirstCount
 );
 
 /// <summary>
@@ -35,7 +34,6 @@ internal sealed class LearningStream : StreamEstimator
     private const int Budget = 16 * LongestExact;
     private const int MostStages = 100;
     private const int MostMoves = 6;
-    private const int PriorAttempts = 100;
 
     // Shares of the effective sample size: where the cloud is moved, and the least that one late reading may leave.
     private const double MoveBelow = 0.5;
@@ -51,6 +49,9 @@ internal sealed class LearningStream : StreamEstimator
     private double logEvidence;
     private bool hasApproximated;
 
+    // How many readings had arrived when the cloud took its first.
+    private long? firstCount;
+
     public LearningStream(StreamSetting setting, int count)
     {
         this.setting = setting;
@@ -61,12 +62,18 @@ internal sealed class LearningStream : StreamEstimator
         var recording = setting.NewRecording(leavesParameters: true);
         var engine = setting.NewEngine(model.Parameters.Provisional);
         cloud = new ParameterCloud(setting, recording, engine, count);
-        cloud.Restart(OnOpening(() => FromPriors(count)), setting.Job.Random.Child(1));
+        (var points, weights) = OnOpening(() => PriorPoints.Draw(space, count, setting.Job.Random.Child(3)));
+        cloud.Restart(points, setting.Job.Random.Child(1));
         exactMoves = new(() =>
-            new ExactMoves(cloud, new ParameterCloud(setting, recording, engine, count), setting.Readings, PointAt)
+            new ExactMoves(
+                cloud,
+                new ParameterCloud(setting, recording, engine, count),
+                setting.Readings,
+                firstCount!.Value,
+                PointAt
+            )
         );
         formulas = new ScalarFormulas(space.Count);
-        weights = Even();
     }
 
     public override bool HasEnded => cloud.Recording.HasEnded;
@@ -77,19 +84,24 @@ internal sealed class LearningStream : StreamEstimator
 
     public override StreamFindings Take(Summariser summariser)
     {
+        int[] living = [.. Living()];
+        firstCount ??= setting.Readings.Count;
         formulas.Follow(cloud.Take(predicts: true));
         if (!cloud.IsAlive.Contains(true))
             throw cloud.Fault ?? setting.Impossible(cloud.Impossible);
         var predictions = Pooling.Predictions(
-            Living()
-                .Select(index => ((IReadOnlyList<PredictedReading>)cloud.Filters[index].Predictions, weights[index]))
+            living.Select(index => (cloud.Filters[index].Predictions, weights[index])),
+            learns: true
         );
 
+        // An approximate move leaves a value with its parent's likelihood, which no exact move can go by.
+        var isExact = setting.Readings.Count <= LongestExact && !hasApproximated;
         var random = new RandomSequence(setting.Job.Random.Child(2).Child(setting.Readings.Count));
-        var exponent = setting.Readings.Count <= LongestExact ? Temper(random) : 0;
+        var exponent = isExact ? Temper(random) : 0;
         if (exponent < 1)
             exponent = Approximate(exponent, random);
-        return Findings(summariser).Warning(Warnings(exponent)) with { Predictions = predictions };
+        var findings = Findings(summariser).Warning(Warnings(exponent)) with { Predictions = predictions };
+        return isExact && hasApproximated ? findings.Warning(StreamWarnings.ApproximateEarly) : findings;
     }
 
     public override object Save() =>
@@ -100,13 +112,15 @@ internal sealed class LearningStream : StreamEstimator
             cloud.Recording.Save(),
             formulas.Save(),
             logEvidence,
-            hasApproximated
+            hasApproximated,
+            firstCount!.Value
         );
 
     public override void Restore(object saved)
     {
         var own = (SavedLearning)saved;
         (weights, logEvidence, hasApproximated) = (own.Weights, own.LogEvidence, own.HasApproximated);
+        firstCount = own.FirstCount;
         cloud.Recording.Restore(own.Recording);
         formulas.Restore(own.Formulas);
         foreach (var (index, filter) in own.Filters.Index())
@@ -126,37 +140,6 @@ internal sealed class LearningStream : StreamEstimator
 
     private IEnumerable<int> Living() =>
         Enumerable.Range(0, weights.Length).Where(index => cloud.IsAlive[index] && weights[index] > 0);
-
-    private Point[] FromPriors(int count)
-    {
-        var noise = new ParticleNoise(setting.Job.Random.Child(3));
-        double Draw(int index, Checkpoint.Parameter parameter, Interval bounds) =>
-            ParameterSpace.IsImproper(parameter, bounds)
-                ? throw Improper(parameter)
-                : parameter.Prior.Draw(noise).Value;
-
-        // Values go by their unconstrained coordinates, which is what a saved stream holds.
-        Point[] points =
-        [
-            .. Enumerable
-                .Range(0, PriorAttempts * count)
-                .Select(_ => space.Walk(Draw))
-                .Select(point => point.IsInside ? space.AtFree(point.Free) : point)
-                .Where(point => point.IsInside)
-                .Take(count),
-        ];
-        return points.Length == count && space.Start.IsInside
-            ? points
-            : throw new ModelException(
-                $"The priors of {Mistakes.List(space.Names)} give next to no values within their bounds. Make them narrower."
-            );
-    }
-
-    private static ModelException Improper(Checkpoint parameter) =>
-        new(
-            $"A stream learns a parameter from its prior, and {parameter.Site} has none. "
-                + $"Give it a prior or both bounds. Otherwise use {Alternative}."
-        );
 
     /// <summary>Takes the latest reading in by stages, with exact moves. Returns the exponent that the budget allowed.</summary>
     private double Temper(RandomSequence random)
@@ -266,15 +249,7 @@ internal sealed class LearningStream : StreamEstimator
         var sampler = subsampler ??= Pooling.SubsamplerFor(weights.Length, summariser);
         var probabilities = summariser.Probabilities;
         var parts = Living()
-            .Select(index =>
-                (
-                    cloud.Filters[index].Findings(cloud.Recording, sampler.For(index)) with
-                    {
-                        Predictions = [],
-                    },
-                    weights[index]
-                )
-            );
+            .Select(index => (cloud.Filters[index].Findings(cloud.Recording, sampler.For(index)), weights[index]));
         return Pooling.Of([.. parts], logEvidence, probabilities) with
         {
             Parameters = Pooling.Parameters(

@@ -13,7 +13,7 @@ internal static class Pooling
     public static Subsampler SubsamplerFor(int filters, Summariser wanted) =>
         new(wanted.Probabilities.Length == 0 ? 0 : (PooledValues + filters - 1) / filters);
 
-    /// <summary>A warning counts where filters with half of the weight have some.</summary>
+    /// <summary>All but the predictions. A warning counts where filters with half of the weight have some.</summary>
     /// <param name="parts">Each filter's findings, by a <see cref="Subsampler"/>, and its weight.</param>
     /// <param name="logLikelihood">That of them all.</param>
     /// <param name="probabilities">Those of the quantiles.</param>
@@ -33,20 +33,29 @@ internal static class Pooling
             logLikelihood,
             parts.Sum(part => part.Weight * part.Findings.Ess) / total,
             [.. states],
-            Predictions(parts.Select(part => (part.Findings.Predictions, part.Weight))),
+            [],
             2 * doubted.Sum(part => part.Weight) >= total ? doubted.MaxBy(part => part.Weight).Findings.Warnings : []
         );
     }
 
+    /// <param name="parts">Each filter's predictions, and its weight before the reading.</param>
+    /// <param name="learns">Whether the reading's earlier observations change those weights.</param>
     public static List<PredictedReading> Predictions(
-        IEnumerable<(IReadOnlyList<PredictedReading> Readings, double Weight)> parts
+        IEnumerable<(List<PredictedReading> Readings, double Weight)> parts,
+        bool learns
     )
     {
-        PredictedReading Pooled(IEnumerable<(int Place, PredictedReading Reading, double Weight)> alike)
+        PredictedReading Pooled((PredictedReading Reading, double Weight)[] alike)
         {
-            var first = alike.First().Reading;
+            var first = alike[0].Reading;
+            var top = alike.Max(entry => entry.Reading.LogEarlier);
+            double Factor(PredictedReading reading) =>
+                learns && double.IsFinite(top) ? Math.Exp(reading.LogEarlier - top) : 1;
             var gaps = alike.Select(entry =>
-                (new NamedFigures(first.Name, first.IsAngle, [entry.Reading.Gap, entry.Reading.Sd]), entry.Weight)
+                (
+                    new NamedFigures(first.Name, first.IsAngle, [entry.Reading.Gap, entry.Reading.Sd]),
+                    entry.Weight * Factor(entry.Reading)
+                )
             );
             var figures = Mix([.. gaps], []).Figures;
             return new PredictedReading(first.Name, first.Reading, figures[0], figures[1], first.IsAngle);
@@ -58,8 +67,8 @@ internal static class Pooling
                 .SelectMany(part =>
                     part.Readings.Select((reading, place) => (Place: place, Reading: reading, part.Weight))
                 )
-                .GroupBy(entry => (entry.Place, entry.Reading.Name))
-                .Select(Pooled),
+                .GroupBy(entry => (entry.Place, entry.Reading.Name), entry => (entry.Reading, entry.Weight))
+                .Select(alike => Pooled([.. alike])),
         ];
     }
 

@@ -5,8 +5,9 @@ namespace Probabilistic;
 /// <summary>One observation of a stream, beside what the filter expected from all observations before it.</summary>
 public sealed class PredictedReading
 {
-    internal PredictedReading(string name, double reading, double gap, double sd, bool isAngle)
+    internal PredictedReading(string name, double reading, double gap, double sd, bool isAngle, double logEarlier = 0)
     {
+        LogEarlier = logEarlier;
         Name = name;
         Reading = reading;
         Gap = isAngle ? Circle.Wrap(gap) : gap;
@@ -37,6 +38,9 @@ public sealed class PredictedReading
 
     internal bool IsAngle { get; }
 
+    /// <summary>The log-likelihood of what its filter observed earlier in the same reading.</summary>
+    internal double LogEarlier { get; }
+
     /// <inheritdoc/>
     public override string ToString() =>
         $"{Name} {Result.Figure(Reading)}, predicted {Result.Figure(Mean)} ± {Result.Figure(Sd)}";
@@ -47,6 +51,15 @@ public sealed class PredictedReading
         double reading,
         (double Mean, double Sd) gap,
         (double Mean, double Sd) sd,
-        bool isAngle
-    ) => new(name, reading, gap.Mean, Math.Sqrt(gap.Sd * gap.Sd + sd.Mean * sd.Mean + sd.Sd * sd.Sd), isAngle);
+        bool isAngle,
+        double logEarlier = 0
+    ) =>
+        new(
+            name,
+            reading,
+            gap.Mean,
+            Math.Sqrt(gap.Sd * gap.Sd + sd.Mean * sd.Mean + sd.Sd * sd.Sd),
+            isAngle,
+            logEarlier
+        );
 }

@@ -1,3 +1,4 @@
+using Probabilistic.Distributions;
 using Probabilistic.Executors;
 using Probabilistic.Kalman;
 using Probabilistic.Numerics;
@@ -80,11 +81,9 @@ internal sealed class SegmentKalman(Engine engine, KalmanVariant variant) : Segm
         degrees = pass.LastDegrees;
         step += recording.Steps - 1;
         for (var stretch = 0; stretch < recording.Length; stretch++)
-        {
             Observation = recording[stretch].Pattern.Observation ?? Observation;
-            if (Predicts && double.IsFinite(logLikelihood))
-                Predict(recording, recording[stretch]);
-        }
+        if (Predicts)
+            Predict(recording);
     }
 
     private KalmanPass PassOf(Segment segment)
@@ -95,17 +94,31 @@ internal sealed class SegmentKalman(Engine engine, KalmanVariant variant) : Segm
         return segment.Kalman.Value.Pass;
     }
 
-    private void Predict(RecordedModel recording, Stretch stretch)
+    /// <summary>As far as the pass came. What no draw touches is predicted only if it is normal.</summary>
+    private void Predict(RecordedModel recording)
     {
-        double NumberAt(int operand) => stretch.Pattern.NumberAt(operand, stretch.Use, recording.Shared);
-        foreach (var effect in stretch.Pattern.Effects)
+        double logEarlier = 0;
+        for (var stretch = 0; stretch < recording.Length; stretch++)
         {
-            var isSensor = Linearity.IsSensor(recording, effect);
-            if (!isSensor && effect is not { Kind: EffectKind.Observation, HasNormalNoise: true })
-                continue;
-            var reading = NumberAt(effect.Value);
-            var (gap, sd) = isSensor ? sensors.Dequeue() : (NumberAt(effect.Mean) - reading, NumberAt(effect.Sd));
-            Predictions.Add(new PredictedReading(effect.Site.Name, reading, gap, sd, effect.IsNormalAngle));
+            var (pattern, use, _, _) = recording[stretch];
+            double Number(int operand) => pattern.NumberAt(operand, use, recording.Shared);
+            foreach (var effect in pattern.Effects)
+            {
+                var isSensor = Linearity.IsSensor(recording, effect);
+                if (isSensor && sensors.Count == 0)
+                    return;
+                if (isSensor || effect is { Kind: EffectKind.Observation, HasNormalNoise: true })
+                {
+                    var reading = Number(effect.Value);
+                    var (gap, sd) = isSensor ? sensors.Dequeue() : (Number(effect.Mean) - reading, Number(effect.Sd));
+                    Predictions.Add(new(effect.Site.Name, reading, gap, sd, effect.IsNormalAngle, logEarlier));
+                }
+
+                if (isSensor)
+                    logEarlier += Gaussian.LogDensity(Predictions[^1].Gap, Predictions[^1].Sd).Value;
+                else if (effect.IsWeighted)
+                    logEarlier += Number(effect.LogDensity);
+            }
         }
     }
 }

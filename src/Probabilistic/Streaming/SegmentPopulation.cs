@@ -25,6 +25,9 @@ internal sealed unsafe class SegmentPopulation(
     private Site? observation;
     private bool hasWeights;
 
+    // The log-likelihood of the segment so far.
+    private double gained;
+
     // The segment's own step and stretch that come next.
     private int step;
     private int stretch;
@@ -48,6 +51,7 @@ internal sealed unsafe class SegmentPopulation(
     {
         (use, predictions) = (segment, into);
         step = 0;
+        gained = 0;
         HasDroppedFaults = false;
     }
 
@@ -88,6 +92,7 @@ internal sealed unsafe class SegmentPopulation(
             );
             var parents = stretch == first ? ancestors : null;
             var isEven = !hasWeights || parents != null;
+            var logMeanBefore = isEven ? 0 : Weights.LogMean;
             Reserve(ref nextStates, shape.Outputs.Length);
             scratch.Reserve(program);
             if (!isEven && predictions is not null)
@@ -97,10 +102,11 @@ internal sealed unsafe class SegmentPopulation(
             var kernel = Move(program, firstNoise, parents, isFirst: !hasWeights);
             (states, nextStates, StateCount, hasWeights) = (nextStates, states, shape.Outputs.Length, true);
             observation = shape.Pattern.Observation ?? observation;
+            if (predictions is not null)
+                Predict(kernel, isEven ? scratch.Even : scratch.Before, logMeanBefore, predictions);
+            gained += Weights.LogMean - logMeanBefore;
             if (Weights.Total == 0)
                 break;
-            if (predictions is not null)
-                Predict(kernel, isEven ? scratch.Even : scratch.Before, predictions);
         }
 
         step++;
@@ -146,17 +152,19 @@ internal sealed unsafe class SegmentPopulation(
             table = new Table<double>(Math.Max(rows, 2 * table.Rows), Count);
     }
 
-    private void Predict(Kernel kernel, Weights before, List<PredictedReading> into)
+    private void Predict(Kernel kernel, Weights before, double logMeanBefore, List<PredictedReading> into)
     {
         var (pattern, patternUse, _, _) = Recording[stretch];
         for (var index = 0; index < pattern.Predictions.Length; index++)
         {
             var effect = pattern.Predictions[index];
             var weights = before;
+            var logEarlier = gained;
             if (Program.PredictionOf[2 * index] is { } own)
             {
                 weights = scratch.PredictionWeights[own];
                 weights.NormaliseLegal();
+                logEarlier += weights.LogMean - logMeanBefore;
             }
 
             if (weights.Total == 0)
@@ -165,7 +173,7 @@ internal sealed unsafe class SegmentPopulation(
             var reading = pattern.NumberAt(effect.Operands[2], patternUse, Recording.Shared);
             var gap = MomentsOf(kernel, 2 * index, weights, isAngle);
             var sd = MomentsOf(kernel, 2 * index + 1, weights, isAngle: false);
-            into.Add(PredictedReading.OfParticles(effect.Site.Name, reading, gap, sd, isAngle));
+            into.Add(PredictedReading.OfParticles(effect.Site.Name, reading, gap, sd, isAngle, logEarlier));
         }
     }
 

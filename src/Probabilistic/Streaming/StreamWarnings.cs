@@ -86,6 +86,10 @@ internal static unsafe class StreamWarnings
         Invariant($"This reading says so much about the parameters that it was given {exponent:P0} of its weight, ")
         + "so their estimates may lag. Look for an outlier, or a change in the system; or use more Points.";
 
+    public static string ApproximateEarly =>
+        "This reading says more about the parameters than exact moves could take in, so they are learnt approximately "
+        + "from here on. Give narrower priors, or use more Points.";
+
     public static string Recursion =>
         "The model has a state that follows from the parameters without noise. It is not worked out again when those "
         + "move, so their spread holds only if that state forgets its past. Give it some noise, or use Fit().";

@@ -40,6 +40,7 @@ internal sealed class UncertainStream : StreamEstimator
     public override StreamFindings Take(Summariser summariser)
     {
         subsampler ??= Pooling.SubsamplerFor(streams.Length, summariser);
+        FixedStream[] living = [.. streams.OfType<FixedStream>()];
         List<(StreamFindings Findings, double Weight)> parts = [];
         for (var index = 0; index < streams.Length; index++)
         {
@@ -60,6 +61,7 @@ internal sealed class UncertainStream : StreamEstimator
         var findings = Pooling.Of(parts, logLikelihood, summariser.Probabilities).Warning(known.Warnings) with
         {
             Parameters = parameters,
+            Predictions = Pooling.Predictions(living.Select(stream => (stream.Predictions, 1.0)), learns: false),
         };
         var lost = streams.Length - parts.Count;
         return lost == 0 ? findings : findings.Warning(StreamWarnings.LostPoints(lost, streams.Length));

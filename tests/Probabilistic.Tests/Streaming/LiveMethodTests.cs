@@ -231,6 +231,27 @@ public sealed class LiveMethodTests
         }
     }
 
+    [Theory, InlineData(false), InlineData(true)]
+    public void A_count_that_is_drawn_given_its_share_predicts_no_reading_from_it(bool isShareFirst)
+    {
+        IEnumerable<Checkpoint> Counted(IEnumerable<double> readings)
+        {
+            foreach (var y in readings)
+            {
+                yield return Sample(Poisson(100), out var count);
+                if (isShareFirst)
+                    yield return Observe(Binomial(count, 0.9), y, name: "share");
+                yield return Observe(Normal(count, 10), 110, name: "gauge");
+                if (!isShareFirst)
+                    yield return Observe(Binomial(count, 0.9), y, name: "share");
+            }
+        }
+
+        LiveFilter<double> Live(int seed) => new(Counted, Small with { Marginalise = true, Seed = seed });
+        var firsts = Enumerable.Range(0, 30).Select(seed => Live(seed).Update(100).Predictions[0].Mean);
+        MonteCarlo.AssertMean(isShareFirst ? 90 : 100, firsts);
+    }
+
     [Fact]
     public void A_faulty_reading_has_a_large_residual_and_a_warning()
     {

@@ -157,6 +157,57 @@ public sealed class LiveParameterTests
     }
 
     [Fact]
+    public void A_flat_prior_within_moving_bounds_has_one_height()
+    {
+        static IEnumerable<Checkpoint> Triangle(IEnumerable<double> readings)
+        {
+            yield return Parameter(Flat(0, 1), out var upper);
+            yield return Parameter(Flat(0, upper), out _, name: "lower");
+            foreach (var y in readings)
+                yield return Observe(Normal(0, 1), y);
+        }
+
+        MonteCarlo.AssertMean(
+            2.0 / 3,
+            FirstEstimates(Triangle, Kalman, 1).Select(first => first.Parameters["upper"].Mean)
+        );
+    }
+
+    [Theory, InlineData(false), InlineData(true)]
+    public void A_prediction_has_seen_the_earlier_observations_of_its_reading(bool hasParticles)
+    {
+        static IEnumerable<Checkpoint> Twice(IEnumerable<double> readings)
+        {
+            yield return Parameter(Normal(0, 1), out var level);
+            foreach (var y in readings)
+            {
+                yield return Sample(Normal(level, 0.6), out var seen);
+                yield return Observe(Normal(seen, 0.8), y);
+                yield return Observe(Normal(level, 1), -y, name: "again");
+            }
+        }
+
+        var firsts = FirstEstimates(Twice, hasParticles ? new ParticleFilter { Particles = 50 } : Kalman, 2);
+        MonteCarlo.AssertMean(0, firsts.Select(first => first.Predictions[0].Mean));
+        MonteCarlo.AssertMean(1, firsts.Select(first => first.Predictions[1].Mean));
+    }
+
+    [Fact]
+    public void A_prediction_counts_the_values_that_its_reading_rules_out()
+    {
+        static IEnumerable<Checkpoint> Below(IEnumerable<double> readings)
+        {
+            yield return Parameter(Uniform(0, 10), out var top);
+            foreach (var y in readings)
+                yield return Observe(Uniform(0, top), y);
+        }
+
+        var firsts = FirstEstimates(Below, new ParticleFilter { Particles = 10 }, 9);
+        MonteCarlo.AssertMean(2.5, firsts.Select(first => first.Predictions[0].Mean));
+        MonteCarlo.AssertMean(1 / Math.Log(10.0 / 9), firsts.Select(first => first.Parameters["top"].Mean));
+    }
+
+    [Fact]
     public void A_late_outlier_does_not_collapse_the_parameters()
     {
         var live = new LiveFilter<double>(Lag, Kalman);
@@ -199,6 +250,17 @@ public sealed class LiveParameterTests
         yield return Parameter(Uniform(0, 1), out var gain);
         yield return Call(Lag(readings, gain));
     }
+
+    private static FilterEstimate[] FirstEstimates(
+        Func<IEnumerable<double>, IEnumerable<Checkpoint>> model,
+        Algorithm<FilterResult> filter,
+        double reading
+    ) =>
+        [
+            .. Enumerable
+                .Range(0, 30)
+                .Select(seed => new LiveFilter<double>(model, filter with { Seed = seed }).Update(reading)),
+        ];
 
     private static IEnumerable<Checkpoint> Lag(IEnumerable<double> readings, Real gain)
     {

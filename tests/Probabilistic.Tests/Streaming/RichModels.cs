@@ -19,6 +19,7 @@ public static class RichModels
             [nameof(Outbreak)] = Outbreak,
             [nameof(Rate)] = Rate,
             [nameof(Collections)] = Collections,
+            [nameof(Gaps)] = Gaps,
             [nameof(Heading)] = Heading,
             [nameof(ReadsLate)] = ReadsLate,
             [nameof(SidesApart)] = SidesApart,
@@ -187,6 +188,29 @@ public static class RichModels
                     y,
                     name: key.Item1
                 );
+        }
+    }
+
+    /// <summary>Tables with gaps, whose enumerators are under way at the last observation.</summary>
+    public static IEnumerable<Checkpoint> Gaps(IEnumerable<double> readings)
+    {
+        HashSet<(string, int)> pushes = [("a", 0), ("b", 1), ("c", 2)];
+        Dictionary<string, double> sizes = new(StringComparer.OrdinalIgnoreCase)
+        {
+            ["z"] = 9,
+            ["B"] = 0.5,
+            ["C"] = 1,
+        };
+        OrderedDictionary<(string, int), double> gains = new() { [("b", 1)] = 0.9, [("c", 2)] = 0.8 };
+        pushes.Remove(("a", 0));
+        sizes.Remove("Z");
+        Real level = 0;
+        foreach (var y in readings)
+        foreach (var push in pushes)
+        {
+            yield return Sample(Normal(pushes.Contains(push) ? gains[push] * level : 0, sizes[push.Item1]), out level);
+            if (push.Item2 == 1)
+                yield return Observe(Normal(level, 1), y);
         }
     }
 

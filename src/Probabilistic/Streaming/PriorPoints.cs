@@ -1,0 +1,62 @@
+using Probabilistic.Arguments;
+using Probabilistic.Distributions;
+using Probabilistic.Language;
+using Probabilistic.Numerics;
+using Probabilistic.Parameters;
+
+namespace Probabilistic.Streaming;
+
+/// <summary>The values that a stream begins to learn from.</summary>
+internal static class PriorPoints
+{
+    private const int Attempts = 100;
+
+    /// <summary>
+    /// Draws from the priors, with weights that sum to one. A flat prior has one height at any width, so where its bounds
+    /// move with another parameter, a draw counts by that width.
+    /// </summary>
+    public static (Point[] Points, double[] Weights) Draw(ParameterSpace space, int count, RandomStream random)
+    {
+        var noise = new ParticleNoise(random);
+        HashSet<int> flat = [];
+        double Choose(int index, Checkpoint.Parameter parameter, Interval bounds)
+        {
+            if (ParameterSpace.IsImproper(parameter, bounds))
+                throw Improper(parameter);
+            if (parameter.Prior is FlatPrior)
+                flat.Add(index);
+            return parameter.Prior.Draw(noise).Value;
+        }
+
+        // Values go by their unconstrained coordinates, which is what a saved stream holds.
+        Point[] points =
+        [
+            .. Enumerable
+                .Range(0, Attempts * count)
+                .Select(_ => space.Walk(Choose))
+                .Select(point => point.IsInside ? space.AtFree(point.Free) : point)
+                .Where(point => point.IsInside)
+                .Take(count),
+        ];
+
+        // Asking for the start refuses a prior that no sampler can move, such as a discrete one.
+        if (!space.Start.IsInside || points.Length < count)
+            throw TooVague(space);
+        var logVolumes = Array.ConvertAll(points, point =>
+            flat.Sum(index => Math.Log(point.Bounds[index].Max - point.Bounds[index].Min))
+        );
+        var logTotal = Statistics.LogMeanExp(logVolumes) + Math.Log(count);
+        return (points, Array.ConvertAll(logVolumes, logVolume => Math.Exp(logVolume - logTotal)));
+    }
+
+    private static ModelException TooVague(ParameterSpace space) =>
+        new(
+            $"The priors of {Mistakes.List(space.Names)} give next to no values within their bounds. Make them narrower."
+        );
+
+    private static ModelException Improper(Checkpoint parameter) =>
+        new(
+            $"A stream learns a parameter from its prior, and {parameter.Site} has none. "
+                + $"Give it a prior or both bounds. Otherwise use {LearningStream.Alternative}."
+        );
+}
