@@ -1,6 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
-using System.Reflection.Emit;
 
 namespace Probabilistic.Copying;
 
@@ -12,11 +11,6 @@ internal sealed class FieldUse
 {
     private const BindingFlags OwnMethods =
         BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
-
-    private static readonly Dictionary<short, OperandType> Operands = typeof(OpCodes)
-        .GetFields()
-        .Select(field => (OpCode)field.GetValue(null)!)
-        .ToDictionary(code => code.Value, code => code.OperandType);
 
     private readonly HashSet<(Module Module, int Token)> mentioned = [];
     private readonly Queue<MethodBase> unread = [];
@@ -53,17 +47,6 @@ internal sealed class FieldUse
         && type.Assembly != typeof(FieldUse).Assembly
         && type.Assembly != typeof(MathNet.Numerics.Control).Assembly;
 
-    private static int Size(OperandType operand, ReadOnlySpan<byte> code) =>
-        operand switch
-        {
-            OperandType.InlineNone => 0,
-            OperandType.ShortInlineBrTarget or OperandType.ShortInlineI or OperandType.ShortInlineVar => 1,
-            OperandType.InlineVar => 2,
-            OperandType.InlineI8 or OperandType.InlineR => 8,
-            OperandType.InlineSwitch => 4 + 4 * BitConverter.ToInt32(code),
-            _ => 4,
-        };
-
     private void Mention(MemberInfo? member)
     {
         if (member is null || !IsUsers(member.DeclaringType) || !mentioned.Add((member.Module, member.MetadataToken)))
@@ -87,28 +70,7 @@ internal sealed class FieldUse
 
     private void Read(MethodBase method)
     {
-        var code = method.GetMethodBody()?.GetILAsByteArray() ?? [];
-        var at = 0;
-        while (at < code.Length)
-        {
-            short opcode = code[at];
-            at++;
-            if (opcode == OpCodes.Prefix1.Value)
-            {
-                opcode = (short)(opcode << 8 | code[at]);
-                at++;
-            }
-
-            var operand = Operands[opcode];
-            if (operand is OperandType.InlineField or OperandType.InlineMethod)
-                Mention(
-                    method.Module.ResolveMember(
-                        BitConverter.ToInt32(code, at),
-                        method.DeclaringType?.GetGenericArguments(),
-                        method.IsGenericMethod ? method.GetGenericArguments() : null
-                    )
-                );
-            at += Size(operand, code.AsSpan(at));
-        }
+        foreach (var instruction in MethodBodies.Instructions(method))
+            Mention(instruction.Member);
     }
 }

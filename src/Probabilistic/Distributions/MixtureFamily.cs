@@ -41,9 +41,17 @@ internal sealed class MixtureFamily(Real[] weights, Distribution[] parts) : Dist
 
     public override Real LogDensity(Real value)
     {
+        // A censored part gives nothing beyond its limit. Only if all parts are so is such a reading taken for the limit.
+        var isBeyondAll = IsBeyondLimit(value);
+        if (!isBeyondAll.Indicator.Is(0))
+            value = If(isBeyondAll, Clamp(value, Minimum, Maximum), value);
         var isAtom = IsAtom(value);
         Real Counted(Distribution part) =>
-            If(isAtom & !IsAtomOf(part, value), double.NegativeInfinity, AsPart(part).LogDensity(value));
+            If(
+                part.IsBeyondLimit(value) | isAtom & !IsAtomOf(part, value),
+                double.NegativeInfinity,
+                AsPart(part).LogDensity(value)
+            );
         return LogMean(Counted);
     }
 
@@ -66,9 +74,13 @@ internal sealed class MixtureFamily(Real[] weights, Distribution[] parts) : Dist
     internal override Truth IsAtom(Real value) =>
         parts.Select(part => IsAtomOf(part, value)).Aggregate((first, second) => first | second);
 
+    internal override Truth IsBeyondLimit(Real value) =>
+        parts.Select(part => part.IsBeyondLimit(value)).Aggregate((first, second) => first & second);
+
     internal override Real AsDrawn(Real reading) => IsAngle ? Wrapped(reading) : reading;
 
-    private static Truth IsAtomOf(Distribution part, Real value) => AsPart(part).IsAtom(value);
+    private static Truth IsAtomOf(Distribution part, Real value) =>
+        !part.IsBeyondLimit(value) & AsPart(part).IsAtom(value);
 
     private static Distribution AsPart(Distribution part) => part.IsAssignment ? new Atom(part.Center) : part;
 

@@ -67,6 +67,9 @@ internal sealed class CensoredForm(Distribution inner, Real min, Real max)
     public override Real LogSurvival(Real value) =>
         IfLegal(If(value < min, 0, If(value >= High, double.NegativeInfinity, InnerTails.LogSurvival(value))));
 
+    /// <summary>A reading of the limit itself may have been through single precision.</summary>
+    internal override Truth IsBeyondLimit(Real value) => value < min - 1e-6 * Abs(min) | value > max + 1e-6 * Abs(max);
+
     internal override Truth IsAtom(Real value) => value <= Low | value >= High | Inner.IsAtom(value);
 
     internal override Real AsDrawn(Real reading) =>
@@ -149,6 +152,8 @@ internal sealed class TruncatedForm(Distribution inner, Real min, Real max)
 
     public override Real LogSurvival(Real value) =>
         If(value >= max, double.NegativeInfinity, Tails.Between(InnerTails, Max(value, Start), max)) - LogMass;
+
+    internal override Truth IsBeyondLimit(Real value) => Inner.IsBeyondLimit(value);
 
     internal override Truth IsAtom(Real value) => Inner.IsAtom(value);
 

@@ -9,14 +9,27 @@ namespace Probabilistic.Language;
 internal static class MarkedNaN
 {
     private const long Mark = 0x7ff8_7ab1_0000_0000;
-    private static readonly ConcurrentDictionary<uint, string> Causes = new();
+    private const int MostCauses = 2048;
 
-    /// <param name="cause">One or more whole sentences.</param>
+    // A stream may make a table with a new range at every reading, so only the latest causes are kept.
+    private static ConcurrentDictionary<uint, string> recent = new();
+    private static ConcurrentDictionary<uint, string> older = new();
+    private static readonly ConcurrentDictionary<uint, string> Lasting = new();
+    private static int added;
+
+    /// <param name="cause">One or more whole sentences, the same in every run.</param>
     public static double For(string cause)
     {
-        var key = cause.Aggregate(2166136261, (hash, letter) => (hash ^ letter) * 16777619);
-        Causes[key] = cause;
-        return BitConverter.Int64BitsToDouble(Mark | key);
+        Lasting[KeyOf(cause)] = cause;
+        return Marked(cause);
+    }
+
+    /// <param name="cause">One or more whole sentences, which may hold a model's own numbers.</param>
+    public static double ForAWhile(string cause)
+    {
+        if (recent.TryAdd(KeyOf(cause), cause) && Interlocked.Increment(ref added) % MostCauses == 0)
+            (older, recent) = (recent, new());
+        return Marked(cause);
     }
 
     /// <summary>A comparison would lose the cause of a value that is NaN already, so that one is passed on.</summary>
@@ -27,6 +40,15 @@ internal static class MarkedNaN
         values
             .Select(value => BitConverter.DoubleToInt64Bits(value) & long.MaxValue)
             .Where(bits => bits >> 32 == Mark >> 32)
-            .Select(bits => Causes.GetValueOrDefault((uint)bits))
+            .Select(bits =>
+                recent.GetValueOrDefault((uint)bits)
+                ?? older.GetValueOrDefault((uint)bits)
+                ?? Lasting.GetValueOrDefault((uint)bits)
+            )
             .FirstOrDefault();
+
+    private static uint KeyOf(string cause) =>
+        cause.Aggregate(2166136261, (hash, letter) => (hash ^ letter) * 16777619);
+
+    private static double Marked(string cause) => BitConverter.Int64BitsToDouble(Mark | KeyOf(cause));
 }

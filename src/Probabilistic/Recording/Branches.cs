@@ -33,6 +33,10 @@ internal sealed class Branches(Cursor start, Decisions decisions, ModelData data
     public Checkpoint? Next()
     {
         ShareDraw();
+
+        // A condition from an earlier step is a state, which an unscented filter moves off 0 and 1.
+        if (sides.Count > 1)
+            sides = sides.ConvertAll(side => side with { Condition = side.Condition.Indicator > 0.5 });
         List<Side> runs = [];
         foreach (var side in sides)
             Explore(side, runs);

@@ -146,6 +146,9 @@ internal sealed class ParameterList
         if (parameter.Prior is { HasAtoms: true, IsAssignment: false })
             return $"The prior of {site} gives single values a chance of their own, and fits and samplers move "
                 + "continuous parameters only. Bound it with Truncated, or draw it with Sample(…).";
+        if (parameter.Prior.IsAngle)
+            return $"The prior of {site} is on a circle, and a parameter is on a line. Give it a range whose ends lie "
+                + "away from its value, such as Uniform(0, 2 * Math.PI), or draw it with Sample(…).";
         if (start == min || start == max)
             return Invariant($"{site} starts at {start}, on a bound of {prior}. ")
                 + Invariant($"Give a start strictly between {min} and {max}.");

@@ -125,6 +125,11 @@ public sealed partial class ModelComparison
         if (Names(entry => entry.Data.Series.Length == 0) is { } unknown)
             yield return $"The readings of {unknown} could not be told from the model, "
                 + "so check that the record is the same.";
+        var fewestChances = entries.Min(entry => entry.Chances);
+        if (Names(entry => entry.Chances > fewestChances) is { } discrete)
+            yield return $"Under {discrete}, some readings have a chance where another model gives them a density. "
+                + "Those do not compare: the ranking changes with the units. "
+                + "Round or censor the sensors of all models alike.";
         if (Names(entry => entry.Result.Warnings.Count > 0) is { } doubtful)
             yield return $"Read the warnings of {doubtful} too: the errors here allow only for Monte Carlo noise.";
         if (Math.Abs(Ranking[1].Difference) < 2 * Ranking[1].DifferenceError)
@@ -138,6 +143,10 @@ public sealed partial class ModelComparison
     private sealed record Entry(string Name, Result Result, double Score, double Error)
     {
         public Observations Data => Result.Provenance.Observed.Value;
+
+        /// <summary>How many readings have a chance and not a density, if that is known.</summary>
+        public int? Chances =>
+            Data.Series is [{ Chances: not null }, ..] ? Data.Series.Sum(series => series.Chances) : null;
     }
 }
 

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Probabilistic.Results;
 
 /// <summary>
@@ -42,7 +44,12 @@ internal sealed record Observations(ObservedSeries[] Series, Dictionary<string, 
 /// <param name="Values">What was measured: NaN where it is missing.</param>
 /// <param name="Placement">Where the values lie.</param>
 /// <param name="State">The state that the sensor is centred on, if there is one, so that the two share a scale.</param>
-internal sealed record ObservedSeries(string Name, double[] Values, Placement Placement, string? State);
+internal sealed record ObservedSeries(string Name, double[] Values, Placement Placement, string? State)
+{
+    /// <summary>How many of them have a chance, and not a density. Null in files of release 0.1.0.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public int? Chances { get; init; }
+}
 
 /// <summary>
 /// Where a name's values lie on a clock that ticks 0, 1, 2, … with the longest series observed alongside them.

@@ -77,7 +77,10 @@ internal sealed class PriorRun
                 [.. entry.Value.Values],
                 entry.Value.On(ClockOf(entry.Value)),
                 fullest.states.FirstOrDefault(state => entry.Value.IsCentredOn(state.Value)).Key
-            )),
+            )
+            {
+                Chances = entry.Value.Chances,
+            }),
         ];
 
         Dictionary<string, Placement> placed = [];
@@ -142,9 +145,17 @@ internal sealed class PriorRun
         var moment = new Moment(order, draws, isDraw);
         order++;
         if (checkpoint is Checkpoint.Observe observation)
-            Of(observed, checkpoint).Add(observation.Value.Value, moment, CenterOf(observation.Distribution));
+            Note(observation, moment);
         else if (checkpoint is Checkpoint.Sample or Checkpoint.Track)
             Of(states, checkpoint).Add(PlainRun.Outcome(checkpoint), moment);
+    }
+
+    private void Note(Checkpoint.Observe observation, Moment moment)
+    {
+        var series = Of(observed, observation);
+        series.Add(observation.Value.Value, moment, CenterOf(observation.Distribution));
+        if (!observation.IsMissing && observation.Distribution.IsAtom(observation.Value).Indicator.Is(1))
+            series.Chances++;
     }
 
     private double CenterOf(Distribution sensor)

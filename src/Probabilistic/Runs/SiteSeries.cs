@@ -13,6 +13,9 @@ internal sealed class SiteSeries
 
     public List<double> Values { get; } = [];
 
+    /// <summary>For readings: how many have a chance, and not a density.</summary>
+    public int Chances { get; set; }
+
     public int Count => Values.Count;
 
     public void Add(double value, Moment moment, double? center = null)

@@ -62,8 +62,9 @@ internal sealed class LiveRecording(CoroutineExecutor source, RecordingSetting s
         }
     }
 
+    /// <summary>A copy, which may be restored any number of times.</summary>
     public SavedRecording Save() =>
-        new Substitution(NewCopier().IsData).Apply(new SavedRecording(recorder.Save(), marginaliser?.Save()), value =>
+        Copy(new SavedRecording(recorder.Save(), marginaliser?.Save()), value =>
             Placeholders.At(SegmentWriter.PlaceOf(value))
         );
 
@@ -73,7 +74,7 @@ internal sealed class LiveRecording(CoroutineExecutor source, RecordingSetting s
             where T : class
         {
             var valueAt = writer.Restore(savedWriter);
-            return new Substitution(NewCopier().IsData).Apply(position, place => valueAt(place.Node));
+            return Copy(position, place => valueAt(place.Node));
         }
 
         HasBegun = true;
@@ -86,6 +87,13 @@ internal sealed class LiveRecording(CoroutineExecutor source, RecordingSetting s
     {
         var own = recorder.Writer.Locate(value);
         return marginaliser?.Locate(own) ?? own;
+    }
+
+    private T Copy<T>(T original, Func<Real, Real> replacement)
+        where T : class
+    {
+        var copier = NewCopier();
+        return (T)copier.Copy(new Substitution(copier.IsData).Apply(original, replacement))!;
     }
 
     private Copier NewCopier() => new(source.Engine.Model.Data.Items, source.Engine.Model.Data.Arrived);

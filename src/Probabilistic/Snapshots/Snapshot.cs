@@ -32,5 +32,13 @@ internal sealed record StoredObject(int Type)
 /// <param name="Name">Its name.</param>
 /// <param name="Arguments">Its type arguments.</param>
 /// <param name="Parameters">The types of its parameters.</param>
+/// <param name="Digest">That of its code.</param>
 /// <param name="Target">The object that it is called on.</param>
-internal sealed record StoredCall(int Type, string Name, int[] Arguments, int[] Parameters, int? Target = null);
+internal sealed record StoredCall(
+    int Type,
+    string Name,
+    int[] Arguments,
+    int[] Parameters,
+    string Digest,
+    int? Target = null
+);

@@ -12,6 +12,7 @@ internal sealed class SnapshotWriter(Func<object, string[]?> pathOf)
     private readonly List<StoredType> types = [];
     private readonly Dictionary<Type, int> typeNumbers = [];
     private readonly Dictionary<Type, OrderedDictionary<string, FieldInfo>> fields = [];
+    private readonly Dictionary<MethodInfo, string> digests = [];
     private readonly Dictionary<object, int> numbers = new(ReferenceEqualityComparer.Instance);
     private readonly List<(object Item, string Name)> met = [];
 
@@ -85,6 +86,7 @@ internal sealed class SnapshotWriter(Func<object, string[]?> pathOf)
             method.Name,
             [.. method.GetGenericArguments().Select(NumberOf)],
             [.. method.GetParameters().Select(parameter => NumberOf(Storable.TypeOf(parameter)))],
+            digests.TryGetValue(method, out var digest) ? digest : digests[method] = Storable.DigestOf(method),
             function.Target is { } target ? NumberOf(target, name) : null
         );
     }

@@ -1,5 +1,7 @@
 using System.Collections;
 using System.Reflection;
+using System.Security.Cryptography;
+using System.Text;
 using System.Text.RegularExpressions;
 using Probabilistic.Copying;
 
@@ -55,8 +57,19 @@ internal static partial class Storable
         return fields;
     }
 
-    /// <summary>A name without the number that the compiler gives a method, which changes when others are added.</summary>
-    public static string Unnumbered(string name) => MethodNumber().Replace(name, "");
+    /// <summary>A name without the numbers that the compiler gives, which change when other code is added.</summary>
+    public static string Unnumbered(string name) => CompilersNumbers().Replace(name, "");
+
+    /// <summary>Tells lambdas of one method apart by what they do.</summary>
+    public static string DigestOf(MethodInfo method)
+    {
+        var lines = MethodBodies
+            .Instructions(method)
+            .Select(each =>
+                Invariant($"{each.Opcode} {Unnumbered(each.Member?.Name ?? "")} {Convert.ToHexString(each.Number)}")
+            );
+        return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', lines))).AsSpan(0, 8));
+    }
 
     private static bool IsComparer(Type type) =>
         typeof(IEqualityComparer).IsAssignableFrom(type) || typeof(IEqualityComparer<string>).IsAssignableFrom(type);
@@ -71,6 +84,6 @@ internal static partial class Storable
                 || field.FieldType.Name.StartsWith("SortedInt32KeyNode", StringComparison.Ordinal)
             );
 
-    [GeneratedRegex(@"(?<=>d__|DisplayClass|>b__(?=\d+_)|>c__)\d+|(?<=\|)[\d_]+")]
-    private static partial Regex MethodNumber();
+    [GeneratedRegex(@"(?<=>[bcd9]__|DisplayClass|\|)[\d_]+")]
+    private static partial Regex CompilersNumbers();
 }

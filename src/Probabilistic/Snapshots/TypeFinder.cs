@@ -38,8 +38,10 @@ internal sealed class TypeFinder(StoredType[] stored, Assembly[] models)
             .Where(method => method.GetGenericArguments().Length == call.Arguments.Length)
             .Select(WithArguments)
             .Where(method => method.GetParameters().Select(Storable.TypeOf).SequenceEqual(TypesOf(call.Parameters)));
-        return Choose([.. methods.Where(Storable.IsCallable)], call.Name)
-            ?? throw new MissingMemberException($"the method {call.Name}");
+        MethodInfo[] alike = [.. methods.Where(Storable.IsCallable)];
+        if (alike.Length > 1)
+            alike = Array.FindAll(alike, method => Storable.DigestOf(method) == call.Digest);
+        return Choose(alike, call.Name) ?? throw new MissingMemberException($"the method {call.Name}");
     }
 
     private static Assembly[] Loaded(AssemblyName name)

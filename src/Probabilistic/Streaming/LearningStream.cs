@@ -10,47 +10,50 @@ namespace Probabilistic.Streaming;
 internal sealed record SavedLearning(
     double[][] Free,
     double[] Weights,
+    double[] LogEarlier,
     SavedFilter?[] Filters,
     SavedRecording Recording,
     SavedFormulas Formulas,
-    double LogEvidence,
-    bool HasApproximated,
-    long FirstCount
+    SavedOrigin? Origin,
+    double[] Exponents,
+    LearningTally Tally
 );
 
 /// <summary>
-/// Learns the parameters as readings arrive. A cloud of values from the priors is weighted by each reading, and
-/// resampled and moved when the weights have grown uneven. Moves are exact while the stream is short enough to filter
-/// again. After that, a moved value keeps its parent's filter, so a reading's cost stays bounded.
+/// Learns the parameters as readings arrive. A cloud of values from the priors is weighted by each reading, in stages
+/// if need be, and resampled and moved when the weights have grown uneven. Moves filter the readings again only from an
+/// origin that follows the stream, so a reading's cost stays bounded.
 /// </summary>
 internal sealed class LearningStream : StreamEstimator
 {
     public const string Method = "Learning parameters on a stream";
     public const string Alternative = "Fix, or a LiveFilter from a fit or a posterior";
 
-    private const int LongestExact = 128;
+    // In readings: how long moves stay exact, and how long a later origin serves. Each lasts beyond the first figure,
+    // up to the second, while the cloud is skewed or on the move, since a normal distribution cannot then stand for it.
+    private static readonly (int Least, int Most) FirstWindow = (128, 1024);
+    private static readonly (int Least, int Most) LaterWindow = (64, 256);
+    private const int Quiet = 32;
 
-    // The most readings that one reading's moves may filter again.
-    private const int Budget = 16 * LongestExact;
+    // One reading may have so many rounds of moves, or more if they filter no more than so many readings in all.
+    private const int Rounds = 16;
+    private const int Budget = 4096;
     private const int MostStages = 100;
-    private const int MostMoves = 6;
 
-    // Shares of the effective sample size: where the cloud is moved, and the least that one late reading may leave.
+    // The share of the effective sample size below which the cloud is moved.
     private const double MoveBelow = 0.5;
-    private const double LeastKept = 0.1;
+
+    // In sds of its prediction: no value explains a reading that is so far out.
+    private const double Outlying = 10;
 
     private readonly StreamSetting setting;
     private readonly ParameterSpace space;
     private readonly ParameterCloud cloud;
-    private readonly Lazy<ExactMoves> exactMoves;
+    private readonly ParameterMoves moves;
     private readonly ScalarFormulas formulas;
     private Subsampler? subsampler;
     private double[] weights;
-    private double logEvidence;
-    private bool hasApproximated;
-
-    // How many readings had arrived when the cloud took its first.
-    private long? firstCount;
+    private LearningTally tally;
 
     public LearningStream(StreamSetting setting, int count)
     {
@@ -61,18 +64,11 @@ internal sealed class LearningStream : StreamEstimator
         space = new ParameterSpace(model);
         var recording = setting.NewRecording(leavesParameters: true);
         var engine = setting.NewEngine(model.Parameters.Provisional);
-        cloud = new ParameterCloud(setting, recording, engine, count);
+        ParameterCloud NewCloud() => new(setting, recording, engine, count);
+        cloud = NewCloud();
         (var points, weights) = OnOpening(() => PriorPoints.Draw(space, count, setting.Job.Random.Child(3)));
         cloud.Restart(points, setting.Job.Random.Child(1));
-        exactMoves = new(() =>
-            new ExactMoves(
-                cloud,
-                new ParameterCloud(setting, recording, engine, count),
-                setting.Readings,
-                firstCount!.Value,
-                PointAt
-            )
-        );
+        moves = new ParameterMoves(cloud, new(NewCloud), setting.Readings, PointAt);
         formulas = new ScalarFormulas(space.Count);
     }
 
@@ -82,10 +78,11 @@ internal sealed class LearningStream : StreamEstimator
 
     private double EffectiveSize => 1 / WeightedSample.Dot(weights, weights);
 
+    private bool IsQuiet => setting.Readings.Count - tally.LatestMove >= Quiet;
+
     public override StreamFindings Take(Summariser summariser)
     {
         int[] living = [.. Living()];
-        firstCount ??= setting.Readings.Count;
         formulas.Follow(cloud.Take(predicts: true));
         if (!cloud.IsAlive.Contains(true))
             throw cloud.Fault ?? setting.Impossible(cloud.Impossible);
@@ -94,35 +91,47 @@ internal sealed class LearningStream : StreamEstimator
             learns: true
         );
 
-        // An approximate move leaves a value with its parent's likelihood, which no exact move can go by.
-        var isExact = setting.Readings.Count <= LongestExact && !hasApproximated;
         var random = new RandomSequence(setting.Job.Random.Child(2).Child(setting.Readings.Count));
-        var exponent = isExact ? Temper(random) : 0;
+        tally.FollowsOutlier = IsOutlier(predictions);
+        var exponent = tally.FollowsOutlier ? Raise(from: 0, step: 0) : Temper(random);
         if (exponent < 1)
-            exponent = Approximate(exponent, random);
-        var findings = Findings(summariser).Warning(Warnings(exponent)) with { Predictions = predictions };
-        return isExact && hasApproximated ? findings.Warning(StreamWarnings.ApproximateEarly) : findings;
+        {
+            tally.LogEvidence += Reweighted(1 - exponent).LogRatio;
+            tally.Discounted++;
+            tally.LatestDiscounted = setting.Readings.Count - 1;
+        }
+
+        cloud.Settle(exponent);
+        moves.Exponents.Add(exponent);
+        if (EffectiveSize < MoveBelow * weights.Length && !tally.FollowsOutlier)
+            Jitter(random);
+        else if (IsOriginDue())
+            MoveOriginUp();
+        return Findings(summariser).Warning(Warnings()) with { Predictions = predictions };
     }
 
     public override object Save() =>
         new SavedLearning(
             [.. cloud.Points.Select(point => point.Free)],
             weights,
+            cloud.LogEarlier,
             [.. cloud.Filters.Select((filter, index) => cloud.IsAlive[index] ? filter.Save() : null)],
             cloud.Recording.Save(),
             formulas.Save(),
-            logEvidence,
-            hasApproximated,
-            firstCount!.Value
+            moves.Origin?.Saved,
+            [.. moves.Exponents],
+            tally
         );
 
     public override void Restore(object saved)
     {
         var own = (SavedLearning)saved;
-        (weights, logEvidence, hasApproximated) = (own.Weights, own.LogEvidence, own.HasApproximated);
-        firstCount = own.FirstCount;
+        (weights, tally) = (own.Weights, own.Tally);
+        own.LogEarlier.CopyTo(cloud.LogEarlier, 0);
         cloud.Recording.Restore(own.Recording);
         formulas.Restore(own.Formulas);
+        moves.Origin = own.Origin is null ? null : new MoveOrigin(own.Origin);
+        moves.Exponents.AddRange(own.Exponents);
         foreach (var (index, filter) in own.Filters.Index())
         {
             cloud.Points[index] = PointAt(own.Free[index]);
@@ -141,69 +150,76 @@ internal sealed class LearningStream : StreamEstimator
     private IEnumerable<int> Living() =>
         Enumerable.Range(0, weights.Length).Where(index => cloud.IsAlive[index] && weights[index] > 0);
 
-    /// <summary>Takes the latest reading in by stages, with exact moves. Returns the exponent that the budget allowed.</summary>
+    /// <summary>
+    /// Such a reading would drag the cloud far beyond where its origin holds, and so would those after it, until the
+    /// filters have recovered. Before there is an origin, moves are exact wherever they lead.
+    /// </summary>
+    private bool IsOutlier(List<PredictedReading> predictions) =>
+        moves.Origin is not null
+        && (tally.FollowsOutlier || predictions.Exists(reading => Math.Abs(reading.Residual) > Outlying))
+        && LongestStep(most: 1) < 1;
+
+    /// <summary>Takes the latest reading in by stages. Returns the exponent that the budget allowed.</summary>
     private double Temper(RandomSequence random)
     {
-        var movesLeft = Budget / setting.Readings.Count;
+        var roundsLeft = Math.Max(Rounds, Budget / (moves.Exponents.Count + 1));
         var exponent = 0.0;
-        for (var stage = 0; stage < MostStages && exponent < 1 && movesLeft > 0; stage++)
+        for (var stage = 0; stage < MostStages && exponent < 1 && roundsLeft > 0; stage++)
         {
-            exponent = Raise(exponent, MoveBelow);
+            exponent = Raise(exponent, LongestStep(1 - exponent));
             if (exponent == 1 && EffectiveSize >= MoveBelow * weights.Length)
                 break;
             var shape = Shape();
+            if (exponent == 1 && stage == 0 && moves.Origin is not null && (IsQuiet || !shape.IsInformed))
+                break;
             Resample(random);
-
-            // A random walk takes over where few independent proposals are accepted, and shortens its steps likewise.
-            double? stepSize = null;
-            var moved = 0.0;
-            for (var move = 0; move < MostMoves && moved < 1 && movesLeft > 0; move++, movesLeft--)
-            {
-                var share = exactMoves.Value.Move(shape, exponent, stepSize, random);
-                moved += share;
-                if (share < 0.2)
-                    stepSize = stepSize / 2 ?? 1.5 / Math.Sqrt(space.Count);
-            }
+            var (rounds, moved) = moves.Renew(shape.Normal, exponent, roundsLeft, random);
+            roundsLeft -= rounds;
+            tally.IsStuck = moved < 0.5;
+            NoteMove();
         }
 
         return exponent;
     }
 
-    /// <summary>Takes in the rest of the latest reading, as far as the cloud can bear it. Returns that exponent.</summary>
-    private double Approximate(double from, RandomSequence random)
+    /// <summary>
+    /// For a cloud that changes slowly. Small steps keep each filter close to its value. And they are always taken,
+    /// whereas noisy filters accept so few moves that the values would dwindle to one.
+    /// </summary>
+    private void Jitter(RandomSequence random)
     {
-        var exponent = Raise(from, LeastKept);
-        if (exponent < 1)
-            logEvidence += Reweighted(1 - exponent).LogRatio;
-        var effectiveSize = EffectiveSize;
-        if (effectiveSize >= MoveBelow * weights.Length)
-            return exponent;
-
-        hasApproximated = true;
         var shape = Shape();
+        tally.SpreadNoise += shape.IsInformed ? 0 : 2 / shape.EffectiveSize;
         Resample(random);
         double[][] resampled = [.. cloud.Points.Select(point => point.Free)];
-        foreach (var (index, free) in KernelMove.Of(resampled, shape, effectiveSize, random).Index())
+        foreach (var (index, free) in KernelMove.Of(resampled, shape.Normal, shape.EffectiveSize, random).Index())
         {
             if (PointAt(free) is not { IsInside: true } point)
                 continue;
-            var state = cloud.Filters[index].Save();
-            cloud.Set(index, point, state with { Scalars = formulas.At(point.Values, state.Scalars) }, 0);
+            var filter = cloud.Filters[index].Save();
+            cloud[index] = new(point, filter with { Scalars = formulas.At(point.Values, filter.Scalars) }, 0, 0);
         }
 
-        return exponent;
+        MoveOriginUp();
+        NoteMove();
     }
 
-    /// <summary>Gives the latest reading more weight, for as long as a share of the ESS is kept.</summary>
-    private double Raise(double exponent, double share)
+    private void NoteMove()
     {
-        var left = 1 - exponent;
-        var step = PointWeights.LongestStep(weights, cloud.LogIncrements, left, share);
-        (weights, var logRatio) = Reweighted(step);
-        logEvidence += logRatio;
+        tally.LatestMove = setting.Readings.Count;
+        tally.HasApproximated |= moves.Origin is not null;
+    }
+
+    private double LongestStep(double most) => PointWeights.LongestStep(weights, cloud.LogIncrements, most, MoveBelow);
+
+    /// <summary>Gives the latest reading more weight. Even a step of 0 drops the values that cannot produce it.</summary>
+    private double Raise(double from, double step)
+    {
+        (weights, var logRatio) = Reweighted(Math.Max(step, double.Epsilon));
+        tally.LogEvidence += logRatio;
         foreach (var (index, weight) in weights.Index())
             cloud.IsAlive[index] &= weight > 0;
-        return step == left ? 1 : exponent + step;
+        return step == 1 - from ? 1 : from + step;
     }
 
     private (double[] Weights, double LogRatio) Reweighted(double step)
@@ -213,34 +229,40 @@ internal sealed class LearningStream : StreamEstimator
         return ([.. weights.Zip(factors, (weight, factor) => weight * factor / total)], logScale + Math.Log(total));
     }
 
-    /// <summary>Where next to no values are left, the spread is that of them all.</summary>
-    private NormalFit Shape()
+    private bool IsOriginDue()
     {
-        double[][] places = [.. cloud.Points.Select(point => point.Free)];
-        var shape = NormalFit.Of(WeightedSample.Of(places, weights));
-        return EffectiveSize > space.Count + 1
-            ? shape
-            : NormalFit.Of(WeightedSample.Of(places)) with
-            {
-                Mean = shape.Mean,
-            };
+        var age = moves.Exponents.Count;
+        var (least, most) = moves.Origin is null ? FirstWindow : LaterWindow;
+        if (age < least || age >= most)
+            return age >= most;
+        return moves.Origin is not null ? IsQuiet : tally.IsStuck || (IsQuiet && age % Quiet == 0 && !Shape().IsSkewed);
     }
+
+    private void MoveOriginUp()
+    {
+        int[] living = [.. Living()];
+        tally.WasSkewed |= moves.Origin is null && Shape().IsSkewed;
+        moves.Origin = new MoveOrigin(
+            new SavedOrigin(
+                Array.ConvertAll(living, index => cloud.Points[index].Free),
+                Array.ConvertAll(living, index => weights[index]),
+                Array.ConvertAll(living, index => cloud.Filters[index].Save()),
+                cloud.Recording.Save(),
+                formulas.Save()
+            )
+        );
+        moves.Exponents.Clear();
+        Array.Clear(cloud.LogEarlier);
+    }
+
+    private CloudShape Shape() => new([.. cloud.Points.Select(point => point.Free)], weights);
 
     private void Resample(RandomSequence random)
     {
         var parents = PointWeights.Resample(weights, weights.Length, random.Uniform());
-        var before = parents
-            .Distinct()
-            .ToDictionary(
-                parent => parent,
-                parent => (cloud.Points[parent], cloud.Filters[parent].Save(), cloud.LogIncrements[parent])
-            );
+        var members = parents.Distinct().ToDictionary(parent => parent, parent => cloud[parent]);
         foreach (var (index, parent) in parents.Index())
-        {
-            var (point, state, logIncrement) = before[parent];
-            cloud.Set(index, point, state, logIncrement);
-        }
-
+            cloud[index] = members[parent];
         weights = Even();
     }
 
@@ -250,7 +272,7 @@ internal sealed class LearningStream : StreamEstimator
         var probabilities = summariser.Probabilities;
         var parts = Living()
             .Select(index => (cloud.Filters[index].Findings(cloud.Recording, sampler.For(index)), weights[index]));
-        return Pooling.Of([.. parts], logEvidence, probabilities) with
+        return Pooling.Of([.. parts], tally.LogEvidence, probabilities) with
         {
             Parameters = Pooling.Parameters(
                 space.AllNames,
@@ -260,14 +282,12 @@ internal sealed class LearningStream : StreamEstimator
         };
     }
 
-    private IEnumerable<string> Warnings(double exponent)
+    private IEnumerable<string> Warnings()
     {
-        if (exponent < 1)
-            yield return StreamWarnings.Discounted(exponent);
+        foreach (var warning in tally.Warnings(formulas.HasRecursion))
+            yield return warning;
         if (cloud.Fault is { } fault)
             yield return StreamWarnings.FailsAtSome(fault);
-        if (hasApproximated && formulas.HasRecursion)
-            yield return StreamWarnings.Recursion;
         if (cloud.Recording.MarginalisingGivenUp is { } reason)
             yield return StreamWarnings.NotMarginalised(reason);
     }

@@ -6,6 +6,9 @@ using Probabilistic.Segments;
 
 namespace Probabilistic.Streaming;
 
+/// <summary>One value of a <see cref="ParameterCloud"/>, apart from its place there.</summary>
+internal sealed record CloudMember(Point Point, SavedFilter Filter, double LogEarlier, double LogIncrement);
+
 /// <summary>Values of the parameters, each with a filter of its own, which all take the segments of one recording.</summary>
 internal sealed class ParameterCloud
 {
@@ -23,6 +26,7 @@ internal sealed class ParameterCloud
         Filters = [.. Enumerable.Range(0, count).Select(_ => setting.NewFilter(engine, new RunNoise(default)))];
         Points = new Point[count];
         IsAlive = new bool[count];
+        LogEarlier = new double[count];
         LogIncrements = new double[count];
         Recording = NewRecording();
     }
@@ -36,6 +40,9 @@ internal sealed class ParameterCloud
     /// <summary>False for a value that cannot have produced the readings. Its filter is then left behind.</summary>
     public bool[] IsAlive { get; }
 
+    /// <summary>The log-likelihood of the readings before the latest, since the origin of moves.</summary>
+    public double[] LogEarlier { get; }
+
     /// <summary>What the latest reading added to each log-likelihood.</summary>
     public double[] LogIncrements { get; }
 
@@ -45,23 +52,40 @@ internal sealed class ParameterCloud
     /// <summary>The latest observation that some value could not produce.</summary>
     public Site? Impossible { get; private set; }
 
-    /// <summary>Goes back to before the first reading.</summary>
-    public void Restart(Point[] points, RandomStream random)
+    /// <summary>For a value that is alive.</summary>
+    public CloudMember this[int index]
+    {
+        get => new(Points[index], Filters[index].Save(), LogEarlier[index], LogIncrements[index]);
+        set
+        {
+            (Points[index], var filter, LogEarlier[index], LogIncrements[index]) = value;
+            Filters[index].Restore(filter);
+            IsAlive[index] = true;
+        }
+    }
+
+    /// <summary>Goes back to an origin, or else to before the first reading.</summary>
+    public void Restart(Point[] points, RandomStream random, MoveOrigin? origin = null)
     {
         Recording = NewRecording();
+        if (origin is not null)
+            Recording.Restore(origin.Saved.Recording);
+        Array.Clear(LogEarlier);
         foreach (var (index, point) in points.Index())
         {
             Filters[index].Restart(new RunNoise(random.Child(index)));
+            if (origin is not null && point.IsInside)
+                Filters[index].Restore(origin.FilterFor(point));
             Points[index] = point;
             IsAlive[index] = point.IsInside;
         }
     }
 
-    /// <summary>Gives one value the state of another.</summary>
-    public void Set(int index, Point point, SavedFilter state, double logIncrement)
+    /// <summary>Counts the latest reading among the earlier ones, with the weight that it was given.</summary>
+    public void Settle(double exponent)
     {
-        Filters[index].Restore(state);
-        (Points[index], IsAlive[index], LogIncrements[index]) = (point, true, logIncrement);
+        for (var index = 0; index < Points.Length; index++)
+            LogEarlier[index] += IsAlive[index] ? exponent * LogIncrements[index] : 0;
     }
 
     /// <summary>Takes all filters through the latest reading.</summary>

@@ -50,7 +50,7 @@ internal sealed record StreamOptions(Algorithm<FilterResult> Filter, Result? Kno
         var isFixed = model.Parameters.Count == 0;
         setting.RequireMemory(
             isFixed ? 1
-            : Known is null ? 2 * Points
+            : Known is null ? 3 * Points
             : Points
         );
         var known = setting.Readings.AsOf(LiveReadings.Opening, () => Known switch

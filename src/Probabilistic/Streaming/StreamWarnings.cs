@@ -82,13 +82,20 @@ internal static unsafe class StreamWarnings
     public static string FailsAtSome(ModelException fault) =>
         $"The model fails at some values of the parameters, which are taken to be impossible. {fault.Message}";
 
-    public static string Discounted(double exponent) =>
-        Invariant($"This reading says so much about the parameters that it was given {exponent:P0} of its weight, ")
-        + "so their estimates may lag. Look for an outlier, or a change in the system; or use more Points.";
+    public static string Discounted(long count, long latest) =>
+        Invariant(
+            $"The parameters have been learnt without the full weight of {count} readings, the latest at {latest}: "
+        )
+        + "they were far from their predictions, or said more than could be taken in at once. "
+        + "Look there for outliers, which a sensor such as StudentT allows for, or a change in the system.";
 
-    public static string ApproximateEarly =>
-        "This reading says more about the parameters than exact moves could take in, so they are learnt approximately "
-        + "from here on. Give narrower priors, or use more Points.";
+    public static string Skewed =>
+        "The parameters' posterior was still far from normal when the stream grew too long for exact moves, so their "
+        + "estimates may be off by more than their spread. Check them by Fit(), or give narrower priors.";
+
+    public static string NoisySpread =>
+        "The filters' noise now moves the parameters more than the readings do, so their spread may be out by a factor "
+        + "of two or more. Use more particles or Points, or a Kalman filter; or start again from a Fit.";
 
     public static string Recursion =>
         "The model has a state that follows from the parameters without noise. It is not worked out again when those "

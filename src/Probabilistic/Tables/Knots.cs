@@ -20,7 +20,7 @@ internal sealed class Knots : ArrayFunction
     {
         starts = new IndexedValues(Numbers.Select(point => (Real)point));
         slack = Overrun * (Last - First) + Rounding * Math.Max(Math.Abs(First), Math.Abs(Last));
-        outside = MarkedNaN.For($"A table was read outside {Range}. {Cure}");
+        outside = MarkedNaN.ForAWhile($"A table was read outside {Range}. {Cure}");
     }
 
     public double First => Numbers[0];

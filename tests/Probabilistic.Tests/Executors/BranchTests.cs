@@ -76,6 +76,40 @@ public class BranchTests
         Assert.Equal(0.4, fit.Parameters["share"].Value, 1e-4);
     }
 
+    [Fact]
+    public void A_flag_that_a_branch_sets_serves_the_unscented_filter()
+    {
+        static IEnumerable<Checkpoint> Thermostat()
+        {
+            var isOn = false;
+            Real level = 0;
+            foreach (var y in Readings)
+            {
+                yield return Sample(Normal(level + (isOn ? 0.5 : -0.3), 0.5), out level);
+                isOn = level < 0;
+                yield return Observe(Normal(level, 0.5), y);
+            }
+        }
+
+        static IEnumerable<Checkpoint> WithIf()
+        {
+            Real on = 0,
+                level = 0;
+            foreach (var y in Readings)
+            {
+                yield return Sample(Normal(level + If(on > 0.5, 0.5, -0.3), 0.5), out level);
+                on = If(level < 0, 1, 0);
+                yield return Observe(Normal(level, 0.5), y);
+            }
+        }
+
+        // The two forms carry different numbers of values, and so have different sigma points.
+        var extended = new KalmanFilter { Variant = KalmanVariant.Extended };
+        var unscented = new KalmanFilter { Variant = KalmanVariant.Unscented };
+        Assert.Equal(extended.Run(WithIf()).LogLikelihood, extended.Run(Thermostat()).LogLikelihood, 1e-9);
+        Assert.True(double.IsFinite(unscented.Run(Thermostat()).LogLikelihood));
+    }
+
     [Theory]
     [InlineData(0, "its sides yield different checkpoints")]
     [InlineData(1, "its sides differ in more than numbers at 'y'")]

@@ -1,5 +1,6 @@
 using System.Text;
 using FsCheck.Fluent;
+using Probabilistic.Snapshots;
 using Probabilistic.Tests.Programs;
 using static Probabilistic.Tests.RichModels;
 
@@ -207,15 +208,22 @@ public sealed class LiveFileTests : FolderTest
         Assert.Equal(3, live.Update(0).Index);
     }
 
+    [Fact]
+    public void A_lambda_is_found_by_its_code_when_the_compiler_has_numbered_it_anew()
+    {
+        Func<double, double>[] both = [y => Math.Sin(2 * y), y => Math.Cos(2 * y)];
+        var saved = new SnapshotWriter(_ => null).Of(both[1]);
+        var call = saved.Objects[0].Calls![0] with { Name = both[0].Method.Name };
+
+        Assert.Equal(both[1].Method, new TypeFinder(saved.Types, [GetType().Assembly]).MethodOf(call));
+    }
+
     [Theory]
-    [InlineData("<Heater>d__3", "<Heater>d__12", true)]
-    [InlineData("<>c__DisplayClass4_1", "<>c__DisplayClass5_1", true)]
-    [InlineData("<>c__DisplayClass4_1", "<>c__DisplayClass4_0", false)]
-    [InlineData("<<<Main>$>g__Heater|0_1>d", "<<<Main>$>g__Heater|0_3>d", true)]
-    [InlineData("<Heater>b__3_0", "<Heater>b__4_0", true)]
-    [InlineData("<Heater>b__0", "<Heater>b__1", false)]
-    public void Names_of_the_compilers_match_when_other_methods_are_added(string saved, string now, bool matches) =>
-        Assert.Equal(matches, Snapshots.Storable.Unnumbered(saved) == Snapshots.Storable.Unnumbered(now));
+    [InlineData("<Heater>d__3", "<Heater>d__12")]
+    [InlineData("<>c__DisplayClass4_1", "<>c__DisplayClass5_2")]
+    [InlineData("<<<Main>$>g__Heater|0_1>d", "<<<Main>$>g__Heater|0_3>d")]
+    public void Names_of_the_compilers_match_when_other_code_is_added(string saved, string now) =>
+        Assert.Equal(Storable.Unnumbered(saved), Storable.Unnumbered(now));
 
     private static IEnumerable<(string, Func<LiveFilter<double>>)> Cases()
     {

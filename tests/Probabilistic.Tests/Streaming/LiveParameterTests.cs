@@ -58,6 +58,21 @@ public sealed class LiveParameterTests
     }
 
     [Fact]
+    public void Very_noisy_filters_keep_a_spread_and_warn_that_it_is_rough()
+    {
+        var y = Simulated(6000, seed: 1);
+        var right = Lag(y).Fit(seed: 1).Parameters["gain"];
+        foreach (var seed in Enumerable.Range(1, 4))
+        {
+            var filter = new ParticleFilter { Particles = 30, Seed = seed };
+            var last = new LiveFilter<double>(Lag, filter) { Points = 50 }.Follow(y)[^1];
+
+            Assert.Contains(last.Warnings, warning => warning.Contains("out by a factor"));
+            Assert.True(last.Parameters["gain"].Sd > right.StandardError / 4);
+        }
+    }
+
+    [Fact]
     public void What_was_worked_out_from_the_parameters_before_the_loop_follows_them()
     {
         static IEnumerable<Checkpoint> Decay(IEnumerable<double> readings)
@@ -208,14 +223,47 @@ public sealed class LiveParameterTests
     }
 
     [Fact]
-    public void A_late_outlier_does_not_collapse_the_parameters()
+    public void A_late_outlier_is_left_out_of_the_learning_with_a_warning_that_lasts()
     {
-        var live = new LiveFilter<double>(Lag, Kalman);
-        var before = live.Follow(Simulated(200, seed: 1))[^1].Parameters["gain"];
-        var after = live.Update(1000);
+        var y = Simulated(1500, seed: 1);
+        var right = Lag(y).Fit(seed: 1).Parameters["gain"];
+        y[300] = -999;
+        var last = new LiveFilter<double>(Lag, Kalman).Follow(y)[^1];
 
-        Assert.Contains("of its weight", Assert.Single(after.Warnings));
-        Assert.InRange(after.Parameters["gain"].Sd / before.Sd, 0.2, 2);
+        Assert.Contains("the latest at 3", Assert.Single(last.Warnings));
+        Assert.Equal(right.Value, last.Parameters["gain"].Mean, right.StandardError);
+        Assert.InRange(last.Parameters["gain"].Sd / right.StandardError, 0.5, 2);
+    }
+
+    [Fact]
+    public void A_plant_that_is_idle_at_first_is_learnt_when_its_input_begins()
+    {
+        static IEnumerable<Checkpoint> Plant(IEnumerable<double> readings)
+        {
+            yield return Parameter(Uniform(-1, 1), out var pole);
+            yield return Parameter(Normal(0, 10), out var gain);
+            yield return Parameter(Normal(0, 10), out var offset);
+            yield return Parameter(HalfNormal(5), out var sd);
+            Real x = 0;
+            foreach (var (time, y) in readings.Index())
+            {
+                yield return Sample(Normal(pole * x + gain * (time < 250 ? 0 : time / 20 % 2 * 2 - 1), sd), out x);
+                yield return Observe(Normal(x + offset, 0.5), y);
+            }
+        }
+
+        double[] y =
+        [
+            .. Plant(Missing(1000)).Fix(("pole", 0.8), ("gain", 0.5), ("offset", 2), ("sd", 0.3)).Simulate(1)["y"],
+        ];
+        var last = new LiveFilter<double>(Plant, Kalman).Follow(y)[^1];
+
+        Assert.Empty(last.Warnings);
+        foreach (var (name, right) in Plant(y).Fit(seed: 1).Parameters)
+        {
+            Assert.Equal(right.Value, last.Parameters[name].Mean, right.StandardError);
+            Assert.InRange(last.Parameters[name].Sd / right.StandardError, 0.5, 2);
+        }
     }
 
     [Fact]

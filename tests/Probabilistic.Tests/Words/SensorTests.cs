@@ -38,6 +38,57 @@ public class SensorTests
     }
 
     [Fact]
+    public void In_a_mixture_a_censored_part_gives_nothing_beyond_its_limit()
+    {
+        static double Above(double limit) => MathNet.Numerics.Distributions.Normal.CDF(0, 1, 1 - limit);
+        var gauge = Normal(1, 1).Censored(max: 2);
+        var garbage = Mixture((0.7, gauge), (0.3, Uniform(0, 10)));
+        var two = Mixture((0.7, gauge), (0.3, Normal(1, 1).Censored(max: 4)));
+
+        Assert.Equal(Math.Log(0.7 * Above(2)), garbage.LogDensity(2).Value, 1e-9);
+        Assert.Equal(Math.Log(0.03), garbage.LogDensity(5).Value, 1e-9);
+        Assert.Equal(double.NegativeInfinity, garbage.LogDensity(50).Value);
+        Assert.Equal(Math.Log(0.3) + Normal(1, 1).LogDensity(3).Value, two.LogDensity(3).Value, 1e-9);
+        Assert.Equal(Math.Log(0.3 * Above(4)), two.LogDensity(5).Value, 1e-9);
+    }
+
+    [Fact]
+    public void A_comparison_of_a_chance_with_a_density_has_a_warning()
+    {
+        static Fit Fitted(Func<Real, Distribution> sensor)
+        {
+            IEnumerable<Checkpoint> Model()
+            {
+                yield return Parameter(Normal(0, 10), out var mean);
+                foreach (var y in (double[])[0.1, 0.4, 0.5, -0.2])
+                    yield return Observe(sensor(mean), y);
+            }
+
+            return Model().Fit(seed: 1);
+        }
+
+        var plain = ("plain", Fitted(mean => Normal(mean, 1)));
+        IReadOnlyList<string> Against(Func<Real, Distribution> sensor) =>
+            ModelComparison.Of(plain, ("other", Fitted(sensor))).Warnings;
+
+        Assert.Contains("Under other", Assert.Single(Against(mean => Normal(mean, 1).Rounded(0.1))));
+        Assert.Contains("Under other", Assert.Single(Against(mean => Normal(mean, 1).Censored(max: 0.5))));
+        Assert.Empty(Against(mean => Normal(mean, 2).Censored(max: 9)));
+    }
+
+    [Fact]
+    public void A_prior_on_the_circle_is_refused()
+    {
+        static IEnumerable<Checkpoint> Model()
+        {
+            yield return Parameter(VonMises(0, 0), out var heading);
+            yield return Observe(WrappedNormal(heading, 0.1), 3.1);
+        }
+
+        Assert.Contains("on a circle", Assert.Throws<ModelException>(() => Model().Posterior(seed: 1)).Message);
+    }
+
+    [Fact]
     public void Corners_have_their_limits()
     {
         Assert.Equal(0, Poisson(0).LogCdf(0).Value);
