@@ -47,7 +47,9 @@ internal static class EmpsCommand
         return command;
     }
 
-    /// <summary>Fits the first half of the training record, and scores a free run over all of it on the second.</summary>
+    /// <summary>
+    /// Fits the first half of the training record, and scores a free run over all of it on the second.
+    /// </summary>
     private static Trained Train(EmpsModel model, EmpsRecord training, long seed)
     {
         var half = training.FirstHalf;

@@ -49,7 +49,9 @@ internal sealed class ModelData
                 Arrived!.Add(item, null);
     }
 
-    /// <summary>Sees to it that running a model leaves its iterators as they are. Reading a model does that too.</summary>
+    /// <summary>
+    /// Sees to it that running a model leaves its iterators as they are. Reading a model does that too.
+    /// </summary>
     public static void KeepAsData(object model)
     {
         foreach (var (item, _) in ObjectGraph.Walk(model).Take(MostWatched))

@@ -41,7 +41,8 @@ internal sealed class MixtureFamily(Real[] weights, Distribution[] parts) : Dist
 
     public override Real LogDensity(Real value)
     {
-        // A censored part gives nothing beyond its limit. Only if all parts are so is such a reading taken for the limit.
+        // A censored part gives nothing beyond its limit. Only if all parts are so is such a reading taken for the
+        // limit.
         var isBeyondAll = IsBeyondLimit(value);
         if (!isBeyondAll.Indicator.Is(0))
             value = If(isBeyondAll, Clamp(value, Minimum, Maximum), value);

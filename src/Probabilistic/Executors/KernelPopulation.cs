@@ -4,7 +4,9 @@ using Probabilistic.Numerics;
 
 namespace Probabilistic.Executors;
 
-/// <summary>Particles that kernels move, a stretch and a block at a time. Subclasses say where the columns lie.</summary>
+/// <summary>
+/// Particles that kernels move, a stretch and a block at a time. Subclasses say where the columns lie.
+/// </summary>
 internal abstract unsafe class KernelPopulation(
     Engine engine,
     PopulationSettings settings,

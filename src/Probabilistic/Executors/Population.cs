@@ -62,7 +62,9 @@ internal abstract unsafe class Population(PopulationSettings settings)
         Restart(summaries);
     }
 
-    /// <summary>Puts a population that has been started at a later point. Its particles are for the caller to set.</summary>
+    /// <summary>
+    /// Puts a population that has been started at a later point. Its particles are for the caller to set.
+    /// </summary>
     public void Resume(int step, bool isBetweenSteps, ReadOnlySpan<double> logWeights)
     {
         Step = step;

@@ -41,7 +41,9 @@ internal sealed class KalmanPass
 
     public RecordedModel Recording { get; }
 
-    /// <summary>For the exact filter, the degrees of the state that a segment hands on, unless all are affine.</summary>
+    /// <summary>
+    /// For the exact filter, the degrees of the state that a segment hands on, unless all are affine.
+    /// </summary>
     public Degree[]? LastDegrees { get; }
 
     /// <summary>

@@ -123,7 +123,8 @@ internal sealed class StretchBuilder
     }
 
     /// <summary>
-    /// A scale is often an exponential, whose density then takes its log. That is the exponent, unless it has overflowed.
+    /// A scale is often an exponential, whose density then takes its log. That is the exponent, unless it has
+    /// overflowed.
     /// </summary>
     private Real LogOf(Real value)
     {

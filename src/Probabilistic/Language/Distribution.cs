@@ -53,7 +53,9 @@ public abstract class Distribution
     /// <summary>Whether <see cref="LogDensity"/> there is the log of a chance, and not of a density.</summary>
     internal virtual Truth IsAtom(Real value) => HasAtoms;
 
-    /// <summary>Whether a value lies beyond a censoring limit, so that <see cref="LogDensity"/> takes it for the limit.</summary>
+    /// <summary>
+    /// Whether a value lies beyond a censoring limit, so that <see cref="LogDensity"/> takes it for the limit.
+    /// </summary>
     internal virtual Truth IsBeyondLimit(Real value) => false;
 
     /// <summary>A reading as a draw would give it: within one turn, or at the limit that censors it.</summary>

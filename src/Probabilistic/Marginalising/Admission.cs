@@ -23,7 +23,9 @@ internal sealed class Admission
     private BigInteger used;
     private BigInteger integrated;
 
-    /// <summary>One that follows the segments of a stream, with the plan that was made from its first readings.</summary>
+    /// <summary>
+    /// One that follows the segments of a stream, with the plan that was made from its first readings.
+    /// </summary>
     public Admission(RecordedModel opening, MarginalPlan plan)
         : this(opening, plan.Structure)
     {

@@ -3,7 +3,9 @@ using Probabilistic.Language;
 
 namespace Probabilistic.Recording;
 
-/// <summary>A place in a running model, its latest checkpoint, and a condition that holds for the particles there.</summary>
+/// <summary>
+/// A place in a running model, its latest checkpoint, and a condition that holds for the particles there.
+/// </summary>
 internal readonly record struct Side(Cursor Cursor, Checkpoint? Checkpoint, Truth Condition);
 
 /// <summary>
@@ -19,7 +21,9 @@ internal sealed class Branches(Cursor start, Decisions decisions, ModelData data
     private List<Side> sides = [new(start, null, true)];
     private Checkpoint? latest;
 
-    /// <summary>Where the model is, once its latest checkpoint has been taken. Going on leaves these as they are.</summary>
+    /// <summary>
+    /// Where the model is, once its latest checkpoint has been taken. Going on leaves these as they are.
+    /// </summary>
     public Side[] Sides
     {
         get

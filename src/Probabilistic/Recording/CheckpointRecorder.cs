@@ -16,7 +16,9 @@ internal sealed class CheckpointRecorder(StretchWriter writer, bool endsAtEachRe
     /// <summary>Hears of a reading that is not missing, once its stretch has begun.</summary>
     public Action<Checkpoint.Observe>? BeforeReading { get; init; }
 
-    /// <summary>Whether to leave out the density of a draw without a proposal, which a plain filter never reads.</summary>
+    /// <summary>
+    /// Whether to leave out the density of a draw without a proposal, which a plain filter never reads.
+    /// </summary>
     public bool SkipsDrawDensities { get; init; }
 
     public StepClock Clock => clock;

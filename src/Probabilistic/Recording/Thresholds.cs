@@ -15,7 +15,9 @@ internal sealed class Thresholds
 
     /// <param name="shapes">The recording's.</param>
     /// <param name="shared">Its parameter graph.</param>
-    /// <param name="isOpening">Whether it begins a stream, so that no shape shows yet what is done with the state.</param>
+    /// <param name="isOpening">
+    /// Whether it begins a stream, so that no shape shows yet what is done with the state.
+    /// </param>
     public Thresholds(IReadOnlyList<Shape> shapes, ParameterGraph shared, bool isOpening)
     {
         // A value may meet its threshold in a later stretch. Any state is taken to, once some state does.

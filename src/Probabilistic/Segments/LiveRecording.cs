@@ -4,7 +4,9 @@ using Probabilistic.Snapshots;
 
 namespace Probabilistic.Segments;
 
-/// <summary>What a <see cref="LiveRecording"/> knows between two readings, with places in place of values on tapes.</summary>
+/// <summary>
+/// What a <see cref="LiveRecording"/> knows between two readings, with places in place of values on tapes.
+/// </summary>
 internal sealed record SavedRecording(SavedRecorder Recorder, SavedMarginaliser? Marginaliser);
 
 /// <summary>A model as a segment for each reading, with some draws integrated out if that is wanted.</summary>

@@ -10,8 +10,8 @@ internal sealed class ReadingPredictor
     private readonly ConcurrentDictionary<Site, bool> withoutSampler = [];
 
     /// <summary>
-    /// A centre less the reading, and the sd about it. Any sensor but a normal one gives a simulated reading, with an sd
-    /// of 0. Null for a sensor of the user's own whose sampler does not run, since a filter never needed it.
+    /// A centre less the reading, and the sd about it. Any sensor but a normal one gives a simulated reading, with an
+    /// sd of 0. Null for a sensor of the user's own whose sampler does not run, since a filter never needed it.
     /// </summary>
     public (Real Gap, Real Sd)? Of(Site site, Distribution sensor, Real reading, Noise noise)
     {

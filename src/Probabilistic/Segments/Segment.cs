@@ -64,7 +64,9 @@ internal sealed class Segment
     /// <summary>The kernels of its shapes, once particles have needed them.</summary>
     public ProposalProgram?[] Programs { get; }
 
-    /// <summary>Its Kalman filter, once one has been needed, and the degrees of the state that it was made for.</summary>
+    /// <summary>
+    /// Its Kalman filter, once one has been needed, and the degrees of the state that it was made for.
+    /// </summary>
     public (KalmanPass Pass, Degree[]? Degrees)? Kalman { get; set; }
 
     /// <summary>The locations of some values, given which of them depend on draws.</summary>

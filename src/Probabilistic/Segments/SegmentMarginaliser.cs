@@ -21,8 +21,8 @@ internal sealed record SavedMarginaliser(
 );
 
 /// <summary>
-/// Rewrites each segment of a stream with a plan's draws integrated out. If one uses them in a way that the plan did not
-/// foresee, each particle keeps the values that were last drawn back for it, and goes on plainly.
+/// Rewrites each segment of a stream with a plan's draws integrated out. If one uses them in a way that the plan did
+/// not foresee, each particle keeps the values that were last drawn back for it, and goes on plainly.
 /// </summary>
 internal sealed class SegmentMarginaliser : MarginalRewriter
 {

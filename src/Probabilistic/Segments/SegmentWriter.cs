@@ -4,7 +4,9 @@ using Probabilistic.Recording;
 
 namespace Probabilistic.Segments;
 
-/// <summary>One reading's segment, with the numbers that it has there. It lasts until its writer begins the next.</summary>
+/// <summary>
+/// One reading's segment, with the numbers that it has there. It lasts until its writer begins the next.
+/// </summary>
 /// <param name="Segment">The segment.</param>
 /// <param name="Trace">Its constants and functions.</param>
 /// <param name="FirstNoise">How many random numbers its first step had used before it.</param>
@@ -202,7 +204,9 @@ internal sealed class SegmentWriter : StretchWriter
         return new Real(tape, held.Count + trace.Nodes.Count - 1);
     }
 
-    /// <summary>A kernel is quicker where it knows that a comparison is only a density's check of its arguments.</summary>
+    /// <summary>
+    /// A kernel is quicker where it knows that a comparison is only a density's check of its arguments.
+    /// </summary>
     private void KeepIfBound(int operand)
     {
         if (operand < 0 && Thresholds.IsUsualBound(trace.Constants[~operand]))

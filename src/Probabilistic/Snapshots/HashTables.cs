@@ -2,7 +2,9 @@ using System.Reflection;
 
 namespace Probabilistic.Snapshots;
 
-/// <summary>The framework's tables whose hash codes, which differ from process to process, are made anew on reading.</summary>
+/// <summary>
+/// The framework's tables whose hash codes, which differ from process to process, are made anew on reading.
+/// </summary>
 internal static class HashTables
 {
     private const BindingFlags Any =

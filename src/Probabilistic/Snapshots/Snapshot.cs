@@ -2,7 +2,9 @@ using System.Text.Json.Nodes;
 
 namespace Probabilistic.Snapshots;
 
-/// <summary>Some objects, field by field. A reference is an index of <paramref name="Objects"/>, and 0 is the root.</summary>
+/// <summary>
+/// Some objects, field by field. A reference is an index of <paramref name="Objects"/>, and 0 is the root.
+/// </summary>
 internal sealed record Snapshot(StoredType[] Types, StoredObject[] Objects);
 
 /// <summary>A type, without its assembly. Other types are given by their indices.</summary>

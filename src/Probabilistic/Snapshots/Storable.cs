@@ -7,7 +7,9 @@ using Probabilistic.Copying;
 
 namespace Probabilistic.Snapshots;
 
-/// <summary>What a snapshot may hold, and the names that it goes by. Reading keeps to the same rules as writing.</summary>
+/// <summary>
+/// What a snapshot may hold, and the names that it goes by. Reading keeps to the same rules as writing.
+/// </summary>
 internal static partial class Storable
 {
     /// <summary>Whether a type's fields are all there is to it, and mean the same in another process.</summary>

@@ -2,7 +2,9 @@ using System.Reflection;
 
 namespace Probabilistic.Snapshots;
 
-/// <summary>Finds a snapshot's types and methods in this process, among the assemblies that it has or refers to.</summary>
+/// <summary>
+/// Finds a snapshot's types and methods in this process, among the assemblies that it has or refers to.
+/// </summary>
 /// <param name="stored">The snapshot's types.</param>
 /// <param name="models">The assemblies to look in first, since a notebook may have many types of one name.</param>
 internal sealed class TypeFinder(StoredType[] stored, Assembly[] models)

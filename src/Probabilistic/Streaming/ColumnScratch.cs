@@ -4,7 +4,9 @@ using Probabilistic.Numerics;
 
 namespace Probabilistic.Streaming;
 
-/// <summary>The memory that a <see cref="SegmentPopulation"/> needs only while it moves. Those of a stream take turns.</summary>
+/// <summary>
+/// The memory that a <see cref="SegmentPopulation"/> needs only while it moves. Those of a stream take turns.
+/// </summary>
 internal sealed class ColumnScratch
 {
     private readonly int particles;

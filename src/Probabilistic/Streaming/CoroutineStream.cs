@@ -34,7 +34,9 @@ internal sealed unsafe class CoroutineStream
     /// <summary>Those of the latest reading.</summary>
     public List<PredictedReading> Predictions { get; private set; } = [];
 
-    /// <summary>The estimate is that after the last observation. What the model draws after it is a prediction.</summary>
+    /// <summary>
+    /// The estimate is that after the last observation. What the model draws after it is a prediction.
+    /// </summary>
     public StreamFindings Take(Summariser summariser)
     {
         StreamFindings? findings = null;

@@ -6,7 +6,9 @@ using Probabilistic.Segments;
 
 namespace Probabilistic.Streaming;
 
-/// <summary>What each particle on coroutines has expected of its readings. Threads may note different slots at once.</summary>
+/// <summary>
+/// What each particle on coroutines has expected of its readings. Threads may note different slots at once.
+/// </summary>
 internal sealed unsafe class ExpectedReadings(int particles)
 {
     private readonly ReadingPredictor predictor = new();

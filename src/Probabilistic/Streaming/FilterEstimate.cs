@@ -27,7 +27,9 @@ public sealed class FilterEstimate
     /// <summary>The executor that took this reading.</summary>
     public Execution Execution { get; }
 
-    /// <summary>The log of the likelihood estimate of all readings so far, averaged over any unknown parameters.</summary>
+    /// <summary>
+    /// The log of the likelihood estimate of all readings so far, averaged over any unknown parameters.
+    /// </summary>
     public double LogLikelihood => findings.LogLikelihood;
 
     /// <summary>The particles' effective sample size after this reading. NaN for a Kalman filter.</summary>

@@ -4,7 +4,9 @@ using Probabilistic.Segments;
 
 namespace Probabilistic.Streaming;
 
-/// <summary>What a <see cref="FixedStream"/> knows between two readings: the first two on columns, or else the third.</summary>
+/// <summary>
+/// What a <see cref="FixedStream"/> knows between two readings: the first two on columns, or else the third.
+/// </summary>
 internal sealed record SavedFixed(
     SavedRecording? Recording,
     SavedFilter? Filter,
@@ -91,7 +93,9 @@ internal sealed class FixedStream : StreamEstimator
 
     private CoroutineStream NewCoroutines() => new(setting, source, noise);
 
-    /// <summary>Each particle becomes a copy of the model that holds its values, and goes on with its own numbers.</summary>
+    /// <summary>
+    /// Each particle becomes a copy of the model that holds its values, and goes on with its own numbers.
+    /// </summary>
     private void LeaveColumns(LiveRecording recording, SegmentFilter filter)
     {
         if (setting.ColumnsNeededBy is var (method, alternative))

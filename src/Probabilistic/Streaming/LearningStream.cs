@@ -212,7 +212,9 @@ internal sealed class LearningStream : StreamEstimator
 
     private double LongestStep(double most) => PointWeights.LongestStep(weights, cloud.LogIncrements, most, MoveBelow);
 
-    /// <summary>Gives the latest reading more weight. Even a step of 0 drops the values that cannot produce it.</summary>
+    /// <summary>
+    /// Gives the latest reading more weight. Even a step of 0 drops the values that cannot produce it.
+    /// </summary>
     private double Raise(double from, double step)
     {
         (weights, var logRatio) = Reweighted(Math.Max(step, double.Epsilon));

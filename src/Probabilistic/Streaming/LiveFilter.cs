@@ -95,7 +95,9 @@ public sealed class LiveFilter<T>
     /// must be the same; without a seed it takes the saved one. The file names types and methods of the program, so
     /// trust it as you do the program.
     /// </summary>
-    /// <exception cref="InvalidDataException">The file is damaged or of another stream. The filter is as it was.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The file is damaged or of another stream. The filter is as it was.
+    /// </exception>
     public void Restore(string path)
     {
         var document = StreamFile.Read(path);

@@ -9,7 +9,9 @@ namespace Probabilistic.Streaming;
 /// <summary>One value of a <see cref="ParameterCloud"/>, apart from its place there.</summary>
 internal sealed record CloudMember(Point Point, SavedFilter Filter, double LogEarlier, double LogIncrement);
 
-/// <summary>Values of the parameters, each with a filter of its own, which all take the segments of one recording.</summary>
+/// <summary>
+/// Values of the parameters, each with a filter of its own, which all take the segments of one recording.
+/// </summary>
 internal sealed class ParameterCloud
 {
     private readonly StreamSetting setting;

@@ -30,7 +30,9 @@ internal sealed class ParameterMoves(
     /// <summary>The weight of each reading since the origin, but for the one that is being taken in.</summary>
     public List<double> Exponents { get; } = [];
 
-    /// <summary>Moves until each value has moved about once, and returns the rounds, and the moves for each value.</summary>
+    /// <summary>
+    /// Moves until each value has moved about once, and returns the rounds, and the moves for each value.
+    /// </summary>
     /// <param name="shape">A normal distribution like the target.</param>
     /// <param name="exponent">The weight that the latest reading has in the target.</param>
     /// <param name="mostRounds">What the budget allows.</param>

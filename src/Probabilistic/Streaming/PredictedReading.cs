@@ -18,7 +18,9 @@ public sealed class PredictedReading
     /// <summary>The observation's name.</summary>
     public string Name { get; }
 
-    /// <summary>What was observed. NaN, as is <see cref="Mean"/>, where the model computes that from its draws.</summary>
+    /// <summary>
+    /// What was observed. NaN, as is <see cref="Mean"/>, where the model computes that from its draws.
+    /// </summary>
     public double Reading { get; }
 
     /// <summary>The mean of the prediction.</summary>

@@ -12,8 +12,8 @@ internal static class PriorPoints
     private const int Attempts = 100;
 
     /// <summary>
-    /// Draws from the priors, with weights that sum to one. A flat prior has one height at any width, so where its bounds
-    /// move with another parameter, a draw counts by that width.
+    /// Draws from the priors, with weights that sum to one. A flat prior has one height at any width, so where its
+    /// bounds move with another parameter, a draw counts by that width.
     /// </summary>
     public static (Point[] Points, double[] Weights) Draw(ParameterSpace space, int count, RandomStream random)
     {

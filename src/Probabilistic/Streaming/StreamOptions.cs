@@ -32,9 +32,9 @@ internal sealed record StreamOptions(Algorithm<FilterResult> Filter, Result? Kno
     public string Describe()
     {
         var filter = Filter is ParticleFilter particles
-            ? Invariant(
-                $"{particles.Particles} particles, {particles.Proposal} proposal, {particles.Resampling} resampling below {particles.ResampleBelow}"
-            ) + (particles.Marginalise ? ", marginalised" : "")
+            ? Invariant($"{particles.Particles} particles, {particles.Proposal} proposal, ")
+                + Invariant($"{particles.Resampling} resampling below {particles.ResampleBelow}")
+                + (particles.Marginalise ? ", marginalised" : "")
             : $"{((KalmanFilter)Filter).Variant} Kalman filter";
         var executor = Filter.Execution == Execution.Coroutines ? ", on coroutines" : "";
         var origin =

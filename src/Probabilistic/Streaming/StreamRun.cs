@@ -10,7 +10,9 @@ using Probabilistic.Snapshots;
 
 namespace Probabilistic.Streaming;
 
-/// <summary>One run of a model on a stream: it keeps the readings, and starts an estimator once the model can be read.</summary>
+/// <summary>
+/// One run of a model on a stream: it keeps the readings, and starts an estimator once the model can be read.
+/// </summary>
 internal sealed class StreamRun<T>
 {
     private readonly LiveReadings<T> readings = new();

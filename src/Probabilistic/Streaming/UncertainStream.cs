@@ -3,7 +3,9 @@ using Probabilistic.Parameters;
 
 namespace Probabilistic.Streaming;
 
-/// <summary>What an <see cref="UncertainStream"/> knows between two readings. A stream that has failed is null.</summary>
+/// <summary>
+/// What an <see cref="UncertainStream"/> knows between two readings. A stream that has failed is null.
+/// </summary>
 internal sealed record SavedUncertain(double[][] Values, object?[] Streams);
 
 /// <summary>

@@ -22,7 +22,9 @@ internal static class PointWeights
         return chosen;
     }
 
-    /// <summary>What a step in the exponent multiplies each weight by, as shares of the largest, and the log of that.</summary>
+    /// <summary>
+    /// What a step in the exponent multiplies each weight by, as shares of the largest, and the log of that.
+    /// </summary>
     public static (double[] Factors, double LogScale) Factors(double[] logIncrements, double step)
     {
         var top = logIncrements.Max();

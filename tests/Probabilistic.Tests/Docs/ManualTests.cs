@@ -27,7 +27,6 @@ public sealed partial class ManualTests : IDisposable
     public void The_readme_goes_from_a_semicolon_file_with_a_title_to_what_it_shows()
     {
         const double TwoRuns = 4 * 1.42,
-            LogLikelihoodSd = 0.35,
             TailOverMeanError = 4;
         File.WriteAllLines(
             Path.Combine(folder.CreateSubdirectory("examples/Nile").FullName, "nile.csv"),
@@ -43,11 +42,7 @@ public sealed partial class ManualTests : IDisposable
         Assert.Contains("<svg", File.ReadAllText(Path.Combine(folder.FullName, "reports", "nile.html")));
         Assert.True(Words(shown) == Words(printed), $"The README's program prints:\n{printed}");
 
-        Assert.Equal(
-            Figures(shown, "Log-likelihood")[0],
-            Figures(printed, "Log-likelihood")[0],
-            TwoRuns * LogLikelihoodSd
-        );
+        Assert.Equal(Figures(shown, "Log-likelihood"), Figures(printed, "Log-likelihood"));
         foreach (var parameter in (string[])["q ", "r "])
         {
             // The columns are the mean, the sd, three quantiles, and the ESS.
@@ -90,7 +85,7 @@ public sealed partial class ManualTests : IDisposable
     private static double[] Figures(string output, string lineStart) =>
         [
             .. Number()
-                .Matches(output.Split('\n').Single(line => line.StartsWith(lineStart, StringComparison.Ordinal)))
+                .Matches(output.Split('\n').Last(line => line.StartsWith(lineStart, StringComparison.Ordinal)))
                 .Select(figure => double.Parse(figure.Value, CultureInfo.InvariantCulture)),
         ];
 

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Probabilistic.Tests;
 
-/// <summary>Live filters as release 0.2.0 saved them. The files name this class's methods and variables, so those never change.</summary>
+/// <summary>
+/// Live filters as release 0.2.0 saved them. The files name this class's methods and variables, so those never change.
+/// </summary>
 public sealed class KeptStreamTests
 {
     private static readonly ParticleFilter Small = new() { Particles = 4, Seed = 1 };

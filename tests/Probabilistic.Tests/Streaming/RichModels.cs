@@ -224,7 +224,9 @@ public static class RichModels
         }
     }
 
-    /// <summary>It reads a draw's value at one late reading only, while it holds a distribution of an earlier draw.</summary>
+    /// <summary>
+    /// It reads a draw's value at one late reading only, while it holds a distribution of an earlier draw.
+    /// </summary>
     public static IEnumerable<Checkpoint> ReadsLate(IEnumerable<double> readings)
     {
         yield return Sample(Normal(0, 1), out var level);
