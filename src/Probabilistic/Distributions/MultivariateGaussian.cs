@@ -4,14 +4,7 @@ namespace Probabilistic.Distributions;
 
 internal sealed class MultivariateGaussian(Real[] mean, Real[,] covariance) : VectorDistribution, IImmutable
 {
-    // A pivot this small beside its variance is rounding error: that entry follows from the others.
-    private const double Singular = 1e-12;
-
-    private readonly Real[,] factor = Sparse.Cholesky(
-        mean.Length,
-        (row, column) => covariance[row, column],
-        (pivot, variance) => If(Abs(pivot) <= Singular * variance, 0, Sqrt(pivot))
-    );
+    private readonly Real[,] factor = CovarianceFactor.Of(covariance, mean);
 
     public override int Length => mean.Length;
 
@@ -24,15 +17,29 @@ internal sealed class MultivariateGaussian(Real[] mean, Real[,] covariance) : Ve
         return new MultivariateGaussian([.. order.Select(index => mean[index])], reordered);
     }
 
-    internal override Distribution Entry(int index, Real[] earlier)
+    internal override Distribution Entry(int index, Real[] earlier) =>
+        Enumerable.Range(0, index).All(column => factor[index, column].Is(0))
+            ? Normal(mean[index], factor[index, index])
+            : Conditionals(earlier).ElementAt(index);
+
+    /// <summary>
+    /// An innovation is a value less the very mean that it was drawn about, which a kernel can cancel exactly.
+    /// </summary>
+    internal override IEnumerable<Distribution> Conditionals(Real[] values)
     {
-        var used = index;
-        while (used > 0 && factor[index, used - 1].Is(0))
-            used--;
-        var shocks = Sparse.SolveLower(factor, used, row => earlier[row] - mean[row]);
-        return Normal(
-            Sparse.Add(mean[index], Sparse.Dot(used, column => factor[index, column], column => shocks[column])),
-            factor[index, index]
-        );
+        var means = (Real[])mean.Clone();
+        for (var index = 0; index < means.Length; index++)
+        {
+            var sd = factor[index, index];
+            yield return Normal(means[index], sd);
+            Real? innovation = null;
+            for (var later = index + 1; later < means.Length; later++)
+            {
+                if (factor[later, index].Is(0))
+                    continue;
+                innovation ??= Sparse.Multiply(values[index] - means[index], If(sd == 0, 0, 1 / sd));
+                means[later] = Sparse.Add(means[later], Sparse.Multiply(factor[later, index], innovation.Value));
+            }
+        }
     }
 }

@@ -12,7 +12,10 @@ internal sealed class GaussianRows
     /// <summary>A spread this small beside the terms that it came from is rounding error.</summary>
     public const double Rounding = 1e-12;
 
+    private const double Epsilon = 1.1e-16;
+
     private double[] means = [];
+    private double[] shifts = [];
     private double[] loadings = [];
 
     public int Count { get; private set; }
@@ -21,6 +24,9 @@ internal sealed class GaussianRows
     public int Width { get; private set; }
 
     public Span<double> Means => means.AsSpan(0, Count);
+
+    /// <summary>How far a reading has moved each mean at most, which bounds the rounding error that it has left.</summary>
+    public Span<double> Shifts => shifts.AsSpan(0, Count);
 
     public Span<double> this[int row] => loadings.AsSpan(row * Width, Width);
 
@@ -33,10 +39,11 @@ internal sealed class GaussianRows
         Count = count;
         Width = width;
         if (means.Length < count)
-            means = new double[count];
+            (means, shifts) = (new double[count], new double[count]);
         if (loadings.Length < count * width)
             loadings = new double[count * width];
         Means.Clear();
+        Shifts.Clear();
         loadings.AsSpan(0, count * width).Clear();
     }
 
@@ -45,6 +52,7 @@ internal sealed class GaussianRows
     {
         Reset(count, width);
         source.Means.Slice(first, count).CopyTo(Means);
+        source.Shifts.Slice(first, count).CopyTo(Shifts);
         for (var row = 0; row < count; row++)
             source[first + row][..width].CopyTo(this[row]);
         return this;
@@ -70,10 +78,11 @@ internal sealed class GaussianRows
     }
 
     /// <summary>
-    /// Conditions the later rows on this one having been measured as zero, and returns the log-density of that.
+    /// Conditions the later rows on this one having been measured as zero. Returns the log-density of that, and a
+    /// bound on what rounding in the earlier readings has done to it.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Condition(int row, double sensorSd)
+    public (double LogDensity, double Error) Condition(int row, double sensorSd)
     {
         Gather(row, 0);
         var loading = loadings[row * Width];
@@ -83,14 +92,20 @@ internal sealed class GaussianRows
         double shrink = sensorSd / spread;
         for (var later = row + 1; later < Count; later++)
         {
-            means[later] += loadings[later * Width] * shift;
+            var move = loadings[later * Width] * shift;
+            means[later] += move;
+            shifts[later] = double.MaxNative(shifts[later], Math.Abs(move));
             if (shrink == 0)
                 DropShock(later);
             else
                 loadings[later * Width] *= shrink;
         }
 
-        return -Special.HalfLogTwoPi - Math.Log(spread) - 0.5 * surprise * surprise;
+        var slip = Epsilon * shifts[row] / spread;
+        return (
+            -Special.HalfLogTwoPi - Math.Log(spread) - 0.5 * surprise * surprise,
+            slip * (Math.Abs(surprise) + slip)
+        );
     }
 
     /// <summary>

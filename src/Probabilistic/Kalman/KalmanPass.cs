@@ -21,6 +21,7 @@ internal sealed class KalmanPass
     private readonly Lineariser?[] linearisers;
     private readonly GaussianRows state = new();
     private readonly GaussianRows rows = new();
+    private RoundingTally rounding;
 
     /// <param name="engine">For messages.</param>
     /// <param name="recording">The model, or a segment of a stream.</param>
@@ -64,6 +65,7 @@ internal sealed class KalmanPass
     {
         var logLikelihood = 0.0;
         FailedAt = null;
+        rounding = default;
         state.Reset(0, 0);
         var step = 0;
         for (var stretch = 0; stretch < Recording.Length && FailedAt is null; stretch++)
@@ -81,6 +83,7 @@ internal sealed class KalmanPass
                 Report(meter, stretch + 1, logLikelihood);
         }
 
+        rounding.RequireSmall(logLikelihood, engine);
         return logLikelihood;
     }
 
@@ -98,6 +101,7 @@ internal sealed class KalmanPass
             throw NotFinite(Recording.ShapeOf(0), firstStep);
         HandOn(0, rows.Count);
         var logLikelihood = 0.0;
+        rounding = default;
         var last = Recording.Length - 1;
         for (var stretch = 0; stretch <= last; stretch++)
         {
@@ -111,6 +115,7 @@ internal sealed class KalmanPass
                 return logLikelihood;
         }
 
+        rounding.RequireSmall(logLikelihood, engine);
         var count = Recording.ShapeOf(last).Outputs.Length;
         carried.Take(rows, rows.Count - count, count, rows.Width);
         return logLikelihood;
@@ -172,7 +177,9 @@ internal sealed class KalmanPass
                 Listener(gap, double.Hypot(sd, sensorSds[sensor]));
             }
 
-            gained += rows.Condition(sensor, sensorSds[sensor]);
+            var (logDensity, error) = rows.Condition(sensor, sensorSds[sensor]);
+            gained += logDensity;
+            rounding.Add(error, lineariser.Sensors[sensor].Site);
         }
 
         if (double.IsNegativeInfinity(gained))

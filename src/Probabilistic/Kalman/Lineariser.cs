@@ -15,6 +15,7 @@ internal sealed class Lineariser
     private readonly StretchKernel kernel;
     private readonly Diagnosis diagnosis;
     private readonly (int Row, int Variable)[] slopes;
+    private readonly int[] outputs;
     private readonly double[] point;
     private readonly double[] sensorSds;
     private readonly double[] centre;
@@ -28,6 +29,7 @@ internal sealed class Lineariser
         this.engine = engine;
         this.variant = variant;
         stateCount = shape.StateCount;
+        outputs = shape.Outputs;
         var builder = new StretchBuilder(recording, shape, scalarState: true);
         List<Real> variables = [.. builder.State];
         var draws = shape.Pattern.Effects.Where(effect => effect.Kind == EffectKind.Draw).ToList();
@@ -122,6 +124,9 @@ internal sealed class Lineariser
             rows.Means[row] = ran.Scalar(row);
         for (var sensor = 0; sensor < sensorSds.Length; sensor++)
             sensorSds[sensor] = ran.Scalar(rowCount + sensor);
+        for (var output = 0; output < outputs.Length; output++)
+            if (outputs[output] < 0)
+                rows.Shifts[sensorSds.Length + output] = state.Shifts[~outputs[output]];
         if (variant != KalmanVariant.Unscented)
             BySlopes(ran, state, rows, count);
         else if (!BySigmaPoints(use, step, state, rows, count, shocks))
@@ -179,6 +184,8 @@ internal sealed class Lineariser
                 continue;
             }
 
+            if (row < sensorSds.Length)
+                rows.Shifts[row] += Math.Abs(slope) * state.Shifts[variable];
             var inherited = state[variable];
             for (var shock = 0; shock < inherited.Length; shock++)
                 loadings[shock] += slope * inherited[shock];

@@ -17,8 +17,9 @@ internal sealed unsafe record SteadyStep(PassPart Gains, PassPart Means)
     /// </summary>
     public const int FewestWholeSteps = 16;
 
-    // Of the product of two sds: a few roundings.
-    private const double Settled = 1e-13;
+    // Of the product of two sds: the rounding of one whole step. So holding the covariance errs by no more than working
+    // it out again would, and the step's own doubt covers both.
+    private const double Settled = 2e-15;
 
     /// <summary>
     /// Null unless the step hands on a covariance that follows from the one that it was handed alone.

@@ -84,7 +84,9 @@ internal sealed class StepWriter(ScalarGraph graph, RecordedModel recording, Sha
 
         // Each sensor costs the square of the number of variables, so the rows take their place unless they are many.
         var joint = sensors.Length <= line.Covariance.Length ? variables.CovarianceOf(loadings) : null;
-        for (var row = sensors.Length; row < loadings.Length; row++)
+
+        // The variance of a sum must keep its digits, for a sensor too: the filter's memory adds up its errors.
+        for (var row = 0; row < loadings.Length; row++)
             if (loadings[row].Where((loading, at) => at < line.Correlated && !loading.Is(0)).Count() > 1)
             {
                 var variance = joint?[row][row] ?? variables.CovarianceOf([loadings[row]])[0][0];
@@ -215,7 +217,8 @@ internal sealed class StepWriter(ScalarGraph graph, RecordedModel recording, Sha
             nodes[index] =
                 node.Operation == Operation.Marker ? Drawn(pattern.Effects[node.Tag])
                 : node.Operation.IsNoise() ? double.NaN
-                : ScalarGraph.Apply(recording.Shared, node, operand => values[node[operand]]);
+                : values.InnovationAt(node)
+                    ?? ScalarGraph.Apply(recording.Shared, node, operand => values[node[operand]]);
             values.RemoveJump(index);
         }
 

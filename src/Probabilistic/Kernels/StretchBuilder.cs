@@ -91,6 +91,7 @@ internal sealed class StretchBuilder
                     default,
                     node.Tag
                 ),
+                _ when values.InnovationAt(node) is { } innovation => innovation,
                 _ when thresholds.Decides(Shape, index) => Graph.Record(
                     node.Operation,
                     Operand(0),

@@ -43,6 +43,17 @@ internal sealed class StretchValues(Shape shape, Real[] nodes, Real[] state, Rea
         return sensor.IsNormalAngle ? Gap(this) - Math.Tau * Turns(Gap(Nearby ?? this)) : Gap(this);
     }
 
+    /// <summary>
+    /// Where a node is a normal draw less its own mean, what was added to that mean. Found by subtraction, it would be
+    /// lost beside a mean that is far larger.
+    /// </summary>
+    public Real? InnovationAt(Node node) =>
+        node is { Operation: Operation.Subtract, First: >= 0 }
+        && shape.Pattern.Nodes[node.First] is { Operation: Operation.Marker } marker
+        && shape.Pattern.Effects[marker.Tag].IsGaussian
+            ? AddedTo(this[node.Second], nodes[node.First])
+            : null;
+
     /// <summary>Keeps a node that has just been computed on the same turn as in the nearby playing.</summary>
     public void RemoveJump(int node)
     {
@@ -56,4 +67,18 @@ internal sealed class StretchValues(Shape shape, Real[] nodes, Real[] state, Rea
 
     public Real Sum(Func<Effect, bool> counts, Func<Effect, int> operand) =>
         Sparse.Sum(shape.Pattern.Effects.Where(counts).Select(effect => this[operand(effect)]));
+
+    private static Real? AddedTo(Real mean, Real value)
+    {
+        if (value.Tape is not Graph graph)
+            return null;
+        var node = graph[value.Node];
+        if (node.Operation == Operation.Add && graph.Id(mean) is var id && (node.First == id || node.Second == id))
+            return graph.At(node.First == id ? node.Second : node.First);
+
+        // Conditional SMC chooses between its reference's value and a fresh draw.
+        return node.Operation == Operation.Select && AddedTo(mean, graph.At(node.Third)) is { } fresh
+            ? If(new Truth(graph.At(node.First)), graph.At(node.Second) - mean, fresh)
+            : (Real?)null;
+    }
 }

@@ -65,8 +65,12 @@ internal static class Entries
         Func<int, Distribution, Slot, Checkpoint> make
     )
     {
-        for (var index = 0; index < values.Length; index++)
-            yield return make(index, distribution.Entry(index, values), values[index].Slot!);
+        var index = 0;
+        foreach (var entry in distribution.Conditionals(values))
+        {
+            yield return make(index, entry, values[index].Slot!);
+            index++;
+        }
     }
 
     private static IEnumerable<Checkpoint> Measure(Site site, VectorDistribution distribution, int[] order, Real[] data)

@@ -27,6 +27,9 @@ internal sealed partial class Site
 
     public int Line { get; }
 
+    /// <summary>Whether its name is that of a vector's entry, other than the first.</summary>
+    public bool IsLaterEntry => Name.EndsWith(']') && !Name.EndsWith("[0]", StringComparison.Ordinal);
+
     /// <summary>
     /// Every particle asks at every checkpoint, so the last answer for a line is kept, by the identity of its literals.
     /// </summary>

@@ -30,4 +30,11 @@ public abstract class VectorDistribution
 
     /// <summary>The distribution of one entry, given the values of all entries before it.</summary>
     internal abstract Distribution Entry(int index, Real[] earlier);
+
+    /// <summary>Each entry's distribution in turn. Its value must be known before the next is asked for.</summary>
+    internal virtual IEnumerable<Distribution> Conditionals(Real[] values)
+    {
+        for (var index = 0; index < Length; index++)
+            yield return Entry(index, values);
+    }
 }

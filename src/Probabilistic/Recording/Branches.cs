@@ -37,10 +37,8 @@ internal sealed class Branches(Cursor start, Decisions decisions, ModelData data
     public Checkpoint? Next()
     {
         ShareDraw();
-
-        // A condition from an earlier step is a state, which an unscented filter moves off 0 and 1.
         if (sides.Count > 1)
-            sides = sides.ConvertAll(side => side with { Condition = side.Condition.Indicator > 0.5 });
+            RestateConditions();
         List<Side> runs = [];
         foreach (var side in sides)
             Explore(side, runs);
@@ -50,6 +48,17 @@ internal sealed class Branches(Cursor start, Decisions decisions, ModelData data
         foreach (var side in sides.Skip(1))
             latest = Combined(side.Condition, side.Checkpoint, latest);
         return latest;
+    }
+
+    /// <summary>
+    /// A condition from an earlier step is a state, which an unscented filter moves off 0 and 1. The first side is
+    /// what the others leave, so that a flag is one state, as it is when written with <c>If</c>.
+    /// </summary>
+    private void RestateConditions()
+    {
+        var others = sides[1..].ConvertAll(side => side with { Condition = side.Condition.Indicator > 0.5 });
+        var isOther = others.Select(side => side.Condition).Aggregate((first, second) => first | second);
+        sides = [sides[0] with { Condition = !isOther }, .. others];
     }
 
     private void ShareDraw()

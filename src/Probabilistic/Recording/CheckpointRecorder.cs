@@ -10,7 +10,13 @@ internal sealed class CheckpointRecorder(StretchWriter writer, bool endsAtEachRe
     // Bounds the size of one kernel where a model draws or observes for long without doing the other.
     private const int MostEffects = 256;
 
+    // A vector's entries stay together up to here, as an innovation that is handed on as a difference loses its digits.
+    private const int MostEffectsInVector = 4 * MostEffects;
+
+    private readonly RecursionWatch recursion = new();
     private StepClock clock;
+    private int nodesAtLatestEffect;
+    private bool stretchHasDrawn;
     private bool stretchHasObserved;
 
     /// <summary>Hears of a reading that is not missing, once its stretch has begun.</summary>
@@ -27,7 +33,8 @@ internal sealed class CheckpointRecorder(StretchWriter writer, bool endsAtEachRe
     public void Resume(StepClock from)
     {
         clock = from;
-        stretchHasObserved = false;
+        nodesAtLatestEffect = writer.Tape.NodeCount;
+        BeginStretch();
     }
 
     public void Take(Checkpoint checkpoint)
@@ -38,7 +45,7 @@ internal sealed class CheckpointRecorder(StretchWriter writer, bool endsAtEachRe
             writer.BeginStep(checkpoint as Checkpoint.Boundary);
             clock.Begin();
         }
-        else if (writer.Tape.EffectCount >= MostEffects || (stretchHasObserved && BeginsStretch(checkpoint)))
+        else if (IsFullBefore(checkpoint) || (stretchHasObserved && BeginsStretch(checkpoint)))
         {
             EndStretch();
         }
@@ -48,6 +55,7 @@ internal sealed class CheckpointRecorder(StretchWriter writer, bool endsAtEachRe
             case Checkpoint.Sample draw:
                 Draw(draw);
                 clock.Draw();
+                stretchHasDrawn = true;
                 break;
             case Checkpoint.Observe { IsMissing: true }:
                 Weigh(EffectKind.Gap, checkpoint.Site, null, 0, 0);
@@ -70,12 +78,28 @@ internal sealed class CheckpointRecorder(StretchWriter writer, bool endsAtEachRe
                 break;
             case Checkpoint.Hold hold:
                 clock.Hold(hold);
-                break;
+                return;
+            default:
+                return;
         }
+
+        nodesAtLatestEffect = writer.Tape.NodeCount;
     }
 
+    private bool IsFullBefore(Checkpoint checkpoint) =>
+        writer.Tape.EffectCount >= MostEffects
+        && (writer.Tape.EffectCount >= MostEffectsInVector || !checkpoint.Site.IsLaterEntry);
+
+    /// <summary>In a stretch with draws, one move is only a second sensor's view of them.</summary>
     private bool BeginsStretch(Checkpoint checkpoint) =>
-        checkpoint is Checkpoint.Sample || (endsAtEachReading && checkpoint is Checkpoint.Observe or Checkpoint.Factor);
+        checkpoint switch
+        {
+            Checkpoint.Sample => true,
+            Checkpoint.Observe or Checkpoint.Factor when endsAtEachReading => true,
+            Checkpoint.Observe { IsMissing: false } reading => recursion.MovesBefore(reading, writer.Tape)
+                > (stretchHasDrawn ? 1 : 0),
+            _ => false,
+        };
 
     private void Draw(Checkpoint.Sample draw)
     {
@@ -124,12 +148,19 @@ internal sealed class CheckpointRecorder(StretchWriter writer, bool endsAtEachRe
     {
         writer.Tape.Add(kind, site, distribution, [value, logDensity]);
         clock.Observe();
+        recursion.Read(writer.Tape);
         stretchHasObserved = true;
     }
 
     private void EndStretch()
     {
         writer.EndStretch();
-        stretchHasObserved = false;
+        BeginStretch();
+    }
+
+    private void BeginStretch()
+    {
+        recursion.Begin(nodesAtLatestEffect);
+        stretchHasDrawn = stretchHasObserved = false;
     }
 }

@@ -8,6 +8,12 @@ internal abstract class EffectTape() : Tape(rank: 1)
     /// <summary>How many the present stretch has.</summary>
     public abstract int EffectCount { get; }
 
+    /// <summary>The number that the next node will have.</summary>
+    public abstract int NodeCount { get; }
+
+    /// <summary>A node of the present stretch. A negative operand is not on this tape.</summary>
+    public abstract Node NodeAt(int number);
+
     public void Add(
         EffectKind kind,
         Site site,

@@ -38,6 +38,10 @@ internal sealed class ParticleTape(ParameterGraph shared, Decisions? decisions, 
 
     public override int EffectCount => effects.Count;
 
+    public override int NodeCount => first + pending.Count;
+
+    public override Node NodeAt(int number) => pending[number - first];
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override Real Record(Operation operation, Real first, Real second, Real third, int tag = 0)
     {

@@ -252,6 +252,10 @@ internal sealed class SegmentWriter : StretchWriter
 
         public override int EffectCount => writer.effectsInStretch;
 
+        public override int NodeCount => writer.held.Count + writer.trace.Nodes.Count;
+
+        public override Node NodeAt(int number) => writer.trace.Nodes[number - writer.held.Count];
+
         public override Real Record(Operation operation, Real first, Real second, Real third, int tag = 0) =>
             writer.Record(operation, first, second, third, tag);
 

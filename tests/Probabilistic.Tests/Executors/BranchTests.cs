@@ -103,11 +103,10 @@ public class BranchTests
             }
         }
 
-        // The two forms carry different numbers of values, and so have different sigma points.
         var extended = new KalmanFilter { Variant = KalmanVariant.Extended };
         var unscented = new KalmanFilter { Variant = KalmanVariant.Unscented };
         Assert.Equal(extended.Run(WithIf()).LogLikelihood, extended.Run(Thermostat()).LogLikelihood, 1e-9);
-        Assert.True(double.IsFinite(unscented.Run(Thermostat()).LogLikelihood));
+        Assert.Equal(unscented.Run(WithIf()).LogLikelihood, unscented.Run(Thermostat()).LogLikelihood, 1e-9);
     }
 
     [Theory]
