@@ -56,12 +56,12 @@ internal sealed class Copier(HashSet<object> data, ConditionalWeakTable<object, 
         return copy;
     }
 
-    /// <summary>A filled slot is replaced by its value, which also spares later arithmetic the detour.</summary>
+    /// <summary>A filled slot is replaced by its value, which also spares later arithmetic the detour. An angle keeps its slot, which marks it.</summary>
     public Real Copy(Real original) =>
         Substitution is not null ? Substitution.Of(original)
         : original.Slot is not { } slot ? original
-        : slot.IsFilled ? slot.Content
-        : new Real(Copy(slot));
+        : slot.IsFilled && !original.IsAngle ? slot.Content
+        : new Real(Copy(slot), original.IsAngle);
 
     /// <summary>A plain number is stored without the collector's write barrier.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -69,7 +69,7 @@ internal sealed class Copier(HashSet<object> data, ConditionalWeakTable<object, 
     {
         if (original.IsPlain)
             copy = original.Plain;
-        else if (original.Slot is { IsFilled: true, Content: { IsPlain: true } content })
+        else if (original.Slot is { IsFilled: true, Content: { IsPlain: true } content } && !original.IsAngle)
             copy = content.Plain;
         else
             copy = Copy(original);

@@ -14,28 +14,28 @@ internal sealed class FieldUse
 
     private readonly HashSet<(Module Module, int Token)> mentioned = [];
     private readonly Queue<MethodBase> unread = [];
+    private readonly HashSet<Type> types = [];
 
-    public FieldUse(object model, int mostObjects)
+    public FieldUse(object model)
     {
-        // Code leads to fields, and those to objects with more code.
+        // Code leads to fields, and those to objects with more code, which may mention a field that was passed over.
+        Dictionary<FieldInfo, bool> followed = [];
+        bool Follows(FieldInfo field) =>
+            followed.TryGetValue(field, out var follows) ? follows : followed[field] = Includes(field);
         do
         {
-            while (unread.TryDequeue(out var method))
-                Read(method);
-            Reached = new(
-                ObjectGraph.Walk(model, follow: Includes).Take(mostObjects).Select(entry => entry.Item),
-                ReferenceEqualityComparer.Instance
-            );
-            foreach (var item in Reached)
-                if (item is Delegate function)
-                    Array.ForEach(function.GetInvocationList(), part => Mention(part.Method));
-                else
-                    MentionOverrides(item.GetType());
-        } while (unread.Count > 0);
+            followed.Clear();
+            Reached.Clear();
+            foreach (var entry in ObjectGraph.Walk(model, follow: Follows))
+            {
+                Reached.Add(entry);
+                ReadCodeOf(entry.Item);
+            }
+        } while (followed.Any(field => !field.Value && Includes(field.Key)));
     }
 
-    /// <summary>The objects that those fields lead to.</summary>
-    public HashSet<object> Reached { get; }
+    /// <summary>The objects that those fields lead to, each with the name of a variable that holds it.</summary>
+    public List<(object Item, string Name)> Reached { get; } = [];
 
     /// <summary>Only the user's code is read, so any other field may be in use.</summary>
     public bool Includes(FieldInfo field) =>
@@ -46,6 +46,16 @@ internal sealed class FieldUse
         && !ObjectGraph.IsFramework(type)
         && type.Assembly != typeof(FieldUse).Assembly
         && type.Assembly != typeof(MathNet.Numerics.Control).Assembly;
+
+    private void ReadCodeOf(object item)
+    {
+        if (item is Delegate function)
+            Array.ForEach(function.GetInvocationList(), part => Mention(part.Method));
+        else if (types.Add(item.GetType()))
+            MentionOverrides(item.GetType());
+        while (unread.TryDequeue(out var method))
+            Read(method);
+    }
 
     private void Mention(MemberInfo? member)
     {

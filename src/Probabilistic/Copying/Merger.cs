@@ -76,9 +76,17 @@ internal sealed class Merger
     private Real Merge(Real first, Real second)
     {
         var (isWaiting, isOtherWaiting) = (first.Slot?.IsFilled == false, second.Slot?.IsFilled == false);
+        var areAngles = first.IsAngle && second.IsAngle;
         if (isWaiting || isOtherWaiting)
-            return isWaiting == isOtherWaiting ? new Real((Slot)Merge(first.Slot, second.Slot)!) : Unless(true, first);
-        (first, second) = (first.Resolved, second.Resolved);
+            return isWaiting == isOtherWaiting
+                ? new Real((Slot)Merge(first.Slot, second.Slot)!, areAngles)
+                : Unless(true, first);
+        var merged = MergeValues(first.Resolved, second.Resolved);
+        return areAngles ? first.Replaced(merged) : merged;
+    }
+
+    private Real MergeValues(Real first, Real second)
+    {
         if (first.Tape == second.Tape && double.Equals(first.Plain, second.Plain))
             return first;
 

@@ -1,6 +1,4 @@
 using System.Collections;
-using System.Reflection;
-using System.Runtime.InteropServices;
 
 namespace Probabilistic.Copying;
 
@@ -9,33 +7,33 @@ namespace Probabilistic.Copying;
 /// </summary>
 internal sealed class ModelData
 {
-    // Reflection is slow, and the objects nearest the arguments are those that a model would write to.
-    private const int MostWatched = 2000;
+    // So many objects are watched sooner than the model's code is read to learn which of them it can reach.
+    private const int FewObjects = 2000;
 
     private readonly Lazy<HashSet<object>> items;
     private readonly Lazy<FieldUse> use;
-    private readonly List<(object Item, string Name, int[] Fingerprints)> watched;
+    private readonly List<(object Item, string Name)> watched;
+    private readonly List<int> fingerprints = [];
 
     public ModelData(IEnumerable<Checkpoint> model)
     {
-        watched =
-        [
-            .. Reachable(model).Take(MostWatched).Select(entry => (entry.Item, entry.Name, Fingerprints(entry.Item))),
-        ];
-        use = new(() => new FieldUse(model, MostWatched));
-        var near = watched.Select(entry => entry.Item);
-        items = new(() =>
-            new HashSet<object>(
-                (watched.Count < MostWatched ? near : Reachable(model).Select(entry => entry.Item)).Where(CanBeShared),
-                ReferenceEqualityComparer.Instance
-            )
-        );
-        Watched = new HashSet<object>(near, ReferenceEqualityComparer.Instance);
+        List<(object Item, string Name)> near = [.. Reachable(model).Take(FewObjects)];
+        var isFew = near.Count < FewObjects;
+        use = new(() => new FieldUse(model));
+        watched = isFew ? near : use.Value.Reached;
+        foreach (var (item, _) in watched)
+        {
+            Disown(item);
+            Fingerprints.Append(item, fingerprints);
+        }
+
+        Watched = SetOf(isFew ? near : near.Concat(watched));
+        items = new(() => SetOf((isFew ? near : Reachable(model)).Where(entry => CanBeShared(entry.Item))));
     }
 
     public HashSet<object> Items => items.Value;
 
-    /// <summary>The data nearest the arguments, which is all of it for most models.</summary>
+    /// <summary>All the data that the model's code can reach, and perhaps more.</summary>
     public HashSet<object> Watched { get; }
 
     /// <summary>Data that has come since the model started. It is held weakly, since a stream has no end.</summary>
@@ -54,7 +52,7 @@ internal sealed class ModelData
     /// </summary>
     public static void KeepAsData(object model)
     {
-        foreach (var (item, _) in ObjectGraph.Walk(model).Take(MostWatched))
+        foreach (var (item, _) in ObjectGraph.Walk(model).Take(FewObjects))
             Disown(item);
     }
 
@@ -67,20 +65,36 @@ internal sealed class ModelData
     /// <summary>Whether an enumerator's type is the compiler's or LINQ's, whose ways are known.</summary>
     public static bool IsIterator(Type type) => ObjectGraph.IsCompilers(type) || type.Namespace == "System.Linq";
 
+    public static bool IsRestartable(object item) => item is IEnumerator and IEnumerable && IsIterator(item.GetType());
+
     public void RequireUnchanged()
     {
-        foreach (var (item, name, before) in watched)
-        foreach (var (index, now) in Fingerprints(item).Index())
+        List<int> present = [];
+        HashSet<object>? reached = null;
+        var next = 0;
+        foreach (var (item, name) in watched)
         {
-            if (now != before[index] && item is Compartment)
-                throw SharesCompartments();
-            if (now == before[index] || !use.Value.Reached.Contains(item))
-                continue;
-            var field = item is Array ? null : WatchedFields(item)[index];
-            if (field is null || use.Value.Includes(field))
-                throw Written(item, field is null || item is IEnumerator ? name : ObjectGraph.NameThrough(field, name));
+            present.Clear();
+            Fingerprints.Append(item, present);
+            for (var index = 0; index < present.Count; index++, next++)
+            {
+                if (present[index] == fingerprints[next])
+                    continue;
+                if (item is Compartment)
+                    throw SharesCompartments();
+                reached ??= SetOf(use.Value.Reached);
+                var field = item is Array ? null : Fingerprints.FieldsOf(item)[index];
+                if (reached.Contains(item) && (field is null || use.Value.Includes(field)))
+                    throw Written(
+                        item,
+                        field is null || item is IEnumerator ? name : ObjectGraph.NameThrough(field, name)
+                    );
+            }
         }
     }
+
+    private static HashSet<object> SetOf(IEnumerable<(object Item, string Name)> entries) =>
+        new(entries.Select(entry => entry.Item), ReferenceEqualityComparer.Instance);
 
     private static ModelException Written(object item, string name) =>
         typeof(Random).IsAssignableFrom(item.GetType().DeclaringType) ? UsesRandom(name)
@@ -101,8 +115,6 @@ internal sealed class ModelData
         );
 
     private static bool CanBeShared(object item) => item is not IEnumerator || IsRestartable(item);
-
-    private static bool IsRestartable(object item) => item is IEnumerable and IEnumerator && IsIterator(item.GetType());
 
     private static IEnumerable<(object Item, string Name)> Reachable(object model, Func<object, bool>? skip = null)
     {
@@ -125,60 +137,4 @@ internal sealed class ModelData
                 )
                 ?.SetValue(item, -1);
     }
-
-    private static int[] Fingerprints(object item) =>
-        item is Array array
-            ? [OfArray(array)]
-            : Array.ConvertAll(WatchedFields(item), field => OfValue(field.GetValue(item), field.FieldType));
-
-    private static FieldInfo[] WatchedFields(object item)
-    {
-        var type = item.GetType();
-        var isLibrarys = type.Assembly == typeof(ModelData).Assembly && item is not Compartment;
-        if (!ObjectGraph.IsOpen(type) || item is Delegate || isLibrarys)
-            return [];
-        return Array.FindAll(
-            ObjectGraph.FieldsOf(type),
-            IsRestartable(item) ? field => field.Name is "<>1__state" or "_state" : field => !IsCache(field)
-        );
-    }
-
-    private static int OfArray(Array array)
-    {
-        var hash = new HashCode();
-        var element = array.GetType().GetElementType()!;
-        if (ObjectGraph.HoldsReferences(element))
-        {
-            foreach (var value in array.Cast<object?>().Take(MostWatched))
-                hash.Add(OfValue(value, element));
-        }
-        else
-        {
-            var bytes = Math.Min(array.LongLength * RuntimeHelpers.SizeOf(element.TypeHandle), int.MaxValue);
-            hash.AddBytes(MemoryMarshal.CreateReadOnlySpan(ref MemoryMarshal.GetArrayDataReference(array), (int)bytes));
-        }
-
-        return hash.ToHashCode();
-    }
-
-    // The compiler keeps lambdas in fields, and a dictionary its views, both on first use.
-    private static bool IsCache(FieldInfo field) =>
-        field.Name.StartsWith("<>9", StringComparison.Ordinal)
-        || (ObjectGraph.IsFramework(field.DeclaringType!) && !field.FieldType.IsValueType && !field.FieldType.IsArray);
-
-    private static int OfValue(object? value, Type declared) =>
-        value switch
-        {
-            null => 0,
-            Real real => HashCode.Combine(real.Plain, real.Slot, real.Tape),
-            _ when declared.IsPointer || declared.IsFunctionPointer => 0,
-            _ when !declared.IsValueType => RuntimeHelpers.GetHashCode(value),
-            _ => value.GetType().IsPrimitive || value is Enum
-                ? value.GetHashCode()
-                : ObjectGraph
-                    .FieldsOf(value.GetType())
-                    .Aggregate(0, (hash, field) =>
-                        HashCode.Combine(hash, OfValue(field.GetValue(value), field.FieldType))
-                    ),
-        };
 }

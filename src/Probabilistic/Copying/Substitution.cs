@@ -27,8 +27,8 @@ internal sealed class Substitution
 
     public Real Of(Real value) =>
         value.Slot is { IsFilled: false } ? value
-        : value.Resolved is { IsPlain: false } symbol ? replace(symbol)
-        : value.Resolved;
+        : value.Resolved is { IsPlain: false } symbol ? value.Replaced(replace(symbol))
+        : value.Replaced(value.Resolved);
 
     public bool IsHeldBy(object item)
     {

@@ -13,8 +13,9 @@ internal sealed class DirichletShares(Real[] concentration) : VectorDistribution
     {
         // The floor is below rounding error, yet the smallest beta draw times it is still above 0.
         var left = Max(1 - Sparse.Sum(earlier[..index]), 1e-20);
-        return index == Length - 1
-            ? new PointMass(left, isDerived: true)
-            : new Rescaled(Beta(concentration[index], Sparse.Sum(concentration[(index + 1)..])), 0, left);
+        if (index == Length - 1)
+            return new PointMass(left, isDerived: true);
+        var share = Beta(concentration[index], Sparse.Sum(concentration[(index + 1)..]));
+        return index == 0 ? share : new Rescaled(share, 0, left);
     }
 }

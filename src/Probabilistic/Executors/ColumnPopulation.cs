@@ -78,7 +78,13 @@ internal sealed unsafe class ColumnPopulation : KernelPopulation
     public override Trajectory WholePath(int[] lineage, RandomStream random) =>
         recording.Whole(Assemble(lineage), random);
 
-    public override void WeighFuture(int step, int[]? parents, int[][]? lineages, Span<double> logDensities)
+    public override void WeighFuture(
+        int step,
+        int[]? parents,
+        int[][]? lineages,
+        Span<double> logDensities,
+        Span<double> atoms
+    )
     {
         var first = recording.StartOf(step);
         var draws = lineages is null
@@ -93,7 +99,8 @@ internal sealed unsafe class ColumnPopulation : KernelPopulation
                     MayHaveStrayed = Proposal.MayStray,
                 },
                 draws,
-                logDensities
+                logDensities,
+                atoms: atoms
             );
     }
 

@@ -64,8 +64,8 @@ internal sealed unsafe class ColumnReplay(ColumnExecutor executor, bool compares
     private readonly Program?[] programs = new Program?[executor.Recording.Shapes.Count];
     private readonly Workspace workspace = new();
 
-    // Two sets of state that take turns, then the sum so far and the latest term.
-    private readonly Table<double> table = new(2 * executor.Recording.StateCount + 2, Lanes.Block);
+    // Two sets of state that take turns, then the sum so far, the latest term, and the atoms so far.
+    private readonly Table<double> table = new(2 * executor.Recording.StateCount + 3, Lanes.Block);
 
     /// <param name="first">The first stretch.</param>
     /// <param name="end">The stretch after the last.</param>
@@ -73,6 +73,7 @@ internal sealed unsafe class ColumnReplay(ColumnExecutor executor, bool compares
     /// <param name="draws">The values of the draws.</param>
     /// <param name="logDensities">Receives one sum for each lane.</param>
     /// <param name="derived">Receives the first lane's reported values.</param>
+    /// <param name="atoms">Receives, for each lane, how many draws that might have had a density were point masses.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(
         int first,
@@ -80,15 +81,18 @@ internal sealed unsafe class ColumnReplay(ColumnExecutor executor, bool compares
         ReplayStart from,
         ReplayDraws draws,
         Span<double> logDensities,
-        double[]? derived = null
+        double[]? derived = null,
+        Span<double> atoms = default
     )
     {
         double* sum = table[2 * recording.StateCount];
         double* term = table[2 * recording.StateCount + 1];
+        double* atomCount = table[2 * recording.StateCount + 2];
         for (var start = 0; start < logDensities.Length; start += Lanes.Block)
         {
             var count = Math.Min(Lanes.Block, logDensities.Length - start);
             Columns.Fill(sum, 0, count);
+            Columns.Fill(atomCount, 0, count);
             for (var stretch = first; stretch < end; stretch++)
             {
                 var shape = recording.ShapeOf(stretch);
@@ -102,6 +106,12 @@ internal sealed unsafe class ColumnReplay(ColumnExecutor executor, bool compares
                         1 + shape.Outputs.Length + index,
                         0
                     );
+
+                if (program.AtomsAt is { } output)
+                {
+                    kernel.CopyOut(workspace, output, term, count);
+                    Columns.Add(term, atomCount, count);
+                }
 
                 kernel.CopyOut(workspace, 0, term, count);
                 if (!Columns.AllLegalWeights(term, count))
@@ -127,6 +137,8 @@ internal sealed unsafe class ColumnReplay(ColumnExecutor executor, bool compares
             }
 
             new Span<double>(sum, count).CopyTo(logDensities[start..]);
+            if (!atoms.IsEmpty)
+                new Span<double>(atomCount, count).CopyTo(atoms[start..]);
         }
     }
 
@@ -170,15 +182,24 @@ internal sealed unsafe class ColumnReplay(ColumnExecutor executor, bool compares
             var builder = new StretchBuilder(recording, shape);
             var values = builder.PlayGivenDraws();
             var affected = Dependence.DensitiesOfState(shape);
+            var atoms = values.Sum(
+                effect => comparesStates && effect.HasAtomTest && affected.Contains(effect),
+                effect => effect.AtomTest
+            );
+            AtomsAt = atoms.IsPlain ? null : 1 + shape.Outputs.Length + shape.Pattern.Reported.Length;
             Kernel = builder.Compile([
                 comparesStates ? values.Sum(affected.Contains, effect => effect.LogDensity) : values.LogJoint,
                 .. values.NextState,
                 .. values.Reports,
+                .. AtomsAt is null ? [] : (Real[])[atoms],
             ]);
             Diagnosis = new Diagnosis(builder, values, weighsDraws: true);
         }
 
         public StretchKernel Kernel { get; }
+
+        /// <summary>The output that counts point masses, if the count can differ between lanes.</summary>
+        public int? AtomsAt { get; }
 
         public Diagnosis Diagnosis { get; }
     }

@@ -10,6 +10,7 @@ internal sealed class CoroutineExecutor : Executor
     private readonly IEnumerable<Checkpoint> source;
     private readonly Dictionary<string, double> held = [];
     private readonly ParticleRunner runner;
+    private bool hasCheckedReadings;
 
     public CoroutineExecutor(Engine engine)
     {
@@ -38,13 +39,18 @@ internal sealed class CoroutineExecutor : Executor
     public ParticleRunner NewRunner() =>
         new(ValueOf, engine.DescribeParameters, engine.Model.Limits) { Openers = engine.Model.Openers };
 
-    public override Population Populate(PopulationSettings settings) =>
-        settings.Proposal is null
-            ? new CoroutinePopulation(this, settings.Fitting(this))
-            : throw engine.Model.NeedsRecording(
+    public override Population Populate(PopulationSettings settings)
+    {
+        if (settings.Proposal is not null)
+            throw engine.Model.NeedsRecording(
                 "A guided or twisted proposal",
                 "Proposal.Bootstrap, or the Propose handler"
             );
+        if (!hasCheckedReadings)
+            ComputedReadings.RequireNumbers(this);
+        hasCheckedReadings = true;
+        return new CoroutinePopulation(this, settings.Fitting(this));
+    }
 
     public override double[] LogDensities(IReadOnlyList<Trajectory> paths) =>
         [.. paths.Select(path => runner.Finish(NewParticle(), new PathReader(path)))];

@@ -83,7 +83,13 @@ internal unsafe class CoroutinePopulation : Population, IBlockWork
     /// <summary>
     /// With no tape to say what the future depends on, all of it is replayed, and must fall into the same steps.
     /// </summary>
-    public override void WeighFuture(int step, int[]? parents, int[][]? lineages, Span<double> logDensities)
+    public override void WeighFuture(
+        int step,
+        int[]? parents,
+        int[][]? lineages,
+        Span<double> logDensities,
+        Span<double> atoms
+    )
     {
         var from = step == Step ? particles : kept[step];
         var steps = lineages is null ? referenceSteps.Count : Step;
@@ -92,6 +98,7 @@ internal unsafe class CoroutinePopulation : Population, IBlockWork
             var particle = from[parents?[lane] ?? lane].Copy(workers[0].Copier);
             var lineage = lineages?[lineages.Length == 1 ? 0 : lane];
             var sum = 0.0;
+            replayer.Atoms = 0;
             for (var later = step; (later < steps || !particle.IsFinished) && sum > double.NegativeInfinity; later++)
             {
                 var given = ReaderOf(
@@ -105,6 +112,7 @@ internal unsafe class CoroutinePopulation : Population, IBlockWork
             }
 
             logDensities[lane] = sum;
+            atoms[lane] = replayer.Atoms;
         }
     }
 

@@ -69,7 +69,7 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
         }
 
         ref var line = ref name.Lines[slot];
-        var entry = new Entry(line.Visits, report.Value, step);
+        var entry = new Entry(line.Visits, report.Value, step, report.Report.IsAngle);
         line.Visits++;
         if (report.Report.Kind == ReportKind.Track)
         {
@@ -124,7 +124,7 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
     private void HandIn(Series name, Entry entry, double logWeight)
     {
         if (logWeight > double.NegativeInfinity)
-            PoolOf(name, entry.Visit).Add(new Weighted(entry.Value, banked + logWeight));
+            PoolOf(name, entry.Visit).Add(new Weighted(entry.Value, banked + logWeight, entry.IsAngle));
     }
 
     private List<Weighted> PoolOf(Series name, int visit)
@@ -174,16 +174,18 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
             chosen = new Weights(2 * pool.Count);
         }
         var column = values[0];
+        var isAngle = true;
         for (var index = 0; index < pool.Count; index++)
         {
             var weighted = pool[index];
+            isAngle &= weighted.IsAngle;
             column[index] = weighted.Value;
             chosen.Log[index] = weighted.LogWeight;
         }
 
         chosen.LogSpan[pool.Count..].Fill(double.NegativeInfinity);
         chosen.Normalise();
-        summaries.Set(name.First, name.Settled, column, chosen);
+        summaries.Set(name.First with { IsAngle = isAngle }, name.Settled, column, chosen);
     }
 
     private sealed class Series(Report first)
@@ -214,9 +216,9 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
         public readonly int FirstOwed => Open?.Visit ?? Visits;
     }
 
-    private readonly record struct Entry(int Visit, double Value, int Step);
+    private readonly record struct Entry(int Visit, double Value, int Step, bool IsAngle);
 
-    private readonly record struct Weighted(double Value, double LogWeight);
+    private readonly record struct Weighted(double Value, double LogWeight, bool IsAngle);
 
     private sealed class Waiting(Entry entry, int due, Waiting? previous)
     {

@@ -33,6 +33,9 @@ internal sealed class ParticleRunner(
     /// <summary>Hears of each reading that is not missing, with the log-weight gained in this turn before it.</summary>
     public Action<Checkpoint.Observe, double>? BeforeReading { get; set; }
 
+    /// <summary>How many of the draws weighed since this was cleared had a chance, and not a density.</summary>
+    public double Atoms { get; set; }
+
     /// <summary>The latest draw's value.</summary>
     public double LastDraw { get; private set; }
 
@@ -124,7 +127,7 @@ internal sealed class ParticleRunner(
                     if (!double.IsFinite(track.Value.Value))
                         throw Fault(track, null, track.Value.Value, step);
                     if (KeepsTrail)
-                        Keep(new Report(track.Name, ReportKind.Track), track.Value.Value, weight, particle.Clock);
+                        Keep(Report.Of(track), track.Value.Value, weight, particle.Clock);
                     break;
                 case Checkpoint.Parameter parameter:
                     parameter.Slot.Fill(
@@ -223,7 +226,9 @@ internal sealed class ParticleRunner(
         draw.Slot.Fill(value);
         if (assigned || (!weighsDraws && draw.Proposal is null))
             return 0;
-        var density = distribution.LogDensityOfDraw(value).Value;
+        var density = DrawDensity.Of(distribution, value).Value;
+        if (weighsDraws)
+            Atoms += distribution.IsAtom(value).Indicator.Value;
         return Legal(
             weighsDraws ? density : density - draw.Proposal!.LogDensityOfDraw(value).Value,
             draw,

@@ -112,7 +112,17 @@ internal abstract unsafe class Population(PopulationSettings settings)
     /// term that is the same for all parents. The future is the reference's if there are no lineages, one for all
     /// parents, or one for each. Null parents are all slots in order.
     /// </summary>
-    public abstract void WeighFuture(int step, int[]? parents, int[][]? lineages, Span<double> logDensities);
+    /// <remarks>
+    /// <paramref name="atoms"/> counts the future's draws that are point masses under each parent, again up to a shared
+    /// term. A chance is infinitely more than a density, so log-densities compare only where the counts are equal.
+    /// </remarks>
+    public abstract void WeighFuture(
+        int step,
+        int[]? parents,
+        int[][]? lineages,
+        Span<double> logDensities,
+        Span<double> atoms
+    );
 
     /// <summary>The log-weights without any twist: those of the filtering distribution.</summary>
     public virtual void FilteringLogWeights(Span<double> logWeights) =>

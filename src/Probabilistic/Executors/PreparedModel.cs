@@ -15,15 +15,20 @@ internal sealed class PreparedModel
     private bool summarises;
 
     public PreparedModel(IEnumerable<Checkpoint> model, Execution execution, Limits limits)
+        : this(model, execution, limits, dataOfWhole: null) { }
+
+    private PreparedModel(IEnumerable<Checkpoint> model, Execution execution, Limits limits, ModelData? dataOfWhole)
     {
         ArgumentNullException.ThrowIfNull(model);
         Source = model;
         Requested = execution;
         Limits = limits;
-        Data = new ModelData(model);
+        Data = dataOfWhole ?? new ModelData(model);
+        dataChecked = dataOfWhole is null ? 0 : 1;
         var mergesBranches = execution != Execution.Coroutines;
         (firstRecording, Obstacle) = Recorder.Run(Folding.WhenLong, mergesBranches ? Data : null, RecordFirst);
-        Data.RequireUnchanged();
+        if (dataOfWhole is null)
+            Data.RequireUnchanged();
         if (Obstacle is not null && execution == Execution.Columns)
             throw CannotRecord(Obstacle);
         var trials = new TrialRuns(this);
@@ -34,7 +39,8 @@ internal sealed class PreparedModel
         }
 
         trials.RequireRepeatable();
-        Data.RequireUnchanged();
+        if (dataOfWhole is null)
+            Data.RequireUnchanged();
     }
 
     public IEnumerable<Checkpoint> Source { get; }
@@ -62,11 +68,12 @@ internal sealed class PreparedModel
     public RecordedModel? FirstRecording => UsesColumns ? firstRecording : null;
 
     /// <summary>Another model, to be run as this one is.</summary>
-    public PreparedModel Of(IEnumerable<Checkpoint> other, Limits? limits = null)
-    {
-        var prepared = new PreparedModel(other, Requested, limits ?? Limits);
-        return Integration is null ? prepared : prepared.Marginalised(summarises);
-    }
+    public PreparedModel Of(IEnumerable<Checkpoint> other, Limits? limits = null) =>
+        InThisForm(new PreparedModel(other, Requested, limits ?? Limits));
+
+    /// <summary>The same for a part of this model. It shares the data, which is not searched again for each part.</summary>
+    public PreparedModel OfPart(IEnumerable<Checkpoint> part) =>
+        InThisForm(new PreparedModel(part, Requested, Limits, Data));
 
     /// <summary>The form whose recordings integrate out what they can, or this one if that is nothing.</summary>
     /// <param name="forSummaries">Whether it is for a filter's summaries, in place of paths.</param>
@@ -131,6 +138,9 @@ internal sealed class PreparedModel
         if (Interlocked.Exchange(ref dataChecked, 1) == 0)
             Data.RequireUnchanged();
     }
+
+    private PreparedModel InThisForm(PreparedModel other) =>
+        Integration is null ? other : other.Marginalised(summarises);
 
     private RecordedModel? RecordFirst(Recorder recorder)
     {

@@ -17,6 +17,7 @@ internal sealed class PathConverter : JsonConverter<Trajectory>
         (ReportKind.Track, false, 'T'),
         (ReportKind.Draw, true, 'd'),
         (ReportKind.Assignment, true, 'a'),
+        (ReportKind.Track, true, 't'),
     ];
 
     private Layout? latest;

@@ -42,7 +42,7 @@ public abstract class Checkpoint
         public Distribution Distribution { get; }
 
         /// <summary>The drawn value, once this checkpoint or one made from it has been yielded.</summary>
-        public Real Value => new(Slot);
+        public Real Value => new(Slot, Distribution.IsAngle);
 
         internal Slot Slot { get; }
 
@@ -51,7 +51,7 @@ public abstract class Checkpoint
         /// <summary>Gives the draw this value, and weights the particle by its density there.</summary>
         public Checkpoint ObservedAs(Real value)
         {
-            if (value.Resolved is { IsPlain: true, Plain: double.NaN })
+            if (value.Resolved is { IsPlain: true } plain && MarkedNaN.IsMissing(plain.Plain))
                 return this;
             Slot.Fill(value);
             return new Observe(Site, Distribution, value);
@@ -105,7 +105,7 @@ public abstract class Checkpoint
         public Real Value { get; }
 
         /// <summary>Whether there was no measurement, so that the weight stays as it is.</summary>
-        public bool IsMissing => Value.IsPlain && double.IsNaN(Value.Plain);
+        public bool IsMissing => Value.IsPlain && MarkedNaN.IsMissing(Value.Plain);
 
         /// <summary>Draws a measurement in place of the given one.</summary>
         public Checkpoint Simulated() => new Sample(Site, Distribution, simulated ?? new Slot(Site));
@@ -157,7 +157,7 @@ public abstract class Checkpoint
     public sealed class Track : Checkpoint
     {
         internal Track(Site site, Real value)
-            : base(site) => Value = value.Resolved;
+            : base(site) => Value = value.Replaced(value.Resolved);
 
         /// <summary>The quantity.</summary>
         public Real Value { get; }

@@ -21,7 +21,7 @@ public static partial class Dsl
     {
         ArgumentNullException.ThrowIfNull(distribution);
         var slot = new Slot(Site.At(name, expression, file, line));
-        value = new Real(slot);
+        value = new Real(slot, distribution.IsAngle);
         return YieldWatch.Made(new Checkpoint.Sample(slot.Site, distribution, slot));
     }
 
@@ -156,7 +156,8 @@ public static partial class Dsl
     ) => YieldWatch.Made(new Checkpoint.Factor(Site.At(name, "factor", file, line), logWeight));
 
     /// <summary>
-    /// Reports a derived quantity beside the states, given what is observed up to the end of its step.
+    /// Reports a derived quantity beside the states, given what is observed up to the end of its step. A copy of
+    /// an angle is summarised as an angle.
     /// </summary>
     public static Checkpoint Track(
         Real value,

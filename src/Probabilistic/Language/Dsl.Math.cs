@@ -15,13 +15,15 @@ public static partial class Dsl
                 ? whenTrue
                 : known == 0
                     ? whenFalse
-                    : double.NaN
-            : Real.Apply(Operation.Select, condition.Indicator, whenTrue, whenFalse);
+                    : known
+            : Choose(condition, whenTrue, whenFalse);
 
     /// <summary>The square root.</summary>
     [MethodImpl(AggressiveInlining)]
     public static Real Sqrt(Real x) =>
-        x.Resolved is { IsPlain: true } plain ? Math.Sqrt(plain.Plain) : Real.Apply(Operation.Sqrt, x);
+        x.Resolved is { IsPlain: true } plain
+            ? Real.Checked(Math.Sqrt(plain.Plain), plain)
+            : Real.Apply(Operation.Sqrt, x);
 
     /// <summary>The smaller of two.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -38,7 +40,7 @@ public static partial class Dsl
 
     /// <summary>The natural logarithm.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static Real Log(Real x) => x.IsPlain ? Math.Log(x.Plain) : Real.Apply(Operation.Log, x);
+    public static Real Log(Real x) => x.IsPlain ? Real.Checked(Math.Log(x.Plain), x) : Real.Apply(Operation.Log, x);
 
     /// <summary>The logarithm to base 10.</summary>
     public static Real Log10(Real x) => Real.Apply(Operation.Log10, x);
@@ -119,4 +121,10 @@ public static partial class Dsl
 
     /// <summary>A product that is zero when either factor is, as 0 × log 0 must be in a density.</summary>
     internal static Real Times(Real left, Real right) => Real.Apply(Operation.Times, left, right);
+
+    private static Real Choose(Truth condition, Real whenTrue, Real whenFalse)
+    {
+        var chosen = Real.Apply(Operation.Select, condition.Indicator, whenTrue, whenFalse);
+        return whenFalse.IsAngle ? whenTrue.Replaced(chosen) : chosen;
+    }
 }

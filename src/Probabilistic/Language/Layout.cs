@@ -16,9 +16,11 @@ internal readonly record struct Report(string Name, ReportKind Kind, bool IsAngl
         checkpoint switch
         {
             Checkpoint.Sample draw => Of(draw),
-            Checkpoint.Track => new Report(checkpoint.Name, ReportKind.Track),
+            Checkpoint.Track track => Of(track),
             _ => null,
         };
+
+    public static Report Of(Checkpoint.Track track) => new(track.Name, ReportKind.Track, track.Value.IsAngle);
 
     public static Report Of(Checkpoint.Sample draw) =>
         new(
@@ -51,7 +53,13 @@ internal sealed class Layout(Report[] reports) : IImmutable
 
     public int[] PlacesOf(string name) => places.Value.GetValueOrDefault(name, []);
 
-    public bool IsAngle(string name) => PlacesOf(name) is [var first, ..] && Reports[first].IsAngle;
+    /// <summary>A tracked angle may begin as a plain number, such as the heading that a model starts from.</summary>
+    public bool IsAngle(string name) =>
+        PlacesOf(name)
+            .Select(place => Reports[place].IsAngle)
+            .SkipWhile(isAngle => !isAngle)
+            .DefaultIfEmpty()
+            .All(isAngle => isAngle);
 
     public bool Matches(Layout other) => this == other || Reports.AsSpan().SequenceEqual(other.Reports);
 

@@ -9,6 +9,7 @@ namespace Probabilistic.Language;
 internal static class MarkedNaN
 {
     private const long Mark = 0x7ff8_7ab1_0000_0000;
+    private const long Computed = 0x7ff8_7ab2_0000_0000;
     private const int MostCauses = 2048;
 
     // A stream may make a table with a new range at every reading, so only the latest causes are kept.
@@ -36,6 +37,18 @@ internal static class MarkedNaN
     public static Real IfNegative(Real value, double marked) =>
         If(Real.Apply(Operation.Finite, value) < 0, marked, value);
 
+    /// <summary>Whether a number is a NaN that came with the data, and not one that arithmetic made.</summary>
+    public static bool IsMissing(double value) => double.IsNaN(value) && !IsMarked(value);
+
+    /// <summary>The NaN that an operation gives: one that it was handed, or else one that is marked as computed.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static double From(double result, double first, double second, double third) =>
+        IsMarked(result) ? result
+        : IsMarked(first) ? first
+        : IsMarked(second) ? second
+        : double.IsNaN(first) || double.IsNaN(second) || double.IsNaN(third) ? result
+        : BitConverter.Int64BitsToDouble(Computed);
+
     public static string? CauseAmong(IEnumerable<double> values) =>
         values
             .Select(value => BitConverter.DoubleToInt64Bits(value) & long.MaxValue)
@@ -46,6 +59,9 @@ internal static class MarkedNaN
                 ?? Lasting.GetValueOrDefault((uint)bits)
             )
             .FirstOrDefault();
+
+    private static bool IsMarked(double value) =>
+        (BitConverter.DoubleToInt64Bits(value) & long.MaxValue) >> 32 is Mark >> 32 or Computed >> 32;
 
     private static uint KeyOf(string cause) =>
         cause.Aggregate(2166136261, (hash, letter) => (hash ^ letter) * 16777619);

@@ -6,7 +6,7 @@ namespace Probabilistic.Language;
 internal sealed class PointMass(Real point, bool isDerived = false) : Distribution, IImmutable
 {
     private static readonly Signature Form = new("Constant", ["value"], "the value must be finite");
-    private static readonly Signature AngleForm = Form with { Name = "Angle", IsAngle = true };
+    public static readonly Signature AngleForm = Form with { Name = "Angle", IsAngle = true };
 
     public override Real Minimum => Center;
 

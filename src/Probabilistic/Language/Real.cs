@@ -9,13 +9,23 @@ namespace Probabilistic;
 /// </summary>
 public readonly struct Real : IEquatable<Real>, IFormattable
 {
-    // No source: a plain number. A slot: a draw. A tape: the number is the index of a node on it.
+    // No source: a plain number. A slot: a draw, and the number is 1 for an angle. A tape: the number is the index of a node on it.
     private readonly double number;
     private readonly object? source;
 
     private Real(double number) => this.number = number;
 
-    internal Real(Slot slot) => source = slot;
+    internal Real(Slot slot, bool isAngle = false)
+    {
+        source = slot;
+        number = isAngle ? 1 : 0;
+    }
+
+    internal Real(TaintTape tape, double value)
+    {
+        source = tape;
+        number = value;
+    }
 
     internal Real(Tape tape, int node)
     {
@@ -47,6 +57,9 @@ public readonly struct Real : IEquatable<Real>, IFormattable
         get => source is Slot ? null : Unsafe.As<Tape>(source);
     }
 
+    /// <summary>Whether it is a draw of an angle, or a copy of one. Nothing that is computed from it is.</summary>
+    internal bool IsAngle => source is Slot && number == 1;
+
     internal int Node => (int)number;
 
     internal bool IsPlain => source is null;
@@ -61,22 +74,26 @@ public readonly struct Real : IEquatable<Real>, IFormattable
     /// <summary>The sum.</summary>
     [MethodImpl(AggressiveInlining)]
     public static Real operator +(Real left, Real right) =>
-        ArePlain(left, right) ? left.number + right.number : Apply(Operation.Add, left, right);
+        ArePlain(left, right) ? Checked(left.number + right.number, left, right) : Apply(Operation.Add, left, right);
 
     /// <summary>The difference.</summary>
     [MethodImpl(AggressiveInlining)]
     public static Real operator -(Real left, Real right) =>
-        ArePlain(left, right) ? left.number - right.number : Apply(Operation.Subtract, left, right);
+        ArePlain(left, right)
+            ? Checked(left.number - right.number, left, right)
+            : Apply(Operation.Subtract, left, right);
 
     /// <summary>The product.</summary>
     [MethodImpl(AggressiveInlining)]
     public static Real operator *(Real left, Real right) =>
-        ArePlain(left, right) ? left.number * right.number : Apply(Operation.Multiply, left, right);
+        ArePlain(left, right)
+            ? Checked(left.number * right.number, left, right)
+            : Apply(Operation.Multiply, left, right);
 
     /// <summary>The quotient.</summary>
     [MethodImpl(AggressiveInlining)]
     public static Real operator /(Real left, Real right) =>
-        ArePlain(left, right) ? left.number / right.number : Apply(Operation.Divide, left, right);
+        ArePlain(left, right) ? Checked(left.number / right.number, left, right) : Apply(Operation.Divide, left, right);
 
     /// <summary>The remainder, with the sign of <paramref name="left"/>, as for <see cref="double"/>.</summary>
     public static Real operator %(Real left, Real right) => Apply(Operation.Remainder, left, right);
@@ -99,7 +116,7 @@ public readonly struct Real : IEquatable<Real>, IFormattable
     public static Truth operator <(Real left, Real right) =>
         new(
             ArePlain(left, right)
-                ? Operations.Truth(left.number < right.number, left.number, right.number)
+                ? Checked(Operations.Truth(left.number < right.number, left.number, right.number), left, right)
                 : Apply(Operation.Less, left, right)
         );
 
@@ -108,7 +125,7 @@ public readonly struct Real : IEquatable<Real>, IFormattable
     public static Truth operator <=(Real left, Real right) =>
         new(
             ArePlain(left, right)
-                ? Operations.Truth(left.number <= right.number, left.number, right.number)
+                ? Checked(Operations.Truth(left.number <= right.number, left.number, right.number), left, right)
                 : Apply(Operation.LessOrEqual, left, right)
         );
 
@@ -151,12 +168,29 @@ public readonly struct Real : IEquatable<Real>, IFormattable
         second = second.Resolved;
         third = third.Resolved;
         return ArePlain(first, second) && third.IsPlain
-            ? operation.Apply(first.number, second.number, third.number)
+            ? Checked(operation.Apply(first.number, second.number, third.number), first, second, third)
             : Record(operation, first, second, third);
     }
 
     internal static Real Apply(Func<double, double> function, Real argument) =>
-        argument.Resolved is { Tape: { } tape } symbol ? tape.Record(function, symbol) : function(argument.Value);
+        argument.Resolved is { Tape: { } tape } symbol
+            ? tape.Record(function, symbol)
+            : Checked(function(argument.Value), argument.Resolved);
+
+    /// <summary>The result of work on plain numbers. A NaN that is born there must not pass for a missing reading.</summary>
+    [MethodImpl(AggressiveInlining)]
+    internal static Real Checked(double result, Real first, Real second = default, Real third = default) =>
+        double.IsNaN(result) ? MarkedNaN.From(result, first.number, second.number, third.number) : result;
+
+    /// <summary>Another value in this one's place, which is an angle if this is.</summary>
+    internal Real Replaced(Real value)
+    {
+        if (!IsAngle)
+            return value;
+        var slot = new Slot(Slot!.Site);
+        slot.Fill(value);
+        return new Real(slot, isAngle: true);
+    }
 
     [MethodImpl(AggressiveInlining)]
     private static bool ArePlain(Real left, Real right) => left.source is null && right.source is null;
@@ -167,12 +201,18 @@ public readonly struct Real : IEquatable<Real>, IFormattable
         if (operation == Operation.Select && first.IsPlain)
             return first.number == 1 ? second
                 : first.number == 0 ? third
-                : double.NaN;
+                : first;
         return Higher(Higher(first.Tape, second.Tape), third.Tape)!.Record(operation, first, second, third);
     }
 
     [MethodImpl(AggressiveInlining)]
     private static Tape? Higher(Tape? left, Tape? right) => left is null || right?.Rank > left.Rank ? right : left;
 
-    private double ValueOfSource() => source is Slot slot ? slot.Content.Value : ((Tape)source!).Read(Node);
+    private double ValueOfSource() =>
+        source switch
+        {
+            Slot slot => slot.Content.Value,
+            TaintTape => number,
+            _ => ((Tape)source!).Read(Node),
+        };
 }

@@ -47,5 +47,6 @@ public readonly struct Truth
     public static Truth operator |(Truth left, Truth right) => new(If(left, 1, right.Indicator));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Decided(Real indicator) => indicator.Tape?.Decide(indicator.Node) ?? indicator.Plain;
+    private static double Decided(Real indicator) =>
+        indicator.Tape is { } tape and not TaintTape ? tape.Decide(indicator.Node) : indicator.Plain;
 }

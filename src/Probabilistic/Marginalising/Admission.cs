@@ -1,4 +1,5 @@
 using System.Numerics;
+using Probabilistic.Distributions;
 using Probabilistic.Language;
 using Probabilistic.Recording;
 
@@ -11,7 +12,7 @@ namespace Probabilistic.Marginalising;
 internal sealed class Admission
 {
     private readonly Structure structure;
-    private readonly OrderedDictionary<Site, string> candidates = [];
+    private readonly OrderedDictionary<Site, Law> candidates = [];
     private readonly OrderedDictionary<Site, string> obstacles = [];
     private readonly BigInteger gammas;
     private readonly BigInteger counts;
@@ -43,18 +44,14 @@ internal sealed class Admission
             .Where(each => each.effect.Kind == EffectKind.Draw);
         foreach (var site in draws.GroupBy(each => each.effect.Site))
         {
-            var name = site.First().effect.Distribution!.Name;
-            if (
-                site.All(each =>
-                    each.effect.Distribution!.Name == name && IsCandidate(each.effect, each.Pattern, recording.Shared)
-                )
-            )
-                candidates[site.Key] = name;
+            var law = site.First().effect.Law;
+            if (site.All(each => each.effect.Law == law && IsCandidate(each.effect, each.Pattern, recording.Shared)))
+                candidates[site.Key] = law;
         }
 
         integrated = Where(_ => true);
-        gammas = Where(name => name == "Gamma");
-        counts = structure == Structure.ConjugateCounts ? Where(name => name is "Binomial" or "Poisson") : 0;
+        gammas = Where(law => law == Law.Gamma);
+        counts = structure == Structure.ConjugateCounts ? Where(law => law is Law.Binomial or Law.Poisson) : 0;
     }
 
     public static MarginalPlan Of(RecordedModel recording, Structure structure, bool needsUse = true) =>
@@ -65,8 +62,7 @@ internal sealed class Admission
     /// <param name="state">How the values before it depend on them. It becomes the same for those after it.</param>
     public string? Objection(RecordedModel segment, ref Use[] state)
     {
-        bool HasChanged(Effect draw) =>
-            !BitOf(draw).IsZero && (draw.HasProposal || draw.Distribution!.Name != candidates[draw.Site]);
+        bool HasChanged(Effect draw) => !BitOf(draw).IsZero && (draw.HasProposal || draw.Law != candidates[draw.Site]);
         if (segment.Effects.FirstOrDefault(HasChanged) is { } changed)
             return $"{changed.Site} has another distribution than at first";
         var before = state;
@@ -120,11 +116,11 @@ internal sealed class Admission
             {
                 Structure.FiniteStates => FiniteBelief.SupportOf(draw, ConstantAt) is not null,
                 Structure.LinearGaussian => draw.IsGaussian,
-                _ => Conjugate.Of(draw.Distribution!.Name, new Real[draw.Arguments.Count()]) is not null,
+                _ => Conjugate.Of(draw.Law, new Real[draw.Arguments.Count()]) is not null,
             };
     }
 
-    private BigInteger Where(Func<string, bool> holds) =>
+    private BigInteger Where(Func<Law, bool> holds) =>
         candidates
             .Values.Index()
             .Where(each => holds(each.Item))
@@ -251,7 +247,7 @@ internal sealed class Admission
             if (!use.Lost.IsZero)
                 RuleOut(use.Sites, $"{effect.Site} reads it too, and is no conjugate count of it");
             else if (!use.Sites.IsZero)
-                admitted |= use.Sites & Where(name => Conjugate.PlaceIn(effect.Distribution!.Name, name) == place);
+                admitted |= use.Sites & Where(law => Conjugate.PlaceIn(effect.Law, law) == place);
             if (!(use.Sites & counts).IsZero && !thinned.Add(operand))
                 RuleOut(use.Sites, $"{effect.Site} reads it a second time");
         }

@@ -16,7 +16,7 @@ internal sealed class ConjugateBelief : Belief
     public override Term Introduce(Effect draw, Func<int, Term> valueOf)
     {
         Real[] arguments = [.. draw.Arguments.Select(operand => valueOf(operand).Known)];
-        return Term.Of(new Multiple(Conjugate.Of(draw.Distribution!.Name, arguments)!, 1));
+        return Term.Of(new Multiple(Conjugate.Of(draw.Law, arguments)!, 1));
     }
 
     public override Term? Apply(Computation computation, Term first, Term second, Term third) =>

@@ -6,22 +6,22 @@ namespace Probabilistic.Marginalising;
 internal abstract class Conjugate
 {
     /// <summary>Null unless a draw of this distribution is one.</summary>
-    public static Conjugate? Of(string? name, Real[] arguments) =>
-        (name, arguments) switch
+    public static Conjugate? Of(Law law, Real[] arguments) =>
+        (law, arguments) switch
         {
-            ("Beta", [var a, var b]) => new BetaChance(a, b),
-            ("Gamma", [var shape, var scale]) => new GammaRate(shape, scale),
-            ("Binomial", [var trials, var chance]) => new ThinnedBinomial(trials, chance),
-            ("Poisson", [var mean]) => new ThinnedPoisson(mean),
+            (Law.Beta, [var a, var b]) => new BetaChance(a, b),
+            (Law.Gamma, [var shape, var scale]) => new GammaRate(shape, scale),
+            (Law.Binomial, [var trials, var chance]) => new ThinnedBinomial(trials, chance),
+            (Law.Poisson, [var mean]) => new ThinnedPoisson(mean),
             _ => null,
         };
 
     /// <summary>Which argument of a count's distribution a draw may be, if any.</summary>
-    public static int? PlaceIn(string? count, string draw) =>
+    public static int? PlaceIn(Law count, Law draw) =>
         (count, draw) switch
         {
-            ("Binomial", "Beta") => 1,
-            ("Bernoulli", "Beta") or ("Poisson", "Gamma") or ("Binomial", "Binomial" or "Poisson") => 0,
+            (Law.Binomial, Law.Beta) => 1,
+            (Law.Bernoulli, Law.Beta) or (Law.Poisson, Law.Gamma) or (Law.Binomial, Law.Binomial or Law.Poisson) => 0,
             _ => null,
         };
 

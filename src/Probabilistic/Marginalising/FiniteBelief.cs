@@ -39,12 +39,12 @@ internal sealed class FiniteBelief : Belief
     public static (int Least, int Most)? SupportOf(Effect draw, Func<int, double?> constantAt)
     {
         double?[] arguments = [.. draw.Arguments.Select(constantAt)];
-        (double Least, double Most)? support = (draw.Distribution?.Name, arguments) switch
+        (double Least, double Most)? support = (draw.Law, arguments) switch
         {
-            ("Bernoulli", _) => (0, 1),
-            ("Categorical", _) => (0, arguments.Length - 1),
-            ("Binomial" or "BetaBinomial", [{ } trials, ..]) => (0, trials),
-            ("DiscreteUniform", [{ } least, { } most]) => (least, most),
+            (Law.Bernoulli, _) => (0, 1),
+            (Law.Categorical, _) => (0, arguments.Length - 1),
+            (Law.Binomial or Law.BetaBinomial, [{ } trials, ..]) => (0, trials),
+            (Law.DiscreteUniform, [{ } least, { } most]) => (least, most),
             _ => null,
         };
         return support is var (from, to) && to - from is >= 0 and < MostStates && Math.Abs(from) < int.MaxValue / 2

@@ -1,3 +1,4 @@
+using Probabilistic.Distributions;
 using Probabilistic.Language;
 using Probabilistic.Recording;
 
@@ -129,8 +130,8 @@ internal abstract class MarginalRewriter(
             return null;
         var (chance, value) = (ValueOf(reading.Operands[^1]), ValueOf(reading.Value));
         var arguments = marginal?.Arguments ?? [.. draw.Arguments.Select(operand => ValueOf(operand).Known)];
-        var name = (marginal?.Signature ?? draw.Distribution)!.Name;
-        if ((chance.Symbol ?? value.Symbol) is not null || Conjugate.Of(name, arguments) is not ThinnedCount count)
+        var law = marginal is null ? draw.Law : Laws.Of(marginal);
+        if ((chance.Symbol ?? value.Symbol) is not null || Conjugate.Of(law, arguments) is not ThinnedCount count)
             return null;
         (replaced[reading], var condition) = count.Predict(chance.Known);
         WeighThinned(reading, replaced[reading], isEarly: true);

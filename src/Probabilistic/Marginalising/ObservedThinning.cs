@@ -1,3 +1,4 @@
+using Probabilistic.Distributions;
 using Probabilistic.Language;
 using Probabilistic.Recording;
 
@@ -17,7 +18,7 @@ internal static class ObservedThinning
     public static Effect? ReadingOf(Pattern pattern, Effect draw, int computed, Func<int, bool> isZero)
     {
         // A value that is drawn again before the reading is summarised as a prediction, which must not have seen it.
-        if (pattern.Redraws || draw is not { HasProposal: false, Distribution.Name: "Binomial" or "Poisson" })
+        if (pattern.Redraws || draw is not { HasProposal: false, Law: Law.Binomial or Law.Poisson })
             return null;
         bool IsCount(int operand) =>
             operand == draw.Value
@@ -27,7 +28,7 @@ internal static class ObservedThinning
                 && ((isZero(sum.First) && IsCount(sum.Second)) || (isZero(sum.Second) && IsCount(sum.First)))
             );
         return Array.Find(pattern.Effects, effect =>
-            effect is { Kind: EffectKind.Observation, Distribution.Name: "Binomial" }
+            effect is { Kind: EffectKind.Observation, Law: Law.Binomial }
             && effect.Arguments.ToArray() is [var trials, var chance]
             && Math.Max(chance, effect.Value) < computed
             && IsCount(trials)

@@ -18,30 +18,19 @@ internal sealed record PanelPart(PreparedModel Model, int[] Indices)
 internal sealed record PanelModel(PanelPart Shared, PanelPart[] Records)
 {
     private const int FewestRecords = 3;
-    private const int Checks = 3;
 
-    /// <summary>Null unless the model is such a one, and its parts do just what it does.</summary>
+    /// <summary>Null unless the model is such a one, and recordings show that its parts compute just what it does.</summary>
     public static PanelModel? Of(PreparedModel model, ParameterSpace space)
     {
         try
         {
-            var count = Run(model, model.Source, space.Start.Values)
-                .Count(checkpoint => checkpoint is Checkpoint.Boundary);
+            var count = CountRecords(model, space.Start.Values);
             if (count < FewestRecords)
                 return null;
             var shared = Part(model, -1);
-            if (shared.Indices.Length > space.Count - FewestRecords || Branches(shared.Model))
+            if (shared.Indices.Length > space.Count - FewestRecords || !Factorises(model, count, shared.Indices.Length))
                 return null;
-            var panel = new PanelModel(shared, [.. Enumerable.Range(0, count).Select(index => Part(model, index))]);
-            var points = Enumerable
-                .Range(0, Checks)
-                .Select(seed => StartingPoints.Disperse(space, RandomStream.FromSeed(seed)));
-            return points
-                .Where(point => point.IsInside)
-                .Prepend(space.Start)
-                .All(point => panel.Agrees(model, point.Values))
-                ? panel
-                : null;
+            return new PanelModel(shared, [.. Enumerable.Range(0, count).Select(index => Part(model, index))]);
         }
         catch (Exception failure) when (failure.IsOfModel())
         {
@@ -50,61 +39,44 @@ internal sealed record PanelModel(PanelPart Shared, PanelPart[] Records)
         }
     }
 
-    /// <summary>Then a check at a few points would say nothing of the others.</summary>
-    private static bool Branches(PreparedModel model) => model.TakeRecording() is not { Shared.FirstRead: null };
-
     private static PanelPart Part(PreparedModel whole, int index)
     {
-        var model = whole.Of(OneRecord.Of(whole.Source, index));
+        var model = whole.OfPart(OneRecord.Of(whole.Source, index));
         return new PanelPart(model, [.. model.Parameters.Names.Select(whole.Parameters.IndexOf)]);
     }
 
-    /// <summary>Whether every prior, draw and reading comes out the same in its part as in the whole.</summary>
-    private bool Agrees(PreparedModel whole, double[] values)
+    /// <summary>Whether every prior, draw, reading and factor has the same formula in its part as in the whole.</summary>
+    private static bool Factorises(PreparedModel whole, int records, int sharedParameters)
     {
-        if (Run(whole, Shared.Model.Source, values).Any(checkpoint => Report.Of(checkpoint) is not null))
+        var formulas = new Formulas(whole);
+        if (formulas.Of(OneRecord.Of(whole.Source, -1)) is not { } ofShared)
             return false;
-        var ofShared = Outcomes(whole, Shared.Model.Source, values);
-        var sharedNames = ofShared.Select(outcome => outcome.Name).ToHashSet();
-        ILookup<bool, (string Name, double Value)> Sorted(IEnumerable<Checkpoint> model) =>
-            Outcomes(whole, model, values).ToLookup(outcome => sharedNames.Contains(outcome.Name));
+        if (ofShared.Count(formula => formula.IsReported) > sharedParameters)
+            return false;
+        var sharedNames = ofShared.Select(formula => formula.Name).ToHashSet();
+        Formula[]? OfRecordsIn(IEnumerable<Checkpoint> model) =>
+            formulas.Of(model)?.ToLookup(formula => sharedNames.Contains(formula.Name)) is { } isShared
+            && isShared[true].SequenceEqual(ofShared)
+                ? [.. isShared[false]]
+                : null;
 
-        var ofWhole = Sorted(whole.Source);
-        var ofRecords = Records.Select(record => Sorted(record.Model.Source)).ToArray();
-        return ofRecords.Append(ofWhole).All(outcomes => outcomes[true].SequenceEqual(ofShared))
-            && ofRecords.SelectMany(outcomes => outcomes[false]).SequenceEqual(ofWhole[false]);
+        if (OfRecordsIn(whole.Source) is not { } ofWhole)
+            return false;
+        List<Formula> ofParts = [];
+        for (var index = 0; index < records; index++)
+            if (OfRecordsIn(OneRecord.Of(whole.Source, index)) is { } ofRecord)
+                ofParts.AddRange(ofRecord);
+            else
+                return false;
+        return ofParts.SequenceEqual(ofWhole);
     }
 
-    private static (string Name, double Value)[] Outcomes(
-        PreparedModel whole,
-        IEnumerable<Checkpoint> model,
-        double[] values
-    )
-    {
-        static double Outcome(Checkpoint checkpoint) =>
-            checkpoint is Checkpoint.Parameter { Prior.IsAssignment: false } parameter
-                ? parameter.Prior.LogDensity(parameter.Value).Value
-                : PlainRun.Outcome(checkpoint);
-        var effects = Run(whole, model, values).Where(checkpoint => checkpoint is not Checkpoint.Boundary);
-        return [.. effects.Select(checkpoint => (checkpoint.Name, Outcome(checkpoint)))];
-    }
-
-    /// <summary>Each record has the same random numbers, wherever in the run it comes.</summary>
-    private static IEnumerable<Checkpoint> Run(PreparedModel whole, IEnumerable<Checkpoint> model, double[] values)
+    private static int CountRecords(PreparedModel model, double[] values)
     {
         var noise = new ParticleNoise(RandomStream.FromSeed(0));
-        var first = noise.Position;
-        using var reader = new ModelReader(model, whole.Limits);
-        var run = PlainRun.Of(
-            reader,
-            parameter => values[whole.Parameters.IndexOf(parameter)],
-            draw => PlainRun.Draw(draw, noise)
-        );
-        foreach (var checkpoint in run)
-        {
-            if (checkpoint is Checkpoint.Boundary)
-                noise.Position = first;
-            yield return checkpoint;
-        }
+        using var reader = new ModelReader(model.Source, model.Limits);
+        return PlainRun
+            .Of(reader, parameter => values[model.Parameters.IndexOf(parameter)], draw => PlainRun.Draw(draw, noise))
+            .Count(checkpoint => checkpoint is Checkpoint.Boundary);
     }
 }

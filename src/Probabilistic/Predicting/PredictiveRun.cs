@@ -130,9 +130,9 @@ internal sealed class PredictiveRun(PreparedModel model, double[] parameters, Ra
             case Checkpoint.Sample draw:
                 Kept.AddState(draw.Site, Finite(draw), step, draw.Distribution.IsAngle);
                 break;
-            case Checkpoint.Track:
+            case Checkpoint.Track track:
                 Given(checkpoint.Name);
-                Kept.AddState(checkpoint.Site, Finite(checkpoint), step);
+                Kept.AddState(checkpoint.Site, Finite(checkpoint), step, track.Value.IsAngle);
                 break;
             case Checkpoint.Observe { IsMissing: false } when Forecasts:
                 Kept.PassReading(checkpoint.Site, step);

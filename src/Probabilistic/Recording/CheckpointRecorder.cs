@@ -1,3 +1,4 @@
+using Probabilistic.Distributions;
 using Probabilistic.Language;
 
 namespace Probabilistic.Recording;
@@ -74,7 +75,8 @@ internal sealed class CheckpointRecorder(StretchWriter writer, bool endsAtEachRe
                 Weigh(EffectKind.Factor, checkpoint.Site, null, factor.LogWeight, factor.LogWeight);
                 break;
             case Checkpoint.Track track:
-                writer.Tape.Add(EffectKind.Track, track.Site, null, [track.Value]);
+                var form = track.Value.IsAngle ? PointMass.AngleForm : null;
+                writer.Tape.Add(new EffectHead(EffectKind.Track, track.Site, form), [track.Value]);
                 break;
             case Checkpoint.Hold hold:
                 clock.Hold(hold);
@@ -114,25 +116,34 @@ internal sealed class CheckpointRecorder(StretchWriter writer, bool endsAtEachRe
         var ordinal = writer.NextNoise;
         var drawn = draw.Proposal is null ? distribution.Draw(writer) : DrawProposed(distribution, draw.Proposal);
         var value = writer.Tape.Record(Operation.Marker, drawn, default, default, writer.Tape.EffectCount);
-        var density = SkipsDrawDensities && draw.Proposal is null ? 0 : distribution.LogDensityOfDraw(value);
+        var density = SkipsDrawDensities && draw.Proposal is null ? 0 : DrawDensity.Of(distribution, value);
         draw.Slot.Fill(value);
-        if (draw.Proposal is null)
-        {
-            writer.Tape.Add(EffectKind.Draw, draw.Site, distribution, [value, density], ordinal);
-            return;
-        }
+        Span<Real> operands = [value, density, 0, 0];
+        var count = 2;
+        var hasProposal = draw.Proposal is not null;
+        if (hasProposal)
+            operands[count++] = Correction(distribution, draw.Proposal!, value, density);
 
-        // A proposal without spread cannot reach the draw's other values, which is an error.
-        var ratio = If(draw.Proposal.IsCertain, double.NaN, density - draw.Proposal.LogDensityOfDraw(value));
-        var correction = If(distribution.IsCertain, 0, ratio);
+        // Only a distribution with both atoms and a density needs to say which of them gave the value.
+        var isAtom = SkipsDrawDensities || distribution.IsDiscrete ? 0 : distribution.IsAtom(value).Indicator;
+        if (!isAtom.IsPlain)
+            operands[count++] = isAtom;
         writer.Tape.Add(
             EffectKind.Draw,
             draw.Site,
             distribution,
-            [value, density, correction],
+            operands[..count],
             ordinal,
-            hasProposal: true
+            hasProposal,
+            hasAtomTest: !isAtom.IsPlain
         );
+    }
+
+    /// <summary>A proposal without spread cannot reach the draw's other values, which is an error.</summary>
+    private static Real Correction(Distribution distribution, Distribution proposal, Real value, Real density)
+    {
+        var ratio = If(proposal.IsCertain, double.NaN, density - proposal.LogDensityOfDraw(value));
+        return If(distribution.IsCertain, 0, ratio);
     }
 
     /// <summary>Where the draw has no spread there is nothing to propose, and it keeps its one value.</summary>

@@ -33,13 +33,24 @@ internal sealed record Effect(
     Signature? Distribution,
     int NoiseOrdinal,
     bool HasProposal,
+    Law Law,
+    bool HasAtomTest,
     int[] Operands
 )
 {
     public Effect(EffectHead head, int[] operands)
-        : this(head.Kind, head.Site, head.Distribution, head.NoiseOrdinal, head.HasProposal, operands) { }
+        : this(
+            head.Kind,
+            head.Site,
+            head.Distribution,
+            head.NoiseOrdinal,
+            head.HasProposal,
+            head.Law,
+            head.HasAtomTest,
+            operands
+        ) { }
 
-    public EffectHead Head => new(Kind, Site, Distribution, NoiseOrdinal, HasProposal);
+    public EffectHead Head => new(Kind, Site, Distribution, NoiseOrdinal, HasProposal, Law, HasAtomTest);
 
     public int Value => Operands[0];
 
@@ -49,13 +60,16 @@ internal sealed record Effect(
     /// <summary>For a draw with a proposal, the log of the ratio of the two densities.</summary>
     public int Correction => Operands[2];
 
-    public IEnumerable<int> Arguments => Operands.Skip(HasProposal ? 3 : 2);
+    /// <summary>For a draw with <see cref="HasAtomTest"/>: 1 where its value has a chance, and 0 where a density.</summary>
+    public int AtomTest => Operands[HasProposal ? 3 : 2];
+
+    public IEnumerable<int> Arguments => Operands.Skip((HasProposal ? 3 : 2) + (HasAtomTest ? 1 : 0));
 
     public bool IsReported => Kind <= EffectKind.Track;
 
     public bool IsWeighted => Kind is EffectKind.Observation or EffectKind.Factor;
 
-    public bool IsGaussian => Gaussian.Form.Equals(Distribution);
+    public bool IsGaussian => Law == Law.Normal;
 
     public bool IsNormalAngle => Distribution?.IsNormalAngle == true;
 

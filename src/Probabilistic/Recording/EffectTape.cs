@@ -1,3 +1,4 @@
+using Probabilistic.Distributions;
 using Probabilistic.Language;
 
 namespace Probabilistic.Recording;
@@ -20,10 +21,19 @@ internal abstract class EffectTape() : Tape(rank: 1)
         Distribution? distribution,
         ReadOnlySpan<Real> values,
         int noiseOrdinal = 0,
-        bool hasProposal = false
+        bool hasProposal = false,
+        bool hasAtomTest = false
     ) =>
         Add(
-            new EffectHead(kind, site, distribution?.Signature, noiseOrdinal, hasProposal),
+            new EffectHead(
+                kind,
+                site,
+                distribution?.Signature,
+                noiseOrdinal,
+                hasProposal,
+                Laws.Of(distribution),
+                hasAtomTest
+            ),
             values,
             distribution?.Arguments
         );
@@ -41,5 +51,7 @@ internal readonly record struct EffectHead(
     Site Site,
     Signature? Distribution,
     int NoiseOrdinal = 0,
-    bool HasProposal = false
+    bool HasProposal = false,
+    Law Law = Law.Other,
+    bool HasAtomTest = false
 );

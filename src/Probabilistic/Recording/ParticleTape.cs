@@ -117,7 +117,7 @@ internal sealed class ParticleTape(ParameterGraph shared, Decisions? decisions, 
             span[at] = (int)effect.Kind;
             span[at + 1] = NumberOf(index, effect.Site, effect.Distribution);
             span[at + 2] = effect.NoiseOrdinal;
-            span[at + 3] = effect.HasProposal ? 1 : 0;
+            span[at + 3] = (int)effect.Law << 2 | (effect.HasAtomTest ? 2 : 0) | (effect.HasProposal ? 1 : 0);
             span[at + 4] = end;
             at += 5;
         }

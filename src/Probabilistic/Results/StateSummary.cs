@@ -72,25 +72,16 @@ public sealed partial class StateSummary
     private static StateSummary Of(IReadOnlyList<Trajectory> paths, string name)
     {
         int[][] places = [.. paths.Select(path => path.Layout.PlacesOf(name))];
-        var isAngle = paths.Select(path => path.Layout).Distinct().Any(layout => layout.IsAngle(name));
-        double[] OnLine(double[] values)
+        double[] OnLine(int visit)
         {
-            if (isAngle)
+            int[] visitors = [.. Enumerable.Range(0, paths.Count).Where(index => visit < places[index].Length)];
+            var values = Array.ConvertAll(visitors, index => paths[index].Values[places[index][visit]]);
+            if (visitors.All(index => paths[index].Layout.Reports[places[index][visit]].IsAngle))
                 Circle.Unwrap(values, _ => 1);
             return values;
         }
 
-        IEnumerable<double[]> Visits() =>
-            Enumerable
-                .Range(0, places.Max(own => own.Length))
-                .Select(visit =>
-                    Enumerable
-                        .Range(0, paths.Count)
-                        .Where(index => visit < places[index].Length)
-                        .Select(index => paths[index].Values[places[index][visit]])
-                        .ToArray()
-                )
-                .Select(OnLine);
+        IEnumerable<double[]> Visits() => Enumerable.Range(0, places.Max(own => own.Length)).Select(OnLine);
 
         (double Mean, double Sd)[] moments = [.. Visits().Select(values => (values.Average(), Statistics.Sd(values)))];
         return new([.. moments.Select(moment => moment.Mean)], [.. moments.Select(moment => moment.Sd)], probability =>

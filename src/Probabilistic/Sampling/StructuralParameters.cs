@@ -8,8 +8,9 @@ using Probabilistic.Recording;
 namespace Probabilistic.Sampling;
 
 /// <summary>
-/// Finds the parameters that change which random draws a path has, by a branch or by an sd of 0. Given the path they
-/// cannot cross such a change, so a chain that moved them only in that way would stay on one side of it.
+/// Finds the parameters that change which random draws a path has, by a branch or by an sd of 0, or that move a point
+/// mass. Given the path they cannot cross such a change, so a chain that moved them only in that way would stay on one
+/// side of it.
 /// </summary>
 internal sealed class StructuralParameters(PreparedModel model, ParameterSpace space)
 {
@@ -92,8 +93,9 @@ internal sealed class StructuralParameters(PreparedModel model, ParameterSpace s
                 return draw.Distribution.Center.Value;
             if (path.Count == draws.Count)
                 path.Add(PlainRun.Draw(draw, noise));
-            draws.Add(new Visit(draw.Name, index));
-            return path[draws.Count - 1];
+            var value = path[draws.Count];
+            draws.Add(new Visit(draw.Name, index, DrawDensity.IsMixedAtom(draw.Distribution, value)));
+            return value;
         }
 
         try
@@ -110,5 +112,5 @@ internal sealed class StructuralParameters(PreparedModel model, ParameterSpace s
     }
 
     /// <summary>The index counts assignments too, so that it shows which of a name's values have the spread.</summary>
-    private readonly record struct Visit(string Name, int Index);
+    private readonly record struct Visit(string Name, int Index, bool IsAtom);
 }

@@ -234,7 +234,7 @@ internal sealed class SegmentRecorder : IValueReader
         if (checkpoint is Checkpoint.Sample draw)
             reports.Add((Report.Of(draw), draw.Slot.Content));
         else if (checkpoint is Checkpoint.Track track)
-            reports.Add((new Report(track.Name, ReportKind.Track), track.Value));
+            reports.Add((Report.Of(track), track.Value.Resolved));
     }
 
     private Real ValueOf(Checkpoint.Parameter parameter) =>
@@ -272,7 +272,11 @@ internal sealed class SegmentRecorder : IValueReader
                 IsNew.Add(true);
             }
 
-            latest[place] = (latest[place].Report, value);
+            // A tracked angle may begin as a plain number, and is one again just after a stream is restored.
+            latest[place] = (
+                report.IsAngle ? latest[place].Report with { IsAngle = true } : latest[place].Report,
+                value
+            );
             IsNew[place] = true;
         }
     }

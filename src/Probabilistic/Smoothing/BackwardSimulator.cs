@@ -112,14 +112,17 @@ internal sealed class BackwardSimulator(Engine engine, ParticleFilter filter)
     }
 
     /// <summary>
-    /// Parents are proposed by their filtering weights, which leaves the density of the future to decide.
+    /// Parents are proposed by their filtering weights, which leaves the density of the future to decide. A draw that
+    /// is a point mass under the parent that made it can only move to another under which it is one.
     /// </summary>
     private void Move(Population population, int step, int[] parents, int[][] lineages, RandomStream random)
     {
         var proposed = new int[parents.Length];
         double[] present = new double[parents.Length];
         double[] offered = new double[parents.Length];
-        population.WeighFuture(step, parents, lineages, present);
+        double[] presentAtoms = new double[parents.Length];
+        double[] offeredAtoms = new double[parents.Length];
+        population.WeighFuture(step, parents, lineages, present, presentAtoms);
         for (var move = 0; move < Moves; move++)
         {
             // Each move takes one uniform a path to propose, and then one to accept.
@@ -127,9 +130,12 @@ internal sealed class BackwardSimulator(Engine engine, ParticleFilter filter)
             var accepting = proposing + parents.Length;
             for (var path = 0; path < parents.Length; path++)
                 proposed[path] = Pick(step - 1, random.Uniform(proposing + path));
-            population.WeighFuture(step, proposed, lineages, offered);
+            population.WeighFuture(step, proposed, lineages, offered, offeredAtoms);
             for (var path = 0; path < parents.Length; path++)
-                if (Math.Log(random.Uniform(accepting + path)) < offered[path] - present[path])
+                if (
+                    offeredAtoms[path] == presentAtoms[path]
+                    && Math.Log(random.Uniform(accepting + path)) < offered[path] - present[path]
+                )
                 {
                     parents[path] = proposed[path];
                     present[path] = offered[path];

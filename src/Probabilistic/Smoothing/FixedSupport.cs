@@ -1,3 +1,4 @@
+using Probabilistic.Distributions;
 using Probabilistic.Executors;
 using Probabilistic.Language;
 using Probabilistic.Parameters;
@@ -118,13 +119,13 @@ internal static class FixedSupport
         return double.IsFinite(size) ? size : 0;
     }
 
-    private static List<(Site Site, double Min, double Max)> Follow(
+    private static List<(Site Site, double Min, double Max, bool IsAtom)> Follow(
         PreparedModel model,
         double[] values,
         Trajectory path
     )
     {
-        List<(Site, double, double)> supports = [];
+        List<(Site, double, double, bool)> supports = [];
         Dictionary<string, int> visits = [];
         var hasRunOut = false;
         double Given(Checkpoint.Sample draw)
@@ -138,8 +139,11 @@ internal static class FixedSupport
                 return distribution.Center.Value;
 
             var support = distribution.IsAssignment ? new PointMass(distribution.Center) : distribution;
-            supports.Add((draw.Site, support.Minimum.Value, support.Maximum.Value));
-            return hasRunOut ? double.NaN : path.Values[places[visit]];
+            var value = hasRunOut ? double.NaN : path.Values[places[visit]];
+            supports.Add(
+                (draw.Site, support.Minimum.Value, support.Maximum.Value, DrawDensity.IsMixedAtom(support, value))
+            );
+            return value;
         }
 
         using var reader = new ModelReader(model.Source, model.Limits);
@@ -148,7 +152,7 @@ internal static class FixedSupport
             if (hasRunOut)
                 break;
             if (checkpoint is Checkpoint.Observe { IsMissing: false, Distribution: var sensor } && supports.Count > 0)
-                supports.Add((checkpoint.Site, sensor.Minimum.Value, sensor.Maximum.Value));
+                supports.Add((checkpoint.Site, sensor.Minimum.Value, sensor.Maximum.Value, false));
         }
 
         return supports;

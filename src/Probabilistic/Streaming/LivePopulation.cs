@@ -226,7 +226,13 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
     {
         var name = report.Name;
         if (Latest.TryGetValue(name, out var values))
+        {
+            // A tracked angle may begin as a plain number.
+            if (report.IsAngle)
+                Reports[name] = Reports[name] with { IsAngle = true };
             return values[0];
+        }
+
         if (Latest.Count == SegmentRecorder.MostNames)
             throw SegmentRecorder.TooManyNames(name);
         values = new Table<double>(1, Count);

@@ -66,8 +66,13 @@ internal sealed unsafe class SegmentPopulation(
 
     public override Trajectory Assemble(int[] lineage) => throw new NotSupportedException();
 
-    public override void WeighFuture(int step, int[]? parents, int[][]? lineages, Span<double> logDensities) =>
-        throw new NotSupportedException();
+    public override void WeighFuture(
+        int step,
+        int[]? parents,
+        int[][]? lineages,
+        Span<double> logDensities,
+        Span<double> atoms
+    ) => throw new NotSupportedException();
 
     public override void SortKeys(Span<double> keys) => throw new NotSupportedException();
 

@@ -23,6 +23,12 @@ public class PanelTests
         EarlierRecord,
         LaterReading,
         DrawInBranch,
+        RareConstraint,
+        RareBranch,
+        RareValue,
+        RarePrior,
+        RareDraw,
+        Counter,
     }
 
     /// <summary>Few particles, since many hide faults.</summary>
@@ -41,13 +47,24 @@ public class PanelTests
         Real carried = 0;
         if (tie == Tie.SharedDraw || (tie == Tie.DrawInBranch && mean > 7))
             yield return Sample(Normal(0, 1), out carried);
+        Real total = 0;
+        Real highest = 0;
+        var count = 0;
         IEnumerable<Checkpoint> Record(double[] readings)
         {
-            yield return Parameter(Normal(mean, spread), out var level);
+            var shift = tie switch
+            {
+                Tie.RarePrior => Max(total - 100, 0),
+                Tie.Counter => count++ * Max(mean - 100, 0),
+                _ => 0,
+            };
+            yield return Parameter(Normal(mean + shift, spread), out var level);
+            total += level;
             foreach (var reading in readings)
             {
                 yield return Sample(Normal(level + (tie == Tie.LaterReading ? 0 : carried), 1), out var x);
                 yield return Observe(Normal(x, 1), reading);
+                highest = Max(highest, x);
             }
 
             if (tie is Tie.EarlierRecord or Tie.LaterReading)
@@ -57,6 +74,10 @@ public class PanelTests
         yield return Independent(records ?? Records, Record);
         if (tie == Tie.LaterReading)
             yield return Observe(Normal(carried, 1), 0.5, name: "last");
+        if (tie is Tie.RareConstraint or Tie.RareDraw)
+            yield return Factor(If((tie == Tie.RareDraw ? highest : total) > 100, double.NegativeInfinity, 0));
+        if ((tie == Tie.RareBranch && total > 100) || (tie == Tie.RareValue && total.Value > 100))
+            yield return Factor(double.NegativeInfinity);
     }
 
     [Theory, InlineData(Execution.Columns, 8000), InlineData(Execution.Coroutines, 4000)]
@@ -93,9 +114,41 @@ public class PanelTests
         InlineData(Tie.SharedDraw),
         InlineData(Tie.EarlierRecord),
         InlineData(Tie.LaterReading),
-        InlineData(Tie.DrawInBranch)
+        InlineData(Tie.DrawInBranch),
+        InlineData(Tie.RareConstraint),
+        InlineData(Tie.RareBranch),
+        InlineData(Tie.RareValue),
+        InlineData(Tie.RarePrior),
+        InlineData(Tie.RareDraw),
+        InlineData(Tie.Counter)
     ]
     public void Records_that_are_tied_together_are_not_taken_apart(Tie tie) => Assert.Null(PanelOf(Levels(tie: tie)));
+
+    [Fact]
+    public void Records_may_branch_and_use_tables_equations_and_adapted_distributions()
+    {
+        static IEnumerable<Checkpoint> Model()
+        {
+            yield return Parameter(LogNormal(0, 1), out var rate);
+            yield return Independent(Records, readings => Record(readings, rate));
+            yield return Observe(Normal(rate, 1), 0.5, name: "calibration");
+        }
+
+        static IEnumerable<Checkpoint> Record(double[] readings, Real rate)
+        {
+            yield return Parameter(Adapt(new MathNet.Numerics.Distributions.Gamma(2, 1)), out var level);
+            yield return Sample(Bernoulli(0.5), out var regime);
+            Real[] amount = [level > 3 ? 3 : level];
+            foreach (var reading in readings)
+            {
+                yield return Sde(amount, (_, x) => [-rate * x[0]], (_, _) => [0.1], 0, 1, maxStep: 0.5, out amount);
+                yield return Sample(Normal(amount[0] + readings.At(regime), 1), out var x);
+                yield return Observe(Normal(x > 0 ? x : 0, 1), reading);
+            }
+        }
+
+        Assert.Equal(Records.Length, PanelOf(Model())?.Records.Length);
+    }
 
     [Fact]
     public void Fixed_parameters_stay_fixed_in_the_parts()

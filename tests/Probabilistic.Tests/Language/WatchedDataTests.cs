@@ -1,0 +1,59 @@
+namespace Probabilistic.Tests;
+
+/// <summary>Writes to data that lies behind a great deal of other data.</summary>
+public class WatchedDataTests
+{
+    private const int Many = 20_000;
+
+    [Fact]
+    public void A_write_is_refused_however_far_from_the_arguments()
+    {
+        var chain = Enumerable.Range(0, Many).Aggregate(new Unit(), (next, _) => new Unit { Next = next });
+        Refuses(Units(), (units, x) => units[^1].X = x);
+        Refuses(Units().ToList(), (units, x) => units[^1] = new Unit { X = x });
+        Refuses(Units().Index().ToDictionary(), (units, x) => units[Many - 1].X = x);
+        Refuses(chain, (unit, x) => unit.Last().X = x);
+        Refuses(new Real[Many], (values, x) => values[^1] = x);
+        Refuses(new Real[200, 100], (values, x) => values[199, 99] = x);
+        Refuses(new (string?, double)[Many], (pairs, x) => pairs[^1].Item2 = x);
+        Refuses(Array.ConvertAll(Units(), _ => new double[2]), (rows, x) => rows[^1][1] = x);
+    }
+
+    [Fact]
+    public void Reading_much_data_is_no_write()
+    {
+        var result = new ParticleFilter { Particles = 10, Seed = 1 }.Run(
+            Model(Units(), (units, _) => Assert.Equal(0, units.Sum(unit => unit.X)))
+        );
+        Assert.Equal(0, result.LogLikelihood);
+    }
+
+    private static Unit[] Units() => [.. Enumerable.Range(0, Many).Select(_ => new Unit())];
+
+    private static IEnumerable<Checkpoint> Model<T>(T shared, Action<T, double> use)
+    {
+        yield return Sample(Normal(0, 1), out var x);
+        use(shared, x.Value);
+    }
+
+    private static void Refuses<T>(T shared, Action<T, double> write) =>
+        Assert.Contains(
+            "writes to",
+            Assert.Throws<ModelException>(() => new ParticleFilter { Seed = 1 }.Run(Model(shared, write))).Message
+        );
+
+    private sealed class Unit
+    {
+        public double X { get; set; }
+
+        public Unit? Next { get; init; }
+
+        public Unit Last()
+        {
+            var unit = this;
+            while (unit.Next is { } next)
+                unit = next;
+            return unit;
+        }
+    }
+}
