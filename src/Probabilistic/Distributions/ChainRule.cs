@@ -30,7 +30,12 @@ internal static class ChainRule
         Real Either(Truth first, int whenTrue, int whenFalse) =>
             Change(whenTrue).Is(0) && Change(whenFalse).Is(0) ? 0 : If(first, Change(whenTrue), Change(whenFalse));
         Real Unary(Real at) => function is null ? Real.Apply(operation, at) : Real.Apply(function, at);
-        Real Hazard(Distribution distribution, Real at) => Exp(distribution.LogDensity(at) - result);
+        var isBelow = operation is Operation.GammaLogCdf or Operation.BetaLogCdf;
+
+        // Far out the two logs are too large to subtract, and the first term of the tail's continued fraction serves.
+        Real Hazard(Real logDensity, Real farSlope) =>
+            If(result < -1e8, farSlope, (isBelow ? 1 : -1) * Exp(logDensity - result));
+        Real BetaVariance() => x * (y / (x + y));
         static Real Digamma(Real at) => Real.Apply(Operation.Digamma, at);
 
         if (Change(0).Is(0) && Change(1).Is(0) && Change(2).Is(0))
@@ -72,11 +77,11 @@ internal static class ChainRule
             Operation.Select => Either(new Truth(x), 1, 2),
             Operation.LogGamma => Through(0, () => Digamma(x)),
             Operation.Digamma => Through(0, () => Real.Apply(Operation.Trigamma, x)),
-            Operation.NormalLogCdf => Through(0, () => Exp(Gaussian.LogDensity(x, 1) - result)),
-            Operation.NormalLogQuantile => Through(0, () => Exp(x - Gaussian.LogDensity(result, 1))),
+            Operation.NormalLogCdf => Through(0, () => StandardNormal.LogCdfSlope(x, result)),
+            Operation.NormalLogQuantile => Through(0, () => 1 / StandardNormal.LogCdfSlope(result, x)),
             Operation.PoissonLogMass => Sparse.Add(
-                Through(0, () => Log(y) - Digamma(x + 1)),
-                Through(1, () => Times(x, 1 / y) - 1)
+                Through(0, () => If(x < 1, Log(y) - Digamma(x + 1), Log(y / x) + GammaDensities.LogPeakSlope(x))),
+                Through(1, () => If(x == 0, -1, (x - y) / y))
             ),
             Operation.BinomialLogMass => Sparse.Sum([
                 Through(0, () => Digamma(y - x + 1) - Digamma(x + 1) + Logit(z)),
@@ -84,13 +89,13 @@ internal static class ChainRule
                 Through(2, () => Times(x, 1 / z) - Times(y - x, 1 / (1 - z))),
             ]),
             Operation.GammaLogCdf or Operation.GammaLogSurvival => Sparse.Add(
-                Through(0, () => InShape(shape => Real.Apply(operation, shape, y), x)),
-                Through(1, () => (operation == Operation.GammaLogCdf ? 1 : -1) * Hazard(Gamma(x, 1), y))
+                Through(0, () => InShape(shape => Real.Apply(operation, shape, y), x, x, result)),
+                Through(1, () => Hazard(GammaDensities.OfGamma(x, 1, y), GammaFarSlope(x, y, isBelow)))
             ),
-            Operation.BetaLogCdf => Sparse.Sum([
-                Through(0, () => InShape(shape => Real.Apply(operation, shape, y, z), x)),
-                Through(1, () => InShape(shape => Real.Apply(operation, x, shape, z), y)),
-                Through(2, () => Hazard(Beta(x, y), z)),
+            Operation.BetaLogCdf or Operation.BetaLogSurvival => Sparse.Sum([
+                Through(0, () => InShape(shape => Real.Apply(operation, shape, y, z), x, BetaVariance(), result)),
+                Through(1, () => InShape(shape => Real.Apply(operation, x, shape, z), y, BetaVariance(), result)),
+                Through(2, () => Hazard(OfOdds(x, y, z), BetaFarSlope(x, y, z, isBelow))),
             ]),
             Operation.Custom or Operation.Trigamma => Through(0, () => ByDifference(Unary, x, 1e-4 * (Abs(x) + 1e-2))),
             _ => throw new InvalidOperationException(
@@ -99,12 +104,28 @@ internal static class ChainRule
         };
     }
 
-    /// <summary>
-    /// The slope of a tail's chance in a shape has no closed form. The tail moves over the shape's root.
-    /// </summary>
-    private static Real InShape(Func<Real, Real> logTail, Real shape) =>
-        ByDifference(logTail, shape, 1e-4 * Min(shape, Sqrt(shape)));
+    private static Real GammaFarSlope(Real shape, Real x, bool isBelow) =>
+        (isBelow ? shape / (shape + 1) * (shape - x + 1) : shape - x - 1) / x;
 
-    private static Real ByDifference(Func<Real, Real> function, Real x, Real step) =>
-        (function(x + step) - function(x - step)) / (2 * step);
+    private static Real BetaFarSlope(Real a, Real b, Real odds, bool isBelow)
+    {
+        var shortfall = (a - b * odds) / (1 + odds);
+        return (isBelow ? a / (a + 1) * (shortfall + 1) : b / (b + 1) * (shortfall - 1)) / odds;
+    }
+
+    private static Real OfOdds(Real a, Real b, Real odds) =>
+        GammaDensities.OfBeta(a, b, odds / (1 + odds), 1 / (1 + odds)) - 2 * Log1P(odds);
+
+    /// <summary>
+    /// The slope of a tail's chance in a shape has no closed form. The step is a small part of the change in the shape
+    /// that would bring the mode to the value, or move it by an sd.
+    /// </summary>
+    private static Real InShape(Func<Real, Real> logTail, Real shape, Real variance, Real result) =>
+        ByDifference(logTail, shape, shape * Clamp(1e-4 * Sqrt((1 - result) / variance), 1e-15, 3e-5));
+
+    private static Real ByDifference(Func<Real, Real> function, Real x, Real step)
+    {
+        var (before, after) = (x - step, x + step);
+        return (function(after) - function(before)) / (after - before);
+    }
 }

@@ -22,18 +22,22 @@ internal sealed class StudentFamily(Real df, Real location, Real scale) : Family
 
     protected override Truth IsLegal => IsPositive(df) & IsPositive(scale) & IsFinite(location);
 
+    private Real Degrees => Min(df, GammaDensities.LimitingShape);
+
     internal override Real LogDensityOfDraw(Real value) => LogDensity(value) + PowerTail(Abs(value) == Furthest, df);
 
     protected override Real LogDensityInside(Real value)
     {
         // For many degrees of freedom the two log-gammas cancel, and their series is the more accurate.
+        var degrees = Degrees;
+        var inverse = 1 / degrees;
         var constant = If(
-            df > 1e4,
-            -Special.HalfLogTwoPi - 0.25 / df,
-            LogGamma(0.5 * (df + 1)) - LogGamma(0.5 * df) - 0.5 * Log(Math.PI * df)
+            degrees > 500,
+            inverse * (inverse * inverse / 24 - 0.25) - Special.HalfLogTwoPi,
+            LogGamma(0.5 * (degrees + 1)) - LogGamma(0.5 * degrees) - 0.5 * Log(Math.PI * degrees)
         );
-        var scaled = (value - location) * (1 / (scale * Sqrt(df)));
-        return (constant - Log(scale)) - 0.5 * (df + 1) * Log1P(scaled * scaled);
+        var scaled = (value - location) * (1 / scale) * Sqrt(inverse);
+        return (constant - Log(scale)) - 0.5 * (degrees + 1) * Log1PSquare(scaled);
     }
 
     protected override Real DrawLegal(Noise noise)
@@ -45,16 +49,17 @@ internal sealed class StudentFamily(Real df, Real location, Real scale) : Family
 
     protected override Real LogTailInside(Real value, bool isUpper)
     {
-        // Close to the centre the chance between the two tails has the more digits.
         var outward = (isUpper ? value - location : location - value) / scale;
-        var square = outward * outward;
-        var ofCentre = Tails.OfBeta(0.5, 0.5 * df, square / (df + square), isUpper: false);
-        var ofTails = Tails.OfBeta(0.5 * df, 0.5, df / (df + square), isUpper: false);
-        var smaller = If(square < 1, Tails.Complement(ofCentre), ofTails) - Math.Log(2);
+        var degrees = Degrees;
+        var odds = outward * outward / degrees;
+
+        // Far out the odds may overflow, and the tail is a power.
+        var power = LogDensityInside(value) + Log(Abs(value - location)) - Log(degrees);
+        var smaller = If(odds > 1e20, power, Tails.OfBeta(0.5, 0.5 * degrees, odds, isUpper: true) - Math.Log(2));
 
         // At the centre itself that form has a slope of 0 × ∞.
-        var straight = Log(0.5 - outward * scale * Exp(LogDensityInside(location)));
-        return If(square < 1e-12, straight, If(outward > 0, smaller, Tails.Complement(smaller)));
+        var straight = Log(0.5 - outward * Exp(LogDensityInside(location) + Log(scale)));
+        return If(odds * (degrees + 1) < 1e-12, straight, If(outward > 0, smaller, Tails.Complement(smaller)));
     }
 }
 
@@ -75,12 +80,16 @@ internal sealed class CauchyFamily(Real location, Real scale) : Family
     protected override Truth IsLegal => IsPositive(scale) & IsFinite(location);
 
     protected override Real LogDensityInside(Real value) =>
-        -Log(Math.PI * scale) - Log1P(Pow((value - location) / scale, 2));
+        -Log(Math.PI * scale) - Log1PSquare((value - location) / scale);
 
     protected override Real DrawLegal(Noise noise) => location + scale * Tan(Math.PI * (noise.Uniform() - 0.5));
 
-    protected override Real LogTailInside(Real value, bool isUpper) =>
-        Log(Atan2(scale, isUpper ? value - location : location - value) / Math.PI);
+    protected override Real LogTailInside(Real value, bool isUpper)
+    {
+        var outward = (isUpper ? value - location : location - value) / scale;
+        var smaller = Atan2(1, Abs(outward)) / Math.PI;
+        return If(outward < 0, Log1P(-smaller), Log(smaller));
+    }
 }
 
 internal sealed class LaplaceFamily(Real location, Real scale) : Family
@@ -99,6 +108,12 @@ internal sealed class LaplaceFamily(Real location, Real scale) : Family
 
     protected override Truth IsLegal => IsPositive(scale) & IsFinite(location);
 
+    internal override Real LogDensityWithin(Window window, Real value, Real logMass) =>
+        Nearest(window).LogDensity(value) - Tails.LogChance(Nearest(window), window);
+
+    internal override Real LogChanceWithin(Window window, Window part, Real logMass) =>
+        Tails.LogChance(Nearest(window), part) - Tails.LogChance(Nearest(window), window);
+
     protected override Real LogDensityInside(Real value) => -Log(2 * scale) - Abs(value - location) / scale;
 
     protected override Real DrawLegal(Noise noise)
@@ -112,6 +127,9 @@ internal sealed class LaplaceFamily(Real location, Real scale) : Family
         var outward = (isUpper ? value - location : location - value) / scale;
         return If(outward > 0, -outward - Math.Log(2), Log1P(-0.5 * Exp(outward)));
     }
+
+    /// <summary>Within a window, a location beyond its end is as good as one at that end, and loses more digits.</summary>
+    private LaplaceFamily Nearest(Window window) => new(Clamp(location, window.Low, window.High), scale);
 }
 
 internal sealed class UniformFamily(Real min, Real max) : Family
@@ -134,8 +152,12 @@ internal sealed class UniformFamily(Real min, Real max) : Family
 
     protected override Real DrawLegal(Noise noise) => Min(min + (max - min) * noise.Uniform(), max);
 
-    protected override Real LogTailInside(Real value, bool isUpper) =>
-        Log((isUpper ? max - value : value - min) / (max - min));
+    protected override Real LogTailInside(Real value, bool isUpper)
+    {
+        var below = Log((value - min) / (max - min));
+        var above = Log((max - value) / (max - min));
+        return isUpper ? Tails.Beside(above, below) : Tails.Beside(below, above);
+    }
 }
 
 internal sealed class BetaFamily(Real a, Real b) : Family
@@ -159,13 +181,12 @@ internal sealed class BetaFamily(Real a, Real b) : Family
     internal override Real LogDensityOfDraw(Real value) =>
         LogDensity(value) + PowerTail(IsSmallest(value), a) + PowerTail(value == LargestDraw, b);
 
-    protected override Real LogDensityInside(Real value) =>
-        (LogGamma(a + b) - LogGamma(a) - LogGamma(b)) + Times(a - 1, Log(value)) + Times(b - 1, Log1P(-value));
+    protected override Real LogDensityInside(Real value) => GammaDensities.OfBeta(a, b, value, 1 - value);
 
     protected override Real DrawLegal(Noise noise) =>
         Clamp(Logistic(noise.LogOfGamma(a) - noise.LogOfGamma(b)), Smallest, LargestDraw);
 
-    protected override Real LogTailInside(Real value, bool isUpper) => Tails.OfBeta(a, b, value, isUpper);
+    protected override Real LogTailInside(Real value, bool isUpper) => Tails.OfBeta(a, b, value / (1 - value), isUpper);
 }
 
 internal sealed class GammaFamily(Real shape, Real scale) : Family
@@ -184,12 +205,11 @@ internal sealed class GammaFamily(Real shape, Real scale) : Family
 
     internal override Real LogDensityOfDraw(Real value) => LogDensity(value) + PowerTail(IsSmallest(value), shape);
 
-    protected override Real LogDensityInside(Real value) =>
-        Times(shape - 1, Log(value)) - value / scale - (LogGamma(shape) + shape * Log(scale));
+    protected override Real LogDensityInside(Real value) => GammaDensities.OfGamma(shape, scale, value);
 
     protected override Real DrawLegal(Noise noise) => Representable(scale * Exp(noise.LogOfGamma(shape)));
 
-    protected override Real LogTailInside(Real value, bool isUpper) => Tails.OfGamma(shape, value / scale, isUpper);
+    protected override Real LogTailInside(Real value, bool isUpper) => Tails.OfGamma(shape, value, scale, isUpper);
 }
 
 internal sealed class InverseGammaFamily(Real shape, Real scale) : Family
@@ -216,13 +236,13 @@ internal sealed class InverseGammaFamily(Real shape, Real scale) : Family
     protected override Real LogDensityInside(Real value) =>
         If(
             value > 0,
-            (shape * Log(scale) - LogGamma(shape)) - (shape + 1) * Log(value) - scale / value,
+            GammaDensities.OfGamma(shape, scale: value, value: scale) + Log(scale) - Log(value),
             double.NegativeInfinity
         );
 
     protected override Real DrawLegal(Noise noise) => Representable(scale * Exp(-noise.LogOfGamma(shape)));
 
-    protected override Real LogTailInside(Real value, bool isUpper) => Tails.OfGamma(shape, scale / value, !isUpper);
+    protected override Real LogTailInside(Real value, bool isUpper) => Tails.OfGamma(shape, scale, value, !isUpper);
 }
 
 internal sealed class ExponentialFamily(Real rate) : Family
@@ -244,10 +264,10 @@ internal sealed class ExponentialFamily(Real rate) : Family
     protected override Real DrawLegal(Noise noise) => Log(noise.Uniform()) / -rate;
 
     protected override Real LogTailInside(Real value, bool isUpper) =>
-        isUpper ? -rate * value : Tails.Complement(-rate * value);
+        isUpper ? -rate * value : Tails.ByHazard(Log(rate) + Log(value));
 }
 
-internal sealed class WeibullFamily(Real shape, Real scale) : Family
+internal sealed class WeibullFamily(Real shape, Real scale) : Family, IWindowed
 {
     private static readonly Signature Form = new("Weibull", ["shape", "scale"], "shape and scale must be positive");
 
@@ -261,17 +281,32 @@ internal sealed class WeibullFamily(Real shape, Real scale) : Family
 
     protected override Truth IsLegal => IsPositive(shape) & IsPositive(scale);
 
+    /// <summary>Survival to the window, and then failure under the hazard within it.</summary>
+    public Real LogChance(Window window)
+    {
+        if (window.IsOpenBelow)
+            return LogCdf(window.High);
+        if (window.IsOpenAbove)
+            return LogSurvival(window.Low);
+        var logHazard = shape * GammaDensities.LogRatio(window.High, scale);
+        var logShare = Tails.Complement(-shape * Log1P(window.Width / window.Low));
+        var failure = If(window.Width > 0, Tails.ByHazard(logHazard + logShare), double.NegativeInfinity);
+        return If(window.Low > 0, LogSurvival(window.Low) + failure, LogCdf(If(window.Width > 0, window.High, 0)));
+    }
+
     internal override Real LogDensityOfDraw(Real value) => LogDensity(value) + PowerTail(IsSmallest(value), shape);
 
-    protected override Real LogDensityInside(Real value) =>
-        Log(shape / scale) + Times(shape - 1, Log(value / scale)) - Pow(value / scale, shape);
+    protected override Real LogDensityInside(Real value)
+    {
+        var logRatio = GammaDensities.LogRatio(value, scale);
+        return (Log(shape) - Log(scale)) + Times(shape - 1, logRatio) - Exp(shape * logRatio);
+    }
 
     protected override Real DrawLegal(Noise noise) => Representable(scale * Pow(-Log(noise.Uniform()), 1 / shape));
 
     protected override Real LogTailInside(Real value, bool isUpper)
     {
-        // Where the hazard underflows, it is the chance below.
-        var logHazard = shape * Log(value / scale);
-        return isUpper ? -Exp(logHazard) : If(logHazard < -40, logHazard, Tails.Complement(-Exp(logHazard)));
+        var logHazard = shape * GammaDensities.LogRatio(value, scale);
+        return isUpper ? -Exp(logHazard) : Tails.ByHazard(logHazard);
     }
 }

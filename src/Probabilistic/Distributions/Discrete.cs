@@ -69,7 +69,7 @@ internal sealed class BinomialCounts(Real trials, Real chance) : Distribution, I
 
     private Real LogTail(Real count, bool isUpper)
     {
-        var inside = Tails.OfBeta(count + 1, trials - count, chance, !isUpper);
+        var inside = Tails.OfBeta(count + 1, trials - count, chance / (1 - chance), !isUpper);
         var outside = If(isUpper ? count < 0 : count >= 0, 0, double.NegativeInfinity);
         var isLegal = Floor(Abs(trials)) == trials & chance >= 0 & chance <= 1;
         return If(isLegal, If(count >= 0 & count < trials, inside, outside), double.NaN);
@@ -112,19 +112,19 @@ internal sealed class NegativeBinomialFamily(Real mean, Real size) : CountFamily
 
     protected override Truth IsLegal => IsPositive(size) & IsNonNegative(mean);
 
-    protected override Real LogDensityInside(Real value) =>
-        Real.Apply(Operation.BinomialLogMass, value, value + size, mean / (mean + size)) - Log1P(value / size);
+    protected override Real LogDensityInside(Real value) => GammaDensities.OfNegativeBinomial(mean, size, value);
 
     protected override Real DrawLegal(Noise noise) => noise.Poisson(mean / size * Exp(noise.LogOfGamma(size)));
 
-    protected override Real LogTailInside(Real value, bool isUpper) =>
-        isUpper
-            ? Tails.OfBeta(value + 1, size, mean / (mean + size), isUpper: false)
-            : Tails.OfBeta(size, value + 1, size / (mean + size), isUpper: false);
+    protected override Real LogTailInside(Real value, bool isUpper)
+    {
+        var bounded = Min(size, GammaDensities.LimitingShape);
+        return Tails.OfBeta(value + 1, bounded, mean / bounded, !isUpper);
+    }
 }
 
 /// <summary>A binomial count whose chance is a beta draw.</summary>
-internal sealed class BetaBinomialFamily(Real trials, Real chance, Real size) : CountFamily
+internal sealed class BetaBinomialFamily(Real trials, Real chance, Real size) : CountFamily, IWindowed
 {
     private static readonly Signature Form = new(
         "BetaBinomial",
@@ -144,19 +144,23 @@ internal sealed class BetaBinomialFamily(Real trials, Real chance, Real size) : 
 
     private Truth IsSure => chance == 0 | chance == 1;
 
-    /// <summary>
-    /// Likelihood × prior / posterior, at the posterior's mean. Unlike log-gammas, those do not cancel at a large size.
-    /// </summary>
+    /// <summary>There is no closed form, so this is a sum, whose length must be known.</summary>
+    public Real LogChance(Window window)
+    {
+        var last = trials.Value is >= 0 and < int.MaxValue and var known ? (int)known : 0;
+        var sum = If(IsLegal, double.NegativeInfinity, double.NaN);
+        for (var count = 0; count <= last; count++)
+            if (window.Holds(count, 0) is var holds && !holds.Indicator.Is(0))
+                sum = Tails.LogSum(sum, If(holds, LogDensityInside(count), double.NegativeInfinity));
+        return Min(sum, 0);
+    }
+
+    /// <summary>Successes and failures are negative binomial counts, given that they add up to the trials.</summary>
     protected override Real LogDensityInside(Real value)
     {
-        Real a = chance * size;
-        Real b = (1 - chance) * size;
-        var share = Clamp((a + value) / (size + trials), 1e-300, Math.BitDecrement(1));
-        Real LogMass(Real count, Real of, Real at) => Real.Apply(Operation.BinomialLogMass, count, of, at);
-        Real LogBeta(Real first, Real second) =>
-            LogMass(first, first + second, share) + Log(first) + Log(second / (first + second));
-        var mixed = LogMass(value, trials, share) + LogBeta(a, b) - LogBeta(a + value, b + (trials - value));
-        return If(IsSure, LogMass(value, trials, chance), mixed);
+        Real Part(Real share, Real count) => GammaDensities.OfNegativeBinomial(share * trials, share * size, count);
+        var mixed = Part(chance, value) + Part(1 - chance, trials - value) - Part(1, trials);
+        return If(IsSure, Tails.LogOf(value == chance * trials), mixed);
     }
 
     protected override Real DrawLegal(Noise noise)
@@ -167,13 +171,11 @@ internal sealed class BetaBinomialFamily(Real trials, Real chance, Real size) : 
         return noise.Binomial(trials, If(IsSure, chance, drawn));
     }
 
-    /// <summary>There is no closed form, so this is a sum, whose length must be known.</summary>
     protected override Real LogTailInside(Real value, bool isUpper)
     {
-        Real Term(int count) =>
-            If(isUpper ? count > value : count <= value, LogDensity(count), double.NegativeInfinity);
-        var terms = trials.Value is >= 0 and < int.MaxValue and var last ? (int)last + 1 : 1;
-        return Enumerable.Range(0, terms).Select(Term).Aggregate(Tails.LogSum);
+        var below = LogChance(Window.UpTo(value));
+        var above = LogChance(Window.Above(value));
+        return isUpper ? Tails.Beside(above, below) : Tails.Beside(below, above);
     }
 }
 
@@ -201,11 +203,15 @@ internal sealed class DiscreteUniformFamily(Real min, Real max) : CountFamily
 
     protected override Real DrawLegal(Noise noise) => Min(min + Floor((max - min + 1) * noise.Uniform()), max);
 
-    protected override Real LogTailInside(Real value, bool isUpper) =>
-        Log((isUpper ? max - value : value - min + 1) / (max - min + 1));
+    protected override Real LogTailInside(Real value, bool isUpper)
+    {
+        var below = Log((value - min + 1) / (max - min + 1));
+        var above = Log((max - value) / (max - min + 1));
+        return isUpper ? Tails.Beside(above, below) : Tails.Beside(below, above);
+    }
 }
 
-internal sealed class CategoricalFamily(Real[] weights) : CountFamily
+internal sealed class CategoricalFamily(Real[] weights) : CountFamily, IWindowed
 {
     private readonly Real total = Sparse.Sum(weights);
 
@@ -239,6 +245,12 @@ internal sealed class CategoricalFamily(Real[] weights) : CountFamily
         return passed;
     }
 
+    public Real LogChance(Window window)
+    {
+        var inside = Sparse.Sum(weights.Select((weight, index) => If(window.Holds(index, 0), weight, 0)));
+        return If(IsLegal, Log(inside / total), double.NaN);
+    }
+
     protected override Real LogDensityInside(Real value)
     {
         var chosen = weights[0];
@@ -250,8 +262,5 @@ internal sealed class CategoricalFamily(Real[] weights) : CountFamily
     protected override Real DrawLegal(Noise noise) => Pick(weights, noise.Uniform());
 
     protected override Real LogTailInside(Real value, bool isUpper) =>
-        Log(
-            Sparse.Sum(weights.Select((weight, index) => If(isUpper ? index > value : index <= value, weight, 0)))
-                / total
-        );
+        LogChance(isUpper ? Window.Above(value) : Window.UpTo(value));
 }

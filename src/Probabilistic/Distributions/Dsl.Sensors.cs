@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Probabilistic.Arguments;
 using Probabilistic.Distributions;
 using Probabilistic.Language;
@@ -21,8 +22,28 @@ public static partial class Dsl
     /// A sensor that saturates, or has a limit of detection. A reading at or beyond a limit says only that the value
     /// was there or further out.
     /// </summary>
-    public static Distribution Censored(this Distribution distribution, Real? min = null, Real? max = null) =>
+    [OverloadResolutionPriority(2)]
+    [SuppressMessage("ApiDesign", "RS0026", Justification = "The priorities settle every call.")]
+    public static Distribution Censored(this Distribution distribution, double? min = null, double? max = null) =>
         new CensoredForm(Given(distribution), Lowest(min), Highest(max));
+
+    /// <summary>
+    /// A sensor whose limits are part of the model, such as sales that the stock cuts short. A reading beyond a limit
+    /// is impossible. Readings must be counts or rounded, if a limit depends on a parameter or a draw.
+    /// </summary>
+    [SuppressMessage("ApiDesign", "RS0026", Justification = "The priorities settle every call.")]
+    public static Distribution Censored(this Distribution distribution, Real? min = null, Real? max = null) =>
+        new ModelledCensoredForm(Given(distribution), Lowest(min), Highest(max), isMinFixed: false, isMaxFixed: false);
+
+    /// <summary>A sensor with a fixed lower limit, and an upper one that is part of the model.</summary>
+    [OverloadResolutionPriority(1)]
+    public static Distribution Censored(this Distribution distribution, double min, Real max) =>
+        new ModelledCensoredForm(Given(distribution), min, max.Resolved, isMinFixed: true, isMaxFixed: false);
+
+    /// <summary>A sensor with a lower limit that is part of the model, and a fixed upper one.</summary>
+    [OverloadResolutionPriority(1)]
+    public static Distribution Censored(this Distribution distribution, Real min, double max) =>
+        new ModelledCensoredForm(Given(distribution), min.Resolved, max, isMinFixed: false, isMaxFixed: true);
 
     /// <summary>A sensor that reports the nearest multiple of <paramref name="step"/>.</summary>
     public static Distribution Rounded(this Distribution distribution, double step = 1) =>

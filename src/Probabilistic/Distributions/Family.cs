@@ -25,6 +25,13 @@ internal abstract class Family : Distribution, ICumulativeDistribution, IImmutab
 
     public Real LogSurvival(Real value) => LogTail(value, isUpper: true);
 
+    /// <summary>The density of a value in a window, given that it lies there, which has this chance.</summary>
+    internal virtual Real LogDensityWithin(Window window, Real value, Real logMass) => LogDensity(value) - logMass;
+
+    /// <summary>The same for the chance of a part of the window.</summary>
+    internal virtual Real LogChanceWithin(Window window, Window part, Real logMass) =>
+        Tails.LogChance(this, part) - logMass;
+
     protected static Truth IsFinite(Real x) => Abs(x) < double.PositiveInfinity;
 
     protected static Truth IsPositive(Real x) => (x > 0) & (x < double.PositiveInfinity);
@@ -46,6 +53,14 @@ internal abstract class Family : Distribution, ICumulativeDistribution, IImmutab
     /// constant.
     /// </summary>
     protected static Real PowerTail(Truth isAtEnd, Real power) => If(isAtEnd, -Log(power), 0);
+
+    /// <summary>log(1 + x²), where the square may overflow.</summary>
+    protected static Real Log1PSquare(Real x)
+    {
+        var size = Abs(x);
+        var isHuge = size > 1e100;
+        return If(isHuge, 2, 1) * Log1P(If(isHuge, size, x * x));
+    }
 
     protected abstract Real LogDensityInside(Real value);
 

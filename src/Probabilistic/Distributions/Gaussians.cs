@@ -6,7 +6,7 @@ namespace Probabilistic.Distributions;
 /// <summary>
 /// The normal distribution. It is most models' inner loop, so NaN from illegal arguments comes with no extra work.
 /// </summary>
-internal sealed class Gaussian(Real mean, Real sd) : Distribution, ICumulativeDistribution, IImmutable
+internal sealed class Gaussian(Real mean, Real sd) : Distribution, ICumulativeDistribution, IWindowed, IImmutable
 {
     public static readonly Signature Form = new(
         "Normal",
@@ -32,6 +32,8 @@ internal sealed class Gaussian(Real mean, Real sd) : Distribution, ICumulativeDi
 
     internal override Real[] Arguments => [mean, sd];
 
+    private Truth IsLegal => Family.IsNonNegative(sd) & Abs(mean) < double.PositiveInfinity;
+
     public static Real LogDensity(Real gap, Real sd)
     {
         var scaled = gap * Sharpness(sd);
@@ -50,13 +52,18 @@ internal sealed class Gaussian(Real mean, Real sd) : Distribution, ICumulativeDi
 
     public Real LogSurvival(Real value) => LogTail(mean - value, holdsMean: false);
 
-    /// <summary>By symmetry, the two tails about an interval take two evaluations, and not four.</summary>
-    public (Real Whole, Real Beyond) NearerTails(Real above, Real atMost)
+    public Real LogChance(Window window)
     {
-        Real fromEnd = atMost - mean;
-        Real fromStart = mean - above;
-        return (LogTail(Min(fromEnd, fromStart), holdsMean: true), LogTail(-Max(fromStart, fromEnd), holdsMean: false));
+        Real fromEnd = window.High - mean;
+        Real fromStart = mean - window.Low;
+        var chance =
+            window.IsOpenBelow ? StandardNormal.LogCdf(fromEnd / sd)
+            : window.IsOpenAbove ? StandardNormal.LogCdf(fromStart / sd)
+            : StandardNormal.LogChance(Min(fromEnd, fromStart) / -sd, window.Width / sd);
+        return If(IsLegal, chance, double.NaN);
     }
+
+    public Gaussian InUnitsOf(double unit) => unit == 1 ? this : new(mean / unit, sd / unit);
 
     internal override Real LogDensityOfDraw(Real value) => LogDensity(value - mean, If(sd == 0, NoSpread, sd));
 
@@ -76,19 +83,22 @@ internal sealed class Gaussian(Real mean, Real sd) : Distribution, ICumulativeDi
 
     private Real LogTail(Real inward, bool holdsMean) =>
         If(
-            Family.IsNonNegative(sd) & Abs(mean) < double.PositiveInfinity,
+            IsLegal,
             Real.Apply(Operation.NormalLogCdf, If(sd == 0 & inward == 0, AtMeanWithoutSpread(holdsMean), inward / sd)),
             double.NaN
         );
 }
 
-internal sealed class LogGaussian(Real meanLog, Real sdLog) : Family
+internal sealed class LogGaussian(Real meanLog, Real sdLog) : Family, IWindowed
 {
     private static readonly Signature Form = new(
         "LogNormal",
         ["meanLog", "sdLog"],
         "meanLog must be finite, and sdLog positive (or 0, for a draw)"
     );
+
+    // Below this log-chance of a window, dividing by it would leave under twelve digits.
+    private const double Remote = -1e3;
 
     public override Real Minimum => 0;
 
@@ -104,6 +114,8 @@ internal sealed class LogGaussian(Real meanLog, Real sdLog) : Family
 
     protected override Truth IsLegal => IsNonNegative(sdLog) & IsFinite(meanLog);
 
+    public Real LogChance(Window window) => new Gaussian(meanLog, sdLog).LogChance(InLogs(window));
+
     internal override Real LogDensityOfDraw(Real value)
     {
         var isAtCenter = Abs(Log(Max(value, 0)) - meanLog) <= 1e-9;
@@ -115,6 +127,24 @@ internal sealed class LogGaussian(Real meanLog, Real sdLog) : Family
         return If(IsCertain, certain, If(IsSmallest(value), below, If(value == Largest, above, LogDensity(value))));
     }
 
+    /// <summary>
+    /// Where a window lies far out, this is a truncated normal of the logs, which keeps its digits on the way to a power
+    /// law.
+    /// </summary>
+    internal override Real LogDensityWithin(Window window, Real value, Real logMass)
+    {
+        var ordinary = base.LogDensityWithin(window, value, logMass);
+        var isFar = logMass < Remote;
+        if (isFar.Indicator.Is(0))
+            return ordinary;
+        var ofLogs = OfLogs(window);
+        var logValue = Clamp(Log(value), ofLogs.Minimum, ofLogs.Maximum);
+        return If(isFar & value > 0, ofLogs.LogDensity(logValue) - logValue, ordinary);
+    }
+
+    internal override Real LogChanceWithin(Window window, Window part, Real logMass) =>
+        If(logMass < Remote, OfLogs(window).LogChance(InLogs(part)), base.LogChanceWithin(window, part, logMass));
+
     protected override Real LogDensityInside(Real value) =>
         If(value > 0, Gaussian.LogDensity(Log(value) - meanLog, sdLog) - Log(value), double.NegativeInfinity);
 
@@ -122,73 +152,21 @@ internal sealed class LogGaussian(Real meanLog, Real sdLog) : Family
 
     protected override Real LogTailInside(Real value, bool isUpper) =>
         Tails.Select(Normal(meanLog, sdLog), Log(value), isUpper);
-}
 
-/// <summary>Works in logs and in the lower tail, so that a window many sds from the mean keeps its precision.</summary>
-internal sealed class TruncatedGaussian : Family
-{
-    private static readonly Signature Form = new(
-        "TruncatedNormal",
-        ["mean", "sd", "min", "max"],
-        "sd must be positive, the mean finite, and min below max"
-    );
-
-    private readonly Real mean;
-    private readonly Real sd;
-    private readonly Real side;
-    private readonly Real low;
-    private readonly Real high;
-
-    public TruncatedGaussian(Real mean, Real sd, Real min, Real max)
+    private static Window InLogs(Window window)
     {
-        this.mean = mean;
-        this.sd = sd;
-        Minimum = min;
-        Maximum = max;
-        Real from = Standardised(min);
-        Real to = Standardised(max);
-        var mirrored = from > -to;
-        side = If(mirrored, -1, 1);
-        low = If(mirrored, -to, from);
-        high = If(mirrored, -from, to);
+        var low = Max(window.Low, 0);
+        var width = If(
+            low > 0 & window.Width > 0,
+            Log1P(window.Width / low),
+            If(window.Width > 0, double.PositiveInfinity, 0)
+        );
+        return window with { Low = Log(low), High = Log(Max(window.High, 0)), Width = width };
     }
 
-    public override Real Minimum { get; }
-
-    public override Real Maximum { get; }
-
-    public override Real Center =>
-        mean + side * sd * (Exp(Gaussian.LogDensity(low, 1) - LogMass) - Exp(Gaussian.LogDensity(high, 1) - LogMass));
-
-    internal override Signature Signature => Form;
-
-    internal override Real[] Arguments => [mean, sd, Minimum, Maximum];
-
-    protected override Truth IsLegal => IsPositive(sd) & IsFinite(mean) & (Minimum < Maximum);
-
-    /// <summary>The share of the mass below the upper end that lies in the window.</summary>
-    private Real Share => -ExpM1(StandardLogCdf(low) - StandardLogCdf(high));
-
-    private Real LogMass => StandardLogCdf(high) + Log(Share);
-
-    protected override Real LogDensityInside(Real value) => Gaussian.LogDensity(value - mean, sd) - LogMass;
-
-    protected override Real DrawLegal(Noise noise) =>
-        Clamp(
-            mean
-                + side
-                    * sd
-                    * Real.Apply(Operation.NormalLogQuantile, StandardLogCdf(high) + Log1P(-Share * noise.Uniform())),
-            Minimum,
-            Maximum
-        );
-
-    protected override Real LogTailInside(Real value, bool isUpper) =>
-        Tails.Between(new Gaussian(mean, sd), isUpper ? value : Minimum, isUpper ? Maximum : value) - LogMass;
-
-    private static Real StandardLogCdf(Real x) => Real.Apply(Operation.NormalLogCdf, x);
-
-    // An open end stays a constant, so that no derivative meets infinity.
-    private Real Standardised(Real bound) =>
-        bound.Is(double.NegativeInfinity) || bound.Is(double.PositiveInfinity) ? bound : (bound - mean) / sd;
+    private TruncatedGaussian OfLogs(Window window)
+    {
+        var logs = InLogs(window);
+        return new(meanLog, sdLog, logs.Low, logs.High);
+    }
 }

@@ -6,7 +6,10 @@ namespace Probabilistic.Distributions;
 /// One of some distributions, chosen by weight. Where one gives a value a chance of its own, the densities of the
 /// others count for nothing beside it.
 /// </summary>
-internal sealed class MixtureFamily(Real[] weights, Distribution[] parts) : Distribution, ICumulativeDistribution
+internal sealed class MixtureFamily(Real[] weights, Distribution[] parts)
+    : Distribution,
+        ICumulativeDistribution,
+        IWindowed
 {
     private readonly CategoricalFamily choice = new(weights);
 
@@ -51,7 +54,7 @@ internal sealed class MixtureFamily(Real[] weights, Distribution[] parts) : Dist
             If(
                 part.IsBeyondLimit(value) | isAtom & !IsAtomOf(part, value),
                 double.NegativeInfinity,
-                AsPart(part).LogDensity(value)
+                LogDensityOf(part, value)
             );
         return LogMean(Counted);
     }
@@ -66,11 +69,13 @@ internal sealed class MixtureFamily(Real[] weights, Distribution[] parts) : Dist
     }
 
     // Rounding must not leave a tail that is certain a little short of 1, or above.
-    public Real LogCdf(Real value) =>
-        If(value >= Maximum, 0, Min(LogMean(part => Tails.Of(AsPart(part)).LogCdf(value)), 0));
+    public Real LogCdf(Real value) => If(value >= Maximum, 0, LogChance(Window.UpTo(value)));
 
-    public Real LogSurvival(Real value) =>
-        If(value < Minimum, 0, Min(LogMean(part => Tails.Of(AsPart(part)).LogSurvival(value)), 0));
+    public Real LogSurvival(Real value) => If(value < Minimum, 0, LogChance(Window.Above(value)));
+
+    public Real LogChance(Window window) => Min(LogMean(part => Tails.LogChance(part, window)), 0);
+
+    internal override Real Slack(Real limit) => parts.Select(part => part.Slack(limit)).Aggregate(Max);
 
     internal override Truth IsAtom(Real value) =>
         parts.Select(part => IsAtomOf(part, value)).Aggregate((first, second) => first | second);
@@ -81,29 +86,18 @@ internal sealed class MixtureFamily(Real[] weights, Distribution[] parts) : Dist
     internal override Real AsDrawn(Real reading) => IsAngle ? Wrapped(reading) : reading;
 
     private static Truth IsAtomOf(Distribution part, Real value) =>
-        !part.IsBeyondLimit(value) & AsPart(part).IsAtom(value);
+        (part.IsCertain && value == part.Center)
+        || (!part.IsCertain && !part.IsBeyondLimit(value) && part.IsAtom(value));
 
-    private static Distribution AsPart(Distribution part) => part.IsAssignment ? new Atom(part.Center) : part;
+    /// <summary>A part without spread, unlike a draw or a sensor, has a chance of 1 at its value.</summary>
+    private static Real LogDensityOf(Distribution part, Real value) =>
+        part.IsCertain.Indicator.Is(0)
+            ? part.LogDensity(value)
+            : If(part.IsCertain, Tails.LogOf(value == part.Center), part.LogDensity(value));
 
     private Real Mean(Func<Distribution, Real> of) =>
         Sparse.Dot(parts.Length, index => weights[index], index => of(parts[index])) / Sparse.Sum(weights);
 
     private Real LogMean(Func<Distribution, Real> logOf) =>
         parts.Select((part, index) => choice.LogDensity(index) + logOf(part)).Aggregate(Tails.LogSum);
-
-    /// <summary>A part without spread, which unlike a draw or a sensor has a chance of 1 at its value.</summary>
-    private sealed class Atom(Real point) : Distribution, ICumulativeDistribution
-    {
-        public override Real LogDensity(Real value) => LogOf(value == point);
-
-        public override Real Draw(Noise noise) => point;
-
-        public Real LogCdf(Real value) => LogOf(value >= point);
-
-        public Real LogSurvival(Real value) => LogOf(value < point);
-
-        internal override Truth IsAtom(Real value) => value == point;
-
-        private static Real LogOf(Truth truth) => If(truth, 0, double.NegativeInfinity);
-    }
 }

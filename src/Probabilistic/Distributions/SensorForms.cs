@@ -5,7 +5,8 @@ namespace Probabilistic.Distributions;
 /// <summary>A distribution that is made from another. Messages show the arguments of both.</summary>
 internal abstract class SensorForm(Distribution inner, string name, string rule, params (string Name, Real Value)[] own)
     : Distribution,
-        ICumulativeDistribution
+        ICumulativeDistribution,
+        IWindowed
 {
     public override bool IsDiscrete => inner.IsDiscrete;
 
@@ -26,64 +27,26 @@ internal abstract class SensorForm(Distribution inner, string name, string rule,
 
     protected ICumulativeDistribution InnerTails { get; } = Tails.Of(inner);
 
-    public abstract Real LogCdf(Real value);
+    public Real LogCdf(Real value) => LogChance(Window.UpTo(value));
 
-    public abstract Real LogSurvival(Real value);
+    public Real LogSurvival(Real value) => LogChance(Window.Above(value));
 
-    /// <summary>A limit, moved so that it takes in a multiple of a step that equals it but for rounding.</summary>
-    protected Real Widened(Real limit, int side) =>
-        inner is RoundedForm && !Abs(limit).Is(double.PositiveInfinity) ? limit + side * 1e-10 * Abs(limit) : limit;
-}
+    public abstract Real LogChance(Window window);
 
-/// <summary>All that lies beyond a limit is reported as the limit.</summary>
-internal sealed class CensoredForm(Distribution inner, Real min, Real max)
-    : SensorForm(inner, "Censored", "min must be below max", ("min", min), ("max", max))
-{
-    public override Real Minimum => Max(Inner.Minimum, min);
+    internal override Real Slack(Real limit) => inner.Slack(limit);
 
-    public override Real Maximum => Min(Inner.Maximum, max);
-
-    public override Real Center => Clamp(Inner.Center, min, max);
-
-    private Real Low => Widened(min, +1);
-
-    private Real High => Widened(max, -1);
-
-    public override Real LogDensity(Real value)
-    {
-        var density = Inner.LogDensity(value);
-        if (!min.Is(double.NegativeInfinity))
-            density = If(value <= Low, InnerTails.LogCdf(Low), density);
-        if (!max.Is(double.PositiveInfinity))
-            density = If(value >= High, InnerTails.LogSurvival(Tails.JustBelow(Inner, High)), density);
-        return IfLegal(density);
-    }
-
-    public override Real Draw(Noise noise) => IfLegal(AsDrawn(Inner.Draw(noise)));
-
-    public override Real LogCdf(Real value) =>
-        IfLegal(If(value < min, double.NegativeInfinity, If(value >= High, 0, InnerTails.LogCdf(value))));
-
-    public override Real LogSurvival(Real value) =>
-        IfLegal(If(value < min, 0, If(value >= High, double.NegativeInfinity, InnerTails.LogSurvival(value))));
-
-    /// <summary>A reading of the limit itself may have been through single precision.</summary>
-    internal override Truth IsBeyondLimit(Real value) => value < min - 1e-6 * Abs(min) | value > max + 1e-6 * Abs(max);
-
-    internal override Truth IsAtom(Real value) => value <= Low | value >= High | Inner.IsAtom(value);
-
-    internal override Real AsDrawn(Real reading) =>
-        If(reading <= Low, min, If(reading >= High, max, Inner.AsDrawn(reading)));
-
-    private Real IfLegal(Real result) => If(min < max, result, double.NaN);
+    /// <summary>The value that a reading stands for, where the inner one allows for error in it.</summary>
+    protected Real Snapped(Real reading) =>
+        inner.HasAtoms ? If(inner.IsAtom(reading), inner.AsDrawn(reading), reading) : reading;
 }
 
 /// <summary>A draw is reported as the nearest multiple of a step.</summary>
 internal sealed class RoundedForm(Distribution inner, double step)
     : SensorForm(inner, "Rounded", "the step must be positive", ("step", step))
 {
-    // In steps. A reading may have been through single precision or a change of units.
-    private const double Allowance = 0.01;
+    // In steps. A reading may have been through single precision or a change of units, and a limit through arithmetic.
+    private const double ReadingAllowance = 0.01;
+    private const double LimitAllowance = 1e-6;
 
     public override Real Minimum => Nearest(Inner.Minimum);
 
@@ -96,26 +59,45 @@ internal sealed class RoundedForm(Distribution inner, double step)
     public override Real LogDensity(Real value)
     {
         var multiple = Round(value / step);
-        var chance = Tails.Between(InnerTails, UpperEdge(multiple - 1), UpperEdge(multiple));
-        return If(IsAtom(value), chance, double.NegativeInfinity);
+        return If(IsAtom(value), OfMultiples(multiple, multiple, count: 1), double.NegativeInfinity);
     }
 
     public override Real Draw(Noise noise) => Nearest(Inner.Draw(noise));
 
-    public override Real LogCdf(Real value) => InnerTails.LogCdf(UpperEdge(MultipleUpTo(value)));
+    public override Real LogChance(Window window)
+    {
+        var steps = window.InUnitsOf(step);
+        var (first, last) = steps.WholeNumbers(
+            Allowance(LimitAllowance, steps.Low),
+            Allowance(LimitAllowance, steps.High)
+        );
+        return OfMultiples(first, last, If(first <= last, last - first + 1, 0));
+    }
 
-    public override Real LogSurvival(Real value) => InnerTails.LogSurvival(UpperEdge(MultipleUpTo(value)));
+    internal override Truth IsAtom(Real value)
+    {
+        var steps = value / step;
+        return Abs(steps) < double.PositiveInfinity & Abs(steps - Round(steps)) <= ReadingAllowance + LastBits(steps);
+    }
 
-    internal override Truth IsAtom(Real value) => Abs(value - Nearest(value)) <= Allowance * step;
+    internal override Real Slack(Real limit) => step * Allowance(LimitAllowance, limit / step);
 
     internal override Real AsDrawn(Real reading) => Nearest(Inner.AsDrawn(reading));
 
+    private static Real LastBits(Real steps) => 5e-16 * Abs(steps);
+
+    private static Real Allowance(double least, Real steps) => Min(least + LastBits(steps), 0.25);
+
     private Real Nearest(Real value) => step * Round(value / step);
 
-    private Real MultipleUpTo(Real value) => Floor((value + 1e-12 * Abs(value)) / step);
-
-    /// <summary>A half goes up, so a chance on the edge itself belongs to the next multiple.</summary>
-    private Real UpperEdge(Real multiple) => Tails.JustBelow(Inner, step * (multiple + 0.5));
+    /// <summary>
+    /// A half goes up, so a chance on an edge belongs to the next multiple. Counted in steps the edges are exact, so a
+    /// normal is brought to them.
+    /// </summary>
+    private Real OfMultiples(Real first, Real last, Real count) =>
+        Inner is Gaussian normal
+            ? Tails.LogChance(normal.InUnitsOf(step), new(first - 0.5, true, last + 0.5, false, count))
+            : Tails.LogChance(Inner, new(step * (first - 0.5), true, step * (last + 0.5), false, step * count));
 }
 
 /// <summary>A distribution given that its value lies in a window.</summary>
@@ -130,47 +112,78 @@ internal sealed class TruncatedForm(Distribution inner, Real min, Real max)
 
     internal override bool HasAtoms => Inner.HasAtoms;
 
-    private Real Start => Tails.JustBelow(Inner, min);
+    private Window Kept => Window.Closed(min, max);
 
+    /// <summary>
+    /// It is rounded up by its own error. Far out it nearly cancels the log-density, and what rounding leaves of the two
+    /// must not raise a likelihood.
+    /// </summary>
     private Real LogMass
     {
         get
         {
-            var logMass = Tails.Between(InnerTails, Start, max);
-            return If(logMass > double.NegativeInfinity, logMass, double.NaN);
+            var logMass = Tails.LogChance(Inner, Kept);
+            return If(logMass > double.NegativeInfinity, logMass * (1 - 4e-15), double.NaN);
         }
     }
 
-    public override Real LogDensity(Real value) =>
-        If(value >= Widened(min, -1) & value <= Widened(max, +1), Inner.LogDensity(value), double.NegativeInfinity)
-        - LogMass;
+    public override Real LogDensity(Real value)
+    {
+        var logMass = LogMass;
+        var inside = Inner is Family family
+            ? family.LogDensityWithin(Kept, value, logMass)
+            : Inner.LogDensity(value) - logMass;
+        return If(logMass <= 1, If(Holds(value), inside, double.NegativeInfinity), double.NaN);
+    }
 
     public override Real Draw(Noise noise) => Quantile(noise.Uniform());
 
-    public override Real LogCdf(Real value) =>
-        If(value < min, double.NegativeInfinity, Tails.Between(InnerTails, Start, Min(value, max))) - LogMass;
-
-    public override Real LogSurvival(Real value) =>
-        If(value >= max, double.NegativeInfinity, Tails.Between(InnerTails, Max(value, Start), max)) - LogMass;
+    public override Real LogChance(Window window)
+    {
+        var cutsLow = window.StartsBy(min, Slack(min));
+        var cutsHigh = window.Reaches(max, Slack(max));
+        var logMass = LogMass;
+        var part = window.Moved(cutsLow, min, cutsHigh, max);
+        var share = Inner is Family family
+            ? family.LogChanceWithin(Kept, part, logMass)
+            : Tails.LogChance(Inner, part) - logMass;
+        return If(logMass <= 1, If(cutsLow & cutsHigh, 0, Min(share, 0)), double.NaN);
+    }
 
     internal override Truth IsBeyondLimit(Real value) => Inner.IsBeyondLimit(value);
 
-    internal override Truth IsAtom(Real value) => Inner.IsAtom(value);
+    internal override Truth IsAtom(Real value) => Inner.IsAtom(value) && Holds(value);
 
     internal override Real AsDrawn(Real reading) => Inner.AsDrawn(reading);
 
-    /// <summary>The search is in whichever tail of the whole distribution has the more digits there.</summary>
+    private Truth Holds(Real reading)
+    {
+        var value = Snapped(reading);
+        return Kept.Holds(value, Slack(value));
+    }
+
+    /// <summary>
+    /// The search is in whichever tail of the whole distribution has the more digits there. In a window so narrow that
+    /// neither has many, it is in the window's own chances, which cost more.
+    /// </summary>
     private Real Quantile(Real chance)
     {
+        var kept = Kept;
         var logMass = LogMass;
-        Real below = min.Is(double.NegativeInfinity) ? double.NegativeInfinity : InnerTails.LogCdf(Start);
-        Real above = max.Is(double.PositiveInfinity) ? double.NegativeInfinity : InnerTails.LogSurvival(max);
-        var logCdf = Tails.LogSum(below, logMass + Log(chance));
+        Real below = kept.IsOpenBelow
+            ? double.NegativeInfinity
+            : Tails.LogChance(Inner, Window.UpTo(min) with { HoldsHigh = false });
+        Real above = kept.IsOpenAbove ? double.NegativeInfinity : InnerTails.LogSurvival(max);
+        var logPart = logMass + Log(chance);
+        var logCdf = Tails.LogSum(below, logPart);
         var logSurvival = Tails.LogSum(above, logMass + Log1P(-chance));
         var isLow = logCdf < logSurvival;
-        var found = Tails.Quantile(value =>
-            (isLow && InnerTails.LogCdf(value) >= logCdf) || (!isLow && InnerTails.LogSurvival(value) <= logSurvival)
-        );
+        Truth isNarrow = kept.IsOpenBelow || kept.IsOpenAbove ? false : logMass < Min(below, above) - 15;
+        Truth InTail(Real value) =>
+            (isLow && InnerTails.LogCdf(value) >= logCdf) || (!isLow && InnerTails.LogSurvival(value) <= logSurvival);
+        Truth InWindow(Real value) =>
+            value >= min && Tails.LogChance(Inner, Window.Closed(min, Min(value, max))) >= logPart;
+        var found = Tails.Quantile(value => (isNarrow && InWindow(value)) || (!isNarrow && InTail(value)));
         return Clamp(IsDiscrete ? Round(found) : Inner.AsDrawn(found), Minimum, Maximum);
     }
 }

@@ -1,3 +1,4 @@
+using Probabilistic.Distributions;
 using Probabilistic.Language;
 using Probabilistic.Recording;
 
@@ -44,8 +45,7 @@ internal static class ReadingInformation
     /// <summary>The size is orthogonal to the mean, and its own expected information is an infinite series.</summary>
     private static InformationTerm OfSize(Real count, Real mean, Real size)
     {
-        static Real Digamma(Real at) => Real.Apply(Operation.Digamma, at);
-        var score = Digamma(count + size) - Digamma(size) - Log1P(mean / size) + (mean - count) / (size + mean);
+        var score = GammaDensities.SizeScore(mean, size, count);
         return new(size, score * score);
     }
 }

@@ -53,6 +53,9 @@ public abstract class Distribution
     /// <summary>Whether <see cref="LogDensity"/> there is the log of a chance, and not of a density.</summary>
     internal virtual Truth IsAtom(Real value) => HasAtoms;
 
+    /// <summary>How far a limit may lie from one of the values, by rounding alone, and still mean that value.</summary>
+    internal virtual Real Slack(Real limit) => 0;
+
     /// <summary>
     /// Whether a value lies beyond a censoring limit, so that <see cref="LogDensity"/> takes it for the limit.
     /// </summary>

@@ -7,4 +7,7 @@ public sealed class ModelException : InvalidOperationException
 {
     internal ModelException(string message, Exception? cause = null)
         : base(message, cause) { }
+
+    /// <summary>Whether it holds on any executor, so that a recording which meets it must not fall back on coroutines.</summary>
+    internal bool IsRefusal { get; init; }
 }

@@ -62,10 +62,11 @@ internal enum Operation
     GammaLogCdf,
     GammaLogSurvival,
 
-    // Three operands.
+    // Three operands. The tails of a beta take its shapes and the odds of the value.
     Select,
     BinomialLogMass,
     BetaLogCdf,
+    BetaLogSurvival,
 }
 
 /// <summary>The meaning of each operation on plain numbers, which the vector kernels must match.</summary>
@@ -160,7 +161,8 @@ internal static class Operations
             Operation.PoissonLogMass => Special.PoissonLogMass(first, second),
             Operation.GammaLogCdf => IncompleteIntegrals.LogGamma(first, second).Below,
             Operation.GammaLogSurvival => IncompleteIntegrals.LogGamma(first, second).Above,
-            Operation.BetaLogCdf => IncompleteIntegrals.LogBeta(first, second, third),
+            Operation.BetaLogCdf => IncompleteIntegrals.LogBeta(first, second, third).Below,
+            Operation.BetaLogSurvival => IncompleteIntegrals.LogBeta(first, second, third).Above,
             Operation.Select => Select(first, second, third),
             Operation.BinomialLogMass => Special.BinomialLogMass(first, second, third),
             _ => throw new ArgumentOutOfRangeException(

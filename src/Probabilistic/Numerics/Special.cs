@@ -113,7 +113,7 @@ internal static class Special
             - Deviance(successes, trials * chance)
             - Deviance(failures, trials * (1 - chance))
             - HalfLogTwoPi
-            - 0.5 * Math.Log(successes * failures / trials);
+            - 0.5 * Math.Log(successes * (failures / trials));
     }
 
     public static double PoissonLogMass(double count, double mean)
@@ -126,7 +126,50 @@ internal static class Special
             return double.NegativeInfinity;
         if (InTable(count))
             return count * Math.Log(mean) - mean - LogFactorial(count);
-        return -StirlingError(count) - Deviance(count, mean) - HalfLogTwoPi - 0.5 * Math.Log(count);
+        return LogPeak(count) - Deviance(count, mean);
+    }
+
+    /// <summary>The Poisson log-mass of a positive count whose mean is that count.</summary>
+    public static double LogPeak(double count) =>
+        count < 20
+            ? count * (Math.Log(count) - 1) - LogGamma(count + 1)
+            : -StirlingError(count) - HalfLogTwoPi - 0.5 * Math.Log(count);
+
+    /// <summary>What the Poisson log-mass at a mean lacks of <see cref="LogPeak"/>.</summary>
+    public static double Deviance(double count, double mean)
+    {
+        var gap = count - mean;
+        if (Math.Abs(gap) < 0.01 * mean)
+        {
+            // The log is twice the inverse hyperbolic tangent of this, whose first term cancels.
+            var half = 0.5 * gap / (mean + 0.5 * gap);
+            var square = half * half;
+            return half * (gap + count * square * (2.0 / 3 + square * (0.4 + square * (2.0 / 7))));
+        }
+
+        var ratio = count / mean;
+        var logRatio =
+            Math.Abs(gap) < 0.5 * mean ? Log1P(gap / mean)
+            : double.IsNormal(ratio) ? Math.Log(ratio)
+            : Math.Log(count) - Math.Log(mean);
+        return double.IsInfinity(mean) ? mean : count * logRatio - gap;
+    }
+
+    /// <summary>log Γ(x + step) − log Γ(x) for a step below 1, with an error in proportion to the step.</summary>
+    public static double LogRising(double x, double step)
+    {
+        double sum = 0;
+        for (; x < 20; x++)
+            sum -= Log1P(step / x);
+        var growth = Log1P(step / x);
+        var power = 1;
+        foreach (var coefficient in (ReadOnlySpan<double>)[1.0 / 12, -1.0 / 360, 1.0 / 1260, -1.0 / 1680])
+        {
+            sum += coefficient * Math.Pow(x, -power) * ExpM1(-power * growth);
+            power += 2;
+        }
+
+        return sum + ((x + step - 0.5) * growth - step) + step * Math.Log(x);
     }
 
     private static bool InTable(double count) => count >= 0 && count < TableSize && count == Math.Floor(count);
@@ -137,11 +180,5 @@ internal static class Special
             return LogGamma(count + 1) - (count + 0.5) * Math.Log(count) + count - HalfLogTwoPi;
         var square = 1 / (count * count);
         return (1.0 / 12 - square * (1.0 / 360 - square * (1.0 / 1260 - square / 1680))) / count;
-    }
-
-    private static double Deviance(double count, double mean)
-    {
-        var gap = count - mean;
-        return count * (Math.Abs(gap) < 0.5 * mean ? Log1P(gap / mean) : Math.Log(count) - Math.Log(mean)) - gap;
     }
 }

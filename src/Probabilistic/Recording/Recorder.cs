@@ -73,7 +73,7 @@ internal sealed class Recorder
         {
             return (record(recorder), recorder.Obstacle);
         }
-        catch (Exception failure) when (failure.IsOfModel())
+        catch (Exception failure) when (failure.IsOfModel() && failure is not ModelException { IsRefusal: true })
         {
             return (null, decisions.GiveUp($"taking every side throws {failure.GetType().Name}").Message);
         }

@@ -44,7 +44,8 @@ public class DifferentiatorTests
                     or Operation.Trigamma
                     or Operation.GammaLogCdf
                     or Operation.GammaLogSurvival
-                    or Operation.BetaLogCdf;
+                    or Operation.BetaLogCdf
+                    or Operation.BetaLogSurvival;
             var tolerance = isDifferenced ? 1e-4 : 1e-6;
             for (var first = 0; first < Variables; first++)
             {
@@ -104,7 +105,7 @@ public class DifferentiatorTests
             Operation.Select => If(x < y, x * z, y * y),
             Operation.PoissonLogMass => Real.Apply(operation, 10 * x, 10 * y),
             Operation.BinomialLogMass => Real.Apply(operation, 5 * x, 5 + 5 * y, z),
-            Operation.BetaLogCdf => Real.Apply(operation, 5 * x, 5 * y, z),
+            Operation.BetaLogCdf or Operation.BetaLogSurvival => Real.Apply(operation, 5 * x, 5 * y, z),
             _ => operation.Arity() == 1 ? Real.Apply(operation, x * y) : Real.Apply(operation, x * z, y * z),
         };
 
