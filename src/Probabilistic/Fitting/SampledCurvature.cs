@@ -32,6 +32,10 @@ internal sealed class SampledCurvature(
     // Of a variance. Twice this error leaves a standard error within a quarter.
     private const double MostError = 0.25;
 
+    // A point this far from the top is over a cliff, or a failed estimate. It says nothing of the curvature, and its
+    // square could overflow the regression.
+    private const double Cliff = 1e6;
+
     private readonly RandomSequence random = new(stream);
     private readonly List<MirroredPair> pairs = [];
 
@@ -44,7 +48,7 @@ internal sealed class SampledCurvature(
     public static int Passes(int size) => 2 * (LeastRounds + 1) * PairsEachRound(size) + ProfileCheck.Passes * size;
 
     /// <summary>
-    /// From a first guess at a square root of the covariance. Null if the objective is not finite about it.
+    /// From a first guess at a square root of the covariance. Null if the objective has cliffs all about it.
     /// </summary>
     public LocalShape? Measure(Matrix<double> axes, double mostWork)
     {
@@ -103,7 +107,7 @@ internal sealed class SampledCurvature(
         Vector<double>[] offsets = [.. Enumerable.Range(0, PairsEachRound(Size)).Select(Offset)];
         var heights = probe.At([.. offsets.SelectMany(BothSides)], random.Stream());
         foreach (var (offset, pair) in offsets.Zip(heights.Chunk(2)))
-            if (pair.All(double.IsFinite))
+            if (pair.All(height => Math.Abs(height - top.Mean) < Cliff))
                 pairs.Add(new MirroredPair(offset, pair[0], pair[1]));
     }
 

@@ -50,10 +50,10 @@ internal sealed class GaussianProposal(Twist? twist, bool guides) : StepProposal
 
     public override ProposedStretch Play(StretchBuilder builder, ReferencePin pin)
     {
-        var shape = twist is null ? null : new TwistShape(builder);
+        var shape = twist is null ? null : new TwistShape(builder, twist.IsLinear);
         var draws = guides ? Guidable(builder.Shape.Pattern) : [];
         var played = draws.Length == 0 ? base.Play(builder, pin) : Guide(builder, pin, draws, shape);
-        return played with { LogTwist = shape?.LogAt(played.Values.NextState) };
+        return played with { LogTwist = shape?.BoundedLogAt(played.Values.NextState) };
     }
 
     private static bool IsWrapped(Effect draw) => WrappedGaussian.Form.Equals(draw.Distribution);
@@ -160,7 +160,7 @@ internal sealed class GaussianProposal(Twist? twist, bool guides) : StepProposal
 
     private static ProposedStretch Guide(StretchBuilder builder, ReferencePin pin, Effect[] draws, TwistShape? shape)
     {
-        var fit = Fit(builder, pin, draws, shape, new Real[draws.Length]);
+        var fit = Fit(builder, pin, draws, shape, shape?.LastShocks(draws.Length) ?? new Real[draws.Length]);
         if (!fit.Expansion.IsGaussian)
             fit = Fit(builder, pin, draws, shape, fit.Mode);
         fit = fit.OrPrior();
@@ -210,11 +210,13 @@ internal sealed class GaussianProposal(Twist? twist, bool guides) : StepProposal
     }
 
     /// <summary>
-    /// A twist within a kernel: its center, slope and curvature are extras, in the order of
+    /// A twist within a kernel: its center, slope, curvature and shocks are extras, in the order of
     /// <see cref="Twist.Coefficients"/>.
     /// </summary>
-    private sealed class TwistShape(StretchBuilder builder)
+    private sealed class TwistShape(StretchBuilder builder, bool isLinear)
     {
+        private const double LargestLog = 1e6;
+
         private readonly int size = builder.Shape.Outputs.Length;
         private readonly Real[] extras =
         [
@@ -223,16 +225,32 @@ internal sealed class GaussianProposal(Twist? twist, bool guides) : StepProposal
                 .Select(_ => builder.Extra()),
         ];
 
-        public Real LogAt(Real[] state) =>
-            Expansion.Finite(
-                Sparse.Dot(size, row => Gaps(state)[row], row => extras[size + row] - 0.5 * Pull(row, Gaps(state)))
-            );
+        private readonly Real[] shocks =
+        [
+            .. builder
+                .Shape.Pattern.Effects.Where(effect => effect.Kind == EffectKind.Draw)
+                .Select(_ => builder.Extra()),
+        ];
+
+        /// <summary>Where a particle's fit starts: at the path's shocks, unless any start gives the same fit.</summary>
+        public Real[] LastShocks(int count) => isLinear ? new Real[count] : shocks[^count..];
+
+        public Real LogAt(Real[] state) => Expansion.Finite(Quadratic(state));
+
+        /// <summary>
+        /// The twist that the weights carry. One step adds it and the next takes it off, so any function of the state
+        /// leaves the estimate unbiased, but a huge one would round the observations' densities away.
+        /// </summary>
+        public Real BoundedLogAt(Real[] state) => Expansion.Finite(Clamp(Quadratic(state), -LargestLog, LargestLog));
 
         public Real Slope(Real[] state, Real[] direction) =>
             Sparse.Dot(size, row => direction[row], row => extras[size + row] - Pull(row, Gaps(state)));
 
         public Real Curvature(Real[] first, Real[] second) =>
             Sparse.Dot(size, row => first[row], row => Pull(row, second));
+
+        private Real Quadratic(Real[] state) =>
+            Sparse.Dot(size, row => Gaps(state)[row], row => extras[size + row] - 0.5 * Pull(row, Gaps(state)));
 
         private Real[] Gaps(Real[] state) => [.. state.Select((value, row) => value - extras[row])];
 

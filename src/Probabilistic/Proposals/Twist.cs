@@ -11,7 +11,7 @@ namespace Probabilistic.Proposals;
 /// </summary>
 internal sealed class Twist
 {
-    private const int MostRounds = 12;
+    private const int MostRounds = 40;
     private const double EnoughGain = 0.05;
 
     private readonly ColumnExecutor executor;
@@ -39,7 +39,12 @@ internal sealed class Twist
         ];
     }
 
-    /// <summary>The center, the slope there, and the curvature by rows, of the log-twist after a stretch.</summary>
+    public bool IsLinear => Array.TrueForAll(programs, program => program.IsLinear);
+
+    /// <summary>
+    /// The center, the slope there, and the curvature by rows, of the log-twist after a stretch; then the stretch's
+    /// shocks on the path.
+    /// </summary>
     public ReadOnlySpan<double> Coefficients(int stretch) => stages[stretch].Future;
 
     public void Fit()
@@ -47,8 +52,9 @@ internal sealed class Twist
         if (fittedAt is not null && fittedAt.AsSpan().SequenceEqual(executor.Engine.Values))
             return;
         var height = FollowObservations();
-        var isLinear = programs.All(program => program.IsLinear);
-        var lastRound = isLinear ? 1 : MostRounds;
+        if (!IsLinear)
+            height = PreferNoShocks(height);
+        var lastRound = IsLinear ? 1 : MostRounds;
         for (var round = 0; ; round++)
         {
             Array.Clear(stages[^1].Future);
@@ -68,6 +74,8 @@ internal sealed class Twist
             height = tried;
         }
 
+        foreach (var stage in stages)
+            stage.PublishShocks();
         fittedAt = [.. executor.Engine.Values];
     }
 
@@ -127,11 +135,25 @@ internal sealed class Twist
         ReadOnlySpan<double> Before(int stretch) => stretch == 0 ? default : stages[stretch - 1].Next;
     }
 
+    /// <summary>
+    /// Takes the path without shocks if it is the more probable. Shocks that chase each reading can ruin the next, as a
+    /// catch that empties a stock does, and that path then runs away further than any search can bring it back.
+    /// </summary>
+    private double PreferNoShocks(double height)
+    {
+        var unshocked = Roll(null);
+        if (!(unshocked > height))
+            return height;
+        foreach (var stage in stages)
+            stage.AcceptTrial();
+        return unshocked;
+    }
+
     /// <summary>Shortens the step until the trial path is above <paramref name="height"/>, or gives up.</summary>
     private double Backtrack(double height)
     {
         var tried = double.NaN;
-        for (var length = 1.0; length > 0.01; length /= 3)
+        for (var length = 1.0; length > 0.001; length /= 3)
         {
             tried = Roll(length);
             if (tried > height)
@@ -142,8 +164,9 @@ internal sealed class Twist
 
     /// <summary>
     /// Tries a share of the Gauss–Newton step, with feedback from the state, and returns the path's log-density.
+    /// Without a share it tries no shocks.
     /// </summary>
-    private double Roll(double length)
+    private double Roll(double? length)
     {
         var height = 0.0;
         for (var stretch = 0; stretch < stages.Length; stretch++)

@@ -17,8 +17,8 @@ internal sealed class TwistStage(int states, int shocks, int outputs, bool isGau
     private double[] present = new double[(states + shocks) * (states + shocks + outputs + 2) + outputs];
     private double[] trial = new double[(states + shocks) * (states + shocks + outputs + 2) + outputs];
 
-    /// <summary>The log-twist at the next state: center, slope and curvature.</summary>
-    public double[] Future { get; } = new double[outputs * (outputs + 2)];
+    /// <summary>The log-twist at the next state: center, slope and curvature. Then the shocks that lead there.</summary>
+    public double[] Future { get; } = new double[outputs * (outputs + 2) + shocks];
 
     public ReadOnlySpan<double> Next => present.AsSpan(size, outputs);
 
@@ -27,6 +27,8 @@ internal sealed class TwistStage(int states, int shocks, int outputs, bool isGau
     public ReadOnlySpan<double> TrialPoint => trial.AsSpan(0, size);
 
     public void AcceptTrial() => (present, trial) = (trial, present);
+
+    public void PublishShocks() => present.AsSpan(states, shocks).CopyTo(Future.AsSpan(^shocks));
 
     /// <summary>
     /// Sets the trial's variables: this state, and shocks by a share of the policy's step, or zero without one.
