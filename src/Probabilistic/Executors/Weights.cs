@@ -1,3 +1,4 @@
+using System.Numerics;
 using Probabilistic.Language;
 using Probabilistic.Numerics;
 
@@ -162,6 +163,22 @@ internal sealed unsafe class Weights
         return (below[block] + sum * scales[block]) / Total;
     }
 
+    /// <summary>The share of the total weight that lies in a range of slots.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double ShareOf(int first, int end)
+    {
+        var sum = 0.0;
+        while (first < end)
+        {
+            var block = first / Lanes.Block;
+            var length = Math.Min(end, (block + 1) * Lanes.Block) - first;
+            sum += scales[block] * (length == Lanes.Block ? blocks[block].Sum : Sum(Relative + first, length));
+            first += length;
+        }
+
+        return sum / Total;
+    }
+
     /// <summary>The last slot with weight, in a block that has one.</summary>
     public int LastLiving(int block)
     {
@@ -169,6 +186,19 @@ internal sealed unsafe class Weights
         while (Relative[slot] == 0)
             slot--;
         return slot;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Sum(double* values, int count)
+    {
+        var sums = Vector<double>.Zero;
+        var slot = 0;
+        for (; slot + Vector<double>.Count <= count; slot += Vector<double>.Count)
+            sums += Vector.Load(values + slot);
+        var sum = Vector.Sum(sums);
+        for (; slot < count; slot++)
+            sum += values[slot];
+        return sum;
     }
 
     private struct Exponentiate(double* log, double* relative, int count) : ILaneWork

@@ -32,13 +32,21 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
         job.Model.Parameters.RequireNone("A particle filter");
 
         var estimator = Summariser.Estimator(engine, job.Threads, Memory.Step);
-        var ancestry = new AncestryWatch(estimator.Selection, filter.Particles);
+        var variance = VarianceOf(estimator);
+        var ancestry = new AncestryWatch(variance, filter.Particles);
         var summaries = new Summaries([], lag) { Listener = ancestry.Hear };
-        var history = Follow(estimator.Smc, ancestry, summaries);
+        var history = Follow(estimator.Smc, variance, ancestry, summaries);
         summarisedLogLikelihood = history.LogLikelihood;
 
-        var reported = (IsTwisted ? RunTwisted() : null) ?? history;
+        var isInDoubt = history.Warnings().Any() || history.Error is { IsTooLarge: true };
+        var reported = (IsTwisted ? RunTwisted(dividesTwistOut: isInDoubt) : null) ?? history;
         var warnings = reported.Warnings().Concat(FilterWarnings.CollapsedAncestry([.. ancestry.Collapsed]));
+        if (reported.Error is { IsTooLarge: true } error && !reported.Warnings().Any())
+            warnings = warnings.Append(
+                error.IsUnderstated
+                    ? FilterWarnings.LostTrack(error.Sd, UntriedProposal())
+                    : FilterWarnings.NoisyLikelihood(error.Sd, filter.Particles, UntriedProposal())
+            );
         if (reported != history && history.Warnings().FirstOrDefault() is { } doubt)
             warnings = warnings.Append(FilterWarnings.StatesOfGuidedRun(doubt));
         return new FilterResult(
@@ -48,17 +56,31 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
             [.. reported.Ess],
             States(summaries),
             reported.FailedStep
-        );
+        )
+        {
+            LogLikelihoodError = reported.Error?.Sd,
+        };
     }
 
+    private LikelihoodVariance VarianceOf(ParticleEstimator estimator) =>
+        new(estimator.Selection, filter.Resampling, filter.Particles);
+
+    /// <summary>The proposal that looks furthest ahead, if the model admits one that looks further than this run's.</summary>
+    private Proposal? UntriedProposal() =>
+        filter.Proposal != Proposal.Twisted && ProposalChoice.Admits(engine, [], Proposal.Twisted) ? Proposal.Twisted
+        : filter.Proposal == Proposal.Bootstrap && ProposalChoice.Admits(engine, [], Proposal.Guided) ? Proposal.Guided
+        : null;
+
     /// <summary>Null if it is cancelled.</summary>
-    private FilterHistory? RunTwisted()
+    private FilterHistory? RunTwisted(bool dividesTwistOut)
     {
         var estimator = filter.Estimator(engine, job.Threads);
-        var history = new FilterHistory(estimator.Smc);
+        var variance = VarianceOf(estimator);
+        var history = new FilterHistory(estimator.Smc, dividesTwistOut);
         try
         {
-            estimator.Smc.Run([], NoiseOf(job), estimator.Selection, afterStep: history.Add);
+            estimator.Smc.Run([], NoiseOf(job), variance, afterStep: history.Add);
+            history.Finish(variance);
             return history;
         }
         catch (OperationCanceledException) when (job.Cancellation.IsCancellationRequested)
@@ -69,7 +91,7 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
     }
 
     /// <summary>Runs the filter to its end, or until it is cancelled, and reports its progress.</summary>
-    private FilterHistory Follow(Smc smc, AncestryWatch ancestry, Summaries summaries)
+    private FilterHistory Follow(Smc smc, LikelihoodVariance variance, AncestryWatch ancestry, Summaries summaries)
     {
         var history = new FilterHistory(smc);
         var meter = new ProgressMeter(job.Monitor);
@@ -86,6 +108,7 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
         try
         {
             smc.Run([], NoiseOf(job), ancestry, summaries: summaries, afterStep: AfterStep);
+            history.Finish(variance);
             meter.Report("filtering", smc.Population.Step, smc.Population.Step, Figures, isLast: true);
         }
         catch (OperationCanceledException) when (job.Cancellation.IsCancellationRequested && history.Ess.Count > 0)

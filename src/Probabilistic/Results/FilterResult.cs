@@ -18,6 +18,7 @@ public sealed partial class FilterResult : Result
         : base(provenance)
     {
         LogLikelihood = logLikelihood;
+        LogLikelihoodError = ess.Length == 0 ? 0 : null;
         LogLikelihoodByStep = byStep.AsReadOnly();
         EssByStep = ess.AsReadOnly();
         States = states;
@@ -26,6 +27,13 @@ public sealed partial class FilterResult : Result
 
     /// <summary>The log of the likelihood estimate: −∞ if every particle died.</summary>
     public double LogLikelihood { get; }
+
+    /// <summary>
+    /// The Monte Carlo standard error of <see cref="LogLikelihood"/>, estimated from this one run: 0 for a filter without
+    /// particles. It is null where it is not known: if the filter died, was cancelled or had one particle, or if the
+    /// result was loaded from a file that lacks it.
+    /// </summary>
+    public double? LogLikelihoodError { get; internal init; }
 
     /// <summary>What each step's observations add to <see cref="LogLikelihood"/>.</summary>
     public IReadOnlyList<double> LogLikelihoodByStep { get; }
@@ -44,7 +52,9 @@ public sealed partial class FilterResult : Result
 
     internal override IEnumerable<string> Headline =>
         [
-            Invariant($"Log-likelihood {LogLikelihood:F3} over {LogLikelihoodByStep.Count} steps")
+            Invariant($"Log-likelihood {LogLikelihood:F3}")
+                + (LogLikelihoodError > 0 ? Invariant($" ± {LogLikelihoodError:F3}") : "")
+                + Invariant($" over {LogLikelihoodByStep.Count} steps")
                 + (EssByStep.Count > 0 ? Invariant($"; lowest ESS {EssByStep.Min():F1}") : ""),
         ];
 

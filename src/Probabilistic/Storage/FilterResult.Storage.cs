@@ -34,6 +34,7 @@ public sealed partial class FilterResult
         )
         {
             IsGaussian = saved.IsGaussian,
+            LogLikelihoodError = saved.LogLikelihoodError,
         };
     }
 
@@ -48,7 +49,8 @@ public sealed partial class FilterResult
                 [.. EssByStep],
                 SavedSummary.Of(States, IsComplete && !IsGaussian),
                 IsGaussian,
-                FailedStep
+                FailedStep,
+                LogLikelihoodError
             ),
             StorageJson.Filter
         );

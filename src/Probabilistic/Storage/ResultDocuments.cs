@@ -84,7 +84,8 @@ internal sealed record FilterDocument(
     double[] EssByStep,
     SavedSummary[] States,
     bool IsGaussian,
-    int? FailedStep
+    int? FailedStep,
+    double? LogLikelihoodError = null
 );
 
 internal sealed record PredictionDocument(SavedProvenance Provenance, PredictedSeries[] Series);

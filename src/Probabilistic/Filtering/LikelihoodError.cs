@@ -1,0 +1,16 @@
+namespace Probabilistic.Filtering;
+
+/// <summary>The Monte Carlo error of a filter's log-likelihood, as its own run shows it.</summary>
+/// <param name="Sd">The standard error.</param>
+/// <param name="IsPersistent">Whether nearly all of it comes from the same families gaining weight step after step.</param>
+internal sealed record LikelihoodError(double Sd, bool IsPersistent)
+{
+    /// <summary>
+    /// At a variance of 1, one family has taken over. If its advantage lasts, as when the readings pull the states
+    /// further than the particles can follow, it goes on where there is no rival left to measure it by.
+    /// </summary>
+    public bool IsUnderstated => IsPersistent && Sd > 1;
+
+    /// <summary>An estimate is low by half its variance on average, and beyond an sd of 2 that is the larger error.</summary>
+    public bool IsTooLarge => Sd > 2 || IsUnderstated;
+}
