@@ -90,7 +90,7 @@ internal sealed class Checker(PredictionJob work)
             }
 
             var step = OneStep.Mixed(parts);
-            residuals[index] = step.TailProbability.Residual(random.Uniform(index));
+            residuals[index] = step.Residual(random.Uniform(index));
             if (findings.IsRare(step.TailProbability.PValue, among: present.Length))
                 outliers.Add((index, step));
         }

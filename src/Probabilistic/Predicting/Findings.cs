@@ -28,7 +28,8 @@ internal sealed class Findings(int seriesCount)
     )
     {
         var name = series.Name;
-        var residuals = new ResidualSeries(series);
+        var residuals = new ResidualSeries(series.Residuals);
+        var ordinary = residuals.Without(series.Outliers);
         if (impossible is { } fatal)
             Warnings.Add(
                 Invariant(
@@ -37,14 +38,17 @@ internal sealed class Findings(int seriesCount)
             );
         if (outliers.Count > 0)
             AddOutliers(name, readings, outliers);
-        if (IsRare(TwoSided(residuals.Mean * Math.Sqrt(residuals.Count) / Math.Max(residuals.Sd, 1))))
+
+        // A fault must show both with the outliers and without them, so that one fault is not reported as several.
+        var (bias, ordinaryBias) = (BiasScore(residuals), BiasScore(ordinary));
+        if (bias * ordinaryBias > 0 && IsRare(Math.Max(TwoSided(bias), TwoSided(ordinaryBias))))
             Warnings.Add(
                 Invariant($"The readings of {name} lie {(residuals.Mean > 0 ? "above" : "below")} their ")
                     + Invariant($"predictions, by {Math.Abs(residuals.Mean):F2} sd on average. ")
                     + "Look for a missing offset, trend or input."
             );
-        AddSpread(name, residuals);
-        AddDependence(name, residuals);
+        AddSpread(name, residuals, ordinary);
+        AddDependence(name, ordinary, hasOutliers: outliers.Count > 0);
 
         string[] unusual =
         [
@@ -70,6 +74,13 @@ internal sealed class Findings(int seriesCount)
 
     private static double TwoSided(double score) => 2 * Special.NormalCdf(-Math.Abs(score));
 
+    private static double BiasScore(ResidualSeries residuals) =>
+        residuals.Mean * Math.Sqrt(residuals.Count) / Math.Max(residuals.Sd, 1);
+
+    /// <summary>The chance that so many standard normal draws scatter less.</summary>
+    private static double SpreadRank(ResidualSeries residuals) =>
+        ChiSquared.CDF(residuals.Count - 1, (residuals.Count - 1) * residuals.Sd * residuals.Sd);
+
     private void AddOutliers(string name, List<double> readings, List<(int Index, OneStep Step)> outliers)
     {
         var (index, step) = outliers.MaxBy(outlier =>
@@ -92,12 +103,12 @@ internal sealed class Findings(int seriesCount)
         );
     }
 
-    private void AddSpread(string name, ResidualSeries residuals)
+    private void AddSpread(string name, ResidualSeries residuals, ResidualSeries ordinary)
     {
-        if (residuals.Count < 2)
+        if (ordinary.Count < 2)
             return;
-        var below = ChiSquared.CDF(residuals.Count - 1, (residuals.Count - 1) * residuals.Sd * residuals.Sd);
-        if (IsRare(2 * Math.Min(below, 1 - below)))
+        var (rank, ordinaryRank) = (SpreadRank(residuals), SpreadRank(ordinary));
+        if (IsRare(2 * Math.Max(rank, ordinaryRank)) || IsRare(2 * (1 - Math.Min(rank, ordinaryRank))))
             Warnings.Add(
                 Invariant($"The readings of {name} scatter {residuals.Sd:F2} times as widely as predicted, ")
                     + Invariant($"and {100 * residuals.Coverage:F0}% of them lie within the 90% intervals. ")
@@ -109,7 +120,7 @@ internal sealed class Findings(int seriesCount)
     /// <summary>
     /// Most faults show at the first lag, so it gets half of the allowance, and the later ones share the rest.
     /// </summary>
-    private void AddDependence(string name, ResidualSeries residuals)
+    private void AddDependence(string name, ResidualSeries residuals, bool hasOutliers)
     {
         var lags = Math.Min(MostLags, residuals.Count / 4);
         var found = Enumerable
@@ -122,6 +133,7 @@ internal sealed class Findings(int seriesCount)
         var (lag, (value, _)) = found.MaxBy(entry => Math.Abs(entry.Correlation.Score));
         Warnings.Add(
             Invariant($"The errors in predicting {name} are not independent: ")
+                + (hasOutliers ? "outliers aside, " : "")
                 + Invariant($"they have a correlation of {value:F2} at lag {lag}. ")
                 + "The model misses some dynamics, such as a slow state, a delay or a season, or it splits the "
                 + "noise wrongly between the states and the sensor."

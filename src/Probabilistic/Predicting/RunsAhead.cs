@@ -10,6 +10,10 @@ namespace Probabilistic.Predicting;
 /// <param name="data">What the copies share.</param>
 /// <param name="warmUp">The rows of each record that are not predicted.</param>
 /// <param name="horizons">How many rows ahead to predict, beside the free run.</param>
+/// <remarks>
+/// No run starts within the warm-up, nor before the record's first reading, since its errors would be those of the prior.
+/// The one exception is a free run for which no warm-up was asked.
+/// </remarks>
 internal sealed class RunsAhead(ModelData data, int warmUp, int[] horizons) : IImmutable
 {
     public const int FreeRun = 0;
@@ -20,25 +24,42 @@ internal sealed class RunsAhead(ModelData data, int warmUp, int[] horizons) : II
     /// </summary>
     public const int DrawsPerMiss = 2;
 
-    private readonly int furthest = horizons.DefaultIfEmpty().Max();
-
     public static string NameOf(string observation, int horizon) =>
         horizon == FreeRun ? $"{observation} (free run)" : Invariant($"{observation} ({horizon} ahead)");
+
+    /// <summary>A reading's value without noise, which the later entries of its vector are then given.</summary>
+    public static Real Predict(Checkpoint.Observe reading)
+    {
+        var center = reading.Distribution.Center;
+        ((Checkpoint.Sample)reading.Simulated()).Slot.Fill(center);
+        return center;
+    }
 
     public IEnumerable<Checkpoint> Over(IEnumerable<Checkpoint> model)
     {
         var cursor = new Cursor(model);
         var rows = new RowCounter();
+        var hasRead = false;
+        var hasRunFreely = false;
         try
         {
             while (cursor.Next() is { } checkpoint)
             {
-                if (rows.Pass(checkpoint) && (rows.Row == warmUp || rows.Row + furthest > warmUp && furthest > 0))
-                    yield return new Checkpoint.Call(
-                        checkpoint.Site,
-                        Misses(Fork(cursor, checkpoint), rows.Copy()),
-                        null
-                    );
+                if (rows.Pass(checkpoint) && rows.Row >= warmUp && (hasRead || warmUp == 0))
+                {
+                    var served = hasRead ? horizons : [];
+                    if (!hasRunFreely || served.Length > 0)
+                        yield return new Checkpoint.Call(
+                            checkpoint.Site,
+                            Misses(Fork(cursor, checkpoint), rows.Copy(), hasRunFreely ? served : [FreeRun, .. served]),
+                            null
+                        );
+                    hasRunFreely = true;
+                }
+
+                hasRead |= checkpoint is Checkpoint.Observe { IsMissing: false };
+                if (checkpoint is Checkpoint.Boundary)
+                    (hasRead, hasRunFreely) = (false, false);
                 if (checkpoint is not Checkpoint.Hold)
                     yield return checkpoint;
             }
@@ -52,7 +73,7 @@ internal sealed class RunsAhead(ModelData data, int warmUp, int[] horizons) : II
     /// <summary>
     /// The copy is never closed, since that would run the model's <c>finally</c> blocks a second time.
     /// </summary>
-    private IEnumerable<Checkpoint> Misses((Cursor Cursor, Checkpoint Next) copy, RowCounter rows)
+    private static IEnumerable<Checkpoint> Misses((Cursor Cursor, Checkpoint Next) copy, RowCounter rows, int[] served)
     {
         var cursor = copy.Cursor;
         var firstRow = rows.Row;
@@ -60,21 +81,20 @@ internal sealed class RunsAhead(ModelData data, int warmUp, int[] horizons) : II
         {
             if (next != copy.Next)
                 rows.Pass(next);
-            if (rows.Row - firstRow >= furthest && firstRow != warmUp)
+            var steps = rows.Row - firstRow + 1;
+            if (steps > served[^1] && served[0] != FreeRun)
                 yield break;
 
             // The mean of a count or a regime is none of its values, so those are drawn, and the filter averages them.
             if (next is Checkpoint.Sample { Distribution.IsDiscrete: true } discrete)
                 yield return discrete.WithoutProposal().At(next.Site.Renamed($"{next.Name} (ahead)"));
-            else if (Settle(next) is { } miss && rows.Row >= warmUp)
-                foreach (
-                    var report in Reports((Checkpoint.Observe)next, miss, Served(firstRow, rows.Row - firstRow + 1))
-                )
+            else if (Settle(next) is { } miss)
+                foreach (var report in Reports((Checkpoint.Observe)next, miss, served, steps))
                     yield return report;
         }
     }
 
-    private static Checkpoint[] Reports(Checkpoint.Observe reading, Real miss, int[] horizons)
+    private static Checkpoint[] Reports(Checkpoint.Observe reading, Real miss, int[] served, int steps)
     {
         var isAngle = reading.Distribution.IsAngle;
         Checkpoint[] Pair(int horizon)
@@ -87,7 +107,7 @@ internal sealed class RunsAhead(ModelData data, int warmUp, int[] horizons) : II
             ];
         }
 
-        return [.. horizons.SelectMany(Pair)];
+        return [.. served.Where(horizon => horizon == FreeRun || horizon == steps).SelectMany(Pair)];
     }
 
     /// <summary>
@@ -104,19 +124,11 @@ internal sealed class RunsAhead(ModelData data, int warmUp, int[] horizons) : II
                 parameter.Slot.Fill(parameter.Prior.Center);
                 return null;
             case Checkpoint.Observe reading:
-                var center = reading.Distribution.Center;
-                ((Checkpoint.Sample)reading.Simulated()).Slot.Fill(center);
+                var center = Predict(reading);
                 return reading.IsMissing ? (Real?)null : center - reading.Distribution.AsDrawn(reading.Value);
             default:
                 return null;
         }
-    }
-
-    /// <summary>A row too near the start for a horizon is predicted from the start.</summary>
-    private int[] Served(int firstRow, int steps)
-    {
-        var ahead = horizons.Where(horizon => horizon == steps || (firstRow == 0 && horizon > steps));
-        return firstRow == warmUp ? [FreeRun, .. ahead] : [.. ahead];
     }
 
     private (Cursor, Checkpoint) Fork(Cursor cursor, Checkpoint next)

@@ -15,6 +15,8 @@ internal readonly record struct TailProbability(double AtMost, double AtLeast)
     public const int FewestValues = 100;
 
     private const double SmallestChance = 1e-12;
+    private const double SmallestNumber = 1e-300;
+    private const double Rounding = 1e-14;
 
     public double PValue => Math.Min(1, 2 * Math.Min(AtMost, AtLeast));
 
@@ -53,10 +55,16 @@ internal readonly record struct TailProbability(double AtMost, double AtLeast)
         new(parts.Average(part => part.AtMost), parts.Average(part => part.AtLeast));
 
     /// <summary>The randomised quantile residual of Dunn and Smyth (1996).</summary>
-    public double Residual(double uniform) =>
-        Special.NormalQuantile(
-            Math.Clamp(uniform * AtMost + (1 - uniform) * (1 - AtLeast), SmallestChance, 1 - SmallestChance)
-        );
+    public double Residual(double uniform)
+    {
+        var tie = AtMost + AtLeast - 1 is > Rounding and var overlap ? overlap : 0;
+        var above = AtLeast - uniform * tie;
+        var below = AtMost - (1 - uniform) * tie;
+
+        // Only the smaller chance keeps its digits far out.
+        var size = -Special.NormalQuantile(Math.Max(Math.Min(above, below), SmallestNumber));
+        return below < above ? -size : size;
+    }
 
     /// <summary>
     /// The chance of a value beyond all that were simulated, from their distances to it. Three points of the tail, each

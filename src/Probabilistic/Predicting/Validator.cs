@@ -1,3 +1,4 @@
+using Probabilistic.Arguments;
 using Probabilistic.Copying;
 using Probabilistic.Executors;
 using Probabilistic.Filtering;
@@ -41,9 +42,13 @@ internal sealed class Validator(Job job, int warmUp, int[] horizons, Algorithm<F
         var filtered = options.Run(hasDraws ? ahead : FirstRows(ahead, 0), job.Cancellation);
 
         var readings = PriorRun.Later(job.Model).Value;
+        var lags = ReadingFeedback.Lags(job.Model, warmUp);
+        int? LagOf(string name) => lags.TryGetValue(ReadingFeedback.Stem(name), out var lag) ? lag : null;
         ValidatedSeries[] series =
         [
-            .. readings.Series.Select(one => Scored(one, filtered, hasDraws)).OfType<ValidatedSeries>(),
+            .. readings
+                .Series.Select(one => Scored(one, filtered, hasDraws, LagOf(one.Name)))
+                .OfType<ValidatedSeries>(),
         ];
         if (series.Length == 0)
             throw NothingToScore(filtered);
@@ -54,35 +59,66 @@ internal sealed class Validator(Job job, int warmUp, int[] horizons, Algorithm<F
                     ? $", by {char.ToLowerInvariant(filtered.Method[0])}{filtered.Method[1..]}"
                     : ", of a model without draws"
             );
-        var provenance = job.Provenance(method, isComplete: true, earlierWarnings.Concat(filtered.Warnings));
+        var warnings = earlierWarnings
+            .Concat(filtered.Warnings.Where(warning => !FilterWarnings.IsOfLikelihoodAlone(warning)))
+            .Concat(Absences(series, LagOf, filtered));
+        var provenance = job.Provenance(method, isComplete: true, warnings);
         return new Validation(provenance with { IsComplete = filtered.IsComplete, Observed = new(readings) }, series);
     }
 
-    private ValidatedSeries? Scored(ObservedSeries observed, FilterResult filtered, bool hasDraws)
+    /// <param name="observed">The readings.</param>
+    /// <param name="filtered">The filter's run, with the misses among its states.</param>
+    /// <param name="hasDraws">Whether it has any but those of the free run.</param>
+    /// <param name="lag">How many rows ahead the model can predict before it takes readings from its data.</param>
+    private ValidatedSeries? Scored(ObservedSeries observed, FilterResult filtered, bool hasDraws, int? lag)
     {
-        double[] MissesOf(int horizon) =>
-            filtered.States.TryGetValue(RunsAhead.NameOf(observed.Name, horizon), out var state)
-                ? [.. state.Mean.Where((_, visit) => visit % RunsAhead.DrawsPerMiss == 0)]
-                : [];
-        var free = MissesOf(RunsAhead.FreeRun);
+        if (!filtered.States.ContainsKey(RunsAhead.NameOf(observed.Name, RunsAhead.FreeRun)))
+            return null;
         var readings = observed.Values;
-        int[] scored =
-        [
-            .. Enumerable
-                .Range(0, readings.Length)
-                .Where(index => !double.IsNaN(readings[index]))
-                .TakeLast(free.Length),
-        ];
-        double[] Predictions(double[] misses)
+        int[] present = [.. Enumerable.Range(0, readings.Length).Where(index => !double.IsNaN(readings[index]))];
+
+        // The misses of each horizon are those of the last readings.
+        double[] Predictions(int horizon, bool isKnown)
         {
             var predictions = Missing(readings.Length);
-            foreach (var (index, miss) in scored.Zip(misses))
+            if (!isKnown || !filtered.States.TryGetValue(RunsAhead.NameOf(observed.Name, horizon), out var state))
+                return predictions;
+            double[] misses = [.. state.Mean.Where((_, visit) => visit % RunsAhead.DrawsPerMiss == 0)];
+            foreach (var (index, miss) in present.TakeLast(misses.Length).Zip(misses))
                 predictions[index] = readings[index] + miss;
             return predictions;
         }
 
-        PredictionsAhead Ahead(int steps) => new(steps, Predictions(hasDraws ? MissesOf(steps) : free));
-        return free.Length == 0 ? null : new(observed.Name, readings, Predictions(free), [.. horizons.Select(Ahead)]);
+        PredictionsAhead Ahead(int steps) =>
+            new(steps, Predictions(hasDraws ? steps : RunsAhead.FreeRun, HasEnded(filtered) && !(steps > lag)));
+        return new(observed.Name, readings, Predictions(RunsAhead.FreeRun, lag is null), [.. horizons.Select(Ahead)]);
+    }
+
+    private static bool HasEnded(FilterResult filtered) => filtered is { IsComplete: true, FailedStep: null };
+
+    /// <summary>Why figures are absent. A filter that did not end says so itself.</summary>
+    private IEnumerable<string> Absences(ValidatedSeries[] series, Func<string, int?> lagOf, FilterResult filtered)
+    {
+        foreach (var names in series.Select(one => one.Name).GroupBy(lagOf).Where(names => names.Key is not null))
+            yield return $"The model predicts {Mistakes.List(names)} from readings that it takes straight from its data, "
+                + Invariant(
+                    $"at a lag of {names.Key} rows. So it has no free run, and no error further ahead than that. "
+                )
+                + "To get them, draw each value as a state, predict from the earlier states, and observe it exactly: "
+                + "Observe(Normal(state, 0), reading).";
+        foreach (var steps in HasEnded(filtered) ? horizons : [])
+        {
+            string[] names =
+            [
+                .. series
+                    .Where(one => !(steps > lagOf(one.Name)) && new ValidatedOutput(one).Ahead(steps).All(double.IsNaN))
+                    .Select(one => one.Name),
+            ];
+            if (names.Length > 0)
+                yield return Invariant(
+                    $"There is no error {steps} ahead for {Mistakes.List(names)}, since no reading comes "
+                ) + "so many rows after the state is set. Pass a shorter horizon, or a longer record.";
+        }
     }
 
     private Exception NothingToScore(FilterResult filtered) =>

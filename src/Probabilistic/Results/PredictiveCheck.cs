@@ -50,18 +50,18 @@ public sealed partial class PredictiveCheck : Result
 }
 
 /// <summary>
-/// One observed name of a <see cref="PredictiveCheck"/>. The bias, spread and autocorrelation leave out the outliers,
-/// and are NaN if too few readings remain.
+/// One observed name of a <see cref="PredictiveCheck"/>. Its figures are those of all the residuals, outliers
+/// included, and are NaN if there are too few.
 /// </summary>
 public sealed class ObservationCheck
 {
-    private readonly ResidualSeries ordinary;
+    private readonly ResidualSeries figures;
 
     internal ObservationCheck(CheckedSeries series)
     {
         Residuals = series.Residuals.AsReadOnly();
         Outliers = series.Outliers.AsReadOnly();
-        ordinary = new ResidualSeries(series);
+        figures = new ResidualSeries(series.Residuals);
         PValues = new Named<double>(
             "statistic",
             series.Statistics.Select(statistic => (statistic.Name, statistic.PValue))
@@ -79,16 +79,16 @@ public sealed class ObservationCheck
     public IReadOnlyList<int> Outliers { get; }
 
     /// <summary>The share of the readings that lie within the central 90% of their predictions.</summary>
-    public double Coverage => ordinary.Coverage;
+    public double Coverage => figures.Coverage;
 
     /// <summary>The mean residual: positive where readings lie above their predictions.</summary>
-    public double Bias => ordinary.Mean;
+    public double Bias => figures.Mean;
 
     /// <summary>The sd of the residuals: above 1 where the model has too little noise.</summary>
-    public double Spread => ordinary.Sd;
+    public double Spread => figures.Sd;
 
     /// <summary>The correlation of each residual with the next.</summary>
-    public double Autocorrelation => ordinary.Correlation(1).Value;
+    public double Autocorrelation => figures.Correlation(1).Value;
 
     /// <summary>
     /// Two-sided p-values of the record among records simulated from the model, by its "mean", "sd", "minimum",

@@ -2,24 +2,19 @@ using Probabilistic.Numerics;
 
 namespace Probabilistic.Results;
 
-/// <summary>
-/// The figures of one name's residuals. Outliers are left out of all but the coverage, so that one fault is not
-/// reported as several.
-/// </summary>
+/// <summary>The figures of one name's residuals, of which those that are NaN do not count.</summary>
 internal sealed class ResidualSeries
 {
     private readonly double[] residuals;
 
-    public ResidualSeries(CheckedSeries series)
+    public ResidualSeries(double[] residuals)
     {
-        residuals = [.. series.Residuals];
+        this.residuals = residuals;
         Coverage = Average(
             residuals
                 .Where(double.IsFinite)
                 .Select(residual => Math.Abs(residual) <= Special.NormalQuantile(0.95) ? 1.0 : 0)
         );
-        foreach (var index in series.Outliers)
-            residuals[index] = double.NaN;
         double[] kept = [.. residuals.Where(double.IsFinite)];
         Count = kept.Length;
         Mean = Average(kept);
@@ -33,6 +28,14 @@ internal sealed class ResidualSeries
     public double Mean { get; }
 
     public double Sd { get; }
+
+    public ResidualSeries Without(int[] indices)
+    {
+        double[] rest = [.. residuals];
+        foreach (var index in indices)
+            rest[index] = double.NaN;
+        return new ResidualSeries(rest);
+    }
 
     /// <summary>
     /// The correlation of residuals so many readings apart, and that in units of its standard error if they are

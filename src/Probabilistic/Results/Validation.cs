@@ -45,7 +45,7 @@ public sealed partial class Validation : Result
 
 /// <summary>
 /// One observation of a <see cref="Validation"/>. Its predictions are indexed as the readings are, and are NaN for
-/// those that are missing or only set the state.
+/// those that are missing or come too early. An error that cannot be had is NaN, and a warning gives the reason.
 /// </summary>
 public sealed class ValidatedOutput
 {
@@ -59,9 +59,13 @@ public sealed class ValidatedOutput
     /// <summary>The root-mean-square error of <see cref="FreeRun"/>.</summary>
     public double FreeRunError => ErrorOf(series.FreeRun);
 
-    internal int Scored => series.FreeRun.Count(double.IsFinite);
+    internal int Scored =>
+        series.Ahead.Select(ahead => ahead.Values).Append(series.FreeRun).Max(values => values.Count(double.IsFinite));
 
-    /// <summary>The prediction of each reading from those that came so many steps before it, or more.</summary>
+    /// <summary>
+    /// The prediction of each reading from those that came so many steps before it, or more. The first is made from the
+    /// state after the warm-up, and after at least one reading.
+    /// </summary>
     public IReadOnlyList<double> Ahead(int steps) =>
         Array.Find(series.Ahead, ahead => ahead.Steps == steps)?.Values.AsReadOnly()
         ?? throw new ArgumentOutOfRangeException(
@@ -75,7 +79,10 @@ public sealed class ValidatedOutput
 
     private double ErrorOf(IReadOnlyList<double> predictions)
     {
-        var scored = Enumerable.Range(0, predictions.Count).Where(index => double.IsFinite(series.FreeRun[index]));
+        var scored = Enumerable
+            .Range(0, predictions.Count)
+            .SkipWhile(index => double.IsNaN(predictions[index]))
+            .Where(index => !double.IsNaN(series.Readings[index]));
         var squares = scored.Select(index => Math.Pow(predictions[index] - series.Readings[index], 2));
         return Math.Sqrt(squares.DefaultIfEmpty(double.NaN).Average());
     }

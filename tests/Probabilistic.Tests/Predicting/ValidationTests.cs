@@ -42,8 +42,9 @@ public class ValidationTests
         {
             double Expected(int given) => row < warmUp || row == 4 ? double.NaN : 2 * Predicted(row, given);
             Assert.Equal(Expected(warmUp), output.FreeRun[row], tolerance);
-            Assert.Equal(Expected(row), output.Ahead(1)[row], tolerance);
-            Assert.Equal(Expected(row - 2), output.Ahead(3)[row], tolerance);
+            double Ahead(int given) => given < Math.Max(warmUp, 1) ? double.NaN : Expected(given);
+            Assert.Equal(Ahead(row), output.Ahead(1)[row], tolerance);
+            Assert.Equal(Ahead(row - 2), output.Ahead(3)[row], tolerance);
         }
 
         var squares = output.Ahead(3).Zip(Readings, (predicted, y) => Math.Pow(predicted - y - 1, 2));
@@ -61,7 +62,28 @@ public class ValidationTests
         }
 
         var ahead = Constant().Validate().Outputs["y"].Ahead(1);
-        Assert.All(ahead.Zip([0, 0.5 / 2, 0.2 / 3]), pair => Assert.Equal(pair.Second, pair.First, 1e-12));
+        Assert.All(ahead.Zip([double.NaN, 0.5 / 2, 0.2 / 3]), pair => Assert.Equal(pair.Second, pair.First, 1e-12));
+    }
+
+    [Fact]
+    public void Nothing_is_predicted_before_the_first_reading_and_a_horizon_beyond_the_record_has_no_error()
+    {
+        static IEnumerable<Checkpoint> Vague()
+        {
+            yield return Sample(Normal(0, 1000), out var level);
+            foreach (var y in (double[])[double.NaN, double.NaN, 100, 100, 100, 100, 100, 100])
+            {
+                yield return Observe(Normal(level, 0.1), y);
+                yield return Sample(Normal(level, 0.1), out level);
+            }
+        }
+
+        var validation = Vague().Validate(warmUp: 1, horizons: [4, 6]);
+        var output = validation.Outputs["y"];
+        Assert.Equal(0, output.FreeRunError, 1e-5);
+        Assert.Equal(0, output.ErrorAhead(4), 1e-5);
+        Assert.Equal(double.NaN, output.ErrorAhead(6));
+        Assert.Contains("no error 6 ahead", Assert.Single(validation.Warnings));
     }
 
     [Fact]
