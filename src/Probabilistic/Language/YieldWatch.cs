@@ -72,8 +72,12 @@ internal sealed class YieldWatch : IDisposable
 
         // Names tell apart checkpoints on one line, but a model that makes up a name at every step is not followed for
         // ever.
-        if (met.Add((checkpoint.File, checkpoint.Line, checkpoint.GetType(), met.Count < 200 ? checkpoint.Name : null)))
-            waiting.Add((checkpoint, [.. runningIterators()]));
+        var name = met.Count < 200 ? checkpoint.Name : null;
+        if (!met.Add((checkpoint.File, checkpoint.Line, checkpoint.GetType(), name)))
+            return;
+        IEnumerator<Checkpoint>[] iterators = [.. runningIterators()];
+        Array.ForEach(iterators, DroppedModels.RequireNone);
+        waiting.Add((checkpoint, iterators));
     }
 
     private void Settle(Checkpoint? yielded)
