@@ -24,6 +24,34 @@ public abstract class ProgramTests
         Action<SwitchingProgram> check
     ) => Seeds.ForAll(Seeds.Any.Select(ProgramWriter.FromSeed).Where(suits), count * Multiple, stream, check);
 
+    /// <summary>
+    /// Tries the programs of the first so many seeds, or that of PROBABILISTIC_SEED alone. It goes on after a failure,
+    /// so that one long run shows them all.
+    /// </summary>
+    private protected static void ForSeeds<T>(int count, Func<int, T> write, Action<T, Discrepancies> check)
+    {
+        int[] seeds = Environment.GetEnvironmentVariable("PROBABILISTIC_SEED") is { } only
+            ? [int.Parse(only, CultureInfo.InvariantCulture)]
+            : [.. Enumerable.Range(0, count * Multiple)];
+        List<string> failures = [];
+        var judged = 0;
+        foreach (var seed in seeds)
+        {
+            var findings = new Discrepancies();
+            var program = default(T);
+            findings.Try("The program", () => check(program = write(seed), findings));
+            judged += findings.Comparisons > 0 ? 1 : 0;
+            if (!findings.IsEmpty)
+                failures.Add($"Seed {seed}: {program}\n{findings}");
+        }
+
+        Assert.True(failures.Count == 0, $"{failures.Count} of {seeds.Length} fail.\n{string.Join("\n\n", failures)}");
+        Assert.True(
+            3 * judged >= seeds.Length,
+            $"Only {judged} of {seeds.Length} programs were compared with anything."
+        );
+    }
+
     /// <summary>Each executor that runs the program, with each proposal that it admits on both sides of 0.</summary>
     protected static (Execution Execution, Proposal Proposal)[] Settings(SwitchingProgram program) =>
         [

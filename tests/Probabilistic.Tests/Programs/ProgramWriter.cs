@@ -14,14 +14,14 @@ public sealed class ProgramWriter
     private ProgramWriter(int seed)
     {
         random = new Random(seed);
-        conditions = Pick<When[]>(
+        conditions = random.Pick<When[]>(
             [When.Positive],
             [When.Heads],
             [When.Heads, When.Positive],
             [When.Heads, When.Positive]
         );
-        hasZeroSds = !OneIn(3);
-        names = OneIn(3) ? ["x", "x"] : ["x", "w"];
+        hasZeroSds = !random.OneIn(3);
+        names = random.OneIn(3) ? ["x", "x"] : ["x", "w"];
     }
 
     public static SwitchingProgram FromSeed(int seed) => new ProgramWriter(seed).Program(seed);
@@ -29,16 +29,16 @@ public sealed class ProgramWriter
     private SwitchingProgram Program(int seed)
     {
         var body = Body();
-        var count = Pick(1, 1, 2);
-        var joining = count == 1 ? Joining.PlainCalls : Pick(Enum.GetValues<Joining>());
-        var sharesSensors = joining != Joining.PlainCalls || OneIn(3);
-        var rounds = count == 1 ? Pick(2, 3) : Pick(1, 2);
+        var count = random.Pick(1, 1, 2);
+        var joining = count == 1 ? Joining.PlainCalls : random.Pick(Enum.GetValues<Joining>());
+        var sharesSensors = joining != Joining.PlainCalls || random.OneIn(3);
+        var rounds = count == 1 ? random.Pick(2, 3) : random.Pick(1, 2);
         Series[] records =
         [
             .. Enumerable.Range(0, count).Select(index => Record(body, rounds, sharesSensors ? "" : $"{index}")),
         ];
-        var coin = Pick(Coin.Bernoulli, Coin.SignOfNormal, Coin.SignOfNormal, Coin.UniformBelow);
-        return new SwitchingProgram(seed, records, joining, coin, Proposes: OneIn(4));
+        var coin = random.Pick(Coin.Bernoulli, Coin.SignOfNormal, Coin.SignOfNormal, Coin.UniformBelow);
+        return new SwitchingProgram(seed, records, joining, coin, Proposes: random.OneIn(4));
     }
 
     private Line[] Body()
@@ -46,15 +46,15 @@ public sealed class ProgramWriter
         List<Line> lines = [Draw(0), Reading("y")];
         if (conditions.Contains(When.Heads))
             lines.Insert(
-                Pick(0, 0, 1, 2),
-                new Line.Toss(new Choice(When.Heads, Between(-0.6, 0.6), Between(-0.6, 0.6)))
+                random.Pick(0, 0, 1, 2),
+                new Line.Toss(new Choice(When.Heads, random.Between(-0.6, 0.6), random.Between(-0.6, 0.6)))
             );
         for (var extra = random.Next(1, 4); extra > 0; extra--)
         {
             Line line = random.Next(6) switch
             {
                 0 or 1 => Draw(random.Next(2)),
-                2 => Reading(Pick("y", "z")),
+                2 => Reading(random.Pick("y", "z")),
                 3 => new Line.Tracked("sum", Mean()),
                 _ => Branch(),
             };
@@ -75,19 +75,20 @@ public sealed class ProgramWriter
             3 => Arms([Draw(variable)], []),
             _ => Arms([Reading("y"), Draw(variable)], [Draw(1 - variable), Reading("y")]),
         };
-        return new Line.Branch(Pick(conditions), then, otherwise);
+        return new Line.Branch(random.Pick(conditions), then, otherwise);
     }
 
-    private (Line[], Line[]) Arms(Line[] first, Line[] second) => OneIn(2) ? (first, second) : (second, first);
+    private (Line[], Line[]) Arms(Line[] first, Line[] second) => random.OneIn(2) ? (first, second) : (second, first);
 
     private Series Record(Line[] body, int rounds, string suffix)
     {
         Line[] Round(int round) => [.. body.Select(line => Filled(line, round, suffix, Value(round)))];
-        double Value(int round) => round >= rounds || (round > 0 && OneIn(4)) ? double.NaN : Between(-1.2, 1.2);
-        var first = new Line.Draw("x", 0, new Affine(0, 0, 0, Choice.Of(0)), Choice.Of(Pick(1, 1.5)));
+        double Value(int round) =>
+            round >= rounds || (round > 0 && random.OneIn(4)) ? double.NaN : random.Between(-1.2, 1.2);
+        var first = new Line.Draw("x", 0, new Affine(0, 0, 0, Choice.Of(0)), Choice.Of(random.Pick(1, 1.5)));
         return new Series(
             [first, .. Enumerable.Range(0, rounds).SelectMany(Round)],
-            [.. Enumerable.Range(rounds, Pick(0, 1, 1)).SelectMany(Round)]
+            [.. Enumerable.Range(rounds, random.Pick(0, 1, 1)).SelectMany(Round)]
         );
     }
 
@@ -107,13 +108,13 @@ public sealed class ProgramWriter
 
     private Line.Draw Draw(int variable)
     {
-        var sd = Between(0.5, 1.2);
+        var sd = random.Between(0.5, 1.2);
         var spread = (hasZeroSds ? random.Next(6) : 4 + random.Next(2)) switch
         {
             0 => Choice.Of(0),
-            1 or 2 => new Choice(Pick(conditions), sd, 0),
-            3 => new Choice(Pick(conditions), 0, sd),
-            4 => new Choice(Pick(conditions), sd, Between(0.5, 1.2)),
+            1 or 2 => new Choice(random.Pick(conditions), sd, 0),
+            3 => new Choice(random.Pick(conditions), 0, sd),
+            4 => new Choice(random.Pick(conditions), sd, random.Between(0.5, 1.2)),
             _ => Choice.Of(sd),
         };
         return new Line.Draw(names[variable], variable, Mean(), spread);
@@ -121,20 +122,16 @@ public sealed class ProgramWriter
 
     private Line.Reading Reading(string name)
     {
-        var sd = OneIn(4) ? new Choice(Pick(conditions), 0.7, 1.4) : Choice.Of(Pick(0.6, 1));
+        var sd = random.OneIn(4) ? new Choice(random.Pick(conditions), 0.7, 1.4) : Choice.Of(random.Pick(0.6, 1));
         return new Line.Reading(name, Mean(), sd, double.NaN);
     }
 
     /// <summary>Gains are powers of two, so that a draw of sd 0 has the same bits here as in the library.</summary>
     private Affine Mean()
     {
-        var shift = OneIn(2) ? new Choice(Pick(conditions), Between(0, 0.6), Between(-0.6, 0)) : Choice.Of(0);
-        return new Affine(Pick(1, 1, 0.5, -0.5), Pick(0, 0.5, -0.5), Pick(0, 0, 0.5), shift);
+        var shift = random.OneIn(2)
+            ? new Choice(random.Pick(conditions), random.Between(0, 0.6), random.Between(-0.6, 0))
+            : Choice.Of(0);
+        return new Affine(random.Pick(1, 1, 0.5, -0.5), random.Pick(0, 0.5, -0.5), random.Pick(0, 0, 0.5), shift);
     }
-
-    private double Between(double min, double max) => Math.Round(min + (max - min) * random.NextDouble(), 2);
-
-    private bool OneIn(int count) => random.Next(count) == 0;
-
-    private T Pick<T>(params T[] options) => options[random.Next(options.Length)];
 }
