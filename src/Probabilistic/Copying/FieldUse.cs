@@ -15,6 +15,7 @@ internal sealed class FieldUse
     private readonly HashSet<(Module Module, int Token)> mentioned = [];
     private readonly Queue<MethodBase> unread = [];
     private readonly HashSet<Type> types = [];
+    private readonly HashSet<object> seen = new(ReferenceEqualityComparer.Instance);
 
     public FieldUse(object model)
     {
@@ -26,7 +27,8 @@ internal sealed class FieldUse
         {
             followed.Clear();
             Reached.Clear();
-            foreach (var entry in ObjectGraph.Walk(model, follow: Follows))
+            seen.Clear();
+            foreach (var entry in ObjectGraph.Walk(model, follow: Follows, seen: seen))
             {
                 Reached.Add(entry);
                 ReadCodeOf(entry.Item);
@@ -36,6 +38,8 @@ internal sealed class FieldUse
 
     /// <summary>The objects that those fields lead to, each with the name of a variable that holds it.</summary>
     public List<(object Item, string Name)> Reached { get; } = [];
+
+    public bool Reaches(object item) => seen.Contains(item);
 
     /// <summary>Only the user's code is read, so any other field may be in use.</summary>
     public bool Includes(FieldInfo field) =>

@@ -14,6 +14,7 @@ internal sealed class ModelData
     private readonly Lazy<FieldUse> use;
     private readonly List<(object Item, string Name)> watched;
     private readonly List<int> fingerprints = [];
+    private readonly HashSet<object> nearest;
 
     public ModelData(IEnumerable<Checkpoint> model)
     {
@@ -27,17 +28,18 @@ internal sealed class ModelData
             Fingerprints.Append(item, fingerprints);
         }
 
-        Watched = SetOf(isFew ? near : near.Concat(watched));
+        nearest = SetOf(near);
         items = new(() => SetOf((isFew ? near : Reachable(model)).Where(entry => CanBeShared(entry.Item))));
     }
 
     public HashSet<object> Items => items.Value;
 
-    /// <summary>All the data that the model's code can reach, and perhaps more.</summary>
-    public HashSet<object> Watched { get; }
-
     /// <summary>Data that has come since the model started. It is held weakly, since a stream has no end.</summary>
     public ConditionalWeakTable<object, object?>? Arrived { get; set; }
+
+    /// <summary>True of all the data that the model's code can reach. Unlike <see cref="Items"/>, it needs no search.</summary>
+    public bool IsWatched(object item) =>
+        nearest.Contains(item) || (nearest.Count == FewObjects && use.Value.Reaches(item));
 
     /// <summary>Makes data of all that can be reached from a reading.</summary>
     public void Admit(object reading)
@@ -70,7 +72,6 @@ internal sealed class ModelData
     public void RequireUnchanged()
     {
         List<int> present = [];
-        HashSet<object>? reached = null;
         var next = 0;
         foreach (var (item, name) in watched)
         {
@@ -82,9 +83,8 @@ internal sealed class ModelData
                     continue;
                 if (item is Compartment)
                     throw SharesCompartments();
-                reached ??= SetOf(use.Value.Reached);
                 var field = item is Array ? null : Fingerprints.FieldsOf(item)[index];
-                if (reached.Contains(item) && (field is null || use.Value.Includes(field)))
+                if (use.Value.Reaches(item) && (field is null || use.Value.Includes(field)))
                     throw Written(
                         item,
                         field is null || item is IEnumerator ? name : ObjectGraph.NameThrough(field, name)

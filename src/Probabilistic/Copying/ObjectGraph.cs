@@ -58,10 +58,11 @@ internal static class ObjectGraph
     public static IEnumerable<(object Item, string Name)> Walk(
         object root,
         Func<object, bool>? skip = null,
-        Func<FieldInfo, bool>? follow = null
+        Func<FieldInfo, bool>? follow = null,
+        HashSet<object>? seen = null
     )
     {
-        var seen = new HashSet<object>(ReferenceEqualityComparer.Instance);
+        seen ??= new HashSet<object>(ReferenceEqualityComparer.Instance);
         var queue = new Queue<(object Item, string Name)>([(root, "model")]);
         while (queue.TryDequeue(out var entry))
         {

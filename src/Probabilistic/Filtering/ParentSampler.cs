@@ -16,35 +16,33 @@ internal sealed unsafe class ParentSampler(int particles)
     public int ForReference(Population population, double uniform)
     {
         population.FilteringLogWeights(weights.LogSpan);
-        return Draw(population, population.Step, null, uniform);
+        return Draw(population, population.Step, null, population.ReferenceSlot, uniform);
     }
 
     public int ForLineage(Population population, int step, double[] logWeights, int[] lineage, double uniform)
     {
         logWeights.CopyTo(weights.LogSpan);
-        return Draw(population, step, [lineage], uniform);
+        return Draw(population, step, [lineage], population.AncestorsAt(step)![lineage[step]], uniform);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Draw(Population population, int step, int[][]? lineages, double uniform)
+    private int Draw(Population population, int step, int[][]? lineages, int ownParent, double uniform)
     {
         population.WeighFuture(step, null, lineages, new Span<double>(future[0], particles), atoms);
         Columns.Add(future[0], weights.Log, particles);
-        if (atoms.AsSpan().ContainsAnyExcept(atoms[0]))
-            KeepMostAtoms(weights.LogSpan);
+        if (atoms.AsSpan().ContainsAnyExcept(atoms[ownParent]))
+            KeepAlike(ownParent, weights.LogSpan);
         weights.Normalise();
         return weights.Total > 0 ? weights.Pick(uniform) : throw Faults.ImpossibleReference();
     }
 
-    /// <summary>A parent that gives a draw a chance outweighs all that give it only a density.</summary>
-    private void KeepMostAtoms(Span<double> logWeights)
+    /// <summary>
+    /// A chance outweighs every density, so the future's point masses under its own parent must be so under another.
+    /// </summary>
+    private void KeepAlike(int ownParent, Span<double> logWeights)
     {
-        var most = 0.0;
         for (var slot = 0; slot < particles; slot++)
-            if (logWeights[slot] > double.NegativeInfinity)
-                most = Math.Max(most, atoms[slot]);
-        for (var slot = 0; slot < particles; slot++)
-            if (atoms[slot] < most)
+            if (atoms[slot] != atoms[ownParent])
                 logWeights[slot] = double.NegativeInfinity;
     }
 }

@@ -63,9 +63,7 @@ internal sealed class ModelReader : IDisposable
         foreach (
             var (item, name) in ObjectGraph
                 .Walk(cursor, item =>
-                    item is IImmutable or Slot
-                    || CopyPlan.IsMathNetDistribution(item.GetType())
-                    || data.Watched.Contains(item)
+                    item is IImmutable or Slot || CopyPlan.IsMathNetDistribution(item.GetType()) || data.IsWatched(item)
                 )
                 .Take(5000)
         )

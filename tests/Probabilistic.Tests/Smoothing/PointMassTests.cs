@@ -12,6 +12,9 @@ public class PointMassTests
         Censored,
         CensoredMixture,
         ZeroSd,
+        MixtureWithZeroSd,
+        CensoredZeroSd,
+        MixtureOfCensored,
         CountOrNormal,
     }
 
@@ -209,6 +212,15 @@ public class PointMassTests
                 Stay.Censored => Normal(x, Sd).Censored(min: x),
                 Stay.CensoredMixture => Mixture((1, Normal(x, Sd)), (1, Laplace(x, Sd))).Censored(max: x),
                 Stay.ZeroSd => Normal(x, If(stays == 1, 0, Sd)),
+                Stay.MixtureWithZeroSd => Mixture(
+                    (1, Normal(x, If(stays == 1, 0, Sd))),
+                    (3, Normal(x, If(stays == 1, 0, 2 * Sd)))
+                ),
+                Stay.CensoredZeroSd => Normal(x, If(stays == 1, 0, Sd)).Censored(min: 0),
+                Stay.MixtureOfCensored => Mixture(
+                    (1, Normal(x, Sd).Censored(min: x)),
+                    (1, Normal(x, Sd).Censored(max: x))
+                ),
                 _ => stays == 1 ? DiscreteUniform(1000, 1000) : Normal(1000, Sd),
             };
             yield return Sample(next, out x);
