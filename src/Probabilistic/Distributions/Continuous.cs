@@ -92,7 +92,7 @@ internal sealed class CauchyFamily(Real location, Real scale) : Family
     }
 }
 
-internal sealed class LaplaceFamily(Real location, Real scale) : Family
+internal sealed class LaplaceFamily(Real location, Real scale) : Family, IWindowed
 {
     private static readonly Signature Form = new(
         "Laplace",
@@ -107,6 +107,22 @@ internal sealed class LaplaceFamily(Real location, Real scale) : Family
     internal override Real[] Arguments => [location, scale];
 
     protected override Truth IsLegal => IsPositive(scale) & IsFinite(location);
+
+    public Real LogChance(Window window)
+    {
+        if (window.IsOpenBelow)
+            return LogCdf(window.High);
+        if (window.IsOpenAbove)
+            return LogSurvival(window.Low);
+
+        // The window is one stretch of a side, or two that meet at the location.
+        var (toHigh, toLow) = (window.High - location, location - window.Low);
+        var isAside = toHigh < 0 | toLow < 0;
+        var first = If(isAside, window.Width, toHigh) / scale;
+        var second = If(isAside, 0, toLow) / scale;
+        var start = If(isAside, Min(toHigh, toLow) / scale, 0);
+        return If(IsLegal, start + Log(-0.5 * (ExpM1(-first) + ExpM1(-second))), double.NaN);
+    }
 
     internal override Real LogDensityWithin(Window window, Real value, Real logMass) =>
         Nearest(window).LogDensity(value) - Tails.LogChance(Nearest(window), window);

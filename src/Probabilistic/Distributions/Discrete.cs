@@ -171,12 +171,7 @@ internal sealed class BetaBinomialFamily(Real trials, Real chance, Real size) : 
         return noise.Binomial(trials, If(IsSure, chance, drawn));
     }
 
-    protected override Real LogTailInside(Real value, bool isUpper)
-    {
-        var below = LogChance(Window.UpTo(value));
-        var above = LogChance(Window.Above(value));
-        return isUpper ? Tails.Beside(above, below) : Tails.Beside(below, above);
-    }
+    protected override Real LogTailInside(Real value, bool isUpper) => Tails.BySums(this, value, isUpper);
 }
 
 internal sealed class DiscreteUniformFamily(Real min, Real max) : CountFamily
@@ -261,6 +256,5 @@ internal sealed class CategoricalFamily(Real[] weights) : CountFamily, IWindowed
 
     protected override Real DrawLegal(Noise noise) => Pick(weights, noise.Uniform());
 
-    protected override Real LogTailInside(Real value, bool isUpper) =>
-        LogChance(isUpper ? Window.Above(value) : Window.UpTo(value));
+    protected override Real LogTailInside(Real value, bool isUpper) => Tails.BySums(this, value, isUpper);
 }

@@ -11,15 +11,21 @@ internal static class GammaDensities
     /// <summary>A size or df beyond this gives the limit to rounding, and derivatives in it would underflow.</summary>
     public const double LimitingShape = 1e150;
 
-    public static Real OfGamma(Real shape, Real scale, Real value) =>
-        OfUnitGamma(shape, value, Reference(shape) * scale) - Log(scale);
+    public static Real OfGamma(Real shape, Real scale, Real value)
+    {
+        var logScale = Log(scale);
+        var reference = Reference(shape);
+        return OfUnitGamma(shape, value, reference * scale, Log(reference) + logScale) - logScale;
+    }
 
     /// <summary>Two gamma values, given that they add up to 1.</summary>
     public static Real OfBeta(Real a, Real b, Real value, Real rest)
     {
         var total = a + b;
-        Real Part(Real shape, Real share) => OfUnitGamma(shape, share, Reference(shape) / total);
-        return (Log(total) - Part(total, 1)) + Part(a, value) + Part(b, rest);
+        var logTotal = Log(total);
+        Real Part(Real shape, Real share) =>
+            OfUnitGamma(shape, share, Reference(shape) / total, Log(Reference(shape)) - logTotal);
+        return (logTotal - Part(total, 1)) + Part(a, value) + Part(b, rest);
     }
 
     /// <summary>A Poisson count at the posterior mean of its gamma rate, times prior over posterior there.</summary>
@@ -40,11 +46,13 @@ internal static class GammaDensities
     }
 
     /// <summary>log(x / y), where the quotient may be beyond the range of a double.</summary>
-    public static Real LogRatio(Real x, Real y)
+    public static Real LogRatio(Real x, Real y, Real? logY = null)
     {
         var ratio = x / y;
         var isOrdinary = ratio > 1e-300 & ratio < 1e300;
-        return isOrdinary.Indicator.Is(1) ? Log(ratio) : Log(If(isOrdinary, ratio, x)) - If(isOrdinary, 0, Log(y));
+        return isOrdinary.Indicator.Is(1)
+            ? Log(ratio)
+            : Log(If(isOrdinary, ratio, x)) - If(isOrdinary, 0, logY ?? Log(y));
     }
 
     /// <summary>log x − ψ(x + 1), which tends to −1 / 2x (DLMF 5.11.2).</summary>
@@ -66,12 +74,12 @@ internal static class GammaDensities
     /// The density of a gamma of scale 1, at its reference point times value / unit. Both terms hold the same rounded
     /// ratio, so the error grows with the distance from the mean, and not with the shape.
     /// </summary>
-    private static Real OfUnitGamma(Real shape, Real value, Real unit)
+    private static Real OfUnitGamma(Real shape, Real value, Real unit, Real logUnit)
     {
         var isSmall = shape < 1;
         var ofSmall = isSmall.Indicator.Is(0) ? 0 : -1 - LogGamma(shape);
         var ofLarge = isSmall.Indicator.Is(1) ? 0 : LogPeak(shape);
-        var fall = Times(shape - 1, LogRatio(value, unit)) - Reference(shape) * (value / unit - 1);
+        var fall = Times(shape - 1, LogRatio(value, unit, logUnit)) - Reference(shape) * (value / unit - 1);
         return fall + If(isSmall, ofSmall, ofLarge);
     }
 }

@@ -63,6 +63,14 @@ internal static class Tails
     /// <summary>A tail that, where it is the larger of the two, takes its digits from the other.</summary>
     public static Real Beside(Real tail, Real other) => If(tail <= other, tail, Complement(other));
 
+    /// <summary>A tail of a distribution that sums its masses over a window.</summary>
+    public static Real BySums(IWindowed distribution, Real value, bool isUpper)
+    {
+        var below = distribution.LogChance(Window.UpTo(value));
+        var above = distribution.LogChance(Window.Above(value));
+        return isUpper ? Beside(above, below) : Beside(below, above);
+    }
+
     public static Real LogOf(Truth truth) => If(truth, 0, double.NegativeInfinity);
 
     /// <summary>The log of the chance that a draw lies in a window.</summary>

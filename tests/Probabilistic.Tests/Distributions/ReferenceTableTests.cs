@@ -131,6 +131,7 @@ public class ReferenceTableTests
                 "VonMises" => VonMises(x[1], x[2]),
                 "WrappedNormal" => WrappedNormal(x[1], x[2]),
                 "Bernoulli" => Bernoulli(x[1]),
+                "Categorical" => Categorical(x[1..]),
                 "Poisson" => Poisson(x[1]),
                 "Binomial" => Binomial(x[1], x[2]),
                 "NegativeBinomial" => NegativeBinomialByMean(x[1], x[2]),

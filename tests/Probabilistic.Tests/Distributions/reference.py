@@ -119,6 +119,11 @@ def beta_binomial(k, n, p, size):
     return log(masses[int(k)] / total), lambda: (sum(masses[: int(k) + 1]) / total, sum(masses[int(k) + 1 :]) / total)
 
 
+def categorical(k, *weights):
+    total, end = sum(weights), int(k) + 1
+    return log(weights[end - 1] / total), lambda: (sum(weights[:end]) / total, sum(weights[end:]) / total)
+
+
 def wrapped_normal(x, mean, sd):
     return log(sum(exp(normal(x + 2 * pi * turn, mean, sd)[0]) for turn in range(-40, 41))), None
 
@@ -143,6 +148,7 @@ FAMILIES = {
     "VonMises": (lambda x, mean, k: (k * mp.cos(x - mean) - log(2 * pi * mp.besseli(0, k)), None), []),
     "WrappedNormal": (wrapped_normal, []),
     "Bernoulli": (lambda k, p: binomial(k, mpf(1), p), [0]),
+    "Categorical": (categorical, [0]),
     "Poisson": (poisson, [0]),
     "Binomial": (binomial, [0, 1]),
     "NegativeBinomial": (negative_binomial, [0]),
@@ -220,6 +226,8 @@ for shape in (1e-8, 0.5, 4, 1e6):
 rows("Weibull", (0.01, 1e40), [1e-300])
 for p in (1e-100, 0.3, 1 - 1e-12):
     row("Bernoulli", (p,), 0)
+rows("Categorical", (1e-30, 2, 5, 1e-40), [0, 1, 2])
+rows("Categorical", (1e20, 1, 50, 1, 1e20), [2], "Truncated", 1, 3)
 for sharpness in (1e-8, 0.5, 3.7, 8, 29, 31, 1e3, 1e9, 1e300):
     rows("VonMises", (1e-160, sharpness), [min(3, 1 / sqrt(sharpness)), -2])
 for sd in (1e-9, 0.5, 1.19, 1.21, 4, 12):
