@@ -7,6 +7,10 @@ namespace Probabilistic.Predicting;
 /// <summary>A model with a copy of its data, whose numbers can be changed without touching the user's.</summary>
 internal sealed class DataCopy
 {
+    // A notebook's model can reach all its variables. The start of each array, in the nearest objects, has to do.
+    private const int MostOfArray = 200_000;
+    private const int MostCells = 2_000_000;
+
     /// <exception cref="ModelException">The data cannot be copied.</exception>
     public DataCopy(IEnumerable<Checkpoint> model)
     {
@@ -18,7 +22,7 @@ internal sealed class DataCopy
         Model = (IEnumerable<Checkpoint>)new Copier(shared).Copy(model)!;
         ModelData.KeepAsData(Model);
         var copies = ObjectGraph.Walk(Model, skip: originals.Contains).Select(entry => entry.Item);
-        Cells = [.. copies.SelectMany(CellsOf).Where(cell => double.IsFinite(cell.Value))];
+        Cells = [.. copies.SelectMany(CellsOf).Take(MostCells).Where(cell => double.IsFinite(cell.Value))];
     }
 
     public IEnumerable<Checkpoint> Model { get; }
@@ -36,7 +40,9 @@ internal sealed class DataCopy
         if (item is Array array)
             return PathsIn(type.GetElementType()!)
                 .SelectMany(path =>
-                    Enumerable.Range(0, array.Length).Select(index => new DataCell(array, index, path))
+                    Enumerable
+                        .Range(0, Math.Min(array.Length, MostOfArray))
+                        .Select(index => new DataCell(array, index, path))
                 );
         var isRow =
             type.Name.Contains("AnonymousType", StringComparison.Ordinal)

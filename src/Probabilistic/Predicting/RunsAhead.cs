@@ -24,6 +24,15 @@ internal sealed class RunsAhead(ModelData data, int warmUp, int[] horizons) : II
     /// </summary>
     public const int DrawsPerMiss = 2;
 
+    /// <summary>Stands for the miss of a run that has diverged. A filter can still square it.</summary>
+    private const double Diverged = 1e150;
+
+    /// <summary>Whether misses are kept finite. They are then not linear in the state, as an exact filter needs.</summary>
+    public bool BoundsMisses { get; init; }
+
+    /// <summary>Whether a mean miss has some of <see cref="Diverged"/> in it.</summary>
+    public static bool HasDiverged(double miss) => !(Math.Abs(miss) < Math.Sqrt(Diverged));
+
     public static string NameOf(string observation, int horizon) =>
         horizon == FreeRun ? $"{observation} (free run)" : Invariant($"{observation} ({horizon} ahead)");
 
@@ -73,7 +82,7 @@ internal sealed class RunsAhead(ModelData data, int warmUp, int[] horizons) : II
     /// <summary>
     /// The copy is never closed, since that would run the model's <c>finally</c> blocks a second time.
     /// </summary>
-    private static IEnumerable<Checkpoint> Misses((Cursor Cursor, Checkpoint Next) copy, RowCounter rows, int[] served)
+    private IEnumerable<Checkpoint> Misses((Cursor Cursor, Checkpoint Next) copy, RowCounter rows, int[] served)
     {
         var cursor = copy.Cursor;
         var firstRow = rows.Row;
@@ -89,10 +98,12 @@ internal sealed class RunsAhead(ModelData data, int warmUp, int[] horizons) : II
             if (next is Checkpoint.Sample { Distribution.IsDiscrete: true } discrete)
                 yield return discrete.WithoutProposal().At(next.Site.Renamed($"{next.Name} (ahead)"));
             else if (Settle(next) is { } miss)
-                foreach (var report in Reports((Checkpoint.Observe)next, miss, served, steps))
+                foreach (var report in Reports((Checkpoint.Observe)next, Bounded(miss), served, steps))
                     yield return report;
         }
     }
+
+    private Real Bounded(Real miss) => BoundsMisses ? If(Abs(miss) < Diverged, miss, Diverged) : miss;
 
     private static Checkpoint[] Reports(Checkpoint.Observe reading, Real miss, int[] served, int steps)
     {

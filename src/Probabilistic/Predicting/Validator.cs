@@ -34,12 +34,29 @@ internal sealed class Validator(Job job, int warmUp, int[] horizons, Algorithm<F
 
         // Without draws the readings tell nothing about the state, and every horizon is the free run.
         var hasDraws = recording?.HasDraws != false;
-        var source = job.Model.Source;
-        var ahead = new RunsAhead(new ModelData(source), warmUp, hasDraws ? horizons : []).Over(source);
         var isExact = recording is not null && KalmanEstimator.Objection(recording) is null;
-        var filter = given ?? (isExact ? new KalmanFilter() : ByParticles(engine, ahead));
-        var options = filter with { Seed = job.Seed };
-        var filtered = options.Run(hasDraws ? ahead : FirstRows(ahead, 0), job.Cancellation);
+        FilterResult Filter(bool boundsMisses)
+        {
+            var source = job.Model.Source;
+            var handler = new RunsAhead(new ModelData(source), warmUp, hasDraws ? horizons : [])
+            {
+                BoundsMisses = boundsMisses,
+            };
+            var ahead = handler.Over(source);
+            var filter = given ?? (isExact ? new KalmanFilter() : ByParticles(engine, ahead));
+            return (filter with { Seed = job.Seed }).Run(hasDraws ? ahead : FirstRows(ahead, 0), job.Cancellation);
+        }
+
+        FilterResult filtered;
+        try
+        {
+            filtered = Filter(boundsMisses: false);
+        }
+        catch (ModelException) when (!isExact || !hasDraws)
+        {
+            // A run ahead may have diverged, which must not cost the other figures. A fault of the model's own recurs.
+            filtered = Filter(boundsMisses: true);
+        }
 
         var readings = PriorRun.Later(job.Model).Value;
         var lags = ReadingFeedback.Lags(job.Model, warmUp);
@@ -85,7 +102,7 @@ internal sealed class Validator(Job job, int warmUp, int[] horizons, Algorithm<F
                 return predictions;
             double[] misses = [.. state.Mean.Where((_, visit) => visit % RunsAhead.DrawsPerMiss == 0)];
             foreach (var (index, miss) in present.TakeLast(misses.Length).Zip(misses))
-                predictions[index] = readings[index] + miss;
+                predictions[index] = RunsAhead.HasDiverged(miss) ? double.PositiveInfinity : readings[index] + miss;
             return predictions;
         }
 
@@ -101,11 +118,20 @@ internal sealed class Validator(Job job, int warmUp, int[] horizons, Algorithm<F
     {
         foreach (var names in series.Select(one => one.Name).GroupBy(lagOf).Where(names => names.Key is not null))
             yield return $"The model predicts {Mistakes.List(names)} from readings that it takes straight from its data, "
-                + Invariant(
-                    $"at a lag of {names.Key} rows. So it has no free run, and no error further ahead than that. "
-                )
+                + Invariant($"at lag {names.Key}. So it has no free run, and no error further ahead than that. ")
                 + "To get them, draw each value as a state, predict from the earlier states, and observe it exactly: "
                 + "Observe(Normal(state, 0), reading).";
+        foreach (var one in series)
+        {
+            var runs = one.Ahead.Select(ahead => ahead.Values).Prepend(one.FreeRun);
+            var first = runs.Select(run => Array.FindIndex(run, double.IsInfinity))
+                .FirstOrDefault(index => index >= 0, -1);
+            if (first >= 0)
+                yield return Invariant(
+                    $"A run without noise diverges, or leaves the model's range, by {one.Name}[{first}], "
+                ) + "so it has no error. The model is unstable from some of the states that the readings allow.";
+        }
+
         foreach (var steps in HasEnded(filtered) ? horizons : [])
         {
             string[] names =

@@ -27,7 +27,12 @@ public sealed partial class PredictiveCheck : Result
     internal override IEnumerable<string> Headline =>
         [
             $"{(Warnings.Count == 0 ? "No fault was found. " : "")}A right model has a coverage near 0.9, a "
-                + "spread near 1, and a bias and an autocorrelation near 0.",
+                + "spread near 1, and a bias and an autocorrelation near 0."
+                + (
+                    Rows.Any(row => row.Skip(1).Contains("-"))
+                        ? " A dash marks a figure that has too few residuals."
+                        : ""
+                ),
         ];
 
     internal override IEnumerable<string[]> Rows =>

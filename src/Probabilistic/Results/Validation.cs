@@ -45,7 +45,8 @@ public sealed partial class Validation : Result
 
 /// <summary>
 /// One observation of a <see cref="Validation"/>. Its predictions are indexed as the readings are, and are NaN for
-/// those that are missing or come too early. An error that cannot be had is NaN, and a warning gives the reason.
+/// those that are missing or come too early, and infinite where a run has diverged.
+/// An error that cannot be had is NaN, and a warning gives the reason.
 /// </summary>
 public sealed class ValidatedOutput
 {
@@ -84,6 +85,7 @@ public sealed class ValidatedOutput
             .SkipWhile(index => double.IsNaN(predictions[index]))
             .Where(index => !double.IsNaN(series.Readings[index]));
         var squares = scored.Select(index => Math.Pow(predictions[index] - series.Readings[index], 2));
-        return Math.Sqrt(squares.DefaultIfEmpty(double.NaN).Average());
+        var error = Math.Sqrt(squares.DefaultIfEmpty(double.NaN).Average());
+        return double.IsFinite(error) ? error : double.NaN;
     }
 }

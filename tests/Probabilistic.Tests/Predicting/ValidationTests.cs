@@ -86,6 +86,28 @@ public class ValidationTests
         Assert.Contains("no error 6 ahead", Assert.Single(validation.Warnings));
     }
 
+    [Theory, MemberData(nameof(MonteCarlo.Executors), MemberType = typeof(MonteCarlo))]
+    public void A_free_run_that_diverges_leaves_the_error_ahead(Execution execution)
+    {
+        static IEnumerable<Checkpoint> Unstable()
+        {
+            Real x = 0;
+            foreach (var y in new double[30])
+            {
+                yield return Sample(Normal(0.3 * x * x + 1, 1), out x);
+                yield return Observe(Normal(x, 0.1), y);
+            }
+        }
+
+        var validation = Unstable().Validate(warmUp: 3, filter: new ParticleFilter { Execution = execution }, seed: 1);
+        Assert.Equal(double.NaN, validation.Outputs["y"].FreeRunError);
+
+        // Each of 27 predictions is the mean of 1,000 draws of sd 1, of which at least half count.
+        MonteCarlo.AssertNear(1.003, validation.Outputs["y"].ErrorAhead(1), error: 1 / Math.Sqrt(27 * 500));
+        Assert.Contains("diverges", Assert.Single(validation.Warnings));
+        Assert.Contains("error in y", validation.PlotOutputs().Svg);
+    }
+
     [Fact]
     public void A_slow_sensor_that_is_read_first_belongs_to_the_row_of_its_time()
     {
