@@ -22,6 +22,7 @@ internal sealed class Lineariser
     private readonly int stateCount;
     private readonly int drawCount;
     private readonly int rowCount;
+    private readonly bool usesSigmaPoints;
     private readonly bool followsMean;
 
     public Lineariser(Engine engine, RecordedModel recording, Shape shape, KalmanVariant variant)
@@ -35,8 +36,11 @@ internal sealed class Lineariser
         var draws = shape.Pattern.Effects.Where(effect => effect.Kind == EffectKind.Draw).ToList();
         variables.AddRange(draws.Select(_ => builder.Extra()));
 
+        // On a straight line sigma points find the slopes, less the digits that a large mean takes from them.
+        usesSigmaPoints = variant == KalmanVariant.Unscented && !Linearity.IsAffine(recording, shape);
+
         // Sigma points must not fall on both sides of the cut in an angle, so they follow a playing at the mean.
-        followsMean = variant == KalmanVariant.Unscented && recording.HasAngles;
+        followsMean = usesSigmaPoints && recording.HasAngles;
         var atMean = followsMean
             ? builder.Play((draw, _, earlier) => earlier.MeanOf(draw), [.. builder.State.Select(_ => builder.Extra())])
             : null;
@@ -56,7 +60,7 @@ internal sealed class Lineariser
             .. shape.Pattern.Reported.Select(effect => Omitted.Contains(effect) ? 0 : values[effect.Value]),
         ];
         (int Row, int Variable, Real Value)[] derivatives =
-            variant == KalmanVariant.Unscented || !recording.HasDraws
+            usesSigmaPoints || !recording.HasDraws
                 ? []
                 : [.. Derivatives(builder.Graph, rows, variables).OrderBy(slope => slope.Row)];
         var otherWeights = values.Sum(
@@ -127,7 +131,7 @@ internal sealed class Lineariser
         for (var output = 0; output < outputs.Length; output++)
             if (outputs[output] < 0)
                 rows.Shifts[sensorSds.Length + output] = state.Shifts[~outputs[output]];
-        if (variant != KalmanVariant.Unscented)
+        if (!usesSigmaPoints)
             BySlopes(ran, state, rows, count);
         else if (!BySigmaPoints(use, step, state, rows, count, shocks))
             return double.NegativeInfinity;

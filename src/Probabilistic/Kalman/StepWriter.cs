@@ -55,9 +55,10 @@ internal sealed class StepWriter(ScalarGraph graph, RecordedModel recording, Sha
         {
             var lower = state[(FirstMean + means.Length)..];
             var covariance = CovarianceForm.Symmetric(means.Length, (row, at) => lower[row * (row + 1) / 2 + at]);
-            var line = unscentedShocks is { } shocks
-                ? BySigmaPoints(centre, means, covariance, shocks)
-                : BySlopes(centre, means, covariance);
+            var line =
+                unscentedShocks is { } shocks && !Linearity.IsAffine(recording, shape)
+                    ? BySigmaPoints(centre, means, covariance, shocks)
+                    : BySlopes(centre, means, covariance);
             (next, var logDensity) = Filter(line);
             gained = Sparse.Add(gained, logDensity);
         }

@@ -61,6 +61,15 @@ internal static class Linearity
         return null;
     }
 
+    /// <summary>Whether all that a Kalman filter takes from a shape is affine in its state and its draws.</summary>
+    public static bool IsAffine(RecordedModel recording, Shape shape)
+    {
+        var degreeOf = Degrees.Of(shape, null);
+        return shape.Pattern.Effects.All(effect => Objection(recording, effect, degreeOf) is null)
+            && shape.Outputs.All(output => output < 0 || degreeOf(output) < Degree.Curved)
+            && CurvedReports(shape).Length == 0;
+    }
+
     /// <summary>The reported values that are not Gaussian even in a linear model, such as a tracked square.</summary>
     public static Effect[] CurvedReports(Shape shape)
     {
