@@ -78,7 +78,7 @@ internal static class Fingerprints
         field.Name.StartsWith("<>9", StringComparison.Ordinal)
         || (ObjectGraph.IsFramework(field.DeclaringType!) && !field.FieldType.IsValueType && !field.FieldType.IsArray);
 
-    private static int OfValue(object? value, Type declared) =>
+    public static int OfValue(object? value, Type declared) =>
         value switch
         {
             null => 0,

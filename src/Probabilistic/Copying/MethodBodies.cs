@@ -3,49 +3,57 @@ using System.Reflection.Emit;
 
 namespace Probabilistic.Copying;
 
+/// <summary>One instruction of a method's IL.</summary>
+/// <param name="Offset">Where it begins.</param>
+/// <param name="Code">What it does.</param>
+/// <param name="Operand">A member, a string, the offsets that it may jump to, a number's bytes, or null.</param>
+internal readonly record struct IlInstruction(int Offset, OpCode Code, object? Operand);
+
 /// <summary>Reads a method's IL.</summary>
 internal static class MethodBodies
 {
-    private static readonly Dictionary<short, OperandType> Operands = typeof(OpCodes)
+    private static readonly Dictionary<short, OpCode> Codes = typeof(OpCodes)
         .GetFields()
         .Select(field => (OpCode)field.GetValue(null)!)
-        .ToDictionary(code => code.Value, code => code.OperandType);
+        .ToDictionary(code => code.Value);
 
-    /// <summary>Each opcode, with the field or method that it names, or the number that it holds, if any.</summary>
-    public static IEnumerable<(short Opcode, MemberInfo? Member, byte[] Number)> Instructions(MethodBase method)
+    public static List<IlInstruction> Instructions(MethodBase method)
     {
-        var code = method.GetMethodBody()?.GetILAsByteArray() ?? [];
-        var at = 0;
-        while (at < code.Length)
+        List<IlInstruction> instructions = [];
+        var body = method.GetMethodBody()?.GetILAsByteArray() ?? [];
+        for (var offset = 0; offset < body.Length; )
         {
-            short opcode = code[at];
-            at++;
-            if (opcode == OpCodes.Prefix1.Value)
-            {
-                opcode = (short)(opcode << 8 | code[at]);
-                at++;
-            }
+            var isLong = body[offset] == OpCodes.Prefix1.Value;
+            var code = Codes[isLong ? (short)(body[offset] << 8 | body[offset + 1]) : body[offset]];
+            var start = offset + code.Size;
+            var end = start + Size(code.OperandType, body.AsSpan(start));
+            instructions.Add(new(offset, code, Operand(method, code.OperandType, body[start..end], end)));
+            offset = end;
+        }
 
-            var operand = Operands[opcode];
-            var end = at + Size(operand, code.AsSpan(at));
-            var member = operand is OperandType.InlineField or OperandType.InlineMethod
-                ? method.Module.ResolveMember(
-                    BitConverter.ToInt32(code, at),
+        return instructions;
+    }
+
+    private static object? Operand(MethodBase method, OperandType kind, byte[] bytes, int end) =>
+        kind switch
+        {
+            OperandType.InlineNone or OperandType.InlineSig => null,
+            OperandType.InlineString => method.Module.ResolveString(BitConverter.ToInt32(bytes)),
+            OperandType.ShortInlineBrTarget => new[] { end + (sbyte)bytes[0] },
+            OperandType.InlineBrTarget => new[] { end + BitConverter.ToInt32(bytes) },
+            OperandType.InlineSwitch => bytes
+                .Chunk(4)
+                .Skip(1)
+                .Select(jump => end + BitConverter.ToInt32(jump))
+                .ToArray(),
+            OperandType.InlineField or OperandType.InlineMethod or OperandType.InlineType or OperandType.InlineTok =>
+                method.Module.ResolveMember(
+                    BitConverter.ToInt32(bytes),
                     method.DeclaringType?.GetGenericArguments(),
                     method.IsGenericMethod ? method.GetGenericArguments() : null
-                )
-                : null;
-            var isNumber =
-                operand
-                is OperandType.ShortInlineI
-                    or OperandType.InlineI
-                    or OperandType.InlineI8
-                    or OperandType.ShortInlineR
-                    or OperandType.InlineR;
-            yield return (opcode, member, isNumber ? code[at..end] : []);
-            at = end;
-        }
-    }
+                ),
+            _ => bytes,
+        };
 
     private static int Size(OperandType operand, ReadOnlySpan<byte> code) =>
         operand switch

@@ -11,17 +11,18 @@ internal sealed class ModelData
     private const int FewObjects = 2000;
 
     private readonly Lazy<HashSet<object>> items;
-    private readonly Lazy<FieldUse> use;
+    private readonly Lazy<ModelCode> code;
     private readonly List<(object Item, string Name)> watched;
     private readonly List<int> fingerprints = [];
     private readonly HashSet<object> nearest;
+    private StaticWatch? statics;
 
     public ModelData(IEnumerable<Checkpoint> model)
     {
         List<(object Item, string Name)> near = [.. Reachable(model).Take(FewObjects)];
         var isFew = near.Count < FewObjects;
-        use = new(() => new FieldUse(model));
-        watched = isFew ? near : use.Value.Reached;
+        code = new(() => new ModelCode(model));
+        watched = isFew ? near : code.Value.Reached;
         foreach (var (item, _) in watched)
         {
             Disown(item);
@@ -39,7 +40,7 @@ internal sealed class ModelData
 
     /// <summary>True of all the data that the model's code can reach. Unlike <see cref="Items"/>, it needs no search.</summary>
     public bool IsWatched(object item) =>
-        nearest.Contains(item) || (nearest.Count == FewObjects && use.Value.Reaches(item));
+        nearest.Contains(item) || (nearest.Count == FewObjects && code.Value.Reaches(item));
 
     /// <summary>Makes data of all that can be reached from a reading.</summary>
     public void Admit(object reading)
@@ -69,8 +70,12 @@ internal sealed class ModelData
 
     public static bool IsRestartable(object item) => item is IEnumerator and IEnumerable && IsIterator(item.GetType());
 
+    /// <summary>Only coroutines need this, since a recording runs the model once. It means reading the model's code.</summary>
+    public void WatchStatics() => statics = new StaticWatch(code.Value);
+
     public void RequireUnchanged()
     {
+        statics?.RequireUnchanged();
         List<int> present = [];
         var next = 0;
         foreach (var (item, name) in watched)
@@ -84,7 +89,7 @@ internal sealed class ModelData
                 if (item is Compartment)
                     throw SharesCompartments();
                 var field = item is Array ? null : Fingerprints.FieldsOf(item)[index];
-                if (use.Value.Reaches(item) && (field is null || use.Value.Includes(field)))
+                if (code.Value.Reaches(item) && (field is null || code.Value.Includes(field)))
                     throw Written(
                         item,
                         field is null || item is IEnumerator ? name : ObjectGraph.NameThrough(field, name)

@@ -31,6 +31,8 @@ internal sealed class PreparedModel
             Data.RequireUnchanged();
         if (Obstacle is not null && execution == Execution.Columns)
             throw CannotRecord(Obstacle);
+        if (dataOfWhole is null && !UsesColumns)
+            Data.WatchStatics();
         var trials = new TrialRuns(this);
         if (Obstacle is not null)
         {

@@ -97,7 +97,10 @@ public sealed record ParticleSmoother : Algorithm<FilterResult>
             [.. filtered.EssByStep],
             StateSummary.Of(paths),
             filtered.FailedStep
-        );
+        )
+        {
+            LogLikelihoodError = filtered.LogLikelihoodError,
+        };
     }
 
     private void RequireMemory(Footprint size)

@@ -1,5 +1,6 @@
 using System.Collections;
 using System.Reflection;
+using System.Reflection.Emit;
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.RegularExpressions;
@@ -68,8 +69,18 @@ internal static partial class Storable
         var lines = MethodBodies
             .Instructions(method)
             .Select(each =>
-                Invariant($"{each.Opcode} {Unnumbered(each.Member?.Name ?? "")} {Convert.ToHexString(each.Number)}")
-            );
+            {
+                var kind = each.Code.OperandType;
+                var member = kind is OperandType.InlineField or OperandType.InlineMethod
+                    ? (MemberInfo?)each.Operand
+                    : null;
+                var number = kind is OperandType.ShortInlineVar or OperandType.InlineVar
+                    ? null
+                    : each.Operand as byte[];
+                return Invariant(
+                    $"{each.Code.Value} {Unnumbered(member?.Name ?? "")} {Convert.ToHexString(number ?? [])}"
+                );
+            });
         return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', lines))).AsSpan(0, 8));
     }
 

@@ -8,19 +8,6 @@ namespace Probabilistic.Tests;
 /// <summary>Compiles statements in memory, with the analyzers, beside a few things for them to use.</summary>
 internal static class Snippet
 {
-    private static readonly MetadataReference[] References =
-    [
-        .. new[]
-        {
-            "System.Private.CoreLib",
-            "System.Runtime",
-            "System.Collections",
-            "System.Linq",
-            "xunit.assert",
-            "Probabilistic",
-        }.Select(name => MetadataReference.CreateFromFile(System.Reflection.Assembly.Load(name).Location)),
-    ];
-
     public static Task<Diagnostic[]> InModel(string statements) =>
         Analyze($"static IEnumerable<Checkpoint> Model(double[] data) {{ {statements} yield break; }}");
 
@@ -62,7 +49,7 @@ internal static class Snippet
         var compilation = CSharpCompilation.Create(
             "Snippet",
             [source],
-            References,
+            Build.References,
             new(OutputKind.DynamicallyLinkedLibrary)
         );
         var all = await compilation

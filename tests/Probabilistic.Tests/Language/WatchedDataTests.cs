@@ -5,6 +5,9 @@ public class WatchedDataTests
 {
     private const int Many = 20_000;
 
+    private static readonly Unit[] Shared = [new()];
+    private static double total;
+
     [Fact]
     public void A_write_is_refused_however_far_from_the_arguments()
     {
@@ -17,6 +20,13 @@ public class WatchedDataTests
         Refuses(new Real[200, 100], (values, x) => values[199, 99] = x);
         Refuses(new (string?, double)[Many], (pairs, x) => pairs[^1].Item2 = x);
         Refuses(Array.ConvertAll(Units(), _ => new double[2]), (rows, x) => rows[^1][1] = x);
+    }
+
+    [Fact]
+    public void So_is_a_write_to_a_static_field_or_to_what_one_holds()
+    {
+        Refuses(0, (_, x) => total += x);
+        Refuses(0, (_, x) => Shared[0].X = x);
     }
 
     [Fact]
