@@ -14,18 +14,20 @@ internal static class Archive
     public const string State = "state";
     public const string LiveState = "stream";
 
+    /// <summary>The newest format. All before it are read too.</summary>
+    public const int Version = 2;
+
     private const string Product = "Probabilistic";
-    private const int Version = 1;
     private const int LongestFirstLine = 200;
 
     /// <summary>
     /// The document is streamed, since stored paths can outgrow an array, and its checksum is filled in afterwards.
     /// </summary>
-    public static void Write<T>(string path, string kind, T document, JsonTypeInfo<T> type) =>
+    public static void Write<T>(string path, string kind, int version, T document, JsonTypeInfo<T> type) =>
         Destination.Replace(path, KindNamed(kind), stream =>
         {
             byte[] FirstLine(string checksum) =>
-                Encoding.ASCII.GetBytes(Invariant($"{Product} {kind} {Version} {checksum}\n"));
+                Encoding.ASCII.GetBytes(Invariant($"{Product} {kind} {version} {checksum}\n"));
 
             long start = FirstLine(new string('0', 2 * SHA256.HashSizeInBytes)).Length;
             stream.Position = start;
@@ -44,13 +46,33 @@ internal static class Archive
             _ => null,
         };
 
+    /// <summary>Checks the first line and the checksum, and leaves the document to be read by its version.</summary>
+    public static ArchiveBody Open(string path, string kind)
+    {
+        ArgumentException.ThrowIfNullOrWhiteSpace(path);
+        var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete);
+        try
+        {
+            return Check(stream, path, kind);
+        }
+        catch
+        {
+            stream.Dispose();
+            throw;
+        }
+    }
+
     public static T Read<T>(string path, string kind, JsonTypeInfo<T> type)
     {
-        InvalidDataException Refusal(string reason, Exception? cause = null) =>
-            new($"'{path}' {reason}. It has been left as it is.", cause);
+        using var body = Open(path, kind);
+        return body.Read(type);
+    }
 
-        ArgumentException.ThrowIfNullOrWhiteSpace(path);
-        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete);
+    public static InvalidDataException Refusal(string path, string reason, Exception? cause = null) =>
+        new($"'{path}' {reason}. It has been left as it is.", cause);
+
+    private static ArchiveBody Check(Stream stream, string path, string kind)
+    {
         var head = new byte[LongestFirstLine];
         var length = stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false);
         var start = head.AsSpan(0, length).IndexOf((byte)'\n') + 1;
@@ -62,9 +84,10 @@ internal static class Archive
             || !int.TryParse(number, NumberStyles.None, CultureInfo.InvariantCulture, out var version)
             || version == 0
         )
-            throw Refusal("was not saved by Probabilistic, or its first line is damaged");
+            throw Refusal(path, "was not saved by Probabilistic, or its first line is damaged");
         if (version > Version)
             throw Refusal(
+                path,
                 Invariant($"has format version {version}, and this release reads up to {Version}: ")
                     + "open it with a newer release"
             );
@@ -76,21 +99,12 @@ internal static class Archive
                 LiveState => "open it with a LiveFilter's Restore",
                 _ => $"open it with {found}.Load",
             };
-            throw Refusal($"holds a {found}, not a {kind}: {advice}");
+            throw Refusal(path, $"holds a {found}, not a {kind}: {advice}");
         }
 
         if (rest is not [var checksum] || checksum != Checksum(stream, start))
-            throw Refusal("is damaged: its contents do not match their checksum");
-        try
-        {
-            stream.Position = start;
-            return JsonSerializer.Deserialize(stream, type) ?? throw new JsonException();
-        }
-        catch (Exception cause)
-            when (cause is JsonException or KeyNotFoundException or FormatException or InvalidOperationException)
-        {
-            throw Refusal("is damaged: its contents are not in the format", cause);
-        }
+            throw Refusal(path, "is damaged: its contents do not match their checksum");
+        return new ArchiveBody(path, stream, start, version);
     }
 
     private static FileKind KindNamed(string kind) =>

@@ -67,6 +67,7 @@ internal sealed class RunStore<TState> : IDisposable
         Archive.Write(
             request.StateFile,
             Archive.State,
+            version: 1,
             new StateDocument<TState>(Identity, request.Indices, state),
             format()
         );

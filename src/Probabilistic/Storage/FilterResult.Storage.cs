@@ -42,6 +42,7 @@ public sealed partial class FilterResult
         Archive.Write(
             path,
             Kind,
+            version: 1,
             new FilterDocument(
                 SavedProvenance.Of(Provenance),
                 LogLikelihood,

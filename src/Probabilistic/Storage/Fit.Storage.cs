@@ -20,5 +20,5 @@ public sealed partial class Fit
     }
 
     private protected override void Write(string path) =>
-        Archive.Write(path, Kind, new FitDocument(SavedProvenance.Of(Provenance), Record), StorageJson.Fit);
+        Archive.Write(path, Kind, version: 1, new FitDocument(SavedProvenance.Of(Provenance), Record), StorageJson.Fit);
 }

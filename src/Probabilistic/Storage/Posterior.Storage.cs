@@ -18,5 +18,11 @@ public sealed partial class Posterior
     }
 
     private protected override void Write(string path) =>
-        Archive.Write(path, Kind, new PosteriorDocument(SavedProvenance.Of(Provenance), Record), StorageJson.Posterior);
+        Archive.Write(
+            path,
+            Kind,
+            version: 1,
+            new PosteriorDocument(SavedProvenance.Of(Provenance), Record),
+            StorageJson.Posterior
+        );
 }

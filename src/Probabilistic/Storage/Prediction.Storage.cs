@@ -21,6 +21,7 @@ public sealed partial class Prediction
         Archive.Write(
             path,
             Kind,
+            version: 1,
             new PredictionDocument(SavedProvenance.Of(Provenance), Series),
             StorageJson.Prediction
         );

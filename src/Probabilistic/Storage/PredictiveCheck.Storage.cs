@@ -18,5 +18,11 @@ public sealed partial class PredictiveCheck
     }
 
     private protected override void Write(string path) =>
-        Archive.Write(path, Kind, new CheckDocument(SavedProvenance.Of(Provenance), Series), StorageJson.Check);
+        Archive.Write(
+            path,
+            Kind,
+            version: 1,
+            new CheckDocument(SavedProvenance.Of(Provenance), Series),
+            StorageJson.Check
+        );
 }

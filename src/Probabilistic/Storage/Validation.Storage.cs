@@ -21,6 +21,7 @@ public sealed partial class Validation
         Archive.Write(
             path,
             Kind,
+            version: 1,
             new ValidationDocument(SavedProvenance.Of(Provenance), Series),
             StorageJson.Validation
         );

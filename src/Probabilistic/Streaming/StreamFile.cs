@@ -40,7 +40,13 @@ internal static class StreamFile
     /// <param name="saved">Its state.</param>
     /// <param name="pathOf">Gives the way to an object that is the model's data, and otherwise null.</param>
     public static void Write<T>(string path, RunIdentity run, SavedStream<T> saved, Func<object, string[]?> pathOf) =>
-        Archive.Write(path, Archive.LiveState, new StreamDocument(run, new SnapshotWriter(pathOf).Of(saved)), Format);
+        Archive.Write(
+            path,
+            Archive.LiveState,
+            version: 1,
+            new StreamDocument(run, new SnapshotWriter(pathOf).Of(saved)),
+            Format
+        );
 
     public static StreamDocument Read(string path) => Archive.Read(path, Archive.LiveState, Format);
 

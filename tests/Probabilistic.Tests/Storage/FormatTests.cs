@@ -319,6 +319,7 @@ public sealed class FormatTests : FolderTest
             Archive.Write(
                 In("again"),
                 "state",
+                version: 1,
                 Archive.Read(Fixture(name), "state", SavedSearches.Format),
                 SavedSearches.Format
             );
@@ -326,6 +327,7 @@ public sealed class FormatTests : FolderTest
             Archive.Write(
                 In("again"),
                 "state",
+                version: 1,
                 Archive.Read(Fixture(name), "state", SavedChains.Format),
                 SavedChains.Format
             );
