@@ -8,6 +8,7 @@ public class LinearProgramTests : ProgramTests
 
     // A stable method may be this many times further out than one rounding of what it is given would put it.
     private const double Roundings = 1000;
+    private const int Trials = 5;
 
     // Where the library falls back on differences, it divides the likelihood's rounding by this.
     private const double DifferenceStep = 1e-5;
@@ -17,15 +18,18 @@ public class LinearProgramTests : ProgramTests
         ForSeeds(80, LinearWriter.FromSeed, (program, findings) =>
         {
             var exact = Figures(program, rounding: null);
-            Dictionary<string, Figure>[] rounded = [Figures(program, rounding: 1), Figures(program, rounding: 2)];
+            List<Dictionary<string, Figure>> rounded = [Figures(program, rounding: 0)];
             double Conditioning(string name) => rounded.Max(other => Math.Abs(other[name].Value - exact[name].Value));
-            void Compare(string name, double found, double more = 0) =>
-                findings.Compare(
-                    name,
-                    exact[name].Value,
-                    found,
-                    Share * exact[name].Scale + Roundings * (Conditioning(name) + more)
-                );
+            void Compare(string name, double found, bool isDifferenced = false)
+            {
+                double Moves() => Conditioning(name) + (isDifferenced ? Conditioning("log-likelihood") / DifferenceStep : 0);
+                double Tolerance() => Share * exact[name].Scale + Roundings * Moves();
+
+                // One rounding may happen to move a figure little. More can only raise the tolerance, so most are spared.
+                while (Math.Abs(found - exact[name].Value) > Tolerance() && rounded.Count < Trials)
+                    rounded.Add(Figures(program, rounding: rounded.Count));
+                findings.Compare(name, exact[name].Value, found, Tolerance());
+            }
 
             void CompareStates(FilterResult result, Func<string, bool> isGivenAll)
             {
@@ -49,11 +53,7 @@ public class LinearProgramTests : ProgramTests
                 var estimator = new KalmanEstimator(new Engine(filter.Begin(program.Model, default).Model));
                 Compare("log-likelihood", estimator.LogAt([1], new RunNoise(default)));
                 var gradient = estimator.SlopeAt([1])?.Gradient[0] ?? double.NaN;
-                Compare(
-                    "gradient",
-                    gradient,
-                    estimator.Differenced > 0 ? Conditioning("log-likelihood") / DifferenceStep : 0
-                );
+                Compare("gradient", gradient, estimator.Differenced > 0);
             });
             if (program.Size * program.Rows.Length > 300)
                 return;

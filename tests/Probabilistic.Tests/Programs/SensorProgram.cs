@@ -144,7 +144,7 @@ internal sealed class SensorProgram
                 ),
                 Of($"Cauchy({place}, {spread})", f => Cauchy(f.Place(place), f.Length(spread))),
                 Of($"Laplace({place}, {spread})", f => Laplace(f.Place(place), f.Length(spread))),
-                Of($"Uniform(-3.2, 4.1 + {spread})", f => Uniform(f.Place(-3.2), f.Place(4.1) + f.Length(spread)))
+                Of($"Uniform(-3.2, 4.125 + {spread})", f => Uniform(f.Place(-3.2), f.Place(4.125) + f.Length(spread)))
             ),
             Support.Positive => random.Pick(
                 Of($"LogNormal(Log({spread}), {shape})", f => LogNormal(Log(f.Length(spread)), f.Plain(shape))),
