@@ -18,7 +18,7 @@ internal sealed class MixedProgram
         new(
             [
                 Say(s => Sample(Normal(0.8 * s.Level, s.Unit), out s.Level)),
-                Say(s => Sample(Normal(s.Level + s.Unit * s.Share, If(s.Regime == 1, s.Unit, 0)), out s.Level)),
+                Say(s => Sample(Normal(s.Level + s.Unit * s.Share, s.Unit * If(s.Regime == 1, 1, 0.2)), out s.Level)),
                 Say(s => Sample(Normal(s.Unit * Sin(s.Level / s.Unit), s.Unit * (0.5 + s.Share)), out s.Level)),
                 Say(s => Sample(StudentT(4, 0.5 * s.Level, s.Unit), out s.Level)),
                 Say(s => Sample(Laplace(s.Level, s.Unit).Truncated(-2 * s.Unit, 2 * s.Unit), out s.Level)),
