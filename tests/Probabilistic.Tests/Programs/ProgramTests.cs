@@ -24,15 +24,18 @@ public abstract class ProgramTests
         Action<SwitchingProgram> check
     ) => Seeds.ForAll(Seeds.Any.Select(ProgramWriter.FromSeed).Where(suits), count * Multiple, stream, check);
 
+    private protected static void ForSeeds<T>(int count, Func<int, T> write, Action<T, Discrepancies> check) =>
+        ForSeeds(count, rare: [], write, check);
+
     /// <summary>
-    /// Tries the programs of the first so many seeds, or that of PROBABILISTIC_SEED alone. It goes on after a failure,
-    /// so that one long run shows them all.
+    /// Tries the programs of the first so many seeds and of some that reach rare cases, or that of PROBABILISTIC_SEED
+    /// alone. It goes on after a failure, so that one long run shows them all.
     /// </summary>
-    private protected static void ForSeeds<T>(int count, Func<int, T> write, Action<T, Discrepancies> check)
+    private protected static void ForSeeds<T>(int count, int[] rare, Func<int, T> write, Action<T, Discrepancies> check)
     {
         int[] seeds = Environment.GetEnvironmentVariable("PROBABILISTIC_SEED") is { } only
             ? [int.Parse(only, CultureInfo.InvariantCulture)]
-            : [.. Enumerable.Range(0, count * Multiple)];
+            : [.. Enumerable.Range(0, count * Multiple).Union(rare)];
         List<string> failures = [];
         var judged = 0;
         foreach (var seed in seeds)

@@ -11,7 +11,7 @@ public class SensorProgramTests : ProgramTests
 
     [Fact]
     public void Densities_and_tails_are_those_of_the_definitions() =>
-        ForSeeds(300, SensorProgram.FromSeed, (program, findings) =>
+        ForSeeds(300, rare: [362], SensorProgram.FromSeed, (program, findings) =>
         {
             var (law, distribution) = (program.Law, program.In(false));
             void Compare(string figure, double value, double exact, Func<Real, Real> logOf)
@@ -33,7 +33,7 @@ public class SensorProgramTests : ProgramTests
     /// <summary>Where a reading has a chance under one regime, a density under the other counts for nothing.</summary>
     [Fact]
     public void Readings_tell_the_regimes_apart_on_every_executor() =>
-        ForSeeds(60, SensorProgram.FromSeed, (program, findings) =>
+        ForSeeds(60, rare: [253], SensorProgram.FromSeed, (program, findings) =>
         {
             var law = program.Law;
             double[] Weights(double value) =>
