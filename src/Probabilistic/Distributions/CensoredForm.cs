@@ -9,9 +9,9 @@ namespace Probabilistic.Distributions;
 internal class CensoredForm(Distribution inner, Real min, Real max)
     : SensorForm(inner, "Censored", "min must be below max", ("min", min), ("max", max))
 {
-    public override Real Minimum => Max(Inner.Minimum, min);
+    public override Real Minimum => Clamp(Inner.Minimum, min, max);
 
-    public override Real Maximum => Min(Inner.Maximum, max);
+    public override Real Maximum => Clamp(Inner.Maximum, min, max);
 
     public override Real Center => Clamp(Inner.Center, min, max);
 
@@ -23,7 +23,7 @@ internal class CensoredForm(Distribution inner, Real min, Real max)
     public override Real LogDensity(Real value)
     {
         var isReading = value.Resolved is { IsPlain: true, Plain: not double.NaN };
-        if (isReading && !(min.IsPlain && max.IsPlain) && !Inner.IsAtom(value).Indicator.Is(1))
+        if (isReading && !Inner.IsDiscrete && !(min.IsPlain && max.IsPlain) && !Inner.IsAtom(value).Indicator.Is(1))
             throw new ModelException(
                 $"A censoring limit at {Site.OfCaller()} depends on a parameter or a draw. A reading would have a chance "
                     + "under one limit and a density under another, which cannot be compared. Give the limit as a "
