@@ -15,8 +15,11 @@ internal sealed class DifferencedPass(Func<double[], KalmanPass> passAt)
     // The least change, beside the function's size, that rounding leaves with several digits.
     private const double LeastChange = 1e-9;
 
+    // The most that a log-likelihood may bend over a step, which is then a thirtieth of the parameter's sd.
+    private const double MostBend = 1e-3;
+
     public double[] Gradient(double[] values) =>
-        [.. Slopes(values, point => [passAt(point).Run()]).Select(slope => slope[0])];
+        [.. Slopes(values, point => [passAt(point).Run()], MostBend).Select(slope => slope[0])];
 
     public double[,] Information(double[] values)
     {
@@ -59,14 +62,27 @@ internal sealed class DifferencedPass(Func<double[], KalmanPass> passAt)
         return terms;
     }
 
-    private static double[][] Slopes(double[] values, Func<double[], double[]> function)
+    private static double[][] Slopes(
+        double[] values,
+        Func<double[], double[]> function,
+        double mostBend = double.PositiveInfinity
+    )
     {
         var centre = function(values);
-        return [.. values.Select((_, index) => Slope(values, index, function, centre))];
+        return [.. values.Select((_, index) => Slope(values, index, function, centre, mostBend))];
     }
 
-    /// <summary>One-sided at an edge. A parameter near zero says nothing of its scale, so the step may grow.</summary>
-    private static double[] Slope(double[] values, int index, Func<double[], double[]> function, double[] centre)
+    /// <summary>
+    /// One-sided at an edge. A parameter near zero says nothing of its scale, so the step may grow. It shrinks where
+    /// the function's first entry bends by more than is allowed.
+    /// </summary>
+    private static double[] Slope(
+        double[] values,
+        int index,
+        Func<double[], double[]> function,
+        double[] centre,
+        double mostBend
+    )
     {
         double[]? Moved(double by)
         {
@@ -92,6 +108,15 @@ internal sealed class DifferencedPass(Func<double[], KalmanPass> passAt)
         while (step < FirstStep && !IsResolved(above) && !IsResolved(below))
         {
             step = Math.Min(FirstStep, Math.Max(100 * step, FirstStep * FirstStep * FirstStep));
+            (above, below) = (Moved(step), Moved(-step));
+        }
+
+        var bend = above is null || below is null || centre is [] ? 0 : Math.Abs(above[0] + below[0] - 2 * centre[0]);
+        if (bend > mostBend && bend > LeastChange * Math.Abs(centre[0]))
+        {
+            // The new step is one that the parameter can take exactly, and at least its last place.
+            var size = Math.Abs(values[index]);
+            step = Math.Max(size + step * Math.Sqrt(mostBend / bend), Math.BitIncrement(size)) - size;
             (above, below) = (Moved(step), Moved(-step));
         }
 

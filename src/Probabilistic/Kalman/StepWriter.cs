@@ -119,11 +119,11 @@ internal sealed class StepWriter(ScalarGraph graph, RecordedModel recording, Sha
     {
         HashSet<int> given = [.. inputs.Select(graph.Id)];
         var rows = Rows(centre);
-        Real[] Slopes(Real variable, Real change)
+        Real[] Slopes(Real change, params Real[] moved)
         {
             grown();
             Real? Seed(int node) =>
-                node == variable.Node ? change
+                Array.Exists(moved, variable => variable.Node == node) ? change
                 : given.Contains(node) ? 0
                 : (Real?)null;
             return [.. rows.Select(new Differentiator(graph, Seed).Of)];
@@ -131,8 +131,8 @@ internal sealed class StepWriter(ScalarGraph graph, RecordedModel recording, Sha
 
         Real[][] slopes =
         [
-            .. means.Select(mean => Slopes(mean, 1)),
-            .. draws.Select(draw => Slopes(centre[draw.Value], centre[draw.Sd])),
+            .. means.Select(mean => Slopes(1, mean)),
+            .. draws.Select((draw, index) => Slopes(centre[draw.Sd], centre[draw.Value], Innovation(index))),
         ];
         Real Entry(int row, int column) =>
             row < means.Length ? covariance[row][column]
@@ -206,6 +206,22 @@ internal sealed class StepWriter(ScalarGraph graph, RecordedModel recording, Sha
     private Real[] SensorVariances(StretchValues values) =>
         [.. sensors.Select(sensor => values[sensor.Sd] * values[sensor.Sd])];
 
+    /// <summary>A draw less its mean, at the centre: a 0 with a node of its own, to take the slope.</summary>
+    private Real Innovation(int draw) => graph.Record(Operation.Marker, 0, default, default, draws.Length + draw);
+
+    /// <summary>
+    /// Left as a subtraction, an innovation would add to the mean's adjoint and take it away again. Divided by a tiny
+    /// sd, that term swamps the others.
+    /// </summary>
+    private Real? CentralInnovationAt(Node node, StretchValues values) =>
+        node is { Operation: Operation.Subtract, First: >= 0 }
+        && shape.Pattern.Nodes[node.First].Operation == Operation.Marker
+        && graph[graph.Id(values[node.First])] is { Operation: Operation.Marker } drawn
+        && drawn.First == graph.Id(values[node.Second])
+        && drawn.Tag == Array.IndexOf(draws, shape.Pattern.Effects[shape.Pattern.Nodes[node.First].Tag])
+            ? Innovation(drawn.Tag)
+            : (Real?)null;
+
     /// <summary>Plays the shape, with each draw made from its number, its mean and its sd.</summary>
     private StretchValues Play(Real[] state, Func<int, Real, Real, Real> draw, StretchValues? nearby = null)
     {
@@ -219,6 +235,7 @@ internal sealed class StepWriter(ScalarGraph graph, RecordedModel recording, Sha
                 node.Operation == Operation.Marker ? Drawn(pattern.Effects[node.Tag])
                 : node.Operation.IsNoise() ? double.NaN
                 : values.InnovationAt(node)
+                    ?? CentralInnovationAt(node, values)
                     ?? ScalarGraph.Apply(recording.Shared, node, operand => values[node[operand]]);
             values.RemoveJump(index);
         }

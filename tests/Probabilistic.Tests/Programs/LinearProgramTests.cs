@@ -22,7 +22,8 @@ public class LinearProgramTests : ProgramTests
             double Conditioning(string name) => rounded.Max(other => Math.Abs(other[name].Value - exact[name].Value));
             void Compare(string name, double found, bool isDifferenced = false)
             {
-                double Moves() => Conditioning(name) + (isDifferenced ? Conditioning("log-likelihood") / DifferenceStep : 0);
+                double Moves() =>
+                    Conditioning(name) + (isDifferenced ? Conditioning("log-likelihood") / DifferenceStep : 0);
                 double Tolerance() => Share * exact[name].Scale + Roundings * Moves();
 
                 // One rounding may happen to move a figure little. More can only raise the tolerance, so most are spared.
