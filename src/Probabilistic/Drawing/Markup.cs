@@ -25,10 +25,15 @@ internal static class Markup
                 )
         );
 
-    /// <summary>
-    /// Requiring the extension keeps a slip from replacing the user's data, and from putting SVG in a ".png".
-    /// </summary>
-    public static void Save(string path, string what, string[] extensions, Func<string> text)
+    /// <summary>Requiring the extension keeps a slip from putting SVG in a ".png".</summary>
+    public static void Save(
+        string path,
+        bool overwrite,
+        string what,
+        string[] extensions,
+        Func<string, bool> isMine,
+        Func<string> text
+    )
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(path);
         if (Directory.Exists(path) || !extensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase))
@@ -43,7 +48,7 @@ internal static class Markup
         var bytes = Encoding.UTF8.GetBytes(text());
         try
         {
-            Destination.Replace(path, FileKind.Markup, stream => stream.Write(bytes));
+            Destination.Replace(path, overwrite, isMine, stream => stream.Write(bytes));
         }
         catch (Exception cause) when (cause is IOException or UnauthorizedAccessException)
         {

@@ -35,8 +35,12 @@ public sealed partial class Plot
     /// </summary>
     internal bool SharesAxes { get; init; }
 
-    /// <summary>Writes <see cref="Svg"/> to a file. If that fails, a file that was there stays as it was.</summary>
-    public void Save(string path) => Markup.Save(path, "plot", [".svg"], () => Svg);
+    /// <summary>
+    /// Writes <see cref="Svg"/> to a file. An earlier plot is replaced, and any other file only with
+    /// <paramref name="overwrite"/>. If saving fails, a file that was there stays as it was.
+    /// </summary>
+    public void Save(string path, bool overwrite = false) =>
+        Markup.Save(path, overwrite, "plot", [".svg"], Sheet.IsSaved, () => Svg);
 
     /// <summary>
     /// The same plot with the time of each observation, missing ones included, in place of its number.

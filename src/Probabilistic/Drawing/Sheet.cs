@@ -49,6 +49,14 @@ internal sealed class Sheet
             + $"{sheet.canvas}</svg>\n";
     }
 
+    /// <summary>Whether a file that starts with this text is a standalone plot, of this release or an earlier one.</summary>
+    public static bool IsSaved(string head) =>
+        head.StartsWith("<svg xmlns=\"http://www.w3.org/2000/svg\" width=", StringComparison.Ordinal)
+        && head.Contains(
+            "fill=\"currentColor\" stroke-linejoin=\"round\" color=\"#1a1a1a\">\n<rect ",
+            StringComparison.Ordinal
+        );
+
     /// <summary>The panels share one legend, which is that of a model with empty series and no axes.</summary>
     private void DrawLegend()
     {

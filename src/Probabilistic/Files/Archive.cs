@@ -23,28 +23,31 @@ internal static class Archive
     /// <summary>
     /// The document is streamed, since stored paths can outgrow an array, and its checksum is filled in afterwards.
     /// </summary>
-    public static void Write<T>(string path, string kind, int version, T document, JsonTypeInfo<T> type) =>
-        Destination.Replace(path, KindNamed(kind), stream =>
-        {
-            byte[] FirstLine(string checksum) =>
-                Encoding.ASCII.GetBytes(Invariant($"{Product} {kind} {version} {checksum}\n"));
+    public static void Write<T>(
+        string path,
+        string kind,
+        int version,
+        T document,
+        JsonTypeInfo<T> type,
+        bool overwrite = false
+    ) =>
+        Destination.Replace(
+            path,
+            overwrite,
+            head => Holds(head, kind),
+            stream =>
+            {
+                byte[] FirstLine(string checksum) =>
+                    Encoding.ASCII.GetBytes(Invariant($"{Product} {kind} {version} {checksum}\n"));
 
-            long start = FirstLine(new string('0', 2 * SHA256.HashSizeInBytes)).Length;
-            stream.Position = start;
-            JsonSerializer.Serialize(stream, document, type);
-            var line = FirstLine(Checksum(stream, start));
-            stream.Position = 0;
-            stream.Write(line);
-        });
-
-    /// <summary>What a file that starts with this text holds, if it was saved here.</summary>
-    public static FileKind? KindOf(string head) =>
-        head.Split(' ', 4) switch
-        {
-            [Product, State or LiveState, ..] and [_, var kind, ..] => KindNamed(kind),
-            [Product, _, [>= '1' and <= '9', ..], ..] => FileKind.Result,
-            _ => null,
-        };
+                long start = FirstLine(new string('0', 2 * SHA256.HashSizeInBytes)).Length;
+                stream.Position = start;
+                JsonSerializer.Serialize(stream, document, type);
+                var line = FirstLine(Checksum(stream, start));
+                stream.Position = 0;
+                stream.Write(line);
+            }
+        );
 
     /// <summary>Checks the first line and the checksum, and leaves the document to be read by its version.</summary>
     public static ArchiveBody Open(string path, string kind)
@@ -107,13 +110,12 @@ internal static class Archive
         return new ArchiveBody(path, stream, start, version);
     }
 
-    private static FileKind KindNamed(string kind) =>
-        kind switch
-        {
-            State => FileKind.State,
-            LiveState => FileKind.LiveState,
-            _ => FileKind.Result,
-        };
+    /// <summary>Whether a file that starts with this text is of this kind, in a format that this release knows.</summary>
+    private static bool Holds(string head, string kind) =>
+        head.Split(' ', 4) is [Product, var found, var number, _]
+        && found == kind
+        && int.TryParse(number, NumberStyles.None, CultureInfo.InvariantCulture, out var version)
+        && version <= Version;
 
     private static string Checksum(Stream stream, long start)
     {

@@ -1,9 +1,15 @@
+using System.Text;
+using System.Text.RegularExpressions;
+
 namespace Probabilistic.Files;
 
-/// <summary>Writes a file in one step, and never over a file of another kind.</summary>
+/// <summary>Writes a file in one step, and never over a file that the caller did not write.</summary>
 internal static class Destination
 {
     private const int MostLinks = 40;
+    private const int HeadLength = 1 << 14;
+    private const int MostRenames = 50;
+    private static readonly TimeSpan RenamePause = TimeSpan.FromMilliseconds(100);
 
     /// <summary>
     /// The file that a path leads to, through any symbolic links. Its folder is made if it is missing.
@@ -29,36 +35,83 @@ internal static class Destination
     /// <summary>
     /// Writes beside the file, then renames, so that a crash leaves either the old file or the new one.
     /// </summary>
-    public static void Replace(string path, FileKind kind, Action<Stream> write)
+    /// <param name="path">The file.</param>
+    /// <param name="overwrite">Whether the user allows any file to be replaced.</param>
+    /// <param name="isMine">Tells from the start of a file's text whether the same call wrote it.</param>
+    /// <param name="write">Writes the contents.</param>
+    public static void Replace(string path, bool overwrite, Func<string, bool> isMine, Action<Stream> write)
     {
         var target = Prepare(path);
-        var found = FileKinds.Of(target);
-        if (found != kind && found != FileKind.Blank)
+        if (!overwrite && new FileInfo(target) is { Exists: true, Length: > 0 } && !isMine(Head(target)))
             throw new IOException(
-                $"'{path}' holds {found.Describe()}, which saving would destroy. "
-                    + "It has been left as it is: give another name, or delete it first."
+                $"'{path}' holds something that this call did not write, and saving would destroy it. "
+                    + "It has been left as it is: give another name, or pass `overwrite: true`."
             );
 
-        var partial = target + ".partial";
-        var stream = new FileStream(partial, FileMode.Create, FileAccess.ReadWrite, FileShare.None);
+        // Each writer has a file of its own, or one could rename what another has half written.
+        var partial = Invariant($"{target}.{Guid.NewGuid().ToString("N")[..8]}.partial");
+        var stream = new FileStream(partial, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None);
         try
         {
             using (stream)
             {
-                // Private data is private from its first byte, and what a crash leaves can still be written over.
+                // Private data is private from its first byte, and what a crash leaves can still be deleted.
                 CopyMode(target, stream, also: UnixFileMode.UserRead | UnixFileMode.UserWrite);
                 write(stream);
                 stream.Flush(flushToDisk: true);
                 CopyMode(target, stream, also: UnixFileMode.None);
             }
 
-            File.Move(partial, target, overwrite: true);
+            Rename(partial, target);
         }
         catch
         {
             File.Delete(partial);
             throw;
         }
+    }
+
+    /// <summary>Deletes what killed writers left beside a file. The caller must hold the file's lock.</summary>
+    public static void DeletePartials(string target)
+    {
+        var pattern = $@"^{Regex.Escape(Path.GetFileName(target))}\.[0-9a-f]{{8}}\.partial$";
+        foreach (var file in Directory.GetFiles(Path.GetDirectoryName(target)!, "*.partial"))
+            if (Regex.IsMatch(Path.GetFileName(file), pattern))
+                File.Delete(file);
+    }
+
+    /// <summary>Line ends are made alike, since version control may have changed them.</summary>
+    private static string Head(string path)
+    {
+        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+        var head = new byte[HeadLength];
+        var length = stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false);
+        return Encoding.UTF8.GetString(head, 0, length).TrimStart('\uFEFF').ReplaceLineEndings("\n");
+    }
+
+    /// <summary>
+    /// Windows refuses to rename over a file that is open (dotnet/runtime 79213). Its ReplaceFile gets past a reader
+    /// that shares deletion, as this library's do, and other readers, such as virus scanners, are waited for.
+    /// </summary>
+    private static void Rename(string partial, string target)
+    {
+        for (var attempt = 1; ; attempt++)
+            try
+            {
+                if (attempt > 1 && File.Exists(target))
+                    File.Replace(partial, target, destinationBackupFileName: null);
+                else
+                    File.Move(partial, target, overwrite: true);
+                return;
+            }
+            catch (Exception cause)
+                when (cause is IOException or UnauthorizedAccessException
+                    && OperatingSystem.IsWindows()
+                    && attempt < MostRenames
+                )
+            {
+                Thread.Sleep(RenamePause);
+            }
     }
 
     private static void CopyMode(string from, FileStream to, UnixFileMode also)

@@ -1,3 +1,5 @@
+using Microsoft.Win32.SafeHandles;
+
 namespace Probabilistic.Files;
 
 /// <summary>
@@ -11,7 +13,21 @@ internal static class FileLock
 
     public static IDisposable Take(string path)
     {
-        var beside = Destination.Prepare(path) + ".lock";
+        var target = Destination.Prepare(path);
+        var held = Open(target + ".lock", path);
+        try
+        {
+            Destination.DeletePartials(target);
+        }
+        catch (Exception cause) when (cause is IOException or UnauthorizedAccessException)
+        {
+            // What cannot be deleted only takes up space, which is no reason to stop a run.
+        }
+        return held;
+    }
+
+    private static SafeFileHandle Open(string beside, string path)
+    {
         try
         {
             return File.OpenHandle(

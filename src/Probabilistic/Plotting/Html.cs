@@ -50,6 +50,17 @@ internal static class Html
 
             """;
 
+    /// <summary>Whether a file that starts with this text is a <see cref="Page"/>, of this release or an earlier one.</summary>
+    public static bool IsPage(string head) =>
+        head.StartsWith(
+            "<!DOCTYPE html>\n<html lang=\"en\" style=\"color-scheme:light dark\">\n",
+            StringComparison.Ordinal
+        )
+        && head.Contains(
+            "</title>\n</head>\n<body style=\"max-width:900px;margin:2em auto;padding:0 1em\">\n<div style=\"font:",
+            StringComparison.Ordinal
+        );
+
     /// <summary>
     /// The first row holds the headings, and the first column the names. Headings alone give nothing.
     /// </summary>

@@ -5,8 +5,9 @@ namespace Probabilistic;
 
 /// <summary>
 /// Writes results as CSV, in the same way in every culture: numbers to full precision, NA for a missing one, and Inf
-/// and -Inf. A name that a spreadsheet would not take as text gets an apostrophe before it. An existing file is
-/// replaced.
+/// and -Inf. A name that a spreadsheet would not take as text gets an apostrophe before it. An earlier table of the same
+/// layout is replaced. Any other file needs <c>overwrite: true</c>, and without it is left as it is, with an
+/// <see cref="IOException"/>.
 /// </summary>
 public static class CsvExport
 {
@@ -17,7 +18,7 @@ public static class CsvExport
     /// Writes the draws as R's posterior package lays them out: .chain, .iteration and .draw, which count from 1, then
     /// each parameter.
     /// </summary>
-    public static void SaveCsv(this Posterior posterior, string path)
+    public static void SaveCsv(this Posterior posterior, string path, bool overwrite = false)
     {
         ArgumentNullException.ThrowIfNull(posterior);
         var names = posterior.Record.Names;
@@ -28,14 +29,18 @@ public static class CsvExport
             [chain.Index + 1, row + 1, index + 1, .. chain.Draws.GetRange(row * names.Length, names.Length)];
 
         var rows = draws.Select((draw, index) => new CsvRow(null, Numbers(draw.Chain, draw.Row, index)));
-        CsvWriter.Write(path, [".chain", ".iteration", ".draw", .. names], [], rows);
+        CsvWriter.Write(path, overwrite, new CsvHeader([".chain", ".iteration", ".draw"], names), [], rows);
     }
 
     /// <summary>
     /// Writes a row for each of a posterior's parameters: variable, mean, sd, quantiles from q2.5 to q97.5, mcse_mean,
     /// ess_bulk, ess_tail and rhat.
     /// </summary>
-    public static void SaveCsv(this IReadOnlyDictionary<string, Marginal> parameters, string path)
+    public static void SaveCsv(
+        this IReadOnlyDictionary<string, Marginal> parameters,
+        string path,
+        bool overwrite = false
+    )
     {
         ArgumentNullException.ThrowIfNull(parameters);
         static double[] Figures(Marginal marginal) =>
@@ -50,19 +55,21 @@ public static class CsvExport
             ];
         CsvWriter.Write(
             path,
-            [Variable, "mean", "sd", .. QuantileNames, "mcse_mean", "ess_bulk", "ess_tail", "rhat"],
+            overwrite,
+            new CsvHeader([Variable, "mean", "sd", .. QuantileNames, "mcse_mean", "ess_bulk", "ess_tail", "rhat"]),
             parameters.Keys,
             parameters.Select(parameter => new CsvRow(parameter.Key, Figures(parameter.Value)))
         );
     }
 
     /// <summary>Writes a row for each parameter: variable, estimate and std_error.</summary>
-    public static void SaveCsv(this Fit fit, string path)
+    public static void SaveCsv(this Fit fit, string path, bool overwrite = false)
     {
         ArgumentNullException.ThrowIfNull(fit);
         CsvWriter.Write(
             path,
-            [Variable, "estimate", "std_error"],
+            overwrite,
+            new CsvHeader([Variable, "estimate", "std_error"]),
             fit.Parameters.Keys,
             fit.Parameters.Select(parameter => new CsvRow(
                 parameter.Key,
@@ -72,12 +79,13 @@ public static class CsvExport
     }
 
     /// <summary>Writes a row for each point of the profile: variable, value and log_likelihood.</summary>
-    public static void SaveCsv(this Profile profile, string path)
+    public static void SaveCsv(this Profile profile, string path, bool overwrite = false)
     {
         ArgumentNullException.ThrowIfNull(profile);
         CsvWriter.Write(
             path,
-            [Variable, "value", "log_likelihood"],
+            overwrite,
+            new CsvHeader([Variable, "value", "log_likelihood"]),
             [profile.Name],
             profile.Values.Zip(profile.LogLikelihoods, (value, height) => new CsvRow(profile.Name, [value, height]))
         );
@@ -86,42 +94,48 @@ public static class CsvExport
     /// <summary>
     /// Writes the filter's <see cref="FilterResult.States"/>. A cancelled filter has NA for its quantiles.
     /// </summary>
-    public static void SaveCsv(this FilterResult result, string path)
+    public static void SaveCsv(this FilterResult result, string path, bool overwrite = false)
     {
         ArgumentNullException.ThrowIfNull(result);
-        SaveStates(result.States, path, result.IsComplete);
+        SaveStates(result.States, path, overwrite, result.IsComplete);
     }
 
     /// <summary>
     /// Writes a row for each value of each state: variable, index from 0, mean, sd, and quantiles from q2.5 to q97.5.
     /// </summary>
-    public static void SaveCsv(this IReadOnlyDictionary<string, StateSummary> states, string path)
+    public static void SaveCsv(
+        this IReadOnlyDictionary<string, StateSummary> states,
+        string path,
+        bool overwrite = false
+    )
     {
         ArgumentNullException.ThrowIfNull(states);
-        SaveStates(states, path, hasQuantiles: true);
+        SaveStates(states, path, overwrite, hasQuantiles: true);
     }
 
     /// <summary>
     /// Writes the <see cref="Prediction.Observations"/> and then the <see cref="Prediction.States"/>, as states are
     /// written.
     /// </summary>
-    public static void SaveCsv(this Prediction prediction, string path)
+    public static void SaveCsv(this Prediction prediction, string path, bool overwrite = false)
     {
         ArgumentNullException.ThrowIfNull(prediction);
         SaveStates(
             new OrderedDictionary<string, StateSummary>(prediction.Observations.Concat(prediction.States)),
             path,
+            overwrite,
             hasQuantiles: true
         );
     }
 
     /// <summary>Writes a row for each reading: variable, index from 0, residual, and outlier as 1 or 0.</summary>
-    public static void SaveCsv(this PredictiveCheck check, string path)
+    public static void SaveCsv(this PredictiveCheck check, string path, bool overwrite = false)
     {
         ArgumentNullException.ThrowIfNull(check);
         CsvWriter.Write(
             path,
-            [Variable, "index", "residual", "outlier"],
+            overwrite,
+            new CsvHeader([Variable, "index", "residual", "outlier"]),
             check.Observations.Keys,
             check.Observations.SelectMany(entry =>
                 entry.Value.Residuals.Select(
@@ -135,26 +149,28 @@ public static class CsvExport
     /// <summary>
     /// Writes .index, from 0, and a column for each name. A name with fewer values than another ends in NA.
     /// </summary>
-    public static void SaveCsv(this Trajectory trajectory, string path)
+    public static void SaveCsv(this Trajectory trajectory, string path, bool overwrite = false)
     {
         ArgumentNullException.ThrowIfNull(trajectory);
         CsvWriter.Write(
             path,
-            [".index", .. trajectory.Names],
+            overwrite,
+            new CsvHeader([".index"], trajectory.Names),
             [],
             Rows(trajectory, trajectory.Names).Select(row => new CsvRow(null, row))
         );
     }
 
     /// <summary>Writes one trajectory below another, with its number in .path, from 0.</summary>
-    public static void SaveCsv(this IEnumerable<Trajectory> trajectories, string path)
+    public static void SaveCsv(this IEnumerable<Trajectory> trajectories, string path, bool overwrite = false)
     {
         ArgumentNullException.ThrowIfNull(trajectories);
         Trajectory[] all = [.. trajectories];
         string[] names = [.. all.SelectMany(trajectory => trajectory.Names).Distinct()];
         CsvWriter.Write(
             path,
-            [".path", ".index", .. names],
+            overwrite,
+            new CsvHeader([".path", ".index"], names),
             [],
             all.SelectMany(
                 (trajectory, number) => Rows(trajectory, names).Select(row => new CsvRow(null, [number, .. row]))
@@ -165,7 +181,12 @@ public static class CsvExport
     private static IEnumerable<string> QuantileNames =>
         StateSummary.UsualProbabilities.Select(probability => Invariant($"q{100 * probability:G4}"));
 
-    private static void SaveStates(IReadOnlyDictionary<string, StateSummary> states, string path, bool hasQuantiles)
+    private static void SaveStates(
+        IReadOnlyDictionary<string, StateSummary> states,
+        string path,
+        bool overwrite,
+        bool hasQuantiles
+    )
     {
         IEnumerable<double> QuantilesAt(SavedSummary state, int index) =>
             hasQuantiles
@@ -178,7 +199,13 @@ public static class CsvExport
             );
 
         var rows = SavedSummary.Of(states, hasQuantiles).SelectMany(RowsOf);
-        CsvWriter.Write(path, [Variable, "index", "mean", "sd", .. QuantileNames], states.Keys, rows);
+        CsvWriter.Write(
+            path,
+            overwrite,
+            new CsvHeader([Variable, "index", "mean", "sd", .. QuantileNames]),
+            states.Keys,
+            rows
+        );
     }
 
     private static IEnumerable<double[]> Rows(Trajectory trajectory, IReadOnlyList<string> names)

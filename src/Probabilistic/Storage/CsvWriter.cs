@@ -8,14 +8,24 @@ namespace Probabilistic.Storage;
 /// <summary>One row of a table: a name, where the table has a column of them, and then numbers.</summary>
 internal readonly record struct CsvRow(string? Name, double[] Numbers);
 
+/// <summary>The columns that every table of a layout has, and then those of the model, if the layout has any.</summary>
+internal sealed record CsvHeader(string[] Fixed, IReadOnlyList<string>? OfModel = null);
+
 /// <summary>
 /// Writes a table so that R, pandas, spreadsheets and <see cref="Dataset"/> all read the same from it.
 /// </summary>
 internal static class CsvWriter
 {
     /// <summary><paramref name="names"/> are those that the rows may have.</summary>
-    public static void Write(string path, string[] header, IEnumerable<string> names, IEnumerable<CsvRow> rows)
+    public static void Write(
+        string path,
+        bool overwrite,
+        CsvHeader columns,
+        IEnumerable<string> names,
+        IEnumerable<CsvRow> rows
+    )
     {
+        string[] header = [.. columns.Fixed, .. columns.OfModel ?? []];
         if (Path.GetExtension(path)?.ToUpperInvariant() is ".XLSX" or ".XLSM" or ".XLSB" or ".XLS" or ".ODS")
             throw new ArgumentException(
                 $"SaveCsv writes text, and '{path}' is the name of a workbook. Give a name that ends in .csv.",
@@ -32,13 +42,28 @@ internal static class CsvWriter
             encoderShouldEmitUTF8Identifier: !header.Concat(names).All(name => Ascii.IsValid(name))
         );
         var cells = names.Distinct().ToDictionary(name => name, Text);
-        Destination.Replace(path, FileKind.Text, stream =>
-        {
-            using var writer = new StreamWriter(stream, encoding, leaveOpen: true) { NewLine = "\n" };
-            writer.WriteLine(string.Join(',', header.Select(Text)));
-            foreach (var (name, numbers) in rows)
-                writer.WriteLine((name is null ? "" : cells[name] + ",") + string.Join(',', numbers.Select(Number)));
-        });
+        Destination.Replace(
+            path,
+            overwrite,
+            head => HasLayout(head, columns),
+            stream =>
+            {
+                using var writer = new StreamWriter(stream, encoding, leaveOpen: true) { NewLine = "\n" };
+                writer.WriteLine(string.Join(',', header.Select(Text)));
+                foreach (var (name, numbers) in rows)
+                    writer.WriteLine(
+                        (name is null ? "" : cells[name] + ",") + string.Join(',', numbers.Select(Number))
+                    );
+            }
+        );
+    }
+
+    /// <summary>The model's own columns may differ, since a program is often run again with a changed model.</summary>
+    private static bool HasLayout(string head, CsvHeader columns)
+    {
+        var start = string.Join(',', columns.Fixed.Select(Text));
+        return head.StartsWith(start + "\n", StringComparison.Ordinal)
+            || (columns.OfModel is not null && head.StartsWith(start + ",\"", StringComparison.Ordinal));
     }
 
     private static string Number(double value) =>

@@ -38,7 +38,7 @@ public sealed partial class FilterResult
         };
     }
 
-    private protected override void Write(string path) =>
+    private protected override void Write(string path, bool overwrite) =>
         Archive.Write(
             path,
             Kind,
@@ -53,6 +53,7 @@ public sealed partial class FilterResult
                 FailedStep,
                 LogLikelihoodError
             ),
-            StorageJson.Filter
+            StorageJson.Filter,
+            overwrite
         );
 }

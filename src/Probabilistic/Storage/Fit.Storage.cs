@@ -19,6 +19,13 @@ public sealed partial class Fit
         return new Fit(provenance.Restore(), record);
     }
 
-    private protected override void Write(string path) =>
-        Archive.Write(path, Kind, version: 1, new FitDocument(SavedProvenance.Of(Provenance), Record), StorageJson.Fit);
+    private protected override void Write(string path, bool overwrite) =>
+        Archive.Write(
+            path,
+            Kind,
+            version: 1,
+            new FitDocument(SavedProvenance.Of(Provenance), Record),
+            StorageJson.Fit,
+            overwrite
+        );
 }

@@ -17,12 +17,13 @@ public sealed partial class Posterior
         return new Posterior(provenance.Restore(), record, Marginals(record));
     }
 
-    private protected override void Write(string path) =>
+    private protected override void Write(string path, bool overwrite) =>
         Archive.Write(
             path,
             Kind,
             version: 1,
             new PosteriorDocument(SavedProvenance.Of(Provenance), Record),
-            StorageJson.Posterior
+            StorageJson.Posterior,
+            overwrite
         );
 }

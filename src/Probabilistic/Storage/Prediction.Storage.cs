@@ -17,12 +17,13 @@ public sealed partial class Prediction
         return new Prediction(provenance.Restore(), series);
     }
 
-    private protected override void Write(string path) =>
+    private protected override void Write(string path, bool overwrite) =>
         Archive.Write(
             path,
             Kind,
             version: 1,
             new PredictionDocument(SavedProvenance.Of(Provenance), Series),
-            StorageJson.Prediction
+            StorageJson.Prediction,
+            overwrite
         );
 }

@@ -17,12 +17,13 @@ public sealed partial class PredictiveCheck
         return new PredictiveCheck(provenance.Restore(), series);
     }
 
-    private protected override void Write(string path) =>
+    private protected override void Write(string path, bool overwrite) =>
         Archive.Write(
             path,
             Kind,
             version: 1,
             new CheckDocument(SavedProvenance.Of(Provenance), Series),
-            StorageJson.Check
+            StorageJson.Check,
+            overwrite
         );
 }

@@ -3,14 +3,14 @@ namespace Probabilistic;
 public abstract partial class Result
 {
     /// <summary>
-    /// Writes the whole result to a file, which the Load method of its type reads. An earlier result is replaced, in
-    /// one step.
+    /// Writes the whole result to a file, which the Load method of its type reads. An earlier result of the same type
+    /// is replaced, in one step. Any other file is replaced only with <paramref name="overwrite"/>.
     /// </summary>
     /// <exception cref="ArgumentException">
     /// The name is that of a table, a report or a plot, which other methods write.
     /// </exception>
-    /// <exception cref="IOException">The file holds something other than a result, and is left as it is.</exception>
-    public void Save(string path)
+    /// <exception cref="IOException">The file holds something else, and is left as it is.</exception>
+    public void Save(string path, bool overwrite = false)
     {
         var instead = Path.GetExtension(path)?.ToUpperInvariant() switch
         {
@@ -25,8 +25,8 @@ public abstract partial class Result
                     + $"{instead}; or give another extension.",
                 nameof(path)
             );
-        Write(path);
+        Write(path, overwrite);
     }
 
-    private protected abstract void Write(string path);
+    private protected abstract void Write(string path, bool overwrite);
 }

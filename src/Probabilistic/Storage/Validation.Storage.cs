@@ -17,12 +17,13 @@ public sealed partial class Validation
         return new Validation(provenance.Restore(), series);
     }
 
-    private protected override void Write(string path) =>
+    private protected override void Write(string path, bool overwrite) =>
         Archive.Write(
             path,
             Kind,
             version: 1,
             new ValidationDocument(SavedProvenance.Of(Provenance), Series),
-            StorageJson.Validation
+            StorageJson.Validation,
+            overwrite
         );
 }

@@ -97,7 +97,7 @@ public sealed class ReportTests : IDisposable
 
         posterior.Save(path);
         Assert.Equal(Html.Page(posterior), Html.Page(Posterior.Load(path)));
-        filtered.Save(path);
+        filtered.Save(path, overwrite: true);
         Assert.Equal(Html.Page(filtered), Html.Page(FilterResult.Load(path)));
     }
 
@@ -157,7 +157,7 @@ public sealed class ReportTests : IDisposable
     {
         var (plot, path) = (new KalmanFilter().Run(Cases.FourSteps()).PlotStates(), Path.Combine(folder, "states.SVG"));
         File.WriteAllText(path, "old");
-        plot.Save(path);
+        plot.Save(path, overwrite: true);
 
         Assert.Equal(plot.Svg, File.ReadAllText(path));
     }

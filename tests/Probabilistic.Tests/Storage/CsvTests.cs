@@ -79,7 +79,7 @@ public sealed class CsvTests : FolderTest
         );
 
         var profile = fit.Profile("r");
-        profile.SaveCsv(Table);
+        profile.SaveCsv(Table, overwrite: true);
         table = Dataset.Read(Table);
         Assert.Equal(profile.Values.Zip(profile.LogLikelihoods), table["value"].Zip(table["log_likelihood"]));
     }
@@ -94,7 +94,7 @@ public sealed class CsvTests : FolderTest
             table.Text("variable").Zip(table["index"], table["mean"])
         );
 
-        Checked.SaveCsv(Table);
+        Checked.SaveCsv(Table, overwrite: true);
         table = Dataset.Read(Table);
         Assert.Equal(
             [(0.5, 0), (double.NaN, 0), (double.PositiveInfinity, 1), (-1, 0)],
@@ -166,7 +166,7 @@ public sealed class CsvTests : FolderTest
         Assert.Equal([1.5, 2.5, 3.5], Dataset.Read(Table)[name]);
         Assert.Equal(name == "σ²", File.ReadAllBytes(Table) is [0xEF, 0xBB, 0xBF, ..]);
 
-        StateSummary.Of([trajectory]).SaveCsv(Table);
+        StateSummary.Of([trajectory]).SaveCsv(Table, overwrite: true);
         Assert.Equal(["first", written, written, written], Dataset.Read(Table).Text("variable"));
         StateSummary.Of([new Trajectory(("first", [1]), (name, [2]))]).SaveCsv(Table);
         Assert.Equal([1, 2], Dataset.Read(Table)["mean"]);

@@ -8,12 +8,15 @@ public sealed class OverwriteTests : FolderTest
 {
     private static readonly Pmmh Sampler = Worker.Sampler with { Iterations = 10, WarmUp = 10 };
 
-    private static readonly Dictionary<string, Action<string>> Writers = new()
+    private static readonly Dictionary<string, Action<string, bool>> Writers = new()
     {
-        ["file.result"] = path => TwoRuns.Save(path),
-        ["file.txt"] = path => TwoRuns.SaveCsv(path),
-        ["file.html"] = path => Checked.SaveReport(path),
-        ["file.svg"] = path => Sampler.Run(River).PlotStates().Save(path),
+        ["file.result"] = TwoRuns.Save,
+        ["check.result"] = Checked.Save,
+        ["file.txt"] = TwoRuns.SaveCsv,
+        ["check.txt"] = Checked.SaveCsv,
+        ["path.txt"] = new Trajectory(("x", [1, 2])).SaveCsv,
+        ["file.html"] = Checked.SaveReport,
+        ["file.svg"] = (path, overwrite) => Sampler.Run(River).PlotStates().Save(path, overwrite),
     };
 
     public static TheoryData<string> Names => [.. Writers.Keys];
@@ -23,7 +26,7 @@ public sealed class OverwriteTests : FolderTest
     public void A_state_file_is_never_replaced(string name)
     {
         (Sampler with { StateFile = In(name) }).Run(River);
-        Assert.Contains("the state of a run", Refusal(name));
+        Assert.Contains("left as it is", Refusal(name));
     }
 
     [Theory]
@@ -46,13 +49,67 @@ public sealed class OverwriteTests : FolderTest
 
     [Theory]
     [MemberData(nameof(Names))]
-    public void A_file_is_replaced_by_its_own_kind_only(string name)
+    public void A_file_is_replaced_only_by_the_call_that_wrote_it(string name)
     {
-        Writers[name](In(name));
-        Writers[name](In(name));
-        var other = name == "file.result" ? "file.txt" : "file.result";
-        File.Move(In(name), In(other));
-        Assert.Contains("left as it is", Refusal(other));
+        File.WriteAllText(In(name), "");
+        Writers[name](In(name), false);
+        Writers[name](In(name), false);
+        foreach (var other in Writers.Keys.Where(other => other != name))
+        {
+            File.Copy(In(name), In(other));
+            Assert.Contains("left as it is", Refusal(other));
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Names))]
+    public void The_users_own_files_need_overwrite(string name)
+    {
+        string[] texts =
+        [
+            "42",
+            "\n",
+            "year,flow\n1871,1.12\n",
+            "variable,index,residual,outlier\ny,0,1,0\n",
+            "\"variable\",\"index\",\"residual\",\"outlier\",\"note\"\n",
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<body>Mine</body></html>",
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"1\" height=\"1\"/>",
+            "Probabilistic Prediction 99 0\n{}",
+        ];
+        foreach (var text in texts)
+        {
+            File.WriteAllText(In(name), text);
+            Assert.Contains("overwrite: true", Refusal(name));
+        }
+        Writers[name](In(name), true);
+        Assert.NotEqual(texts[^1], File.ReadAllText(In(name)));
+    }
+
+    [Fact]
+    public void A_table_is_replaced_after_the_model_has_changed()
+    {
+        new Trajectory(("σ", [1])).SaveCsv(In("path.csv"));
+        new Trajectory(("a", [2]), ("b", [3])).SaveCsv(In("path.csv"));
+        Assert.Equal([".index", "a", "b"], Dataset.Read(In("path.csv")).Names);
+    }
+
+    [Fact]
+    public void Two_writers_at_once_leave_one_whole_file()
+    {
+        File.WriteAllText(In("file.partial"), "mine");
+        Destination.Replace(
+            In("file"),
+            overwrite: true,
+            _ => false,
+            outer =>
+            {
+                outer.Write("out"u8);
+                Destination.Replace(In("file"), overwrite: true, _ => false, inner => inner.Write("inner"u8));
+                Assert.Equal("inner", File.ReadAllText(In("file")));
+                outer.Write("er"u8);
+            }
+        );
+        Assert.Equal(["outer", "mine"], Directory.GetFiles(In("")).Order().Select(File.ReadAllText));
     }
 
     [Theory]
@@ -77,7 +134,7 @@ public sealed class OverwriteTests : FolderTest
             File.SetUnixFileMode(In(name), Private);
             var link = In($"links/{name}");
             File.CreateSymbolicLink(link, $"../{name}");
-            write(link);
+            write(link, true);
             Assert.Equal($"../{name}", new FileInfo(link).LinkTarget);
             Assert.NotEqual("old", File.ReadAllText(In(name)));
             Assert.Equal(Private, File.GetUnixFileMode(In(name)));
@@ -93,14 +150,14 @@ public sealed class OverwriteTests : FolderTest
             Assert.Contains("in use", Assert.Throws<IOException>(() => sampler.Run(River)).Message);
         AssertSame(sampler.Run(River), sampler.Run(River));
         Assert.Equal("state", new FileInfo(In("link")).LinkTarget);
-        Assert.Equal(FileKind.State, FileKinds.Of(In("state")));
+        Assert.StartsWith("Probabilistic state ", File.ReadAllText(In("state")));
         Assert.Equal([In("link"), In("state")], Directory.GetFiles(In("")).Order());
     }
 
     private string Refusal(string name)
     {
         var before = File.ReadAllBytes(In(name));
-        var refusal = Assert.Throws<IOException>(() => Writers[name](In(name)));
+        var refusal = Assert.Throws<IOException>(() => Writers[name](In(name), false));
         Assert.Equal(before, File.ReadAllBytes(In(name)));
         return refusal.Message;
     }

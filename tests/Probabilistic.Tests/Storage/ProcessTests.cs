@@ -24,8 +24,9 @@ public sealed class ProcessTests : FolderTest
         );
 
         // What a kill in the middle of a save leaves behind.
-        File.WriteAllText(In("run-sampler.state.partial"), "Probabilistic sta");
+        File.WriteAllText(In("run-sampler.state.0123abcd.partial"), "Probabilistic sta");
         Finish(Worker.Start(typeof(Worker), "whole", In("run-")));
+        Assert.Empty(Directory.GetFiles(In(""), "*.partial"));
         AssertSame(Worker.Sampler.Run(River), Posterior.Load(In("run-posterior")));
         AssertSame(Worker.Fitter.Run(River), Fit.Load(In("run-fit")));
     }

@@ -158,7 +158,7 @@ public sealed class ResultFileTests : FolderTest
         )
         {
             result.SaveReport(In("before.html"));
-            result.Save(In("saved"));
+            result.Save(In("saved"), overwrite: true);
             Load(result.GetType(), In("saved")).SaveReport(In("after.html"));
             Assert.Equal(File.ReadAllText(In("before.html")), File.ReadAllText(In("after.html")));
         }
@@ -204,11 +204,18 @@ public sealed class ResultFileTests : FolderTest
     public void A_failed_write_leaves_the_old_file_and_nothing_else()
     {
         File.WriteAllText(In("result"), "old");
-        Assert.Throws<IOException>(() => Destination.Replace(In("result"), FileKind.Result, stream =>
-            {
-                stream.WriteByte(1);
-                throw new IOException("The disk is full.");
-            }));
+        Assert.Throws<IOException>(() =>
+            Destination.Replace(
+                In("result"),
+                overwrite: false,
+                _ => true,
+                stream =>
+                {
+                    stream.WriteByte(1);
+                    throw new IOException("The disk is full.");
+                }
+            )
+        );
         Assert.Equal("old", File.ReadAllText(Assert.Single(Directory.GetFiles(In("")))));
         Assert.Contains("is a folder", Assert.Throws<IOException>(() => Filter.Run(FixedRiver).Save(In(""))).Message);
     }
@@ -261,7 +268,7 @@ public sealed class ResultFileTests : FolderTest
     private T Reloaded<T>(T result)
         where T : Result
     {
-        result.Save(In("results/saved"));
+        result.Save(In("results/saved"), overwrite: true);
         var loaded = (T)Load(typeof(T), In("results/saved"));
         AssertSame(result, loaded);
         return loaded;
