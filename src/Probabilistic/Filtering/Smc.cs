@@ -72,7 +72,13 @@ internal sealed unsafe class Smc(Engine engine, PopulationSettings settings)
         population.Start(noise, reference, summaries);
     }
 
-    public SmcPoint Save() => new(Population.Step, Population.IsBetweenSteps, banked, [.. Population.Weights.LogSpan]);
+    /// <summary>The point holds the weights in the given array, if there is one.</summary>
+    public SmcPoint Save(double[]? logWeights = null)
+    {
+        logWeights ??= new double[Particles];
+        Population.Weights.LogSpan.CopyTo(logWeights);
+        return new(Population.Step, Population.IsBetweenSteps, banked, logWeights);
+    }
 
     /// <summary>Goes on from a saved point, with a population that has been started.</summary>
     public void Resume(SmcPoint point)

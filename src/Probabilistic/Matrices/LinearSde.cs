@@ -79,8 +79,15 @@ public sealed class LinearSde : IImmutable
         if (known.TryGetValue(interval.Plain, out var step))
             return step;
         step = Compute(interval);
-        known = (known.Count < MostKept ? known : known.Clear()).SetItem(interval.Plain, step);
+        Keep(interval.Plain, step);
         return step;
+    }
+
+    private void Keep(double interval, Transition step)
+    {
+        var before = known;
+        CacheJournal.Current?.Note(() => known = before);
+        known = (before.Count < MostKept ? before : before.Clear()).SetItem(interval, step);
     }
 
     private Transition Compute(Real interval)

@@ -16,6 +16,7 @@ internal sealed class LiveRecording(CoroutineExecutor source, RecordingSetting s
     private readonly SegmentMarginaliser? marginaliser = setting.Marginal is var (opening, plan)
         ? new(opening, plan, setting.Rewritten)
         : null;
+    private bool hadBegun;
 
     /// <summary>Whether it has given a segment.</summary>
     public bool HasBegun { get; private set; }
@@ -34,12 +35,28 @@ internal sealed class LiveRecording(CoroutineExecutor source, RecordingSetting s
     public long NextNoise => (marginaliser?.Writer ?? recorder.Writer).EarlierNoise;
 
     /// <summary>Null if there is an <see cref="Obstacle"/>.</summary>
-    public SegmentUse? Next()
+    /// <param name="asMissing">Whether to take each observation as a missing one.</param>
+    public SegmentUse? Next(bool asMissing = false)
     {
-        if (recorder.Next() is not { } use)
+        if (recorder.Next(asMissing) is not { } use)
             return null;
         HasBegun = true;
         return marginaliser?.Rewrite(use) ?? use;
+    }
+
+    /// <summary>Notes the position that <see cref="Undo"/> goes back to. That serves once, for one reading.</summary>
+    public void Mark()
+    {
+        hadBegun = HasBegun;
+        recorder.Mark();
+        marginaliser?.Mark();
+    }
+
+    public void Undo()
+    {
+        HasBegun = hadBegun;
+        recorder.Undo();
+        marginaliser?.Undo();
     }
 
     public LatestValue Latest(int name)

@@ -1,4 +1,4 @@
-using System.Collections.Concurrent;
+using System.Collections.Immutable;
 using Probabilistic.Distributions;
 using Probabilistic.Language;
 
@@ -7,7 +7,14 @@ namespace Probabilistic.Segments;
 /// <summary>Says what one particle expects of a reading.</summary>
 internal sealed class ReadingPredictor
 {
-    private readonly ConcurrentDictionary<Site, bool> withoutSampler = [];
+    private ImmutableHashSet<Site> withoutSampler = [];
+
+    /// <summary>The sensors whose samplers have failed. A reading that is undone may have been the cause.</summary>
+    public ImmutableHashSet<Site> WithoutSampler
+    {
+        get => withoutSampler;
+        set => withoutSampler = value;
+    }
 
     /// <summary>
     /// A centre less the reading, and the sd about it. Any sensor but a normal one gives a simulated reading, with an
@@ -17,7 +24,7 @@ internal sealed class ReadingPredictor
     {
         if (sensor is Gaussian normal)
             return (normal.Center - reading, normal.Sd);
-        if (withoutSampler.ContainsKey(site))
+        if (withoutSampler.Contains(site))
             return null;
         try
         {
@@ -25,7 +32,7 @@ internal sealed class ReadingPredictor
         }
         catch (Exception failure) when (failure is not OutOfMemoryException)
         {
-            withoutSampler[site] = true;
+            ImmutableInterlocked.Update(ref withoutSampler, (sites, failed) => sites.Add(failed), site);
             return null;
         }
     }

@@ -90,7 +90,7 @@ internal sealed class Segment
         for (var index = 0; index < functions.Length; index++)
             functions[index].Function = trace.Functions[index];
         Recording.Shared.MoveTo(inputs);
-        return ScalarOutputs.Length == 0 ? [] : Array.ConvertAll(ScalarOutputs, Recording.Shared.ValueOf);
+        return HandsOnSame(scalars) ? scalars : Array.ConvertAll(ScalarOutputs, Recording.Shared.ValueOf);
     }
 
     /// <summary>The function that a tag of the recording stands for at one reading.</summary>
@@ -102,6 +102,21 @@ internal sealed class Segment
     {
         Real[] leaves = [.. parameters, .. scalars, .. trace.Constants.Select(constant => (Real)constant)];
         return Graph.Replay(Recording.Shared.Nodes, order, tag => leaves[tag], tag => FunctionOf(tag, trace));
+    }
+
+    /// <summary>Most scalars are worked out once, and their array never changes, so it can serve again.</summary>
+    private bool HandsOnSame(double[] scalars)
+    {
+        if (scalars.Length != ScalarOutputs.Length)
+            return false;
+        for (var index = 0; index < scalars.Length; index++)
+        {
+            var value = Recording.Shared.ValueOf(ScalarOutputs[index]);
+            if (BitConverter.DoubleToInt64Bits(value) != BitConverter.DoubleToInt64Bits(scalars[index]))
+                return false;
+        }
+
+        return true;
     }
 
     /// <summary>A model may make a new function at each reading, and one kernel must serve them all.</summary>

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using Probabilistic.Copying;
 using Probabilistic.Language;
 using Probabilistic.Marginalising;
@@ -30,6 +31,9 @@ internal sealed class SegmentMarginaliser : MarginalRewriter
     private readonly SymbolFinder finder = new(_ => false);
     private readonly ReadingPredictor predictor = new();
     private readonly int parameterCount;
+    private readonly Copier copier = new([]);
+    private (MarginalPosition Position, MarginalPlan Plan, Admission.Use[] Uses, string? GivenUp) marked;
+    private ImmutableHashSet<Site> markedWithoutSampler = [];
     private Admission.Use[] uses = [];
     private SegmentUse current;
     private Real[] inputs = [];
@@ -81,6 +85,23 @@ internal sealed class SegmentMarginaliser : MarginalRewriter
             Holder.Scalars => Writer.Locate(Position.Scalars[own.Index]),
             _ => own,
         };
+
+    /// <summary>Notes where <see cref="Undo"/> goes back to. A belief changes in place, so it is copied.</summary>
+    public void Mark()
+    {
+        copier.Begin();
+        marked = ((MarginalPosition)copier.Copy(Position)!, Plan, uses, GivenUp);
+        markedWithoutSampler = predictor.WithoutSampler;
+        Writer.Keep();
+    }
+
+    /// <summary>Forgets the one segment since the mark, however far it came.</summary>
+    public void Undo()
+    {
+        (Position, Plan, uses, GivenUp) = marked;
+        predictor.WithoutSampler = markedWithoutSampler;
+        Writer.Undo();
+    }
 
     public SavedMarginaliser Save() => new(Position, Writer.Save(), uses, GivenUp);
 

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using Probabilistic.Copying;
 using Probabilistic.Executors;
 using Probabilistic.Language;
@@ -31,10 +32,14 @@ internal sealed class SegmentRecorder : IValueReader
     private readonly ReadingPredictor predictor = new();
     private readonly List<(Report Report, Real Value)> reports = [];
     private readonly Dictionary<string, int> places = [];
+    private readonly CacheJournal journal = new();
+    private readonly List<(Report Report, Real Value)> markedLatest = [];
+    private (ModelPosition Position, bool MergesBranches, bool HasEnded, ImmutableHashSet<Site> WithoutSampler) marked;
     private Branches? branches;
     private (int Starved, int All) runs;
     private (string Line, bool IsBranch)? interruption;
     private bool isPredicting;
+    private bool isMissing;
 
     /// <param name="source">The model, with the values of its parameters.</param>
     /// <param name="setting">What to record.</param>
@@ -76,23 +81,50 @@ internal sealed class SegmentRecorder : IValueReader
         );
 
     /// <summary>Null if there is an <see cref="Obstacle"/>. The position is then as it was.</summary>
-    public SegmentUse? Next()
+    /// <param name="asMissing">Whether to take each observation as a missing one.</param>
+    public SegmentUse? Next(bool asMissing)
     {
+        isMissing = asMissing;
+        journal.Clear();
         var end = TryRecord();
         if (end is null && interruption is { IsBranch: true })
         {
+            journal.Undo();
             MergeBranches();
             end = TryRecord();
         }
 
         if (end is not { } stop)
             return null;
+        RequireSoundAfter(stop);
         Writer.GoBack(stop.Written);
         foreach (var side in stop.Sides)
             side.Cursor.ForgetYielded();
         TakeLatest(stop.Reports);
         Position = Position with { Sides = stop.Sides, Clock = stop.Clock };
         return Writer.Finish(finder.In(Position));
+    }
+
+    /// <summary>Notes where <see cref="Undo"/> goes back to. Only copies go on, so the cursors stay as they are.</summary>
+    public void Mark()
+    {
+        marked = (Position, Decisions is not null, HasEnded, predictor.WithoutSampler);
+        markedLatest.Clear();
+        markedLatest.AddRange(Position.Latest);
+        journal.Clear();
+        Writer.Keep();
+    }
+
+    /// <summary>Forgets the one segment since the mark, however far it came.</summary>
+    public void Undo()
+    {
+        (Position, var mergesBranches, HasEnded, predictor.WithoutSampler) = marked;
+        journal.Undo();
+        Writer.Undo();
+        Position.Latest.Clear();
+        Position.Latest.AddRange(markedLatest);
+        (Writer.Decisions, branches, interruption, isPredicting) = (null, null, null, false);
+        Resume(mergesBranches);
     }
 
     public SavedRecorder Save() => new(Position, Writer.Save(), Decisions is not null, HasEnded);
@@ -103,14 +135,7 @@ internal sealed class SegmentRecorder : IValueReader
     {
         Position = position;
         HasEnded = saved.HasEnded;
-        foreach (var (place, (report, _)) in position.Latest.Index())
-        {
-            places[report.Name] = place;
-            IsNew.Add(false);
-        }
-
-        if (saved.MergesBranches)
-            MergeBranches();
+        Resume(saved.MergesBranches);
     }
 
     public bool Decide(Real indicator) =>
@@ -128,6 +153,20 @@ internal sealed class SegmentRecorder : IValueReader
         return new OperationCanceledException();
     }
 
+    private void Resume(bool mergesBranches)
+    {
+        places.Clear();
+        IsNew.Clear();
+        foreach (var (place, (report, _)) in Position.Latest.Index())
+        {
+            places[report.Name] = place;
+            IsNew.Add(false);
+        }
+
+        if (mergesBranches)
+            MergeBranches();
+    }
+
     private void MergeBranches()
     {
         interruption = null;
@@ -140,6 +179,8 @@ internal sealed class SegmentRecorder : IValueReader
         Writer.Begin();
         effects.Resume(Position.Clock);
         reports.Clear();
+        var outer = CacheJournal.Current;
+        CacheJournal.Current = journal;
         try
         {
             var end = Record();
@@ -154,6 +195,10 @@ internal sealed class SegmentRecorder : IValueReader
         {
             Decisions.GiveUp($"taking every side throws {failure.GetType().Name}");
             return null;
+        }
+        finally
+        {
+            CacheJournal.Current = outer;
         }
     }
 
@@ -230,6 +275,8 @@ internal sealed class SegmentRecorder : IValueReader
             return;
         }
 
+        if (isMissing && checkpoint is Checkpoint.Observe reading)
+            checkpoint = new Checkpoint.Observe(reading.Site, reading.Distribution, double.NaN);
         effects.Take(checkpoint);
         if (checkpoint is Checkpoint.Sample draw)
             reports.Add((Report.Of(draw), draw.Slot.Content));
@@ -255,6 +302,20 @@ internal sealed class SegmentRecorder : IValueReader
         );
         if (prediction is var (gap, sd))
             Writer.Tape.Add(head, [gap, sd, reading.Value]);
+    }
+
+    /// <summary>
+    /// The draws after the last observation are made with the next reading. If this one's inputs spoil them, all later
+    /// ones would fail in its place.
+    /// </summary>
+    private void RequireSoundAfter(Stop stop)
+    {
+        for (var index = stop.Reports; index < reports.Count; index++)
+            if (Writer.IsNeverFinite(reports[index].Value))
+                throw new ModelException(
+                    $"After this reading's observations, '{reports[index].Report.Name}' is not a finite number. "
+                        + "Check the reading's inputs: only an observed value may be missing."
+                );
     }
 
     private void TakeLatest(int count)

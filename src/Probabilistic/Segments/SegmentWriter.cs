@@ -25,6 +25,7 @@ internal sealed class SegmentWriter : StretchWriter
 {
     private readonly SegmentCache cache;
     private readonly SegmentTrace trace = new();
+    private readonly CertainFaults faults;
     private readonly List<int> found = [];
     private List<(ReadingTape Tape, int Node)> held = [];
     private List<(ReadingTape Tape, int Node)> spare = [];
@@ -33,9 +34,13 @@ internal sealed class SegmentWriter : StretchWriter
     private int effectsInStretch;
     private bool hasBegunStep;
 
+    // What the latest segment was handed, once it has handed on. The values themselves are then in the spare list.
+    private (Location[] Locations, long EarlierNoise)? before;
+
     public SegmentWriter(SegmentCache cache)
     {
         this.cache = cache;
+        faults = new CertainFaults(trace);
         tape = new ReadingTape(this);
     }
 
@@ -61,6 +66,7 @@ internal sealed class SegmentWriter : StretchWriter
     {
         tape = new ReadingTape(this);
         trace.Clear();
+        faults.Clear();
         GoBack(default);
         RestartAside();
     }
@@ -75,6 +81,12 @@ internal sealed class SegmentWriter : StretchWriter
 
     public Real Parameter(int index) => tape.Record(Operation.Scalar, default, default, default, index);
 
+    /// <summary>Whether the numbers of this segment leave a value no way to be finite.</summary>
+    public bool IsNeverFinite(Real value) =>
+        value.Resolved is { IsPlain: false } symbol
+            ? faults.IsNeverFinite(Operand(symbol))
+            : !double.IsFinite(value.Value);
+
     /// <summary>Ends the segment.</summary>
     /// <param name="kept">All values on the tapes that the future can use.</param>
     public SegmentUse Finish(List<Real> kept)
@@ -88,9 +100,22 @@ internal sealed class SegmentWriter : StretchWriter
                 trace.Outputs.Add(operand);
 
         var use = new SegmentUse(cache.For(trace), trace, EarlierNoise);
+        before = (locations, EarlierNoise);
         HandOn(use.Segment.Locations);
         EarlierNoise = NoiseInStep + (hasBegunStep ? 0 : EarlierNoise);
         return use;
+    }
+
+    /// <summary>Makes the segments so far final.</summary>
+    public void Keep() => before = null;
+
+    /// <summary>Holds again what it held before the one segment since <see cref="Keep"/>, if that was ended.</summary>
+    public void Undo()
+    {
+        if (before is not var (earlier, noise))
+            return;
+        Hold(earlier);
+        (EarlierNoise, before) = (noise, null);
     }
 
     /// <summary>Between readings: a value's place among those that are held.</summary>
@@ -130,18 +155,21 @@ internal sealed class SegmentWriter : StretchWriter
 
     private void HandOn(Location[] next)
     {
-        foreach (var (old, node) in held)
-            old.Places[node] = -1;
         tape.Places = new int[held.Count + trace.Nodes.Count];
         Array.Fill(tape.Places, -1);
         spare.Clear();
         foreach (var output in trace.Outputs)
-        {
-            var value = output < held.Count ? held[output] : (Tape: tape, Node: output);
-            value.Tape.Places[value.Node] = spare.Count;
-            spare.Add(value);
-        }
+            spare.Add(output < held.Count ? held[output] : (tape, output));
+        Hold(next);
+    }
 
+    /// <summary>Swaps the held values for those in the spare list.</summary>
+    private void Hold(Location[] next)
+    {
+        foreach (var (old, node) in held)
+            old.Places[node] = -1;
+        for (var place = 0; place < spare.Count; place++)
+            spare[place].Tape.Places[spare[place].Node] = place;
         (held, spare) = (spare, held);
         locations = next;
         trace.IsRandom.Clear();

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using Probabilistic.Executors;
 using Probabilistic.Filtering;
 using Probabilistic.Language;
@@ -6,14 +7,24 @@ using Probabilistic.Numerics;
 namespace Probabilistic.Streaming;
 
 /// <summary>The particle filter on a stream, on coroutines.</summary>
+/// <remarks>
+/// Particles change in place, and to copy them all at each reading would show in the time. So they are copied now and
+/// then, and a reading is undone by taking those since the copy again, with the same random numbers.
+/// </remarks>
 internal sealed unsafe class CoroutineStream
 {
+    private const int CopyEvery = LiveReadings.Slack / 2;
+
     private readonly StreamSetting setting;
     private readonly Smc smc;
     private readonly Selection selection;
     private readonly LivePopulation population;
     private readonly RunNoise noise;
     private readonly Weights scratch;
+    private Anchor? anchor;
+    private (long Count, bool HasEnded) marked;
+    private bool hasBegun;
+    private bool isUndone;
 
     public CoroutineStream(StreamSetting setting, CoroutineExecutor executor, RunNoise noise)
     {
@@ -29,10 +40,29 @@ internal sealed unsafe class CoroutineStream
         smc.Start(population, noise);
     }
 
-    public bool HasEnded => population.IsFinished;
+    public bool HasEnded => isUndone ? marked.HasEnded : population.IsFinished;
 
     /// <summary>Those of the latest reading.</summary>
     public List<PredictedReading> Predictions { get; private set; } = [];
+
+    /// <summary>Notes the state that <see cref="Undo"/> goes back to, once the next reading has arrived.</summary>
+    public void Mark()
+    {
+        var count = setting.Readings.Count - 1;
+        var isDue = isUndone || anchor is not { Particles: not null } || count - anchor.Count >= CopyEvery;
+        Recover();
+        if (isDue)
+            anchor = new Anchor(
+                count,
+                hasBegun ? population.Copy(Save()) : null,
+                population.Lookahead.Position(),
+                population.Expected.Predictor.WithoutSampler
+            );
+        marked = (count, HasEnded);
+    }
+
+    /// <summary>The work waits until the particles are next needed, so this cannot fail.</summary>
+    public void Undo() => isUndone = true;
 
     /// <summary>
     /// The estimate is that after the last observation. What the model draws after it is a prediction.
@@ -42,6 +72,7 @@ internal sealed unsafe class CoroutineStream
         StreamFindings? findings = null;
         Predictions = [];
         string? collapse = null;
+        hasBegun = true;
         population.Release();
         do
         {
@@ -59,12 +90,33 @@ internal sealed unsafe class CoroutineStream
         return findings ?? Findings(summariser, collapse);
     }
 
-    public SavedCoroutines Save() => population.Save(smc.Save());
+    public SavedCoroutines Save()
+    {
+        Recover();
+        return population.Save(smc.Save());
+    }
 
     public void Restore(SavedCoroutines saved)
     {
         population.Restore(saved);
         smc.Resume(saved.Smc);
+        hasBegun = true;
+    }
+
+    private void Recover()
+    {
+        if (!isUndone)
+            return;
+        smc.Start(population, noise);
+        hasBegun = false;
+        if (anchor!.Particles is { } particles)
+            Restore(population.Copy(particles));
+        population.Lookahead.MoveTo(anchor.Lookahead);
+        population.Expected.Predictor.WithoutSampler = anchor.WithoutSampler;
+        var summariser = new Summariser([]);
+        for (var count = anchor.Count + 1; count <= marked.Count; count++)
+            setting.Readings.AsOf(count, () => Take(summariser));
+        isUndone = false;
     }
 
     private StreamFindings Findings(Summariser summariser, string? collapse)
@@ -97,4 +149,12 @@ internal sealed unsafe class CoroutineStream
         scratch.Normalise();
         return scratch;
     }
+
+    /// <summary>The stream after so many readings. It has no particles if it had not begun.</summary>
+    private sealed record Anchor(
+        long Count,
+        SavedCoroutines? Particles,
+        Particle? Lookahead,
+        ImmutableHashSet<Site> WithoutSampler
+    );
 }

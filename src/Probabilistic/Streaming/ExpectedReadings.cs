@@ -11,10 +11,13 @@ namespace Probabilistic.Streaming;
 /// </summary>
 internal sealed unsafe class ExpectedReadings(int particles)
 {
-    private readonly ReadingPredictor predictor = new();
     private readonly List<Expected>[] bySlot = [.. Enumerable.Range(0, particles).Select(_ => new List<Expected>())];
     private readonly Table<double> columns = new(2, particles);
     private readonly Summaries angles = new([]);
+
+    public ReadingPredictor Predictor { get; } = new();
+
+    public void Clear() => Array.ForEach(bySlot, own => own.Clear());
 
     /// <summary>Notes a particle's prediction, and leaves its own random numbers where they are.</summary>
     public void Note(Checkpoint.Observe reading, ParticleNoise noise, double logWeight)
@@ -23,7 +26,7 @@ internal sealed unsafe class ExpectedReadings(int particles)
         var own = bySlot[noise.Slot];
         var position = noise.Position;
         noise.Position += StretchWriter.FirstAside + own.Count * NumbersOfReading;
-        var prediction = predictor.Of(reading.Site, reading.Distribution, reading.Value, noise);
+        var prediction = Predictor.Of(reading.Site, reading.Distribution, reading.Value, noise);
         noise.Position = position;
         if (prediction is var (gap, sd))
             own.Add(

@@ -23,6 +23,7 @@ internal sealed class FixedStream : StreamEstimator
     private (LiveRecording Recording, SegmentFilter Filter)? columns;
     private CoroutineStream? coroutines;
     private string? leftColumns;
+    private (LiveRecording Recording, SegmentFilter Filter)? markedColumns;
 
     public FixedStream(StreamSetting setting, RecordingSetting recording, double[] parameters, RunNoise noise)
     {
@@ -45,6 +46,44 @@ internal sealed class FixedStream : StreamEstimator
     public List<PredictedReading> Predictions => coroutines?.Predictions ?? columns!.Value.Filter.Predictions;
 
     public override StreamFindings Take(Summariser summariser)
+    {
+        Mark();
+        try
+        {
+            return Advance(summariser);
+        }
+        catch
+        {
+            Undo();
+            throw;
+        }
+    }
+
+    /// <summary>Notes the state that <see cref="Undo"/> goes back to, once the next reading has arrived.</summary>
+    public void Mark()
+    {
+        markedColumns = columns;
+        columns?.Recording.Mark();
+        columns?.Filter.Mark();
+        coroutines?.Mark();
+    }
+
+    /// <summary>Forgets the reading since the mark, even if the stream has left columns for it.</summary>
+    public void Undo()
+    {
+        if (markedColumns is not var (recording, filter))
+        {
+            coroutines!.Undo();
+            return;
+        }
+
+        (columns, coroutines, leftColumns) = (markedColumns, null, null);
+        recording.Undo();
+        filter.Undo();
+    }
+
+    /// <summary>Takes in the latest reading, after a mark. If that throws, only an undoing mends the stream.</summary>
+    public StreamFindings Advance(Summariser summariser)
     {
         if (columns is var (recording, filter))
         {

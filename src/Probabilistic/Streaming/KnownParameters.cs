@@ -19,7 +19,10 @@ internal sealed record KnownParameters(Point[] Points, string[] Warnings)
         return new([.. points], []);
     }
 
-    /// <summary>They are normal on the unconstrained scale, so they keep within the bounds.</summary>
+    /// <summary>
+    /// The errors stand for a likelihood that is normal on the parameters' own scale, so the values are normal there,
+    /// and cut off at the bounds. On the unconstrained scale, an estimate near a bound would have a tail far too long.
+    /// </summary>
     public static KnownParameters Of(Fit fit, PreparedModel model, int count, RandomStream random)
     {
         var draws = ParameterDraws.Of(fit).For(model.Parameters, Method, needsAll: true);
@@ -35,20 +38,22 @@ internal sealed record KnownParameters(Point[] Points, string[] Warnings)
         }
 
         double[][] loadings = [.. space.Names.Select(LoadingsOf)];
-        Point Moved(double[] shocks)
-        {
-            double Shift(int index) =>
-                WeightedSample.Dot(loadings[index], shocks) / estimate.Bounds[index].Slope(estimate.Values[index]);
-            var moved = space.AtFree([.. estimate.Free.Select((free, index) => free + Shift(index))]);
-            return moved.IsInside ? moved : estimate;
-        }
+        Point Moved(double[] shocks) =>
+            space.AtValues([
+                .. estimate.Values.Select((value, index) => value + WeightedSample.Dot(loadings[index], shocks)),
+            ]);
+        var sequence = new RandomSequence(random);
+        Point Within(double[] shocks) =>
+            Moved(shocks) is { IsInside: true } point
+                ? point
+                : Moved(CutNormal(errors.Length, other => Moved(other).IsInside, sequence));
 
         List<string> warnings = [];
         if (space.Names.Where((_, index) => loadings[index].Length == 0).ToArray() is { Length: > 0 } held)
             warnings.Add(StreamWarnings.WithoutErrors(held));
         if (stored is null && loadings.Count(row => row.Length > 0) > 1)
             warnings.Add(StreamWarnings.WithoutCorrelations);
-        return new([.. Shocks(errors.Length, count, new RandomSequence(random)).Select(Moved)], [.. warnings]);
+        return new([.. Shocks(errors.Length, count, sequence).Select(Within)], [.. warnings]);
     }
 
     /// <summary>Standard normal points, with exactly that mean and covariance where there are enough of them.</summary>
@@ -56,6 +61,37 @@ internal sealed record KnownParameters(Point[] Points, string[] Warnings)
     {
         double[][] shocks = [.. Enumerable.Range(0, count).Select(_ => random.Normals(dimensions))];
         return count > 2 * dimensions ? shocks.Select(NormalFit.Of(WeightedSample.Of(shocks)).Whiten) : shocks;
+    }
+
+    /// <summary>
+    /// A standard normal point within a region that holds the origin, by elliptical slice sampling. That works however
+    /// small the region's chance is.
+    /// </summary>
+    private static double[] CutNormal(int dimensions, Func<double[], bool> isInside, RandomSequence random)
+    {
+        const int MostShrinkings = 100;
+        var point = new double[dimensions];
+        for (var step = 0; step < 20 + 5 * dimensions; step++)
+        {
+            var other = random.Normals(dimensions);
+            var angle = Math.Tau * random.Uniform();
+            var (low, high) = (angle - Math.Tau, angle);
+            for (var shrinking = 0; shrinking < MostShrinkings; shrinking++)
+            {
+                var (sine, cosine) = Math.SinCos(angle);
+                double[] proposed = [.. point.Zip(other, (own, across) => cosine * own + sine * across)];
+                if (isInside(proposed))
+                {
+                    point = proposed;
+                    break;
+                }
+
+                (low, high) = angle < 0 ? (angle, high) : (low, angle);
+                angle = low + (high - low) * random.Uniform();
+            }
+        }
+
+        return point;
     }
 
     private static Point Inside(ParameterSpace space, double[] values, string kind) =>

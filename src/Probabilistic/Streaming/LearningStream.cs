@@ -1,284 +1,251 @@
 using Probabilistic.Numerics;
-using Probabilistic.Parameters;
 using Probabilistic.Segments;
 using Probabilistic.Tempering;
-using Probabilistic.Transport;
 
 namespace Probabilistic.Streaming;
 
-/// <summary>What a <see cref="LearningStream"/> knows between two readings. A filter that has failed is null.</summary>
+/// <summary>What a <see cref="LearningStream"/> knows between two readings, apart from its record.</summary>
+/// <param name="Free">The values, on the unconstrained scale.</param>
+/// <param name="Weights">Theirs, which sum to one.</param>
+/// <param name="LogLikelihoods">Of the readings that were learnt from, at each value.</param>
+/// <param name="Filters">Each value's, or null where it has failed. They may have more particles than at first.</param>
+/// <param name="Recording">The model's position.</param>
+/// <param name="LogEvidence">Of the readings that were learnt from.</param>
+/// <param name="Omitted">The indices of the readings that were taken as missing.</param>
+/// <param name="Unweighed">The indices of those that only the states took in.</param>
+/// <param name="Streak">How many of the latest readings were of either kind.</param>
+/// <param name="Work">In steps of one particle.</param>
+/// <param name="IsHeld">Whether it learns no more. It then needs no record, and no log-likelihoods.</param>
 internal sealed record SavedLearning(
     double[][] Free,
     double[] Weights,
-    double[] LogEarlier,
+    double[] LogLikelihoods,
     SavedFilter?[] Filters,
     SavedRecording Recording,
-    SavedFormulas Formulas,
-    SavedOrigin? Origin,
-    double[] Exponents,
-    LearningTally Tally
+    double LogEvidence,
+    long[] Omitted,
+    long[] Unweighed,
+    int Streak,
+    double Work,
+    bool IsHeld
 );
 
+/// <summary>Where a stream stops learning, and holds its values.</summary>
+/// <param name="Work">The steps of one particle in all its filters.</param>
+/// <param name="Readings">The length of its record.</param>
+/// <param name="Particles">How many its filters may grow to together.</param>
+internal sealed record LearningLimits(double Work = 1e12, long Readings = 10_000_000, int Particles = 5_000_000);
+
 /// <summary>
-/// Learns the parameters as readings arrive. A cloud of values from the priors is weighted by each reading, in stages
-/// if need be, and resampled and moved when the weights have grown uneven. Moves filter the readings again only from an
-/// origin that follows the stream, so a reading's cost stays bounded.
+/// Learns the parameters as readings arrive, by SMC². A cloud of values from the priors is weighted by each reading,
+/// and renewed when the weights have grown uneven. That filters the whole record again, but comes ever more rarely.
 /// </summary>
 internal sealed class LearningStream : StreamEstimator
 {
     public const string Method = "Learning parameters on a stream";
     public const string Alternative = "Fix, or a LiveFilter from a fit or a posterior";
 
-    // In readings: how long moves stay exact, and how long a later origin serves. Each lasts beyond the first figure,
-    // up to the second, while the cloud is skewed or on the move, since a normal distribution cannot then stand for it.
-    private static readonly (int Least, int Most) FirstWindow = (128, 1024);
-    private static readonly (int Least, int Most) LaterWindow = (64, 256);
-    private const int Quiet = 32;
-
-    // One reading may have so many rounds of moves, or more if they filter no more than so many readings in all.
-    private const int Rounds = 16;
-    private const int Budget = 4096;
-    private const int MostStages = 100;
-
-    // The share of the effective sample size below which the cloud is moved.
-    private const double MoveBelow = 0.5;
-
-    // In sds of its prediction: no value explains a reading that is so far out.
-    private const double Outlying = 10;
-
     private readonly StreamSetting setting;
-    private readonly ParameterSpace space;
-    private readonly ParameterCloud cloud;
-    private readonly ParameterMoves moves;
-    private readonly ScalarFormulas formulas;
-    private Subsampler? subsampler;
-    private double[] weights;
-    private LearningTally tally;
+    private readonly LearningLimits limits;
+    private readonly PriorPoints priors;
+    private Knowledge known;
 
-    public LearningStream(StreamSetting setting, int count)
+    public LearningStream(StreamSetting setting, int count, LearningLimits limits)
     {
-        this.setting = setting;
+        (this.setting, this.limits) = (setting, limits);
         var model = setting.Model;
         if (!model.UsesColumns)
             throw model.NeedsRecording(Method, Alternative);
-        space = new ParameterSpace(model);
-        var recording = setting.NewRecording(leavesParameters: true);
+        priors = new PriorPoints(setting);
         var engine = setting.NewEngine(model.Parameters.Provisional);
-        ParameterCloud NewCloud() => new(setting, recording, engine, count);
-        cloud = NewCloud();
-        (var points, weights) = OnOpening(() => PriorPoints.Draw(space, count, setting.Job.Random.Child(3)));
-        cloud.Restart(points, setting.Job.Random.Child(1));
-        moves = new ParameterMoves(cloud, new(NewCloud), setting.Readings, PointAt);
-        formulas = new ScalarFormulas(space.Count);
+        var cloud = new ParameterCloud(setting, setting.NewRecording(leavesParameters: true), engine, count);
+        var (points, shares) = priors.Draw(count, setting.Job.Random.Child(3));
+        cloud.Restart(points, FilterRandom);
+        known = new Knowledge(cloud, new CloudWeights(shares, 0), WildReadings.None, Work: 0, IsHeld: false);
+        setting.Readings.KeepsAll = true;
     }
 
-    public override bool HasEnded => cloud.Recording.HasEnded;
+    public override bool HasEnded => Cloud.Recording.HasEnded;
 
     public override Execution Execution => Execution.Columns;
 
-    private double EffectiveSize => 1 / WeightedSample.Dot(weights, weights);
+    private ParameterCloud Cloud => known.Cloud;
 
-    private bool IsQuiet => setting.Readings.Count - tally.LatestMove >= Quiet;
+    private double[] Shares => known.Weights.Shares;
+
+    private long Count => setting.Readings.Count;
+
+    private RandomStream FilterRandom => setting.Job.Random.Child(1);
 
     public override StreamFindings Take(Summariser summariser)
     {
-        int[] living = [.. Living()];
-        formulas.Follow(cloud.Take(predicts: true));
-        if (!cloud.IsAlive.Contains(true))
-            throw cloud.Fault ?? setting.Impossible(cloud.Impossible);
-        var predictions = Pooling.Predictions(
-            living.Select(index => (cloud.Filters[index].Predictions, weights[index])),
-            learns: true
-        );
-
-        var random = new RandomSequence(setting.Job.Random.Child(2).Child(setting.Readings.Count));
-        tally.FollowsOutlier = IsOutlier(predictions);
-        var exponent = tally.FollowsOutlier ? Raise(from: 0, step: 0) : Temper(random);
-        if (exponent < 1)
+        var before = known;
+        Cloud.Mark();
+        try
         {
-            tally.LogEvidence += Reweighted(1 - exponent).LogRatio;
-            tally.Discounted++;
-            tally.LatestDiscounted = setting.Readings.Count - 1;
+            var predictions = Learn();
+            known.IsHeld |= known.Work > limits.Work || Count >= limits.Readings || !setting.Readings.IsWhole;
+            var findings = Findings(summariser).Warning(Warnings()) with { Predictions = predictions };
+            setting.Readings.KeepsAll = !known.IsHeld;
+            return findings;
         }
-
-        cloud.Settle(exponent);
-        moves.Exponents.Add(exponent);
-        if (EffectiveSize < MoveBelow * weights.Length && !tally.FollowsOutlier)
-            Jitter(random);
-        else if (IsOriginDue())
-            MoveOriginUp();
-        return Findings(summariser).Warning(Warnings()) with { Predictions = predictions };
+        catch
+        {
+            known = before;
+            Cloud.Undo();
+            throw;
+        }
     }
 
     public override object Save() =>
         new SavedLearning(
-            [.. cloud.Points.Select(point => point.Free)],
-            weights,
-            cloud.LogEarlier,
-            [.. cloud.Filters.Select((filter, index) => cloud.IsAlive[index] ? filter.Save() : null)],
-            cloud.Recording.Save(),
-            formulas.Save(),
-            moves.Origin?.Saved,
-            [.. moves.Exponents],
-            tally
+            [.. Cloud.Points.Select(point => point.Free)],
+            Shares,
+            [.. Cloud.LogEarlier],
+            [.. Enumerable.Range(0, Cloud.Count).Select(index => Cloud[index].Filter)],
+            Cloud.Recording.Save(),
+            known.Weights.LogEvidence,
+            [.. known.Wild.Omitted],
+            [.. known.Wild.Unweighed],
+            known.Wild.Streak,
+            known.Work,
+            known.IsHeld
         );
 
+    /// <summary>The readings must have been restored. Without all of them, the values are held.</summary>
     public override void Restore(object saved)
     {
         var own = (SavedLearning)saved;
-        (weights, tally) = (own.Weights, own.Tally);
-        own.LogEarlier.CopyTo(cloud.LogEarlier, 0);
+        var particles = own.Filters.First(filter => filter is not null)!.Smc?.LogWeights.Length ?? 0;
+        var cloud = Cloud.Like(own.Free.Length, particles);
+        var isHeld = own.IsHeld || !setting.Readings.IsWhole;
+        CloudMember MemberAt(double[] free, int index) =>
+            new(priors.At(free), own.Filters[index], isHeld ? 0 : own.LogLikelihoods[index], 0);
         cloud.Recording.Restore(own.Recording);
-        formulas.Restore(own.Formulas);
-        moves.Origin = own.Origin is null ? null : new MoveOrigin(own.Origin);
-        moves.Exponents.AddRange(own.Exponents);
-        foreach (var (index, filter) in own.Filters.Index())
-        {
-            cloud.Points[index] = PointAt(own.Free[index]);
-            cloud.IsAlive[index] = filter is not null;
-            if (filter is not null)
-                cloud.Filters[index].Restore(filter);
-        }
+        cloud.Adopt([.. own.Free.Select(MemberAt)], FilterRandom);
+        var wild = new WildReadings([.. own.Omitted], [.. own.Unweighed], own.Streak);
+        known = new Knowledge(cloud, new CloudWeights(own.Weights, own.LogEvidence), wild, own.Work, isHeld);
+        setting.Readings.KeepsAll = !isHeld;
     }
 
-    private T OnOpening<T>(Func<T> work) => setting.Readings.AsOf(LiveReadings.Opening, work);
-
-    private Point PointAt(double[] free) => OnOpening(() => space.AtFree(free));
-
-    private double[] Even() => [.. cloud.Points.Select(_ => 1.0 / cloud.Points.Length)];
-
-    private IEnumerable<int> Living() =>
-        Enumerable.Range(0, weights.Length).Where(index => cloud.IsAlive[index] && weights[index] > 0);
-
-    /// <summary>
-    /// Such a reading would drag the cloud far beyond where its origin holds, and so would those after it, until the
-    /// filters have recovered. Before there is an origin, moves are exact wherever they lead.
-    /// </summary>
-    private bool IsOutlier(List<PredictedReading> predictions) =>
-        moves.Origin is not null
-        && (tally.FollowsOutlier || predictions.Exists(reading => Math.Abs(reading.Residual) > Outlying))
-        && LongestStep(most: 1) < 1;
-
-    /// <summary>Takes the latest reading in by stages. Returns the exponent that the budget allowed.</summary>
-    private double Temper(RandomSequence random)
+    /// <summary>Takes the latest reading, and returns its predictions.</summary>
+    private List<PredictedReading> Learn()
     {
-        var roundsLeft = Math.Max(Rounds, Budget / (moves.Exponents.Count + 1));
-        var exponent = 0.0;
-        for (var stage = 0; stage < MostStages && exponent < 1 && roundsLeft > 0; stage++)
-        {
-            exponent = Raise(exponent, LongestStep(1 - exponent));
-            if (exponent == 1 && EffectiveSize >= MoveBelow * weights.Length)
-                break;
-            var shape = Shape();
-            if (exponent == 1 && stage == 0 && moves.Origin is not null && (IsQuiet || !shape.IsInformed))
-                break;
-            Resample(random);
-            var (rounds, moved) = moves.Renew(shape.Normal, exponent, roundsLeft, random);
-            roundsLeft -= rounds;
-            tally.IsStuck = moved < 0.5;
-            NoteMove();
-        }
-
-        return exponent;
-    }
-
-    /// <summary>
-    /// For a cloud that changes slowly. Small steps keep each filter close to its value. And they are always taken,
-    /// whereas noisy filters accept so few moves that the values would dwindle to one.
-    /// </summary>
-    private void Jitter(RandomSequence random)
-    {
-        var shape = Shape();
-        tally.SpreadNoise += shape.IsInformed ? 0 : 2 / shape.EffectiveSize;
-        Resample(random);
-        double[][] resampled = [.. cloud.Points.Select(point => point.Free)];
-        foreach (var (index, free) in KernelMove.Of(resampled, shape.Normal, shape.EffectiveSize, random).Index())
-        {
-            if (PointAt(free) is not { IsInside: true } point)
-                continue;
-            var filter = cloud.Filters[index].Save();
-            cloud[index] = new(point, filter with { Scalars = formulas.At(point.Values, filter.Scalars) }, 0, 0);
-        }
-
-        MoveOriginUp();
-        NoteMove();
-    }
-
-    private void NoteMove()
-    {
-        tally.LatestMove = setting.Readings.Count;
-        tally.HasApproximated |= moves.Origin is not null;
-    }
-
-    private double LongestStep(double most) => PointWeights.LongestStep(weights, cloud.LogIncrements, most, MoveBelow);
-
-    /// <summary>
-    /// Gives the latest reading more weight. Even a step of 0 drops the values that cannot produce it.
-    /// </summary>
-    private double Raise(double from, double step)
-    {
-        (weights, var logRatio) = Reweighted(Math.Max(step, double.Epsilon));
-        tally.LogEvidence += logRatio;
-        foreach (var (index, weight) in weights.Index())
-            cloud.IsAlive[index] &= weight > 0;
-        return step == 1 - from ? 1 : from + step;
-    }
-
-    private (double[] Weights, double LogRatio) Reweighted(double step)
-    {
-        var (factors, logScale) = PointWeights.Factors(cloud.LogIncrements, step);
-        var total = WeightedSample.Dot(weights, factors);
-        return ([.. weights.Zip(factors, (weight, factor) => weight * factor / total)], logScale + Math.Log(total));
-    }
-
-    private bool IsOriginDue()
-    {
-        var age = moves.Exponents.Count;
-        var (least, most) = moves.Origin is null ? FirstWindow : LaterWindow;
-        if (age < least || age >= most)
-            return age >= most;
-        return moves.Origin is not null ? IsQuiet : tally.IsStuck || (IsQuiet && age % Quiet == 0 && !Shape().IsSkewed);
-    }
-
-    private void MoveOriginUp()
-    {
+        var earlier = Cloud.Recording.HasBegun ? Count - 1 : 0;
         int[] living = [.. Living()];
-        tally.WasSkewed |= moves.Origin is null && Shape().IsSkewed;
-        moves.Origin = new MoveOrigin(
-            new SavedOrigin(
-                Array.ConvertAll(living, index => cloud.Points[index].Free),
-                Array.ConvertAll(living, index => weights[index]),
-                Array.ConvertAll(living, index => cloud.Filters[index].Save()),
-                cloud.Recording.Save(),
-                formulas.Save()
-            )
+        var isPossible = Cloud.Take(predicts: true);
+        known.Work += Cloud.WorkOfReading;
+        var predictions = Pooling.Predictions(
+            living.Select(index => (Cloud.Filters[index].Predictions, Shares[index])),
+            learns: true
         );
-        moves.Exponents.Clear();
-        Array.Clear(cloud.LogEarlier);
+
+        if (!isPossible)
+        {
+            var mayBeInTails = Cloud.Fault is null && !known.IsHeld && WildReadings.AreNear(predictions);
+            if (!mayBeInTails || !Rejuvenate(earlier, rejuvenation => rejuvenation.FromTails(known.Weights)))
+                throw Impossible();
+            return predictions;
+        }
+
+        var after = known.Weights.Times(Cloud.LogIncrements, 1);
+        if (IsLeftOut(predictions, after.LogEvidence - known.Weights.LogEvidence))
+        {
+            LeaveOut();
+            return predictions;
+        }
+
+        if (predictions.Count > 0 && known.Wild.Streak > 0)
+            known.Wild = known.Wild with { Streak = 0 };
+        if (known.IsHeld)
+            Weigh(known.Weights.Times(Cloud.LogIncrements, 0) with { LogEvidence = after.LogEvidence });
+        else if (after.AreUneven)
+            Rejuvenate(earlier, rejuvenation => rejuvenation.FromCloud(known.Weights));
+        else
+        {
+            Cloud.Settle();
+            Weigh(after);
+        }
+
+        return predictions;
     }
 
-    private CloudShape Shape() => new([.. cloud.Points.Select(point => point.Free)], weights);
+    private ModelException Impossible() => Cloud.Fault ?? setting.Impossible(Cloud.Impossible);
 
-    private void Resample(RandomSequence random)
+    private IEnumerable<int> Living() => Enumerable.Range(0, Cloud.Count).Where(index => Cloud.IsAlive[index]);
+
+    private void Weigh(CloudWeights weights)
     {
-        var parents = PointWeights.Resample(weights, weights.Length, random.Uniform());
-        var members = parents.Distinct().ToDictionary(parent => parent, parent => cloud[parent]);
-        foreach (var (index, parent) in parents.Index())
-            cloud[index] = members[parent];
-        weights = Even();
+        known.Weights = weights;
+        for (var index = 0; index < Cloud.Count; index++)
+            Cloud.IsAlive[index] &= weights.Shares[index] > 0;
+    }
+
+    /// <summary>States that have taken in wild readings mislead until they have forgotten them.</summary>
+    private bool IsLeftOut(List<PredictedReading> predictions, double logDensity)
+    {
+        const double Calm = 0.8;
+        var collapsed = Living().Sum(index => Cloud.Filters[index].HasCollapsed ? Shares[index] : 0);
+        return WildReadings.IsWild(predictions, logDensity, hasCollapsed: collapsed > 0.5)
+            || (known.Wild.HasUpsetStates && PointWeights.LongestStep(Shares, Cloud.LogIncrements, 1, Calm) < 1);
+    }
+
+    private void LeaveOut()
+    {
+        var isOmitted = known.Wild.OmitsNext;
+        known.Wild = known.Wild.With(Count - 1);
+        if (known.IsHeld)
+            known.Wild = known.Wild.OnlyLatest();
+        if (known.Wild.AreTheRule(Count))
+        {
+            known.Wild = WildReadings.None;
+            Rejuvenate(earlier: 0, rejuvenation => rejuvenation.FromPriors());
+            return;
+        }
+
+        if (isOmitted)
+        {
+            Cloud.Undo();
+            Cloud.Mark();
+            if (!Cloud.Take(predicts: true, asMissing: true))
+                throw Impossible();
+        }
+
+        Weigh(known.Weights.Times(Cloud.LogIncrements, 0));
+    }
+
+    /// <summary>Goes on with another cloud, if the method finds one.</summary>
+    /// <param name="earlier">How many readings the weights have taken in.</param>
+    /// <param name="method">Gives the new weights.</param>
+    private bool Rejuvenate(long earlier, Func<Rejuvenation, CloudWeights?> method)
+    {
+        // Noise that adds up over the readings needs particles in proportion. That of one stray reading yields to none.
+        var useful = 4L * (setting.Particles?.Particles ?? 0) + 10 * Count;
+        var allowed = limits.Particles / Cloud.Count;
+        var replay = new RecordReplay(Cloud, known.Wild) { Earlier = earlier };
+        var budget = (limits.Work - known.Work, (int)Math.Min(useful, allowed));
+        var random = new RandomSequence(setting.Job.Random.Child(2).Child(Count));
+        var rejuvenation = new Rejuvenation(Cloud, replay, priors, budget, random);
+        if (method(rejuvenation) is not { } weights)
+            return false;
+        known.Cloud = replay.CloudOf(rejuvenation.Members, FilterRandom);
+        known.Work += replay.Work;
+        known.IsHeld = rejuvenation.Moves.LacksParticles && replay.Particles >= allowed;
+        Weigh(weights);
+        return true;
     }
 
     private StreamFindings Findings(Summariser summariser)
     {
-        var sampler = subsampler ??= Pooling.SubsamplerFor(weights.Length, summariser);
+        var sampler = Pooling.SubsamplerFor(Cloud.Count, summariser);
         var probabilities = summariser.Probabilities;
         var parts = Living()
-            .Select(index => (cloud.Filters[index].Findings(cloud.Recording, sampler.For(index)), weights[index]));
-        return Pooling.Of([.. parts], tally.LogEvidence, probabilities) with
+            .Select(index => (Cloud.Filters[index].Findings(Cloud.Recording, sampler.For(index)), Shares[index]));
+        return Pooling.Of([.. parts], known.Weights.LogEvidence, probabilities) with
         {
             Parameters = Pooling.Parameters(
-                space.AllNames,
-                Living().Select(index => (cloud.Points[index], weights[index])),
+                priors.AllNames,
+                Living().Select(index => (Cloud.Points[index], Shares[index])),
                 probabilities
             ),
         };
@@ -286,11 +253,24 @@ internal sealed class LearningStream : StreamEstimator
 
     private IEnumerable<string> Warnings()
     {
-        foreach (var warning in tally.Warnings(formulas.HasRecursion))
-            yield return warning;
-        if (cloud.Fault is { } fault)
+        if (known.IsHeld)
+            yield return StreamWarnings.Held;
+        if (known.Wild.Count > 0)
+            yield return StreamWarnings.LeftOut(known.IsHeld ? null : known.Wild.Count, known.Wild.Latest);
+        if (Cloud.HasFewValues)
+            yield return StreamWarnings.Unmoved;
+        if (Cloud.Fault is { } fault)
             yield return StreamWarnings.FailsAtSome(fault);
-        if (cloud.Recording.MarginalisingGivenUp is { } reason)
+        if (Cloud.Recording.MarginalisingGivenUp is { } reason)
             yield return StreamWarnings.NotMarginalised(reason);
     }
+
+    /// <summary>All that a reading changes, but for the inside of the cloud.</summary>
+    private record struct Knowledge(
+        ParameterCloud Cloud,
+        CloudWeights Weights,
+        WildReadings Wild,
+        double Work,
+        bool IsHeld
+    );
 }

@@ -4,8 +4,8 @@ using Probabilistic.Streaming;
 namespace Probabilistic;
 
 /// <summary>
-/// A filter that takes readings one at a time, in constant memory, and can be saved and restored. It gives the numbers
-/// of its filter on the whole record. Use it from one thread at a time.
+/// A filter that takes readings one at a time, and can be saved and restored. It gives the numbers of its filter on
+/// the whole record. Its memory is constant unless it learns parameters. Use it from one thread at a time.
 /// </summary>
 /// <typeparam name="T">A reading.</typeparam>
 public sealed class LiveFilter<T>
@@ -15,7 +15,6 @@ public sealed class LiveFilter<T>
     private readonly Result? known;
     private readonly Summariser summariser = new([]);
     private StreamRun<T>? run;
-    private bool hasFailed;
 
     /// <summary>A filter that learns the model's free parameters, if it has any, from their priors.</summary>
     /// <param name="model">Makes a model that loops once over the readings that it is given.</param>
@@ -70,25 +69,17 @@ public sealed class LiveFilter<T>
 
     private StreamRun<T> Run => run ??= NewRun(filter.Seed ?? Random.Shared.Next());
 
-    /// <summary>Takes the next reading. If that throws, the filter can go on only by <see cref="Restore"/>.</summary>
-    public FilterEstimate Update(T reading)
-    {
-        RequireSound();
-        if (HasEnded)
-            throw new InvalidOperationException("The model has ended, and takes no more readings.");
-        var running = Run;
-        hasFailed = true;
-        var estimate = running.Take(reading, summariser);
-        hasFailed = false;
-        return estimate;
-    }
+    /// <summary>
+    /// Takes the next reading, which the caller may then reuse. If that throws, the filter is as it was, and the next
+    /// reading can be given.
+    /// </summary>
+    public FilterEstimate Update(T reading) =>
+        HasEnded
+            ? throw new InvalidOperationException("The model has ended, and takes no more readings.")
+            : Run.Take(reading, summariser);
 
     /// <summary>Writes the filter's state in one step, so that a crash leaves the old file or the new one.</summary>
-    public void Save(string path)
-    {
-        RequireSound();
-        Run.Save(path);
-    }
+    public void Save(string path) => Run.Save(path);
 
     /// <summary>
     /// Goes on from a saved state, with the numbers that the saved filter would have given. The model and the options
@@ -114,7 +105,7 @@ public sealed class LiveFilter<T>
             );
         }
 
-        (run, hasFailed) = (restored, false);
+        run = restored;
     }
 
     /// <summary>Makes the model now, so that one which cannot follow a stream is refused before any reading.</summary>
@@ -127,13 +118,4 @@ public sealed class LiveFilter<T>
     internal void End() => Run.End();
 
     private StreamRun<T> NewRun(long seed) => new(model, new StreamOptions(filter with { Seed = seed }, known, Points));
-
-    private void RequireSound()
-    {
-        if (hasFailed)
-            throw new InvalidOperationException(
-                Invariant($"The filter failed at reading {Count - 1}, and its state is lost. ")
-                    + "Restore a saved one, or make a new filter."
-            );
-    }
 }

@@ -21,7 +21,6 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
     /// <summary>About what a particle takes here, beyond what it does in a batch run.</summary>
     public const int MoreBytes = 300;
 
-    private readonly Lookahead lookahead = new(executor);
     private readonly long[] noisePositions = new long[settings.Particles];
     private readonly (bool HasObserved, Trail? Before)[] observations = new (bool, Trail?)[settings.Particles];
 
@@ -43,6 +42,8 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
     /// <summary>Whether some particles have yet to make observations that others have made.</summary>
     public bool IsCatchingUp => isCatchingUp;
 
+    public Lookahead Lookahead { get; } = new(executor);
+
     public ExpectedReadings Expected { get; } = new(settings.Particles);
 
     /// <summary>The names that have had a value since the latest reading arrived.</summary>
@@ -63,7 +64,7 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
         foreach (ref var particle in Particles.AsSpan())
             particle.Passed = 0;
         NewNames.Clear();
-        reach = lookahead.Advance();
+        reach = Lookahead.Advance();
     }
 
     public SavedCoroutines Save(SmcPoint smc)
@@ -81,9 +82,18 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
         );
     }
 
+    /// <summary>The same particles, which go on apart from those that they are copied from.</summary>
+    public SavedCoroutines Copy(SavedCoroutines saved) =>
+        saved with
+        {
+            Particles = Array.ConvertAll(saved.Particles, particle => particle.Copy(probeCopier)),
+            NoisePositions = [.. saved.NoisePositions],
+        };
+
+    /// <summary>For a population that has just been started.</summary>
     public void Restore(SavedCoroutines saved)
     {
-        lookahead.GiveUp();
+        Lookahead.MoveTo(null);
         Adopt(saved.Particles);
         saved.NoisePositions.CopyTo(noisePositions, 0);
         foreach (var (report, values) in saved.Latest)
@@ -91,6 +101,16 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
         foreach (var (slot, own) in saved.Ahead.Index())
             ahead[slot].AddRange(own.Select(entry => new Trail(entry.Report, entry.Value, 0, false, null)));
         (isPaused, stepsByReading) = (saved.IsPaused, saved.StepsByReading);
+    }
+
+    protected override void Restart(Summaries? summaries)
+    {
+        base.Restart(summaries);
+        Expected.Clear();
+        Latest.Clear();
+        Reports.Clear();
+        Array.ForEach(ahead, own => own.Clear());
+        (isPaused, isCatchingUp, stepsByReading) = (false, false, false);
     }
 
     protected override double Move(int slot, ParticleRunner runner, Copier copier)

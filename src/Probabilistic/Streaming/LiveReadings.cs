@@ -4,19 +4,34 @@ using Probabilistic.Segments;
 
 namespace Probabilistic.Streaming;
 
-/// <summary>The readings that a stream has kept: its first few, and its latest in a ring.</summary>
+/// <summary>The readings that a stream has kept.</summary>
+/// <param name="Count">How many have arrived.</param>
+/// <param name="First">The first few.</param>
+/// <param name="Latest">The latest, each at its index modulo the array's length. So a whole record is in order.</param>
 internal sealed record SavedReadings<T>(long Count, T[] First, T[] Latest);
 
 /// <summary>The readings of a stream, whatever their type.</summary>
 internal abstract class LiveReadings : IImmutable
 {
-    /// <summary>How many of the latest are kept.</summary>
+    /// <summary>How far a model may lag behind the latest.</summary>
     public const int Window = 4096;
+
+    /// <summary>How many more are kept, so that a filter can go back and take the latest again.</summary>
+    public const int Slack = 64;
 
     /// <summary>How many of the first are kept for good. The model is read, and told from others, on those.</summary>
     public const int Opening = 8;
 
     public long Count { get; protected set; }
+
+    /// <summary>Whether all are to be kept. Otherwise the next to arrive drops those beyond the window.</summary>
+    public bool KeepsAll { get; set; }
+
+    /// <summary>Whether none has been dropped.</summary>
+    public bool IsWhole => Oldest == 0;
+
+    /// <summary>The index from which all are still kept.</summary>
+    protected long Oldest { get; set; }
 
     /// <summary>Does some work as if only so many readings had arrived.</summary>
     public TResult AsOf<TResult>(long count, Func<TResult> work)
@@ -37,34 +52,54 @@ internal abstract class LiveReadings : IImmutable
 /// <summary>The readings of a stream, as the sequence that its model loops over. All particles share it.</summary>
 internal sealed class LiveReadings<T> : LiveReadings, IEnumerable<T>
 {
-    private readonly T[] first = new T[Opening];
-    private T[] latest = new T[Opening];
+    private const int Bounded = Window + Slack;
 
-    public IEnumerable<T> Kept => first.Concat(latest);
+    private readonly T[] first = new T[Opening];
+    private T[] ring = new T[Opening];
+
+    public IEnumerable<T> Kept => first.Concat(ring);
 
     private T this[long index] =>
         index < Opening && Count <= Opening ? first[index]
-        : Count - index <= Window ? latest[index % Window]
+        : Count - index <= Window && index >= Oldest ? ring[index % ring.Length]
         : throw BeyondWindow();
 
     public void Add(T reading)
     {
+        var isFull = Count - Oldest == ring.Length;
+        if (isFull && (KeepsAll || ring.Length < Bounded))
+            Resize(2 * ring.Length);
+        if (!KeepsAll && ring.Length > Bounded)
+            Resize(Bounded);
         if (Count < Opening)
             first[Count] = reading;
-        if (Count == latest.Length && Count < Window)
-            Array.Resize(ref latest, Math.Min(2 * latest.Length, Window));
-        latest[Count % Window] = reading;
+        ring[Count % ring.Length] = reading;
         Count++;
+        Oldest = Math.Max(Oldest, Count - ring.Length);
     }
 
-    public SavedReadings<T> Save() => new(Count, first, latest[..(int)Math.Min(Count, Window)]);
+    /// <summary>Forgets the reading that has just been added.</summary>
+    public void RemoveLatest()
+    {
+        Count--;
+        ring[Count % ring.Length] = default!;
+        if (Count < Opening)
+            first[Count] = default!;
+    }
+
+    public SavedReadings<T> Save()
+    {
+        var kept = Count - Oldest;
+        return new(Count, first, RingOf((int)(KeepsAll ? kept : Math.Min(kept, Window))));
+    }
 
     public void Restore(SavedReadings<T> saved)
     {
         Count = saved.Count;
+        Oldest = Count - saved.Latest.Length;
         saved.First.CopyTo(first, 0);
-        latest = new T[Window];
-        saved.Latest.CopyTo(latest, 0);
+        ring = saved.Latest;
+        Resize(Math.Max(ring.Length, Bounded));
     }
 
     public IEnumerator<T> GetEnumerator() => new Enumerator(this);
@@ -77,6 +112,20 @@ internal sealed class LiveReadings<T> : LiveReadings, IEnumerable<T>
                 + "and a stream keeps no more. Loop over the readings once, without ToArray, Count or the like, "
                 + "and drop long runs of unwanted ones with Where on the stream itself."
         );
+
+    private void Resize(int length)
+    {
+        ring = RingOf(length);
+        Oldest = Math.Max(Oldest, Count - length);
+    }
+
+    private T[] RingOf(int length)
+    {
+        var other = new T[length];
+        for (var index = Math.Max(Oldest, Count - length); index < Count; index++)
+            other[index % length] = ring[index % ring.Length];
+        return other;
+    }
 
     /// <summary>Saved streams hold it, so it has fields of its own and not the compiler's.</summary>
     private sealed class Enumerator(LiveReadings<T> readings) : IEnumerator<T>

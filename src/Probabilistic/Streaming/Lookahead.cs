@@ -48,8 +48,15 @@ internal sealed class Lookahead(CoroutineExecutor executor) : Tape(rank: 1)
         return count;
     }
 
-    /// <summary>For particles that did not start where it did.</summary>
-    public void GiveUp() => hasGivenUp = true;
+    /// <summary>A copy of where it is. Null once it has given up.</summary>
+    public Particle? Position() => hasGivenUp ? null : position.Copy(copier);
+
+    /// <summary>Goes to a copy of a position. Null is for particles that did not start where it did.</summary>
+    public void MoveTo(Particle? earlier)
+    {
+        hasGivenUp = earlier is null;
+        position = earlier?.Copy(copier) ?? position;
+    }
 
     public override Real Record(Operation operation, Real first, Real second, Real third, int tag = 0) => Unknown;
 

@@ -7,33 +7,51 @@ using Probabilistic.Segments;
 namespace Probabilistic.Streaming;
 
 /// <summary>One value of a <see cref="ParameterCloud"/>, apart from its place there.</summary>
-internal sealed record CloudMember(Point Point, SavedFilter Filter, double LogEarlier, double LogIncrement);
+/// <param name="Point">The value.</param>
+/// <param name="Filter">Its filter, or null if it cannot have produced the readings.</param>
+/// <param name="LogEarlier">The log-likelihood of the readings that have their whole weight.</param>
+/// <param name="LogIncrement">That of the readings that are being taken in.</param>
+internal sealed record CloudMember(Point Point, SavedFilter? Filter, double LogEarlier, double LogIncrement);
 
 /// <summary>
 /// Values of the parameters, each with a filter of its own, which all take the segments of one recording.
 /// </summary>
 internal sealed class ParameterCloud
 {
-    private readonly StreamSetting setting;
+    // The work of a filter's step apart from its particles, and so of a Kalman filter's, in steps of one particle.
+    private const int Overhead = 50;
+
     private readonly RecordingSetting recordingSetting;
     private readonly Engine engine;
+    private readonly bool[] wasAlive;
+    private readonly double[] markedLogEarlier;
 
-    /// <param name="setting">The stream's.</param>
+    /// <param name="setting">The stream's, with the number of particles that each filter is to have.</param>
     /// <param name="recordingSetting">That of all its clouds.</param>
     /// <param name="engine">The one that their segments name in messages.</param>
     /// <param name="count">The number of values.</param>
     public ParameterCloud(StreamSetting setting, RecordingSetting recordingSetting, Engine engine, int count)
     {
-        (this.setting, this.recordingSetting, this.engine) = (setting, recordingSetting, engine);
+        (Setting, this.recordingSetting, this.engine) = (setting, recordingSetting, engine);
         Filters = [.. Enumerable.Range(0, count).Select(_ => setting.NewFilter(engine, new RunNoise(default)))];
         Points = new Point[count];
-        IsAlive = new bool[count];
-        LogEarlier = new double[count];
+        (IsAlive, wasAlive) = (new bool[count], new bool[count]);
+        (LogEarlier, markedLogEarlier) = (new double[count], new double[count]);
         LogIncrements = new double[count];
         Recording = NewRecording();
     }
 
+    public StreamSetting Setting { get; }
+
     public LiveRecording Recording { get; private set; }
+
+    public int Count => Points.Length;
+
+    /// <summary>Those of each filter: 0 for a Kalman filter.</summary>
+    public int Particles => Setting.Particles?.Particles ?? 0;
+
+    /// <summary>In steps of one particle.</summary>
+    public double WorkOfReading => (double)Count * (Particles + Overhead);
 
     public Point[] Points { get; }
 
@@ -42,11 +60,14 @@ internal sealed class ParameterCloud
     /// <summary>False for a value that cannot have produced the readings. Its filter is then left behind.</summary>
     public bool[] IsAlive { get; }
 
-    /// <summary>The log-likelihood of the readings before the latest, since the origin of moves.</summary>
+    /// <summary>The log-likelihood of the readings that have been settled.</summary>
     public double[] LogEarlier { get; }
 
     /// <summary>What the latest reading added to each log-likelihood.</summary>
     public double[] LogIncrements { get; }
+
+    /// <summary>Whether most of the values that it adopted were copies of a few.</summary>
+    public bool HasFewValues { get; private set; }
 
     /// <summary>The model's error at some value, if the latest reading met one.</summary>
     public ModelException? Fault { get; private set; }
@@ -54,55 +75,84 @@ internal sealed class ParameterCloud
     /// <summary>The latest observation that some value could not produce.</summary>
     public Site? Impossible { get; private set; }
 
-    /// <summary>For a value that is alive.</summary>
-    public CloudMember this[int index]
-    {
-        get => new(Points[index], Filters[index].Save(), LogEarlier[index], LogIncrements[index]);
-        set
-        {
-            (Points[index], var filter, LogEarlier[index], LogIncrements[index]) = value;
-            Filters[index].Restore(filter);
-            IsAlive[index] = true;
-        }
-    }
+    public CloudMember this[int index] =>
+        new(Points[index], IsAlive[index] ? Filters[index].Save() : null, LogEarlier[index], LogIncrements[index]);
 
-    /// <summary>Goes back to an origin, or else to before the first reading.</summary>
-    public void Restart(Point[] points, RandomStream random, MoveOrigin? origin = null)
+    /// <summary>Another of the same stream, which has no values yet.</summary>
+    public ParameterCloud Like(int count, int particles) =>
+        new(Setting.WithParticles(particles), recordingSetting, engine, count);
+
+    /// <summary>Goes to before the first reading.</summary>
+    public void Restart(Point[] points, RandomStream random)
     {
         Recording = NewRecording();
-        if (origin is not null)
-            Recording.Restore(origin.Saved.Recording);
         Array.Clear(LogEarlier);
         foreach (var (index, point) in points.Index())
         {
             Filters[index].Restart(new RunNoise(random.Child(index)));
-            if (origin is not null && point.IsInside)
-                Filters[index].Restore(origin.FilterFor(point));
             Points[index] = point;
             IsAlive[index] = point.IsInside;
         }
     }
 
-    /// <summary>Counts the latest reading among the earlier ones, with the weight that it was given.</summary>
-    public void Settle(double exponent)
+    /// <summary>Takes other values, whose filters have come as far as this recording, and settles them.</summary>
+    public void Adopt(CloudMember[] members, RandomStream random)
     {
-        for (var index = 0; index < Points.Length; index++)
-            LogEarlier[index] += IsAlive[index] ? exponent * LogIncrements[index] : 0;
+        const int CopiesOfFew = 5;
+        Fault = null;
+        HasFewValues = CopiesOfFew * members.DistinctBy(member => member.Point.Free[0]).Count() <= members.Length;
+        foreach (var (index, (point, filter, logEarlier, logIncrement)) in members.Index())
+        {
+            Filters[index].Restart(new RunNoise(random.Child(index)));
+            if (filter is not null)
+                Filters[index].Restore(filter);
+            Points[index] = point;
+            IsAlive[index] = filter is not null;
+            LogEarlier[index] = filter is null ? 0 : logEarlier + logIncrement;
+        }
     }
 
-    /// <summary>Takes all filters through the latest reading.</summary>
-    public SegmentUse Take(bool predicts)
+    /// <summary>Notes the state that <see cref="Undo"/> goes back to. That serves for one reading.</summary>
+    public void Mark()
     {
-        var use = Recording.Next()
-            ?? throw setting.LeftColumns(LearningStream.Method, LearningStream.Alternative, Recording.Obstacle!);
+        Recording.Mark();
+        IsAlive.CopyTo(wasAlive, 0);
+        LogEarlier.CopyTo(markedLogEarlier, 0);
+        for (var index = 0; index < Count; index++)
+            if (wasAlive[index])
+                Filters[index].Mark();
+    }
+
+    public void Undo()
+    {
+        Recording.Undo();
+        wasAlive.CopyTo(IsAlive, 0);
+        markedLogEarlier.CopyTo(LogEarlier, 0);
+        for (var index = 0; index < Count; index++)
+            if (wasAlive[index])
+                Filters[index].Undo();
+    }
+
+    /// <summary>Takes all filters through the latest reading. False if none could produce it.</summary>
+    public bool Take(bool predicts, bool asMissing = false)
+    {
+        var use = Recording.Next(asMissing)
+            ?? throw Setting.LeftColumns(LearningStream.Method, LearningStream.Alternative, Recording.Obstacle!);
         Fault = null;
-        for (var index = 0; index < Filters.Length; index++)
+        for (var index = 0; index < Count; index++)
         {
             LogIncrements[index] = IsAlive[index] ? Advance(index, use, predicts) : double.NegativeInfinity;
             IsAlive[index] = LogIncrements[index] > double.NegativeInfinity;
         }
 
-        return use;
+        return IsAlive.Contains(true);
+    }
+
+    /// <summary>Counts the latest reading among the earlier ones.</summary>
+    public void Settle()
+    {
+        for (var index = 0; index < Count; index++)
+            LogEarlier[index] += IsAlive[index] ? LogIncrements[index] : 0;
     }
 
     private LiveRecording NewRecording() => new(new CoroutineExecutor(engine), recordingSetting);
@@ -112,7 +162,7 @@ internal sealed class ParameterCloud
         var filter = Filters[index];
         var before = filter.LogLikelihood;
         filter.Parameters = Points[index].Values;
-        filter.Parameters.CopyTo(engine.Values, 0);
+        filter.Parameters.AsSpan().CopyTo(engine.Values);
         try
         {
             filter.Take(use, predicts);

@@ -1,111 +1,148 @@
 using Probabilistic.Numerics;
 using Probabilistic.Parameters;
-using Probabilistic.Transport;
 
 namespace Probabilistic.Streaming;
 
 /// <summary>
-/// Moves the values of a cloud by Metropolis–Hastings, as in SMC² (Chopin, Jacob and Papaspiliopoulos 2013). Each
-/// proposal is filtered from the first reading on, which is exact, or else from a later <see cref="Origin"/>.
+/// Moves evenly weighted values by Metropolis–Hastings, as in SMC² (Chopin, Jacob and Papaspiliopoulos 2013). Each
+/// proposal is filtered from the first reading on. The particles grow when the filters' noise holds the values back.
 /// </summary>
-/// <param name="cloud">The values to move.</param>
-/// <param name="trials">Another cloud, for the proposals.</param>
-/// <param name="readings">The stream's.</param>
+/// <param name="replay">Filters the proposals.</param>
 /// <param name="pointAt">Gives the point at some unconstrained coordinates.</param>
+/// <param name="mostParticles">How far those of each filter may grow.</param>
+/// <param name="random">The random numbers.</param>
 internal sealed class ParameterMoves(
-    ParameterCloud cloud,
-    Lazy<ParameterCloud> trials,
-    LiveReadings readings,
-    Func<double[], Point> pointAt
+    RecordReplay replay,
+    Func<double[], Point> pointAt,
+    int mostParticles,
+    RandomSequence random
 )
 {
-    private const int MostMoves = 6;
-    private const double LowAcceptance = 0.2;
+    private const int MostRounds = 10;
+    private const double ShareToMove = 0.75;
 
-    // Independent proposals are this much wider than the cloud, so that they cover its tails.
-    private const double Widening = 1.2;
+    // Acceptance rates: below the first the noise is measured, and below the second the steps are shortened.
+    private const double Doubtful = 0.3;
+    private const double Low = 0.15;
 
-    public MoveOrigin? Origin { get; set; }
+    // Of a log-likelihood: the variance at which the particles grow, and that which they grow to reach.
+    private const double MostVariance = 1.5;
+    private const double AimedVariance = 0.75;
+    private const int MostGrowth = 8;
 
-    /// <summary>The weight of each reading since the origin, but for the one that is being taken in.</summary>
-    public List<double> Exponents { get; } = [];
+    private CloudMember[] members = [];
+    private double exponent;
+
+    /// <summary>Whether the filters were too noisy with all the particles that they may have.</summary>
+    public bool LacksParticles { get; private set; }
+
+    /// <summary>Moves until most values have been renewed.</summary>
+    /// <param name="values">The values, which are changed in place.</param>
+    /// <param name="proposal">A distribution like the target.</param>
+    /// <param name="weight">That which the readings being taken in have in the target.</param>
+    public void Renew(CloudMember[] values, StudentProposal proposal, double weight)
+    {
+        (members, exponent) = (values, weight);
+        var dimensions = proposal.Shape.Mean.Length;
+        var progress = new double[members.Length];
+        var mayBeNoisy = replay.Particles > 0;
+        double? stepSize = null;
+        var rounds = 0;
+        while (rounds < MostRounds && progress.Count(own => own >= 1) < ShareToMove * members.Length)
+        {
+            var moved = stepSize is { } size ? Step(proposal, size) : Jump(proposal);
+            foreach (var index in moved)
+                progress[index] += stepSize is null ? 1 : 1.0 / (1 + dimensions);
+            rounds++;
+            var acceptance = (double)moved.Count / members.Length;
+            if (acceptance < Doubtful && mayBeNoisy && TryGrow())
+            {
+                Array.Clear(progress);
+                rounds = 0;
+                continue;
+            }
+
+            mayBeNoisy &= acceptance >= Doubtful;
+            if (acceptance < Low)
+                stepSize = stepSize / 2 ?? 1.2 / Math.Sqrt(dimensions);
+        }
+    }
+
+    /// <summary>Proposes independent values, and returns the indices of those that moved.</summary>
+    private List<int> Jump(StudentProposal proposal) =>
+        Accept(Filtered(_ => pointAt(proposal.Draw(random))), point => proposal.LogDensity(point.Free));
 
     /// <summary>
-    /// Moves until each value has moved about once, and returns the rounds, and the moves for each value.
+    /// Proposes steps along the differences of other values, which suit each peak of a posterior that has several. The
+    /// small normal part parts copies of one value.
     /// </summary>
-    /// <param name="shape">A normal distribution like the target.</param>
-    /// <param name="exponent">The weight that the latest reading has in the target.</param>
-    /// <param name="mostRounds">What the budget allows.</param>
-    /// <param name="random">The random numbers.</param>
-    public (int Rounds, double Moved) Renew(NormalFit shape, double exponent, int mostRounds, RandomSequence random)
+    private List<int> Step(StudentProposal proposal, double size)
     {
-        // A random walk takes over where few independent proposals are accepted, and shortens its steps likewise.
-        double? stepSize = null;
-        var moved = 0.0;
-        var rounds = 0;
-        while (rounds < Math.Min(MostMoves, mostRounds) && moved < 1)
+        const double NormalShare = 0.02;
+        double[] Any() => members[(int)(random.Uniform() * members.Length)].Point.Free;
+        Point Stepped(Point from)
         {
-            var share = Move(shape, exponent, stepSize, random);
-            moved += share;
-            rounds++;
-            if (share < LowAcceptance)
-                stepSize = stepSize / 2 ?? 1.5 / Math.Sqrt(shape.Mean.Length);
+            var (one, other) = (Any(), Any());
+            var jitter = proposal.Shape.Colour(random.Normals(one.Length));
+            var share = one == other ? random.Uniform() : NormalShare * random.Uniform();
+            double Shift(int axis) => one[axis] - other[axis] + share * (jitter[axis] - proposal.Shape.Mean[axis]);
+            return pointAt([.. from.Free.Select((free, axis) => free + size * Shift(axis))]);
         }
 
-        return (rounds, moved);
+        return Accept(Filtered(Stepped), _ => 0);
     }
 
-    /// <summary>Returns the share that moved. The kept estimates are never refreshed, which keeps the target.</summary>
-    private double Move(NormalFit shape, double exponent, double? stepSize, RandomSequence random)
+    /// <summary>Proposes another run of each filter, and returns the share that was accepted.</summary>
+    private double Refresh() => (double)Accept(Filtered(point => point), _ => 0).Count / members.Length;
+
+    /// <summary>
+    /// Exchanges the filters for larger ones, if they are too noisy. The values stay as they are, and a refreshment
+    /// brings the new estimates toward their stationary distribution. Importance weights would leave few values.
+    /// </summary>
+    private bool TryGrow()
     {
-        double[] Proposed(Point from)
+        // Where a log-likelihood has normal noise of sd σ, a refreshment is accepted with a chance of 2Φ(−σ/√2).
+        var acceptance = Math.Max(Refresh(), 0.5 / members.Length);
+        var variance = 2 * Math.Pow(Special.NormalQuantile(acceptance / 2), 2);
+        if (variance <= MostVariance)
+            return false;
+        var before = replay.Particles;
+        LacksParticles = before >= mostParticles;
+        if (LacksParticles)
+            return false;
+
+        replay.Particles = (int)Math.Min(before * Math.Min(variance / AimedVariance, MostGrowth), mostParticles);
+        var larger = Filtered(point => point);
+        var living = Array.FindAll(larger, member => member.Filter is not null);
+        if (living.Length == 0)
         {
-            var shocks = random.Normals(from.Free.Length);
-            return stepSize is { } size
-                ? [.. shape.Whiten(from.Free).Zip(shocks, (place, shock) => place + size * shock)]
-                : Array.ConvertAll(shocks, shock => Widening * shock);
+            replay.Particles = before;
+            return false;
         }
 
-        double LogRatio(ParameterCloud of, int index)
-        {
-            var point = of.Points[index];
-            var logPrior = Origin?.LogPrior(point) ?? point.LogFreePrior;
-            var whitened = shape.Whiten(point.Free);
-            var logProposal = stepSize is null
-                ? -0.5 * WeightedSample.Dot(whitened, whitened) / (Widening * Widening)
-                : 0;
-            return logPrior + of.LogEarlier[index] + exponent * of.LogIncrements[index] - logProposal;
-        }
+        foreach (var (index, member) in larger.Index())
+            members[index] = member.Filter is null ? living[(int)(random.Uniform() * living.Length)] : member;
+        Refresh();
+        return true;
+    }
 
-        var trial = Filtered(
-            [.. cloud.Points.Select(point => pointAt(shape.Colour(Proposed(point))))],
-            random.Stream()
-        );
-        var moved = 0;
-        for (var index = 0; index < cloud.Points.Length; index++)
+    private CloudMember[] Filtered(Func<Point, Point> propose) =>
+        replay.At([.. members.Select(member => propose(member.Point))], random.Stream());
+
+    private List<int> Accept(CloudMember[] proposed, Func<Point, double> logProposal)
+    {
+        double LogRatio(CloudMember member) =>
+            member.Point.LogFreePrior + member.LogEarlier + exponent * member.LogIncrement - logProposal(member.Point);
+        List<int> moved = [];
+        foreach (var (index, member) in proposed.Index())
         {
             var threshold = Math.Log(random.Uniform());
-            if (!trial.IsAlive[index] || !(threshold < LogRatio(trial, index) - LogRatio(cloud, index)))
+            if (member.Filter is null || !(threshold < LogRatio(member) - LogRatio(members[index])))
                 continue;
-            cloud[index] = trial[index];
-            moved++;
+            members[index] = member;
+            moved.Add(index);
         }
 
-        return (double)moved / cloud.Points.Length;
-    }
-
-    private ParameterCloud Filtered(Point[] points, RandomStream random)
-    {
-        var trial = trials.Value;
-        trial.Restart(points, random, Origin);
-        var first = readings.Count - Exponents.Count;
-        foreach (var (offset, exponent) in Exponents.Index())
-        {
-            readings.AsOf(first + offset, () => trial.Take(predicts: false));
-            trial.Settle(exponent);
-        }
-
-        trial.Take(predicts: false);
-        return trial;
+        return moved;
     }
 }

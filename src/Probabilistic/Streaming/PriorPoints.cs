@@ -6,16 +6,27 @@ using Probabilistic.Parameters;
 
 namespace Probabilistic.Streaming;
 
-/// <summary>The values that a stream begins to learn from.</summary>
-internal static class PriorPoints
+/// <summary>Values of the parameters with their priors, as the model has those on a stream's first readings.</summary>
+internal sealed class PriorPoints(StreamSetting setting)
 {
     private const int Attempts = 100;
+
+    private readonly ParameterSpace space = new(setting.Model);
+
+    /// <inheritdoc cref="ParameterSpace.AllNames"/>
+    public IEnumerable<string> AllNames => space.AllNames;
+
+    /// <summary>The point at some unconstrained coordinates.</summary>
+    public Point At(double[] free) => setting.Readings.AsOf(LiveReadings.Opening, () => space.AtFree(free));
 
     /// <summary>
     /// Draws from the priors, with weights that sum to one. A flat prior has one height at any width, so where its
     /// bounds move with another parameter, a draw counts by that width.
     /// </summary>
-    public static (Point[] Points, double[] Weights) Draw(ParameterSpace space, int count, RandomStream random)
+    public (Point[] Points, double[] Weights) Draw(int count, RandomStream random) =>
+        setting.Readings.AsOf(LiveReadings.Opening, () => Draw(space, count, random));
+
+    private static (Point[] Points, double[] Weights) Draw(ParameterSpace space, int count, RandomStream random)
     {
         var noise = new ParticleNoise(random);
         HashSet<int> flat = [];

@@ -15,10 +15,15 @@ internal sealed record SavedFilter(double[] Scalars, double[][] Rows, SmcPoint? 
 /// <summary>A filter at one value of the parameters, which takes a segment for each reading.</summary>
 internal abstract class SegmentFilter
 {
+    private double[] markedScalars = [];
+
     /// <summary>The values of the parameters that the segments take as inputs.</summary>
     public double[] Parameters { get; set; } = [];
 
     public abstract double LogLikelihood { get; }
+
+    /// <summary>Whether the latest reading has left next to no particles.</summary>
+    public virtual bool HasCollapsed => false;
 
     /// <summary>The latest reading's observations, as they were predicted.</summary>
     public List<PredictedReading> Predictions { get; private set; } = [];
@@ -34,10 +39,20 @@ internal abstract class SegmentFilter
     /// <summary>Goes back to before the first reading.</summary>
     public virtual void Restart(RunNoise noise) => Scalars = [];
 
+    /// <summary>Notes the state that <see cref="Undo"/> goes back to. That serves once, for one reading.</summary>
+    public virtual void Mark()
+    {
+        markedScalars = Scalars;
+        Predictions = [];
+    }
+
+    /// <summary>Forgets the reading since the mark, however far it came.</summary>
+    public virtual void Undo() => Scalars = markedScalars;
+
+    /// <summary>Any predictions are added to those since the mark.</summary>
     public void Take(SegmentUse use, bool predicts = true)
     {
         Scalars = use.Segment.Bind(use.Trace, Parameters, Scalars);
-        Predictions = [];
         Predicts = predicts;
         Observation = null;
         Advance(use);

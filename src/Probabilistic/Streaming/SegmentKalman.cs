@@ -20,6 +20,8 @@ internal sealed class SegmentKalman(Engine engine, KalmanVariant variant) : Segm
 
     private readonly GaussianRows state = new();
     private readonly Queue<(double Gap, double Sd)> sensors = [];
+    private readonly GaussianRows markedState = new();
+    private (int Step, double LogLikelihood, Degree[]? Degrees) marked;
     private Action<double, double>? listener;
     private Degree[]? degrees;
     private double logLikelihood;
@@ -28,6 +30,20 @@ internal sealed class SegmentKalman(Engine engine, KalmanVariant variant) : Segm
     public override double LogLikelihood => logLikelihood;
 
     public override void Restart(RunNoise noise) => Restore(new SavedFilter([], [], null, new KalmanPoint(0, 0, null)));
+
+    public override void Mark()
+    {
+        base.Mark();
+        markedState.Take(state, 0, state.Count, state.Width);
+        marked = (step, logLikelihood, degrees);
+    }
+
+    public override void Undo()
+    {
+        base.Undo();
+        state.Take(markedState, 0, markedState.Count, markedState.Width);
+        (step, logLikelihood, degrees) = marked;
+    }
 
     public override StreamFindings Findings(LiveRecording recording, Summariser summariser)
     {
@@ -76,7 +92,8 @@ internal sealed class SegmentKalman(Engine engine, KalmanVariant variant) : Segm
         var recording = use.Segment.Recording;
         var pass = PassOf(use.Segment);
         sensors.Clear();
-        pass.Listener = listener ??= (gap, sd) => sensors.Enqueue((gap, sd));
+        listener ??= (gap, sd) => sensors.Enqueue((gap, sd));
+        pass.Listener = Predicts ? listener : null;
         logLikelihood += pass.Continue(state, step);
         degrees = pass.LastDegrees;
         step += recording.Steps - 1;
@@ -86,9 +103,11 @@ internal sealed class SegmentKalman(Engine engine, KalmanVariant variant) : Segm
             Predict(recording);
     }
 
+    private static Degree[] Chosen(Degree[] all, int[] places) => Array.ConvertAll(places, place => all[place]);
+
     private KalmanPass PassOf(Segment segment)
     {
-        var inherited = degrees is { } all ? Array.ConvertAll(segment.Recording.Inherited, place => all[place]) : null;
+        var inherited = degrees is null ? null : Chosen(degrees, segment.Recording.Inherited);
         if (segment.Kalman is not var (_, known) || !known.AsSpan().SequenceEqual(inherited))
             segment.Kalman = (new KalmanPass(engine, segment.Recording, variant, inherited), inherited);
         return segment.Kalman.Value.Pass;

@@ -16,6 +16,7 @@ internal sealed unsafe class SegmentParticles : SegmentFilter
     private readonly SegmentPopulation population;
     private RunNoise noise = new(default);
     private string[] doubts = [];
+    private SmcPoint? marked;
 
     public SegmentParticles(Engine engine, ParticleFilter filter, ColumnScratch scratch)
     {
@@ -28,6 +29,8 @@ internal sealed unsafe class SegmentParticles : SegmentFilter
 
     public override double LogLikelihood => smc.LogLikelihood;
 
+    public override bool HasCollapsed => population.Weights.HasCollapsed;
+
     public bool IsAlive(int slot) => population.Weights.IsAlive(slot);
 
     public double ValueAt(Location location, int slot) =>
@@ -38,6 +41,26 @@ internal sealed unsafe class SegmentParticles : SegmentFilter
         base.Restart(noise);
         this.noise = noise;
         smc.Start(population, noise);
+    }
+
+    public override void Mark()
+    {
+        base.Mark();
+        marked = population.HasWeights ? smc.Save(marked?.LogWeights) : null;
+        population.Mark();
+    }
+
+    public override void Undo()
+    {
+        base.Undo();
+        if (marked is null)
+        {
+            smc.Start(population, noise);
+            return;
+        }
+
+        population.Undo();
+        smc.Resume(marked);
     }
 
     public override StreamFindings Findings(LiveRecording recording, Summariser summariser)

@@ -20,10 +20,13 @@ internal sealed unsafe class SegmentPopulation(
 {
     private Table<double> states = new(0, settings.Particles);
     private Table<double> nextStates = new(0, settings.Particles);
+
+    // The marked table is never written to. So a segment of several stretches needs a third.
+    private (Table<double>? States, int Count) marked;
+    private Table<double> thirdStates = new(0, settings.Particles);
     private SegmentUse use;
     private List<PredictedReading>? predictions;
     private Site? observation;
-    private bool hasWeights;
 
     // The log-likelihood of the segment so far.
     private double gained;
@@ -33,6 +36,9 @@ internal sealed unsafe class SegmentPopulation(
     private int stretch;
 
     public int StateCount { get; private set; }
+
+    /// <summary>Whether it has taken a step.</summary>
+    public bool HasWeights { get; private set; }
 
     public override bool IsFinished => false;
 
@@ -55,13 +61,26 @@ internal sealed unsafe class SegmentPopulation(
         HasDroppedFaults = false;
     }
 
+    /// <summary>Keeps the present states as they are, until the next mark.</summary>
+    public void Mark() => marked = (states, StateCount);
+
+    /// <summary>Goes back to the marked states. The weights are for the caller to set.</summary>
+    public void Undo()
+    {
+        if (nextStates == marked.States)
+            (states, nextStates) = (nextStates, states);
+        else if (thirdStates == marked.States)
+            (states, thirdStates) = (thirdStates, states);
+        StateCount = marked.Count;
+    }
+
     public void Adopt(double[][] rows)
     {
         StateCount = rows.Length;
         Reserve(ref states, StateCount);
         foreach (var (index, row) in rows.Index())
             row.CopyTo(new Span<double>(states[index], Count));
-        hasWeights = true;
+        HasWeights = true;
     }
 
     public override Trajectory Assemble(int[] lineage) => throw new NotSupportedException();
@@ -76,7 +95,7 @@ internal sealed unsafe class SegmentPopulation(
 
     public override void SortKeys(Span<double> keys) => throw new NotSupportedException();
 
-    protected override void Restart(Summaries? summaries) => (StateCount, hasWeights) = (0, false);
+    protected override void Restart(Summaries? summaries) => (StateCount, HasWeights) = (0, false);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void TakeStep(int* ancestors)
@@ -96,16 +115,18 @@ internal sealed unsafe class SegmentPopulation(
                 ProgramOutput.PredictedReadings
             );
             var parents = stretch == first ? ancestors : null;
-            var isEven = !hasWeights || parents != null;
+            var isEven = !HasWeights || parents != null;
             var logMeanBefore = isEven ? 0 : Weights.LogMean;
+            if (nextStates == marked.States)
+                (nextStates, thirdStates) = (thirdStates, nextStates);
             Reserve(ref nextStates, shape.Outputs.Length);
             scratch.Reserve(program);
             if (!isEven && predictions is not null)
                 scratch.Before.CopyShares(Weights);
 
             var firstNoise = recording[stretch].FirstNoise + (step == 0 ? use.FirstNoise : 0);
-            var kernel = Move(program, firstNoise, parents, isFirst: !hasWeights);
-            (states, nextStates, StateCount, hasWeights) = (nextStates, states, shape.Outputs.Length, true);
+            var kernel = Move(program, firstNoise, parents, isFirst: !HasWeights);
+            (states, nextStates, StateCount, HasWeights) = (nextStates, states, shape.Outputs.Length, true);
             observation = shape.Pattern.Observation ?? observation;
             if (predictions is not null)
                 Predict(kernel, isEven ? scratch.Even : scratch.Before, logMeanBefore, predictions);

@@ -8,7 +8,7 @@ internal abstract class StreamEstimator
 
     public abstract Execution Execution { get; }
 
-    /// <summary>Takes in the latest reading.</summary>
+    /// <summary>Takes in the latest reading. If that throws, it is as it was before.</summary>
     public abstract StreamFindings Take(Summariser summariser);
 
     /// <summary>Plain objects, to be stored before the next reading.</summary>

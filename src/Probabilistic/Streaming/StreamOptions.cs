@@ -8,6 +8,8 @@ namespace Probabilistic.Streaming;
 /// <param name="Points">How many values of unknown parameters to follow.</param>
 internal sealed record StreamOptions(Algorithm<FilterResult> Filter, Result? Known, int Points)
 {
+    public LearningLimits Limits { get; init; } = new();
+
     public long Seed => Filter.Seed!.Value;
 
     public static Algorithm<FilterResult> Checked(Algorithm<FilterResult> filter) =>
@@ -66,7 +68,7 @@ internal sealed record StreamOptions(Algorithm<FilterResult> Filter, Result? Kno
                     [],
                     FilterRun.NoiseOf(setting.Job)
                 )
-            : known is null ? new LearningStream(setting, Points)
+            : known is null ? new LearningStream(setting, Points, Limits)
             : new UncertainStream(setting, known);
     }
 }

@@ -18,6 +18,7 @@ internal sealed class StreamRun<T>
     private readonly LiveReadings<T> readings = new();
     private readonly IEnumerable<Checkpoint> model;
     private readonly StreamOptions options;
+    private readonly ReadingCopier copier;
     private (StreamSetting Setting, StreamEstimator Estimator)? running;
     private ModelDigest? digest;
     private bool hasObserved;
@@ -30,6 +31,7 @@ internal sealed class StreamRun<T>
         if (Starvation.HasOccurred)
             throw ReadsAhead();
         ModelData.KeepAsData(this.model);
+        copier = new ReadingCopier(this.model, typeof(T));
     }
 
     public long Count => readings.Count;
@@ -38,21 +40,22 @@ internal sealed class StreamRun<T>
 
     private Limits Limits => new(options.Filter.CheckpointLimit, default);
 
+    /// <summary>If it throws, the run is as it was.</summary>
     public FilterEstimate Take(T reading, Summariser summariser)
     {
-        readings.Add(reading);
-        if (running is var (setting, _))
-            Admit(setting, reading);
-        if (
-            running is null
-            || (Count <= LiveReadings.Opening && options.Filter is ParticleFilter { Marginalise: true })
-        )
-            TryStart(summariser);
-        var findings = running?.Estimator.Take(summariser)
-            ?? new StreamFindings(0, (options.Filter as ParticleFilter)?.Particles ?? double.NaN, [], [], []);
-        hasObserved |= findings.LogLikelihood != 0;
-        var execution = running?.Estimator.Execution ?? options.Filter.Execution;
-        return new FilterEstimate(Count - 1, options.Seed, execution, findings, summariser.Probabilities);
+        var before = running;
+        var copy = copier.Of(reading);
+        readings.Add(copy);
+        try
+        {
+            return TakeLatest(copy, summariser);
+        }
+        catch
+        {
+            running = before;
+            readings.RemoveLatest();
+            throw;
+        }
     }
 
     /// <summary>
@@ -119,6 +122,22 @@ internal sealed class StreamRun<T>
     {
         if (RuntimeHelpers.IsReferenceOrContainsReferences<T>() && reading is not null)
             setting.Model.Data.Admit(reading);
+    }
+
+    private FilterEstimate TakeLatest(T reading, Summariser summariser)
+    {
+        if (running is var (setting, _))
+            Admit(setting, reading);
+        if (
+            running is null
+            || (Count <= LiveReadings.Opening && options.Filter is ParticleFilter { Marginalise: true })
+        )
+            TryStart(summariser);
+        var findings = running?.Estimator.Take(summariser)
+            ?? new StreamFindings(0, (options.Filter as ParticleFilter)?.Particles ?? double.NaN, [], [], []);
+        hasObserved |= findings.LogLikelihood != 0;
+        var execution = running?.Estimator.Execution ?? options.Filter.Execution;
+        return new FilterEstimate(Count - 1, options.Seed, execution, findings, summariser.Probabilities);
     }
 
     private RunIdentity Identity()

@@ -43,8 +43,17 @@ internal sealed record StreamSetting(Job Job, Algorithm<FilterResult> Filter, Li
             _ => null,
         };
 
-    private ColumnScratch Scratch =>
-        field ??= new ColumnScratch(new PopulationSettings(Particles!.Particles) { Threads = Job.Threads });
+    private ColumnScratch? Scratch { get; set; }
+
+    /// <summary>The same with another number of particles, unless it has none.</summary>
+    public StreamSetting WithParticles(int count) =>
+        Particles is { } filter && filter.Particles != count
+            ? this with
+            {
+                Filter = filter with { Particles = count },
+                Scratch = null,
+            }
+            : this;
 
     public RecordingSetting NewRecording(bool leavesParameters) =>
         new(leavesParameters ? Model.Parameters.Count : 0, Predicts: Particles is not null, Marginal);
@@ -59,7 +68,7 @@ internal sealed record StreamSetting(Job Job, Algorithm<FilterResult> Filter, Li
     public SegmentFilter NewFilter(Engine engine, RunNoise noise)
     {
         SegmentFilter filter = Particles is { } particles
-            ? new SegmentParticles(engine, particles, Scratch)
+            ? new SegmentParticles(engine, particles, Scratch ??= NewScratch(particles))
             : new SegmentKalman(engine, ((KalmanFilter)Filter).Variant);
         filter.Restart(noise);
         return filter;
@@ -95,4 +104,7 @@ internal sealed record StreamSetting(Job Job, Algorithm<FilterResult> Filter, Li
             ({ } own, { } theirs) => own.Structure == theirs.Structure && own.Sites.SetEquals(theirs.Sites),
             _ => false,
         };
+
+    private ColumnScratch NewScratch(ParticleFilter filter) =>
+        new(new PopulationSettings(filter.Particles) { Threads = Job.Threads });
 }

@@ -82,22 +82,17 @@ internal static unsafe class StreamWarnings
     public static string FailsAtSome(ModelException fault) =>
         $"The model fails at some values of the parameters, which are taken to be impossible. {fault.Message}";
 
-    public static string Discounted(long count, long latest) =>
-        Invariant(
-            $"The parameters have been learnt without the full weight of {count} readings, the latest at {latest}: "
-        )
-        + "they were far from their predictions, or said more than could be taken in at once. "
+    public static string LeftOut(int? count, long latest) =>
+        "Readings that were far from their predictions have been left out of the learning and the log evidence: "
+        + (count is null ? "" : Invariant($"{count} in all, "))
+        + Invariant($"the latest at {latest}. ")
         + "Look there for outliers, which a sensor such as StudentT allows for, or a change in the system.";
 
-    public static string Skewed =>
-        "The parameters' posterior was still far from normal when the stream grew too long for exact moves, so their "
-        + "estimates may be off by more than their spread. Check them by Fit(), or give narrower priors.";
+    public static string Held =>
+        "The parameters are held: the stream learns no more of them, since it has reached its limit of work or lacks "
+        + "its earlier readings. Their spread is as it was then. To learn afresh, make a new filter.";
 
-    public static string NoisySpread =>
-        "The filters' noise now moves the parameters more than the readings do, so their spread may be out by a factor "
-        + "of two or more. Use more particles or Points, or a Kalman filter; or start again from a Fit.";
-
-    public static string Recursion =>
-        "The model has a state that follows from the parameters without noise. It is not worked out again when those "
-        + "move, so their spread holds only if that state forgets its past. Give it some noise, or use Fit().";
+    public static string Unmoved =>
+        "The moves have left only a few different values of the parameters, so their estimates are unreliable. "
+        + "Use more Points or particles, or a guided proposal, and look for readings that the model can barely produce.";
 }

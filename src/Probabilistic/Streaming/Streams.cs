@@ -9,7 +9,7 @@ public static class Streams
 {
     /// <summary>
     /// Gives one estimate for each reading, as soon as it arrives and on its thread, with the numbers that
-    /// <paramref name="filter"/> gives on the whole record. Each subscription is a run of its own, in constant memory.
+    /// <paramref name="filter"/> gives on the whole record. Each subscription is a run of its own.
     /// </summary>
     /// <param name="readings">The stream.</param>
     /// <param name="model">

@@ -41,32 +41,19 @@ internal sealed class UncertainStream : StreamEstimator
 
     public override StreamFindings Take(Summariser summariser)
     {
-        subsampler ??= Pooling.SubsamplerFor(streams.Length, summariser);
+        FixedStream?[] before = [.. streams];
         FixedStream[] living = [.. streams.OfType<FixedStream>()];
-        List<(StreamFindings Findings, double Weight)> parts = [];
-        for (var index = 0; index < streams.Length; index++)
+        Array.ForEach(living, stream => stream.Mark());
+        try
         {
-            try
-            {
-                if (streams[index] is { } stream)
-                    parts.Add((stream.Take(subsampler.For(index)), 1));
-            }
-            catch (ModelException) when (streams.Count(stream => stream is not null) > 1)
-            {
-                streams[index] = null;
-            }
+            return Advance(living, summariser);
         }
-
-        var logMean = Statistics.LogMeanExp([.. parts.Select(part => part.Findings.LogLikelihood)]);
-        var logLikelihood = logMean + Math.Log((double)parts.Count / streams.Length);
-        parameters ??= Pooling.Parameters(names, known.Points.Select(point => (point, 1.0)), summariser.Probabilities);
-        var findings = Pooling.Of(parts, logLikelihood, summariser.Probabilities).Warning(known.Warnings) with
+        catch
         {
-            Parameters = parameters,
-            Predictions = Pooling.Predictions(living.Select(stream => (stream.Predictions, 1.0)), learns: false),
-        };
-        var lost = streams.Length - parts.Count;
-        return lost == 0 ? findings : findings.Warning(StreamWarnings.LostPoints(lost, streams.Length));
+            before.CopyTo(streams, 0);
+            Array.ForEach(living, stream => stream.Undo());
+            throw;
+        }
     }
 
     public override object Save() =>
@@ -86,5 +73,34 @@ internal sealed class UncertainStream : StreamEstimator
                 streams[index] = null;
             else
                 streams[index]!.Restore(state);
+    }
+
+    private StreamFindings Advance(FixedStream[] living, Summariser summariser)
+    {
+        subsampler ??= Pooling.SubsamplerFor(streams.Length, summariser);
+        List<(StreamFindings Findings, double Weight)> parts = [];
+        for (var index = 0; index < streams.Length; index++)
+        {
+            try
+            {
+                if (streams[index] is { } stream)
+                    parts.Add((stream.Advance(subsampler.For(index)), 1));
+            }
+            catch (ModelException) when (streams.Count(stream => stream is not null) > 1)
+            {
+                streams[index] = null;
+            }
+        }
+
+        var logMean = Statistics.LogMeanExp([.. parts.Select(part => part.Findings.LogLikelihood)]);
+        var logLikelihood = logMean + Math.Log((double)parts.Count / streams.Length);
+        parameters ??= Pooling.Parameters(names, known.Points.Select(point => (point, 1.0)), summariser.Probabilities);
+        var findings = Pooling.Of(parts, logLikelihood, summariser.Probabilities).Warning(known.Warnings) with
+        {
+            Parameters = parameters,
+            Predictions = Pooling.Predictions(living.Select(stream => (stream.Predictions, 1.0)), learns: false),
+        };
+        var lost = streams.Length - parts.Count;
+        return lost == 0 ? findings : findings.Warning(StreamWarnings.LostPoints(lost, streams.Length));
     }
 }

@@ -196,13 +196,12 @@ public sealed class LiveFileTests : FolderTest
     }
 
     [Fact]
-    public void A_filter_that_has_failed_is_not_saved_and_goes_on_from_its_file()
+    public void A_filter_is_saved_after_a_reading_that_has_failed()
     {
         var live = new LiveFilter<double>(Pendulum, Small);
         live.Follow(Signal[..3]);
-        live.Save(In("live"));
         Assert.Throws<ModelException>(() => live.Update(double.PositiveInfinity));
-        Assert.Throws<InvalidOperationException>(() => live.Save(In("live")));
+        live.Save(In("live"));
 
         live.Restore(In("live"));
         Assert.Equal(3, live.Update(0).Index);
@@ -244,7 +243,7 @@ public sealed class LiveFileTests : FolderTest
         yield return ("from a fit", () => new(LiveParameterTests.Lag, Small, Fitted.Value) { Points = 10 });
     }
 
-    private static string Bits(IEnumerable<FilterEstimate> estimates) =>
+    internal static string Bits(IEnumerable<FilterEstimate> estimates) =>
         string.Join(
             '\n',
             estimates.Select(estimate =>

@@ -119,7 +119,7 @@ public sealed class LiveMethodTests
         var live = new LiveFilter<double>(Squares, new KalmanFilter());
         live.Update(1);
         Assert.Contains("the mean of 'x'", Assert.Throws<ModelException>(() => live.Update(1)).Message);
-        Assert.Throws<InvalidOperationException>(() => live.Update(1));
+        Assert.Equal(1, live.Count);
     }
 
     [Theory]

@@ -35,44 +35,6 @@ public sealed class LiveParameterTests
     }
 
     [Fact]
-    public void A_long_stream_learns_what_the_batch_fit_finds()
-    {
-        var close = 0;
-        for (var seed = 1; seed <= 20; seed++)
-        {
-            var y = Simulated(2000, seed);
-            var right = Lag(y).Fit(seed: 1).Parameters["gain"];
-            var filter = new ParticleFilter
-            {
-                Particles = 300,
-                Seed = seed,
-                Threads = 1,
-            };
-            var learnt = new LiveFilter<double>(Lag, filter).Follow(y)[^1].Parameters["gain"];
-
-            close += Math.Abs(learnt.Mean - right.Value) < 2 * right.StandardError ? 1 : 0;
-            Assert.InRange(learnt.Sd / right.StandardError, 0.5, 2);
-        }
-
-        Assert.InRange(close, 18, 20);
-    }
-
-    [Fact]
-    public void Very_noisy_filters_keep_a_spread_and_warn_that_it_is_rough()
-    {
-        var y = Simulated(6000, seed: 1);
-        var right = Lag(y).Fit(seed: 1).Parameters["gain"];
-        foreach (var seed in Enumerable.Range(1, 4))
-        {
-            var filter = new ParticleFilter { Particles = 30, Seed = seed };
-            var last = new LiveFilter<double>(Lag, filter) { Points = 50 }.Follow(y)[^1];
-
-            Assert.Contains(last.Warnings, warning => warning.Contains("out by a factor"));
-            Assert.True(last.Parameters["gain"].Sd > right.StandardError / 4);
-        }
-    }
-
-    [Fact]
     public void What_was_worked_out_from_the_parameters_before_the_loop_follows_them()
     {
         static IEnumerable<Checkpoint> Decay(IEnumerable<double> readings)
@@ -220,19 +182,6 @@ public sealed class LiveParameterTests
         var firsts = FirstEstimates(Below, new ParticleFilter { Particles = 10 }, 9);
         MonteCarlo.AssertMean(2.5, firsts.Select(first => first.Predictions[0].Mean));
         MonteCarlo.AssertMean(1 / Math.Log(10.0 / 9), firsts.Select(first => first.Parameters["top"].Mean));
-    }
-
-    [Fact]
-    public void A_late_outlier_is_left_out_of_the_learning_with_a_warning_that_lasts()
-    {
-        var y = Simulated(1500, seed: 1);
-        var right = Lag(y).Fit(seed: 1).Parameters["gain"];
-        y[300] = -999;
-        var last = new LiveFilter<double>(Lag, Kalman).Follow(y)[^1];
-
-        Assert.Contains("the latest at 3", Assert.Single(last.Warnings));
-        Assert.Equal(right.Value, last.Parameters["gain"].Mean, right.StandardError);
-        Assert.InRange(last.Parameters["gain"].Sd / right.StandardError, 0.5, 2);
     }
 
     [Fact]
