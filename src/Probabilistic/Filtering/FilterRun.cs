@@ -20,6 +20,10 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
     private readonly List<(double[] Probabilities, Summaries Summaries)> repeats = [];
     private double summarisedLogLikelihood;
     private bool isComplete = true;
+    private bool isTwistMisleading;
+
+    /// <summary>The filter whose log-likelihood <see cref="Result"/> gave.</summary>
+    public ParticleFilter Reporter => isTwistMisleading ? Summariser : filter;
 
     private bool IsTwisted => filter.Proposal is Proposal.Twisted or Proposal.TwistedBootstrap;
 
@@ -39,8 +43,12 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
         summarisedLogLikelihood = history.LogLikelihood;
 
         var isInDoubt = history.Warnings().Any() || history.Error is { IsTooLarge: true };
-        var reported = (IsTwisted ? RunTwisted(dividesTwistOut: isInDoubt) : null) ?? history;
+        var twisted = IsTwisted ? RunTwisted(dividesTwistOut: isInDoubt) : null;
+        isTwistMisleading = twisted is not null && HasMissedMass(twisted, history);
+        var reported = isTwistMisleading ? history : twisted ?? history;
         var warnings = reported.Warnings().Concat(FilterWarnings.CollapsedAncestry([.. ancestry.Collapsed]));
+        if (isTwistMisleading)
+            warnings = warnings.Prepend(FilterWarnings.MisleadingTwist(twisted!.LogLikelihood));
         if (reported.Error is { IsTooLarge: true } error && !reported.Warnings().Any())
             warnings = warnings.Append(
                 error.IsUnderstated
@@ -61,6 +69,11 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
             LogLikelihoodError = reported.Error?.Sd,
         };
     }
+
+    /// <summary>A twist follows one mode of the states, and its run's error cannot show the others.</summary>
+    private static bool HasMissedMass(FilterHistory twisted, FilterHistory guided) =>
+        guided.Error is { } error
+        && LikelihoodError.IsFarBelow((twisted.LogLikelihood, twisted.Error?.Sd ?? 0), (guided.LogLikelihood, error.Sd));
 
     private LikelihoodVariance VarianceOf(ParticleEstimator estimator) =>
         new(estimator.Selection, filter.Resampling, filter.Particles);

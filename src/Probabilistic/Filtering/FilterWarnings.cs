@@ -57,5 +57,10 @@ internal static class FilterWarnings
     public static string StatesOfGuidedRun(string doubt) =>
         $"The states come from a guided run, since a twisted one cannot give them, and that run is in doubt. {doubt}";
 
+    public static string MisleadingTwist(double logLikelihood) =>
+        Invariant($"The twisted run's log-likelihood, {logLikelihood:G6}, is far below a guided run's, so all figures ")
+        + "are the guided run's. A twist follows one path of the states, and misses any other mode. "
+        + "Use Proposal.Guided or Proposal.Bootstrap for this model, in fits and samplers too.";
+
     private static string Or(Proposal? untried) => untried is null ? "" : $"Proposal.{untried}, or ";
 }

@@ -27,7 +27,7 @@ internal static class ProposalChoice
         return [.. all.Where(proposal => Admits(engine, parameters, proposal))];
     }
 
-    /// <summary>The proposal whose log-likelihood estimate varies least.</summary>
+    /// <summary>The proposal whose log-likelihood estimate varies least, of those that have lost no mode.</summary>
     public static (Proposal Proposal, string Reason) For(
         Engine engine,
         double[] parameters,
@@ -46,13 +46,14 @@ internal static class ProposalChoice
 
         var pilots = admitted
             .Append(Proposal.Bootstrap)
-            .Select(proposal => (Proposal: proposal, Spread: Spread(engine, parameters, particles, proposal, random)))
+            .Select(proposal => (Proposal: proposal, Estimate: Pilot(engine, parameters, particles, proposal, random)))
             .ToArray();
         var figures = pilots.Select(pilot =>
-            Invariant($"{pilot.Spread:G2} {pilot.Proposal.ToString().ToLowerInvariant()}")
+            Invariant($"{pilot.Estimate.Sd:G2} {pilot.Proposal.ToString().ToLowerInvariant()}")
         );
+        var sound = pilots.Where(pilot => !pilots.Any(other => LikelihoodError.IsFarBelow(pilot.Estimate, other.Estimate)));
         return (
-            pilots.MinBy(pilot => pilot.Spread).Proposal,
+            sound.MinBy(pilot => pilot.Estimate.Sd).Proposal,
             $"pilot runs gave a log-likelihood sd of {string.Join(", ", figures)}"
         );
     }
@@ -86,7 +87,9 @@ internal static class ProposalChoice
         int particles,
         Proposal proposal,
         RandomStream random
-    )
+    ) => Pilot(engine, parameters, particles, proposal, random).Sd;
+
+    private static (double Mean, double Sd) Pilot(Engine engine, double[] parameters, int particles, Proposal proposal, RandomStream random)
     {
         var estimator = new ParticleFilter { Particles = particles, Proposal = proposal }.Estimator(engine);
         double[] estimates =
@@ -95,6 +98,6 @@ internal static class ProposalChoice
                 .Range(0, PilotRuns)
                 .Select(run => estimator.LogAt(parameters, new RunNoise(random.Child(run)))),
         ];
-        return estimates.All(double.IsFinite) ? Statistics.Sd(estimates) : double.PositiveInfinity;
+        return (estimates.Average(), estimates.All(double.IsFinite) ? Statistics.Sd(estimates) : double.PositiveInfinity);
     }
 }

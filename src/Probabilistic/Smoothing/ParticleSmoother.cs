@@ -71,18 +71,19 @@ public sealed record ParticleSmoother : Algorithm<FilterResult>
 
     private static FilterResult Backward(Job job, ParticleFilter filter, int count, string forward)
     {
-        var filtered = new FilterRun(
+        var run = new FilterRun(
             job,
             filter,
             Invariant($"Backward-simulation smoother, {count} paths, {forward}"),
             lag: 0
-        ).Result();
+        );
+        var filtered = run.Result();
 
         // Half a forward pass says nothing of the smoothed states, so a cancelled run has no result.
         job.Cancellation.ThrowIfCancellationRequested();
 
         // The filter's own stream, so that the paths go through the very particles that it reports on.
-        var simulator = new BackwardSimulator(new Engine(job.Model), filter) { Monitor = job.Monitor };
+        var simulator = new BackwardSimulator(new Engine(job.Model), run.Reporter) { Monitor = job.Monitor };
         var paths = simulator.Draw([], job.Random.Child(0), count) ?? [];
         List<string> warnings = [.. filtered.Warnings];
         var (step, different) = simulator.Narrowest;
