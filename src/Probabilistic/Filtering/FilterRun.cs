@@ -73,7 +73,10 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
     /// <summary>A twist follows one mode of the states, and its run's error cannot show the others.</summary>
     private static bool HasMissedMass(FilterHistory twisted, FilterHistory guided) =>
         guided.Error is { } error
-        && LikelihoodError.IsFarBelow((twisted.LogLikelihood, twisted.Error?.Sd ?? 0), (guided.LogLikelihood, error.Sd));
+        && LikelihoodError.IsFarBelow(
+            (twisted.LogLikelihood, twisted.Error?.Sd ?? 0),
+            (guided.LogLikelihood, error.Sd)
+        );
 
     private LikelihoodVariance VarianceOf(ParticleEstimator estimator) =>
         new(estimator.Selection, filter.Resampling, filter.Particles);

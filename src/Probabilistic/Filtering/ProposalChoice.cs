@@ -51,7 +51,9 @@ internal static class ProposalChoice
         var figures = pilots.Select(pilot =>
             Invariant($"{pilot.Estimate.Sd:G2} {pilot.Proposal.ToString().ToLowerInvariant()}")
         );
-        var sound = pilots.Where(pilot => !pilots.Any(other => LikelihoodError.IsFarBelow(pilot.Estimate, other.Estimate)));
+        var sound = pilots.Where(pilot =>
+            !pilots.Any(other => LikelihoodError.IsFarBelow(pilot.Estimate, other.Estimate))
+        );
         return (
             sound.MinBy(pilot => pilot.Estimate.Sd).Proposal,
             $"pilot runs gave a log-likelihood sd of {string.Join(", ", figures)}"
@@ -89,7 +91,13 @@ internal static class ProposalChoice
         RandomStream random
     ) => Pilot(engine, parameters, particles, proposal, random).Sd;
 
-    private static (double Mean, double Sd) Pilot(Engine engine, double[] parameters, int particles, Proposal proposal, RandomStream random)
+    private static (double Mean, double Sd) Pilot(
+        Engine engine,
+        double[] parameters,
+        int particles,
+        Proposal proposal,
+        RandomStream random
+    )
     {
         var estimator = new ParticleFilter { Particles = particles, Proposal = proposal }.Estimator(engine);
         double[] estimates =
@@ -98,6 +106,9 @@ internal static class ProposalChoice
                 .Range(0, PilotRuns)
                 .Select(run => estimator.LogAt(parameters, new RunNoise(random.Child(run)))),
         ];
-        return (estimates.Average(), estimates.All(double.IsFinite) ? Statistics.Sd(estimates) : double.PositiveInfinity);
+        return (
+            estimates.Average(),
+            estimates.All(double.IsFinite) ? Statistics.Sd(estimates) : double.PositiveInfinity
+        );
     }
 }

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Reflection;
 using Probabilistic.Copying;
+using Probabilistic.Data;
 
 namespace Probabilistic.Predicting;
 
@@ -21,8 +22,17 @@ internal sealed class DataCopy
         var shared = originals.Where(item => !CanBeCopied(item)).ToHashSet<object>(ReferenceEqualityComparer.Instance);
         Model = (IEnumerable<Checkpoint>)new Copier(shared).Copy(model)!;
         ModelData.KeepAsData(Model);
-        var copies = ObjectGraph.Walk(Model, skip: originals.Contains).Select(entry => entry.Item);
-        Cells = [.. copies.SelectMany(CellsOf).Take(MostCells).Where(cell => double.IsFinite(cell.Value))];
+        object[] copies = [.. ObjectGraph.Walk(Model, skip: originals.Contains).Select(entry => entry.Item)];
+        var texts = copies
+            .OfType<DataColumn>()
+            .SelectMany(column => ObjectGraph.Walk(column))
+            .Select(entry => entry.Item)
+            .OfType<byte[]>()
+            .ToHashSet();
+        var cells = copies.SelectMany(item =>
+            item is byte[] text && texts.Contains(text) ? DigitsOf(text) : CellsOf(item)
+        );
+        Cells = [.. cells.Take(MostCells).Where(cell => double.IsFinite(cell.Value))];
     }
 
     public IEnumerable<Checkpoint> Model { get; }
@@ -33,6 +43,13 @@ internal sealed class DataCopy
     private static bool CanBeCopied(object item) =>
         item is Delegate
         || (item is not Random && ObjectGraph.IsOpen(item.GetType()) && !CopyPlan.HoldsResource(item.GetType()));
+
+    /// <summary>A <see cref="Dataset"/> keeps its columns as text.</summary>
+    private static IEnumerable<DataCell> DigitsOf(byte[] text) =>
+        Enumerable
+            .Range(0, Math.Min(text.Length, MostOfArray))
+            .Where(index => char.IsAsciiDigit((char)text[index]))
+            .Select(index => new DataCell(text, index, []) { IsDigit = true });
 
     private static IEnumerable<DataCell> CellsOf(object item)
     {
@@ -86,8 +103,13 @@ internal sealed class DataCell(object holder, int index, FieldInfo[] path)
 
     public bool IsWhole => original is not (double or float or decimal);
 
+    /// <summary>Whether it is a character of a number in a text. Any change then gives the next digit.</summary>
+    public bool IsDigit { get; init; }
+
+    private byte NextDigit => (byte)(Value == '9' ? '8' : Value + 1);
+
     public void Set(double value) =>
-        Write(Convert.ChangeType(value, original!.GetType(), CultureInfo.InvariantCulture));
+        Write(IsDigit ? NextDigit : Convert.ChangeType(value, original!.GetType(), CultureInfo.InvariantCulture));
 
     public void Restore() => Write(original!);
 

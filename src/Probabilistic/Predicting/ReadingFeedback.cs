@@ -74,15 +74,18 @@ internal sealed class ReadingFeedback
         var extremes = (series.Min(index => baseline[index].Value), series.Max(index => baseline[index].Value));
         List<(string, int)> certain = [];
         List<(string, int)> suspected = [];
-        foreach (var index in series.Skip(first).Where((_, place) => place % spacing == 0).Take(Probes))
+        List<(int Visit, DataCell Cell)> sources = [];
+        for (var visit = first; visit < Math.Min(series.Length, first + Probes * spacing); visit += spacing)
         {
+            var index = series[visit];
             var (reading, value) = (baseline[index].Checkpoint, baseline[index].Value);
             var isWhole = reading.Distribution.IsDiscrete;
-            var equal = Array.FindAll(data.Cells, cell => cell.Value == value);
-            var source = SourceOf(index, equal, isWhole)
-                ?? SourceOf(index, Array.FindAll(data.Cells, cell => !cell.IsWhole), isWhole: false);
+            var source = Candidates(value, isWhole)
+                .Select(candidates => SourceOf(index, candidates.Cells, candidates.IsWhole))
+                .FirstOrDefault(cell => cell is not null);
             if (source is null)
                 continue;
+            sources.Add((visit, source));
 
             // A large change finds a reading that is only compared with a threshold.
             var furthest = value - extremes.Item1 > extremes.Item2 - value ? extremes.Item1 : extremes.Item2;
@@ -94,9 +97,65 @@ internal sealed class ReadingFeedback
                 suspected.AddRange(duplicates.SelectMany(cell => Moved(index, cell, Changed)).Distinct());
         }
 
+        if (certain.Count == 0 && sources.Count > 1)
+            certain.AddRange(OccasionalFeedback(series, sources[0], sources[1]));
         return certain.Concat(
             suspected.CountBy(found => found).Where(count => count.Value > 1).Select(count => count.Key)
         );
+    }
+
+    /// <summary>
+    /// A model may take only some readings, as when it resets its state now and then. Two sources show how the series
+    /// is laid out, and a bisection finds the cell of it that moves a prediction most.
+    /// </summary>
+    private IEnumerable<(string Name, int Lag)> OccasionalFeedback(
+        int[] series,
+        (int Visit, DataCell Cell) first,
+        (int Visit, DataCell Cell) second
+    )
+    {
+        var start = Array.IndexOf(data.Cells, first.Cell);
+        var stride = (Array.IndexOf(data.Cells, second.Cell) - start) / (second.Visit - first.Visit);
+        if (stride == 0)
+            return [];
+        DataCell[] cells =
+        [
+            .. Enumerable
+                .Range(0, series.Length - first.Visit)
+                .Select(later => data.Cells.ElementAtOrDefault(start + later * stride))
+                .OfType<DataCell>(),
+        ];
+        var isWhole = baseline[series[0]].Checkpoint.Distribution.IsDiscrete;
+        double Changed(DataCell cell) => Nudged(cell, isWhole);
+        double Effect(ArraySegment<DataCell> part) =>
+            ReadWith(part, Changed, baseline.Length)
+                .Zip(baseline, (changed, reading) => Math.Abs(changed.Prediction - reading.Prediction))
+                .Where(move => move > 0)
+                .Sum();
+        if (Strongest(cells, Effect) is not { } taken)
+            return [];
+
+        // The layout is a guess, so the cell may be an input.
+        var run = ReadWith(new([taken]), Changed, baseline.Length);
+        return series
+            .TakeWhile(index => index < run.Length)
+            .Where(index => run[index].Value != baseline[index].Value)
+            .Take(1)
+            .SelectMany(index => Moved(index, taken, Changed));
+    }
+
+    /// <summary>
+    /// Where a reading may come from, the likeliest first. Whole numbers come last, as they may be indices. All move by
+    /// one, which cancels in a difference, so they are also tried in halves that part any two of them.
+    /// </summary>
+    private IEnumerable<(DataCell[] Cells, bool IsWhole)> Candidates(double reading, bool isWhole)
+    {
+        yield return (Array.FindAll(data.Cells, cell => cell.Value == reading), isWhole);
+        yield return (Array.FindAll(data.Cells, cell => !cell.IsWhole), false);
+        var whole = Array.FindAll(data.Cells, cell => cell.IsWhole);
+        yield return (whole, true);
+        for (var bit = 1; bit < whole.Length; bit *= 2)
+            yield return ([.. whole.Where((_, place) => (place & bit) != 0)], true);
     }
 
     private static double Nudged(DataCell cell, bool isWhole) =>
@@ -104,7 +163,7 @@ internal sealed class ReadingFeedback
         : cell.Value == 0 ? Nudge
         : cell.Value * (1 + Nudge);
 
-    /// <summary>The cell that moves a reading most, by bisection.</summary>
+    /// <summary>The cell that moves a reading most.</summary>
     private DataCell? SourceOf(int index, ArraySegment<DataCell> cells, bool isWhole)
     {
         // Cells that break the run may still hold the source.
@@ -112,15 +171,21 @@ internal sealed class ReadingFeedback
             ReadWith(part, cell => Nudged(cell, isWhole), index + 1) is var run && run.Length > index
                 ? Math.Abs(run[index].Value - baseline[index].Value)
                 : double.Epsilon;
-        if (Effect(cells) == 0)
+        return Strongest(cells, Effect);
+    }
+
+    /// <summary>The cell with the largest effect, by bisection. Null if none has any.</summary>
+    private static DataCell? Strongest(ArraySegment<DataCell> cells, Func<ArraySegment<DataCell>, double> effect)
+    {
+        if (effect(cells) == 0)
             return null;
         while (cells.Count > 1)
         {
             var half = cells.Count / 2;
-            cells = Effect(cells[half..]) is var later && later < Effect(cells[..half]) ? cells[..half] : cells[half..];
+            cells = effect(cells[half..]) is var later && later < effect(cells[..half]) ? cells[..half] : cells[half..];
         }
 
-        return Effect(cells) > double.Epsilon ? cells[0] : null;
+        return effect(cells) > double.Epsilon ? cells[0] : null;
     }
 
     /// <summary>The names whose predictions jump after the first reading that a cell moves, or else after this one.</summary>

@@ -21,7 +21,12 @@ public class MisleadingTwistTests
     [Fact]
     public void A_smoother_then_draws_its_paths_through_the_guided_run()
     {
-        var smoother = new ParticleSmoother { Proposal = Proposal.Twisted, Paths = 100, Seed = 1 };
+        var smoother = new ParticleSmoother
+        {
+            Proposal = Proposal.Twisted,
+            Paths = 100,
+            Seed = 1,
+        };
         var guided = (smoother with { Proposal = Proposal.Guided }).Run(Growth(Record));
         Assert.Equal(guided.States["state"].Mean, smoother.Run(Growth(Record)).States["state"].Mean);
     }

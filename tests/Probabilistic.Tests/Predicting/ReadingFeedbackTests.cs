@@ -8,6 +8,8 @@ public class ReadingFeedbackTests
         .. Enumerable.Range(0, 60).Select(t => 5 + 3 * Math.Sin(0.4 * t) + Math.Cos(t * t)),
     ];
 
+    private static readonly int[] Hundredths = [.. Record.Select(y => (int)(100 * y))];
+
     private static readonly Dictionary<string, (IEnumerable<Checkpoint> Model, int Lag)> Leaking = new()
     {
         ["array"] = (Regression(Record, (ys, t) => (0.9 * ys[t - 1], ys[t])), 1),
@@ -30,12 +32,32 @@ public class ReadingFeedbackTests
             ),
             1
         ),
+        ["hundredths"] = (Regression(Hundredths, (ys, t) => (0.009 * ys[t - 1], 0.01 * ys[t])), 1),
+        ["logs of counts"] = (Regression(Hundredths, (ys, t) => (0.9 * Math.Log(ys[t - 2]), Math.Log(ys[t]))), 2),
+        ["differences of counts"] = (
+            Regression(Hundredths, (ys, t) => (0.005 * (ys[t - 1] - ys[t - 3]), 0.01 * (ys[t] - ys[t - 2]))),
+            1
+        ),
+        ["resets"] = (Regression(Record, (ys, t) => (t < 10 ? 5 : ys[t / 10 * 10 - 2], ys[t])), 2),
+        ["late"] = (Regression(Record, (ys, t) => (t > 50 ? ys[t - 1] : 5, ys[t])), 1),
+        ["peaks in rows"] = (
+            Regression(Record.Select(y => new Row(y, 1)).ToArray(), (rows, t) =>
+                (t > 40 && rows[t - 1].Output > 7 ? rows[t - 1].Output : 5, rows[t].Output)
+            ),
+            1
+        ),
+        ["dataset"] = (Regression(Table(), (table, t) => (0.9 * table["y"][t - 2], table["y"][t])), 2),
         ["counts"] = (Counts([.. Record.Select(y => (int)y)]), 1),
     };
 
     private static readonly Dictionary<string, IEnumerable<Checkpoint>> Sound = new()
     {
         ["first state"] = Regression(Record, (ys, t) => (ys[0], ys[t])),
+        ["hundredths"] = Regression(Hundredths, (ys, t) => (0.01 * ys[0], 0.01 * ys[t])),
+        ["range"] = Regression(Record, (ys, t) => ((ys.Max() + ys.Min()) / 2, ys[t])),
+        ["scaled"] = Regression(Record, (ys, t) => (40 / ys.Max(), 8 * ys[t] / ys.Max())),
+        ["growth to the peak"] = Regression(Record, (ys, t) => (ys.Max() * t / Record.Length, ys[t])),
+        ["dataset"] = Regression(Table(), (table, t) => (table["u"][t - 1], table["y"][t])),
         ["mean"] = Regression(Record, (ys, t) => (ys.Average(), ys[t])),
         ["input"] = Regression(Record.Select((y, t) => new Row(Math.Round(y), t % 7)).ToArray(), (rows, t) =>
             (rows[t - 1].Input, rows[t].Output)
@@ -85,6 +107,13 @@ public class ReadingFeedbackTests
         var validation = Model().Validate(warmUp: 1);
         Assert.Empty(validation.Warnings);
         Assert.Equal(Math.Pow(0.9, 10) * Record[0], validation.Outputs["y"].FreeRun[10], 1e-9);
+    }
+
+    private static Dataset Table()
+    {
+        var rows = Record.Select((y, t) => FormattableString.Invariant($"{t % 7},{y:F3}")).Prepend("u,y");
+        using var text = new MemoryStream(System.Text.Encoding.UTF8.GetBytes(string.Join('\n', rows)));
+        return Dataset.Read(text);
     }
 
     private static IEnumerable<Checkpoint> Regression<T>(T data, Func<T, int, (double Mean, double Reading)> row)
