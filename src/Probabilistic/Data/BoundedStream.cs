@@ -3,6 +3,11 @@ namespace Probabilistic.Data;
 /// <summary>Shows the first bytes of a stream that may not be able to seek, and refuses one that is too long.</summary>
 internal sealed class BoundedStream : Stream
 {
+    private const int MostInMemory = 2_000_000_000;
+
+    // A table takes about as much memory as its file.
+    private readonly long memory = AvailableMemory;
+    private readonly long? size;
     private readonly Stream source;
     private readonly long limit;
     private readonly byte[] head = new byte[512];
@@ -12,8 +17,8 @@ internal sealed class BoundedStream : Stream
     {
         this.source = source;
         this.limit = limit;
-        if (source.CanSeek)
-            Check(source.Length - source.Position, limit);
+        size = source.CanSeek ? source.Length - source.Position : null;
+        CheckSize(size ?? 0);
         var length = source.ReadAtLeast(head, head.Length, throwOnEndOfStream: false);
         Array.Resize(ref head, length);
     }
@@ -34,6 +39,15 @@ internal sealed class BoundedStream : Stream
         set => throw new NotSupportedException();
     }
 
+    private static long AvailableMemory => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+
+    public static FormatException TooLargeForMemory(Exception? cause = null) =>
+        new(
+            Invariant($"The table does not fit in memory, whose limit is {AvailableMemory:N0} bytes. ")
+                + "Split the file, or allow more memory.",
+            cause
+        );
+
     public static void Check(long size, long limit)
     {
         if (size > limit)
@@ -46,12 +60,11 @@ internal sealed class BoundedStream : Stream
     /// <summary>All of it, for a format that cannot be read in one pass.</summary>
     public MemoryStream InMemory()
     {
-        const int Most = 2_000_000_000;
         var copy = new MemoryStream();
         var buffer = new byte[1 << 16];
         while (Read(buffer, 0, buffer.Length) is > 0 and var count)
         {
-            if (delivered > Most)
+            if ((size ?? delivered) > MostInMemory)
                 throw new FormatException("A packed file has a limit of 2 GB. Unpack it, or save the table as CSV.");
             copy.Write(buffer, 0, count);
         }
@@ -69,7 +82,7 @@ internal sealed class BoundedStream : Stream
         else
             count = source.Read(buffer, offset, count);
         delivered += count;
-        Check(delivered, limit);
+        CheckSize(delivered);
         return count;
     }
 
@@ -80,4 +93,11 @@ internal sealed class BoundedStream : Stream
     public override void SetLength(long value) => throw new NotSupportedException();
 
     public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+
+    private void CheckSize(long bytes)
+    {
+        Check(bytes, limit);
+        if (bytes > memory)
+            throw TooLargeForMemory();
+    }
 }

@@ -12,9 +12,12 @@ internal static partial class Cell
     public const char Typed = '\u0001';
 
     /// <summary>
-    /// Stands for bytes that the encoding does not know. They are a fault only in a cell that is asked for.
+    /// What a decoder gives for bytes that it does not know. They are a fault only in a cell that is asked for.
     /// </summary>
-    public const char Undecoded = '\u0002';
+    public const char Undecoded = '\uFFFD';
+
+    /// <summary>Stands for a formula that was saved without its value.</summary>
+    public const string Uncalculated = "#UNCALCULATED!";
 
     /// <summary>Precedes an exported name that a spreadsheet would take for a formula or a value.</summary>
     public const string TextMark = "'";
@@ -76,7 +79,7 @@ internal static partial class Cell
         new(Invariant($"Row {row} of column {column} holds '{Shown(cell)}', {reason}"));
 
     public static string Shown(ReadOnlySpan<char> cell) =>
-        string.Concat(cell.TrimStart(Typed).ToString().Take(60).Select(letter => char.IsControl(letter) ? '?' : letter))
+        string.Concat(cell.TrimStart(Typed).ToString().Take(60).Select(letter => char.IsControl(letter) || letter == Undecoded ? '?' : letter))
         + (cell.Length > 60 ? "…" : "");
 
     /// <summary>A name without the spaces and underscores that users need not match.</summary>

@@ -3,26 +3,18 @@ namespace Probabilistic.Data;
 /// <summary>What a table's rows of data look like. Titles come first, so it is learnt from the later rows.</summary>
 internal sealed class DataShape
 {
-    private readonly List<DataRow> content;
-    private readonly char? separator;
     private readonly ReadOptions options;
-    private readonly string? keyPattern;
 
     /// <param name="content">At least one row, and no blanks or comments.</param>
-    /// <param name="separator">Null for one column, and for a workbook.</param>
     /// <param name="options">For the markers of missing values.</param>
-    public DataShape(List<DataRow> content, char? separator, ReadOptions options)
+    public DataShape(List<DataRow> content, ReadOptions options)
     {
-        this.content = content;
-        this.separator = separator;
         this.options = options;
-        Typical = LaterRows();
+        Typical = LaterRows(content);
         Width = Typical.CountBy(row => row.Filled).MaxBy(group => (group.Value, group.Key)).Key;
         Valued = [.. Enumerable.Range(0, Typical[^1].Cells.Length).Where(HoldsReadings)];
         Key = Typical.Min(row => Array.IndexOf(row.Cells, row.First));
-        HasValuedKey = Valued.Contains(Key);
-        if (!HasValuedKey)
-            keyPattern = CommonPattern();
+        IsLabelled = !Valued.Contains(Key);
     }
 
     public List<DataRow> Typical { get; }
@@ -33,102 +25,49 @@ internal sealed class DataShape
     /// <summary>The columns of numbers or dates.</summary>
     public List<int> Valued { get; }
 
-    /// <summary>The first column in use, which most often labels the rows.</summary>
+    /// <summary>The first column in use.</summary>
     public int Key { get; }
 
-    public bool HasValuedKey { get; }
+    /// <summary>Whether that column holds text.</summary>
+    public bool IsLabelled { get; }
 
     public bool IsWord(string cell) => Cell.IsWord(cell, options);
 
-    public bool IsMissing(string cell) => Cell.IsMissing(cell, options);
-
-    /// <summary>The first row that is surely data, or else the first with any value.</summary>
-    public DataRow? FirstData()
-    {
-        // Where the data start with a value, details such as "Samples 3 3" above a row of names are none of them.
-        var opening = content.TakeWhile(row => HasValuedKey && !Cell.IsValue(row.First));
-        var names = opening.LastOrDefault(row =>
-            row.Filled > 1 && row.Filled >= Width && IsAllWords(row) && !IsData(row)
-        );
-        return content.Find(row => row.Number > (names?.Number ?? 0) && IsData(row))
-            ?? content.Find(row => row.HoldsValue);
-    }
-
-    public bool IsAllWords(DataRow row) => row.Cells.All(cell => cell == "" || IsWord(cell));
-
+    /// <summary>Whether it is as wide as the data, holds a reading, and has words only where they have.</summary>
     public bool IsData(DataRow row)
     {
         if (row.Filled < Width || row.First.EndsWith(':'))
             return false;
 
         // Whatever else it holds, so that faulty data are never passed over as titles.
-        if (separator != ' ' && Cell.IsValue(row.First))
+        if (Cell.IsValue(row.First))
             return true;
-        var words = Valued.FindAll(column => IsWord(row[column]));
-        if (words.Count == 0)
-            return row.HoldsValue;
-        if (HasKeyLikeData(row))
-            return true;
-        if (Width > 1 && Vocabulary.IsKeyName(row.First) && row.First.Length > 1)
+        if (!IsLabelled && IsWord(row.First))
             return false;
-        return words.TrueForAll(column => IsStandIn(row, column)) && !NamesClasses(row, words);
-    }
-
-    /// <summary>Whether its label is built as those of the data are, as "2024-W51" and "2025-W02".</summary>
-    public bool HasKeyLikeData(DataRow row) => keyPattern is not null && Pattern(row[Key]) == keyPattern;
-
-    /// <summary>Whether a word stands in for a number: it is known to, or it does so again further down.</summary>
-    public bool IsStandIn(DataRow row, int column)
-    {
-        if (Vocabulary.IsWithheld(row[column]))
-            return true;
-
-        // A header that is repeated on each page has its own first cell again too.
-        return content.Exists(other =>
-            other.Number > row.Number
-            && other[column] == row[column]
-            && (Width == 1 || other[Key] != row[Key])
-            && (Width == 1 || !HasValuedKey || Cell.IsValue(other[Key]))
-        );
+        string[] cells = [.. Valued.Select(column => row[column]).Where(cell => cell != "")];
+        string[] words = [.. cells.Where(IsWord)];
+        if (words.Length == 0)
+            return row.HoldsValue || cells.Length > 0;
+        var areWithheld = words.All(word => word[0] == '<' || (row.HoldsValue && (word == "-" || Vocabulary.IsWithheld(word))));
+        return areWithheld && !Vocabulary.IsKeyName(row.First);
     }
 
     private static bool IsReading(string cell) => Cell.IsValue(cell) || Vocabulary.IsWithheld(cell);
 
-    private static string Pattern(string cell) =>
-        string.Concat(cell.Select(letter => char.IsAsciiDigit(letter) ? '0' : letter));
-
-    /// <summary>
-    /// "&lt;65" beside "≥65" are the names of classes, where withheld counts would share a bound's sign.
-    /// </summary>
-    private static bool NamesClasses(DataRow row, List<int> words) =>
-        !row.HoldsValue
-        && words.Exists(column => row[column][0] is '<' or '≤')
-        && words.Exists(column => row[column][0] is '>' or '≥');
-
-    private List<DataRow> LaterRows()
+    private List<DataRow> LaterRows(List<DataRow> content)
     {
+        static bool HoldsNumber(DataRow row) => row.Cells.Any(cell => cell.Any(char.IsAsciiDigit) && IsReading(cell));
         var late = content[(content.Count / 2)..];
 
         // In a short file, the later half can reach up into the details above the header.
-        var lastNames = late.FindLastIndex(row => row.Filled > 1 && IsAllWords(row));
-        var below = late[(lastNames + 1)..];
-        List<DataRow>[] choices = [below, late, content];
-        return choices.Select(rows => rows.FindAll(HoldsReading)).FirstOrDefault(rows => rows.Count > 0) ?? late;
+        var names = late.FindLastIndex(row => row.Filled > 1 && row.Cells.All(cell => cell == "" || IsWord(cell)));
+        List<DataRow>[] choices = [late[(names + 1)..], late, content];
+        return choices.Select(rows => rows.FindAll(HoldsNumber)).FirstOrDefault(rows => rows.Count > 0) ?? late;
     }
-
-    private static bool HoldsReading(DataRow row) =>
-        row.HoldsValue || row.Cells.Any(cell => cell.Any(char.IsAsciiDigit) && Vocabulary.IsWithheld(cell));
 
     private bool HoldsReadings(int column)
     {
-        var given = Typical.Select(row => row[column]).Where(cell => !IsMissing(cell)).ToList();
+        var given = Typical.Select(row => row[column]).Where(cell => !Cell.IsMissing(cell, options)).ToList();
         return 2 * given.Count(IsReading) > given.Count;
-    }
-
-    /// <summary>Only a pattern with several digits counts, as a name such as "x1" may well have one.</summary>
-    private string? CommonPattern()
-    {
-        var (pattern, count) = Typical.CountBy(row => Pattern(row[Key])).MaxBy(group => group.Value);
-        return 2 * count > Typical.Count && pattern.Count(letter => letter == '0') >= 3 ? pattern : null;
     }
 }

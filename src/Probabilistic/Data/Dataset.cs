@@ -48,7 +48,7 @@ public sealed partial class Dataset
         var texts = new string[column.Count];
         for (var cells = column.Cells(); cells.MoveNext(); )
         {
-            if (cells.Current.Contains(Cell.Undecoded))
+            if (options.Encoding is null && cells.Current.Contains(Cell.Undecoded))
                 throw cells.Fault(Cell.EncodingAdvice);
             texts[cells.Index] = Cell.Text(cells.Current);
         }

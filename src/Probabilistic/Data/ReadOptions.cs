@@ -31,7 +31,7 @@ public sealed record ReadOptions
     }
 
     /// <summary>
-    /// For text without a byte-order mark, such as <c>CodePagesEncodingProvider.Instance.GetEncoding(1252)</c>.
+    /// For text that is not UTF-8 and has no byte-order mark, such as <c>CodePagesEncodingProvider.Instance.GetEncoding(1252)</c>.
     /// </summary>
     public Encoding? Encoding { get; init; }
 
@@ -72,6 +72,9 @@ public sealed record ReadOptions
 
     /// <summary>Whether a blank row below the header is a row of missing values (true) or is skipped (false).</summary>
     public bool? KeepBlankRows { get; init; }
+
+    /// <summary>Whether rows that look like totals, subtotals or a footnote are read as data. Unless so, they are refused.</summary>
+    public bool KeepTotals { get; init; }
 
     /// <summary>The size past which a file is refused: 4 GB unless set. A packed file counts as unpacked.</summary>
     public long MaxBytes

@@ -13,7 +13,7 @@ internal class Table
     private readonly IReadOnlyList<string> names;
     private readonly DataColumn? undecoded;
 
-    public Table(IReadOnlyList<DataColumn> columns, long headerRow, char? separator)
+    public Table(IReadOnlyList<DataColumn> columns, long headerRow, char? separator, bool hasEncoding = false)
     {
         this.headerRow = headerRow;
         Columns = columns;
@@ -22,7 +22,7 @@ internal class Table
         byName = columns.ToLookup(column => column.Name);
         byLooseName = columns.ToLookup(column => Cell.Squeezed(column.Name), StringComparer.OrdinalIgnoreCase);
         byPlace = columns.ToDictionary(column => column.Position);
-        undecoded = columns.FirstOrDefault(column => column.Name.Contains(Cell.Undecoded));
+        undecoded = columns.FirstOrDefault(column => !hasEncoding && column.Name.Contains(Cell.Undecoded));
     }
 
     public IReadOnlyList<DataColumn> Columns { get; }

@@ -5,18 +5,6 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
 {
     private const string CommentAdvice = "If the row is not data, start it with '# '.";
 
-    private static readonly string[] TotalLabels =
-    [
-        "total",
-        "totals",
-        "grand total",
-        "sum",
-        "mean",
-        "average",
-        "summe",
-        "gesamt",
-    ];
-
     private readonly DataRow header = layout.Header;
     private readonly List<DataColumn> columns = [];
 
@@ -29,13 +17,14 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
         layout.CheckSettled();
         AddColumns();
 
-        DataRow? previous = null;
-        DataRow? last = null;
+        // In a table of results, "mean" and "total" are names like any other.
+        var totals = options.KeepTotals || header[0] == "variable" ? null : new Totals(columns, options);
+        var hasData = false;
         long? blank = null;
         long? doubtful = null;
-        int? afterGap = null;
         var followsBlank = false;
-        foreach (var row in rows.Where(row => row.Number >= layout.FirstDataRow && !IsComment(row)))
+        var body = rows.Where(row => row.Number >= layout.FirstDataRow && !IsComment(row));
+        foreach (var row in RepeatedHeadings.Without(body, layout))
         {
             if (row.IsBlank)
             {
@@ -49,26 +38,20 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
             }
             CheckQuotes(row);
             CheckWidth(row);
-            if (followsBlank)
-                afterGap = columns[0].Count;
             Add(row);
-            previous = last;
-            last = row;
+            totals?.Note(row, followsBlank);
+            hasData = true;
             doubtful = blank;
             followsBlank = false;
         }
 
-        if (last is null && options.FirstDataRow is { } first)
+        if (!hasData && options.FirstDataRow is { } first)
             throw TableLayout.PastTheEnd(first);
-        if (previous is not null)
-            CheckLast(last!, previous);
         columns.RemoveAll(column => column.IsEmpty && header[column.Position - 1] == "");
-        var endsBlank = followsBlank && options.KeepBlankRows == true;
-        if (last is not null && !endsBlank && !HoldsResults(0))
-            Totals.Check(columns, last, afterGap);
+        totals?.Check();
         if (doubtful is not null && options.KeepBlankRows is null)
             CheckGap(doubtful.Value);
-        return new(columns, header.Number, layout.Separator);
+        return new(columns, header.Number, layout.Separator, hasEncoding: options.Encoding is not null);
     }
 
     private void AddColumns()
@@ -102,7 +85,7 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
     }
 
     private static bool IsBinary(char letter) =>
-        char.IsControl(letter) && !char.IsWhiteSpace(letter) && letter is not (Cell.Typed or Cell.Undecoded);
+        char.IsControl(letter) && !char.IsWhiteSpace(letter) && letter != Cell.Typed;
 
     private void Add(DataRow row)
     {
@@ -140,9 +123,6 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
         );
     }
 
-    /// <summary>In a table of results, "mean" and "total" are names like any other.</summary>
-    private bool HoldsResults(int labels) => header[labels] == "variable";
-
     private static void CheckQuotes(DataRow row)
     {
         if (row.IsUnclosed)
@@ -178,27 +158,6 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
         header.Number == 0
             ? "If the data start further down, set FirstDataRow."
             : Invariant($"To do without the names, set HeaderRow = 0 and FirstDataRow = {layout.FirstDataRow}.");
-
-    /// <summary>A total or a footnote would otherwise pass for one more observation in the other columns.</summary>
-    private void CheckLast(DataRow last, DataRow previous)
-    {
-        var column = Array.IndexOf(last.Cells, last.First);
-        var label = last.First;
-
-        if (HoldsResults(column))
-            return;
-        if (needed <= 1 || label == previous[column] || !Cell.IsWord(label, options))
-            return;
-        var isTotal = TotalLabels.Contains(label.TrimEnd(':'), StringComparer.OrdinalIgnoreCase);
-        var isNote = char.IsLetter(label[0]) && previous.First == previous[column] && Cell.IsValue(previous.First);
-        if (isTotal || isNote)
-            throw Cell.Fault(
-                last.Number,
-                $"'{Cell.Shown(columns[column].Name)}'",
-                label,
-                $"which looks like a total or a note below the table. {CommentAdvice}"
-            );
-    }
 
     /// <summary>
     /// Whether every row has a name, a date or a rising number here. A row of missing values would have one too.

@@ -15,7 +15,7 @@ internal sealed class TableLayout
         Body = content.FindAll(row => row.Number >= FirstDataRow);
         if (options.FirstDataRow is null && Body.Count > 0)
         {
-            var units = new UnitRows(Header, Body, new DataShape(Body, separator, options));
+            var units = new UnitRows(Header, Body, new DataShape(Body, options));
             var found = units.Find();
             doubtful = found.Doubtful;
             FirstDataRow = found.Last + 1;
@@ -26,6 +26,10 @@ internal sealed class TableLayout
         if (options.FirstDataRow is not null && Body.Count == 0)
             Body = content.FindAll(row => row.Number > header.Number);
         LeastCells = CountLeastCells();
+
+        // Among text alone, or with numbers for names, a row that equals the header may be data.
+        var canRepeat = HasValues && Header.Cells.Any(cell => Cell.IsWord(cell, options));
+        Heading = canRepeat ? content.FindAll(row => row.Number < FirstDataRow) : [];
     }
 
     /// <summary>Row 0, with empty names, if the file has no header.</summary>
@@ -35,6 +39,9 @@ internal sealed class TableLayout
     public char? Separator { get; }
 
     public long FirstDataRow { get; }
+
+    /// <summary>The titles, header and units that may come again further down.</summary>
+    public List<DataRow> Heading { get; }
 
     /// <summary>The first rows of data.</summary>
     public List<DataRow> Body { get; }
@@ -61,7 +68,7 @@ internal sealed class TableLayout
             > 0 => sample.Find(row => row.Number == options.HeaderRow && !row.IsBlank)?.Uncommented(separator),
             _ when content.Count == 0 => null,
             0 => new DataRow(0, [.. content[0].Cells.Select(_ => "")]),
-            _ => new HeaderFinder(sample, new DataShape(content, separator, options), separator).Find(
+            _ => new HeaderFinder(sample, new DataShape(content, options), separator).Find(
                 options.FirstDataRow ?? long.MaxValue
             ),
         };
@@ -80,7 +87,7 @@ internal sealed class TableLayout
                 "The file is empty, or starts with nothing but comments and blank rows. "
                     + "If a table follows, set HeaderRow."
             );
-        var data = new DataShape(content, separator, options).FirstData() ?? content[0];
+        var data = new HeaderFinder(content, new DataShape(content, options), separator).FirstData() ?? content[0];
 
         // Rows of missing values may come before it.
         var title = content.FindLast(row =>

@@ -23,20 +23,12 @@ internal sealed class TextTable : IDisposable
     {
         this.options = options;
         separator = options.Separator;
-        reader = new(
-            input,
-            EncodingOf(input.Head, options.Encoding),
-            detectEncodingFromByteOrderMarks: false,
-            bufferSize: 1 << 16
-        );
+        reader = new(input, options.Encoding ?? Encoding.UTF8, detectEncodingFromByteOrderMarks: true, 1 << 16);
         lines = new(reader);
         long letters = 0;
         while (WantsMore(letters) && lines.Next() is { } line)
         {
-            var isFirst = skipped + sample.Count == 0;
-            if (isFirst)
-                line = line.TrimStart('\uFEFF');
-            if (isFirst && Declared(line) is { } declared)
+            if (skipped + sample.Count == 0 && Declared(line) is { } declared)
             {
                 separator ??= declared;
                 skipped++;
@@ -49,6 +41,7 @@ internal sealed class TextTable : IDisposable
                 letters += line.Length;
             }
         }
+        OtherFormats.RefuseText([.. OtherFormats.RefusingOctave(sample)]);
     }
 
     public TableLayout Layout()
@@ -79,7 +72,7 @@ internal sealed class TextTable : IDisposable
     }
 
     /// <summary>Can be enumerated once.</summary>
-    public IEnumerable<DataRow> Rows(char? between) => Split(sample.Concat(Rest()), between);
+    public IEnumerable<DataRow> Rows(char? between) => Split(OtherFormats.RefusingOctave(sample.Concat(Rest())), between);
 
     public void Dispose() => reader.Dispose();
 
@@ -148,28 +141,4 @@ internal sealed class TextTable : IDisposable
         && text.AsSpan(5).Trim(text[4]).IsWhiteSpace()
             ? text[4]
             : null;
-
-    private static Encoding EncodingOf(ReadOnlySpan<byte> head, Encoding? given)
-    {
-        var encoding = (Encoding)Detected(head, given).Clone();
-        encoding.DecoderFallback = new DecoderReplacementFallback(Cell.Undecoded.ToString());
-        return encoding;
-    }
-
-    private static Encoding Detected(ReadOnlySpan<byte> head, Encoding? given) =>
-        head switch
-        {
-            [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
-            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
-            [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
-            [0xFF, 0xFE, ..] => Encoding.Unicode,
-            [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
-
-            _ when given is not null => given,
-            // In UTF-16, every other byte of digits and separators is zero.
-            _ when head.Count((byte)0) > head.Length / 4 => head.IndexOf((byte)0) % 2 == 1
-                ? Encoding.Unicode
-                : Encoding.BigEndianUnicode,
-            _ => Encoding.UTF8,
-        };
 }

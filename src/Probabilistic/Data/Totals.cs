@@ -1,76 +1,114 @@
 namespace Probabilistic.Data;
 
-/// <summary>Finds a total that has no label, and would pass for one more reading.</summary>
-internal static class Totals
+/// <summary>Finds totals, subtotals and footnotes, which would pass for more readings.</summary>
+/// <param name="columns">The table's columns, which are being filled.</param>
+/// <param name="options">For the markers of missing values.</param>
+internal sealed class Totals(List<DataColumn> columns, ReadOptions options)
 {
     private const int MostSummaryRows = 5;
+    private const string Advice =
+        "which looks like a total, a summary or a note. "
+        + "If the row is not data, start it with '# '. If it is, set KeepTotals = true.";
 
-    /// <summary>Refuses such a row at the end of a table.</summary>
-    /// <param name="columns">Columns of equal length.</param>
-    /// <param name="last">The last row.</param>
-    /// <param name="afterGap">The index of the row after the last blank one, if there was one.</param>
-    public static void Check(List<DataColumn> columns, DataRow last, int? afterGap)
+    // The rows with a label such as "Q1 total", or whose first cell is empty while that above is not.
+    private readonly List<(int Index, bool IsLabelled)> suspects = [];
+    private DataRow? previous;
+    private DataRow? last;
+    private int lastIndex;
+    private int afterGap;
+
+    /// <summary>Takes note of the row that was last added to the columns.</summary>
+    public void Note(DataRow row, bool followsBlank)
     {
-        if (columns.Count == 0 || columns[0].Count < 3)
-            return;
-        var count = columns[0].Count;
-        var filled = columns.FindAll(column => Cell.Number(last[column.Position - 1]) is not null);
-        if (filled.Count == 0)
-            return;
+        previous = last;
+        last = row;
+        lastIndex = columns[0].Count - 1;
+        if (followsBlank)
+            afterGap = lastIndex;
+        var isLabelled = Array.Exists(row.Cells, Vocabulary.MentionsTotal);
+        if (isLabelled && Array.FindIndex(row.Cells, Vocabulary.IsSubtotal) is >= 0 and var place)
+            throw Fault(columns[place], row.Number, row[place]);
+        if (isLabelled || (previous is not null && Start(row) > Start(previous)))
+            suspects.Add((lastIndex, isLabelled));
+    }
 
-        var isUnlabelled = last[columns[0].Position - 1] == "";
-        var labelled = isUnlabelled ? LeadingFilled(columns[0]) : count;
-        if (labelled >= 2 && labelled == afterGap && count - labelled <= MostSummaryRows)
-            throw Fault(filled[0], last);
+    public void Check()
+    {
+        if (last is null || previous is null || columns.Count == 0)
+            return;
+        var place = Start(last);
+        var isNote = previous.First == previous[place] && Cell.IsValue(previous.First) && last.First is [var letter, ..] && char.IsLetter(letter);
+        var isNewWord = columns.Count > 1 && last.First != previous[place] && Cell.IsWord(last.First, options);
+        if (isNewWord && (isNote || Vocabulary.IsTotal(last.First)))
+            throw Fault(columns.Find(column => column.Position == place + 1)!, last.Number, last.First);
+        CheckSuspects();
+        CheckLast(last);
+    }
 
-        // Equal numbers alone can be chance, so a row with nothing else to set it apart needs more.
-        var isApart = labelled == count - 1 || afterGap == count - 1;
+    /// <summary>"Total nitrogen" is a label like any other, so half of the suspects' numbers must add up.</summary>
+    private void CheckSuspects()
+    {
+        if (suspects.Count == 0)
+            return;
+        FormatException? first = null;
+        var balance = 0;
+        foreach (var column in columns.Skip(1))
+        {
+            var above = new Summary();
+            var next = 0;
+            for (var cells = column.Cells(); next < suspects.Count && cells.MoveNext(); )
+            {
+                var value = Cell.Number(cells.Current);
+                if (cells.Index < suspects[next].Index)
+                {
+                    above = above.With(value);
+                    continue;
+                }
+                var mayBeMean = suspects[next++].IsLabelled || cells.Index == lastIndex;
+                if (value is { } number)
+                {
+                    var addsUp = above.IsSum(number) || (mayBeMean && above.IsMean(number));
+                    balance += addsUp ? 1 : -1;
+                    first ??= addsUp ? cells.Fault(Advice) : null;
+                }
+                above = new Summary();
+            }
+        }
+        if (first is not null && balance >= 0)
+            throw first;
+    }
+
+    /// <summary>A last row with no label is told by a gap above it, or by being the sum of all others.</summary>
+    private void CheckLast(DataRow row)
+    {
+        var count = lastIndex + 1;
+        var filled = columns.FindAll(column => Cell.Number(row[column.Position - 1]) is not null);
         bool IsTotal(DataColumn column)
         {
-            var above = Summary.Of(column);
-            var value = Cell.Number(last[column.Position - 1])!.Value;
-            if (!isApart)
-                return above.IsUnmistakableSum(value, isAlone: filled.Count == 1);
-            return above.IsSum(value) || (isUnlabelled && above.IsMean(value));
+            var above = new Summary();
+            for (var cells = column.Cells(); cells.MoveNext() && cells.Index < count - 1; )
+                above = above.With(Cell.Number(cells.Current));
+            var value = Cell.Number(row[column.Position - 1])!.Value;
+            return afterGap == count - 1 ? above.IsSum(value) : above.IsUnmistakableSum(value, filled.Count == 1);
         }
-        if (filled.TrueForAll(IsTotal))
-            throw Fault(filled[0], last);
+
+        var isSummary = afterGap >= Math.Max(2, count - MostSummaryRows) && row[columns[0].Position - 1] == "" && suspects is [var only] && only.Index == afterGap;
+        if (count >= 3 && filled.Count > 0 && (isSummary || filled.TrueForAll(IsTotal)))
+            throw Fault(filled[0], row.Number, row[filled[0].Position - 1]);
     }
 
-    /// <summary>The number of filled cells, if all come before the empty ones; otherwise 0.</summary>
-    private static int LeadingFilled(DataColumn column)
-    {
-        var filled = 0;
-        for (var cells = column.Cells(); cells.MoveNext(); )
-        {
-            if (cells.Current.IsEmpty)
-                continue;
-            if (cells.Index > filled)
-                return 0;
-            filled++;
-        }
-        return filled;
-    }
+    private static int Start(DataRow row) => Math.Max(0, Array.FindIndex(row.Cells, cell => cell.Length > 0));
 
-    private static FormatException Fault(DataColumn column, DataRow last) =>
-        Cell.Fault(
-            last.Number,
-            $"'{Cell.Shown(column.Name)}'",
-            last[column.Position - 1],
-            "which looks like a total or a summary of the rows above. If the row is not data, start it with '# '."
-        );
+    private static FormatException Fault(DataColumn column, long row, string cell) =>
+        Cell.Fault(row, $"'{Cell.Shown(column.Name)}'", cell, Advice);
 
-    /// <summary>Of the numbers of a column, without its last cell.</summary>
+    /// <summary>Of a run of a column's numbers.</summary>
     private readonly record struct Summary(int Count, int NonZero, double Sum, double Least, double Most)
     {
-        public static Summary Of(DataColumn column)
-        {
-            var summary = new Summary(0, 0, 0, double.PositiveInfinity, double.NegativeInfinity);
-            for (var cells = column.Cells(); cells.MoveNext() && cells.Index < column.Count - 1; )
-                if (Cell.Number(cells.Current) is { } value && double.IsFinite(value))
-                    summary = summary.With(value);
-            return summary;
-        }
+        public Summary With(double? number) =>
+            number is not { } value || !double.IsFinite(value) ? this
+            : Count == 0 ? new(1, value == 0 ? 0 : 1, value, value, value)
+            : new(Count + 1, NonZero + (value == 0 ? 0 : 1), Sum + value, Math.Min(Least, value), Math.Max(Most, value));
 
         public bool IsSum(double value) => NonZero >= 2 && Sum != 0 && Math.Abs(value - Sum) <= 1e-4 * Math.Abs(Sum);
 
@@ -83,8 +121,5 @@ internal static class Totals
             var isExact = Math.Abs(value - Sum) <= 1e-9 * Sum;
             return isExact && NonZero >= 3 && Least >= 0 && Sum >= 2 * Most && !(isAlone && isSmallCount);
         }
-
-        private Summary With(double value) =>
-            new(Count + 1, NonZero + (value == 0 ? 0 : 1), Sum + value, Math.Min(Least, value), Math.Max(Most, value));
     }
 }

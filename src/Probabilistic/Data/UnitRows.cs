@@ -13,113 +13,66 @@ internal sealed class UnitRows(DataRow header, List<DataRow> body, DataShape sha
         Doubtful,
     }
 
-    public static bool IsMostlyUnits(DataRow row)
-    {
-        var units = row.Cells.Count(cell => Vocabulary.UnitWeight(cell) is not null);
-        return 2 * units > row.Filled
-            && row.Cells.Any(cell => cell is not ("1" or "-") && Vocabulary.UnitWeight(cell) >= 0);
-    }
-
-    /// <summary>The evidence that a row holds units. From 2 on, it is strong.</summary>
-    public static int Weight(DataRow row) => row.Cells.Sum(cell => Vocabulary.UnitWeight(cell) ?? 0);
+    public static bool IsMostlyUnits(DataRow row) =>
+        row.Cells.Any(Vocabulary.IsUnit)
+        && 2 * row.Cells.Count(cell => cell is "1" or "-" or "#" || Vocabulary.IsUnit(cell)) > row.Filled;
 
     /// <summary>The number of the last row that is not data, and the next row if it may or may not be.</summary>
     public (long Last, DataRow? Doubtful) Find()
     {
         var last = header.Number;
-        foreach (var (index, row) in body.Index())
+        foreach (var row in body)
         {
-            var kind = Judge(row, body.ElementAtOrDefault(index + 1), followsDetails: index > 0);
+            var kind = Judge(row);
+
+            // A row of words alone does no harm as data: each column of numbers refuses it, with advice.
+            var givesReading = shape.Valued.Exists(column => !shape.IsWord(row[column]));
             if (kind != Kind.Details)
-                return (last, kind == Kind.Doubtful && WouldGiveReading(row) ? row : null);
+                return (last, kind == Kind.Doubtful && givesReading ? row : null);
             last = row.Number;
         }
         return (last, null);
     }
 
     /// <summary>A ratio's unit is 1, and other powers of ten serve as units too.</summary>
-    private static bool IsScale(string cell) => Cell.Number(cell) is { } value && double.IsInteger(Math.Log10(value));
+    private static bool IsReading(string cell) =>
+        Cell.IsValue(cell) && !(Cell.Number(cell) is { } value && double.IsInteger(Math.Log10(value)));
 
-    /// <summary>A row of words alone does no harm as data: each column of numbers refuses it, with advice.</summary>
-    private bool WouldGiveReading(DataRow row) => shape.Valued.Exists(column => !shape.IsWord(row[column]));
-
-    private Kind Judge(DataRow row, DataRow? next, bool followsDetails)
+    private Kind Judge(DataRow row)
     {
-        if (row.IsUnits && row.Cells.Any(cell => cell != "-" && shape.IsWord(cell)))
+        var isBracketed = row.IsUnits && row.Cells.Any(Vocabulary.IsUnit);
+        if (isBracketed || (row.IsRule && header.Filled > 1 && row.Cells.Any(shape.IsWord)))
             return Kind.Details;
-        if (row.IsRule && header.Filled > 1 && row.Cells.Any(shape.IsWord))
-            return Kind.Details;
-        if (next is null || shape.Valued.Count == 0 || shape.HasKeyLikeData(row))
+        if (row == body[^1] || shape.Valued.Count == 0)
             return Kind.Data;
-
-        // Between spaces, units can be more or fewer than the columns. So can a header that a title has displaced.
-        if (row.Extent > header.Cells.Length)
-            return IsMostlyUnits(row) && !row.HoldsValue ? Kind.Details : Kind.Data;
 
         var key = row[shape.Key];
-        var words = shape.Valued.FindAll(column => shape.IsWord(row[column]) && row[column] != "-");
-        var weights = words.Select(column => Vocabulary.UnitWeight(row[column])).OfType<int>().ToList();
-        if (row.IsUnits && row.Cells.Any(shape.IsWord) && header.Filled > 1)
-            return JudgeDashes();
-        if (words.Count == 0)
-            return JudgeWithoutWords(row, followsDetails);
-        if (weights.Sum() < 2 && words.Exists(column => shape.IsStandIn(row, column)))
-            return Kind.Data;
-        if (Cell.IsValue(key))
-        {
-            var startsCount = Cell.Number(next[shape.Key]) == 2;
-            return IsScale(key) && !startsCount && !HoldsReading(row) ? JudgeByUnitsAlone(weights) : Kind.Data;
-        }
-        if (HoldsReading(row))
-            return !IsLabelled(row) && weights.Count == words.Count && weights.Sum() > 0 ? Kind.Doubtful : Kind.Data;
-        if (IsLabelled(row))
-            return JudgeByUnitsAlone(weights);
+        string[] cells = [.. shape.Valued.Select(column => row[column])];
+        string[] words = [.. cells.Where(shape.IsWord)];
+        var hasLabel = shape.IsLabelled && shape.IsWord(key) && key != "-" && !(key.Length > 1 && Vocabulary.IsUnit(key));
+        var hasOwnKey = hasLabel || Cell.IsValue(key);
+        if (cells.Any(IsReading))
+            return !hasOwnKey && words.Length > 0 && words.All(Vocabulary.IsUnit) ? Kind.Doubtful : Kind.Data;
 
-        // Its first cell is not that of a row of data, and no other is a reading.
-        if (weights.Count > 0 || followsDetails)
+        // Beside a time or a label, a lone letter or a word may be an agency's flag for a missing value.
+        if (hasOwnKey)
+            return words.Any(Vocabulary.IsUnitSymbol) ? Kind.Details : Kind.Data;
+        if (words.Any(Vocabulary.IsUnit))
             return Kind.Details;
-        var namesAll = shape.Valued.TrueForAll(column => column == shape.Key || words.Contains(column));
-        var isSecondHeader = header.Number > 0 && words.Count > 1 && namesAll && row.Extent == header.Extent;
-        return isSecondHeader ? Kind.Details : Kind.Doubtful;
-    }
 
-    /// <summary>
-    /// A dash is the unit of a pure number, or a missing value. But a row of data has its time or label.
-    /// </summary>
-    private Kind JudgeDashes()
-    {
-        var isAlwaysKeyed = body.Skip(1).All(other => other[shape.Key] is not ("" or "-"));
-        return isAlwaysKeyed && Vocabulary.IsKeyName(header[shape.Key]) ? Kind.Details : Kind.Doubtful;
-    }
-
-    private Kind JudgeWithoutWords(DataRow row, bool followsDetails)
-    {
         // A logger writes its row of further details even when it has none.
-        if (followsDetails && row.Extent == 0)
-            return Kind.Details;
-        if (HoldsReading(row) || Cell.IsValue(row[shape.Key]) || IsLabelled(row))
+        if (row.Extent == 0)
+            return row == body[0] ? Kind.Data : Kind.Details;
+        if (words.Any(Vocabulary.IsWithheld) || row.Extent > header.Cells.Length)
             return Kind.Data;
 
-        // Such as "-,-,1".
-        var hasScale = row.Cells.Any(IsScale);
-        return hasScale && row[shape.Key] == "-" ? Kind.Doubtful : Kind.Data;
-    }
-
-    /// <summary>A lone letter may be a unit, or an agency's flag for a missing value.</summary>
-    private static Kind JudgeByUnitsAlone(List<int> weights)
-    {
-        if (weights.Sum() == 0)
-            return Kind.Data;
-        return weights.Contains(2) ? Kind.Details : Kind.Doubtful;
-    }
-
-    private bool HoldsReading(DataRow row) =>
-        shape.Valued.Exists(column => Cell.IsValue(row[column]) && !IsScale(row[column]));
-
-    /// <summary>Whether its first cell could be one of a column of labels.</summary>
-    private bool IsLabelled(DataRow row)
-    {
-        var key = row[shape.Key];
-        return !shape.HasValuedKey && !shape.IsMissing(key) && Vocabulary.UnitWeight(key) is null or 1;
+        // A dash or a 1 is the unit of a pure number, or else data. But a row of data has its time or label.
+        var isAlwaysKeyed = body.Skip(1).All(other => other[shape.Key] is not ("" or "-"));
+        if (words.Length == 0)
+            return shape.IsLabelled && isAlwaysKeyed && key is "" or "-" && cells.Any(Cell.IsValue) ? Kind.Doubtful : Kind.Data;
+        if (words.All(word => word == "-"))
+            return row.IsUnits && isAlwaysKeyed && Vocabulary.IsKeyName(header[shape.Key]) ? Kind.Details : Kind.Doubtful;
+        var isSecondHeader = header.Number > 0 && words.Length > 1 && words.Length >= cells.Length - (key == "" ? 1 : 0);
+        return isSecondHeader || row != body[0] ? Kind.Details : Kind.Doubtful;
     }
 }

@@ -23,21 +23,22 @@ internal static partial class Vocabulary
 
     private const string Factor = $@"(?:{Symbol}|{Letter}|{Word})(?:\^?[-⁻]?[\d²³¹])?";
 
-    /// <summary>
-    /// Null if it is no unit; 0 for one that is as often a name, 1 for a lone letter, and 2 for the rest.
-    /// </summary>
-    public static int? UnitWeight(string cell)
-    {
-        if (cell.Length > 40)
-            return null;
-        if (cell is ['[' or '(', .. var inner, ']' or ')'] && !Withheld().IsMatch(cell))
-            return inner is [>= '0' and <= '9', ..] ? UnitWeight(inner) ?? 0 : 2;
-        if (cell is "-" or "1" or "#" || UnitWord().IsMatch(cell))
-            return 0;
-        if (UnitLetter().IsMatch(cell))
-            return 1;
-        return UnitExpression().IsMatch(cell) ? 2 : null;
-    }
+    private const string Total = "(?:grand )?totals?|sum|mean|average|summe|gesamt";
+    private const string Subtotal = "sub[- ]?totals?|zwischensumme";
+    private const RegexOptions AnyCase = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant;
+
+    public static bool IsUnit(string cell) => cell.Length <= 40 && Unit().IsMatch(cell) && !IsWithheld(cell);
+
+    /// <summary>Whether it is a unit, and not a lone letter or a word such as "count" that has other uses.</summary>
+    public static bool IsUnitSymbol(string cell) => IsUnit(cell) && !WordOrLetter().IsMatch(cell);
+
+    public static bool IsTotal(string cell) => TotalAlone().IsMatch(cell);
+
+    public static bool IsSubtotal(string cell) => SubtotalWithin().IsMatch(cell);
+
+    /// <summary>Every cell of a table is asked, so numbers are ruled out first.</summary>
+    public static bool MentionsTotal(string cell) =>
+        cell.AsSpan().ContainsAny("aAmM") && cell.Length <= 40 && TotalWithin().IsMatch(cell);
 
     /// <summary>Whether it stands where a number was not given in full, as "&lt;5", "12*", ".." and "ND" do.</summary>
     public static bool IsWithheld(string cell) => cell.Length <= 40 && Withheld().IsMatch(cell);
@@ -49,20 +50,7 @@ internal static partial class Vocabulary
     public static bool IsKeyName(string cell) => IsAxisName(cell) || LabelName().IsMatch(cell);
 
     /// <summary>Whether it may be a name, but is also what agencies and laboratories write for a number.</summary>
-    public static bool MayBeFlag(string cell) =>
-        cell.ToUpperInvariant()
-            is "X"
-                or "C"
-                or "S"
-                or "D"
-                or "M"
-                or "T"
-                or "F"
-                or "W"
-                or "ND"
-                or "TR"
-                or "TRACE"
-                or "UNKNOWN";
+    public static bool MayBeFlag(string cell) => IsWithheld(cell) || Flag().IsMatch(cell);
 
     /// <summary>Whether a word that only a sentence has stands between others.</summary>
     public static bool HasConnective(string[] words) =>
@@ -79,38 +67,47 @@ internal static partial class Vocabulary
         && char.IsUpper(capital)
         && words.Skip(1).All(word => word.All(char.IsLower));
 
-    [GeneratedRegex($"^{Word}$", RegexOptions.CultureInvariant)]
-    private static partial Regex UnitWord();
+    [GeneratedRegex($"^(?:{Word}|{Letter})$", RegexOptions.CultureInvariant)]
+    private static partial Regex WordOrLetter();
 
-    [GeneratedRegex($"^{Letter}$")]
-    private static partial Regex UnitLetter();
+    [GeneratedRegex(@"^(?:[xcsdmtfw]|nd|tr|trace|unknown|\d+-\d+|[\p{L} ]+ [\d.,]+|[\d.,]+ [\p{L} ]+)$", AnyCase)]
+    private static partial Regex Flag();
 
-    // Products and quotients of units, signs, patterns of dates, and the column formats of RDB files, such as "14n".
+    [GeneratedRegex($"^(?:{Total}):?$", AnyCase)]
+    private static partial Regex TotalAlone();
+
+    [GeneratedRegex($@"\b(?:{Subtotal})\b", AnyCase)]
+    private static partial Regex SubtotalWithin();
+
+    [GeneratedRegex($@"\b(?:{Total}|{Subtotal})\b", AnyCase)]
+    private static partial Regex TotalWithin();
+
+    // Products and quotients of units, signs, anything in brackets, patterns of dates, and the column formats of RDB files, such as "14n".
     [GeneratedRegex(
-        $@"^(?:(?:1/|/|per |10\^-?\d+ ?)?{Factor}(?:(?:[ /*.·_]| per ){Factor}){{0,4}}|[%‰°º$€£\u0002] ?\p{{L}}{{0,2}}"
-            + $@"|\p{{L}}+/{Factor}|{Word} since .*|(?i:(?:yy|dd|mm|hh)[ymdhs]*[-/.:][-/.: ymdhst]+)|\d+[sdn])$",
+        $@"^(?:(?:1/|/|per |10\^-?\d+ ?)?{Factor}(?:(?:[ /*.·_]| per ){Factor}){{0,4}}|[%‰°º$€£\uFFFD] ?\p{{L}}{{0,2}}"
+            + $@"|\p{{L}}+/{Factor}|{Word} since .*|(?i:(?:yy|dd|mm|hh)[ymdhs]*[-/.:][-/.: ymdhst]+)|\d+[sdn]|\[\D.*\]|\(\D.*\)|[\[(]1(?:/.*)?[\])])$",
         RegexOptions.CultureInvariant
     )]
-    private static partial Regex UnitExpression();
+    private static partial Regex Unit();
 
     [GeneratedRegex(
         @"^(?:[<>≤≥~]=? ?(?:-?[\d.,]+|lo[dq]|m?dl)|-?[\d.,]+ ?(?:[*†]+|[\[(]\p{L}[\])])|[*.:?…–—]+|--+|[\[(][xz][\])]"
             + @"|(?-i:\[c\]|\([DS]\)|ND)|\(na\)|n\.d\.?|n\.a\.?|bdl|bql|blq|missing|suppressed|withheld|redacted"
             + @"|not (?:available|detected|reported)|no data|#[A-Z/0]+[!?])$",
-        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+        AnyCase
     )]
     private static partial Regex Withheld();
 
     [GeneratedRegex(
         @"^(?:t|x|time(?:stamp)?|date(?:time)?|year|month|week|day|step|index|zeit|datum|wavelength|frequency)(?!\p{L})",
-        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+        AnyCase
     )]
     private static partial Regex AxisName();
 
     [GeneratedRegex(
         @"^(?:i|k|n|no|id|obs|row|record|name|label|sample|site|station|region|area|country|state|county|city|town|group"
             + @"|age|species|series|variable)$",
-        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+        AnyCase
     )]
     private static partial Regex LabelName();
 }

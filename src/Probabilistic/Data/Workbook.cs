@@ -10,6 +10,7 @@ internal sealed class Workbook : IDisposable
     // The reader visits every cell of the rectangle that a sheet's values span.
     private const long MostCells = 300_000_000;
 
+    private readonly SheetCleaner cleaner = new();
     private readonly IExcelDataReader reader;
     private readonly ReadOptions options;
     private readonly List<DataRow> sample = [];
@@ -25,7 +26,7 @@ internal sealed class Workbook : IDisposable
         var file = input.InMemory();
         reader = Guarded(() =>
             isZip
-                ? ExcelReaderFactory.CreateOpenXmlReader(SheetCleaner.Cleaned(file, options.MaxBytes))
+                ? ExcelReaderFactory.CreateOpenXmlReader(cleaner.Cleaned(file, options.MaxBytes))
                 : ExcelReaderFactory.CreateBinaryReader(file)
         );
         Guarded(MoveToSheet);
@@ -122,8 +123,17 @@ internal sealed class Workbook : IDisposable
             ) + Invariant($"and the limit is {MostCells:N0} cells. Delete stray cells, or save the table as CSV.")
         );
 
-    private string TextOf(int column) =>
+    private object? ValueOf(int column) =>
         reader.GetValue(column) switch
+        {
+            DateTime date => SheetTimes.Of(date, reader.GetNumberFormatString(column)),
+            string and [SheetCleaner.Unrounded, .. var digits] when NumberText.Parse(digits, '.') is { } days =>
+                SheetTimes.Of(days, reader.GetNumberFormatString(column), cleaner.IsFrom1904),
+            var value => value,
+        };
+
+    private string TextOf(int column) =>
+        ValueOf(column) switch
         {
             null => reader.GetCellError(column) switch
             {
@@ -136,7 +146,7 @@ internal sealed class Workbook : IDisposable
             string text => text.Trim(),
             bool truth => truth ? "TRUE" : "FALSE",
             DateTime date when date.TimeOfDay == TimeSpan.Zero => Invariant($"{Cell.Typed}{date:yyyy-MM-dd}"),
-            DateTime date => Invariant($"{Cell.Typed}{date:yyyy-MM-ddTHH:mm:ss.FFF}"),
+            DateTime date => Invariant($"{Cell.Typed}{date:yyyy-MM-ddTHH:mm:ss.FFFFF}"),
             // A duration is stored in days, so its last digits are rounding errors.
             TimeSpan time => Invariant(
                 $"{Cell.Typed}{TimeSpan.FromMicroseconds((long)Math.Round(time.TotalMicroseconds))}"

@@ -78,6 +78,10 @@ public class InstrumentTests
     }
 
     [Fact]
+    public void A_ratios_unit_is_not_guessed_to_be_a_reading() =>
+        AssertRefused(() => Read("site,ratio\n,1\nA,5\nB,6\n"), "FirstDataRow = 3");
+
+    [Fact]
     public void A_logger_with_four_rows_of_header_gives_its_readings()
     {
         var table = Read(Toa5);

@@ -66,6 +66,48 @@ public class LayoutTests
     public void What_does_not_fit_is_refused(string text, params string[] parts) =>
         AssertRefused(() => Read(text), parts);
 
+    [Theory]
+    [InlineData("month,y\nJan,10\nFeb,12\nSubtotal,5\nMar,11\n", "Row 4")]
+    [InlineData("month,y\nJan,10\nFeb,12\nQ1 total,22\nApr,14\nMay,9\nQ2 total,23\nJul,11\n", "Row 4")]
+    [InlineData("year,month,y\n2020,Jan,10\n2020,Feb,12\n2020,Total,22\n2021,Jan,11\n", "Row 4")]
+    [InlineData("t,y\n1,1.5\n2,2.5\n3,5\nMean,3\n4,11\n", "Row 5")]
+    [InlineData("t,y\n1,1.5\n2,2.5\n,4\n3,11\n", "Row 4")]
+    public void Subtotals_are_refused_unless_they_are_wanted(string text, string row)
+    {
+        AssertRefused(() => Read(text), row, "KeepTotals");
+        Assert.Equal(11, Read(text, new() { KeepTotals = true })["y"][^1]);
+    }
+
+    [Fact]
+    public void A_label_is_no_total_unless_its_numbers_add_up() =>
+        Assert.Equal([1, 2, 7, 4], Read("what,y\nnitrate,1\nammonia,2\ntotal nitrogen,7\nzinc,4\n")["y"]);
+
+    [Theory]
+    [InlineData("TABLE NO. 1\nID T y Z\n1 0 2 0\n1 1 3 0\nTABLE NO. 2\nID T y Z\n2 0 9 0\n")]
+    [InlineData("t,y\ns,m\n1,2\n2,3\n\nt,y\ns,m\n3,9\n")]
+    [InlineData("Page 9\n\nt,y\n1,2\n2,3\nPage 10\n\nt,y\n3,9\n")]
+    [InlineData("\uFEFFt,y\n1,2\n2,3\n\uFEFFt,y\n3,9\n")]
+    public void A_header_that_comes_again_is_skipped(string text) => Assert.Equal([2, 3, 9], Read(text)["y"]);
+
+    [Theory]
+    [InlineData("[{\"t\":0,\"y\":1.5},{\"t\":1,\"y\":NaN}]", "JSON")]
+    [InlineData("{\"t\":0,\"y\":1.5}\n{\"t\":1,\"y\":1.7}\n", "JSON lines")]
+    [InlineData("[\n  1.5,\n  1.7\n]\n", "JSON")]
+    [InlineData("[[0,1.5],[1,1.7]]", "JSON")]
+    [InlineData("<!DOCTYPE html>\n<html>Not found</html>\n", "HTML")]
+    [InlineData("PAR1\u0015\u0004\u0015\0PAR1", "Parquet")]
+    [InlineData("# name: u\n# type: matrix\n 1 2\n 3 4\n\n# name: y\n# type: matrix\n 5 6\n", "Octave")]
+    [InlineData("# name: u\n# type: matrix\n# ndims: 3\n 1 1 2\n 3\n 4\n", "Octave")]
+    [InlineData("# name: u\n# type: double_range\n# base, limit, increment\n1 5 1\n", "Octave")]
+    public void Other_formats_are_named(string text, string format)
+    {
+        AssertRefused(() => Read(text), format);
+        AssertRefused(() => Read(text, new() { HeaderRow = 0 }), format);
+    }
+
+    [Fact]
+    public void A_table_may_follow_a_line_of_JSON() => Assert.Equal([2, 3], Read("{\"run\": 1}\nt,y\n1,2\n2,3\n")["y"]);
+
     [Fact]
     public void Options_override_the_layout()
     {
@@ -90,12 +132,14 @@ public class LayoutTests
 
     [Theory]
     [InlineData("utf-8"), InlineData("utf-16"), InlineData("utf-16BE"), InlineData("utf-32")]
-    public void Unicode_needs_no_option(string name)
+    public void Unicode_needs_a_byte_order_mark_or_the_option_unless_it_is_UTF_8(string name)
     {
         var encoding = Encoding.GetEncoding(name);
         var bytes = encoding.GetBytes("débit\tsite\r\n1,5\tZu\u0308rich\r\n");
         Assert.Equal(["Zürich"], Read([.. encoding.Preamble, .. bytes]).Text("site"));
-        Assert.Equal([1.5], Read(bytes, name == "utf-32" ? new() { Encoding = encoding } : null)["DÉBIT"]);
+        Assert.Equal([1.5], Read(bytes, name == "utf-8" ? null : new() { Encoding = encoding })["DÉBIT"]);
+        if (name != "utf-8")
+            AssertRefused(() => Read(bytes), "Encoding");
     }
 
     [Fact]

@@ -11,6 +11,7 @@ public class LimitTests
         var mat = new MatFiles();
         Assert.Equal([1, 2], Read(Packed("y\n1\n2\n"u8))["y"]);
         Assert.Equal([1, 2], Read([.. Packed("y\n1\n"u8), .. Packed("2\n"u8)])["y"]);
+        Assert.Equal([1, 2], Read([.. Packed("y\n1\n2\n"u8), .. new byte[500]])["y"]);
         Assert.Equal([1, 2], Read(Packed(mat.File(mat.Doubles("y", [2, 1], 1, 2))))["y"]);
     }
 
@@ -25,6 +26,14 @@ public class LimitTests
     [Fact]
     public void A_gz_file_counts_as_unpacked() =>
         AssertRefused(() => Read(Packed(new byte[100_000]), new() { MaxBytes = 10_000 }), "MaxBytes");
+
+    [Fact]
+    public void A_file_larger_than_memory_is_refused_unread()
+    {
+        using var stream = new Vast();
+        AssertRefused(() => Dataset.Read(stream, new() { MaxBytes = long.MaxValue }), "does not fit in memory");
+        Assert.Equal(0, stream.Position);
+    }
 
     [Fact]
     public void A_line_of_50_MB_is_refused_before_its_end()
@@ -61,5 +70,10 @@ public class LimitTests
 
         // Ten times the columns would take a hundred times as much if each surveyed the others.
         Assert.InRange(Allocated(2000), 0, 20 * Allocated(200));
+    }
+
+    private sealed class Vast() : MemoryStream("y\n1\n"u8.ToArray())
+    {
+        public override long Length => 1L << 60;
     }
 }

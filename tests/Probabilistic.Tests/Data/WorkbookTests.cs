@@ -77,6 +77,42 @@ public class WorkbookTests
         Assert.Equal([23 * 3600, 25 * 3600], Read(Book($"<row>{Text("A1", "t")}</row>{rows}"))["t"]);
     }
 
+    [Theory]
+    [InlineData("", 2023, 3, 15)]
+    [InlineData("<workbookPr date1904='1'/>", 2027, 3, 16)]
+    public void Times_keep_their_stored_values(string settings, int year, int month, int date)
+    {
+        const double Second = 1.0 / 86_400;
+        var day = new DateTime(year, month, date);
+        double[] close = [45_000 + 0.0002 * Second, 45_000 + 0.0006 * Second, 45_000 + 0.001 * Second];
+        Assert.Equal(
+            [day.AddMicroseconds(200), day.AddMicroseconds(600), day.AddMicroseconds(1000)],
+            Column(4, close, settings).Dates("t")
+        );
+        Assert.Equal(close, Column(5, close, settings)["t"]);
+        Assert.Equal([day, day.AddHours(6)], Column(3, [45_000, 45_000.25 - 1e-9], settings).Dates("t"));
+        Assert.Equal([0, 21_600, 108_000], Column(3, [0, 0.25, 1.25], settings)["t"]);
+        Assert.Equal([0, 0.0004], Column(3, [0, 0.0004 * Second], settings)["t"]);
+    }
+
+    [Theory]
+    [InlineData("", ""), InlineData("", "<v/>"), InlineData("<calcPr fullCalcOnLoad='1'/>", "<v>0</v>")]
+    public void A_formula_with_no_saved_value_spoils_only_its_column(string settings, string saved)
+    {
+        var rows = $"<row><c><v>1</v></c><c><f>A2*2</f>{saved}</c></row><row><c><v>5</v></c><c><f>A3*2</f>{saved}</c></row>";
+        var table = Read(BookWith(settings, $"<row>{Text("A1", "t")}{Text("B1", "y")}</row>{rows}"));
+        Assert.Equal([1, 5], table["t"]);
+        AssertRefused(() => table["y"], "Row 2", "formula with no saved value");
+    }
+
+    [Fact]
+    public void A_formula_may_give_zero_or_empty_text()
+    {
+        var rows = "<row><c><f>0</f><v>0</v></c></row><row><c t='str'><f>B1</f><v/></c></row><row><c><f>2</f><v>2</v></c></row>";
+        var book = BookWith("<calcPr fullCalcOnLoad='1'/>", $"<row>{Text("A1", "y")}</row>{rows}");
+        Assert.Equal([0, double.NaN, 2], Read(book, new() { KeepBlankRows = true })["y"]);
+    }
+
     [Fact]
     public void Far_cells_that_are_only_formatted_are_no_part_of_the_table()
     {
@@ -119,7 +155,15 @@ YMOGDRs2bNiw8ddCT630ZFYmmk4jWXUb33VWqFTtzyT/LQ4jR9d5+vezH1mq8yi05D+dcApzLrHKMeb3
     private static string Text(string place, string text) =>
         $"""<c r="{place}" t="inlineStr"><is><t>{text}</t></is></c>""";
 
-    internal static byte[] Book(params string[] sheets)
+    private static Dataset Column(int style, double[] values, string settings = "")
+    {
+        var rows = values.Select(value => FormattableString.Invariant($"<row><c s='{style}'><v>{value}</v></c></row>"));
+        return Read(BookWith(settings, $"<row>{Text("A1", "t")}</row>{string.Concat(rows)}"));
+    }
+
+    internal static byte[] Book(params string[] sheets) => BookWith("", sheets);
+
+    private static byte[] BookWith(string settings, params string[] sheets)
     {
         var bytes = new MemoryStream();
         using (var archive = new ZipArchive(bytes, ZipArchiveMode.Create))
@@ -133,7 +177,7 @@ YMOGDRs2bNiw8ddCT630ZFYmmk4jWXUb33VWqFTtzyT/LQ4jR9d5+vezH1mq8yi05D+dcApzLrHKMeb3
 
             Add(
                 "xl/workbook.xml",
-                $"""<workbook xmlns="{Main}" xmlns:r="{Relationships}"><sheets>{Each(i => $"<sheet name='Sheet{i}' sheetId='{i + 1}' r:id='s{i}'/>")}</sheets></workbook>"""
+                $"""<workbook xmlns="{Main}" xmlns:r="{Relationships}">{settings}<sheets>{Each(i => $"<sheet name='Sheet{i}' sheetId='{i + 1}' r:id='s{i}'/>")}</sheets></workbook>"""
             );
             Add(
                 "xl/_rels/workbook.xml.rels",
@@ -147,7 +191,7 @@ YMOGDRs2bNiw8ddCT630ZFYmmk4jWXUb33VWqFTtzyT/LQ4jR9d5+vezH1mq8yi05D+dcApzLrHKMeb3
             );
             Add(
                 "xl/styles.xml",
-                $"""<styleSheet xmlns="{Main}"><cellXfs><xf numFmtId="0"/><xf numFmtId="14" applyNumberFormat="1"/><xf numFmtId="46" applyNumberFormat="1"/></cellXfs></styleSheet>"""
+                $"""<styleSheet xmlns="{Main}"><cellXfs><xf numFmtId="0"/><xf numFmtId="14" applyNumberFormat="1"/><xf numFmtId="46" applyNumberFormat="1"/><xf numFmtId="21"/><xf numFmtId="22"/><xf numFmtId="2"/></cellXfs></styleSheet>"""
             );
             foreach (var (i, rows) in sheets.Index())
                 Add(
