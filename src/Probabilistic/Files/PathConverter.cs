@@ -57,7 +57,7 @@ internal sealed class PathConverter : JsonConverter<Trajectory>
     private static Report ReportOf(string name, char letter)
     {
         var (kind, isAngle, _) = Kinds.First(entry => entry.Letter == letter);
-        return new Report(string.Intern(name), kind, isAngle);
+        return new Report(Site.Intern(name), kind, isAngle);
     }
 
     private static char LetterOf(Report report) =>

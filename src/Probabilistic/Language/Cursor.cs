@@ -15,7 +15,7 @@ internal struct Cursor(IEnumerable<Checkpoint> model)
 {
     public const int DepthLimit = 10_000;
 
-    private static readonly ConcurrentDictionary<(string Prefix, Site Site), Site> Prefixed = new();
+    private static readonly WeakCache<(string Prefix, Site Site), Site> Prefixed = new(key => key.Site.Renamed($"{key.Prefix}.{key.Site.Name}"));
     private static readonly ConcurrentDictionary<Type, FieldInfo?> CurrentFields = new();
 
     private IEnumerator<Checkpoint> running = model.GetEnumerator();
@@ -47,9 +47,7 @@ internal struct Cursor(IEnumerable<Checkpoint> model)
                 return caller?.Prefix is not { } prefix
                     ? checkpoint
                     : checkpoint.At(
-                        Prefixed.GetOrAdd((prefix, checkpoint.Site), key =>
-                            key.Site.Renamed($"{key.Prefix}.{key.Site.Name}")
-                        )
+                        Prefixed[(prefix, checkpoint.Site)]
                     );
             Enter(call);
             calls++;

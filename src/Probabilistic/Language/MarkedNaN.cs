@@ -18,7 +18,7 @@ internal static class MarkedNaN
     private static readonly ConcurrentDictionary<uint, string> Lasting = new();
     private static int added;
 
-    /// <param name="cause">One or more whole sentences, the same in every run.</param>
+    /// <param name="cause">One or more whole sentences, the same in every run. It is kept for good, so it must be one of a limited number.</param>
     public static double For(string cause)
     {
         Lasting[KeyOf(cause)] = cause;

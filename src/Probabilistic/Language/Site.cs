@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Text.RegularExpressions;
 
@@ -10,12 +9,15 @@ namespace Probabilistic.Language;
 internal sealed partial class Site
 {
     private const int RecentCount = 1024;
-    private static readonly ConcurrentDictionary<(string Name, string File, int Line), Site> Known = new();
+    private static readonly WeakCache<string, string> Names = new(name => new string(name.AsSpan()));
+    private static readonly WeakCache<(string Name, string File, int Line), Site> Known = new(key =>
+        new Site(key.Name, key.File, key.Line)
+    );
     private static readonly Lookup?[] Recent = new Lookup?[RecentCount];
 
     private Site(string name, string file, int line)
     {
-        Name = string.Intern(name);
+        Name = Intern(name);
         File = file;
         Line = line;
     }
@@ -67,6 +69,9 @@ internal sealed partial class Site
         return frame is null ? "an unknown line" : $"a line of {DiagnosticMethodInfo.Create(frame)?.DeclaringTypeName}";
     }
 
+    /// <summary>The one string that stands for a name. Unlike <see cref="string.Intern"/>'s, it can be collected.</summary>
+    public static string Intern(string name) => Names[name];
+
     public Site Renamed(string name) => Named(name, File, Line);
 
     public Site Entry(int index) => Renamed(Invariant($"{Name}[{index}]"));
@@ -86,7 +91,7 @@ internal sealed partial class Site
     }
 
     public static Site Named(string name, string file, int line) =>
-        Known.GetOrAdd((name, file, line), key => new Site(key.Name, key.File, key.Line));
+        Known[(name, file, line)];
 
     private static Site Find(string? name, string expression, string file, int line)
     {

@@ -26,7 +26,7 @@ public sealed partial class Trajectory : IImmutable
                     $"'{name}' has a value that is not finite. A path has no gaps.",
                     nameof(draws)
                 );
-            reports.AddRange(Enumerable.Repeat(new Report(string.Intern(name), ReportKind.Draw), series.Length));
+            reports.AddRange(Enumerable.Repeat(new Report(Site.Intern(name), ReportKind.Draw), series.Length));
             values.AddRange(series);
         }
 

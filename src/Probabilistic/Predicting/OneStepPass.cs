@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using Probabilistic.Distributions;
 using Probabilistic.Executors;
 using Probabilistic.Filtering;
@@ -18,7 +17,7 @@ internal sealed class OneStepPass
     private const int GapDraw = 2;
     private const string Suffix = " (simulated)";
 
-    private static readonly ConcurrentDictionary<Site, Site> Twins = new();
+    private static readonly WeakCache<Site, Site> Twins = new(site => site.Renamed(site.Name + Suffix));
 
     private readonly Dictionary<string, List<OneStep?>> steps = [];
     private double density;
@@ -36,7 +35,7 @@ internal sealed class OneStepPass
         {
             if (checkpoint is Checkpoint.Observe { IsMissing: false } reading)
             {
-                var slot = new Slot(Twins.GetOrAdd(reading.Site, site => site.Renamed(site.Name + Suffix)));
+                var slot = new Slot(Twins[reading.Site]);
                 yield return new Checkpoint.Sample(slot.Site, reading.Distribution, slot);
                 yield return Assignment(
                     slot.Site,

@@ -77,7 +77,7 @@ public sealed partial class Prediction : Result
         new([
             .. series.SelectMany(one =>
                 Enumerable.Repeat(
-                    new Report(string.Intern(one.Name), ReportKind.Draw, one.IsAngle),
+                    new Report(Site.Intern(one.Name), ReportKind.Draw, one.IsAngle),
                     one.Draws[draw].Length
                 )
             ),

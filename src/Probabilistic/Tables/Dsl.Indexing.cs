@@ -36,8 +36,11 @@ public static partial class Dsl
             return valueAt((int)index.Value);
         if (count == 0)
             throw new ModelException($"The array at {Site.OfCaller()} has no entries.");
+
+        // Each sentence is kept for good, so an array that grows with a stream must not make new ones without end.
+        var last = count <= 1000 ? Invariant($"{count - 1}") : "its last";
         var outside = MarkedNaN.For(
-            Invariant($"An array was read at an index that is not a whole number from 0 to {count - 1}. ")
+            $"An array was read at an index that is not a whole number from 0 to {last}. "
                 + "Keep the index in range with Clamp or Round."
         );
         var place = Floor(If(isInside, index, outside));
