@@ -24,6 +24,7 @@ internal sealed record CopyPlan(Type Type, Func<Copier, object, object>? Copy, b
 
     private static CopyPlan Make(Type type)
     {
+        NativeAot.Refuse("A method that copies a running model");
         if (IsUnchanging(type))
             return new(type, null);
         if (type == typeof(Slot))

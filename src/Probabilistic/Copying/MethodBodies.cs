@@ -19,6 +19,7 @@ internal static class MethodBodies
 
     public static List<IlInstruction> Instructions(MethodBase method)
     {
+        NativeAot.Refuse("Reading a model's code");
         List<IlInstruction> instructions = [];
         var body = method.GetMethodBody()?.GetILAsByteArray() ?? [];
         for (var offset = 0; offset < body.Length; )

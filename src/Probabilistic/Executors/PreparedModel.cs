@@ -25,10 +25,14 @@ internal sealed class PreparedModel
         Limits = limits;
         Data = dataOfWhole ?? new ModelData(model);
         dataChecked = dataOfWhole is null ? 0 : 1;
-        var mergesBranches = execution != Execution.Coroutines;
+        if (execution == Execution.Coroutines)
+            NativeAot.Refuse("Execution.Coroutines");
+        var mergesBranches = execution != Execution.Coroutines && !NativeAot.IsInUse;
         (firstRecording, Obstacle) = Recorder.Run(Folding.WhenLong, mergesBranches ? Data : null, RecordFirst);
         if (dataOfWhole is null)
             Data.RequireUnchanged();
+        if (Obstacle is not null)
+            NativeAot.Refuse("Branching on a draw, or reading its .Value,", $"Or choose with If(condition, a, b) at {Obstacle}.");
         if (Obstacle is not null && execution == Execution.Columns)
             throw CannotRecord(Obstacle);
         if (dataOfWhole is null && !UsesColumns)

@@ -28,6 +28,7 @@ internal sealed class Validator(Job job, int warmUp, int[] horizons, Algorithm<F
 
     public Validation Run(IEnumerable<string> earlierWarnings)
     {
+        NativeAot.Refuse("A validation");
         job.Model.Parameters.RequireNone("A validation");
         var engine = new Engine(job.Model);
         var recording = (engine.At([]) as ColumnExecutor)?.Recording;

@@ -22,6 +22,7 @@ public sealed class LiveFilter<T>
     public LiveFilter(Func<IEnumerable<T>, IEnumerable<Checkpoint>> model, Algorithm<FilterResult> filter)
     {
         ArgumentNullException.ThrowIfNull(model);
+        Copying.NativeAot.Refuse("A live filter");
         this.model = model;
         this.filter = StreamOptions.Checked(filter);
     }
