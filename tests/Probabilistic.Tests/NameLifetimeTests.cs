@@ -33,7 +33,12 @@ public class NameLifetimeTests
     private static WeakReference[] NamesOfRun(Execution execution)
     {
         string[] ids = [.. Enumerable.Range(0, 50).Select(_ => Guid.NewGuid().ToString())];
-        var filter = new ParticleFilter { Particles = 10, Seed = 1, Execution = execution };
+        var filter = new ParticleFilter
+        {
+            Particles = 10,
+            Seed = 1,
+            Execution = execution,
+        };
         return [.. filter.Run(Panel(ids)).States.Keys.Select(name => new WeakReference(name))];
     }
 

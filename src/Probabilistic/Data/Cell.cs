@@ -79,8 +79,12 @@ internal static partial class Cell
         new(Invariant($"Row {row} of column {column} holds '{Shown(cell)}', {reason}"));
 
     public static string Shown(ReadOnlySpan<char> cell) =>
-        string.Concat(cell.TrimStart(Typed).ToString().Take(60).Select(letter => char.IsControl(letter) || letter == Undecoded ? '?' : letter))
-        + (cell.Length > 60 ? "…" : "");
+        string.Concat(
+            cell.TrimStart(Typed)
+                .ToString()
+                .Take(60)
+                .Select(letter => char.IsControl(letter) || letter == Undecoded ? '?' : letter)
+        ) + (cell.Length > 60 ? "…" : "");
 
     /// <summary>A name without the spaces and underscores that users need not match.</summary>
     public static string Squeezed(string name) =>

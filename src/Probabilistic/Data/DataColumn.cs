@@ -48,8 +48,9 @@ internal sealed class DataColumn(string name, int position, Func<int, long> rowN
             $"'{Cell.Shown(name)}'",
             cell,
             cell.Contains(Cell.Undecoded) ? Cell.EncodingAdvice
-            : cell is Cell.Uncalculated ? "which is a formula with no saved value. Recalculate the workbook in a spreadsheet program, and save it."
-            : reason
+                : cell is Cell.Uncalculated
+                    ? "which is a formula with no saved value. Recalculate the workbook in a spreadsheet program, and save it."
+                : reason
         );
 
     /// <summary>Goes through the cells without making a string of each.</summary>

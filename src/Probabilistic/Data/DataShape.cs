@@ -48,7 +48,9 @@ internal sealed class DataShape
         string[] words = [.. cells.Where(IsWord)];
         if (words.Length == 0)
             return row.HoldsValue || cells.Length > 0;
-        var areWithheld = words.All(word => word[0] == '<' || (row.HoldsValue && (word == "-" || Vocabulary.IsWithheld(word))));
+        var areWithheld = words.All(word =>
+            word[0] == '<' || (row.HoldsValue && (word == "-" || Vocabulary.IsWithheld(word)))
+        );
         return areWithheld && !Vocabulary.IsKeyName(row.First);
     }
 

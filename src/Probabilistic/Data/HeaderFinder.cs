@@ -58,7 +58,9 @@ internal sealed class HeaderFinder(List<DataRow> sample, DataShape shape, char? 
     private DataRow? Likeliest(List<DataRow> wide, DataRow data)
     {
         // Units follow a header. But any title fits one column, and settings come in pairs as two columns do.
-        var followsSettings = shape is { Width: 2, IsLabelled: false } && wide.Count(row => !row.HoldsValue || StartsWithKeyName(row)) > 2;
+        var followsSettings =
+            shape is { Width: 2, IsLabelled: false }
+            && wide.Count(row => !row.HoldsValue || StartsWithKeyName(row)) > 2;
         var takesLast = separator == ' ' || data.Cells.Length == 1 || followsSettings;
         var best = wide.OrderBy(IsUnits)
             .ThenBy(row => row.HoldsValue || row.First.EndsWith(':'))
@@ -132,7 +134,11 @@ internal sealed class HeaderFinder(List<DataRow> sample, DataShape shape, char? 
         bool IsRemark(DataRow row) =>
             row.First.EndsWith(':')
             || Vocabulary.HasConnective(row.Cells)
-            || (separator == ' ' && !Vocabulary.IsKeyName(row.First) && (row.HoldsValue || (row.Filled > 2 && IsTitle(row))));
+            || (
+                separator == ' '
+                && !Vocabulary.IsKeyName(row.First)
+                && (row.HoldsValue || (row.Filled > 2 && IsTitle(row)))
+            );
         bool Fits(DataRow row) =>
             row.HasHash && row.Extent >= data.Extent && row.Extent <= data.Cells.Length && !IsRemark(row);
 

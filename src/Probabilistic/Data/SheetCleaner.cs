@@ -80,7 +80,11 @@ internal sealed class SheetCleaner
     private void CopySheet(ZipArchiveEntry sheet, string space, Stream output)
     {
         // XlsxWriter saves 0 for every formula, and leaves the sums to the program that opens the file.
-        var hasDummyZeros = recalculatesOnLoad && Rows(sheet).Elements().All(cell => Part(cell, "f") is null || Part(cell, "v")?.Value is null or "" or "0");
+        var hasDummyZeros =
+            recalculatesOnLoad
+            && Rows(sheet)
+                .Elements()
+                .All(cell => Part(cell, "f") is null || Part(cell, "v")?.Value is null or "" or "0");
         using var writer = XmlWriter.Create(
             output,
             new() { CheckCharacters = false, NewLineHandling = NewLineHandling.Entitize }
@@ -171,7 +175,12 @@ internal sealed class SheetCleaner
     {
         if (cell.Attribute("s") is null || cell.Attribute("t")?.Value is not (null or "n"))
             return cell.Annotation<StrongBox<double>>()?.Value;
-        var isNumber = double.TryParse(Part(cell, "v")?.Value, NumberStyles.Float, CultureInfo.InvariantCulture, out var days);
+        var isNumber = double.TryParse(
+            Part(cell, "v")?.Value,
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out var days
+        );
         return isNumber && days is >= 0 and < LastDay ? days : null;
     }
 

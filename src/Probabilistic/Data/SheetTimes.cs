@@ -29,11 +29,16 @@ internal static partial class SheetTimes
 
     private static DateTime Origin(bool from1904) => from1904 ? new(1904, 1, 1) : new(1899, 12, 31);
 
-    private static bool IsTimeAlone(string codes) => codes.AsSpan().ContainsAny("hs") && !codes.AsSpan().ContainsAny("dy");
+    private static bool IsTimeAlone(string codes) =>
+        codes.AsSpan().ContainsAny("hs") && !codes.AsSpan().ContainsAny("dy");
 
-    private static string Codes(string? format) => Decoration().Replace(format ?? "", "").Split(';')[0].ToLowerInvariant();
+    private static string Codes(string? format) =>
+        Decoration().Replace(format ?? "", "").Split(';')[0].ToLowerInvariant();
 
     // Literal text, padding, colours and locales. Brackets round hours, minutes or seconds mean a duration.
-    [GeneratedRegex(""" "[^"]*" | [\\_*]. | \[(?![hms]+\])[^\]]*\] """, RegexOptions.IgnorePatternWhitespace | RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        """ "[^"]*" | [\\_*]. | \[(?![hms]+\])[^\]]*\] """,
+        RegexOptions.IgnorePatternWhitespace | RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex Decoration();
 }

@@ -72,7 +72,8 @@ internal sealed class TextTable : IDisposable
     }
 
     /// <summary>Can be enumerated once.</summary>
-    public IEnumerable<DataRow> Rows(char? between) => Split(OtherFormats.RefusingOctave(sample.Concat(Rest())), between);
+    public IEnumerable<DataRow> Rows(char? between) =>
+        Split(OtherFormats.RefusingOctave(sample.Concat(Rest())), between);
 
     public void Dispose() => reader.Dispose();
 

@@ -37,7 +37,11 @@ internal sealed class Totals(List<DataColumn> columns, ReadOptions options)
         if (last is null || previous is null || columns.Count == 0)
             return;
         var place = Start(last);
-        var isNote = previous.First == previous[place] && Cell.IsValue(previous.First) && last.First is [var letter, ..] && char.IsLetter(letter);
+        var isNote =
+            previous.First == previous[place]
+            && Cell.IsValue(previous.First)
+            && last.First is [var letter, ..]
+            && char.IsLetter(letter);
         var isNewWord = columns.Count > 1 && last.First != previous[place] && Cell.IsWord(last.First, options);
         if (isNewWord && (isNote || Vocabulary.IsTotal(last.First)))
             throw Fault(columns.Find(column => column.Position == place + 1)!, last.Number, last.First);
@@ -92,7 +96,11 @@ internal sealed class Totals(List<DataColumn> columns, ReadOptions options)
             return afterGap == count - 1 ? above.IsSum(value) : above.IsUnmistakableSum(value, filled.Count == 1);
         }
 
-        var isSummary = afterGap >= Math.Max(2, count - MostSummaryRows) && row[columns[0].Position - 1] == "" && suspects is [var only] && only.Index == afterGap;
+        var isSummary =
+            afterGap >= Math.Max(2, count - MostSummaryRows)
+            && row[columns[0].Position - 1] == ""
+            && suspects is [var only]
+            && only.Index == afterGap;
         if (count >= 3 && filled.Count > 0 && (isSummary || filled.TrueForAll(IsTotal)))
             throw Fault(filled[0], row.Number, row[filled[0].Position - 1]);
     }
@@ -108,7 +116,13 @@ internal sealed class Totals(List<DataColumn> columns, ReadOptions options)
         public Summary With(double? number) =>
             number is not { } value || !double.IsFinite(value) ? this
             : Count == 0 ? new(1, value == 0 ? 0 : 1, value, value, value)
-            : new(Count + 1, NonZero + (value == 0 ? 0 : 1), Sum + value, Math.Min(Least, value), Math.Max(Most, value));
+            : new(
+                Count + 1,
+                NonZero + (value == 0 ? 0 : 1),
+                Sum + value,
+                Math.Min(Least, value),
+                Math.Max(Most, value)
+            );
 
         public bool IsSum(double value) => NonZero >= 2 && Sum != 0 && Math.Abs(value - Sum) <= 1e-4 * Math.Abs(Sum);
 

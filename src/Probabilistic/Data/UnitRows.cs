@@ -49,7 +49,8 @@ internal sealed class UnitRows(DataRow header, List<DataRow> body, DataShape sha
         var key = row[shape.Key];
         string[] cells = [.. shape.Valued.Select(column => row[column])];
         string[] words = [.. cells.Where(shape.IsWord)];
-        var hasLabel = shape.IsLabelled && shape.IsWord(key) && key != "-" && !(key.Length > 1 && Vocabulary.IsUnit(key));
+        var hasLabel =
+            shape.IsLabelled && shape.IsWord(key) && key != "-" && !(key.Length > 1 && Vocabulary.IsUnit(key));
         var hasOwnKey = hasLabel || Cell.IsValue(key);
         if (cells.Any(IsReading))
             return !hasOwnKey && words.Length > 0 && words.All(Vocabulary.IsUnit) ? Kind.Doubtful : Kind.Data;
@@ -69,10 +70,15 @@ internal sealed class UnitRows(DataRow header, List<DataRow> body, DataShape sha
         // A dash or a 1 is the unit of a pure number, or else data. But a row of data has its time or label.
         var isAlwaysKeyed = body.Skip(1).All(other => other[shape.Key] is not ("" or "-"));
         if (words.Length == 0)
-            return shape.IsLabelled && isAlwaysKeyed && key is "" or "-" && cells.Any(Cell.IsValue) ? Kind.Doubtful : Kind.Data;
+            return shape.IsLabelled && isAlwaysKeyed && key is "" or "-" && cells.Any(Cell.IsValue)
+                ? Kind.Doubtful
+                : Kind.Data;
         if (words.All(word => word == "-"))
-            return row.IsUnits && isAlwaysKeyed && Vocabulary.IsKeyName(header[shape.Key]) ? Kind.Details : Kind.Doubtful;
-        var isSecondHeader = header.Number > 0 && words.Length > 1 && words.Length >= cells.Length - (key == "" ? 1 : 0);
+            return row.IsUnits && isAlwaysKeyed && Vocabulary.IsKeyName(header[shape.Key])
+                ? Kind.Details
+                : Kind.Doubtful;
+        var isSecondHeader =
+            header.Number > 0 && words.Length > 1 && words.Length >= cells.Length - (key == "" ? 1 : 0);
         return isSecondHeader || row != body[0] ? Kind.Details : Kind.Doubtful;
     }
 }

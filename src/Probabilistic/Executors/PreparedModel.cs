@@ -32,7 +32,10 @@ internal sealed class PreparedModel
         if (dataOfWhole is null)
             Data.RequireUnchanged();
         if (Obstacle is not null)
-            NativeAot.Refuse("Branching on a draw, or reading its .Value,", $"Or choose with If(condition, a, b) at {Obstacle}.");
+            NativeAot.Refuse(
+                "Branching on a draw, or reading its .Value,",
+                $"Or choose with If(condition, a, b) at {Obstacle}."
+            );
         if (Obstacle is not null && execution == Execution.Columns)
             throw CannotRecord(Obstacle);
         if (dataOfWhole is null && !UsesColumns)

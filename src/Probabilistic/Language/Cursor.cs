@@ -15,7 +15,9 @@ internal struct Cursor(IEnumerable<Checkpoint> model)
 {
     public const int DepthLimit = 10_000;
 
-    private static readonly WeakCache<(string Prefix, Site Site), Site> Prefixed = new(key => key.Site.Renamed($"{key.Prefix}.{key.Site.Name}"));
+    private static readonly WeakCache<(string Prefix, Site Site), Site> Prefixed = new(key =>
+        key.Site.Renamed($"{key.Prefix}.{key.Site.Name}")
+    );
     private static readonly ConcurrentDictionary<Type, FieldInfo?> CurrentFields = new();
 
     private IEnumerator<Checkpoint> running = model.GetEnumerator();
@@ -46,9 +48,7 @@ internal struct Cursor(IEnumerable<Checkpoint> model)
             if (checkpoint is not Checkpoint.Call call)
                 return caller?.Prefix is not { } prefix
                     ? checkpoint
-                    : checkpoint.At(
-                        Prefixed[(prefix, checkpoint.Site)]
-                    );
+                    : checkpoint.At(Prefixed[(prefix, checkpoint.Site)]);
             Enter(call);
             calls++;
             if (calls == Checkpoint.Idle.Calls)

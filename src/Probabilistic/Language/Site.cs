@@ -10,9 +10,11 @@ internal sealed partial class Site
 {
     private const int RecentCount = 1024;
     private static readonly WeakCache<string, string> Names = new(name => new string(name.AsSpan()));
-    private static readonly WeakCache<(string Name, string File, int Line), Site> Known = new(key =>
-        new Site(key.Name, key.File, key.Line)
-    );
+    private static readonly WeakCache<(string Name, string File, int Line), Site> Known = new(key => new Site(
+        key.Name,
+        key.File,
+        key.Line
+    ));
     private static readonly Lookup?[] Recent = new Lookup?[RecentCount];
 
     private Site(string name, string file, int line)
@@ -90,8 +92,7 @@ internal sealed partial class Site
         return Invariant($"{fileName}:{line}");
     }
 
-    public static Site Named(string name, string file, int line) =>
-        Known[(name, file, line)];
+    public static Site Named(string name, string file, int line) => Known[(name, file, line)];
 
     private static Site Find(string? name, string expression, string file, int line)
     {

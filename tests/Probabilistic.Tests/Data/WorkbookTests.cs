@@ -99,7 +99,8 @@ public class WorkbookTests
     [InlineData("", ""), InlineData("", "<v/>"), InlineData("<calcPr fullCalcOnLoad='1'/>", "<v>0</v>")]
     public void A_formula_with_no_saved_value_spoils_only_its_column(string settings, string saved)
     {
-        var rows = $"<row><c><v>1</v></c><c><f>A2*2</f>{saved}</c></row><row><c><v>5</v></c><c><f>A3*2</f>{saved}</c></row>";
+        var rows =
+            $"<row><c><v>1</v></c><c><f>A2*2</f>{saved}</c></row><row><c><v>5</v></c><c><f>A3*2</f>{saved}</c></row>";
         var table = Read(BookWith(settings, $"<row>{Text("A1", "t")}{Text("B1", "y")}</row>{rows}"));
         Assert.Equal([1, 5], table["t"]);
         AssertRefused(() => table["y"], "Row 2", "formula with no saved value");
@@ -108,7 +109,8 @@ public class WorkbookTests
     [Fact]
     public void A_formula_may_give_zero_or_empty_text()
     {
-        var rows = "<row><c><f>0</f><v>0</v></c></row><row><c t='str'><f>B1</f><v/></c></row><row><c><f>2</f><v>2</v></c></row>";
+        var rows =
+            "<row><c><f>0</f><v>0</v></c></row><row><c t='str'><f>B1</f><v/></c></row><row><c><f>2</f><v>2</v></c></row>";
         var book = BookWith("<calcPr fullCalcOnLoad='1'/>", $"<row>{Text("A1", "y")}</row>{rows}");
         Assert.Equal([0, double.NaN, 2], Read(book, new() { KeepBlankRows = true })["y"]);
     }
