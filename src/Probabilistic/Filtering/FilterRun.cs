@@ -78,6 +78,14 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
             (guided.LogLikelihood, error.Sd)
         );
 
+    /// <summary>The likelihood owes nothing to tracked values, nor to what follows the last reading.</summary>
+    private static bool HaveSameMoments(Summaries one, Summaries other)
+    {
+        bool Agrees(string name, int figure) => one.Column(name, figure).SequenceEqual(other.Column(name, figure));
+        return one.Rows.Keys.SequenceEqual(other.Rows.Keys)
+            && one.Rows.Keys.All(name => Agrees(name, 0) && Agrees(name, 1));
+    }
+
     private LikelihoodVariance VarianceOf(ParticleEstimator estimator) =>
         new(estimator.Selection, filter.Resampling, filter.Particles);
 
@@ -139,14 +147,16 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
     private Named<StateSummary> States(Summaries summaries)
     {
         StateSummary SummaryOf(string name) =>
-            new(summaries.Column(name, 0), summaries.Column(name, 1), probability => Quantiles(name, probability));
+            new(summaries.Column(name, 0), summaries.Column(name, 1), probability =>
+                Quantiles(summaries, name, probability)
+            );
         var names = summaries.Rows.Keys.Where(name =>
             !name.EndsWith(MarginalRecorder.Hidden, StringComparison.Ordinal)
         );
         return new Named<StateSummary>("state", names.Select(name => (name, SummaryOf(name))));
     }
 
-    private double[] Quantiles(string name, double probability)
+    private double[] Quantiles(Summaries first, string name, double probability)
     {
         if (!isComplete)
             throw new InvalidOperationException(
@@ -155,18 +165,19 @@ internal sealed class FilterRun(Job job, ParticleFilter filter, string method, i
         lock (repeats)
         {
             if (!repeats.Exists(repeat => repeat.Probabilities.Contains(probability)))
-                Repeat(repeats.Count == 0 ? [probability, .. StateSummary.UsualProbabilities] : [probability]);
+                Repeat(first, repeats.Count == 0 ? [probability, .. StateSummary.UsualProbabilities] : [probability]);
             var (known, summaries) = repeats.Find(repeat => repeat.Probabilities.Contains(probability));
             return summaries.Column(name, 2 + Array.IndexOf(known, probability));
         }
     }
 
-    private void Repeat(double[] probabilities)
+    private void Repeat(Summaries first, double[] probabilities)
     {
         var summaries = new Summaries(probabilities, lag);
         var estimator = Summariser.Estimator(engine, job.Threads, Memory.Step);
         job.Model.Limits.Release();
-        if (estimator.Smc.Run([], NoiseOf(job), estimator.Selection, summaries: summaries) != summarisedLogLikelihood)
+        var logLikelihood = estimator.Smc.Run([], NoiseOf(job), estimator.Selection, summaries: summaries);
+        if (logLikelihood != summarisedLogLikelihood || !HaveSameMoments(first, summaries))
             throw new ModelException(
                 "The model's data has changed since the filter ran, so its quantiles cannot be found. "
                     + "Run the filter again."

@@ -1,4 +1,5 @@
 using Probabilistic.Executors;
+using Probabilistic.Identity;
 using Probabilistic.Parameters;
 using Probabilistic.Results;
 using Probabilistic.Runs;
@@ -45,7 +46,7 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
         };
         return new Fit(job.Provenance(record.Method(), findings is not null, record.Warnings()), record)
         {
-            Profiler = new Profiler(job, best.Search.Refitter, best.Estimate, errors.Values),
+            Profiler = new Profiler(job, run.Model, best.Search.Refitter, best.Estimate, errors.Values),
         };
     }
 

@@ -1,5 +1,6 @@
 using Probabilistic.Executors;
 using Probabilistic.Filtering;
+using Probabilistic.Identity;
 
 namespace Probabilistic.Fitting;
 
@@ -12,7 +13,7 @@ internal sealed record AutomaticFit() : FittingAlgorithm(particles: 2, iteration
         "The fit has used up its budget of work. Give its estimates as each parameter's `start:` and fit again, "
         + "or use a LikelihoodSearch with more Effort.";
 
-    private protected override string Settings => "Automatic";
+    private protected override RunOptions Settings => new("Automatic");
 
     private protected override PreparedModel FormOf(PreparedModel model) =>
         MarginalChoice.ByTrial(model, model.Parameters.Provisional);

@@ -115,7 +115,7 @@ internal sealed class EvolutionSearch : Search
     {
         if (Options.Proposal is { } asked && asked != Proposal.Bootstrap)
             asked.Maker()!(Engine.Recorded(start.Values, $"Proposal.{asked}", "Proposal.Bootstrap"));
-        probe.Use(Worthwhile(ProposalAt(start, random.Child(0)), Options.Particles), start);
+        probe.Use(State.FirstFilter ?? Worthwhile(ProposalAt(start, random.Child(0)), Options.Particles), start);
         var feasible = SearchStart.Feasible(probe, start, schedule.DearestPass, random.Child(1));
         State.Evolution = Afresh(feasible, random.Child(2), options.Roughness);
         return feasible;

@@ -1,6 +1,7 @@
 using Probabilistic.Arguments;
 using Probabilistic.Executors;
 using Probabilistic.Fitting;
+using Probabilistic.Identity;
 using Probabilistic.Numerics;
 using Probabilistic.Parameters;
 using Probabilistic.Results;
@@ -70,7 +71,7 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
         "Use model.Fit() or a LikelihoodSearch, which go by the likelihood itself, or raise Iterations.";
 
     /// <summary>The method's name and its own options, for telling runs apart.</summary>
-    private protected abstract string Settings { get; }
+    private protected abstract RunOptions Settings { get; }
 
     internal double Penalty(Point point) => UsePriors ? point.LogPrior : point.LogPenalty;
 
@@ -85,10 +86,10 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
             );
         SearchMemory.Require(job, this, space);
         var indices = Parts.Indices(Starts, OnlyStart, nameof(OnlyStart));
-        using var store = new RunStore<SavedSearches>(Request(Identify(), indices), job, () => SavedSearches.Format);
+        using var store = new RunStore(Request(Identify(), indices), job);
         job = job with { Seed = store.Identity.Seed };
 
-        var states = store.Saved?.Searches
+        var states = SavedSearches.Of(store, space)
             ?? [.. indices.Select(index => new SearchState { Course = [StartOf(index, space, job.Random)] })];
         var threadsEach = Math.Max(1, job.Threads / indices.Length);
         SearchSetting SettingOf(int index) =>
@@ -97,7 +98,7 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
         var isComplete = LongRun.Drive(
             job,
             searches,
-            afterRound: isLast => store.Save(new SavedSearches(states), isLast),
+            afterRound: isLast => store.Save(document => SavedSearches.Into(document, states), isLast),
             stage: () => "fitting",
             diagnostics: () => job.Model.Parameters.Named(searches[0].Estimate.Values)
         );
@@ -131,7 +132,11 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
         return dispersed.IsInside ? dispersed : space.Start;
     }
 
-    private string Identify() =>
-        Invariant($"{Settings}, {Particles} particles, {Iterations} iterations, priors {UsePriors}, ")
-        + Invariant($"proposal {Proposal?.ToString() ?? "unset"}, {Starts} starts");
+    private RunOptions Identify() =>
+        Settings
+            .With(nameof(Particles), Particles)
+            .With(nameof(Iterations), Iterations)
+            .With(nameof(UsePriors), UsePriors)
+            .With(nameof(Proposal), Proposal)
+            .With(nameof(Starts), Starts);
 }

@@ -1,5 +1,6 @@
 using Probabilistic.Arguments;
 using Probabilistic.Fitting;
+using Probabilistic.Identity;
 
 namespace Probabilistic;
 
@@ -36,7 +37,8 @@ public sealed record LikelihoodSearch() : FittingAlgorithm(particles: FilterTuni
         "Raise Effort or Iterations, give these estimates as each parameter's `start:`, "
         + "or use model.Fit(), which goes on by itself.";
 
-    private protected override string Settings => Invariant($"LikelihoodSearch, effort {Effort:R}");
+    private protected override RunOptions Settings =>
+        new RunOptions(nameof(LikelihoodSearch)).With(nameof(Effort), Effort);
 
     private protected override Search NewSearch(SearchSetting setting, SearchState state) =>
         new EvolutionSearch(setting, state, this);

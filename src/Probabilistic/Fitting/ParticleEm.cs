@@ -1,5 +1,6 @@
 using Probabilistic.Arguments;
 using Probabilistic.Fitting;
+using Probabilistic.Identity;
 
 namespace Probabilistic;
 
@@ -19,8 +20,10 @@ public sealed record ParticleEm() : FittingAlgorithm(particles: 500, iterations:
     /// <inheritdoc cref="Psaem.MaximisationStep"/>
     public MaximisationStep? MaximisationStep { get; init; }
 
-    private protected override string Settings =>
-        Invariant($"ParticleEm, {Paths} paths, own step {MaximisationStep is not null}");
+    private protected override RunOptions Settings =>
+        new RunOptions(nameof(ParticleEm))
+            .With(nameof(Paths), Paths)
+            .With(nameof(MaximisationStep), MaximisationStep is not null);
 
     private protected override Search NewSearch(SearchSetting setting, SearchState state) =>
         new EmSearch(setting, state, this);

@@ -1,6 +1,7 @@
 using MathNet.Numerics.RootFinding;
 using Probabilistic.Arguments;
 using Probabilistic.Executors;
+using Probabilistic.Identity;
 using Probabilistic.Language;
 using Probabilistic.Numerics;
 using Probabilistic.Parameters;
@@ -11,7 +12,13 @@ namespace Probabilistic.Fitting;
 /// <summary>
 /// Profiles a fit's parameters: it walks outward from the estimate, and then finds the interval's ends.
 /// </summary>
-internal sealed class Profiler(Job job, FittingAlgorithm options, Point estimate, double[] standardErrors)
+internal sealed class Profiler(
+    Job job,
+    ModelIdentity fitted,
+    FittingAlgorithm options,
+    Point estimate,
+    double[] standardErrors
+)
 {
     private const int FewestToSmooth = 5;
 
@@ -35,6 +42,11 @@ internal sealed class Profiler(Job job, FittingAlgorithm options, Point estimate
         }
 
         var model = job.Model.Of(job.Model.Source, new Limits(long.MaxValue, cancellation));
+        if (fitted.HasChanged(model))
+            throw new ModelException(
+                "The model or its data has changed since it was fitted, so a profile would not be of this fit. "
+                    + "Fit the model again, or profile before the data is replaced."
+            );
         var held = new HeldParameter(model, options, estimate, index);
         var top = held.Refit(estimate, estimate.Values[index], job.Random.Child(-100))
             ?? throw new ModelException(

@@ -1,4 +1,5 @@
 using Probabilistic.Fitting;
+using Probabilistic.Identity;
 
 namespace Probabilistic;
 
@@ -22,7 +23,8 @@ public sealed record Psaem() : FittingAlgorithm(particles: 50, iterations: 500)
     /// </summary>
     public MaximisationStep? MaximisationStep { get; init; }
 
-    private protected override string Settings => $"Psaem, own step {MaximisationStep is not null}";
+    private protected override RunOptions Settings =>
+        new RunOptions(nameof(Psaem)).With(nameof(MaximisationStep), MaximisationStep is not null);
 
     private protected override Search NewSearch(SearchSetting setting, SearchState state) =>
         new PsaemSearch(setting, state, MaximisationStep);

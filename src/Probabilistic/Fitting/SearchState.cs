@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+using Probabilistic.Filtering;
 using Probabilistic.Parameters;
 
 namespace Probabilistic.Fitting;
@@ -17,8 +19,10 @@ internal sealed class SearchState
     /// <summary>How often a Newton search has been turned back late in its run.</summary>
     public int Reversals { get; set; }
 
+    [JsonIgnore]
     public Trajectory? Reference { get; set; }
 
+    [JsonIgnore]
     public List<WeightedPath> Paths { get; set; } = [];
 
     /// <summary>The maximiser's finite differences.</summary>
@@ -27,6 +31,9 @@ internal sealed class SearchState
     public TrustRegionState? TrustRegion { get; set; }
 
     public EvolutionState? Evolution { get; set; }
+
+    /// <summary>The filter that an evolution strategy had reached, if it goes on from another release's file.</summary>
+    public FilterSize? FirstFilter { get; init; }
 }
 
 internal sealed record WeightedPath(Trajectory Path, double Weight);

@@ -1,5 +1,6 @@
 using Probabilistic.Filtering;
 using Probabilistic.Fitting;
+using Probabilistic.Identity;
 
 namespace Probabilistic;
 
@@ -9,7 +10,7 @@ namespace Probabilistic;
 /// </summary>
 public sealed record StochasticNewton() : FittingAlgorithm(particles: 1000, iterations: 100)
 {
-    private protected override string Settings => "StochasticNewton";
+    private protected override RunOptions Settings => new(nameof(StochasticNewton));
 
     private protected override Search NewSearch(SearchSetting setting, SearchState state)
     {

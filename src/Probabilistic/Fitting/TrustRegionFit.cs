@@ -2,6 +2,7 @@ using Probabilistic.Arguments;
 using Probabilistic.Executors;
 using Probabilistic.Filtering;
 using Probabilistic.Fitting;
+using Probabilistic.Identity;
 using Probabilistic.Kalman;
 
 namespace Probabilistic;
@@ -27,7 +28,8 @@ public sealed record TrustRegionFit : FittingAlgorithm
         init => field = Mistakes.Defined(value);
     }
 
-    private protected override string Settings => $"TrustRegionFit, {Variant}";
+    private protected override RunOptions Settings =>
+        new RunOptions(nameof(TrustRegionFit)).With(nameof(Variant), Variant);
 
     private protected override PreparedModel FormOf(PreparedModel model) =>
         MarginalChoice.WhereExact(model, recording => KalmanEstimator.Admits(recording, Variant));

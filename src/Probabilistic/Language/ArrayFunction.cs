@@ -18,6 +18,8 @@ internal abstract class ArrayFunction : IImmutable
         function = Evaluate;
     }
 
+    public ReadOnlySpan<double> Contents => Numbers;
+
     protected double[] Numbers { get; }
 
     public override bool Equals(object? obj) =>

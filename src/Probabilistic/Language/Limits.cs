@@ -10,6 +10,9 @@ internal sealed class Limits(long checkpoints, CancellationToken cancellation)
     /// <summary>Lets go of the token, for work on a result after the run that it belonged to.</summary>
     public void Release() => Cancellation = CancellationToken.None;
 
+    /// <summary>The same without the token.</summary>
+    public Limits Uncancelled() => new(checkpoints, CancellationToken.None);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Count(ref long passed, Checkpoint checkpoint)
     {

@@ -27,6 +27,12 @@ public readonly struct Real : IEquatable<Real>, IFormattable
         number = value;
     }
 
+    private Real(double number, Tape tape)
+    {
+        source = tape;
+        this.number = number;
+    }
+
     internal Real(Tape tape, int node)
     {
         source = tape;
@@ -157,6 +163,9 @@ public readonly struct Real : IEquatable<Real>, IFormattable
 
     /// <summary>Formats <see cref="Value"/>.</summary>
     public string ToString(string? format, IFormatProvider? formatProvider) => Value.ToString(format, formatProvider);
+
+    /// <summary>A symbol of a tape that keeps no nodes, and reads what it needs from <see cref="Plain"/>.</summary>
+    internal static Real Carrying(Tape tape, double content) => new(content, tape);
 
     /// <summary>Whether this is known, without running anything, to be exactly <paramref name="constant"/>.</summary>
     internal bool Is(double constant) => Resolved is { IsPlain: true } plain && plain.number == constant;

@@ -58,8 +58,8 @@ internal static class Equations
         for (var step = 0; step < grid.Steps; step++)
         {
             var margin = grid.Margin(EulerMargin);
-            var mean = Steppers.Moved(state, grid.Step, Evaluate(drift, grid, step, margin, state));
-            var spread = Evaluate(diffusion, grid, step, margin, state);
+            var mean = Steppers.Moved(state, grid.Step, grid.Evaluate(drift, step, margin, state));
+            var spread = grid.Evaluate(diffusion, step, margin, state);
             state = step == grid.Steps - 1 ? next : Array.ConvertAll(between, site => new Real(new Slot(site)));
             for (var entry = 0; entry < next.Length; entry++)
                 yield return Into(state[entry], Normal(mean[entry], Abs(spread[entry]) * Math.Sqrt(grid.Step)));
@@ -102,30 +102,8 @@ internal static class Equations
     {
         var margin = grid.Margin(RungeKuttaMargin);
         return Steppers.RungeKutta(state, grid.Step, (share, at) =>
-            Evaluate(slope, grid, step + share, (1 - 2 * share) * margin, at)
+            grid.Evaluate(slope, step + share, (1 - 2 * share) * margin, at)
         );
-    }
-
-    /// <summary>The function at the time after so many steps, moved by a margin into the step that asks.</summary>
-    private static Real[] Evaluate(
-        Func<double, Real[], Real[]> function,
-        TimeGrid grid,
-        double steps,
-        double margin,
-        Real[] state
-    )
-    {
-        if (grid.ReadsEdges)
-            try
-            {
-                return Evaluate(function, grid.Site, grid.At(steps), state);
-            }
-            catch (Exception failure) when (failure is not OperationCanceledException)
-            {
-                // An input need not exist on the edge, and a digest has to go on to see the rest of the data.
-            }
-
-        return Evaluate(function, grid.Site, grid.At(steps) + margin, state);
     }
 
     /// <summary>

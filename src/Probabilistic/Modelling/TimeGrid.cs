@@ -3,16 +3,11 @@ using Probabilistic.Language;
 namespace Probabilistic.Modelling;
 
 /// <summary>An interval cut into the fewest equal steps that are short enough.</summary>
-internal sealed record TimeGrid(Site Site, double From, double To, int Steps) : IImmutable
+internal record TimeGrid(Site Site, double From, double To, int Steps) : IImmutable
 {
     private const int MostSteps = 1_000_000;
 
     public double Step => (To - From) / Steps;
-
-    /// <summary>
-    /// Whether stages read their inputs on the very edges of a step, as the digests in saved files did.
-    /// </summary>
-    public bool ReadsEdges { get; init; }
 
     public static TimeGrid Of(Site site, double from, double to, double maxStep) =>
         StepRule.InForce(Fewest(site, from, to, maxStep));
@@ -43,6 +38,10 @@ internal sealed record TimeGrid(Site Site, double From, double To, int Steps) : 
 
     /// <summary>The time after so many steps. After the last it is <see cref="To"/> itself.</summary>
     public double At(double steps) => steps == Steps ? To : From + steps * Step;
+
+    /// <summary>A function at the time after so many steps, moved by a margin into the step that asks.</summary>
+    public virtual Real[] Evaluate(Func<double, Real[], Real[]> function, double steps, double margin, Real[] state) =>
+        Equations.Evaluate(function, Site, At(steps) + margin, state);
 
     /// <summary>The grid as it was asked for, whatever rule is in force.</summary>
     public static TimeGrid Fewest(Site site, double from, double to, double maxStep)

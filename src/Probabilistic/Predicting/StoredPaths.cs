@@ -1,9 +1,9 @@
 using Probabilistic.Executors;
+using Probabilistic.Identity;
 using Probabilistic.Language;
 using Probabilistic.Numerics;
 using Probabilistic.Recording;
 using Probabilistic.Results;
-using Probabilistic.Runs;
 
 namespace Probabilistic.Predicting;
 
@@ -27,18 +27,18 @@ internal static class StoredPaths
     /// </summary>
     public static (int Row, Trajectory Path)[] For(PreparedModel model, ParameterDraws parameters, Posterior posterior)
     {
-        // A digest sees only the branches that its probes take, so it cannot vouch for a model that branches.
+        // The code and the arguments of a longer record are not the same, so only a formula can vouch for its past.
         var paths = parameters.Paths;
-        if (paths.Length == 0 || model.Obstacle is not null)
+        if (paths.Length == 0 || posterior.Record.Run.Model.Formula is not { } formula)
             return [];
         var layout = paths[0].Path.Layout;
         if (!paths.Select(entry => entry.Path.Layout).Distinct().All(other => HasSameNames(layout, other)))
             return [];
-        var before = Shortened(model.Source, layout, posterior.Provenance.Observed.Value);
-        if (!ModelProbe.Digest(before, model.Limits).Matches(posterior.Record.Run.Model))
+        var record = posterior.Provenance.Observed.Value;
+        if (ModelHash.OfFormulas(model.Source, model.Limits, AddedTo(layout, record)) != formula)
             return [];
 
-        var length = PastLength(before, model, parameters.Rows[paths[0].Row]);
+        var length = PastLength(model, parameters.Rows[paths[0].Row], AddedTo(layout, record));
         var past = new Layout([.. layout.Reports.Take(length)]);
         return [.. paths.Select(entry => (entry.Row, new Trajectory(past, entry.Path.Values[..past.Reports.Length])))];
     }
@@ -46,28 +46,18 @@ internal static class StoredPaths
     private static bool HasSameNames(Layout one, Layout other) =>
         one.Reports.Select(report => report.Name).SequenceEqual(other.Reports.Select(report => report.Name));
 
-    /// <summary>
-    /// Leaves out each name's values and missing readings beyond its old count. Such draws are made all the same, so
-    /// the digest changes if anything that is left depends on them.
-    /// </summary>
-    private static IEnumerable<Checkpoint> Shortened(IEnumerable<Checkpoint> model, Layout layout, Observations record)
+    /// <summary>Picks, over one run, each name's values and missing readings beyond its old count.</summary>
+    private static Func<Checkpoint, bool> AddedTo(Layout layout, Observations record)
     {
         var readingsLeft = record.Series.ToDictionary(series => series.Name, series => series.Values.Length);
         var reportsLeft = layout.Names.ToDictionary(name => name, name => layout.PlacesOf(name).Length);
-        var noise = new ParticleNoise(RandomStream.FromSeed(0));
-        foreach (var checkpoint in model.Flatten())
-        {
-            var isAdded = checkpoint switch
+        return checkpoint =>
+            checkpoint switch
             {
                 Checkpoint.Observe observation => !TakeOne(readingsLeft, checkpoint.Name) && observation.IsMissing,
                 Checkpoint.Sample or Checkpoint.Track => !TakeOne(reportsLeft, checkpoint.Name),
                 _ => false,
             };
-            if (!isAdded)
-                yield return checkpoint;
-            else if (checkpoint is Checkpoint.Sample draw)
-                draw.Slot.Fill(PlainRun.Draw(draw, noise));
-        }
     }
 
     private static bool TakeOne(Dictionary<string, int> left, string name)
@@ -78,14 +68,15 @@ internal static class StoredPaths
     }
 
     /// <summary>How many values a path has before the last reading or factor.</summary>
-    private static int PastLength(IEnumerable<Checkpoint> before, PreparedModel model, double[] values)
+    private static int PastLength(PreparedModel model, double[] values, Func<Checkpoint, bool> isAdded)
     {
-        using var reader = new ModelReader(before, model.Limits);
+        using var reader = new ModelReader(model.Source, model.Limits);
         var noise = new ParticleNoise(RandomStream.FromSeed(0));
         double ValueOf(Checkpoint.Parameter parameter) => values[model.Parameters.IndexOf(parameter)];
         var reports = 0;
         var past = 0;
-        foreach (var checkpoint in PlainRun.Of(reader, ValueOf, draw => PlainRun.Draw(draw, noise)))
+        var run = PlainRun.Of(reader, ValueOf, draw => PlainRun.Draw(draw, noise));
+        foreach (var checkpoint in run.Where(checkpoint => !isAdded(checkpoint)))
             if (checkpoint is Checkpoint.Sample or Checkpoint.Track)
                 reports++;
             else if (checkpoint is Checkpoint.Factor or Checkpoint.Observe { IsMissing: false })

@@ -1,4 +1,4 @@
-using System.Text.Json.Serialization;
+using Probabilistic.Identity;
 
 namespace Probabilistic.Results;
 
@@ -24,7 +24,6 @@ internal sealed record FitRecord(
     /// For each free parameter, its error as loadings on independent standard shocks. Null where none has a standard
     /// error, and in files of release 0.1.0.
     /// </summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double[][]? ErrorLoadings { get; init; }
 
     public StartRecord Best() => StartRecord.BestOf(Starts);

@@ -1,5 +1,3 @@
-using System.Text.Json.Serialization;
-
 namespace Probabilistic.Results;
 
 /// <summary>
@@ -47,7 +45,6 @@ internal sealed record Observations(ObservedSeries[] Series, Dictionary<string, 
 internal sealed record ObservedSeries(string Name, double[] Values, Placement Placement, string? State)
 {
     /// <summary>How many of them have a chance, and not a density. Null in files of release 0.1.0.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public int? Chances { get; init; }
 }
 

@@ -1,3 +1,5 @@
+using Probabilistic.Identity;
+
 namespace Probabilistic.Results;
 
 /// <summary>Checks on chains or starts that were run apart.</summary>

@@ -47,6 +47,12 @@ public sealed partial class Posterior : Result
     /// <summary>The Monte Carlo standard error of <see cref="LogEvidence"/>.</summary>
     public double LogEvidenceError { get; }
 
+    /// <summary>
+    /// The indices of the run's chains that have no draws here, as when only some of them have been merged.
+    /// </summary>
+    public IReadOnlyList<int> MissingChains =>
+        [.. Enumerable.Range(0, Record.Run.Options.Count("Chains")).Except(Record.Chains.Select(chain => chain.Index))];
+
     internal PosteriorRecord Record { get; }
 
     internal override IEnumerable<string> Headline

@@ -1,3 +1,5 @@
+using Probabilistic.Identity;
+
 namespace Probabilistic.Results;
 
 /// <summary>All that a posterior is computed from.</summary>

@@ -1,5 +1,3 @@
-using System.Text.Json.Serialization;
-
 namespace Probabilistic.Results;
 
 /// <summary>The predicted values of one name.</summary>
@@ -9,6 +7,5 @@ namespace Probabilistic.Results;
 /// <param name="Draws">The values of each run. Where a model branches, runs may differ in length.</param>
 internal sealed record PredictedSeries(string Name, bool IsObserved, int First, double[][] Draws)
 {
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool IsAngle { get; init; }
 }

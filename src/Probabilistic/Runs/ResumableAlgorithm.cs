@@ -1,3 +1,4 @@
+using Probabilistic.Identity;
 using Probabilistic.Runs;
 
 namespace Probabilistic;
@@ -40,6 +41,6 @@ public abstract record ResumableAlgorithm<TResult> : Algorithm<TResult>
                     );
     } = TimeSpan.FromMinutes(1);
 
-    private protected RunRequest Request(string options, int[] indices) =>
+    private protected RunRequest Request(RunOptions options, int[] indices) =>
         new(StateFile, SaveEvery, Seed, options, indices);
 }

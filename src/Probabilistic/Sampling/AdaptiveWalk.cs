@@ -38,6 +38,15 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
             ],
         };
 
+    /// <summary>For a known mean and covariance, whose Cholesky factor is diag(scales) × factor.</summary>
+    public static WalkState About(double[] mean, double[] scales, double[][] factor) =>
+        new()
+        {
+            Mean = mean,
+            Factor = [.. factor.Zip(scales, (row, scale) => Array.ConvertAll(row, entry => scale * entry))],
+            FreshShare = 0.5,
+        };
+
     public Candidate From(double[] free, RandomSequence random)
     {
         if (Count == 0)

@@ -1,3 +1,4 @@
+using Probabilistic.Documents;
 using Probabilistic.Executors;
 using Probabilistic.Numerics;
 using Probabilistic.Parameters;
@@ -49,9 +50,9 @@ internal abstract class Chain(ChainSetting setting, ChainState state) : IIterati
 
     public void Iterate()
     {
-        if (Done == 0)
-            Begin(setting.Random.Child(-1));
-        var random = setting.Random.Child(Done);
+        if (Done == 0 || state.Inherited is not null)
+            Start(setting.Random.Child(-1 - state.Earlier));
+        var random = setting.Random.Child(state.Earlier + Done);
         Move(new RandomSequence(random.Child(0)));
         if (IsWarm && (Total - Done - 1) % Thin == 0)
             Keep(random.Child(1));
@@ -72,7 +73,7 @@ internal abstract class Chain(ChainSetting setting, ChainState state) : IIterati
     protected void DrawPathsSparingly(int movesPerPath)
     {
         const int FewestPaths = 20;
-        if (Done == 0)
+        if (state.Record.Kept == 0)
             state.Record.PathStride = Math.Max(
                 1,
                 Math.Min(movesPerPath / Thin, setting.Options.Iterations / FewestPaths)
@@ -80,6 +81,9 @@ internal abstract class Chain(ChainSetting setting, ChainState state) : IIterati
     }
 
     protected abstract void Begin(RandomStream random);
+
+    /// <summary>Begins where another release left the chain. True if that has left it as good as tuned.</summary>
+    protected abstract bool Resume(PositionDocument from, RandomStream random);
 
     protected abstract void Move(RandomSequence random);
 
@@ -100,6 +104,16 @@ internal abstract class Chain(ChainSetting setting, ChainState state) : IIterati
             KeepPath(CurrentPath(random), budget);
         record.Draws.AddRange([.. Point.Values, .. Point.Derived]);
         record.Kept++;
+    }
+
+    private void Start(RandomStream random)
+    {
+        const int MostMovesToSettle = 50;
+        if (state.Inherited is not { } from)
+            Begin(random);
+        else if (Resume(from, random) && state.Record.Kept > 0)
+            state.Done = Math.Max(Done, setting.WarmUp - Math.Min(setting.WarmUp / 5, MostMovesToSettle));
+        state.Inherited = null;
     }
 
     private void KeepPath(Trajectory path, long budget)

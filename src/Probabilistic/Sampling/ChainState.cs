@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+using Probabilistic.Documents;
 using Probabilistic.Hamiltonian;
 using Probabilistic.Parameters;
 using Probabilistic.Results;
@@ -8,9 +10,19 @@ namespace Probabilistic.Sampling;
 /// <summary>All that changes as a chain runs, and so all that must be saved to resume it.</summary>
 internal sealed class ChainState
 {
-    public required ChainRecord Record { get; set; }
+    [JsonIgnore]
+    public ChainRecord Record { get; set; } = new();
 
     public int Done { get; set; }
+
+    /// <summary>The moves that it made under other releases, whose random numbers must not come again.</summary>
+    public int Earlier { get; init; }
+
+    /// <summary>Where another release left it, until it has gone on from there.</summary>
+    public PositionDocument? Inherited { get; set; }
+
+    /// <summary>Whether its weights for the evidence are of a proposal that it no longer has, so that none may join them.</summary>
+    public bool HasFinalWeights { get; set; }
 
     public Point? Point { get; set; }
 
@@ -26,7 +38,7 @@ internal sealed class ChainState
 
     public HamiltonianState? Hamiltonian { get; set; }
 
-    /// <summary>Null unless the chain has been lengthened beyond what its options say.</summary>
+    /// <summary>Null if it is as long as its options say.</summary>
     public ChainLength? Length { get; set; }
 }
 

@@ -1,3 +1,4 @@
+using Probabilistic.Documents;
 using Probabilistic.Filtering;
 using Probabilistic.Numerics;
 using Probabilistic.Parameters;
@@ -51,6 +52,14 @@ internal sealed class GibbsChain : Chain
         Point = StartingPoints.Search(Space, random, LogLikelihood, sweeper.Smc.DescribeDeath);
         Path = paths[Point]!;
         State.Walk = AdaptiveWalk.Begin(Point, parameters.Marginal);
+    }
+
+    protected override bool Resume(PositionDocument from, RandomStream random)
+    {
+        Point = Space.AtValues(from.Point);
+        Path = from.Path!;
+        State.Walk = AdaptiveWalk.Begin(Point, parameters.Marginal);
+        return parameters.Marginal.Length == 0;
     }
 
     protected override void Move(RandomSequence random)

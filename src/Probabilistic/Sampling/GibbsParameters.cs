@@ -23,12 +23,7 @@ internal sealed class GibbsParameters
         this.setting = setting;
         this.chain = chain;
         named = [.. options.MarginalParameters.Distinct().Select(IndexOf)];
-
-        // A chain that began without moves for its structural parameters has no tuned walk for them.
-        var hasBegunWithout = chain.Walk?.Steps.Length == named.Length;
-        Marginal = hasBegunWithout
-            ? named
-            : [.. named.Union(new StructuralParameters(setting.Engine.Model, Space).Find())];
+        Marginal = [.. named.Union(new StructuralParameters(setting.Engine.Model, Space).Find())];
     }
 
     /// <summary>

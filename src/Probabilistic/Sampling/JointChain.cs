@@ -32,6 +32,8 @@ internal sealed class JointChain : TemperedChain
         state.Hamiltonian ??= new HamiltonianState { Metric = tuning.Metric, Step = StepSize.From(tuning.Step) };
     }
 
+    private bool KeepsWeights => HasEvidence && !State.HasFinalWeights;
+
     private Weighed Position => ReferenceEquals(weighed.Member, Member) ? weighed : weighed = kernel.Weigh(Member);
 
     protected override void Move(RandomSequence random)
@@ -48,7 +50,7 @@ internal sealed class JointChain : TemperedChain
         var record = State.Record;
         record.Acceptance = record.Acceptance.With(!ReferenceEquals(from, Member));
         var hasRoom = record.ProposalWeights.Count < Math.Max(FewestProposalWeights, 2L * Setting.Options.Iterations);
-        if (HasEvidence && move.IsIndependent && hasRoom)
+        if (KeepsWeights && move.IsIndependent && hasRoom)
             record.ProposalWeights.Add(move.LogWeight);
         CountFailure(move.Found.Failure, kernel.Proposal.Density, move.From.Member.Free, move.Found.Member.Free);
     }
@@ -56,7 +58,7 @@ internal sealed class JointChain : TemperedChain
     protected override void Keep(RandomStream random)
     {
         base.Keep(random);
-        if (HasEvidence)
+        if (KeepsWeights)
             State.Record.DrawWeights.Add(Position.LogWeight);
     }
 

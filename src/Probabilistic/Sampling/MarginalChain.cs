@@ -1,3 +1,4 @@
+using Probabilistic.Documents;
 using Probabilistic.Numerics;
 
 namespace Probabilistic.Sampling;
@@ -34,6 +35,18 @@ internal sealed class MarginalChain : Chain
         Point = tuner.FindStart(random.Child(0));
         State.Walk = AdaptiveWalk.Begin(Point, coordinates);
         tuner.MakeFirstEstimate(new RandomSequence(random.Child(1)));
+    }
+
+    protected override bool Resume(PositionDocument from, RandomStream random)
+    {
+        Point = Space.AtValues(from.Point);
+        var tuned = from.Proposal is { Mean: { } mean, Factor.Length: > 0 } proposal
+            ? AdaptiveWalk.About(mean, proposal.Scales, proposal.Factor)
+            : null;
+        State.Walk = tuned ?? AdaptiveWalk.Begin(Point, coordinates);
+        tuner.Resume(from.Particles, from.Correlation);
+        tuner.MakeFirstEstimate(new RandomSequence(random));
+        return tuned is not null;
     }
 
     /// <summary>

@@ -37,6 +37,15 @@ internal sealed class MarginalTuner(Pmmh options, ChainSetting setting, ChainSta
         );
     }
 
+    /// <summary>Takes up what an earlier warm-up found.</summary>
+    public void Resume(int? particles, double? correlation)
+    {
+        if (options.Correlated && correlation is { } kept)
+            State.Innovation = Math.Sqrt(1 - kept * kept);
+        if (TunesParticles && particles is { } count)
+            Resize(count);
+    }
+
     public void MakeFirstEstimate(RandomSequence random)
     {
         if (TunesParticles && setting.WarmUp < ShortWarmUp)

@@ -2,6 +2,7 @@ using Probabilistic.Arguments;
 using Probabilistic.Executors;
 using Probabilistic.Filtering;
 using Probabilistic.Hamiltonian;
+using Probabilistic.Identity;
 using Probabilistic.Kalman;
 using Probabilistic.Sampling;
 using Probabilistic.Tempering;
@@ -38,7 +39,8 @@ public sealed record Nuts : SamplingAlgorithm
                 : throw new ArgumentOutOfRangeException(nameof(MaxDepth), value, "MaxDepth must be from 1 to 30.");
     } = AdaptiveNuts.StandardDoublings;
 
-    private protected override string Settings => Invariant($"Nuts, acceptance {TargetAcceptance:R}, depth {MaxDepth}");
+    private protected override RunOptions Settings =>
+        new RunOptions(nameof(Nuts)).With(nameof(TargetAcceptance), TargetAcceptance).With(nameof(MaxDepth), MaxDepth);
 
     internal override Demand ParticleDemand(Footprint size) => size.Particles(1, Memory.Nothing);
 

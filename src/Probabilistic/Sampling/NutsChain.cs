@@ -1,3 +1,4 @@
+using Probabilistic.Documents;
 using Probabilistic.Hamiltonian;
 using Probabilistic.Numerics;
 using Probabilistic.Parameters;
@@ -43,6 +44,16 @@ internal sealed class NutsChain : Chain
             () => density.FailureAt(Space.Start, random)
         );
         State.Hamiltonian = HamiltonianState.From(Position);
+    }
+
+    protected override bool Resume(PositionDocument from, RandomStream random)
+    {
+        Point = Space.AtValues(from.Point);
+        var tuned = from.Proposal is { StepSize: { } step } proposal
+            ? new HamiltonianState { Metric = new(proposal.Scales, proposal.Factor), Step = StepSize.From(step) }
+            : null;
+        State.Hamiltonian = tuned ?? HamiltonianState.From(Position);
+        return tuned is not null;
     }
 
     protected override void Move(RandomSequence random)

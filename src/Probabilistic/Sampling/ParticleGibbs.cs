@@ -1,5 +1,6 @@
 using Probabilistic.Arguments;
 using Probabilistic.Executors;
+using Probabilistic.Identity;
 using Probabilistic.Sampling;
 
 namespace Probabilistic;
@@ -74,10 +75,14 @@ public sealed record ParticleGibbs : SamplingAlgorithm
             BlockLength = BlockLength,
         };
 
-    private protected override string Settings =>
-        Invariant($"ParticleGibbs, {Particles} particles, resample below {ResampleBelow}, {PathUpdate}, ")
-        + Invariant($"blocks of {BlockLength}, own update {ParameterUpdate is not null}, marginal ")
-        + Invariant($"[{string.Join(", ", MarginalParameters)}]");
+    private protected override RunOptions Settings =>
+        new RunOptions(nameof(ParticleGibbs))
+            .With(nameof(Particles), Particles)
+            .With(nameof(ResampleBelow), ResampleBelow)
+            .With(nameof(PathUpdate), PathUpdate)
+            .With(nameof(BlockLength), BlockLength)
+            .With(nameof(ParameterUpdate), ParameterUpdate is not null)
+            .With(nameof(MarginalParameters), string.Join(", ", MarginalParameters));
 
     private protected override Posterior Sample(SamplingRun run) =>
         run.Sample((setting, state) => new GibbsChain(this, setting, state));

@@ -1,5 +1,6 @@
 using Probabilistic.Arguments;
 using Probabilistic.Executors;
+using Probabilistic.Identity;
 using Probabilistic.Sampling;
 
 namespace Probabilistic;
@@ -49,17 +50,13 @@ public sealed record Pmmh : SamplingAlgorithm
     /// </summary>
     public bool Marginalise { get; init; }
 
-    private protected override string Settings
-    {
-        get
-        {
-            var particles = Particles is null ? "tuned" : Invariant($"{Particles}");
-            var failures = RejectFailures ? ", failures rejected" : "";
-            return Invariant($"Pmmh, {particles} particles, resample below {ResampleBelow}, correlated {Correlated}")
-                + failures
-                + (Marginalise ? ", marginalised" : "");
-        }
-    }
+    private protected override RunOptions Settings =>
+        new RunOptions(nameof(Pmmh))
+            .With(nameof(Particles), Particles)
+            .With(nameof(ResampleBelow), ResampleBelow)
+            .With(nameof(Correlated), Correlated)
+            .With(nameof(RejectFailures), RejectFailures)
+            .With(nameof(Marginalise), Marginalise);
 
     private protected override PreparedModel FormOf(PreparedModel model) => Marginalise ? model.Marginalised() : model;
 

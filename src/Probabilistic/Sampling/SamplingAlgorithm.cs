@@ -1,5 +1,6 @@
 using Probabilistic.Arguments;
 using Probabilistic.Executors;
+using Probabilistic.Identity;
 using Probabilistic.Parameters;
 using Probabilistic.Results;
 using Probabilistic.Runs;
@@ -98,20 +99,24 @@ public abstract record SamplingAlgorithm : ResumableAlgorithm<Posterior>
         var space = new ParameterSpace(job.Model);
         ChainMemory.Require(job, this, space);
         var indices = Parts.Indices(Chains, OnlyChain, nameof(OnlyChain));
-        var request = Request(Identify(space), indices);
-        using var store = new RunStore<SavedChains>(request, job, () => SavedChains.Format);
+        using var store = new RunStore(Request(Identify(), indices), job);
         return Sample(new SamplingRun(this, job with { Seed = store.Identity.Seed }, space, store, indices));
     }
 
     /// <summary>The bytes that one chain's particles take.</summary>
     internal abstract Demand ParticleDemand(Footprint size);
 
-    private string Identify(ParameterSpace space) =>
-        Invariant($"{Settings}, {Iterations} iterations, warm-up {WarmUpFor(space.Count)}, thin {Thin}, ")
-        + Invariant($"{Chains} chains, {PathMemory} bytes of paths, {Proposal}");
+    private RunOptions Identify() =>
+        Settings
+            .With(nameof(Iterations), Iterations)
+            .With(nameof(WarmUp), WarmUp)
+            .With(nameof(Thin), Thin)
+            .With(nameof(Chains), Chains)
+            .With(nameof(PathMemory), PathMemory)
+            .With(nameof(Proposal), Proposal);
 
     /// <summary>The method's name and its own options, for telling runs apart.</summary>
-    private protected abstract string Settings { get; }
+    private protected abstract RunOptions Settings { get; }
 
     private protected abstract Posterior Sample(SamplingRun run);
 

@@ -1,3 +1,4 @@
+using Probabilistic.Documents;
 using Probabilistic.Executors;
 using Probabilistic.Parameters;
 using Probabilistic.Results;
@@ -13,21 +14,39 @@ namespace Probabilistic.Sampling;
 /// The chains take the job's streams from 0 up, the prior's draws take −1, tempering takes −2, and restarted chains
 /// those below.
 /// </remarks>
-internal sealed class SamplingRun(
-    SamplingAlgorithm options,
-    Job job,
-    ParameterSpace space,
-    RunStore<SavedChains> store,
-    int[] indices
-)
+internal sealed class SamplingRun
 {
-    private ChainState[] states = store.Saved?.Chains ?? Unstarted(indices);
+    private readonly SamplingAlgorithm options;
+    private readonly Job job;
+    private readonly ParameterSpace space;
+    private readonly RunStore store;
+    private readonly int[] indices;
+    private readonly int warmUp;
+    private ChainState[] states;
+
+    public SamplingRun(SamplingAlgorithm options, Job job, ParameterSpace space, RunStore store, int[] indices)
+    {
+        this.options = options;
+        this.job = job;
+        this.space = space;
+        this.store = store;
+        this.indices = indices;
+        warmUp = options.WarmUpFor(space.Count);
+        var saved = SavedChains.Of(store, options, warmUp);
+        states = saved?.Chains ?? Unstarted(indices);
+        Tempering = saved?.Tempering;
+    }
 
     public Job Job => job;
 
     public ParameterSpace Space => space;
 
-    public TemperingState? Tempering { get; set; } = store.Saved?.Tempering;
+    public TemperingState? Tempering { get; set; }
+
+    /// <summary>The population in the state file, which is all that is left of another release's tempering.</summary>
+    public PopulationDocument? SavedPopulation => store.Saved?.Population;
+
+    public bool HasAllDraws => states.All(state => state.Record.Kept == options.Iterations);
 
     public ChainRecord[] Records => [.. states.Select(state => state.Record).Where(record => record.Kept > 0)];
 
@@ -52,6 +71,23 @@ internal sealed class SamplingRun(
 
     public bool IsImproper() => ImproperCheck.Of(job, space, Records).Any(names => names.Length > 0);
 
+    /// <summary>
+    /// Bridge sampling needs draws and proposals that were weighed against one density. So where the proposal changes,
+    /// the weights so far serve alone if they are the more, and are dropped otherwise.
+    /// </summary>
+    public void ChangeProposal()
+    {
+        var areEnough = states.All(state => state.Record.DrawWeights.Count >= options.Iterations - state.Record.Kept);
+        foreach (var state in states)
+        {
+            state.HasFinalWeights = areEnough;
+            if (areEnough)
+                continue;
+            state.Record.DrawWeights.Clear();
+            state.Record.ProposalWeights.Clear();
+        }
+    }
+
     public void Discard() => states = Unstarted(indices);
 
     /// <summary>False if it was cancelled.</summary>
@@ -64,7 +100,8 @@ internal sealed class SamplingRun(
             diagnostics: () => RunningDiagnostics.Of([.. states.Select(state => state.Record)], space)
         );
 
-    public void Save(bool isLast) => store.Save(new SavedChains(states, Tempering: Tempering), isLast);
+    public void Save(bool isLast) =>
+        store.Save(document => new SavedChains(states, Tempering).Into(document, warmUp), isLast);
 
     public OperationCanceledException CancelledInWarmUp() =>
         new("The run was cancelled during its warm-up, before any draw was kept.", job.Cancellation);

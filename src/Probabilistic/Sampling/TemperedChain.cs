@@ -1,4 +1,5 @@
 using System.Runtime.ExceptionServices;
+using Probabilistic.Documents;
 using Probabilistic.Numerics;
 using Probabilistic.Tempering;
 using Probabilistic.Transport;
@@ -51,16 +52,13 @@ internal abstract class TemperedChain : Chain
             ? new JointChain(density, tempering, setting, state)
             : new PanelChain(density, tempering, setting, state);
 
-    /// <summary>With a fresh estimate, since the population may have kept a seed for nothing but its luck.</summary>
-    protected override void Begin(RandomStream random)
+    protected override void Begin(RandomStream random) =>
+        BeginAt(tempering.Population!.Members[State.Record.Index].Free, random);
+
+    protected override bool Resume(PositionDocument from, RandomStream random)
     {
-        var seed = tempering.Population!.Members[State.Record.Index];
-        var estimates = Enumerable
-            .Range(0, MostStarts)
-            .Select(attempt => Density.Measure(seed.Free, random.Child(attempt)).Member);
-        Member = estimates.FirstOrDefault(member => member.IsAlive) ?? throw FirstPopulation.NoStart(Density, random);
-        State.Record.HarmlessFailures = HarmlessFailures;
-        State.Record.Caution = TemperedMethod.Caution(tempering);
+        BeginAt(Space.AtValues(from.Point).Free, random);
+        return false;
     }
 
     protected override void Keep(RandomStream random)
@@ -77,5 +75,16 @@ internal abstract class TemperedChain : Chain
         var isLikely = failure is not null && map.LogDensity(from) - map.LogDensity(to) < WildProposal;
         if (isLikely && FailurePolicy.CountIsTooMany(State.Record, failure!))
             ExceptionDispatchInfo.Throw(failure!);
+    }
+
+    /// <summary>With a fresh estimate, since the population may have kept a seed for nothing but its luck.</summary>
+    private void BeginAt(double[] position, RandomStream random)
+    {
+        var estimates = Enumerable
+            .Range(0, MostStarts)
+            .Select(attempt => Density.Measure(position, random.Child(attempt)).Member);
+        Member = estimates.FirstOrDefault(member => member.IsAlive) ?? throw FirstPopulation.NoStart(Density, random);
+        State.Record.HarmlessFailures = HarmlessFailures;
+        State.Record.Caution ??= TemperedMethod.Caution(tempering);
     }
 }

@@ -10,6 +10,8 @@ internal static class TemperedMethod
     public const string EffortSpent =
         "The work allowed was spent before the chains had mixed. Run TemperedSmc with RunUntilMixed and more Effort.";
 
+    public const string OfFinishedFile = "Tempered SMC, then MCMC, as another release left them in the state file.";
+
     public static string Describe(PosteriorDensity density, TemperingState state) =>
         Choice(density, state)
         + (state.ArtefactFall is null ? "" : " A mode that is gone when the equations' step is halved was left out.");

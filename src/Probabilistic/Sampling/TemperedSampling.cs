@@ -20,6 +20,11 @@ internal sealed class TemperedSampling(SamplingRun run, TemperingSetting setting
 
     public Posterior Run(bool untilMixed)
     {
+        if (run.Tempering is null && IsOver(untilMixed))
+            return run.Finish(TemperedMethod.OfFinishedFile, isComplete: true);
+        if (run.Tempering is null)
+            TakeUpSaved();
+
         var chains = Begin();
         var isComplete = run.Drive(chains);
         Posterior? reached = null;
@@ -44,8 +49,21 @@ internal sealed class TemperedSampling(SamplingRun run, TemperingSetting setting
     }
 
     private static string Describe(Chain[] chains) =>
-        chains[0].Description
-        + (chains[0].State.Length is { } length ? Invariant($" One move in {length.Thin} was kept.") : "");
+        chains[0].Description + (chains[0].Growth > 1 ? Invariant($" One move in {chains[0].Thin} was kept.") : "");
+
+    /// <summary>A caution means that the work allowed has been spent.</summary>
+    private bool IsOver(bool untilMixed) =>
+        run.HasAllDraws
+        && (!untilMixed || run.Records.Any(record => record.Caution is not null) || Mixing.Shortfall(run.Record) <= 1);
+
+    /// <summary>The proposals of another release are learnt again: from its population, or else from the prior.</summary>
+    private void TakeUpSaved()
+    {
+        if (run.SavedPopulation is { } saved)
+            run.Tempering = SavedPopulation.Restore(saved, setting);
+        if (setting.Density.Parts is null)
+            run.ChangeProposal();
+    }
 
     private Chain[] Begin()
     {

@@ -1,6 +1,7 @@
 using Probabilistic.Arguments;
 using Probabilistic.Executors;
 using Probabilistic.Filtering;
+using Probabilistic.Identity;
 using Probabilistic.Parameters;
 using Probabilistic.Sampling;
 using Probabilistic.Tempering;
@@ -54,9 +55,12 @@ public sealed record TemperedSmc : SamplingAlgorithm
 
     private double Budget => Effort * StandardWork;
 
-    private protected override string Settings =>
-        Invariant($"TemperedSmc, {Points ?? (object)"tuned"} points, {Particles ?? (object)"tuned"} particles, ")
-        + Invariant($"effort {Effort:R}, until mixed {RunUntilMixed}");
+    private protected override RunOptions Settings =>
+        new RunOptions(nameof(TemperedSmc))
+            .With(nameof(Points), Points)
+            .With(nameof(Particles), Particles)
+            .With(nameof(Effort), Effort)
+            .With(nameof(RunUntilMixed), RunUntilMixed);
 
     internal override Demand ParticleDemand(Footprint size) =>
         size.Particles(Particles ?? 1, Memory.Nothing, PathMemory > 0 ? size.ParticleBytes(Memory.Paths) : 0);

@@ -2,6 +2,7 @@ using System.Reflection;
 using System.Text.Json.Nodes;
 using Probabilistic.Copying;
 using Probabilistic.Language;
+using Probabilistic.Modelling;
 
 namespace Probabilistic.Snapshots;
 
@@ -80,6 +81,9 @@ internal sealed class SnapshotReader(Snapshot snapshot, TypeFinder types, DataPa
 
     private void FillFields(object item, OrderedDictionary<string, FieldInfo> own, JsonObject stored)
     {
+        // Format 1 has this field, which was always false.
+        if (item is TimeGrid)
+            stored.Remove("ReadsEdges");
         if (stored.Count != own.Count || !own.Keys.All(stored.ContainsKey))
             throw new MissingMemberException($"the type {item.GetType().Name} as it was then");
         foreach (var (key, field) in own)

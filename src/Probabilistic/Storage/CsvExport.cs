@@ -1,3 +1,4 @@
+using Probabilistic.Documents;
 using Probabilistic.Results;
 using Probabilistic.Storage;
 
@@ -188,17 +189,17 @@ public static class CsvExport
         bool hasQuantiles
     )
     {
-        IEnumerable<double> QuantilesAt(SavedSummary state, int index) =>
+        IEnumerable<double> QuantilesAt(SummaryDocument state, int index) =>
             hasQuantiles
                 ? state.Quantiles.Select(quantile => quantile.Values[index])
                 : StateSummary.UsualProbabilities.Select(_ => double.NaN);
 
-        IEnumerable<CsvRow> RowsOf(SavedSummary state) =>
+        IEnumerable<CsvRow> RowsOf(SummaryDocument state) =>
             state.Mean.Select(
                 (mean, index) => new CsvRow(state.Name, [index, mean, state.Sd[index], .. QuantilesAt(state, index)])
             );
 
-        var rows = SavedSummary.Of(states, hasQuantiles).SelectMany(RowsOf);
+        var rows = SavedSummaries.Of(states, hasQuantiles).SelectMany(RowsOf);
         CsvWriter.Write(
             path,
             overwrite,

@@ -1,3 +1,4 @@
+using Probabilistic.Documents;
 using Probabilistic.Files;
 using Probabilistic.Results;
 using Probabilistic.Storage;
@@ -17,7 +18,7 @@ public sealed partial class FilterResult
     /// </exception>
     public static FilterResult Load(string path)
     {
-        var saved = Archive.Read(path, Kind, StorageJson.Filter);
+        var saved = Archive.Read(path, Kind, DocumentJson.Fresh().FilterDocument);
         var states = new Named<StateSummary>(
             "state",
             saved.States.Select(state =>
@@ -39,21 +40,17 @@ public sealed partial class FilterResult
     }
 
     private protected override void Write(string path, bool overwrite) =>
-        Archive.Write(
-            path,
-            Kind,
-            version: 1,
-            new FilterDocument(
-                SavedProvenance.Of(Provenance),
-                LogLikelihood,
-                [.. LogLikelihoodByStep],
-                [.. EssByStep],
-                SavedSummary.Of(States, IsComplete && !IsGaussian),
-                IsGaussian,
-                FailedStep,
-                LogLikelihoodError
-            ),
-            StorageJson.Filter,
-            overwrite
+        Archive.Write(path, Kind, DocumentJson.Version, ToDocument(), DocumentJson.Fresh().FilterDocument, overwrite);
+
+    private FilterDocument ToDocument() =>
+        new(
+            Provenance.ToDocument(),
+            LogLikelihood,
+            [.. LogLikelihoodByStep],
+            [.. EssByStep],
+            SavedSummaries.Of(States, IsComplete && !IsGaussian),
+            IsGaussian,
+            FailedStep,
+            LogLikelihoodError
         );
 }

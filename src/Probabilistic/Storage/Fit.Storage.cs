@@ -1,4 +1,8 @@
+using Probabilistic.Documents;
 using Probabilistic.Files;
+using Probabilistic.Format1;
+using Probabilistic.Identity;
+using Probabilistic.Results;
 using Probabilistic.Storage;
 
 namespace Probabilistic;
@@ -15,17 +19,42 @@ public sealed partial class Fit
     /// </exception>
     public static Fit Load(string path)
     {
-        var (provenance, record) = Archive.Read(path, Kind, StorageJson.Fit);
-        return new Fit(provenance.Restore(), record);
+        var saved = Migration.ReadFit(path, Kind);
+        var record = new FitRecord(
+            RunIdentity.Of(saved.Run),
+            saved.Method,
+            [.. saved.Parameters.Select(one => new FittedParameter(one.Name, one.Value, one.StandardError, one.Trace))],
+            saved.FreeCount,
+            saved.Warnings,
+            [.. saved.Starts.Select(one => new StartRecord(one.Index, one.LogLikelihood, one.Error, one.Objective))],
+            saved.Reason
+        )
+        {
+            ErrorLoadings = saved.ErrorLoadings,
+        };
+        return new Fit(saved.Provenance.Restore(), record);
     }
 
     private protected override void Write(string path, bool overwrite) =>
-        Archive.Write(
-            path,
-            Kind,
-            version: 1,
-            new FitDocument(SavedProvenance.Of(Provenance), Record),
-            StorageJson.Fit,
-            overwrite
+        Archive.Write(path, Kind, DocumentJson.Version, ToDocument(), DocumentJson.Fresh().FitDocument, overwrite);
+
+    private FitDocument ToDocument() =>
+        new(
+            Provenance.ToDocument(),
+            Record.Run.ToDocument(isPart: Record.Starts.Length < Record.Run.Options.Count("Starts")),
+            [
+                .. Record.Parameters.Select(one => new EstimateDocument(
+                    one.Name,
+                    one.Value,
+                    one.StandardError,
+                    one.Course
+                )),
+            ],
+            Record.FreeCount,
+            [.. Record.Starts.Select(one => new StartDocument(one.Index, one.LogLikelihood, one.Error, one.Height))],
+            Record.Search,
+            Record.Doubts,
+            Record.Reason,
+            Record.ErrorLoadings
         );
 }

@@ -1,4 +1,8 @@
+using Probabilistic.Documents;
 using Probabilistic.Files;
+using Probabilistic.Format1;
+using Probabilistic.Identity;
+using Probabilistic.Results;
 using Probabilistic.Storage;
 
 namespace Probabilistic;
@@ -13,17 +17,35 @@ public sealed partial class Posterior
     /// </exception>
     public static Posterior Load(string path)
     {
-        var (provenance, record) = Archive.Read(path, Kind, StorageJson.Posterior);
-        return new Posterior(provenance.Restore(), record, Marginals(record));
+        var saved = Migration.ReadPosterior(path, Kind);
+        ChainRecord[] chains = [.. saved.Chains.Select(chain => chain.Restore())];
+        var record = new PosteriorRecord(
+            RunIdentity.Of(saved.Run),
+            saved.Names,
+            saved.FreeCount,
+            saved.PriorDraws,
+            chains
+        );
+        return new Posterior(saved.Provenance.Restore(), record, Marginals(record));
     }
 
     private protected override void Write(string path, bool overwrite) =>
         Archive.Write(
             path,
             Kind,
-            version: 1,
-            new PosteriorDocument(SavedProvenance.Of(Provenance), Record),
-            StorageJson.Posterior,
+            DocumentJson.Version,
+            ToDocument(),
+            DocumentJson.Fresh().PosteriorDocument,
             overwrite
+        );
+
+    private PosteriorDocument ToDocument() =>
+        new(
+            Provenance.ToDocument(),
+            Record.Run.ToDocument(isPart: MissingChains.Count > 0),
+            Record.Names,
+            Record.FreeCount,
+            Record.PriorDraws,
+            [.. Record.Chains.Select(chain => chain.ToDocument())]
         );
 }

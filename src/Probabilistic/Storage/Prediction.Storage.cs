@@ -1,4 +1,6 @@
+using Probabilistic.Documents;
 using Probabilistic.Files;
+using Probabilistic.Results;
 using Probabilistic.Storage;
 
 namespace Probabilistic;
@@ -13,17 +15,33 @@ public sealed partial class Prediction
     /// </exception>
     public static Prediction Load(string path)
     {
-        var (provenance, series) = Archive.Read(path, Kind, StorageJson.Prediction);
-        return new Prediction(provenance.Restore(), series);
+        var saved = Archive.Read(path, Kind, DocumentJson.Fresh().PredictionDocument);
+        static PredictedSeries Restore(PredictedDocument one) =>
+            new(one.Name, one.IsObserved, one.First, one.Draws) { IsAngle = one.IsAngle };
+        return new Prediction(saved.Provenance.Restore(), [.. saved.Series.Select(Restore)]);
     }
 
     private protected override void Write(string path, bool overwrite) =>
         Archive.Write(
             path,
             Kind,
-            version: 1,
-            new PredictionDocument(SavedProvenance.Of(Provenance), Series),
-            StorageJson.Prediction,
+            DocumentJson.Version,
+            ToDocument(),
+            DocumentJson.Fresh().PredictionDocument,
             overwrite
+        );
+
+    private PredictionDocument ToDocument() =>
+        new(
+            Provenance.ToDocument(),
+            [
+                .. Series.Select(one => new PredictedDocument(
+                    one.Name,
+                    one.IsObserved,
+                    one.First,
+                    one.Draws,
+                    one.IsAngle
+                )),
+            ]
         );
 }

@@ -1,4 +1,6 @@
+using Probabilistic.Documents;
 using Probabilistic.Files;
+using Probabilistic.Results;
 using Probabilistic.Storage;
 
 namespace Probabilistic;
@@ -13,17 +15,43 @@ public sealed partial class PredictiveCheck
     /// </exception>
     public static PredictiveCheck Load(string path)
     {
-        var (provenance, series) = Archive.Read(path, Kind, StorageJson.Check);
-        return new PredictiveCheck(provenance.Restore(), series);
+        var saved = Archive.Read(path, Kind, DocumentJson.Fresh().CheckDocument);
+        static CheckedSeries Restore(CheckedDocument series) =>
+            new(
+                series.Name,
+                series.Residuals,
+                series.Outliers,
+                [
+                    .. series.Statistics.Select(one => new RecordStatistic(
+                        one.Name,
+                        one.Value,
+                        one.Low,
+                        one.High,
+                        one.PValue
+                    )),
+                ]
+            );
+        return new PredictiveCheck(saved.Provenance.Restore(), [.. saved.Series.Select(Restore)]);
     }
 
     private protected override void Write(string path, bool overwrite) =>
-        Archive.Write(
-            path,
-            Kind,
-            version: 1,
-            new CheckDocument(SavedProvenance.Of(Provenance), Series),
-            StorageJson.Check,
-            overwrite
+        Archive.Write(path, Kind, DocumentJson.Version, ToDocument(), DocumentJson.Fresh().CheckDocument, overwrite);
+
+    private CheckDocument ToDocument() => new(Provenance.ToDocument(), [.. Series.Select(ToDocument)]);
+
+    private static CheckedDocument ToDocument(CheckedSeries series) =>
+        new(
+            series.Name,
+            series.Residuals,
+            series.Outliers,
+            [
+                .. series.Statistics.Select(one => new StatisticDocument(
+                    one.Name,
+                    one.Value,
+                    one.Low,
+                    one.High,
+                    one.PValue
+                )),
+            ]
         );
 }

@@ -1,4 +1,6 @@
+using Probabilistic.Documents;
 using Probabilistic.Files;
+using Probabilistic.Results;
 using Probabilistic.Storage;
 
 namespace Probabilistic;
@@ -13,17 +15,34 @@ public sealed partial class Validation
     /// </exception>
     public static Validation Load(string path)
     {
-        var (provenance, series) = Archive.Read(path, Kind, StorageJson.Validation);
-        return new Validation(provenance.Restore(), series);
+        var saved = Archive.Read(path, Kind, DocumentJson.Fresh().ValidationDocument);
+        static ValidatedSeries Restore(ValidatedDocument series) =>
+            new(
+                series.Name,
+                series.Readings,
+                series.FreeRun,
+                [.. series.Ahead.Select(one => new PredictionsAhead(one.Steps, one.Values))]
+            );
+        return new Validation(saved.Provenance.Restore(), [.. saved.Series.Select(Restore)]);
     }
 
     private protected override void Write(string path, bool overwrite) =>
         Archive.Write(
             path,
             Kind,
-            version: 1,
-            new ValidationDocument(SavedProvenance.Of(Provenance), Series),
-            StorageJson.Validation,
+            DocumentJson.Version,
+            ToDocument(),
+            DocumentJson.Fresh().ValidationDocument,
             overwrite
+        );
+
+    private ValidationDocument ToDocument() => new(Provenance.ToDocument(), [.. Series.Select(ToDocument)]);
+
+    private static ValidatedDocument ToDocument(ValidatedSeries series) =>
+        new(
+            series.Name,
+            series.Readings,
+            series.FreeRun,
+            [.. series.Ahead.Select(one => new AheadDocument(one.Steps, one.Values))]
         );
 }

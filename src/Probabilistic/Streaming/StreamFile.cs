@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
 using Probabilistic.Copying;
 using Probabilistic.Files;
-using Probabilistic.Results;
+using Probabilistic.Format1;
 using Probabilistic.Snapshots;
 
 namespace Probabilistic.Streaming;
@@ -11,7 +11,7 @@ namespace Probabilistic.Streaming;
 /// <summary>What the file of a live filter holds.</summary>
 /// <param name="Run">The model on its first readings, the options and the seed.</param>
 /// <param name="State">A <see cref="SavedStream{T}"/>.</param>
-internal sealed record StreamDocument(RunIdentity Run, Snapshot State);
+internal sealed record StreamDocument(Format1Run Run, Snapshot State);
 
 /// <summary>All that a stream knows between two readings.</summary>
 /// <param name="Readings">Those that were kept.</param>
@@ -39,7 +39,7 @@ internal static class StreamFile
     /// <param name="run">What tells the stream from others.</param>
     /// <param name="saved">Its state.</param>
     /// <param name="pathOf">Gives the way to an object that is the model's data, and otherwise null.</param>
-    public static void Write<T>(string path, RunIdentity run, SavedStream<T> saved, Func<object, string[]?> pathOf) =>
+    public static void Write<T>(string path, Format1Run run, SavedStream<T> saved, Func<object, string[]?> pathOf) =>
         Archive.Write(
             path,
             Archive.LiveState,

@@ -1,9 +1,9 @@
 using Probabilistic.Copying;
 using Probabilistic.Executors;
+using Probabilistic.Format1;
 using Probabilistic.Language;
 using Probabilistic.Numerics;
 using Probabilistic.Recording;
-using Probabilistic.Results;
 using Probabilistic.Runs;
 using Probabilistic.Segments;
 using Probabilistic.Snapshots;
@@ -140,12 +140,12 @@ internal sealed class StreamRun<T>
         return new FilterEstimate(Count - 1, options.Seed, execution, findings, summariser.Probabilities);
     }
 
-    private RunIdentity Identity()
+    private Format1Run Identity()
     {
         var own = digest ?? readings.AsOf(LiveReadings.Opening, () => ModelProbe.Digest(model, Limits));
         if (Count >= LiveReadings.Opening)
             digest = own;
-        return new RunIdentity(own, options.Describe(), options.Seed);
+        return new Format1Run(own, options.Describe(), options.Seed);
     }
 
     /// <summary>

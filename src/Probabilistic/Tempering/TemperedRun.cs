@@ -214,6 +214,7 @@ internal sealed class TemperedRun(TemperingSetting setting, TemperingState? save
         return state.Entering(TemperingPhase.Finished) with
         {
             Gathered = null,
+            FinalSample = SavedPopulation.Of(state),
             IsExact = state.Population.Members.All(member => member.IsExact),
             IsEverExact = state.Population.Members.Any(member => member.IsExact),
             Population = new WeightedMembers(seeds, [.. seeds.Select(_ => 1.0 / seeds.Length)]),

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Probabilistic.Documents;
 using Probabilistic.Filtering;
 using Probabilistic.Transport;
 
@@ -32,6 +33,10 @@ internal sealed record TemperingState
 
     /// <summary>At the posterior: the populations of all rounds so far, to fit proposals to.</summary>
     public WeightedMembers? Gathered { get; init; }
+
+    /// <summary>At the end: the last whole population, from which another release can learn its own proposals.</summary>
+    [JsonIgnore]
+    public PopulationDocument? FinalSample { get; init; }
 
     /// <summary>A rough estimate of the log of that target's mass.</summary>
     public double LogMass { get; init; }

@@ -147,9 +147,9 @@ public class LikelihoodSearchTests
         var first = search.SearchFrom(Setting(), space.Start);
         while (first.Done < 12)
             first.Iterate();
-        var format = Fitting.SavedSearches.Format;
-        var stored = System.Text.Json.JsonSerializer.Serialize(new(whole.Record.Run, [0], new([first.State])), format);
-        var state = System.Text.Json.JsonSerializer.Deserialize(stored, format)!.State.Searches![0];
+        var format = new SavedSearchesJson(JsonFormat.NewOptions()).SearchState;
+        var stored = System.Text.Json.JsonSerializer.Serialize(first.State, format);
+        var state = System.Text.Json.JsonSerializer.Deserialize(stored, format)!;
         var second = new Fitting.EvolutionSearch(Setting(), state, search);
         while (second.Done < second.Total)
             second.Iterate();

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using System.Text.Json.Serialization.Metadata;
 using static Probabilistic.Tests.Stored;
 
 namespace Probabilistic.Tests;
@@ -48,10 +47,6 @@ public sealed class FormatTests : FolderTest
             OnlyStart = 1,
         },
     };
-
-    // What PMMH learnt for a kind of move that it no longer makes. A chain is exact without it, and holds no draw in
-    // it.
-    private static readonly string[] RetiredOfWalk = ["trials", "surrogate", "surrogateShare"];
 
     public static TheoryData<string, string> SamplerStates => States(SamplerRuns.Keys, "warming", "warm");
 
@@ -123,49 +118,7 @@ public sealed class FormatTests : FolderTest
         yield return Call(Nile(lastReading), name: "nile");
     }
 
-    /// <summary>Each stored member, as its path from the root of a document. A type within itself is a leaf.</summary>
-    internal static IEnumerable<string> Members(JsonTypeInfo type, string path, params Type[] outer) =>
-        type.Kind switch
-        {
-            JsonTypeInfoKind.Object when outer.Contains(type.Type) => [path],
-            JsonTypeInfoKind.Object => type
-                .Properties.Where(member => member.Get is not null)
-                .SelectMany(member =>
-                    Members(
-                        type.Options.GetTypeInfo(member.PropertyType),
-                        $"{path}.{member.Name}",
-                        [.. outer, type.Type]
-                    )
-                ),
-            JsonTypeInfoKind.None => [type.Type.IsEnum ? $"{path} {string.Join('|', Enum.GetNames(type.Type))}" : path],
-            _ => Members(type.Options.GetTypeInfo(type.ElementType!), path + "[]", outer),
-        };
-
-    internal static IEnumerable<string> Members() =>
-        [
-            .. Members(SavedChains.Format, "state").Where(member => member != "state.state.searches"),
-            .. Members(SavedSearches.Format, "state").Where(member => member != "state.state.chains"),
-            .. Members(StorageJson.Posterior, "Posterior"),
-            .. Members(StorageJson.Fit, "Fit"),
-            .. Members(StorageJson.Filter, "FilterResult"),
-            .. Members(StorageJson.Prediction, "Prediction"),
-            .. Members(StorageJson.Check, "PredictiveCheck"),
-            .. Members(StorageJson.Validation, "Validation"),
-        ];
-
-    internal static string Fixture(string name) =>
-        Path.Combine(Records.Repository, "tests", "Probabilistic.Tests", "Storage", "Format1", name);
-
-    [Fact]
-    public void No_stored_member_has_been_renamed_and_each_is_listed()
-    {
-        string[] present = [.. Members()],
-            listed = [.. File.ReadAllLines(Fixture("members.txt")).Where(member => !IsRetired(member))];
-        Assert.All(listed, member =>
-            Assert.Contains(present, now => now == member || now.StartsWith(member + "|", StringComparison.Ordinal))
-        );
-        Assert.Empty(present.Except(listed));
-    }
+    internal static string Fixture(string name) => Kept(1, name);
 
     [Fact]
     public void The_digest_of_a_model_is_what_it_was()
@@ -183,7 +136,7 @@ public sealed class FormatTests : FolderTest
     [Theory, MemberData(nameof(SamplerStates))]
     public void A_samplers_state_resumes_to_the_end(string method, string stage)
     {
-        var chain = OpenWhole($"{method}-{stage}.state")["chains"]![0]!;
+        var chain = Opened($"{method}-{stage}.state")["chains"]![0]!;
         double[] kept = [.. chain["record"]!["draws"]!.AsArray().Select(draw => (double)draw!)];
         Assert.InRange((int)chain["done"]!, stage == "warm" ? 61 : 1, stage == "warm" ? 99 : 59);
 
@@ -215,7 +168,7 @@ public sealed class FormatTests : FolderTest
             }
         }
 
-        var chain = OpenWhole("pmmh-surrogate.state")["chains"]![0]!;
+        var chain = Opened("pmmh-surrogate.state")["chains"]![0]!;
         Assert.NotNull(chain["walk"]!["surrogate"]);
         double[] kept = [.. chain["record"]!["draws"]!.AsArray().Select(draw => (double)draw!)];
         var sampler = new Pmmh
@@ -240,7 +193,7 @@ public sealed class FormatTests : FolderTest
     {
         double[] course =
         [
-            .. OpenWhole($"{method}-{stage}.state")["searches"]![0]!["course"]!
+            .. Opened($"{method}-{stage}.state")["searches"]![0]!["course"]!
                 .AsArray()
                 .Select(point => (double)point!["values"]![1]!),
         ];
@@ -265,7 +218,7 @@ public sealed class FormatTests : FolderTest
         var loaded = Load(kind, Fixture(name));
         Assert.Equal(File.ReadAllLines(Fixture(name + ".txt")), Contents(loaded));
         loaded.Save(In("again"));
-        AssertHolds(Body(Fixture(name)), Body(In("again")));
+        AssertSame(loaded, Load(kind, In("again")));
     }
 
     [Fact]
@@ -285,6 +238,32 @@ public sealed class FormatTests : FolderTest
         );
     }
 
+    [Fact]
+    public void An_old_part_merges_with_a_new_one_that_was_saved_and_with_no_other_model()
+    {
+        var sampler = SamplerRuns["gibbs"] with { OnlyChain = 0, Seed = 7 };
+        sampler.Run(Nile()).Save(In("new"));
+        sampler.Run(Nile(lastReading: 1231)).Save(In("other"));
+        Posterior.Load(Fixture("nile.posterior")).Save(In("old"));
+
+        var old = Posterior.Load(In("old"));
+        Assert.Equal([0], old.MissingChains);
+        Assert.Empty(Posterior.Merge(old, Posterior.Load(In("new"))).MissingChains);
+        Assert.Throws<ArgumentException>(() => Posterior.Merge(old, Posterior.Load(In("other"))));
+    }
+
+    [Fact]
+    public void An_old_state_is_refused_by_other_options_and_other_data()
+    {
+        Opened("pmmh-warm.state");
+        var sampler = (Pmmh)SamplerRuns["pmmh"] with { StateFile = In("state") };
+        static string Refusal(Pmmh run, double lastReading = 1230) =>
+            Assert.Throws<InvalidDataException>(() => run.Run(Nile(lastReading))).Message;
+        Assert.Contains("Particles unset, against 9", Refusal(sampler with { Particles = 9 }));
+        Assert.Contains("RejectFailures False, against True", Refusal(sampler with { RejectFailures = true }));
+        Assert.Contains("other data", Refusal(sampler, lastReading: 1231));
+    }
+
     private static TheoryData<string, string> States(IEnumerable<string> methods, params string[] stages)
     {
         TheoryData<string, string> rows = [];
@@ -294,44 +273,11 @@ public sealed class FormatTests : FolderTest
         return rows;
     }
 
-    private static bool IsRetired(string path) =>
-        path.Split('.', '[').SkipWhile(part => part != "walk").Skip(1).Take(1).Any(RetiredOfWalk.Contains);
-
     private static JsonNode Body(string path) => JsonNode.Parse(File.ReadAllLines(path)[1])!;
 
-    /// <summary>All that the old document says is in the new one, which may say more.</summary>
-    private static void AssertHolds(JsonNode? old, JsonNode? now)
+    /// <summary>Leaves a copy to resume from.</summary>
+    private JsonNode Opened(string name)
     {
-        if (old is JsonObject members)
-            foreach (var (name, member) in members.Where(member => !IsRetired($"{old.GetPath()}.{member.Key}")))
-                AssertHolds(member, now?[name]);
-        else if (old is JsonArray items && items.Count == now?.AsArray().Count)
-            foreach (var (index, item) in items.Index())
-                AssertHolds(item, now[index]);
-        else
-            Assert.True(JsonNode.DeepEquals(old, now), $"{old?.GetPath()} was {old}, and is {now}.");
-    }
-
-    /// <summary>Checks that reading loses nothing, and leaves a copy to resume from.</summary>
-    private JsonNode OpenWhole(string name)
-    {
-        if (Body(Fixture(name))["state"]!["chains"] is null)
-            Archive.Write(
-                In("again"),
-                "state",
-                version: 1,
-                Archive.Read(Fixture(name), "state", SavedSearches.Format),
-                SavedSearches.Format
-            );
-        else
-            Archive.Write(
-                In("again"),
-                "state",
-                version: 1,
-                Archive.Read(Fixture(name), "state", SavedChains.Format),
-                SavedChains.Format
-            );
-        AssertHolds(Body(Fixture(name)), Body(In("again")));
         File.Copy(Fixture(name), In("state"));
         return Body(Fixture(name))["state"]!;
     }

@@ -16,10 +16,32 @@ internal static class KeptRuns
             ["tempered-panel"] = Sized(new TemperedSmc { Points = 40, Particles = 32 }),
             ["nuts-warming"] = Sized(new Nuts { WarmUp = 100 }),
             ["nuts-warm"] = Sized(new Nuts { WarmUp = 100 }),
+            ["pmmh"] = Sized(new Pmmh { Thin = 2 }),
+            ["correlated"] = Sized(
+                new Pmmh
+                {
+                    Thin = 2,
+                    Particles = 16,
+                    Correlated = true,
+                }
+            ),
+            ["gibbs"] = Sized(
+                new ParticleGibbs
+                {
+                    Thin = 4,
+                    Particles = 16,
+                    MarginalParameters = ["mean"],
+                }
+            ),
         };
 
     public static Dictionary<string, FittingAlgorithm> Fits { get; } =
-        new() { ["evolution"] = new LikelihoodSearch(), ["trust-region"] = new TrustRegionFit() };
+        new()
+        {
+            ["evolution"] = new LikelihoodSearch(),
+            ["trust-region"] = new TrustRegionFit(),
+            ["psaem"] = new Psaem { Iterations = 200 },
+        };
 
     public static IEnumerable<Checkpoint> ModelOf(string name) => name == "tempered-panel" ? Panel() : Level();
 

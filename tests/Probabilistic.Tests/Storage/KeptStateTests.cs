@@ -4,17 +4,18 @@ using static Probabilistic.Tests.KeptRuns;
 
 namespace Probabilistic.Tests;
 
-/// <summary>Unfinished runs as release 0.2.0 saved them, which must resume to the exact answers.</summary>
+/// <summary>Unfinished runs as other releases saved them, which must resume to the exact answers.</summary>
 public sealed class KeptStateTests : FolderTest
 {
-    public static TheoryData<string> SamplerNames => [.. Chains.Keys];
+    public static TheoryData<int, string> SamplerFiles => Files(Chains.Keys);
 
-    public static TheoryData<string> FitNames => [.. Fits.Keys];
+    public static TheoryData<int, string> FitFiles => Files(Fits.Keys);
 
-    [Theory, MemberData(nameof(SamplerNames))]
-    public void A_sampler_keeps_its_draws_and_reaches_the_posterior(string name)
+    [Theory, MemberData(nameof(SamplerFiles))]
+    public void A_sampler_keeps_its_draws_and_reaches_the_posterior(int format, string name)
     {
-        var chain = Opened(name)["chains"]![0]!;
+        var document = Opened(format, name);
+        var chain = (format == 1 ? document["state"]! : document)["chains"]![0]!;
         double[] kept = [.. chain["record"]!["draws"]!.AsArray().Select(draw => (double)draw!)];
 
         var posterior = (Chains[name] with { StateFile = In("state") }).Run(ModelOf(name));
@@ -23,15 +24,19 @@ public sealed class KeptStateTests : FolderTest
         AssertExact(name, posterior);
     }
 
-    [Theory, MemberData(nameof(FitNames))]
-    public void A_fit_keeps_its_iterates_and_reaches_the_maximum(string name)
+    [Theory, MemberData(nameof(FitFiles))]
+    public void A_fit_keeps_its_iterates_and_reaches_the_maximum(int format, string name)
     {
-        var iterates = Opened(name)["searches"]![0]!["course"]!.AsArray();
-        double[] kept = [.. iterates.Select(point => (double)point!["values"]![1]!)];
+        var document = Opened(format, name);
+        var iterates =
+            format == 1
+                ? document["state"]!["searches"]![0]!["course"]!.AsArray().Select(point => point!["values"])
+                : document["searches"]![0]!["trace"]!.AsArray();
+        double[] kept = [.. iterates.Select(point => (double)point![1]!)];
 
         var fit = (Fits[name] with { StateFile = In("state") }).Run(Level());
         Assert.Equal(kept, fit.Parameters["sd"].Course.Take(kept.Length));
-        AssertExact(fit);
+        AssertExact(name, fit);
     }
 
     [Fact]
@@ -63,16 +68,33 @@ public sealed class KeptStateTests : FolderTest
             Assert.InRange(marginal.Ess, 100, double.PositiveInfinity);
             Assert.Equal(mean, marginal.Mean, 4.5 * marginal.Sd / Math.Sqrt(marginal.Ess));
         }
+
+        if (Chains[name] is TemperedSmc && name != "tempered-panel")
+            Assert.Equal(LevelEvidence(), posterior.LogEvidence, 4.5 * posterior.LogEvidenceError);
     }
 
-    /// <summary>To a twentieth of a standard error, which is about 0.3 and 0.2.</summary>
-    internal static void AssertExact(Fit fit)
+    /// <summary>To a twentieth of a standard error, and to half of one where the search itself is random.</summary>
+    internal static void AssertExact(string name, Fit fit)
     {
         var mean = Readings.Average();
         var variance = Readings.Average(y => (y - mean) * (y - mean));
+        var tolerance = (name == "psaem" ? 0.5 : 0.05) * Math.Sqrt(variance / Readings.Length);
         Assert.True(fit.IsComplete);
-        Assert.Equal(mean, fit.Parameters["mean"].Value, 0.015);
-        Assert.Equal(Math.Sqrt(variance - StateVariance), fit.Parameters["sd"].Value, 0.01);
+        Assert.Equal(mean, fit.Parameters["mean"].Value, tolerance);
+        Assert.Equal(Math.Sqrt(variance - StateVariance), fit.Parameters["sd"].Value, tolerance / Math.Sqrt(2));
+    }
+
+    private static TheoryData<int, string> Files(IEnumerable<string> names)
+    {
+        TheoryData<int, string> rows = [];
+        foreach (var name in names)
+        {
+            if (File.Exists(Stored.Kept(1, $"{name}.state")))
+                rows.Add(1, name);
+            rows.Add(2, name);
+        }
+
+        return rows;
     }
 
     /// <summary>A record's average is normal about the mean, with the variance 1 + 1.25 / 4.</summary>
@@ -82,30 +104,40 @@ public sealed class KeptStateTests : FolderTest
         return [("mean", Readings.Average() * Precision / (Precision + 1.0 / 4))];
     }
 
-    /// <summary>By sums over a grid of the mean and the log of the sd.</summary>
     private static (string, double)[] LevelMeans()
     {
-        static double Density(double mean, double logSd)
-        {
-            var variance = Math.Exp(2 * logSd) + StateVariance;
-            var misfit = Readings.Sum(y => (y - mean) * (y - mean) / variance + Math.Log(variance));
-            return Math.Exp(-0.5 * (misfit + mean * mean / 4 + logSd * logSd / 0.25));
-        }
-
-        var axis = Enumerable.Range(-100, 201).Select(step => step / 25.0).ToArray();
-        var grid = axis.SelectMany(_ => axis, (mean, logSd) => (mean, logSd, weight: Density(mean, logSd))).ToArray();
-        var total = grid.Sum(cell => cell.weight);
+        var grid = LevelGrid();
+        var total = grid.Sum(cell => cell.Mass);
         return
         [
-            ("mean", grid.Sum(cell => cell.weight * cell.mean) / total),
-            ("sd", grid.Sum(cell => cell.weight * Math.Exp(cell.logSd)) / total),
+            ("mean", grid.Sum(cell => cell.Mass * cell.Mean) / total),
+            ("sd", grid.Sum(cell => cell.Mass * cell.Sd) / total),
         ];
     }
 
-    /// <summary>Leaves a copy to resume from.</summary>
-    private JsonNode Opened(string name)
+    private static double LevelEvidence() => Math.Log(LevelGrid().Sum(cell => cell.Mass));
+
+    /// <summary>Prior × likelihood, on a grid of the mean and the log of the sd.</summary>
+    private static (double Mean, double Sd, double Mass)[] LevelGrid()
     {
-        File.Copy(FormatTests.Fixture($"{name}.state"), In("state"));
-        return JsonNode.Parse(File.ReadAllLines(In("state"))[1])!["state"]!;
+        const double Step = 0.04;
+        static double LogNormalDensity(double deviation, double variance) =>
+            -0.5 * (deviation * deviation / variance + Math.Log(Math.Tau * variance));
+        static double Mass(double mean, double logSd)
+        {
+            var variance = Math.Exp(2 * logSd) + StateVariance;
+            var logPrior = LogNormalDensity(mean, 4) + LogNormalDensity(logSd, 0.25);
+            return Step * Step * Math.Exp(logPrior + Readings.Sum(y => LogNormalDensity(y - mean, variance)));
+        }
+
+        var axis = Enumerable.Range(-100, 201).Select(place => place * Step).ToArray();
+        return [.. axis.SelectMany(_ => axis, (mean, logSd) => (mean, Math.Exp(logSd), Mass(mean, logSd)))];
+    }
+
+    /// <summary>Leaves a copy to resume from.</summary>
+    private JsonNode Opened(int format, string name)
+    {
+        File.Copy(Stored.Kept(format, $"{name}.state"), In("state"));
+        return JsonNode.Parse(File.ReadAllLines(In("state"))[1])!;
     }
 }

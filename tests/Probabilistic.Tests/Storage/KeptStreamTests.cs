@@ -37,6 +37,15 @@ public sealed class KeptStreamTests
         Assert.InRange(live.Update(3).LogLikelihood - next.LogLikelihood, -30, 0);
     }
 
+    [ReleaseTheory, InlineData("equation.stream", -11.121823939362692)]
+    public void A_stream_that_was_saved_within_an_equation_goes_on(string file, double logLikelihood)
+    {
+        var live = KeptEquationStream.New();
+        live.Restore(Stored.Kept(1, file));
+        Assert.Equal(logLikelihood, live.Update(double.NaN).LogLikelihood, 1e-9);
+        Assert.InRange(live.Update(0).LogLikelihood - logLikelihood, -5, 0);
+    }
+
     // The files hold the places of checkpoints, which must name no folder.
 #line 1 "/KeptStreamTests.cs"
     private static IEnumerable<Checkpoint> Words(IEnumerable<double> readings)

@@ -14,14 +14,8 @@ public sealed class ProcessTests : FolderTest
                 "",
                 Finish(Worker.Start(typeof(Worker), job, In("run-")), status: OperatingSystem.IsWindows() ? -1 : 137)
             );
-        Assert.InRange(Saved("run-sampler.state").Chains!.Sum(chain => chain.Done), 1, 599);
-        Assert.InRange(
-            Archive
-                .Read(In("run-fit.state"), "state", SavedSearches.Format)
-                .State.Searches!.Sum(search => search.Course.Count - 1),
-            1,
-            79
-        );
+        Assert.InRange(Saved("run-sampler.state").Chains!.Sum(chain => chain.Iterations), 1, 599);
+        Assert.InRange(Saved("run-fit.state").Searches!.Sum(search => search.Trace.Length - 1), 1, 79);
 
         // What a kill in the middle of a save leaves behind.
         File.WriteAllText(In("run-sampler.state.0123abcd.partial"), "Probabilistic sta");
@@ -128,5 +122,5 @@ public sealed class ProcessTests : FolderTest
     /// <summary>Returns the error output.</summary>
     private static string Finish(Process process, int status = 0) => Worker.Finish(process, status).Errors;
 
-    private SavedChains Saved(string name) => Archive.Read(In(name), "state", SavedChains.Format).State;
+    private StateDocument Saved(string name) => Migration.ReadState(In(name));
 }

@@ -178,14 +178,14 @@ public sealed class ResultFileTests : FolderTest
         Filter.Run(FixedRiver).Save(In("result"));
         var bytes = File.ReadAllBytes(In("result"));
         byte[] Headed(string line) =>
-            Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(bytes).Replace("Probabilistic FilterResult 1 ", line));
+            Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(bytes).Replace("Probabilistic FilterResult 2 ", line));
         byte[] damaged = damage switch
         {
             "flipped" => [.. bytes[..^50], (byte)(bytes[^50] ^ 1), .. bytes[^49..]],
             "cut" => bytes[..^1],
             "cut in the first line" => bytes[..40],
             "empty" => [],
-            "newer" => Headed("Probabilistic FilterResult 2 more "),
+            "newer" => Headed("Probabilistic FilterResult 3 more "),
             "another kind" => Headed("Probabilistic Fit 1 "),
             "state" => Headed("Probabilistic state 1 "),
             _ => Encoding.ASCII.GetBytes(

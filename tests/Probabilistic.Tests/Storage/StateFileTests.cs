@@ -55,7 +55,7 @@ public sealed class StateFileTests : IDisposable
                 "empty" => [],
                 "text" => "year,flow\n1871,1120\n"u8.ToArray(),
                 _ => Encoding.UTF8.GetBytes(
-                    Encoding.UTF8.GetString(bytes).Replace("Probabilistic state 1 ", "Probabilistic state 99 ")
+                    Encoding.UTF8.GetString(bytes).Replace("Probabilistic state 2 ", "Probabilistic state 99 ")
                 ),
             }
         );

@@ -95,6 +95,14 @@ internal static class Stored
                     .. prediction.Series.Select(series => $"{series.Name} {series.IsObserved} {series.First}"),
                     .. prediction.Paths.SelectMany(path => path.Names.Select(name => Line(name, path[name]))),
                 ],
+                Validation validation =>
+                [
+                    .. validation.Series.SelectMany(series =>
+                        series
+                            .Ahead.Select(ahead => Line($"{ahead.Steps} ahead", ahead.Values))
+                            .Prepend(Line(series.Name, [.. series.Readings, .. series.FreeRun]))
+                    ),
+                ],
                 _ => (string[])
                     [
                         .. ((PredictiveCheck)result).Series.SelectMany(series =>
@@ -108,11 +116,26 @@ internal static class Stored
             },
         ];
 
+    /// <summary>The path of a file that is kept as a release wrote it.</summary>
+    public static string Kept(int format, string name) =>
+        Path.Combine(Records.Repository, "tests", "Probabilistic.Tests", "Storage", $"Format{format}", name);
+
+    /// <summary>Changes a state file, as another release might have written it.</summary>
+    public static void Rewrite(string path, Func<StateDocument, StateDocument> change) =>
+        Archive.Write(
+            path,
+            Archive.State,
+            DocumentJson.Version,
+            change(Migration.ReadState(path)),
+            DocumentJson.Fresh().StateDocument
+        );
+
     public static Result Load(Type kind, string path) =>
         kind == typeof(Posterior) ? Posterior.Load(path)
         : kind == typeof(Fit) ? Fit.Load(path)
         : kind == typeof(FilterResult) ? FilterResult.Load(path)
         : kind == typeof(Prediction) ? Prediction.Load(path)
+        : kind == typeof(Validation) ? Validation.Load(path)
         : PredictiveCheck.Load(path);
 
     public static void AssertSame(Result expected, Result actual)

@@ -1,7 +1,6 @@
 using Probabilistic.Language;
-using Probabilistic.Results;
 
-namespace Probabilistic.Runs;
+namespace Probabilistic.Format1;
 
 /// <summary>
 /// The random numbers of a <see cref="ModelDigest"/>. They need only be plausible, and must never change, so they owe

@@ -1,4 +1,6 @@
-namespace Probabilistic.Results;
+using Probabilistic.Documents;
+
+namespace Probabilistic.Format1;
 
 /// <summary>
 /// Tells models apart by what they do: the names, distributions, arguments and data met in a few probing runs. Files,
@@ -17,6 +19,10 @@ internal sealed record ModelDigest(string Structure, double Cosines, double Sine
 {
     // The relative change in a single number that is noticed.
     private const double Tolerance = 1e-9;
+
+    public static ModelDigest Of(ProbeDocument saved) => new(saved.Structure, saved.Cosines, saved.Sines);
+
+    public ProbeDocument ToDocument() => new(Structure, Cosines, Sines);
 
     public bool Matches(ModelDigest other) =>
         Structure == other.Structure && double.Hypot(Cosines - other.Cosines, Sines - other.Sines) < Tolerance;

@@ -6,9 +6,8 @@ using Probabilistic.Language;
 using Probabilistic.Modelling;
 using Probabilistic.Numerics;
 using Probabilistic.Recording;
-using Probabilistic.Results;
 
-namespace Probabilistic.Runs;
+namespace Probabilistic.Format1;
 
 /// <summary>
 /// Makes the probing runs of a <see cref="ModelDigest"/>. Saved files hold its result, which must never change.
@@ -42,7 +41,7 @@ internal sealed class ModelProbe(BinaryWriter writer)
     {
         ProbeNoise draws = new(run);
         ProbeNoise parameters = new(-run, isCentral: run <= Runs / 2);
-        var asFirstSaved = StepRule.Apply(model, grid => grid with { ReadsEdges = true });
+        var asFirstSaved = StepRule.Apply(model, grid => new EdgeGrid(grid));
         using var reader = new ModelReader(asFirstSaved, limits);
         try
         {

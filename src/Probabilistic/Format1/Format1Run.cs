@@ -1,0 +1,23 @@
+using Probabilistic.Documents;
+
+namespace Probabilistic.Format1;
+
+/// <summary>What tells one run or stream from another in format 1.</summary>
+/// <param name="Model">A digest of what the model does with its data.</param>
+/// <param name="Options">The algorithm and its options, as a sentence of fixed wording.</param>
+/// <param name="Seed">The seed.</param>
+internal sealed record Format1Run(ModelDigest Model, string Options, long Seed)
+{
+    /// <summary>How another differs from this one, or null if it is the same.</summary>
+    public string? Difference(Format1Run other) =>
+        !Model.Matches(other.Model) ? "another model, or other data"
+        : Options != other.Options ? $"other options ({other.Options}, against {Options})"
+        : Seed != other.Seed ? Invariant($"another seed ({other.Seed}, against {Seed})")
+        : null;
+
+    public RunDocument Migrate()
+    {
+        var (method, options) = OptionSentences.Parse(Options);
+        return new RunDocument(new ModelDocument(Probe: Model.ToDocument()), method, options, Seed);
+    }
+}

@@ -1,0 +1,142 @@
+using System.Text.Json.Serialization.Metadata;
+using static Probabilistic.Tests.KeptRuns;
+using static Probabilistic.Tests.Stored;
+
+namespace Probabilistic.Tests;
+
+/// <summary>The files in Format2 are never written again: if one of these tests fails, a change has broken such files.</summary>
+public sealed class Format2Tests : FolderTest
+{
+    public static TheoryData<string> SamplerNames => ["tempered-sampling", "nuts-warm", "pmmh", "gibbs"];
+
+    public static TheoryData<string> FitNames => [.. Fits.Keys];
+
+    [Fact]
+    public void No_stored_member_has_been_renamed_and_each_is_listed() =>
+        Assert.Equal(File.ReadAllLines(Kept(2, "members.txt")).Order(), Members().Order());
+
+    [Fact]
+    public void A_document_holds_no_type_of_the_librarys_but_documents_and_paths() =>
+        Assert.All(Roots().SelectMany(Reached), type =>
+            Assert.True(
+                type.Namespace == typeof(StateDocument).Namespace
+                    || type == typeof(Trajectory)
+                    || type.Assembly != typeof(Fit).Assembly,
+                type.Name
+            )
+        );
+
+    /// <summary>The text beside each file was taken from the result before it was saved.</summary>
+    [Theory]
+    [InlineData("level.posterior", typeof(Posterior))]
+    [InlineData("level.fit", typeof(Fit))]
+    [InlineData("level.filter", typeof(FilterResult))]
+    [InlineData("level.prediction", typeof(Prediction))]
+    [InlineData("level.check", typeof(PredictiveCheck))]
+    [InlineData("level.validation", typeof(Validation))]
+    public void A_result_loads_with_the_values_that_it_had(string name, Type kind) =>
+        Assert.Equal(File.ReadAllLines(Kept(2, name + ".txt")), Contents(Load(kind, Kept(2, name))));
+
+    [Fact]
+    public void A_kept_part_merges_with_a_new_one()
+    {
+        var sampler = new Pmmh
+        {
+            Iterations = 20,
+            Chains = 2,
+            OnlyChain = 0,
+            PathMemory = 2000,
+            Seed = 7,
+        };
+        var merged = Posterior.Merge(Posterior.Load(Kept(2, "level.posterior")), sampler.Run(Level()));
+        Assert.Equal(2, merged.Parameters["mean"].Chains.Count);
+    }
+
+    [Theory, MemberData(nameof(SamplerNames))]
+    public void A_sampler_that_loses_its_replay_at_every_break_reaches_the_posterior(string name)
+    {
+        var sampler = Chains[name] with { StateFile = In("state"), Seed = 7, Threads = 1 };
+        var posterior = InLegs(sampler, firstLeg: 200);
+        KeptStateTests.AssertExact(name, posterior);
+
+        var again = sampler.Run(Level());
+        Assert.Equal(posterior.Parameters["sd"].Draws, again.Parameters["sd"].Draws);
+        Assert.Equal(posterior.LogEvidence, again.LogEvidence);
+    }
+
+    [Theory, MemberData(nameof(FitNames))]
+    public void A_fit_that_loses_its_replay_at_every_break_reaches_the_maximum(string name) =>
+        KeptStateTests.AssertExact(
+            name,
+            InLegs(Fits[name] with { StateFile = In("state"), Seed = 7, Threads = 1 }, firstLeg: 12)
+        );
+
+    [Fact]
+    public void A_tuned_chain_goes_on_without_a_second_warm_up()
+    {
+        File.Copy(Kept(2, "pmmh.state"), In("state"));
+        using var whole = new Interrupted(Level(), after: 0);
+        using var rest = new Interrupted(Level(), after: 0);
+        var sampler = Chains["pmmh"] with { Seed = 7, Threads = 1 };
+        sampler.Run(whole);
+        (sampler with { StateFile = In("state") }).Run(rest);
+
+        // Each move reads the model once, and each of two warm-ups is 600 moves.
+        Assert.InRange(whole.Readings - rest.Readings, 1200, int.MaxValue);
+    }
+
+    internal static IEnumerable<string> Members() =>
+        Roots()
+            .SelectMany(Reached)
+            .Distinct()
+            .Where(IsDocument)
+            .SelectMany(type => Info(type).Properties.Select(member => $"{type.Name}.{member.Name}"));
+
+    private static bool IsDocument(Type type) => Info(type).Kind == JsonTypeInfoKind.Object;
+
+    private static JsonTypeInfo Info(Type type) => DocumentJson.Fresh().GetTypeInfo(type)!;
+
+    private static Type[] Roots() =>
+        [
+            typeof(StateDocument),
+            typeof(PosteriorDocument),
+            typeof(FitDocument),
+            typeof(FilterDocument),
+            typeof(PredictionDocument),
+            typeof(CheckDocument),
+            typeof(ValidationDocument),
+        ];
+
+    private static IEnumerable<Type> Reached(Type type) =>
+        Info(type) is { ElementType: { } element }
+            ? Reached(element)
+            : Info(type).Properties.SelectMany(member => Reached(member.PropertyType)).Prepend(type);
+
+    /// <summary>Each leg is longer than the last, so that one gets past the warm-up.</summary>
+    private TResult InLegs<TResult>(ResumableAlgorithm<TResult> algorithm, int firstLeg)
+        where TResult : Result
+    {
+        TResult? result = null;
+        var breaks = -1;
+        for (var length = firstLeg; result?.IsComplete != true; length += length / 2)
+        {
+            using var leg = new Interrupted(Level(), length);
+            try
+            {
+                result = algorithm.Run(leg, leg.Token);
+            }
+            catch (OperationCanceledException)
+            {
+                // Still in warm-up.
+            }
+
+            if (!File.Exists(In("state")))
+                continue;
+            Rewrite(In("state"), state => state with { Replay = null });
+            breaks++;
+        }
+
+        Assert.InRange(breaks, 2, 30);
+        return result;
+    }
+}
