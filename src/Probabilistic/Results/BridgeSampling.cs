@@ -35,6 +35,10 @@ internal static class BridgeSampling
     private static (double, double) ByBridge(double[][] drawn, double[] proposed)
     {
         double[] all = [.. drawn.SelectMany(chain => chain)];
+
+        // The ESS needs chains of one length, which those of a broken run have not.
+        if (drawn.Any(chain => chain.Length != drawn[0].Length))
+            drawn = [all];
         var odds = double.MinNumber(Convergence.BulkEss(drawn), all.Length) / proposed.Length;
         var logEvidence = Statistics.Quantile(all, 0.5);
         double OfProposal(double logWeight) => 1 / (odds + Math.Exp(logEvidence - logWeight));
