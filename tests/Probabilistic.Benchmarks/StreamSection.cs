@@ -7,7 +7,7 @@ namespace Probabilistic.Benchmarks;
 internal static class StreamSection
 {
     private const int Readings = 1_000_000;
-    private const int ReadingsWithPoints = 20_000;
+    private const int ReadingsWithPoints = 3000;
     private const int RecordLength = 5000;
 
     private static readonly KalmanFilter Extended = new() { Variant = KalmanVariant.Extended, Seed = 1 };

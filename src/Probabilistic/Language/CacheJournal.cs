@@ -6,17 +6,11 @@ namespace Probabilistic.Language;
 /// </summary>
 internal sealed class CacheJournal
 {
-    [ThreadStatic]
-    private static CacheJournal? current;
-
     private readonly Stack<Action> undoings = [];
 
     /// <summary>That of the recording which is under way on this thread, if it keeps one.</summary>
-    public static CacheJournal? Current
-    {
-        get => current;
-        set => current = value;
-    }
+    [field: ThreadStatic]
+    public static CacheJournal? Current { get; set; }
 
     public void Note(Action undoing) => undoings.Push(undoing);
 

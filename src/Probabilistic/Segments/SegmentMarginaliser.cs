@@ -90,7 +90,11 @@ internal sealed class SegmentMarginaliser : MarginalRewriter
     public void Mark()
     {
         copier.Begin();
-        marked = ((MarginalPosition)copier.Copy(Position)!, Plan, uses, GivenUp);
+        var belief = (Belief)copier.Copy(Position.Belief)!;
+        var state = Array.ConvertAll(Position.State, term =>
+            term.Symbol is { } symbol ? Term.Of((Symbol)copier.Copy(symbol)!) : term
+        );
+        marked = (Position with { Belief = belief, State = state }, Plan, uses, GivenUp);
         markedWithoutSampler = predictor.WithoutSampler;
         Writer.Keep();
     }

@@ -1,3 +1,4 @@
+using System.Collections;
 using Probabilistic.Copying;
 
 namespace Probabilistic.Streaming;
@@ -8,34 +9,40 @@ namespace Probabilistic.Streaming;
 /// </summary>
 internal sealed class KnownObjects
 {
-    private readonly HashSet<Type> staticTypes = [];
+    // The user's types that a static field or a collection of the model's can hold.
+    private readonly HashSet<Type> registered = [];
+    private readonly object model;
     private readonly ModelCode code;
 
     public KnownObjects(object model, Type reading)
     {
+        this.model = model;
         code = new ModelCode(model, reading);
-        foreach (var type in code.Statics.Select(field => field.FieldType))
-            NoteType(type);
-        foreach (var item in OfStatics())
-            NoteType(item.GetType());
+        foreach (var field in code.Statics)
+            Register(field.FieldType);
+        foreach (var type in Present().OfType<IEnumerable>().Select(items => items.GetType()))
+            if (!ModelData.IsIterator(type))
+                Register(type);
     }
 
     /// <summary>A static field or a registry may have gained the object since the code was read.</summary>
     public bool Contains(object item) =>
-        code.Reaches(item) || (staticTypes.Contains(item.GetType()) && OfStatics().Any(other => other == item));
+        code.Reaches(item) || (IsRegistered(item.GetType()) && Present().Any(other => other == item));
 
-    private IEnumerable<object> OfStatics() =>
-        ObjectGraph
-            .Walk(code.Statics.ConvertAll(field => field.GetValue(null)), follow: code.Includes)
-            .Select(entry => entry.Item);
+    private bool IsRegistered(Type type) => registered.Count > 0 && registered.Any(type.IsAssignableTo);
 
-    private void NoteType(Type type)
+    private IEnumerable<object> Present()
+    {
+        object?[] roots = [model, .. code.Statics.Select(field => field.GetValue(null))];
+        return ObjectGraph.Walk(roots, item => item is LiveReadings, code.Includes).Select(entry => entry.Item);
+    }
+
+    private void Register(Type type)
     {
         if (type.GetElementType() is { } element)
-            NoteType(element);
+            Register(element);
         else if (ModelCode.IsUsers(type))
-            staticTypes.Add(type);
-        foreach (var argument in type.GenericTypeArguments)
-            NoteType(argument);
+            registered.Add(type);
+        Array.ForEach(type.GenericTypeArguments, Register);
     }
 }

@@ -132,11 +132,11 @@ internal sealed class LearningStream : StreamEstimator
     private List<PredictedReading> Learn()
     {
         var earlier = Cloud.Recording.HasBegun ? Count - 1 : 0;
-        int[] living = [.. Living()];
+        var living = Living();
         var isPossible = Cloud.Take(predicts: true);
         known.Work += Cloud.WorkOfReading;
         var predictions = Pooling.Predictions(
-            living.Select(index => (Cloud.Filters[index].Predictions, Shares[index])),
+            living.ConvertAll(index => (Cloud.Filters[index].Predictions, Shares[index])),
             learns: true
         );
 
@@ -172,7 +172,7 @@ internal sealed class LearningStream : StreamEstimator
 
     private ModelException Impossible() => Cloud.Fault ?? setting.Impossible(Cloud.Impossible);
 
-    private IEnumerable<int> Living() => Enumerable.Range(0, Cloud.Count).Where(index => Cloud.IsAlive[index]);
+    private List<int> Living() => [.. Enumerable.Range(0, Cloud.Count).Where(index => Cloud.IsAlive[index])];
 
     private void Weigh(CloudWeights weights)
     {
@@ -185,7 +185,8 @@ internal sealed class LearningStream : StreamEstimator
     private bool IsLeftOut(List<PredictedReading> predictions, double logDensity)
     {
         const double Calm = 0.8;
-        var collapsed = Living().Sum(index => Cloud.Filters[index].HasCollapsed ? Shares[index] : 0);
+        var collapsed =
+            Cloud.Particles == 0 ? 0 : Living().Sum(index => Cloud.Filters[index].HasCollapsed ? Shares[index] : 0);
         return WildReadings.IsWild(predictions, logDensity, hasCollapsed: collapsed > 0.5)
             || (known.Wild.HasUpsetStates && PointWeights.LongestStep(Shares, Cloud.LogIncrements, 1, Calm) < 1);
     }
@@ -239,13 +240,15 @@ internal sealed class LearningStream : StreamEstimator
     {
         var sampler = Pooling.SubsamplerFor(Cloud.Count, summariser);
         var probabilities = summariser.Probabilities;
-        var parts = Living()
-            .Select(index => (Cloud.Filters[index].Findings(Cloud.Recording, sampler.For(index)), Shares[index]));
-        return Pooling.Of([.. parts], known.Weights.LogEvidence, probabilities) with
+        var living = Living();
+        var parts = living.ConvertAll(index =>
+            (Cloud.Filters[index].Findings(Cloud.Recording, sampler.For(index)), Shares[index])
+        );
+        return Pooling.Of(parts, known.Weights.LogEvidence, probabilities) with
         {
             Parameters = Pooling.Parameters(
                 priors.AllNames,
-                Living().Select(index => (Cloud.Points[index], Shares[index])),
+                living.ConvertAll(index => (Cloud.Points[index], Shares[index])),
                 probabilities
             ),
         };

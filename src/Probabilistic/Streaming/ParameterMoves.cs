@@ -1,5 +1,6 @@
 using Probabilistic.Numerics;
 using Probabilistic.Parameters;
+using Probabilistic.Transport;
 
 namespace Probabilistic.Streaming;
 
@@ -18,7 +19,10 @@ internal sealed class ParameterMoves(
     RandomSequence random
 )
 {
+    // Later readings may put all the weight on a tail, and one round does not fill a tail that the cloud has missed.
+    private const int LeastRounds = 3;
     private const int MostRounds = 10;
+    private const int Folds = 4;
     private const double ShareToMove = 0.75;
 
     // Acceptance rates: below the first the noise is measured, and below the second the steps are shortened.
@@ -45,12 +49,14 @@ internal sealed class ParameterMoves(
         (members, exponent) = (values, weight);
         var dimensions = proposal.Shape.Mean.Length;
         var progress = new double[members.Length];
+        StudentProposal[] proposals = [proposal];
         var mayBeNoisy = replay.Particles > 0;
         double? stepSize = null;
         var rounds = 0;
-        while (rounds < MostRounds && progress.Count(own => own >= 1) < ShareToMove * members.Length)
+        bool IsRenewed() => progress.Count(own => own >= 1) >= ShareToMove * members.Length;
+        while (rounds < LeastRounds || (rounds < MostRounds && !IsRenewed()))
         {
-            var moved = stepSize is { } size ? Step(proposal, size) : Jump(proposal);
+            var moved = stepSize is { } size ? Step(proposal, size) : Jump(proposals);
             foreach (var index in moved)
                 progress[index] += stepSize is null ? 1 : 1.0 / (1 + dimensions);
             rounds++;
@@ -62,15 +68,28 @@ internal sealed class ParameterMoves(
                 continue;
             }
 
+            if (acceptance >= Doubtful && members.Length > Folds * (dimensions + 1))
+                proposals = [.. Enumerable.Range(0, Folds).Select(LikeAllBut)];
             mayBeNoisy &= acceptance >= Doubtful;
             if (acceptance < Low)
                 stepSize = stepSize / 2 ?? 1.2 / Math.Sqrt(dimensions);
         }
     }
 
-    /// <summary>Proposes independent values, and returns the indices of those that moved.</summary>
-    private List<int> Jump(StudentProposal proposal) =>
-        Accept(Filtered(_ => pointAt(proposal.Draw(random))), point => proposal.LogDensity(point.Free));
+    /// <summary>A proposal that was fitted to a value moves it too readily, and that biases the evidence.</summary>
+    private StudentProposal LikeAllBut(int fold)
+    {
+        var others = members.Where((_, index) => index * Folds / members.Length != fold);
+        return new(NormalFit.Of(WeightedSample.Of([.. others.Select(member => member.Point.Free)])));
+    }
+
+    /// <summary>Proposes independent values, from each fold's proposal. Returns the indices of those that moved.</summary>
+    private List<int> Jump(StudentProposal[] proposals)
+    {
+        StudentProposal Own(int index) => proposals[index * proposals.Length / members.Length];
+        var proposed = Filtered((_, index) => pointAt(Own(index).Draw(random)));
+        return Accept(proposed, (point, index) => Own(index).LogDensity(point.Free));
+    }
 
     /// <summary>
     /// Proposes steps along the differences of other values, which suit each peak of a posterior that has several. The
@@ -89,11 +108,11 @@ internal sealed class ParameterMoves(
             return pointAt([.. from.Free.Select((free, axis) => free + size * Shift(axis))]);
         }
 
-        return Accept(Filtered(Stepped), _ => 0);
+        return Accept(Filtered((point, _) => Stepped(point)));
     }
 
     /// <summary>Proposes another run of each filter, and returns the share that was accepted.</summary>
-    private double Refresh() => (double)Accept(Filtered(point => point), _ => 0).Count / members.Length;
+    private double Refresh() => (double)Accept(Filtered((point, _) => point)).Count / members.Length;
 
     /// <summary>
     /// Exchanges the filters for larger ones, if they are too noisy. The values stay as they are, and a refreshment
@@ -112,7 +131,7 @@ internal sealed class ParameterMoves(
             return false;
 
         replay.Particles = (int)Math.Min(before * Math.Min(variance / AimedVariance, MostGrowth), mostParticles);
-        var larger = Filtered(point => point);
+        var larger = Filtered((point, _) => point);
         var living = Array.FindAll(larger, member => member.Filter is not null);
         if (living.Length == 0)
         {
@@ -126,18 +145,22 @@ internal sealed class ParameterMoves(
         return true;
     }
 
-    private CloudMember[] Filtered(Func<Point, Point> propose) =>
-        replay.At([.. members.Select(member => propose(member.Point))], random.Stream());
+    private CloudMember[] Filtered(Func<Point, int, Point> propose) =>
+        replay.At([.. members.Select((member, index) => propose(member.Point, index))], random.Stream());
 
-    private List<int> Accept(CloudMember[] proposed, Func<Point, double> logProposal)
+    /// <summary>A symmetric proposal needs no density.</summary>
+    private List<int> Accept(CloudMember[] proposed, Func<Point, int, double>? logProposal = null)
     {
-        double LogRatio(CloudMember member) =>
-            member.Point.LogFreePrior + member.LogEarlier + exponent * member.LogIncrement - logProposal(member.Point);
+        double LogRatio(CloudMember member, int index) =>
+            member.Point.LogFreePrior
+            + member.LogEarlier
+            + exponent * member.LogIncrement
+            - (logProposal?.Invoke(member.Point, index) ?? 0);
         List<int> moved = [];
         foreach (var (index, member) in proposed.Index())
         {
             var threshold = Math.Log(random.Uniform());
-            if (member.Filter is null || !(threshold < LogRatio(member) - LogRatio(members[index])))
+            if (member.Filter is null || !(threshold < LogRatio(member, index) - LogRatio(members[index], index)))
                 continue;
             members[index] = member;
             moved.Add(index);

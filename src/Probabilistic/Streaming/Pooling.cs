@@ -23,104 +23,144 @@ internal static class Pooling
         double[] probabilities
     )
     {
-        var total = parts.Sum(part => part.Weight);
-        var states = parts
-            .SelectMany(part => part.Findings.States.Select(state => (State: state, part.Weight)))
-            .GroupBy(entry => entry.State.Name)
-            .Select(named => Mix([.. named], probabilities));
-        var doubted = parts.FindAll(part => part.Findings.Warnings.Count > 0);
+        OrderedDictionary<string, List<Part>> states = [];
+        var (total, ess, doubted) = (0.0, 0.0, 0.0);
+        (IReadOnlyList<string> Warnings, double Weight) heaviest = ([], 0);
+        foreach (var (findings, weight) in parts)
+        {
+            for (var place = 0; place < findings.States.Count; place++)
+            {
+                var (name, isAngle, figures) = findings.States[place];
+                GroupOf(states, name, place, parts.Count).Add(new(figures[0], figures[1], weight, isAngle, figures));
+            }
+
+            total += weight;
+            ess += weight * findings.Ess;
+            if (findings.Warnings.Count == 0)
+                continue;
+            doubted += weight;
+            if (weight > heaviest.Weight)
+                heaviest = (findings.Warnings, weight);
+        }
+
         return new StreamFindings(
             logLikelihood,
-            parts.Sum(part => part.Weight * part.Findings.Ess) / total,
-            [.. states],
+            ess / total,
+            [.. states.Select(named => Mix(named.Key, named.Value, probabilities))],
             [],
-            2 * doubted.Sum(part => part.Weight) >= total ? doubted.MaxBy(part => part.Weight).Findings.Warnings : []
+            2 * doubted >= total ? heaviest.Warnings : []
         );
     }
 
     /// <param name="parts">Each filter's predictions, and its weight before the reading.</param>
     /// <param name="learns">Whether the reading's earlier observations change those weights.</param>
     public static List<PredictedReading> Predictions(
-        IEnumerable<(List<PredictedReading> Readings, double Weight)> parts,
+        List<(List<PredictedReading> Readings, double Weight)> parts,
         bool learns
     )
     {
-        PredictedReading Pooled((PredictedReading Reading, double Weight)[] alike)
-        {
-            var first = alike[0].Reading;
-            var top = alike.Max(entry => entry.Reading.LogEarlier);
-            double Factor(PredictedReading reading) =>
-                learns && double.IsFinite(top) ? Math.Exp(reading.LogEarlier - top) : 1;
-            var gaps = alike.Select(entry =>
-                (
-                    new NamedFigures(first.Name, first.IsAngle, [entry.Reading.Gap, entry.Reading.Sd]),
-                    entry.Weight * Factor(entry.Reading)
-                )
-            );
-            var figures = Mix([.. gaps], []).Figures;
-            return new PredictedReading(first.Name, first.Reading, figures[0], figures[1], first.IsAngle);
-        }
-
-        return
-        [
-            .. parts
-                .SelectMany(part =>
-                    part.Readings.Select((reading, place) => (Place: place, Reading: reading, part.Weight))
-                )
-                .GroupBy(entry => (entry.Place, entry.Reading.Name), entry => (entry.Reading, entry.Weight))
-                .Select(alike => Pooled([.. alike])),
-        ];
+        OrderedDictionary<(int Place, string Name), List<(PredictedReading Reading, double Weight)>> groups = [];
+        foreach (var (readings, weight) in parts)
+            for (var place = 0; place < readings.Count; place++)
+                GroupOf(groups, (place, readings[place].Name), place, parts.Count).Add((readings[place], weight));
+        return [.. groups.Values.Select(alike => Pooled(alike, learns))];
     }
 
     public static List<NamedFigures> Parameters(
         IEnumerable<string> names,
-        IEnumerable<(Point Point, double Weight)> points,
+        List<(Point Point, double Weight)> points,
         double[] probabilities
-    )
-    {
-        NamedFigures Summary(string name, int index)
-        {
-            NamedFigures Certain(double value) => new(name, IsAngle: false, [value, 0, value]);
-            return Mix([.. points.Select(entry => (Certain(entry.Point.ValueAt(index)), entry.Weight))], probabilities);
-        }
+    ) =>
+        [
+            .. names.Select(
+                (name, index) =>
+                    Mix(
+                        name,
+                        points.ConvertAll(own => new Part(own.Point.ValueAt(index), 0, own.Weight)),
+                        probabilities
+                    )
+            ),
+        ];
 
-        return [.. names.Select(Summary)];
+    /// <summary>Filters mostly have the same names in the same places, which spares the hashing.</summary>
+    private static List<TEntry> GroupOf<TKey, TEntry>(
+        OrderedDictionary<TKey, List<TEntry>> groups,
+        TKey key,
+        int place,
+        int capacity
+    )
+        where TKey : IEquatable<TKey>
+    {
+        if (place < groups.Count && groups.GetAt(place) is var usual && usual.Key.Equals(key))
+            return usual.Value;
+        return groups.TryGetValue(key, out var group) ? group : groups[key] = new(capacity);
     }
 
-    private static NamedFigures Mix((NamedFigures State, double Weight)[] parts, double[] probabilities)
+    private static PredictedReading Pooled(List<(PredictedReading Reading, double Weight)> alike, bool learns)
     {
-        var (name, isAngle, _) = parts[0].State;
-        var total = parts.Sum(part => part.Weight);
-        var means = Array.ConvertAll(parts, part => part.State.Figures[0]);
+        var first = alike[0].Reading;
+        var top = alike.Max(entry => entry.Reading.LogEarlier);
+        double Factor(PredictedReading reading) =>
+            learns && double.IsFinite(top) ? Math.Exp(reading.LogEarlier - top) : 1;
+        var gaps = alike.ConvertAll(entry => new Part(
+            entry.Reading.Gap,
+            entry.Reading.Sd,
+            entry.Weight * Factor(entry.Reading),
+            first.IsAngle
+        ));
+        var figures = Mix(first.Name, gaps, []).Figures;
+        return new PredictedReading(first.Name, first.Reading, figures[0], figures[1], first.IsAngle);
+    }
+
+    private static NamedFigures Mix(string name, List<Part> parts, double[] probabilities)
+    {
+        var isAngle = parts[0].IsAngle;
+        var means = new double[parts.Count];
+        var (total, mean, variance) = (0.0, 0.0, 0.0);
+        for (var index = 0; index < parts.Count; index++)
+        {
+            means[index] = parts[index].Mean;
+            total += parts[index].Weight;
+        }
+
         if (isAngle)
             Circle.Unwrap(means, index => parts[index].Weight);
-        double mean = 0;
-        double variance = 0;
-        for (var index = 0; index < parts.Length; index++)
+        for (var index = 0; index < parts.Count; index++)
             mean += parts[index].Weight / total * means[index];
-        for (var index = 0; index < parts.Length; index++)
-            variance +=
-                parts[index].Weight
-                / total
-                * (Math.Pow(parts[index].State.Figures[1], 2) + Math.Pow(means[index] - mean, 2));
+        for (var index = 0; index < parts.Count; index++)
+        {
+            var (sd, gap) = (parts[index].Sd, means[index] - mean);
+            variance += parts[index].Weight / total * (sd * sd + gap * gap);
+        }
+
         return new NamedFigures(name, isAngle, [mean, Math.Sqrt(variance), .. Quantiles(parts, means, probabilities)]);
     }
 
     /// <summary>Each part's values move with its mean, which for an angle may have been turned.</summary>
-    private static double[] Quantiles(
-        (NamedFigures State, double Weight)[] parts,
-        double[] means,
-        double[] probabilities
-    )
+    private static double[] Quantiles(List<Part> parts, double[] means, double[] probabilities)
     {
         if (probabilities.Length == 0)
             return [];
-        var values = parts.SelectMany(
-            (part, index) => part.State.Figures[2..].Select(value => value + (means[index] - part.State.Figures[0]))
-        );
-        var weights = parts.SelectMany(part => Enumerable.Repeat(part.Weight, part.State.Figures.Length - 2));
+        List<double> values = [];
+        List<double> weights = [];
+        foreach (var (part, mean) in parts.Zip(means))
+        foreach (var value in part.Figures is null ? [part.Mean] : part.Figures.AsSpan(2))
+        {
+            values.Add(value + (mean - part.Mean));
+            weights.Add(part.Weight);
+        }
+
         double[] rising = [.. probabilities.Order()];
         var quantiles = WeightedSample.OfValues([.. values], [.. weights]).Quantiles(0, rising);
         return Array.ConvertAll(probabilities, probability => quantiles[Array.IndexOf(rising, probability)]);
     }
+
+    /// <summary>One filter's share of a mixture. Its figures, if it has any, end with values that stand for it.</summary>
+    private readonly record struct Part(
+        double Mean,
+        double Sd,
+        double Weight,
+        bool IsAngle = false,
+        double[]? Figures = null
+    );
 }

@@ -111,10 +111,10 @@ internal sealed class ReadingCopier(object model, Type readingType)
             return original;
         if (copies.TryGetValue(original, out var copy))
             return copy;
+        if (known.Value.Contains(original))
+            return original;
         if (earlier.TryGetValue(original, out copy) && IsUnchanged(original, copy, depth))
             return copies[original] = copy;
-        if (copy is null && known.Value.Contains(original))
-            return original;
 
         copies[original] = copy = Clone(original);
         if (copy is Array array)

@@ -9,7 +9,7 @@ namespace Probabilistic.Streaming;
 internal sealed record StudentProposal(NormalFit Shape, double Scale = 1)
 {
     // With more dimensions, the same degrees of freedom would seldom give the radius that a normal target has.
-    private int Freedom => 5 + Shape.Mean.Length;
+    private int Freedom => 2 + Shape.Mean.Length;
 
     public static StudentProposal Like(double[][] places, double[] weights)
     {

@@ -94,11 +94,15 @@ internal sealed class UncertainStream : StreamEstimator
 
         var logMean = Statistics.LogMeanExp([.. parts.Select(part => part.Findings.LogLikelihood)]);
         var logLikelihood = logMean + Math.Log((double)parts.Count / streams.Length);
-        parameters ??= Pooling.Parameters(names, known.Points.Select(point => (point, 1.0)), summariser.Probabilities);
+        parameters ??= Pooling.Parameters(
+            names,
+            [.. known.Points.Select(point => (point, 1.0))],
+            summariser.Probabilities
+        );
         var findings = Pooling.Of(parts, logLikelihood, summariser.Probabilities).Warning(known.Warnings) with
         {
             Parameters = parameters,
-            Predictions = Pooling.Predictions(living.Select(stream => (stream.Predictions, 1.0)), learns: false),
+            Predictions = Pooling.Predictions([.. living.Select(stream => (stream.Predictions, 1.0))], learns: false),
         };
         var lost = streams.Length - parts.Count;
         return lost == 0 ? findings : findings.Warning(StreamWarnings.LostPoints(lost, streams.Length));

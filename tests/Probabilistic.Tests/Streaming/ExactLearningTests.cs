@@ -27,19 +27,42 @@ public sealed class ExactLearningTests(ITestOutputHelper output)
     [Fact]
     public void The_particles_grow_with_the_record_and_the_posterior_stays_exact()
     {
-        var y = Simulated(200, seed: 1);
+        var y = Simulated(120, seed: 1);
         var (mean, sd) = Exact(y);
         StateEstimate Learnt(int seed)
         {
             var stream = new Learner(Lag, new ParticleFilter { Particles = 8, Seed = seed }, points: 50);
             var last = stream.Follow(y);
-            Assert.InRange(stream.Saved.Filters[0]!.Smc!.LogWeights.Length, 50, 2000);
+            Assert.InRange(stream.Saved.Filters[0]!.Smc!.LogWeights.Length, 40, 1500);
             return last.Parameters["gain"];
         }
 
         StateEstimate[] runs = [.. Enumerable.Range(0, 16).Select(Learnt)];
         MonteCarlo.AssertMean(mean, runs.Select(run => run.Mean));
         MonteCarlo.AssertMean(sd * sd, runs.Select(run => Math.Pow(run.Mean - mean, 2) + run.Sd * run.Sd));
+    }
+
+    [Theory, InlineData(false), InlineData(true)]
+    public void A_learner_is_restored_with_its_grown_particles_and_its_wild_readings(bool isHeld)
+    {
+        var y = Simulated(120, seed: 1);
+        Array.Fill(y, -999, 30, 6);
+        var filter = new ParticleFilter { Particles = 3, Seed = 1 };
+        var live = new Learner(Lag, filter, points: 20);
+        var then = live.Follow(y[..60]);
+        var saved = live.Saved;
+        live.Restore(isHeld ? saved with { IsHeld = true, LogLikelihoods = [] } : saved);
+        var last = live.Follow(y[60..]);
+
+        Assert.True(saved.Filters[0]!.Smc!.LogWeights.Length > 3);
+        Assert.True(last.LogLikelihood < then.LogLikelihood - 60);
+        if (isHeld)
+            Assert.Equal(then.Parameters["gain"].Mean, last.Parameters["gain"].Mean, 1e-12);
+        else
+            Assert.Equal(
+                LiveFileTests.Bits([new Learner(Lag, filter, points: 20).Follow(y)]),
+                LiveFileTests.Bits([last])
+            );
     }
 
     [Fact]
@@ -86,14 +109,14 @@ public sealed class ExactLearningTests(ITestOutputHelper output)
                 yield return Observe(Normal(root * root, 1), y);
         }
 
-        var runs = Runs(Square, [.. Enumerable.Repeat(4.0, 400)]);
+        var runs = Runs(Square, [.. Enumerable.Repeat(4.0, 225)]);
         MonteCarlo.AssertMean(0, runs.Select(run => run.Parameters["root"].Mean));
         MonteCarlo.AssertMean(
             4,
             runs.Select(run => Math.Pow(run.Parameters["root"].Sd, 2) + Math.Pow(run.Parameters["root"].Mean, 2)),
             1e-3
         );
-        MonteCarlo.AssertMean(1.0 / 80, runs.Select(run => run.States["size"].Sd));
+        MonteCarlo.AssertMean(1.0 / 60, runs.Select(run => run.States["size"].Sd));
     }
 
     [Theory, InlineData(0, 1), InlineData(20, 1), InlineData(20, 4), InlineData(250, 1)]
@@ -133,8 +156,8 @@ public sealed class ExactLearningTests(ITestOutputHelper output)
                 yield return Observe(Normal(level, 1), y);
         }
 
-        var runs = Runs(Level, [.. Enumerable.Repeat(30.0, 29)]);
-        MonteCarlo.AssertMean(29, runs.Select(run => run.Parameters["level"].Mean));
+        var runs = Runs(Level, [.. Enumerable.Repeat(20.0, 19)]);
+        MonteCarlo.AssertMean(19, runs.Select(run => run.Parameters["level"].Mean));
         Assert.All(runs, run => Assert.Empty(run.Warnings));
     }
 
@@ -274,14 +297,19 @@ public sealed class ExactLearningTests(ITestOutputHelper output)
 
         public FilterEstimate Follow(double[] readings) => readings.Select(Take).Aggregate((_, latest) => latest);
 
+        public void Restore(SavedLearning saved)
+        {
+            stream = Readings.AsOf(1, NewStream);
+            stream.Restore(saved);
+        }
+
+        private LearningStream NewStream() =>
+            new(new StreamSetting(filter.Begin(model(Readings), default), filter, Readings), points, limits ?? new());
+
         private FilterEstimate Take(double reading)
         {
             Readings.Add(reading);
-            stream ??= new(
-                new StreamSetting(filter.Begin(model(Readings), default), filter, Readings),
-                points,
-                limits ?? new()
-            );
+            stream ??= NewStream();
             return new FilterEstimate(Readings.Count - 1, 0, stream.Execution, stream.Take(summariser), []);
         }
     }

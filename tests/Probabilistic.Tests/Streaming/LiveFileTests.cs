@@ -83,7 +83,7 @@ public sealed class LiveFileTests : FolderTest
     {
         var y = LiveParameterTests.Simulated(LiveReadings.Window + 1500, seed: 2);
         static LiveFilter<double> Make(long? seed) =>
-            new(LiveParameterTests.Lag, Small with { Seed = seed }) { Points = 20 };
+            new(LiveParameterTests.Lag, new KalmanFilter { Seed = seed }) { Points = 20 };
         var live = Make(seed: 5);
         live.Follow(y[..^1000]);
         live.Save(In("live"));

@@ -69,6 +69,8 @@ public sealed class ReusedReadingTests
         Assert.Equal("registry", Found(late));
         Assert.Equal("", Found(stranger));
         Assert.Equal("again", Found(stranger));
+        offsets[stranger] = 1;
+        Assert.Equal("data", Found(stranger));
     }
 
     /// <summary>It keeps the reading before, and looks at the one after.</summary>
