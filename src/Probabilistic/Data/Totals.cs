@@ -26,9 +26,9 @@ internal sealed class Totals(List<DataColumn> columns, ReadOptions options)
         if (followsBlank)
             afterGap = lastIndex;
         var isLabelled = Array.Exists(row.Cells, Vocabulary.MentionsTotal);
-        if (isLabelled && Array.FindIndex(row.Cells, Vocabulary.IsSubtotal) is >= 0 and var place)
-            throw Fault(columns[place], row.Number, row[place]);
-        if (isLabelled || (previous is not null && Start(row) > Start(previous)))
+        if (isLabelled && Vocabulary.IsSubtotal(row.First))
+            throw Fault(columns[Start(row)], row.Number, row.First);
+        if (isLabelled || (row[0] == "" && previous is not null && Start(row) > Start(previous)))
             suspects.Add((lastIndex, isLabelled));
     }
 
@@ -56,7 +56,9 @@ internal sealed class Totals(List<DataColumn> columns, ReadOptions options)
             return;
         FormatException? first = null;
         var balance = 0;
-        foreach (var column in columns.Skip(1))
+
+        // A first column that counts the rows would add up by chance.
+        foreach (var column in columns.Skip(columns.Count > 2 ? 1 : 0))
         {
             var above = new Summary();
             var next = 0;
@@ -69,7 +71,7 @@ internal sealed class Totals(List<DataColumn> columns, ReadOptions options)
                     continue;
                 }
                 var mayBeMean = suspects[next++].IsLabelled || cells.Index == lastIndex;
-                if (value is { } number)
+                if (value is { } number && !above.IsRepeatedBy(number))
                 {
                     var addsUp = above.IsSum(number) || (mayBeMean && above.IsMean(number));
                     balance += addsUp ? 1 : -1;
@@ -125,6 +127,9 @@ internal sealed class Totals(List<DataColumn> columns, ReadOptions options)
             );
 
         public bool IsSum(double value) => NonZero >= 2 && Sum != 0 && Math.Abs(value - Sum) <= 1e-4 * Math.Abs(Sum);
+
+        /// <summary>As a year or a record's number is, on its total.</summary>
+        public bool IsRepeatedBy(double value) => Count > 0 && Least == value && Most == value;
 
         public bool IsMean(double value) => Count >= 3 && Math.Abs(value - Sum / Count) < 1e-6 * (Most - Least);
 

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text.RegularExpressions;
 
 namespace Probabilistic.Data;
@@ -27,6 +28,11 @@ internal static partial class Vocabulary
     private const string Subtotal = "sub[- ]?totals?|zwischensumme";
     private const RegexOptions AnyCase = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant;
 
+    private static readonly SearchValues<string> TotalStems = SearchValues.Create(
+        ["total", "sum", "mean", "average", "gesamt"],
+        StringComparison.OrdinalIgnoreCase
+    );
+
     public static bool IsUnit(string cell) => cell.Length <= 40 && Unit().IsMatch(cell) && !IsWithheld(cell);
 
     /// <summary>Whether it is a unit, and not a lone letter or a word such as "count" that has other uses.</summary>
@@ -34,11 +40,14 @@ internal static partial class Vocabulary
 
     public static bool IsTotal(string cell) => TotalAlone().IsMatch(cell);
 
-    public static bool IsSubtotal(string cell) => SubtotalWithin().IsMatch(cell);
+    public static bool IsSubtotal(string cell) => SubtotalAlone().IsMatch(cell);
 
-    /// <summary>Every cell of a table is asked, so numbers are ruled out first.</summary>
+    /// <summary>Every cell of a table is asked, so most are ruled out by a quicker search.</summary>
     public static bool MentionsTotal(string cell) =>
-        cell.AsSpan().ContainsAny("aAmM") && cell.Length <= 40 && TotalWithin().IsMatch(cell);
+        cell.Length is >= 3 and <= 40
+        && (cell[0] > '9' || cell[^1] > '9')
+        && cell.AsSpan().ContainsAny(TotalStems)
+        && TotalWithin().IsMatch(cell);
 
     /// <summary>Whether it stands where a number was not given in full, as "&lt;5", "12*", ".." and "ND" do.</summary>
     public static bool IsWithheld(string cell) => cell.Length <= 40 && Withheld().IsMatch(cell);
@@ -76,8 +85,8 @@ internal static partial class Vocabulary
     [GeneratedRegex($"^(?:{Total}):?$", AnyCase)]
     private static partial Regex TotalAlone();
 
-    [GeneratedRegex($@"\b(?:{Subtotal})\b", AnyCase)]
-    private static partial Regex SubtotalWithin();
+    [GeneratedRegex($"^(?:{Subtotal}):?$", AnyCase)]
+    private static partial Regex SubtotalAlone();
 
     [GeneratedRegex($@"\b(?:{Total}|{Subtotal})\b", AnyCase)]
     private static partial Regex TotalWithin();

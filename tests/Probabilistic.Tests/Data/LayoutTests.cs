@@ -72,6 +72,11 @@ public class LayoutTests
     [InlineData("year,month,y\n2020,Jan,10\n2020,Feb,12\n2020,Total,22\n2021,Jan,11\n", "Row 4")]
     [InlineData("t,y\n1,1.5\n2,2.5\n3,5\nMean,3\n4,11\n", "Row 5")]
     [InlineData("t,y\n1,1.5\n2,2.5\n,4\n3,11\n", "Row 4")]
+    [InlineData("y,month\n10,Jan\n12,Feb\n22,Q1 total\n11,Apr\n", "Row 4")]
+    [InlineData(
+        "id,site,year,month,y\n1,4,2020,Jan,10\n1,4,2020,Feb,12\n1,4,2020,Total,22\n1,4,2021,Jan,11\n",
+        "Row 4"
+    )]
     public void Subtotals_are_refused_unless_they_are_wanted(string text, string row)
     {
         AssertRefused(() => Read(text), row, "KeepTotals");
@@ -80,7 +85,7 @@ public class LayoutTests
 
     [Fact]
     public void A_label_is_no_total_unless_its_numbers_add_up() =>
-        Assert.Equal([1, 2, 7, 4], Read("what,y\nnitrate,1\nammonia,2\ntotal nitrogen,7\nzinc,4\n")["y"]);
+        Assert.Equal([1, 2, 7, 4], Read("what,y\nnitrate,1\nammonia,2\nsubtotal resection,7\nzinc,4\n")["y"]);
 
     [Theory]
     [InlineData("TABLE NO. 1\nID T y Z\n1 0 2 0\n1 1 3 0\nTABLE NO. 2\nID T y Z\n2 0 9 0\n")]
