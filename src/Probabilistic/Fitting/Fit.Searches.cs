@@ -38,7 +38,9 @@ public sealed partial class Fit
     /// <summary>
     /// A parameter's profile likelihood and its confidence interval. It repeats the fit at a dozen or so values.
     /// </summary>
-    /// <exception cref="InvalidOperationException">The fit was loaded from a file, and so has no model.</exception>
+    /// <exception cref="InvalidOperationException">
+    /// The fit was loaded from a file, and so has no model; or the model's data has changed since the fit.
+    /// </exception>
     public Profile Profile(
         string name,
         double level = 0.95,

@@ -64,6 +64,38 @@ public sealed class Format2Tests : FolderTest
         Assert.Equal(posterior.LogEvidence, again.LogEvidence);
     }
 
+    /// <summary>The start brings a second pass of tempering, and the chains are too short to mix unless lengthened.</summary>
+    [Fact]
+    public void A_run_until_mixed_that_loses_its_replay_at_every_break_mixes()
+    {
+        static IEnumerable<Checkpoint> Model()
+        {
+            yield return Parameter(Normal(0, 1), out var mean, start: 1);
+            yield return Sample(Normal(mean, 1), out var x);
+            yield return Observe(Normal(x, 1), 3, name: "y");
+        }
+
+        var sampler = new TemperedSmc
+        {
+            Points = 40,
+            Particles = 1,
+            Iterations = 400,
+            Chains = 2,
+            RunUntilMixed = true,
+            StateFile = In("state"),
+            Seed = 7,
+            Threads = 1,
+        };
+        var posterior = InLegs(sampler, firstLeg: 100, Model());
+        var mean = posterior.Parameters["mean"];
+        Assert.Equal(800, mean.Draws.Count);
+        Assert.InRange(Migration.ReadState(In("state")).Chains![0].Thin ?? 1, 2, 128);
+        Assert.InRange(Mixing.Shortfall(posterior.Record), 0, 1);
+        Assert.Equal(1, mean.Mean, 4.5 * Math.Sqrt(2.0 / 3 / mean.Ess));
+        Assert.Equal(-1.5 - 0.5 * Math.Log(3 * Math.Tau), posterior.LogEvidence, 4.5 * posterior.LogEvidenceError);
+        Assert.Equal(mean.Draws, sampler.Run(Model()).Parameters["mean"].Draws);
+    }
+
     [Theory, MemberData(nameof(FitNames))]
     public void A_fit_that_loses_its_replay_at_every_break_reaches_the_maximum(string name) =>
         KeptStateTests.AssertExact(
@@ -113,14 +145,18 @@ public sealed class Format2Tests : FolderTest
             : Info(type).Properties.SelectMany(member => Reached(member.PropertyType)).Prepend(type);
 
     /// <summary>Each leg is longer than the last, so that one gets past the warm-up.</summary>
-    private TResult InLegs<TResult>(ResumableAlgorithm<TResult> algorithm, int firstLeg)
+    private TResult InLegs<TResult>(
+        ResumableAlgorithm<TResult> algorithm,
+        int firstLeg,
+        IEnumerable<Checkpoint>? model = null
+    )
         where TResult : Result
     {
         TResult? result = null;
         var breaks = -1;
         for (var length = firstLeg; result?.IsComplete != true; length += length / 2)
         {
-            using var leg = new Interrupted(Level(), length);
+            using var leg = new Interrupted(model ?? Level(), length);
             try
             {
                 result = algorithm.Run(leg, leg.Token);
