@@ -73,6 +73,12 @@ internal sealed class ModelCode
     /// <summary>Only the user's code is read, so any other field may be in use.</summary>
     public bool Includes(FieldInfo field) => !IsUsers(field.DeclaringType) || mentioned.Contains(KeyOf(field));
 
+    /// <summary>The same, or a field of a struct that the framework may compare field by field.</summary>
+    public bool MayRead(FieldInfo field) =>
+        Includes(field) || (field.DeclaringType is { IsValueType: true } type && isExposed.GetValueOrDefault(type));
+
+    public bool Mentions(MethodInfo method) => mentioned.Contains(KeyOf(method));
+
     /// <summary>Whether the code stores to a static field.</summary>
     public bool Assigns(FieldInfo field) => assigned.Contains(field);
 
@@ -164,7 +170,7 @@ internal sealed class ModelCode
         var arguments = member is MethodInfo { IsGenericMethod: true } generic ? generic.GetGenericArguments() : [];
         foreach (var argument in type.GenericTypeArguments.Concat(arguments))
             Mention(argument, exposes: !OnlyHandsOn(member));
-        Mention(type, exposes: member is ConstructorInfo);
+        Mention(type, exposes: member is ConstructorInfo && !type.IsSubclassOf(typeof(Delegate)));
         if (
             member is FieldInfo { IsStatic: true } field
             && IsUsers(type)

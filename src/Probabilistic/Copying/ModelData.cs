@@ -15,6 +15,7 @@ internal sealed class ModelData
     private readonly List<(object Item, string Name)> watched;
     private readonly List<int> fingerprints = [];
     private readonly HashSet<object> nearest;
+    private readonly Dictionary<IDictionary, Dictionary<object, object?>> caches = [];
     private StaticWatch? statics;
 
     public ModelData(IEnumerable<Checkpoint> model)
@@ -27,6 +28,8 @@ internal sealed class ModelData
         {
             Disown(item);
             Fingerprints.Append(item, fingerprints);
+            if (item is IDictionary cache && !ObjectGraph.IsOpen(item.GetType()))
+                caches[cache] = [];
         }
 
         nearest = SetOf(near);
@@ -80,6 +83,8 @@ internal sealed class ModelData
         var next = 0;
         foreach (var (item, name) in watched)
         {
+            if (item is IDictionary cache && caches.TryGetValue(cache, out var entries) && HasReplaced(cache, entries))
+                throw Written(item, name);
             present.Clear();
             Fingerprints.Append(item, present);
             for (var index = 0; index < present.Count; index++, next++)
@@ -96,6 +101,19 @@ internal sealed class ModelData
                     );
             }
         }
+    }
+
+    /// <summary>A concurrent dictionary may be a cache, which gains entries. One that replaces them holds a state.</summary>
+    private bool HasReplaced(IDictionary cache, Dictionary<object, object?> known)
+    {
+        var hasReplaced = false;
+        for (var entries = cache.GetEnumerator(); entries.MoveNext(); )
+        {
+            var value = entries.Value is Real real ? real.Resolved.Plain : entries.Value;
+            hasReplaced |= !known.TryAdd(entries.Key, value) && !Equals(known[entries.Key], value);
+        }
+
+        return hasReplaced && code.Value.Reaches(cache);
     }
 
     private static HashSet<object> SetOf(IEnumerable<(object Item, string Name)> entries) =>

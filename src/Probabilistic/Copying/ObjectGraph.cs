@@ -79,7 +79,7 @@ internal static class ObjectGraph
     public static bool IsOpen(Type type) =>
         type.IsArray
         || type.IsValueType
-        || !IsFramework(type)
+        || (!IsFramework(type) && !type.IsAssignableTo(typeof(IRunsModels)))
         || typeof(Random).IsAssignableFrom(type.DeclaringType ?? type)
         || type.Name.StartsWith("Tuple`", StringComparison.Ordinal)
         || type.Name == "StrongBox`1"

@@ -6,14 +6,19 @@ namespace Probabilistic.Distributions;
 /// All that lies beyond a limit is reported as the limit. A reading beyond a fixed limit is a code for it, such as 0 for
 /// "not detected".
 /// </summary>
-internal class CensoredForm(Distribution inner, Real min, Real max)
-    : SensorForm(inner, "Censored", "min must be below max", ("min", min), ("max", max))
+internal class CensoredForm(Distribution inner, Real min, Real max) : SensorForm(inner)
 {
+    protected override Signature Form => new("Censored", ["min", "max"], "min must be below max");
+
+    protected override Real[] OwnArguments => [min, max];
+
     public override Real Minimum => Clamp(Inner.Minimum, min, max);
 
     public override Real Maximum => Clamp(Inner.Maximum, min, max);
 
     public override Real Center => Clamp(Inner.Center, min, max);
+
+    internal override bool MovesAtoms => Inner.MovesAtoms;
 
     // Where the sides of a branch on a draw have been merged, a limit that each gave as a number depends on that draw.
     protected virtual bool IsMinFixed => min.IsPlain;

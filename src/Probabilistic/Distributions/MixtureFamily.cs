@@ -27,6 +27,8 @@ internal sealed class MixtureFamily(Real[] weights, Distribution[] parts)
 
     internal override bool HasAtoms => parts.Any(part => part.HasAtoms);
 
+    internal override bool MovesAtoms => parts.Any(part => part.MovesAtoms);
+
     internal override Signature Signature =>
         new(
             $"Mixture of {string.Join(" and ", parts.Select(part => part.Signature.Name))}",
@@ -44,6 +46,9 @@ internal sealed class MixtureFamily(Real[] weights, Distribution[] parts)
 
     public override Real LogDensity(Real value)
     {
+        if (value.Resolved is { IsPlain: true, Plain: not double.NaN })
+            RequireComparable(value);
+
         // A censored part gives nothing beyond its limit. Only if all parts are so is such a reading taken for the
         // limit.
         var isBeyondAll = IsBeyondLimit(value);
@@ -94,6 +99,26 @@ internal sealed class MixtureFamily(Real[] weights, Distribution[] parts)
         part.IsCertain.Indicator.Is(0)
             ? part.LogDensity(value)
             : If(part.IsCertain, Tails.LogOf(value == part.Center), part.LogDensity(value));
+
+    /// <summary>A reading must have a chance of its own wherever a limit moves to, or nowhere.</summary>
+    private void RequireComparable(Real reading)
+    {
+        var isMoved = Array.Exists(parts, part => part.MovesAtoms && !part.IsAtom(reading).Indicator.IsPlain);
+        if (
+            !isMoved
+            || IsAtom(reading).Indicator.Is(1)
+            || Array.TrueForAll(parts, part => part.IsDiscrete || part.MovesAtoms)
+        )
+            return;
+        throw new ModelException(
+            $"A truncation limit at {Site.OfCaller()} depends on a parameter or a draw. A reading would have a chance "
+                + "under one limit and a density under another, which cannot be compared. Give the limit as a number, "
+                + "or round the whole mixture: Mixture(…).Rounded(step)."
+        )
+        {
+            IsRefusal = true,
+        };
+    }
 
     private Real Mean(Func<Distribution, Real> of) =>
         Sparse.Dot(parts.Length, index => weights[index], index => of(parts[index])) / Sparse.Sum(weights);

@@ -3,27 +3,34 @@ using Probabilistic.Language;
 namespace Probabilistic.Distributions;
 
 /// <summary>A distribution that is made from another. Messages show the arguments of both.</summary>
-internal abstract class SensorForm(Distribution inner, string name, string rule, params (string Name, Real Value)[] own)
-    : Distribution,
-        ICumulativeDistribution,
-        IWindowed
+internal abstract class SensorForm(Distribution inner) : Distribution, ICumulativeDistribution, IWindowed
 {
     public override bool IsDiscrete => inner.IsDiscrete;
 
     internal override bool HasAtoms => true;
 
     // Where the inner one lists no arguments it is known by its density, and so this one must be.
-    internal sealed override Signature Signature =>
-        new(
-            $"{name} {inner.Signature.Name}",
-            inner.Signature.Arguments is [] ? [] : [.. inner.Signature.Arguments, .. own.Select(each => each.Name)],
-            $"{inner.Signature.Rule}, and {rule}"
-        );
+    internal sealed override Signature Signature
+    {
+        get
+        {
+            var (within, own) = (inner.Signature, Form);
+            return new(
+                $"{own.Name} {within.Name}",
+                within.Arguments is [] ? [] : [.. within.Arguments, .. own.Arguments],
+                $"{within.Rule}, and {own.Rule}"
+            );
+        }
+    }
 
-    internal sealed override Real[] Arguments =>
-        inner.Arguments is [] ? [] : [.. inner.Arguments, .. own.Select(each => each.Value)];
+    internal sealed override Real[] Arguments => inner.Arguments is [] ? [] : [.. inner.Arguments, .. OwnArguments];
 
     protected Distribution Inner => inner;
+
+    /// <summary>Its own name, arguments and rule, without the inner one's.</summary>
+    protected abstract Signature Form { get; }
+
+    protected abstract Real[] OwnArguments { get; }
 
     protected ICumulativeDistribution InnerTails { get; } = Tails.Of(inner);
 
@@ -41,12 +48,15 @@ internal abstract class SensorForm(Distribution inner, string name, string rule,
 }
 
 /// <summary>A draw is reported as the nearest multiple of a step.</summary>
-internal sealed class RoundedForm(Distribution inner, double step)
-    : SensorForm(inner, "Rounded", "the step must be positive", ("step", step))
+internal sealed class RoundedForm(Distribution inner, double step) : SensorForm(inner)
 {
     // In steps. A reading may have been through single precision or a change of units, and a limit through arithmetic.
     private const double ReadingAllowance = 0.01;
     private const double LimitAllowance = 1e-6;
+
+    protected override Signature Form => new("Rounded", ["step"], "the step must be positive");
+
+    protected override Real[] OwnArguments => [step];
 
     public override Real Minimum => Nearest(Inner.Minimum);
 
@@ -101,9 +111,12 @@ internal sealed class RoundedForm(Distribution inner, double step)
 }
 
 /// <summary>A distribution given that its value lies in a window.</summary>
-internal sealed class TruncatedForm(Distribution inner, Real min, Real max)
-    : SensorForm(inner, "Truncated", "there must be some chance from min to max", ("min", min), ("max", max))
+internal sealed class TruncatedForm(Distribution inner, Real min, Real max) : SensorForm(inner)
 {
+    protected override Signature Form => new("Truncated", ["min", "max"], "there must be some chance from min to max");
+
+    protected override Real[] OwnArguments => [min, max];
+
     public override Real Minimum => Max(Inner.Minimum, IsDiscrete ? Ceiling(min) : min);
 
     public override Real Maximum => Min(Inner.Maximum, IsDiscrete ? Floor(max) : max);
@@ -111,6 +124,9 @@ internal sealed class TruncatedForm(Distribution inner, Real min, Real max)
     public override Real Center => Quantile(0.5);
 
     internal override bool HasAtoms => Inner.HasAtoms;
+
+    internal override bool MovesAtoms =>
+        Inner.MovesAtoms || (HasAtoms && !(min.Resolved.IsPlain && max.Resolved.IsPlain));
 
     private Window Kept => Window.Closed(min, max);
 

@@ -29,12 +29,13 @@ internal static class Archive
         int version,
         T document,
         JsonTypeInfo<T> type,
-        bool overwrite = false
+        bool overwrite = false,
+        Func<string, bool>? isMine = null
     ) =>
         Destination.Replace(
             path,
             overwrite,
-            head => Holds(head, kind),
+            head => Holds(head, kind) && isMine?.Invoke(head) != false,
             stream =>
             {
                 byte[] FirstLine(string checksum) =>

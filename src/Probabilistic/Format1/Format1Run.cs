@@ -8,13 +8,6 @@ namespace Probabilistic.Format1;
 /// <param name="Seed">The seed.</param>
 internal sealed record Format1Run(ModelDigest Model, string Options, long Seed)
 {
-    /// <summary>How another differs from this one, or null if it is the same.</summary>
-    public string? Difference(Format1Run other) =>
-        !Model.Matches(other.Model) ? "another model, or other data"
-        : Options != other.Options ? $"other options ({other.Options}, against {Options})"
-        : Seed != other.Seed ? Invariant($"another seed ({other.Seed}, against {Seed})")
-        : null;
-
     public RunDocument Migrate()
     {
         var (method, options) = OptionSentences.Parse(Options);

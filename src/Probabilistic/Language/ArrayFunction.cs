@@ -9,6 +9,8 @@ namespace Probabilistic.Language;
 internal abstract class ArrayFunction : IImmutable
 {
     private readonly Func<double, double> function;
+
+    [NonSerialized]
     private int hash;
 
     /// <param name="numbers">They must not change afterwards.</param>

@@ -44,6 +44,9 @@ public abstract class Distribution
     /// <summary>Whether some single values have a chance of their own.</summary>
     internal virtual bool HasAtoms => IsDiscrete || IsAssignment;
 
+    /// <summary>Whether a recorded limit decides which values those are.</summary>
+    internal virtual bool MovesAtoms => false;
+
     /// <summary>The log-density at <paramref name="value"/>: −∞ off the support.</summary>
     public abstract Real LogDensity(Real value);
 

@@ -19,7 +19,8 @@ public sealed class LinearSde : IImmutable
     private readonly RealMatrix covarianceRate;
 
     // Threads that share it may lose each other's entries, which are then only worked out again.
-    private ImmutableSortedDictionary<double, Transition> known = ImmutableSortedDictionary<double, Transition>.Empty;
+    [NonSerialized]
+    private ImmutableSortedDictionary<double, Transition>? known;
 
     /// <param name="drift">A, which is square.</param>
     /// <param name="diffusion">G, with a row for each state and a column for each Brownian motion.</param>
@@ -76,7 +77,7 @@ public sealed class LinearSde : IImmutable
                 Invariant($"The interval at {Site.OfCaller()} is {interval.Plain}. It must be finite, and 0 or more: ")
                     + "sort the record by time, and leave out rows whose time is missing."
             );
-        if (known.TryGetValue(interval.Plain, out var step))
+        if (known is { } kept && kept.TryGetValue(interval.Plain, out var step))
             return step;
         step = Compute(interval);
         Keep(interval.Plain, step);
@@ -87,7 +88,8 @@ public sealed class LinearSde : IImmutable
     {
         var before = known;
         CacheJournal.Current?.Note(() => known = before);
-        known = (before.Count < MostKept ? before : before.Clear()).SetItem(interval, step);
+        var kept = before is { Count: < MostKept } ? before : ImmutableSortedDictionary<double, Transition>.Empty;
+        known = kept.SetItem(interval, step);
     }
 
     private Transition Compute(Real interval)

@@ -54,7 +54,7 @@ public static partial class Dsl
     )
     {
         var latest = site;
-        var used = new UsedNames([]);
+        var used = new UsedNames(ImmutableSortedSet.Create<string>(StringComparer.Ordinal));
         foreach (var record in records)
         {
             var name = nameOf is null ? Invariant($"record[{firstIndex + used.Names.Count}]") : nameOf(record);
@@ -75,6 +75,9 @@ public static partial class Dsl
         }
     }
 
-    /// <summary>Particles share this, so that copying one costs the same however many records are behind it.</summary>
-    private sealed record UsedNames(ImmutableHashSet<string> Names) : IImmutable;
+    /// <summary>
+    /// Particles share this, so that copying one costs the same however many records are behind it. It is sorted,
+    /// since a stream could not save hash codes.
+    /// </summary>
+    private sealed record UsedNames(ImmutableSortedSet<string> Names) : IImmutable;
 }

@@ -1,6 +1,5 @@
 using Probabilistic.Copying;
 using Probabilistic.Executors;
-using Probabilistic.Snapshots;
 
 namespace Probabilistic.Segments;
 

@@ -9,13 +9,15 @@ namespace Probabilistic.Snapshots;
 /// </summary>
 /// <param name="model">The model.</param>
 /// <param name="readings">Its readings. What they hold comes and goes, and so has no path.</param>
-internal sealed class DataPaths(object model, object readings)
+/// <param name="code">Its code. Only the fields that this names are followed, as only those are known to be alike.</param>
+internal sealed class DataPaths(object model, object readings, ModelCode code)
 {
     private readonly Dictionary<object, (object? Parent, string Step)> reached = new(ReferenceEqualityComparer.Instance)
     {
         [readings] = (null, nameof(readings)),
         [model] = (null, nameof(model)),
     };
+    private readonly Dictionary<Type, KeyValuePair<string, FieldInfo>[]> links = [];
     private readonly Queue<object> pending = new([model]);
 
     /// <summary>Null if the model does not lead to it.</summary>
@@ -42,7 +44,7 @@ internal sealed class DataPaths(object model, object readings)
         return item;
     }
 
-    private static IEnumerable<(string Step, object Item)> Children(object holder) =>
+    private IEnumerable<(string Step, object Item)> Children(object holder) =>
         holder switch
         {
             Delegate function => function
@@ -52,13 +54,20 @@ internal sealed class DataPaths(object model, object readings)
                 .Cast<object?>()
                 .SelectMany((entry, index) => Within(Invariant($"[{index}]"), entry, element)),
             _ => LinksOf(holder.GetType())
-                .SelectMany(field => Within(field.Name, field.GetValue(holder), field.FieldType)),
+                .SelectMany(link => Within(link.Key, link.Value.GetValue(holder), link.Value.FieldType)),
         };
 
-    private static IEnumerable<FieldInfo> LinksOf(Type type) =>
-        ObjectGraph.IsOpen(type) ? ObjectGraph.FieldsOf(type).Where(field => !CopyPlan.IsShared(field.FieldType)) : [];
+    private KeyValuePair<string, FieldInfo>[] LinksOf(Type type)
+    {
+        if (links.TryGetValue(type, out var known))
+            return known;
+        var fields = ObjectGraph.IsOpen(type) ? Storable.Fields(type, code) : [];
+        return links[type] = [
+            .. fields.Where(link => code.Includes(link.Value) && !CopyPlan.IsShared(link.Value.FieldType)),
+        ];
+    }
 
-    private static IEnumerable<(string Step, object Item)> Within(string step, object? value, Type declared) =>
+    private IEnumerable<(string Step, object Item)> Within(string step, object? value, Type declared) =>
         value is null or Real or string ? []
         : declared.IsValueType ? Children(value).Select(child => ($"{step}.{child.Step}", child.Item))
         : [(step, value)];

@@ -2,41 +2,55 @@ using System.Reflection;
 using System.Text.Json.Nodes;
 using Probabilistic.Copying;
 using Probabilistic.Language;
-using Probabilistic.Modelling;
+using Probabilistic.Segments;
 
 namespace Probabilistic.Snapshots;
 
 /// <summary>
-/// Makes the objects of a <see cref="Snapshot"/>. A <see cref="MissingMemberException"/> names what this program lacks.
+/// Makes the objects that a <see cref="Snapshot"/>'s root leads to, each only where a field can hold it. A
+/// <see cref="MissingMemberException"/> names what this model cannot hold.
 /// </summary>
 internal sealed class SnapshotReader(Snapshot snapshot, TypeFinder types, DataPaths data)
 {
+    private static readonly Site Restored = Site.Named("restored", "", 0);
+
     private readonly object?[] objects = new object?[snapshot.Objects.Length];
     private readonly Dictionary<Type, OrderedDictionary<string, FieldInfo>> fields = [];
+    private readonly List<int> made = [];
 
-    public object Read()
+    public T Read<T>()
     {
-        // All are made before any is filled, since they may refer to each other in a circle.
-        int[] own = [.. Enumerable.Range(0, objects.Length).Where(number => snapshot.Objects[number].Path is null)];
-        foreach (var number in own)
-            Fill(ObjectAt(number), snapshot.Objects[number].Value);
-        foreach (var number in own.Reverse())
-            if (HashTables.Includes(ObjectAt(number).GetType()))
-                HashTables.Rehash(ObjectAt(number));
-        return ObjectAt(0);
+        // Each is made before it is filled, since they may refer to each other in a circle.
+        var root = ObjectAt(0, typeof(T));
+        for (var index = 0; index < made.Count; index++)
+            Fill(objects[made[index]]!, snapshot.Objects[made[index]].Value);
+        foreach (var item in Enumerable.Reverse(made).Select(number => objects[number]!))
+            if (HashTables.Includes(item.GetType()))
+                HashTables.Rehash(item);
+        return (T)root;
     }
 
-    private object ObjectAt(int number) => objects[number] ??= Make(snapshot.Objects[number]);
+    private object ObjectAt(int number, Type declared)
+    {
+        if (objects[number] is { } known)
+            return known;
+        var stored = snapshot.Objects[number];
+        if (stored.Path is { } path)
+            return objects[number] = data.At(path)
+                ?? throw new MissingMemberException($"the data at {string.Join('.', path)}");
+        var type = types[stored.Type!.Value];
+        if (!declared.IsAssignableFrom(type))
+            throw new MissingMemberException($"a {type.Name} in place of a {declared.Name}");
+        objects[number] = Make(stored, type);
+        made.Add(number);
+        return objects[number]!;
+    }
 
-    private object Make(StoredObject stored)
+    private object Make(StoredObject stored, Type type)
     {
         RuntimeHelpers.EnsureSufficientExecutionStack();
-        var type = types[stored.Type];
         return stored switch
         {
-            { Path: { } path } => data.At(path) is { } item && item.GetType() == type
-                ? item
-                : throw new MissingMemberException($"the data at {string.Join('.', path)}"),
             { Lengths: { } lengths } => Array.CreateInstanceFromArrayType(type, lengths),
             { Calls: { } calls } => Delegate.Combine([.. calls.Select(call => DelegateOf(call, type))])!,
             _ when type == typeof(string) => (string)stored.Value!,
@@ -50,13 +64,19 @@ internal sealed class SnapshotReader(Snapshot snapshot, TypeFinder types, DataPa
         };
     }
 
-    private Delegate DelegateOf(StoredCall call, Type type) =>
-        Delegate.CreateDelegate(type, call.Target is { } target ? ObjectAt(target) : null, types.MethodOf(call));
+    private Delegate DelegateOf(StoredCall call, Type type)
+    {
+        var method = types.MethodOf(call);
+        var holder = method.IsStatic ? typeof(object) : method.DeclaringType!;
+        return Delegate.CreateDelegate(type, call.Target is { } target ? ObjectAt(target, holder) : null, method);
+    }
 
     private object Empty(Type type)
     {
         if (!fields.ContainsKey(type))
-            fields[type] = Storable.ByFields(type) ? Storable.Fields(type) : throw new FormatException();
+            fields[type] = Storable.ByFields(type)
+                ? Storable.Fields(type, types.Holdable.Code)
+                : throw new FormatException();
         return RuntimeHelpers.GetUninitializedObject(type);
     }
 
@@ -81,13 +101,11 @@ internal sealed class SnapshotReader(Snapshot snapshot, TypeFinder types, DataPa
 
     private void FillFields(object item, OrderedDictionary<string, FieldInfo> own, JsonObject stored)
     {
-        // Format 1 has this field, which was always false.
-        if (item is TimeGrid)
-            stored.Remove("ReadsEdges");
-        if (stored.Count != own.Count || !own.Keys.All(stored.ContainsKey))
-            throw new MissingMemberException($"the type {item.GetType().Name} as it was then");
         foreach (var (key, field) in own)
-            field.SetValue(item, Value(stored[key], field.FieldType));
+            if (stored.TryGetPropertyValue(key, out var value))
+                field.SetValue(item, Value(value, field.FieldType));
+            else
+                throw new MissingMemberException($"a {item.GetType().Name} without its {key}");
     }
 
     private object? Value(JsonNode? stored, Type declared)
@@ -96,15 +114,29 @@ internal sealed class SnapshotReader(Snapshot snapshot, TypeFinder types, DataPa
         return stored switch
         {
             null => null,
-            _ when !type.IsValueType => ObjectAt((int)stored),
+            _ when !type.IsValueType => ObjectAt((int)stored, type),
             _ when type == typeof(Real) => RealOf(stored),
             _ when PlainValues.Covers(type) => PlainValues.Read((string)stored!, type),
             _ => Fill(Empty(type), stored),
         };
     }
 
-    private Real RealOf(JsonNode stored) =>
-        stored is not JsonObject symbol ? (double)PlainValues.Read((string)stored!, typeof(double))
-        : symbol["slot"] is { } slot ? new Real((Slot)ObjectAt((int)slot))
-        : Placeholders.At((int)symbol["place"]!);
+    private Real RealOf(JsonNode stored)
+    {
+        if (stored is not JsonObject symbol)
+            return (double)PlainValues.Read((string)stored!, typeof(double));
+        if (symbol["angle"] is { } inner)
+            return AsAngle(RealOf(inner));
+        return symbol["slot"] is { } slot
+            ? new Real((Slot)ObjectAt((int)slot, typeof(Slot)))
+            : Placeholders.At((int)symbol["place"]!);
+    }
+
+    private static Real AsAngle(Real value)
+    {
+        var slot = value.Slot ?? new Slot(Restored);
+        if (value.Slot is null)
+            slot.Fill(value);
+        return new Real(slot, isAngle: true);
+    }
 }

@@ -2,17 +2,19 @@ using System.Reflection;
 using System.Text.Json.Nodes;
 using Probabilistic.Copying;
 using Probabilistic.Language;
+using Probabilistic.Segments;
 
 namespace Probabilistic.Snapshots;
 
 /// <summary>Makes a <see cref="Snapshot"/>, and refuses by name what another process could not go on with.</summary>
+/// <param name="holdable">What the model can hold.</param>
 /// <param name="pathOf">Gives the way to an object that is the model's data, and otherwise null.</param>
-internal sealed class SnapshotWriter(Func<object, string[]?> pathOf)
+internal sealed class SnapshotWriter(HoldableTypes holdable, Func<object, string[]?> pathOf)
 {
     private readonly List<StoredType> types = [];
     private readonly Dictionary<Type, int> typeNumbers = [];
     private readonly Dictionary<Type, OrderedDictionary<string, FieldInfo>> fields = [];
-    private readonly Dictionary<MethodInfo, string> digests = [];
+    private readonly Dictionary<MethodInfo, StoredCall> calls = [];
     private readonly Dictionary<object, int> numbers = new(ReferenceEqualityComparer.Instance);
     private readonly List<(object Item, string Name)> met = [];
 
@@ -31,6 +33,8 @@ internal sealed class SnapshotWriter(Func<object, string[]?> pathOf)
                 + "Make it outside the model and pass it in, or keep numbers, arrays, lists and records in its place."
         );
 
+    private static ModelException Refusal(string name, Type type) => Refusal(name, $"a {type.Name.Split('`')[0]}");
+
     private int NumberOf(object item, string name)
     {
         if (numbers.TryAdd(item, met.Count))
@@ -38,30 +42,39 @@ internal sealed class SnapshotWriter(Func<object, string[]?> pathOf)
         return numbers[item];
     }
 
-    private int NumberOf(Type type)
+    private int NumberOf(Type type, string name)
     {
         if (typeNumbers.TryGetValue(type, out var known))
             return known;
-        var definition = type.IsGenericType ? type.GetGenericTypeDefinition() : type;
         types.Add(
             type.IsArray
-                ? new StoredType($"[{new string(',', type.GetArrayRank() - 1)}]", [NumberOf(type.GetElementType()!)])
-                : new StoredType(definition.FullName!, [.. type.GenericTypeArguments.Select(NumberOf)])
-                {
-                    Fields = ObjectGraph.IsCompilers(type) ? [.. Storable.Fields(type).Keys] : null,
-                }
+                ? new($"[{new string(',', type.GetArrayRank() - 1)}]", [NumberOf(type.GetElementType()!, name)])
+                : Describe(type, name)
         );
         return typeNumbers[type] = types.Count - 1;
     }
 
+    private StoredType Describe(Type type, string name)
+    {
+        var definition = HoldableTypes.DefinitionOf(type);
+        var (own, variables) = (holdable.NameOf(definition), holdable.FieldsOf(definition));
+        var rank = own is null ? -1 : holdable.Named(own, variables).IndexOf(definition);
+        return rank >= 0
+            ? new(own!, NumbersOf(type.GenericTypeArguments, name), variables, rank == 0 ? null : rank)
+            : throw Refusal(name, type);
+    }
+
+    private int[] NumbersOf(IEnumerable<Type> all, string name) => [.. all.Select(type => NumberOf(type, name))];
+
     private StoredObject Store(object item, string name)
     {
-        var stored = new StoredObject(NumberOf(item.GetType()));
+        if (item is not (string or Site) && pathOf(item) is { } path)
+            return new StoredObject { Path = path };
+        var stored = new StoredObject(NumberOf(item.GetType(), name));
         return item switch
         {
             string text => stored with { Value = text },
             Site site => stored with { Value = new JsonArray(site.Name, site.File, site.Line) },
-            _ when pathOf(item) is { } path => stored with { Path = path },
             Array array => stored with
             {
                 Lengths = [.. Enumerable.Range(0, array.Rank).Select(array.GetLength)],
@@ -78,17 +91,27 @@ internal sealed class SnapshotWriter(Func<object, string[]?> pathOf)
 
     private StoredCall Call(Delegate function, string name)
     {
-        var method = function.Method;
-        if (!Storable.IsCallable(method))
-            throw Refusal(name, $"the method {method.Name}");
-        return new StoredCall(
-            NumberOf(method.DeclaringType!),
-            method.Name,
-            [.. method.GetGenericArguments().Select(NumberOf)],
-            [.. method.GetParameters().Select(parameter => NumberOf(Storable.TypeOf(parameter)))],
-            digests.TryGetValue(method, out var digest) ? digest : digests[method] = Storable.DigestOf(method),
-            function.Target is { } target ? NumberOf(target, name) : null
-        );
+        if (!calls.TryGetValue(function.Method, out var call))
+            calls[function.Method] = call = Describe(function.Method, name);
+        return call with { Target = function.Target is { } target ? NumberOf(target, name) : null };
+    }
+
+    private StoredCall Describe(MethodInfo method, string name)
+    {
+        var own = CompilerNames.Unnumbered(method.Name);
+        var arguments = method.GetGenericArguments();
+        Type[] parameters = [.. method.GetParameters().Select(Storable.TypeOf)];
+        var alike = method.DeclaringType is { } type ? holdable.Methods(type, own, arguments, parameters) : [];
+        var rank = alike.FindIndex(method.HasSameMetadataDefinitionAs);
+        return rank >= 0
+            ? new(
+                NumberOf(method.DeclaringType!, name),
+                own,
+                NumbersOf(arguments, name),
+                NumbersOf(parameters, name),
+                rank == 0 ? null : rank
+            )
+            : throw Refusal(name, $"the method {method.Name}");
     }
 
     private JsonNode Entries(Array array, string name)
@@ -104,11 +127,11 @@ internal sealed class SnapshotWriter(Func<object, string[]?> pathOf)
         var type = item.GetType();
         if (!fields.TryGetValue(type, out var own))
             fields[type] = own = Storable.ByFields(type)
-                ? Storable.Fields(type)
-                : throw Refusal(name, $"a {type.Name.Split('`')[0]}");
+                ? Storable.Fields(type, holdable.Code)
+                : throw Refusal(name, type);
 
         // The names of the library's own fields would tell a user nothing.
-        var isLibrarys = type.Assembly == typeof(SnapshotWriter).Assembly;
+        var isLibrarys = HeldKinds.IsLibrarys(type);
         JsonObject stored = [];
         foreach (var (key, field) in own)
             stored[key] = Value(
@@ -124,6 +147,7 @@ internal sealed class SnapshotWriter(Func<object, string[]?> pathOf)
         {
             null => null,
             _ when !declared.IsValueType => NumberOf(value, name),
+            Real { IsAngle: true } angle => new JsonObject { ["angle"] = Value(angle, name) },
             Real real => Value(real, name),
             _ when PlainValues.Covers(value.GetType()) => PlainValues.Write(value),
             _ => Fields(value, name),

@@ -1,9 +1,5 @@
 using System.Collections;
 using System.Reflection;
-using System.Reflection.Emit;
-using System.Security.Cryptography;
-using System.Text;
-using System.Text.RegularExpressions;
 using Probabilistic.Copying;
 
 namespace Probabilistic.Snapshots;
@@ -11,7 +7,7 @@ namespace Probabilistic.Snapshots;
 /// <summary>
 /// What a snapshot may hold, and the names that it goes by. Reading keeps to the same rules as writing.
 /// </summary>
-internal static partial class Storable
+internal static class Storable
 {
     /// <summary>Whether a type's fields are all there is to it, and mean the same in another process.</summary>
     public static bool ByFields(Type type)
@@ -27,62 +23,58 @@ internal static partial class Storable
             return false;
         if (!ObjectGraph.IsFramework(type) || ObjectGraph.FieldsOf(type).Length == 0 || HashTables.Includes(type))
             return true;
-        return (ObjectGraph.IsOpen(type) || IsComparer(type)) && !KeepsHashCodes(type);
+        var isArrayLoop = type.Name == "SZGenericArrayEnumerator`1";
+        return (ObjectGraph.IsOpen(type) || IsComparer(type) || isArrayLoop) && !KeepsHashCodes(type);
     }
 
     /// <summary>Of the framework's methods, only those that do no more than compute.</summary>
-    public static bool IsCallable(MethodInfo method) =>
+    public static bool IsCallable(MethodInfo method, ModelCode code) =>
         method.DeclaringType is { } type
         && (
-            !ObjectGraph.IsFramework(type)
-            || type == typeof(Math)
-            || type.IsPrimitive
-            || type.Namespace == "System.Linq"
+            ObjectGraph.IsFramework(type)
+                ? type == typeof(Math) || type.IsPrimitive || type.Namespace == "System.Linq"
+                : HeldKinds.IsLibrarys(type) || code.Mentions(method)
         );
 
     public static Type TypeOf(ParameterInfo parameter) =>
         parameter.ParameterType.IsByRef ? parameter.ParameterType.GetElementType()! : parameter.ParameterType;
 
-    /// <summary>A type's fields by the names that they are stored under.</summary>
-    public static OrderedDictionary<string, FieldInfo> Fields(Type type)
+    /// <summary>
+    /// A type's fields by the names that they are stored under. Those that the model cannot read are left out, so a
+    /// file holds no more of a reading than the model uses.
+    /// </summary>
+    public static OrderedDictionary<string, FieldInfo> Fields(Type type, ModelCode code)
     {
         OrderedDictionary<string, FieldInfo> fields = [];
-        foreach (var field in ObjectGraph.FieldsOf(type))
+        foreach (var field in ObjectGraph.FieldsOf(type).Where(field => !CompilerNames.IsBookkeeping(field.Name)))
         {
-            // MathNet's distributions hold a generator, which Adapt never uses.
-            if (field.FieldType == typeof(Random) && CopyPlan.IsMathNetDistribution(type))
-                continue;
-            var name = ObjectGraph.IsCompilers(type) ? field.Name : ObjectGraph.VariableName(field);
-            while (!fields.TryAdd(name, field))
-                name = $"base.{name}";
+            var key = KeyOf(field.Name);
+            while (!fields.TryAdd(key, field))
+                key = $"base.{key}";
         }
 
-        return fields;
+        return new(fields.Where(entry => code.MayRead(entry.Value) && !IsDispensable(entry.Value)));
     }
 
-    /// <summary>A name without the numbers that the compiler gives, which change when other code is added.</summary>
-    public static string Unnumbered(string name) => CompilersNumbers().Replace(name, "");
+    /// <summary>The name of the variable behind a field, without what the compiler adds to it.</summary>
+    public static string KeyOf(string field) =>
+        CompilerNames.Unnumbered(field) switch
+        {
+            "<>1__state" => "#position",
+            "<>2__current" => "#current",
+            "<>4__this" => "#this",
+            "CS$<>8__locals" => "#outer",
+            ['<', '>', '3', '_', '_', .. var argument] => $"{argument}#given",
+            ['<', '>', _, '_', '_', ..] => "#temporary",
+            ['<', .. var rest] when rest.IndexOf('>') is > 0 and var end => rest[..end],
+            _ => field,
+        };
 
-    /// <summary>Tells lambdas of one method apart by what they do.</summary>
-    public static string DigestOf(MethodInfo method)
-    {
-        var lines = MethodBodies
-            .Instructions(method)
-            .Select(each =>
-            {
-                var kind = each.Code.OperandType;
-                var member = kind is OperandType.InlineField or OperandType.InlineMethod
-                    ? (MemberInfo?)each.Operand
-                    : null;
-                var number = kind is OperandType.ShortInlineVar or OperandType.InlineVar
-                    ? null
-                    : each.Operand as byte[];
-                return Invariant(
-                    $"{each.Code.Value} {Unnumbered(member?.Name ?? "")} {Convert.ToHexString(number ?? [])}"
-                );
-            });
-        return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', lines))).AsSpan(0, 8));
-    }
+    /// <summary>A cache of the library's, or the generator of a MathNet distribution, which Adapt never uses.</summary>
+    private static bool IsDispensable(FieldInfo field) =>
+        HeldKinds.IsLibrarys(field.DeclaringType!)
+            ? field.IsDefined(typeof(NonSerializedAttribute))
+            : field.FieldType == typeof(Random) && CopyPlan.IsMathNetDistribution(field.DeclaringType!);
 
     private static bool IsComparer(Type type) =>
         typeof(IEqualityComparer).IsAssignableFrom(type) || typeof(IEqualityComparer<string>).IsAssignableFrom(type);
@@ -96,7 +88,4 @@ internal static partial class Storable
                 field.Name is "_buckets" or "_groupings"
                 || field.FieldType.Name.StartsWith("SortedInt32KeyNode", StringComparison.Ordinal)
             );
-
-    [GeneratedRegex(@"(?<=>[bcd9]__|DisplayClass|\|)[\d_]+")]
-    private static partial Regex CompilersNumbers();
 }

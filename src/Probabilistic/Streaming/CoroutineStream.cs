@@ -32,9 +32,7 @@ internal sealed unsafe class CoroutineStream
         this.noise = noise;
         var estimator = setting.Particles!.Estimator(executor.Engine, setting.Job.Threads, Memory.Step);
         (smc, selection) = (estimator.Smc, estimator.Selection);
-        var settings = setting.Readings.AsOf(LiveReadings.Opening, () =>
-            smc.Settings.Fitting(executor, LivePopulation.MoreBytes)
-        );
+        var settings = setting.Readings.OnOpening(() => smc.Settings.Fitting(executor, LivePopulation.MoreBytes));
         population = new LivePopulation(executor, settings);
         scratch = new Weights(population.Count);
         smc.Start(population, noise);

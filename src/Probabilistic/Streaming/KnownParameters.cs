@@ -11,6 +11,13 @@ internal sealed record KnownParameters(Point[] Points, string[] Warnings)
 {
     private const string Method = "A stream";
 
+    /// <summary>The values that a stream was saved with, since another release may draw others.</summary>
+    public KnownParameters At(double[][] values, PreparedModel model)
+    {
+        var space = new ParameterSpace(model);
+        return this with { Points = Array.ConvertAll(values, row => Inside(space, row, "saved stream")) };
+    }
+
     public static KnownParameters Of(Posterior posterior, PreparedModel model, int count)
     {
         var draws = ParameterDraws.Of(posterior).For(model.Parameters, Method, needsAll: true);

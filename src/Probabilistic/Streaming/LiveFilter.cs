@@ -8,7 +8,7 @@ namespace Probabilistic;
 /// the whole record. Its memory is constant unless it learns parameters. Use it from one thread at a time.
 /// </summary>
 /// <typeparam name="T">A reading.</typeparam>
-public sealed class LiveFilter<T>
+public sealed partial class LiveFilter<T> : Copying.IRunsModels
 {
     private readonly Func<IEnumerable<T>, IEnumerable<Checkpoint>> model;
     private readonly Algorithm<FilterResult> filter;
@@ -63,7 +63,7 @@ public sealed class LiveFilter<T>
     } = 200;
 
     /// <summary>How many readings it has taken, those before it was saved included.</summary>
-    public long Count => run?.Count ?? 0;
+    public long Count => run?.Total ?? 0;
 
     /// <summary>Whether the model has come to its end, and wants no more readings.</summary>
     public bool HasEnded => run?.HasEnded == true;
@@ -79,36 +79,6 @@ public sealed class LiveFilter<T>
             ? throw new InvalidOperationException("The model has ended, and takes no more readings.")
             : Run.Take(reading, summariser);
 
-    /// <summary>Writes the filter's state in one step, so that a crash leaves the old file or the new one.</summary>
-    public void Save(string path) => Run.Save(path);
-
-    /// <summary>
-    /// Goes on from a saved state, with the numbers that the saved filter would have given. The model and the options
-    /// must be the same; without a seed it takes the saved one. The file names types and methods of the program, so
-    /// trust it as you do the program.
-    /// </summary>
-    /// <exception cref="InvalidDataException">
-    /// The file is damaged or of another stream. The filter is as it was.
-    /// </exception>
-    public void Restore(string path)
-    {
-        var document = StreamFile.Read(path);
-        var restored = NewRun(filter.Seed ?? document.Run.Seed);
-        try
-        {
-            restored.Restore(document);
-        }
-        catch (ForeignStreamException foreign)
-        {
-            throw new InvalidDataException(
-                $"'{path}' holds a stream with {foreign.Message}. It has been left as it is: "
-                    + "make the filter as it was made then, or start afresh."
-            );
-        }
-
-        run = restored;
-    }
-
     /// <summary>Makes the model now, so that one which cannot follow a stream is refused before any reading.</summary>
     internal LiveFilter<T> Started()
     {
@@ -118,5 +88,6 @@ public sealed class LiveFilter<T>
 
     internal void End() => Run.End();
 
-    private StreamRun<T> NewRun(long seed) => new(model, new StreamOptions(filter with { Seed = seed }, known, Points));
+    private StreamRun<T> NewRun(long seed, StreamOrigin? origin = null) =>
+        new(model, new StreamOptions(filter with { Seed = seed }, known, Points), origin);
 }

@@ -73,7 +73,9 @@ internal sealed unsafe class LivePopulation(CoroutineExecutor executor, Populati
             particle.Cursor.ForgetYielded();
         return new SavedCoroutines(
             smc,
-            Particles,
+            Array.ConvertAll(Particles, particle =>
+                particle.IsFinished ? particle with { Cursor = default, Waiting = null } : particle
+            ),
             noisePositions,
             [.. Latest.Select(entry => (Reports[entry.Key], new Span<double>(entry.Value[0], Count).ToArray()))],
             [.. ahead.Select(own => own.Select(entry => (entry.Report, entry.Value)).ToArray())],

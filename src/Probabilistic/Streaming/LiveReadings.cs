@@ -6,8 +6,8 @@ namespace Probabilistic.Streaming;
 
 /// <summary>The readings that a stream has kept.</summary>
 /// <param name="Count">How many have arrived.</param>
-/// <param name="First">The first few.</param>
-/// <param name="Latest">The latest, each at its index modulo the array's length. So a whole record is in order.</param>
+/// <param name="First">Those of the first few that the model must be read on.</param>
+/// <param name="Latest">The latest, in order: those that the model has yet to take, or all that learning needs.</param>
 internal sealed record SavedReadings<T>(long Count, T[] First, T[] Latest);
 
 /// <summary>The readings of a stream, whatever their type.</summary>
@@ -19,7 +19,7 @@ internal abstract class LiveReadings : IImmutable
     /// <summary>How many more are kept, so that a filter can go back and take the latest again.</summary>
     public const int Slack = 64;
 
-    /// <summary>How many of the first are kept for good. The model is read, and told from others, on those.</summary>
+    /// <summary>How many of the first are kept for good. The model is read on those.</summary>
     public const int Opening = 8;
 
     public long Count { get; protected set; }
@@ -32,6 +32,12 @@ internal abstract class LiveReadings : IImmutable
 
     /// <summary>The index from which all are still kept.</summary>
     protected long Oldest { get; set; }
+
+    /// <summary>How many of the first it has. A restored stream may have fewer than it was given.</summary>
+    protected int OpeningCount { get; set; } = Opening;
+
+    /// <summary>Does some work as if only the first few readings had arrived.</summary>
+    public TResult OnOpening<TResult>(Func<TResult> work) => AsOf(OpeningCount, work);
 
     /// <summary>Does some work as if only so many readings had arrived.</summary>
     public TResult AsOf<TResult>(long count, Func<TResult> work)
@@ -60,7 +66,7 @@ internal sealed class LiveReadings<T> : LiveReadings, IEnumerable<T>
     public IEnumerable<T> Kept => first.Concat(ring);
 
     private T this[long index] =>
-        index < Opening && Count <= Opening ? first[index]
+        index < OpeningCount && Count <= Opening ? first[index]
         : Count - index <= Window && index >= Oldest ? ring[index % ring.Length]
         : throw BeyondWindow();
 
@@ -87,19 +93,32 @@ internal sealed class LiveReadings<T> : LiveReadings, IEnumerable<T>
             first[Count] = default!;
     }
 
-    public SavedReadings<T> Save()
+    /// <summary>The earliest reading that one of a model's loops has yet to take, if some objects include a loop.</summary>
+    public static long? EarliestAwaited(IEnumerable<object> held) =>
+        held.OfType<Enumerator>().Min(loop => (long?)loop.Next);
+
+    /// <param name="opening">How many of the first to keep.</param>
+    /// <param name="from">The index from which to keep the latest.</param>
+    public SavedReadings<T> Save(long opening, long from)
     {
-        var kept = Count - Oldest;
-        return new(Count, first, RingOf((int)(KeepsAll ? kept : Math.Min(kept, Window))));
+        from = KeepsAll ? 0 : Math.Max(from, Math.Max(Oldest, Count - Window));
+        var latest = Enumerable.Range(0, (int)(Count - from)).Select(place => ring[(from + place) % ring.Length]);
+        return new(Count, first[..(int)Math.Min(opening, Math.Min(Count, OpeningCount))], [.. latest]);
     }
 
     public void Restore(SavedReadings<T> saved)
     {
         Count = saved.Count;
         Oldest = Count - saved.Latest.Length;
+        OpeningCount = IsWhole ? Opening : saved.First.Length;
         saved.First.CopyTo(first, 0);
-        ring = saved.Latest;
-        Resize(Math.Max(ring.Length, Bounded));
+        ring = new T[Math.Max(saved.Latest.Length, Bounded)];
+        for (var index = Oldest; index < Count; index++)
+        {
+            ring[index % ring.Length] = saved.Latest[index - Oldest];
+            if (index < Opening)
+                first[index] = saved.Latest[index - Oldest];
+        }
     }
 
     public IEnumerator<T> GetEnumerator() => new Enumerator(this);
@@ -131,6 +150,8 @@ internal sealed class LiveReadings<T> : LiveReadings, IEnumerable<T>
     private sealed class Enumerator(LiveReadings<T> readings) : IEnumerator<T>
     {
         private long next;
+
+        public long Next => next;
 
         public T Current { get; private set; } = default!;
 

@@ -17,14 +17,14 @@ internal sealed class PriorPoints(StreamSetting setting)
     public IEnumerable<string> AllNames => space.AllNames;
 
     /// <summary>The point at some unconstrained coordinates.</summary>
-    public Point At(double[] free) => setting.Readings.AsOf(LiveReadings.Opening, () => space.AtFree(free));
+    public Point At(double[] free) => setting.Readings.OnOpening(() => space.AtFree(free));
 
     /// <summary>
     /// Draws from the priors, with weights that sum to one. A flat prior has one height at any width, so where its
     /// bounds move with another parameter, a draw counts by that width.
     /// </summary>
     public (Point[] Points, double[] Weights) Draw(int count, RandomStream random) =>
-        setting.Readings.AsOf(LiveReadings.Opening, () => Draw(space, count, random));
+        setting.Readings.OnOpening(() => Draw(space, count, random));
 
     private static (Point[] Points, double[] Weights) Draw(ParameterSpace space, int count, RandomStream random)
     {

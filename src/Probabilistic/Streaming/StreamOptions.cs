@@ -30,23 +30,9 @@ internal sealed record StreamOptions(Algorithm<FilterResult> Filter, Result? Kno
             ),
         };
 
-    /// <summary>Saved streams are matched by this text, so its wording is fixed.</summary>
-    public string Describe()
-    {
-        var filter = Filter is ParticleFilter particles
-            ? Invariant($"{particles.Particles} particles, {particles.Proposal} proposal, ")
-                + Invariant($"{particles.Resampling} resampling below {particles.ResampleBelow}")
-                + (particles.Marginalise ? ", marginalised" : "")
-            : $"{((KalmanFilter)Filter).Variant} Kalman filter";
-        var executor = Filter.Execution == Execution.Coroutines ? ", on coroutines" : "";
-        var origin =
-            Known is null ? "the priors"
-            : Known is Fit ? "a fit"
-            : "a posterior";
-        return Invariant($"{filter}{executor}, {Points} points from {origin}");
-    }
-
-    public StreamEstimator NewEstimator(StreamSetting setting)
+    /// <param name="setting">The stream's.</param>
+    /// <param name="saved">The state that it is to be given, whose values of the parameters it then takes.</param>
+    public StreamEstimator NewEstimator(StreamSetting setting, object? saved = null)
     {
         var model = setting.Model;
         var isFixed = model.Parameters.Count == 0;
@@ -55,20 +41,26 @@ internal sealed record StreamOptions(Algorithm<FilterResult> Filter, Result? Kno
             : Known is null ? 3 * Points
             : Points
         );
-        var known = setting.Readings.AsOf(LiveReadings.Opening, () => Known switch
-            {
-                Fit fit => KnownParameters.Of(fit, model, isFixed ? 1 : Points, setting.Job.Random.Child(2)),
-                Posterior posterior => KnownParameters.Of(posterior, model, isFixed ? 1 : Points),
-                _ => null,
-            });
-        return isFixed
-                ? new FixedStream(
-                    setting,
-                    setting.NewRecording(leavesParameters: false),
-                    [],
-                    FilterRun.NoiseOf(setting.Job)
-                )
-            : known is null ? new LearningStream(setting, Points, Limits)
-            : new UncertainStream(setting, known);
+        var known = setting.Readings.OnOpening(() => KnownTo(setting, isFixed ? 1 : Points));
+        if (isFixed)
+            return new FixedStream(
+                setting,
+                setting.NewRecording(leavesParameters: false),
+                [],
+                FilterRun.NoiseOf(setting.Job)
+            );
+        if (known is null)
+            return new LearningStream(setting, Points, Limits);
+        if (saved is SavedUncertain uncertain)
+            known = setting.Readings.OnOpening(() => known.At(uncertain.Values, model));
+        return new UncertainStream(setting, known);
     }
+
+    private KnownParameters? KnownTo(StreamSetting setting, int count) =>
+        Known switch
+        {
+            Fit fit => KnownParameters.Of(fit, setting.Model, count, setting.Job.Random.Child(2)),
+            Posterior posterior => KnownParameters.Of(posterior, setting.Model, count),
+            _ => null,
+        };
 }

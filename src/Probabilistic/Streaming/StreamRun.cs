@@ -1,14 +1,21 @@
 using Probabilistic.Copying;
 using Probabilistic.Executors;
-using Probabilistic.Format1;
 using Probabilistic.Language;
 using Probabilistic.Numerics;
 using Probabilistic.Recording;
 using Probabilistic.Runs;
 using Probabilistic.Segments;
-using Probabilistic.Snapshots;
 
 namespace Probabilistic.Streaming;
+
+/// <summary>All that a stream knows between two readings.</summary>
+/// <param name="Readings">Those that it still needs.</param>
+/// <param name="ReadAt">On how many the model is to be read.</param>
+/// <param name="Estimator">Its state, if it had begun.</param>
+internal sealed record SavedStream<T>(SavedReadings<T> Readings, long ReadAt, object? Estimator);
+
+/// <summary>Thrown with what a saved stream has that this one has not.</summary>
+internal sealed class ForeignStreamException(string difference) : Exception(difference);
 
 /// <summary>
 /// One run of a model on a stream: it keeps the readings, and starts an estimator once the model can be read.
@@ -16,29 +23,51 @@ namespace Probabilistic.Streaming;
 internal sealed class StreamRun<T>
 {
     private readonly LiveReadings<T> readings = new();
+    private readonly Func<IEnumerable<T>, IEnumerable<Checkpoint>> makeModel;
     private readonly IEnumerable<Checkpoint> model;
     private readonly StreamOptions options;
     private readonly ReadingCopier copier;
     private (StreamSetting Setting, StreamEstimator Estimator)? running;
-    private ModelDigest? digest;
+    private (StreamSetting Of, long Count)? fewestToRead;
     private bool hasObserved;
 
-    public StreamRun(Func<IEnumerable<T>, IEnumerable<Checkpoint>> model, StreamOptions options)
+    /// <param name="model">Makes the model.</param>
+    /// <param name="options">The stream's.</param>
+    /// <param name="origin">The stream that it carries on from by name, if any.</param>
+    public StreamRun(
+        Func<IEnumerable<T>, IEnumerable<Checkpoint>> model,
+        StreamOptions options,
+        StreamOrigin? origin = null
+    )
     {
-        this.options = options;
+        (this.options, makeModel, Origin) = (options, model, origin);
         Starvation.Clear();
-        this.model = model(readings);
+        this.model = origin is null
+            ? model(readings)
+            : CarriedModel.Of(model, readings, origin.States, isNormal: options.Filter is KalmanFilter);
         if (Starvation.HasOccurred)
             throw ReadsAhead();
         ModelData.KeepAsData(this.model);
         copier = new ReadingCopier(this.model, typeof(T));
     }
 
+    /// <summary>The readings that it has taken itself.</summary>
     public long Count => readings.Count;
+
+    /// <summary>Those, and all before its origin.</summary>
+    public long Total => Count + (Origin?.Count ?? 0);
+
+    public StreamOrigin? Origin { get; }
+
+    public StreamOptions Options => options;
+
+    public IEnumerable<Checkpoint> Model => model;
+
+    public LiveReadings<T> Readings => readings;
 
     public bool HasEnded => running?.Estimator.HasEnded == true;
 
-    private Limits Limits => new(options.Filter.CheckpointLimit, default);
+    public Limits Limits => new(options.Filter.CheckpointLimit, default);
 
     /// <summary>If it throws, the run is as it was.</summary>
     public FilterEstimate Take(T reading, Summariser summariser)
@@ -83,31 +112,30 @@ internal sealed class StreamRun<T>
         }
     }
 
-    public void Save(string path)
+    /// <summary>Whether an object was there before the model started, as far as that is known.</summary>
+    public bool MayBeData(object item) => running?.Setting.Model.Data.Items.Contains(item) != false;
+
+    public SavedStream<T> Save()
     {
-        var paths = new DataPaths(model, readings);
-        var data = running?.Setting.Model.Data.Items;
-        StreamFile.Write(
-            path,
-            Identity(),
-            new SavedStream<T>(readings.Save(), running?.Setting.ReadAt ?? 0, running?.Estimator.Save()),
-            item => data?.Contains(item) != false ? paths.To(item) : null
-        );
+        if (running is not var (setting, estimator))
+            return new(readings.Save(opening: Count, from: 0), 0, null);
+        var state = estimator.Save();
+        var held = ObjectGraph.Walk(state, skip: MayBeData).Select(entry => entry.Item);
+        var awaited = HasEnded ? Count : LiveReadings<T>.EarliestAwaited(held) ?? 0;
+        var opening = FewestToRead(setting);
+        return new(readings.Save(opening, from: MayStartAgain(Count + 1) ? 0 : awaited), opening, state);
     }
 
     /// <summary>For a run that has had no reading.</summary>
-    public void Restore(StreamDocument document)
+    public void Restore(SavedStream<T> saved)
     {
-        var saved = StreamFile.StateOf(document, model, readings);
         readings.Restore(saved.Readings);
-        if (Identity().Difference(document.Run) is { } difference)
-            throw new ForeignStreamException(difference);
         if (saved.Estimator is null)
             return;
         var setting = readings.AsOf(saved.ReadAt, TryRead) ?? throw new ForeignStreamException("another model");
         foreach (var reading in readings.Kept)
             Admit(setting, reading);
-        running = (setting, options.NewEstimator(setting));
+        running = (setting, options.NewEstimator(setting, saved.Estimator));
         running.Value.Estimator.Restore(saved.Estimator);
     }
 
@@ -128,24 +156,52 @@ internal sealed class StreamRun<T>
     {
         if (running is var (setting, _))
             Admit(setting, reading);
-        if (
-            running is null
-            || (Count <= LiveReadings.Opening && options.Filter is ParticleFilter { Marginalise: true })
-        )
+        if (running is null || MayStartAgain(Count))
             TryStart(summariser);
         var findings = running?.Estimator.Take(summariser)
             ?? new StreamFindings(0, (options.Filter as ParticleFilter)?.Particles ?? double.NaN, [], [], []);
         hasObserved |= findings.LogLikelihood != 0;
         var execution = running?.Estimator.Execution ?? options.Filter.Execution;
-        return new FilterEstimate(Count - 1, options.Seed, execution, findings, summariser.Probabilities);
+        if (Origin is not null)
+            findings = AsCarried(findings, reading);
+        return new FilterEstimate(Total - 1, options.Seed, execution, findings, summariser.Probabilities);
     }
 
-    private Format1Run Identity()
+    private bool MayStartAgain(long count) =>
+        count <= LiveReadings.Opening && options.Filter is ParticleFilter { Marginalise: true };
+
+    private StreamFindings AsCarried(StreamFindings findings, T reading)
     {
-        var own = digest ?? readings.AsOf(LiveReadings.Opening, () => ModelProbe.Digest(model, Limits));
-        if (Count >= LiveReadings.Opening)
-            digest = own;
-        return new Format1Run(own, options.Describe(), options.Seed);
+        findings = findings with { States = [.. findings.States.Where(state => state.Name != CarriedModel.Name)] };
+        return Count == 1 && CarriedModel.Unplaced(makeModel([reading]), Origin!.States).ToArray() is [_, ..] lost
+            ? findings.Warning(StreamWarnings.NotCarried(lost))
+            : findings;
+    }
+
+    /// <summary>Most models can be read without any reading, and a saved stream then keeps none of its first.</summary>
+    private long FewestToRead(StreamSetting setting)
+    {
+        if (fewestToRead is var (known, count) && ReferenceEquals(known, setting))
+            return count;
+        var isLearning = setting.Model.Parameters.Count > 0 && options.Known is null;
+        count = !isLearning && setting.Marginal is null && ReadsAlikeOnNone(setting) ? 0 : setting.ReadAt;
+        fewestToRead = (setting, count);
+        return count;
+    }
+
+    private bool ReadsAlikeOnNone(StreamSetting setting)
+    {
+        try
+        {
+            return readings.AsOf(0, TryRead) is { Marginal: null, Model: var bare }
+                && bare.UsesColumns == setting.Model.UsesColumns
+                && bare.Parameters.Names.SequenceEqual(setting.Model.Parameters.Names)
+                && (bare.Openers ?? []).SetEquals(setting.Model.Openers ?? []);
+        }
+        catch (ModelException)
+        {
+            return false;
+        }
     }
 
     /// <summary>

@@ -95,4 +95,8 @@ internal static unsafe class StreamWarnings
     public static string Unmoved =>
         "The moves have left only a few different values of the parameters, so their estimates are unreliable. "
         + "Use more Points or particles, or a guided proposal, and look for readings that the model can barely produce.";
+
+    public static string NotCarried(string[] variables) =>
+        $"The saved stream had states that this model has no variable for: {Arguments.Mistakes.List(variables)}. "
+        + "What has taken their place starts afresh. To carry them on, keep their names.";
 }

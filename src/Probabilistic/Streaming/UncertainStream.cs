@@ -14,8 +14,6 @@ internal sealed record SavedUncertain(double[][] Values, object?[] Streams);
 /// </summary>
 internal sealed class UncertainStream : StreamEstimator
 {
-    private const double Rounding = 1e-9;
-
     private readonly KnownParameters known;
     private readonly string[] names;
     private readonly FixedStream?[] streams;
@@ -64,11 +62,7 @@ internal sealed class UncertainStream : StreamEstimator
 
     public override void Restore(object saved)
     {
-        var (values, states) = (SavedUncertain)saved;
-        var pairs = values.SelectMany(row => row).Zip(known.Points.SelectMany(point => point.Values));
-        if (pairs.Any(pair => Math.Abs(pair.First - pair.Second) > Rounding * Math.Abs(pair.First)))
-            throw new ForeignStreamException("the parameters of another fit or posterior");
-        foreach (var (index, state) in states.Index())
+        foreach (var (index, state) in ((SavedUncertain)saved).Streams.Index())
             if (state is null)
                 streams[index] = null;
             else

@@ -30,6 +30,21 @@ public class WatchedDataTests
     }
 
     [Fact]
+    public void A_concurrent_dictionary_may_gain_entries_but_not_replace_them()
+    {
+        Refuses(new System.Collections.Concurrent.ConcurrentDictionary<int, double>(), (table, x) => table[0] = x);
+        var cached = Model(new System.Collections.Concurrent.ConcurrentDictionary<double, double>(), (cache, x) =>
+            cache.GetOrAdd(x, Math.Sin)
+        );
+        Assert.Equal(
+            0,
+            new ParticleFilter { Particles = 10, Seed = 1 }
+                .Run(cached)
+                .LogLikelihood
+        );
+    }
+
+    [Fact]
     public void Reading_much_data_is_no_write()
     {
         var result = new ParticleFilter { Particles = 10, Seed = 1 }.Run(

@@ -50,10 +50,7 @@ public class SensorProgramTests : ProgramTests
             var exact = values.Sum(value => Math.Log(OverRegimes(regime => Weights(value)[regime])));
             var tolerance = values.Length * Tolerance(program, exact / values.Length);
             var refusal = Record.Exception(() => new ParticleFilter { Particles = 2 }.Likelihood(model));
-            if (
-                program.MayBeRefused
-                && refusal?.Message.StartsWith("A censoring limit", StringComparison.Ordinal) == true
-            )
+            if (program.MayBeRefused && refusal is ModelException { IsRefusal: true })
                 return;
             findings.Try("Forward-backward", () =>
                 findings.Compare("log-likelihood", exact, new ForwardBackward().Run(model).LogLikelihood, tolerance)

@@ -1,9 +1,11 @@
 using System.Globalization;
+using Probabilistic.Marginalising;
+using Probabilistic.Snapshots;
 
 namespace Probabilistic.Tests;
 
 /// <summary>
-/// Live filters as release 0.2.0 saved them. The files name this class's methods and variables, so those never change.
+/// Live filters as each format saved them. The files name this class's methods and variables, so those never change.
 /// </summary>
 public sealed class KeptStreamTests
 {
@@ -22,14 +24,17 @@ public sealed class KeptStreamTests
             ["finite"] = () => new(Regimes, Small with { Marginalise = true }),
         };
 
-    [ReleaseTheory]
-    [InlineData("columns"), InlineData("coroutines"), InlineData("kalman")]
-    [InlineData("learning"), InlineData("conjugate"), InlineData("finite")]
-    public void A_kept_stream_goes_on_from_where_it_was(string name)
+    public static IEnumerable<object[]> Files =>
+        from name in Filters.Keys
+        from format in Enumerable.Range(1, 2)
+        select new object[] { name, format };
+
+    [ReleaseTheory, MemberData(nameof(Files))]
+    public void A_kept_stream_goes_on_from_where_it_was(string name, int format)
     {
         var live = Filters[name]();
-        live.Restore(FormatTests.Fixture($"{name}.stream"));
-        var kept = File.ReadAllText(FormatTests.Fixture($"{name}.stream.txt"));
+        live.Restore(Stored.Kept(format, $"{name}.stream"));
+        var kept = File.ReadAllText(Stored.Kept(format, $"{name}.stream.txt"));
 
         var next = live.Update(double.NaN);
         Assert.Equal(Readings.Length, next.Index);
@@ -44,6 +49,30 @@ public sealed class KeptStreamTests
         live.Restore(Stored.Kept(1, file));
         Assert.Equal(logLikelihood, live.Update(double.NaN).LogLikelihood, 1e-9);
         Assert.InRange(live.Update(0).LogLikelihood - logLikelihood, -5, 0);
+    }
+
+    /// <summary>A line that fails here is a change that old files need a migration for.</summary>
+    [Fact]
+    public void Each_kind_that_a_stream_can_hold_keeps_its_stored_fields() =>
+        Assert.Empty(File.ReadAllLines(Stored.Kept(2, "held-kinds.txt")).Except(Kinds()));
+
+    [Fact]
+    public void Every_distribution_is_a_kind_that_a_stream_can_hold() =>
+        Assert.DoesNotContain(typeof(Real).Assembly.GetTypes(), type =>
+            !type.IsAbstract && type.IsSubclassOf(typeof(Distribution)) && HeldKinds.Current.NameOf(type) is null
+        );
+
+    private static IEnumerable<string> Kinds()
+    {
+        var code = new ModelCode("no model");
+        return HeldKinds
+            .Current.All.Where(type =>
+                !type.IsAbstract && !type.IsEnum && !type.Name.StartsWith("<>", StringComparison.Ordinal)
+            )
+            .Where(type => type != typeof(Admission) && type != typeof(LiveReadings<>) && type != typeof(Real))
+            .Select(type =>
+                $"{HeldKinds.Current.NameOf(type)}: {string.Join(' ', Storable.Fields(type, code).Keys.Order(StringComparer.Ordinal))}".TrimEnd()
+            );
     }
 
     // The files hold the places of checkpoints, which must name no folder.

@@ -57,7 +57,7 @@ public sealed class LiveFileTests : FolderTest
                 var estimate = live.Update(reading);
                 Assert.Equal(right.LogLikelihoodByStep.Take(index + 1).Sum(), estimate.LogLikelihood, 1e-9);
                 Assert.Equal(right.States["total"].Mean[index], estimate.States["total"].Mean, 1e-9);
-                live.Save(In("live"));
+                live.Save(In("live"), overwrite: true);
                 live.Restore(In("live"));
             }
         });
@@ -174,7 +174,7 @@ public sealed class LiveFileTests : FolderTest
             "another",
             Refusal(new LiveFilter<float>(readings => Pendulum(readings.Select(y => (double)y)), Small))
         );
-        Assert.Contains("31 particles", Refusal(Make(1, Small with { Particles = 31 })));
+        Assert.Contains("particles 30, against 31", Refusal(Make(1, Small with { Particles = 31 })));
         Assert.Contains("another seed", Refusal(Make(1, Small with { Seed = 4 })));
         Assert.Contains("damaged", Refusal(saved, "cut"));
         Assert.Contains("Fit.Load", Refusal(saved, "fit"));
@@ -208,13 +208,102 @@ public sealed class LiveFileTests : FolderTest
     }
 
     [Fact]
-    public void A_lambda_is_found_by_its_code_when_the_compiler_has_numbered_it_anew()
+    public void A_file_holds_only_the_reading_that_the_model_does_and_only_what_it_reads_of_that()
     {
-        Func<double, double>[] both = [y => Math.Sin(2 * y), y => Math.Cos(2 * y)];
-        var saved = new SnapshotWriter(_ => null).Of(both[1]);
-        var call = saved.Objects[0].Calls![0] with { Name = both[0].Method.Name };
+        var live = new LiveFilter<Visit>(visits => Pendulum(visits.Select(visit => visit.Value)), Small);
+        live.Follow(Enumerable.Range(0, 50).Select(index => new Visit($"Patient {index}", 0.123 + index / 1000.0)));
+        live.Save(In("live"));
+        var text = File.ReadAllText(In("live"));
 
-        Assert.Equal(both[1].Method, new TypeFinder(saved.Types, [GetType().Assembly]).MethodOf(call));
+        Assert.DoesNotContain("Patient", text);
+        Assert.Equal(
+            ["0.172"],
+            Enumerable
+                .Range(123, 50)
+                .Select(digits => $"0.{digits}")
+                .Where(value => text.Contains($"\"{value}", StringComparison.Ordinal))
+        );
+        Assert.DoesNotContain("Probabilistic.S", text);
+    }
+
+    [Fact]
+    public void A_learner_keeps_the_numbers_of_its_record_and_no_names()
+    {
+        static LiveFilter<Visit> Make() =>
+            new(visits => LiveParameterTests.Lag(visits.Select(visit => visit.Value)), Small) { Points = 10 };
+        Visit[] visits = [.. Signal.Select((value, index) => new Visit($"Patient {index}", value))];
+        var (live, restored) = (Make(), Make());
+        live.Follow(visits[..5]);
+        live.Save(In("live"));
+        restored.Restore(In("live"));
+
+        Assert.DoesNotContain("Patient", File.ReadAllText(In("live")));
+        Assert.Equal(Bits(live.Follow(visits[5..])), Bits(restored.Follow(visits[5..])));
+    }
+
+    [Fact]
+    public void Readings_that_the_model_has_yet_to_take_are_kept()
+    {
+        static LiveFilter<double> Make() =>
+            new(readings => Pendulum(readings.Chunk(4).Select(chunk => chunk.Average())), Small);
+        var (live, restored) = (Make(), Make());
+        live.Follow(Signal[..15]);
+        live.Save(In("live"));
+        restored.Restore(In("live"));
+
+        Assert.Equal(Bits(live.Follow(Signal[15..])), Bits(restored.Follow(Signal[15..])));
+    }
+
+    [Fact]
+    public void A_save_replaces_its_own_stream_and_neither_a_longer_one_nor_another_model()
+    {
+        var (longer, shorter) = (new LiveFilter<double>(Pendulum, Small), new LiveFilter<double>(Pendulum, Small));
+        longer.Follow(Signal[..2]);
+        longer.Save(In("live"));
+        longer.Follow(Signal[2..5]);
+        longer.Save(In("live"));
+        var other = new LiveFilter<double>(Regimes, Small);
+        other.Follow(Signal);
+
+        Assert.Throws<IOException>(() => shorter.Save(In("live")));
+        Assert.Throws<IOException>(() => other.Save(In("live")));
+        shorter.Save(In("live"), overwrite: true);
+        longer.Restore(In("live"));
+        Assert.Equal(0, longer.Count);
+    }
+
+    [Fact]
+    public void A_model_that_is_another_each_time_it_is_made_is_not_saved()
+    {
+        var made = 0;
+        var live = new LiveFilter<double>(readings => made++ == 0 ? Scaled(readings, [1]) : Pendulum(readings), Small);
+        static IEnumerable<Checkpoint> Scaled(IEnumerable<double> readings, double[] sds)
+        {
+            foreach (var y in readings)
+                yield return Observe(Normal(0, sds[0]), y);
+        }
+
+        live.Update(0);
+        Assert.Contains("cannot be saved", Assert.Throws<ModelException>(() => live.Save(In("live"))).Message);
+        Assert.False(File.Exists(In("live")));
+    }
+
+    [Fact]
+    public void A_type_that_the_model_cannot_hold_is_refused_before_its_code_runs()
+    {
+        var live = new LiveFilter<double>(Pendulum, Small);
+        live.Update(0);
+        live.Save(In("live"));
+        using (var body = Archive.Open(In("live"), Archive.LiveState))
+        {
+            var document = body.Read(StreamJson.Format.StreamDocument);
+            var place = Array.FindIndex(document.State.Types, type => type.Name == "$Fixed");
+            document.State.Types[place] = new(typeof(Bystander).FullName!, []);
+            Archive.Write(In("forged"), Archive.LiveState, 2, document, StreamJson.Format.StreamDocument);
+        }
+
+        Assert.Contains("cannot hold", Assert.Throws<InvalidDataException>(() => live.Restore(In("forged"))).Message);
+        Assert.Null(AppContext.GetData(nameof(Bystander)));
     }
 
     [Theory]
@@ -222,7 +311,7 @@ public sealed class LiveFileTests : FolderTest
     [InlineData("<>c__DisplayClass4_1", "<>c__DisplayClass5_2")]
     [InlineData("<<<Main>$>g__Heater|0_1>d", "<<<Main>$>g__Heater|0_3>d")]
     public void Names_of_the_compilers_match_when_other_code_is_added(string saved, string now) =>
-        Assert.Equal(Storable.Unnumbered(saved), Storable.Unnumbered(now));
+        Assert.Equal(CompilerNames.Unnumbered(saved), CompilerNames.Unnumbered(now));
 
     private static IEnumerable<(string, Func<LiveFilter<double>>)> Cases()
     {
@@ -233,6 +322,7 @@ public sealed class LiveFileTests : FolderTest
             yield return ($"{name} marginalised", () => new(model, Small with { Marginalise = true }));
         }
 
+        yield return ("within records", () => new(readings => WithinRecords(readings, ["only"]), Small));
         yield return ("guided", () => new(Pendulum, Small with { Proposal = Proposal.Guided }));
         foreach (var variant in Enum.GetValues<KalmanVariant>())
             yield return ($"{variant}", () => new(Oscillator, new KalmanFilter { Variant = variant }));
@@ -263,6 +353,18 @@ public sealed class LiveFileTests : FolderTest
                 )
             )
         );
+
+    private static IEnumerable<Checkpoint> WithinRecords(IEnumerable<double> readings, string[] names)
+    {
+        yield return Independent(names, _ => Pendulum(readings), name => name);
+    }
+
+    private sealed record Visit(string Who, double Value);
+
+    private sealed class Bystander
+    {
+        static Bystander() => AppContext.SetData(nameof(Bystander), true);
+    }
 
     private sealed record Reading(DateTime Time, Sensor Sensor, double Value);
 

@@ -1,6 +1,6 @@
 using Probabilistic.Language;
 
-namespace Probabilistic.Snapshots;
+namespace Probabilistic.Segments;
 
 /// <summary>Values that stand for those on a tape, each by a number, while objects are saved.</summary>
 internal sealed class Placeholders : Tape
