@@ -83,7 +83,12 @@ public class SweepProgramTests : ProgramTests
             return drifts;
         });
 
-        // Staying put is invariant too.
-        Assert.True(moves.Count(moved => moved) > moves.Count / 50, $"{context}: the path hardly moves.");
+        // Staying put is invariant too. A block must join the path after it, which a draw without spread can forbid.
+        var mayBePinned =
+            update == PathUpdate.Blocking && program.Lines.Any(line => line is Line.Draw { Sd.IsSometimesZero: true });
+        Assert.True(
+            mayBePinned || moves.Count(moved => moved) > moves.Count / 50,
+            $"{context}: the path hardly moves."
+        );
     }
 }
