@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using ExcelDataReader;
 using ExcelDataReader.Exceptions;
@@ -126,9 +127,13 @@ internal sealed class Workbook : IDisposable
     private object? ValueOf(int column) =>
         reader.GetValue(column) switch
         {
-            DateTime date => SheetTimes.Of(date, reader.GetNumberFormatString(column)),
+            DateTime date => SheetTimes.Of(date, reader.GetNumberFormatString(column, CultureInfo.InvariantCulture)),
             string and [SheetCleaner.Unrounded, .. var digits] when NumberText.Parse(digits, '.') is { } days =>
-                SheetTimes.Of(days, reader.GetNumberFormatString(column), cleaner.IsFrom1904),
+                SheetTimes.Of(
+                    days,
+                    reader.GetNumberFormatString(column, CultureInfo.InvariantCulture),
+                    cleaner.IsFrom1904
+                ),
             var value => value,
         };
 

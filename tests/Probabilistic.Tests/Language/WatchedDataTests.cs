@@ -25,7 +25,7 @@ public class WatchedDataTests
     [Fact]
     public void So_is_a_write_to_a_static_field_or_to_what_one_holds()
     {
-        Refuses(0, (_, x) => total += x);
+        Refuses(0, (_, x) => total = Math.Max(total, 0) + Math.Abs(x));
         Refuses(0, (_, x) => Shared[0].X = x);
     }
 
