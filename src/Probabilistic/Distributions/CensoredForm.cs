@@ -40,7 +40,7 @@ internal class CensoredForm(Distribution inner, Real min, Real max) : SensorForm
         return WithLimits(value, Inner.LogDensity(value));
     }
 
-    public override Real Draw(Noise noise) => IfLegal(AsDrawn(Inner.Draw(noise)));
+    public override Real Draw(Noise noise) => IfLegal(Limited(Inner.Draw(noise)));
 
     public override Real LogChance(Window window)
     {
@@ -61,8 +61,8 @@ internal class CensoredForm(Distribution inner, Real min, Real max) : SensorForm
     internal override Truth IsAtom(Real value) =>
         !IsImpossible(value) & (Reaches(value, min, -1) | Reaches(value, max, +1) | Inner.IsAtom(value));
 
-    internal override Real AsDrawn(Real reading) =>
-        If(Reaches(reading, min, -1), min, If(Reaches(reading, max, +1), max, Inner.AsDrawn(reading)));
+    /// <summary>A reading that a limit rules out must not pass for that limit in a form around this one.</summary>
+    internal override Real AsDrawn(Real reading) => If(IsImpossible(reading), reading, Limited(reading));
 
     /// <summary>Whether a number has no more than the seven digits that single precision gives back.</summary>
     private static bool IsShort(double number)
@@ -72,6 +72,9 @@ internal class CensoredForm(Distribution inner, Real min, Real max) : SensorForm
     }
 
     private static Real Excess(Real value, Real limit, int side) => side > 0 ? value - limit : limit - value;
+
+    private Real Limited(Real value) =>
+        If(Reaches(value, min, -1), min, If(Reaches(value, max, +1), max, Inner.AsDrawn(value)));
 
     private Real WithLimits(Real value, Real inside)
     {

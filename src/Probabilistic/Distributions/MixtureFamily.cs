@@ -107,7 +107,7 @@ internal sealed class MixtureFamily(Real[] weights, Distribution[] parts)
         if (
             !isMoved
             || IsAtom(reading).Indicator.Is(1)
-            || Array.TrueForAll(parts, part => part.IsDiscrete || part.MovesAtoms)
+            || Array.TrueForAll(parts, part => part.IsDiscrete || part.IsAssignment || part.MovesAtoms)
         )
             return;
         throw new ModelException(

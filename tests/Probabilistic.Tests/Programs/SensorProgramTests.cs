@@ -33,7 +33,7 @@ public class SensorProgramTests : ProgramTests
     /// <summary>Where a reading has a chance under one regime, a density under the other counts for nothing.</summary>
     [Fact]
     public void Readings_tell_the_regimes_apart_on_every_executor() =>
-        ForSeeds(60, rare: [253], SensorProgram.FromSeed, (program, findings) =>
+        ForSeeds(60, rare: [100, 154, 253, 2411], SensorProgram.FromSeed, (program, findings) =>
         {
             var law = program.Law;
             double[] Weights(double value) =>
