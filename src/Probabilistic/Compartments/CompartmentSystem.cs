@@ -20,6 +20,10 @@ public sealed class CompartmentSystem
     /// </summary>
     public bool IsOde { get; init; }
 
+    internal IReadOnlyList<Compartment> Compartments => compartments;
+
+    internal IReadOnlyList<CompartmentFlow> Flows => flows;
+
     /// <summary>Adds a compartment, whose size is reported among the states under its name.</summary>
     public Compartment Add(string name, Real size, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
     {

@@ -12,18 +12,11 @@ namespace Probabilistic.Copying;
 /// </summary>
 internal sealed class ModelCode
 {
-    // These hand a sequence's items on without comparing, hashing or printing them.
-    private static readonly HashSet<string> PlainQueries =
-    [
-        .. "Select SelectMany Where Index Skip SkipWhile Take TakeWhile Chunk Zip Append Prepend Concat Cast OfType".Split(
-            ' '
-        ),
-    ];
-
     private readonly HashSet<(Module Module, int Token)> mentioned = [];
     private readonly HashSet<FieldInfo> statics = [];
     private readonly HashSet<FieldInfo> assigned = [];
     private readonly OrderedDictionary<Type, bool> isExposed = [];
+    private readonly HashSet<Type> inspected = [];
     private readonly List<Override> uncalled = [];
     private readonly HashSet<object> seen = new(ReferenceEqualityComparer.Instance);
     private int methodsRead;
@@ -112,16 +105,7 @@ internal sealed class ModelCode
         && (
             !ObjectGraph.IsFramework(type)
             || type.Namespace is "System.Collections" or "System.Collections.Generic"
-            || type.Name is "Object" or "IDisposable" or "IEquatable`1" or "IComparable`1" or "IComparable"
-        );
-
-    private static bool OnlyHandsOn(MemberInfo member) =>
-        member.DeclaringType is { } type
-        && (
-            type.IsInterface && type.Name is "IEnumerable`1" or "IEnumerator`1"
-            || type.IsSubclassOf(typeof(Delegate))
-            || (type == typeof(Enumerable) && PlainQueries.Contains(member.Name))
-            || IsUsers(type)
+            || type == typeof(IDisposable)
         );
 
     private void Walk(object? root, string? name)
@@ -152,24 +136,34 @@ internal sealed class ModelCode
 
     private void Read(MethodBase method)
     {
+        // A record's `with` hands on every field, and uses none.
+        var onlyCopies = method.IsConstructor && method.IsDefined(typeof(CompilerGeneratedAttribute));
+
+        // The list that the compiler makes for a collection expression does only what its caller asks.
+        var onlyForwards = method.DeclaringType!.FullName?.StartsWith("<>z__", StringComparison.Ordinal) == true;
         foreach (var (_, code, operand) in MethodBodies.Instructions(method))
         {
             if (operand is Type type)
-                Mention(type, exposes: code == OpCodes.Box || code == OpCodes.Constrained);
-            else if (operand is MemberInfo member)
-                Mention(member);
+                MentionArgument(
+                    type,
+                    (code == OpCodes.Box || code == OpCodes.Constrained) && !onlyForwards && !Inspection.IsLoop(type)
+                );
+            else if (operand is MemberInfo member && !(onlyCopies && member is FieldInfo))
+                Mention(member, mayInspect: !onlyForwards);
             if (code == OpCodes.Stsfld)
                 assigned.Add((FieldInfo)operand!);
         }
     }
 
-    private void Mention(MemberInfo member)
+    private void Mention(MemberInfo member, bool mayInspect = true)
     {
         if (member.DeclaringType is not { } type)
             return;
         var arguments = member is MethodInfo { IsGenericMethod: true } generic ? generic.GetGenericArguments() : [];
-        foreach (var argument in type.GenericTypeArguments.Concat(arguments))
-            Mention(argument, exposes: !OnlyHandsOn(member));
+        foreach (var (place, argument) in type.GenericTypeArguments.Concat(arguments).Index())
+            MentionArgument(argument, mayInspect && Inspection.MayInspect(member, place));
+        if (mayInspect && Inspection.MayInspectAnyObject(member))
+            Inspect(typeof(object));
         Mention(type, exposes: member is ConstructorInfo && !type.IsSubclassOf(typeof(Delegate)));
         if (
             member is FieldInfo { IsStatic: true } field
@@ -189,6 +183,26 @@ internal sealed class ModelCode
     /// <summary>The compiler's own are caches of lambdas and constants. A notebook's cell holds a user's.</summary>
     private static bool HoldsUsersValue(FieldInfo field) =>
         !field.DeclaringType!.Name.StartsWith('<') && !field.DeclaringType.ContainsGenericParameters;
+
+    private void MentionArgument(Type type, bool isInspected)
+    {
+        Mention(type, exposes: isInspected);
+        if (isInspected)
+            Inspect(type);
+    }
+
+    /// <summary>Notes that the values of a type may be compared, hashed or printed, and so may their parts.</summary>
+    private void Inspect(Type type)
+    {
+        if (!inspected.Add(type))
+            return;
+        IEnumerable<Type> parts = type.HasElementType ? [type.GetElementType()!] : type.GenericTypeArguments;
+        if (type.IsValueType && IsUsers(type))
+            parts = parts.Concat(ObjectGraph.FieldsOf(type).Select(field => field.FieldType));
+        foreach (var part in parts)
+            Inspect(part);
+        MentionCalled();
+    }
 
     /// <param name="type">A type that the code may meet.</param>
     /// <param name="exposes">Whether code other than the user's may call its methods.</param>
@@ -213,7 +227,9 @@ internal sealed class ModelCode
     private void MentionCalled()
     {
         bool IsCalled(Override each) =>
-            mentioned.Contains(KeyOf(each.Slot)) || (isExposed[each.Type] && IsCalledByOthers(each.Slot));
+            mentioned.Contains(KeyOf(each.Slot))
+            || (isExposed[each.Type] && IsCalledByOthers(each.Slot))
+            || (Inspection.Calls(each.Slot) && inspected.Any(each.Type.IsAssignableTo));
         var called = uncalled.FindAll(IsCalled);
         uncalled.RemoveAll(IsCalled);
         called.ForEach(each => Mention(each.Method));

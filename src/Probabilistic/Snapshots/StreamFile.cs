@@ -30,7 +30,7 @@ internal sealed partial class StreamFile<T>(object model, Func<long, StreamOrigi
             run.Total,
             run.Options.Seed,
             writer.Of(saved),
-            run.Count == 0 ? run.Origin?.States : StatePooling.Of(run, saved.Estimator),
+            run.Count == 0 ? run.Origin?.States : StatePooling.Of(run, saved.Estimator, code),
             run.Origin
         );
         RequireRestorable(document, code);

@@ -1,5 +1,3 @@
-using System.Globalization;
-using Probabilistic.Copying;
 using Probabilistic.Distributions;
 using Probabilistic.Executors;
 using Probabilistic.Language;
@@ -9,7 +7,7 @@ using Probabilistic.Recording;
 namespace Probabilistic.Streaming;
 
 /// <summary>
-/// A model that starts from another's saved states. It rehearses its first reading without observing it, which brings
+/// A model that starts from another's saved states. It rehearses the saved reading without observing it, which brings
 /// it to the place where the other was saved, and its variables are then drawn from those states. As that makes an
 /// ordinary model, every filter runs it as it is.
 /// </summary>
@@ -22,44 +20,38 @@ internal static class CarriedModel
 
     /// <param name="model">Makes the new model.</param>
     /// <param name="readings">Those that follow the saved ones.</param>
-    /// <param name="states">The saved states.</param>
+    /// <param name="rehearsal">Brings the model to the saved place.</param>
     /// <param name="isNormal">Whether the filter admits only normal draws.</param>
     public static IEnumerable<Checkpoint> Of<T>(
         Func<IEnumerable<T>, IEnumerable<Checkpoint>> model,
         IEnumerable<T> readings,
-        NamedStates states,
+        Rehearsal<T> rehearsal,
         bool isNormal
-    ) => Run(model(FirstTwice(readings)), model(readings.Take(1)), states, isNormal);
+    ) => Run(model(Resumed(readings, rehearsal)), readings, rehearsal, rehearsal.States, isNormal);
 
-    /// <summary>The saved variables that a model has no place for.</summary>
-    public static IEnumerable<string> Unplaced(IEnumerable<Checkpoint> onFirstReading, NamedStates states)
-    {
-        var (cursor, _) = Rehearse(onFirstReading, RehearsalLength(onFirstReading, states));
-        return states.Variables.Except(ModelVariables.Of(cursor, _ => false).Select(variable => variable.Name));
-    }
-
-    private static IEnumerable<T> FirstTwice<T>(IEnumerable<T> readings)
+    private static IEnumerable<T> Resumed<T>(IEnumerable<T> readings, Rehearsal<T> rehearsal)
     {
         var isFirst = true;
         foreach (var reading in readings)
         {
-            if (isFirst)
-                yield return reading;
+            for (var index = 0; isFirst && index < rehearsal.For(reading).Readings.Count; index++)
+                yield return rehearsal.For(reading).Readings[index];
             isFirst = false;
             yield return reading;
         }
     }
 
-    private static IEnumerable<Checkpoint> Run(
+    private static IEnumerable<Checkpoint> Run<T>(
         IEnumerable<Checkpoint> model,
-        IEnumerable<Checkpoint> onFirstReading,
+        IEnumerable<T> readings,
+        Rehearsal<T> rehearsal,
         NamedStates states,
         bool isNormal
     )
     {
         var cursor = new Cursor(model);
         List<Site> reported = [];
-        for (var left = RehearsalLength(onFirstReading, states); left > 0 && cursor.Next() is { } checkpoint; left--)
+        for (var left = rehearsal.For(readings).Length; left > 0 && cursor.Next() is { } checkpoint; left--)
         {
             if (Report.Of(checkpoint) is not null && states.Reported.Contains(checkpoint.Name))
                 reported.Add(checkpoint.Site);
@@ -74,7 +66,7 @@ internal static class CarriedModel
             var draw in isNormal || states.Draws is null ? FromMoments(states, values) : FromDraws(states.Draws, values)
         )
             yield return draw;
-        Replace(cursor, states, values);
+        rehearsal.Replace(cursor, values, rehearsal.For(readings).Changed);
         foreach (var site in reported)
             yield return new Checkpoint.Track(
                 site,
@@ -113,65 +105,5 @@ internal static class CarriedModel
             for (var row = column; row < values.Length; row++)
                 values[row] = Sparse.Add(values[row], Sparse.Product(factor[row, column], slot.Content));
         }
-    }
-
-    private static void Replace(Cursor cursor, NamedStates states, Real[] values)
-    {
-        bool IsUnnamed(string holder, object _) =>
-            !states
-                .Variables.Concat(states.Numbers.Keys)
-                .Any(name => name.StartsWith(holder, StringComparison.Ordinal));
-        object? Saved(ModelVariable variable)
-        {
-            if (Array.IndexOf(states.Variables, variable.Name) is >= 0 and var row && variable.Value is Real)
-                return values[row];
-            var isState =
-                states.Numbers.TryGetValue(variable.Name, out var text) && ModelVariables.ChangesInLoop(variable.Root);
-            return isState ? Parsed(text!, variable.Value) : null;
-        }
-
-        new ModelVariables(IsUnnamed, Saved).Visit(cursor);
-    }
-
-    /// <summary>Null where the variable's type has changed, and cannot take the number.</summary>
-    private static object? Parsed(string text, object like)
-    {
-        try
-        {
-            return like switch
-            {
-                Real => (Real)double.Parse(text, CultureInfo.InvariantCulture),
-                Enum => Enum.Parse(like.GetType(), text),
-                _ => Convert.ChangeType(text, like.GetType(), CultureInfo.InvariantCulture),
-            };
-        }
-        catch (Exception failure) when (failure is FormatException or OverflowException or ArgumentException)
-        {
-            return null;
-        }
-    }
-
-    private static int RehearsalLength(IEnumerable<Checkpoint> onFirstReading, NamedStates states)
-    {
-        var (_, passed) = Rehearse(onFirstReading, int.MaxValue);
-        var observed = passed.FindLastIndex(checkpoint => checkpoint is Checkpoint.Observe or Checkpoint.Factor) + 1;
-        return states.FollowsObservation && observed > 0 ? observed : passed.Count;
-    }
-
-    private static (Cursor Cursor, List<Checkpoint> Passed) Rehearse(IEnumerable<Checkpoint> model, int most)
-    {
-        var cursor = new Cursor(model);
-        var noise = new ParticleNoise(default(RandomStream));
-        List<Checkpoint> passed = [];
-        while (passed.Count < most && cursor.Next() is { } checkpoint)
-        {
-            if (checkpoint is Checkpoint.Sample draw)
-                draw.Slot.Fill(PlainRun.Draw(draw, noise));
-            else if (checkpoint is Checkpoint.Parameter parameter)
-                parameter.Slot.Fill(parameter.Start ?? parameter.Prior.Center.Value);
-            passed.Add(checkpoint);
-        }
-
-        return (cursor, passed);
     }
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Probabilistic.Language;
 using Probabilistic.Segments;
 
@@ -11,7 +12,14 @@ internal sealed record FilterStates(double[] Weights, Func<int, StatePoint> At, 
 {
     public bool IsOnColumns { get; private init; }
 
-    public static FilterStates Of(SavedRecording recording, SavedFilter filter, Func<object, bool> isData)
+    /// <inheritdoc cref="NamedStates.FollowsDraw"/>
+    public bool FollowsDraw { get; private init; }
+
+    public static FilterStates Of(
+        SavedRecording recording,
+        SavedFilter filter,
+        Func<Cursor, List<ModelVariable>> variablesOf
+    )
     {
         var position = recording.Recorder.Position;
         var locations = Segment.Locate(recording.Recorder.Writer.IsRandom);
@@ -39,7 +47,7 @@ internal sealed record FilterStates(double[] Weights, Func<int, StatePoint> At, 
                 var (_, _, plain) => plain,
             };
 
-        var sides = Array.ConvertAll(position.Sides, side => ModelVariables.Of(side.Cursor, isData));
+        var sides = Array.ConvertAll(position.Sides, side => variablesOf(side.Cursor));
         StatePoint At(int point)
         {
             var taken = Array.FindIndex(position.Sides, side => ValueAt(side.Condition.Indicator, point) > 0.5);
@@ -62,16 +70,17 @@ internal sealed record FilterStates(double[] Weights, Func<int, StatePoint> At, 
         return new(Normalised(filter.Smc?.LogWeights ?? new double[Math.Max(2 * shocks, 1)]), At, random.Contains)
         {
             IsOnColumns = true,
+            FollowsDraw = !position.Clock.HasObserved,
         };
     }
 
     /// <summary>On coroutines a variable is known to depend on draws only by differing between particles.</summary>
-    public static FilterStates Of(SavedCoroutines saved, Func<object, bool> isData)
+    public static FilterStates Of(SavedCoroutines saved, Func<Cursor, List<ModelVariable>> variablesOf)
     {
         var points = new StatePoint?[saved.Particles.Length];
         StatePoint At(int slot) =>
             points[slot] ??= new(
-                ModelVariables.Of(saved.Particles[slot].Cursor, isData),
+                variablesOf(saved.Particles[slot].Cursor),
                 saved.Latest.ToDictionary(latest => latest.Report.Name, latest => latest.Values[slot])
             );
         var weights = Normalised(saved.Smc.LogWeights);
@@ -95,9 +104,15 @@ internal sealed record FilterStates(double[] Weights, Func<int, StatePoint> At, 
 internal sealed record StatePoint(List<ModelVariable> Variables, Dictionary<string, double> Reported)
 {
     private readonly Dictionary<string, double> reals = Variables
-        .Where(variable => variable.Value is Real)
+        .Where(variable => variable.Value is Real or Enum or bool or int or long or double)
         .DistinctBy(variable => variable.Name)
-        .ToDictionary(variable => variable.Name, variable => ((Real)variable.Value).Value);
+        .ToDictionary(
+            variable => variable.Name,
+            variable =>
+                variable.Value is Real real
+                    ? real.Value
+                    : Convert.ToDouble(variable.Value, CultureInfo.InvariantCulture)
+        );
 
     public double ValueOf(string variable) => reals.GetValueOrDefault(variable, double.NaN);
 }

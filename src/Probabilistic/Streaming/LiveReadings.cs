@@ -97,6 +97,17 @@ internal sealed class LiveReadings<T> : LiveReadings, IEnumerable<T>
     public static long? EarliestAwaited(IEnumerable<object> held) =>
         held.OfType<Enumerator>().Min(loop => (long?)loop.Next);
 
+    /// <summary>The reading that the hindmost of a model's loops has reached, and all since.</summary>
+    public List<T> Unfinished(IEnumerable<object> held)
+    {
+        if (held.OfType<Enumerator>().Where(loop => loop.Next > 0).MinBy(loop => loop.Next) is not { } hindmost)
+            return [];
+        List<T> unfinished = [hindmost.Current];
+        for (var index = Math.Max(hindmost.Next, Math.Max(Oldest, Count - Window)); index < Count; index++)
+            unfinished.Add(this[index]);
+        return unfinished;
+    }
+
     /// <param name="opening">How many of the first to keep.</param>
     /// <param name="from">The index from which to keep the latest.</param>
     public SavedReadings<T> Save(long opening, long from)

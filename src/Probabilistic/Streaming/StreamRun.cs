@@ -27,6 +27,7 @@ internal sealed class StreamRun<T>
     private readonly IEnumerable<Checkpoint> model;
     private readonly StreamOptions options;
     private readonly ReadingCopier copier;
+    private readonly Rehearsal<T>? rehearsal;
     private (StreamSetting Setting, StreamEstimator Estimator)? running;
     private (StreamSetting Of, long Count)? fewestToRead;
     private bool hasObserved;
@@ -42,9 +43,10 @@ internal sealed class StreamRun<T>
     {
         (this.options, makeModel, Origin) = (options, model, origin);
         Starvation.Clear();
-        this.model = origin is null
+        rehearsal = origin is null ? null : new(model, origin.States);
+        this.model = rehearsal is null
             ? model(readings)
-            : CarriedModel.Of(model, readings, origin.States, isNormal: options.Filter is KalmanFilter);
+            : CarriedModel.Of(model, readings, rehearsal, isNormal: options.Filter is KalmanFilter);
         if (Starvation.HasOccurred)
             throw ReadsAhead();
         ModelData.KeepAsData(this.model);
@@ -68,6 +70,8 @@ internal sealed class StreamRun<T>
     public bool HasEnded => running?.Estimator.HasEnded == true;
 
     public Limits Limits => new(options.Filter.CheckpointLimit, default);
+
+    public Func<IEnumerable<T>, IEnumerable<Checkpoint>> MakeModel => makeModel;
 
     /// <summary>If it throws, the run is as it was.</summary>
     public FilterEstimate Take(T reading, Summariser summariser)
@@ -173,7 +177,7 @@ internal sealed class StreamRun<T>
     private StreamFindings AsCarried(StreamFindings findings, T reading)
     {
         findings = findings with { States = [.. findings.States.Where(state => state.Name != CarriedModel.Name)] };
-        return Count == 1 && CarriedModel.Unplaced(makeModel([reading]), Origin!.States).ToArray() is [_, ..] lost
+        return Count == 1 && rehearsal!.For(reading).Unplaced is [_, ..] lost
             ? findings.Warning(StreamWarnings.NotCarried(lost))
             : findings;
     }
