@@ -9,8 +9,8 @@ public sealed partial class LiveFilter<T>
     /// <summary>Writes the filter's state in one step, so that a crash leaves the old file or the new one.</summary>
     /// <param name="path">The file.</param>
     /// <param name="overwrite">
-    /// Whether to replace any file. Otherwise it replaces only the one that it was restored from, or a stream of the
-    /// same model that has had no more readings.
+    /// Whether to replace any file. Otherwise it replaces only the one that it was restored from, or a stream with the
+    /// same options that has had no more readings.
     /// </param>
     /// <exception cref="ModelException">The model holds something that could not be restored.</exception>
     public void Save(string path, bool overwrite = false) => StoredForm.Save(Run, path, overwrite);

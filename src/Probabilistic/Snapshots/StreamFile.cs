@@ -163,17 +163,26 @@ internal sealed partial class StreamFile<T>(object model, Func<long, StreamOrigi
         }
     }
 
-    /// <summary>Whether a file is the one that this filter went on from, or holds the same model no further on.</summary>
+    /// <summary>
+    /// Whether a file is the one that this filter went on from, or is of a like filter that is no further on. Its model
+    /// may differ, as when a program is edited and run again.
+    /// </summary>
     private bool IsEarlier(string head, StreamDocument document)
     {
         if (source is not null && head.StartsWith(source, StringComparison.Ordinal))
             return true;
-        var identity = JsonSerializer.Serialize(document.Model, StreamJson.Format.StoredStreamModel);
-        return head.Contains($"\n{{\"model\":{identity},", StringComparison.Ordinal)
+        // A stream that has not begun does not know yet whether it follows several points.
+        var options = JsonSerializer.Serialize(document.Options.Filter, StreamJson.Format.DictionaryStringString);
+        return Points()
+                .Replace(head, "")
+                .Contains($"\"filter\":{Points().Replace(options, "")}", StringComparison.Ordinal)
             && long.TryParse(Count().Match(head).Groups[1].Value, CultureInfo.InvariantCulture, out var count)
             && count <= document.Count;
     }
 
     [GeneratedRegex("""\},"count":(\d+),"seed":""")]
     private static partial Regex Count();
+
+    [GeneratedRegex(",\"points\":\"\\d+\"")]
+    private static partial Regex Points();
 }

@@ -255,14 +255,14 @@ public sealed class LiveFileTests : FolderTest
     }
 
     [Fact]
-    public void A_save_replaces_its_own_stream_and_neither_a_longer_one_nor_another_model()
+    public void A_save_replaces_its_own_stream_and_neither_a_longer_one_nor_another_filter()
     {
         var (longer, shorter) = (new LiveFilter<double>(Pendulum, Small), new LiveFilter<double>(Pendulum, Small));
         longer.Follow(Signal[..2]);
         longer.Save(In("live"));
         longer.Follow(Signal[2..5]);
         longer.Save(In("live"));
-        var other = new LiveFilter<double>(Regimes, Small);
+        var other = new LiveFilter<double>(Regimes, Small with { Particles = 31 });
         other.Follow(Signal);
 
         Assert.Throws<IOException>(() => shorter.Save(In("live")));
