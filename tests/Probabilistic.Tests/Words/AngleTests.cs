@@ -199,7 +199,7 @@ public class AngleTests
             Particles = 100,
         }
             .Run(Unknown())
-            .Save(file);
+            .Save(file, overwrite: true);
         Assert.InRange(Posterior.Load(file).States["heading"].Sd[1], 0.03, 0.12);
         File.Delete(file);
     }
