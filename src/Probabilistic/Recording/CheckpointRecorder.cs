@@ -98,8 +98,11 @@ internal sealed class CheckpointRecorder(StretchWriter writer, bool endsAtEachRe
         {
             Checkpoint.Sample => true,
             Checkpoint.Observe or Checkpoint.Factor when endsAtEachReading => true,
-            Checkpoint.Observe { IsMissing: false } reading => recursion.MovesBefore(reading, writer.Tape)
-                > (stretchHasDrawn ? 1 : 0),
+            Checkpoint.Observe { IsMissing: false } reading => recursion.HasMovedOver(
+                stretchHasDrawn ? 1 : 0,
+                reading,
+                writer.Tape
+            ),
             _ => false,
         };
 

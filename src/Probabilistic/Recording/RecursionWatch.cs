@@ -8,7 +8,7 @@ namespace Probabilistic.Recording;
 /// </summary>
 internal sealed class RecursionWatch
 {
-    // For each node of the stretch, the most readings that one chain of its operands spans in separate moves.
+    // For each node after the stretch's first reading, the most readings that one chain of its operands spans in separate moves.
     private readonly List<int> moves = [];
     private readonly List<int> readingEnds = [];
     private int first;
@@ -24,34 +24,34 @@ internal sealed class RecursionWatch
     /// <summary>Notes that the tape's latest effect is a reading.</summary>
     public void Read(EffectTape tape) => readingEnds.Add(tape.NodeCount);
 
-    /// <summary>How often the state behind a reading has moved on since the stretch's first.</summary>
-    public int MovesBefore(Checkpoint.Observe reading, EffectTape tape)
+    /// <summary>Whether the state behind a reading has moved on more often than that since the stretch's first.</summary>
+    public bool HasMovedOver(int times, Checkpoint.Observe reading, EffectTape tape)
     {
+        if (readingEnds.Count <= times)
+            return false;
         Follow(tape);
-        var most = MovesOf(reading.Value, tape);
-        foreach (var argument in reading.Distribution.Arguments)
-            most = Math.Max(most, MovesOf(argument, tape));
-        return most;
+        bool HasMoved(Real value) =>
+            value.Resolved is var symbol && symbol.Tape == tape && MovesOf(symbol.Node) > times;
+        return HasMoved(reading.Value) || Array.Exists(reading.Distribution.Arguments, HasMoved);
     }
 
-    private int MovesOf(Real value, EffectTape tape) =>
-        value.Resolved is var symbol && symbol.Tape == tape && symbol.Node >= first ? moves[symbol.Node - first] : 0;
+    private int MovesOf(int node) => node < readingEnds[0] ? 0 : moves[node - readingEnds[0]];
 
     private void Follow(EffectTape tape)
     {
-        var readings = readingEnds.Count;
-        while (readings > 0 && readingEnds[readings - 1] > first + moves.Count)
-            readings--;
-        for (var number = first + moves.Count; number < tape.NodeCount; number++)
+        var next = readingEnds[0] + moves.Count;
+        var latest = readingEnds.Count - 1;
+        while (readingEnds[latest] > next)
+            latest--;
+        for (var number = next; number < tape.NodeCount; number++)
         {
-            while (readings < readingEnds.Count && readingEnds[readings] <= number)
-                readings++;
-            var sinceReading = readings == 0 ? first : readingEnds[readings - 1];
+            while (latest + 1 < readingEnds.Count && readingEnds[latest + 1] <= number)
+                latest++;
             var node = tape.NodeAt(number);
             var most = 0;
             for (var index = 0; index < node.Operation.Arity(); index++)
                 if (node[index] is var operand && operand >= first)
-                    most = Math.Max(most, moves[operand - first] + (operand < sinceReading ? 1 : 0));
+                    most = Math.Max(most, MovesOf(operand) + (operand < readingEnds[latest] ? 1 : 0));
             moves.Add(most);
         }
     }
