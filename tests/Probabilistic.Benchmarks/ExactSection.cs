@@ -1,5 +1,5 @@
-using Probabilistic.Executors;
-using Probabilistic.Kalman;
+using Probabilistic.Engine;
+using Probabilistic.States;
 
 namespace Probabilistic.Benchmarks;
 
@@ -29,7 +29,7 @@ internal static class ExactSection
     private static void Compare(Bench bench, string title, IEnumerable<Checkpoint> model, string row, int size)
     {
         var prepared = new KalmanFilter().Begin(model, default).Model;
-        var estimator = new KalmanEstimator(new Engine(prepared));
+        var estimator = new KalmanEstimator(new ModelEngine(prepared));
         var point = prepared.Parameters.Provisional;
         var own = double.NaN;
         var theirs = double.NaN;
@@ -49,7 +49,7 @@ internal static class ExactSection
         var times = bench.InTurns(
             TimeBaseline,
             Timer(() => own = estimator.LogAt(point, null!), Runs),
-            Timer(() => estimator.SlopeAt(point), Runs),
+            Timer(() => estimator.GradientAt(point), Runs),
             Timer(() => estimator.InformationAt(point), runs: 5)
         );
         Markdown.Row(

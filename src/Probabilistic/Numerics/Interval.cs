@@ -16,16 +16,16 @@ internal readonly record struct Interval(double Min, double Max)
 
     public bool Contains(double value) => value > Min && value < Max;
 
-    public double FromFree(double free) =>
+    public double FromUnconstrained(double free) =>
         HasMin && HasMax ? Min + (Max - Min) / (1 + Math.Exp(-free))
         : HasMin ? Min + Math.Exp(free)
         : HasMax ? Max - Math.Exp(-free)
         : free;
 
-    public double ToFree(double value) =>
+    public double ToUnconstrained(double value) =>
         !IsBounded ? value : (HasMin ? Math.Log(value - Min) : 0) - (HasMax ? Math.Log(Max - value) : 0);
 
-    /// <summary>The derivative of <see cref="FromFree"/>, where it gives <paramref name="value"/>.</summary>
+    /// <summary>The derivative of <see cref="FromUnconstrained"/>, where it gives <paramref name="value"/>.</summary>
     public double Slope(double value) =>
         (HasMin ? value - Min : 1) * (HasMax ? Max - value : 1) / (HasMin && HasMax ? Max - Min : 1);
 }

@@ -1,6 +1,6 @@
-using Probabilistic.Arguments;
-using Probabilistic.Executors;
-using Probabilistic.Language;
+using Probabilistic.Engine;
+using Probabilistic.Modelling;
+using Probabilistic.Numerics;
 using Probabilistic.Runs;
 
 namespace Probabilistic;

@@ -1,6 +1,5 @@
-using Probabilistic.Executors;
+using Probabilistic.Engine;
 using Probabilistic.Numerics;
-using Probabilistic.Results;
 
 namespace Probabilistic.Runs;
 

@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using Probabilistic.Executors;
+using Probabilistic.Engine;
 
 namespace Probabilistic.Runs;
 

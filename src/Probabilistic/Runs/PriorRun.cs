@@ -1,10 +1,6 @@
-using Probabilistic.Copying;
-using Probabilistic.Distributions;
-using Probabilistic.Executors;
-using Probabilistic.Language;
+using Probabilistic.Engine;
+using Probabilistic.Modelling;
 using Probabilistic.Numerics;
-using Probabilistic.Recording;
-using Probabilistic.Results;
 
 namespace Probabilistic.Runs;
 
@@ -123,7 +119,7 @@ internal sealed class PriorRun
     {
         var bounds = new Interval(prior.Minimum.Value, prior.Maximum.Value);
         return bounds.Contains(start) && !prior.IsDiscrete
-            ? bounds.FromFree(bounds.ToFree(start) + 0.001 * (1 + seed))
+            ? bounds.FromUnconstrained(bounds.ToUnconstrained(start) + 0.001 * (1 + seed))
             : start;
     }
 

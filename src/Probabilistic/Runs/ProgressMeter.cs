@@ -1,5 +1,3 @@
-using Probabilistic.Results;
-
 namespace Probabilistic.Runs;
 
 /// <summary>Reports one piece of work to a monitor, if there is one, no more often than a reader can follow.</summary>

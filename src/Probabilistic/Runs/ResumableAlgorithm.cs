@@ -1,4 +1,3 @@
-using Probabilistic.Identity;
 using Probabilistic.Runs;
 
 namespace Probabilistic;

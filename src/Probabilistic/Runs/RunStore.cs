@@ -1,10 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
-using Probabilistic.Documents;
-using Probabilistic.Files;
-using Probabilistic.Format1;
-using Probabilistic.Identity;
 
 namespace Probabilistic.Runs;
 

@@ -1,5 +1,3 @@
-using Probabilistic.Results;
-
 namespace Probabilistic.Runs;
 
 /// <summary>When a checkpoint came: after how many checkpoints, and how many draws.</summary>

@@ -6,8 +6,7 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 namespace Probabilistic.Tests;
 
 /// <summary>
-/// Holds the library to the order of folders in the architecture page. It goes by file, since partial classes span
-/// folders.
+/// Holds the library to the order of areas in the architecture page. It goes by file, since partial classes span areas.
 /// </summary>
 public sealed partial class LayerTests
 {
@@ -36,29 +35,29 @@ public sealed partial class LayerTests
     [
         .. Directory
             .GetFiles(Root, "*.cs", SearchOption.AllDirectories)
-            .Where(file => FolderOf(file).Split(Path.DirectorySeparatorChar)[0] is not ("bin" or "obj"))
+            .Where(file => AreaOf(file) is not ("bin" or "obj"))
             .Select(file => CSharpSyntaxTree.ParseText(File.ReadAllText(file), path: file)),
     ];
 
     [Fact]
-    public void The_architecture_page_lists_every_folder() =>
-        Assert.Equal(Order.Order(), Sources.Select(source => FolderOf(source.FilePath)).Distinct().Order());
+    public void The_architecture_page_lists_every_area() =>
+        Assert.Equal(Order.Order(), Sources.Select(source => AreaOf(source.FilePath)).Distinct().Order());
 
     [Fact]
-    public void Each_folder_uses_only_those_before_it() => Assert.Empty(UsesOfLaterFolders(Sources));
+    public void Each_area_uses_only_those_before_it() => Assert.Empty(UsesOfLaterAreas(Sources));
 
     [Fact]
     public void A_use_of_a_later_part_of_a_partial_class_is_found()
     {
         var offender = CSharpSyntaxTree.ParseText(
             "namespace Probabilistic; class Offender { void Keep(Result result) => result.Save(null); }",
-            path: Path.Combine(Root, "Fitting", "Offender.cs")
+            path: Path.Combine(Root, "Parameters", "Offender.cs")
         );
-        Assert.Equal(["Fitting/Offender.cs uses Save of Storage"], UsesOfLaterFolders([offender]));
+        Assert.Equal(["Parameters/Offender.cs uses Save of InputOutput"], UsesOfLaterAreas([offender]));
     }
 
     [Fact]
-    public void Internal_types_take_their_folders_namespace()
+    public void Internal_types_take_their_areas_namespace()
     {
         foreach (var source in Sources)
         {
@@ -67,15 +66,15 @@ public sealed partial class LayerTests
             {
                 var expected = type.Modifiers.Any(SyntaxKind.PublicKeyword)
                     ? "Probabilistic"
-                    : $"Probabilistic.{FolderOf(source.FilePath)}";
+                    : $"Probabilistic.{AreaOf(source.FilePath)}";
                 Assert.True(space.Name.ToString() == expected, $"A type of {source.FilePath} belongs in {expected}.");
             }
         }
     }
 
-    private static string FolderOf(string file) => Path.GetDirectoryName(Path.GetRelativePath(Root, file))!;
+    private static string AreaOf(string file) => Path.GetRelativePath(Root, file).Split(Path.DirectorySeparatorChar)[0];
 
-    private static IEnumerable<string> UsesOfLaterFolders(SyntaxTree[] files)
+    private static IEnumerable<string> UsesOfLaterAreas(SyntaxTree[] files)
     {
         var references = ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!)
             .Split(Path.PathSeparator)
@@ -87,19 +86,19 @@ public sealed partial class LayerTests
             references,
             new CSharpCompilationOptions(OutputKind.DynamicallyLinkedLibrary, allowUnsafe: true)
         );
-        return files.SelectMany(file => UsesOfLaterFolders(file, compilation.GetSemanticModel(file))).Distinct();
+        return files.SelectMany(file => UsesOfLaterAreas(file, compilation.GetSemanticModel(file))).Distinct();
     }
 
-    private static IEnumerable<string> UsesOfLaterFolders(SyntaxTree file, SemanticModel meanings)
+    private static IEnumerable<string> UsesOfLaterAreas(SyntaxTree file, SemanticModel meanings)
     {
-        var own = FolderOf(file.FilePath);
+        var own = AreaOf(file.FilePath);
         foreach (var name in file.GetRoot().DescendantNodes().OfType<SimpleNameSyntax>())
         {
             if (meanings.GetSymbolInfo(name).Symbol is not { } symbol)
                 continue;
             var declaredIn = symbol
                 .OriginalDefinition.Locations.Where(place => place.IsInSource)
-                .Select(place => FolderOf(place.SourceTree!.FilePath))
+                .Select(place => AreaOf(place.SourceTree!.FilePath))
                 .MinBy(Order.IndexOf);
             if (declaredIn is not null && Order.IndexOf(declaredIn) > Order.IndexOf(own))
                 yield return $"{own}/{Path.GetFileName(file.FilePath)} uses {symbol.Name} of {declaredIn}";

@@ -44,7 +44,7 @@ public class WholeNumberTests
         }
 
         var kernel = new ConditionalSmc { Execution = Execution.Columns }.Kernel(Model());
-        var executor = new Engine(new PreparedModel(Model(), Execution.Columns, new Limits(100, default))).At([]);
+        var executor = new ModelEngine(new PreparedModel(Model(), Execution.Columns, new Limits(100, default))).At([]);
         var layout = kernel.Start().Layout;
         for (var n = 1; n <= 1024; n++)
         {

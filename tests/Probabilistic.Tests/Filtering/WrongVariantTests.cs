@@ -83,7 +83,7 @@ public unsafe class WrongVariantTests
 
     private static Smc NewSmc() =>
         new(
-            new Engine(new ConditionalSmc().Begin(Chain.Model, default).Model),
+            new ModelEngine(new ConditionalSmc().Begin(Chain.Model, default).Model),
             new PopulationSettings(Particles) { Memory = Memory.Paths }
         );
 

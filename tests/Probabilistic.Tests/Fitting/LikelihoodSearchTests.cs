@@ -143,14 +143,14 @@ public class LikelihoodSearchTests
         // Part of the way, through the stored form.
         var job = search.Begin(Probit(passed: 3, of: 12), default);
         var space = new Parameters.ParameterSpace(job.Model);
-        Fitting.SearchSetting Setting() => new(search, new Executors.Engine(job.Model), space, job.Random.Child(0));
+        SearchSetting Setting() => new(search, new ModelEngine(job.Model), space, job.Random.Child(0));
         var first = search.SearchFrom(Setting(), space.Start);
         while (first.Done < 12)
             first.Iterate();
         var format = new SavedSearchesJson(JsonFormat.NewOptions()).SearchState;
         var stored = System.Text.Json.JsonSerializer.Serialize(first.State, format);
         var state = System.Text.Json.JsonSerializer.Deserialize(stored, format)!;
-        var second = new Fitting.EvolutionSearch(Setting(), state, search);
+        var second = new EvolutionSearch(Setting(), state, search);
         while (second.Done < second.Total)
             second.Iterate();
         Assert.Equal(whole.Parameters["threshold"].Course, second.State.Course.Select(point => point.Values[0]));

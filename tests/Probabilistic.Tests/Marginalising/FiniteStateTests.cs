@@ -47,7 +47,11 @@ public class FiniteStateTests
         var model = new KalmanFilter().Begin(Regimes(readings), default).Model.Marginalised();
         Assert.InRange(model.FirstRecording!.Shapes.Count, 1, 20);
         Assert.InRange(model.FirstRecording.StateCount, 1, 6);
-        Assert.Equal(exact, new KalmanEstimator(new Engine(model)).LogAt([0.85, 1.1], new RunNoise(default)), 1e-9);
+        Assert.Equal(
+            exact,
+            new KalmanEstimator(new ModelEngine(model)).LogAt([0.85, 1.1], new RunNoise(default)),
+            1e-9
+        );
         var filter = new ParticleFilter { Marginalise = true, Particles = 2 };
         Assert.Equal(exact, filter.Likelihood(Regimes(readings)).LogAt(("stay", 0.85), ("sd", 1.1)), 1e-9);
         Assert.Equal(

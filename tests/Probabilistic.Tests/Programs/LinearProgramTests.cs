@@ -51,9 +51,9 @@ public class LinearProgramTests : ProgramTests
             findings.Try("Smoother", () => CompareStates(filter.Smooth(program.Fixed), _ => true));
             findings.Try("Compiled pass", () =>
             {
-                var estimator = new KalmanEstimator(new Engine(filter.Begin(program.Model, default).Model));
+                var estimator = new KalmanEstimator(new ModelEngine(filter.Begin(program.Model, default).Model));
                 Compare("log-likelihood", estimator.LogAt([1], new RunNoise(default)));
-                var gradient = estimator.SlopeAt([1])?.Gradient[0] ?? double.NaN;
+                var gradient = estimator.GradientAt([1])?.Gradient[0] ?? double.NaN;
                 Compare("gradient", gradient, estimator.Differenced > 0);
             });
             if (program.Size * program.Rows.Length > 300)

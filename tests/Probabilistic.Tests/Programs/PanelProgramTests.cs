@@ -41,7 +41,7 @@ public class PanelProgramTests : ProgramTests
 
     private static double LogPosterior(PreparedModel model, double[] values) =>
         new ParameterSpace(model).AtValues(values).LogPrior
-        + new KalmanEstimator(new Engine(model)).LogAt(values, new RunNoise(default));
+        + new KalmanEstimator(new ModelEngine(model)).LogAt(values, new RunNoise(default));
 
     /// <summary>The term is 0 until a summary of the records' levels, or the shared mean, passes a threshold.</summary>
     private sealed record Panel(int Records, Place Place, string Summary, double Threshold, bool IsHard)

@@ -152,7 +152,7 @@ public class ExactPosteriorTests
     [Theory, InlineData(4), InlineData(300)]
     public void SortingLosesNoParticleAmongDeadOnesThatAreNotNumbers(int particles)
     {
-        var engine = new Engine(
+        var engine = new ModelEngine(
             new ParticleFilter { Execution = Execution.Coroutines }
                 .Begin(HalfDie(), default)
                 .Model

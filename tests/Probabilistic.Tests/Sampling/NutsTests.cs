@@ -1,4 +1,3 @@
-using Probabilistic.Hamiltonian;
 using static Probabilistic.Tests.Samplings;
 
 namespace Probabilistic.Tests;

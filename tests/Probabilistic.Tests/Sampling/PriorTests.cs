@@ -26,7 +26,7 @@ public class PriorTests
         // The form shows only while the inner parameter is below the probes, and elsewhere a slice step stands in.
         var space = new ParameterSpace(new Pmmh().Begin(Nested(), default).Model);
         var (updates, random) = (new ConditionalUpdates(space, _ => 0), new Random(1));
-        var state = new GibbsState([new Conjugate(0, ConjugateForm.Gamma, Anchor: 0.5)], [], []);
+        var state = new GibbsState([new ConjugateUpdate(0, ConjugateForm.Gamma, Anchor: 0.5)], [], []);
         MonteCarlo.AssertMean(
             0,
             Enumerable

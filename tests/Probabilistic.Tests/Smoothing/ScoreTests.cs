@@ -249,7 +249,7 @@ public class ScoreTests
     }
 
     private static ScoreEstimator Estimator(IEnumerable<Checkpoint> model, ParticleFilter filter) =>
-        new(new Engine(filter.Begin(model, default).Model), filter, withHessian: true);
+        new(new ModelEngine(filter.Begin(model, default).Model), filter, withHessian: true);
 
     private static RunNoise Noise(int seed) => new(RandomStream.FromSeed(seed));
 

@@ -107,7 +107,7 @@ public class SmootherTests
     public void Backward_paths_stay_apart_where_the_filters_lines_have_met(Execution execution)
     {
         var filter = new ParticleFilter { Particles = 50, Execution = execution };
-        var engine = new Engine(
+        var engine = new ModelEngine(
             filter
                 .Begin(Cases.Autoregression([.. Enumerable.Range(0, 200).Select(t => 2 * Math.Sin(t))]), default)
                 .Model

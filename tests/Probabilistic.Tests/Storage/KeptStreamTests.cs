@@ -1,6 +1,4 @@
 using System.Globalization;
-using Probabilistic.Marginalising;
-using Probabilistic.Snapshots;
 
 namespace Probabilistic.Tests;
 

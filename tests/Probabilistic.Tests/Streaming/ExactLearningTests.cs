@@ -1,5 +1,4 @@
 using System.Globalization;
-using Probabilistic.Streaming;
 using Xunit.Abstractions;
 using static Probabilistic.Tests.LiveParameterTests;
 

@@ -1,6 +1,5 @@
 using System.Text;
 using FsCheck.Fluent;
-using Probabilistic.Snapshots;
 using Probabilistic.Tests.Programs;
 using static Probabilistic.Tests.RichModels;
 

@@ -1,4 +1,3 @@
-using Probabilistic.Segments;
 using static Probabilistic.Tests.RichModels;
 
 namespace Probabilistic.Tests;
@@ -286,7 +285,7 @@ public sealed class LiveMethodTests
         readings.Add(0.5);
         var model = new PreparedModel(All[name](readings), Execution.Auto, new Limits(1000, default));
         var setting = new RecordingSetting(0, Predicts: true, null);
-        var recording = new LiveRecording(new CoroutineExecutor(new Engine(model)), setting);
+        var recording = new LiveRecording(new CoroutineExecutor(new ModelEngine(model)), setting);
         for (var index = 1; index < 300; index++)
         {
             Assert.NotNull(recording.Next());

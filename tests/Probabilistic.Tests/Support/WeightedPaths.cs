@@ -7,7 +7,7 @@ namespace Probabilistic.Tests;
 internal sealed class WeightedPaths(IEnumerable<Checkpoint> model, double[] values, double logLikelihood, int seed)
 {
     private readonly ParticleEstimator estimator = new ParticleFilter { Particles = 3 }.Estimator(
-        new Engine(new ParticleFilter().Begin(model, default).Model.Marginalised())
+        new ModelEngine(new ParticleFilter().Begin(model, default).Model.Marginalised())
     );
     private readonly RandomSequence random = new(RandomStream.FromSeed(seed));
 

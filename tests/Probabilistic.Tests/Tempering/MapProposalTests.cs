@@ -1,5 +1,3 @@
-using Probabilistic.Transport;
-
 namespace Probabilistic.Tests;
 
 /// <summary>A map's moves keep a target that the map fits badly, and only because of their corrections.</summary>
@@ -59,7 +57,7 @@ public class MapProposalTests
     {
         foreach (var link in Enum.GetValues<Link>())
         {
-            var axis = new Transport.Axis(0, link, Center: 0.3, Scale: 2, LowerTail: 0.7, UpperTail: 0.1);
+            var axis = new MapAxis(0, link, Center: 0.3, Scale: 2, LowerTail: 0.7, UpperTail: 0.1);
             Assert.Equal(free, axis.FromStandard(axis.ToStandard(free)), 1e-10);
             var slope = (axis.ToStandard(free + 1e-6) - axis.ToStandard(free - 1e-6)) / 2e-6;
             Assert.Equal(Math.Log(slope * axis.Scale), axis.LogSlope(free, axis.ToStandard(free)), 1e-6);

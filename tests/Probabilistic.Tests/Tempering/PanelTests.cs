@@ -172,7 +172,9 @@ public class PanelTests
         Assert.All(panel.Records, part =>
             Assert.Equal(
                 2,
-                new Engine(part.Model).Recorded(part.Model.Parameters.Start, "", "").Recording.Layout.Reports.Length
+                new ModelEngine(part.Model)
+                    .Recorded(part.Model.Parameters.Start, "", "")
+                    .Recording.Layout.Reports.Length
             )
         );
     }

@@ -18,8 +18,8 @@ internal static class Slopes
     /// <summary>The compiled gradient of a model's exact likelihood matches central differences.</summary>
     public static void AssertExactGradient(IEnumerable<Checkpoint> model, params double[] at)
     {
-        var estimator = new KalmanEstimator(new Engine(new KalmanFilter().Begin(model, default).Model));
-        var gradient = estimator.SlopeAt(at)!.Gradient;
+        var estimator = new KalmanEstimator(new ModelEngine(new KalmanFilter().Begin(model, default).Model));
+        var gradient = estimator.GradientAt(at)!.Gradient;
         for (var index = 0; index < at.Length; index++)
         {
             double Moved(double by) =>

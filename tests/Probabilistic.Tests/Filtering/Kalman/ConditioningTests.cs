@@ -122,7 +122,7 @@ public class ConditioningTests
         }
 
         var model = new KalmanFilter().Begin(Model(), default).Model;
-        var slope = new KalmanEstimator(new Engine(model)).SlopeAt([length])!;
+        var slope = new KalmanEstimator(new ModelEngine(model)).GradientAt([length])!;
         Assert.Equal(Exact(length), slope.LogLikelihood, 1e-7);
         var inLog = (Exact(length * Math.Exp(1e-4)) - Exact(length * Math.Exp(-1e-4))) / 2e-4;
         Assert.Equal(inLog, length * slope.Gradient[0], 1e-4);

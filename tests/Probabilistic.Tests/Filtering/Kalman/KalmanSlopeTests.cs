@@ -39,7 +39,7 @@ public class KalmanSlopeTests
         double[] All() =>
             [
                 estimator.LogAt(point, null!),
-                .. estimator.SlopeAt(point)!.Gradient,
+                .. estimator.GradientAt(point)!.Gradient,
                 .. estimator.InformationAt(point)!.Cast<double>(),
             ];
 
@@ -95,7 +95,7 @@ public class KalmanSlopeTests
         double[] errors = [.. readings.Select((reading, time) => reading - 0.4 * time)];
         AssertClose(
             [errors.Select((error, time) => error * time).Sum() / 4, errors.Sum(error => error * error) / 8 - 2.5],
-            estimator.SlopeAt(point)!.Gradient,
+            estimator.GradientAt(point)!.Gradient,
             1e-13
         );
         AssertClose([30 / 4.0, 0, 0, 2 * 5 / 4.0], estimator.InformationAt(point)!.Cast<double>(), 1e-13);
@@ -146,9 +146,9 @@ public class KalmanSlopeTests
         );
 
         // Enough runs to reach the compiled code, whose quick form gives NaN here.
-        var first = estimator.SlopeAt(point)!.Gradient;
+        var first = estimator.GradientAt(point)!.Gradient;
         for (var run = 0; run < 12; run++)
-            Assert.Equal(first, estimator.SlopeAt(point)!.Gradient);
+            Assert.Equal(first, estimator.GradientAt(point)!.Gradient);
         AssertAgreesWithDifferences(estimator, point);
         Assert.Equal(0, estimator.Differenced);
     }
@@ -157,7 +157,7 @@ public class KalmanSlopeTests
     public void An_infinite_slope_at_an_edge_gives_a_finite_gradient_that_points_inward()
     {
         var (estimator, _) = Prepare(SlopeCases.Readings((first, sd, _) => Normal(Pow(first, 0.5), sd), [1, 2]));
-        Assert.InRange(estimator.SlopeAt([0, 2])!.Gradient[0], 1, double.MaxValue);
+        Assert.InRange(estimator.GradientAt([0, 2])!.Gradient[0], 1, double.MaxValue);
         Assert.All(estimator.InformationAt([0, 2])!.Cast<double>(), entry => Assert.True(double.IsFinite(entry)));
     }
 
@@ -202,7 +202,7 @@ public class KalmanSlopeTests
         Assert.Equal(0, estimator.Differenced);
 
         (estimator, var point) = Prepare(SlopeCases.Readings((first, sd, _) => Normal(3 * first.Value, sd), [2]));
-        Assert.Equal(3 * 0.8 / 4, estimator.SlopeAt(point)!.Gradient[0], 1e-8);
+        Assert.Equal(3 * 0.8 / 4, estimator.GradientAt(point)!.Gradient[0], 1e-8);
         Assert.Equal(9 / 4.0, estimator.InformationAt(point)![0, 0], 1e-8);
     }
 
@@ -210,9 +210,9 @@ public class KalmanSlopeTests
     public void An_impossible_point_has_no_slope_and_an_illegal_one_names_its_site()
     {
         var (estimator, _) = Prepare(SlopeCases.Readings((mean, _, _) => Poisson(mean), [0, 2]));
-        Assert.Null(estimator.SlopeAt([0, 1]));
+        Assert.Null(estimator.GradientAt([0, 1]));
         Assert.Null(estimator.InformationAt([0, 1]));
-        Assert.Contains("'y'", Assert.Throws<ModelException>(() => estimator.SlopeAt([-1, 1])).Message);
+        Assert.Contains("'y'", Assert.Throws<ModelException>(() => estimator.GradientAt([-1, 1])).Message);
         (estimator, _) = Prepare(SlopeCases.Level(1, 1));
         Assert.Throws<ModelException>(() => estimator.LogAt([0.8, -0.5], null!));
     }
@@ -261,9 +261,9 @@ public class KalmanSlopeTests
     public void Engines_share_a_folded_recording_but_not_its_values()
     {
         var model = new KalmanFilter().Begin(SlopeCases.Pendulum(2500), default).Model;
-        var first = new KalmanEstimator(new Engine(model)).PassAt([0.3, 0.7, 0.5]);
+        var first = new KalmanEstimator(new ModelEngine(model)).PassAt([0.3, 0.7, 0.5]);
         var before = first.Run();
-        var estimator = new KalmanEstimator(new Engine(model));
+        var estimator = new KalmanEstimator(new ModelEngine(model));
         var second = estimator.PassAt([0.5, 0.2, 1]);
         Assert.Same(first.Recording.Shapes, second.Recording.Shapes);
         Assert.Equal(estimator.LogAt([0.5, 0.2, 1], null!), second.Run(), 1e-8);
@@ -303,7 +303,7 @@ public class KalmanSlopeTests
     {
         var (estimator, point) = Prepare(SlopeCases.RandomModel(3, isLinear: true, hasDraws: true, 50));
         var runner = new PassRunner(estimator.ProgramAt(point)!, new Limits(1, default)) { LongestTrail = 1 };
-        Assert.Equal(estimator.SlopeAt(point)!.Gradient, runner.Gradient(point).Gradient);
+        Assert.Equal(estimator.GradientAt(point)!.Gradient, runner.Gradient(point).Gradient);
     }
 
     [Fact]
@@ -312,17 +312,20 @@ public class KalmanSlopeTests
         using var source = new CancellationTokenSource();
         var model = new KalmanFilter().Begin(SlopeCases.Pendulum(300), source.Token).Model;
         var point = model.Parameters.Provisional;
-        KalmanEstimator[] estimators = [.. Enumerable.Range(0, 4).Select(_ => new KalmanEstimator(new Engine(model)))];
+        KalmanEstimator[] estimators =
+        [
+            .. Enumerable.Range(0, 4).Select(_ => new KalmanEstimator(new ModelEngine(model))),
+        ];
         var gradients = estimators
             .AsParallel()
-            .SelectMany(estimator => Enumerable.Range(0, 10).Select(_ => estimator.SlopeAt(point)!.Gradient))
+            .SelectMany(estimator => Enumerable.Range(0, 10).Select(_ => estimator.GradientAt(point)!.Gradient))
             .ToArray();
         Assert.All(gradients, gradient => Assert.Equal(gradients[0], gradient));
         Assert.Same(estimators[0].ProgramAt(point), estimators[3].ProgramAt(point));
 
         source.Cancel();
         Assert.Throws<OperationCanceledException>(() => estimators[0].LogAt(point, null!));
-        Assert.Throws<OperationCanceledException>(() => estimators[0].SlopeAt(point));
+        Assert.Throws<OperationCanceledException>(() => estimators[0].GradientAt(point));
         Assert.Throws<OperationCanceledException>(() => estimators[0].InformationAt(point));
     }
 
@@ -332,14 +335,14 @@ public class KalmanSlopeTests
     )
     {
         var prepared = new KalmanFilter().Begin(model, default).Model;
-        return (new KalmanEstimator(new Engine(prepared)) { Variant = variant }, prepared.Parameters.Provisional);
+        return (new KalmanEstimator(new ModelEngine(prepared)) { Variant = variant }, prepared.Parameters.Provisional);
     }
 
     /// <summary>Central differences of a relative step of 10⁻⁵ are good to about 10⁻⁸ of the largest entry.</summary>
     private static void AssertAgreesWithDifferences(KalmanEstimator estimator, double[] point)
     {
         var expected = estimator.PassAt(point).Run();
-        var slope = estimator.SlopeAt(point)!;
+        var slope = estimator.GradientAt(point)!;
         AssertClose([expected, expected], [estimator.LogAt(point, null!), slope.LogLikelihood], 1e-11);
         var differences = new DifferencedPass(estimator.PassAt);
         AssertClose(differences.Gradient(point), slope.Gradient, 1e-6);

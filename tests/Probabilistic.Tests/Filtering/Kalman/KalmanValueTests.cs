@@ -192,7 +192,7 @@ public class KalmanValueTests
     public void The_likelihood_allocates_nothing_for_a_step()
     {
         var (estimator, noise) = (
-            new KalmanEstimator(new Engine(Kalman.Begin(Cases.Nile(), default).Model)),
+            new KalmanEstimator(new ModelEngine(Kalman.Begin(Cases.Nile(), default).Model)),
             new RunNoise(default)
         );
         estimator.LogAt([1000, 10_000], noise);
@@ -261,7 +261,7 @@ public class KalmanValueTests
     private static Trajectory[] Paths(IEnumerable<Checkpoint> model, int count, int seed)
     {
         var (estimator, random) = (
-            new KalmanEstimator(new Engine(Kalman.Begin(model, default).Model)),
+            new KalmanEstimator(new ModelEngine(Kalman.Begin(model, default).Model)),
             RandomStream.FromSeed(seed)
         );
         return

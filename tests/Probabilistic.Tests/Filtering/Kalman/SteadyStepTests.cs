@@ -30,7 +30,7 @@ public class SteadyStepTests
     public void A_settled_covariance_changes_neither_the_likelihood_nor_its_gradient(bool hasChangingNoise, int trail)
     {
         var model = new KalmanFilter().Begin(Driven(hasChangingNoise), default).Model;
-        var estimator = new KalmanEstimator(new Engine(model));
+        var estimator = new KalmanEstimator(new ModelEngine(model));
         var program = estimator.ProgramAt(Values)!;
         Assert.Equal(!hasChangingNoise, program.SteadySteps.Any());
         var runner = new PassRunner(program, model.Limits) { LongestTrail = trail };

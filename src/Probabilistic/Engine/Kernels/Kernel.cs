@@ -1,0 +1,225 @@
+using Probabilistic.Modelling;
+using Probabilistic.Numerics;
+
+namespace Probabilistic.Engine;
+
+/// <summary>
+/// An operation on whole columns. Operands are places in a <see cref="Workspace"/>; a mask of 0 holds a scalar still.
+/// </summary>
+internal readonly record struct Instruction(
+    Operation Operation,
+    int Result,
+    int First,
+    int FirstMask,
+    int Second,
+    int SecondMask,
+    int Third,
+    int ThirdMask,
+    int Tag
+);
+
+/// <summary>
+/// The part of a graph that some outputs need, ready to run. What depends on scalars alone is computed once by
+/// <see cref="Prepare"/>; the rest becomes instructions over a few reused columns.
+/// </summary>
+internal sealed unsafe class Kernel
+{
+    // One vector more than a block, so that columns do not all fall in the same cache sets.
+    private const int ColumnLength = Lanes.Block + Lanes.Padding;
+
+    private const int EarlyDraws = 4;
+
+    private readonly Graph graph;
+    private readonly double[] scalars;
+    private readonly int[] prelude;
+    private readonly int[] broadcasts;
+    private readonly int[] broadcastPlaces;
+    private readonly int[] scalarInputs;
+    private readonly int[] columnInputs;
+    private readonly int[] outputNodes;
+    private readonly int[] outputPlaces;
+    private readonly Routine routine;
+    private int size;
+
+    public Kernel(Graph graph, IEnumerable<Real> outputs, int scalarCount, int columnCount)
+    {
+        this.graph = graph;
+        outputNodes = [.. outputs.Select(graph.Id)];
+        var lastUse = LastUses();
+        var isColumn = new bool[graph.Count];
+        var places = new int[graph.Count];
+        scalars = new double[graph.Count];
+        scalarInputs = new int[scalarCount];
+        columnInputs = new int[columnCount];
+        Array.Fill(places, -1);
+        Array.Fill(scalarInputs, -1);
+        Array.Fill(columnInputs, -1);
+        List<int> once = [];
+        List<int> repeated = [];
+        List<int> columns = [];
+        for (var index = 0; index < graph.Count; index++)
+        {
+            var node = graph[index];
+            if (lastUse[index] == 0)
+                continue;
+            isColumn[index] = node.Operation == Operation.Column || node.Operation.IsNoise();
+            for (var operand = 0; operand < node.Operation.Arity(); operand++)
+                isColumn[index] |= isColumn[node[operand]];
+            if (node.Operation == Operation.Constant)
+                scalars[index] = node.Constant;
+            else if (node.Operation == Operation.Scalar)
+                scalarInputs[node.Tag] = index;
+            else if (node.Operation == Operation.Column)
+            {
+                places[index] = Grow(ColumnLength);
+                columnInputs[node.Tag] = places[index];
+            }
+            else if (isColumn[index])
+                columns.Add(index);
+            else
+                once.Add(index);
+        }
+
+        var free = new Stack<int>();
+        var instructions = new Instruction[columns.Count];
+        DrawEarly(columns);
+        for (var at = 0; at < columns.Count; at++)
+        {
+            var index = columns[at];
+            var node = graph[columns[at]];
+            var arity = node.Operation.Arity();
+            int Mask(int operand) => operand < arity && isColumn[node[operand]] ? -1 : 0;
+            int Place(int operand)
+            {
+                if (operand >= arity)
+                    return 0;
+                var source = node[operand];
+                if (places[source] < 0)
+                {
+                    repeated.Add(source);
+                    places[source] = Grow(Lanes.Padding);
+                }
+
+                return places[source];
+            }
+
+            // The result is placed before the operands are freed, because samplers read theirs again after writing.
+            places[index] = free.TryPop(out var place) ? place : Grow(ColumnLength);
+            instructions[at] = new Instruction(
+                node.Operation,
+                places[index],
+                Place(0),
+                Mask(0),
+                Place(1),
+                Mask(1),
+                Place(2),
+                Mask(2),
+                node.Tag
+            );
+            for (var operand = 0; operand < arity; operand++)
+                if (isColumn[node[operand]] && lastUse[node[operand]] == index && !free.Contains(places[node[operand]]))
+                    free.Push(places[node[operand]]);
+        }
+
+        prelude = [.. once];
+        broadcasts = [.. repeated];
+        routine = Routine.Of(instructions);
+        broadcastPlaces = Array.ConvertAll(broadcasts, node => places[node]);
+        outputPlaces = Array.ConvertAll(outputNodes, node => isColumn[node] ? places[node] : -1);
+    }
+
+    public bool UsesScalar(int input) => scalarInputs[input] >= 0;
+
+    public void SetScalar(int input, double value)
+    {
+        if (scalarInputs[input] is >= 0 and var node)
+            scalars[node] = value;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Prepare()
+    {
+        foreach (var node in prelude)
+            scalars[node] = graph.Compute(graph[node], scalars);
+    }
+
+    public bool IsScalar(int output) => outputPlaces[output] < 0;
+
+    /// <summary>An output that depends on no column, after <see cref="Prepare"/>.</summary>
+    public double Scalar(int output) => scalars[outputNodes[output]];
+
+    /// <summary>Readies a workspace for any number of runs with the prepared scalars.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Load(Workspace workspace)
+    {
+        workspace.Reserve(size);
+        for (var index = 0; index < broadcasts.Length; index++)
+            Columns.Fill(workspace.Start + broadcastPlaces[index], scalars[broadcasts[index]], Lanes.Padding);
+    }
+
+    /// <summary>Where to put a column before a run, or null if the kernel does not read it.</summary>
+    public double* Input(Workspace workspace, int column) =>
+        columnInputs[column] < 0 ? null : workspace.Start + columnInputs[column];
+
+    /// <summary>Runs one block: <paramref name="count"/> particles from slot <paramref name="start"/>.</summary>
+    public void Run(Workspace workspace, int start, int count, RunNoise? noise = null, long firstPosition = 0) =>
+        routine.Run(workspace.Start, start, count, noise, firstPosition, graph.Functions);
+
+    public double Read(Workspace workspace, int output, int lane) =>
+        outputPlaces[output] < 0 ? Scalar(output) : workspace.Start[outputPlaces[output] + lane];
+
+    public void CopyOut(Workspace workspace, int output, double* destination, int count)
+    {
+        if (outputPlaces[output] < 0)
+            Columns.Fill(destination, Scalar(output), count);
+        else
+            Columns.Copy(workspace.Start + outputPlaces[output], destination, count);
+    }
+
+    /// <summary>
+    /// Moves draws that depend on nothing next to each other, a few at a time, which leaves longer runs of arithmetic
+    /// to fuse.
+    /// </summary>
+    private void DrawEarly(List<int> nodes)
+    {
+        var gathered = 0;
+        var next = 0;
+        for (var at = 0; at < nodes.Count; at++)
+        {
+            var node = nodes[at];
+            if (graph[node].Operation.Arity() > 0)
+                continue;
+            if (gathered == EarlyDraws)
+            {
+                gathered = 0;
+                next = at;
+            }
+            nodes.RemoveAt(at);
+            nodes.Insert(next, node);
+            next++;
+            gathered++;
+        }
+    }
+
+    /// <summary>Adds room to the workspace, and returns where it starts.</summary>
+    private int Grow(int length)
+    {
+        var start = size;
+        size += length;
+        return start;
+    }
+
+    /// <summary>
+    /// The last node to read each node: 0 for one that is never read, and beyond all nodes for an output.
+    /// </summary>
+    private int[] LastUses()
+    {
+        var lastUse = new int[graph.Count];
+        foreach (var node in outputNodes)
+            lastUse[node] = int.MaxValue;
+        for (var node = graph.Count - 1; node >= 0; node--)
+        for (var operand = 0; lastUse[node] > 0 && operand < graph[node].Operation.Arity(); operand++)
+            lastUse[graph[node][operand]] = Math.Max(lastUse[graph[node][operand]], node);
+        return lastUse;
+    }
+}

@@ -1,0 +1,82 @@
+using Probabilistic.Modelling;
+
+namespace Probabilistic.Engine;
+
+/// <summary>The part of a graph that lies between some inputs, which need not be leaves, and some outputs.</summary>
+internal sealed class ScalarFunction
+{
+    /// <param name="graph">Whoever adds to it must hold its lock.</param>
+    /// <param name="inputs">The nodes that each <see cref="Area"/> holds, from the first area on.</param>
+    /// <param name="outputs">What it computes.</param>
+    public ScalarFunction(Graph graph, int[][] inputs, IEnumerable<Real> outputs)
+    {
+        Graph = graph;
+        Inputs = inputs;
+        Outputs = [.. outputs.Select(graph.Id)];
+        var given = InputPlaces();
+        Nodes = [.. graph.Needed(Outputs, given.ContainsKey).Where(node => !given.ContainsKey(node))];
+    }
+
+    public Graph Graph { get; }
+
+    public int[][] Inputs { get; }
+
+    public int[] Outputs { get; }
+
+    /// <summary>Its constants and operations, with operands before their users.</summary>
+    public int[] Nodes { get; }
+
+    public Dictionary<int, Place> InputPlaces()
+    {
+        Dictionary<int, Place> places = [];
+        foreach (var (area, nodes) in Inputs.Index())
+        foreach (var (index, node) in nodes.Index())
+            places[node] = new Place((Area)area, index);
+        return places;
+    }
+
+    /// <summary>The inputs in which derivatives are taken: the state, then the fixed and the varying values.</summary>
+    public int[] Variables => [.. Inputs[(int)Area.State], .. Inputs[(int)Area.Fixed], .. Inputs[(int)Area.Varying]];
+
+    /// <summary>The <see cref="Variables"/>, and the nodes that depend on them.</summary>
+    public HashSet<int> Active()
+    {
+        HashSet<int> active = [.. Variables];
+        foreach (var node in Nodes)
+            if (Graph.OperandsOf(node).Any(active.Contains))
+                active.Add(node);
+        return active;
+    }
+
+    /// <summary>
+    /// Reverse mode: the function that gives the derivatives of a weighted sum of the outputs in the
+    /// <see cref="Variables"/>. It computes again whatever values it needs, so a pass keeps only its inputs.
+    /// </summary>
+    /// <param name="weights">Those of the leading outputs. The rest are read from <see cref="Area.Seeds"/>.</param>
+    public ScalarFunction Reverse(params double[] weights)
+    {
+        Real[] seeds = [.. Outputs.Select((_, index) => Graph.Leaf(Operation.Column, ~index))];
+        var active = Active();
+        Dictionary<int, Real> adjoints = [];
+        void Add(int node, Real share) => adjoints[node] = Sparse.Add(adjoints.GetValueOrDefault(node), share);
+
+        foreach (var (index, output) in Outputs.Index())
+            if (active.Contains(output))
+                Add(output, index < weights.Length ? weights[index] : seeds[index]);
+        for (var position = Nodes.Length - 1; position >= 0; position--)
+        {
+            var node = Nodes[position];
+            if (!adjoints.Remove(node, out var adjoint))
+                continue;
+            foreach (var (index, operand) in Graph.OperandsOf(node).Index())
+                if (active.Contains(operand))
+                    Add(operand, Differentiator.Through(Graph, node, index, adjoint));
+        }
+
+        return new ScalarFunction(
+            Graph,
+            [.. Inputs, [.. seeds.Select(seed => seed.Node)]],
+            Variables.Select(variable => adjoints.GetValueOrDefault(variable))
+        );
+    }
+}

@@ -1,0 +1,14 @@
+using Probabilistic.InputOutput;
+
+namespace Probabilistic;
+
+public abstract partial class Result
+{
+    /// <summary>
+    /// Writes one HTML file that needs nothing else: the method, the seed, the table, the warnings and every plot that
+    /// applies. An earlier report is replaced, and any other file only with <paramref name="overwrite"/>. If saving
+    /// fails, a file that was there stays as it was.
+    /// </summary>
+    public void SaveReport(string path, bool overwrite = false) =>
+        Markup.Save(path, overwrite, "report", [".html", ".htm"], Html.IsPage, () => Html.Page(this));
+}

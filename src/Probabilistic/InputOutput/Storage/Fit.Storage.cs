@@ -1,0 +1,56 @@
+using Probabilistic.InputOutput;
+using Probabilistic.Runs;
+
+namespace Probabilistic;
+
+public sealed partial class Fit
+{
+    private const string Kind = "Fit";
+
+    /// <summary>
+    /// Reads a fit that <see cref="Result.Save"/> wrote. It has all but <see cref="Profile"/>, which needs the model.
+    /// </summary>
+    /// <exception cref="InvalidDataException">
+    /// The file is damaged, of a newer format, or holds something else.
+    /// </exception>
+    public static Fit Load(string path)
+    {
+        var saved = Migration.ReadFit(path, Kind);
+        var record = new FitRecord(
+            RunIdentity.Of(saved.Run),
+            saved.Method,
+            [.. saved.Parameters.Select(one => new FittedParameter(one.Name, one.Value, one.StandardError, one.Trace))],
+            saved.FreeCount,
+            saved.Warnings,
+            [.. saved.Starts.Select(one => new StartRecord(one.Index, one.LogLikelihood, one.Error, one.Objective))],
+            saved.Reason
+        )
+        {
+            ErrorLoadings = saved.ErrorLoadings,
+        };
+        return new Fit(saved.Provenance.Restore(), record);
+    }
+
+    private protected override void Write(string path, bool overwrite) =>
+        Archive.Write(path, Kind, DocumentJson.Version, ToDocument(), DocumentJson.Fresh().FitDocument, overwrite);
+
+    private FitDocument ToDocument() =>
+        new(
+            Provenance.ToDocument(),
+            Record.Run.ToDocument(isPart: Record.Starts.Length < Record.Run.Options.Count("Starts")),
+            [
+                .. Record.Parameters.Select(one => new EstimateDocument(
+                    one.Name,
+                    one.Value,
+                    one.StandardError,
+                    one.Course
+                )),
+            ],
+            Record.FreeCount,
+            [.. Record.Starts.Select(one => new StartDocument(one.Index, one.LogLikelihood, one.Error, one.Height))],
+            Record.Search,
+            Record.Doubts,
+            Record.Reason,
+            Record.ErrorLoadings
+        );
+}

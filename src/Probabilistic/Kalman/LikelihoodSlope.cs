@@ -1,4 +1,0 @@
-namespace Probabilistic.Kalman;
-
-/// <summary>A log-likelihood with its gradient, in the parameters' own scale.</summary>
-internal sealed record LikelihoodSlope(double LogLikelihood, double[] Gradient);

@@ -1,0 +1,131 @@
+using Probabilistic.Modelling;
+
+namespace Probabilistic;
+
+public static partial class Dsl
+{
+    /// <summary>
+    /// Takes <paramref name="state"/> along dx/dt = slope(t, x) from one time to the next, by a solver for stiff
+    /// equations or for breakpoints.
+    /// </summary>
+    public static Checkpoint Ode(
+        Real state,
+        Func<Real, Real, Real> slope,
+        double from,
+        double to,
+        OdeSolver solver,
+        out Real next,
+        string? name = null,
+        [CallerArgumentExpression(nameof(next))] string expression = "",
+        [CallerFilePath] string file = "",
+        [CallerLineNumber] int line = 0
+    )
+    {
+        ArgumentNullException.ThrowIfNull(slope);
+        var site = Site.At(name, expression, file, line);
+        var integrator = IntegratorOf(site, Equations.OnVectors(slope), from, to, solver);
+        next = new Real(new Slot(site));
+        var steps = Equations.Solve([state], integrator, [next]);
+        return YieldWatch.Made(new Checkpoint.Call(site, steps, null));
+    }
+
+    /// <summary>The same for a system of equations.</summary>
+    public static Checkpoint Ode(
+        Real[] state,
+        Func<Real, Real[], Real[]> slope,
+        double from,
+        double to,
+        OdeSolver solver,
+        out Real[] next,
+        string? name = null,
+        [CallerArgumentExpression(nameof(next))] string expression = "",
+        [CallerFilePath] string file = "",
+        [CallerLineNumber] int line = 0
+    )
+    {
+        ArgumentNullException.ThrowIfNull(state);
+        ArgumentNullException.ThrowIfNull(slope);
+        var site = Site.At(name, expression, file, line);
+        var integrator = IntegratorOf(site, slope, from, to, solver);
+        next = Entries.Pending(site, state.Length);
+        var steps = Equations.Solve([.. state], integrator, [.. next]);
+        return YieldWatch.Made(new Checkpoint.Call(site, steps, null));
+    }
+
+    /// <summary>
+    /// Takes <paramref name="state"/> along dx = drift(t, x) dt + diffusion(t, x) dW from one time to the next. The
+    /// solver follows the drift, and each step's noise is added at its middle, so that a far longer step will do than
+    /// for Euler–Maruyama.
+    /// </summary>
+    public static Checkpoint Sde(
+        Real state,
+        Func<Real, Real, Real> drift,
+        Func<Real, Real, Real> diffusion,
+        double from,
+        double to,
+        OdeSolver solver,
+        out Real next,
+        string? name = null,
+        [CallerArgumentExpression(nameof(next))] string expression = "",
+        [CallerFilePath] string file = "",
+        [CallerLineNumber] int line = 0
+    )
+    {
+        ArgumentNullException.ThrowIfNull(drift);
+        ArgumentNullException.ThrowIfNull(diffusion);
+        var site = Site.At(name, expression, file, line);
+        var integrator = IntegratorOf(site, Equations.OnVectors(drift), from, to, solver);
+        next = new Real(new Slot(site));
+        var steps = Equations.Split(
+            [state],
+            integrator,
+            Equations.OnVectors(diffusion),
+            [Equations.Between(site)],
+            [next]
+        );
+        return YieldWatch.Made(new Checkpoint.Call(site, steps, null));
+    }
+
+    /// <summary>The same for a system of equations, each with a Brownian motion of its own.</summary>
+    public static Checkpoint Sde(
+        Real[] state,
+        Func<Real, Real[], Real[]> drift,
+        Func<Real, Real[], Real[]> diffusion,
+        double from,
+        double to,
+        OdeSolver solver,
+        out Real[] next,
+        string? name = null,
+        [CallerArgumentExpression(nameof(next))] string expression = "",
+        [CallerFilePath] string file = "",
+        [CallerLineNumber] int line = 0
+    )
+    {
+        ArgumentNullException.ThrowIfNull(state);
+        ArgumentNullException.ThrowIfNull(drift);
+        ArgumentNullException.ThrowIfNull(diffusion);
+        var site = Site.At(name, expression, file, line);
+        var integrator = IntegratorOf(site, drift, from, to, solver);
+        next = Entries.Pending(site, state.Length);
+        var steps = Equations.Split(
+            [.. state],
+            integrator,
+            diffusion,
+            Equations.Between(site, state.Length),
+            [.. next]
+        );
+        return YieldWatch.Made(new Checkpoint.Call(site, steps, null));
+    }
+
+    private static Integrator IntegratorOf(
+        Site site,
+        Func<Real, Real[], Real[]> slope,
+        double from,
+        double to,
+        OdeSolver solver
+    )
+    {
+        ArgumentNullException.ThrowIfNull(solver);
+        return new Integrator(TimeGrid.Of(site, from, to, solver.MaxStep), slope, solver);
+    }
+}

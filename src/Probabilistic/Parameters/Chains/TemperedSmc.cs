@@ -1,0 +1,98 @@
+using Probabilistic.Engine;
+using Probabilistic.Numerics;
+using Probabilistic.Parameters;
+using Probabilistic.Runs;
+using Probabilistic.States;
+
+namespace Probabilistic;
+
+/// <summary>
+/// Tempered SMC over the parameters, then exact chains. A population goes from the prior to the posterior, and so finds
+/// its ridges and modes. The chains start from it, and move by proposals that were learnt from it, or by the no-U-turn
+/// sampler where that does better. It admits every model, and gives the evidence if the priors are proper.
+/// </summary>
+public sealed record TemperedSmc : SamplingAlgorithm
+{
+    private const double StandardWork = 4 * LikelihoodSearch.StandardWork;
+
+    /// <summary>
+    /// The size of the population. Unset, from 400 to 1,500, or fewer if <see cref="Effort"/> is short.
+    /// </summary>
+    public int? Points
+    {
+        get;
+        init => field = Mistakes.AtLeast(value, 16);
+    }
+
+    /// <summary>
+    /// The filter's particles. Unset, the exact likelihood is used where there is one. Elsewhere their number is found
+    /// by trial, as is the <see cref="SamplingAlgorithm.Proposal"/> unless one other than the bootstrap is named.
+    /// </summary>
+    public int? Particles
+    {
+        get;
+        init => field = Mistakes.AtLeast(value, 1);
+    }
+
+    /// <summary>
+    /// The work that tempering and <see cref="RunUntilMixed"/> may take, as a multiple of the default, which is 20 to
+    /// 60 minutes of one core. Work is counted and not timed. The moves that were asked for are always made.
+    /// </summary>
+    public double Effort
+    {
+        get;
+        init => field = Mistakes.Positive(value);
+    } = 1;
+
+    /// <summary>
+    /// Lengthens the chains, and thins them to the same number of draws, until R-hat and the ESS pass or the
+    /// <see cref="Effort"/> is spent. That takes all chains, so it cannot go with
+    /// <see cref="SamplingAlgorithm.OnlyChain"/>.
+    /// </summary>
+    public bool RunUntilMixed { get; init; }
+
+    private double Budget => Effort * StandardWork;
+
+    private protected override RunOptions Settings =>
+        new RunOptions(nameof(TemperedSmc))
+            .With(nameof(Points), Points)
+            .With(nameof(Particles), Particles)
+            .With(nameof(Effort), Effort)
+            .With(nameof(RunUntilMixed), RunUntilMixed);
+
+    internal override Demand ParticleDemand(Footprint size) =>
+        size.Particles(Particles ?? 1, Memory.Nothing, PathMemory > 0 ? size.ParticleBytes(Memory.Paths) : 0);
+
+    private protected override long StandardWarmUp(long moves, int parameters) => 100;
+
+    private protected override PreparedModel FormOf(PreparedModel model) =>
+        Particles is not null || Proposal != Proposal.Bootstrap
+            ? model
+            : MarginalChoice.ByTrial(model, model.Parameters.Provisional);
+
+    private protected override Posterior Sample(SamplingRun run)
+    {
+        if (RunUntilMixed && OnlyChain is not null)
+            throw new ArgumentException("RunUntilMixed needs all the chains. With OnlyChain, set Thin instead.");
+        return new TemperedSampling(run, SettingOf(run)).Run(RunUntilMixed);
+    }
+
+    private TemperingSetting SettingOf(SamplingRun run)
+    {
+        var job = run.Job;
+        var density = new PosteriorDensity(job.Model, run.Space) { PrefersExact = Particles is null };
+        if (Proposal != Proposal.Bootstrap)
+            density.RequireAdmits(Proposal, job.Random.Child(-2));
+        if (!density.IsExactAtStart() && PanelModel.Of(job.Model, run.Space) is { } panel)
+            density = density with { Parts = new PanelDensity(panel) };
+        return new TemperingSetting(density, job.Random.Child(-2), job.Threads, Budget)
+        {
+            Points = Points,
+            Particles = Particles,
+            Proposal = Proposal,
+            Chains = Chains,
+            MayLengthen = RunUntilMixed,
+            ChainMoves = (double)Chains * Iterations * Thin,
+        };
+    }
+}

@@ -1,0 +1,133 @@
+using Probabilistic.Engine;
+using Probabilistic.Runs;
+
+namespace Probabilistic.Parameters;
+
+/// <summary>
+/// Turns the end of a search into a <see cref="Fit"/>: its log-likelihood, its standard errors, and the reasons to
+/// doubt it.
+/// </summary>
+internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpace space)
+{
+    private const double UsableNoise = 2;
+    private const double VerifyingNoise = 4;
+
+    // A cancelled fit has this long to measure its estimate.
+    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
+
+    public Fit Of(RunIdentity run, Search[] searches, int[] indices, bool isComplete)
+    {
+        var meter = new ProgressMeter(job.Monitor);
+        meter.Report("assessing", 0, 1);
+        using var impatient = new CancellationTokenSource();
+        using var registration = job.Cancellation.Register(() => impatient.CancelAfter(Grace));
+        job.Model.Limits.Cancellation = impatient.Token;
+        var ends = Workers.Map(searches.Length, job.Threads, place => Measure(searches[place], indices[place]));
+        var best = ends.MaxBy(end => end.Record.Height)!;
+        var findings = isComplete && !job.Cancellation.IsCancellationRequested ? Verify(best) : null;
+        job.Model.Limits.Release();
+        meter.Report("assessing", 1, 1);
+
+        var errors = findings ?? StandardErrors.None(space, isComplete ? [FitWarnings.Unassessed] : []);
+        string[] warnings =
+            best.Noise > UsableNoise ? [FitWarnings.NoisyFilter(best.Noise), .. errors.Warnings] : errors.Warnings;
+        var method = best.Search.Description + (options.UsePriors ? ", with the priors" : "");
+        FittedParameter[] parameters =
+        [
+            .. space.AllNames.Select((name, index) => best.Parameter(name, index, errors.Values[index])),
+        ];
+        StartRecord[] starts = [.. ends.Select(end => end.Record)];
+        var record = new FitRecord(run, method, parameters, space.Count, warnings, starts, best.Search.Reason)
+        {
+            ErrorLoadings = errors.Loadings,
+        };
+        return new Fit(job.Provenance(record.Method(), findings is not null, record.Warnings()), record)
+        {
+            Profiler = new Profiler(job, run.Model, best.Search.Refitter, best.Estimate, errors.Values),
+        };
+    }
+
+    /// <summary>
+    /// A start is probed with random numbers that go by its index, so it comes out the same alone as among the others.
+    /// </summary>
+    private SearchEnd Measure(Search search, int index)
+    {
+        var estimate = search.Estimate;
+        var setting = new SearchSetting(options, new ModelEngine(job.Model), space, job.Random.Child(-1 - index))
+        {
+            Threads = job.Threads,
+        };
+        try
+        {
+            var work = job.Cancellation.IsCancellationRequested ? 0 : search.Work;
+            var verification = search.Verification ?? new Verification(setting, estimate, work, setting.Random);
+            var height = verification.Measure(isHurried: job.Cancellation.IsCancellationRequested);
+            var record = new StartRecord(index, height.Log - options.Penalty(estimate), height.Error, height.Log);
+            return new SearchEnd(search, estimate, verification, height.Noise, record);
+        }
+        catch (OperationCanceledException) when (job.Cancellation.IsCancellationRequested)
+        {
+            return new SearchEnd(search, estimate, null, 0, new StartRecord(index, double.NaN, 0, double.NaN));
+        }
+    }
+
+    /// <summary>The standard errors, with all the doubts that probing raised. Null if it was cancelled.</summary>
+    private StandardErrors? Verify(SearchEnd end)
+    {
+        try
+        {
+            if ((end.Search.Verdict ?? end.Verification?.Run(end.Search.Shape)) is not { } verdict)
+                return null;
+            var errors = StandardErrors.Of(space, verdict);
+            var isRough = !verdict.HasMissed && verdict.Top.Noise > VerifyingNoise && end.Noise <= UsableNoise;
+            string?[] doubts =
+            [
+                Shortfall(end.Search, verdict),
+                end.Search.Doubt,
+                isRough ? FitWarnings.RoughlyVerified(verdict.Top.Noise) : null,
+                .. errors.Warnings,
+                StepDoubt(verdict, end.Record.Index),
+            ];
+            return errors with { Warnings = [.. doubts.OfType<string>()] };
+        }
+        catch (OperationCanceledException) when (job.Cancellation.IsCancellationRequested)
+        {
+            return null;
+        }
+    }
+
+    private string? Shortfall(Search search, Verdict verdict) =>
+        verdict.HasMissed ? FitWarnings.NotConverged(verdict.Better!, options.Advice)
+        : search.IsStillRising ? FitWarnings.StillRising(options.Advice)
+        : null;
+
+    private string? StepDoubt(Verdict verdict, int index)
+    {
+        var estimate = verdict.Estimate;
+        var answer = verdict is { HasMissed: false, Shape: { } shape }
+            ? Answer.Of(estimate, shape.Quadratic, shape.Coordinates) with
+            {
+                Variant = verdict.Variant,
+            }
+            : new Answer(estimate, []);
+        var sites = EquationSurvey.Of(job.Model, estimate.Values);
+        return StepCheck.Of(job, sites, answer, job.Random.Child(index).Child(-10))?.Warning;
+    }
+
+    private sealed record SearchEnd(
+        Search Search,
+        Point Estimate,
+        Verification? Verification,
+        double Noise,
+        StartRecord Record
+    )
+    {
+        public FittedParameter Parameter(string name, int index, double standardError) =>
+            new(
+                name,
+                Estimate.ValueAt(index),
+                standardError,
+                [.. Search.State.Course.Select(point => point.ValueAt(index))]
+            );
+    }
+}

@@ -1,0 +1,59 @@
+using Probabilistic.Parameters;
+using Probabilistic.Runs;
+
+namespace Probabilistic;
+
+public sealed partial class Fit
+{
+    /// <summary>Null for a fit that was loaded, and so has no model.</summary>
+    internal Profiler? Profiler { get; init; }
+
+    /// <summary>
+    /// Joins starts that were run alone, by <see cref="FittingAlgorithm.OnlyStart"/>, into what one run of them all
+    /// gives.
+    /// </summary>
+    public static Fit Merge(params IEnumerable<Fit> parts)
+    {
+        Fit[] all = [.. parts];
+        Parts.RequireOneRun(
+            all,
+            part => part.Record.Run,
+            part => part.Record.Starts.Select(start => start.Index),
+            "start"
+        );
+        StartRecord[] starts = [.. all.SelectMany(part => part.Record.Starts).OrderBy(start => start.Index)];
+        var best = all.First(part => part.Record.Starts.Contains(StartRecord.BestOf(starts)));
+        var record = best.Record with { Starts = starts };
+        return new Fit(
+            (best.Provenance with { Method = record.Method(), IsComplete = all.All(part => part.IsComplete) }).Warning(
+                record.Warnings()
+            ),
+            record
+        )
+        {
+            Profiler = best.Profiler,
+        };
+    }
+
+    /// <summary>
+    /// A parameter's profile likelihood and its confidence interval. It repeats the fit at a dozen or so values.
+    /// </summary>
+    /// <exception cref="InvalidOperationException">
+    /// The fit was loaded from a file, and so has no model; or the model's data has changed since the fit.
+    /// </exception>
+    public Profile Profile(
+        string name,
+        double level = 0.95,
+        RunMonitor? monitor = null,
+        CancellationToken cancellationToken = default
+    )
+    {
+        if (level is not (> 0 and < 1))
+            throw new ArgumentOutOfRangeException(nameof(level), level, "The level must be between 0 and 1.");
+        return Profiler?.Of(name, level, monitor, cancellationToken)
+            ?? throw new InvalidOperationException(
+                "A loaded fit has no model, and a profile fits the model again. "
+                    + "Run the fit with the same Seed, or from its StateFile, and ask that result."
+            );
+    }
+}

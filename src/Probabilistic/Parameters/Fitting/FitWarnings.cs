@@ -1,0 +1,65 @@
+using Probabilistic.Numerics;
+
+namespace Probabilistic.Parameters;
+
+/// <summary>The wording of the reasons to doubt a fit.</summary>
+internal static class FitWarnings
+{
+    public const string NoCurvature =
+        "There are no standard errors: the likelihood's curvature could not be measured about the estimate. "
+        + "Use a Profile, or model.Posterior(), for the uncertainty.";
+
+    public const string Unassessed =
+        "The fit was cancelled before its estimate was verified, "
+        + "so it has no standard errors and may be far from the top.";
+
+    public static string NoisyFilter(double noise) =>
+        "The filter cannot estimate the log-likelihood well here: "
+        + (
+            double.IsFinite(noise)
+                ? Invariant($"repeated runs have an sd of {noise:G3}")
+                : "some runs lose every particle"
+        )
+        + ", so the figure is too low, and a higher point could go unseen. "
+        + "Do not compare models by it; run a ParticleFilter with many more particles at the estimate.";
+
+    public static string RoughlyVerified(double noise) =>
+        Invariant($"The estimate could be verified only by a filter whose log-likelihood has an sd of {noise:G2}, ")
+        + "so a point that is some times that much higher could go unseen. Compare it with a fit from another seed.";
+
+    public static string StillRising(string advice) =>
+        $"The search has not converged: the log-likelihood was still rising when it had to stop. {advice}";
+
+    public static string OnBound(string name, double value) =>
+        Invariant($"{name} = {value:G4} is on a bound, or the data cannot tell it from one, ")
+        + "so it has no standard error. Hold it with Fix, or check the bound.";
+
+    public static string Abrupt(string name, double value) =>
+        Invariant($"The likelihood drops abruptly beside {name} = {value:G4}, so it has no standard error. ")
+        + "Use its Profile, or model.Posterior().";
+
+    public static string Stepwise(string name, double value) =>
+        Invariant($"The likelihood changes by jumps in {name} = {value:G4}, so it has no standard error, ")
+        + "and those of the others take it as known. Use its Profile, or model.Posterior().";
+
+    public static string Flat(string name) =>
+        $"The likelihood hardly depends on {name} here, so it has no standard error. "
+        + "If it should matter, this is not the top: give other starts. Otherwise hold it with Fix.";
+
+    public static string Ridge(IEnumerable<string> names) =>
+        $"The estimate lies on a ridge in {Mistakes.List(names)}: "
+        + "the data settle a combination of them much better than each one. Hold one with Fix, or see its Profile.";
+
+    public static string NotQuadratic(IEnumerable<string> names, bool isNoisy) =>
+        $"There is no standard error for {Mistakes.List(names)}: the log-likelihood is too far from a parabola there"
+        + (isNoisy ? ", or too flat to measure through the filter's noise" : "")
+        + ". Use a Profile, or model.Posterior().";
+
+    public static string ManyPeaks(int starts) =>
+        Invariant($"The likelihood has many peaks, and only one of {starts} starts reached this one, so there may be ")
+        + "a higher. Give a `start:` near where you expect the top, or narrower bounds, or ask for more `starts:`.";
+
+    public static string NotConverged(Improvement better, string advice) =>
+        $"The fit has not converged: a point was found whose log-likelihood is {Result.Figure(better.Gain)} higher, "
+        + $"and so there are no standard errors. {advice}";
+}

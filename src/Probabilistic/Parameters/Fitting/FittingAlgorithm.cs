@@ -1,0 +1,138 @@
+using Probabilistic.Engine;
+using Probabilistic.Numerics;
+using Probabilistic.Parameters;
+using Probabilistic.Runs;
+
+namespace Probabilistic;
+
+/// <summary>
+/// The options of the methods that find a point estimate: by maximum likelihood, with only the support of each prior.
+/// </summary>
+public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
+{
+    private protected FittingAlgorithm(int particles, int iterations)
+    {
+        Particles = particles;
+        Iterations = iterations;
+    }
+
+    /// <summary>The number of particles in each iteration.</summary>
+    public int Particles
+    {
+        get;
+        init => field = Mistakes.AtLeast(value, 2);
+    }
+
+    /// <summary>The number of iterations.</summary>
+    public int Iterations
+    {
+        get;
+        init => field = Mistakes.AtLeast(value, 1);
+    }
+
+    /// <summary>Whether to maximise the posterior density instead, on the parameters' own scale.</summary>
+    public bool UsePriors { get; init; }
+
+    /// <summary>
+    /// Where particles are drawn from. Unset, the fit turns to guided draws if the model admits them and needs them.
+    /// </summary>
+    public Proposal? Proposal
+    {
+        get;
+        init => field = value is { } given ? Mistakes.Defined(given) : null;
+    }
+
+    /// <summary>
+    /// The number of searches, run in parallel: the first from the model's own start, the others from points about it.
+    /// The best is returned.
+    /// </summary>
+    public int Starts
+    {
+        get;
+        init => field = Mistakes.AtLeast(value, 1);
+    } = 1;
+
+    /// <summary>
+    /// Runs only the start with this index, from 0, as one job of a cluster would. <see cref="Fit.Merge"/> joins the
+    /// results.
+    /// </summary>
+    public int? OnlyStart
+    {
+        get;
+        init => field = Mistakes.AtLeast(value, 0);
+    }
+
+    /// <summary>What a user can do about a fit that stopped short.</summary>
+    internal virtual string Advice =>
+        "Use model.Fit() or a LikelihoodSearch, which go by the likelihood itself, or raise Iterations.";
+
+    /// <summary>The method's name and its own options, for telling runs apart.</summary>
+    private protected abstract RunOptions Settings { get; }
+
+    internal double Penalty(Point point) => UsePriors ? point.LogPrior : point.LogPenalty;
+
+    internal bool IsPenalised(Point point) => UsePriors || point.LogPenalty != 0;
+
+    internal sealed override Fit Run(Job job)
+    {
+        var space = new ParameterSpace(job.Model);
+        if (space.Count == 0)
+            throw new ModelException(
+                "The model has no free parameter to fit. Declare one with Parameter(…), or run a filter."
+            );
+        SearchMemory.Require(job, this, space);
+        var indices = Parts.Indices(Starts, OnlyStart, nameof(OnlyStart));
+        using var store = new RunStore(Request(Identify(), indices), job);
+        job = job with { Seed = store.Identity.Seed };
+
+        var states = SavedSearches.Of(store, space)
+            ?? [.. indices.Select(index => new SearchState { Course = [StartOf(index, space, job.Random)] })];
+        var threadsEach = Math.Max(1, job.Threads / indices.Length);
+        SearchSetting SettingOf(int index) =>
+            new(this, new ModelEngine(job.Model), space, job.Random.Child(index)) { Threads = threadsEach };
+        Search[] searches = [.. states.Zip(indices, (state, index) => NewSearch(SettingOf(index), state))];
+        var isComplete = LongRun.Drive(
+            job,
+            searches,
+            afterRound: isLast => store.Save(document => SavedSearches.Into(document, states), isLast),
+            stage: () => "fitting",
+            diagnostics: () => job.Model.Parameters.Named(searches[0].Estimate.Values)
+        );
+
+        return new Assessment(job, this, space).Of(store.Identity, searches, indices, isComplete);
+    }
+
+    /// <summary>The estimate of one search from a given point, with no assessment.</summary>
+    internal Point Refit(ModelEngine engine, ParameterSpace space, Point from, RandomStream random)
+    {
+        var search = SearchFrom(new SearchSetting(this, engine, space, random), from);
+        while (search.Done < search.Total)
+        {
+            engine.Model.Limits.Cancellation.ThrowIfCancellationRequested();
+            search.Iterate();
+        }
+
+        return search.Estimate;
+    }
+
+    internal Search SearchFrom(SearchSetting setting, Point from) =>
+        NewSearch(setting with { Options = this }, new SearchState { Course = [from] });
+
+    private protected abstract Search NewSearch(SearchSetting setting, SearchState state);
+
+    private static Point StartOf(int index, ParameterSpace space, RandomStream random)
+    {
+        if (index == 0)
+            return space.Start;
+        var dispersed = StartingPoints.Disperse(space, random.Child(index).Child(-9), reach: 2);
+        return dispersed.IsInside ? dispersed : space.Start;
+    }
+
+    private RunOptions Identify() =>
+        Settings
+            .With(nameof(Particles), Particles)
+            .With(nameof(Iterations), Iterations)
+            .With(nameof(UsePriors), UsePriors)
+            .With(nameof(Proposal), Proposal)
+            .With(nameof(Starts), Starts);
+}

@@ -1,0 +1,150 @@
+using MathNet.Numerics.RootFinding;
+using Probabilistic.Engine;
+using Probabilistic.Modelling;
+using Probabilistic.Numerics;
+using Probabilistic.Runs;
+
+namespace Probabilistic.Parameters;
+
+/// <summary>
+/// Profiles a fit's parameters: it walks outward from the estimate, and then finds the interval's ends.
+/// </summary>
+internal sealed class Profiler(
+    Job job,
+    ModelIdentity fitted,
+    FittingAlgorithm options,
+    Point estimate,
+    double[] standardErrors
+)
+{
+    private const int FewestToSmooth = 5;
+
+    private static readonly int[] Sides = [-1, +1];
+
+    public Profile Of(string name, double level, RunMonitor? monitor, CancellationToken cancellation)
+    {
+        var names = job.Model.Parameters.Names;
+        var index = names.ToList().IndexOf(name) is >= 0 and var found
+            ? found
+            : throw Mistakes.UnknownName("free parameter", name, names);
+        var meter = new ProgressMeter(monitor);
+        var reporting = new Lock();
+        var refits = 1;
+        void Report(ProfilePoint point)
+        {
+            lock (reporting)
+                meter.Report("profiling", ++refits, null, () =>
+                    [(name, point.Value), ("log-likelihood", point.Height)]
+                );
+        }
+
+        var model = job.Model.Of(job.Model.Source, new Limits(long.MaxValue, cancellation));
+        if (fitted.HasChanged(model))
+            throw new ModelException(
+                "The model or its data has changed since it was fitted, so a profile would not be of this fit. "
+                    + "Fit the model again, or profile before the data is replaced."
+            );
+        var held = new HeldParameter(model, options, estimate, index);
+        var top = held.Refit(estimate, estimate.Values[index], job.Random.Child(-100))
+            ?? throw new ModelException(
+                "There is no profile: the likelihood is zero at the estimate. Fit the model again."
+            );
+        ProfileWalk[] walks =
+        [
+            .. Sides.Select(side => new ProfileWalk(held, top, side, job.Random.Child(-102 - side), Report)),
+        ];
+
+        // A smooth needs points well beyond the ends.
+        var drop = 0.5 * Math.Pow(Special.NormalQuantile(0.5 + level / 2), 2);
+        var deepest = Math.Sqrt(2 * (drop + (top.Error > 0 ? 1.5 + 3 * top.Error : 0.3)));
+        var steps = Workers.Map(2, job.Threads, place =>
+            standardErrors[index] > 0 ? 0.45 * standardErrors[index] : walks[place].StepBySlice()
+        );
+        Workers.Map(2, job.Threads, place =>
+        {
+            // The profile is never below the slice, so a slice that stays level up to a fixed bound settles that side.
+            if ((steps[place] ?? (held.BoundMoves(Sides[place]) ? steps[1 - place] : null)) is { } step)
+                walks[place].Descend(step, deepest);
+            return place;
+        });
+
+        var ends = (top.Error > 0 ? SmoothedEnds(walks, drop, deepest) : null) ?? ExactEnds(walks, drop);
+        meter.Report("profiling", refits, refits);
+        var points = InOrder(walks);
+        return new Profile(
+            name,
+            level,
+            [.. points.Select(point => point.Value)],
+            [.. points.Select(point => point.Height)],
+            ends[0],
+            ends[1]
+        );
+    }
+
+    private static ProfilePoint[] InOrder(ProfileWalk[] walks) =>
+        [.. walks[0].Points.Skip(1).Reverse(), .. walks[1].Points];
+
+    /// <summary>Null if there are too few points to smooth.</summary>
+    private static double[]? SmoothedEnds(ProfileWalk[] walks, double drop, double deepest)
+    {
+        // A point far down a cliff would bend the smooth where it matters.
+        var all = InOrder(walks);
+        var floor = all.Max(point => point.Height) - 0.5 * Math.Pow(deepest + 2, 2);
+        ProfilePoint[] points = [.. all.Where(point => point.Height > floor)];
+        if (points.Length < FewestToSmooth)
+            return null;
+
+        var bounds = new Interval(
+            walks[0].Limit < points[0].Value ? walks[0].Limit : double.NegativeInfinity,
+            walks[1].Limit > points[^1].Value ? walks[1].Limit : double.PositiveInfinity
+        );
+        var smooth = new SmoothedProfile(
+            [.. points.Select(point => point.Value)],
+            [.. points.Select(point => point.Height)],
+            Math.Sqrt(points.Average(point => point.Error * point.Error)),
+            bounds
+        );
+        double Beyond(int place, ProfilePoint last) =>
+            all.Where(point => Sides[place] * (point.Value - last.Value) > 0)
+                .MinBy(point => Math.Abs(point.Value - last.Value))
+                ?.Value
+            ?? walks[place].Limit;
+        return [smooth.End(-1, drop) ?? Beyond(0, points[0]), smooth.End(+1, drop) ?? Beyond(1, points[^1])];
+    }
+
+    private static double[] ExactEnds(ProfileWalk[] walks, double drop)
+    {
+        var points = InOrder(walks);
+        var peak = points.Max(point => point.Height);
+
+        // The root of the drop is nearly a straight line, so few refits find where it crosses.
+        double Excess(ProfilePoint? point) =>
+            Math.Sqrt(Math.Clamp(peak - point?.Height ?? 1e6, 0, 1e6)) - Math.Sqrt(drop);
+        double End(int place)
+        {
+            ProfilePoint[] inward = place == 0 ? points : [.. points.Reverse()];
+            var inside = Array.FindIndex(inward, point => Excess(point) <= 0);
+            if (inside == 0)
+                return walks[place].Limit;
+
+            // If the fit fell short of the peak, both ends may lie on one side of the estimate.
+            var (inner, outer) = (inward[inside], inward[inside - 1]);
+            var walk =
+                walks[place].Points.Contains(outer) && walks[place].Points.Contains(inner)
+                    ? walks[place]
+                    : walks[1 - place];
+            var found = 0.0;
+            double ExcessAt(double share)
+            {
+                found = walk.Between(inner, outer, share);
+                return Excess(walk.Insert(found));
+            }
+
+            return Brent.TryFindRoot(ExcessAt, 0, 1, accuracy: 1e-4, maxIterations: 30, out var root)
+                ? walk.Between(inner, outer, root)
+                : found;
+        }
+
+        return [End(0), End(1)];
+    }
+}

@@ -1,0 +1,184 @@
+using Probabilistic.Engine;
+using Probabilistic.Modelling;
+using Probabilistic.Numerics;
+
+namespace Probabilistic.Parameters;
+
+/// <summary>
+/// The priors and bounds of a model's parameters. They may depend on earlier parameters in any way, so each point is
+/// found by running the model as far as its last declaration. The map is triangular, so its Jacobian is a product.
+/// </summary>
+internal sealed class ParameterSpace(PreparedModel model)
+{
+    private const int Attempts = 100;
+
+    public int Count => model.Parameters.Count;
+
+    public IReadOnlyList<string> Names => model.Parameters.Names;
+
+    /// <summary>The free parameters, then the derived ones.</summary>
+    public IEnumerable<string> AllNames => Names.Concat(model.Parameters.Derived);
+
+    public Point Start => AtValues(model.Parameters.Start);
+
+    /// <summary>Whether the model gives some parameter a start.</summary>
+    public bool HasGivenStart => Where((parameter, _) => parameter.Start is not null).Length > 0;
+
+    /// <summary>The indices of the parameters whose priors have no finite mass.</summary>
+    public int[] Improper => field ??= Where(IsImproper);
+
+    public static bool IsImproper(Checkpoint.Parameter parameter, Interval bounds) =>
+        parameter.Prior is FlatPrior && !(bounds.HasMin && bounds.HasMax);
+
+    public Point AtUnconstrained(double[] unconstrained) =>
+        Walk((index, _, bounds) => bounds.FromUnconstrained(unconstrained[index])) with
+        {
+            Unconstrained = unconstrained,
+        };
+
+    public Point AtValues(double[] values) => Walk((index, _, _) => values[index]);
+
+    /// <summary>The point at values that a user's function gave, which must lie within the bounds.</summary>
+    public Point AtSupplied(double[] values, string supplier) =>
+        AtValues(values) is { IsInside: true } point
+            ? point
+            : throw new ModelException(
+                $"The {supplier} left the parameters' "
+                    + $"bounds.{model.Parameters.Describe(Names.Zip(values, KeyValuePair.Create))} Keep each "
+                    + "strictly inside its support."
+            );
+
+    /// <summary>Chooses each value in turn, given its index, its prior and its support.</summary>
+    public Point Walk(Func<int, Checkpoint.Parameter, Interval, double> choose)
+    {
+        // Draws that come before a declaration cannot affect it, so any run that gets there will do.
+        for (var attempt = 0; attempt < Attempts; attempt++)
+            if (TryWalk(choose, attempt) is { } point)
+                return point;
+        throw new ModelException(
+            $"No run of the model reached all of its parameters: {Mistakes.List(Names)}. "
+                + "Declare them before the first draw."
+        );
+    }
+
+    private int[] Where(Func<Checkpoint.Parameter, Interval, bool> holds)
+    {
+        var start = model.Parameters.Start;
+        SortedSet<int> found = [];
+        double Choose(int index, Checkpoint.Parameter parameter, Interval bounds)
+        {
+            if (holds(parameter, bounds))
+                found.Add(index);
+            return start[index];
+        }
+
+        Walk(Choose);
+        return [.. found];
+    }
+
+    private Point? TryWalk(Func<int, Checkpoint.Parameter, Interval, double> choose, int attempt)
+    {
+        var derived = model.Parameters.Derived;
+        var point = new Point(
+            new double[Count],
+            new double[Count],
+            new double[derived.Count],
+            new Interval[Count],
+            0,
+            0
+        );
+        var left = Count + derived.Count;
+        if (left == 0)
+            return point;
+
+        double Choose(Checkpoint.Parameter parameter)
+        {
+            var index = model.Parameters.IndexOf(parameter);
+            point.Bounds[index] = new Interval(parameter.Prior.Minimum.Value, parameter.Prior.Maximum.Value);
+            point.Values[index] = choose(index, parameter, point.Bounds[index]);
+            return point.Values[index];
+        }
+
+        ParticleNoise? noise = null;
+        double Draw(Checkpoint.Sample draw) =>
+            PlainRun.Draw(draw, noise ??= new ParticleNoise(RandomStream.FromSeed(attempt)));
+
+        using var reader = new ModelReader(model.Source, model.Limits);
+        foreach (var checkpoint in PlainRun.Of(reader, Choose, Draw))
+        {
+            if (checkpoint is Checkpoint.Sample draw && !double.IsFinite(draw.Value.Value))
+                return null;
+            if (checkpoint is not Checkpoint.Parameter parameter)
+                continue;
+            if (!parameter.Prior.IsAssignment)
+            {
+                var index = model.Parameters.IndexOf(parameter);
+                if (!point.Bounds[index].Contains(point.Values[index]))
+                    return point with { LogPrior = double.NegativeInfinity };
+                point = WithPrior(point, index, parameter);
+                left--;
+            }
+            else if (derived.IndexOf(parameter.Name) is >= 0 and var place)
+            {
+                point.Derived[place] = parameter.Value.Value;
+                left--;
+            }
+
+            if (left == 0)
+                return point;
+        }
+
+        var firstMissing = Math.Max(Array.IndexOf(point.Bounds, default), 0);
+        throw ParameterList.NotAlwaysDeclared(model.Parameters.SiteOf(firstMissing));
+    }
+
+    /// <summary>
+    /// Fills in one parameter's unconstrained coordinate, and adds its terms to the prior and the Jacobian.
+    /// </summary>
+    private Point WithPrior(Point point, int index, Checkpoint.Parameter parameter)
+    {
+        var bounds = point.Bounds[index];
+        var value = point.Values[index];
+        point.Unconstrained[index] = bounds.ToUnconstrained(value);
+        var logDensity = parameter.Prior.LogDensity(value).Value;
+        var logPrior = point.LogPrior + logDensity;
+        if (double.IsNaN(logPrior))
+            throw IllegalPrior(parameter, point.Values[..index]);
+        return point with
+        {
+            LogPrior = logPrior,
+            LogPenalty = point.LogPenalty + (parameter.Prior.IsPenalty ? logDensity : 0),
+            LogJacobian = point.LogJacobian + Math.Log(bounds.Slope(value)),
+        };
+    }
+
+    private ModelException IllegalPrior(Checkpoint.Parameter parameter, double[] earlier)
+    {
+        var signature = parameter.Prior.Signature;
+        var shown = signature.Show(parameter.Prior.Arguments.Select(argument => argument.Value));
+        return new ModelException(
+            $"The prior of {parameter.Site} is {shown}: {signature.Rule}. Bound the parameters that it uses."
+                + model.Parameters.Describe(Names.Zip(earlier, KeyValuePair.Create))
+        );
+    }
+
+    /// <summary>
+    /// An objective on the unconstrained scale. Where the model's arguments are illegal it is −∞ by default: a search
+    /// must be free to try.
+    /// </summary>
+    public Func<double[], double> OnUnconstrainedScale(
+        Func<Point, double> objective,
+        double whereIllegal = double.NegativeInfinity
+    ) =>
+        unconstrained =>
+        {
+            try
+            {
+                return AtUnconstrained(unconstrained) is { IsInside: true } point ? objective(point) : whereIllegal;
+            }
+            catch (ModelException)
+            {
+                return whereIllegal;
+            }
+        };
+}

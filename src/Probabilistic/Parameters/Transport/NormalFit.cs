@@ -1,0 +1,61 @@
+namespace Probabilistic.Parameters;
+
+/// <summary>The normal distribution with a sample's mean and covariance.</summary>
+/// <param name="Mean">The mean.</param>
+/// <param name="Factor">The covariance's lower factor, by rows that end at the diagonal.</param>
+internal sealed record NormalFit(double[] Mean, double[][] Factor)
+{
+    // A coordinate that the others settle exactly is left this share of its variance.
+    private const double LeastShare = 1e-13;
+
+    public static NormalFit Of(WeightedSample sample)
+    {
+        double[] mean = [.. Enumerable.Range(0, sample.Dimensions).Select(sample.Mean)];
+        double[] roots = [.. sample.Weights.Select(Math.Sqrt)];
+        double[] Deviations(double[] column, int coordinate) =>
+            [.. column.Select((value, index) => (value - mean[coordinate]) * roots[index])];
+        double[][] deviations = [.. sample.Columns.Select(Deviations)];
+
+        // MathNet's Cholesky throws on a singular covariance, which a small or collapsed sample has.
+        var factor = new double[mean.Length][];
+        for (var row = 0; row < mean.Length; row++)
+        {
+            var own = factor[row] = new double[row + 1];
+            for (var column = 0; column < row; column++)
+            {
+                var covariance = WeightedSample.Dot(deviations[row], deviations[column]);
+                var explained = WeightedSample.Dot(own.AsSpan(0, column), factor[column]);
+                own[column] = (covariance - explained) / factor[column][column];
+            }
+
+            var variance = Math.Pow(sample.Sd(row), 2);
+            own[row] = Math.Sqrt(Math.Max(variance - WeightedSample.Dot(own, own), LeastShare * variance));
+        }
+
+        return new(mean, factor);
+    }
+
+    /// <summary>The coordinates in which this distribution is standard.</summary>
+    public double[] Whiten(double[] point)
+    {
+        var whitened = new double[Mean.Length];
+        for (var row = 0; row < whitened.Length; row++)
+        {
+            var explained = WeightedSample.Dot(whitened.AsSpan(0, row), Factor[row]);
+            whitened[row] = (point[row] - Mean[row] - explained) / Factor[row][row];
+        }
+
+        return whitened;
+    }
+
+    /// <summary>The point with those coordinates.</summary>
+    public double[] Colour(double[] whitened) =>
+        [.. Mean.Select((mean, row) => mean + WeightedSample.Dot(Factor[row], whitened))];
+
+    /// <summary>At each point, up to a constant that depends on the dimensions alone.</summary>
+    public double[] LogDensities(double[][] points)
+    {
+        var logVolume = Factor.Sum(row => Math.Log(row[^1]));
+        return [.. points.Select(Whiten).Select(whitened => -0.5 * WeightedSample.Dot(whitened, whitened) - logVolume)];
+    }
+}

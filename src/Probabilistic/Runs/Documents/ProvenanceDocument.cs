@@ -1,0 +1,23 @@
+namespace Probabilistic.Runs;
+
+/// <summary>How a result came about, and the data that its plots show.</summary>
+internal sealed record ProvenanceDocument(
+    string Method,
+    long Seed,
+    string Execution,
+    bool IsComplete,
+    string[] Warnings,
+    ObservedDocument Observed
+);
+
+internal sealed record ObservedDocument(ReadingsDocument[] Series, Dictionary<string, PlacementDocument> States);
+
+internal sealed record ReadingsDocument(
+    string Name,
+    double[] Values,
+    PlacementDocument Placement,
+    string? State = null,
+    int? Chances = null
+);
+
+internal sealed record PlacementDocument(int Ticks, int Count, double First, double[]? Places = null);

@@ -1,0 +1,72 @@
+namespace Probabilistic.Runs;
+
+internal sealed record PosteriorDocument(
+    ProvenanceDocument Provenance,
+    RunDocument Run,
+    string[] Names,
+    int FreeCount,
+    double[][] PriorDraws,
+    ChainDocument[] Chains
+);
+
+/// <param name="Provenance">How it came about.</param>
+/// <param name="Run">Which run it is.</param>
+/// <param name="Parameters">The best start's free parameters, then the derived ones.</param>
+/// <param name="FreeCount">How many are free.</param>
+/// <param name="Starts">Where each start ended.</param>
+/// <param name="Method">The method of the best start, as text to show.</param>
+/// <param name="Warnings">Those that concern the best start alone.</param>
+/// <param name="Reason">Why the library chose the method, as text to show.</param>
+/// <param name="ErrorLoadings">A square root of the estimates' covariance, with a row for each.</param>
+internal sealed record FitDocument(
+    ProvenanceDocument Provenance,
+    RunDocument Run,
+    EstimateDocument[] Parameters,
+    int FreeCount,
+    StartDocument[] Starts,
+    string Method,
+    string[] Warnings,
+    string? Reason = null,
+    double[][]? ErrorLoadings = null
+);
+
+internal sealed record EstimateDocument(string Name, double Value, double StandardError, double[] Trace);
+
+internal sealed record StartDocument(int Index, double LogLikelihood, double Error, double Objective);
+
+internal sealed record FilterDocument(
+    ProvenanceDocument Provenance,
+    double LogLikelihood,
+    double[] LogLikelihoodByStep,
+    double[] EssByStep,
+    SummaryDocument[] States,
+    bool IsGaussian,
+    int? FailedStep = null,
+    double? LogLikelihoodError = null
+);
+
+internal sealed record SummaryDocument(string Name, double[] Mean, double[] Sd, QuantileDocument[] Quantiles);
+
+internal sealed record QuantileDocument(double Probability, double[] Values);
+
+internal sealed record PredictionDocument(ProvenanceDocument Provenance, PredictedDocument[] Series);
+
+internal sealed record PredictedDocument(
+    string Name,
+    bool IsObserved,
+    int First,
+    double[][] Draws,
+    bool IsAngle = false
+);
+
+internal sealed record CheckDocument(ProvenanceDocument Provenance, CheckedDocument[] Series);
+
+internal sealed record CheckedDocument(string Name, double[] Residuals, int[] Outliers, StatisticDocument[] Statistics);
+
+internal sealed record StatisticDocument(string Name, double Value, double Low, double High, double PValue);
+
+internal sealed record ValidationDocument(ProvenanceDocument Provenance, ValidatedDocument[] Series);
+
+internal sealed record ValidatedDocument(string Name, double[] Readings, double[] FreeRun, AheadDocument[] Ahead);
+
+internal sealed record AheadDocument(int Steps, double[] Values);

@@ -1,0 +1,80 @@
+using Probabilistic.Engine;
+using Probabilistic.Numerics;
+using Probabilistic.Runs;
+using Probabilistic.States;
+
+namespace Probabilistic;
+
+/// <summary>
+/// The particle filter: an unbiased estimate of the likelihood, and each state given the observations so far.
+/// </summary>
+public sealed record ParticleFilter : Algorithm<FilterResult>
+{
+    /// <summary>The number of particles: 1,000 by default.</summary>
+    public int Particles
+    {
+        get;
+        init => field = Mistakes.AtLeast(value, 1);
+    } = 1000;
+
+    /// <summary>
+    /// Resample when the effective sample size falls below this share of the particles: ½ by default, 1 for always, 0
+    /// for never.
+    /// </summary>
+    public double ResampleBelow
+    {
+        get;
+        init => field = Mistakes.Share(value);
+    } = 0.5;
+
+    /// <summary>The resampler.</summary>
+    public Resampling Resampling
+    {
+        get;
+        init => field = Mistakes.Defined(value);
+    }
+
+    /// <summary>Where particles are drawn from.</summary>
+    public Proposal Proposal
+    {
+        get;
+        init => field = Mistakes.Defined(value);
+    }
+
+    /// <summary>
+    /// Whether to integrate out the draws that can be: those that are linear-Gaussian given the rest, have few values,
+    /// or are conjugate to counts. That takes fewer particles. They are still reported, and <c>Explain</c> says which
+    /// they are.
+    /// </summary>
+    public bool Marginalise { get; init; }
+
+    /// <summary>Prepares a model with free parameters for many estimates of its likelihood.</summary>
+    public Likelihood Likelihood(IEnumerable<Checkpoint> model, CancellationToken cancellationToken = default)
+    {
+        var job = Begin(model, cancellationToken);
+        return new Likelihood(
+            job,
+            Estimator(new ModelEngine(Marginalise ? job.Model.Marginalised() : job.Model), job.Threads)
+        );
+    }
+
+    internal ParticleEstimator Estimator(ModelEngine engine, int threads = 1, Memory memory = Memory.Nothing) =>
+        new(
+            engine,
+            new PopulationSettings(Particles)
+            {
+                Threads = threads,
+                Memory = memory,
+                Proposal = Proposal.Maker(),
+            },
+            new FilterSelection(Particles, Resampling, ResampleBelow)
+        );
+
+    internal override FilterResult Run(Job job) =>
+        new FilterRun(
+            Marginalise ? job with { Model = job.Model.Marginalised(forSummaries: true) } : job,
+            this,
+            Invariant($"Particle filter, {Particles} particles, {Proposal} proposal"),
+            lag: 0
+        ).Result();
+}

@@ -1,0 +1,87 @@
+using System.Collections.Concurrent;
+using Probabilistic.Engine;
+using Probabilistic.Modelling;
+using Probabilistic.Numerics;
+using Probabilistic.States;
+
+namespace Probabilistic.Workflows;
+
+/// <summary>The exact filter of a model that is linear-Gaussian or has no draws, for any number of threads.</summary>
+internal sealed class ExactFilter
+{
+    private readonly ConcurrentBag<KalmanEstimator> idle = [];
+    private readonly PreparedModel model;
+
+    private ExactFilter(ModelEngine engine, RecordedModel recording)
+    {
+        model = engine.Model;
+        Recording = recording;
+        idle.Add(new KalmanEstimator(engine));
+    }
+
+    /// <summary>The model's structure at one of the parameter values.</summary>
+    public RecordedModel Recording { get; }
+
+    public string Name =>
+        Recording.Completion is not null ? "the exact filter"
+        : Recording.HasDraws ? "the exact Kalman filter"
+        : "the exact filter of a model without draws";
+
+    /// <summary>Null if the model has none.</summary>
+    public static ExactFilter? For(PredictionJob work)
+    {
+        var engine = new ModelEngine(work.Job.Model);
+        var recording = (engine.At(work.Parameters.At(0, 1)) as ColumnExecutor)?.Recording;
+        return recording is not null && KalmanEstimator.Objection(recording) is null
+            ? new ExactFilter(engine, recording)
+            : null;
+    }
+
+    /// <summary>Lends an estimator that no other thread is using. Null if that refuses the model.</summary>
+    public T? With<T>(Func<KalmanEstimator, T?> work)
+        where T : class
+    {
+        if (!idle.TryTake(out var estimator))
+            estimator = new KalmanEstimator(new ModelEngine(model));
+        try
+        {
+            var result = work(estimator);
+            idle.Add(estimator);
+            return result;
+        }
+        catch (ModelException) when (estimator.HasRefused)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>A path given all readings. Null if they are impossible at these values.</summary>
+    public static Trajectory? Draw(KalmanEstimator estimator, double[] values, RandomStream random)
+    {
+        var unused = new RunNoise(random);
+        var isPossible = estimator.LogAt(values, unused) > double.NegativeInfinity;
+        return isPossible ? estimator.DrawPath(values, unused, random) : null;
+    }
+
+    /// <summary>
+    /// Tells the draws that start a series from those that move it on: their lines of the model run once, or seldom.
+    /// </summary>
+    public Func<Site, bool> StartsOfSeries()
+    {
+        const int FewestStepsEach = 4;
+        static IEnumerable<(string, int)> LinesOf(Pattern pattern) =>
+            pattern
+                .Reported.Where(effect => effect.Kind == EffectKind.Draw)
+                .Select(effect => (effect.Site.File, effect.Site.Line))
+                .Distinct();
+        var most = Math.Max(1, Recording.Length / FewestStepsEach);
+        var lines = Enumerable
+            .Range(0, Recording.Length)
+            .SelectMany(stretch => LinesOf(Recording[stretch].Pattern))
+            .CountBy(line => line)
+            .Where(entry => entry.Value <= most)
+            .Select(entry => entry.Key)
+            .ToHashSet();
+        return site => lines.Contains((site.File, site.Line));
+    }
+}

@@ -1,0 +1,125 @@
+using Probabilistic.Numerics;
+using Probabilistic.Runs;
+
+namespace Probabilistic.Workflows;
+
+/// <summary>The futures that were drawn, how their present states were found, and what casts doubt on that.</summary>
+internal sealed record Futures(PredictiveRun[] Runs, string Method, string[] Warnings)
+{
+    /// <summary>How the filter collapsed, as a sentence, if it did.</summary>
+    public string? Collapse { get; init; }
+}
+
+/// <summary>
+/// Draws parameters and a path up to the last reading together, and lets the model run on from each such pair.
+/// </summary>
+internal sealed class Forecaster(PredictionJob asWritten)
+{
+    private readonly PredictionJob work = asWritten.Marginalised();
+    private readonly List<string> warnings = [];
+
+    private ParameterDraws Parameters => work.Parameters;
+
+    public Prediction Run() => MemoryLimit.Guard(Forecast);
+
+    private Prediction Forecast()
+    {
+        var hasOwnReadings = HasPosteriorsReadings();
+        var futures = work.Filter is null ? Exactly() : null;
+        futures ??= hasOwnReadings ? FromPaths() : null;
+        futures ??= FromParticles();
+
+        var series = PredictiveRun.Collect(futures.Runs);
+        var hasForecast = series.Any(one => one.IsObserved);
+        var hidden = HiddenTail(futures.Runs[0], hasForecast);
+        if (!hasForecast)
+            throw NothingToForecast(hidden);
+        warnings.AddRange(futures.Warnings);
+        warnings.AddRange(PredictiveRun.DescribeBlanks(futures.Runs));
+        if (hidden is not null)
+            warnings.Add(hidden);
+        return new Prediction(work.Provenance($"Forecast{Parameters.Origin}, {futures.Method}", warnings), series);
+    }
+
+    private static ModelException NothingToForecast(string? reason) =>
+        new(
+            "The model's record does not end with a missing reading, so there is nothing to forecast. "
+                + (reason ?? "Pass the model on a longer record, such as [.. readings, .. Missing(10)].")
+        );
+
+    private static string OtherReadings(string name) =>
+        $"The readings of {name} are not those that the posterior was drawn from. "
+        + "The states follow these readings, but the parameters owe nothing to them. "
+        + "Pass the same record with only Missing(…) after it, or draw the posterior again.";
+
+    private bool HasPosteriorsReadings()
+    {
+        if (Parameters.Posterior?.Provenance.Observed.Value is not { Series.Length: > 0 } before)
+            return false;
+        var changed = StoredPaths.ChangedReadings(before, PriorRun.Later(work.Job.Model).Value);
+        if (changed is not null)
+            warnings.Add(OtherReadings(changed));
+        return changed is null;
+    }
+
+    /// <summary>
+    /// Null unless the model has an exact filter, and can give its readings, at all the parameter values.
+    /// </summary>
+    private Futures? Exactly()
+    {
+        if (ExactFilter.For(work) is not { } exact)
+            return null;
+        var fails = false;
+        PredictiveRun? FutureOf(int draw)
+        {
+            var values = Parameters.At(draw, work.Draws);
+            var random = work.Job.Random.Child(3).Child(draw);
+            if (!fails && exact.With(estimator => ExactFilter.Draw(estimator, values, random)) is { } path)
+                return work.Forecast(values, path, draw);
+            fails = true;
+            return null;
+        }
+
+        var runs = work.Map("forecasting", work.Draws, FutureOf);
+        return fails ? null : new Futures(work.RequireAny(runs), $"by {exact.Name}", []);
+    }
+
+    /// <summary>Null unless the posterior kept enough paths, and they are paths of this model's past.</summary>
+    private Futures? FromPaths()
+    {
+        var enough = Math.Min(Math.Min(work.Draws, ParticleForecast.MostFilters), Parameters.Rows.Length);
+        if (Parameters.Paths.Length < enough)
+            return null;
+        var paths = StoredPaths.For(work.Job.Model, Parameters, Parameters.Posterior!);
+        if (paths.Length == 0)
+            return null;
+        PredictiveRun FutureOf(int draw)
+        {
+            var (row, path) = paths[ParameterDraws.Spaced(draw, work.Draws, paths.Length)];
+            return work.Forecast(Parameters.Rows[row], path, draw);
+        }
+
+        var runs = work.RequireAny(work.Map("forecasting", work.Draws, FutureOf));
+        return new Futures(runs, Invariant($"going on from {Math.Min(paths.Length, work.Draws)} of its paths"), []);
+    }
+
+    private Futures FromParticles()
+    {
+        var futures = new ParticleForecast(work).Run();
+        if (futures.Collapse is not { } collapse)
+            return futures;
+        if (work.Filter is not null && !work.Job.Cancellation.IsCancellationRequested && Exactly() is { } exact)
+            return exact with { Warnings = [$"{collapse} The forecast was made {exact.Method} instead."] };
+        var doubt =
+            $"{collapse} So the forecast may start from a wrong state, and its bands may be wrong. "
+            + "Pass a filter with more particles, or with Proposal.Guided.";
+        return futures with { Warnings = [.. futures.Warnings, doubt] };
+    }
+
+    private string? HiddenTail(PredictiveRun run, bool hasForecast)
+    {
+        var tails = new HiddenTails();
+        work.UnlessCancelled(() => run.Again(tails.Hear));
+        return tails.Describe(hasForecast);
+    }
+}
