@@ -1,3 +1,4 @@
+using MathNet.Numerics.LinearAlgebra;
 using Probabilistic.Engine;
 using Probabilistic.Modelling;
 using Probabilistic.Numerics;
@@ -5,12 +6,15 @@ using Probabilistic.Numerics;
 namespace Probabilistic.Parameters;
 
 /// <summary>
-/// The priors and bounds of a model's parameters. They may depend on earlier parameters in any way, so each point is
-/// found by running the model as far as its last declaration. The map is triangular, so its Jacobian is a product.
+/// The priors and bounds of a model's parameters. They may depend on earlier parameters in any way, so a point is
+/// found by running the model as far as its last declaration, or by a recording of that. The map is triangular, so its
+/// Jacobian is a product.
 /// </summary>
 internal sealed class ParameterSpace(PreparedModel model)
 {
     private const int Attempts = 100;
+
+    private StrongBox<PriorProgram?>? general;
 
     public int Count => model.Parameters.Count;
 
@@ -30,11 +34,32 @@ internal sealed class ParameterSpace(PreparedModel model)
     public static bool IsImproper(Checkpoint.Parameter parameter, Interval bounds) =>
         parameter.Prior is FlatPrior && !(bounds.HasMin && bounds.HasMax);
 
+    /// <summary>The operations that finding a point takes, roughly.</summary>
+    public int Operations => General?.Length ?? 1000 * Count;
+
+    /// <summary>The recording that serves at every point, if one does.</summary>
+    private PriorProgram? General => (general ??= new(RecordGeneral())).Value;
+
     public Point AtUnconstrained(double[] unconstrained) =>
-        Walk((index, _, bounds) => bounds.FromUnconstrained(unconstrained[index])) with
+        General?.At(unconstrained)
+        ?? Walk((index, _, bounds) => bounds.FromUnconstrained(unconstrained[index])) with
         {
             Unconstrained = unconstrained,
         };
+
+    /// <summary>The gradient, in the unconstrained coordinates, of a weighted sum of a point's parts.</summary>
+    public double[] Gradient(Point point, PointWeighting weights) =>
+        ProgramAt(point).Gradient(point.Unconstrained, weights);
+
+    /// <summary>How each parameter, then each derived one, moves with each unconstrained coordinate.</summary>
+    public Matrix<double> Jacobian(Point point)
+    {
+        var program = ProgramAt(point);
+        var identity = Matrix<double>.Build.DenseIdentity(AllNames.Count()).ToRowArrays();
+        return Matrix<double>.Build.DenseOfRowArrays(
+            identity.Select(unit => program.Gradient(point.Unconstrained, new PointWeighting(unit)))
+        );
+    }
 
     public Point AtValues(double[] values) => Walk((index, _, _) => values[index]);
 
@@ -60,6 +85,29 @@ internal sealed class ParameterSpace(PreparedModel model)
                 + "Declare them before the first draw."
         );
     }
+
+    private PriorProgram? RecordGeneral()
+    {
+        try
+        {
+            var start = AtValues(model.Parameters.Provisional);
+            return start.IsInside && Record(start.Unconstrained) is { HoldsEverywhere: true } program ? program : null;
+        }
+        catch (Exception failure) when (failure.IsOfModel())
+        {
+            // The model need not be defined at its start, and a plain run reports the error where it matters.
+            return null;
+        }
+    }
+
+    private PriorProgram ProgramAt(Point point) =>
+        General ?? Record(point.Unconstrained) ?? throw ParameterList.NotAlwaysDeclared(model.Parameters.SiteOf(0));
+
+    private PriorProgram? Record(double[] position) =>
+        Enumerable
+            .Range(0, Attempts)
+            .Select(attempt => PriorProgram.Record(model, position, RandomStream.FromSeed(attempt)))
+            .FirstOrDefault(program => program is not null);
 
     private int[] Where(Func<Checkpoint.Parameter, Interval, bool> holds)
     {
