@@ -48,16 +48,44 @@ public class InstrumentTests
     }
 
     [Theory]
-    [InlineData("y\nm\n2\n3\n")]
     [InlineData("site,flow,y\n,m3/s,1\nA,5,2\nB,6,3\n")]
-    [InlineData("n,level,y\n1,mm,1\n1,5,2\n2,6,3\n")]
     [InlineData("Flu data\nday y\n1 2\n2 3\n")]
-    [InlineData("Year,2024\n\nregion,y\nNorth,2\nSouth,3\n")]
     [InlineData("Station,Upper\nyear,y\n1871,2\n1872,3\n")]
     [InlineData("t,y\nbaseline,2\n1,3\n")]
     [InlineData("X,y,Start,Increment,\nSequence,Volt,-6e-3,1e-5,\n0,2,\n1,3,\n")]
-    [InlineData("Record Length,Analog:2\nInterval,CH1:1e-6\nSource,y\nSecond,Volt\n0,2\n1,3\n")]
     public void The_data_start_at_their_first_row(string text) => Assert.Equal([2, 3], Read(text)["y"]);
+
+    [Theory]
+    [InlineData("depth,y\nfathom,furlong\n0,2\n1,3\n", 1)]
+    [InlineData("Details,Values\ntown,pop\nA,2\nB,3\n", 2)]
+    [InlineData("Record Length,Analog:2\nInterval,CH1:1e-6\nSource,y\nSecond,Volt\n0,2\n1,3\n", 3)]
+    [InlineData("Year,2024\n\nregion,y\nNorth,2\nSouth,3\n", 3)]
+    [InlineData("Cases by year,\nRegion,2019\nNorth,2\nSouth,3\n", 2)]
+    public void A_header_in_doubt_needs_the_option(string text, int row)
+    {
+        AssertRefused(() => Read(text), "Set HeaderRow");
+        Assert.Equal([2, 3], Read(text, new() { HeaderRow = row })["column 2"]);
+    }
+
+    [Theory]
+    [InlineData("u,y\n-,-\n6,2\n5,3\n")]
+    [InlineData("n,level,y\n1,mm,1\n1,5,2\n2,6,3\n")]
+    [InlineData("t,y\n1,m\n2,2\n3,3\n")]
+    [InlineData("y\nm\n2\n3\n")]
+    public void A_first_row_that_may_be_units_or_data_needs_the_option(string text)
+    {
+        AssertRefused(() => Read(text)["y"], "Row 2", "FirstDataRow");
+        Assert.Equal([2, 3], Read(text, new() { FirstDataRow = 3 })["y"]);
+    }
+
+    [Theory]
+    [InlineData("region,cases\nNorth,x\n\nSouth,c\nEast,5\nWest,7\n", "x c 5 7")]
+    [InlineData("site cases\nA trace\nB ND\nC 5\nD 7\n", "trace ND 5 7")]
+    public void Flagged_first_rows_are_not_taken_for_names_or_units(string text, string cells)
+    {
+        AssertRefused(() => Read(text), "HeaderRow = 1");
+        Assert.Equal(cells.Split(' '), Read(text, new() { HeaderRow = 1 }).Text("cases"));
+    }
 
     [Theory]
     [InlineData("time water level flow")]
@@ -76,6 +104,11 @@ public class InstrumentTests
         AssertRefused(() => Read(Text), "FirstDataRow = 3");
         Assert.Equal([double.NaN, 2, 3], Read(Text, new() { MissingMarkers = ["-"] })["y"]);
     }
+
+    [Theory]
+    [InlineData("NaN"), InlineData("n/a"), InlineData("")]
+    public void A_first_labelled_row_may_be_missing(string marker) =>
+        Assert.Equal([double.NaN, 2, 3], Read($"town,y\nA,{marker}\nB,2\nC,3\n")["y"]);
 
     [Fact]
     public void A_ratios_unit_is_not_guessed_to_be_a_reading() =>
@@ -149,12 +182,10 @@ public class InstrumentTests
         "<5 <5 <5 15 21 18"
     )]
     [InlineData("region,cases\nNorth,<5\n\nSouth,suppressed\nEast,5\nWest,7\n", "<5 suppressed 5 7")]
-    [InlineData("region,cases\nNorth,x\n\nSouth,c\nEast,5\nWest,7\n", "x c 5 7")]
     [InlineData("region,cases\nNorth,1-4\n\nSouth,2-4\nEast,5\nWest,7\n", "1-4 2-4 5 7")]
     [InlineData("region,cases\nNorth,[c]\nEast,5\nWest,7\n", "[c] 5 7")]
-    [InlineData("site cases\nA trace\nB ND\nC 5\nD 7\n", "trace ND 5 7")]
     [InlineData("cases\nND\n5\n7\n", "ND 5 7")]
-    [InlineData("t,cases\n1,m\n2,5\n3,7\n", "m 5 7")]
+    [InlineData("cases,deaths\nM,M\n5,1\n7,M\n", "M 5 7")]
     public void A_withheld_count_is_data_but_not_a_number(string text, string cells)
     {
         var table = Read(text);
@@ -169,7 +200,6 @@ public class InstrumentTests
         "Region|2019|2020|2021"
     )]
     [InlineData("Sector 2021 2020\nNorth 0 1\nSouth 2 2\n", "Sector|2021|2020")]
-    [InlineData("Cases by year,\nRegion,2019\nNorth,0\nSouth,2\n", "Region|2019")]
     [InlineData("Place,2020-01,2020-02\nA,0,1\nB,2,3\n", "Place|2020-01|2020-02")]
     [InlineData("region,<5,5-14\nNorth,0,1\nSouth,2,3\n", "region|<5|5-14")]
     [InlineData(",0,1\n0,0,0.6\n1,2,0.8\n", "column 1|0|1")]
@@ -184,13 +214,14 @@ public class InstrumentTests
     [InlineData("\"flow\" \"level\"\n\"1\" 10.5 0.51\n\"2\" 11.5 0.52\n\"3\" 12.5 0.53\n")]
     [InlineData("\"flow\"\n\"7\" 10.5\n\"8\" 11.5\n\"12\" 12.5\n")]
     [InlineData("\"site\";\"flow\"\n\"a\";\"x\";10,5\n\"b\";\"y\";11,5\n\"c\";\"z\";12,5\n")]
-    [InlineData("flow\tlevel\n1\t10.5\t0.51\n2\t11.5\t0.52\n3\t12.5\t0.53\n")]
     public void The_row_names_of_R_do_not_shift_the_columns(string text) =>
         Assert.Equal([10.5, 11.5, 12.5], Read(text)["flow"]);
 
-    [Fact]
-    public void A_header_that_may_lack_its_last_name_is_not_shifted() =>
-        AssertRefused(() => Read("t,y\n1,2.5,0.1\n2,3.5,0.1\n"), "HeaderRow = 0 and FirstDataRow = 2");
+    [Theory]
+    [InlineData("t,y\n1,2.5,0.1\n2,3.5,0.1\n")]
+    [InlineData("flow\tlevel\n1\t10.5\t0.51\n2\t11.5\t0.52\n3\t12.5\t0.53\n")]
+    public void A_header_that_may_lack_its_last_name_is_not_shifted(string text) =>
+        AssertRefused(() => Read(text), "HeaderRow = 0 and FirstDataRow = 2");
 
     [Theory]
     [InlineData("t,y\n1,2.5\n2,3.5\n3,4.5\n,10.5\n")]

@@ -62,6 +62,9 @@ public class LayoutTests
     [InlineData("t,y\n1,2\n2,\"3\n3,4\n", "Row 3", "quote")]
     [InlineData("t,y\n1,2\n#2,3\n3,4\n", "Row 3", "'#2'", "comment")]
     [InlineData("site,y\na,2\nb,3\nTotal,5\n", "Row 4", "'Total'")]
+    [InlineData("site,y\na,2\nb,3\n\nAll,5\n", "Row 5", "KeepTotals")]
+    [InlineData("site,y\na,12\nb,3\nAll,15\n", "Row 4", "KeepTotals")]
+    [InlineData("t,y\n1,10\n2,12\nYhteensä,22\n3,5\n", "Row 4", "KeepTotals")]
     [InlineData("t,y\n1,2\n2,3\nSource: a survey,\n", "Row 4", "note")]
     public void What_does_not_fit_is_refused(string text, params string[] parts) =>
         AssertRefused(() => Read(text), parts);

@@ -25,7 +25,10 @@ public class LimitTests
 
     [Fact]
     public void A_gz_file_counts_as_unpacked() =>
-        AssertRefused(() => Read(Packed(new byte[100_000]), new() { MaxBytes = 10_000 }), "MaxBytes");
+        AssertRefused(
+            () => Read(Packed([.. "y\n"u8, .. Enumerable.Repeat((byte)'1', 100_000)]), new() { MaxBytes = 10_000 }),
+            "MaxBytes"
+        );
 
     [Fact]
     public void A_file_larger_than_memory_is_refused_unread()

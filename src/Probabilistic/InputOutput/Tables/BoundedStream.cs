@@ -65,7 +65,7 @@ internal sealed class BoundedStream : Stream
         while (Read(buffer, 0, buffer.Length) is > 0 and var count)
         {
             if ((size ?? delivered) > MostInMemory)
-                throw new FormatException("A packed file has a limit of 2 GB. Unpack it, or save the table as CSV.");
+                throw new FormatException("A workbook has a limit of 2 GB. Save the table as CSV.");
             copy.Write(buffer, 0, count);
         }
         copy.Position = 0;

@@ -52,6 +52,9 @@ internal static partial class Cell
     public static bool IsWord(string cell, ReadOptions options) =>
         !IsMissing(cell, options) && !IsValue(cell) && NumberText.Parse(cell, '.') is null;
 
+    /// <summary>Whether it stands where a number was not given in full, as "&lt;5", "12*", ".." and "ND" do.</summary>
+    public static bool IsWithheld(string cell) => Withheld().IsMatch(cell);
+
     /// <summary>Whether it is a spreadsheet's error, such as #DIV/0!, which starts as a comment does.</summary>
     public static bool IsError(string cell) => SpreadsheetError().IsMatch(cell);
 
@@ -95,6 +98,12 @@ internal static partial class Cell
             + @"[-+\d:. TZAPM]*((UTC|GMT)([-+][\d:]+)?)?$"
     )]
     private static partial Regex DateOrTime();
+
+    [GeneratedRegex(
+        @"^(?:[<>≤≥~].*|\d+-\d+|-?[\d.,]+ ?(?:[*†]+|[\[(]\p{L}[\])])|[-*.:?…–—]+|\[[cxz]\]|\([DSXZ]\)|#[A-Z/0]+[!?]"
+            + @"|ND|(?i:n[./][ad]\.?|b[dq]l|blq|missing|suppressed|withheld|no data))$"
+    )]
+    private static partial Regex Withheld();
 
     [GeneratedRegex(@"^#(N/A|NAME\?|[A-Z/0]+!)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex SpreadsheetError();

@@ -32,9 +32,7 @@ internal sealed record DataRow(long Number, string[] Cells)
 
     public string First => Array.Find(Cells, cell => cell.Length > 0) ?? "";
 
-    /// <summary>Whether all of it is in brackets, as in "[s], (m3/s)".</summary>
-    public bool IsUnits =>
-        Extent > 0 && Cells.All(cell => cell is "" or "-" or ['[', .., ']'] or ['(', not (>= '0' and <= '9'), .., ')']);
+    public string Shown => Cell.Shown(string.Join(", ", Cells));
 
     /// <summary>Whether it is a line drawn with dashes or the like.</summary>
     public bool IsRule =>

@@ -10,12 +10,19 @@ internal sealed class DataShape
     public DataShape(List<DataRow> content, ReadOptions options)
     {
         this.options = options;
-        Typical = LaterRows(content);
+        Rows = content;
+        var late = content[(content.Count / 2)..];
+
+        // In a short file, the later half can reach up into the settings above the header.
+        var names = late.FindLastIndex(row => row.Filled > 1 && row.Cells.All(cell => cell == "" || IsWord(cell)));
+        List<DataRow>[] choices = [late[(names + 1)..], late, content];
+        Typical = choices.Select(rows => rows.FindAll(row => row.HoldsValue)).FirstOrDefault(Enumerable.Any) ?? late;
         Width = Typical.CountBy(row => row.Filled).MaxBy(group => (group.Value, group.Key)).Key;
         Valued = [.. Enumerable.Range(0, Typical[^1].Cells.Length).Where(HoldsReadings)];
         Key = Typical.Min(row => Array.IndexOf(row.Cells, row.First));
-        IsLabelled = !Valued.Contains(Key);
     }
+
+    public List<DataRow> Rows { get; }
 
     public List<DataRow> Typical { get; }
 
@@ -29,47 +36,25 @@ internal sealed class DataShape
     public int Key { get; }
 
     /// <summary>Whether that column holds text.</summary>
-    public bool IsLabelled { get; }
+    public bool IsLabelled => !Valued.Contains(Key);
 
     public bool IsWord(string cell) => Cell.IsWord(cell, options);
 
-    /// <summary>Whether it is as wide as the data, holds a reading, and has words only where they have.</summary>
+    /// <summary>The words that a row has where the data have numbers.</summary>
+    public string[] Words(DataRow row) => [.. Valued.Select(column => row[column]).Where(IsWord)];
+
+    /// <summary>A row that starts with a value is data whatever else it holds, so that faults never pass as titles.</summary>
     public bool IsData(DataRow row)
     {
-        if (row.Filled < Width || row.First.EndsWith(':'))
-            return false;
-
-        // Whatever else it holds, so that faulty data are never passed over as titles.
-        if (Cell.IsValue(row.First))
-            return true;
-        if (!IsLabelled && IsWord(row.First))
-            return false;
-        string[] cells = [.. Valued.Select(column => row[column]).Where(cell => cell != "")];
-        string[] words = [.. cells.Where(IsWord)];
-        if (words.Length == 0)
-            return row.HoldsValue || cells.Length > 0;
-        var areWithheld = words.All(word =>
-            word[0] == '<' || (row.HoldsValue && (word == "-" || Vocabulary.IsWithheld(word)))
-        );
-        return areWithheld && !Vocabulary.IsKeyName(row.First);
-    }
-
-    private static bool IsReading(string cell) => Cell.IsValue(cell) || Vocabulary.IsWithheld(cell);
-
-    private List<DataRow> LaterRows(List<DataRow> content)
-    {
-        static bool HoldsNumber(DataRow row) => row.Cells.Any(cell => cell.Any(char.IsAsciiDigit) && IsReading(cell));
-        var late = content[(content.Count / 2)..];
-
-        // In a short file, the later half can reach up into the details above the header.
-        var names = late.FindLastIndex(row => row.Filled > 1 && row.Cells.All(cell => cell == "" || IsWord(cell)));
-        List<DataRow>[] choices = [late[(names + 1)..], late, content];
-        return choices.Select(rows => rows.FindAll(HoldsNumber)).FirstOrDefault(rows => rows.Count > 0) ?? late;
+        var words = Words(row);
+        var hasReadings = row.HoldsValue ? words.All(Cell.IsWithheld) : words.Length == 0 && Valued.Count > 0;
+        var isLikeData = Cell.IsValue(row.First) || (hasReadings && (IsLabelled || !IsWord(row.First)));
+        return isLikeData && row.Filled >= Width && !row.First.EndsWith(':');
     }
 
     private bool HoldsReadings(int column)
     {
         var given = Typical.Select(row => row[column]).Where(cell => !Cell.IsMissing(cell, options)).ToList();
-        return 2 * given.Count(IsReading) > given.Count;
+        return 2 * given.Count(cell => Cell.IsValue(cell) || Cell.IsWithheld(cell)) > given.Count;
     }
 }

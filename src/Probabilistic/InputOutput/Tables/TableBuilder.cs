@@ -105,7 +105,7 @@ internal sealed class TableBuilder(TableLayout layout, ReadOptions options)
     {
         if (!row.HasHash)
             return false;
-        if (columns[0].Count == 0 && UnitRows.IsMostlyUnits(row.Uncommented(layout.Separator)))
+        if (columns[0].Count == 0 && !row.Uncommented(layout.Separator).HoldsValue)
             return true;
         var first = row[0];
         if (

@@ -1,4 +1,3 @@
-using System.IO.Compression;
 using ICSharpCode.SharpZipLib;
 using ICSharpCode.SharpZipLib.GZip;
 
@@ -26,7 +25,10 @@ internal static class TableFile
     {
         using var input = new BoundedStream(stream, options.MaxBytes);
         if (input.Head is [0x1F, 0x8B, ..] && packings < MostPackings)
-            return ReadPacked(input, options, packings);
+        {
+            using var unpacked = new Unpacked(input);
+            return Read(unpacked, options, packings + 1);
+        }
         if (MatReader.Starts(input.Head))
             return MatTable.Read(input, options);
         if (Workbook.Starts(input.Head))
@@ -40,23 +42,26 @@ internal static class TableFile
         return new TableBuilder(layout, options).Build(text.Rows(layout.Separator));
     }
 
-    private static Table ReadPacked(BoundedStream input, ReadOptions options, int packings)
+    /// <summary>Unlike the framework's stream, SharpZipLib's refuses a file that was cut short.</summary>
+    private sealed class Unpacked(Stream packed) : GZipInputStream(packed)
     {
-        try
+        public override int Read(byte[] buffer, int offset, int count)
         {
-            // Measuring is many times quicker than parsing, so a file past the limit is refused before memory fills.
-            var packed = input.InMemory();
-            using (var measured = new GZipStream(packed, CompressionMode.Decompress, leaveOpen: true))
-                new BoundedStream(measured, options.MaxBytes).CopyTo(Stream.Null);
-            packed.Position = 0;
-
-            // Unlike the framework's, this stream refuses a file that was cut short.
-            using var unpacked = new GZipInputStream(packed);
-            return Read(unpacked, options, packings + 1);
-        }
-        catch (Exception error) when (error is SharpZipBaseException or EndOfStreamException or InvalidDataException)
-        {
-            throw new FormatException("The .gz file is cut short or damaged. Fetch or pack it again.", error);
+            try
+            {
+                return base.Read(buffer, offset, count);
+            }
+            // Damaged tables of codes make it index past their ends.
+            catch (Exception error)
+                when (error
+                        is SharpZipBaseException
+                            or EndOfStreamException
+                            or IndexOutOfRangeException
+                            or ArgumentException
+                )
+            {
+                throw new FormatException("The .gz file is cut short or damaged. Fetch or pack it again.", error);
+            }
         }
     }
 }

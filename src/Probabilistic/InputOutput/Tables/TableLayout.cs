@@ -5,22 +5,33 @@ internal sealed class TableLayout
 {
     public const int SampleRows = 1000;
 
-    private readonly DataRow? doubtful;
+    private readonly string? doubt;
 
-    private TableLayout(DataRow header, List<DataRow> content, char? separator, ReadOptions options)
+    private TableLayout(DataRow header, DataRow? rival, List<DataRow> content, char? separator, ReadOptions options)
     {
         Separator = separator;
-        Header = RowNames.Precede(header, content, separator) ? header with { Cells = ["", .. header.Cells] } : header;
+        Header = HeaderFinder.LacksRowNames(header, content) ? header with { Cells = ["", .. header.Cells] } : header;
         FirstDataRow = options.FirstDataRow ?? header.Number + 1;
         Body = content.FindAll(row => row.Number >= FirstDataRow);
-        if (options.FirstDataRow is null && Body.Count > 0)
+        if (options.FirstDataRow is null && Body.Count > 1)
         {
-            var units = new UnitRows(Header, Body, new DataShape(Body, options));
-            var found = units.Find();
-            doubtful = found.Doubtful;
-            FirstDataRow = found.Last + 1;
-            Body = Body.FindAll(row => row.Number >= FirstDataRow);
+            var shape = new DataShape(Body, options);
+            var units = Body.SkipLast(1)
+                .TakeWhile((row, place) => UnitRows.IsUnits(row, shape) == true || (place > 0 && row.Extent == 0))
+                .Count();
+            FirstDataRow = units == 0 ? FirstDataRow : Body[units - 1].Number + 1;
+            Body = Body[units..];
+            if (Body is [{ Number: var number } first, _, ..] && UnitRows.IsUnits(first, shape) is null)
+                doubt =
+                    Invariant($"Row {number} holds '{first.Shown}', which may be units or data. ")
+                    + Invariant($"Set FirstDataRow = {number + 1} to skip it, or FirstDataRow = {number} to read it.");
         }
+        if (rival is not null)
+            doubt =
+                Invariant($"Row {rival.Number} holds '{rival.Shown}', which may be the names, or else units or data ")
+                + Invariant(
+                    $"below the names in row {header.Number}. Set HeaderRow = {header.Number} or {rival.Number}."
+                );
 
         // The given first row may lie past the sample.
         if (options.FirstDataRow is not null && Body.Count == 0)
@@ -63,16 +74,15 @@ internal sealed class TableLayout
     public static TableLayout? Find(List<DataRow> sample, char? separator, ReadOptions options)
     {
         var content = sample.FindAll(row => row.IsContent);
-        var header = options.HeaderRow switch
+        var end = options.FirstDataRow ?? long.MaxValue;
+        var (header, rival) = options.HeaderRow switch
         {
-            > 0 => sample.Find(row => row.Number == options.HeaderRow && !row.IsBlank)?.Uncommented(separator),
-            _ when content.Count == 0 => null,
-            0 => new DataRow(0, [.. content[0].Cells.Select(_ => "")]),
-            _ => new HeaderFinder(sample, new DataShape(content, options), separator).Find(
-                options.FirstDataRow ?? long.MaxValue
-            ),
+            > 0 => (sample.Find(row => row.Number == options.HeaderRow && !row.IsBlank)?.Uncommented(separator), null),
+            _ when content.Count == 0 => (null, null),
+            0 => (new DataRow(0, [.. content[0].Cells.Select(_ => "")]), null),
+            _ => new HeaderFinder(sample, new DataShape(content, options), separator).Find(end),
         };
-        return header is null ? null : new(header, content, separator, options);
+        return header?.Number < end ? new(header, rival, content, separator, options) : null;
     }
 
     public static FormatException NoHeader(IEnumerable<DataRow> sample, char? separator, ReadOptions options)
@@ -87,7 +97,7 @@ internal sealed class TableLayout
                 "The file is empty, or starts with nothing but comments and blank rows. "
                     + "If a table follows, set HeaderRow."
             );
-        var data = new HeaderFinder(content, new DataShape(content, options), separator).FirstData() ?? content[0];
+        var data = content.Find(new DataShape(content, options).IsData) ?? content[0];
 
         // Rows of missing values may come before it.
         var title = content.FindLast(row =>
@@ -105,16 +115,11 @@ internal sealed class TableLayout
     public static FormatException PastTheEnd(int firstDataRow) =>
         new(Invariant($"FirstDataRow is {firstDataRow}, but there are no data from that row on."));
 
-    /// <summary>Refuses a layout whose first row may be units or data.</summary>
+    /// <summary>Refuses a layout whose header or first row of data is in doubt.</summary>
     public void CheckSettled()
     {
-        if (doubtful is not { Number: var number })
-            return;
-        var cells = Cell.Shown(string.Join(", ", doubtful.Cells));
-        throw new FormatException(
-            Invariant($"Row {number} holds '{cells}', which may be units or data. ")
-                + Invariant($"Set FirstDataRow = {number + 1} to skip it, or FirstDataRow = {number} to read it.")
-        );
+        if (doubt is not null)
+            throw new FormatException(doubt);
     }
 
     /// <summary>

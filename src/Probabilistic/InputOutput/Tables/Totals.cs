@@ -1,144 +1,126 @@
+using System.Text.RegularExpressions;
+
 namespace Probabilistic.InputOutput;
 
-/// <summary>Finds totals, subtotals and footnotes, which would pass for more readings.</summary>
+/// <summary>Refuses totals, subtotals and footnotes, which would pass for more readings.</summary>
 /// <param name="columns">The table's columns, which are being filled.</param>
 /// <param name="options">For the markers of missing values.</param>
-internal sealed class Totals(List<DataColumn> columns, ReadOptions options)
+internal sealed partial class Totals(List<DataColumn> columns, ReadOptions options)
 {
-    private const int MostSummaryRows = 5;
     private const string Advice =
         "which looks like a total, a summary or a note. "
         + "If the row is not data, start it with '# '. If it is, set KeepTotals = true.";
 
-    // The rows with a label such as "Q1 total", or whose first cell is empty while that above is not.
-    private readonly List<(int Index, bool IsLabelled)> suspects = [];
-    private DataRow? previous;
+    // The rows whose label breaks the pattern of those above, or speaks of a total.
+    private readonly HashSet<int> suspects = [];
     private DataRow? last;
     private int lastIndex;
-    private int afterGap;
+    private bool endsWithNote;
+    private bool endsAfterGap;
 
     /// <summary>Takes note of the row that was last added to the columns.</summary>
     public void Note(DataRow row, bool followsBlank)
     {
-        previous = last;
+        var above = last ?? row;
         last = row;
+        endsAfterGap = followsBlank;
         lastIndex = columns[0].Count - 1;
-        if (followsBlank)
-            afterGap = lastIndex;
-        var isLabelled = Array.Exists(row.Cells, Vocabulary.MentionsTotal);
-        if (isLabelled && Vocabulary.IsSubtotal(row.First))
-            throw Fault(columns[Start(row)], row.Number, row.First);
-        if (isLabelled || (row[0] == "" && previous is not null && Start(row) > Start(previous)))
-            suspects.Add((lastIndex, isLabelled));
+        var start = Math.Max(0, Array.IndexOf(above.Cells, above.First));
+        var isUnlabelled = row[start] == "";
+        var isWord =
+            row[start] is [>= 'A', ..]
+            && above.First is [<= '9', ..]
+            && Cell.IsValue(above.First)
+            && Cell.IsWord(row[start], options);
+        var label = Array.Find(row.Cells, cell =>
+            cell is [>= 'A', _, _, ..] or [_, _, .., >= 'A'] && Label().IsMatch(cell)
+        );
+        if (isUnlabelled || isWord || (label is not null && !above.Cells.Contains(label)))
+            suspects.Add(lastIndex);
+        var isTotal = label == row.First && label != above.First && Label().Match(label).Length == label.Length;
+        if (isTotal && label!.StartsWith("sub", StringComparison.OrdinalIgnoreCase))
+            throw Fault(row);
+        endsWithNote = columns.Count > 1 && (isWord || isTotal || (isUnlabelled && followsBlank));
     }
 
     public void Check()
     {
-        if (last is null || previous is null || columns.Count == 0)
+        if (last is null || columns.Count == 0)
             return;
-        var place = Start(last);
-        var isNote =
-            previous.First == previous[place]
-            && Cell.IsValue(previous.First)
-            && last.First is [var letter, ..]
-            && char.IsLetter(letter);
-        var isNewWord = columns.Count > 1 && last.First != previous[place] && Cell.IsWord(last.First, options);
-        if (isNewWord && (isNote || Vocabulary.IsTotal(last.First)))
-            throw Fault(columns.Find(column => column.Position == place + 1)!, last.Number, last.First);
-        CheckSuspects();
-        CheckLast(last);
-    }
+        if (endsWithNote)
+            throw Fault(last);
+        if (endsAfterGap)
+            suspects.Add(lastIndex);
 
-    /// <summary>"Total nitrogen" is a label like any other, so half of the suspects' numbers must add up.</summary>
-    private void CheckSuspects()
-    {
-        if (suspects.Count == 0)
-            return;
-        FormatException? first = null;
-        var balance = 0;
-
-        // A first column that counts the rows would add up by chance.
-        foreach (var column in columns.Skip(columns.Count > 2 ? 1 : 0))
-        {
-            var above = new Summary();
-            var next = 0;
-            for (var cells = column.Cells(); next < suspects.Count && cells.MoveNext(); )
-            {
-                var value = Cell.Number(cells.Current);
-                if (cells.Index < suspects[next].Index)
-                {
-                    above = above.With(value);
-                    continue;
-                }
-                var mayBeMean = suspects[next++].IsLabelled || cells.Index == lastIndex;
-                if (value is { } number && !above.IsRepeatedBy(number))
-                {
-                    var addsUp = above.IsSum(number) || (mayBeMean && above.IsMean(number));
-                    balance += addsUp ? 1 : -1;
-                    first ??= addsUp ? cells.Fault(Advice) : null;
-                }
-                above = new Summary();
-            }
-        }
-        if (first is not null && balance >= 0)
+        // "Total nitrogen" is a label like any other, so half of the suspects' numbers must add up. A first column
+        // that counts the rows would do so by chance.
+        var filled = columns.FindAll(column => Cell.Number(last[column.Position - 1]) is not null);
+        var checks = columns.Skip(filled.Count > 1 ? 1 : 0).SelectMany(CheckSuspects).ToList();
+        if (
+            checks.Find(fault => fault is not null) is { } first
+            && 2 * checks.Count(fault => fault is null) <= checks.Count
+        )
             throw first;
+        if (filled.Count > 0 && filled.TrueForAll(column => EndsWithSum(column, isAlone: filled.Count == 1)))
+            throw Fault(last);
     }
 
-    /// <summary>A last row with no label is told by a gap above it, or by being the sum of all others.</summary>
-    private void CheckLast(DataRow row)
+    /// <summary>For each suspect's number, a fault if it is the sum or the mean of those since the suspect before.</summary>
+    private IEnumerable<FormatException?> CheckSuspects(DataColumn column)
     {
-        var count = lastIndex + 1;
-        var filled = columns.FindAll(column => Cell.Number(row[column.Position - 1]) is not null);
-        bool IsTotal(DataColumn column)
+        var above = new Summary();
+        var end = suspects.Count == 0 ? -1 : suspects.Max();
+        for (var cells = column.Cells(); cells.Index < end && cells.MoveNext(); )
         {
-            var above = new Summary();
-            for (var cells = column.Cells(); cells.MoveNext() && cells.Index < count - 1; )
-                above = above.With(Cell.Number(cells.Current));
-            var value = Cell.Number(row[column.Position - 1])!.Value;
-            return afterGap == count - 1 ? above.IsSum(value) : above.IsUnmistakableSum(value, filled.Count == 1);
-        }
+            var value = Cell.Number(cells.Current);
+            var isSuspect = suspects.Contains(cells.Index);
 
-        var isSummary =
-            afterGap >= Math.Max(2, count - MostSummaryRows)
-            && row[columns[0].Position - 1] == ""
-            && suspects is [var only]
-            && only.Index == afterGap;
-        if (count >= 3 && filled.Count > 0 && (isSummary || filled.TrueForAll(IsTotal)))
-            throw Fault(filled[0], row.Number, row[filled[0].Position - 1]);
+            // A year or a record's number is repeated on its total.
+            if (isSuspect && value is { } number && (above.Least != number || above.Most != number))
+                yield return above.IsSum(number, 1e-4) || above.IsMean(number) ? cells.Fault(Advice) : null;
+            above = isSuspect ? new() : above.With(value);
+        }
     }
 
-    private static int Start(DataRow row) => Math.Max(0, Array.FindIndex(row.Cells, cell => cell.Length > 0));
+    /// <summary>A series that doubles, or a few small counts, can end on its own sum by chance.</summary>
+    private bool EndsWithSum(DataColumn column, bool isAlone)
+    {
+        var above = new Summary();
+        var cells = column.Cells();
+        while (cells.MoveNext() && cells.Index < lastIndex)
+            above = above.With(Cell.Number(cells.Current));
+        var value = Cell.Number(last![column.Position - 1])!.Value;
+        var isSmallCount = isAlone && double.IsInteger(value) && value < 50;
+        var isUnlikely = Cell.IsWord(last.First, options)
+            ? value >= 10
+            : value >= 2 * above.Most && above.Count >= 3 && !isSmallCount;
+        return isUnlikely && above.Least >= 0 && above.IsSum(value, 1e-9);
+    }
 
-    private static FormatException Fault(DataColumn column, long row, string cell) =>
-        Cell.Fault(row, $"'{Cell.Shown(column.Name)}'", cell, Advice);
+    private FormatException Fault(DataRow row)
+    {
+        var column = columns.Find(column => row[column.Position - 1] != "") ?? columns[0];
+        return Cell.Fault(row.Number, $"'{Cell.Shown(column.Name)}'", row.First, Advice);
+    }
+
+    // Among rows that are all labelled by text, nothing but its word tells a subtotal from a chance sum.
+    [GeneratedRegex(
+        @"\b(?:(?:grand |sub-?)?totals?|sum|mean|average|(?:zwischen)?summe|gesamt)\b:?",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
+    private static partial Regex Label();
 
     /// <summary>Of a run of a column's numbers.</summary>
-    private readonly record struct Summary(int Count, int NonZero, double Sum, double Least, double Most)
+    private readonly record struct Summary(int Count, double Sum, double Least, double Most)
     {
         public Summary With(double? number) =>
             number is not { } value || !double.IsFinite(value) ? this
-            : Count == 0 ? new(1, value == 0 ? 0 : 1, value, value, value)
-            : new(
-                Count + 1,
-                NonZero + (value == 0 ? 0 : 1),
-                Sum + value,
-                Math.Min(Least, value),
-                Math.Max(Most, value)
-            );
+            : Count == 0 ? new(1, value, value, value)
+            : new(Count + 1, Sum + value, Math.Min(Least, value), Math.Max(Most, value));
 
-        public bool IsSum(double value) => NonZero >= 2 && Sum != 0 && Math.Abs(value - Sum) <= 1e-4 * Math.Abs(Sum);
-
-        /// <summary>As a year or a record's number is, on its total.</summary>
-        public bool IsRepeatedBy(double value) => Count > 0 && Least == value && Most == value;
+        public bool IsSum(double value, double error) =>
+            Sum != Most && Sum != Least && Math.Abs(value - Sum) < error * Math.Abs(Sum);
 
         public bool IsMean(double value) => Count >= 3 && Math.Abs(value - Sum / Count) < 1e-6 * (Most - Least);
-
-        /// <summary>A series that doubles, or a few small counts, can end on its own sum.</summary>
-        public bool IsUnmistakableSum(double value, bool isAlone)
-        {
-            var isSmallCount = double.IsInteger(value) && value < 50;
-            var isExact = Math.Abs(value - Sum) <= 1e-9 * Sum;
-            return isExact && NonZero >= 3 && Least >= 0 && Sum >= 2 * Most && !(isAlone && isSmallCount);
-        }
     }
 }

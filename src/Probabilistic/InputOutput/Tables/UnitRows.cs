@@ -1,84 +1,56 @@
+using System.Text.RegularExpressions;
+
 namespace Probabilistic.InputOutput;
 
-/// <summary>Tells the rows of units and other details directly below a header from the first row of data.</summary>
-/// <param name="header">The row of names.</param>
-/// <param name="body">The rows below it: at least one, and no blanks or comments.</param>
-/// <param name="shape">The shape of their data.</param>
-internal sealed class UnitRows(DataRow header, List<DataRow> body, DataShape shape)
+/// <summary>Tells rows of units from names and from data, by the form of their cells.</summary>
+internal static partial class UnitRows
 {
-    private enum Kind
+    /// <summary>2 for a row with a cell such as "m3/s" or "[kg]", 1 for one of mostly short symbols, and else 0.</summary>
+    public static int Evidence(string[] cells) =>
+        cells.Any(cell => Compound().IsMatch(cell) && !Cell.IsWithheld(cell)) ? 2
+        : 2 * cells.Count(Symbol().IsMatch) > cells.Count(cell => cell != "") ? 1
+        : 0;
+
+    /// <summary>Whether a row between the header and the numbers is to be skipped. Null if that cannot be told.</summary>
+    public static bool? IsUnits(DataRow row, DataShape shape)
     {
-        Data,
-        Details,
-        Doubtful,
-    }
-
-    public static bool IsMostlyUnits(DataRow row) =>
-        row.Cells.Any(Vocabulary.IsUnit)
-        && 2 * row.Cells.Count(cell => cell is "1" or "-" or "#" || Vocabulary.IsUnit(cell)) > row.Filled;
-
-    /// <summary>The number of the last row that is not data, and the next row if it may or may not be.</summary>
-    public (long Last, DataRow? Doubtful) Find()
-    {
-        var last = header.Number;
-        foreach (var row in body)
-        {
-            var kind = Judge(row);
-
-            // A row of words alone does no harm as data: each column of numbers refuses it, with advice.
-            var givesReading = shape.Valued.Exists(column => !shape.IsWord(row[column]));
-            if (kind != Kind.Details)
-                return (last, kind == Kind.Doubtful && givesReading ? row : null);
-            last = row.Number;
-        }
-        return (last, null);
-    }
-
-    /// <summary>A ratio's unit is 1, and other powers of ten serve as units too.</summary>
-    private static bool IsReading(string cell) =>
-        Cell.IsValue(cell) && !(Cell.Number(cell) is { } value && double.IsInteger(Math.Log10(value)));
-
-    private Kind Judge(DataRow row)
-    {
-        var isBracketed = row.IsUnits && row.Cells.Any(Vocabulary.IsUnit);
-        if (isBracketed || (row.IsRule && header.Filled > 1 && row.Cells.Any(shape.IsWord)))
-            return Kind.Details;
-        if (row == body[^1] || shape.Valued.Count == 0)
-            return Kind.Data;
-
+        var words = shape.Words(row);
+        if (row.IsRule && row.Filled > 1 && words.Length > 0)
+            return true;
         var key = row[shape.Key];
-        string[] cells = [.. shape.Valued.Select(column => row[column])];
-        string[] words = [.. cells.Where(shape.IsWord)];
-        var hasLabel =
-            shape.IsLabelled && shape.IsWord(key) && key != "-" && !(key.Length > 1 && Vocabulary.IsUnit(key));
-        var hasOwnKey = hasLabel || Cell.IsValue(key);
-        if (cells.Any(IsReading))
-            return !hasOwnKey && words.Length > 0 && words.All(Vocabulary.IsUnit) ? Kind.Doubtful : Kind.Data;
+        var lacksLabel = shape.IsLabelled && key is "" or "-" && row.HoldsValue;
+        bool IsFlag(string word) =>
+            (word != "-" && Cell.IsWithheld(word))
+            || shape.Typical.Exists(other => other.Number > row.Number && other.Cells.Contains(word));
+        if (words.All(IsFlag) && !lacksLabel)
+            return false;
 
-        // Beside a time or a label, a lone letter or a word may be an agency's flag for a missing value.
-        if (hasOwnKey)
-            return words.Any(Vocabulary.IsUnitSymbol) ? Kind.Details : Kind.Data;
-        if (words.Any(Vocabulary.IsUnit))
-            return Kind.Details;
+        // A ratio's unit is 1, or another power of ten.
+        string[] values = [.. shape.Valued.Select(column => row[column]).Where(Cell.IsValue)];
+        if (values.Any(value => !double.IsInteger(Math.Log10(Cell.Number(value) ?? 0))))
+            return Cell.IsValue(key) || shape.IsLabelled || words.SequenceEqual([key]) ? false : null;
 
-        // A logger writes its row of further details even when it has none.
-        if (row.Extent == 0)
-            return row == body[0] ? Kind.Data : Kind.Details;
-        if (words.Any(Vocabulary.IsWithheld) || row.Extent > header.Cells.Length)
-            return Kind.Data;
+        // A dash, or a word beside a label or alone, may stand for a missing number.
+        var evidence = Evidence(words);
+        var hasKey = Cell.IsValue(key) || (shape.IsLabelled && key is [var first, ..] && char.IsLetter(first));
+        var isAllSymbols = values.Length == 0 && evidence > 0 && words.Distinct().Count(word => word.Length > 1) > 1;
+        if (evidence == 2 || isAllSymbols)
+            return true;
+        if (hasKey || shape.Width == 1)
+            return evidence == 1 && values.Length > 0 && !shape.IsLabelled ? null : false;
+        if (!words.All(word => word == "-"))
+            return evidence > 0 || values.Length == 0 ? true : null;
 
-        // A dash or a 1 is the unit of a pure number, or else data. But a row of data has its time or label.
-        var isAlwaysKeyed = body.Skip(1).All(other => other[shape.Key] is not ("" or "-"));
-        if (words.Length == 0)
-            return shape.IsLabelled && isAlwaysKeyed && key is "" or "-" && cells.Any(Cell.IsValue)
-                ? Kind.Doubtful
-                : Kind.Data;
-        if (words.All(word => word == "-"))
-            return row.IsUnits && isAlwaysKeyed && Vocabulary.IsKeyName(header[shape.Key])
-                ? Kind.Details
-                : Kind.Doubtful;
-        var isSecondHeader =
-            header.Number > 0 && words.Length > 1 && words.Length >= cells.Length - (key == "" ? 1 : 0);
-        return isSecondHeader || row != body[0] ? Kind.Details : Kind.Doubtful;
+        // A row of dashes would have its time or its label if it were data.
+        List<double?> keys = [.. shape.Rows.Skip(1).Select(other => Cell.Number(other[shape.Key]))];
+        var isKeyed = keys.Count > 2 && !keys.Zip(keys[1..]).Any(pair => pair.First >= pair.Second);
+        return isKeyed && values.Length == 0 ? true : null;
     }
+
+    [GeneratedRegex(@"^(?:\[.+\]|\(.+\)|[%‰°º].?.?|10\^.+|[\w.^*·µ-]{1,6}(?:[/^][\w.^*·-]{1,6})+)$")]
+    private static partial Regex Compound();
+
+    // Three plain letters are more often a name, and so are the letters that stand for variables.
+    [GeneratedRegex(@"^(?![iknprtuxyz]$|id$)(?:\S{1,2}|[^aeiou\s]{3}|[kMG]Pa|min|sec|[Dd]eg.?.?)$")]
+    private static partial Regex Symbol();
 }
