@@ -57,7 +57,7 @@ internal static class CommonOptions
         return File.Exists(path)
             ? path
             : throw new FileNotFoundException(
-                $"There is no {fileName} in '{folder}'. The README says where to get it."
+                $"There is no {fileName} in '{folder}'. docs/case-studies.md says where to get it."
             );
     }
 }

@@ -58,6 +58,41 @@ public sealed partial class ManualTests : IDisposable
         }
     }
 
+    /// <summary>Figures from exact likelihoods must be those shown. Other tests cover the accuracy of the samplers.</summary>
+    [Fact]
+    public void The_guide_runs_and_prints_what_it_shows()
+    {
+        File.Copy(
+            Path.Combine(Page.Root, "examples", "Nile", "nile.csv"),
+            Path.Combine(folder.CreateSubdirectory("data").FullName, "nile.csv")
+        );
+        string shown = string.Concat(Page.Guide.Blocks("text")),
+            printed = Page.Guide.Run(folder.FullName);
+
+        Assert.True(Words(shown) == Words(printed), $"The guide's program prints:\n{printed}");
+        foreach (var line in (string[])["drift ", "95% interval", "drifting", "steady", "pump", "outlet", "RMS"])
+            Assert.Equal(Figures(shown, line), Figures(printed, line));
+        Assert.Equal(
+            ["draws.csv", "forecast.svg", "level.svg", "nile.html", "nile.posterior"],
+            folder.CreateSubdirectory("reports").GetFiles().Select(file => file.Name).Order()
+        );
+    }
+
+    [Fact]
+    public void The_sampler_of_the_methods_page_finds_the_posterior_mean()
+    {
+        // Five times the error of a mean of 4,500 draws that are worth 100 independent ones.
+        const double Sds = 0.5;
+        File.Copy(
+            Path.Combine(Page.Root, "examples", "Nile", "nile.csv"),
+            Path.Combine(folder.CreateSubdirectory("examples/Nile").FullName, "nile.csv")
+        );
+        var printed = new Page("docs/methods.md").Run(folder.FullName);
+
+        var posterior = Figures(printed, "q ");
+        Assert.Equal(posterior[0], Figures(printed, "Mean of q")[0], Sds * posterior[1]);
+    }
+
     [Theory]
     [MemberData(nameof(PagesWithCode))]
     public async Task The_code_of_a_page_compiles_without_warnings(string name)

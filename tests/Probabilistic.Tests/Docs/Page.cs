@@ -37,15 +37,19 @@ internal sealed partial class Page(string name)
 
     public static Page Readme { get; } = new("README.md");
 
+    public static Page Guide { get; } = new("docs/guide.md");
+
     public string Text { get; } = File.ReadAllText(Path.Combine(Root, name));
+
+    private bool StandsAlone { get; } = name is "README.md" or "docs/guide.md";
 
     public IEnumerable<string> Blocks(string language) =>
         Fenced().Matches(Text).Where(block => block.Groups[1].Value == language).Select(block => block.Groups[2].Value);
 
-    /// <summary>The other pages go on from the README, whose model they use.</summary>
+    /// <summary>The reference pages go on from the README, whose model they use.</summary>
     public CSharpCompilation Compile(Func<string, string>? edit = null)
     {
-        var units = (this == Readme ? Blocks("csharp") : Readme.Blocks("csharp").Concat(Blocks("csharp")))
+        var units = (StandsAlone ? Blocks("csharp") : Readme.Blocks("csharp").Concat(Blocks("csharp")))
             .Select(block => SyntaxFactory.ParseCompilationUnit(edit?.Invoke(block) ?? block))
             .ToArray();
         var members = units.SelectMany(unit => unit.Members).OrderBy(member => member is not GlobalStatementSyntax);

@@ -45,6 +45,9 @@ public sealed partial class Plot
     /// <summary>
     /// The same plot with the time of each observation, missing ones included, in place of its number.
     /// </summary>
+    /// <remarks>
+    /// A plot of the ESS takes one time for each step.
+    /// </remarks>
     public Plot WithTimes(IEnumerable<double> times, string label = "time") =>
         Retimed([.. times ?? throw new ArgumentNullException(nameof(times))], label, AxisKind.Linear);
 

@@ -4,12 +4,29 @@ using Probabilistic.Numerics;
 namespace Probabilistic;
 
 /// <summary>Plots of results. Each shows the names that it is given, or without any, all that fit.</summary>
+/// <remarks>
+/// A plot of states shows up to 12 names by default, and a plot of parameters 60. Up to 60 may be named. A note under
+/// the panels tells of names that did not fit, thinned points and infinite values. Long lines keep the extremes within
+/// each pixel, and NaN leaves a gap. Parameters that span orders of magnitude get a log axis.
+/// </remarks>
 public static class Plots
 {
     /// <summary>
     /// Each state's mean, with its central 50% and 95% intervals. Data lies over the state that its sensor is centred
     /// on, and other data has a panel of its own. The names may be of states or of observations.
     /// </summary>
+    /// <remarks>
+    /// <para>
+    /// A sensor is centred on a state as in <c>Normal(level, sd)</c>, <c>Poisson(level)</c> or
+    /// <c>LogNormal(Log(level), sd)</c>, but not <c>Normal(gain * level, sd)</c>. Your own distribution needs a
+    /// <see cref="Distribution.Center"/>. An observed value that depends on a draw or a parameter is not shown, nor is
+    /// data that has changed since the run.
+    /// </para>
+    /// <para>
+    /// A draw lies at the observation that follows it. The steps within an equation, and a state that is drawn once
+    /// beside longer ones, are shown only if named. A cancelled filter shows the mean ± 2 sd.
+    /// </para>
+    /// </remarks>
     public static Plot PlotStates(this FilterResult result, params string[] names) =>
         new StateCharts(result, result.States).Named(names);
 
@@ -51,6 +68,9 @@ public static class Plots
         ParameterCharts.Traces(result, names);
 
     /// <summary>A histogram of each parameter's draws, over one of draws from its prior.</summary>
+    /// <remarks>
+    /// An improper prior is left out, and so is one that depends on it.
+    /// </remarks>
     public static Plot PlotMarginals(this Posterior result, params string[] names) =>
         ParameterCharts.Marginals(result, names);
 

@@ -9,6 +9,12 @@ namespace Probabilistic;
 /// layout is replaced. Any other file needs <c>overwrite: true</c>, and without it is left as it is, with an
 /// <see cref="IOException"/>.
 /// </summary>
+/// <remarks>
+/// Names are quoted. The apostrophe goes before one that starts with =, +, -, @, a digit, a tab, a line break or an
+/// apostrophe, or that reads as a value, such as NA. R and pandas show it, and <see cref="Dataset"/> finds the column
+/// either way. There is a byte-order mark only if a name is not ASCII, which Excel then needs. Indices count from 0, so
+/// after R's <c>as_draws_rvars</c>, x[0] is <c>x["0"]</c>.
+/// </remarks>
 public static class CsvExport
 {
     /// <summary>The column of names, as R's posterior package calls it.</summary>

@@ -6,6 +6,11 @@ public abstract partial class Result
     /// Writes the whole result to a file, which the Load method of its type reads. An earlier result of the same type
     /// is replaced, in one step. Any other file is replaced only with <paramref name="overwrite"/>.
     /// </summary>
+    /// <remarks>
+    /// A file is recognised by how it starts, so give an edited copy another name. It keeps its mode, and a symbolic
+    /// link's target is written. Of two saves at once, the later one stands. On Windows a save waits up to five seconds
+    /// for another program to close the file.
+    /// </remarks>
     /// <exception cref="ArgumentException">
     /// The name is that of a table, a report or a plot, which other methods write.
     /// </exception>

@@ -67,11 +67,18 @@ public static partial class Dsl
     /// An angle in radians: a normal draw, wrapped to lie from −π to π. With a constant sd of 0 it is an assignment,
     /// which reports a value as an angle.
     /// </summary>
+    /// <remarks>
+    /// Summaries cut the circle opposite the mean direction, and give the mean, sd and quantiles on that line. A
+    /// tracked copy of an angle is an angle, and so is a choice between two.
+    /// </remarks>
     public static Distribution WrappedNormal(Real mean, Real sd) => new WrappedGaussian(mean.Resolved, sd.Resolved);
 
     /// <summary>
     /// An angle in radians, from −π to π. A concentration of 0 is uniform, and a large one is about 1 / sd².
     /// </summary>
+    /// <remarks>
+    /// The extended and unscented filters take it as the wrapped normal with the same mean resultant length.
+    /// </remarks>
     public static Distribution VonMises(Real mean, Real concentration) =>
         new VonMisesFamily(mean.Resolved, concentration.Resolved);
 

@@ -8,6 +8,18 @@ namespace Probabilistic;
 public static partial class Dsl
 {
     /// <summary>The log of the chance of <paramref name="value"/> or less, accurate far into the lower tail.</summary>
+    /// <remarks>
+    /// <para>
+    /// Log-densities and log-tails are tested against mpmath, for shapes from 10⁻⁸ to 10³⁰⁰, counts to 10¹⁵, tails that
+    /// underflow and very narrow windows. They agree to ten digits where the inputs allow, and their derivatives to
+    /// six. So a fit can run to a limiting case, such as a negative binomial to a Poisson. The tails of <c>Adapt</c>
+    /// are only as accurate as MathNet's, which are not in logs.
+    /// </para>
+    /// <para>
+    /// The tails of counts and of the gamma, beta and Student families are computed one particle at a time. A
+    /// beta-binomial's are sums over n, so an n that is drawn moves the model to coroutines.
+    /// </para>
+    /// </remarks>
     public static Real LogCdf(this Distribution distribution, Real value) =>
         Tails.Of(Given(distribution)).LogCdf(value.Resolved);
 
@@ -21,6 +33,9 @@ public static partial class Dsl
     /// A sensor that saturates, or has a limit of detection. A reading at or beyond a limit says only that the value
     /// was there or further out.
     /// </summary>
+    /// <remarks>
+    /// Without noise, the value is the mean, held within the limits.
+    /// </remarks>
     [OverloadResolutionPriority(2)]
     [SuppressMessage("ApiDesign", "RS0026", Justification = "The priorities settle every call.")]
     public static Distribution Censored(this Distribution distribution, double? min = null, double? max = null) =>
@@ -45,10 +60,23 @@ public static partial class Dsl
         new ModelledCensoredForm(Given(distribution), min.Resolved, max, isMinFixed: false, isMaxFixed: true);
 
     /// <summary>A sensor that reports the nearest multiple of <paramref name="step"/>.</summary>
+    /// <remarks>
+    /// A reading more than 1% of a step from a multiple is impossible. Without noise, the value is the unrounded mean.
+    /// </remarks>
     public static Distribution Rounded(this Distribution distribution, double step = 1) =>
         new RoundedForm(Given(distribution), Mistakes.Positive(step, nameof(step)));
 
     /// <summary>The distribution given that its value lies in a window, ends included.</summary>
+    /// <remarks>
+    /// <para>
+    /// Unless the distribution is normal, a draw takes 66 bisections, and the value without noise is the median.
+    /// </para>
+    /// <para>
+    /// The log-density is a difference of two logs. Except for the normal, log-normal and Laplace, its error is up to
+    /// 10⁻¹⁴ of the window's log-probability. A wide window that holds a share s of its tail has an error of 10⁻¹⁵ / s.
+    /// Both errors are rounded downward, so that a fit gains nothing by them.
+    /// </para>
+    /// </remarks>
     public static Distribution Truncated(this Distribution distribution, Real? min = null, Real? max = null) =>
         Given(distribution) is Gaussian { Arguments: [var mean, var sd] }
             ? TruncatedNormal(mean, sd, min, max)
@@ -62,6 +90,10 @@ public static partial class Dsl
     /// One of some distributions, with chances in proportion to the weights, as in
     /// <c>Mixture((0.95, Normal(x, 1)), (0.05, Normal(x, 20)))</c>.
     /// </summary>
+    /// <remarks>
+    /// A part whose sd is 0 is a point mass. A censored part gives no reading beyond its limit. A continuous part
+    /// cannot be mixed with a rounded one that is truncated at a parameter or a draw.
+    /// </remarks>
     public static Distribution Mixture(params IReadOnlyList<(Real Weight, Distribution Part)> parts)
     {
         ArgumentNullException.ThrowIfNull(parts);

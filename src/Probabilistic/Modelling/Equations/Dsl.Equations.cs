@@ -9,6 +9,11 @@ public static partial class Dsl
     /// Runge–Kutta steps no longer than <paramref name="maxStep"/>. <paramref name="next"/> is reported among the
     /// states.
     /// </summary>
+    /// <remarks>
+    /// The steps are the fewest that will do, and equal times leave the state as it is. A step reads the slope just
+    /// inside its own ends, by at most 10⁻⁵ of a step or the last two bits of the time, so an input needs no entry for
+    /// the final time.
+    /// </remarks>
     public static Checkpoint Ode(
         Real state,
         Func<double, Real, Real> slope,

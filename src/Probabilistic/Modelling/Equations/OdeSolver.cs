@@ -14,6 +14,9 @@ public sealed class OdeSolver(double maxStep)
     /// Whether to take implicit steps, of second order, which stay stable however fast some states decay. Otherwise
     /// they are fourth-order Runge–Kutta steps, which cost far less.
     /// </summary>
+    /// <remarks>
+    /// A step costs eight Jacobians and their linear solutions. A linear equation stays linear.
+    /// </remarks>
     public bool IsStiff { get; init; }
 
     /// <summary>

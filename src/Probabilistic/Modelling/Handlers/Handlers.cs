@@ -47,6 +47,9 @@ public static class Handlers
     /// Gives draws the values they have in <paramref name="path"/>, with no weight. Names that it lacks are drawn as
     /// usual.
     /// </summary>
+    /// <remarks>
+    /// A draw whose sd is 0 follows from the others instead.
+    /// </remarks>
     public static IEnumerable<Checkpoint> Replay(this IEnumerable<Checkpoint> model, Trajectory path)
     {
         var visits = new Dictionary<string, int>();
@@ -76,6 +79,9 @@ public static class Handlers
     /// Draws <paramref name="name"/> from a proposal, and corrects the weight. <paramref name="proposal"/> gets the
     /// draw and the number of earlier draws of that name.
     /// </summary>
+    /// <remarks>
+    /// The proposal must have spread wherever the draw has.
+    /// </remarks>
     public static IEnumerable<Checkpoint> Propose(
         this IEnumerable<Checkpoint> model,
         string name,

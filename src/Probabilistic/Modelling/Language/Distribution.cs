@@ -6,6 +6,11 @@ namespace Probabilistic;
 /// The distribution of one number. To define another, write its density and its sampler over <see cref="Real"/>:
 /// both executors then run it, and derivatives follow. Either signals illegal arguments by giving NaN.
 /// </summary>
+/// <remarks>
+/// The built-in distributions keep their draws where the density is finite: a positive one between 10⁻³⁰⁰ and 10³⁰⁰, a
+/// beta one below 1, and a Student one within ±10¹⁰⁰. In a path's density, a draw at such a limit has the probability
+/// of the whole tail beyond it.
+/// </remarks>
 public abstract class Distribution
 {
     /// <summary>The lower end of the support, which bounds a parameter with this prior.</summary>

@@ -8,6 +8,10 @@ namespace Probabilistic;
 /// <c>Parameter(term, out var function)</c>. Its weights have normal priors that keep it small, and those count in
 /// every fit, whether or not it uses the other priors.
 /// </summary>
+/// <remarks>
+/// A network has units × (inputs + 2) weights, and a basis has count to the power of the inputs. Either starts at about
+/// 0.
+/// </remarks>
 public sealed class LearnedTerm : IImmutable
 {
     private const int MostWeights = 1000;

@@ -7,6 +7,10 @@ namespace Probabilistic;
 /// A function that is known at some points: an input over time, or a curve such as a pump's. It can be read at a place
 /// that depends on parameters or draws, and its values may be parameters. It copies what it is given.
 /// </summary>
+/// <remarks>
+/// A table whose values are parameters, read at a place that is a parameter or a draw, costs a comparison for each
+/// point.
+/// </remarks>
 public sealed class LookupTable : IImmutable
 {
     private readonly Knots knots;

@@ -7,6 +7,9 @@ namespace Probabilistic;
 /// The equation dx = (A x + b) dt + G dW, whose step over any interval is known exactly. Make it once, before the
 /// model's loop, and it works out each length of interval once.
 /// </summary>
+/// <remarks>
+/// Each new length of interval costs about 120 matrix products.
+/// </remarks>
 public sealed class LinearSde : IImmutable
 {
     // A recording cannot ask how large the drift is, so the interval is always halved this often. That serves until the

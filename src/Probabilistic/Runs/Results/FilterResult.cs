@@ -33,6 +33,10 @@ public sealed partial class FilterResult : Result
     /// particles. It is null where it is not known: if the filter died, was cancelled or had one particle, or if the
     /// result was loaded from a file that lacks it.
     /// </summary>
+    /// <remarks>
+    /// Where the particles keep up with the readings, it is usually within a quarter of the spread of repeated runs. No
+    /// run can see a region that none of its particles reached.
+    /// </remarks>
     public double? LogLikelihoodError { get; internal init; }
 
     /// <summary>What each step's observations add to <see cref="LogLikelihood"/>.</summary>

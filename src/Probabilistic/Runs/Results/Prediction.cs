@@ -7,6 +7,20 @@ namespace Probabilistic;
 /// Equally likely runs of a model, and their bands. In a forecast, index 0 of each name is its first value after the
 /// last reading; in a simulation it is the first of all.
 /// </summary>
+/// <remarks>
+/// <para>
+/// A forecast starts from the exact filter, if the model has one and no filter is given. Otherwise a posterior uses its
+/// own paths, if it has 250 or more and the model's past has the same formulas, and else 250 filters of 1,000
+/// particles. Paths do not serve a model that branches on a draw or a parameter, nor a file of format 1. A fit uses one
+/// filter of 2,000 particles, or 250 of 1,000 if later readings thin out the futures of an earlier series.
+/// <see cref="Result.Method"/> says which.
+/// </para>
+/// <para>
+/// The library's filter is guided where the bootstrap filter collapses. A filter keeps all its paths, at 8 bytes for
+/// each particle and draw. If yours collapses, a warning says so, and the exact filter is used where there is one. A
+/// state name that several series share gives the last one's future.
+/// </para>
+/// </remarks>
 public sealed partial class Prediction : Result
 {
     private readonly Lazy<Trajectory[]> paths;

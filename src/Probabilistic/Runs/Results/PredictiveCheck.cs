@@ -6,6 +6,23 @@ namespace Probabilistic;
 /// How a record compares with what its model expects. <see cref="Result.Warnings"/> says where the model fails, and is
 /// empty if it does not.
 /// </summary>
+/// <remarks>
+/// <para>
+/// Without an exact filter, a fit is checked with 10,000 particles, and a posterior with 16 filters of 2,000. An exact
+/// check of a posterior mixes 250 draws of the parameters. Simulated records get the gaps of the real one and, where
+/// there is an exact filter, start from a draw of the first state given the readings. A reading that no particle can
+/// produce ends the check, and is named.
+/// </para>
+/// <para>
+/// A particle filter is repeated three times, and has collapsed where the repeats disagree. If that is on up to a tenth
+/// of the readings, their residuals are left out. If on more, or on the bias or the spread, there are no residuals.
+/// Where the model has an exact filter, that is then used instead.
+/// </para>
+/// <para>
+/// The tests share a 2% chance of any warning. A figure beyond all simulated ones gets its probability from a Pareto
+/// tail. A warning about the bias or the spread needs the fault to show without the outliers too.
+/// </para>
+/// </remarks>
 public sealed partial class PredictiveCheck : Result
 {
     internal PredictiveCheck(Provenance provenance, CheckedSeries[] series)

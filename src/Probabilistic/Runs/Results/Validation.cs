@@ -3,6 +3,18 @@ using Probabilistic.Runs;
 namespace Probabilistic;
 
 /// <summary>How well a model predicts a record: run freely, and some steps ahead of the readings.</summary>
+/// <remarks>
+/// <para>
+/// A row is the readings of one time. It ends where a name is observed again, or the loop comes round to its first
+/// draw. A horizon of k leaves out the k − 1 rows after the warm-up. Each prediction is the mean over the unknown state
+/// and over discrete draws. The work is that of a filter times the longest horizon.
+/// </para>
+/// <para>
+/// A model that takes earlier readings straight from its data has no prediction beyond its shortest lag. It is
+/// recognised by changing a few readings in a copy of its arguments. That misses readings which are held in a static
+/// field or a <c>Lazy</c>, or parsed from strings within the model.
+/// </para>
+/// </remarks>
 public sealed partial class Validation : Result
 {
     internal Validation(Provenance provenance, ValidatedSeries[] series)

@@ -35,6 +35,17 @@ public sealed record ParticleFilter : Algorithm<FilterResult>
     }
 
     /// <summary>Where particles are drawn from.</summary>
+    /// <remarks>
+    /// <para>
+    /// A twisted run has seen later observations, so it gives only the log-likelihood and the ESS. The states come from
+    /// a second, guided run. So does the log-likelihood by step, shifted to add up to the twisted total, unless that
+    /// run is in doubt. If the guided run is clearly higher, it gives the whole result, with a warning.
+    /// </para>
+    /// <para>
+    /// A particle that cannot fit a guide keeps the model's own draw. One that a guide leads to an illegal argument
+    /// gets zero weight. A bootstrap filter of up to 500 particles then runs, and throws the error if it meets one too.
+    /// </para>
+    /// </remarks>
     public Proposal Proposal
     {
         get;
