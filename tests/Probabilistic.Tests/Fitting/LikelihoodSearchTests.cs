@@ -142,9 +142,9 @@ public class LikelihoodSearchTests
 
         // Part of the way, through the stored form.
         var job = search.Begin(Probit(passed: 3, of: 12), default);
-        var space = new Parameters.ParameterSpace(job.Model);
-        SearchSetting Setting() => new(search, new ModelEngine(job.Model), space, job.Random.Child(0));
-        var first = search.SearchFrom(Setting(), space.Start);
+        var target = new Target(job.Model);
+        SearchSetting Setting() => new(search, target, job.Random.Child(0));
+        var first = search.SearchFrom(Setting(), target.Space.Start);
         while (first.Done < 12)
             first.Iterate();
         var format = new SavedSearchesJson(JsonFormat.NewOptions()).SearchState;
@@ -153,7 +153,7 @@ public class LikelihoodSearchTests
         var second = new EvolutionSearch(Setting(), state, search);
         while (second.Done < second.Total)
             second.Iterate();
-        Assert.Equal(whole.Parameters["threshold"].Course, second.State.Course.Select(point => point.Values[0]));
+        Assert.Equal(whole.Parameters["threshold"].Course, second.State.Trace.Select(point => point.Values[0]));
     }
 
     [Fact]

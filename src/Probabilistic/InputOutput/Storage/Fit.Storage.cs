@@ -27,6 +27,7 @@ public sealed partial class Fit
         )
         {
             ErrorLoadings = saved.ErrorLoadings,
+            Rivals = [.. saved.Rivals?.Select(one => new ModeRecord(one.Values, one.LogLikelihood)) ?? []],
         };
         return new Fit(saved.Provenance.Restore(), record);
     }
@@ -47,10 +48,13 @@ public sealed partial class Fit
                 )),
             ],
             Record.FreeCount,
-            [.. Record.Starts.Select(one => new StartDocument(one.Index, one.LogLikelihood, one.Error, one.Height))],
+            [.. Record.Starts.Select(one => new StartDocument(one.Index, one.LogLikelihood, one.Error, one.Objective))],
             Record.Search,
             Record.Doubts,
             Record.Reason,
-            Record.ErrorLoadings
+            Record.ErrorLoadings,
+            Record.Rivals is []
+                ? null
+                : [.. Record.Rivals.Select(one => new ModeDocument(one.Values, one.LogLikelihood))]
         );
 }

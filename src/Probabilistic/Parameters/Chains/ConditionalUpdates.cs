@@ -82,7 +82,7 @@ internal sealed class ConditionalUpdates(ParameterSpace space, Func<Point, doubl
             ),
         ];
         var lines = Matrix<double>.Build.DenseOfDiagonalArray(usual);
-        var local = new Maximiser(space).Expand(
+        var local = new FiniteDifferences().Expand(
             unconstrained => height(Embedded(unconstrained, at.Unconstrained)),
             part,
             Height(at)

@@ -1,5 +1,4 @@
 using MathNet.Numerics.LinearAlgebra;
-using Probabilistic.Numerics;
 
 namespace Probabilistic.Parameters;
 
@@ -12,17 +11,17 @@ internal sealed record Answer(Point Point, Vector<double>[] Axes)
     public KalmanVariant Variant { get; init; }
 
     /// <summary>From the curvature in some coordinates. The others are held.</summary>
-    public static Answer Of(Point point, Quadratic local, int[] coordinates)
+    public static Answer Of(Point point, LocalShape shape)
     {
         Vector<double> InAllCoordinates(Vector<double> axis)
         {
             var whole = Vector<double>.Build.Dense(point.Unconstrained.Length);
-            foreach (var (coordinate, entry) in coordinates.Zip(axis))
+            foreach (var (coordinate, entry) in shape.Coordinates.Zip(axis))
                 whole[coordinate] = entry;
             return whole;
         }
 
-        return new Answer(point, [.. local.Whitening().EnumerateColumns().Select(InAllCoordinates)]);
+        return new Answer(point, [.. shape.Axes.Select(InAllCoordinates)]);
     }
 
     /// <summary>

@@ -7,13 +7,14 @@ namespace Probabilistic.Parameters;
 /// Turns the end of a search into a <see cref="Fit"/>: its log-likelihood, its standard errors, and the reasons to
 /// doubt it.
 /// </summary>
-internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpace space)
+internal sealed class Assessment(Job job, FittingAlgorithm options, Target target)
 {
     private const double UsableNoise = 2;
-    private const double VerifyingNoise = 4;
 
     // A cancelled fit has this long to measure its estimate.
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
+
+    private readonly ParameterSpace space = target.Space;
 
     public Fit Of(RunIdentity run, Search[] searches, int[] indices, bool isComplete)
     {
@@ -23,7 +24,7 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
         using var registration = job.Cancellation.Register(() => impatient.CancelAfter(Grace));
         job.Model.Limits.Cancellation = impatient.Token;
         var ends = Workers.Map(searches.Length, job.Threads, place => Measure(searches[place], indices[place]));
-        var best = ends.MaxBy(end => end.Record.Height)!;
+        var best = ends.MaxBy(end => end.Record.Objective)!;
         var findings = isComplete && !job.Cancellation.IsCancellationRequested ? Verify(best) : null;
         job.Model.Limits.Release();
         meter.Report("assessing", 1, 1);
@@ -36,14 +37,22 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
         [
             .. space.AllNames.Select((name, index) => best.Parameter(name, index, errors.Values[index])),
         ];
+        Mode[] rivals = [.. best.Search.Rivals];
         StartRecord[] starts = [.. ends.Select(end => end.Record)];
         var record = new FitRecord(run, method, parameters, space.Count, warnings, starts, best.Search.Reason)
         {
             ErrorLoadings = errors.Loadings,
+            Rivals =
+            [
+                .. rivals.Select(rival => new ModeRecord(
+                    rival.Point.Values,
+                    rival.Objective.Log - options.Penalty(rival.Point)
+                )),
+            ],
         };
         return new Fit(job.Provenance(record.Method(), findings is not null, record.Warnings()), record)
         {
-            Profiler = new Profiler(job, run.Model, best.Search.Refitter, best.Estimate, errors.Values),
+            Profiler = new Profiler(job, run.Model, best.Search.Refitter, best.Estimate, errors.Values, rivals),
         };
     }
 
@@ -53,17 +62,20 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
     private SearchEnd Measure(Search search, int index)
     {
         var estimate = search.Estimate;
-        var setting = new SearchSetting(options, new ModelEngine(job.Model), space, job.Random.Child(-1 - index))
-        {
-            Threads = job.Threads,
-        };
+        var setting = new SearchSetting(options, target, job.Random.Child(-1 - index)) { Threads = job.Threads };
         try
         {
             var work = job.Cancellation.IsCancellationRequested ? 0 : search.Work;
-            var verification = search.Verification ?? new Verification(setting, estimate, work, setting.Random);
-            var height = verification.Measure(isHurried: job.Cancellation.IsCancellationRequested);
-            var record = new StartRecord(index, height.Log - options.Penalty(estimate), height.Error, height.Log);
-            return new SearchEnd(search, estimate, verification, height.Noise, record);
+            var verification = search.Verification
+                ?? new Verification(setting, estimate, work, setting.Random) { Climbed = search.Variant };
+            var logLikelihood = verification.Measure(isHurried: job.Cancellation.IsCancellationRequested);
+            var record = new StartRecord(
+                index,
+                logLikelihood.Log - options.Penalty(estimate),
+                logLikelihood.Error,
+                logLikelihood.Log
+            );
+            return new SearchEnd(search, estimate, verification, logLikelihood.Noise, record);
         }
         catch (OperationCanceledException) when (job.Cancellation.IsCancellationRequested)
         {
@@ -76,17 +88,18 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
     {
         try
         {
-            if ((end.Search.Verdict ?? end.Verification?.Run(end.Search.Shape)) is not { } verdict)
+            if ((end.Search.Findings ?? end.Verification?.Run(end.Search.Shape)) is not { } findings)
                 return null;
-            var errors = StandardErrors.Of(space, verdict);
-            var isRough = !verdict.HasMissed && verdict.Top.Noise > VerifyingNoise && end.Noise <= UsableNoise;
+            var errors = StandardErrors.Of(space, findings);
+            var isRough = !findings.HasMissed && findings.AtEstimate.HasCollapsed && end.Noise <= UsableNoise;
             string?[] doubts =
             [
-                Shortfall(end.Search, verdict),
-                end.Search.Doubt,
-                isRough ? FitWarnings.RoughlyVerified(verdict.Top.Noise) : null,
+                Shortfall(end.Search, findings),
+                end.Search.Warning,
+                findings.IsUnchecked ? FitWarnings.Approximate(findings.Variant) : null,
+                isRough ? FitWarnings.RoughlyVerified(findings.AtEstimate.Noise) : null,
                 .. errors.Warnings,
-                StepDoubt(verdict, end.Record.Index),
+                StepDoubt(findings, end.Record.Index),
             ];
             return errors with { Warnings = [.. doubts.OfType<string>()] };
         }
@@ -96,18 +109,18 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
         }
     }
 
-    private string? Shortfall(Search search, Verdict verdict) =>
-        verdict.HasMissed ? FitWarnings.NotConverged(verdict.Better!, options.Advice)
+    private string? Shortfall(Search search, Findings findings) =>
+        findings.HasMissed ? FitWarnings.NotConverged(findings.Better!, options.Advice)
         : search.IsStillRising ? FitWarnings.StillRising(options.Advice)
         : null;
 
-    private string? StepDoubt(Verdict verdict, int index)
+    private string? StepDoubt(Findings findings, int index)
     {
-        var estimate = verdict.Estimate;
-        var answer = verdict is { HasMissed: false, Shape: { } shape }
-            ? Answer.Of(estimate, shape.Quadratic, shape.Coordinates) with
+        var estimate = findings.Estimate;
+        var answer = findings is { HasMissed: false, Shape: { } shape }
+            ? Answer.Of(estimate, shape) with
             {
-                Variant = verdict.Variant,
+                Variant = findings.Variant,
             }
             : new Answer(estimate, []);
         var sites = EquationSurvey.Of(job.Model, estimate.Values);
@@ -127,7 +140,7 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, ParameterSpa
                 name,
                 Estimate.ValueAt(index),
                 standardError,
-                [.. Search.State.Course.Select(point => point.ValueAt(index))]
+                [.. Search.State.Trace.Select(point => point.ValueAt(index))]
             );
     }
 }

@@ -1,58 +1,42 @@
-using Probabilistic.Engine;
 using Probabilistic.Numerics;
 
 namespace Probabilistic.Parameters;
 
 /// <summary>
-/// Search, verify, go on: the cheap methods first, and another from wherever the likelihood shows a gain.
+/// <c>model.Fit()</c>: search the cheapest likelihood from many starts, go up to the filter's if that is not enough,
+/// verify, and go on from wherever the likelihood shows a gain.
 /// </summary>
 internal sealed class AutomaticSearch : Search
 {
-    // A search that follows another starts near a top, and may do this share of the standard work, or what is left.
-    private const double LaterEffort = 0.25;
-    private const double LeastEffort = 0.02;
-
-    // The whole fit's work. More parameters have more peaks and plateaus, and so are allowed more.
-    private const double LeastWholeEffort = 1.4;
-    private const double MostWholeEffort = 4;
-    private const double EffortForParameter = 0.125;
-
-    // Ends that are this close in log-likelihood are one peak. A coarse search on a filter ends only roughly at its
-    // top.
-    private const double ExactTie = 0.01;
-    private const double CoarseTie = 3;
-
-    // The passes that judge the ends of further starts, at a guess.
-    private const int JudgingPasses = 200;
-    private const int JudgingRuns = 4;
-
-    // Successive searches on a rough likelihood look past peaks of these heights.
-    private static readonly double[] Roughnesses = [1000, 30, 300, 10, 100];
-
-    private readonly SearchSetting setting;
+    private readonly FitPlan plan;
     private readonly RandomSequence random;
-    private readonly LikelihoodProbe probe;
     private readonly SearchSequence searches;
+    private readonly LikelihoodChoice likelihood;
     private readonly StepArtefacts artefacts;
-    private readonly KalmanVariant? variant;
-    private readonly IEnumerator<Point> course;
+    private readonly IEnumerator<Point> iterates;
+    private readonly Point start;
+
+    // The best point so far, and the search that leads to it.
+    private Point best;
+    private Search? leader;
+    private bool isRestarting;
+
+    private ModeSearch? starts;
+    private Mode[] modes = [];
     private Verification? verification;
-    private Verdict? verdict;
-    private string? doubt;
+    private Findings? findings;
 
-    // The verified estimate, while restarts are on their way up.
-    private Point? kept;
-
-    public AutomaticSearch(SearchSetting setting, SearchState state)
+    public AutomaticSearch(SearchSetting setting, SearchState state, FitPlan plan)
         : base(setting, state)
     {
-        this.setting = setting;
+        state.Rewind();
+        this.plan = plan;
+        best = start = state.Trace[^1];
         random = new RandomSequence(setting.Random.Child(-1));
-        probe = new LikelihoodProbe(setting);
-        searches = new SearchSequence(setting, state.Course[0]);
-        (variant, Reason) = AdmittedVariant(Engine.At(Space.Start.Values));
-        artefacts = new StepArtefacts(setting, isExact: variant == KalmanVariant.Exact);
-        course = Course().GetEnumerator();
+        searches = new SearchSequence(setting, state);
+        likelihood = LikelihoodChoice.Of(setting.Target);
+        artefacts = new StepArtefacts(setting, isExact: likelihood.Variant == KalmanVariant.Exact);
+        iterates = Iterates().GetEnumerator();
     }
 
     /// <summary>The number of iterations is not known until the end, so this keeps just ahead.</summary>
@@ -62,186 +46,188 @@ internal sealed class AutomaticSearch : Search
 
     public override string Description => searches.Description;
 
-    public override string? Reason { get; }
+    public override string? Reason => likelihood.Reason;
 
-    public override bool IsStillRising => searches.WasRising;
+    public override bool IsStillRising => leader?.IsStillRising ?? false;
 
-    public override string? Doubt => doubt;
+    public override string? Warning =>
+        starts is { Starts: > 9, Modes.Returns: 1 } ? FitWarnings.ManyModes(starts.Starts) : null;
 
-    public override Point Estimate => kept ?? searches.Estimate;
+    public override Point Estimate => isRestarting ? best : searches.Running?.Estimate ?? best;
 
     public override double Work => searches.Work;
 
+    public override KalmanVariant Variant => leader?.Variant ?? KalmanVariant.Exact;
+
+    public override IEnumerable<Mode> Rivals =>
+        modes.Skip(1).Where(mode => mode.Objective.Log > findings?.AtEstimate.Log - FitPlan.RivalDepth);
+
     public override FittingAlgorithm Refitter =>
-        searches.Method as TrustRegionFit
-        ?? (FittingAlgorithm)new LikelihoodSearch { Effort = LaterEffort, UsePriors = Options.UsePriors };
+        leader is TrustRegionSearch ? plan.TrustRegion(Variant) : plan.Evolution(plan.LaterWork);
 
     public override Verification? Verification => State.HasConverged ? verification : null;
 
-    public override Verdict? Verdict => State.HasConverged ? verdict : null;
+    public override Findings? Findings => State.HasConverged ? findings : null;
 
-    private double WholeEffort => Math.Clamp(EffortForParameter * Space.Count, LeastWholeEffort, MostWholeEffort);
-
-    private double EffortLeft => WholeEffort - Work / LikelihoodSearch.StandardWork;
-
-    private bool IsOnExactSlope => searches.Method is TrustRegionFit { Variant: KalmanVariant.Exact };
+    private double WorkLeft => plan.WholeWork - Work;
 
     protected override Point Step(Point current, RandomStream unused)
     {
-        State.HasConverged = !course.MoveNext();
-        return State.HasConverged ? searches.Reached : course.Current;
+        State.HasConverged = !iterates.MoveNext();
+        return State.HasConverged ? best : iterates.Current;
     }
 
-    /// <summary>The Kalman filter that the model admits, if any does, and why.</summary>
-    private static (KalmanVariant? Variant, string Reason) AdmittedVariant(Executor executor)
+    private IEnumerable<Point> Iterates()
     {
-        if (executor is not ColumnExecutor { Recording: var recording })
-            return (null, "the model branches on its draws");
-        if (Linearity.NotNormal(recording) is { } notNormal)
-            return (null, notNormal);
-        if (Linearity.NotLinear(recording) is not null)
-            return (KalmanVariant.Extended, "the model is not linear, but its draws and sensors are normal");
-        if (recording is { Completion: not null, HasDraws: false })
-            return (KalmanVariant.Exact, "all the model's draws can be integrated out");
-        return recording.HasDraws
-            ? (KalmanVariant.Exact, "the model is linear-Gaussian, so the Kalman filter is exact")
-            : (KalmanVariant.Exact, "the model has no draws");
-    }
-
-    private IEnumerable<Point> Course()
-    {
-        foreach (var point in ComeNear())
+        if (likelihood.Variant == KalmanVariant.Exact)
+            best = SearchStart.Feasible(new Objective(Setting), start, mostWork: 0, random.Stream());
+        foreach (var point in likelihood.Variant is { } variant ? Explore(plan.TrustRegion(variant)) : [])
             yield return point;
 
-        if (searches.Method is TrustRegionFit { Variant: KalmanVariant.Extended } && IsApproximationEnough())
-            yield break;
-
-        // The first search on the likelihood tries further starts only if the Kalman likelihood has not.
-        var needsStarts = searches.Method is null;
-        foreach (var point in IsOnExactSlope ? [] : searches.Follow(new LikelihoodSearch()))
-            yield return point;
-        var isCostly = searches.WorkOfStart > FurtherStarts.CheapWork;
-        var firstWork = searches.Work;
-        if (needsStarts && !isCostly && MoveToHigherPeak())
-            foreach (var point in searches.Follow(LaterSearch()))
+        if (leader is null)
+            foreach (var point in Explore(plan.Evolution(plan.FirstWork)))
                 yield return point;
-
-        verdict = Verify();
-        if (needsStarts && isCostly && verdict is { Top.Noise: > 0, Held.Count: > 0, HasMissed: false })
-        {
-            kept = searches.Reached;
-            var restarts = new Restarts(setting, searches, State.Course[0], random.Stream());
-            foreach (var point in restarts.Run(firstWork, EffortLeft * LikelihoodSearch.StandardWork))
+        else if (Variant != KalmanVariant.Exact)
+            foreach (var point in GoBeyondApproximation())
                 yield return point;
-            kept = null;
-        }
 
         for (var round = 0; ; round++)
         {
-            verdict = round == 0 && verdict.Estimate == searches.Reached ? verdict : Verify();
-            yield return searches.Reached;
-            if (round == Roughnesses.Length || NextMethod(verdict, round) is not { } next)
+            if (findings is null || !findings.Estimate.IsAt(best))
+                findings = Verify();
+            yield return best;
+            if (round == FitPlan.MostRounds || WorkLeft < plan.LeastWork || Next(findings, round) is not { } next)
                 yield break;
-            searches.Reached = verdict.Better?.Point ?? searches.Reached;
-            foreach (var point in searches.Follow(next))
+            foreach (var point in next)
                 yield return point;
         }
     }
 
-    /// <summary>Gauss–Newton on a Kalman likelihood, from more starts if it is cheap.</summary>
-    private IEnumerable<Point> ComeNear()
+    /// <summary>One search from the best point, and then others from dispersed starts.</summary>
+    private IEnumerable<Point> Explore(FittingAlgorithm method)
     {
-        if (variant is null)
-            yield break;
-        var start = searches.Reached;
-        if (variant == KalmanVariant.Exact)
-            searches.Reached = SearchStart.Feasible(probe, start, mostWork: 0, random.Stream());
-        foreach (var point in searches.Follow(new TrustRegionFit { Variant = variant.Value }))
+        foreach (var point in Climb(method, best))
             yield return point;
-        if (searches.Method is not { } method)
+        if (leader is null)
             yield break;
 
-        var starts = Restarted(method);
-        searches.Reached = starts.Best.Point;
-        if (IsOnExactSlope && starts.Peaks.Count > 1)
-            searches.Reached = artefacts.Sound(starts, method, random.Stream());
+        starts = new ModeSearch(Setting with { Options = method, Random = random.Stream() }, leader, plan.WorkOfStarts);
+        while (starts.TryMore())
+            yield return best = starts.Modes.Best.Point;
+        if (starts.Starts > 1)
+            artefacts.Screen(starts.Modes, random.Stream());
+        searches.Work += starts.Work;
+        searches.Note(starts.Outcome);
 
-        // An approximate likelihood can be so far out that its top is below the start.
-        if (!IsOnExactSlope && HeightAt(start, random.Stream()) > starts.Best.Height)
-            searches.Reached = start;
+        modes = starts.Modes.Distinct(FitPlan.RivalDepth, random.Stream());
+        best = modes[0].Point;
+        if (method is LikelihoodSearch && !best.IsAt(leader.Estimate))
+            foreach (var point in Climb(plan.Evolution(plan.LaterWork), best))
+                yield return point;
     }
 
-    private bool IsApproximationEnough()
+    /// <summary>An approximate likelihood stands if the filter agrees with it, or if no filter can do as well.</summary>
+    private IEnumerable<Point> GoBeyondApproximation()
     {
-        verification = new Verification(setting, searches.Reached, Work, random.Stream());
-        verdict = verification.ByApproximation();
-        if (verdict is not { Better: null })
-            return false;
-        searches.Note(", and the particle filter agrees with it");
-        return true;
-    }
-
-    private bool MoveToHigherPeak()
-    {
-        var effort = 3 * searches.WorkOfStart / LikelihoodSearch.StandardWork;
-        var starts = Restarted(
-            new LikelihoodSearch
-            {
-                IsCoarse = true,
-                Effort = effort,
-                UsePriors = Options.UsePriors,
-            }
-        );
-        searches.Reached = starts.Best.Point;
-        return starts.Best != starts.Peaks[0];
-    }
-
-    /// <summary>Whatever a method climbs, the true likelihood judges where it ends.</summary>
-    private FurtherStarts Restarted(FittingAlgorithm method)
-    {
-        FilterTuning.Tune(probe, searches.Reached, FurtherStarts.CheapWork / JudgingPasses, random.Stream());
-        var isExact = probe.IsExactAt(searches.Reached);
-        var workOfOne = searches.WorkOfStart + JudgingRuns * probe.Cost;
-        var starts = new FurtherStarts(setting, method, workOfOne, HeightAt, isExact ? ExactTie : CoarseTie);
-        starts.Run(searches.Reached, random.Stream());
-        if (starts.Peaks.Count > 1)
-            searches.Note(Invariant($", from {starts.Peaks.Count} starts"));
-        if (starts.IsInDoubt)
-            doubt = FitWarnings.ManyPeaks(starts.Peaks.Count);
-        return starts;
-    }
-
-    private double HeightAt(Point point, RandomStream stream) =>
-        probe.Repeat(point.Unconstrained, stream, JudgingRuns).Log;
-
-    private Verdict Verify()
-    {
-        var estimate = searches.Reached;
-        verification = new Verification(setting, estimate, Work, random.Stream())
+        var judge = verification = NewVerification();
+        var approximate = (best, leader, starts, modes, findings: judge.ByApproximation());
+        if (approximate.findings is { IsUnchecked: false, Better: null })
         {
-            Admits = point => !artefacts.IsArtefact(point) || artefacts.IsArtefact(estimate),
+            findings = approximate.findings;
+            searches.Note("; the particle filter agrees with it");
+            yield break;
+        }
+
+        // An approximation can be so far out that its maximum is below the start.
+        if (judge.AtEstimate.IsBelow(judge.At(start)))
+            best = start;
+        foreach (var point in Explore(plan.Evolution(judge.KeepsApproximation ? plan.LeastWork : plan.FirstWork)))
+            yield return point;
+
+        if (
+            judge.KeepsApproximation
+            && NewVerification().AtEstimate is { HasCollapsed: true } reached
+            && reached.IsBelow(judge.Measure())
+        )
+        {
+            (best, leader, starts, modes, findings) = approximate;
+            searches.Note(", which collapsed, so the first estimate was kept");
+        }
+    }
+
+    /// <summary>The search that some findings call for. Null if the estimate stands.</summary>
+    private IEnumerable<Point>? Next(Findings found, int round)
+    {
+        var evolution = plan.Evolution(Math.Min(WorkLeft, plan.LaterWork));
+        var higher = found.Better?.Point;
+
+        // One wide search that finds nothing on a rough likelihood proves little, so a second is made.
+        if (
+            found is { IsRough: true, IsUnchecked: false }
+            && (round < 2 || !leader!.Estimate.IsAt(leader.State.Trace[0]))
+        )
+            return Climb(evolution with { Roughness = FitPlan.Roughness(round) }, higher ?? best);
+
+        // A smooth search that is still creeping after all its iterations goes on only while that is cheap.
+        if (leader is TrustRegionSearch && (Variant == KalmanVariant.Exact || found.IsUnchecked))
+            return higher is not null && Work - starts!.Work < plan.WorkOfStarts
+                ? Climb(plan.TrustRegion(Variant), higher)
+                : null;
+        if (higher is not null || IsStillRising)
+            return Climb(evolution, higher ?? best);
+        var isOnlySearch = likelihood.Variant is null && starts is { Starts: 1 };
+        return isOnlySearch && round < 2 && found is { AtEstimate.Noise: > 0, Held.Count: > 0 } ? Restart() : null;
+    }
+
+    /// <summary>
+    /// While a search is far from its mode, parameters of little effect drift, and may settle on a plateau. Where that
+    /// has happened and dispersed starts cost too much, another search sets out from halfway back.
+    /// </summary>
+    private IEnumerable<Point> Restart()
+    {
+        double[] halfway = [.. start.Unconstrained.Zip(best.Unconstrained, (from, to) => 0.5 * (from + to))];
+        isRestarting = true;
+        var method = plan.Evolution(Math.Min(WorkLeft, leader!.Work));
+        foreach (var point in searches.Follow(method, Setting.Target.PointAt(halfway) ?? start))
+            yield return point;
+        isRestarting = false;
+
+        var reached = verification!.At(searches.Finished!.Estimate);
+        var isHigher = verification.AtEstimate.IsBelow(reached);
+        var isSame = !isHigher && !reached.IsBelow(verification.AtEstimate);
+        searches.Note(isSame ? ", from halfway back, which reached the same again" : ", from halfway back");
+        if (isSame)
+            starts = null;
+        if (isHigher)
+            (leader, best) = (searches.Finished, searches.Finished.Estimate);
+    }
+
+    private IEnumerable<Point> Climb(FittingAlgorithm method, Point from)
+    {
+        best = from;
+        foreach (var point in searches.Follow(method, from))
+            yield return point;
+        leader = searches.Finished ?? leader;
+        best = searches.Finished?.Estimate ?? State.Trace[^1];
+    }
+
+    private Verification NewVerification()
+    {
+        var estimate = best;
+        var spikes = new Spikes(new Objective(Setting));
+        bool IsSpurious(Point point) => artefacts.IsArtefact(point) || spikes.IsSpike(point);
+        return new Verification(Setting, estimate, Work, random.Stream())
+        {
+            Climbed = Variant,
+            Admits = point => !IsSpurious(point) || IsSpurious(estimate),
         };
-        var found = verification.Run(searches.Shape);
+    }
+
+    private Findings Verify()
+    {
+        verification = NewVerification();
+        var found = verification.Run(leader?.Shape);
         searches.Work += verification.Work;
         return found;
     }
-
-    /// <summary>Null if the estimate stands, or the budget is spent.</summary>
-    private FittingAlgorithm? NextMethod(Verdict found, int round)
-    {
-        if (EffortLeft < LeastEffort)
-            return null;
-
-        // One wide search that finds nothing on a rough likelihood proves little, so a second is made.
-        if (found.IsRough && (round < 2 || searches.HasMoved))
-            return LaterSearch() with { Roughness = Roughnesses[round] };
-        if (!IsOnExactSlope)
-            return found.Better is null && !searches.WasRising ? null : LaterSearch();
-
-        // A smooth search that is still creeping after all its iterations goes on only while that is cheap.
-        var mostWork = FurtherStarts.CheapWork * (found.HasMissed ? 3 : 1);
-        return found.Better is not null && Work < mostWork ? searches.Method : null;
-    }
-
-    private LikelihoodSearch LaterSearch() => new() { Effort = Math.Clamp(EffortLeft, LeastEffort, LaterEffort) };
 }

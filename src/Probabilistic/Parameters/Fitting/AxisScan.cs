@@ -4,7 +4,7 @@ using Probabilistic.Numerics;
 namespace Probabilistic.Parameters;
 
 /// <summary>A position on the unconstrained scale, and one measurement of the objective there.</summary>
-internal sealed record Sighting(double[] Unconstrained, double Height);
+internal sealed record Probe(double[] Unconstrained, double LogLikelihood);
 
 /// <summary>What one coordinate looks like from a point, with the others held.</summary>
 /// <param name="Width">
@@ -18,7 +18,7 @@ internal sealed record Sighting(double[] Unconstrained, double Height);
 /// For a bounded coordinate, the points much nearer its ends that came before any clear fall.
 /// </param>
 /// <param name="Best">The highest point seen.</param>
-internal sealed record ScannedAxis(double Width, double PlateauEdge, bool IsAbrupt, double[][] Distant, Sighting Best)
+internal sealed record ScannedAxis(double Width, double PlateauEdge, bool IsAbrupt, double[][] Distant, Probe Best)
 {
     /// <summary>On a logarithmic scale nothing is a parabola over more than a unit.</summary>
     public double UsableWidth(Interval bounds) => bounds.IsBounded ? Math.Min(Width, 1) : Width;
@@ -29,9 +29,9 @@ internal sealed record ScannedAxis(double Width, double PlateauEdge, bool IsAbru
 /// orders of magnitude, so that units do not matter and a plateau is crossed to its end.
 /// </summary>
 internal sealed class AxisScan(
-    LikelihoodProbe probe,
+    Objective objective,
     Point origin,
-    Height top,
+    RepeatedEstimate atEstimate,
     double leastFall = AxisScan.OneErrorFall
 )
 {
@@ -51,27 +51,29 @@ internal sealed class AxisScan(
     private static readonly double[] FarFactors = [-1, 0, 0.1, 10];
     private static readonly double[] FarWidths = [-100, -10, 10, 100];
 
-    private readonly double clearFall = Math.Max(leastFall, 3 * top.Noise);
+    private readonly double clearFall = Math.Max(leastFall, 3 * atEstimate.Noise);
 
     public ScannedAxis[] Run(RandomStream random)
     {
-        var sides = Workers.Map(2 * origin.Unconstrained.Length, probe.Threads, side =>
+        var sides = Workers.Map(2 * origin.Unconstrained.Length, objective.Threads, side =>
             Walk(side / 2, direction: side % 2 == 0 ? -1 : 1, random.Child(side))
         );
         return [.. sides.Chunk(2).Select(pair => Join(pair[0], pair[1]))];
     }
 
-    /// <summary>Looks beyond the fall of each coordinate, where another peak may be.</summary>
-    public IEnumerable<Sighting> FarSightings(ScannedAxis[] axes, RandomStream random)
+    /// <summary>Looks beyond the fall of each coordinate, where another mode may be.</summary>
+    public IEnumerable<Probe> FarProbes(ScannedAxis[] axes, RandomStream random)
     {
         double[][] points =
         [
             .. axes.SelectMany((axis, index) => FarSteps(index, axis.Width).Select(step => Moved(index, step))),
         ];
-        return points.Zip(probe.At(points, random), (unconstrained, height) => new Sighting(unconstrained, height));
+        return points.Zip(objective.At(points, random), (unconstrained, logLikelihood) =>
+            new Probe(unconstrained, logLikelihood)
+        );
     }
 
-    /// <summary>On a slope the two sides differ, but their geometric mean is still a parabola's width.</summary>
+    /// <summary>On a gradient the two sides differ, but their geometric mean is still a parabola's width.</summary>
     private ScannedAxis Join(Side first, Side second)
     {
         var nearer = first.Width <= second.Width ? first : second;
@@ -80,14 +82,14 @@ internal sealed class AxisScan(
         var isAtEdge = nearer.IsAbrupt && isLopsided && double.IsFinite(further.Width);
 
         // A parabola that lopsided would have risen on its long side first.
-        var hasRisen = further.Best.Height > top.Mean + clearFall;
+        var hasRisen = further.Best.LogLikelihood > atEstimate.Mean + clearFall;
         var isPlateau = !isAtEdge && isLopsided && !(hasRisen && double.IsFinite(further.Width));
         var width =
             isAtEdge ? further.Width
             : isPlateau ? nearer.Width
             : Math.Sqrt(nearer.Width * further.Width);
         var plateauEdge = isPlateau ? nearer.Step : double.PositiveInfinity;
-        var best = first.Best.Height >= second.Best.Height ? first.Best : second.Best;
+        var best = first.Best.LogLikelihood >= second.Best.LogLikelihood ? first.Best : second.Best;
         double[][] distant = [.. new[] { first.Distant, second.Distant }.OfType<double[]>()];
         return new ScannedAxis(width, plateauEdge, isAtEdge || (first.IsAbrupt && second.IsAbrupt), distant, best);
     }
@@ -111,7 +113,7 @@ internal sealed class AxisScan(
             double.PositiveInfinity,
             IsAbrupt: false,
             null,
-            new Sighting(origin.Unconstrained, top.Mean)
+            new Probe(origin.Unconstrained, atEstimate.Mean)
         );
         double? next = isBounded
             ? FirstLogStep
@@ -119,19 +121,29 @@ internal sealed class AxisScan(
         for (var count = 0; next is { } step; count++)
         {
             var unconstrained = Moved(index, direction * step);
-            if (isBounded && bracket.IsOpen && step >= DistantLogStep && probe.PointAt(unconstrained) is null)
+            if (
+                isBounded
+                && bracket.IsOpen
+                && step >= DistantLogStep
+                && objective.Target.PointAt(unconstrained) is null
+            )
                 return side with { Distant = side.Distant ?? Moved(index, direction * bracket.Near) };
-            var height = probe.At(unconstrained, random.Child(count));
+            var logLikelihood = objective.At(unconstrained, random.Child(count));
 
             // A filter's noise has a long lower tail, so a fall that is barely clear must show twice.
-            if (top.Noise > 0 && top.Mean - height is var seen && seen >= clearFall && seen < 2 * clearFall)
-                height = Math.Max(height, probe.At(unconstrained, random.Child(-1 - count)));
-            var fall = top.Mean - height;
+            if (
+                atEstimate.Noise > 0
+                && atEstimate.Mean - logLikelihood is var seen
+                && seen >= clearFall
+                && seen < 2 * clearFall
+            )
+                logLikelihood = Math.Max(logLikelihood, objective.At(unconstrained, random.Child(-1 - count)));
+            var fall = atEstimate.Mean - logLikelihood;
 
             // Along a plateau the nearest point will do, so a further one must be higher beyond the noise.
-            var margin = side.Best.Unconstrained == origin.Unconstrained ? 0 : 2 * top.Noise + 1e-3;
-            if (height > side.Best.Height + margin)
-                side = side with { Best = new Sighting(unconstrained, height) };
+            var margin = side.Best.Unconstrained == origin.Unconstrained ? 0 : 2 * atEstimate.Noise + 1e-3;
+            if (logLikelihood > side.Best.LogLikelihood + margin)
+                side = side with { Best = new Probe(unconstrained, logLikelihood) };
             if (fall >= clearFall && fall <= 4 * clearFall)
                 return side with { Width = step / Math.Sqrt(2 * fall), Step = direction * step };
             if (isBounded && step == DistantLogStep && fall < clearFall)
@@ -156,7 +168,7 @@ internal sealed class AxisScan(
         return unconstrained;
     }
 
-    private sealed record Side(double Width, bool IsAbrupt, double[]? Distant, Sighting Best)
+    private sealed record Side(double Width, bool IsAbrupt, double[]? Distant, Probe Best)
     {
         /// <summary>The step at which the fall was found.</summary>
         public double Step { get; init; } = double.PositiveInfinity;

@@ -12,6 +12,12 @@ internal sealed class BoxCoordinates(ParameterSpace space, Point origin)
 {
     public Point Origin => origin;
 
+    /// <summary>How far each coordinate moves for a unit of its unconstrained one.</summary>
+    public Vector<double> PerUnconstrained =>
+        Vector<double>.Build.DenseOfEnumerable(
+            origin.Bounds.Zip(origin.Values, (bounds, value) => bounds.Slope(value) / Width(bounds))
+        );
+
     /// <summary>The room between a coordinate and its lower bound, which may be infinite.</summary>
     public double Below(int index) => (origin.Values[index] - origin.Bounds[index].Min) / Width(origin.Bounds[index]);
 
@@ -54,12 +60,38 @@ internal sealed class BoxCoordinates(ParameterSpace space, Point origin)
     /// <summary>Turns a quadratic in the parameters' own scale into one in these coordinates.</summary>
     public Quadratic FromOwnScale(Quadratic own)
     {
-        var probes = Vector<double>.Build.Dense(space.Count, index => ProbeLength(index, own));
-        if (At(probes) is { } probed && probed.Bounds.SequenceEqual(origin.Bounds))
+        if (!space.HasMovingBounds)
             return own.Scaled(Vector<double>.Build.DenseOfEnumerable(origin.Bounds.Select(Width)));
 
-        var jacobian = Matrix<double>.Build.DenseOfColumnVectors(probes.Select((by, index) => Slopes(index, by)));
+        var perUnconstrained = PerUnconstrained;
+        var jacobian = space
+            .Jacobian(origin)
+            .SubMatrix(0, space.Count, 0, space.Count)
+            .MapIndexed((_, column, entry) => entry / perUnconstrained[column]);
         return new Quadratic(own.Gradient * jacobian, jacobian.TransposeThisAndMultiply(own.Curvature * jacobian));
+    }
+
+    /// <summary>The exact gradient of a sum of the priors' terms, and their curvature by differences of that.</summary>
+    public Quadratic Expand(PointWeighting terms)
+    {
+        const double Share = 1e-6;
+        Vector<double> GradientAt(Point point) =>
+            Vector<double>
+                .Build.DenseOfArray(space.Gradient(point, terms))
+                .PointwiseDivide(new BoxCoordinates(space, point).PerUnconstrained);
+
+        var gradient = GradientAt(origin);
+        Vector<double> Column(int index)
+        {
+            var size = origin.Bounds[index].IsBounded ? Room(index) : Math.Max(Math.Abs(origin.Values[index]), 1e-3);
+            return At(Along(index, Share * size)) is { } moved
+                ? (gradient - GradientAt(moved)) / (Share * size)
+                : 0 * gradient;
+        }
+
+        var curvature = Matrix<double>.Build.DenseOfColumnVectors(Enumerable.Range(0, space.Count).Select(Column));
+        var local = new Quadratic(gradient, 0.5 * (curvature + curvature.Transpose()));
+        return local.IsFinite ? local.Definite() : local;
     }
 
     private static double Width(Interval bounds) => bounds.HasMin && bounds.HasMax ? bounds.Max - bounds.Min : 1;
@@ -67,25 +99,4 @@ internal sealed class BoxCoordinates(ParameterSpace space, Point origin)
     /// <summary>Where a parameter goes when its bounds move and its coordinate does not.</summary>
     private double Carried(int index, Interval bounds) =>
         bounds == origin.Bounds[index] ? origin.Values[index] : bounds.FromUnconstrained(origin.Unconstrained[index]);
-
-    /// <summary>A short step away from the nearer bound. No two are in a simple ratio, so that none cancel.</summary>
-    private double ProbeLength(int index, Quadratic own)
-    {
-        var share = 1e-6 * (1 + 0.1 * Math.Sqrt(index));
-        if (double.IsFinite(Below(index) + Above(index)))
-            return Below(index) < Above(index) ? share : -share;
-        var standardError = 1 / Math.Sqrt(own.Curvature[index, index]);
-        var size = Math.Max(Math.Abs(origin.Values[index]), double.IsFinite(standardError) ? standardError : 1);
-        return origin.Bounds[index].HasMax ? -share * size : share * size;
-    }
-
-    /// <summary>How every parameter moves with one coordinate.</summary>
-    private Vector<double> Slopes(int index, double length)
-    {
-        var slopes = Vector<double>.Build.Dense(space.Count);
-        if (At(Along(index, length)) is { } moved)
-            slopes.MapIndexedInplace((row, _) => (moved.Values[row] - origin.Values[row]) / length, Zeros.Include);
-        slopes[index] = Width(origin.Bounds[index]);
-        return slopes;
-    }
 }

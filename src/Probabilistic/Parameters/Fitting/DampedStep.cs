@@ -57,15 +57,16 @@ internal sealed class DampedStep
     private static Vector<double> Maximise(Quadratic quadratic, Interval[] box)
     {
         var step = Vector<double>.Build.Dense(box.Length);
-        var slope = quadratic.Gradient;
-        bool CanRise(int index) => slope[index] > 0 ? step[index] < box[index].Max : step[index] > box[index].Min;
+        var gradient = quadratic.Gradient;
+        bool CanRise(int index) => gradient[index] > 0 ? step[index] < box[index].Max : step[index] > box[index].Min;
         List<int> free = [.. Enumerable.Range(0, box.Length).Where(CanRise)];
 
         // Rounding could free and hold one coordinate in turn for ever.
         for (var round = 0; round < 3 * box.Length + 3; round++)
         {
-            var blocked = free.Count == 0 ? null : Advance(quadratic with { Gradient = slope }, box, [.. free], step);
-            slope = quadratic.Gradient - quadratic.Curvature * step;
+            var blocked =
+                free.Count == 0 ? null : Advance(quadratic with { Gradient = gradient }, box, [.. free], step);
+            gradient = quadratic.Gradient - quadratic.Curvature * step;
             if (blocked is { } index)
             {
                 free.Remove(index);
@@ -75,7 +76,7 @@ internal sealed class DampedStep
             int[] released = [.. Enumerable.Range(0, box.Length).Except(free).Where(CanRise)];
             if (released.Length == 0)
                 break;
-            free.Add(released.MaxBy(index => Math.Abs(slope[index])));
+            free.Add(released.MaxBy(index => Math.Abs(gradient[index])));
         }
 
         return step;

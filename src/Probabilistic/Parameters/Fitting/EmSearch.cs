@@ -8,12 +8,13 @@ namespace Probabilistic.Parameters;
 /// </summary>
 internal sealed class EmSearch(SearchSetting setting, SearchState state, ParticleEm options) : Search(setting, state)
 {
-    private readonly PathAverage average = new(setting, state, options.MaximisationStep);
     private readonly Dictionary<Proposal, BackwardSimulator> smoothers = [];
 
     public override string Description => $"Particle EM, {Size}";
 
-    public override Point Estimate => IterateAverage.SettledMean(State.Course, Space);
+    public override Point Estimate => IterateAverage.SettledMean(State.Trace, Space);
+
+    private PathAverage Average => field ??= new(Setting, Engine, State, options.MaximisationStep);
 
     private BackwardSimulator Smoother
     {
@@ -37,7 +38,7 @@ internal sealed class EmSearch(SearchSetting setting, SearchState state, Particl
         // A filter that dies says nothing new, and the next iteration tries again.
         if (Smoother.Draw(current.Values, random.Child(0), options.Paths) is not { } paths)
             return current;
-        average.Blend(paths, share: 1, random.Child(1));
-        return average.Maximise(current);
+        Average.Blend(paths, share: 1, random.Child(1));
+        return Average.Maximise(current);
     }
 }

@@ -5,19 +5,26 @@ using Probabilistic.Numerics;
 namespace Probabilistic.Parameters;
 
 /// <summary>The curvature of an objective without noise, where it has one.</summary>
-/// <param name="probe">The objective.</param>
+/// <param name="objective">The objective.</param>
 /// <param name="origin">The estimate.</param>
-/// <param name="top">The objective there.</param>
+/// <param name="atEstimate">The objective there.</param>
 /// <param name="coordinates">Those that may move.</param>
 /// <param name="widths">About a standard error of each, with the others held.</param>
 internal sealed class ExactCurvature(
-    LikelihoodProbe probe,
+    Objective objective,
     Point origin,
-    double top,
+    double atEstimate,
     int[] coordinates,
     double[] widths
 )
 {
+    /// <summary>With a unit diagonal, the least eigenvalue that rounding leaves in a sum of outer products.</summary>
+    public const double PrecisionOfInformation = 1e-13;
+
+    // Differences leave far less, and a Hessian is used only where it is well clear of that.
+    private const double PrecisionOfHessian = 1e-7;
+    private const double LeastEigenvalue = 100 * PrecisionOfHessian;
+
     // In widths.
     private const double CoarseStep = 0.1;
     private const double FineStep = 0.01;
@@ -25,18 +32,37 @@ internal sealed class ExactCurvature(
 
     private const double Agreement = 1.5;
 
+    /// <summary>Whether the data fix a parameter to so many digits that differences would show only rounding.</summary>
+    private bool IsBelowRounding =>
+        coordinates
+            .Zip(widths)
+            .Any(pair => GradientStep * pair.Second < 1e-14 * Math.Abs(origin.Unconstrained[pair.First]));
+
     /// <summary>
     /// Null at a kink, on a staircase or on a rough surface: there the curvature depends on the step that measures it.
     /// </summary>
     public LocalShape? Measure()
     {
+        if (IsBelowRounding && objective.InformationAt(origin) is { } whole)
+            return new LocalShape(
+                coordinates,
+                Part(whole, Vector<double>.Build.Dense(coordinates.Length)),
+                PrecisionOfInformation
+            );
+
         var fine = Bends(FineStep);
         if (!Agree(Bends(CoarseStep), fine))
             return null;
         var quadratic = FromGradients();
         if (quadratic is null || !Agree([.. quadratic.Curvature.Diagonal()], fine))
-            quadratic = FromHeights();
-        return quadratic is null ? null : new LocalShape(coordinates, quadratic, (_, _) => true);
+            quadratic = FromValues();
+        if (quadratic is null)
+            return null;
+
+        var isIllConditioned = quadratic.Decompose().Values.Min(Math.Abs) < LeastEigenvalue;
+        return isIllConditioned && FromInformation(quadratic) is { } expected
+            ? new LocalShape(coordinates, expected, PrecisionOfInformation)
+            : new LocalShape(coordinates, quadratic, PrecisionOfHessian);
     }
 
     /// <summary>
@@ -54,10 +80,12 @@ internal sealed class ExactCurvature(
 
     private double[] Bends(double share)
     {
-        var heights = probe.At(Neighbours(share), default);
+        var logLikelihoods = objective.At(Neighbours(share), default);
         return
         [
-            .. heights.Chunk(2).Select((pair, place) => (2 * top - pair.Sum()) / Math.Pow(share * widths[place], 2)),
+            .. logLikelihoods
+                .Chunk(2)
+                .Select((pair, place) => (2 * atEstimate - pair.Sum()) / Math.Pow(share * widths[place], 2)),
         ];
     }
 
@@ -78,10 +106,8 @@ internal sealed class ExactCurvature(
 
     private Quadratic? FromGradients()
     {
-        if (!probe.IsExactAt(origin))
-            return null;
         double[][] points = [.. Neighbours(GradientStep), origin.Unconstrained];
-        var found = Workers.Map(points.Length, probe.Threads, index => GradientAt(points[index]));
+        var found = Workers.Map(points.Length, objective.Threads, index => GradientAt(points[index]));
         Vector<double>[] gradients = [.. found.OfType<Vector<double>>()];
         if (gradients.Length < points.Length)
             return null;
@@ -92,34 +118,38 @@ internal sealed class ExactCurvature(
         return new Quadratic(gradients[^1], 0.5 * (curvature + curvature.Transpose()));
     }
 
-    /// <summary>By the chain rule, with differences for the transform and the prior, which need no pass.</summary>
-    private Vector<double>? GradientAt(double[] unconstrained)
-    {
-        if (probe.GradientAt(unconstrained) is not { } own)
-            return null;
-        double Slope(int place)
-        {
-            var step = Vector<double>.Build.Dense(1, GradientStep * widths[place]);
-            var above = probe.PointAt(LocalShape.Moved(unconstrained, [coordinates[place]], step));
-            var below = probe.PointAt(LocalShape.Moved(unconstrained, [coordinates[place]], -step));
-            if (above is null || below is null)
-                return double.NaN;
-            var change = own.Select((slope, index) => slope * (above.Values[index] - below.Values[index])).Sum();
-            return (change + probe.Penalty(above) - probe.Penalty(below)) / (2 * step[0]);
-        }
+    private Vector<double>? GradientAt(double[] position) =>
+        objective.GradientAt(position) is { } whole
+            ? Vector<double>.Build.Dense(coordinates.Length, place => whole[coordinates[place]])
+            : null;
 
-        return Vector<double>.Build.Dense(coordinates.Length, Slope);
+    /// <summary>
+    /// The Fisher information needs no differences, and is singular just where the data leave a direction open. Null
+    /// unless it is much like the Hessian, which it need not be for a factor that is no density.
+    /// </summary>
+    private Quadratic? FromInformation(Quadratic observed)
+    {
+        if (objective.InformationAt(origin) is not { } whole)
+            return null;
+        var expected = Part(whole, observed.Gradient);
+        return Agree([.. expected.Curvature.Diagonal()], [.. observed.Curvature.Diagonal()]) ? expected : null;
     }
 
-    private Quadratic? FromHeights() =>
+    private Quadratic Part(Matrix<double> whole, Vector<double> gradient) =>
+        new Quadratic(whole.Row(0), whole).Restricted(coordinates) with
+        {
+            Gradient = gradient,
+        };
+
+    private Quadratic? FromValues() =>
         Quadratic.ByDifferences(
             step =>
-                probe.At(
+                objective.At(
                     LocalShape.Moved(origin.Unconstrained, coordinates, Vector<double>.Build.DenseOfArray(step)),
                     default
                 ),
             new double[coordinates.Length],
-            top,
+            atEstimate,
             [.. widths.Select(width => FineStep * width)]
         );
 }

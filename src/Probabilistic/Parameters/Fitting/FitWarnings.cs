@@ -11,7 +11,7 @@ internal static class FitWarnings
 
     public const string Unassessed =
         "The fit was cancelled before its estimate was verified, "
-        + "so it has no standard errors and may be far from the top.";
+        + "so it has no standard errors and may be far from the maximum.";
 
     public static string NoisyFilter(double noise) =>
         "The filter cannot estimate the log-likelihood well here: "
@@ -44,20 +44,25 @@ internal static class FitWarnings
 
     public static string Flat(string name) =>
         $"The likelihood hardly depends on {name} here, so it has no standard error. "
-        + "If it should matter, this is not the top: give other starts. Otherwise hold it with Fix.";
+        + "If it should matter, this is not the maximum: give other starts. Otherwise hold it with Fix.";
 
     public static string Ridge(IEnumerable<string> names) =>
         $"The estimate lies on a ridge in {Mistakes.List(names)}: "
-        + "the data settle a combination of them much better than each one. Hold one with Fix, or see its Profile.";
+        + "the data identify only a combination of them, so they have no standard errors. Hold one with Fix.";
 
     public static string NotQuadratic(IEnumerable<string> names, bool isNoisy) =>
         $"There is no standard error for {Mistakes.List(names)}: the log-likelihood is too far from a parabola there"
         + (isNoisy ? ", or too flat to measure through the filter's noise" : "")
         + ". Use a Profile, or model.Posterior().";
 
-    public static string ManyPeaks(int starts) =>
-        Invariant($"The likelihood has many peaks, and only one of {starts} starts reached this one, so there may be ")
-        + "a higher. Give a `start:` near where you expect the top, or narrower bounds, or ask for more `starts:`.";
+    public static string ManyModes(int starts) =>
+        Invariant($"The likelihood has many modes, and only one of {starts} starts reached this one, so there may be ")
+        + "a higher. Give a `start:` near where you expect it, or narrower bounds, or run AutomaticFit with more Effort.";
+
+    public static string Approximate(KalmanVariant variant) =>
+        $"The estimate, its errors and its log-likelihood are the {variant.ToString().ToLowerInvariant()} Kalman "
+        + "filter's, which is approximate. A particle filter collapses on this model, so it could not check them. "
+        + "Check the fit on data that you simulate from it.";
 
     public static string NotConverged(Improvement better, string advice) =>
         $"The fit has not converged: a point was found whose log-likelihood is {Result.Figure(better.Gain)} higher, "

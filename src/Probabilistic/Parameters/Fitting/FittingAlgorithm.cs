@@ -69,13 +69,23 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
     /// <summary>The method's name and its own options, for telling runs apart.</summary>
     private protected abstract RunOptions Settings { get; }
 
-    internal double Penalty(Point point) => UsePriors ? point.LogPrior : point.LogPenalty;
+    /// <summary>With <see cref="UsePriors"/>, whether the density is that of the unconstrained coordinates.</summary>
+    internal bool AddsJacobian { get; init; }
+
+    internal PointWeighting PenaltyWeighting =>
+        UsePriors ? new([], LogPrior: 1, LogJacobian: AddsJacobian ? 1 : 0) : new([], LogPenalty: 1);
+
+    internal double Penalty(Point point) =>
+        !UsePriors ? point.LogPenalty
+        : AddsJacobian ? point.LogUnconstrainedPrior
+        : point.LogPrior;
 
     internal bool IsPenalised(Point point) => UsePriors || point.LogPenalty != 0;
 
     internal sealed override Fit Run(Job job)
     {
-        var space = new ParameterSpace(job.Model);
+        var target = new Target(job.Model);
+        var space = target.Space;
         if (space.Count == 0)
             throw new ModelException(
                 "The model has no free parameter to fit. Declare one with Parameter(…), or run a filter."
@@ -86,10 +96,9 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
         job = job with { Seed = store.Identity.Seed };
 
         var states = SavedSearches.Of(store, space)
-            ?? [.. indices.Select(index => new SearchState { Course = [StartOf(index, space, job.Random)] })];
+            ?? [.. indices.Select(index => new SearchState { Trace = [StartOf(index, space, job.Random)] })];
         var threadsEach = Math.Max(1, job.Threads / indices.Length);
-        SearchSetting SettingOf(int index) =>
-            new(this, new ModelEngine(job.Model), space, job.Random.Child(index)) { Threads = threadsEach };
+        SearchSetting SettingOf(int index) => new(this, target, job.Random.Child(index)) { Threads = threadsEach };
         Search[] searches = [.. states.Zip(indices, (state, index) => NewSearch(SettingOf(index), state))];
         var isComplete = LongRun.Drive(
             job,
@@ -99,24 +108,26 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
             diagnostics: () => job.Model.Parameters.Named(searches[0].Estimate.Values)
         );
 
-        return new Assessment(job, this, space).Of(store.Identity, searches, indices, isComplete);
+        return new Assessment(job, this, target).Of(store.Identity, searches, indices, isComplete);
     }
 
-    /// <summary>The estimate of one search from a given point, with no assessment.</summary>
-    internal Point Refit(ModelEngine engine, ParameterSpace space, Point from, RandomStream random)
+    /// <summary>One whole search from a given point, with no assessment.</summary>
+    internal Search Complete(SearchSetting setting, Point from)
     {
-        var search = SearchFrom(new SearchSetting(this, engine, space, random), from);
+        var search = SearchFrom(setting, from);
         while (search.Done < search.Total)
         {
-            engine.Model.Limits.Cancellation.ThrowIfCancellationRequested();
+            setting.Target.Model.Limits.Cancellation.ThrowIfCancellationRequested();
             search.Iterate();
         }
-
-        return search.Estimate;
+        return search;
     }
 
     internal Search SearchFrom(SearchSetting setting, Point from) =>
-        NewSearch(setting with { Options = this }, new SearchState { Course = [from] });
+        Resume(setting, new SearchState { Trace = [from] });
+
+    internal Search Resume(SearchSetting setting, SearchState state) =>
+        NewSearch(setting with { Options = this }, state);
 
     private protected abstract Search NewSearch(SearchSetting setting, SearchState state);
 

@@ -7,31 +7,33 @@ namespace Probabilistic.Parameters;
 /// <summary>One point of a profile.</summary>
 /// <param name="Value">Where the parameter was held.</param>
 /// <param name="Whole">All the parameters.</param>
-/// <param name="Height">The log-likelihood, with the log-prior if the fit used it.</param>
-/// <param name="Error">The height's Monte Carlo error.</param>
-internal sealed record ProfilePoint(double Value, Point Whole, double Height, double Error);
+/// <param name="LogLikelihood">The log-likelihood, with the log-prior if the fit used it.</param>
+/// <param name="Error">The log-likelihood's Monte Carlo error.</param>
+internal sealed record ProfilePoint(double Value, Point Whole, double LogLikelihood, double Error);
 
 /// <summary>A model with one parameter held at a value, whose bounds may move as the others are fitted again.</summary>
 internal sealed class HeldParameter
 {
     /// <summary>
-    /// The weight of the logarithmic barrier at a bound that moves, and so about what it costs in height.
+    /// The weight of the logarithmic barrier at a bound that moves, and so about what it costs in log-likelihood.
     /// </summary>
     private const double Barrier = 1e-3;
 
-    private readonly PreparedModel model;
+    private readonly Target target;
     private readonly FittingAlgorithm options;
     private readonly ParameterSpace space;
+    private readonly KalmanVariant variant;
     private readonly int index;
     private readonly bool minMoves;
     private readonly bool maxMoves;
 
-    public HeldParameter(PreparedModel model, FittingAlgorithm options, Point estimate, int index)
+    public HeldParameter(Target target, FittingAlgorithm options, Point estimate, int index)
     {
-        this.model = model;
+        this.target = target;
         this.options = options;
         this.index = index;
-        space = new ParameterSpace(model);
+        variant = (options as TrustRegionFit)?.Variant ?? KalmanVariant.Exact;
+        space = target.Space;
         Interval[] nearby = [.. Enumerable.Range(0, index).Select(earlier => BoundsAfterMoving(estimate, earlier))];
         minMoves = nearby.Any(bounds => bounds.Min != estimate.Bounds[index].Min);
         maxMoves = nearby.Any(bounds => bounds.Max != estimate.Bounds[index].Max);
@@ -49,7 +51,7 @@ internal sealed class HeldParameter
         return value < from.Values[index] ? bounds.Min : bounds.Max;
     }
 
-    /// <summary>The height with the others left as they are, or null where the likelihood is zero or fails.</summary>
+    /// <summary>The log-likelihood with the others left as they are, or null where the likelihood is zero or fails.</summary>
     public ProfilePoint? Slice(Point from, double value, RandomStream random)
     {
         try
@@ -62,7 +64,7 @@ internal sealed class HeldParameter
         }
     }
 
-    /// <summary>The height with the others fitted again. Null if the model fails where that would start.</summary>
+    /// <summary>The log-likelihood with the others fitted again. Null if the model fails where that would start.</summary>
     public ProfilePoint? Refit(Point from, double value, RandomStream random)
     {
         var roomy = MakeRoom(from, value);
@@ -128,23 +130,23 @@ internal sealed class HeldParameter
         if (space.Count == 1)
             return start;
         var starts = space.Names.Zip(start.Values).ToDictionary();
-        var source = Held(model.Source, starts, space.Names[index], (options.UsePriors, minMoves, maxMoves));
-        var held = model.Of(source);
-        var others = new ParameterSpace(held);
-        var fitted = options.Refit(new ModelEngine(held), others, others.Start, random).Values;
+        var source = Held(target.Model.Source, starts, space.Names[index], (options.UsePriors, minMoves, maxMoves));
+        var others = new SearchSetting(options, new Target(target.Model.Of(source)), random);
+        var fitted = options.Complete(others, others.Space.Start).Estimate.Values;
         var whole = space.AtValues([.. fitted[..index], start.Values[index], .. fitted[index..]]);
         return whole.IsInside ? whole : start;
     }
 
     private ProfilePoint? Measure(Point point, RandomStream random)
     {
-        model.Limits.Cancellation.ThrowIfCancellationRequested();
-        var setting = new SearchSetting(options, new ModelEngine(model), space, random);
-        var height = new Verification(setting, point, searchWork: 0, random).Measure();
+        var setting = new SearchSetting(options, target, random);
+        var logLikelihood = new Verification(setting, point, searchWork: 0, random) { Climbed = variant }.Measure();
 
         // Where some runs die, the mean rests on about one.
-        var error = double.IsFinite(height.Error) ? height.Error : 1;
-        return double.IsFinite(height.Log) ? new ProfilePoint(point.Values[index], point, height.Log, error) : null;
+        var error = double.IsFinite(logLikelihood.Error) ? logLikelihood.Error : 1;
+        return double.IsFinite(logLikelihood.Log)
+            ? new ProfilePoint(point.Values[index], point, logLikelihood.Log, error)
+            : null;
     }
 
     /// <summary>Sets the parameter. Later ones keep their places within bounds that move with it.</summary>
@@ -165,9 +167,8 @@ internal sealed class HeldParameter
         if (step == 0 || !BoundMoves(Math.Sign(step)))
             return from;
         double Shortfall(Point point) => 0.05 + (value - (step < 0 ? BoundsAt(point).Min : BoundsAt(point).Max)) / step;
-        return Shortfall(from) > 0
-            ? new Maximiser(space).Climb(point => -Math.Pow(Shortfall(point), 2), from, mostRounds: 30, tolerance: 1e-8)
-            : from;
+        var room = SmoothObjective.Of(point => -Math.Pow(Shortfall(point), 2), new FiniteDifferences());
+        return Shortfall(from) > 0 ? new TrustRegionOptimiser(room, space).Maximise(from, tolerance: 1e-8) : from;
     }
 
     private Interval BoundsAfterMoving(Point point, int other)

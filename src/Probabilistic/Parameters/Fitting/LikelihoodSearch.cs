@@ -10,7 +10,7 @@ namespace Probabilistic;
 /// It begins with <see cref="FittingAlgorithm.Particles"/>, 32 by default, and adds more as it needs them.
 /// <see cref="FittingAlgorithm.Iterations"/> is the most generations, 2,000 by default.
 /// </summary>
-public sealed record LikelihoodSearch() : FittingAlgorithm(particles: FilterTuning.FewestParticles, iterations: 2000)
+public sealed record LikelihoodSearch() : FittingAlgorithm(particles: FilterTuner.FewestParticles, iterations: 2000)
 {
     /// <summary>The work that an <see cref="Effort"/> of 1 stands for.</summary>
     internal const double StandardWork = 4.5e12;
@@ -25,11 +25,11 @@ public sealed record LikelihoodSearch() : FittingAlgorithm(particles: FilterTuni
         init => field = Mistakes.Positive(value);
     } = 1;
 
-    /// <summary>Whether to stop at the first stall, which is enough to tell one peak from another.</summary>
+    /// <summary>Whether to stop at the first stall, which is enough to tell one mode from another.</summary>
     internal bool IsCoarse { get; init; }
 
     /// <summary>
-    /// The height of the small peaks on a rough likelihood, which the first draws must be wide enough to span.
+    /// The log-likelihood of the small modes on a rough likelihood, which the first draws must be wide enough to span.
     /// </summary>
     internal double Roughness { get; init; }
 

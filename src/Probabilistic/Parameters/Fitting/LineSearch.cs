@@ -3,16 +3,14 @@ using MathNet.Numerics.LinearAlgebra;
 namespace Probabilistic.Parameters;
 
 /// <summary>A position on the unconstrained scale, and the objective there.</summary>
-internal sealed record LineEnd(Vector<double> Position, double Height);
+internal sealed record LineEnd(Vector<double> Position, double LogLikelihood);
 
 /// <summary>Finds how far to go in a direction, on an objective that is known only within some noise.</summary>
 /// <param name="objective">The objective, under fixed random numbers.</param>
-/// <param name="startHeight">Its value where the search begins.</param>
+/// <param name="startValue">Its value where the search begins.</param>
 /// <param name="allowance">How far it may fall by chance alone.</param>
-internal sealed class LineSearch(Func<double[], double> objective, double startHeight, double allowance)
+internal sealed class LineSearch(Func<double[], double> objective, double startValue, double allowance)
 {
-    public const double NegligibleGain = 0.01;
-
     private const int MostHalvings = 6;
     private const int MostDoublings = 2;
 
@@ -34,7 +32,7 @@ internal sealed class LineSearch(Func<double[], double> objective, double startH
         {
             step *= 2;
             var further = At(origin + step);
-            if (!(further.Height > best.Height))
+            if (!(further.LogLikelihood > best.LogLikelihood))
                 break;
             best = further;
         }
@@ -57,5 +55,5 @@ internal sealed class LineSearch(Func<double[], double> objective, double startH
 
     private LineEnd At(Vector<double> position) => new(position, objective([.. position]));
 
-    private bool IsAcceptable(LineEnd end) => end.Height > startHeight - allowance;
+    private bool IsAcceptable(LineEnd end) => end.LogLikelihood > startValue - allowance;
 }

@@ -3,21 +3,51 @@ using Probabilistic.Numerics;
 
 namespace Probabilistic.Parameters;
 
-/// <summary>
-/// The objective's slope and curvature at an estimate, in some of the coordinates, with the others held.
-/// </summary>
-/// <param name="Coordinates">The coordinates.</param>
-/// <param name="Quadratic">The slope and curvature in them.</param>
-/// <param name="Holds">
-/// Given a parameter's index and how it moves with those coordinates, whether the curvature gives its standard error.
-/// </param>
-internal sealed record LocalShape(int[] Coordinates, Quadratic Quadratic, Func<int, Vector<double>, bool> Holds)
+/// <summary>The objective's gradient and curvature at an estimate, in some coordinates, with the others held.</summary>
+internal sealed class LocalShape
 {
+    /// <param name="coordinates">The coordinates.</param>
+    /// <param name="quadratic">The gradient and curvature in them.</param>
+    /// <param name="precision">That of the curvature, where its diagonal is 1. Less than this may be none at all.</param>
+    public LocalShape(int[] coordinates, Quadratic quadratic, double precision)
+    {
+        var (scales, values, directions) = quadratic.Decompose();
+        var axes = values
+            .Index()
+            .ToLookup(
+                axis => Math.Abs(axis.Item) < precision,
+                axis =>
+                    directions.Column(axis.Index).PointwiseMultiply(scales)
+                    / Math.Sqrt(Math.Max(Math.Abs(axis.Item), precision))
+            );
+        Coordinates = coordinates;
+        Gradient = quadratic.Gradient;
+        Axes = [.. axes[false]];
+        FlatAxes = [.. axes[true]];
+    }
+
+    public int[] Coordinates { get; }
+
+    public Vector<double> Gradient { get; }
+
+    /// <summary>The principal axes, each one standard error long: a square root of the covariance.</summary>
+    public Vector<double>[] Axes { get; }
+
+    /// <summary>Those along which no curvature could be measured, each at the least that its length may be.</summary>
+    public Vector<double>[] FlatAxes { get; }
+
+    /// <summary>
+    /// Given a parameter's index and how it moves with the coordinates, whether the curvature gives its standard error.
+    /// </summary>
+    public Func<int, Vector<double>, bool> Holds { get; init; } = (_, _) => true;
+
+    public Vector<double> NewtonStep => Axes.Aggregate(0 * Gradient, (step, axis) => step + axis * Gradient * axis);
+
     public static double[] Moved(double[] origin, int[] coordinates, Vector<double> step)
     {
-        double[] unconstrained = [.. origin];
+        double[] position = [.. origin];
         foreach (var (index, move) in coordinates.Zip(step))
-            unconstrained[index] += move;
-        return unconstrained;
+            position[index] += move;
+        return position;
     }
 }

@@ -1,3 +1,4 @@
+using Probabilistic.Engine;
 using Probabilistic.Numerics;
 using Probabilistic.Runs;
 
@@ -6,9 +7,14 @@ namespace Probabilistic.Parameters;
 /// <summary>
 /// EM's objective: the log-density of a weighted set of paths, which the likelihood evaluator scores as one batch.
 /// </summary>
-internal sealed class PathAverage(SearchSetting setting, SearchState state, MaximisationStep? ownStep)
+internal sealed class PathAverage(
+    SearchSetting setting,
+    ModelEngine engine,
+    SearchState state,
+    MaximisationStep? ownStep
+)
 {
-    private int MostPaths => setting.Engine.Model.UsesColumns ? 64 : 16;
+    private int MostPaths => engine.Model.UsesColumns ? 64 : 16;
 
     /// <summary>Gives new paths a share of the weight, taking it from the old.</summary>
     public void Blend(Trajectory[] paths, double share, RandomStream random)
@@ -27,14 +33,15 @@ internal sealed class PathAverage(SearchSetting setting, SearchState state, Maxi
         Trajectory[] paths = [.. state.Paths.Select(entry => entry.Path)];
         double Objective(Point point)
         {
-            var densities = setting.Engine.At(point.Values).LogDensities(paths);
+            var densities = engine.At(point.Values).LogDensities(paths);
             return setting.Options.Penalty(point)
                 + densities.Zip(state.Paths, (density, path) => density * path.Weight).Sum();
         }
 
-        var maximiser = new Maximiser(setting.Space) { Differences = state.Differences };
-        var best = maximiser.Climb(Objective, from, mostRounds: 20, tolerance: 0.02);
-        state.Differences = maximiser.Differences;
+        var differences = new FiniteDifferences { Steps = state.Differences };
+        var optimiser = new TrustRegionOptimiser(SmoothObjective.Of(Objective, differences), setting.Space);
+        var best = optimiser.Maximise(from, tolerance: 0.02);
+        state.Differences = differences.Steps;
         return best;
     }
 
@@ -51,7 +58,7 @@ internal sealed class PathAverage(SearchSetting setting, SearchState state, Maxi
 
     private Point Supplied(MaximisationStep step, Point from)
     {
-        var parameters = setting.Engine.Model.Parameters;
+        var parameters = engine.Model.Parameters;
         var present = new Named<double>("parameter", parameters.Named(from.Values));
         var maximum = step([.. state.Paths.Select(entry => (entry.Path, entry.Weight))], present);
         return setting.Space.AtSupplied(parameters.Arrange([.. maximum]), nameof(MaximisationStep));

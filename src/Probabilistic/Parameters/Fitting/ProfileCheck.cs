@@ -7,15 +7,15 @@ namespace Probabilistic.Parameters;
 /// Tries a standard error against the profile, some way out. Close to the estimate, a long ridge that bends passes for
 /// a short straight one. Out here it falls too fast along the line, or too little once other parameters have followed.
 /// </summary>
-/// <param name="probe">The objective.</param>
+/// <param name="objective">The objective.</param>
 /// <param name="origin">The estimate.</param>
-/// <param name="top">The objective there.</param>
+/// <param name="atEstimate">The objective there.</param>
 /// <param name="axes">The scan of each coordinate.</param>
 /// <param name="stream">The random numbers.</param>
 internal sealed class ProfileCheck(
-    LikelihoodProbe probe,
+    Objective objective,
     Point origin,
-    Height top,
+    RepeatedEstimate atEstimate,
     ScannedAxis[] axes,
     RandomStream stream
 )
@@ -49,19 +49,22 @@ internal sealed class ProfileCheck(
     public bool Holds(int coordinate, Vector<double> standardError, double distance)
     {
         var foretold = 0.5 * distance * distance;
-        var runs = (int)Math.Clamp(Math.Pow(top.Noise / (0.1 * foretold), 2), 1, MostRuns);
+        var runs = (int)Math.Clamp(Math.Pow(atEstimate.Noise / (0.1 * foretold), 2), 1, MostRuns);
         int[] others =
             coordinate < axes.Length ? [.. Enumerable.Range(0, axes.Length).Where(index => index != coordinate)] : [];
         var followers = Followers(others, distance * standardError);
         int[] onBounds = [.. others.Where(index => standardError[index] == 0 && IsByBound(index)).Take(MostFollowers)];
-        double HeightAt(Vector<double> position) => probe.Repeat([.. position], random.Stream(), runs).Mean;
+        double LogLikelihoodAt(Vector<double> position) => objective.Repeat([.. position], random.Stream(), runs).Mean;
         double Fall(int side)
         {
             var straight = Vector<double>.Build.DenseOfArray(origin.Unconstrained) + side * distance * standardError;
-            var height = HeightAt(straight);
+            var logLikelihood = LogLikelihoodAt(straight);
             if (followers.Length + onBounds.Length > 0)
-                height = Math.Max(height, HeightAt(Followed(Released(straight, onBounds), followers)));
-            return (top.Mean - height) / foretold;
+                logLikelihood = Math.Max(
+                    logLikelihood,
+                    LogLikelihoodAt(Followed(Released(straight, onBounds), followers))
+                );
+            return (atEstimate.Mean - logLikelihood) / foretold;
         }
 
         double[] falls = [Fall(-1), Fall(+1)];
@@ -94,8 +97,8 @@ internal sealed class ProfileCheck(
                     .Prepend(0)
                     .Select(step => Moved(position, index, step)),
             ];
-            var heights = probe.Compare(points, random.Stream());
-            position = Vector<double>.Build.DenseOfArray(points[Array.IndexOf(heights, heights.Max())]);
+            var logLikelihoods = objective.Compare(points, random.Stream());
+            position = Vector<double>.Build.DenseOfArray(points[Array.IndexOf(logLikelihoods, logLikelihoods.Max())]);
         }
 
         return position;
@@ -116,13 +119,13 @@ internal sealed class ProfileCheck(
             foreach (var index in followers)
             {
                 var shift = Difference * Width(index);
-                var heights = probe.Compare(
+                var logLikelihoods = objective.Compare(
                     [Moved(position, index, shift), Moved(position, index, -shift)],
                     random.Stream()
                 );
-                var slope = (heights[0] - heights[1]) / (2 * Difference);
-                if (!double.IsNaN(slope))
-                    position[index] += Width(index) * Math.Clamp(slope, -LongestStep, LongestStep);
+                var gradient = (logLikelihoods[0] - logLikelihoods[1]) / (2 * Difference);
+                if (!double.IsNaN(gradient))
+                    position[index] += Width(index) * Math.Clamp(gradient, -LongestStep, LongestStep);
             }
 
         return position;

@@ -7,13 +7,13 @@ namespace Probabilistic.Parameters;
 /// depth, the root of twice the drop, which on a parabola is the distance in standard errors.
 /// </summary>
 /// <param name="held">The model.</param>
-/// <param name="top">The refit at the estimate.</param>
+/// <param name="atEstimate">The refit at the estimate.</param>
 /// <param name="side">−1 or +1.</param>
 /// <param name="random">This side's own numbers.</param>
 /// <param name="report">Hears of each point.</param>
 internal sealed class ProfileWalk(
     HeldParameter held,
-    ProfilePoint top,
+    ProfilePoint atEstimate,
     int side,
     RandomStream random,
     Action<ProfilePoint> report
@@ -25,28 +25,29 @@ internal sealed class ProfileWalk(
 
     private readonly RandomSequence streams = new(random);
 
-    /// <summary>From the top outward.</summary>
-    public List<ProfilePoint> Points { get; } = [top];
+    /// <summary>From the maximum outward.</summary>
+    public List<ProfilePoint> Points { get; } = [atEstimate];
 
     /// <summary>How far the parameter can go: its bound, or the last value before the likelihood is zero.</summary>
-    public double Limit { get; private set; } = side < 0 ? held.BoundsAt(top.Whole).Min : held.BoundsAt(top.Whole).Max;
+    public double Limit { get; private set; } =
+        side < 0 ? held.BoundsAt(atEstimate.Whole).Min : held.BoundsAt(atEstimate.Whole).Max;
 
-    private bool IsNoisy => top.Error > 0;
+    private bool IsNoisy => atEstimate.Error > 0;
 
     /// <summary>
-    /// A step over which the height falls a little with the others held still, or null if it never does. That is found
+    /// A step over which the log-likelihood falls a little with the others held still, or null if it never does. That is found
     /// over orders of magnitude, since the estimate may lie on a bound or a plateau.
     /// </summary>
     public double? StepBySlice()
     {
-        var bounds = held.BoundsAt(top.Whole);
-        var unit = top.Value == 0 ? 1e-12 : 1e-3 * Math.Abs(top.Value);
+        var bounds = held.BoundsAt(atEstimate.Whole);
+        var unit = atEstimate.Value == 0 ? 1e-12 : 1e-3 * Math.Abs(atEstimate.Value);
         double ValueAt(double shift) =>
             bounds.IsBounded
-                ? bounds.FromUnconstrained(bounds.ToUnconstrained(top.Value) + side * shift)
-                : top.Value + side * unit * double.ExpM1(shift);
+                ? bounds.FromUnconstrained(bounds.ToUnconstrained(atEstimate.Value) + side * shift)
+                : atEstimate.Value + side * unit * double.ExpM1(shift);
 
-        var least = 0.03 + 3 * top.Error;
+        var least = 0.03 + 3 * atEstimate.Error;
         var (near, far) = (0.0, double.PositiveInfinity);
         for (var count = 0; count < 25 && near < 64; count++)
         {
@@ -54,22 +55,23 @@ internal sealed class ProfileWalk(
             if (!bounds.Contains(ValueAt(shift)) && double.IsInfinity(far))
                 break;
             var drop =
-                top.Height - held.Slice(top.Whole, ValueAt(shift), streams.Stream())?.Height ?? double.PositiveInfinity;
+                atEstimate.LogLikelihood - held.Slice(atEstimate.Whole, ValueAt(shift), streams.Stream())?.LogLikelihood
+                ?? double.PositiveInfinity;
             if (drop < least)
                 near = shift;
             else if (drop > 0.2 + 2 * least)
                 far = shift;
             else
-                return Math.Abs(ValueAt(shift) - top.Value);
+                return Math.Abs(ValueAt(shift) - atEstimate.Value);
         }
 
-        return double.IsFinite(far) ? Math.Abs(ValueAt(far) - top.Value) : null;
+        return double.IsFinite(far) ? Math.Abs(ValueAt(far) - atEstimate.Value) : null;
     }
 
     /// <summary>Goes on until the profile is deep enough, or meets a bound.</summary>
     public void Descend(double step, double deepest)
     {
-        // The share of the room to a bound that a step must leave. It falls fast while the height does not.
+        // The share of the room to a bound that a step must leave. It falls fast while the log-likelihood does not.
         var kept = 0.25;
         while (Points.Count <= MostPoints && Depth(Points[^1]) < deepest)
         {
@@ -85,7 +87,7 @@ internal sealed class ProfileWalk(
                 break;
 
             var deepening = Depth(next) - Depth(last);
-            var isLevel = Math.Abs(next.Height - last.Height) < 0.01 + 2 * next.Error;
+            var isLevel = Math.Abs(next.LogLikelihood - last.LogLikelihood) < 0.01 + 2 * next.Error;
             if (isCapped && isLevel && kept < 0.01)
                 break;
             kept = isCapped && deepening < Spacing ? kept * kept : 0.25;
@@ -115,14 +117,15 @@ internal sealed class ProfileWalk(
         if (share is 0 or 1)
             return share == 0 ? inner.Value : outer.Value;
         var bounds = held.BoundsAt(inner.Whole);
-        return bounds == held.BoundsAt(outer.Whole) && inner != top
+        return bounds == held.BoundsAt(outer.Whole) && inner != atEstimate
             ? bounds.FromUnconstrained(
                 double.Lerp(bounds.ToUnconstrained(inner.Value), bounds.ToUnconstrained(outer.Value), share)
             )
             : double.Lerp(inner.Value, outer.Value, share);
     }
 
-    private double Depth(ProfilePoint point) => Math.Sqrt(2 * Math.Max(top.Height - point.Height, 0));
+    private double Depth(ProfilePoint point) =>
+        Math.Sqrt(2 * Math.Max(atEstimate.LogLikelihood - point.LogLikelihood, 0));
 
     /// <summary>
     /// Refits at a value, by way of nearer ones where the model fails at the start. Null if it goes on failing, which
@@ -130,7 +133,7 @@ internal sealed class ProfileWalk(
     /// </summary>
     private ProfilePoint? Reach(double value, double deepest)
     {
-        var tolerance = (IsNoisy ? 0.02 : 1e-4) * Math.Abs(value - top.Value);
+        var tolerance = (IsNoisy ? 0.02 : 1e-4) * Math.Abs(value - atEstimate.Value);
         var step = value - Points[^1].Value;
         while (true)
         {

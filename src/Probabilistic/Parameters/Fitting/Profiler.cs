@@ -14,7 +14,8 @@ internal sealed class Profiler(
     ModelIdentity fitted,
     FittingAlgorithm options,
     Point estimate,
-    double[] standardErrors
+    double[] standardErrors,
+    Mode[] rivals
 )
 {
     private const int FewestToSmooth = 5;
@@ -34,7 +35,7 @@ internal sealed class Profiler(
         {
             lock (reporting)
                 meter.Report("profiling", ++refits, null, () =>
-                    [(name, point.Value), ("log-likelihood", point.Height)]
+                    [(name, point.Value), ("log-likelihood", point.LogLikelihood)]
                 );
         }
 
@@ -44,21 +45,57 @@ internal sealed class Profiler(
                 "The model or its data has changed since it was fitted, so a profile would not be of this fit. "
                     + "Fit the model again, or profile before the data is replaced."
             );
-        var held = new HeldParameter(model, options, estimate, index);
-        var top = held.Refit(estimate, estimate.Values[index], job.Random.Child(-100))
+        var held = new HeldParameter(new Target(model), options, estimate, index);
+        var atEstimate = held.Refit(estimate, estimate.Values[index], job.Random.Child(-100))
             ?? throw new ModelException(
                 "There is no profile: the likelihood is zero at the estimate. Fit the model again."
             );
+        var drop = 0.5 * Math.Pow(Special.NormalQuantile(0.5 + level / 2), 2);
+        var whole = BranchAt(held, atEstimate, standardErrors[index], drop, Report);
+
+        // A rival mode that is high enough has a branch of its own, and the interval spans them all.
+        foreach (var rival in rivals.Where(rival => rival.Objective.Log > atEstimate.LogLikelihood - drop))
+        {
+            var value = rival.Point.Values[index];
+            if (
+                whole.Interval.Contains(value)
+                || held.Refit(rival.Point, value, job.Random.Child(-100)) is not { } atRival
+            )
+                continue;
+            var left = drop - (atEstimate.LogLikelihood - atRival.LogLikelihood);
+            if (left > 0)
+                whole = whole.With(BranchAt(held, atRival, double.NaN, left, Report));
+        }
+
+        meter.Report("profiling", refits, refits);
+        return new Profile(
+            name,
+            level,
+            [.. whole.Points.Select(point => point.Value)],
+            [.. whole.Points.Select(point => point.LogLikelihood)],
+            whole.Interval.Min,
+            whole.Interval.Max
+        );
+    }
+
+    /// <summary>The profile about one mode, and where it has fallen by <paramref name="drop"/>.</summary>
+    private Branch BranchAt(
+        HeldParameter held,
+        ProfilePoint mode,
+        double standardError,
+        double drop,
+        Action<ProfilePoint> report
+    )
+    {
         ProfileWalk[] walks =
         [
-            .. Sides.Select(side => new ProfileWalk(held, top, side, job.Random.Child(-102 - side), Report)),
+            .. Sides.Select(side => new ProfileWalk(held, mode, side, job.Random.Child(-102 - side), report)),
         ];
 
         // A smooth needs points well beyond the ends.
-        var drop = 0.5 * Math.Pow(Special.NormalQuantile(0.5 + level / 2), 2);
-        var deepest = Math.Sqrt(2 * (drop + (top.Error > 0 ? 1.5 + 3 * top.Error : 0.3)));
+        var deepest = Math.Sqrt(2 * (drop + (mode.Error > 0 ? 1.5 + 3 * mode.Error : 0.3)));
         var steps = Workers.Map(2, job.Threads, place =>
-            standardErrors[index] > 0 ? 0.45 * standardErrors[index] : walks[place].StepBySlice()
+            standardError > 0 ? 0.45 * standardError : walks[place].StepBySlice()
         );
         Workers.Map(2, job.Threads, place =>
         {
@@ -68,17 +105,8 @@ internal sealed class Profiler(
             return place;
         });
 
-        var ends = (top.Error > 0 ? SmoothedEnds(walks, drop, deepest) : null) ?? ExactEnds(walks, drop);
-        meter.Report("profiling", refits, refits);
-        var points = InOrder(walks);
-        return new Profile(
-            name,
-            level,
-            [.. points.Select(point => point.Value)],
-            [.. points.Select(point => point.Height)],
-            ends[0],
-            ends[1]
-        );
+        var ends = (mode.Error > 0 ? SmoothedEnds(walks, drop, deepest) : null) ?? ExactEnds(walks, drop);
+        return new Branch(InOrder(walks), new Interval(ends[0], ends[1]));
     }
 
     private static ProfilePoint[] InOrder(ProfileWalk[] walks) =>
@@ -89,8 +117,8 @@ internal sealed class Profiler(
     {
         // A point far down a cliff would bend the smooth where it matters.
         var all = InOrder(walks);
-        var floor = all.Max(point => point.Height) - 0.5 * Math.Pow(deepest + 2, 2);
-        ProfilePoint[] points = [.. all.Where(point => point.Height > floor)];
+        var floor = all.Max(point => point.LogLikelihood) - 0.5 * Math.Pow(deepest + 2, 2);
+        ProfilePoint[] points = [.. all.Where(point => point.LogLikelihood > floor)];
         if (points.Length < FewestToSmooth)
             return null;
 
@@ -100,7 +128,7 @@ internal sealed class Profiler(
         );
         var smooth = new SmoothedProfile(
             [.. points.Select(point => point.Value)],
-            [.. points.Select(point => point.Height)],
+            [.. points.Select(point => point.LogLikelihood)],
             Math.Sqrt(points.Average(point => point.Error * point.Error)),
             bounds
         );
@@ -115,11 +143,11 @@ internal sealed class Profiler(
     private static double[] ExactEnds(ProfileWalk[] walks, double drop)
     {
         var points = InOrder(walks);
-        var peak = points.Max(point => point.Height);
+        var highest = points.Max(point => point.LogLikelihood);
 
         // The root of the drop is nearly a straight line, so few refits find where it crosses.
         double Excess(ProfilePoint? point) =>
-            Math.Sqrt(Math.Clamp(peak - point?.Height ?? 1e6, 0, 1e6)) - Math.Sqrt(drop);
+            Math.Sqrt(Math.Clamp(highest - point?.LogLikelihood ?? 1e6, 0, 1e6)) - Math.Sqrt(drop);
         double End(int place)
         {
             ProfilePoint[] inward = place == 0 ? points : [.. points.Reverse()];
@@ -127,7 +155,7 @@ internal sealed class Profiler(
             if (inside == 0)
                 return walks[place].Limit;
 
-            // If the fit fell short of the peak, both ends may lie on one side of the estimate.
+            // If the fit fell short of the mode, both ends may lie on one side of the estimate.
             var (inner, outer) = (inward[inside], inward[inside - 1]);
             var walk =
                 walks[place].Points.Contains(outer) && walks[place].Points.Contains(inner)
@@ -146,5 +174,28 @@ internal sealed class Profiler(
         }
 
         return [End(0), End(1)];
+    }
+
+    private sealed record Branch(ProfilePoint[] Points, Interval Interval)
+    {
+        /// <summary>Where two branches overlap, the profile is the higher.</summary>
+        public Branch With(Branch other)
+        {
+            var points = Points.Where(other.IsNotAbove).Concat(other.Points.Where(IsNotAbove));
+            var span = new Interval(
+                Math.Min(Interval.Min, other.Interval.Min),
+                Math.Max(Interval.Max, other.Interval.Max)
+            );
+            return new Branch([.. points.OrderBy(point => point.Value).DistinctBy(point => point.Value)], span);
+        }
+
+        private bool IsNotAbove(ProfilePoint point) =>
+            !Points
+                .Zip(Points.Skip(1))
+                .Any(pair =>
+                    pair.First.Value <= point.Value
+                    && point.Value <= pair.Second.Value
+                    && Math.Min(pair.First.LogLikelihood, pair.Second.LogLikelihood) > point.LogLikelihood
+                );
     }
 }

@@ -21,15 +21,15 @@ internal sealed class PsaemSearch : Search
     {
         // Columns score a whole vector of paths for the price of one, and backward sampling supplies them.
         var isCheapToScore =
-            Engine.At(state.Course[0].Values) is ColumnExecutor columns && Sweeper.IsNearlyMarkov(columns.Recording);
+            Engine.At(state.Trace[0].Values) is ColumnExecutor columns && Sweeper.IsNearlyMarkov(columns.Recording);
         pathsPerSweep = isCheapToScore ? Lanes.Padding : 1;
-        average = new PathAverage(setting, state, ownStep);
+        average = new PathAverage(setting, Engine, state, ownStep);
     }
 
     public override string Description => $"PSAEM, {Size}, {Sweeper.Description}";
 
     public override Point Estimate =>
-        IterateAverage.SettledMean(State.Course, Space, leastShare: Math.Min(0.4, Done / 4000.0));
+        IterateAverage.SettledMean(State.Trace, Space, leastShare: Math.Min(0.4, Done / 4000.0));
 
     /// <summary>
     /// It is 1 for most of a short run and a tenth of a long one. It then falls gently: where most of the information
@@ -57,7 +57,7 @@ internal sealed class PsaemSearch : Search
                 Proposal = Proposal,
                 PathUpdate = update,
             };
-            sweepers[Proposal] = new Sweeper(Engine, kernel, State.Course[0].Values);
+            sweepers[Proposal] = new Sweeper(Engine, kernel, State.Trace[0].Values);
             return sweepers[Proposal];
         }
     }

@@ -9,9 +9,9 @@ namespace Probabilistic.Parameters;
 /// data sets, and Louis' identity is a small difference of large terms.
 /// </summary>
 internal sealed class SampledCurvature(
-    LikelihoodProbe probe,
+    Objective objective,
     Point origin,
-    Height top,
+    RepeatedEstimate atEstimate,
     int[] coordinates,
     ProfileCheck profiles,
     RandomStream stream
@@ -31,7 +31,7 @@ internal sealed class SampledCurvature(
     // Of a variance. Twice this error leaves a standard error within a quarter.
     private const double MostError = 0.25;
 
-    // A point this far from the top is over a cliff, or a failed estimate. It says nothing of the curvature, and its
+    // A point this far from the maximum is over a cliff, or a failed estimate. It says nothing of the curvature, and its
     // square could overflow the regression.
     private const double Cliff = 1e6;
 
@@ -41,7 +41,7 @@ internal sealed class SampledCurvature(
     private int Size => coordinates.Length;
 
     /// <summary>In standard errors: well beyond the points of the regression.</summary>
-    private double CheckedDistance => top.Noise == 0 ? 2 : Math.Max(2, 3 * Reach());
+    private double CheckedDistance => atEstimate.Noise == 0 ? 2 : Math.Max(2, 3 * Reach());
 
     /// <summary>The passes that a measurement usually takes.</summary>
     public static int Passes(int size) => 2 * (LeastRounds + 1) * PairsEachRound(size) + ProfileCheck.Passes * size;
@@ -55,7 +55,7 @@ internal sealed class SampledCurvature(
         {
             axes = Ellipsoid.Limited(axes, coordinates.Select(Limit));
             Sample(axes);
-            var isLast = round == MostRounds || (round >= LeastRounds && probe.Work > mostWork);
+            var isLast = round == MostRounds || (round >= LeastRounds && objective.Work > mostWork);
             if (Regression(axes) is not { } regression)
             {
                 if (isLast)
@@ -87,8 +87,8 @@ internal sealed class SampledCurvature(
     private double Reach()
     {
         var wantedError = Math.Min(0.06 * Size / (Size + 1), 0.2 / Math.Sqrt(Size));
-        var square = top.Noise / (wantedError * Math.Sqrt(LeastRounds * PairsEachRound(Size)));
-        return top.Noise == 0 ? 1 : Math.Sqrt(Math.Clamp(square, 0.15, 1.5));
+        var square = atEstimate.Noise / (wantedError * Math.Sqrt(LeastRounds * PairsEachRound(Size)));
+        return atEstimate.Noise == 0 ? 1 : Math.Sqrt(Math.Clamp(square, 0.15, 1.5));
     }
 
     private double Limit(int index) => origin.Bounds[index].IsBounded ? WidestLogSd : double.PositiveInfinity;
@@ -104,9 +104,9 @@ internal sealed class SampledCurvature(
         }
 
         Vector<double>[] offsets = [.. Enumerable.Range(0, PairsEachRound(Size)).Select(Offset)];
-        var heights = probe.At([.. offsets.SelectMany(BothSides)], random.Stream());
-        foreach (var (offset, pair) in offsets.Zip(heights.Chunk(2)))
-            if (pair.All(height => Math.Abs(height - top.Mean) < Cliff))
+        var logLikelihoods = objective.At([.. offsets.SelectMany(BothSides)], random.Stream());
+        foreach (var (offset, pair) in offsets.Zip(logLikelihoods.Chunk(2)))
+            if (pair.All(logLikelihood => Math.Abs(logLikelihood - atEstimate.Mean) < Cliff))
                 pairs.Add(new MirroredPair(offset, pair[0], pair[1]));
     }
 
@@ -127,7 +127,7 @@ internal sealed class SampledCurvature(
                 .Where(pair => pair.Offset.L2Norm() < 1.5 * Reach() * Math.Sqrt(Size)),
         ];
         var informative = near.Count(pair => pair.Offset.L2Norm() > 0);
-        return informative < PairsEachRound(Size) / 3 ? null : new QuadraticRegression(near, top.Noise);
+        return informative < PairsEachRound(Size) / 3 ? null : new QuadraticRegression(near, atEstimate.Noise);
     }
 
     /// <summary>
@@ -166,6 +166,6 @@ internal sealed class SampledCurvature(
             return profiles.Holds(parameter, Vector<double>.Build.DenseOfArray(move), CheckedDistance);
         }
 
-        return new LocalShape(coordinates, quadratic, Holds);
+        return new LocalShape(coordinates, quadratic, ExactCurvature.PrecisionOfInformation) { Holds = Holds };
     }
 }

@@ -42,7 +42,7 @@ internal static class SavedSearches
             _ => null,
         };
         return new SearchDocument(
-            [.. state.Course.Select(point => point.Values)],
+            [.. state.Trace.Select(point => point.Values)],
             state.HasConverged,
             filter?.Proposal.ToString() ?? (state.IsGuided ? nameof(Proposal.Guided) : null),
             filter?.Particles,
@@ -55,7 +55,7 @@ internal static class SavedSearches
     private static SearchState Inherited(SearchDocument saved, ParameterSpace space) =>
         new()
         {
-            Course = [.. saved.Trace.Select(space.AtValues)],
+            Trace = [.. saved.Trace.Select(space.AtValues)],
             HasConverged = saved is { HasConverged: true, Particles: null },
             IsGuided = saved is { Proposal: nameof(Proposal.Guided), Particles: null },
             FirstFilter = saved is { Proposal: { } proposal, Particles: { } particles }

@@ -7,13 +7,10 @@ using Probabilistic.States;
 namespace Probabilistic.Parameters;
 
 /// <summary>What a search works with, which is the same whenever it is resumed.</summary>
-internal sealed record SearchSetting(
-    FittingAlgorithm Options,
-    ModelEngine Engine,
-    ParameterSpace Space,
-    RandomStream Random
-)
+internal sealed record SearchSetting(FittingAlgorithm Options, Target Target, RandomStream Random)
 {
+    public ParameterSpace Space => Target.Space;
+
     /// <summary>The most that this search may use. They change no result.</summary>
     public int Threads { get; init; } = 1;
 }
@@ -21,9 +18,11 @@ internal sealed record SearchSetting(
 /// <summary>One fit under way, from one start.</summary>
 internal abstract class Search(SearchSetting setting, SearchState state) : IIterative
 {
+    private ModelEngine? engine;
+
     public SearchState State => state;
 
-    public int Done => state.Course.Count - 1;
+    public int Done => state.Trace.Count - 1;
 
     public virtual int Total => state.HasConverged ? Done : setting.Options.Iterations;
 
@@ -31,7 +30,7 @@ internal abstract class Search(SearchSetting setting, SearchState state) : IIter
 
     public abstract string Description { get; }
 
-    public virtual Point Estimate => state.Course[^1];
+    public virtual Point Estimate => state.Trace[^1];
 
     /// <summary>Why the library chose the method, where it did.</summary>
     public virtual string? Reason => null;
@@ -47,10 +46,16 @@ internal abstract class Search(SearchSetting setting, SearchState state) : IIter
     public virtual bool IsStillRising => false;
 
     /// <summary>A reason of the search's own to doubt its estimate, in words.</summary>
-    public virtual string? Doubt => null;
+    public virtual string? Warning => null;
 
-    /// <summary>A square root of the estimate's covariance, up to a factor, if the search has learnt one.</summary>
+    /// <summary>A square root of the estimate's covariance, up to a factor, if the search has estimated one.</summary>
     public virtual Matrix<double>? Shape => null;
+
+    /// <summary>The Kalman filter that the search takes for exact, in a model that it admits.</summary>
+    public virtual KalmanVariant Variant => KalmanVariant.Exact;
+
+    /// <summary>Other modes that are nearly as high as the estimate.</summary>
+    public virtual IEnumerable<Mode> Rivals => [];
 
     /// <summary>The method by which a profile fits the model again.</summary>
     public virtual FittingAlgorithm Refitter => Options;
@@ -58,11 +63,14 @@ internal abstract class Search(SearchSetting setting, SearchState state) : IIter
     /// <summary>For a search that has verified its own estimate, the means and the outcome.</summary>
     public virtual Verification? Verification => null;
 
-    public virtual Verdict? Verdict => null;
+    public virtual Findings? Findings => null;
 
     protected FittingAlgorithm Options => setting.Options;
 
-    protected ModelEngine Engine => setting.Engine;
+    /// <summary>For the methods that work on paths, which need more of the model than a target gives.</summary>
+    protected ModelEngine Engine => engine ??= new ModelEngine(setting.Target.Model);
+
+    protected SearchSetting Setting => setting;
 
     protected ParameterSpace Space => setting.Space;
 
@@ -76,7 +84,7 @@ internal abstract class Search(SearchSetting setting, SearchState state) : IIter
     public void Iterate()
     {
         var random = setting.Random.Child(Done);
-        state.Course.Add(Step(state.Course[^1], random));
+        state.Trace.Add(Step(state.Trace[^1], random));
     }
 
     protected abstract Point Step(Point current, RandomStream random);
@@ -86,7 +94,7 @@ internal abstract class Search(SearchSetting setting, SearchState state) : IIter
     /// </summary>
     protected Trajectory FirstPath(string method, RandomStream random)
     {
-        var start = state.Course[0];
+        var start = state.Trace[0];
         var path = new Sweeper(
             Engine,
             new ConditionalSmc
@@ -108,6 +116,6 @@ internal abstract class Search(SearchSetting setting, SearchState state) : IIter
     {
         var isDue = Done % Math.Max(5, Options.Iterations / 20) == 0;
         if (Options.Proposal is null && !state.IsGuided && isDue)
-            state.IsGuided = ProposalChoice.NeedsGuiding(Engine, state.Course[^1].Values, Options.Particles, random);
+            state.IsGuided = ProposalChoice.NeedsGuiding(Engine, state.Trace[^1].Values, Options.Particles, random);
     }
 }

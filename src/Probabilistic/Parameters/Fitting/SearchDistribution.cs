@@ -31,7 +31,7 @@ internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[]
     public Matrix<double> Root() => Matrix<double>.Build.DenseOfColumnMajor(Size, Size, Axes);
 
     /// <summary>The standard normal vectors of one generation.</summary>
-    public Vector<double>[] Shocks(RandomStream stream)
+    public Vector<double>[] Normals(RandomStream stream)
     {
         var random = new RandomSequence(stream);
         return
@@ -42,7 +42,7 @@ internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[]
         ];
     }
 
-    public double[] At(Vector<double> shock) => [.. Vector<double>.Build.DenseOfArray(Mean) + Root() * shock];
+    public double[] At(Vector<double> normal) => [.. Vector<double>.Build.DenseOfArray(Mean) + Root() * normal];
 
     private SearchDistribution Scaled(double factor) =>
         this with
@@ -60,26 +60,26 @@ internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[]
     /// <summary>
     /// Moves toward the better half of a generation, and reshapes toward it and away from the worse half.
     /// </summary>
-    /// <param name="shocks">The generation.</param>
-    /// <param name="heights">The objective at each of its points.</param>
+    /// <param name="normals">The generation.</param>
+    /// <param name="logLikelihoods">The objective at each of its points.</param>
     /// <param name="leastGrowth">The least factor by which it must widen as a whole, whatever the ranks say.</param>
-    public SearchDistribution Updated(Vector<double>[] shocks, double[] heights, double leastGrowth)
+    public SearchDistribution Updated(Vector<double>[] normals, double[] logLikelihoods, double leastGrowth)
     {
-        if (!heights.Any(double.IsFinite))
+        if (!logLikelihoods.Any(double.IsFinite))
             return Scaled(0.5);
-        var utilities = Utilities(heights);
+        var utilities = Utilities(logLikelihoods);
         var favoured = Shares(utilities);
         var shunned = Shares([.. utilities.Select(utility => -utility)]);
         if (favoured is null || shunned is null)
             return Scaled(Math.Max(leastGrowth, 1));
 
         var rates = new Rates(Size, selected: 1 / favoured.Sum(share => share * share));
-        var move = shocks.Zip(favoured, (shock, share) => share * shock).Aggregate((sum, term) => sum + term);
+        var move = normals.Zip(favoured, (normal, share) => share * normal).Aggregate((sum, term) => sum + term);
         var path = (1 - rates.Fading) * Vector<double>.Build.DenseOfArray(Path) + rates.PathGain * move;
 
         var identity = Matrix<double>.Build.DenseIdentity(Size);
-        var ofRanks = shocks
-            .Select((shock, index) => (favoured[index] - shunned[index]) * shock.OuterProduct(shock))
+        var ofRanks = normals
+            .Select((normal, index) => (favoured[index] - shunned[index]) * normal.OuterProduct(normal))
             .Aggregate((sum, term) => sum + term);
         var change = rates.OfPath * (path.OuterProduct(path) - identity) + rates.OfRanks * ofRanks;
 
@@ -91,7 +91,7 @@ internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[]
     }
 
     /// <summary>
-    /// The coordinates' own scales are few, and so can be learnt much faster than the whole shape (Akimoto and Hansen
+    /// The coordinates' own scales are few, and so can be estimated much faster than the whole shape (Akimoto and Hansen
     /// 2020). One that is tied to others by a ridge changes slowly, or the ridge would be lost.
     /// </summary>
     private Matrix<double> Rescaling(Matrix<double> change)
@@ -99,21 +99,23 @@ internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[]
         var root = Root();
         var shape = root.NormalizeRows(2);
         var inverse = shape.Inverse();
-        var slopes = (shape * change * inverse).Diagonal();
+        var gradients = (shape * change * inverse).Diagonal();
         var inflations = inverse.ColumnNorms(2).PointwisePower(2);
-        var logs = ScaleRate * slopes.PointwiseDivide(1 + inflations);
+        var logs = ScaleRate * gradients.PointwiseDivide(1 + inflations);
         return Matrix<double>.Build.DenseOfDiagonalVector(
             logs.Map(log => double.IsFinite(log) ? Math.Exp(log) : 1, Zeros.Include)
         );
     }
 
-    /// <summary>Positive for the better half. Equal heights, such as those of failures, have one utility.</summary>
-    private static double[] Utilities(double[] heights)
+    /// <summary>Positive for the better half. Equal log-likelihoods, such as those of failures, have one utility.</summary>
+    private static double[] Utilities(double[] logLikelihoods)
     {
-        double OfRank(int rank) => Math.Log(0.5 * (heights.Length + 1) / (rank + 1));
-        double OfHeight(double height) =>
-            Enumerable.Range(heights.Count(other => other > height), heights.Count(height.Equals)).Average(OfRank);
-        return [.. heights.Select(OfHeight)];
+        double OfRank(int rank) => Math.Log(0.5 * (logLikelihoods.Length + 1) / (rank + 1));
+        double OfValue(double logLikelihood) =>
+            Enumerable
+                .Range(logLikelihoods.Count(other => other > logLikelihood), logLikelihoods.Count(logLikelihood.Equals))
+                .Average(OfRank);
+        return [.. logLikelihoods.Select(OfValue)];
     }
 
     /// <summary>The positive utilities, scaled to sum to 1. Null if there are none.</summary>
@@ -124,7 +126,7 @@ internal sealed record SearchDistribution(double[] Mean, double[] Axes, double[]
     }
 
     /// <summary>
-    /// The usual learning rates, given the effective number of points that are selected. The shape is learnt faster
+    /// The usual learning rates, given the effective number of points that are selected. The shape is estimated faster
     /// than usual, since a fit has some hundreds of generations and not thousands.
     /// </summary>
     private readonly struct Rates(int size, double selected)

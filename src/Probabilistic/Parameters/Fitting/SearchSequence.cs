@@ -1,45 +1,28 @@
-using MathNet.Numerics.LinearAlgebra;
 using Probabilistic.Modelling;
-using Probabilistic.Numerics;
 
 namespace Probabilistic.Parameters;
 
 /// <summary>
-/// Runs methods one after another, each from the point that the last reached, and keeps their account.
+/// Runs searches one after another, and keeps their account. Their states are saved as the stages of the whole fit. So
+/// a fit resumes by taking its decisions again, which the seed settles, while its finished searches cost nothing.
 /// </summary>
-internal sealed class SearchSequence(SearchSetting setting, Point start)
+internal sealed class SearchSequence(SearchSetting setting, SearchState whole)
 {
-    private readonly RandomSequence random = new(setting.Random.Child(-2));
     private readonly List<string> descriptions = [];
-    private Search? running;
+    private int count;
 
-    public Point Reached { get; set; } = start;
+    public Search? Running { get; private set; }
 
-    public Point Estimate => running?.Estimate ?? Reached;
-
-    /// <summary>The latest method that ran to its end.</summary>
-    public FittingAlgorithm? Method { get; private set; }
-
-    /// <summary>That method's idea of the covariance.</summary>
-    public Matrix<double>? Shape { get; set; }
+    /// <summary>The latest search, unless it was a trust region that could not go on.</summary>
+    public Search? Finished { get; private set; }
 
     public double Work { get; set; }
-
-    /// <summary>
-    /// What the latest method would take from another start, if it only had to tell one peak from another.
-    /// </summary>
-    public double WorkOfStart { get; private set; }
-
-    /// <summary>Whether the latest method moved at all.</summary>
-    public bool HasMoved { get; private set; }
-
-    public bool WasRising { get; set; }
 
     public string Description
     {
         get
         {
-            string[] all = running is null ? [.. descriptions] : [.. descriptions, running.Description];
+            string[] all = Running is null ? [.. descriptions] : [.. descriptions, Running.Description];
             var later = all.Skip(1).Select(text => char.ToLowerInvariant(text[0]) + text[1..]);
             return string.Join("; then ", all.Take(1).Concat(later).DefaultIfEmpty("No method yet"));
         }
@@ -47,28 +30,34 @@ internal sealed class SearchSequence(SearchSetting setting, Point start)
 
     public void Note(string remark) => descriptions[^1] += remark;
 
-    /// <summary>A method's iterates. A trust region that cannot go on leaves its last for the next method.</summary>
-    public IEnumerable<Point> Follow(FittingAlgorithm method)
+    /// <summary>A search's iterates.</summary>
+    public IEnumerable<Point> Follow(FittingAlgorithm method, Point from)
     {
-        method = method with { UsePriors = setting.Options.UsePriors };
-        running = method.SearchFrom(setting with { Random = random.Stream() }, Reached);
-        var isSound = true;
-        while (isSound && running.Done < running.Total)
-        {
-            isSound = TryIterate(running);
-            yield return running.State.Course[^1];
-        }
+        if (count == whole.Stages.Count)
+            whole.Stages.Add(new SearchState { Trace = [from] });
+        var search = method.Resume(
+            setting with
+            {
+                Random = setting.Random.Child(-2).Child(count),
+            },
+            whole.Stages[count]
+        );
+        count++;
 
-        HasMoved = !running.Estimate.Values.SequenceEqual(Reached.Values);
-        Reached = running.Estimate;
-        WorkOfStart = (running as EvolutionSearch)?.WorkToFirstStall ?? running.Work;
-        Work += running.Work;
-        Shape = running.Shape;
-        WasRising = running.IsStillRising;
-        Method = isSound ? method : null;
+        Running = search;
+        var isSound = true;
+        for (
+            var iterate = 1;
+            iterate <= search.Total && (iterate <= search.Done || (isSound = TryIterate(search)));
+            iterate++
+        )
+            yield return search.State.Trace[iterate];
+        Running = null;
+
+        Finished = isSound ? search : null;
+        Work += search.Work;
         if (isSound)
-            descriptions.Add(running.Description);
-        running = null;
+            descriptions.Add(search.Description);
     }
 
     private static bool TryIterate(Search search)

@@ -10,35 +10,37 @@ internal sealed class SearchWidths
     private const double WidestLogSd = 1.2;
     private const double PlateauShare = 0.25;
 
-    // Far from the top, parameters of little effect drift at random while the others are put right.
+    // Far from the maximum, parameters of little effect drift at random while the others are put right.
     private const double EarlyShare = 0.4;
 
-    private readonly LikelihoodProbe probe;
+    private readonly Objective objective;
     private readonly Point origin;
     private readonly double roughness;
-    private readonly Height top;
+    private readonly RepeatedEstimate atEstimate;
     private readonly ScannedAxis[] axes;
 
-    /// <param name="probe">The objective.</param>
+    /// <param name="objective">The objective.</param>
     /// <param name="origin">The point.</param>
     /// <param name="random">The random numbers.</param>
-    /// <param name="roughness">Differences in height to look past, as the filter's noise is looked past.</param>
-    public SearchWidths(LikelihoodProbe probe, Point origin, RandomStream random, double roughness = 0)
+    /// <param name="roughness">Differences in log-likelihood to look past, as the filter's noise is looked past.</param>
+    public SearchWidths(Objective objective, Point origin, RandomStream random, double roughness = 0)
     {
-        this.probe = probe;
+        this.objective = objective;
         this.origin = origin;
         this.roughness = roughness;
-        top = probe.Repeat(origin.Unconstrained, random.Child(0), runs: 16);
+        atEstimate = objective.Repeat(origin.Unconstrained, random.Child(0), runs: 16);
         var unknown = new ScannedAxis(
             double.PositiveInfinity,
             double.PositiveInfinity,
             false,
             [],
-            new(origin.Unconstrained, top.Mean)
+            new(origin.Unconstrained, atEstimate.Mean)
         );
-        axes = double.IsInfinity(top.Noise)
+        axes = double.IsInfinity(atEstimate.Noise)
             ? [.. origin.Unconstrained.Select(_ => unknown)]
-            : new AxisScan(probe, origin, top, Math.Max(AxisScan.OneErrorFall, 3 * roughness)).Run(random.Child(1));
+            : new AxisScan(objective, origin, atEstimate, Math.Max(AxisScan.OneErrorFall, 3 * roughness)).Run(
+                random.Child(1)
+            );
     }
 
     private IEnumerable<int> Coordinates => Enumerable.Range(0, axes.Length);
@@ -64,10 +66,10 @@ internal sealed class SearchWidths
     /// <summary>A much higher point along one coordinate, if there is one: no width leads off a plateau.</summary>
     public Point? Escape(RandomStream random)
     {
-        var best = axes.Select(axis => axis.Best).MaxBy(found => found.Height)!;
-        var toBeat = top.Mean + 2 * top.Noise + 1;
-        return best.Height > toBeat && probe.Repeat(best.Unconstrained, random).Mean > toBeat
-            ? probe.PointAt(best.Unconstrained)
+        var best = axes.Select(axis => axis.Best).MaxBy(found => found.LogLikelihood)!;
+        var toBeat = atEstimate.Mean + 2 * atEstimate.Noise + 1;
+        return best.LogLikelihood > toBeat && objective.Repeat(best.Unconstrained, random).Mean > toBeat
+            ? objective.Target.PointAt(best.Unconstrained)
             : null;
     }
 
@@ -82,14 +84,14 @@ internal sealed class SearchWidths
     }
 
     /// <summary>
-    /// Far from the top the widths are short beside the distance to go, so a part of that counts too.
+    /// Far from the maximum the widths are short beside the distance to go, so a part of that counts too.
     /// </summary>
     private double Reach(int index)
     {
-        var noise = Math.Max(double.IsFinite(top.Noise) ? top.Noise : 0, roughness);
+        var noise = Math.Max(double.IsFinite(atEstimate.Noise) ? atEstimate.Noise : 0, roughness);
         var widened = Width(index) * Math.Sqrt(Math.Max(1, 2 * noise));
         var best = axes[index].Best;
-        var isUphill = best.Height > top.Mean + 3 * top.Noise;
+        var isUphill = best.LogLikelihood > atEstimate.Mean + 3 * atEstimate.Noise;
         return isUphill
             ? Math.Max(widened, 0.2 * Math.Abs(best.Unconstrained[index] - origin.Unconstrained[index]))
             : widened;

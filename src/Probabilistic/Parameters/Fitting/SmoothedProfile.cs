@@ -6,7 +6,7 @@ namespace Probabilistic.Parameters;
 
 /// <summary>
 /// The Monte Carlo adjusted profile of Ionides, Bretó, Park, Smith and King (2017): a local quadratic regression
-/// through noisy heights, cut lower by as much as the Monte Carlo variance adds to the statistical one. They take that
+/// through noisy log-likelihoods, cut lower by as much as the Monte Carlo variance adds to the statistical one. They take that
 /// ratio from the place of the maximum. Here it comes from the drop to each end, which also serves a maximum on a
 /// bound.
 /// </summary>
@@ -19,18 +19,18 @@ internal sealed class SmoothedProfile
     private const int GridSize = 80;
 
     private readonly double[] places;
-    private readonly Vector<double> heights;
+    private readonly Vector<double> logLikelihoods;
     private readonly Scale scale;
     private readonly int neighbours;
     private readonly double variance;
 
     /// <param name="values">In order, and at least four.</param>
-    /// <param name="heights">The log-likelihood at each.</param>
+    /// <param name="logLikelihoods">The log-likelihood at each.</param>
     /// <param name="error">Their Monte Carlo error. More scatter than that is taken to come from the refits.</param>
     /// <param name="bounds">The limits of the values.</param>
-    public SmoothedProfile(double[] values, double[] heights, double error, Interval bounds)
+    public SmoothedProfile(double[] values, double[] logLikelihoods, double error, Interval bounds)
     {
-        this.heights = Vector<double>.Build.DenseOfArray(heights) - heights.Max();
+        this.logLikelihoods = Vector<double>.Build.DenseOfArray(logLikelihoods) - logLikelihoods.Max();
         neighbours = Math.Max((int)(Span * values.Length), FewestNeighbours);
         scale = Scales(bounds).MinBy(candidate => Scatter([.. values.Select(candidate.To)]))!;
         places = [.. values.Select(scale.To)];
@@ -52,15 +52,15 @@ internal sealed class SmoothedProfile
                 .Range(0, GridSize + 1)
                 .Select(step => double.Lerp(places[0], places[^1], (double)step / GridSize)),
         ];
-        var peak = Weights(places, grid.MaxBy(place => Weights(places, place) * heights));
+        var highest = Weights(places, grid.MaxBy(place => Weights(places, place) * logLikelihoods));
 
         // The cutoff is z² (1 + Monte Carlo variance / statistical variance) / 2, and the drop's variance is z² times
-        // that ratio. Noise that is local also lifts the peak and bends the ends inward, each by about 1 / z² as much.
+        // that ratio. Noise that is local also lifts the mode and bends the ends inward, each by about 1 / z² as much.
         var widening = 0.5 * variance * (1 + 1 / Math.Max(drop, 1));
         double Margin(double place)
         {
-            var contrast = peak - Weights(places, place);
-            return drop + widening * (contrast * contrast) - contrast * heights;
+            var contrast = highest - Weights(places, place);
+            return drop + widening * (contrast * contrast) - contrast * logLikelihoods;
         }
 
         double[] inward = side < 0 ? grid : [.. grid.Reverse()];
@@ -86,7 +86,7 @@ internal sealed class SmoothedProfile
     }
 
     /// <summary>
-    /// The smooth at one place, as a weight for each height: a quadratic fitted with tricube weights.
+    /// The smooth at one place, as a weight for each log-likelihood: a quadratic fitted with tricube weights.
     /// </summary>
     private Vector<double> Weights(double[] on, double at)
     {
@@ -100,12 +100,12 @@ internal sealed class SmoothedProfile
         return weighted * weighted.TransposeThisAndMultiply(design).PseudoInverse().Column(0);
     }
 
-    /// <summary>The variance of the heights about their smooth, allowing for what the smooth has absorbed.</summary>
+    /// <summary>The variance of the log-likelihoods about their smooth, allowing for what the smooth has absorbed.</summary>
     private double Scatter(double[] on)
     {
         var smoother = Matrix<double>.Build.DenseOfRowVectors(on.Select(place => Weights(on, place)));
         var residual = Matrix<double>.Build.DenseIdentity(on.Length) - smoother;
-        return Math.Pow((residual * heights).L2Norm() / residual.FrobeniusNorm(), 2);
+        return Math.Pow((residual * logLikelihoods).L2Norm() / residual.FrobeniusNorm(), 2);
     }
 
     private sealed record Scale(Func<double, double> To, Func<double, double> From);

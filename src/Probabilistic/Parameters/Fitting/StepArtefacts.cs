@@ -5,23 +5,23 @@ using Probabilistic.Numerics;
 namespace Probabilistic.Parameters;
 
 /// <summary>
-/// Tells a peak that belongs to an equation from one that belongs to its step. At a rate that is too fast for the step,
-/// a solver can mimic a slow one, and such a peak is gone when the step is halved.
+/// Tells a mode that belongs to an equation from one that belongs to its step. At a rate that is too fast for the step,
+/// a solver can mimic a slow one, and such a mode is gone when the step is halved.
 /// </summary>
 /// <param name="setting">The search.</param>
 /// <param name="isExact">Whether the likelihood is exact. If not, nothing is called an artefact.</param>
 internal sealed class StepArtefacts(SearchSetting setting, bool isExact)
 {
-    // The peak has gone if halving the step costs this much, and more than this for each step of the model.
+    // The mode has gone if halving the step costs this much, and more than this for each step of the model.
     private const double LeastFall = 10;
     private const double LeastFallEachStep = 1;
     private const int MostHalvings = 4;
 
-    private LikelihoodProbe? asWritten;
-    private LikelihoodProbe? halved;
+    private readonly Objective asWritten = new(setting);
+    private Objective? halved;
     private bool? hasEquations;
 
-    private PreparedModel Model => setting.Engine.Model;
+    private PreparedModel Model => setting.Target.Model;
 
     public static double LeastFallOf(Executor executor) =>
         Math.Max(LeastFall, LeastFallEachStep * ((executor as ColumnExecutor)?.Recording.Steps ?? 0));
@@ -31,47 +31,34 @@ internal sealed class StepArtefacts(SearchSetting setting, bool isExact)
         hasEquations ??= isExact && EquationSurvey.Of(Model, point.Values).Length > 0;
         if (hasEquations is false)
             return false;
-        asWritten ??= new LikelihoodProbe(setting with { Engine = new ModelEngine(Model) });
         var fall = asWritten.At(point.Unconstrained, default) - WithHalfSteps(point);
-        return fall > LeastFallOf(asWritten.Engine.At(point.Values));
+        return fall > setting.Target.WithEngine(engine => LeastFallOf(engine.At(point.Values)));
     }
 
     /// <summary>
-    /// The highest of some peaks that is no artefact, or of those that shorter steps lead to from the best.
+    /// Takes the artefacts out of some modes, if the best is one and a sound one is higher than it truly is. Fits with
+    /// ever shorter steps, which move the false mode away, may lead to that.
     /// </summary>
-    public Point Sound(FurtherStarts starts, FittingAlgorithm method, RandomStream random)
+    public void Screen(Modes modes, RandomStream random)
     {
-        var best = starts.Best.Point;
+        var best = modes.Best.Point;
         if (!IsArtefact(best))
-            return best;
-        Peak[] peaks =
-        [
-            .. starts.Peaks,
-            .. SoundEnds(method, best, random).Select(end => new Peak(end, asWritten!.At(end.Unconstrained, default))),
-        ];
-        var sound = peaks.OrderByDescending(peak => peak.Height).FirstOrDefault(peak => !IsArtefact(peak.Point));
-        return sound?.Height > WithHalfSteps(best) ? sound.Point : best;
-    }
+            return;
 
-    /// <summary>
-    /// Fits with ever shorter steps, which move the false peak away, and then with the model's own from there.
-    /// </summary>
-    private IEnumerable<Point> SoundEnds(FittingAlgorithm method, Point artefact, RandomStream random)
-    {
-        for (var halvings = 1; halvings <= MostHalvings; halvings++)
-        {
-            var near = Refined(Model, halvings) is { } refined
-                ? FurtherStarts.TryFit(method, refined, () => artefact, random)
-                : null;
-            if (
-                near is not null
-                && FurtherStarts.TryFit(method, Model, () => near, random) is { } end
-                && !IsArtefact(end)
-            )
-                return [end];
-        }
+        var method = new TrustRegionFit { UsePriors = setting.Options.UsePriors };
+        Point? Fit(Target target, Point from) =>
+            ModeSearch.TryFit(method, setting with { Target = target }, () => from)?.Estimate;
+        var sound = Enumerable
+            .Range(1, MostHalvings)
+            .Select(halvings => Refined(Model, halvings) is { } refined ? Fit(new Target(refined), best) : null)
+            .Select(near => near is null ? null : Fit(setting.Target, near))
+            .FirstOrDefault(end => end is not null && !IsArtefact(end));
+        if (sound is not null)
+            modes.Add(modes.Measure(sound, random));
 
-        return [];
+        var truly = WithHalfSteps(best);
+        if (modes.Ends.Any(end => end.Objective.Log > truly && !IsArtefact(end.Point)))
+            modes.PassOver(IsArtefact);
     }
 
     /// <summary>
@@ -80,8 +67,8 @@ internal sealed class StepArtefacts(SearchSetting setting, bool isExact)
     private double WithHalfSteps(Point point)
     {
         if (halved is null && Refined(Model, 1) is { } refined)
-            halved = new LikelihoodProbe(setting with { Engine = new ModelEngine(refined) });
-        return halved is not null && halved.IsExactAt(point)
+            halved = new Objective(setting with { Target = new Target(refined) });
+        return halved is not null && halved.Target.IsExactAt(point)
             ? halved.At(point.Unconstrained, default)
             : double.PositiveInfinity;
     }

@@ -15,7 +15,9 @@ public sealed record StochasticNewton() : FittingAlgorithm(particles: 1000, iter
     private protected override Search NewSearch(SearchSetting setting, SearchState state)
     {
         var proposal = Proposal
-            ?? ProposalChoice.ForScore(setting.Engine, state.Course[0].Values, Particles, setting.Random.Child(-1));
+            ?? setting.Target.WithEngine(engine =>
+                ProposalChoice.ForScore(engine, state.Trace[0].Values, Particles, setting.Random.Child(-1))
+            );
         return new NewtonSearch(setting with { Options = this with { Proposal = proposal } }, state);
     }
 }

@@ -16,33 +16,36 @@ internal sealed class TrustRegion
 
     private const int MostTrials = 60;
 
-    private readonly ExactObjective objective;
+    private readonly SmoothObjective objective;
     private readonly BoxCoordinates box;
     private readonly Quadratic model;
     private readonly DampedStep steps;
-    private readonly double height;
+    private readonly double logLikelihood;
 
     /// <summary>
     /// A gain that is lost in the rounding of the objective, or moves no estimate by 10⁻⁴ of its error.
     /// </summary>
     private readonly double negligible;
 
-    public TrustRegion(ExactObjective objective, BoxCoordinates box, Quadratic model, DampedStep steps)
+    public TrustRegion(SmoothObjective objective, BoxCoordinates box, Quadratic model, DampedStep steps)
     {
         this.objective = objective;
         this.box = box;
         this.model = model;
         this.steps = steps;
-        height = objective.At(box.Origin);
-        negligible = Math.Max(1e-10, 1e-13 * Math.Abs(height));
+        logLikelihood = objective.At(box.Origin);
+        negligible = Math.Max(1e-10, 1e-13 * Math.Abs(logLikelihood));
     }
 
     /// <summary>
     /// Whether the model promises nothing more however far one goes. A parameter that is orders of magnitude too near
     /// its bound gains nothing in one step, and still promises much.
     /// </summary>
-    public bool IsAtTop() =>
+    public bool IsAtMaximum() =>
         model.Gain(steps.Within(Limits(double.PositiveInfinity), LeastDamping)) < Math.Min(negligible, 1e-4);
+
+    /// <summary>Where the step with the least damping leads, whatever it gains.</summary>
+    public Point? Boldest() => box.At(steps.Within(Limits(LongestReach), LeastDamping));
 
     /// <summary>A step that gains, with the damping for the next one, or null if there is none.</summary>
     public TrialStep? Climb(double damping)
@@ -50,7 +53,7 @@ internal sealed class TrustRegion
         var boldest = steps.Within(Limits(LongestReach), LeastDamping);
         var most = model.Gain(boldest);
         if (most < 10 * negligible)
-            return FollowSlope(boldest, damping);
+            return FollowGradient(boldest, damping);
 
         var (step, eased) = Promising(Math.Min(100 * negligible, most / 2), damping);
         var first = Try(step, eased);
@@ -127,21 +130,21 @@ internal sealed class TrustRegion
         model.Curvature[index, index] > 0 ? model.Gradient[index] / model.Curvature[index, index] : 0;
 
     /// <summary>
-    /// Where the objective cannot tell the promised gain from none, the slope is believed. Short of the top that is a
+    /// Where the objective cannot tell the promised gain from none, the gradient is believed. Short of the maximum that is a
     /// plateau, or a wall so high that rounding hides the step, which is lengthened until it shows.
     /// </summary>
-    private TrialStep? FollowSlope(Vector<double> step, double damping)
+    private TrialStep? FollowGradient(Vector<double> step, double damping)
     {
         var trial = Try(step, damping);
         if (!(trial.Gain > -negligible))
             return null;
-        return IsAtTop() ? trial : Extend(trial, factor: 8, leastGain: -negligible);
+        return IsAtMaximum() ? trial : Extend(trial, factor: 8, leastGain: -negligible);
     }
 
     private TrialStep Try(Vector<double> step, double damping)
     {
         var point = box.At(step);
-        return new TrialStep(step, point, objective.At(point) - height, damping);
+        return new TrialStep(step, point, objective.At(point) - logLikelihood, damping);
     }
 
     private double Agreement(TrialStep trial) => trial.Gain / model.Gain(trial.Step);

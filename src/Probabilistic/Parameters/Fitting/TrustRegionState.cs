@@ -21,6 +21,9 @@ internal sealed record TrustRegionState
     /// <summary>Whether the last step's gain was better foretold with the correction than without.</summary>
     public bool IsCorrected { get; set; }
 
+    /// <summary>The damped steps that have been taken in a row.</summary>
+    public int Iterations { get; set; }
+
     /// <summary>How many iterations in a row have gained next to nothing.</summary>
     public int SlowIterations { get; set; }
 }

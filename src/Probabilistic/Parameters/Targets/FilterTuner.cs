@@ -78,8 +78,12 @@ internal sealed record FilterTuner(double Variance)
         return Math.Clamp(Math.Min(wanted, Within(MostCost)), FewestParticles, MostParticles);
     }
 
-    /// <summary>The pilot of the proposal that would reach the variance for the least work, and the work of all.</summary>
-    public (FilterPilot Best, double Work) BestProposal(Target target, Point[] points, RandomStream random)
+    /// <summary>The proposal that would reach the variance for the least work.</summary>
+    public Proposal BestProposal(Target target, Point near, RandomStream random) =>
+        target.IsExactAt(near) ? Proposal.Bootstrap : BestProposal(target, [near], random).Best.Target.Filter.Proposal;
+
+    /// <summary>The pilot of that proposal, and the work of all.</summary>
+    private (FilterPilot Best, double Work) BestProposal(Target target, Point[] points, RandomStream random)
     {
         var present = Try(target, points, random);
         var isPlain = target.Filter.Proposal == Proposal.Bootstrap;

@@ -34,6 +34,9 @@ internal sealed class ParameterSpace(PreparedModel model)
     public static bool IsImproper(Checkpoint.Parameter parameter, Interval bounds) =>
         parameter.Prior is FlatPrior && !(bounds.HasMin && bounds.HasMax);
 
+    /// <summary>Whether some parameter's bounds may depend on others.</summary>
+    public bool HasMovingBounds => General?.HasMovingBounds ?? true;
+
     /// <summary>The operations that finding a point takes, roughly.</summary>
     public int Operations => General?.Length ?? 1000 * Count;
 

@@ -31,6 +31,8 @@ internal sealed record Point(
     [JsonIgnore]
     public double LogUnconstrainedPrior => LogPrior + LogJacobian;
 
+    public bool IsAt(Point other) => Values.SequenceEqual(other.Values);
+
     /// <summary>A free parameter, or after those a derived one.</summary>
     public double ValueAt(int index) => index < Values.Length ? Values[index] : Derived[index - Values.Length];
 }

@@ -41,6 +41,7 @@ internal sealed unsafe class PriorProgram
         ];
         forward = new ScalarRoutine(new ScalarFunction(graph, inputs, outputs));
         HoldsEverywhere = graph.FirstRead is null;
+        HasMovingBounds = outputs[(Sums + valueCount)..].Any(bound => !bound.Resolved.IsPlain);
         freeCount = coordinates.Length;
         this.valueCount = valueCount;
 
@@ -65,6 +66,8 @@ internal sealed unsafe class PriorProgram
 
     /// <summary>False if the model branches on a parameter, or reads one, before its last declaration.</summary>
     public bool HoldsEverywhere { get; }
+
+    public bool HasMovingBounds { get; }
 
     /// <summary>The operations of one run.</summary>
     public int Length => forward.Length;

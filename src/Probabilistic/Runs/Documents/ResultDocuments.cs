@@ -18,6 +18,7 @@ internal sealed record PosteriorDocument(
 /// <param name="Warnings">Those that concern the best start alone.</param>
 /// <param name="Reason">Why the library chose the method, as text to show.</param>
 /// <param name="ErrorLoadings">A square root of the estimates' covariance, with a row for each.</param>
+/// <param name="Rivals">Other modes that are nearly as high.</param>
 internal sealed record FitDocument(
     ProvenanceDocument Provenance,
     RunDocument Run,
@@ -27,8 +28,11 @@ internal sealed record FitDocument(
     string Method,
     string[] Warnings,
     string? Reason = null,
-    double[][]? ErrorLoadings = null
+    double[][]? ErrorLoadings = null,
+    ModeDocument[]? Rivals = null
 );
+
+internal sealed record ModeDocument(double[] Values, double LogLikelihood);
 
 internal sealed record EstimateDocument(string Name, double Value, double StandardError, double[] Trace);
 

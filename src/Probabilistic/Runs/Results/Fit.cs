@@ -1,3 +1,4 @@
+using Probabilistic.Numerics;
 using Probabilistic.Runs;
 
 namespace Probabilistic;
@@ -5,6 +6,9 @@ namespace Probabilistic;
 /// <summary>A point estimate of a model's parameters.</summary>
 public sealed partial class Fit : Result
 {
+    private const double StrongCorrelation = 0.99;
+    private const int MostListed = 3;
+
     internal Fit(Provenance provenance, FitRecord record)
         : base(provenance)
     {
@@ -19,6 +23,11 @@ public sealed partial class Fit : Result
         var best = record.Best();
         LogLikelihood = best.LogLikelihood;
         LogLikelihoodError = best.Error;
+        Modes =
+        [
+            new FitMode(Values, LogLikelihood),
+            .. record.Rivals.Select(rival => new FitMode([.. Parameters.Keys.Zip(rival.Values)], rival.LogLikelihood)),
+        ];
     }
 
     /// <summary>The estimates.</summary>
@@ -39,6 +48,12 @@ public sealed partial class Fit : Result
     /// <summary>Akaike's information criterion: lower is better.</summary>
     public double Aic => 2 * (FreeCount - LogLikelihood);
 
+    /// <summary>
+    /// The estimate, and then any other modes that the search found within four log units of it. The standard errors
+    /// are those of the first alone, but a profile spans them all.
+    /// </summary>
+    public IReadOnlyList<FitMode> Modes { get; }
+
     internal FitRecord Record { get; }
 
     internal int FreeCount => Record.FreeCount;
@@ -48,7 +63,12 @@ public sealed partial class Fit : Result
         get
         {
             var error = LogLikelihoodError == 0 ? "" : Invariant($" ± {LogLikelihoodError:F2}");
-            return [Invariant($"Log-likelihood {LogLikelihood:F2}{error}, AIC {Aic:F1}")];
+            return
+            [
+                Invariant($"Log-likelihood {LogLikelihood:F2}{error}, AIC {Aic:F1}"),
+                .. RivalLines(),
+                .. CorrelationLines(),
+            ];
         }
     }
 
@@ -58,6 +78,46 @@ public sealed partial class Fit : Result
                 new[] { parameter.Key, Figure(parameter.Value.Value), Figure(parameter.Value.StandardError) }
             )
             .Prepend(["parameter", "estimate", "std. error"]);
+
+    /// <summary>The correlation of two free parameters' estimates. NaN if either has no standard error.</summary>
+    public double Correlation(string first, string second)
+    {
+        string[] free = [.. Parameters.Keys.Take(FreeCount)];
+        int IndexOf(string name) =>
+            Array.IndexOf(free, name) is >= 0 and var index
+                ? index
+                : throw Mistakes.UnknownName("free parameter", name, free);
+        return Correlation(IndexOf(first), IndexOf(second));
+    }
+
+    private double Correlation(int first, int second) =>
+        Record.ErrorLoadings is { } loadings
+            ? loadings[first].Zip(loadings[second], (left, right) => left * right).Sum()
+                / Record.Parameters[first].StandardError
+                / Record.Parameters[second].StandardError
+            : double.NaN;
+
+    private IEnumerable<string> RivalLines()
+    {
+        foreach (var rival in Modes.Skip(1).Take(MostListed))
+        {
+            var values = rival.Values.Select(parameter => $"{parameter.Name} = {Figure(parameter.Value)}");
+            yield return Invariant($"Another mode has {rival.LogLikelihood:F2}, at {Mistakes.List(values)}");
+        }
+    }
+
+    private IEnumerable<string> CorrelationLines()
+    {
+        var pairs =
+            from second in Enumerable.Range(0, FreeCount)
+            from first in Enumerable.Range(0, second)
+            let value = Correlation(first, second)
+            where Math.Abs(value) > StrongCorrelation
+            orderby Math.Abs(value) descending
+            select Invariant($"{Record.Parameters[first].Name} and {Record.Parameters[second].Name} {value:F4}");
+        string[] strongest = [.. pairs.Take(MostListed)];
+        return strongest is [] ? [] : [$"Strong correlations: {string.Join("; ", strongest)}"];
+    }
 }
 
 /// <summary>One parameter of a <see cref="Fit"/>.</summary>

@@ -19,10 +19,13 @@ internal sealed record FitRecord(
 )
 {
     /// <summary>
-    /// For each free parameter, its error as loadings on independent standard shocks. Null where none has a standard
+    /// For each free parameter, its error as loadings on independent standard normals. Null where none has a standard
     /// error, and in files of release 0.1.0.
     /// </summary>
     public double[][]? ErrorLoadings { get; init; }
+
+    /// <summary>Other modes that are nearly as high.</summary>
+    public ModeRecord[] Rivals { get; init; } = [];
 
     public StartRecord Best() => StartRecord.BestOf(Starts);
 
@@ -34,7 +37,7 @@ internal sealed record FitRecord(
     public IEnumerable<string> Warnings()
     {
         var best = Best();
-        var gap = Starts.Max(start => best.Height - start.Height - 4 * (best.Error + start.Error));
+        var gap = Starts.Max(start => best.Objective - start.Objective - 4 * (best.Error + start.Error));
         return gap > 2
             ? Doubts.Prepend(
                 Invariant($"The starts ended up to {gap:F0} apart in log-likelihood, so there may be a ")
@@ -46,13 +49,15 @@ internal sealed record FitRecord(
 
 internal sealed record FittedParameter(string Name, double Value, double StandardError, double[] Course);
 
+internal sealed record ModeRecord(double[] Values, double LogLikelihood);
+
 /// <summary>The end of one search.</summary>
 /// <param name="Index">The start's index in the whole run.</param>
 /// <param name="LogLikelihood">The log-likelihood at its estimate.</param>
 /// <param name="Error">The Monte Carlo standard error of that.</param>
-/// <param name="Height">What was maximised: the log-likelihood, with the log-prior if the fit used priors.</param>
-internal sealed record StartRecord(int Index, double LogLikelihood, double Error, double Height)
+/// <param name="Objective">What was maximised: the log-likelihood, with the log-prior if the fit used priors.</param>
+internal sealed record StartRecord(int Index, double LogLikelihood, double Error, double Objective)
 {
     /// <summary>Of equals, the first.</summary>
-    public static StartRecord BestOf(IEnumerable<StartRecord> starts) => starts.MaxBy(start => start.Height)!;
+    public static StartRecord BestOf(IEnumerable<StartRecord> starts) => starts.MaxBy(start => start.Objective)!;
 }

@@ -2,8 +2,8 @@ namespace Probabilistic.Parameters;
 
 /// <summary>What probing the objective about an estimate has shown.</summary>
 /// <param name="Estimate">The estimate.</param>
-/// <param name="Top">The objective there.</param>
-internal sealed record Verdict(Point Estimate, Height Top)
+/// <param name="AtEstimate">The objective there.</param>
+internal sealed record Findings(Point Estimate, RepeatedEstimate AtEstimate)
 {
     /// <summary>A higher point, if one was found and fresh runs bore it out.</summary>
     public Improvement? Better { get; init; }
@@ -15,12 +15,15 @@ internal sealed record Verdict(Point Estimate, Height Top)
     public IReadOnlyDictionary<int, string> Held { get; init; } = new Dictionary<int, string>();
 
     /// <summary>
-    /// Null where it could not be measured, or the estimate is too far from the top for it to mean much.
+    /// Null where it could not be measured, or the estimate is too far from the maximum for it to mean much.
     /// </summary>
     public LocalShape? Shape { get; init; }
 
     /// <summary>The Kalman filter that can stand in for the true likelihood here, in a model that it admits.</summary>
     public KalmanVariant Variant { get; init; }
+
+    /// <summary>Whether they are those of an approximate likelihood that no filter could judge.</summary>
+    public bool IsUnchecked { get; init; }
 
     public bool HasMissed => Better is { IsLarge: true };
 }
@@ -29,7 +32,7 @@ internal sealed record Verdict(Point Estimate, Height Top)
 /// <param name="Point">The point.</param>
 /// <param name="Gain">By how much, as measured.</param>
 /// <param name="Promise">
-/// How much the slope and curvature at the estimate promise in all, if they were measured.
+/// How much the gradient and curvature at the estimate promise in all, if they were measured.
 /// </param>
 internal sealed record Improvement(Point Point, double Gain, double Promise = 0)
 {

@@ -3,8 +3,14 @@ using Probabilistic.Numerics;
 namespace Probabilistic.Parameters;
 
 /// <summary>Repeated estimates of an objective at one point. There is only one where the likelihood is exact.</summary>
-internal sealed class Height(double[] runs)
+internal sealed class RepeatedEstimate(double[] runs)
 {
+    /// <summary>Log-likelihoods that are closer than this are the same for every purpose.</summary>
+    public const double Negligible = 0.01;
+
+    // With a greater sd than this, a filter has lost track of the states somewhere.
+    private const double CollapsedNoise = 4;
+
     /// <summary>What single runs elsewhere are compared with: they are as much too low as this is.</summary>
     public double Mean { get; } = runs.Average();
 
@@ -18,4 +24,14 @@ internal sealed class Height(double[] runs)
         : Statistics.Sd(runs);
 
     public double Error => Noise / Math.Sqrt(runs.Length);
+
+    public bool HasCollapsed => Noise > CollapsedNoise;
+
+    /// <summary>Whether it is lower by more than the errors can explain.</summary>
+    public bool IsBelow(RepeatedEstimate other)
+    {
+        static double ErrorOf(RepeatedEstimate estimate) =>
+            double.IsFinite(estimate.Error) ? estimate.Error : CollapsedNoise;
+        return Log < other.Log - Negligible - 2 * double.Hypot(ErrorOf(this), ErrorOf(other));
+    }
 }

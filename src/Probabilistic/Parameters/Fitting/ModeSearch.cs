@@ -1,0 +1,140 @@
+using Probabilistic.Engine;
+using Probabilistic.Modelling;
+
+namespace Probabilistic.Parameters;
+
+/// <summary>The modes that a search has found.</summary>
+/// <param name="Modes">The distinct ones, from the highest down. None if no start had any likelihood.</param>
+/// <param name="IsConfirmed">Whether the best was reached often enough for a higher one to be unlikely.</param>
+/// <param name="Starts">The searches that were made.</param>
+/// <param name="Work">What they took.</param>
+internal sealed record FoundModes(Mode[] Modes, bool IsConfirmed, int Starts, double Work);
+
+/// <summary>Repeats a local search from dispersed starts, until the best mode has been reached again or the work is spent.</summary>
+internal sealed class ModeSearch
+{
+    private const int Batch = 8;
+    private const int MostStarts = 256;
+
+    // Where most searches end elsewhere, a few returns to the best may be luck.
+    private const int EnoughReturns = 4;
+    private const int FewestStartsAmongModes = 4 * Batch;
+
+    // A filter that judges the ends may take this share of the work for a pass.
+    private const double ShareOfPass = 1.0 / 600;
+
+    private readonly SearchSetting setting;
+    private readonly FittingAlgorithm method;
+    private readonly double mostWork;
+    private double workOfOne;
+    private int tried;
+
+    /// <param name="setting">Its options are those of <paramref name="first"/>.</param>
+    /// <param name="first">A finished search from the model's own start.</param>
+    /// <param name="mostWork">What the further ones may take.</param>
+    public ModeSearch(SearchSetting setting, Search first, double mostWork)
+    {
+        this.setting = setting;
+        this.mostWork = mostWork;
+        workOfOne = (first as EvolutionSearch)?.WorkToFirstStall ?? first.Work;
+        method = setting.Options is LikelihoodSearch search
+            ? search with
+            {
+                IsCoarse = true,
+                Effort = 3 * workOfOne / LikelihoodSearch.StandardWork,
+            }
+            : setting.Options;
+
+        var judge = new Objective(setting, first.Variant);
+        judge.Tune(judge.Tuner with { MostCost = ShareOfPass * mostWork }, first.Estimate, setting.Random.Child(-1));
+        Modes = new Modes(judge);
+        Modes.Add(Modes.Measure(first.Estimate, setting.Random.Child(-2)));
+    }
+
+    public Modes Modes { get; }
+
+    /// <summary>The searches so far, the first included.</summary>
+    public int Starts => 1 + tried;
+
+    public double Work { get; private set; }
+
+    public bool IsConfirmed =>
+        Modes.Returns is > 1 and var returns
+        && (2 * returns > Modes.Ends.Count || (returns >= EnoughReturns && tried >= FewestStartsAmongModes));
+
+    /// <summary>How the search ended, as a clause.</summary>
+    public string Outcome =>
+        Modes.Returns > 1
+            ? Invariant($", whose best mode {Modes.Returns} of {Starts} starts reached")
+            : Invariant($", with no budget for more than {Starts} {(Starts == 1 ? "start" : "starts")}");
+
+    /// <summary>The first batch may take a third of the work, so that no model spends it all on a few starts.</summary>
+    private int Affordable =>
+        (int)
+            Math.Min(
+                Batch,
+                tried == 0 ? mostWork / 3 / workOfOne
+                    : tried < Batch ? 0
+                    : Math.Min((mostWork - Work) / workOfOne, MostStarts - tried)
+            );
+
+    /// <summary>The modes of the posterior's density on the unconstrained scale.</summary>
+    public static FoundModes OfPosterior(Target target, RandomStream random, int threads, double mostWork)
+    {
+        const double NegligibleDepth = 50;
+        FittingAlgorithm method = target.IsExactAt(target.Space.Start)
+            ? new TrustRegionFit()
+            : new LikelihoodSearch { IsCoarse = true };
+        method = method with { UsePriors = true, AddsJacobian = true };
+        var setting = new SearchSetting(method, target, random.Child(0)) { Threads = threads };
+        Point Start() => SearchStart.Feasible(new Objective(setting), target.Space.Start, mostWork: 0, random.Child(1));
+        if (TryFit(method, setting, Start) is not { } first)
+            return new FoundModes([], IsConfirmed: false, Starts: 1, Work: 0);
+
+        var search = new ModeSearch(setting with { Random = random.Child(2) }, first, mostWork);
+        while (search.TryMore()) { }
+        var modes = search.Modes.Distinct(NegligibleDepth, random.Child(3));
+        return new FoundModes(modes, search.IsConfirmed, search.Starts, first.Work + search.Work);
+    }
+
+    /// <summary>Null if the search cannot start there, or leaves the models that it admits.</summary>
+    public static Search? TryFit(FittingAlgorithm method, SearchSetting setting, Func<Point> start)
+    {
+        try
+        {
+            return start() is { IsInside: true } inside ? method.Complete(setting, inside) : null;
+        }
+        catch (Exception failure) when (failure.IsOfModel())
+        {
+            return null;
+        }
+    }
+
+    /// <summary>Runs a batch of starts side by side. False if it is time to stop instead.</summary>
+    public bool TryMore()
+    {
+        if (IsConfirmed || Affordable is not (> 0 and var count))
+            return false;
+
+        var ends = Workers.Map(count, setting.Threads, index => SearchFrom(tried + index));
+        Modes.Add(ends.Select(end => end.Mode).OfType<Mode>());
+        tried += count;
+        Work += ends.Sum(end => end.Work);
+        workOfOne = Math.Max(Work / tried, 1);
+        return true;
+    }
+
+    /// <summary>One start in four stays near the model's own, which the user may have had reasons for.</summary>
+    private (Mode? Mode, double Work) SearchFrom(int index)
+    {
+        var random = setting.Random.Child(index);
+        Point Start() =>
+            index % 4 == 0
+                ? StartingPoints.Disperse(setting.Space, random.Child(0), reach: 2)
+                : StartingPoints.Scatter(setting.Space, random.Child(0));
+
+        return TryFit(method, setting with { Random = random.Child(1), Threads = 1 }, Start) is { } search
+            ? (Modes.Measure(search.Estimate, random.Child(2)), search.Work)
+            : (null, 0);
+    }
+}
