@@ -14,41 +14,40 @@ public abstract class ProgramTests
         CultureInfo.InvariantCulture
     );
 
+    private static readonly int? OnlySeed = Environment.GetEnvironmentVariable("PROBABILISTIC_SEED") is { } only
+        ? int.Parse(only, CultureInfo.InvariantCulture)
+        : null;
+
     protected static void ForAll(int count, int stream, Action<SwitchingProgram> check) =>
         ForAll(count, stream, _ => true, check);
 
+    /// <summary>Tries so many programs that suit, or that of PROBABILISTIC_SEED alone.</summary>
     protected static void ForAll(
         int count,
         int stream,
         Func<SwitchingProgram, bool> suits,
         Action<SwitchingProgram> check
-    ) => Seeds.ForAll(Seeds.Any.Select(ProgramWriter.FromSeed).Where(suits), count * Multiple, stream, check);
+    )
+    {
+        List<int> seeds = [];
+        if (OnlySeed is { } only)
+            seeds.Add(only);
+        else
+            Seeds.ForAll(Seeds.Any.Where(seed => suits(ProgramWriter.FromSeed(seed))), count * Multiple, stream, seeds.Add);
+        Judge(seeds, ProgramWriter.FromSeed, (program, _) => check(program));
+    }
 
     private protected static void ForSeeds<T>(int count, Func<int, T> write, Action<T, Discrepancies> check) =>
         ForSeeds(count, rare: [], write, check);
 
     /// <summary>
     /// Tries the programs of the first so many seeds and of some that reach rare cases, or that of PROBABILISTIC_SEED
-    /// alone. It goes on after a failure, so that one long run shows them all.
+    /// alone.
     /// </summary>
     private protected static void ForSeeds<T>(int count, int[] rare, Func<int, T> write, Action<T, Discrepancies> check)
     {
-        int[] seeds = Environment.GetEnvironmentVariable("PROBABILISTIC_SEED") is { } only
-            ? [int.Parse(only, CultureInfo.InvariantCulture)]
-            : [.. Enumerable.Range(0, count * Multiple).Union(rare)];
-        List<string> failures = [];
-        var judged = 0;
-        foreach (var seed in seeds)
-        {
-            var findings = new Discrepancies();
-            var program = default(T);
-            findings.Try("The program", () => check(program = write(seed), findings));
-            judged += findings.Comparisons > 0 ? 1 : 0;
-            if (!findings.IsEmpty)
-                failures.Add($"Seed {seed}: {program}\n{findings}");
-        }
-
-        Assert.True(failures.Count == 0, $"{failures.Count} of {seeds.Length} fail.\n{string.Join("\n\n", failures)}");
+        int[] seeds = OnlySeed is { } only ? [only] : [.. Enumerable.Range(0, count * Multiple).Union(rare)];
+        var judged = Judge(seeds, write, check);
         Assert.True(
             3 * judged >= seeds.Length,
             $"Only {judged} of {seeds.Length} programs were compared with anything."
@@ -87,6 +86,27 @@ public abstract class ProgramTests
     /// <summary>Null if the path has no such value.</summary>
     protected static double? ValueOf(Trajectory path, string name, int index) =>
         path.Names.Contains(name) && path[name] is var values && index < values.Length ? values[index] : null;
+
+    /// <summary>
+    /// Goes on after a failure, so that one long run shows them all. Returns how many programs made a comparison.
+    /// </summary>
+    private static int Judge<T>(IReadOnlyList<int> seeds, Func<int, T> write, Action<T, Discrepancies> check)
+    {
+        List<string> failures = [];
+        var judged = 0;
+        foreach (var seed in seeds)
+        {
+            var findings = new Discrepancies();
+            var program = default(T);
+            findings.Try("The program", () => check(program = write(seed), findings));
+            judged += findings.Comparisons > 0 ? 1 : 0;
+            if (!findings.IsEmpty)
+                failures.Add($"Seed {seed}: {program}\n{findings}");
+        }
+
+        Assert.True(failures.Count == 0, $"{failures.Count} of {seeds.Count} fail.\n{string.Join("\n\n", failures)}");
+        return judged;
+    }
 
     private static bool Admits(SwitchingProgram program, Proposal proposal)
     {
