@@ -34,6 +34,53 @@ public class SkippedDrawTests
         AssertLogLikelihoods([.. Enumerable.Range(0, 40).Select(_ => likelihood.LogAt(("hazard", Hazard)))]);
     }
 
+    /// <summary>The branch comes later, and has no bearing on what the values are given.</summary>
+    [Theory, InlineData(false), InlineData(true)]
+    public void A_tracked_value_is_given_its_whole_step_and_no_more(bool tracksAgain)
+    {
+        IEnumerable<Checkpoint> Model()
+        {
+            yield return Sample(Normal(0, 1), out var x);
+            yield return Track(x, name: "copy");
+            yield return Observe(Normal(x, 1), 1, name: "y");
+            yield return Observe(Normal(x, 1), 2, name: "y");
+            if (tracksAgain)
+                yield return Track(x, name: "copy");
+            yield return Sample(Bernoulli(0.5), out var coin);
+            yield return Observe(Normal(x, 1), -2, name: "y");
+            if (coin > 0)
+                yield return Sample(Normal(0, 1), out _, name: "extra");
+            yield return Observe(Normal(x, 1), -1, name: "y");
+        }
+
+        var runs = new Replicates(Execution.Coroutines, Model());
+        runs.AssertMean(1, run => run.States["copy"].Mean[0]);
+        runs.AssertMean(1, run => run.States["copy"].Mean[^1]);
+    }
+
+    [Fact]
+    public void A_step_ends_at_a_draw_that_follows_a_stop_before_a_tracked_value()
+    {
+        static IEnumerable<Checkpoint> Model()
+        {
+            yield return Sample(Normal(0, 1), out var x);
+            yield return Sample(Bernoulli(0.5), out var coin);
+            yield return Observe(Normal(x, 1), 2, name: "y");
+            if (coin > 0)
+                yield return Sample(Normal(0, 1), out _, name: "extra");
+            else
+                yield return Track(x, name: "early");
+            yield return Track(x, name: "late");
+            yield return Sample(Normal(0, 1), out _, name: "next");
+            yield return Observe(Normal(x, 1), -2, name: "y");
+            if (coin > 0)
+                yield return Sample(Normal(0, 1), out _, name: "extra");
+            yield return Observe(Normal(x, 1), -2, name: "y");
+        }
+
+        new Replicates(Execution.Coroutines, Model()).AssertMean(1, run => run.States["early"].Mean[0]);
+    }
+
     [Fact]
     public void Sweeps_find_the_time_of_the_failure()
     {

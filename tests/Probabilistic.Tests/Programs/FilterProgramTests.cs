@@ -22,7 +22,7 @@ public class FilterProgramTests : ProgramTests
 
     /// <summary>A summary has a bias of order 1/N, which here is well below its error.</summary>
     [Fact]
-    public void Filtered_states_are_right() => ForAll(20, stream: 2, program =>
+    public void Filtered_states_are_right() => ForAll(20, stream: 2, rare: [762066], _ => true, program =>
         {
             var moments = Mixture.AtFixedParameter(program).Filtered();
             var seed = program.Seed;

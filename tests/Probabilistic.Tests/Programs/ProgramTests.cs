@@ -21,17 +21,27 @@ public abstract class ProgramTests
     protected static void ForAll(int count, int stream, Action<SwitchingProgram> check) =>
         ForAll(count, stream, _ => true, check);
 
-    /// <summary>Tries so many programs that suit, or that of PROBABILISTIC_SEED alone.</summary>
     protected static void ForAll(
         int count,
         int stream,
         Func<SwitchingProgram, bool> suits,
         Action<SwitchingProgram> check
+    ) => ForAll(count, stream, rare: [], suits, check);
+
+    /// <summary>
+    /// Tries so many programs that suit and some that reach rare cases, or that of PROBABILISTIC_SEED alone.
+    /// </summary>
+    protected static void ForAll(
+        int count,
+        int stream,
+        int[] rare,
+        Func<SwitchingProgram, bool> suits,
+        Action<SwitchingProgram> check
     )
     {
-        List<int> seeds = [];
+        List<int> seeds = [.. rare];
         if (OnlySeed is { } only)
-            seeds.Add(only);
+            seeds = [only];
         else
             Seeds.ForAll(Seeds.Any.Where(seed => suits(ProgramWriter.FromSeed(seed))), count * Multiple, stream, seeds.Add);
         Judge(seeds, ProgramWriter.FromSeed, (program, _) => check(program));

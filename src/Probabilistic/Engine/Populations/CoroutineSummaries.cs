@@ -38,6 +38,9 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
     {
         logMean = weights.LogMean;
         foreach (var name in series.Values)
+            if (name.Tracking is { } tracking && Ends(name, step - 1, slot => DrewFirst(trails[slot])))
+                HandInLate(name, tracking, step, weightsBefore);
+        foreach (var name in series.Values)
             name.Unconfirmed = name.Provisional < 0 ? 0 : name.Lines.Count(line => line.FirstOwed <= name.Provisional);
         for (var slot = 0; slot < count; slot++)
         {
@@ -49,6 +52,8 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
 
         foreach (var name in series.Values)
         {
+            if (name.Tracking is not null)
+                Ends(name, step, slot => particles[slot].Waiting is not (Checkpoint.Observe or Checkpoint.Track));
             var firstOwed = int.MaxValue;
             for (var slot = 0; slot < count; slot++)
                 firstOwed = Math.Min(
@@ -57,6 +62,49 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
                 );
             Settle(name, firstOwed, weights);
         }
+    }
+
+    private static bool DrewFirst(Trail? trail)
+    {
+        for (; trail is not null; trail = trail.Previous)
+            if (trail.Report.Kind != ReportKind.Track && !trail.AfterObservation)
+                return true;
+        return false;
+    }
+
+    /// <summary>
+    /// Ends the step in which a name was tracked, if it has ended for any particle that has the value. Where it goes on
+    /// for others, later ones get no longer, so that the states stay filtered when only those others are left.
+    /// </summary>
+    private bool Ends(Series name, int step, Func<int, bool> hasEnded)
+    {
+        var tracking = name.Tracking!;
+        var (endsForSome, goesOnForSome) = (false, false);
+        for (var slot = 0; slot < count; slot++)
+        {
+            if (name.Lines[slot].Waiting?.Tracking != tracking)
+                continue;
+            if (hasEnded(slot))
+                endsForSome = true;
+            else
+                goesOnForSome = true;
+        }
+
+        if (endsForSome && goesOnForSome)
+            name.MostStops = step - tracking.First;
+        if (goesOnForSome && !endsForSome && step - tracking.First < name.MostStops)
+            return false;
+        tracking.Due = step + summaries.Lag;
+        name.Tracking = null;
+        return true;
+    }
+
+    /// <summary>Hands in the values that turn out to have been due before this step.</summary>
+    private void HandInLate(Series name, TrackedStep tracking, int step, double[] weightsBefore)
+    {
+        for (var slot = 0; slot < count && tracking.Due < step; slot++)
+        for (var waiting = name.Lines[slot].Waiting; waiting?.Tracking == tracking; waiting = waiting.Previous)
+            HandIn(name, waiting.Entry, weightsBefore[slot]);
     }
 
     private void Take(int slot, Trail report, int step, double logWeightBefore)
@@ -73,7 +121,7 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
         line.Visits++;
         if (report.Report.Kind == ReportKind.Track)
         {
-            line.Waiting = new Waiting(entry, step + summaries.Lag, line.Waiting);
+            line.Waiting = new Waiting(entry, 0, line.Waiting) { Tracking = name.Tracking ??= new TrackedStep(step) };
             return;
         }
 
@@ -201,6 +249,12 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
 
         public int Settled { get; set; }
 
+        /// <summary>The step of the latest tracked values, until it ends.</summary>
+        public TrackedStep? Tracking { get; set; }
+
+        /// <summary>How many of the filter's stops that step may outlast.</summary>
+        public int MostStops { get; set; } = int.MaxValue;
+
         /// <summary>The visit that was summarised ahead of its time in the last step, or −1.</summary>
         public int Provisional { get; set; } = -1;
 
@@ -224,7 +278,9 @@ internal sealed unsafe class CoroutineSummaries(int count, Summaries summaries)
     {
         public Entry Entry => entry;
 
-        public int Due => due;
+        public TrackedStep? Tracking { get; init; }
+
+        public int Due => Tracking?.Due ?? due;
 
         public Waiting? Previous { get; set; } = previous;
     }
