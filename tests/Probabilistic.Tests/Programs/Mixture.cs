@@ -41,7 +41,9 @@ public sealed class Mixture
         group name.Value by name.Key into counts
         select (counts.Key, counts.Max());
 
-    public static Mixture AtFixedParameter(SwitchingProgram program) => new(program, [(program.Theta, 1)]);
+    public static Mixture AtFixedParameter(SwitchingProgram program) => At(program, program.Theta);
+
+    public static Mixture At(SwitchingProgram program, double theta) => new(program, [(theta, 1)]);
 
     /// <summary>All is smooth on each side of 0, where Gauss–Legendre is exact to many digits.</summary>
     public static Mixture OverPrior(SwitchingProgram program)

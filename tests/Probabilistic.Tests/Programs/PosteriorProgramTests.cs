@@ -1,20 +1,24 @@
 namespace Probabilistic.Tests.Programs;
 
-/// <summary>Particle Gibbs crosses a branch on its parameter, and spends the right time on each side.</summary>
+/// <summary>
+/// Particle Gibbs crosses a branch on its parameter, and spends the right time on each side. Its chains start from
+/// exact draws, so that slow mixing cannot pass for bias.
+/// </summary>
 public class PosteriorProgramTests : ProgramTests
 {
+    private const int Moves = 20;
+    private const int Chains = 48;
+
+    // Across a cell of theta this narrow, the posterior is as good as flat.
+    private const int Cells = 40;
+
     [Fact]
     public void By_the_moves_that_the_library_chooses() =>
-        ForAll(
-            3,
-            stream: 20,
-            program => Branches(program) && !CoinsCanPinTheParameter(program),
-            program => AssertPosterior(program, marginal: [])
-        );
+        ForAll(3, stream: 20, rare: [52014], Branches, program => AssertPosterior(program, marginal: []));
 
     [Fact]
     public void By_marginal_moves_alone() =>
-        ForAll(2, stream: 21, Branches, program => AssertPosterior(program, marginal: ["theta"]));
+        ForAll(2, stream: 21, rare: [951957], Branches, program => AssertPosterior(program, marginal: ["theta"]));
 
     private static bool Branches(SwitchingProgram program) =>
         program.Lines.Any(line =>
@@ -22,16 +26,6 @@ public class PosteriorProgramTests : ProgramTests
                 is Line.Branch { When: When.Positive }
                     or Line.Draw { Sd: { When: When.Positive, IsSometimesZero: true } }
         );
-
-    /// <summary>
-    /// A draw without spread holds its mean still, so given the path the chain is right but too slow.
-    /// </summary>
-    private static bool CoinsCanPinTheParameter(SwitchingProgram program) => program.Lines.Any(Pins);
-
-    private static bool Pins(Line line) =>
-        line is Line.Branch branch
-            ? branch.Then.Concat(branch.Else).Any(Pins)
-            : line is Line.Draw { Sd: { When: When.Heads, IsSometimesZero: true } };
 
     private static void AssertPosterior(SwitchingProgram program, string[] marginal)
     {
@@ -43,32 +37,70 @@ public class PosteriorProgramTests : ProgramTests
             ("theta", exact.PosteriorMean(theta => theta)),
             ($"{first.Name}[0]", first.Mean),
         ];
-        var seed = program.Seed;
+        var drawTheta = ThetaSampler(program);
+        var random = new Random(program.Seed);
         foreach (var (execution, proposal) in Settings(program))
         {
             var sampler = new ParticleGibbs
             {
                 Particles = 8,
                 MarginalParameters = marginal,
-                Iterations = 80,
-                WarmUp = 40,
-                Chains = 1,
+                WarmUp = 0,
+                PathMemory = 0,
                 Execution = execution,
                 Proposal = proposal,
                 Threads = 1,
+                Seed = program.Seed,
             };
-            List<double> shares = [];
-            Screening.AssertMeans($"{execution}, {proposal}", figures, 12, () =>
+            var movesFrom = Mover(sampler, program);
+            var hasCrossed = false;
+            Screening.AssertMeans($"{execution}, {proposal}", figures, Chains, () =>
             {
-                var posterior = (sampler with { Seed = seed++ }).Run(program.Model);
-                var theta = posterior.Parameters["theta"];
-                shares.Add(theta.Draws.Average(draw => draw > 0 ? 1.0 : 0));
-                return [shares[^1], theta.Mean, posterior.Paths.Average(path => path[first.Name][0])];
+                var theta = drawTheta(random);
+                var draws = movesFrom(theta, Mixture.At(program, theta).DrawPath(random));
+                hasCrossed |= draws.Any(draw => draw.Theta * theta < 0);
+                return
+                [
+                    draws.Average(draw => draw.Theta > 0 ? 1.0 : 0),
+                    draws.Average(draw => draw.Theta),
+                    draws.Average(draw => draw.Path[first.Name][0]),
+                ];
             });
 
-            // Chains that stay where they start have so wide an error that anything would pass.
-            var error = MonteCarlo.Mean(shares).Error;
-            Assert.True(error < 0.1, $"{execution}, {proposal}: the chains hardly cross the branch.");
+            // Staying put is invariant too.
+            Assert.True(hasCrossed, $"{execution}, {proposal}: no chain crosses the branch.");
         }
+    }
+
+    private static Func<Random, double> ThetaSampler(SwitchingProgram program)
+    {
+        static double ThetaAt(double place) => 2 * place / Cells - 1;
+        double MassOf(int cell) => Math.Exp(Mixture.At(program, ThetaAt(cell + 0.5)).LogLikelihood);
+        double[] masses = [.. Enumerable.Range(0, Cells).Select(MassOf)];
+        return random => ThetaAt(MathNet.Numerics.Distributions.Categorical.Sample(random, masses) + random.NextDouble());
+    }
+
+    /// <summary>Puts a chain at a value and a path, as a state file does, and gives its next moves.</summary>
+    private static Func<double, Trajectory, (double Theta, Trajectory Path)[]> Mover(
+        ParticleGibbs sampler,
+        SwitchingProgram program
+    )
+    {
+        var job = sampler.Begin(program.Model, default);
+        var engine = new ModelEngine(job.Model);
+        var state = new ChainState();
+        var setting = new ChainSetting(sampler, engine, new ParameterSpace(job.Model), job.Random, Threads: 1);
+        var chain = new GibbsChain(sampler, setting, state);
+        (double, Trajectory) Move(int _)
+        {
+            chain.Iterate();
+            return (state.Point!.Values[0], state.Path!);
+        }
+
+        return (theta, path) =>
+        {
+            state.Inherited = new PositionDocument([theta], Alignment.Of(path, engine, [theta]));
+            return [.. Enumerable.Range(0, Moves).Select(Move)];
+        };
     }
 }

@@ -16,6 +16,7 @@ internal sealed class StructuralParameters(PreparedModel model, ParameterSpace s
     private const int MostCheckpoints = 200_000;
 
     private readonly RandomStream random = RandomStream.FromSeed(0);
+    private readonly ModelEngine engine = new(model);
     private long passed;
 
     /// <summary>They depend on the model alone, so a resumed chain finds the same.</summary>
@@ -82,15 +83,26 @@ internal sealed class StructuralParameters(PreparedModel model, ParameterSpace s
     {
         List<Visit> draws = [];
         Dictionary<string, int> counts = [];
+        var (visits, followed) = (0, 0);
+        Report[]? recorded = null;
         double Follow(Checkpoint.Sample draw)
         {
+            var place = visits++;
             var index = counts.GetValueOrDefault(draw.Name);
             counts[draw.Name] = index + 1;
             if (draw.Distribution.IsAssignment)
-                return draw.Distribution.Center.Value;
-            if (path.Count == draws.Count)
+            {
+                // Where a parameter or a draw has made the sd 0, a recording keeps a draw, and the path holds it still.
+                var center = draw.Distribution.Center.Value;
+                recorded ??= RecordedDraws(values);
+                if (place < recorded.Length && recorded[place].Kind == ReportKind.Draw)
+                    draws.Add(new Visit(draw.Name, index, IsAtom: true, center));
+                return center;
+            }
+
+            if (path.Count == followed)
                 path.Add(PlainRun.Draw(draw, noise));
-            var value = path[draws.Count];
+            var value = path[followed++];
             draws.Add(new Visit(draw.Name, index, DrawDensity.IsMixedAtom(draw.Distribution, value)));
             return value;
         }
@@ -108,6 +120,12 @@ internal sealed class StructuralParameters(PreparedModel model, ParameterSpace s
         }
     }
 
+    /// <summary>Draws and assignments in order, or none on coroutines.</summary>
+    private Report[] RecordedDraws(double[] values) =>
+        model.UsesColumns && engine.At(values) is ColumnExecutor { Recording.Layout.Reports: var reports }
+            ? [.. reports.Where(report => report.Kind != ReportKind.Track)]
+            : [];
+
     /// <summary>The index counts assignments too, so that it shows which of a name's values have the spread.</summary>
-    private readonly record struct Visit(string Name, int Index, bool IsAtom);
+    private readonly record struct Visit(string Name, int Index, bool IsAtom, double Center = 0);
 }
