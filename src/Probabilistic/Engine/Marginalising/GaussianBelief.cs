@@ -4,7 +4,7 @@ namespace Probabilistic.Engine;
 
 /// <summary>
 /// A square-root Kalman filter without a branch. Each symbol is a mean plus loadings on independent standard shocks.
-/// Conditioning is Potter's update, and Gram–Schmidt brings the shocks down to as many as there are symbols.
+/// Conditioning is a <see cref="Shrinkage"/>, and Gram–Schmidt brings the shocks down to as many as there are symbols.
 /// </summary>
 internal sealed class GaussianBelief : Belief
 {
@@ -67,10 +67,11 @@ internal sealed class GaussianBelief : Belief
         var predicted = Current(valueOf(effect.Mean));
         var (mean, loadings) = (predicted.Mean, predicted.Loadings);
         var own = Legal(valueOf(effect.Sd).Known);
-        var variance = Sparse.Add(Dot(loadings, loadings), own * own);
+        var square = Dot(loadings, loadings);
+        var variance = Sparse.Add(square, own * own);
         var sd = Sqrt(variance);
         void Condition(Real value) =>
-            updates.Add(new Update(loadings, (value - mean) / variance, 1 / (variance + own * sd)));
+            updates.Add(new Update(loadings, (value - mean) / variance, new Shrinkage(loadings, square, own / sd)));
         return (Normal(mean, sd), Condition);
     }
 
@@ -158,14 +159,14 @@ internal sealed class GaussianBelief : Belief
             var update = updates[value.Updates];
             var covariance = Dot(value.Loadings, update.Loadings);
             value.Mean = Sparse.Add(value.Mean, Sparse.Multiply(covariance, update.Surprise));
-            value.Loadings = Less(value.Loadings, Sparse.Multiply(covariance, update.Shrinkage), update.Loadings);
+            value.Loadings = update.Shrinkage.Of(value.Loadings, covariance);
         }
 
         return value;
     }
 
     /// <summary>Conditioning on one value, which had these loadings.</summary>
-    private sealed record Update(Real[] Loadings, Real Surprise, Real Shrinkage);
+    private sealed record Update(Real[] Loadings, Real Surprise, Shrinkage Shrinkage);
 
     private sealed class Affine(Real mean, Real[] loadings, int updates) : Symbol
     {
