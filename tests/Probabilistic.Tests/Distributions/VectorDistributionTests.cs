@@ -48,6 +48,34 @@ public class VectorDistributionTests
         );
     }
 
+    /// <summary>Rounding leaves some three digits of the smallest variances.</summary>
+    [Theory, InlineData(2, 1), InlineData(2, 1e-7), InlineData(3, 1), InlineData(4, 3e5)]
+    public void A_nearly_singular_covariance_has_its_density(int size, double unit)
+    {
+        const double Correlation = 1 - 1e-13;
+        Real[,] Matrix(Real correlation)
+        {
+            var matrix = new Real[size, size];
+            for (var row = 0; row < size; row++)
+            for (var column = 0; column < size; column++)
+                matrix[row, column] = unit * unit * (row == column ? 1 : correlation);
+            return matrix;
+        }
+
+        double[] values = [.. Enumerable.Repeat(0.5 * unit, size)];
+        IEnumerable<Checkpoint> Model()
+        {
+            yield return Parameter(Uniform(0, 1), out var correlation);
+            yield return Observe(MultivariateNormal(new double[size], Matrix(correlation)), values);
+        }
+
+        var along = 1 + (size - 1) * Correlation;
+        var logDeterminant = Math.Log(along) + (size - 1) * Math.Log(1 - Correlation);
+        var exact = -0.5 * (size * Math.Log(Math.Tau * unit * unit) + logDeterminant + 0.25 * size / along);
+        Assert.Equal(exact, MultivariateNormal(new double[size], Matrix(Correlation)).LogDensity([.. values]).Value, 0.01);
+        Assert.Equal(exact, Filter(Execution.Columns).Likelihood(Model()).LogAt(("correlation", Correlation)), 0.01);
+    }
+
     [Theory, MemberData(nameof(Executors))]
     public void A_singular_covariance_keeps_draws_on_its_line(Execution execution)
     {

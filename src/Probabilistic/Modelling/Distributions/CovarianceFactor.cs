@@ -14,6 +14,9 @@ internal static class CovarianceFactor
     // A correlation this small, given the earlier entries, is rounding error.
     private const double Negligible = 1e-12;
 
+    // Of the square of the terms that a pivot is the difference of: a few roundings.
+    private const double Rounding = 1e-15;
+
     // Of each variance, for each row: some tens of roundings.
     private const double Jitter = 1e-14;
 
@@ -39,6 +42,7 @@ internal static class CovarianceFactor
         var size = mean.Length;
         var factor = new Real[size, size];
         var rest = new Real[size];
+        var reach = new Real[size];
         Truth isSound = true;
         var isAnyAmplified = false;
         for (var column = 0; column < size; column++)
@@ -53,27 +57,46 @@ internal static class CovarianceFactor
                 hasDependents |= row > column && !rest[row].Is(0);
             }
 
-            var isDetermined = IsDetermined(covariance, rest, column);
+            var left = Judged(rest[column], variance, reach[column]);
+            var isDetermined = IsDetermined(covariance, rest, column, left);
             var pivot = hasDependents ? Resolved(rest[column] + jitter * variance, mean[column]) : rest[column];
             var sd = If(isDetermined, 0, Sqrt(pivot));
             factor[column, column] = sd;
             for (var row = column + 1; row < size; row++)
-                factor[row, column] = rest[row].Is(0) ? 0 : If(isDetermined, 0, Sparse.Multiply(rest[row], 1 / sd));
+            {
+                if (rest[row].Is(0))
+                    continue;
+                factor[row, column] = If(isDetermined, 0, Sparse.Multiply(rest[row], 1 / sd));
+                var coefficient = Sparse.Multiply(Abs(factor[row, column]), 1 / sd);
+                reach[row] += Sparse.Multiply(coefficient, Sqrt(variance) + reach[column]);
+            }
 
             // Only a pivot that came from a subtraction, and is then divided by, can amplify rounding.
             isAnyAmplified |= isConditioned && hasDependents;
             if (isAnyAmplified && isConditioned)
-                isSound &= isDetermined | rest[column] > Negligible * variance;
+                isSound &= isDetermined | left > Negligible * variance;
         }
 
         return (factor, isSound);
     }
 
+    /// <summary>A pivot as it is judged: one that rounding cannot have made counts as large, however small it is.</summary>
+    /// <param name="pivot">The variance that the earlier entries leave.</param>
+    /// <param name="variance">The entry's whole variance.</param>
+    /// <param name="reach">A bound on the sum of the earlier sds, each times its coefficient in the regression on them.</param>
+    private static Real Judged(Real pivot, Real variance, Real reach)
+    {
+        if (reach.Is(0) || pivot.Resolved.Tape is { OnlyIdentifies: true })
+            return pivot;
+        var terms = Sqrt(variance) + reach;
+        return If(pivot > Rounding * terms * terms, variance, pivot);
+    }
+
     /// <summary>Whether the earlier entries leave this one no variance, and no covariance with a later one.</summary>
-    private static Truth IsDetermined(Real[,] covariance, Real[] rest, int column)
+    private static Truth IsDetermined(Real[,] covariance, Real[] rest, int column, Real pivot)
     {
         var variance = covariance[column, column];
-        var isDetermined = Abs(rest[column]) <= Negligible * variance;
+        var isDetermined = Abs(pivot) <= Negligible * variance;
         for (var row = column + 1; row < rest.Length && !isDetermined.Indicator.Is(0); row++)
             if (!rest[row].Is(0))
                 isDetermined &= Abs(rest[row]) <= Negligible * Sqrt(variance) * Sqrt(covariance[row, row]);

@@ -6,6 +6,9 @@ internal abstract class Tape(int rank)
     /// <summary>Where operands lie on different tapes, the one of highest rank records the result.</summary>
     public int Rank => rank;
 
+    /// <summary>Whether it only identifies a model. Saved files hold such identities, so its formulas must not change.</summary>
+    public virtual bool OnlyIdentifies => false;
+
     public abstract Real Record(Operation operation, Real first, Real second, Real third, int tag = 0);
 
     /// <summary>Records a function that the library cannot look into.</summary>

@@ -19,6 +19,8 @@ internal sealed class FormulaTape() : Tape(rank: 0)
     /// <summary>Whether the model has done something that no formula shows.</summary>
     public bool IsIncomplete { get; private set; }
 
+    public override bool OnlyIdentifies => true;
+
     /// <summary>SplitMix64's finaliser, over a sum in which the order of the two counts.</summary>
     public static ulong Combine(ulong hash, ulong part)
     {
