@@ -72,7 +72,11 @@ public class VectorDistributionTests
         var along = 1 + (size - 1) * Correlation;
         var logDeterminant = Math.Log(along) + (size - 1) * Math.Log(1 - Correlation);
         var exact = -0.5 * (size * Math.Log(Math.Tau * unit * unit) + logDeterminant + 0.25 * size / along);
-        Assert.Equal(exact, MultivariateNormal(new double[size], Matrix(Correlation)).LogDensity([.. values]).Value, 0.01);
+        Assert.Equal(
+            exact,
+            MultivariateNormal(new double[size], Matrix(Correlation)).LogDensity([.. values]).Value,
+            0.01
+        );
         Assert.Equal(exact, Filter(Execution.Columns).Likelihood(Model()).LogAt(("correlation", Correlation)), 0.01);
     }
 

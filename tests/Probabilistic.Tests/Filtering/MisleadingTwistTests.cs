@@ -11,11 +11,18 @@ public class MisleadingTwistTests
     [Theory, InlineData(Proposal.Twisted, 1), InlineData(Proposal.Twisted, 2), InlineData(Proposal.TwistedBootstrap, 1)]
     public void A_twist_that_loses_a_mode_gives_way_to_the_guided_run(Proposal proposal, long seed)
     {
-        var result = new ParticleFilter { Proposal = proposal, Seed = seed }.Run(Growth(Record));
+        var result = new ParticleFilter { Proposal = proposal, Seed = seed }.Run(ReadLate(Record));
         Assert.InRange(result.LogLikelihoodError!.Value, 0.1, 1);
         Assert.Equal(Exact, result.LogLikelihood, 4 * result.LogLikelihoodError.Value);
         Assert.Equal(result.LogLikelihood, result.LogLikelihoodByStep.Sum(), 1e-6);
         Assert.Contains("far below a guided run's", result.Warnings[0]);
+    }
+
+    [Theory, InlineData(Proposal.Twisted), InlineData(Proposal.TwistedBootstrap)]
+    public void A_twist_that_can_see_the_other_mode_stays_flat(Proposal proposal)
+    {
+        var likelihood = new ParticleFilter { Proposal = proposal, Seed = 1 }.Likelihood(Growth(Record));
+        MonteCarlo.AssertMean(1, Enumerable.Range(0, 20).Select(_ => Math.Exp(likelihood.LogAt() - Exact)));
     }
 
     [Fact]
@@ -27,8 +34,8 @@ public class MisleadingTwistTests
             Paths = 100,
             Seed = 1,
         };
-        var guided = (smoother with { Proposal = Proposal.Guided }).Run(Growth(Record));
-        Assert.Equal(guided.States["state"].Mean, smoother.Run(Growth(Record)).States["state"].Mean);
+        var guided = (smoother with { Proposal = Proposal.Guided }).Run(ReadLate(Record));
+        Assert.Equal(guided.States["state"].Mean, smoother.Run(ReadLate(Record)).States["state"].Mean);
     }
 
     private static Real Next(Real state, int time) =>
@@ -41,6 +48,19 @@ public class MisleadingTwistTests
         {
             yield return Sample(Normal(Next(state, time), StateSd), out state);
             yield return Observe(Normal(state * state / 20, 1), y);
+        }
+    }
+
+    /// <summary>The same likelihood, with each reading a step after its state, where no search for modes finds it.</summary>
+    private static IEnumerable<Checkpoint> ReadLate(double[] record)
+    {
+        yield return Sample(Normal(0.3, 1), out var state);
+        foreach (var (time, y) in record.Index())
+        {
+            yield return Sample(Normal(Next(state, time), StateSd), out state);
+            yield return Observe(Normal(state, 1), double.NaN, name: "gap");
+            yield return Sample(Normal(0, 0.6), out var noise);
+            yield return Observe(Normal(state * state / 20 + noise, 0.8), y);
         }
     }
 

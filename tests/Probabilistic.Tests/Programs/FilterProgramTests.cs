@@ -22,21 +22,28 @@ public class FilterProgramTests : ProgramTests
 
     /// <summary>A summary has a bias of order 1/N, which here is well below its error.</summary>
     [Fact]
-    public void Filtered_states_are_right() => ForAll(20, stream: 2, rare: [762066], _ => true, program =>
-        {
-            var moments = Mixture.AtFixedParameter(program).Filtered();
-            var seed = program.Seed;
-            foreach (var (execution, proposal) in Settings(program))
+    public void Filtered_states_are_right() =>
+        ForAll(
+            20,
+            stream: 2,
+            rare: [762066],
+            _ => true,
+            program =>
             {
-                var filter = Filter(program, execution, proposal) with
+                var moments = Mixture.AtFixedParameter(program).Filtered();
+                var seed = program.Seed;
+                foreach (var (execution, proposal) in Settings(program))
                 {
-                    Particles = execution == Execution.Columns ? 2000 : 400,
-                };
-                Screening.AssertMeans($"{execution}, {proposal}", Figures(moments), 16, () =>
-                    Estimates(moments, (filter with { Seed = seed++ }).Run(program.Fixed))
-                );
+                    var filter = Filter(program, execution, proposal) with
+                    {
+                        Particles = execution == Execution.Columns ? 2000 : 400,
+                    };
+                    Screening.AssertMeans($"{execution}, {proposal}", Figures(moments), 16, () =>
+                        Estimates(moments, (filter with { Seed = seed++ }).Run(program.Fixed))
+                    );
+                }
             }
-        });
+        );
 
     [Fact]
     public void Smoothed_states_are_right() => ForAll(4, stream: 3, program =>

@@ -77,7 +77,8 @@ public class PosteriorProgramTests : ProgramTests
         static double ThetaAt(double place) => 2 * place / Cells - 1;
         double MassOf(int cell) => Math.Exp(Mixture.At(program, ThetaAt(cell + 0.5)).LogLikelihood);
         double[] masses = [.. Enumerable.Range(0, Cells).Select(MassOf)];
-        return random => ThetaAt(MathNet.Numerics.Distributions.Categorical.Sample(random, masses) + random.NextDouble());
+        return random =>
+            ThetaAt(MathNet.Numerics.Distributions.Categorical.Sample(random, masses) + random.NextDouble());
     }
 
     /// <summary>Puts a chain at a value and a path, as a state file does, and gives its next moves.</summary>

@@ -43,7 +43,12 @@ public abstract class ProgramTests
         if (OnlySeed is { } only)
             seeds = [only];
         else
-            Seeds.ForAll(Seeds.Any.Where(seed => suits(ProgramWriter.FromSeed(seed))), count * Multiple, stream, seeds.Add);
+            Seeds.ForAll(
+                Seeds.Any.Where(seed => suits(ProgramWriter.FromSeed(seed))),
+                count * Multiple,
+                stream,
+                seeds.Add
+            );
         Judge(seeds, ProgramWriter.FromSeed, (program, _) => check(program));
     }
 

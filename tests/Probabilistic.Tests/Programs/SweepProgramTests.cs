@@ -20,7 +20,7 @@ public class SweepProgramTests : ProgramTests
     /// <summary>The guide is fitted where the draw has spread, and the reference may lie where it has none.</summary>
     [Fact]
     public void Guides_are_invariant_where_a_normal_draw_decides_if_an_sd_is_zero() =>
-        ForAll(8, stream: 15, HasGuidedZeroSd, program =>
+        ForAll(8, stream: 15, rare: [139272], HasGuidedZeroSd, program =>
         {
             var updates = Enum.GetValues<PathUpdate>();
             foreach (var proposal in new[] { Proposal.Guided, Proposal.Twisted })

@@ -27,7 +27,8 @@ internal sealed class StepOpeners
     /// The names that never follow a reading, so that the steps on which the runs agree stay; and of those that
     /// sometimes do, the ones whose place differs between runs.
     /// </summary>
-    public HashSet<string> Names => [.. seenBeforeReading.Where(name => !seenAfterReading.Contains(name) || (runsDiffer && moving.Contains(name)))];
+    public HashSet<string> Names =>
+        [.. seenBeforeReading.Where(name => !seenAfterReading.Contains(name) || (runsDiffer && moving.Contains(name)))];
 
     public void BeginRun()
     {

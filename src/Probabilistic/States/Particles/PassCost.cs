@@ -16,6 +16,9 @@ internal static class PassCost
     private const int ScalarOperation = 8;
     private const int CoroutineCheckpoint = 600;
 
+    // The factor by which looking for other modes slows a guided stretch.
+    private const int ModeSearch = 6;
+
     // What a pass costs whatever its size, in particles. A twist is fitted afresh in each.
     private const int Overhead = 16;
     private const int TwistOverhead = 200;
@@ -44,7 +47,8 @@ internal static class PassCost
     /// How many times a guided stretch does the model's own work: it is expanded in each draw, and probed.
     /// </summary>
     public static double GuidingFactor(Shape shape) =>
-        2 + 2 * shape.Pattern.Effects.Count(effect => effect.Kind == EffectKind.Draw && effect.IsGaussian);
+        (2 + 2 * shape.Pattern.Effects.Count(effect => effect.Kind == EffectKind.Draw && effect.IsGaussian))
+        * (Folds.HasFoldedSensor(shape.Pattern) ? ModeSearch : 1);
 
     private static double OfStretch(Shape shape, Proposal proposal)
     {

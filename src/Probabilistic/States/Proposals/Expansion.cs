@@ -41,6 +41,12 @@ internal sealed class Expansion
 
     public bool MovesLinearly { get; }
 
+    /// <summary>Whether some normal observation's mean is not even piecewise linear, so that linearising it is rough.</summary>
+    public bool Bends =>
+        weighted
+            .Where(HasSteadySd)
+            .Any(effect => slopes.Any(first => slopes.Any(second => !second.Of(first.Of(values[effect.Mean])).Is(0))));
+
     public static Real Finite(Real value) => value.Is(0) ? value : Real.Apply(Operation.Finite, value);
 
     public Real Slope(Real value, int variable) => slopes[variable].Of(value);

@@ -11,7 +11,10 @@ public enum Proposal
     /// <summary>Normal draws look at the observations of their step. For precise sensors. Needs columns.</summary>
     Guided,
 
-    /// <summary>Draws and weights look at all later observations. Needs columns, and every draw to be normal.</summary>
+    /// <summary>
+    /// Draws and weights look at all later observations. Needs columns, and every draw to be normal. Where a reading
+    /// can be explained in two ways, or a draw only throws a switch, it is the same as <see cref="Guided"/>.
+    /// </summary>
     Twisted,
 
     /// <summary>

@@ -11,7 +11,7 @@ internal static class ProposalExtensions
                 proposal.Objection(executor.Recording) is { } objection
                     ? throw new ModelException(objection)
                     : new GaussianProposal(
-                        proposal == Proposal.Guided ? null : new Twist(executor),
+                        proposal == Proposal.Guided ? null : Twist.Of(executor),
                         guides: proposal != Proposal.TwistedBootstrap
                     );
 

@@ -1,4 +1,5 @@
 using Probabilistic.Engine;
+using Probabilistic.Modelling;
 
 namespace Probabilistic.States;
 
@@ -7,6 +8,10 @@ namespace Probabilistic.States;
 /// stretch. It comes from a backward information pass about the most probable path, which Gauss–Newton steps find, as
 /// in an iterated extended smoother. It depends on the parameters and the data alone, and is exact on a linear model.
 /// </summary>
+/// <remarks>
+/// A twist would starve any mode but that of its path. So there is none where a draw only throws a switch, which no
+/// slope shows, and it is flat where a reading on the path can be explained in two ways. A guided filter is left.
+/// </remarks>
 internal sealed class Twist
 {
     private const int MostRounds = 40;
@@ -16,13 +21,15 @@ internal sealed class Twist
     private readonly RecordedModel recording;
     private readonly TwistStage[] stages;
     private readonly (StretchKernel Kernel, int Shocks, bool IsLinear, bool IsGaussian)[] programs;
+    private readonly StretchKernel?[] rivalTests;
     private double[]? fittedAt;
 
-    public Twist(ColumnExecutor executor)
+    private Twist(ColumnExecutor executor)
     {
         this.executor = executor;
         recording = executor.Recording;
         programs = [.. recording.Shapes.Select(Compile)];
+        rivalTests = [.. recording.Shapes.Select(CompileRivalTest)];
         stages =
         [
             .. Enumerable
@@ -44,6 +51,10 @@ internal sealed class Twist
     /// shocks on the path.
     /// </summary>
     public ReadOnlySpan<double> Coefficients(int stretch) => stages[stretch].Future;
+
+    /// <summary>Null for a model with a switch.</summary>
+    public static Twist? Of(ColumnExecutor executor) =>
+        executor.Recording.Shapes.Any(shape => HasSwitch(executor.Recording, shape)) ? null : new Twist(executor);
 
     public void Fit()
     {
@@ -72,12 +83,49 @@ internal sealed class Twist
             height = tried;
         }
 
+        var hasRival = Enumerable.Range(0, stages.Length).Any(HasRival);
         foreach (var stage in stages)
-            stage.PublishShocks();
+            if (hasRival)
+                Array.Clear(stage.Future);
+            else
+                stage.PublishShocks();
         fittedAt = [.. executor.Engine.Values];
     }
 
-    private (StretchKernel, int, bool, bool) Compile(Shape shape)
+    /// <summary>Whether some draw matters to the readings or the next state, but none of them has a slope in it.</summary>
+    private static bool HasSwitch(RecordedModel recording, Shape shape)
+    {
+        var (builder, values, variables) = Play(recording, shape);
+        Real[] effects = [values.LogLikelihood, .. values.NextState];
+        Real[] symbols = [.. effects.Select(effect => effect.Resolved).Where(effect => !effect.IsPlain)];
+        bool Matters(Degree[] degrees) => symbols.Any(symbol => degrees[symbol.Node] != Degree.Constant);
+        return variables[shape.StateCount..]
+            .Where(shock => Matters(Degrees.Of(builder.Graph, [shock])))
+            .Select(shock => Differentiator.In(builder.Graph, shock))
+            .Any(slope => symbols.All(symbol => slope.Of(symbol).Is(0)));
+    }
+
+    /// <summary>Null for a shape in which no second mode is looked for.</summary>
+    private StretchKernel? CompileRivalTest(Shape shape)
+    {
+        var draws = GaussianProposal.Guidable(shape.Pattern);
+        if (draws.Length < programs[shape.Number].Shocks || !Folds.HasFoldedSensor(shape.Pattern))
+            return null;
+        var builder = new StretchBuilder(recording, shape, scalarState: true);
+        Real[] shocks = [.. draws.Select(_ => builder.Extra())];
+        var fitter = new ShockFitter(builder, ReferencePin.None, draws, shape: null);
+        return builder.Compile([fitter.HasRival(shocks).Indicator]);
+    }
+
+    private bool HasRival(int stretch) =>
+        rivalTests[recording.ShapeOf(stretch).Number]?.Bind(recording[stretch].Use, stages[stretch].Point).Scalar(0)
+        > 0;
+
+    /// <summary>Plays a shape with its state and its shocks as scalar variables, in that order.</summary>
+    private static (StretchBuilder Builder, StretchValues Values, List<Real> Variables) Play(
+        RecordedModel recording,
+        Shape shape
+    )
     {
         var builder = new StretchBuilder(recording, shape, scalarState: true);
         List<Real> variables = [.. builder.State];
@@ -88,6 +136,12 @@ internal sealed class Twist
                 return earlier[draw.Mean] + earlier[draw.Sd] * variables[^1];
             }
         );
+        return (builder, values, variables);
+    }
+
+    private (StretchKernel, int, bool, bool) Compile(Shape shape)
+    {
+        var (builder, values, variables) = Play(recording, shape);
         var expansion = new Expansion(builder, values, [.. variables]);
         int[] all = [.. Enumerable.Range(0, variables.Count)];
         IEnumerable<Real> derivatives =

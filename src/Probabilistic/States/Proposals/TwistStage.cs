@@ -20,6 +20,8 @@ internal sealed class TwistStage(int states, int shocks, int outputs, bool isGau
     /// <summary>The log-twist at the next state: center, slope and curvature. Then the shocks that lead there.</summary>
     public double[] Future { get; } = new double[outputs * (outputs + 2) + shocks];
 
+    public ReadOnlySpan<double> Point => present.AsSpan(0, size);
+
     public ReadOnlySpan<double> Next => present.AsSpan(size, outputs);
 
     public ReadOnlySpan<double> TrialNext => trial.AsSpan(size, outputs);
