@@ -15,7 +15,7 @@ public class LinearProgramTests : ProgramTests
 
     [Fact]
     public void Every_exact_route_agrees_with_the_textbook() =>
-        ForSeeds(80, rare: [706, 803, 2995], LinearWriter.FromSeed, (program, findings) =>
+        ForSeeds(80, rare: [600, 706, 736, 803, 2995], LinearWriter.FromSeed, (program, findings) =>
         {
             var exact = Figures(program, rounding: null);
             List<Dictionary<string, Figure>> rounded = [Figures(program, rounding: 0)];

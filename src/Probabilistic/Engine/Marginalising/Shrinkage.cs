@@ -42,7 +42,8 @@ internal sealed class Shrinkage
     /// <summary>A value's loadings afterwards, given those before and its covariance with what was read.</summary>
     public Real[] Of(Real[] loadings, Real covariance)
     {
-        if (covariance.Is(0))
+        // A value that is uncorrelated only by cancellation must still be reflected with the others.
+        if (pivot < 0 || (covariance.Is(0) && loadings[pivot].Is(0)))
             return loadings;
         Real[] after = [.. loadings];
         if (reflection is not var (isBlind, length, divisor))
