@@ -15,6 +15,7 @@ root.Subcommands.Add(EmpsCommand.Create());
 root.Subcommands.Add(TrackingCommand.Create());
 root.Subcommands.Add(MixingCommand.Create());
 root.Subcommands.Add(CorrelatedCommand.Create());
+root.Subcommands.Add(SmcSquaredCommand.Create());
 
 try
 {

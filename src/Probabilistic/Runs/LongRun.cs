@@ -69,7 +69,11 @@ internal static class LongRun
                         && !cancellation.IsCancellationRequested
                         && Stopwatch.GetElapsedTime(began) < Round
                     )
+                    {
                         task.Iterate();
+                        job.Monitor?.AfterIteration?.Invoke();
+                    }
+
                     return task;
                 });
                 var finished = tasks.All(task => task.Done == task.Total);

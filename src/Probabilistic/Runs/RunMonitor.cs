@@ -11,6 +11,9 @@ public sealed class RunMonitor : IObservable<RunProgress>, IDisposable
 {
     private readonly ISubject<RunProgress> reports = Subject.Synchronize(new Subject<RunProgress>());
 
+    /// <summary>Reports go by the clock, and this does not, so a test can stop a run at a set place.</summary>
+    internal Action? AfterIteration { get; init; }
+
     /// <inheritdoc/>
     public IDisposable Subscribe(IObserver<RunProgress> observer) => reports.AsObservable().Subscribe(observer);
 

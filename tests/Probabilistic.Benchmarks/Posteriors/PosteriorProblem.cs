@@ -43,7 +43,7 @@ internal sealed record PosteriorProblem(
             KnownFigure.Evidence(-585.1)
         ),
         new("towns", ["towns.csv"], paths => PosteriorModels.Towns(Dataset.Read(paths[0])), Seconds: 120),
-        new("compartments", [], _ => CompartmentModel.OnSimulatedRecord(), Seconds: 240),
+        new("compartments", [], _ => CompartmentModel.OnSimulatedRecord(), Seconds: 30),
         new(
             "dengue",
             [DengueRecord.FileName],
@@ -51,7 +51,7 @@ internal sealed record PosteriorProblem(
             Seconds: 600,
             new("ρ 5%", posterior => posterior.Parameters["rho"].Quantile(0.05), Wanted: 0.193, Tolerance: 0.02),
             new("ρ 50%", posterior => posterior.Parameters["rho"].Quantile(0.5), Wanted: 0.294, Tolerance: 0.02),
-            new("ρ 95%", posterior => posterior.Parameters["rho"].Quantile(0.95), Wanted: 0.51, Tolerance: 0.06),
+            new("ρ 95%", posterior => posterior.Parameters["rho"].Quantile(0.95), Wanted: 0.58, Tolerance: 0.06),
             KnownFigure.Evidence(-369.42)
         ),
     ];

@@ -35,15 +35,15 @@ public class DistributionCornerTests
     {
         foreach (var (make, legal, illegal) in Arguments)
         {
-            Assert.True(double.IsFinite(Evaluation.LogDensities(make, legal, [1], execution)[0]));
+            Assert.True(double.IsFinite(Evaluated.LogDensities(make, legal, [1], execution)[0]));
             for (var index = 0; index < legal.Length; index++)
                 foreach (var bad in new[] { illegal[index], double.NaN })
                 {
                     double[] arguments = [.. legal[..index], bad, .. legal[(index + 1)..]];
                     Assert.All(
                         [
-                            Evaluation.Draws(make, arguments, 1, execution)[0],
-                            Evaluation.LogDensities(make, arguments, [1], execution)[0],
+                            Evaluated.Draws(make, arguments, 1, execution)[0],
+                            Evaluated.LogDensities(make, arguments, [1], execution)[0],
                         ],
                         result => Assert.Equal(double.NaN, result)
                     );
@@ -92,10 +92,10 @@ public class DistributionCornerTests
         ];
         foreach (var (make, arguments, value) in certain)
         {
-            Assert.Equal([value], Evaluation.Draws(make, arguments, 100, execution).Distinct());
+            Assert.Equal([value], Evaluated.Draws(make, arguments, 100, execution).Distinct());
             Assert.Equal(
                 [double.NegativeInfinity, 0, double.NegativeInfinity],
-                Evaluation.LogDensities(make, arguments, [value - 1, value, value + 1], execution)
+                Evaluated.LogDensities(make, arguments, [value - 1, value, value + 1], execution)
             );
         }
     }
@@ -107,11 +107,11 @@ public class DistributionCornerTests
             AssertMoments(
                 trials * chance,
                 trials * chance * (1 - chance),
-                Evaluation.Draws(x => Binomial(x[0], x[1]), [trials, chance], Count, execution)
+                Evaluated.Draws(x => Binomial(x[0], x[1]), [trials, chance], Count, execution)
             );
-        AssertMoments(1e-3, 1e-3, Evaluation.Draws(x => Binomial(x[0], x[1]), [1e9, 1e-12], 10 * Count, execution));
-        AssertMoments(1e9, 1e9, Evaluation.Draws(x => Poisson(x[0]), [1e9], Count, execution));
-        AssertMoments(20, 100, Evaluation.Draws(x => NegativeBinomial(x[0], x[1]), [5, 0.2], Count, execution));
+        AssertMoments(1e-3, 1e-3, Evaluated.Draws(x => Binomial(x[0], x[1]), [1e9, 1e-12], 10 * Count, execution));
+        AssertMoments(1e9, 1e9, Evaluated.Draws(x => Poisson(x[0]), [1e9], Count, execution));
+        AssertMoments(20, 100, Evaluated.Draws(x => NegativeBinomial(x[0], x[1]), [5, 0.2], Count, execution));
     }
 
     [Fact]
@@ -130,10 +130,10 @@ public class DistributionCornerTests
     [Theory, MemberData(nameof(Executors))]
     public void A_beta_with_tiny_shapes_stays_in_range(Execution execution)
     {
-        var draws = Evaluation.Draws(x => Beta(x[0], x[1]), [1e-5, 3e-5], Count, execution);
+        var draws = Evaluated.Draws(x => Beta(x[0], x[1]), [1e-5, 3e-5], Count, execution);
         Assert.All(draws, draw => Assert.InRange(draw, 0, 1));
         MonteCarlo.AssertMean(0.25, draws);
-        Assert.All(Evaluation.LogDensities(x => Beta(x[0], x[1]), [1e-5, 3e-5], draws, execution), density =>
+        Assert.All(Evaluated.LogDensities(x => Beta(x[0], x[1]), [1e-5, 3e-5], draws, execution), density =>
             Assert.True(double.IsFinite(density))
         );
     }
@@ -143,7 +143,7 @@ public class DistributionCornerTests
     {
         const double Edge = 50,
             Mean = Edge + 1 / Edge - 2 / (Edge * Edge * Edge) + 10 / (Edge * Edge * Edge * Edge * Edge);
-        MonteCarlo.AssertMean(Mean, Evaluation.Draws(x => TruncatedNormal(0, 1, min: x[0]), [Edge], Count, execution));
+        MonteCarlo.AssertMean(Mean, Evaluated.Draws(x => TruncatedNormal(0, 1, min: x[0]), [Edge], Count, execution));
         Assert.Equal(-Mean, TruncatedNormal(0, 1, max: -Edge).Center.Value, 1e-8);
     }
 

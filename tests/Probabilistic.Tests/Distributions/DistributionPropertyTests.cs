@@ -17,7 +17,7 @@ public class DistributionPropertyTests
             var (distribution, count) = (member.Plain, member.Arguments.Length == 0 ? 3000 : 20_000);
             foreach (var execution in Both)
             {
-                double[] draws = [.. Evaluation.Draws(member.Make, member.Arguments, count, execution).Order()];
+                double[] draws = [.. Evaluated.Draws(member.Make, member.Arguments, count, execution).Order()];
                 Assert.InRange(draws[0], member.Min, member.Max);
                 Assert.InRange(draws[^1], member.Min, member.Max);
 
@@ -58,13 +58,12 @@ public class DistributionPropertyTests
     [Theory, MemberData(nameof(Families))]
     public void The_density_and_the_center_match_an_oracle(string family) => ForAll(family, 20, member =>
         {
-            var values = Evaluation.Draws(member.Make, member.Arguments, 20, Execution.Coroutines);
+            var values = Evaluated.Draws(member.Make, member.Arguments, 20, Execution.Coroutines);
             foreach (var execution in Both)
-                Assert.All(
-                    values.Zip(Evaluation.LogDensities(member.Make, member.Arguments, values, execution)),
-                    pair => Evaluation.AssertClose(member.LogDensity(pair.First), pair.Second, 1e-9)
+                Assert.All(values.Zip(Evaluated.LogDensities(member.Make, member.Arguments, values, execution)), pair =>
+                    Evaluated.AssertClose(member.LogDensity(pair.First), pair.Second, 1e-9)
                 );
-            Evaluation.AssertClose(member.Center, member.Plain.Center.Value, 1e-9);
+            Evaluated.AssertClose(member.Center, member.Plain.Center.Value, 1e-9);
         });
 
     [Theory, MemberData(nameof(Families))]
@@ -82,7 +81,7 @@ public class DistributionPropertyTests
                 .. between,
             ];
             foreach (var execution in Both)
-                Assert.All(Evaluation.LogDensities(member.Make, member.Arguments, outside, execution), density =>
+                Assert.All(Evaluated.LogDensities(member.Make, member.Arguments, outside, execution), density =>
                     Assert.Equal(double.NegativeInfinity, density)
                 );
         });
@@ -91,10 +90,10 @@ public class DistributionPropertyTests
     public void Both_executors_make_the_same_draws(string family) =>
         ForAll(family, 4, member =>
             Assert.All(
-                Evaluation
+                Evaluated
                     .Draws(member.Make, member.Arguments, 300, Execution.Coroutines)
-                    .Zip(Evaluation.Draws(member.Make, member.Arguments, 300, Execution.Columns)),
-                pair => Evaluation.AssertClose(pair.First, pair.Second)
+                    .Zip(Evaluated.Draws(member.Make, member.Arguments, 300, Execution.Columns)),
+                pair => Evaluated.AssertClose(pair.First, pair.Second)
             )
         );
 
@@ -111,15 +110,15 @@ public class DistributionPropertyTests
                 return;
             }
 
-            double[] cuts = [.. Evaluation.Draws(member.Make, member.Arguments, 6, Execution.Coroutines).Order()];
+            double[] cuts = [.. Evaluated.Draws(member.Make, member.Arguments, 6, Execution.Coroutines).Order()];
             foreach (var execution in Both)
             {
-                var below = Evaluation.Of(
+                var below = Evaluated.Of(
                     x => distribution.LogCdf(x[0]),
                     execution,
                     [.. cuts, member.Min - 1, member.Max]
                 );
-                var above = Evaluation.Of(
+                var above = Evaluated.Of(
                     x => distribution.LogSurvival(x[0]),
                     execution,
                     [.. cuts, member.Min - 1, member.Max]

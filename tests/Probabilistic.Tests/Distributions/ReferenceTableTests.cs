@@ -17,7 +17,7 @@ public class ReferenceTableTests
         foreach (var execution in (Execution[])[Execution.Coroutines, Execution.Columns])
         {
             double[][] inputs = [.. row.Point.Select(number => new[] { number })];
-            var got = Evaluation.Of(x => row.Compute(kind, x), execution, inputs)[0];
+            var got = Evaluated.Of(x => row.Compute(kind, x), execution, inputs)[0];
 
             // A plain tail that is nearly certain must keep the digits of its complement.
             var floor = kind == Kind.Density || row.Form.Length > 0 ? 1 : 1e-290;

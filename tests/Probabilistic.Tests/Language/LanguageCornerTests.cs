@@ -7,7 +7,7 @@ public class LanguageCornerTests
     {
         double[] inputs = [1, -1, 0.3, 1e17];
         foreach (var divisor in (double[])[0.1, -3, double.PositiveInfinity])
-            Assert.Equal(inputs.Select(x => x % divisor), Evaluation.Of(x => x[0] % divisor, execution, inputs));
+            Assert.Equal(inputs.Select(x => x % divisor), Evaluated.Of(x => x[0] % divisor, execution, inputs));
     }
 
     [Fact]

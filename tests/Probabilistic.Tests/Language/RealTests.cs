@@ -62,8 +62,8 @@ public class RealTests
     {
         var (ours, plain) = Formulas[name];
         foreach (var execution in new[] { Execution.Columns, Execution.Coroutines })
-            Assert.All(Inputs.Zip(Evaluation.Of(x => ours(x[0]), execution, Inputs)), pair =>
-                Evaluation.AssertClose(plain(pair.First), pair.Second, 1e-13)
+            Assert.All(Inputs.Zip(Evaluated.Of(x => ours(x[0]), execution, Inputs)), pair =>
+                Evaluated.AssertClose(plain(pair.First), pair.Second, 1e-13)
             );
     }
 

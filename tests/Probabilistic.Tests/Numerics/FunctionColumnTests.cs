@@ -106,7 +106,7 @@ public class FunctionColumnTests
                 double.NaN,
             }
         )
-        foreach (var (x, power) in bases.Zip(Evaluation.Of(x => Pow(x[0], exponent), Execution.Columns, bases)))
+        foreach (var (x, power) in bases.Zip(Evaluated.Of(x => Pow(x[0], exponent), Execution.Columns, bases)))
             StatedError.AssertWithin(Operation.Pow, [x, exponent], power);
     }
 
@@ -114,7 +114,7 @@ public class FunctionColumnTests
     public void A_whole_power_of_a_whole_number_is_exact() =>
         Assert.Equal(
             [1, 243, 1000, 16807],
-            Evaluation.Of(x => Pow(x[0], x[1]), Execution.Columns, [7, 3, 10, 7], [0, 5, 3, 5])
+            Evaluated.Of(x => Pow(x[0], x[1]), Execution.Columns, [7, 3, 10, 7], [0, 5, 3, 5])
         );
 
     [Theory, InlineData(40, true), InlineData(40, false), InlineData(1e15, true)]
@@ -140,8 +140,8 @@ public class FunctionColumnTests
     [InlineData(123.4, 469.3360974421906, 4.8113737751162775)]
     public void The_gamma_functions_are_within_their_stated_errors(double x, double logGamma, double digamma)
     {
-        Evaluation.AssertClose(logGamma, OnColumns(Operation.LogGamma, [x])[0], 2e-14);
-        Evaluation.AssertClose(digamma, OnColumns(Operation.Digamma, [x])[0], StatedError.OfDigamma);
+        Evaluated.AssertClose(logGamma, OnColumns(Operation.LogGamma, [x])[0], 2e-14);
+        Evaluated.AssertClose(digamma, OnColumns(Operation.Digamma, [x])[0], StatedError.OfDigamma);
     }
 
     [Theory]
@@ -190,11 +190,11 @@ public class FunctionColumnTests
             counts = [.. trials.Select(_ => count)];
         Assert.Equal(
             OnColumns(Operation.PoissonLogMass, counts, trials),
-            Evaluation.Of(x => Real.Apply(Operation.PoissonLogMass, count, x[0]), Execution.Columns, trials)
+            Evaluated.Of(x => Real.Apply(Operation.PoissonLogMass, count, x[0]), Execution.Columns, trials)
         );
         Assert.Equal(
             OnColumns(Operation.BinomialLogMass, counts, trials, chances),
-            Evaluation.Of(
+            Evaluated.Of(
                 x => Real.Apply(Operation.BinomialLogMass, count, x[0], x[1]),
                 Execution.Columns,
                 trials,
@@ -203,7 +203,7 @@ public class FunctionColumnTests
         );
         Assert.Equal(
             OnColumns(Operation.BinomialLogMass, counts, [.. trials.Select(_ => 44.5)], chances),
-            Evaluation.Of(x => Real.Apply(Operation.BinomialLogMass, count, 44.5, x[0]), Execution.Columns, chances)
+            Evaluated.Of(x => Real.Apply(Operation.BinomialLogMass, count, 44.5, x[0]), Execution.Columns, chances)
         );
     }
 
@@ -253,7 +253,7 @@ public class FunctionColumnTests
         ];
 
     private static double[] OnColumns(Operation operation, params double[][] columns) =>
-        Evaluation.Of(
+        Evaluated.Of(
             x => Real.Apply(operation, x[0], x.ElementAtOrDefault(1), x.ElementAtOrDefault(2)),
             Execution.Columns,
             columns

@@ -71,7 +71,7 @@ public class KernelTests
         [
             .. from third in thirds from second in seconds from first in Awkward select new[] { first, second, third },
         ];
-        var results = Evaluation.Of(
+        var results = Evaluated.Of(
             x => Real.Apply(operation, x[0], x[1], x[2]),
             Execution.Columns,
             [.. Enumerable.Range(0, 3).Select(column => rows.Select(row => row[column]).ToArray())]
@@ -82,7 +82,7 @@ public class KernelTests
     [Fact]
     public void A_constant_operand_is_held_across_the_column()
     {
-        var results = Evaluation.Of(x => If(x[0] < 0.4, 3 - x[0], Pow(2, x[0])), Execution.Columns, Awkward);
+        var results = Evaluated.Of(x => If(x[0] < 0.4, 3 - x[0], Pow(2, x[0])), Execution.Columns, Awkward);
         Assert.All(Awkward.Zip(results), pair =>
         {
             if (pair.First < 0.4)

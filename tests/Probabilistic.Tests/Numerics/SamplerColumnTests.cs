@@ -53,7 +53,7 @@ public unsafe class SamplerColumnTests
         double[] shapes = Mixed(2, 1e-6, 1e11),
             draws = Draws(Operation.GammaNoise, shapes, shapes);
         foreach (var (slot, draw) in draws.Index())
-            Evaluation.AssertClose(Samplers.LogGamma(shapes[slot], Stream, slot), draw, 1e-13);
+            Evaluated.AssertClose(Samplers.LogGamma(shapes[slot], Stream, slot), draw, 1e-13);
         Assert.All([50, 1], block => Assert.Equal(draws, Draws(Operation.GammaNoise, shapes, shapes, block)));
     }
 

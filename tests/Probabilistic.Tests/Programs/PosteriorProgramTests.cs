@@ -90,12 +90,12 @@ public class PosteriorProgramTests : ProgramTests
         var job = sampler.Begin(program.Model, default);
         var engine = new ModelEngine(job.Model);
         var state = new ChainState();
-        var setting = new ChainSetting(sampler, engine, new ParameterSpace(job.Model), job.Random, Threads: 1);
+        var setting = new ChainSetting(sampler, new Target(job.Model), job.Random, Threads: 1);
         var chain = new GibbsChain(sampler, setting, state);
         (double, Trajectory) Move(int _)
         {
             chain.Iterate();
-            return (state.Point!.Values[0], state.Path!);
+            return (state.Current!.Point!.Values[0], state.Path!);
         }
 
         return (theta, path) =>

@@ -103,8 +103,7 @@ public class ChainTests
     public void CancellingGivesTheDrawsSoFar(Method method, Execution execution)
     {
         var sampler = Brief(method, execution) with { Chains = 1, Iterations = 1_000_000, WarmUp = 0 };
-        using var model = new Interrupted(Free(), 2000);
-        var partial = sampler.Run(model, model.Token);
+        var partial = sampler.RunFor(Free(), iterations: 200)!;
         Assert.False(partial.IsComplete);
         Assert.Contains("cancelled", partial.Warnings[0]);
         var draws = partial.Parameters["q"].Draws;
@@ -112,13 +111,8 @@ public class ChainTests
     }
 
     [Theory, InlineData(Method.Pmmh), InlineData(Method.Gibbs)]
-    public void CancellingInWarmUpThrows(Method method)
-    {
-        using var model = new Interrupted(Free(), 500);
-        Assert.Throws<OperationCanceledException>(() =>
-            (Brief(method) with { WarmUp = 1_000_000 }).Run(model, model.Token)
-        );
-    }
+    public void CancellingInWarmUpThrows(Method method) =>
+        Assert.Null((Brief(method) with { WarmUp = 1_000_000 }).RunFor(Free(), iterations: 50));
 
     [Fact]
     public void BadOptionsAreNamed()

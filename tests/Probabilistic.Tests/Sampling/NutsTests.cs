@@ -54,17 +54,23 @@ public class NutsTests
     /// <summary>
     /// The gradient is of a narrower density, so only the weights of a trajectory's points can make it right.
     /// </summary>
-    [Theory, InlineData(true, 0), InlineData(true, 3), InlineData(false, 0)]
-    public void A_wrong_gradient_costs_no_exactness_unless_the_weights_are_left_out(bool isWeighted, int freeDoublings)
+    [Theory, InlineData(true), InlineData(false)]
+    public void A_wrong_gradient_costs_no_exactness_unless_the_weights_are_left_out(bool isWeighted)
     {
         const double Precision = 1.5;
-        Slope Target(double[] x) => new(x, -(isWeighted ? 1 : Precision) * x[0] * x[0] / 2, [-Precision * x[0]]);
+        Evaluation Target(double[] x) =>
+            new(x)
+            {
+                Point = new Point(x, x, [], [], LogPrior: 0, LogJacobian: 0),
+                LogLikelihood = -(isWeighted ? 1 : Precision) * x[0] * x[0] / 2,
+                Gradient = [-Precision * x[0]],
+            };
         var random = new RandomSequence(RandomStream.FromSeed(1));
         var position = Target([0]);
         var squares = new double[30_000];
         for (var move = 0; move < squares.Length; move++)
         {
-            position = new NoUTurn(Target, new Metric([1], []), stepSize: 0.4, random) { FreeDoublings = freeDoublings }
+            position = new NoUTurn(Target, new Metric([1], []), stepSize: 0.4, random)
                 .Move(position, mostDoublings: 10)
                 .To;
             squares[move] = position.Position[0] * position.Position[0];
@@ -87,14 +93,11 @@ public class NutsTests
             yield return Observe(Normal(under * about, 1), 2, name: "y");
         }
 
-        var model = new Nuts().Begin(Nested(), default).Model;
-        var density = new PosteriorDensity(model, new ParameterSpace(model));
+        var target = Nested().Target();
         double[] free = [0.4, -0.7, 1.3];
         double Height(int index, double step) =>
-            density
-                .Measure([.. free.Select((value, place) => place == index ? value + step : value)], default)
-                .Member.LogPosterior;
-        foreach (var (index, slope) in new PosteriorGradient(density).At(free)!.Gradient.Index())
+            target.At([.. free.Select((value, place) => place == index ? value + step : value)], default).LogPosterior;
+        foreach (var (index, slope) in target.WithGradientAt(free).Gradient!.Index())
             Assert.Equal((Height(index, 1e-5) - Height(index, -1e-5)) / 2e-5, slope, 1e-4);
     }
 

@@ -7,7 +7,7 @@ public class SamplerChoiceTests
     public void The_Nile_is_sampled_on_the_Kalman_likelihood()
     {
         var posterior = Cases.Nile().Posterior(seed: 1);
-        AssertSays(posterior, "Metropolis–Hastings on the exact Kalman likelihood", "linear-Gaussian");
+        AssertSays(posterior, "the no-U-turn sampler on the exact Kalman likelihood", "linear-Gaussian");
         AssertMoments(1535, 966, posterior.Parameters["q"], rounding: 0.5);
         AssertMoments(15306, 2778, posterior.Parameters["r"], rounding: 0.5);
         Assert.Equal(101, posterior.States["level"].Mean.Count);
@@ -18,7 +18,7 @@ public class SamplerChoiceTests
     public void A_model_without_draws_needs_no_filter_and_its_seed_repeats_it()
     {
         var posterior = Cases.LastFactor(asParameter: true).Posterior(seed: 1);
-        AssertSays(posterior, "Metropolis–Hastings on the exact likelihood", "no draws");
+        AssertSays(posterior, "the no-U-turn sampler on the exact likelihood", "no draws");
         AssertMoments(5.0 / 6, Math.Sqrt(5.0 / 36 / 13), posterior.Parameters["p"]);
         Assert.Equal(
             posterior.Parameters["p"].Draws,

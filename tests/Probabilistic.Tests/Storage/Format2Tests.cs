@@ -56,7 +56,7 @@ public sealed class Format2Tests : FolderTest
     public void A_sampler_that_loses_its_replay_at_every_break_reaches_the_posterior(string name)
     {
         var sampler = Chains[name] with { StateFile = In("state"), Seed = 7, Threads = 1 };
-        var posterior = InLegs(sampler, firstLeg: 200);
+        var posterior = InLegs(sampler, firstLeg: 2);
         KeptStateTests.AssertExact(name, posterior);
 
         var again = sampler.Run(Level());
@@ -86,11 +86,11 @@ public sealed class Format2Tests : FolderTest
             Seed = 7,
             Threads = 1,
         };
-        var posterior = InLegs(sampler, firstLeg: 100, Model());
+        var posterior = InLegs(sampler, firstLeg: 2, Model());
         var mean = posterior.Parameters["mean"];
         Assert.Equal(800, mean.Draws.Count);
         Assert.InRange(Migration.ReadState(In("state")).Chains![0].Thin ?? 1, 2, 128);
-        Assert.InRange(Mixing.Shortfall(posterior.Record), 0, 1);
+        Assert.InRange(Mixing.Shortfall(posterior.Record, Posterior.Marginals(posterior.Record)), 0, 1);
         Assert.Equal(1, mean.Mean, 4.5 * Math.Sqrt(2.0 / 3 / mean.Ess));
         Assert.Equal(-1.5 - 0.5 * Math.Log(3 * Math.Tau), posterior.LogEvidence, 4.5 * posterior.LogEvidenceError);
         Assert.Equal(mean.Draws, sampler.Run(Model()).Parameters["mean"].Draws);
@@ -107,14 +107,12 @@ public sealed class Format2Tests : FolderTest
     public void A_tuned_chain_goes_on_without_a_second_warm_up()
     {
         File.Copy(Kept(2, "pmmh.state"), In("state"));
-        using var whole = new Interrupted(Level(), after: 0);
-        using var rest = new Interrupted(Level(), after: 0);
         var sampler = Chains["pmmh"] with { Seed = 7, Threads = 1 };
-        sampler.Run(whole);
-        (sampler with { StateFile = In("state") }).Run(rest);
+        var whole = sampler.RunCounted(Level()).Iterations;
+        var rest = (sampler with { StateFile = In("state") }).RunCounted(Level()).Iterations;
 
-        // Each move reads the model once, and each of two warm-ups is 600 moves.
-        Assert.InRange(whole.Readings - rest.Readings, 1200, int.MaxValue);
+        // Each of two warm-ups is 600 moves.
+        Assert.InRange(whole - rest, 1200, int.MaxValue);
     }
 
     internal static IEnumerable<string> Members() =>
@@ -159,7 +157,9 @@ public sealed class Format2Tests : FolderTest
             using var leg = new Interrupted(model ?? Level(), length);
             try
             {
-                result = algorithm.Run(leg, leg.Token);
+                result = algorithm is SamplingAlgorithm sampler
+                    ? sampler.RunFor(model ?? Level(), length) as TResult
+                    : algorithm.Run(leg, leg.Token);
             }
             catch (OperationCanceledException)
             {

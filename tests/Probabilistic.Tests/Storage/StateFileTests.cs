@@ -100,23 +100,7 @@ public sealed class StateFileTests : IDisposable
 
     private void AssertResumes(SamplingAlgorithm sampler, IEnumerable<Checkpoint> model)
     {
-        using var counted = new Interrupted(model, after: 0);
-        var unbroken = sampler.Run(counted);
-        var (legs, resumed) = (0, (Posterior?)null);
-        for (; resumed?.IsComplete != true && legs < 50; legs++)
-        {
-            using var leg = new Interrupted(model, counted.Readings / 10);
-            try
-            {
-                resumed = (sampler with { StateFile = StateFile }).Run(leg, leg.Token);
-            }
-            catch (OperationCanceledException)
-            {
-                // Still in warm-up, which is saved all the same.
-            }
-        }
-
-        Assert.InRange(legs, 3, 49);
-        AssertSameBits(unbroken, resumed!);
+        var (unbroken, iterations) = sampler.RunCounted(model);
+        AssertSameBits(unbroken, (sampler with { StateFile = StateFile }).RunInLegs(model, iterations / 10));
     }
 }

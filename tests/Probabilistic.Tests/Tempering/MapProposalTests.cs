@@ -27,10 +27,8 @@ public class MapProposalTests
         {
             double[] from = [random.Normal(), random.Normal()];
             var (to, kind) = proposal.Propose(from, Judged(from), random);
-            var chance =
-                omission == Omission.ChoiceOfKind
-                    ? Math.Exp(Judged(to) - Judged(from))
-                    : proposal.Chance(kind, Judged(from), Judged(to));
+            var ofKind = omission == Omission.ChoiceOfKind ? 0 : proposal.LogRatio(kind, Judged(from), Judged(to));
+            var chance = Math.Exp(Judged(to) - Judged(from) + ofKind);
             return random.Uniform() < chance ? Math.Tanh(Weight(to) - 2) - Math.Tanh(Weight(from) - 2) : 0;
         }
 
@@ -50,6 +48,27 @@ public class MapProposalTests
                     * Integrals.Normal(point[1], 0.5, 0.3)
                     / Math.Exp(mixture.LogDensity(point));
         MonteCarlo.AssertMean(1, Enumerable.Range(0, 40_000).Select(_ => Weight(mixture.Draw([0, 0], random))));
+    }
+
+    [Fact]
+    public void The_map_of_a_normal_distribution_has_its_mean_and_its_correlation()
+    {
+        var map = TriangularMap.Of(
+            new NormalFit(
+                [1, -2],
+                [
+                    [2],
+                    [3, -0.5],
+                ]
+            )
+        );
+        var random = new RandomSequence(RandomStream.FromSeed(4));
+        double[][] draws = [.. Enumerable.Range(0, 20_000).Select(_ => map.Draw([0, 0], random))];
+        var widening = (map.Freedom - 1) / (map.Freedom - 2);
+
+        MonteCarlo.AssertMean(-2, draws.Select(draw => draw[1]));
+        MonteCarlo.AssertMean(6 * widening, draws.Select(draw => (draw[0] - 1) * (draw[1] + 2)));
+        MonteCarlo.AssertMean(9.25 * widening, draws.Select(draw => (draw[1] + 2) * (draw[1] + 2)));
     }
 
     [Theory, InlineData(-3), InlineData(-0.4), InlineData(0), InlineData(2.5)]
@@ -75,8 +94,6 @@ public class MapProposalTests
         }
 
         var sample = WeightedSample.Of([.. Enumerable.Range(0, 600).Select(_ => Draw())]);
-        return MapFitting.Fit(sample, [new(0, 1), new(0, double.PositiveInfinity)], (count, job) =>
-            Workers.Map(count, 1, job)
-        );
+        return MapFitting.Fit(sample, [new(0, 1), new(0, double.PositiveInfinity)], modes: [], threads: 1);
     }
 }

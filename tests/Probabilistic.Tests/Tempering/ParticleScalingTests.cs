@@ -14,22 +14,20 @@ public class ParticleScalingTests
 
         var model = new TemperedSmc().Begin(Sensor(), default).Model;
         var usual = new FilterSize(Proposal.Bootstrap, 16);
-        var density = new PosteriorDensity(model, new ParameterSpace(model)) { Filter = usual, PrefersExact = false };
-        var setting = new TemperingSetting(density, default, Threads: 1, Budget: 1) { Chains = 1, ChainMoves = 1 };
+        var density = new PosteriorDensity(new Target(model).With(usual).With(variant: null));
+        var plan = new PosteriorPlan(new TemperedSmc(), density, default, Threads: 1);
         var random = RandomStream.FromSeed(1);
-        Member[] members =
+        Evaluation[] particles =
         [
-            .. Enumerable
-                .Range(0, 400)
-                .Select(index => density.Measure([-2 + index / 100.0], random.Child(index)).Member),
+            .. Enumerable.Range(0, 400).Select(index => density.At([-2 + index / 100.0], random.Child(index))),
         ];
-        var scaling = ParticleScaling.Fit(setting, density, members, random.Child(-1));
+        var scaling = ParticleScaling.Fit(plan, density, particles, random.Child(-1));
         Assert.True(scaling.At([-2], usual).Particles >= 4 * scaling.At([2], usual).Particles);
 
         var scaled = density with { Scaling = scaling };
         var estimates = Enumerable
             .Range(0, 4000)
-            .Select(run => scaled.Measure([-2], random.Child(-2).Child(run)).Member.LogLikelihood);
+            .Select(run => scaled.At([-2], random.Child(-2).Child(run)).LogLikelihood);
         MonteCarlo.AssertMean(Integrals.Normal(0.5, 0, Math.Sqrt(1 + Math.Exp(-4))), estimates.Select(Math.Exp));
     }
 }

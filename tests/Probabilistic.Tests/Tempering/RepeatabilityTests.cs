@@ -22,8 +22,7 @@ public sealed class RepeatabilityTests : FolderTest
     public void Threads_and_interruptions_change_no_bit(Route route)
     {
         var (sampler, model) = Of(route);
-        using var counted = new Interrupted(model, after: -1);
-        var whole = (sampler with { Threads = 1 }).Run(counted);
+        var (whole, iterations) = (sampler with { Threads = 1 }).RunCounted(model);
         Assert.Equal(
             route is Route.Nuts or Route.TemperedNuts,
             whole.Method.Contains("U-turn", StringComparison.Ordinal)
@@ -31,17 +30,7 @@ public sealed class RepeatabilityTests : FolderTest
         AssertSameBits(whole, (sampler with { Threads = 2 }).Run(model));
 
         var resumable = sampler with { Threads = 1, StateFile = In("state") };
-        var interruptions = 0;
-        Posterior? resumed = null;
-        while (resumed is not { IsComplete: true })
-        {
-            using var interrupted = new Interrupted(model, after: counted.Readings / 5);
-            resumed = RunOrNull(resumable, interrupted, interrupted.Token);
-            Assert.InRange(interruptions++, 0, 20);
-        }
-
-        Assert.InRange(interruptions, 3, 20);
-        AssertSameBits(whole, resumed);
+        AssertSameBits(whole, resumable.RunInLegs(model, iterations / 5));
     }
 
     [Theory, InlineData(Route.TunedParticles), InlineData(Route.Panel), InlineData(Route.Nuts)]
@@ -55,22 +44,6 @@ public sealed class RepeatabilityTests : FolderTest
         }
 
         AssertSameBits(sampler.Run(model), Posterior.Merge(Job(1), Job(0)));
-    }
-
-    private static Posterior? RunOrNull(
-        SamplingAlgorithm sampler,
-        IEnumerable<Checkpoint> model,
-        CancellationToken token
-    )
-    {
-        try
-        {
-            return sampler.Run(model, token);
-        }
-        catch (OperationCanceledException)
-        {
-            return null;
-        }
     }
 
     private static (SamplingAlgorithm Sampler, IEnumerable<Checkpoint> Model) Of(Route route)

@@ -49,8 +49,8 @@ public class AngleTests
         double[] angles = [3, 3.3, -3, 9.4, 3 - Math.Min(Math.PI, 20 * sd)];
         foreach (var execution in new[] { Execution.Columns, Execution.Coroutines })
             Assert.All(
-                angles.Zip(Evaluation.LogDensities(x => WrappedNormal(x[0], x[1]), [3, sd], angles, execution)),
-                pair => Evaluation.AssertClose(Math.Log(ByTurns(pair.First - 3, sd)), pair.Second)
+                angles.Zip(Evaluated.LogDensities(x => WrappedNormal(x[0], x[1]), [3, sd], angles, execution)),
+                pair => Evaluated.AssertClose(Math.Log(ByTurns(pair.First - 3, sd)), pair.Second)
             );
         Slopes.AssertMatchDifferences(x => WrappedNormal(x[0], x[1]).LogDensity(-3), 3, sd);
     }
@@ -65,7 +65,7 @@ public class AngleTests
         Assert.Equal(1, MassUpTo(reach), 1e-9);
         foreach (var execution in new[] { Execution.Columns, Execution.Coroutines })
         {
-            var draws = Evaluation.Draws(x => VonMises(x[0], x[1]), [3, concentration], 20_000, execution);
+            var draws = Evaluated.Draws(x => VonMises(x[0], x[1]), [3, concentration], 20_000, execution);
             Assert.All(draws, draw => Assert.InRange(draw, -Math.PI, Math.PI));
             GoodnessOfFit.AssertFits(draws.Select(draw => Circle.Wrap(draw - 3)), MassUpTo);
         }

@@ -59,9 +59,9 @@ public class MatrixTests
     {
         var noise = RealMatrix.OfRows([0], [1]);
         var (mean, sd, logDensity) = Step(new(RealMatrix.OfRows([0, 1], [0, 0]), noise), [1, 2], time, [0, 3]);
-        Evaluation.AssertClose(1 + 2 * time + 1.5 * time * time, mean[0]);
+        Evaluated.AssertClose(1 + 2 * time + 1.5 * time * time, mean[0]);
         Assert.Equal(1, sd[0] / Math.Sqrt(Math.Pow(time, 3) / 3), 1e-10);
-        Evaluation.AssertClose(-Math.Log(Math.Tau * time * time / Math.Sqrt(12)), logDensity);
+        Evaluated.AssertClose(-Math.Log(Math.Tau * time * time / Math.Sqrt(12)), logDensity);
 
         (mean, sd, _) = Step(new(RealMatrix.OfRows([0, 1], [-9, 0]), noise), [1, 0], time, [0, 0]);
         Assert.Equal(Math.Cos(3 * time), mean[0], 1e-9);

@@ -39,7 +39,7 @@ public class SensorLimitTests
                     chain(noise(mean, 3 * step), step, offset - 3 * step, offset + 3 * step);
                 double[] readings = [.. Enumerable.Range(-3, 7).Select(place => offset + place * step)];
                 double[] means = [.. readings.Select(_ => offset + 0.4 * step)];
-                return [.. Evaluation.Of(x => Exp(logOf(Sensor(x[0]), x[1])), execution, means, readings)];
+                return [.. Evaluated.Of(x => Exp(logOf(Sensor(x[0]), x[1])), execution, means, readings)];
             }
 
             var masses = Chances(0, 1, (sensor, reading) => sensor.LogDensity(reading));
@@ -85,8 +85,8 @@ public class SensorLimitTests
         static Distribution Sensor(Real[] x) => Mixture((1, Normal(2, x[0])), (3, Uniform(0, 4)));
         double[] sds = [0, 0, 1];
         double[] values = [2, 3, 2];
-        Assert.Equal([1, 0, 0], Evaluation.Of(x => Sensor(x).IsAtom(x[1]).Indicator, execution, sds, values));
-        var densities = Evaluation.Of(x => Exp(Sensor(x).LogDensity(x[1])), execution, sds, values);
+        Assert.Equal([1, 0, 0], Evaluated.Of(x => Sensor(x).IsAtom(x[1]).Indicator, execution, sds, values));
+        var densities = Evaluated.Of(x => Exp(Sensor(x).LogDensity(x[1])), execution, sds, values);
         Assert.Equal(0.25, densities[0], 1e-12);
         Assert.Equal(0.1875, densities[1], 1e-12);
     }
@@ -105,7 +105,7 @@ public class SensorLimitTests
         ];
         foreach (var (make, cdf, center) in forms)
         {
-            GoodnessOfFit.AssertFits(Evaluation.Draws(x => make(x[0]), [1], 1000, execution), cdf);
+            GoodnessOfFit.AssertFits(Evaluated.Draws(x => make(x[0]), [1], 1000, execution), cdf);
             Assert.Equal(center, make(1).Center.Value, 1e-9 + 1e-15 * Math.Abs(center));
         }
     }

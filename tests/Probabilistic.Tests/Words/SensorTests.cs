@@ -17,7 +17,7 @@ public class SensorTests
     public void Tails_keep_their_digits_where_the_chance_underflows(Execution execution)
     {
         void Check(double exact, Func<Real, Real> tail, double at) =>
-            Evaluation.AssertClose(exact, Evaluation.Of(x => tail(x[0]), execution, [at])[0], 1e-9);
+            Evaluated.AssertClose(exact, Evaluated.Of(x => tail(x[0]), execution, [at])[0], 1e-9);
         double Masses(Distribution counts, int from, int count) =>
             LogSum(Enumerable.Range(from, count).Select(value => counts.LogDensity(value).Value));
 
@@ -165,7 +165,7 @@ public class SensorTests
         ];
         foreach (var (make, cdf) in forms)
         {
-            var draws = Evaluation.Draws(x => make(x[0]), [1], 4000, execution);
+            var draws = Evaluated.Draws(x => make(x[0]), [1], 4000, execution);
             GoodnessOfFit.AssertFits(draws, cdf);
             Assert.All(draws[..20], draw => Assert.Equal(cdf(draw), Math.Exp(make(1).LogCdf(draw).Value), 1e-9));
         }
@@ -176,7 +176,7 @@ public class SensorTests
     public void A_limit_of_a_rounded_sensor_is_one_value_however_it_rounds(double step, double min, double max)
     {
         Distribution Sensor(Real[] x) => Normal(x[0], 1).Rounded(step).Censored(min, max);
-        var values = Evaluation.Draws(Sensor, [0.3], 2000, Execution.Columns).Distinct().ToArray();
+        var values = Evaluated.Draws(Sensor, [0.3], 2000, Execution.Columns).Distinct().ToArray();
         Assert.Equal(1, values.Sum(value => Math.Exp(Sensor([0.3]).LogDensity(value).Value)), 1e-9);
         Assert.All(values, value => Assert.Equal(value, Sensor([0.3]).AsDrawn(value).Value));
         Assert.Contains(

@@ -11,7 +11,7 @@ internal static class Slopes
             var step = 1e-6 * Math.Max(Math.Abs(at[index]), 1e-2);
             double Moved(double by) =>
                 formula([.. at.Select((value, place) => (Real)(place == index ? value + by : value))]).Value;
-            Evaluation.AssertClose((Moved(step) - Moved(-step)) / (2 * step), jacobian[0][index].Value, 2e-6);
+            Evaluated.AssertClose((Moved(step) - Moved(-step)) / (2 * step), jacobian[0][index].Value, 2e-6);
         }
     }
 
@@ -28,7 +28,7 @@ internal static class Slopes
                     new RunNoise(default)
                 );
             var step = 1e-6 * Math.Abs(at[index]);
-            Evaluation.AssertClose((Moved(step) - Moved(-step)) / (2 * step), gradient[index], 1e-4);
+            Evaluated.AssertClose((Moved(step) - Moved(-step)) / (2 * step), gradient[index], 1e-4);
         }
     }
 }

@@ -10,7 +10,7 @@ public class TableTests
     private static readonly double[] Places = [.. Points, .. Enumerable.Range(0, 50).Select(index => 0.461 * index)];
 
     private static void AssertMatches(Func<double, double> exact, Func<Real, Real> table, Execution execution) =>
-        Assert.All(Places.Zip(Evaluation.Of(x => table(x[0]), execution, Places)), pair =>
+        Assert.All(Places.Zip(Evaluated.Of(x => table(x[0]), execution, Places)), pair =>
             Assert.Equal(exact(pair.First), pair.Second, 1e-12)
         );
 

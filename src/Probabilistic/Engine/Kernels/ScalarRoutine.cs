@@ -71,6 +71,19 @@ internal sealed unsafe class ScalarRoutine
         ResultCount = function.Outputs.Length;
     }
 
+    /// <summary>Routines that compute the same are equal, so that one can be compiled for all.</summary>
+    public static IEqualityComparer<ScalarRoutine> SameCode { get; } =
+        EqualityComparer<ScalarRoutine>.Create(
+            (first, second) =>
+                first!.instructions.SequenceEqual(second!.instructions)
+                && first
+                    .constants.Select(BitConverter.DoubleToInt64Bits)
+                    .SequenceEqual(second.constants.Select(BitConverter.DoubleToInt64Bits))
+                && first.functions.SequenceEqual(second.functions)
+                && first.ResultCount == second.ResultCount,
+            routine => routine.constants.Aggregate(routine.Length, HashCode.Combine)
+        );
+
     public int Length => instructions.Length;
 
     public int ScratchCount { get; }

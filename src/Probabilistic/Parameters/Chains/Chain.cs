@@ -1,19 +1,12 @@
-using Probabilistic.Engine;
 using Probabilistic.Numerics;
 using Probabilistic.Runs;
 
 namespace Probabilistic.Parameters;
 
 /// <summary>What a chain works with, which is the same whenever it is resumed.</summary>
-internal sealed record ChainSetting(
-    SamplingAlgorithm Options,
-    ModelEngine Engine,
-    ParameterSpace Space,
-    RandomStream Random,
-    int Threads
-)
+internal sealed record ChainSetting(SamplingAlgorithm Options, Target Target, RandomStream Random, int Threads)
 {
-    public int WarmUp { get; } = Options.WarmUpFor(Space.Count);
+    public int WarmUp { get; } = Options.WarmUpFor(Target.Space.Count);
 }
 
 /// <summary>One Markov chain: it starts, moves, and keeps draws once it is warm.</summary>
@@ -38,13 +31,15 @@ internal abstract class Chain(ChainSetting setting, ChainState state) : IIterati
 
     protected ChainSetting Setting => setting;
 
-    protected ParameterSpace Space => setting.Space;
+    protected ParameterSpace Space => setting.Target.Space;
 
-    protected Point Point
+    protected Evaluation Current
     {
-        get => state.Point!;
-        set => state.Point = value;
+        get => state.Current!;
+        set => state.Current = value;
     }
+
+    protected Point Point => Current.Point!;
 
     public void Iterate()
     {

@@ -20,7 +20,7 @@ internal sealed class ChainState
     /// <summary>Whether its weights for the evidence are of a proposal that it no longer has, so that none may join them.</summary>
     public bool HasFinalWeights { get; set; }
 
-    public Point? Point { get; set; }
+    public Evaluation? Current { get; set; }
 
     public Trajectory? Path { get; set; }
 
@@ -29,8 +29,6 @@ internal sealed class ChainState
     public MarginalState? Marginal { get; set; }
 
     public GibbsState? Gibbs { get; set; }
-
-    public Member? Member { get; set; }
 
     public HamiltonianState? Hamiltonian { get; set; }
 

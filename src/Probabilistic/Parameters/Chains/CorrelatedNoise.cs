@@ -31,6 +31,20 @@ internal sealed unsafe class CorrelatedNoise(MarginalState state)
 
     public void Accept() => (state.Noise, proposed) = (proposed, state.Noise);
 
+    /// <summary>
+    /// Aims for a set sd in the log of the ratio of two successive estimates at one point. Where the estimate jumps
+    /// however little its random numbers move, the floor keeps them from freezing, which would hide the noise as bias.
+    /// </summary>
+    public void Tune(Func<double> logRatio)
+    {
+        const int Runs = 24;
+        const double WantedSd = 1.2;
+        const double Least = 0.1;
+        double[] changes = [.. Enumerable.Range(0, Runs).Select(_ => logRatio()).Where(double.IsFinite)];
+        var growth = changes.Length < Runs / 2 ? 0.5 : Math.Clamp(WantedSd / Statistics.Sd(changes), 0.5, 2);
+        state.Innovation = Math.Clamp(state.Innovation * growth, Least, 1);
+    }
+
     private Moved Propose(RandomStream stream, double innovation)
     {
         foreach (var column in proposed.Values)

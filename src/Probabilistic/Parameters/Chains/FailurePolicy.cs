@@ -1,6 +1,5 @@
-using Probabilistic.Numerics;
+using System.Runtime.ExceptionServices;
 using Probabilistic.Runs;
-using Probabilistic.States;
 
 namespace Probabilistic.Parameters;
 
@@ -25,23 +24,19 @@ internal sealed class FailurePolicy(bool rejectsFailures, ChainState chain, int 
         return record.Failures > AlwaysAllowed + MostShare * record.Acceptance.Trials;
     }
 
-    public double LogAt(Estimator estimator, Point point, RunNoise noise)
+    /// <summary>The same evaluation, unless its failure must be thrown.</summary>
+    public Evaluation Checked(Evaluation found)
     {
-        try
-        {
-            var logLikelihood = estimator.LogAt(point.Values, noise);
-            inARow = 0;
-            return logLikelihood;
-        }
-        catch (ModelException failure)
-        {
-            if (!rejectsFailures)
-                throw WithAdvice(failure);
-            var isWarm = chain.Done > 0 && chain.Done >= warmUp;
-            if (++inARow > MostInARow || (isWarm && CountIsTooMany(chain.Record, failure)))
-                throw;
-            return double.NegativeInfinity;
-        }
+        inARow = found.Failure is null ? 0 : inARow + 1;
+        if (found.Failure is not { } failure)
+            return found;
+        if (!rejectsFailures && failure is ModelException mistake)
+            throw WithAdvice(mistake);
+
+        var isWarm = chain.Done > 0 && chain.Done >= warmUp;
+        if (failure is not ModelException || inARow > MostInARow || (isWarm && CountIsTooMany(chain.Record, failure)))
+            ExceptionDispatchInfo.Throw(failure);
+        return found;
     }
 
     private static ModelException WithAdvice(ModelException failure) =>

@@ -1,3 +1,4 @@
+using Probabilistic.Engine;
 using Probabilistic.Numerics;
 using Probabilistic.Runs;
 using Probabilistic.States;
@@ -21,10 +22,11 @@ internal sealed class GibbsChain : Chain
         : base(setting, state)
     {
         this.options = options;
-        parameters = new GibbsParameters(options, setting, state);
+        var engine = new ModelEngine(setting.Target.Model);
+        parameters = new GibbsParameters(options, engine, setting, state);
         var start = Space.Start.Values;
         Sweeper NewSweeper(PathUpdate update) =>
-            new(setting.Engine, options.Kernel with { PathUpdate = update }, start, setting.Threads);
+            new(engine, options.Kernel with { PathUpdate = update }, start, setting.Threads);
         sweeper = NewSweeper(options.PathUpdate);
         if (parameters.Marginal.Length > 0)
             plainSweeper = sweeper.Update == PathUpdate.Plain ? sweeper : NewSweeper(PathUpdate.Plain);
@@ -48,14 +50,14 @@ internal sealed class GibbsChain : Chain
             return sweeper.Smc.LogLikelihood;
         }
 
-        Point = StartingPoints.Search(Space, random, LogLikelihood, sweeper.Smc.DescribeDeath);
+        Current = At(StartingPoints.Search(Space, random, LogLikelihood, sweeper.Smc.DescribeDeath));
         Path = paths[Point]!;
         State.Walk = AdaptiveWalk.Begin(Point, parameters.Marginal);
     }
 
     protected override bool Resume(PositionDocument from, RandomStream random)
     {
-        Point = Space.AtValues(from.Point);
+        Current = At(Space.AtValues(from.Point));
         Path = from.Path!;
         State.Walk = AdaptiveWalk.Begin(Point, parameters.Marginal);
         return parameters.Marginal.Length == 0;
@@ -64,7 +66,7 @@ internal sealed class GibbsChain : Chain
     protected override void Move(RandomSequence random)
     {
         var before = Path;
-        Point = parameters.GivenPath(Point, Path, random);
+        Current = At(parameters.GivenPath(Point, Path, random));
         if (plainSweeper != sweeper)
             Path = sweeper.Sweep(Point.Values, Path, random.Stream());
         if (plainSweeper is not null)
@@ -82,27 +84,23 @@ internal sealed class GibbsChain : Chain
     private void MoveMarginal(Sweeper filter, RandomSequence random)
     {
         Path = filter.Sweep(Point.Values, Path, random.Stream());
-        var presentTarget = filter.Smc.LogLikelihood + Point.LogUnconstrainedPrior;
+        var present = At(Point, filter.Smc.LogLikelihood);
 
         var walk = new AdaptiveWalk(State.Walk!, parameters.Marginal, Setting.WarmUp);
         var candidate = walk.From(Point.Unconstrained, random);
         var proposed = Space.AtUnconstrained(candidate.Unconstrained);
         var path = proposed.IsInside ? filter.Unconditional(proposed.Values, random.Stream()) : null;
-        var proposedTarget = path is null
-            ? double.NegativeInfinity
-            : filter.Smc.LogLikelihood + proposed.LogUnconstrainedPrior;
-
-        var chance = Math.Min(1, Math.Exp(proposedTarget - presentTarget + candidate.LogRatio));
-        var isAccepted = random.Uniform() < chance;
-        if (isAccepted)
-        {
-            Point = proposed;
-            Path = path!;
-        }
+        var estimate = path is null ? At(proposed) : At(proposed, filter.Smc.LogLikelihood);
+        var move = Metropolis.Move(present, estimate, candidate, random);
+        if (move.IsAccepted)
+            (Current, Path) = (estimate, path!);
 
         if (IsWarm)
-            State.Record.Acceptance = State.Record.Acceptance.With(isAccepted);
+            State.Record.Acceptance = State.Record.Acceptance.With(move.IsAccepted);
         else
-            walk.Adapt(candidate, chance, Point.Unconstrained);
+            walk.Adapt(candidate, move.Chance, Point.Unconstrained);
     }
+
+    private static Evaluation At(Point point, double logLikelihood = double.NegativeInfinity) =>
+        new(point.Unconstrained) { Point = point, LogLikelihood = logLikelihood };
 }

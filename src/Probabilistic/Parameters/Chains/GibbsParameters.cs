@@ -11,17 +11,19 @@ namespace Probabilistic.Parameters;
 internal sealed class GibbsParameters
 {
     private readonly ParameterUpdate? suppliedUpdate;
+    private readonly ModelEngine engine;
     private readonly ChainSetting setting;
     private readonly ChainState chain;
     private readonly int[] named;
 
-    public GibbsParameters(ParticleGibbs options, ChainSetting setting, ChainState chain)
+    public GibbsParameters(ParticleGibbs options, ModelEngine engine, ChainSetting setting, ChainState chain)
     {
         suppliedUpdate = options.ParameterUpdate;
+        this.engine = engine;
         this.setting = setting;
         this.chain = chain;
         named = [.. options.MarginalParameters.Distinct().Select(IndexOf)];
-        Marginal = [.. named.Union(new StructuralParameters(setting.Engine.Model, Space).Find())];
+        Marginal = [.. named.Union(new StructuralParameters(engine.Model, Space).Find())];
     }
 
     /// <summary>
@@ -30,12 +32,12 @@ internal sealed class GibbsParameters
     /// </summary>
     public int[] Marginal { get; }
 
-    private ParameterSpace Space => setting.Space;
+    private ParameterSpace Space => setting.Target.Space;
 
     public Point GivenPath(Point point, Trajectory path, RandomSequence random)
     {
         (point, var supplied) = UpdateSupplied(point, path, random);
-        var conditional = new ConditionalUpdates(Space, at => setting.Engine.At(at.Values).LogDensities([path])[0]);
+        var conditional = new ConditionalUpdates(Space, at => engine.At(at.Values).LogDensities([path])[0]);
         var plan = Plan(conditional, point, supplied);
         return conditional.Update(point, plan, random);
     }
@@ -44,7 +46,7 @@ internal sealed class GibbsParameters
     {
         if (suppliedUpdate is null)
             return (point, []);
-        var present = new Named<double>("parameter", setting.Engine.Model.Parameters.Named(point.Values));
+        var present = new Named<double>("parameter", engine.Model.Parameters.Named(point.Values));
         var drawn = Mistakes.NamedValues([.. suppliedUpdate(path, present, new SequenceRandom(random))]);
         double[] values = [.. point.Values];
         foreach (var (name, value) in drawn)
@@ -53,7 +55,7 @@ internal sealed class GibbsParameters
     }
 
     /// <summary>
-    /// How to update the rest. It is learnt again at ever longer intervals in warm-up, and never after.
+    /// How to update the rest. It is chosen again at ever longer intervals in warm-up, and never after.
     /// </summary>
     private GibbsState Plan(ConditionalUpdates conditional, Point point, int[] supplied)
     {

@@ -6,7 +6,7 @@ using Probabilistic.States;
 namespace Probabilistic.Parameters;
 
 /// <summary>
-/// Chains on an improper posterior can look healthy, whether they rest on a local peak or against the largest number.
+/// Chains on an improper posterior can look healthy, whether they rest on a local mode or against the largest number.
 /// So this walks far out along each parameter that has a flat prior, to see that the mass there dies away.
 /// </summary>
 internal sealed class ImproperCheck
@@ -27,14 +27,14 @@ internal sealed class ImproperCheck
     private const double FurthestLog = 300;
     private const int MostClimbed = 8;
 
-    private readonly PosteriorDensity density;
+    private readonly Target target;
     private readonly Point[] draws;
     private readonly WeightedSample sample;
     private readonly RandomStream random;
 
-    private ImproperCheck(PosteriorDensity density, Point[] draws, RandomStream random)
+    private ImproperCheck(Target target, Point[] draws, RandomStream random)
     {
-        this.density = density;
+        this.target = target;
         this.draws = draws;
         this.random = random;
         sample = WeightedSample.Of([.. draws.Select(draw => draw.Unconstrained)]);
@@ -43,15 +43,16 @@ internal sealed class ImproperCheck
     /// <summary>
     /// The names for each chain, which is checked by itself, so that merged chains warn as one run of them does.
     /// </summary>
-    public static string[][] Of(Job job, ParameterSpace space, ChainRecord[] records)
+    public static string[][] Of(Job job, Target target, ChainRecord[] records)
     {
+        var space = target.Space;
         if (space.Improper.Length == 0)
             return [];
-        var density = new PosteriorDensity(job.Model, space) { Filter = new FilterSize(Proposal.Bootstrap, Particles) };
+        target = target.With(new FilterSize(Proposal.Bootstrap, Particles));
         string[] NamesOf(ChainRecord record)
         {
             var draws = ChainSteps.Spaced(space, record, MostDraws);
-            var check = new ImproperCheck(density, draws, job.Random.Child(record.Index).Child(-3));
+            var check = new ImproperCheck(target, draws, job.Random.Child(record.Index).Child(-3));
             return [.. space.Improper.Where(check.IsImproper).Select(index => space.Names[index])];
         }
 
@@ -66,7 +67,7 @@ internal sealed class ImproperCheck
 
     private bool HasRunAway(int index)
     {
-        var size = Math.Max(Math.Abs(density.Space.Start.Values[index]), 1);
+        var size = Math.Max(Math.Abs(target.Space.Start.Values[index]), 1);
         var values = draws.Select(draw => draw.Values[index]).ToArray();
         return values.Max() - values.Min() > RunawaySpread * size;
     }
@@ -103,18 +104,18 @@ internal sealed class ImproperCheck
         var furthest = draws[^1].Bounds[index].IsBounded
             ? FurthestLog
             : FurthestSds * Math.Max(sd, LeastShareOfSize * Math.Abs(origin[index]));
-        var typical = Height(origin);
+        var typical = LogPosterior(origin);
         List<double> masses = [];
         for (var distance = Math.Min(Growth * sd, furthest / Growth / Growth); distance <= furthest; distance *= Growth)
         {
-            var (unconstrained, height) = Climb(
+            var (unconstrained, logPosterior) = Climb(
                 [.. origin.Zip(direction, (start, step) => start + distance * step)],
                 index
             );
-            if (!(height - typical > -HopelessFall) || !double.IsFinite(typical))
+            if (!(logPosterior - typical > -HopelessFall) || !double.IsFinite(typical))
                 return false;
             direction = [.. unconstrained.Zip(origin, (end, start) => (end - start) / distance)];
-            masses.Add(height + Math.Log(distance / sd));
+            masses.Add(logPosterior + Math.Log(distance / sd));
         }
 
         return masses[^1] >= masses[^2] && masses[^1] >= typical;
@@ -123,27 +124,27 @@ internal sealed class ImproperCheck
     /// <summary>
     /// No direction is known well enough to follow a ridge far, so each other coordinate takes a Newton step.
     /// </summary>
-    private (double[] Unconstrained, double Height) Climb(double[] unconstrained, int index)
+    private (double[] Unconstrained, double LogPosterior) Climb(double[] unconstrained, int index)
     {
-        var height = Height(unconstrained);
+        var logPosterior = LogPosterior(unconstrained);
         foreach (
-            var coordinate in density
-                .Space.Improper.Where(other => other != index && double.IsFinite(height))
+            var coordinate in target
+                .Space.Improper.Where(other => other != index && double.IsFinite(logPosterior))
                 .Take(MostClimbed)
         )
         {
             double[] Moved(double step) =>
                 [.. unconstrained.Select((value, place) => place == coordinate ? value + step : value)];
             var step = Regression(coordinate, index).Scatter;
-            var (below, above) = (Height(Moved(-step)), Height(Moved(step)));
-            var top = Moved(step * (above - below) / (2 * (2 * height - above - below)));
-            if (Height(top) is var reached && reached > height)
-                (unconstrained, height) = (top, reached);
+            var (below, above) = (LogPosterior(Moved(-step)), LogPosterior(Moved(step)));
+            var top = Moved(step * (above - below) / (2 * (2 * logPosterior - above - below)));
+            if (LogPosterior(top) is var reached && reached > logPosterior)
+                (unconstrained, logPosterior) = (top, reached);
         }
 
-        return (unconstrained, height);
+        return (unconstrained, logPosterior);
     }
 
     /// <summary>All with the same random numbers, so that a likelihood that has levelled off shows no noise.</summary>
-    private double Height(double[] unconstrained) => density.Measure(unconstrained, random).Member.LogPosterior;
+    private double LogPosterior(double[] unconstrained) => target.At(unconstrained, random).LogPosterior;
 }

@@ -3,7 +3,7 @@ using Probabilistic.Numerics;
 namespace Probabilistic.Parameters;
 
 /// <summary>
-/// Moves all parameters at once: by the map, and first by the no-U-turn sampler if that won its trial.
+/// Moves all parameters at once: by the map, and first by the no-U-turn sampler where that is in use.
 /// </summary>
 internal sealed class JointChain : TemperedChain
 {
@@ -14,47 +14,45 @@ internal sealed class JointChain : TemperedChain
     private readonly int period;
     private Weighed weighed;
 
-    public JointChain(PosteriorDensity density, TemperingState tempering, ChainSetting setting, ChainState state)
-        : base(density, tempering, setting, state)
+    public JointChain(PosteriorDensity density, WarmUpState warmUp, ChainSetting setting, ChainState state)
+        : base(density, warmUp, setting, state)
     {
-        kernel = new MapKernel(density, tempering.Proposal!, Exponent: 1);
-        if (tempering.Hamiltonian is not { } tuning)
+        kernel = new MapKernel(density, warmUp.Proposal!);
+        if (warmUp.Hamiltonian is not { } tuning)
             return;
         period = tuning.Period;
-        var gradient = new PosteriorGradient(density);
-        hamiltonian = new AdaptiveNuts(gradient.At, setting.WarmUp, tuning.WantedAcceptance)
+        hamiltonian = new AdaptiveNuts(density.Target.WithGradientAt, setting.WarmUp, tuning.WantedAcceptance)
         {
-            LearnsMetric = false,
-            FreeDoublings = tuning.FreeDoublings,
+            AdaptsMetric = false,
         };
         state.Hamiltonian ??= new HamiltonianState { Metric = tuning.Metric, Step = StepSize.From(tuning.Step) };
     }
 
     private bool KeepsWeights => HasEvidence && !State.HasFinalWeights;
 
-    private Weighed Position => ReferenceEquals(weighed.Member, Member) ? weighed : weighed = kernel.Weigh(Member);
+    private Weighed Position => ReferenceEquals(weighed.At, Current) ? weighed : weighed = kernel.Weigh(Current);
 
     protected override void Move(RandomSequence random)
     {
-        var from = Member;
+        var from = Current;
         if (hamiltonian is not null && (!IsWarm || Done % period == 0))
             FollowTrajectory(hamiltonian, random);
         var move = kernel.Move(Position, random);
         weighed = move.To;
-        Member = weighed.Member;
+        Current = weighed.At;
         if (!IsWarm)
             return;
 
         var record = State.Record;
-        record.Acceptance = record.Acceptance.With(!ReferenceEquals(from, Member));
+        record.Acceptance = record.Acceptance.With(from.Position != Current.Position);
         var hasRoom = record.ProposalWeights.Count < Math.Max(FewestProposalWeights, 2L * Setting.Options.Iterations);
-        if (KeepsWeights && move.IsIndependent && hasRoom)
-            record.ProposalWeights.Add(move.LogWeight);
+        if (KeepsWeights && move.Kind == MapProposal.Independent && hasRoom)
+            record.ProposalWeights.Add(move.Proposed.LogWeight - Density.Prior.LogFlatMass);
         CountFailure(
-            move.Found.Failure,
+            move.Proposed.At.Failure,
             kernel.Proposal.Density,
-            move.From.Member.Unconstrained,
-            move.Found.Member.Unconstrained
+            move.From.At.Position,
+            move.Proposed.At.Position
         );
     }
 
@@ -62,21 +60,19 @@ internal sealed class JointChain : TemperedChain
     {
         base.Keep(random);
         if (KeepsWeights)
-            State.Record.DrawWeights.Add(Position.LogWeight);
+            State.Record.DrawWeights.Add(Position.LogWeight - Density.Prior.LogFlatMass);
     }
 
     /// <summary>Trajectories keep to where the likelihood is exact. The map's moves cross to any other part.</summary>
     private void FollowTrajectory(AdaptiveNuts sampler, RandomSequence random)
     {
-        if (sampler.Target(Member.Unconstrained) is not { } from)
+        var from = Current.Gradient is null ? sampler.Target(Current.Position) : Current;
+        if (from.Gradient is null)
             return;
         var move = sampler.Move(from, State.Hamiltonian!, Done, random);
         if (IsWarm)
             State.Record.Divergence = State.Record.Divergence.With(move.IsDivergent);
-        if (
-            !ReferenceEquals(move.To, from)
-            && Density.Measure(move.To.Position, random.Stream()).Member is { IsAlive: true } member
-        )
-            Member = member;
+        if (!ReferenceEquals(move.To, from) && Density.Screened(move.To).IsPossible)
+            Current = move.To;
     }
 }

@@ -6,7 +6,7 @@ namespace Probabilistic.Parameters;
 internal static class Mixing
 {
     /// <summary>Roughly, how many times as long they must be. They have mixed if that is 1 or less.</summary>
-    public static double Shortfall(PosteriorRecord record)
+    public static double Shortfall(PosteriorRecord record, Named<Marginal> marginals)
     {
         // Few draws cannot pass however far apart they are, so nearly independent ones are all that is asked of them.
         const int FewestToJudge = 20;
@@ -24,6 +24,6 @@ internal static class Mixing
 
         // A derived entry is constant if all that it follows from are fixed.
         bool Counts(Marginal marginal, int column) => column < record.FreeCount || marginal.Sd > 0;
-        return Posterior.Marginals(record).Values.Where(Counts).Max(Of);
+        return marginals.Values.Where(Counts).Max(Of);
     }
 }

@@ -8,7 +8,7 @@ namespace Probabilistic;
 
 /// <summary>
 /// The no-U-turn sampler, on the exact likelihood and its gradient: for many parameters, in a model that is
-/// linear-Gaussian or has no draws. Each chain learns its step and its metric in a warm-up of 500 moves by default.
+/// linear-Gaussian or has no draws. Each chain adapts its step and its metric in a warm-up of 500 moves by default.
 /// </summary>
 public sealed record Nuts : SamplingAlgorithm
 {
@@ -51,9 +51,7 @@ public sealed record Nuts : SamplingAlgorithm
     {
         if (Proposal != Proposal.Bootstrap)
             throw new ArgumentException("Nuts uses no particles, so it takes no Proposal. Leave that unset.");
-        var density = new PosteriorDensity(run.Job.Model, run.Space);
-        density.RequireExact();
-        var gradient = new PosteriorGradient(density);
-        return run.Sample((setting, state) => new NutsChain(this, density, gradient, setting, state));
+        run.Target.RequireExact(run.Target.Space.Start, nameof(Nuts));
+        return run.Sample((setting, state) => new NutsChain(this, setting, state));
     }
 }

@@ -8,20 +8,12 @@ internal sealed class NutsChain : Chain
 {
     private const int MovesPerPath = 4;
 
-    private readonly PosteriorDensity density;
     private readonly AdaptiveNuts sampler;
 
-    public NutsChain(
-        Nuts options,
-        PosteriorDensity density,
-        PosteriorGradient gradient,
-        ChainSetting setting,
-        ChainState state
-    )
+    public NutsChain(Nuts options, ChainSetting setting, ChainState state)
         : base(setting, state)
     {
-        this.density = density;
-        sampler = new AdaptiveNuts(gradient.RequiredAt, setting.WarmUp, options.TargetAcceptance)
+        sampler = new AdaptiveNuts(ExactAt, setting.WarmUp, options.TargetAcceptance)
         {
             MostDoublings = options.MaxDepth,
         };
@@ -30,36 +22,39 @@ internal sealed class NutsChain : Chain
 
     public override string Description => "No-U-turn sampler on the exact likelihood";
 
-    private Slope Position => sampler.Target(Point.Unconstrained)!;
+    /// <summary>The best of a few dispersed points that have a gradient.</summary>
+    public static Point Dispersed(Target target, RandomStream random) =>
+        StartingPoints.Search(
+            target.Space,
+            random,
+            (point, _) =>
+                target.WithGradientAt(point.Unconstrained) is { Gradient: not null } at
+                    ? at.LogLikelihood
+                    : double.NegativeInfinity,
+            () => target.FailureAt(target.Space.Start, random)
+        );
 
     protected override void Begin(RandomStream random)
     {
-        Point = StartingPoints.Search(
-            Space,
-            random,
-            (point, _) =>
-                sampler.Target(point.Unconstrained)?.LogDensity - point.LogUnconstrainedPrior
-                ?? double.NegativeInfinity,
-            () => density.FailureAt(Space.Start, random)
-        );
-        State.Hamiltonian = HamiltonianState.From(Position);
+        Current = ExactAt(Dispersed(Setting.Target, random).Unconstrained);
+        State.Hamiltonian = HamiltonianState.From(Current);
     }
 
     protected override bool Resume(PositionDocument from, RandomStream random)
     {
-        Point = Space.AtValues(from.Point);
+        Current = ExactAt(Space.AtValues(from.Point).Unconstrained);
         var tuned = from.Proposal is { StepSize: { } step } proposal
             ? new HamiltonianState { Metric = new(proposal.Scales, proposal.Factor), Step = StepSize.From(step) }
             : null;
-        State.Hamiltonian = tuned ?? HamiltonianState.From(Position);
+        State.Hamiltonian = tuned ?? HamiltonianState.From(Current);
         return tuned is not null;
     }
 
     protected override void Move(RandomSequence random)
     {
-        var from = Position;
+        var from = Current;
         var move = sampler.Move(from, State.Hamiltonian!, Done, random);
-        Point = Space.AtUnconstrained(move.To.Position);
+        Current = move.To;
         if (!IsWarm)
             return;
         var record = State.Record;
@@ -67,6 +62,14 @@ internal sealed class NutsChain : Chain
         record.Divergence = record.Divergence.With(move.IsDivergent);
     }
 
-    protected override Trajectory CurrentPath(RandomStream random) =>
-        density.Pool.Lend(evaluator => evaluator.Exact.DrawPath(Point.Values, new RunNoise(random), random));
+    protected override Trajectory CurrentPath(RandomStream random) => Setting.Target.DrawPath(Current, random);
+
+    /// <summary>A region with no exact likelihood is an error, since no trajectory could enter it.</summary>
+    private Evaluation ExactAt(double[] position)
+    {
+        var found = Setting.Target.WithGradientAt(position);
+        if (found is { IsExact: false, Point: { } point })
+            Setting.Target.RequireExact(point, nameof(Nuts));
+        return found;
+    }
 }

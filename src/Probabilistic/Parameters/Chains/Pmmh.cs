@@ -2,6 +2,7 @@ using Probabilistic.Engine;
 using Probabilistic.Numerics;
 using Probabilistic.Parameters;
 using Probabilistic.Runs;
+using Probabilistic.States;
 
 namespace Probabilistic;
 
@@ -69,6 +70,9 @@ public sealed record Pmmh : SamplingAlgorithm
         var noise = Correlated ? 16.0 * (size.Values + size.Steps) : 0;
         return size.Particles(Particles ?? 1, Memory.Nothing, paths + noise);
     }
+
+    internal FilterSize Filter(int particles) =>
+        new(Proposal, particles) { ResampleBelow = ResampleBelow, IsSorted = Correlated };
 
     internal string Description
     {

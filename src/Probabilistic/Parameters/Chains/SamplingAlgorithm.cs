@@ -93,11 +93,11 @@ public abstract record SamplingAlgorithm : ResumableAlgorithm<Posterior>
 
     internal sealed override Posterior Run(Job job)
     {
-        var space = new ParameterSpace(job.Model);
-        ChainMemory.Require(job, this, space);
+        var target = new Target(job.Model);
+        ChainMemory.Require(job, this, target.Space);
         var indices = Parts.Indices(Chains, OnlyChain, nameof(OnlyChain));
         using var store = new RunStore(Request(Identify(), indices), job);
-        return Sample(new SamplingRun(this, job with { Seed = store.Identity.Seed }, space, store, indices));
+        return Sample(new SamplingRun(this, job with { Seed = store.Identity.Seed }, target, store, indices));
     }
 
     /// <summary>The bytes that one chain's particles take.</summary>

@@ -6,8 +6,8 @@ namespace Probabilistic.Parameters;
 
 /// <summary>A sampler's working state, to and from a state file.</summary>
 /// <param name="Chains">The state of each.</param>
-/// <param name="Tempering">The warm-up that the chains share, if they have one.</param>
-internal sealed record SavedChains(ChainState[] Chains, TemperingState? Tempering)
+/// <param name="WarmUp">The warm-up that the chains share, if they have one.</param>
+internal sealed record SavedChains(ChainState[] Chains, WarmUpState? WarmUp)
 {
     private static JsonTypeInfo<SavedChains> ReplayFormat => new SavedChainsJson(JsonFormat.NewOptions()).SavedChains;
 
@@ -20,10 +20,10 @@ internal sealed record SavedChains(ChainState[] Chains, TemperingState? Temperin
             return new SavedChains([.. chains.Select(chain => Inherited(chain, options, warmUp))], null);
         foreach (var (state, chain) in replay.Chains.Zip(chains))
             state.Record = chain.Record.Restore();
-        return replay.Tempering is { Phase: TemperingPhase.Finished } finished
+        return replay.WarmUp is { Phase: WarmUpPhase.Finished } finished
             ? replay with
             {
-                Tempering = finished with { FinalSample = saved.Population },
+                WarmUp = finished with { FinalSample = saved.Population },
             }
             : replay;
     }
@@ -32,7 +32,7 @@ internal sealed record SavedChains(ChainState[] Chains, TemperingState? Temperin
         document with
         {
             Chains = [.. Chains.Select(state => ToDocument(state, warmUp))],
-            Population = Tempering is null ? null : SavedPopulation.Of(Tempering),
+            Population = WarmUp is null ? null : SavedPopulation.Of(WarmUp),
             Replay = RunStore.ReplayOf(this, ReplayFormat),
         };
 
@@ -45,26 +45,25 @@ internal sealed record SavedChains(ChainState[] Chains, TemperingState? Temperin
         );
 
     private static PositionDocument? PositionOf(ChainState state, int warmUp) =>
-        state.Point is not { } point
+        state.Current is not { Point: { } point }
             ? null
             : new PositionDocument(
                 point.Values,
                 state.Path,
                 state.Marginal?.Particles,
-                state.Marginal is { Noise.Count: > 0, Innovation: var sd } ? Math.Sqrt(1 - sd * sd) : null,
+                state.Marginal is { Noise.Count: > 0 } ? state.Marginal.Correlation : null,
                 state.Done >= warmUp ? ProposalOf(state) : null
             );
 
-    /// <summary>Null for a chain that a covariance alone would not serve, such as one that needs a map.</summary>
     private static ProposalDocument? ProposalOf(ChainState state) =>
         state switch
         {
-            { Marginal: not null, Walk: { Factor.Length: > 0, Map: null } walk } => new(
-                [.. walk.Mean.Select(_ => 1.0)],
-                walk.Factor,
-                walk.Mean
+            { Marginal: not null, Walk.Normal: { } normal } => new(
+                [.. normal.Mean.Select(_ => 1.0)],
+                normal.Factor,
+                normal.Mean
             ),
-            { Member: null, Hamiltonian: { Metric: var metric, Step: var step } } => new(
+            { Hamiltonian: { Metric: var metric, Step: var step } } => new(
                 metric.Scales,
                 metric.Factor,
                 StepSize: step.Settled

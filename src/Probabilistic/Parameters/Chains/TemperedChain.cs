@@ -5,7 +5,7 @@ using Probabilistic.Runs;
 namespace Probabilistic.Parameters;
 
 /// <summary>
-/// A chain that starts where tempering left off. Its proposals and its filter never change, so it is exact.
+/// A chain that starts where the shared warm-up left off. Its proposals and its filter never change, so it is exact.
 /// </summary>
 internal abstract class TemperedChain : Chain
 {
@@ -17,41 +17,37 @@ internal abstract class TemperedChain : Chain
     private const double HarmlessFailures = 0.005;
     private const double WildProposal = 5;
 
-    private readonly TemperingState tempering;
+    private readonly WarmUpState warmUp;
 
-    protected TemperedChain(PosteriorDensity density, TemperingState tempering, ChainSetting setting, ChainState state)
+    protected TemperedChain(PosteriorDensity density, WarmUpState warmUp, ChainSetting setting, ChainState state)
         : base(setting, state)
     {
-        this.tempering = tempering;
+        this.warmUp = warmUp;
         Density = density;
-        HasEvidence = density.Reference.IsProper();
-        DrawPathsSparingly(tempering.IsExact ? ExactMovesPerPath : MovesPerPath);
+        HasEvidence = density.Prior.IsProper();
+        var moves = (double)setting.Options.Chains * setting.Options.Iterations * setting.Options.Thin;
+        var movesOfEqualWork =
+            density.Target.CostOfCompletingPath / Math.Max(warmUp.CostOfMove, PosteriorPlan.NegligibleWork / moves);
+        DrawPathsSparingly((int)Math.Max(warmUp.IsExact ? ExactMovesPerPath : MovesPerPath, movesOfEqualWork));
     }
 
-    public override string Description => TemperedMethod.Describe(Density, tempering);
+    public override string Description => TemperedMethod.Describe(Density, warmUp);
 
     protected PosteriorDensity Density { get; }
-
-    protected Member Member
-    {
-        get => State.Member!;
-        set => State.Member = value;
-    }
 
     protected bool HasEvidence { get; }
 
     public static TemperedChain For(
         PosteriorDensity density,
-        TemperingState tempering,
+        WarmUpState warmUp,
         ChainSetting setting,
         ChainState state
     ) =>
-        density.Parts is null
-            ? new JointChain(density, tempering, setting, state)
-            : new PanelChain(density, tempering, setting, state);
+        density.Panel is null
+            ? new JointChain(density, warmUp, setting, state)
+            : new PanelChain(density, warmUp, setting, state);
 
-    protected override void Begin(RandomStream random) =>
-        BeginAt(tempering.Population!.Members[State.Record.Index].Unconstrained, random);
+    protected override void Begin(RandomStream random) => BeginAt(warmUp.Seeds![State.Record.Index], random);
 
     protected override bool Resume(PositionDocument from, RandomStream random)
     {
@@ -59,13 +55,7 @@ internal abstract class TemperedChain : Chain
         return false;
     }
 
-    protected override void Keep(RandomStream random)
-    {
-        Point = Space.AtUnconstrained(Member.Unconstrained);
-        base.Keep(random);
-    }
-
-    protected override Trajectory CurrentPath(RandomStream random) => Density.DrawPath(Member, random);
+    protected override Trajectory CurrentPath(RandomStream random) => Density.DrawPath(Current, random);
 
     /// <summary>The model's error stands if it fails often at proposals that were likely.</summary>
     protected void CountFailure(Exception? failure, MapMixture map, double[] from, double[] to)
@@ -78,11 +68,9 @@ internal abstract class TemperedChain : Chain
     /// <summary>With a fresh estimate, since the population may have kept a seed for nothing but its luck.</summary>
     private void BeginAt(double[] position, RandomStream random)
     {
-        var estimates = Enumerable
-            .Range(0, MostStarts)
-            .Select(attempt => Density.Measure(position, random.Child(attempt)).Member);
-        Member = estimates.FirstOrDefault(member => member.IsAlive) ?? throw FirstPopulation.NoStart(Density, random);
+        var estimates = Enumerable.Range(0, MostStarts).Select(attempt => Density.At(position, random.Child(attempt)));
+        Current = estimates.FirstOrDefault(particle => particle.IsPossible) ?? throw Density.NoStart(random);
         State.Record.HarmlessFailures = HarmlessFailures;
-        State.Record.Caution ??= TemperedMethod.Caution(tempering);
+        State.Record.Caution ??= TemperedMethod.Caution(warmUp);
     }
 }

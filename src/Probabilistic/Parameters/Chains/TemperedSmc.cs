@@ -7,16 +7,14 @@ using Probabilistic.States;
 namespace Probabilistic;
 
 /// <summary>
-/// Tempered SMC over the parameters, then exact chains. A population goes from the prior to the posterior, and so finds
-/// its ridges and modes. The chains start from it, and move by proposals that were learnt from it, or by the no-U-turn
-/// sampler where that does better. It admits every model, and gives the evidence if the priors are proper.
+/// The sampler of <see cref="Models.Posterior"/>, with its options. It finds the modes, and goes from one by the no-U-turn
+/// sampler if the likelihood is exact. Otherwise it tempers a population over the parameters, and fits the chains'
+/// proposals to that. It admits every model, and gives the evidence if the priors are proper.
 /// </summary>
 public sealed record TemperedSmc : SamplingAlgorithm
 {
-    private const double StandardWork = 4 * LikelihoodSearch.StandardWork;
-
     /// <summary>
-    /// The size of the population. Unset, from 400 to 1,500, or fewer if <see cref="Effort"/> is short.
+    /// The size of the population, where there is one. Unset, from 400 to 1,500, or fewer if <see cref="Effort"/> is short.
     /// </summary>
     public int? Points
     {
@@ -35,7 +33,7 @@ public sealed record TemperedSmc : SamplingAlgorithm
     }
 
     /// <summary>
-    /// The work that tempering and <see cref="RunUntilMixed"/> may take, as a multiple of the default, which is 20 to
+    /// The work that the warm-up and <see cref="RunUntilMixed"/> may take, as a multiple of the default, which is 20 to
     /// 60 minutes of one core. Work is counted and not timed. The moves that were asked for are always made.
     /// </summary>
     public double Effort
@@ -50,8 +48,6 @@ public sealed record TemperedSmc : SamplingAlgorithm
     /// <see cref="SamplingAlgorithm.OnlyChain"/>.
     /// </summary>
     public bool RunUntilMixed { get; init; }
-
-    private double Budget => Effort * StandardWork;
 
     private protected override RunOptions Settings =>
         new RunOptions(nameof(TemperedSmc))
@@ -74,25 +70,15 @@ public sealed record TemperedSmc : SamplingAlgorithm
     {
         if (RunUntilMixed && OnlyChain is not null)
             throw new ArgumentException("RunUntilMixed needs all the chains. With OnlyChain, set Thin instead.");
-        return new TemperedSampling(run, SettingOf(run)).Run(RunUntilMixed);
-    }
 
-    private TemperingSetting SettingOf(SamplingRun run)
-    {
-        var job = run.Job;
-        var density = new PosteriorDensity(job.Model, run.Space) { PrefersExact = Particles is null };
-        if (Proposal != Proposal.Bootstrap)
-            density.RequireAdmits(Proposal, job.Random.Child(-2));
-        if (!density.IsExactAtStart() && PanelModel.Of(job.Model, run.Space) is { } panel)
-            density = density with { Parts = new PanelDensity(panel) };
-        return new TemperingSetting(density, job.Random.Child(-2), job.Threads, Budget)
-        {
-            Points = Points,
-            Particles = Particles,
-            Proposal = Proposal,
-            Chains = Chains,
-            MayLengthen = RunUntilMixed,
-            ChainMoves = (double)Chains * Iterations * Thin,
-        };
+        var target = run.Target.With(new FilterSize(Proposal, Particles ?? run.Target.Particles));
+        target = Particles is null ? target : target.With(variant: null);
+        target.RequireProposal();
+        var panel = target.IsExactAt(target.Space.Start) ? null : PanelModel.Of(target.Model, target.Space);
+        var density = new PosteriorDensity(target) { Panel = panel is null ? null : new PanelDensity(panel) };
+        return new PosteriorRecipe(
+            run,
+            new PosteriorPlan(this, density, run.Job.Random.Child(-2), run.Job.Threads)
+        ).Run();
     }
 }

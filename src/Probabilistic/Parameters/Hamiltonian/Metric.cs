@@ -9,32 +9,39 @@ namespace Probabilistic.Parameters;
 internal sealed record Metric(double[] Scales, double[][] Factor)
 {
     // A full metric costs the square of the dimensions in each step.
-    private const int MostDenseDimensions = 200;
+    public const int MostDenseDimensions = 200;
     private const double Ridge = 1e-5;
+
+    public static Metric Of(NormalFit normal) => new([.. normal.Mean.Select(_ => 1.0)], normal.Factor);
+
+    /// <summary>The normal distribution that this metric makes standard.</summary>
+    public NormalFit About(double[] mean)
+    {
+        double[] Row(double scale, int row) =>
+            Factor.Length == 0 ? [.. new double[row], scale] : Array.ConvertAll(Factor[row], entry => scale * entry);
+        return new NormalFit(mean, [.. Scales.Select(Row)]);
+    }
 
     /// <summary>
     /// For a normal target, the positions' covariance and the inverse of the gradients' are the same matrix. Their
     /// geometric mean is right after few draws, even before those have spread out (Seyboldt, Carlson and Carpenter).
     /// </summary>
-    public Metric Learnt(IReadOnlyList<Slope> draws)
+    public Metric Adapted(IReadOnlyList<Evaluation> draws)
     {
-        double ScaleOf(double former, int index)
-        {
-            var positions = Statistics.Sd([.. draws.Select(draw => draw.Position[index])]);
-            var gradients = Statistics.Sd([.. draws.Select(draw => draw.Gradient[index])]);
-            var scale = Math.Sqrt(positions / gradients);
-            return double.IsNormal(scale) ? scale
-                : double.IsNormal(positions) ? positions
-                : former;
-        }
-
-        double[] scales = [.. Scales.Select(ScaleOf)];
-        var distinct = draws.DistinctBy(draw => draw.LogDensity).Count();
-        if (scales.Length is < 2 or > MostDenseDimensions || distinct < scales.Length + 5)
+        var distinct = draws.DistinctBy(draw => draw.LogPosterior).Count();
+        var isDense = Scales.Length is > 1 and <= MostDenseDimensions && distinct >= Scales.Length + 5;
+        if (!isDense && Factor.Length > 0)
+            return Rescaled(draws);
+        var scales = ScalesOf(
+            [.. draws.Select(draw => draw.Position)],
+            [.. draws.Select(draw => draw.Gradient!)],
+            Scales
+        );
+        if (!isDense)
             return new Metric(scales, []);
 
         var ofPositions = Covariance(draws.Select(draw => draw.Position.Zip(scales, (value, scale) => value / scale)));
-        var ofGradients = Covariance(draws.Select(draw => draw.Gradient.Zip(scales, (value, scale) => value * scale)));
+        var ofGradients = Covariance(draws.Select(draw => draw.Gradient!.Zip(scales, (value, scale) => value * scale)));
         return new Metric(scales, FactorOfMean(ofPositions, ofGradients));
     }
 
@@ -51,12 +58,45 @@ internal sealed record Metric(double[] Scales, double[][] Factor)
     public double[] Force(double[] gradient)
     {
         if (Factor.Length == 0)
-            return [.. gradient.Zip(Scales, (slope, scale) => slope * scale)];
+            return [.. gradient.Zip(Scales, (gradient, scale) => gradient * scale)];
         var force = new double[Scales.Length];
         for (var row = 0; row < force.Length; row++)
-        for (var column = 0; column <= row; column++)
-            force[column] += Factor[row][column] * Scales[row] * gradient[row];
+        {
+            var (entries, scaled) = (Factor[row], Scales[row] * gradient[row]);
+            for (var column = 0; column < entries.Length; column++)
+                force[column] += entries[column] * scaled;
+        }
+
         return force;
+    }
+
+    /// <summary>Too few draws for a whole covariance still give the lengths of the present one's axes.</summary>
+    private Metric Rescaled(IReadOnlyList<Evaluation> draws)
+    {
+        var normal = About(draws[0].Position);
+        var lengths = ScalesOf(
+            [.. draws.Select(draw => normal.Whiten(draw.Position))],
+            [.. draws.Select(draw => Force(draw.Gradient!))],
+            [.. Scales.Select(_ => 1.0)]
+        );
+        return this with
+        {
+            Factor = [.. Factor.Select(row => row.Zip(lengths, (entry, length) => entry * length).ToArray())],
+        };
+    }
+
+    private static double[] ScalesOf(double[][] positions, double[][] gradients, double[] former)
+    {
+        double ScaleOf(double fallback, int index)
+        {
+            var spread = Statistics.Sd([.. positions.Select(position => position[index])]);
+            var scale = Math.Sqrt(spread / Statistics.Sd([.. gradients.Select(gradient => gradient[index])]));
+            return double.IsNormal(scale) ? scale
+                : double.IsNormal(spread) ? spread
+                : fallback;
+        }
+
+        return [.. former.Select(ScaleOf)];
     }
 
     private static Matrix<double> Covariance(IEnumerable<IEnumerable<double>> rows)

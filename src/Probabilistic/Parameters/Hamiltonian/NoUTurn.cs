@@ -7,17 +7,17 @@ namespace Probabilistic.Parameters;
 /// <param name="Acceptance">The mean chance that Metropolis–Hastings would have given its points.</param>
 /// <param name="Steps">The gradients that it took.</param>
 /// <param name="IsDivergent">Whether the integrator broke down.</param>
-internal sealed record HamiltonianMove(Slope To, double Acceptance, int Steps, bool IsDivergent);
+internal sealed record HamiltonianMove(Evaluation To, double Acceptance, int Steps, bool IsDivergent);
 
 /// <summary>
 /// One move of the no-U-turn sampler (Hoffman and Gelman 2014), in the multinomial form of Betancourt (2017). The
 /// trajectory doubles, forwards or backwards, until its ends approach each other.
 /// </summary>
-/// <param name="target">Null where the density is zero.</param>
+/// <param name="target">A trajectory diverges where this gives no gradient.</param>
 /// <param name="metric">The coordinates in which the momentum is standard.</param>
 /// <param name="stepSize">The leapfrog's step.</param>
 /// <param name="random">The random numbers.</param>
-internal sealed class NoUTurn(Func<double[], Slope?> target, Metric metric, double stepSize, RandomSequence random)
+internal sealed class NoUTurn(Func<double[], Evaluation> target, Metric metric, double stepSize, RandomSequence random)
 {
     private const double DivergentError = 1000;
 
@@ -26,15 +26,9 @@ internal sealed class NoUTurn(Func<double[], Slope?> target, Metric metric, doub
     private int steps;
     private bool isDivergent;
 
-    /// <summary>
-    /// Turns count only in stretches of more doublings than this. The narrow directions of a ridge turn long before the
-    /// trajectory has gone far along it. The rule is the same for every stretch of a length, so the move stays exact.
-    /// </summary>
-    public int FreeDoublings { get; init; }
-
-    public HamiltonianMove Move(Slope from, int mostDoublings)
+    public HamiltonianMove Move(Evaluation from, int mostDoublings)
     {
-        var first = new PhasePoint(from, [.. from.Position.Select(_ => random.Normal())], metric.Force(from.Gradient));
+        var first = new PhasePoint(from, [.. from.Position.Select(_ => random.Normal())], metric.Force(from.Gradient!));
         firstEnergy = first.Energy;
         var whole = new Stretch(first, first, first.Momentum, from, 0);
         for (var depth = 0; depth < mostDoublings; depth++)
@@ -46,7 +40,7 @@ internal sealed class NoUTurn(Func<double[], Slope?> target, Metric metric, doub
             // Favouring the new half takes the draw further from where it began.
             var draw = random.Uniform() < Math.Exp(added.LogWeight - whole.LogWeight) ? added.Draw : whole.Draw;
             (whole, var hasTurned) = Join(whole, added, isForward, draw);
-            if (hasTurned && depth + 1 > FreeDoublings)
+            if (hasTurned)
                 break;
         }
 
@@ -64,7 +58,7 @@ internal sealed class NoUTurn(Func<double[], Slope?> target, Metric metric, doub
             return null;
         var draw = random.Uniform() * (1 + Math.Exp(near.LogWeight - far.LogWeight)) < 1 ? far.Draw : near.Draw;
         var (joined, hasTurned) = Join(near, far, isForward, draw);
-        return hasTurned && depth > FreeDoublings ? null : joined;
+        return hasTurned ? null : joined;
     }
 
     private Stretch? Step(PhasePoint from, bool isForward)
@@ -79,20 +73,20 @@ internal sealed class NoUTurn(Func<double[], Slope?> target, Metric metric, doub
         }
 
         acceptances += Math.Min(1, Math.Exp(-error));
-        return new Stretch(next, next, next.Momentum, next.Slope, -error);
+        return new Stretch(next, next, next.Momentum, next.At, -error);
     }
 
     private PhasePoint? Leapfrog(PhasePoint from, double step)
     {
         var halfway = Plus(from.Momentum, from.Force, step / 2);
-        if (target(Plus(from.Slope.Position, metric.Velocity(halfway), step)) is not { } slope)
+        if (target(Plus(from.At.Position, metric.Velocity(halfway), step)) is not { Gradient: { } gradient } at)
             return null;
-        var force = metric.Force(slope.Gradient);
-        return new PhasePoint(slope, Plus(halfway, force, step / 2), force);
+        var force = metric.Force(gradient);
+        return new PhasePoint(at, Plus(halfway, force, step / 2), force);
     }
 
     /// <summary>A turn can hide at the seam, so each half is also tested with the nearest point of the other.</summary>
-    private static (Stretch Joined, bool HasTurned) Join(Stretch old, Stretch added, bool isForward, Slope draw)
+    private static (Stretch Joined, bool HasTurned) Join(Stretch old, Stretch added, bool isForward, Evaluation draw)
     {
         var (early, late) = isForward ? (old, added) : (added, old);
         var logWeight = Statistics.LogMeanExp([early.LogWeight, late.LogWeight]) + Math.Log(2);
@@ -115,15 +109,21 @@ internal sealed class NoUTurn(Func<double[], Slope?> target, Metric metric, doub
         return sum;
     }
 
-    private sealed record PhasePoint(Slope Slope, double[] Momentum, double[] Force)
+    private sealed record PhasePoint(Evaluation At, double[] Momentum, double[] Force)
     {
-        public double Energy => WeightedSample.Dot(Momentum, Momentum) / 2 - Slope.LogDensity;
+        public double Energy => WeightedSample.Dot(Momentum, Momentum) / 2 - At.LogPosterior;
     }
 
     /// <summary>
     /// Consecutive points: the ends in time, the sum of their momenta, one drawn by weight, and all their weight.
     /// </summary>
-    private sealed record Stretch(PhasePoint First, PhasePoint Last, double[] Momenta, Slope Draw, double LogWeight)
+    private sealed record Stretch(
+        PhasePoint First,
+        PhasePoint Last,
+        double[] Momenta,
+        Evaluation Draw,
+        double LogWeight
+    )
     {
         public PhasePoint End(bool isForward) => isForward ? Last : First;
     }

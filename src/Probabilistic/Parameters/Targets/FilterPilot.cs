@@ -5,25 +5,24 @@ namespace Probabilistic.Parameters;
 /// <summary>What repeated estimates at some points show of a filter's noise and level.</summary>
 internal sealed class FilterPilot
 {
-    // As multiples of the wanted variance: what a filter that dies is taken to have, and the most that any one of many
-    // points may count for.
-    private const double VarianceOfDeath = 16;
-    private const double MostOfOne = 16;
-
     private readonly double error;
+    private readonly double[] unbiasedLevels;
 
     /// <param name="target">Has the filter.</param>
     /// <param name="estimates">At each point, two or more.</param>
-    /// <param name="wanted">The variance that is aimed at.</param>
+    /// <param name="tuner">Has the variance that is aimed at.</param>
     /// <param name="work">What the estimates took.</param>
-    public FilterPilot(Target target, double[][] estimates, double wanted, double work)
+    public FilterPilot(Target target, double[][] estimates, FilterTuner tuner, double work)
     {
-        var most = estimates.Length == 1 ? double.PositiveInfinity : MostOfOne * wanted;
+        var most = estimates.Length == 1 ? double.PositiveInfinity : tuner.MostOfOne * tuner.Variance;
         double VarianceAt(double[] runs)
         {
             double[] living = [.. runs.Where(double.IsFinite)];
             var spread = living.Length > 1 ? Math.Pow(Statistics.Sd(living), 2) : 0;
-            return Math.Min(living.Length < runs.Length ? Math.Max(spread, VarianceOfDeath * wanted) : spread, most);
+            return Math.Min(
+                living.Length < runs.Length ? Math.Max(spread, tuner.VarianceOfDeath * tuner.Variance) : spread,
+                most
+            );
         }
 
         double[] levels = [.. estimates.Where(runs => runs.All(double.IsFinite)).Select(runs => runs.Average())];
@@ -32,6 +31,7 @@ internal sealed class FilterPilot
         Variance = estimates.Average(VarianceAt);
         Mean = levels.Length == estimates.Length ? levels.Average() : double.NegativeInfinity;
         error = Math.Sqrt(Variance / estimates.Sum(runs => runs.Length));
+        unbiasedLevels = [.. estimates.Select(runs => runs.Average() + Math.Min(Variance, 1) / 2)];
     }
 
     public Target Target { get; }
@@ -49,4 +49,20 @@ internal sealed class FilterPilot
     /// </summary>
     public double VarianceBeside(double highestMean) =>
         double.IsFinite(highestMean) ? Math.Max(Variance, 2 * (highestMean - Mean - 2 * error)) : Variance;
+
+    /// <summary>
+    /// Every filter is unbiased, but one that has lost a mode of the states finds it too rarely to show. Then its
+    /// estimates are steady, and lower than another's at the same points. It takes several points to tell.
+    /// </summary>
+    public bool FallsShortOf(FilterPilot other)
+    {
+        const double StandardErrors = 2.5;
+        const double Negligible = 0.03;
+        double[] gaps =
+        [
+            .. other.unbiasedLevels.Zip(unbiasedLevels, (theirs, own) => theirs - own).Where(double.IsFinite),
+        ];
+        return gaps.Length > 2
+            && gaps.Average() > Negligible + StandardErrors * Statistics.Sd(gaps) / Math.Sqrt(gaps.Length);
+    }
 }

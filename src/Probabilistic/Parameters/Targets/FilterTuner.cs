@@ -37,7 +37,16 @@ internal sealed record FilterTuner(double Variance)
     /// <summary>Whether the target's own proposal must stay.</summary>
     public bool KeepsProposal { get; init; }
 
+    /// <summary>What a filter that dies is taken to have, as a multiple of <see cref="Variance"/>.</summary>
+    public double VarianceOfDeath { get; init; } = 16;
+
+    /// <summary>The most that any one of many points may count for, likewise.</summary>
+    public double MostOfOne { get; init; } = 16;
+
     public int Threads { get; init; } = 1;
+
+    /// <summary>For a Markov chain, which loses one move by a filter's death, and little by a rare noisy point.</summary>
+    public static FilterTuner ForSampling(double variance) => new(variance) { VarianceOfDeath = 2, MostOfOne = 8 };
 
     /// <summary>The pilot runs begin with the target's own filter.</summary>
     public TunedTarget Tune(Target target, IReadOnlyList<double[]> near, RandomStream random)
@@ -101,7 +110,10 @@ internal sealed record FilterTuner(double Variance)
         ];
         var highest = pilots.Max(pilot => pilot.Mean);
         double Handicap(FilterPilot pilot) => pilot.Target.Filter.Proposal == Proposal.Bootstrap ? 1 : LeastGain;
-        return (pilots.MinBy(pilot => CostOf(pilot, highest) * Handicap(pilot))!, pilots.Sum(pilot => pilot.Work));
+        var trusted = pilots.Where(pilot =>
+            pilot.Target.Filter.Proposal == Proposal.Bootstrap || !pilots.Any(pilot.FallsShortOf)
+        );
+        return (trusted.MinBy(pilot => CostOf(pilot, highest) * Handicap(pilot))!, pilots.Sum(pilot => pilot.Work));
 
         double CostOf(FilterPilot pilot, double highest)
         {
@@ -118,6 +130,6 @@ internal sealed record FilterTuner(double Variance)
         double Estimate(int index) => target.At(points[index / runs], random.Child(index)).LogLikelihood;
         var estimates = Workers.Map(runs * points.Length, Threads, Estimate);
         var work = estimates.Length * target.CostAt(points[0].Unconstrained);
-        return new FilterPilot(target, [.. estimates.Chunk(runs)], Variance, work);
+        return new FilterPilot(target, [.. estimates.Chunk(runs)], this, work);
     }
 }

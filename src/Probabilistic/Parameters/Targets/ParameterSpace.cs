@@ -28,6 +28,8 @@ internal sealed class ParameterSpace(PreparedModel model)
     /// <summary>Whether the model gives some parameter a start.</summary>
     public bool HasGivenStart => Where((parameter, _) => parameter.Start is not null).Length > 0;
 
+    public bool HasFlatPrior => Flat.Length > 0;
+
     /// <summary>The indices of the parameters whose priors have no finite mass.</summary>
     public int[] Improper => field ??= Where(IsImproper);
 
@@ -39,6 +41,8 @@ internal sealed class ParameterSpace(PreparedModel model)
 
     /// <summary>The operations that finding a point takes, roughly.</summary>
     public int Operations => General?.Length ?? 1000 * Count;
+
+    private int[] Flat => field ??= Where((parameter, _) => parameter.Prior is FlatPrior);
 
     /// <summary>The recording that serves at every point, if one does.</summary>
     private PriorProgram? General => (general ??= new(RecordGeneral())).Value;

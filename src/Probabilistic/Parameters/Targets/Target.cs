@@ -92,15 +92,14 @@ public sealed partial class Target
         return Space.Walk(Choose).Unconstrained;
     }
 
-    /// <summary>A path of the states, from the very run of this target that gave an evaluation.</summary>
+    /// <summary>A path of the states, from the very run that gave an evaluation.</summary>
     public Trajectory DrawPath(Evaluation at, RandomStream random)
     {
         ArgumentNullException.ThrowIfNull(at);
-        if (at is not { IsPossible: true, Point: { } point })
+        if (!at.IsPossible)
             throw new ArgumentException("No path can be drawn where the likelihood is zero.", nameof(at));
-        return pool.Lend(estimators =>
-            EstimatorAt(estimators, point).DrawPath(point.Values, new RunNoise(at.Random), random)
-        );
+        Checked(at.Position);
+        return DrawPath(at, new RunNoise(at.Random), random);
     }
 
     /// <summary>
@@ -147,11 +146,23 @@ public sealed partial class Target
         Attempt(() => Space.AtUnconstrained(position) is { IsInside: true } point ? point : null, _ => null);
 
     /// <summary><see cref="At(double[], RandomStream)"/> for a point whose values are to be used to the last bit.</summary>
-    internal Evaluation At(Point point, RandomStream random) =>
+    /// <param name="point">Where.</param>
+    /// <param name="random">The filter's random numbers.</param>
+    /// <param name="noise">Takes their place, for a sampler that keeps them as part of its state.</param>
+    internal Evaluation At(Point point, RandomStream random, RunNoise? noise = null) =>
         Attempt(
-            () => pool.Lend(estimators => Estimate(estimators, point, random)),
+            () => pool.Lend(estimators => Estimate(estimators, point, random, noise)),
             failure => new Evaluation(point.Unconstrained) { Point = point, Failure = failure }
         );
+
+    internal Trajectory DrawPath(Evaluation at, RunNoise noise, RandomStream random) =>
+        pool.Lend(estimators =>
+        {
+            var estimator = at.Filter is null
+                ? EstimatorAt(estimators, at.Point!)
+                : estimators.Particles(at.Filter, at.Point!);
+            return estimator.DrawPath(at.Point!.Values, noise, random);
+        });
 
     internal bool IsExactAt(Point point) =>
         Attempt(() => pool.Lend(estimators => KalmanAt(estimators, point) is not null), _ => false);
@@ -217,16 +228,17 @@ public sealed partial class Target
             : new Evaluation(position);
     }
 
-    private Evaluation Estimate(Estimators estimators, Point point, RandomStream random)
+    private Evaluation Estimate(Estimators estimators, Point point, RandomStream random, RunNoise? noise = null)
     {
         var estimator = EstimatorAt(estimators, point);
-        var logLikelihood = estimator.LogAt(point.Values, new RunNoise(random));
+        var logLikelihood = estimator.LogAt(point.Values, noise ?? new RunNoise(random));
         return new Evaluation(point.Unconstrained)
         {
             Point = point,
             LogLikelihood = double.IsFinite(logLikelihood) ? logLikelihood : double.NegativeInfinity,
             IsExact = estimator is KalmanEstimator,
             Random = random,
+            Filter = estimator is KalmanEstimator ? null : Filter,
         };
     }
 

@@ -1,39 +1,29 @@
-using Probabilistic.Engine;
-using Probabilistic.Numerics;
-
 namespace Probabilistic.Parameters;
 
 /// <summary>
-/// Tempering finds every mode, and so also one where a solver's step is too long and mimics a slower rate. If the
-/// population holds such a mode beside a sound one, the target leaves it out.
+/// Where a solver's step is too long for a fast rate, it can mimic a slow one, and so make a mode that is gone when the
+/// step is halved. If there is a sound mode beside it, the target leaves it out.
 /// </summary>
-internal sealed class ArtefactScreen(PreparedModel model, ParameterSpace space)
+internal sealed class ArtefactScreen(Target target)
 {
-    private const int Points = 1000;
     private const double SoundChange = 1;
-    private const double LeastSoundShare = 0.05;
 
-    private readonly Lazy<PosteriorDensity?> halved = new(() =>
-        StepArtefacts.Refined(model, halvings: 1) is { } refined ? new PosteriorDensity(refined, space) : null
+    private readonly Lazy<Target?> halved = new(() =>
+        StepArtefacts.Refined(target.Model, halvings: 1) is { } refined ? new Target(refined, target.Space) : null
     );
 
     /// <summary>The fall that marks an artefact, or null if there is none to leave out.</summary>
-    public double? Threshold(TemperingSetting setting, WeightedParticles population, RandomStream random)
+    public double? Threshold(IReadOnlyList<Evaluation> modes)
     {
-        var members = population.Resample(Points, random).Distinct().ToArray();
-        var values = space.AtUnconstrained(members[0].Unconstrained).Values;
-        var isAdmitted =
-            members.All(member => member is { IsExact: true, Parts: null })
-            && EquationSurvey.Of(model, values).Length > 0;
-        if (!isAdmitted || halved.Value?.IsExactAtStart() is not true)
+        if (modes is not [{ Point: { } point }, _, ..] || !modes.All(mode => mode.IsExact))
             return null;
-        var threshold = setting.Density.WithEngine(engine => StepArtefacts.LeastFallOf(engine.At(values)));
-        var falls = setting.Map(members.Length, index => Fall(members[index]));
-        var sound = falls.Count(fall => Math.Abs(fall) < SoundChange);
-        return falls.Max() > threshold && sound >= LeastSoundShare * falls.Length ? threshold : null;
+        if (EquationSurvey.Of(target.Model, point.Values).Length == 0 || halved.Value?.IsExactAt(point) is not true)
+            return null;
+        var threshold = target.WithEngine(engine => StepArtefacts.LeastFallOf(engine.At(point.Values)));
+        double[] falls = [.. modes.Select(Fall)];
+        return falls.Max() > threshold && falls.Any(fall => Math.Abs(fall) < SoundChange) ? threshold : null;
     }
 
     /// <summary>What halving the step takes off the log-likelihood.</summary>
-    public double Fall(Member member) =>
-        member.LogLikelihood - halved.Value!.Measure(member.Unconstrained, default).Member.LogLikelihood;
+    public double Fall(Evaluation at) => at.LogLikelihood - halved.Value!.At(at.Position, default).LogLikelihood;
 }

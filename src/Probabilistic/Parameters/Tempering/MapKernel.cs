@@ -2,44 +2,19 @@ using Probabilistic.Numerics;
 
 namespace Probabilistic.Parameters;
 
-/// <summary>A member, and the log of the target's density there over the proposal's.</summary>
-internal readonly record struct Weighed(Member Member, double LogWeight);
-
-/// <summary>One Metropolis–Hastings move: where from, what was proposed, and what came of it.</summary>
-internal sealed record Transition(
-    Weighed From,
-    int Kind,
-    Measurement Found,
-    double LogWeight,
-    double Chance,
-    bool IsAccepted
-)
+/// <summary>Metropolis–Hastings with a map's proposals.</summary>
+internal sealed record MapKernel(PosteriorDensity Density, MapProposal Proposal)
 {
-    public Weighed To => IsAccepted ? new Weighed(Found.Member, LogWeight) : From;
-
-    public bool IsIndependent => Kind == MapProposal.Independent;
-}
-
-/// <summary>
-/// Metropolis–Hastings with a map's proposals. A member keeps the estimate that it was accepted with, which makes the
-/// move exact for any number of particles.
-/// </summary>
-internal sealed record MapKernel(PosteriorDensity Density, MapProposal Proposal, double Exponent)
-{
-    public Weighed Weigh(Member member) =>
+    public Weighed Weigh(Evaluation at) =>
         new(
-            member,
-            member.IsAlive
-                ? member.LogTarget(Exponent) - Proposal.Density.LogDensity(member.Unconstrained)
-                : double.NegativeInfinity
+            at,
+            at.IsPossible ? Density.LogTarget(at) - Proposal.Density.LogDensity(at.Position) : double.NegativeInfinity
         );
 
-    public Transition Move(Weighed from, RandomSequence random)
+    public Metropolis Move(Weighed from, RandomSequence random)
     {
-        var (to, kind) = Proposal.Propose(from.Member.Unconstrained, from.LogWeight, random);
-        var found = Density.Measure(to, random.Stream());
-        var logWeight = Weigh(found.Member).LogWeight;
-        var chance = Proposal.Chance(kind, from.LogWeight, logWeight);
-        return new Transition(from, kind, found, logWeight, chance, random.Uniform() < chance);
+        var (position, kind) = Proposal.Propose(from.At.Position, from.LogWeight, random);
+        var to = Weigh(Density.At(position, random.Stream()));
+        return Metropolis.Move(from, to, kind, Proposal.LogRatio(kind, from.LogWeight, to.LogWeight), random);
     }
 }

@@ -5,72 +5,76 @@ namespace Probabilistic.Parameters;
 /// <summary>
 /// Moves a panel's population block by block, with one map for the shared parameters and one for each record.
 /// </summary>
-internal sealed class PanelMover(TemperingSetting setting, PanelDensity parts) : Mover
+internal sealed class PanelMover(PosteriorPlan plan, PanelDensity parts) : Mover
 {
-    public override TemperingState Fit(TemperingState state, WeightedSample sample)
+    public override WarmUpState Fit(WarmUpState state, WeightedSample sample)
     {
         MapProposal OfRecord(int index)
         {
-            var indices = parts.Panel.Records[index].Indices;
+            var indices = parts.Model.Records[index].Indices;
             return With(
                 state.RecordProposals?[index],
                 MapFitting.FitGiven(sample.Of(indices), BoundsOf(indices), parts.SharedPlaces[index])
             );
         }
 
-        var bounds = BoundsOf(parts.Panel.Shared.Indices);
+        var bounds = BoundsOf(parts.Model.Shared.Indices);
         return state with
         {
-            Proposal = With(state.Proposal, MapFitting.Fit(sample.Of(parts.Panel.Shared.Indices), bounds, setting.Map)),
-            RecordProposals = setting.Map(parts.Count, OfRecord),
+            Proposal = With(
+                state.Proposal,
+                MapFitting.Fit(sample.Of(parts.Model.Shared.Indices), bounds, modes: [], plan.Threads)
+            ),
+            RecordProposals = plan.Map(parts.Count, OfRecord),
         };
     }
 
-    public override TemperingState Freeze(TemperingState state, RandomStream random)
-    {
-        state = Refit(state);
-        return state with { Proposal = KernelOf(state, random).Shared };
-    }
+    public override WarmUpState Levelled(WarmUpState state, RandomStream random) =>
+        state with
+        {
+            Proposal = KernelOf(state, random).Shared,
+        };
 
-    public override TemperingState Move(TemperingState state, int fewestSweeps, RandomStream random)
+    public override WarmUpState Move(WarmUpState state, int fewestSweeps, RandomStream random)
     {
-        var members = state.Population!.Resample(setting.PointsOf(state), random.Child(-1));
+        var particles = state.Population!.Resample(plan.PointsOf(state), random.Child(-1));
         var kernel = KernelOf(state, random.Child(-2));
         List<PanelSweep> made = [];
         var sweeps = 0;
-        double renewal;
+        double decorrelation;
         do
         {
             var streams = random.Child(sweeps++);
-            var sweep = setting.Map(members.Length, index =>
-                kernel.Sweep(members[index], new RandomSequence(streams.Child(index)))
+            var sweep = plan.Map(particles.Length, index =>
+                kernel.Sweep(particles[index], new RandomSequence(streams.Child(index)))
             );
             made.AddRange(sweep);
-            members = [.. sweep.Select(each => each.To)];
+            particles = [.. sweep.Select(each => each.To)];
             var shared = Judge(kernel.Shared, made.Where(each => each.WasCarried).Select(each => each.Shared));
             var records = kernel
                 .Records.Select((proposal, index) => Judge(proposal, made.Select(each => each.Records[index])))
                 .ToArray();
-            renewal = Math.Min(shared.Renewal, records.Average(record => record.Renewal));
+            decorrelation = Math.Min(shared.Decorrelation, records.Average(record => record.Decorrelation));
             kernel = kernel with { Shared = shared.Proposal, Records = [.. records.Select(record => record.Proposal)] };
-        } while (NeedsMore(state, sweeps, fewestSweeps, renewal));
+        } while (NeedsMore(state, sweeps, fewestSweeps, decorrelation));
 
-        return state with
+        var visits = WeightedParticles.Of(made.Skip(made.Count / 3).Select(each => each.To));
+        return state.After(2 * made.Count) with
         {
-            Population = WeightedParticles.Of(made.Skip(made.Count / 3).Select(each => (each.To, 1.0))),
+            Population = visits,
+            Training = visits,
             Proposal = kernel.Shared,
             RecordProposals = kernel.Records,
-            Renewal = renewal,
-            Renewed = state.Renewed + sweeps * renewal,
-            Work = state.Work + 2 * made.Count * state.Cost,
+            Decorrelation = decorrelation,
+            Forgotten = state.Forgotten + sweeps * decorrelation,
         };
     }
 
-    private Interval[] BoundsOf(int[] indices) => [.. indices.Select(index => setting.Bounds[index])];
+    private Interval[] BoundsOf(int[] indices) => [.. indices.Select(index => plan.Bounds[index])];
 
-    private PanelKernel KernelOf(TemperingState state, RandomStream random)
+    private PanelKernel KernelOf(WarmUpState state, RandomStream random)
     {
-        var kernel = new PanelKernel(setting.DensityOf(state), state.Proposal!, state.RecordProposals!, state.Exponent);
+        var kernel = new PanelKernel(plan.DensityOf(state), state.Proposal!, state.RecordProposals!);
         return kernel with
         {
             Shared = Levelled(kernel.Shared, state.Population!.Resample(PointsOfLevel, random).Select(kernel.Weigh)),

@@ -22,39 +22,40 @@ internal sealed record ParticleScaling(MapAxis[] Axes, Conditional Noise, double
     private const double CostlyPass = 5e7;
 
     /// <summary>The same state, with a scaling if its filter is costly and tunes its own particles.</summary>
-    public static TemperingState Learn(TemperingSetting setting, TemperingState state, RandomStream random)
+    public static WarmUpState Estimate(PosteriorPlan plan, WarmUpState state, RandomStream random)
     {
-        var members = state.Population!.Resample(Math.Min(Points, setting.PointsOf(state)), random.Child(0));
-        var isAdmitted = setting.Particles is null && members.All(member => member is { IsExact: false, Parts: null });
-        if (!isAdmitted || state.Cost < CostlyPass || setting.Dimensions == 0)
+        var particles = state.Population!.Resample(Math.Min(Points, plan.PointsOf(state)), random.Child(0));
+        var isAdmitted =
+            plan.Options.Particles is null && particles.All(particle => particle is { IsExact: false, Parts: null });
+        if (!isAdmitted || state.Cost < CostlyPass || plan.Dimensions == 0)
             return state;
-        var scaling = Fit(setting, setting.DensityOf(state) with { Scaling = null }, members, random.Child(1));
-        return state with { Scaling = scaling, Work = state.Work + 2 * members.Length * state.Cost };
+        var scaling = Fit(plan, plan.DensityOf(state) with { Scaling = null }, particles, random.Child(1));
+        return state.After(2 * particles.Length) with { Scaling = scaling };
     }
 
-    /// <summary>From the gap between two estimates at each member.</summary>
+    /// <summary>From the gap between two estimates at each particle.</summary>
     public static ParticleScaling Fit(
-        TemperingSetting setting,
+        PosteriorPlan plan,
         PosteriorDensity density,
-        Member[] members,
+        Evaluation[] particles,
         RandomStream random
     )
     {
         double[] WithGap(int index)
         {
             double Estimate(int run) =>
-                density.Measure(members[index].Unconstrained, random.Child(2 * index + run)).Member.LogLikelihood;
+                density.At(particles[index].Position, random.Child(2 * index + run)).LogLikelihood;
             var gap = Estimate(0) - Estimate(1);
-            return [.. members[index].Unconstrained, double.IsNaN(gap) ? MostGap : Math.Clamp(gap, -MostGap, MostGap)];
+            return [.. particles[index].Position, double.IsNaN(gap) ? MostGap : Math.Clamp(gap, -MostGap, MostGap)];
         }
 
-        var sample = WeightedSample.Of(setting.Map(members.Length, WithGap));
+        var sample = WeightedSample.Of(plan.Map(particles.Length, WithGap));
         var axes = sample.Axes(MapAxis.Plain);
         int[] coordinates = [.. Enumerable.Range(0, sample.Dimensions - 1)];
         var fitting = new ConditionalFitting(sample.On(axes), response: coordinates.Length, coordinates, linked: []);
         var noise = fitting.Curved();
         var scaling = new ParticleScaling(axes[..^1], noise, fitting.LogSds(noise).Average(), MeanFactor: 1);
-        return scaling with { MeanFactor = members.Average(member => scaling.FactorAt(member.Unconstrained)) };
+        return scaling with { MeanFactor = particles.Average(particle => scaling.FactorAt(particle.Position)) };
     }
 
     public FilterSize At(double[] unconstrained, FilterSize usual) =>

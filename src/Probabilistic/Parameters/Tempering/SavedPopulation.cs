@@ -3,54 +3,51 @@ using Probabilistic.States;
 
 namespace Probabilistic.Parameters;
 
-/// <summary>A tempered run to and from the weighted sample that a state file keeps of it.</summary>
+/// <summary>The warm-up to and from the weighted sample that a state file keeps of it.</summary>
 internal static class SavedPopulation
 {
-    /// <summary>A second pass has a target of its own, so what is kept of it is the first.</summary>
-    public static PopulationDocument? Of(TemperingState state) =>
-        state.Phase == TemperingPhase.Finished ? state.FinalSample
-        : state.IsNearStart ? Of(state, state.FirstPass?.Population, exponent: 1, state.FirstPass?.LogMass ?? 0)
-        : Of(state, state.Population, state.Exponent, state.LogMass);
+    /// <summary>A pass that does not begin at the prior has targets of its own, so it is kept only once it has ended.</summary>
+    public static PopulationDocument? Of(WarmUpState state, bool isFinal = false) =>
+        state.Phase == WarmUpPhase.Finished ? state.FinalSample
+        : state.FirstPass is { } first
+            ? Of(state with { Exponent = 1, LogMass = first.LogMass }, first.Population, isFinal)
+        : state.Population is { } population && (state.Origin == Origin.Prior || state.Exponent == 1)
+            ? Of(state, population, isFinal)
+        : null;
 
-    /// <summary>The points are measured afresh. Null if none of them then has any likelihood.</summary>
-    public static TemperingState? Restore(PopulationDocument saved, TemperingSetting setting)
+    /// <summary>A new warm-up, which has another release's population if that is still of use. Its points are evaluated afresh.</summary>
+    public static WarmUpState Restore(PopulationDocument? saved, PosteriorPlan plan)
     {
-        var state = new TemperingState
+        var fresh = new WarmUpState { Modes = [], Filter = plan.Target.Filter };
+        if (saved is null)
+            return fresh;
+        var state = fresh with
         {
-            Phase = saved.IsFinal ? TemperingPhase.Refining : TemperingPhase.Tempering,
             Stages = saved.Iterations + 1,
             Exponent = saved.Exponent,
             LogMass = saved.LogMass,
             Filter = new FilterSize(Enum.Parse<Proposal>(saved.Proposal), saved.Particles),
+            WasTempered = true,
         };
-        var density = setting.DensityOf(state);
-        var random = setting.Random.Child(saved.Iterations);
-        var members = setting.Map(saved.Points.Length, index =>
-            density.Measure(saved.Points[index], random.Child(index)).Member
-        );
-        var population = WeightedParticles.Of(members.Zip(saved.Weights).Where(visit => visit.First.IsAlive));
-        if (population.Members.Length == 0)
-            return null;
-        state = state with { Population = population, Cost = FilterTrial.CostOf(density, population.Members) };
-        return setting.Mover.Refit(state) is { Proposal: not null } fitted ? fitted : null;
+        var density = plan.DensityOf(state);
+        var random = plan.Random.Child(saved.Iterations);
+        var found = plan.Map(saved.Points.Length, index => density.At(saved.Points[index], random.Child(index)));
+        var population = WeightedParticles.Of(found.Zip(saved.Weights));
+        if (population.Particles.Length == 0)
+            return fresh;
+        state = plan.Mover.Refit(state with { Population = population, Cost = density.CostAt(population.Particles) });
+        return state.Proposal is null ? fresh : state;
     }
 
-    private static PopulationDocument? Of(
-        TemperingState state,
-        WeightedParticles? sample,
-        double exponent,
-        double logMass
-    ) =>
-        sample is null
-            ? null
-            : new PopulationDocument(
-                [.. sample.Members.Select(member => member.Unconstrained)],
-                sample.Weights,
-                exponent,
-                logMass,
-                IsFinal: state.Phase == TemperingPhase.Refining,
-                state.Stages,
-                state.Filter.Particles,
-                state.Filter.Proposal.ToString()
-            );
+    private static PopulationDocument Of(WarmUpState state, WeightedParticles sample, bool isFinal) =>
+        new(
+            [.. sample.Particles.Select(particle => particle.Position)],
+            sample.Weights,
+            state.Exponent,
+            state.LogMass,
+            isFinal,
+            state.Stages,
+            state.Filter.Particles,
+            state.Filter.Proposal.ToString()
+        );
 }

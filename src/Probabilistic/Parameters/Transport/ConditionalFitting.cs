@@ -28,16 +28,7 @@ internal sealed class ConditionalFitting(WeightedSample sample, int response, in
 
     public Conditional Linear()
     {
-        var mean = LinearRegression(sample.Weights).Solve();
-        return Scaled(
-            mean,
-            new Polynomial(
-                [
-                    [],
-                ],
-                [0]
-            )
-        );
+        return Scaled(LinearRegression(sample.Weights).Solve(), Polynomial.Constant(0));
     }
 
     public Conditional Curved()
@@ -102,12 +93,7 @@ internal sealed class ConditionalFitting(WeightedSample sample, int response, in
     private Polynomial LogSd(Polynomial mean)
     {
         var squares = SquaredResiduals(mean);
-        var logSd = new Polynomial(
-            [
-                [],
-            ],
-            [0.5 * Math.Log(WeightedSample.Dot(squares, sample.Weights))]
-        );
+        var logSd = Polynomial.Constant(0.5 * Math.Log(WeightedSample.Dot(squares, sample.Weights)));
         for (var round = 0; round < ScoringRounds && (round == 0 || logSd.Terms.Length > 1); round++)
         {
             static double Working(double log, double square) =>

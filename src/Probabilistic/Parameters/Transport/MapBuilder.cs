@@ -68,13 +68,11 @@ internal sealed class MapBuilder
 
     private TriangularMap Build(int[] order, int[] given, double width, Func<ConditionalFitting, Conditional> fit)
     {
-        // Heavy tails cost a little in each coordinate, so the more there are, the lighter they must be.
-        var freedom = 6 + order.Length / 2.0;
         Conditional[] conditionals =
         [
             .. order.Select((coordinate, place) => fit(BestView(coordinate, [.. given, .. order[..place]]))),
         ];
-        return new TriangularMap(axes, conditionals, freedom, width * Math.Sqrt((freedom - 1) / freedom));
+        return TriangularMap.Widened(axes, conditionals, width);
     }
 
     /// <summary>The fitting of the coordinate on whichever of its axes makes it likeliest, without curves.</summary>

@@ -1,3 +1,4 @@
+using Probabilistic.Engine;
 using Probabilistic.Numerics;
 
 namespace Probabilistic.Parameters;
@@ -21,12 +22,9 @@ internal static class MapFitting
 
     /// <param name="sample">The points.</param>
     /// <param name="bounds">The supports that their coordinates were freed from.</param>
-    /// <param name="map">Runs so many independent jobs, in parallel if it likes.</param>
-    public static MapMixture Fit(
-        WeightedSample sample,
-        Interval[] bounds,
-        Func<int, Func<int, TriangularMap>, TriangularMap[]> map
-    )
+    /// <param name="modes">Maps of known modes, which may join the mixture.</param>
+    /// <param name="threads">The most to use.</param>
+    public static MapMixture Fit(WeightedSample sample, Interval[] bounds, TriangularMap[] modes, int threads)
     {
         var plain = new MapBuilder(sample, MapAxis.Plain);
         if (sample.Dimensions == 0)
@@ -41,7 +39,7 @@ internal static class MapFitting
         if (Clusters.Of(sample) is { Count: > 1 } clusters)
             fits.AddRange(clusters.Select(cluster => Reordered(new MapBuilder(cluster, MapAxis.Plain, bounds))));
 
-        var maps = map(fits.Count, index => fits[index]());
+        TriangularMap[] maps = [.. Workers.Map(fits.Count, threads, index => fits[index]()), .. modes];
         double[] weights =
         [
             .. Stack(maps, sample).Select(weight => weight * (1 - WholeShare - HeavyShare - WideShare)),
@@ -51,9 +49,7 @@ internal static class MapFitting
         maps = [.. maps, HeavyTailed(maps[whole])];
         weights[0] += WideShare;
         weights[whole] += WholeShare;
-        int[] kept = [.. Enumerable.Range(0, maps.Length).Where(index => weights[index] >= LeastWeight)];
-        var total = kept.Sum(index => weights[index]);
-        return new([.. kept.Select(index => maps[index])], [.. kept.Select(index => weights[index] / total)]);
+        return MapMixture.Of(maps.Zip(weights).Where(part => part.Second >= LeastWeight));
     }
 
     /// <summary>A distribution of the other coordinates, given some.</summary>

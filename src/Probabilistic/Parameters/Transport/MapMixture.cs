@@ -10,6 +10,14 @@ internal sealed record MapMixture(TriangularMap[] Maps, double[] Weights)
     [JsonIgnore]
     public TriangularMap Main => Maps[0];
 
+    /// <summary>With weights of any sum.</summary>
+    public static MapMixture Of(IEnumerable<(TriangularMap Map, double Weight)> parts)
+    {
+        var all = parts.ToArray();
+        var total = all.Sum(part => part.Weight);
+        return new([.. all.Select(part => part.Map)], [.. all.Select(part => part.Weight / total)]);
+    }
+
     public double LogDensity(double[] point) => Statistics.LogMeanExp(LogParts(point)) + Math.Log(Maps.Length);
 
     public double[] Draw(double[] given, RandomSequence random) => Maps[Choose(Weights, random)].Draw(given, random);

@@ -31,7 +31,7 @@ internal sealed record MapProposal(MapMixture Density, double[] Shares)
     public static MapProposal Local(MapMixture density) => new(density, SharesInGap);
 
     /// <summary>How much of its position a chain forgets by an accepted move: one less the correlation.</summary>
-    public static double Renewal(int kind) => 1 - Math.Sqrt(1 - Steps[kind] * Steps[kind]);
+    public static double Decorrelation(int kind) => 1 - Math.Sqrt(1 - Steps[kind] * Steps[kind]);
 
     public (double[] To, int Kind) Propose(double[] from, double logWeight, RandomSequence random)
     {
@@ -39,19 +39,14 @@ internal sealed record MapProposal(MapMixture Density, double[] Shares)
         return (kind == Independent ? Density.Draw(from, random) : Density.Near(from, Steps[kind], random), kind);
     }
 
-    /// <summary>
-    /// The chance of accepting a move. The kind is chosen by the weight, so that choice is corrected for too.
-    /// </summary>
-    public double Chance(int kind, double logWeightFrom, double logWeightTo)
-    {
-        var ratio = Math.Exp(logWeightTo - logWeightFrom) * SharesAt(logWeightTo)[kind] / SharesAt(logWeightFrom)[kind];
-        return double.IsNaN(ratio) ? 0 : Math.Min(1, ratio);
-    }
+    /// <summary>The kind of move is chosen by the weight, so Metropolis–Hastings must correct for that choice.</summary>
+    public double LogRatio(int kind, double logWeightFrom, double logWeightTo) =>
+        Math.Log(SharesAt(logWeightTo)[kind] / SharesAt(logWeightFrom)[kind]);
 
-    /// <summary>Favours the kinds of move that renew most, given each one's mean chance of acceptance.</summary>
+    /// <summary>Favours the kinds of move that decorrelate most, given each one's mean chance of acceptance.</summary>
     public MapProposal Adapted(Func<int, double> chanceOf)
     {
-        double[] merits = [.. Steps.Select((_, kind) => Math.Pow(Renewal(kind) * (chanceOf(kind) + 1e-4), 2))];
+        double[] merits = [.. Steps.Select((_, kind) => Math.Pow(Decorrelation(kind) * (chanceOf(kind) + 1e-4), 2))];
         var independent = Math.Clamp(merits[0] / merits.Sum(), LeastIndependent, 1 - LeastLocal);
         var local = merits[1..].Sum();
         var spare = 1 - independent - LeastOfEach * (Steps.Length - 1);

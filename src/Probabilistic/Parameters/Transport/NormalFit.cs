@@ -8,9 +8,12 @@ internal sealed record NormalFit(double[] Mean, double[][] Factor)
     // A coordinate that the others settle exactly is left this share of its variance.
     private const double LeastShare = 1e-13;
 
+    /// <summary>The log of the factor's determinant.</summary>
+    public double LogVolume => Factor.Sum(row => Math.Log(Math.Abs(row[^1])));
+
     public static NormalFit Of(WeightedSample sample)
     {
-        double[] mean = [.. Enumerable.Range(0, sample.Dimensions).Select(sample.Mean)];
+        var mean = sample.Means;
         double[] roots = [.. sample.Weights.Select(Math.Sqrt)];
         double[] Deviations(double[] column, int coordinate) =>
             [.. column.Select((value, index) => (value - mean[coordinate]) * roots[index])];
@@ -52,10 +55,22 @@ internal sealed record NormalFit(double[] Mean, double[][] Factor)
     public double[] Colour(double[] whitened) =>
         [.. Mean.Select((mean, row) => mean + WeightedSample.Dot(Factor[row], whitened))];
 
+    /// <summary>Two points for each dimension, which have this mean, and this covariance times a width squared.</summary>
+    public double[][] SigmaPoints(double width)
+    {
+        double[] Along(int axis, double distance) =>
+            Colour([.. Mean.Select((_, index) => index == axis ? distance : 0)]);
+        var reach = width * Math.Sqrt(Mean.Length);
+        return
+        [
+            .. Enumerable.Range(0, Mean.Length).SelectMany(axis => new[] { Along(axis, reach), Along(axis, -reach) }),
+        ];
+    }
+
     /// <summary>At each point, up to a constant that depends on the dimensions alone.</summary>
     public double[] LogDensities(double[][] points)
     {
-        var logVolume = Factor.Sum(row => Math.Log(row[^1]));
+        var logVolume = LogVolume;
         return [.. points.Select(Whiten).Select(whitened => -0.5 * WeightedSample.Dot(whitened, whitened) - logVolume)];
     }
 }

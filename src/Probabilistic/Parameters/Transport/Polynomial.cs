@@ -5,6 +5,8 @@ namespace Probabilistic.Parameters;
 /// <param name="Coefficients">One for each term.</param>
 internal sealed record Polynomial(int[][] Terms, double[] Coefficients)
 {
+    public static Polynomial Constant(double value) => new([Array.Empty<int>()], [value]);
+
     /// <param name="point">The coordinates for the linear terms.</param>
     /// <param name="clamped">
     /// Those for the others, which would overflow far from the points they were fitted to.

@@ -1,3 +1,4 @@
+using MathNet.Numerics.LinearAlgebra;
 using Probabilistic.Numerics;
 
 namespace Probabilistic.Parameters;
@@ -15,6 +16,36 @@ internal sealed record TriangularMap(MapAxis[] Axes, Conditional[] Conditionals,
     private readonly double logConstant =
         Conditionals.Length * (Special.LogGamma((Freedom + 1) / 2) - Special.LogGamma(Freedom / 2))
         - Conditionals.Sum(each => Math.Log(Axes[each.MapAxis].Scale * Width * Math.Sqrt(Math.PI * Freedom)));
+
+    /// <summary>The linear map of a normal distribution, with heavier tails.</summary>
+    public static TriangularMap Of(NormalFit normal)
+    {
+        // A coordinate's mean, given those before it, comes from its row of the factor's inverse.
+        var size = normal.Mean.Length;
+        var centered = normal with { Mean = new double[size] };
+        double[][] inverse = [.. Matrix<double>.Build.DenseIdentity(size).ToRowArrays().Select(centered.Whiten)];
+        Conditional ConditionalOf(int row)
+        {
+            var sd = normal.Factor[row][row];
+            int[] given = [.. Enumerable.Range(0, row).Where(column => inverse[column][row] != 0)];
+            var mean = new Polynomial(
+                [.. given.Select(column => new[] { column })],
+                [.. given.Select(column => -sd * inverse[column][row])]
+            );
+            var logSd = Math.Log(Math.Abs(sd));
+            return new Conditional(row, mean, Polynomial.Constant(logSd), logSd, logSd);
+        }
+
+        MapAxis[] axes = [.. normal.Mean.Select((mean, index) => new MapAxis(index, Link.Identity, mean, Scale: 1))];
+        return Widened(axes, [.. Enumerable.Range(0, size).Select(ConditionalOf)], width: 1);
+    }
+
+    /// <summary>Heavy tails cost a little in each coordinate, so the more there are, the lighter they must be.</summary>
+    public static TriangularMap Widened(MapAxis[] axes, Conditional[] conditionals, double width)
+    {
+        var freedom = 6 + conditionals.Length / 2.0;
+        return new TriangularMap(axes, conditionals, freedom, width * Math.Sqrt((freedom - 1) / freedom));
+    }
 
     public double LogDensity(double[] point) => ToResiduals(point, stackalloc double[Conditionals.Length]);
 

@@ -25,6 +25,8 @@ internal sealed class WeightedSample
 
     public int Dimensions => Columns.Length;
 
+    public double[] Means => [.. Enumerable.Range(0, Dimensions).Select(Mean)];
+
     public static WeightedSample Of(IReadOnlyList<double[]> points, IEnumerable<double>? weights = null)
     {
         double[] Column(int coordinate) => [.. points.Select(point => point[coordinate])];

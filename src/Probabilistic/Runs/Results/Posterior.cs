@@ -118,9 +118,9 @@ public sealed partial class Posterior : Result
         );
     }
 
-    internal static Posterior Of(Provenance provenance, PosteriorRecord record)
+    internal static Posterior Of(Provenance provenance, PosteriorRecord record, Named<Marginal>? parameters = null)
     {
-        var parameters = Marginals(record);
+        parameters ??= Marginals(record);
         return new Posterior(provenance.Warning(PosteriorWarnings.Of(parameters, record.Chains)), record, parameters);
     }
 

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Probabilistic.Engine;
 
 namespace Probabilistic.States;
@@ -11,16 +12,24 @@ internal sealed class PassPart
     private readonly ScalarFunction function;
     private readonly InformationTerm[] terms;
     private readonly double[] knownSeeds;
+    private readonly ConcurrentDictionary<ScalarRoutine, ScalarRoutine>? routines;
 
     /// <param name="function">What it computes.</param>
     /// <param name="terms">The information in its readings.</param>
     /// <param name="knownSeeds">The derivatives of the log-likelihood in its leading outputs.</param>
-    public PassPart(ScalarFunction function, InformationTerm[] terms, double[] knownSeeds)
+    /// <param name="routines">Those of the other parts. Short records make many shapes with the same code.</param>
+    public PassPart(
+        ScalarFunction function,
+        InformationTerm[] terms,
+        double[] knownSeeds,
+        ConcurrentDictionary<ScalarRoutine, ScalarRoutine>? routines = null
+    )
     {
+        this.routines = routines;
         this.function = function;
         this.terms = terms;
         this.knownSeeds = knownSeeds;
-        Forward = new ScalarRoutine(function);
+        Forward = RoutineOf(function);
         FixedCount = function.Inputs[(int)Area.Fixed].Length;
         StateCount = function.Inputs[(int)Area.State].Length;
         VaryingCount = function.Inputs[(int)Area.Varying].Length;
@@ -46,10 +55,16 @@ internal sealed class PassPart
     public ScalarRoutine Forward { get; }
 
     /// <summary>Gives the derivatives in the state, and then in the fixed and the varying values.</summary>
-    public ScalarRoutine Reverse => field ?? Once(ref field, () => new ScalarRoutine(function.Reverse(knownSeeds)));
+    public ScalarRoutine Reverse => field ?? Once(ref field, () => RoutineOf(function.Reverse(knownSeeds)));
 
     /// <summary>After the outputs, its values are the terms' weights, and its derivatives are the terms'.</summary>
     public TangentRoutine Tangents => field ?? Once(ref field, WriteTangents);
+
+    private ScalarRoutine RoutineOf(ScalarFunction computed)
+    {
+        var routine = new ScalarRoutine(computed);
+        return routines?.GetOrAdd(routine, routine) ?? routine;
+    }
 
     private TangentRoutine WriteTangents()
     {

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Probabilistic.Engine;
 using Probabilistic.Modelling;
 
@@ -13,6 +14,7 @@ internal sealed class PassWriter
     private readonly ScalarGraph graph = new();
     private readonly Dictionary<int, Real> copies = [];
     private readonly List<Real> preludeOutputs = [];
+    private readonly ConcurrentDictionary<ScalarRoutine, ScalarRoutine> routines = new(ScalarRoutine.SameCode);
     private readonly RecordedModel recording;
     private readonly CancellationToken cancellation;
 
@@ -130,7 +132,7 @@ internal sealed class PassWriter
         var varying = Array.FindAll(needed, leaves.Varying.ContainsKey);
         var data = Array.FindAll(needed, leaves.Data.ContainsKey);
         var function = new ScalarFunction(graph, [fixedValues, [.. state.Select(graph.Id)], varying, data], next);
-        kind.Part = new PassPart(function, [.. writer.Terms], knownSeeds: [1, 0])
+        kind.Part = new PassPart(function, [.. writer.Terms], knownSeeds: [1, 0], routines)
         {
             FirstFixed = preludeOutputs.Count,
             Steady =

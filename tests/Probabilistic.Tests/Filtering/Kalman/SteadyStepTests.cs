@@ -39,6 +39,6 @@ public class SteadyStepTests
         var (outcome, gradient) = runner.Gradient(Values);
         Assert.Equal(estimator.PassAt(Values).Run(), outcome.LogLikelihood, 1e-9);
         var expected = new DifferencedPass(estimator.PassAt).Gradient(Values);
-        Assert.All(expected.Zip(gradient), pair => Evaluation.AssertClose(pair.First, pair.Second, 1e-6));
+        Assert.All(expected.Zip(gradient), pair => Evaluated.AssertClose(pair.First, pair.Second, 1e-6));
     }
 }

@@ -3,7 +3,7 @@ namespace Probabilistic.Tests;
 /// <summary>
 /// Runs a sampler or a formula the way that each executor does: on plain numbers, or as a kernel over columns.
 /// </summary>
-internal static unsafe class Evaluation
+internal static unsafe class Evaluated
 {
     /// <summary>The arguments are columns, as they are when they depend on a draw.</summary>
     public static double[] Draws(

@@ -4,30 +4,31 @@ using Probabilistic.Numerics;
 namespace Probabilistic.Parameters;
 
 /// <summary>
-/// The distribution from which tempering begins: the prior, with a wide stand-in about the start for each improper one.
+/// The prior as tempering can begin from it, with a wide stand-in about the start for each improper one. Near the start,
+/// a narrow one stands in for each parameter that the model gives a start.
 /// </summary>
-/// <param name="space">The parameters.</param>
-/// <param name="isNearStart">Whether to keep close to each start that the model gives, in place of its prior.</param>
-internal sealed class Reference(ParameterSpace space, bool isNearStart)
+internal sealed class ProperPrior(ParameterSpace space)
 {
     private const double WideLogSd = 3;
     private const double NearLogSd = 0.3;
     private const double NearShare = 0.05;
 
     private readonly double[] start = space.Start.Unconstrained;
-    private readonly double logFlatMass = LogFlatMass(space, space.Start.Values);
+
+    /// <summary>That of the flat priors with two bounds, whose density is 1.</summary>
+    public double LogFlatMass { get; } = LogFlatMassAt(space, space.Start.Values);
 
     /// <summary>Null if rounding put the draw on a bound, or an extreme value made a later prior illegal.</summary>
-    public Point? TryDraw(RandomStream random)
+    public double[]? TryDraw(bool isNearStart, RandomStream random)
     {
         var noise = new ParticleNoise(random);
         double Choose(int index, Checkpoint.Parameter parameter, Interval bounds) =>
-            StandIn(index, parameter, bounds) is { } standIn
+            StandIn(isNearStart, index, parameter, bounds) is { } standIn
                 ? bounds.FromUnconstrained(standIn.Draw(noise).Value)
                 : parameter.Prior.Draw(noise).Value;
         try
         {
-            return space.Walk(Choose) is { IsInside: true } point ? point : null;
+            return space.Walk(Choose) is { IsInside: true } point ? point.Unconstrained : null;
         }
         catch (Exception failure) when (failure.IsOfModel())
         {
@@ -35,14 +36,17 @@ internal sealed class Reference(ParameterSpace space, bool isNearStart)
         }
     }
 
-    /// <summary>The point, and both log-densities on the unconstrained scale.</summary>
-    public (Point Point, double LogPrior, double LogReference) At(double[] unconstrained)
+    /// <summary>On the unconstrained scale.</summary>
+    public double LogDensity(bool isNearStart, Evaluation at)
     {
+        if (!isNearStart && !space.HasFlatPrior)
+            return at.LogPrior;
+        var unconstrained = at.Position;
         var replacements = new double[unconstrained.Length];
         double Choose(int index, Checkpoint.Parameter parameter, Interval bounds)
         {
             var value = bounds.FromUnconstrained(unconstrained[index]);
-            if (StandIn(index, parameter, bounds) is { } standIn)
+            if (StandIn(isNearStart, index, parameter, bounds) is { } standIn)
             {
                 var own = parameter.Prior.LogDensity(value).Value + Math.Log(bounds.Slope(value));
                 replacements[index] = standIn.LogDensity(unconstrained[index]).Value - own;
@@ -52,23 +56,24 @@ internal sealed class Reference(ParameterSpace space, bool isNearStart)
             return value;
         }
 
-        var point = space.Walk(Choose) with { Unconstrained = unconstrained };
-        return (point, point.LogUnconstrainedPrior - logFlatMass, point.LogUnconstrainedPrior + replacements.Sum());
+        space.Walk(Choose);
+        return at.LogPrior + replacements.Sum();
     }
 
     /// <summary>
     /// Whether the prior's mass is 1, so that there is an evidence. A flat prior between bounds that move has the same
-    /// height at every width, and its mass is not known.
+    /// density at every width, and its mass is not known.
     /// </summary>
     public bool IsProper()
     {
         const int Probes = 8;
         bool HasSameMass(int probe) =>
-            TryDraw(RandomStream.FromSeed(probe)) is not { } point || LogFlatMass(space, point.Values) == logFlatMass;
-        return space.Improper.Length == 0 && Enumerable.Range(0, Probes).All(HasSameMass);
+            TryDraw(isNearStart: false, RandomStream.FromSeed(probe)) is not { } position
+            || LogFlatMassAt(space, space.AtUnconstrained(position).Values) == LogFlatMass;
+        return !space.HasFlatPrior || (space.Improper.Length == 0 && Enumerable.Range(0, Probes).All(HasSameMass));
     }
 
-    private static double LogFlatMass(ParameterSpace space, double[] values)
+    private static double LogFlatMassAt(ParameterSpace space, double[] values)
     {
         var logWidths = new double[values.Length];
         double Choose(int index, Checkpoint.Parameter parameter, Interval bounds)
@@ -83,7 +88,7 @@ internal sealed class Reference(ParameterSpace space, bool isNearStart)
     }
 
     /// <summary>On the unconstrained scale. With no bound the units are unknown, so the tails are heavy.</summary>
-    private Distribution? StandIn(int index, Checkpoint.Parameter parameter, Interval bounds)
+    private Distribution? StandIn(bool isNearStart, int index, Checkpoint.Parameter parameter, Interval bounds)
     {
         var isNear = isNearStart && parameter.Start is not null;
         if (!isNear && !ParameterSpace.IsImproper(parameter, bounds))

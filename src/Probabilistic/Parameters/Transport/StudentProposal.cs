@@ -1,10 +1,9 @@
 using Probabilistic.Numerics;
-using Probabilistic.Parameters;
 
-namespace Probabilistic.Workflows;
+namespace Probabilistic.Parameters;
 
-/// <summary>A multivariate t distribution like a cloud. Its tails cover those of a skewed posterior.</summary>
-/// <param name="Shape">The cloud's mean and covariance, on the unconstrained scale.</param>
+/// <summary>A multivariate t distribution like a sample. Its tails cover those of a skewed posterior.</summary>
+/// <param name="Shape">The sample's mean and covariance, on the unconstrained scale.</param>
 /// <param name="Scale">How many times as wide it is.</param>
 internal sealed record StudentProposal(NormalFit Shape, double Scale = 1)
 {
@@ -25,7 +24,7 @@ internal sealed record StudentProposal(NormalFit Shape, double Scale = 1)
     {
         var others = random.Normals(Freedom);
         var width = Scale * Math.Sqrt(Freedom / WeightedSample.Dot(others, others));
-        return Shape.Colour(Array.ConvertAll(random.Normals(Shape.Mean.Length), shock => width * shock));
+        return Shape.Colour(Array.ConvertAll(random.Normals(Shape.Mean.Length), normal => width * normal));
     }
 
     /// <summary>Up to a constant.</summary>

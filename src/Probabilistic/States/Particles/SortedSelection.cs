@@ -1,9 +1,8 @@
 using System.Numerics;
 using Probabilistic.Engine;
 using Probabilistic.Numerics;
-using Probabilistic.States;
 
-namespace Probabilistic.Parameters;
+namespace Probabilistic.States;
 
 /// <summary>
 /// Systematic resampling of particles put in order first, so that a small change in the weights changes the children

@@ -4,9 +4,8 @@ public static partial class Models
 {
     /// <summary>
     /// Draws from the posterior of the parameters and states, with the evidence if the priors are proper. It finds the
-    /// whole posterior by tempering, chooses the likelihood and the moves by trial, and runs until the chains have
-    /// mixed, within 20 to 60 minutes of one core. <see cref="Result.Method"/> says what it did. For other options,
-    /// use <see cref="TemperedSmc"/>.
+    /// modes, chooses the likelihood and the moves, and runs until the chains have mixed, within 20 to 60 minutes of one
+    /// core. <see cref="Result.Method"/> says what it did. For threads, effort or a state file, use <see cref="TemperedSmc"/>.
     /// </summary>
     /// <param name="model">The model, with a prior for each free parameter.</param>
     /// <param name="seed">Unset, it is random, and the result reports it.</param>
