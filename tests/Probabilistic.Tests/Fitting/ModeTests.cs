@@ -197,7 +197,7 @@ public class ModeTests
             yield return Parameter(Uniform(0, 1), out var place, start: 0.5);
             yield return Sample(Uniform(0, 1), out var offset);
             yield return Factor(
-                If(Abs(place - 0.5) < 1e-4, If(offset < 0.05, 0, double.NegativeInfinity), -300 + place + offset)
+                If(Abs(place - 0.5) < 1e-4, If(offset < 0.005, 0, double.NegativeInfinity), -300 + place + offset)
             );
         }
 
@@ -205,7 +205,7 @@ public class ModeTests
         {
             Seed = 1,
             Iterations = 6,
-            Effort = 1e-7,
+            Effort = 1e-5,
         }.Run(Model());
         Assert.Equal(0.5, fit.Values[0].Value, 1e-4);
     }

@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 
 namespace Probabilistic.Tests;
@@ -19,7 +20,22 @@ internal sealed class Interrupted(IEnumerable<Checkpoint> model, int after) : IE
     {
         if (++Own.Readings == after)
             Own.Source.Cancel();
-        return model.GetEnumerator();
+        return IsRecordingPriors ? ReadingValues(model).GetEnumerator() : model.GetEnumerator();
+    }
+
+    private static bool IsRecordingPriors =>
+        new StackTrace(skipFrames: 2).GetFrames().Take(6).Any(frame => frame.GetMethod()?.DeclaringType == typeof(PriorProgram));
+
+    /// <summary>Priors that read a parameter's value are not recorded for good, so each point reads the model.</summary>
+    private static IEnumerable<Checkpoint> ReadingValues(IEnumerable<Checkpoint> source)
+    {
+        Checkpoint.Parameter? last = null;
+        foreach (var checkpoint in source.Flatten())
+        {
+            _ = last?.Value.Value;
+            yield return checkpoint;
+            last = checkpoint as Checkpoint.Parameter;
+        }
     }
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();

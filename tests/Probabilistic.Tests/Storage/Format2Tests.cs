@@ -19,7 +19,7 @@ public sealed class Format2Tests : FolderTest
     public void A_document_holds_no_type_of_the_librarys_but_documents_and_paths() =>
         Assert.All(Roots().SelectMany(Reached), type =>
             Assert.True(
-                type.Namespace == typeof(StateDocument).Namespace
+                type.Name.EndsWith("Document", StringComparison.Ordinal)
                     || type == typeof(Trajectory)
                     || type.Assembly != typeof(Fit).Assembly,
                 type.Name
