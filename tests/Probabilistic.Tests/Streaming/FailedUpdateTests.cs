@@ -86,6 +86,98 @@ public sealed class FailedUpdateTests
         );
     }
 
+    [Theory]
+    [InlineData("Kalman"), InlineData("particles"), InlineData("guided"), InlineData("coroutines")]
+    [InlineData("marginalised"), InlineData("learning"), InlineData("fit")]
+    public void A_kept_value_that_fails_later_costs_only_its_own_reading(string kind)
+    {
+        foreach (var (delay, bad) in new (int, int[])[] { (1, [0]), (1, [3, 255, 260]), (5, [2, 252, 253, 254]) })
+        {
+            IEnumerable<Checkpoint> Free(IEnumerable<Input> inputs) => Delayed(inputs, delay);
+            IEnumerable<Checkpoint> Held(IEnumerable<Input> inputs) => Free(inputs).Fix(("decay", 0.5));
+            var fit = kind == "fit" ? Free(Inputs(60)).Fit(seed: 1) : null;
+            LiveFilter<Input> Make() =>
+                kind switch
+                {
+                    "Kalman" => new(Held, Kalman),
+                    "particles" => new(Held, Small),
+                    "guided" => new(Held, Small with { Proposal = Proposal.Guided }),
+                    "coroutines" => new(Held, Small with { Execution = Execution.Coroutines }),
+                    "marginalised" => new(Held, Small with { Marginalise = true }),
+                    "learning" => new(Free, Kalman) { Points = 10 },
+                    _ => new(Free, Kalman, fit!) { Points = 10 },
+                };
+            var inputs = Inputs(bad[^1] + 20);
+            foreach (var index in bad)
+                inputs[index] = inputs[index] with { Spread = index % 2 == 0 ? double.NaN : -1 };
+
+            var estimates = Make().Follow(inputs);
+
+            var clean = Make().Follow([.. inputs.Where(input => input.Spread > 0)]);
+            Assert.Equal(LiveFileTests.Bits(clean[^5..]), LiveFileTests.Bits(estimates[^5..]));
+            var warnings = estimates.SelectMany(estimate => estimate.Warnings).Where(text => text.Contains("dropped"));
+            Assert.Equal(bad.Length, warnings.Count());
+            Assert.StartsWith($"Reading {bad[0]} ", warnings.First());
+        }
+    }
+
+    [Theory]
+    [InlineData(new[] { 1, 2, 4, 3.5, 5, 6 }, new double[] { 1, 2, 4, 5, 6 })]
+    [InlineData(new double[] { 1, 2, 3, 4, 2, 3, 4, 5 }, new double[] { 1, 2, 3, 4, 5 })]
+    [InlineData(new[] { 1, 2, 1e6, 3, 4, 5 }, new double[] { 1, 2, 4, 5 })]
+    public void A_late_time_is_refused_and_a_wild_one_is_dropped(double[] times, double[] kept)
+    {
+        static IEnumerable<Checkpoint> Timed(IEnumerable<double> times)
+        {
+            Real x = 0;
+            var last = 0.0;
+            foreach (var time in times)
+            {
+                yield return Sample(Normal(x, time > last ? Math.Sqrt(time - last) : throw new FormatException()), out x);
+                yield return Observe(Normal(x, 1), Math.Sin(time), name: "y");
+                last = time;
+            }
+        }
+
+        var live = new LiveFilter<double>(Timed, Kalman);
+        var errors = times[..^1].Select(time => Record.Exception(() => live.Update(time))).ToList();
+
+        Assert.All(errors.OfType<Exception>(), error => Assert.IsType<FormatException>(error));
+        Assert.Equal(
+            LiveFileTests.Bits(new LiveFilter<double>(Timed, Kalman).Follow(kept)[^1..]),
+            LiveFileTests.Bits([live.Update(times[^1])])
+        );
+    }
+
+    [Fact]
+    public void A_failure_that_only_counts_the_readings_drops_none()
+    {
+        static IEnumerable<Checkpoint> Short(IEnumerable<double> readings) =>
+            Lag(readings.Select((reading, index) => index < 10 ? reading : throw new FormatException()));
+
+        var live = new LiveFilter<double>(Short, Kalman) { Points = 10 };
+        live.Follow(Signal[..10]);
+        Assert.All(Signal[10..20], reading => Assert.Throws<FormatException>(() => live.Update(reading)));
+        Assert.Equal(10, live.Count);
+    }
+
+    private static Input[] Inputs(int count) =>
+        [.. Enumerable.Range(0, count).Select(index => new Input(1 + index % 3, 2 * Math.Sin(index / 2.0)))];
+
+    /// <summary>Each reading gives the spread of a later step.</summary>
+    private static IEnumerable<Checkpoint> Delayed(IEnumerable<Input> inputs, int delay)
+    {
+        yield return Parameter(Uniform(0, 1), out var decay);
+        Real x = 0;
+        var spreads = new Queue<double>(Enumerable.Repeat(1.0, delay));
+        foreach (var input in inputs)
+        {
+            yield return Sample(Normal(decay * x, spreads.Dequeue()), out x);
+            yield return Observe(Normal(x, 1), input.Y);
+            spreads.Enqueue(input.Spread);
+        }
+    }
+
     private static IEnumerable<Checkpoint> Lag(IEnumerable<double> readings) => LiveParameterTests.Lag(readings);
 
     /// <summary>Its steps are worked out from a parameter, and kept for each length of interval.</summary>
@@ -144,4 +236,6 @@ public sealed class FailedUpdateTests
             Guarded(Lag, model => new(model, onCoroutines, Sampled.Value) { Points = 10 })
         );
     }
+
+    private sealed record Input(double Spread, double Y);
 }

@@ -182,6 +182,59 @@ public sealed class LiveFileTests : FolderTest
         Assert.Throws<IOException>(() => Fitted.Value.Save(In("live")));
     }
 
+    [Theory, InlineData(true), InlineData(false)]
+    public void The_first_reading_is_not_saved_once_the_model_has_let_it_go(bool marginalises)
+    {
+        const double First = 0.123456789;
+        static IEnumerable<Checkpoint> Walk(IEnumerable<double> readings)
+        {
+            Real x = 0;
+            foreach (var y in readings)
+            {
+                yield return Sample(Normal(x, 1), out x);
+                yield return Sample(Normal(0, 1), out var bias);
+                yield return Observe(Normal(x + bias, 1), y);
+            }
+        }
+
+        LiveFilter<double> Make() =>
+            marginalises
+                ? new(Walk, Small with { Marginalise = true })
+                : new(readings => Walk(readings).Propose("bias", (_, _) => Normal(0, 2)), Small);
+        var (live, restored) = (Make(), Make());
+        live.Follow([First, .. Signal[..Break]]);
+        live.Save(In("live"));
+        restored.Restore(In("live"));
+
+        var text = File.ReadAllText(In("live"));
+        Assert.DoesNotContain(Convert.ToBase64String(BitConverter.GetBytes(First))[..8], text);
+        Assert.Equal(Bits(live.Follow(Signal[Break..])), Bits(restored.Follow(Signal[Break..])));
+    }
+
+    [Theory, InlineData(Execution.Columns), InlineData(Execution.Coroutines)]
+    public void A_restored_stream_drops_a_kept_value_that_fails_later(Execution execution)
+    {
+        static IEnumerable<Checkpoint> Driven(IEnumerable<double> inputs)
+        {
+            Real x = 0;
+            var last = 0.0;
+            foreach (var input in inputs)
+            {
+                yield return Sample(Normal(0.5 * x + last, 1), out x);
+                yield return Observe(Normal(x, 1), 0.5, name: "y");
+                last = input;
+            }
+        }
+
+        LiveFilter<double> Make() => new(Driven, Small with { Execution = execution });
+        var (live, restored) = (Make(), Make());
+        live.Follow([1, 2, 3]);
+        live.Save(In("live"));
+        restored.Restore(In("live"));
+
+        Assert.Equal(Bits(live.Follow([4, 5, 6])[1..]), Bits(restored.Follow([double.NaN, 4, 5, 6])[2..]));
+    }
+
     [Fact]
     public void A_stream_from_another_fit_is_refused()
     {

@@ -2,6 +2,7 @@ using System.Collections;
 using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 using System.Reflection.Emit;
+using Probabilistic.Modelling;
 
 namespace Probabilistic.Engine;
 
@@ -141,6 +142,7 @@ internal sealed class ModelCode
 
         // The list that the compiler makes for a collection expression does only what its caller asks.
         var onlyForwards = method.DeclaringType!.FullName?.StartsWith("<>z__", StringComparison.Ordinal) == true;
+        NativeAot.Refuse("Reading a model's code");
         foreach (var (_, code, operand) in MethodBodies.Instructions(method))
         {
             if (operand is Type type)

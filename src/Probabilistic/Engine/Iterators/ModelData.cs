@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Reflection;
 
 namespace Probabilistic.Engine;
 
@@ -16,14 +17,15 @@ internal sealed class ModelData
     private readonly List<int> fingerprints = [];
     private readonly HashSet<object> nearest;
     private readonly Dictionary<IDictionary, Dictionary<object, object?>> caches = [];
-    private StaticWatch? statics;
+    private readonly Dictionary<FieldInfo, int> statics = [];
+    private readonly Dictionary<object, FieldInfo> staticOwners = new(ReferenceEqualityComparer.Instance);
 
     public ModelData(IEnumerable<Checkpoint> model)
     {
         List<(object Item, string Name)> near = [.. Reachable(model).Take(FewObjects)];
         var isFew = near.Count < FewObjects;
         code = new(() => new ModelCode(model));
-        watched = isFew ? near : code.Value.Reached;
+        watched = [.. isFew ? near : code.Value.Reached];
         foreach (var (item, _) in watched)
         {
             Disown(item);
@@ -74,11 +76,29 @@ internal sealed class ModelData
     public static bool IsRestartable(object item) => item is IEnumerator and IEnumerable && IsIterator(item.GetType());
 
     /// <summary>Only coroutines need this, since a recording runs the model once. It means reading the model's code.</summary>
-    public void WatchStatics() => statics = new StaticWatch(code.Value);
+    public void WatchStatics()
+    {
+        bool IsForeign(object item) => ModelCode.IsUsers(item.GetType()) && !MakesModels(item.GetType());
+        foreach (var field in code.Value.Statics.Where(field => MakesModels(field.DeclaringType!)))
+        {
+            statics[field] = Fingerprints.OfValue(field.GetValue(null), field.FieldType);
+            if (field.FieldType.IsValueType || field.GetValue(null) is not { } value)
+                continue;
+            foreach (var (item, name) in ObjectGraph.Walk(value, IsForeign, code.Value.Includes))
+            {
+                if (IsRestartable(item) || !staticOwners.TryAdd(item, field))
+                    continue;
+                watched.Add((item, name));
+                Fingerprints.Append(item, fingerprints);
+            }
+        }
+    }
 
     public void RequireUnchanged()
     {
-        statics?.RequireUnchanged();
+        foreach (var (field, before) in statics)
+            if (Fingerprints.OfValue(field.GetValue(null), field.FieldType) != before)
+                throw WrittenStatic(field);
         List<int> present = [];
         var next = 0;
         foreach (var (item, name) in watched)
@@ -91,6 +111,8 @@ internal sealed class ModelData
             {
                 if (present[index] == fingerprints[next])
                     continue;
+                if (staticOwners.TryGetValue(item, out var owner))
+                    throw WrittenStatic(owner);
                 if (item is Compartment)
                     throw SharesCompartments();
                 var field = item is Array ? null : Fingerprints.FieldsOf(item)[index];
@@ -130,6 +152,16 @@ internal sealed class ModelData
             $"The model writes to '{name}', which it was given as an argument or has captured. "
                 + "All particles share that. Make the object inside the model, and report results with Track(…)."
         );
+
+    private static ModelException WrittenStatic(FieldInfo field) =>
+        new(
+            $"The model writes to the static field '{ObjectGraph.VariableName(field)}', or to what it holds. "
+                + "All particles share that. Make the object inside the model, and report results with Track(…)."
+        );
+
+    /// <summary>What a logger or another package keeps for itself is no state of the model.</summary>
+    private static bool MakesModels(Type type) =>
+        Array.Exists(type.Assembly.GetReferencedAssemblies(), name => name.Name == typeof(Real).Assembly.GetName().Name);
 
     private static ModelException SharesCompartments() =>
         new(

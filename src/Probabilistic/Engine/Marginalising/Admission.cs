@@ -52,6 +52,9 @@ internal sealed class Admission
         counts = structure == Structure.ConjugateCounts ? Where(law => law is Law.Binomial or Law.Poisson) : 0;
     }
 
+    /// <summary>The draws of its kind, in the order of their bits.</summary>
+    public IEnumerable<KeyValuePair<Site, Law>> Candidates => candidates;
+
     public static MarginalPlan Of(RecordedModel recording, Structure structure, bool needsUse = true) =>
         new Admission(recording, structure).Plan(recording, needsUse);
 

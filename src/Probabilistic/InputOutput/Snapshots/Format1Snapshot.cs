@@ -5,6 +5,7 @@ using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Probabilistic.Engine;
+using Probabilistic.Modelling;
 
 namespace Probabilistic.InputOutput;
 

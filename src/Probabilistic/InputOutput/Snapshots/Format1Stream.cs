@@ -1,4 +1,5 @@
 using Probabilistic.Engine;
+using Probabilistic.Parameters;
 using Probabilistic.Runs;
 using Probabilistic.Workflows;
 
@@ -14,7 +15,7 @@ internal sealed record Format1Stream(Format1Run Run, Format1Snapshot State)
     );
 
     /// <summary>It knows its model only by probing runs on the first readings, which it holds.</summary>
-    public void Restore<T>(StreamRun<T> run, ModelCode code)
+    public StreamRun<T> Restore<T>(StreamRun<T> run, ModelCode code)
     {
         if (Describe(run.Options) is var options && options != Run.Options)
             throw new ForeignStreamException($"other options ({Run.Options}, against {options})");
@@ -31,12 +32,13 @@ internal sealed record Format1Stream(Format1Run Run, Format1Snapshot State)
         run.Readings.Restore(readings);
         if (!run.Readings.OnOpening(() => ModelProbe.Digest(run.Model, run.Limits)).Matches(Run.Model))
             throw new ForeignStreamException("another model");
-        if (estimator is SavedUncertain uncertain)
-            RequireSameSource(uncertain, run.Options);
         if (estimator is Learning { Origin: not null } && run.Readings.IsWhole)
             LearnAgain(run, readings);
         else
             run.Restore(new(readings, readAt, (estimator as Learning)?.Migrated() ?? estimator));
+        if (estimator is SavedUncertain uncertain && !run.Readings.OnOpening(() => IsDrawnFrom(uncertain.Values, run.Options.Known!, new(run.Setting!.Model))))
+            throw new ForeignStreamException("the parameters of another fit or posterior");
+        return run;
     }
 
     private static string Describe(StreamOptions options)
@@ -54,19 +56,24 @@ internal sealed record Format1Stream(Format1Run Run, Format1Snapshot State)
         return Invariant($"{filter}{executor}, {options.Points} points from {origin}");
     }
 
-    /// <summary>The file has only the values that were drawn, so each parameter's must lie about some estimate.</summary>
-    private static void RequireSameSource(SavedUncertain saved, StreamOptions options)
+    /// <summary>
+    /// The file has only the values that were drawn. A posterior's are among its draws. A fit's have the estimate as
+    /// their mean on the unconstrained scale: exactly if there are enough of them, and if none had to be put at it.
+    /// </summary>
+    private static bool IsDrawnFrom(double[][] values, Result source, ParameterSpace space)
     {
-        var estimates = StoredStreamOptions.EstimatesOf(options.Known)!.Values;
-        bool SurroundsAnEstimate(int parameter)
+        if (source is Posterior posterior)
+            return space.Names.Index().All(name => posterior.Parameters[name.Item].Draws.ToHashSet().IsSupersetOf(values.Select(row => row[name.Index])));
+        var estimate = space.AtValues([.. space.Names.Select(name => ((Fit)source).Parameters[name].Value)]);
+        var points = Array.ConvertAll(values, row => space.AtValues(row).Unconstrained);
+        var share = values.Length > 2 * ((Fit)source).FreeCount ? 1e-4 : 0.5;
+        bool IsCentre(double centre, int place)
         {
-            var values = Array.ConvertAll(saved.Values, row => row[parameter]);
-            var slack = 1e-9 * Math.Abs(values[0]);
-            return estimates.Any(estimate => estimate >= values.Min() - slack && estimate <= values.Max() + slack);
+            var own = Array.ConvertAll(points, point => point[place]);
+            return Math.Abs(own.Average() - centre) <= share * (own.Max() - own.Min()) + 1e-9 * Math.Abs(centre);
         }
 
-        if (!Enumerable.Range(0, saved.Values[0].Length).All(SurroundsAnEstimate))
-            throw new ForeignStreamException("the parameters of another fit or posterior");
+        return values.Any(row => row.SequenceEqual(estimate.Values)) || estimate.Unconstrained.Select(IsCentre).All(isSo => isSo);
     }
 
     /// <summary>Its values had been moved by approximations, and the file has all that is needed to do better.</summary>

@@ -23,11 +23,14 @@ internal sealed record StreamDocument(
     StreamOrigin? Origin = null
 );
 
+/// <summary>The part of a <see cref="StreamDocument"/> that says whether a save may replace it.</summary>
+internal sealed record StreamHead(StoredStreamOptions Options, long Count);
+
 /// <param name="Code">The digest of the model's code.</param>
 /// <param name="Arguments">That of the values which the code can read.</param>
 internal sealed record StoredStreamModel(string Code, string Arguments);
 
-/// <param name="Filter">The filter's options by name, and only those that are not at their first defaults.</param>
+/// <param name="Filter">The filter's options by name. A switch that is off is left out, as are the points of a stream with one.</param>
 /// <param name="Estimates">The parameters of the fit or the posterior that it was given, if any.</param>
 internal sealed record StoredStreamOptions(
     Dictionary<string, string> Filter,
@@ -60,7 +63,7 @@ internal sealed record StoredStreamOptions(
         return new(named, EstimatesOf(options.Known));
     }
 
-    public static Dictionary<string, double>? EstimatesOf(Result? known) =>
+    private static Dictionary<string, double>? EstimatesOf(Result? known) =>
         known switch
         {
             Fit fit => fit.Parameters.ToDictionary(entry => entry.Key, entry => entry.Value.Value),
@@ -68,16 +71,18 @@ internal sealed record StoredStreamOptions(
             _ => null,
         };
 
+    /// <summary>A stream that has not begun does not know yet whether it follows several points.</summary>
+    public bool HasFilterOf(StoredStreamOptions other) =>
+        Filter.Where(option => option.Key != "points").ToHashSet().SetEquals(other.Filter.Where(option => option.Key != "points"));
+
     /// <summary>How these, which were saved, differ from a filter's own. Null if they do not.</summary>
     public string? Difference(StreamOptions options)
     {
         var own = Of(options, hasPoints: Filter.ContainsKey("points"));
-        string Shown(StoredStreamOptions of, string name) => of.Filter.GetValueOrDefault(name, "unset");
-        if (
-            Filter.Keys.Union(own.Filter.Keys).FirstOrDefault(name => Shown(this, name) != Shown(own, name)) is
-            { } option
-        )
-            return $"other options ({option} {Shown(this, option)}, against {Shown(own, option)})";
+        RunOptions Named(StoredStreamOptions of) =>
+            new("stream", Filter.Keys.Union(own.Filter.Keys).ToDictionary(name => name, of.Filter.GetValueOrDefault));
+        if (Named(own).Difference(Named(this)) is { } option)
+            return $"other options ({option})";
         bool IsShared(KeyValuePair<string, double> saved) =>
             own.Estimates!.TryGetValue(saved.Key, out var value)
             && Math.Abs(value - saved.Value) <= Rounding * Math.Abs(value);
@@ -88,6 +93,7 @@ internal sealed record StoredStreamOptions(
 }
 
 [JsonSerializable(typeof(StreamDocument))]
+[JsonSerializable(typeof(StreamHead))]
 [JsonSerializable(typeof(Format1Stream))]
 internal sealed partial class StreamJson : JsonSerializerContext
 {

@@ -1,7 +1,3 @@
-using System.Globalization;
-using System.Reflection;
-using System.Text.Json;
-using System.Text.RegularExpressions;
 using Probabilistic.Engine;
 using Probabilistic.Runs;
 using Probabilistic.Workflows;
@@ -11,21 +7,22 @@ namespace Probabilistic.InputOutput;
 /// <summary>Writes and reads the file of one live filter.</summary>
 /// <param name="model">Makes its model.</param>
 /// <param name="newRun">Makes a run of it that has had no reading, from a seed and an origin.</param>
-internal sealed partial class StreamFile<T>(object model, Func<long, StreamOrigin?, StreamRun<T>> newRun)
+internal sealed class StreamFile<T>(object model, Func<long, StreamOrigin?, StreamRun<T>> newRun)
 {
-    // The first line of the file that the filter has gone on from. It has the checksum, and so tells that very file.
+    // The checksums of the file that the filter has gone on from, and of the one that it last wrote.
     private string? source;
+    private string? written;
+    private KnownModel? known;
 
     public void Save(StreamRun<T> run, string path, bool overwrite)
     {
-        var code = new ModelCode(model, typeof(T));
+        var own = Known();
+        var code = own.Holdable.Code;
         var paths = new DataPaths(run.Model, run.Readings, code);
         var saved = run.Save();
-        var writer = new SnapshotWriter(new(code, HeldKinds.Current), item =>
-            run.MayBeData(item) ? paths.To(item) : null
-        );
+        var writer = new SnapshotWriter(own.Holdable, item => run.MayBeData(item) ? paths.To(item) : null);
         var document = new StreamDocument(
-            IdentityOf(code),
+            own.Identity,
             StoredStreamOptions.Of(run.Options, hasPoints: saved.Estimator is not SavedFixed),
             run.Total,
             run.Options.Seed,
@@ -33,9 +30,10 @@ internal sealed partial class StreamFile<T>(object model, Func<long, StreamOrigi
             run.Count == 0 ? run.Origin?.States : StatePooling.Of(run, saved.Estimator, code),
             run.Origin
         );
-        RequireRestorable(document, code);
-        Archive.Write(path, Archive.LiveState, 2, document, StreamJson.Format.StreamDocument, overwrite, head =>
-            IsEarlier(head, document)
+        RequireRestorable(document, own);
+        bool IsOwn(string head) => new[] { source, written }.OfType<string>().Any(head.Contains);
+        written = Archive.Write(path, Archive.LiveState, 2, document, StreamJson.Format.StreamDocument, overwrite, head =>
+            IsOwn(head) || IsEarlier(path, document)
         );
     }
 
@@ -44,21 +42,17 @@ internal sealed partial class StreamFile<T>(object model, Func<long, StreamOrigi
     public StreamRun<T> Restore(string path, long? seed)
     {
         using var body = Archive.Open(path, Archive.LiveState);
-        var code = new ModelCode(model, typeof(T));
         try
         {
-            var run =
-                body.Version == 1
-                    ? Restored(body.Read(StreamJson.Format.Format1Stream), code, seed)
-                    : Restored(body.Read(StreamJson.Format.StreamDocument), code, seed);
-            source = File.ReadLines(path).First();
+            var run = body.Version == 1 ? RestoredFromFormat1(body, seed) : Restored(body, seed);
+            source = body.Checksum;
             return run;
         }
-        catch (ForeignStreamException foreign)
+        catch (Exception foreign) when (foreign is ForeignStreamException or MissingMemberException)
         {
             var carryingOn = body.Version == 1 ? "start afresh" : "carry on from its states with RestoreStates";
             throw new InvalidDataException(
-                $"'{path}' holds a stream with {foreign.Message}. It has been left as it is: "
+                $"'{path}' holds a stream with {Difference(foreign)}. It has been left as it is: "
                     + $"make the filter as it was made then, or {carryingOn}."
             );
         }
@@ -77,43 +71,45 @@ internal sealed partial class StreamFile<T>(object model, Func<long, StreamOrigi
         if (document is { States: null, Count: > 0 })
             throw Archive.Refusal(path, "has no states to carry on from: its model had ended, or had not begun");
         var run = newRun(seed ?? document.Seed, document.States is { } states ? new(document.Count, states) : null);
-        source = File.ReadLines(path).First();
+        source = body.Checksum;
         return run;
     }
 
-    /// <summary>Does work on a snapshot, and takes any sign that it does not fit this model for a refusal.</summary>
-    private static void Reading(Action work)
+    private static string Difference(Exception foreign) =>
+        foreign is MissingMemberException
+            ? $"another model, or another build of it: this one cannot hold {foreign.Message}"
+            : foreign.Message;
+
+    private static SavedStream<T> StateOf(Snapshot snapshot, StreamRun<T> run, HoldableTypes holdable)
+    {
+        var paths = new DataPaths(run.Model, run.Readings, holdable.Code);
+        return new SnapshotReader(snapshot, new(snapshot.Types, holdable), paths).Read<SavedStream<T>>();
+    }
+
+    /// <summary>
+    /// Whether a file is of a like filter that is no further on. Its model may differ, as when a program is edited and
+    /// run again.
+    /// </summary>
+    private static bool IsEarlier(string path, StreamDocument document)
     {
         try
         {
-            work();
+            var (options, count) = Archive.Read(path, Archive.LiveState, StreamJson.Format.StreamHead);
+            return options.HasFilterOf(document.Options) && count <= document.Count;
         }
-        catch (MissingMemberException missing)
+        catch (InvalidDataException)
         {
-            throw new ForeignStreamException(
-                $"another model, or another build of it: this one cannot hold {missing.Message}"
-            );
-        }
-        catch (Exception failure)
-            when (failure
-                    is ArgumentException
-                        or FormatException
-                        or InvalidOperationException
-                        or InvalidCastException
-                        or IndexOutOfRangeException
-                        or NullReferenceException
-                        or OverflowException
-                        or TargetInvocationException
-            )
-        {
-            throw new ForeignStreamException("another model, or contents that are not in the format");
+            return false;
         }
     }
 
-    private static SavedStream<T> StateOf(Snapshot snapshot, StreamRun<T> run, ModelCode code)
+    /// <summary>The code is read again only if a value that it reads has changed, since that may lead to other code.</summary>
+    private KnownModel Known()
     {
-        var types = new TypeFinder(snapshot.Types, new(code, HeldKinds.Current));
-        return new SnapshotReader(snapshot, types, new DataPaths(run.Model, run.Readings, code)).Read<SavedStream<T>>();
+        if (known is not null && ArgumentDigest.Of(model, known.Holdable.Code) == known.Identity.Arguments)
+            return known;
+        var code = new ModelCode(model, typeof(T));
+        return known = new(new(CodeDigest.Of(code), ArgumentDigest.Of(model, code)), new(code, HeldKinds.Current), []);
     }
 
     private StreamRun<T> NewRun(long savedSeed, long? seed, StreamOrigin? origin) =>
@@ -121,11 +117,10 @@ internal sealed partial class StreamFile<T>(object model, Func<long, StreamOrigi
             ? newRun(savedSeed, origin)
             : throw new ForeignStreamException(Invariant($"another seed ({savedSeed}, against {seed})"));
 
-    private StoredStreamModel IdentityOf(ModelCode code) => new(CodeDigest.Of(code), ArgumentDigest.Of(model, code));
-
-    private StreamRun<T> Restored(StreamDocument document, ModelCode code, long? seed)
+    private StreamRun<T> Restored(ArchiveBody body, long? seed)
     {
-        var own = IdentityOf(code);
+        var document = body.Read(StreamJson.Format.StreamDocument);
+        var (own, holdable, _) = Known();
         if (own.Code != document.Model.Code)
             throw new ForeignStreamException(
                 "another model: its code has changed, or was built in another configuration"
@@ -137,52 +132,46 @@ internal sealed partial class StreamFile<T>(object model, Func<long, StreamOrigi
         var run = NewRun(document.Seed, seed, document.Origin);
         if (document.Options.Difference(run.Options) is { } difference)
             throw new ForeignStreamException(difference);
-        Reading(() => run.Restore(StateOf(document.State, run, code)));
-        return run;
+        return body.Interpret(() =>
+        {
+            run.Restore(StateOf(document.State, run, holdable));
+            return run;
+        });
     }
 
-    private StreamRun<T> Restored(Format1Stream document, ModelCode code, long? seed)
+    private StreamRun<T> RestoredFromFormat1(ArchiveBody body, long? seed)
     {
+        var document = body.Read(StreamJson.Format.Format1Stream);
         var run = NewRun(document.Run.Seed, seed, null);
-        Reading(() => document.Restore(run, code));
-        return run;
+        var code = Known().Holdable.Code;
+        return body.Interpret(() => document.Restore(run, code));
     }
 
-    private void RequireRestorable(StreamDocument document, ModelCode code)
+    /// <summary>A trial is needed only where the snapshot has a type, or a way to data, that none has had.</summary>
+    private void RequireRestorable(StreamDocument document, KnownModel own)
     {
+        var paths = document.State.Objects.Select(item => item.Path).OfType<string[]>();
+        List<string> parts =
+        [
+            .. paths.Select(path => string.Join('.', path)),
+            .. document.State.Types.Select(type => type.Name),
+        ];
+        if (own.Tried.IsSupersetOf(parts))
+            return;
         try
         {
-            Reading(() => StateOf(document.State, newRun(document.Seed, document.Origin), code));
+            StateOf(document.State, newRun(document.Seed, document.Origin), own.Holdable);
         }
-        catch (ForeignStreamException foreign)
+        catch (MissingMemberException foreign)
         {
             throw new ModelException(
-                $"The stream cannot be saved, since a filter that is made anew would take it for one with {foreign.Message}. "
+                $"The stream cannot be saved, since a filter that is made anew would take it for one with {Difference(foreign)}. "
                     + "Have the function that makes the model give the same one each time."
             );
         }
+
+        own.Tried.UnionWith(parts);
     }
 
-    /// <summary>
-    /// Whether a file is the one that this filter went on from, or is of a like filter that is no further on. Its model
-    /// may differ, as when a program is edited and run again.
-    /// </summary>
-    private bool IsEarlier(string head, StreamDocument document)
-    {
-        if (source is not null && head.StartsWith(source, StringComparison.Ordinal))
-            return true;
-        // A stream that has not begun does not know yet whether it follows several points.
-        var options = JsonSerializer.Serialize(document.Options.Filter, StreamJson.Format.DictionaryStringString);
-        return Points()
-                .Replace(head, "")
-                .Contains($"\"filter\":{Points().Replace(options, "")}", StringComparison.Ordinal)
-            && long.TryParse(Count().Match(head).Groups[1].Value, CultureInfo.InvariantCulture, out var count)
-            && count <= document.Count;
-    }
-
-    [GeneratedRegex("""\},"count":(\d+),"seed":""")]
-    private static partial Regex Count();
-
-    [GeneratedRegex(",\"points\":\"\\d+\"")]
-    private static partial Regex Points();
+    private sealed record KnownModel(StoredStreamModel Identity, HoldableTypes Holdable, HashSet<string> Tried);
 }

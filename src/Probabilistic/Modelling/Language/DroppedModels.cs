@@ -31,29 +31,13 @@ internal static class DroppedModels
             return null;
         try
         {
-            var code = iterator.GetMethod(nameof(IEnumerator.MoveNext), Any)?.GetMethodBody()?.GetILAsByteArray();
-            return DroppedCalls(code ?? []).Select(token => Resolve(iterator, token)).FirstOrDefault(MakesModel);
+            var code = iterator.GetMethod(nameof(IEnumerator.MoveNext), Any) is { } body ? MethodBodies.Instructions(body) : [];
+            return code.Zip(code.Skip(1))
+                .Where(pair => pair.First.Code.FlowControl == FlowControl.Call && pair.Second.Code == OpCodes.Pop)
+                .Select(pair => pair.First.Operand as MethodInfo)
+                .FirstOrDefault(MakesModel);
         }
         catch (Exception failure) when (failure is NotSupportedException or InvalidOperationException)
-        {
-            return null;
-        }
-    }
-
-    /// <summary>The operand of each call that a pop follows. Bytes that only look like one name no model.</summary>
-    private static IEnumerable<int> DroppedCalls(byte[] code) =>
-        from place in Enumerable.Range(0, Math.Max(code.Length - 1 - sizeof(int), 0))
-        where code[place] == OpCodes.Call.Value || code[place] == OpCodes.Callvirt.Value
-        where code[place + 1 + sizeof(int)] == OpCodes.Pop.Value
-        select System.Buffers.Binary.BinaryPrimitives.ReadInt32LittleEndian(code.AsSpan(place + 1));
-
-    private static MethodInfo? Resolve(Type iterator, int token)
-    {
-        try
-        {
-            return iterator.Module.ResolveMethod(token, iterator.GenericTypeArguments, null) as MethodInfo;
-        }
-        catch (Exception failure) when (failure is ArgumentException or BadImageFormatException)
         {
             return null;
         }

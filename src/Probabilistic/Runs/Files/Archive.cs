@@ -23,7 +23,8 @@ internal static class Archive
     /// <summary>
     /// The document is streamed, since stored paths can outgrow an array, and its checksum is filled in afterwards.
     /// </summary>
-    public static void Write<T>(
+    /// <returns>The checksum.</returns>
+    public static string Write<T>(
         string path,
         string kind,
         int version,
@@ -31,7 +32,9 @@ internal static class Archive
         JsonTypeInfo<T> type,
         bool overwrite = false,
         Func<string, bool>? isMine = null
-    ) =>
+    )
+    {
+        var written = "";
         Destination.Replace(
             path,
             overwrite,
@@ -44,11 +47,13 @@ internal static class Archive
                 long start = FirstLine(new string('0', 2 * SHA256.HashSizeInBytes)).Length;
                 stream.Position = start;
                 JsonSerializer.Serialize(stream, document, type);
-                var line = FirstLine(Checksum(stream, start));
+                written = Checksum(stream, start);
                 stream.Position = 0;
-                stream.Write(line);
+                stream.Write(FirstLine(written));
             }
         );
+        return written;
+    }
 
     /// <summary>Checks the first line and the checksum, and leaves the document to be read by its version.</summary>
     public static ArchiveBody Open(string path, string kind)
@@ -108,7 +113,7 @@ internal static class Archive
 
         if (rest is not [var checksum] || checksum != Checksum(stream, start))
             throw Refusal(path, "is damaged: its contents do not match their checksum");
-        return new ArchiveBody(path, stream, start, version);
+        return new ArchiveBody(path, stream, start, version, checksum);
     }
 
     /// <summary>Whether a file that starts with this text is of this kind, in a format that this release knows.</summary>

@@ -4,19 +4,27 @@ using System.Text.Json.Serialization.Metadata;
 namespace Probabilistic.Runs;
 
 /// <summary>The JSON document of a saved file whose kind and checksum have been checked.</summary>
-internal sealed class ArchiveBody(string path, Stream stream, long start, int version) : IDisposable
+internal sealed class ArchiveBody(string path, Stream stream, long start, int version, string checksum) : IDisposable
 {
     public int Version => version;
 
+    /// <summary>It tells this very file from any other.</summary>
+    public string Checksum => checksum;
+
     public T Read<T>(JsonTypeInfo<T> type) => Read(type, document => document);
 
-    /// <summary>A document that cannot be parsed, or that <paramref name="convert"/> finds amiss, is refused.</summary>
     public TResult Read<T, TResult>(JsonTypeInfo<T> type, Func<T, TResult> convert)
+    {
+        stream.Position = start;
+        return Interpret(() => convert(JsonSerializer.Deserialize(stream, type) ?? throw new JsonException()));
+    }
+
+    /// <summary>Does work on the document, and refuses the file if that finds it amiss.</summary>
+    public TResult Interpret<TResult>(Func<TResult> work)
     {
         try
         {
-            stream.Position = start;
-            return convert(JsonSerializer.Deserialize(stream, type) ?? throw new JsonException());
+            return work();
         }
         catch (Exception cause)
             when (cause
@@ -25,6 +33,8 @@ internal sealed class ArchiveBody(string path, Stream stream, long start, int ve
                         or FormatException
                         or InvalidOperationException
                         or ArgumentException
+ or InvalidCastException
+ or OverflowException
                         or IndexOutOfRangeException
                         or NullReferenceException
             )

@@ -52,7 +52,7 @@ internal sealed unsafe class CoroutineStream
         if (isDue)
             anchor = new Anchor(
                 count,
-                hasBegun ? population.Copy(Save()) : null,
+                hasBegun ? Save() : null,
                 population.Lookahead.Position(),
                 population.Expected.Predictor.WithoutSampler
             );
@@ -91,12 +91,12 @@ internal sealed unsafe class CoroutineStream
     public SavedCoroutines Save()
     {
         Recover();
-        return population.Save(smc.Save());
+        return population.Copy(population.Save(smc.Save()));
     }
 
     public void Restore(SavedCoroutines saved)
     {
-        population.Restore(saved);
+        population.Restore(population.Copy(saved));
         smc.Resume(saved.Smc);
         hasBegun = true;
     }
@@ -108,7 +108,7 @@ internal sealed unsafe class CoroutineStream
         smc.Start(population, noise);
         hasBegun = false;
         if (anchor!.Particles is { } particles)
-            Restore(population.Copy(particles));
+            Restore(particles);
         population.Lookahead.MoveTo(anchor.Lookahead);
         population.Expected.Predictor.WithoutSampler = anchor.WithoutSampler;
         var summariser = new Summariser([]);

@@ -30,7 +30,7 @@ internal abstract class LiveReadings : IImmutable
     public bool IsWhole => Oldest == 0;
 
     /// <summary>The index from which all are still kept.</summary>
-    protected long Oldest { get; set; }
+    public long Oldest { get; protected set; }
 
     /// <summary>How many of the first it has. A restored stream may have fewer than it was given.</summary>
     protected int OpeningCount { get; set; } = Opening;
@@ -59,7 +59,7 @@ internal sealed class LiveReadings<T> : LiveReadings, IEnumerable<T>
 {
     private const int Bounded = Window + Slack;
 
-    private readonly T[] first = new T[Opening];
+    private T[] first = new T[Opening];
     private T[] ring = new T[Opening];
 
     public IEnumerable<T> Kept => first.Concat(ring);
@@ -92,6 +92,25 @@ internal sealed class LiveReadings<T> : LiveReadings, IEnumerable<T>
             first[Count] = default!;
     }
 
+    /// <summary>Does some work as if only these few readings had arrived.</summary>
+    public TResult AsIf<TResult>(T[] opening, Func<TResult> work)
+    {
+        var own = first;
+        first = opening;
+        try
+        {
+            return AsOf(opening.Length, work);
+        }
+        finally
+        {
+            first = own;
+        }
+    }
+
+    /// <summary>The readings from an index on, all of which must still be kept.</summary>
+    public T[] Since(long from) =>
+        [.. Enumerable.Range(0, (int)(Count - from)).Select(place => ring[(from + place) % ring.Length])];
+
     /// <summary>The earliest reading that one of a model's loops has yet to take, if some objects include a loop.</summary>
     public static long? EarliestAwaited(IEnumerable<object> held) =>
         held.OfType<Enumerator>().Min(loop => (long?)loop.Next);
@@ -112,8 +131,7 @@ internal sealed class LiveReadings<T> : LiveReadings, IEnumerable<T>
     public SavedReadings<T> Save(long opening, long from)
     {
         from = KeepsAll ? 0 : Math.Max(from, Math.Max(Oldest, Count - Window));
-        var latest = Enumerable.Range(0, (int)(Count - from)).Select(place => ring[(from + place) % ring.Length]);
-        return new(Count, first[..(int)Math.Min(opening, Math.Min(Count, OpeningCount))], [.. latest]);
+        return new(Count, first[..(int)Math.Min(opening, Math.Min(Count, OpeningCount))], Since(from));
     }
 
     public void Restore(SavedReadings<T> saved)

@@ -11,7 +11,7 @@ internal abstract class StreamEstimator
     /// <summary>Takes in the latest reading. If that throws, it is as it was before.</summary>
     public abstract StreamFindings Take(Summariser summariser);
 
-    /// <summary>Plain objects, to be stored before the next reading.</summary>
+    /// <summary>Plain objects that never change, and may be restored any number of times.</summary>
     public abstract object Save();
 
     public abstract void Restore(object saved);

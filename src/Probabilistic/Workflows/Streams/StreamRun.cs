@@ -17,7 +17,7 @@ internal sealed class ForeignStreamException(string difference) : Exception(diff
 /// <summary>
 /// One run of a model on a stream: it keeps the readings, and starts an estimator once the model can be read.
 /// </summary>
-internal sealed class StreamRun<T>
+internal sealed partial class StreamRun<T>
 {
     private readonly LiveReadings<T> readings = new();
     private readonly Func<IEnumerable<T>, IEnumerable<Checkpoint>> makeModel;
@@ -26,7 +26,7 @@ internal sealed class StreamRun<T>
     private readonly ReadingCopier copier;
     private readonly Rehearsal<T>? rehearsal;
     private (StreamSetting Setting, StreamEstimator Estimator)? running;
-    private (StreamSetting Of, long Count)? fewestToRead;
+    private (StreamSetting Of, bool Needs)? needsReadings;
     private bool hasObserved;
 
     /// <param name="model">Makes the model.</param>
@@ -62,6 +62,9 @@ internal sealed class StreamRun<T>
 
     public IEnumerable<Checkpoint> Model => model;
 
+    /// <summary>Null until it has begun.</summary>
+    public StreamSetting? Setting => running?.Setting;
+
     public LiveReadings<T> Readings => readings;
 
     public bool HasEnded => running?.Estimator.HasEnded == true;
@@ -73,19 +76,21 @@ internal sealed class StreamRun<T>
     /// <summary>If it throws, the run is as it was.</summary>
     public FilterEstimate Take(T reading, Summariser summariser)
     {
-        var before = running;
         var copy = copier.Of(reading);
-        readings.Add(copy);
+        FilterEstimate estimate;
         try
         {
-            return TakeLatest(copy, summariser);
+            estimate = Append(copy, summariser);
         }
-        catch
+        catch (Exception failure) when (failure.IsOfModel())
         {
-            running = before;
-            readings.RemoveLatest();
-            throw;
+            if (Recover(copy, failure, summariser) is not { } recovered)
+                throw;
+            estimate = recovered;
         }
+
+        NoteSuccess();
+        return estimate;
     }
 
     /// <summary>
@@ -123,21 +128,23 @@ internal sealed class StreamRun<T>
         var state = estimator.Save();
         var held = ObjectGraph.Walk(state, skip: MayBeData).Select(entry => entry.Item);
         var awaited = HasEnded ? Count : LiveReadings<T>.EarliestAwaited(held) ?? 0;
-        var opening = FewestToRead(setting);
-        return new(readings.Save(opening, from: MayStartAgain(Count + 1) ? 0 : awaited), opening, state);
+        var opening = NeedsReadings(setting) ? setting.ReadAt : 0;
+        var kept = readings.Save(opening, from: MayStartAgain(Count + 1) ? 0 : awaited);
+        return new(WithoutFirst(kept, setting), opening, state);
     }
 
     /// <summary>For a run that has had no reading.</summary>
     public void Restore(SavedStream<T> saved)
     {
         readings.Restore(saved.Readings);
+        older = newer = new(Count, null, null);
         if (saved.Estimator is null)
             return;
         var setting = readings.AsOf(saved.ReadAt, TryRead) ?? throw new ForeignStreamException("another model");
         foreach (var reading in readings.Kept)
             Admit(setting, reading);
-        running = (setting, options.NewEstimator(setting, saved.Estimator));
-        running.Value.Estimator.Restore(saved.Estimator);
+        running = (setting, Resumed(setting, saved.Estimator));
+        older = newer = new(Count, setting, saved.Estimator);
     }
 
     private static ModelException ReadsAhead() =>
@@ -153,7 +160,31 @@ internal sealed class StreamRun<T>
             setting.Model.Data.Admit(reading);
     }
 
-    private FilterEstimate TakeLatest(T reading, Summariser summariser)
+    private StreamEstimator Resumed(StreamSetting setting, object state)
+    {
+        var estimator = options.NewEstimator(setting, state);
+        estimator.Restore(state);
+        return estimator;
+    }
+
+    /// <summary>If it throws, the run is as it was.</summary>
+    private FilterEstimate Append(T reading, Summariser summariser, string? warning = null)
+    {
+        var before = running;
+        readings.Add(reading);
+        try
+        {
+            return TakeLatest(reading, summariser, warning);
+        }
+        catch
+        {
+            running = before;
+            readings.RemoveLatest();
+            throw;
+        }
+    }
+
+    private FilterEstimate TakeLatest(T reading, Summariser summariser, string? warning)
     {
         if (running is var (setting, _))
             Admit(setting, reading);
@@ -165,6 +196,8 @@ internal sealed class StreamRun<T>
         var execution = running?.Estimator.Execution ?? options.Filter.Execution;
         if (Origin is not null)
             findings = AsCarried(findings, reading);
+        if (warning is not null)
+            findings = findings.Warning(warning);
         return new FilterEstimate(Total - 1, options.Seed, execution, findings, summariser.Probabilities);
     }
 
@@ -180,26 +213,30 @@ internal sealed class StreamRun<T>
     }
 
     /// <summary>Most models can be read without any reading, and a saved stream then keeps none of its first.</summary>
-    private long FewestToRead(StreamSetting setting)
+    private bool NeedsReadings(StreamSetting setting)
     {
-        if (fewestToRead is var (known, count) && ReferenceEquals(known, setting))
-            return count;
         var isLearning = setting.Model.Parameters.Count > 0 && options.Known is null;
-        count = !isLearning && setting.Marginal is null && ReadsAlikeOnNone(setting) ? 0 : setting.ReadAt;
-        fewestToRead = (setting, count);
-        return count;
+        if (!ReferenceEquals(needsReadings?.Of, setting))
+            needsReadings = (setting, isLearning || setting.Marginal is not null || !ReadsAlikeOn([], setting));
+        return needsReadings!.Value.Needs;
     }
 
-    private bool ReadsAlikeOnNone(StreamSetting setting)
+    /// <summary>Most others can be read on repeats of the latest reading, which the model still holds.</summary>
+    private SavedReadings<T> WithoutFirst(SavedReadings<T> kept, StreamSetting setting)
+    {
+        if (kept.First.Length == 0 || Count - kept.Latest.Length < kept.First.Length || Count == readings.Oldest)
+            return kept;
+        T[] repeats = [.. Enumerable.Repeat(readings.Since(Count - 1)[0], kept.First.Length)];
+        return ReadsAlikeOn(repeats, setting) ? kept with { First = repeats } : kept;
+    }
+
+    private bool ReadsAlikeOn(T[] opening, StreamSetting setting)
     {
         try
         {
-            return readings.AsOf(0, TryRead) is { Marginal: null, Model: var bare }
-                && bare.UsesColumns == setting.Model.UsesColumns
-                && bare.Parameters.Names.SequenceEqual(setting.Model.Parameters.Names)
-                && (bare.Openers ?? []).SetEquals(setting.Model.Openers ?? []);
+            return readings.AsIf(opening, TryRead) is { } other && other.IsLike(setting);
         }
-        catch (ModelException)
+        catch (Exception failure) when (failure.IsOfModel())
         {
             return false;
         }

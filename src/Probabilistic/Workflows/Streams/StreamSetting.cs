@@ -101,6 +101,17 @@ internal sealed record StreamSetting(Job Job, Algorithm<FilterResult> Filter, Li
             _ => false,
         };
 
+    /// <summary>Whether a stream that was saved under another setting can go on under this one.</summary>
+    public bool IsLike(StreamSetting other) =>
+        MarginalisesLike(other)
+        && Candidates().SequenceEqual(other.Candidates())
+        && Model.UsesColumns == other.Model.UsesColumns
+        && Model.Parameters.Names.SequenceEqual(other.Model.Parameters.Names)
+        && (Model.Openers ?? []).SetEquals(other.Model.Openers ?? []);
+
+    private IEnumerable<KeyValuePair<Site, Law>> Candidates() =>
+        Marginal is var (opening, plan) ? new Admission(opening, plan).Candidates : [];
+
     private ColumnScratch NewScratch(ParticleFilter filter) =>
         new(new PopulationSettings(filter.Particles) { Threads = Job.Threads });
 }

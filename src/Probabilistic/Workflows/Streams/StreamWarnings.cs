@@ -76,6 +76,9 @@ internal static unsafe class StreamWarnings
         "The fit was saved without the correlations of its estimates, so they are taken to be independent. "
         + "Fit again to have them.";
 
+    public static string Dropped(long index, Exception failure) =>
+        Invariant($"Reading {index} has been dropped, since later ones could not be taken after it: {failure.Message}");
+
     public static string LostPoints(int lost, int all) =>
         Invariant($"{lost} of the {all} values of the parameters could not produce the readings, and are left out.");
 

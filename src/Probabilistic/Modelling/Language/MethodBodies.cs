@@ -1,7 +1,7 @@
 using System.Reflection;
 using System.Reflection.Emit;
 
-namespace Probabilistic.Engine;
+namespace Probabilistic.Modelling;
 
 /// <summary>One instruction of a method's IL.</summary>
 /// <param name="Offset">Where it begins.</param>
@@ -19,7 +19,6 @@ internal static class MethodBodies
 
     public static List<IlInstruction> Instructions(MethodBase method)
     {
-        NativeAot.Refuse("Reading a model's code");
         List<IlInstruction> instructions = [];
         var body = method.GetMethodBody()?.GetILAsByteArray() ?? [];
         for (var offset = 0; offset < body.Length; )
