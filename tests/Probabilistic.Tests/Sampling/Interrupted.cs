@@ -24,7 +24,10 @@ internal sealed class Interrupted(IEnumerable<Checkpoint> model, int after) : IE
     }
 
     private static bool IsRecordingPriors =>
-        new StackTrace(skipFrames: 2).GetFrames().Take(6).Any(frame => frame.GetMethod()?.DeclaringType == typeof(PriorProgram));
+        new StackTrace(skipFrames: 2)
+            .GetFrames()
+            .Take(6)
+            .Any(frame => frame.GetMethod()?.DeclaringType == typeof(PriorProgram));
 
     /// <summary>Priors that read a parameter's value are not recorded for good, so each point reads the model.</summary>
     private static IEnumerable<Checkpoint> ReadingValues(IEnumerable<Checkpoint> source)

@@ -133,7 +133,10 @@ public sealed class FailedUpdateTests
             var last = 0.0;
             foreach (var time in times)
             {
-                yield return Sample(Normal(x, time > last ? Math.Sqrt(time - last) : throw new FormatException()), out x);
+                yield return Sample(
+                    Normal(x, time > last ? Math.Sqrt(time - last) : throw new FormatException()),
+                    out x
+                );
                 yield return Observe(Normal(x, 1), Math.Sin(time), name: "y");
                 last = time;
             }

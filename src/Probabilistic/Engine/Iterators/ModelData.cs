@@ -161,7 +161,9 @@ internal sealed class ModelData
 
     /// <summary>What a logger or another package keeps for itself is no state of the model.</summary>
     private static bool MakesModels(Type type) =>
-        Array.Exists(type.Assembly.GetReferencedAssemblies(), name => name.Name == typeof(Real).Assembly.GetName().Name);
+        Array.Exists(type.Assembly.GetReferencedAssemblies(), name =>
+            name.Name == typeof(Real).Assembly.GetName().Name
+        );
 
     private static ModelException SharesCompartments() =>
         new(

@@ -36,7 +36,10 @@ internal sealed record Format1Stream(Format1Run Run, Format1Snapshot State)
             LearnAgain(run, readings);
         else
             run.Restore(new(readings, readAt, (estimator as Learning)?.Migrated() ?? estimator));
-        if (estimator is SavedUncertain uncertain && !run.Readings.OnOpening(() => IsDrawnFrom(uncertain.Values, run.Options.Known!, new(run.Setting!.Model))))
+        if (
+            estimator is SavedUncertain uncertain
+            && !run.Readings.OnOpening(() => IsDrawnFrom(uncertain.Values, run.Options.Known!, new(run.Setting!.Model)))
+        )
             throw new ForeignStreamException("the parameters of another fit or posterior");
         return run;
     }
@@ -63,7 +66,14 @@ internal sealed record Format1Stream(Format1Run Run, Format1Snapshot State)
     private static bool IsDrawnFrom(double[][] values, Result source, ParameterSpace space)
     {
         if (source is Posterior posterior)
-            return space.Names.Index().All(name => posterior.Parameters[name.Item].Draws.ToHashSet().IsSupersetOf(values.Select(row => row[name.Index])));
+            return space
+                .Names.Index()
+                .All(name =>
+                    posterior
+                        .Parameters[name.Item]
+                        .Draws.ToHashSet()
+                        .IsSupersetOf(values.Select(row => row[name.Index]))
+                );
         var estimate = space.AtValues([.. space.Names.Select(name => ((Fit)source).Parameters[name].Value)]);
         var points = Array.ConvertAll(values, row => space.AtValues(row).Unconstrained);
         var share = values.Length > 2 * ((Fit)source).FreeCount ? 1e-4 : 0.5;
@@ -73,7 +83,8 @@ internal sealed record Format1Stream(Format1Run Run, Format1Snapshot State)
             return Math.Abs(own.Average() - centre) <= share * (own.Max() - own.Min()) + 1e-9 * Math.Abs(centre);
         }
 
-        return values.Any(row => row.SequenceEqual(estimate.Values)) || estimate.Unconstrained.Select(IsCentre).All(isSo => isSo);
+        return values.Any(row => row.SequenceEqual(estimate.Values))
+            || estimate.Unconstrained.Select(IsCentre).All(isSo => isSo);
     }
 
     /// <summary>Its values had been moved by approximations, and the file has all that is needed to do better.</summary>

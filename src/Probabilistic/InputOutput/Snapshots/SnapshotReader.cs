@@ -36,8 +36,10 @@ internal sealed class SnapshotReader(Snapshot snapshot, TypeFinder types, DataPa
             return known;
         var stored = snapshot.Objects[number];
         if (stored.Path is { } path)
-            return objects[number] = data.At(path) is { } item && declared.IsInstanceOfType(item) ? item
-                : throw new MissingMemberException($"the data at {string.Join('.', path)}");
+            return objects[number] =
+                data.At(path) is { } item && declared.IsInstanceOfType(item)
+                    ? item
+                    : throw new MissingMemberException($"the data at {string.Join('.', path)}");
         var type = types[stored.Type!.Value];
         if (!declared.IsAssignableFrom(type))
             throw new MissingMemberException($"a {type.Name} in place of a {declared.Name}");

@@ -73,7 +73,10 @@ internal sealed record StoredStreamOptions(
 
     /// <summary>A stream that has not begun does not know yet whether it follows several points.</summary>
     public bool HasFilterOf(StoredStreamOptions other) =>
-        Filter.Where(option => option.Key != "points").ToHashSet().SetEquals(other.Filter.Where(option => option.Key != "points"));
+        Filter
+            .Where(option => option.Key != "points")
+            .ToHashSet()
+            .SetEquals(other.Filter.Where(option => option.Key != "points"));
 
     /// <summary>How these, which were saved, differ from a filter's own. Null if they do not.</summary>
     public string? Difference(StreamOptions options)

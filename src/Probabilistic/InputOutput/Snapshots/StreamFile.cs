@@ -32,8 +32,14 @@ internal sealed class StreamFile<T>(object model, Func<long, StreamOrigin?, Stre
         );
         RequireRestorable(document, own);
         bool IsOwn(string head) => new[] { source, written }.OfType<string>().Any(head.Contains);
-        written = Archive.Write(path, Archive.LiveState, 2, document, StreamJson.Format.StreamDocument, overwrite, head =>
-            IsOwn(head) || IsEarlier(path, document)
+        written = Archive.Write(
+            path,
+            Archive.LiveState,
+            2,
+            document,
+            StreamJson.Format.StreamDocument,
+            overwrite,
+            head => IsOwn(head) || IsEarlier(path, document)
         );
     }
 

@@ -31,7 +31,9 @@ internal static class DroppedModels
             return null;
         try
         {
-            var code = iterator.GetMethod(nameof(IEnumerator.MoveNext), Any) is { } body ? MethodBodies.Instructions(body) : [];
+            var code = iterator.GetMethod(nameof(IEnumerator.MoveNext), Any) is { } body
+                ? MethodBodies.Instructions(body)
+                : [];
             return code.Zip(code.Skip(1))
                 .Where(pair => pair.First.Code.FlowControl == FlowControl.Call && pair.Second.Code == OpCodes.Pop)
                 .Select(pair => pair.First.Operand as MethodInfo)

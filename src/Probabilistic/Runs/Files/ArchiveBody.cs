@@ -33,8 +33,8 @@ internal sealed class ArchiveBody(string path, Stream stream, long start, int ve
                         or FormatException
                         or InvalidOperationException
                         or ArgumentException
- or InvalidCastException
- or OverflowException
+                        or InvalidCastException
+                        or OverflowException
                         or IndexOutOfRangeException
                         or NullReferenceException
             )

@@ -43,7 +43,11 @@ internal sealed partial class StreamRun<T>
         {
             var place = (int)(culprit - older.Count);
             var error = Replay(recent, AnchorBefore(culprit), culprit, recent[(place + 1)..]);
-            if (error is null && TryTake(reading, summariser, StreamWarnings.Dropped(Total - Count + culprit, failure)) is { } estimate)
+            if (
+                error is null
+                && TryTake(reading, summariser, StreamWarnings.Dropped(Total - Count + culprit, failure))
+                    is { } estimate
+            )
             {
                 newer = AnchorBefore(culprit);
                 return estimate;
