@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using MathNet.Numerics.Statistics;
 
 namespace Probabilistic.Numerics;
@@ -15,5 +17,20 @@ internal static class Statistics
     {
         var top = logs.Max();
         return double.IsFinite(top) ? top + Math.Log(logs.Average(log => Math.Exp(log - top))) : top;
+    }
+
+    /// <summary>In four lanes on every machine, so that the rounding is the same on all.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
+    {
+        var lefts = MemoryMarshal.Cast<double, Vector256<double>>(left);
+        var rights = MemoryMarshal.Cast<double, Vector256<double>>(right);
+        var sums = Vector256<double>.Zero;
+        for (var index = 0; index < lefts.Length; index++)
+            sums += lefts[index] * rights[index];
+        var sum = sums[0] + sums[1] + (sums[2] + sums[3]);
+        for (var index = 4 * lefts.Length; index < left.Length; index++)
+            sum += left[index] * right[index];
+        return sum;
     }
 }

@@ -3,7 +3,7 @@ using Probabilistic.Tests.Programs;
 
 namespace Probabilistic.Tests;
 
-/// <summary>Plain branches on draws run on columns, and give the numbers of coroutines.</summary>
+/// <summary>Plain branches on draws are vectorised, and give the numbers of coroutines.</summary>
 public class BranchTests
 {
     private static readonly double[] Readings = [0.3, -0.2, 1.4, 1.1, -0.6];

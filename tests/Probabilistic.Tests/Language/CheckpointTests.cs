@@ -147,7 +147,7 @@ public class CheckpointTests
         }
 
         var place = $"CheckpointTests.cs:{Model(false).First().Line + 1}";
-        Assert.Contains("Runs on columns", Model(false).Explain());
+        Assert.Contains("Runs vectorised", Model(false).Explain());
         Assert.Matches($"Runs on coroutines.*{place}.*If\\(", Model(true).Explain());
         Assert.Contains(place, Assert.Throws<ModelException>(() => Filter(Execution.Columns).Run(Model(true))).Message);
 

@@ -34,7 +34,7 @@ public class ExactPosteriorTests
                 PathUpdate = PathUpdate.Plain,
                 Particles = 48,
                 MarginalParameters = ["q"],
-                Iterations = 250,
+                Iterations = 750,
                 WarmUp = 60,
             };
         var posterior = sampler.Run(Cases.Nile());

@@ -20,13 +20,16 @@ internal sealed class Interrupted(IEnumerable<Checkpoint> model, int after) : IE
     {
         if (++Own.Readings == after)
             Own.Source.Cancel();
-        return IsRecordingPriors ? ReadingValues(model).GetEnumerator() : model.GetEnumerator();
+        return ReadAtEachPoint(model).GetEnumerator();
     }
+
+    public static IEnumerable<Checkpoint> ReadAtEachPoint(IEnumerable<Checkpoint> source) =>
+        IsRecordingPriors ? ReadingValues(source) : source;
 
     private static bool IsRecordingPriors =>
         new StackTrace(skipFrames: 2)
             .GetFrames()
-            .Take(6)
+            .Take(8)
             .Any(frame => frame.GetMethod()?.DeclaringType == typeof(PriorProgram));
 
     /// <summary>Priors that read a parameter's value are not recorded for good, so each point reads the model.</summary>

@@ -113,7 +113,7 @@ internal static class Worker
             if (File.Exists(stateFile))
                 Process.GetCurrentProcess().Kill();
             Thread.Sleep(3);
-            return model.GetEnumerator();
+            return Interrupted.ReadAtEachPoint(model).GetEnumerator();
         }
 
         IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();

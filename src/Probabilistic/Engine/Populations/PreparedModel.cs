@@ -115,10 +115,10 @@ internal sealed class PreparedModel
 
     public static string Cure(string obstacle) =>
         $"it branches on a draw, or reads a draw's .Value, at {obstacle}. "
-        + "To run on columns, choose with If(condition, a, b), Min, Max or Clamp there";
+        + "To vectorise it, choose with If(condition, a, b), Min, Max or Clamp there";
 
     public static ModelException CannotRecord(string obstacle) =>
-        new($"The model cannot run on columns: {Cure(obstacle)}; or use Execution.Auto.");
+        new($"The model cannot be vectorised: {Cure(obstacle)}; or use Execution.Auto.");
 
     public ModelException NeedsRecording(string method, string alternative)
     {
@@ -126,7 +126,7 @@ internal sealed class PreparedModel
             Requested == Execution.Coroutines
                 ? "Execution.Coroutines was asked for"
                 : Cure(Obstacle ?? "some parameter values");
-        return new($"{method} needs the model on columns, but {reason}. Otherwise use {alternative}.");
+        return new($"{method} needs a vectorised model, but {reason}. Otherwise use {alternative}.");
     }
 
     /// <summary>

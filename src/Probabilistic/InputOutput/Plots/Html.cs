@@ -15,7 +15,7 @@ internal static class Html
     public static string Fragment(Result result, bool withPlots = true)
     {
         var html = new StringBuilder(Open(result.Method));
-        var origin = Invariant($"Seed {result.Seed}, on {result.Execution.ToString().ToLowerInvariant()}");
+        var origin = Invariant($"Seed {result.Seed}, {result.HowItRan}");
         foreach (var line in result.Headline.Prepend(origin))
             html.Append(Paragraph(line));
         html.Append(Table([.. result.Rows]));

@@ -50,7 +50,7 @@ internal sealed class AdaptiveWalk(WalkState state, int[] coordinates, int warmU
         foreach (var (index, value) in coordinates.Zip(to))
             moved[index] = value;
         var logRatio = kind == Fresh ? student.LogDensity(from) - student.LogDensity(to) : 0;
-        return new(moved, logRatio, kind, WeightedSample.Dot(jump, jump));
+        return new(moved, logRatio, kind, Statistics.Dot(jump, jump));
     }
 
     private double[] Own(double[] unconstrained) => [.. coordinates.Select(index => unconstrained[index])];

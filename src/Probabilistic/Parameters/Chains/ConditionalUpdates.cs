@@ -53,7 +53,7 @@ internal sealed class ConditionalUpdates(ParameterSpace space, Func<Point, doubl
                 ? moved.LogPrior + pathDensity(moved)
                 : double.NegativeInfinity;
 
-    private double Height(Point point) =>
+    private double LogDensity(Point point) =>
         point.IsInside ? point.LogUnconstrainedPrior + pathDensity(point) : double.NegativeInfinity;
 
     /// <summary>
@@ -69,7 +69,7 @@ internal sealed class ConditionalUpdates(ParameterSpace space, Func<Point, doubl
             return whole;
         }
 
-        var height = space.OnUnconstrainedScale(Height);
+        var logDensity = space.OnUnconstrainedScale(LogDensity);
         var part = at with
         {
             Unconstrained = [.. sliced.Select(index => at.Unconstrained[index])],
@@ -83,9 +83,9 @@ internal sealed class ConditionalUpdates(ParameterSpace space, Func<Point, doubl
         ];
         var lines = Matrix<double>.Build.DenseOfDiagonalArray(usual);
         var local = new FiniteDifferences().Expand(
-            unconstrained => height(Embedded(unconstrained, at.Unconstrained)),
+            unconstrained => logDensity(Embedded(unconstrained, at.Unconstrained)),
             part,
-            Height(at)
+            LogDensity(at)
         );
         if (local?.Decompose() is var (scales, values, axes) && values.Min() > 1e-8)
             lines = axes.MapIndexed(
@@ -120,20 +120,25 @@ internal sealed class ConditionalUpdates(ParameterSpace space, Func<Point, doubl
                 space.AtUnconstrained([
                     .. from.Unconstrained.Zip(direction, (unconstrained, step) => unconstrained + distance * step),
                 ]),
-            Height,
+            LogDensity,
             random
         );
 
     /// <summary>Neal's (2003) slice sampler along a line: step out, then shrink.</summary>
-    private static Point Slice(Point from, Func<double, Point> at, Func<Point, double> height, RandomSequence random)
+    private static Point Slice(
+        Point from,
+        Func<double, Point> at,
+        Func<Point, double> logDensity,
+        RandomSequence random
+    )
     {
-        var level = height(from) + Math.Log(random.Uniform());
+        var level = logDensity(from) + Math.Log(random.Uniform());
         var left = -random.Uniform();
         var right = left + 1;
         var leftSteps = (int)(MostStepsOut * random.Uniform());
-        for (var steps = leftSteps; steps > 0 && height(at(left)) > level; steps--)
+        for (var steps = leftSteps; steps > 0 && logDensity(at(left)) > level; steps--)
             left--;
-        for (var steps = MostStepsOut - 1 - leftSteps; steps > 0 && height(at(right)) > level; steps--)
+        for (var steps = MostStepsOut - 1 - leftSteps; steps > 0 && logDensity(at(right)) > level; steps--)
             right++;
 
         // A path can pin a parameter to a single value, and then there is nowhere to go.
@@ -141,7 +146,7 @@ internal sealed class ConditionalUpdates(ParameterSpace space, Func<Point, doubl
         {
             var distance = left + (right - left) * random.Uniform();
             var point = at(distance);
-            if (height(point) > level)
+            if (logDensity(point) > level)
                 return point;
             if (distance < 0)
                 left = distance;

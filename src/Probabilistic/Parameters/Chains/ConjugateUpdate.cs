@@ -82,12 +82,12 @@ internal sealed record ConjugateUpdate(int Index, ConjugateForm Form, double Anc
                 _ => (Math.Log(value - bounds.Min), 1 / (value - bounds.Min)),
             };
 
-        var height = logDensity(middle);
+        var atMiddle = logDensity(middle);
         (double First, double Second, double Rise) Change(double value) =>
             (
                 Terms(value).First - Terms(middle).First,
                 Terms(value).Second - Terms(middle).Second,
-                logDensity(value) - height
+                logDensity(value) - atMiddle
             );
         var below = Change(Probe(bounds, -0.5));
         var above = Change(Probe(bounds, 0.5));

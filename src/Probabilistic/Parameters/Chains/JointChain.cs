@@ -11,6 +11,7 @@ internal sealed class JointChain : TemperedChain
 
     private readonly MapKernel kernel;
     private readonly AdaptiveNuts? hamiltonian;
+    private readonly NonCentredMove? nonCentred;
     private readonly int period;
     private Weighed weighed;
 
@@ -18,6 +19,8 @@ internal sealed class JointChain : TemperedChain
         : base(density, warmUp, setting, state)
     {
         kernel = new MapKernel(density, warmUp.Proposal!);
+        if ((warmUp.Hamiltonian is null || warmUp.HasDiverged) && new NonCentredMove(Space) is { Applies: true } move)
+            nonCentred = move;
         if (warmUp.Hamiltonian is not { } tuning)
             return;
         period = tuning.Period;
@@ -37,6 +40,10 @@ internal sealed class JointChain : TemperedChain
         var from = Current;
         if (hamiltonian is not null && (!IsWarm || Done % period == 0))
             FollowTrajectory(hamiltonian, random);
+        if (nonCentred?.From(Current.Position, random) is { } candidate)
+            Current = Metropolis
+                .Move(Current, Density.At(candidate.Unconstrained, random.Stream()), candidate, random)
+                .To.At;
         var move = kernel.Move(Position, random);
         weighed = move.To;
         Current = weighed.At;

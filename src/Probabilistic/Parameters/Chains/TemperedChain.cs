@@ -27,7 +27,7 @@ internal abstract class TemperedChain : Chain
         HasEvidence = density.Prior.IsProper();
         var moves = (double)setting.Options.Chains * setting.Options.Iterations * setting.Options.Thin;
         var movesOfEqualWork =
-            density.Target.CostOfCompletingPath / Math.Max(warmUp.CostOfMove, PosteriorPlan.NegligibleWork / moves);
+            density.Target.CostOfCompletingPath / Math.Max(warmUp.CostOfMove, PosteriorPlan.NegligibleWork / 4 / moves);
         DrawPathsSparingly((int)Math.Max(warmUp.IsExact ? ExactMovesPerPath : MovesPerPath, movesOfEqualWork));
     }
 

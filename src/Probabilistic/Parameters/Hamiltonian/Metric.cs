@@ -49,8 +49,7 @@ internal sealed record Metric(double[] Scales, double[][] Factor)
     {
         var velocity = new double[Scales.Length];
         for (var row = 0; row < velocity.Length; row++)
-            velocity[row] =
-                Scales[row] * (Factor.Length == 0 ? momentum[row] : WeightedSample.Dot(Factor[row], momentum));
+            velocity[row] = Scales[row] * (Factor.Length == 0 ? momentum[row] : Statistics.Dot(Factor[row], momentum));
         return velocity;
     }
 

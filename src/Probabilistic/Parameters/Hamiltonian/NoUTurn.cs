@@ -99,7 +99,7 @@ internal sealed class NoUTurn(Func<double[], Evaluation> target, Metric metric, 
     }
 
     private static bool HasTurned(PhasePoint first, PhasePoint last, double[] momenta) =>
-        WeightedSample.Dot(first.Momentum, momenta) <= 0 || WeightedSample.Dot(last.Momentum, momenta) <= 0;
+        Statistics.Dot(first.Momentum, momenta) <= 0 || Statistics.Dot(last.Momentum, momenta) <= 0;
 
     private static double[] Plus(double[] left, double[] right, double factor = 1)
     {
@@ -111,7 +111,7 @@ internal sealed class NoUTurn(Func<double[], Evaluation> target, Metric metric, 
 
     private sealed record PhasePoint(Evaluation At, double[] Momentum, double[] Force)
     {
-        public double Energy => WeightedSample.Dot(Momentum, Momentum) / 2 - At.LogPosterior;
+        public double Energy => Statistics.Dot(Momentum, Momentum) / 2 - At.LogPosterior;
     }
 
     /// <summary>

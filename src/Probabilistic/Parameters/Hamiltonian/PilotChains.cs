@@ -25,6 +25,10 @@ internal sealed class PilotChains
     private const int Length = 250;
     private const int LongestPeriod = 4;
 
+    // Where the log-weights of a normal proposal scatter less than this, most of its draws are accepted.
+    private const double CloseFit = 0.5;
+    private const int PeriodOfCloseFit = 32;
+
     // So few draws show only chains that lie well apart.
     private const double MostRHat = 1.2;
 
@@ -61,7 +65,7 @@ internal sealed class PilotChains
             // Chains that can be lengthened risk nothing by following fewer trajectories.
             var cost = CostOfStep * Warm.Average(move => move.Steps);
             var period = plan.Options.RunUntilMixed
-                ? Math.Ceiling(2 * plan.ChainMoves * cost / PosteriorPlan.NegligibleWork)
+                ? Math.Ceiling(8 * plan.ChainMoves * cost / PosteriorPlan.NegligibleWork)
                 : 1;
             var step = pilots.Min(pilot => pilot.Adaptation.Step.Settled);
             return new(
@@ -69,7 +73,7 @@ internal sealed class PilotChains
                 step,
                 Acceptance(state.HasDiverged || HasDiverged),
                 cost,
-                (int)Math.Clamp(period, 1, LongestPeriod)
+                (int)Math.Clamp(period, 1, IsNearlyNormal ? PeriodOfCloseFit : LongestPeriod)
             );
         }
     }
@@ -79,6 +83,11 @@ internal sealed class PilotChains
     private IEnumerable<HamiltonianMove> Warm => pilots.SelectMany(pilot => pilot.Moves.Skip(WarmUp));
 
     private bool HasDiverged => Warm.Any(move => move.IsDivergent);
+
+    private bool IsNearlyNormal =>
+        Proposal.Density is var normal
+        && Statistics.Sd([.. Warm.Select(move => move.To.LogPosterior - normal.LogDensity(move.To.Position))])
+            < CloseFit;
 
     private bool Agree
     {

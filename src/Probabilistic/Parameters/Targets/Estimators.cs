@@ -15,12 +15,12 @@ internal sealed class Estimators(ModelEngine engine)
 
     public ModelEngine Engine => engine;
 
-    public bool Admits(KalmanVariant variant, Point point)
+    public bool Admits(KalmanVariant variant, double[] values)
     {
         // Moving an engine takes as long as a compiled pass, and a model that never branches need not be asked twice.
         if (admittedEverywhere.Contains(variant))
             return true;
-        if (engine.At(point.Values) is not ColumnExecutor { Recording: var recording })
+        if (engine.At(values) is not ColumnExecutor { Recording: var recording })
             return false;
 
         var known = admissions.GetOrCreateValue(recording);

@@ -80,7 +80,7 @@ internal static class StartingPoints
         Func<string> lastFailure
     )
     {
-        List<(Point Point, double Height)> found = [];
+        List<(Point Point, double LogPosterior)> found = [];
         for (var attempt = 0; attempt < MostTries && found.Count < Candidates; attempt++)
         {
             if (found.Count > 0 && attempt >= 5 * Candidates)
@@ -88,13 +88,13 @@ internal static class StartingPoints
             var point = Disperse(space, random.Child(2 * attempt), reach: 1 + attempt / 40);
             if (!point.IsInside)
                 continue;
-            var height = logLikelihood(point, random.Child(2 * attempt + 1));
-            if (height > double.NegativeInfinity)
-                found.Add((point, height + point.LogUnconstrainedPrior));
+            var estimate = logLikelihood(point, random.Child(2 * attempt + 1));
+            if (estimate > double.NegativeInfinity)
+                found.Add((point, estimate + point.LogUnconstrainedPrior));
         }
 
         return found.Count > 0
-            ? found.MaxBy(candidate => candidate.Height).Point
+            ? found.MaxBy(candidate => candidate.LogPosterior).Point
             : throw NoStart(Invariant($"any of {MostTries} points"), $"At the last: {lastFailure()}");
     }
 

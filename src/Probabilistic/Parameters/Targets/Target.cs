@@ -190,6 +190,13 @@ public sealed partial class Target
             return estimator.LastFailure;
         });
 
+    /// <summary>For predictions, which read more from the filter than its likelihood. Null where it is not admitted.</summary>
+    internal T? WithExactFilter<T>(double[] values, Func<KalmanEstimator, T?> work)
+        where T : class =>
+        pool.Lend(estimators =>
+            estimators.Admits(KalmanVariant.Exact, values) ? work(estimators.Kalman(KalmanVariant.Exact)) : null
+        );
+
     /// <summary>For questions about the model's structure.</summary>
     internal T WithEngine<T>(Func<ModelEngine, T> work) => pool.Lend(estimators => work(estimators.Engine));
 
@@ -243,7 +250,7 @@ public sealed partial class Target
     }
 
     private KalmanEstimator? KalmanAt(Estimators estimators, Point point) =>
-        Variant is { } variant && estimators.Admits(variant, point) ? estimators.Kalman(variant) : null;
+        Variant is { } variant && estimators.Admits(variant, point.Values) ? estimators.Kalman(variant) : null;
 
     private Estimator EstimatorAt(Estimators estimators, Point point) =>
         KalmanAt(estimators, point) ?? estimators.Particles(Filter, point);

@@ -1,3 +1,5 @@
+using Probabilistic.Numerics;
+
 namespace Probabilistic.Parameters;
 
 /// <summary>Tempering and resampling of points in the parameters, whose weights sum to one.</summary>
@@ -40,8 +42,8 @@ internal static class PointWeights
         double ShareKept(double step)
         {
             var factors = Factors(logIncrements, step).Factors;
-            var meanSquare = WeightedSample.Dot(weights, [.. factors.Select(factor => factor * factor)]);
-            return Math.Pow(WeightedSample.Dot(weights, factors), 2) / meanSquare;
+            var meanSquare = Statistics.Dot(weights, [.. factors.Select(factor => factor * factor)]);
+            return Math.Pow(Statistics.Dot(weights, factors), 2) / meanSquare;
         }
 
         if (ShareKept(most) >= share)

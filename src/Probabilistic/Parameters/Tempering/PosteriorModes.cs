@@ -147,8 +147,7 @@ internal sealed class PosteriorModes(PosteriorPlan plan, RandomStream random)
             .Normal;
         var (away, uphill) = (normal.Whiten(draw.Position), Metric.Of(normal).Force(draw.Gradient!));
         var cosine =
-            -WeightedSample.Dot(away, uphill)
-            / Math.Sqrt(WeightedSample.Dot(away, away) * WeightedSample.Dot(uphill, uphill));
+            -Statistics.Dot(away, uphill) / Math.Sqrt(Statistics.Dot(away, away) * Statistics.Dot(uphill, uphill));
         return double.IsNaN(cosine) ? 1 : cosine;
     }
 }

@@ -11,7 +11,7 @@ internal sealed record WeightedParticles(Evaluation[] Particles, double[] Weight
     public bool HasGradients =>
         Particles.All(particle => particle is { IsExact: true, Parts: null, Position.Length: > 0 });
 
-    private double EffectiveSize => 1 / WeightedSample.Dot(Weights, Weights);
+    private double EffectiveSize => 1 / Statistics.Dot(Weights, Weights);
 
     public static WeightedParticles Of(IEnumerable<Evaluation> visits) => Of(visits.Select(visit => (visit, 1.0)));
 
@@ -79,7 +79,7 @@ internal sealed record WeightedParticles(Evaluation[] Particles, double[] Weight
     {
         var (factors, logScale) = PointWeights.Factors([.. Particles.Select(logIncrement)], step);
         var raised = Of(Particles.Select((particle, index) => (particle, Weights[index] * factors[index])));
-        return (raised, logScale + Math.Log(WeightedSample.Dot(Weights, factors)));
+        return (raised, logScale + Math.Log(Statistics.Dot(Weights, factors)));
     }
 
     /// <inheritdoc cref="PointWeights.LongestStep"/>

@@ -1,3 +1,5 @@
+using Probabilistic.Numerics;
+
 namespace Probabilistic.Parameters;
 
 /// <summary>
@@ -34,7 +36,7 @@ internal static class Clusters
         var size = sample.Dimensions;
         double[][] points = [.. Enumerable.Range(0, sample.Count).Select(sample.Point)];
         var one = NormalFit.Of(sample);
-        var single = WeightedSample.Dot(one.LogDensities(points), sample.Weights);
+        var single = Statistics.Dot(one.LogDensities(points), sample.Weights);
         var shares = FirstShares(sample, WeightedSample.Of([.. points.Select(one.Whiten)], sample.Weights));
         var paired = double.NegativeInfinity;
         for (var round = 0; ; round++)
@@ -63,7 +65,7 @@ internal static class Clusters
     /// </summary>
     private static double Reassign(WeightedSample sample, double[] shares, double[] first, double[] second)
     {
-        var mass = WeightedSample.Dot(shares, sample.Weights);
+        var mass = Statistics.Dot(shares, sample.Weights);
         var mean = 0.0;
         for (var index = 0; index < shares.Length; index++)
         {

@@ -1,3 +1,5 @@
+using Probabilistic.Numerics;
+
 namespace Probabilistic.Parameters;
 
 /// <summary>
@@ -93,7 +95,7 @@ internal sealed class ConditionalFitting(WeightedSample sample, int response, in
     private Polynomial LogSd(Polynomial mean)
     {
         var squares = SquaredResiduals(mean);
-        var logSd = Polynomial.Constant(0.5 * Math.Log(WeightedSample.Dot(squares, sample.Weights)));
+        var logSd = Polynomial.Constant(0.5 * Math.Log(Statistics.Dot(squares, sample.Weights)));
         for (var round = 0; round < ScoringRounds && (round == 0 || logSd.Terms.Length > 1); round++)
         {
             static double Working(double log, double square) =>
@@ -126,15 +128,15 @@ internal sealed class ConditionalFitting(WeightedSample sample, int response, in
         // A fitted scale is not trusted far below its usual size, where a few points may have set it.
         const double MostFall = 3;
         var logs = logSd.At(sample);
-        var least = Math.Max(logs.Min(), WeightedSample.Dot(logs, sample.Weights) - MostFall);
+        var least = Math.Max(logs.Min(), Statistics.Dot(logs, sample.Weights) - MostFall);
         double[] squares =
         [
             .. SquaredResiduals(mean).Zip(logs, (square, log) => square * Math.Exp(-2 * Math.Max(log, least))),
         ];
         var used = Math.Min(mean.Terms.Length / sample.EffectiveSize, 0.5);
-        var shift = 0.5 * Math.Log(WeightedSample.Dot(squares, sample.Weights) * (1 + used) / (1 - used));
+        var shift = 0.5 * Math.Log(Statistics.Dot(squares, sample.Weights) * (1 + used) / (1 - used));
         double[] shifted = [logSd.Coefficients[0] + shift, .. logSd.Coefficients[1..]];
         var most = Math.Max(logs.Max(), least);
-        return new Conditional(response, mean, logSd with { Coefficients = shifted }, least + shift, most + shift);
+        return new Conditional(response, mean, new(logSd.Terms, shifted), least + shift, most + shift);
     }
 }

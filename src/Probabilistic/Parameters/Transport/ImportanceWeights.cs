@@ -1,3 +1,5 @@
+using Probabilistic.Numerics;
+
 namespace Probabilistic.Parameters;
 
 /// <summary>What the weights of independent proposals say of the fit between a proposal and its target.</summary>
@@ -13,7 +15,7 @@ internal sealed class ImportanceWeights
         if (total == 0)
             return;
         LogMean = top + Math.Log(total / weights.Length);
-        EffectiveSize = total * total / WeightedSample.Dot(weights, weights);
+        EffectiveSize = total * total / Statistics.Dot(weights, weights);
         var lesserOfPairs = weights.OrderDescending().Select((weight, larger) => weight * (2 * larger + 1)).Sum();
         Acceptance = lesserOfPairs / (weights.Length * total);
     }

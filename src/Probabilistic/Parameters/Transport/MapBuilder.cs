@@ -52,7 +52,7 @@ internal sealed class MapBuilder
             int[] others = [.. Declared.Except([coordinate])];
             var fitting = BestView(coordinate, others);
             var fitted = fitting.Curved();
-            var logSd = WeightedSample.Dot(fitting.LogSds(fitted), standard.Weights);
+            var logSd = Statistics.Dot(fitting.LogSds(fitted), standard.Weights);
             return logSd - MeanLogSlope(fitted.MapAxis) + MeanLogSlope(coordinate);
         }
 
@@ -94,6 +94,6 @@ internal sealed class MapBuilder
     {
         var axis = axes[view];
         double[] slopes = [.. sample.Columns[axis.Coordinate].Zip(standard.Columns[view], axis.LogSlope)];
-        return WeightedSample.Dot(slopes, sample.Weights) - Math.Log(axis.Scale);
+        return Statistics.Dot(slopes, sample.Weights) - Math.Log(axis.Scale);
     }
 }

@@ -93,7 +93,7 @@ internal static class MapFitting
             var next = new double[maps.Length];
             for (var index = 0; index < densities.Length; index++)
             {
-                var share = sample.Weights[index] / WeightedSample.Dot(weights, densities[index]);
+                var share = sample.Weights[index] / Statistics.Dot(weights, densities[index]);
                 for (var place = 0; place < next.Length; place++)
                     next[place] += share * weights[place] * densities[index][place];
             }

@@ -1,3 +1,5 @@
+using Probabilistic.Numerics;
+
 namespace Probabilistic.Parameters;
 
 /// <summary>The normal distribution with a sample's mean and covariance.</summary>
@@ -26,13 +28,13 @@ internal sealed record NormalFit(double[] Mean, double[][] Factor)
             var own = factor[row] = new double[row + 1];
             for (var column = 0; column < row; column++)
             {
-                var covariance = WeightedSample.Dot(deviations[row], deviations[column]);
-                var explained = WeightedSample.Dot(own.AsSpan(0, column), factor[column]);
+                var covariance = Statistics.Dot(deviations[row], deviations[column]);
+                var explained = Statistics.Dot(own.AsSpan(0, column), factor[column]);
                 own[column] = (covariance - explained) / factor[column][column];
             }
 
             var variance = Math.Pow(sample.Sd(row), 2);
-            own[row] = Math.Sqrt(Math.Max(variance - WeightedSample.Dot(own, own), LeastShare * variance));
+            own[row] = Math.Sqrt(Math.Max(variance - Statistics.Dot(own, own), LeastShare * variance));
         }
 
         return new(mean, factor);
@@ -44,7 +46,7 @@ internal sealed record NormalFit(double[] Mean, double[][] Factor)
         var whitened = new double[Mean.Length];
         for (var row = 0; row < whitened.Length; row++)
         {
-            var explained = WeightedSample.Dot(whitened.AsSpan(0, row), Factor[row]);
+            var explained = Statistics.Dot(whitened.AsSpan(0, row), Factor[row]);
             whitened[row] = (point[row] - Mean[row] - explained) / Factor[row][row];
         }
 
@@ -53,7 +55,7 @@ internal sealed record NormalFit(double[] Mean, double[][] Factor)
 
     /// <summary>The point with those coordinates.</summary>
     public double[] Colour(double[] whitened) =>
-        [.. Mean.Select((mean, row) => mean + WeightedSample.Dot(Factor[row], whitened))];
+        [.. Mean.Select((mean, row) => mean + Statistics.Dot(Factor[row], whitened))];
 
     /// <summary>Two points for each dimension, which have this mean, and this covariance times a width squared.</summary>
     public double[][] SigmaPoints(double width)
@@ -71,6 +73,6 @@ internal sealed record NormalFit(double[] Mean, double[][] Factor)
     public double[] LogDensities(double[][] points)
     {
         var logVolume = LogVolume;
-        return [.. points.Select(Whiten).Select(whitened => -0.5 * WeightedSample.Dot(whitened, whitened) - logVolume)];
+        return [.. points.Select(Whiten).Select(whitened => -0.5 * Statistics.Dot(whitened, whitened) - logVolume)];
     }
 }

@@ -1,25 +1,35 @@
+using Probabilistic.Numerics;
+
 namespace Probabilistic.Parameters;
 
 /// <summary>A sum of products of coordinates.</summary>
-/// <param name="Terms">The coordinates that each term multiplies: none for the constant.</param>
-/// <param name="Coefficients">One for each term.</param>
-internal sealed record Polynomial(int[][] Terms, double[] Coefficients)
+/// <param name="terms">The coordinates that each term multiplies: none for the constant.</param>
+/// <param name="coefficients">One for each term.</param>
+internal sealed class Polynomial(int[][] terms, double[] coefficients)
 {
+    // The linear terms of a map in many dimensions are most of its cost, so they are held as one vector.
+    private readonly double[] slopes = SlopesOf(terms, coefficients);
+    private readonly int[] others = [.. Enumerable.Range(0, terms.Length).Where(index => terms[index].Length != 1)];
+
+    public int[][] Terms => terms;
+
+    public double[] Coefficients => coefficients;
+
     public static Polynomial Constant(double value) => new([Array.Empty<int>()], [value]);
 
     /// <param name="point">The coordinates for the linear terms.</param>
     /// <param name="clamped">
     /// Those for the others, which would overflow far from the points they were fitted to.
     /// </param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double At(ReadOnlySpan<double> point, ReadOnlySpan<double> clamped)
     {
-        var sum = 0.0;
-        for (var index = 0; index < Terms.Length; index++)
+        var sum = Statistics.Dot(slopes, point);
+        foreach (var index in others)
         {
-            var product = Coefficients[index];
-            var inputs = Terms[index].Length == 1 ? point : clamped;
-            foreach (var coordinate in Terms[index])
-                product *= inputs[coordinate];
+            var product = coefficients[index];
+            foreach (var coordinate in terms[index])
+                product *= clamped[coordinate];
             sum += product;
         }
 
@@ -51,5 +61,14 @@ internal sealed record Polynomial(int[][] Terms, double[] Coefficients)
         }
 
         return values;
+    }
+
+    private static double[] SlopesOf(int[][] terms, double[] coefficients)
+    {
+        var linear = terms.Zip(coefficients).Where(term => term.First.Length == 1).ToArray();
+        var slopes = new double[linear.Select(term => term.First[0] + 1).DefaultIfEmpty().Max()];
+        foreach (var (term, coefficient) in linear)
+            slopes[term[0]] += coefficient;
+        return slopes;
     }
 }

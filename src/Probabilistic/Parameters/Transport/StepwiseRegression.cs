@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using Probabilistic.Numerics;
 
 namespace Probabilistic.Parameters;
 
@@ -49,7 +50,7 @@ internal sealed class StepwiseRegression
             .Select(column => (Column: (Column?)column, Gain: column.Gain(residuals)))
             .DefaultIfEmpty()
             .MaxBy(entry => entry.Gain);
-        if (best is null || !(gain > leastShare * WeightedSample.Dot(residuals, residuals)))
+        if (best is null || !(gain > leastShare * Statistics.Dot(residuals, residuals)))
             return null;
         Take(best);
         return best.Term;
@@ -72,7 +73,7 @@ internal sealed class StepwiseRegression
     /// <summary>Takes a unit vector's part out of some values, and returns its size.</summary>
     private static double Project(double[] values, double[] unit)
     {
-        var size = WeightedSample.Dot(values, unit);
+        var size = Statistics.Dot(values, unit);
         var targets = MemoryMarshal.Cast<double, Vector256<double>>(values.AsSpan());
         var units = MemoryMarshal.Cast<double, Vector256<double>>(unit.AsSpan());
         for (var index = 0; index < targets.Length; index++)
@@ -101,7 +102,7 @@ internal sealed class StepwiseRegression
 
     private sealed class Column(int[] term, double[] values)
     {
-        private readonly double firstSquare = WeightedSample.Dot(values, values);
+        private readonly double firstSquare = Statistics.Dot(values, values);
 
         public int[] Term => term;
 
@@ -114,15 +115,13 @@ internal sealed class StepwiseRegression
 
         public double Gain(double[] residuals)
         {
-            var square = WeightedSample.Dot(values, values);
-            return square > LeastNovelty * firstSquare
-                ? Math.Pow(WeightedSample.Dot(values, residuals), 2) / square
-                : 0;
+            var square = Statistics.Dot(values, values);
+            return square > LeastNovelty * firstSquare ? Math.Pow(Statistics.Dot(values, residuals), 2) / square : 0;
         }
 
         public void Normalise()
         {
-            var length = Math.Sqrt(WeightedSample.Dot(values, values));
+            var length = Math.Sqrt(Statistics.Dot(values, values));
             Projections.Add(length);
             for (var index = 0; index < values.Length; index++)
                 values[index] /= length;

@@ -8,7 +8,7 @@ namespace Probabilistic.Parameters;
 internal sealed record StudentProposal(NormalFit Shape, double Scale = 1)
 {
     // With more dimensions, the same degrees of freedom would seldom give the radius that a normal target has.
-    private int Freedom => 2 + Shape.Mean.Length;
+    private int Freedom => 4 + Shape.Mean.Length;
 
     public static StudentProposal Like(double[][] places, double[] weights)
     {
@@ -23,7 +23,7 @@ internal sealed record StudentProposal(NormalFit Shape, double Scale = 1)
     public double[] Draw(RandomSequence random)
     {
         var others = random.Normals(Freedom);
-        var width = Scale * Math.Sqrt(Freedom / WeightedSample.Dot(others, others));
+        var width = Scale * Math.Sqrt(Freedom / Statistics.Dot(others, others));
         return Shape.Colour(Array.ConvertAll(random.Normals(Shape.Mean.Length), normal => width * normal));
     }
 
@@ -31,7 +31,7 @@ internal sealed record StudentProposal(NormalFit Shape, double Scale = 1)
     public double LogDensity(double[] place)
     {
         var whitened = Shape.Whiten(place);
-        var square = WeightedSample.Dot(whitened, whitened) / (Scale * Scale);
+        var square = Statistics.Dot(whitened, whitened) / (Scale * Scale);
         return -0.5 * (Freedom + place.Length) * Math.Log(1 + square / Freedom);
     }
 }

@@ -1,5 +1,4 @@
-using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
+using Probabilistic.Numerics;
 
 namespace Probabilistic.Parameters;
 
@@ -11,7 +10,7 @@ internal sealed class WeightedSample
         var total = weights.Sum();
         Columns = columns;
         Weights = [.. weights.Select(weight => weight / total)];
-        EffectiveSize = total > 0 ? 1 / Dot(Weights, Weights) : 0;
+        EffectiveSize = total > 0 ? 1 / Statistics.Dot(Weights, Weights) : 0;
     }
 
     public double[][] Columns { get; }
@@ -35,34 +34,20 @@ internal sealed class WeightedSample
 
     public static WeightedSample OfValues(double[] values, double[] weights) => new([values], weights);
 
-    /// <summary>In four lanes on every machine, so that the rounding is the same on all.</summary>
-    public static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
-    {
-        var lefts = MemoryMarshal.Cast<double, Vector256<double>>(left);
-        var rights = MemoryMarshal.Cast<double, Vector256<double>>(right);
-        var sums = Vector256<double>.Zero;
-        for (var index = 0; index < lefts.Length; index++)
-            sums += lefts[index] * rights[index];
-        var sum = sums[0] + sums[1] + (sums[2] + sums[3]);
-        for (var index = 4 * lefts.Length; index < left.Length; index++)
-            sum += left[index] * right[index];
-        return sum;
-    }
-
     /// <summary>The sample of some of the coordinates.</summary>
     public WeightedSample Of(int[] coordinates) =>
         new([.. coordinates.Select(coordinate => Columns[coordinate])], Weights);
 
     public double[] Point(int index) => [.. Columns.Select(column => column[index])];
 
-    public double Mean(int coordinate) => Dot(Weights, Columns[coordinate]);
+    public double Mean(int coordinate) => Statistics.Dot(Weights, Columns[coordinate]);
 
     /// <summary>Never zero, so that it can be divided by.</summary>
     public double Sd(int coordinate)
     {
         var mean = Mean(coordinate);
         double[] squares = [.. Columns[coordinate].Select(value => (value - mean) * (value - mean))];
-        return Math.Max(Math.Sqrt(Dot(Weights, squares)), 1e-13 * Math.Abs(mean) + 1e-150);
+        return Math.Max(Math.Sqrt(Statistics.Dot(Weights, squares)), 1e-13 * Math.Abs(mean) + 1e-150);
     }
 
     /// <summary>Each weight times a share. Points whose share is negligible are left out.</summary>

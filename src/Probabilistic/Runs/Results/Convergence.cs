@@ -14,6 +14,9 @@ internal static class Convergence
 {
     private const int ShortestChain = 8;
 
+    // Chains that mix need only a few lags, which cost less one by one than all do by a Fourier transform.
+    private const int DirectLags = 64;
+
     public static double RHat(double[][] chains)
     {
         if (!IsUsable(chains))
@@ -61,7 +64,14 @@ internal static class Convergence
         && chains[0].Length >= ShortestChain
         && chains.Any(chain => chain.Any(value => value != chains[0][0]));
 
-    private static double[] Pooled(double[][] chains) => [.. chains.SelectMany(chain => chain)];
+    private static double[] Centred(double[] chain)
+    {
+        var mean = chain.Average();
+        return Array.ConvertAll(chain, value => value - mean);
+    }
+
+    private static double[] Pooled(double[][] chains) =>
+        chains.Aggregate(Array.Empty<double>(), (all, chain) => [.. all, .. chain]);
 
     private static double[][] Map(double[][] chains, Func<double, double> change) =>
         [.. chains.Select(chain => chain.Select(change).ToArray())];
@@ -113,21 +123,31 @@ internal static class Convergence
         var (within, whole) = Variances(chains);
         if (whole == 0)
             return double.NaN;
-        var covariance = Autocovariance(chains);
-        double Correlation(int lag) => lag == 0 ? 1 : 1 - (within - covariance[lag]) / whole;
+        var length = chains[0].Length;
+        double[][] centred = [.. chains.Select(Centred)];
+        double[]? all = null;
+        List<double> first = [];
+        double Covariance(int lag)
+        {
+            while (first.Count <= Math.Min(lag, DirectLags))
+                first.Add(centred.Average(chain => Statistics.Dot(chain.AsSpan(first.Count), chain)) / length);
+            return lag < first.Count ? first[lag] : (all ??= Autocovariance(chains))[lag];
+        }
+
+        double Correlation(int lag) => lag == 0 ? 1 : 1 - (within - Covariance(lag)) / whole;
         double Pair(int lag) => Correlation(lag) + Correlation(lag + 1);
 
         var end = 0;
         var sum = 0.0;
         var least = double.PositiveInfinity;
-        while (end < covariance.Length - 5 && Pair(end) > 0)
+        while (end < length - 5 && Pair(end) > 0)
         {
             least = Math.Min(least, Pair(end));
             sum += least;
             end += 2;
         }
         var time = -1 + 2 * (end == 0 ? 1 : sum) + (Pair(end) >= 0 ? Correlation(end) : Math.Max(Correlation(end), 0));
-        var draws = (double)chains.Length * covariance.Length;
+        var draws = (double)chains.Length * length;
         return draws / Math.Max(time, 1 / Math.Log10(draws));
     }
 }

@@ -17,6 +17,8 @@ public abstract partial class Result
     /// <summary>The executor that ran the model.</summary>
     public Execution Execution => Provenance.Execution;
 
+    internal string HowItRan => Execution == Execution.Coroutines ? "on coroutines" : "vectorised";
+
     /// <summary>False if the run was cancelled, and this is what it had reached.</summary>
     public bool IsComplete => Provenance.IsComplete;
 
@@ -33,11 +35,7 @@ public abstract partial class Result
 
     /// <inheritdoc/>
     public sealed override string ToString() =>
-        PrintedTable.Of(
-            Headline.Prepend(Invariant($"{Method} (seed {Seed}, on {Execution.ToString().ToLowerInvariant()})")),
-            [.. Rows],
-            Warnings
-        );
+        PrintedTable.Of(Headline.Prepend(Invariant($"{Method} (seed {Seed}, {HowItRan})")), [.. Rows], Warnings);
 
     /// <summary>Four significant digits, without an exponent where a reader would not expect one.</summary>
     internal static string Figure(double value) =>

@@ -22,11 +22,6 @@ internal sealed class KalmanEstimator(ModelEngine engine) : Estimator
     /// </summary>
     public KalmanVariant Variant { get; init; }
 
-    /// <summary>
-    /// Whether it has thrown because the model, as recorded at some parameter values, is not one that it admits.
-    /// </summary>
-    public bool HasRefused { get; private set; }
-
     /// <summary>How often it has had to find derivatives by differences, which are slower and less exact.</summary>
     public int Differenced { get; private set; }
 
@@ -48,12 +43,9 @@ internal sealed class KalmanEstimator(ModelEngine engine) : Estimator
         var executor = engine.At(parameters);
         if (executor is not ColumnExecutor { Recording: var recording } || !passes.TryGetValue(recording, out var pass))
         {
-            // This stays set if the model cannot be recorded, or the pass does not admit it.
-            HasRefused = true;
             recording = engine.Recorded(parameters, "A Kalman filter", "ParticleFilter").Recording;
             pass = new KalmanPass(engine, recording, Variant);
             passes.Add(recording, pass);
-            HasRefused = false;
         }
 
         return latest = pass;

@@ -16,7 +16,7 @@ internal static class Explanation
         }
 
         yield return Invariant(
-            $"Runs on columns: {recording.Steps} steps in {recording.Shapes.Count} shapes, carrying at "
+            $"Runs vectorised: {recording.Steps} steps in {recording.Shapes.Count} shapes, carrying at "
         ) + Invariant($"most {recording.StateCount} values for each particle.");
         if (recording.Shared.FirstRead is { } line)
             yield return $"It branches on a parameter, or reads its .Value, at {line}, so it is "

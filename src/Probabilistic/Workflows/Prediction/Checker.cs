@@ -133,7 +133,9 @@ internal sealed class Checker(PredictionJob work)
         {
             var values = work.Parameters.At(index, filters);
             var random = work.Job.Random.Child(1).Child(index);
-            var pass = exact.With(estimator => ExactSteps.Of(estimator, work.Job.Model, values, Particles, random));
+            var pass = exact.With(values, estimator =>
+                ExactSteps.Of(estimator, work.Job.Model, values, Particles, random)
+            );
             if (pass is null)
                 fails = true;
             return pass;

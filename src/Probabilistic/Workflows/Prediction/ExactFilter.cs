@@ -1,7 +1,7 @@
-using System.Collections.Concurrent;
 using Probabilistic.Engine;
 using Probabilistic.Modelling;
 using Probabilistic.Numerics;
+using Probabilistic.Parameters;
 using Probabilistic.States;
 
 namespace Probabilistic.Workflows;
@@ -9,14 +9,12 @@ namespace Probabilistic.Workflows;
 /// <summary>The exact filter of a model that is linear-Gaussian or has no draws, for any number of threads.</summary>
 internal sealed class ExactFilter
 {
-    private readonly ConcurrentBag<KalmanEstimator> idle = [];
-    private readonly PreparedModel model;
+    private readonly Target target;
 
-    private ExactFilter(ModelEngine engine, RecordedModel recording)
+    private ExactFilter(Target target, RecordedModel recording)
     {
-        model = engine.Model;
+        this.target = target;
         Recording = recording;
-        idle.Add(new KalmanEstimator(engine));
     }
 
     /// <summary>The model's structure at one of the parameter values.</summary>
@@ -30,30 +28,20 @@ internal sealed class ExactFilter
     /// <summary>Null if the model has none.</summary>
     public static ExactFilter? For(PredictionJob work)
     {
-        var engine = new ModelEngine(work.Job.Model);
-        var recording = (engine.At(work.Parameters.At(0, 1)) as ColumnExecutor)?.Recording;
+        var target = new Target(work.Job.Model);
+        var recording = target.WithEngine(engine => (engine.At(work.Parameters.At(0, 1)) as ColumnExecutor)?.Recording);
         return recording is not null && KalmanEstimator.Objection(recording) is null
-            ? new ExactFilter(engine, recording)
+            ? new ExactFilter(target, recording)
             : null;
     }
 
-    /// <summary>Lends an estimator that no other thread is using. Null if that refuses the model.</summary>
-    public T? With<T>(Func<KalmanEstimator, T?> work)
-        where T : class
-    {
-        if (!idle.TryTake(out var estimator))
-            estimator = new KalmanEstimator(new ModelEngine(model));
-        try
-        {
-            var result = work(estimator);
-            idle.Add(estimator);
-            return result;
-        }
-        catch (ModelException) when (estimator.HasRefused)
-        {
-            return null;
-        }
-    }
+    /// <summary>Lends an estimator that no other thread is using. Null if the model has no exact filter at these values.</summary>
+    public T? With<T>(double[] values, Func<KalmanEstimator, T?> work)
+        where T : class => target.WithExactFilter(values, work);
+
+    /// <summary>A path given all readings. Null if they are impossible at these values, or the filter is not exact there.</summary>
+    public Trajectory? Draw(double[] values, RandomStream random) =>
+        With(values, estimator => Draw(estimator, values, random));
 
     /// <summary>A path given all readings. Null if they are impossible at these values.</summary>
     public static Trajectory? Draw(KalmanEstimator estimator, double[] values, RandomStream random)

@@ -74,7 +74,7 @@ internal sealed class Forecaster(PredictionJob asWritten)
         {
             var values = Parameters.At(draw, work.Draws);
             var random = work.Job.Random.Child(3).Child(draw);
-            if (!fails && exact.With(estimator => ExactFilter.Draw(estimator, values, random)) is { } path)
+            if (!fails && exact.Draw(values, random) is { } path)
                 return work.Forecast(values, path, draw);
             fails = true;
             return null;

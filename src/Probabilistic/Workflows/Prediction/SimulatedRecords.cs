@@ -35,9 +35,7 @@ internal sealed class SimulatedRecords
         Dictionary<string, (double, double)[]>? Simulate(int draw)
         {
             var random = work.Job.Random.Child(3).Child(draw);
-            var path = exact?.With(estimator =>
-                ExactFilter.Draw(estimator, work.Parameters.At(draw, work.Draws), random)
-            );
+            var path = exact?.Draw(work.Parameters.At(draw, work.Draws), random);
             try
             {
                 return FiguresOf(work.Simulate(draw, path, starts));

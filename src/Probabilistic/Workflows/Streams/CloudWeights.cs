@@ -1,3 +1,4 @@
+using Probabilistic.Numerics;
 using Probabilistic.Parameters;
 
 namespace Probabilistic.Workflows;
@@ -8,7 +9,7 @@ internal sealed record CloudWeights(double[] Shares, double LogEvidence)
     /// <summary>The share of the effective sample size below which the values are moved.</summary>
     public const double MoveBelow = 0.5;
 
-    public bool AreUneven => 1 / WeightedSample.Dot(Shares, Shares) < MoveBelow * Shares.Length;
+    public bool AreUneven => 1 / Statistics.Dot(Shares, Shares) < MoveBelow * Shares.Length;
 
     public CloudWeights Even() => this with { Shares = Array.ConvertAll(Shares, _ => 1.0 / Shares.Length) };
 
@@ -16,7 +17,7 @@ internal sealed record CloudWeights(double[] Shares, double LogEvidence)
     public CloudWeights Times(double[] logIncrements, double power)
     {
         var (products, logScale) = PointWeights.Factors(logIncrements, Math.Max(power, double.Epsilon));
-        var total = WeightedSample.Dot(Shares, products);
+        var total = Statistics.Dot(Shares, products);
         for (var index = 0; index < products.Length; index++)
             products[index] = Shares[index] * products[index] / total;
         return new(products, LogEvidence + logScale + Math.Log(total));

@@ -45,7 +45,7 @@ internal sealed record KnownParameters(Point[] Points, string[] Warnings)
         double[][] loadings = [.. space.Names.Select(LoadingsOf)];
         Point Moved(double[] shocks) =>
             space.AtValues([
-                .. estimate.Values.Select((value, index) => value + WeightedSample.Dot(loadings[index], shocks)),
+                .. estimate.Values.Select((value, index) => value + Statistics.Dot(loadings[index], shocks)),
             ]);
         var sequence = new RandomSequence(random);
         Point Within(double[] shocks) =>

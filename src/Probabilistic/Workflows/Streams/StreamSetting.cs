@@ -88,7 +88,7 @@ internal sealed record StreamSetting(Job Job, Algorithm<FilterResult> Filter, Li
     /// <summary>For a model that has left columns at the latest reading.</summary>
     public ModelException LeftColumns(string method, string alternative, string obstacle) =>
         new(
-            Invariant($"{method} needs the model on columns, but at reading {Readings.Count - 1} ")
+            Invariant($"{method} needs a vectorised model, but at reading {Readings.Count - 1} ")
                 + $"{PreparedModel.Cure(obstacle)}. Otherwise use {alternative}."
         );
 

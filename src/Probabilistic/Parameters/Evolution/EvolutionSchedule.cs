@@ -11,6 +11,11 @@ internal sealed class EvolutionSchedule(Objective objective, double budget)
     private const double MostGrowth = 4;
     private const double LeastGrowth = 1.8;
 
+    // A pass of this much work takes about 10 ms. The mean of many generations lies within a few tenths of a log unit
+    // of the maximum at this variance, whatever the number of parameters, so an expensive filter is given no less.
+    private const double ExpensivePass = 5e7;
+    private const double EnoughVariance = 1.5;
+
     /// <summary>The generations over which progress is judged.</summary>
     public int Window => 8 + objective.Space.Count / 2;
 
@@ -28,7 +33,9 @@ internal sealed class EvolutionSchedule(Objective objective, double budget)
     {
         var particles = state.Filter.Particles;
         var tuner = objective.Tuner with { MostCost = (budget - state.Work) / (1.25 * Window * Passes) };
-        var wanted = tuner.Particles(objective.Target, near, state.Noise * state.Noise);
+        double ParticlesBy(FilterTuner aim) => aim.Particles(objective.Target, near, state.Noise * state.Noise);
+        var cheap = ParticlesBy(tuner with { MostCost = Math.Min(tuner.MostCost, ExpensivePass) });
+        var wanted = Math.Max(cheap, ParticlesBy(tuner with { Variance = Math.Max(tuner.Variance, EnoughVariance) }));
         var next = Math.Min(wanted, MostGrowth * particles);
         return next >= LeastGrowth * particles ? (int)next : null;
     }

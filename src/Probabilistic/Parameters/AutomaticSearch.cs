@@ -176,12 +176,13 @@ internal sealed class AutomaticSearch : Search
         if (higher is not null || IsStillRising)
             return Climb(evolution, higher ?? best);
         var isOnlySearch = likelihood.Variant is null && starts is { Starts: 1 };
-        return isOnlySearch && round < 2 && found is { AtEstimate.Noise: > 0, Held.Count: > 0 } ? Restart() : null;
+        return isOnlySearch && round < 2 && found is { AtEstimate.Noise: > 0, Held.Count: > 1 } ? Restart() : null;
     }
 
     /// <summary>
-    /// While a search is far from its mode, parameters of little effect drift, and may settle on a plateau. Where that
-    /// has happened and dispersed starts cost too much, another search sets out from halfway back.
+    /// While a search is far from its mode, parameters of little effect drift, and may settle on a plateau. The scan
+    /// frees one, but several may have to move together. Where dispersed starts cost too much, another search then sets
+    /// out from halfway back.
     /// </summary>
     private IEnumerable<Point> Restart()
     {
