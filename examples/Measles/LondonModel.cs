@@ -28,6 +28,7 @@ public static class LondonModel
         // Only the ratios of the first shares count, so that of the immune is held at 0.97.
         var now = 2 * record.Times[0] - record.Times[1];
         var people = record.Population.At(now) / (firstSusceptible + firstExposed + firstInfectious + 0.97);
+        yield return FixedSteps();
         var city = new CompartmentSystem();
         var susceptible = city.Add("S", people * firstSusceptible);
         var exposed = city.Add("E", people * firstExposed);

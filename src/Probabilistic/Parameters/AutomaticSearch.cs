@@ -12,7 +12,7 @@ internal sealed class AutomaticSearch : Search
     private readonly RandomSequence random;
     private readonly SearchSequence searches;
     private readonly LikelihoodChoice likelihood;
-    private readonly StepArtefacts artefacts;
+
     private readonly IEnumerator<Point> iterates;
     private readonly Point start;
 
@@ -35,7 +35,7 @@ internal sealed class AutomaticSearch : Search
         random = new RandomSequence(setting.Random.Child(-1));
         searches = new SearchSequence(setting, state);
         likelihood = LikelihoodChoice.Of(setting.Target);
-        artefacts = new StepArtefacts(setting, isExact: likelihood.Variant == KalmanVariant.Exact);
+
         iterates = Iterates().GetEnumerator();
     }
 
@@ -114,8 +114,7 @@ internal sealed class AutomaticSearch : Search
         starts = new ModeSearch(Setting with { Options = method, Random = random.Stream() }, leader, plan.WorkOfStarts);
         while (starts.TryMore())
             yield return best = starts.Modes.Best.Point;
-        if (starts.Starts > 1)
-            artefacts.Screen(starts.Modes, random.Stream());
+
         searches.Work += starts.Work;
         searches.Note(starts.Outcome);
 
@@ -176,7 +175,9 @@ internal sealed class AutomaticSearch : Search
         if (higher is not null || IsStillRising)
             return Climb(evolution, higher ?? best);
         var isOnlySearch = likelihood.Variant is null && starts is { Starts: 1 };
-        return isOnlySearch && round < 2 && found is { AtEstimate.Noise: > 0, Held.Count: > 1 } ? Restart() : null;
+        return isOnlySearch && round < 2 && Work < plan.LaterWork && found is { AtEstimate.Noise: > 0, Held.Count: > 1 }
+            ? Restart()
+            : null;
     }
 
     /// <summary>
@@ -216,11 +217,11 @@ internal sealed class AutomaticSearch : Search
     {
         var estimate = best;
         var spikes = new Spikes(new Objective(Setting));
-        bool IsSpurious(Point point) => artefacts.IsArtefact(point) || spikes.IsSpike(point);
+
         return new Verification(Setting, estimate, Work, random.Stream())
         {
             Climbed = Variant,
-            Admits = point => !IsSpurious(point) || IsSpurious(estimate),
+            Admits = point => !spikes.IsSpike(point) || spikes.IsSpike(estimate),
         };
     }
 

@@ -81,7 +81,7 @@ internal sealed record PosteriorPlan(TemperedSmc Options, PosteriorDensity Densi
         {
             Target = Target.With(state.Filter),
             Scaling = state.Scaling,
-            ArtefactFall = state.ArtefactFall,
+
             Origin = state.Origin,
             Modes = state.Origin == Origin.Modes ? LaplaceApproximation.Mixture(state.Modes) : null,
             Exponent = state.Exponent,

@@ -1,4 +1,5 @@
 using Probabilistic.Engine;
+using Probabilistic.Modelling;
 using Probabilistic.Numerics;
 
 namespace Probabilistic.Runs;
@@ -12,9 +13,24 @@ internal sealed record Job(PreparedModel Model, long Seed, int Threads)
 
     public RunMonitor? Monitor { get; init; }
 
+    /// <summary>How often the steps of the model's grids have been halved.</summary>
+    public int Halvings { get; init; }
+
+    public Job Halved(int times) =>
+        times == 0
+            ? this
+            : this with
+            {
+                Model = Model.Of(StepRule.Halved(Model.Source, times)),
+                Halvings = Halvings + times,
+            };
+
     public Provenance Provenance(string method, bool isComplete, IEnumerable<string> warnings) =>
         new Provenance(
-            WithIntegration(method),
+            With(
+                With(method, Model.Integration),
+                Halvings == 0 ? null : Invariant($"steps {1 << Halvings} times shorter than maxStep gives")
+            ),
             Seed,
             Model.UsesColumns ? Execution.Columns : Execution.Coroutines,
             isComplete,
@@ -22,10 +38,11 @@ internal sealed record Job(PreparedModel Model, long Seed, int Threads)
         )
         {
             Observed = PriorRun.Later(Model),
+            Halvings = Halvings,
         }.Warning(warnings);
 
-    private string WithIntegration(string method) =>
-        Model.Integration is not { } clause ? method
+    private static string With(string method, string? clause) =>
+        clause is null ? method
         : method.EndsWith('.') ? $"{method} It ran with {clause}."
         : $"{method}; with {clause}";
 }

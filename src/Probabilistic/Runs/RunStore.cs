@@ -33,6 +33,7 @@ internal sealed class RunStore : IDisposable
             Identity = new RunIdentity(new ModelIdentity(job.Model), options, seed);
             if (Saved is not null)
                 RequireSameRun(Saved);
+            Halvings = Saved?.Halvings ?? 0;
         }
         catch
         {
@@ -43,7 +44,17 @@ internal sealed class RunStore : IDisposable
 
     public RunIdentity Identity { get; }
 
-    public StateDocument? Saved { get; }
+    public StateDocument? Saved { get; private set; }
+
+    /// <summary>How often the steps of the model's grids have been halved.</summary>
+    public int Halvings { get; private set; }
+
+    /// <summary>That of a result, which is of the model with the steps that it took.</summary>
+    public RunIdentity IdentityOf(Job job) =>
+        job.Halvings == 0 ? Identity : Identity with { Model = new ModelIdentity(job.Model) };
+
+    /// <summary>The run starts afresh with shorter steps.</summary>
+    public void BeginAgain(int halvings) => (Saved, Halvings) = (null, halvings);
 
     public static ReplayDocument ReplayOf<T>(T state, JsonTypeInfo<T> type) =>
         new(ModelIdentity.Release, JsonSerializer.SerializeToElement(state, type));
@@ -63,7 +74,9 @@ internal sealed class RunStore : IDisposable
         var isDue = isLast || lastSave is not { } last || Stopwatch.GetElapsedTime(last) >= request.SaveEvery;
         if (request.StateFile is null || !isDue)
             return;
-        var document = withState(new StateDocument(Identity.ToDocument(), request.Indices));
+        var document = withState(
+            new StateDocument(Identity.ToDocument(), request.Indices, Halvings: Halvings == 0 ? null : Halvings)
+        );
         Archive.Write(
             request.StateFile,
             Archive.State,

@@ -8,7 +8,7 @@ public class DifferentiatorTests
     public static TheoryData<string> Rules =>
         [
             .. Enum.GetValues<Operation>()
-                .Where(operation => operation.Arity() > 0 && !operation.IsNoise())
+                .Where(operation => operation.Arity() > 0 && !operation.IsNoise() && operation != Operation.Argument)
                 .Select(operation => operation.ToString()),
         ];
 

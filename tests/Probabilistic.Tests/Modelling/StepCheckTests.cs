@@ -1,6 +1,3 @@
-using System.Globalization;
-using System.Text.RegularExpressions;
-
 namespace Probabilistic.Tests;
 
 public sealed class StepCheckTests : FolderTest
@@ -14,107 +11,82 @@ public sealed class StepCheckTests : FolderTest
         Seed = 1,
     };
 
-    [Fact]
-    public void A_rate_that_only_the_step_explains_gets_a_warning()
+    [Theory, InlineData(50, 1.2, 0.01, 1), InlineData(0.5, 1.2, 0.002, 1), InlineData(0.25, 0.3, 0.1, 10)]
+    public void A_fit_shortens_its_steps_until_the_rate_is_right(double maxStep, double rate, double sd, double start)
     {
-        var warning = Assert.Single(
-            OfSteps(new TrustRegionFit { Seed = 1 }.Run(Decay(0.25, rate: 0.3, sd: 0.1, start: 10)))
-        );
-        Assert.Contains("'x' (StepCheckTests.cs:", warning);
+        var fit = Decay(maxStep, rate, sd, start).Fit(seed: 1);
+        Assert.Empty(fit.Warnings);
+        Assert.Equal(rate, fit.Parameters["k"].Value, 0.5 * fit.Parameters["k"].StandardError);
     }
 
     [Fact]
-    public void The_advised_step_gives_the_right_rate_and_no_warning()
+    public void A_fit_says_what_steps_it_used_and_a_validation_uses_them_too()
     {
-        // No step is longer than a day, so halving this maxStep would change nothing.
-        var coarse = Decay(maxStep: 50).Fit(seed: 1);
-        var k = coarse.Parameters["k"];
-        Assert.True(Math.Abs(k.Value - 1.2) > 3 * k.StandardError);
-
-        var fine = Decay(Advice(coarse)).Fit(seed: 1);
-        Assert.Empty(fine.Warnings);
-        Assert.Equal(1.2, fine.Parameters["k"].Value, 0.5 * fine.Parameters["k"].StandardError);
+        var model = Decay(maxStep: 1);
+        Decay(maxStep: 1).Fit(seed: 1).Save(In("fit"));
+        var fit = Fit.Load(In("fit"));
+        Assert.Contains("times shorter", fit.ToString());
+        Assert.InRange(fit.Validate(model, seed: 1).Outputs["y"].FreeRunError, 0, 0.005);
     }
 
     [Fact]
-    public void The_stated_move_is_that_of_a_refit()
+    public void Steps_that_are_a_part_of_the_model_stay()
     {
-        var coarse = Decay(0.5, sd: 0.002).Fit(seed: 1);
-        var k = coarse.Parameters["k"];
-        var move = Math.Abs(Decay(0.25, sd: 0.002).Fit(seed: 1).Parameters["k"].Value - k.Value) / k.StandardError;
-        var stated = Regex.Match(Assert.Single(OfSteps(coarse)), @"moves k by about (\S+)").Groups[1].Value;
-        Assert.Equal(move, double.Parse(stated, CultureInfo.InvariantCulture), 0.1);
+        var fit = Decay(maxStep: 1).Prepend(FixedSteps()).Fit(seed: 1);
+        Assert.Empty(fit.Warnings);
+        Assert.True(Math.Abs(fit.Parameters["k"].Value - 1.2) > 3 * fit.Parameters["k"].StandardError);
     }
 
     [Theory, MemberData(nameof(MonteCarlo.Executors), MemberType = typeof(MonteCarlo))]
-    public void Only_the_coarse_equation_is_named_at_any_depth_under_handlers(Execution execution)
+    public void Steps_are_shortened_at_any_depth_under_handlers(Execution execution)
     {
-        static IEnumerable<Checkpoint> Record(Real k, Real gain)
-        {
-            yield return Ode(0, (_, _) => gain, 0, 1, 1, out var harmless);
-            yield return Call(Readings(k * harmless, 1, 1.2, 0.01), name: "inner");
-        }
-
         static IEnumerable<Checkpoint> Model()
         {
             yield return Parameter(Uniform(0.5, 1.5), out var k);
             yield return Parameter(Uniform(0, 2), out var gain);
-            yield return Independent([1, 2], _ => Record(k, gain));
+            yield return Independent([1, 2], _ => Readings(k * gain, 1, 1.2, 0.01));
         }
 
         var posterior = (Sampler with { Particles = 1, Execution = execution }).Run(Model().Fix(("gain", 1)).Flatten());
-        var warning = Assert.Single(OfSteps(posterior));
-        Assert.Contains("'x'", warning);
-        Assert.DoesNotContain("harmless", warning);
+        Assert.Empty(OfSteps(posterior));
+        Assert.Equal(1.2, posterior.Parameters["k"].Mean, posterior.Parameters["k"].Sd);
     }
 
     [Theory, InlineData(true), InlineData(false)]
-    public void A_coarse_Euler_step_is_found_and_a_fine_one_passes(bool isLinear)
+    public void A_coarse_Euler_step_gives_the_rate_of_a_fine_one(bool isLinear)
     {
-        Assert.Single(OfSteps(Reverting(1, isLinear).Fit(seed: 1)));
-        Assert.Empty(OfSteps(Reverting(0.05, isLinear, days: 8).Fit(seed: 1)));
+        var fine = Reverting(0.02, isLinear, days: 8).Prepend(FixedSteps()).Fit(seed: 1).Parameters["rate"];
+        Assert.Equal(
+            fine.Value,
+            Reverting(1, isLinear, days: 8).Fit(seed: 1).Parameters["rate"].Value,
+            fine.StandardError
+        );
     }
 
     [Fact]
-    public void A_model_that_branches_on_its_draws_is_checked_by_filters()
+    public void A_filter_warns_of_a_step_that_changes_its_likelihood()
     {
-        static IEnumerable<Checkpoint> Model(double maxStep)
+        static IEnumerable<Checkpoint> Model(double maxStep) => Reverting(maxStep, isLinear: true).Fix(("rate", 0.8));
+        foreach (var filter in (Algorithm<FilterResult>[])[new KalmanFilter(), new ParticleFilter { Seed = 1 }])
         {
-            yield return Parameter(Uniform(0.5, 1.5), out var k);
-            yield return Sample(Bernoulli(0.6), out var decays);
-            yield return decays == 1 ? Call(Readings(k, maxStep, 1.2, 0.01)) : Factor(-50);
+            Assert.Single(OfSteps(filter.Run(Model(1))));
+            Assert.Empty(OfSteps(filter.Run(Model(0.05))));
         }
-
-        var sampler = Sampler with { Particles = 10, Chains = 1, Iterations = 50 };
-        Assert.Single(OfSteps(sampler.Run(Model(1))));
-        Assert.Empty(OfSteps(sampler.Run(Model(0.25))));
     }
 
     [Fact]
-    public void The_warning_is_the_same_at_any_thread_count_and_after_saving_and_merging()
+    public void Chains_that_run_apart_keep_their_steps_and_warn()
     {
-        var model = Reverting(1, isLinear: false);
-        var whole = (Sampler with { Threads = 2 }).Run(model);
-        Assert.Single(OfSteps(whole));
         foreach (var chain in (int[])[0, 1])
-            (Sampler with { OnlyChain = chain, Threads = 1 }).Run(model).Save(In($"{chain}"));
-        Stored.AssertSame(whole, Posterior.Merge(Posterior.Load(In("1")), Posterior.Load(In("0"))));
-
-        var fit = Decay(1).Fit(seed: 1);
-        fit.Save(In("fit"));
-        Assert.Equal(OfSteps(fit), OfSteps(Fit.Merge(Fit.Load(In("fit")))));
+            (Sampler with { OnlyChain = chain }).Run(Reverting(1, isLinear: false)).Save(In($"{chain}"));
+        Assert.Single(OfSteps(Posterior.Merge(Posterior.Load(In("1")), Posterior.Load(In("0")))));
     }
 
     [Fact]
-    public void A_cancelled_check_leaves_the_estimate_and_says_so()
+    public void A_state_file_resumes_with_its_shortened_steps()
     {
-        using var stop = new CancellationTokenSource();
-        var model = Decay(1);
-        var job = new Pmmh { Seed = 1 }.Begin(model, stop.Token);
-        var start = new ParameterSpace(job.Model).Start;
-        var sites = EquationSurvey.Of(job.Model, start.Values);
-        stop.Cancel();
-        Assert.Contains("cancelled", StepCheck.Of(job, sites, new Answer(start, []), job.Random)!.Warning);
+        var sampler = Sampler with { StateFile = In("state") };
+        Stored.AssertSame(sampler.Run(Decay(maxStep: 1)), sampler.Run(Decay(maxStep: 1)));
     }
 
     [Fact]
@@ -130,18 +102,12 @@ public sealed class StepCheckTests : FolderTest
         static double LogLikelihood(IEnumerable<Checkpoint> model) =>
             new KalmanFilter().Run(model.Fix(("rate", 0.7))).LogLikelihood;
 
-        var divided = StepRule.Divide(StepRule.Divide(Reverting(0.5, isLinear: true), 2), 3);
-        Assert.Equal(LogLikelihood(Reverting(1 / 12.0, isLinear: true)), LogLikelihood(divided));
+        var divided = StepRule.Halved(StepRule.Halved(Reverting(0.5, isLinear: true), 1), 2);
+        Assert.Equal(LogLikelihood(Reverting(1 / 16.0, isLinear: true)), LogLikelihood(divided));
     }
 
     private static string[] OfSteps(Result result) =>
         [.. result.Warnings.Where(warning => warning.Contains("maxStep"))];
-
-    private static double Advice(Result result) =>
-        double.Parse(
-            Regex.Match(OfSteps(result)[0], @"maxStep: ([\d.]+),").Groups[1].Value,
-            CultureInfo.InvariantCulture
-        );
 
     private static IEnumerable<Checkpoint> Decay(double maxStep, double rate = 1.2, double sd = 0.01, double start = 1)
     {

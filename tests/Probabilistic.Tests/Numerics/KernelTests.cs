@@ -40,7 +40,11 @@ public class KernelTests
     public static TheoryData<string> Functions =>
         [
             .. Enum.GetValues<Operation>()
-                .Where(operation => operation.Arity() > 0 && !operation.IsNoise() && operation != Operation.Custom)
+                .Where(operation =>
+                    operation.Arity() > 0
+                    && !operation.IsNoise()
+                    && operation is not (Operation.Custom or Operation.Argument)
+                )
                 .Select(operation => operation.ToString()),
         ];
 

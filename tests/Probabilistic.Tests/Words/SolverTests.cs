@@ -65,6 +65,7 @@ public class SolverTests
     {
         static IEnumerable<Checkpoint> Model(double[] readings, string method)
         {
+            yield return FixedSteps();
             yield return Parameter(Flat(min: 0), out var damping, start: 0.2);
             var drift = RealMatrix.OfRows([0, 1], [-1, -damping]);
             var motion = new LinearSde(drift, RealMatrix.Diagonal(0, 0.3));

@@ -143,6 +143,10 @@ internal readonly unsafe struct Interpreter(
             case Operation.GammaNoise:
                 GammaColumns.Draw<T>(first, noise!.At(firstPosition + instruction.Tag), start, count, result);
                 break;
+            case Operation.Argument:
+                var block = ((BlockResult)functions[instruction.Tag].Target!).Block;
+                block.ComputeColumns(workspace + instruction.First, result, Kernel.ColumnLength, count);
+                break;
             case Operation.Custom:
                 for (var function = functions[instruction.Tag]; at < length; at++)
                     result[at] = function(first[at]);

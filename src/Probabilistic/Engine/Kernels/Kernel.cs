@@ -25,7 +25,7 @@ internal readonly record struct Instruction(
 internal sealed unsafe class Kernel
 {
     // One vector more than a block, so that columns do not all fall in the same cache sets.
-    private const int ColumnLength = Lanes.Block + Lanes.Padding;
+    public const int ColumnLength = Lanes.Block + Lanes.Padding;
 
     private const int EarlyDraws = 4;
 
@@ -63,8 +63,7 @@ internal sealed unsafe class Kernel
             if (lastUse[index] == 0)
                 continue;
             isColumn[index] = node.Operation == Operation.Column || node.Operation.IsNoise();
-            for (var operand = 0; operand < node.Operation.Arity(); operand++)
-                isColumn[index] |= isColumn[node[operand]];
+            isColumn[index] |= Array.Exists(graph.OperandsOf(index), operand => isColumn[operand]);
             if (node.Operation == Operation.Constant)
                 scalars[index] = node.Constant;
             else if (node.Operation == Operation.Scalar)
@@ -81,49 +80,69 @@ internal sealed unsafe class Kernel
         }
 
         var free = new Stack<int>();
-        var instructions = new Instruction[columns.Count];
+        List<Instruction> instructions = [];
         DrawEarly(columns);
-        for (var at = 0; at < columns.Count; at++)
-        {
-            var index = columns[at];
-            var node = graph[columns[at]];
-            var arity = node.Operation.Arity();
-            int Mask(int operand) => operand < arity && isColumn[node[operand]] ? -1 : 0;
-            int Place(int operand)
-            {
-                if (operand >= arity)
-                    return 0;
-                var source = node[operand];
-                if (places[source] < 0)
-                {
-                    repeated.Add(source);
-                    places[source] = Grow(Lanes.Padding);
-                }
+        var calls = new BlockCalls(graph, columns);
+        var slots = Grow(calls.SlotCount * ColumnLength);
 
-                return places[source];
+        int PlaceOf(int source)
+        {
+            if (places[source] < 0)
+            {
+                repeated.Add(source);
+                places[source] = Grow(Lanes.Padding);
             }
 
-            // The result is placed before the operands are freed, because samplers read theirs again after writing.
-            places[index] = free.TryPop(out var place) ? place : Grow(ColumnLength);
-            instructions[at] = new Instruction(
-                node.Operation,
-                places[index],
-                Place(0),
-                Mask(0),
-                Place(1),
-                Mask(1),
-                Place(2),
-                Mask(2),
-                node.Tag
+            return places[source];
+        }
+
+        void Emit(Operation operation, int result, int[] operands, int tag)
+        {
+            int Mask(int operand) => operand < operands.Length && isColumn[operands[operand]] ? -1 : 0;
+            int Place(int operand) => operand < operands.Length ? PlaceOf(operands[operand]) : 0;
+            instructions.Add(
+                new Instruction(operation, result, Place(0), Mask(0), Place(1), Mask(1), Place(2), Mask(2), tag)
             );
-            for (var operand = 0; operand < arity; operand++)
-                if (isColumn[node[operand]] && lastUse[node[operand]] == index && !free.Contains(places[node[operand]]))
-                    free.Push(places[node[operand]]);
+        }
+
+        foreach (var index in columns)
+        {
+            var (node, operands) = (graph[index], graph.OperandsOf(index));
+            if (graph.BlockAt(index) is null)
+            {
+                // The result is placed before the operands are freed, because samplers read theirs again after writing.
+                places[index] = free.TryPop(out var place) ? place : Grow(ColumnLength);
+                Emit(node.Operation, places[index], operands, node.Tag);
+            }
+            else
+            {
+                places[index] = slots + calls.SlotOf(index) * ColumnLength;
+                for (var slot = 0; calls.IsMadeAt(index) && slot < operands.Length; slot++)
+                    Emit(Operation.Marker, slots + slot * ColumnLength, [operands[slot]], 0);
+                if (calls.IsMadeAt(index))
+                    instructions.Add(
+                        new(
+                            Operation.Argument,
+                            slots + calls.FirstSlotOf(index) * ColumnLength,
+                            slots,
+                            -1,
+                            0,
+                            0,
+                            0,
+                            0,
+                            node.Tag
+                        )
+                    );
+            }
+
+            foreach (var operand in operands)
+                if (isColumn[operand] && lastUse[operand] == index && !free.Contains(places[operand]))
+                    free.Push(places[operand]);
         }
 
         prelude = [.. once];
         broadcasts = [.. repeated];
-        routine = Routine.Of(instructions);
+        routine = Routine.Of([.. instructions]);
         broadcastPlaces = Array.ConvertAll(broadcasts, node => places[node]);
         outputPlaces = Array.ConvertAll(outputNodes, node => isColumn[node] ? places[node] : -1);
     }
@@ -218,8 +237,8 @@ internal sealed unsafe class Kernel
         foreach (var node in outputNodes)
             lastUse[node] = int.MaxValue;
         for (var node = graph.Count - 1; node >= 0; node--)
-        for (var operand = 0; lastUse[node] > 0 && operand < graph[node].Operation.Arity(); operand++)
-            lastUse[graph[node][operand]] = Math.Max(lastUse[graph[node][operand]], node);
+            foreach (var operand in lastUse[node] > 0 ? graph.OperandsOf(node) : [])
+                lastUse[operand] = Math.Max(lastUse[operand], node);
         return lastUse;
     }
 }

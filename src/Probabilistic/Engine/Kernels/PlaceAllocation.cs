@@ -13,9 +13,17 @@ internal sealed class PlaceAllocation
     /// <param name="order">The nodes to compute.</param>
     /// <param name="operandsOf">What each of those reads.</param>
     /// <param name="outputs">The nodes that must end in <see cref="Area.Results"/>.</param>
-    public PlaceAllocation(Dictionary<int, Place> given, int[] order, Func<int, int[]> operandsOf, int[] outputs)
+    /// <param name="reserved">The scratch that the caller has given out, which is never reused.</param>
+    public PlaceAllocation(
+        Dictionary<int, Place> given,
+        int[] order,
+        Func<int, int[]> operandsOf,
+        int[] outputs,
+        int reserved = 0
+    )
     {
         places = given;
+        ScratchCount = reserved;
         foreach (var (index, output) in outputs.Index())
             if (!places.TryAdd(output, new Place(Area.Results, index)))
                 Copies.Add((places[output], new Place(Area.Results, index)));
@@ -29,7 +37,11 @@ internal sealed class PlaceAllocation
             if (!places.ContainsKey(node))
                 places[node] = free.TryPop(out var reused) ? reused : new Place(Area.Scratch, ScratchCount++);
             foreach (var operand in operandsOf(node).Distinct())
-                if (lastUses[operand] == position && places[operand].Area == Area.Scratch)
+                if (
+                    lastUses[operand] == position
+                    && places[operand].Area == Area.Scratch
+                    && places[operand].Index >= reserved
+                )
                     free.Push(places[operand]);
         }
     }

@@ -68,11 +68,19 @@ internal sealed unsafe class ScalarCompiler
 
     private void Write(ScalarInstruction instruction, bool isKept)
     {
-        if (instruction.Operation == Operation.Custom)
+        if (instruction.Operation is Operation.Custom or Operation.Argument)
         {
             code.Emit(OpCodes.Ldarg_0);
             code.Emit(OpCodes.Ldc_I4, instruction.Tag);
             code.Emit(OpCodes.Ldelem_Ref);
+        }
+
+        if (instruction.Operation == Operation.Argument)
+        {
+            Address(instruction.First);
+            Address(instruction.Result);
+            code.Emit(OpCodes.Call, typeof(ScalarRoutine).GetMethod(nameof(ScalarRoutine.Call))!);
+            return;
         }
 
         ReadOnlySpan<Place> operands = [instruction.First, instruction.Second, instruction.Third];

@@ -14,7 +14,12 @@ internal sealed class ScalarFunction
         Inputs = inputs;
         Outputs = [.. outputs.Select(graph.Id)];
         var given = InputPlaces();
-        Nodes = [.. graph.Needed(Outputs, given.ContainsKey).Where(node => !given.ContainsKey(node))];
+        Nodes =
+        [
+            .. graph
+                .Needed(Outputs, given.ContainsKey)
+                .Where(node => !given.ContainsKey(node) && graph[node].Operation != Operation.Argument),
+        ];
     }
 
     public Graph Graph { get; }
@@ -38,10 +43,10 @@ internal sealed class ScalarFunction
     /// <summary>The inputs in which derivatives are taken: the state, then the fixed and the varying values.</summary>
     public int[] Variables => [.. Inputs[(int)Area.State], .. Inputs[(int)Area.Fixed], .. Inputs[(int)Area.Varying]];
 
-    /// <summary>The <see cref="Variables"/>, and the nodes that depend on them.</summary>
-    public HashSet<int> Active()
+    /// <summary>Some inputs, and the nodes that depend on them.</summary>
+    public HashSet<int> Active(int[] variables)
     {
-        HashSet<int> active = [.. Variables];
+        HashSet<int> active = [.. variables];
         foreach (var node in Nodes)
             if (Graph.OperandsOf(node).Any(active.Contains))
                 active.Add(node);
@@ -56,7 +61,7 @@ internal sealed class ScalarFunction
     public ScalarFunction Reverse(params double[] weights)
     {
         Real[] seeds = [.. Outputs.Select((_, index) => Graph.Leaf(Operation.Column, ~index))];
-        var active = Active();
+        var active = Active(Variables);
         Dictionary<int, Real> adjoints = [];
         void Add(int node, Real share) => adjoints[node] = Sparse.Add(adjoints.GetValueOrDefault(node), share);
 
@@ -68,9 +73,8 @@ internal sealed class ScalarFunction
             var node = Nodes[position];
             if (!adjoints.Remove(node, out var adjoint))
                 continue;
-            foreach (var (index, operand) in Graph.OperandsOf(node).Index())
-                if (active.Contains(operand))
-                    Add(operand, Differentiator.Through(Graph, node, index, adjoint));
+            foreach (var (operand, share) in Differentiator.Through(Graph, node, active.Contains, adjoint))
+                Add(operand, share);
         }
 
         return new ScalarFunction(

@@ -51,20 +51,17 @@ internal sealed unsafe class ScalarRoutine
         foreach (var (index, node) in fixedNumbers.Index())
             given[node] = new Place(Area.Constants, index);
         int[] order = [.. function.Nodes.Where(node => !given.ContainsKey(node))];
-        var places = new PlaceAllocation(given, order, graph.OperandsOf, function.Outputs);
+        var calls = new BlockCalls(graph, order);
+        foreach (var node in calls.Results)
+            given[node] = new Place(Area.Scratch, calls.SlotOf(node));
+        var places = new PlaceAllocation(given, order, graph.OperandsOf, function.Outputs, calls.SlotCount);
 
-        ScalarInstruction Instruction(int index)
-        {
-            var node = graph[index];
-            Place Operand(int operand) => places[node[operand < node.Operation.Arity() ? operand : 0]];
-            var lastUse = places.LastUseOf(index);
-            return new(node.Operation, places[index], Operand(0), Operand(1), Operand(2), node.Tag, lastUse);
-        }
-
-        static ScalarInstruction Copy((Place From, Place To) copy) =>
-            new(Operation.Marker, copy.To, copy.From, copy.From, copy.From, 0, 0);
-
-        instructions = [.. order.Select(Instruction), .. places.Copies.Select(Copy)];
+        instructions =
+        [
+            .. Lowered(graph, order, places, calls),
+            .. places.Copies.Select(copy => Copy(copy.From, copy.To)),
+        ];
+        Cost = instructions.Length + calls.Cost;
         constants = [.. fixedNumbers.Select(node => graph[node].Constant)];
         functions = [.. graph.Functions];
         ScratchCount = places.ScratchCount;
@@ -86,6 +83,9 @@ internal sealed unsafe class ScalarRoutine
 
     public int Length => instructions.Length;
 
+    /// <summary>Its operations, with those within the blocks that it calls.</summary>
+    public double Cost { get; }
+
     public int ScratchCount { get; }
 
     public int ResultCount { get; }
@@ -106,6 +106,63 @@ internal sealed unsafe class ScalarRoutine
             Interpret(areas, isCareful);
     }
 
+    public static void Call(Func<double, double> result, double* arguments, double* results)
+    {
+        var block = ((BlockResult)result.Target!).Block;
+        block
+            .At(new ReadOnlySpan<double>(arguments, block.ArgumentCount))
+            .CopyTo(new Span<double>(results, block.ResultCount));
+    }
+
+    private static ScalarInstruction Copy(Place from, Place to) =>
+        new(Operation.Marker, to, from, from, from, 0, int.MaxValue);
+
+    private static IEnumerable<ScalarInstruction> Lowered(
+        Graph graph,
+        int[] order,
+        PlaceAllocation places,
+        BlockCalls calls
+    )
+    {
+        List<ScalarInstruction> lowered = [];
+        var ends = new int[order.Length];
+        foreach (var (position, index) in order.Index())
+        {
+            var node = graph[index];
+            Place Operand(int operand) => places[node[operand < node.Operation.Arity() ? operand : 0]];
+            if (graph.BlockAt(index) is null)
+                lowered.Add(
+                    new(
+                        node.Operation,
+                        places[index],
+                        Operand(0),
+                        Operand(1),
+                        Operand(2),
+                        node.Tag,
+                        places.LastUseOf(index)
+                    )
+                );
+            else if (calls.IsMadeAt(index))
+            {
+                var (arguments, results) = (
+                    new Place(Area.Scratch, 0),
+                    new Place(Area.Scratch, calls.FirstSlotOf(index))
+                );
+                lowered.AddRange(
+                    graph
+                        .OperandsOf(index)
+                        .Select((operand, slot) => Copy(places[operand], new Place(Area.Scratch, slot)))
+                );
+                lowered.Add(new(Operation.Argument, results, arguments, arguments, arguments, node.Tag, int.MaxValue));
+            }
+
+            ends[position] = lowered.Count - 1;
+        }
+
+        // So far a last use is a position among the nodes.
+        return lowered.Select(each => each.LastUse == int.MaxValue ? each : each with { LastUse = ends[each.LastUse] });
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Interpret(double** areas, bool isCareful)
     {
@@ -114,6 +171,12 @@ internal sealed unsafe class ScalarRoutine
             areas[(int)Area.Constants] = numbers;
             foreach (ref readonly var instruction in instructions.AsSpan())
             {
+                if (instruction.Operation == Operation.Argument)
+                {
+                    Call(functions[instruction.Tag], instruction.First.In(areas), instruction.Result.In(areas));
+                    continue;
+                }
+
                 var first = *instruction.First.In(areas);
                 *instruction.Result.In(areas) =
                     instruction.Operation == Operation.Custom

@@ -1,56 +1,60 @@
-using Probabilistic.Numerics;
+using System.Numerics;
+using Probabilistic.Modelling;
 
 namespace Probabilistic.Engine;
 
 /// <summary>
 /// Forward mode in many directions at once. A scalar routine finds each operation's partial derivatives, and then a
-/// sweep carries a vector of derivatives through the operations.
+/// sweep carries a vector of derivatives through the operations. A value that is used once needs no vector of its own,
+/// since its partial derivatives are multiplied into its user's (vertex elimination).
 /// </summary>
 internal sealed unsafe class TangentRoutine
 {
-    private static readonly Place Zeros = new(Area.Constants, 0);
+    // Beyond this, multiplying them through a long chain would cost more than the vectors that it saves.
+    private const int MostMergedTerms = 16;
+
+    // Compiling a term takes about as long as interpreting it for so many directions.
+    private const int WorthCompiling = 40_000;
+    private const int MostCompiled = 20_000;
 
     private readonly Link[] links;
+    private volatile Compiled? compiled;
+
+    // Threads may lose some of each other's counts, which only delays compiling.
+    private int directionsRun;
 
     /// <param name="function">What to differentiate.</param>
     /// <param name="wanted">The values that the caller needs, which lead the results of <see cref="Values"/>.</param>
-    public TangentRoutine(ScalarFunction function, IEnumerable<Real> wanted)
+    /// <param name="variables">The inputs that have derivatives, if not all that can.</param>
+    public TangentRoutine(ScalarFunction function, IEnumerable<Real> wanted, int[]? variables = null)
     {
-        var graph = function.Graph;
-        var active = function.Active();
-        int[] order = [.. function.Nodes.Where(active.Contains)];
+        var active = function.Active(variables ?? function.Variables);
+        var sums = Eliminated(function, active);
         var given = function.InputPlaces().Where(input => active.Contains(input.Key)).ToDictionary();
         foreach (var output in function.Outputs.Where(output => !active.Contains(output)))
-            given[output] = Zeros;
-        int[] ActiveOperands(int node) => Array.FindAll(graph.OperandsOf(node), active.Contains);
-        var places = new PlaceAllocation(given, order, ActiveOperands, function.Outputs);
+            sums.TryAdd(output, []);
+        var places = new PlaceAllocation(given, [.. sums.Keys], node => [.. sums[node].Keys], function.Outputs);
 
         List<Real> results = [.. wanted];
         Dictionary<int, int> resultOf = [];
-        Term TermOf(Place source, Real partial)
-        {
-            if (resultOf.TryAdd(graph.Id(partial), results.Count))
-                results.Add(partial);
-            return new Term(source, resultOf[graph.Id(partial)]);
-        }
-
         List<Link> sweep = [];
-        var nothing = TermOf(Zeros, 0);
-        foreach (var node in order)
+        int ResultOf(Real partial)
         {
-            List<Term> terms = [];
-            foreach (var (index, operand) in graph.OperandsOf(node).Index())
-                if (active.Contains(operand))
-                    terms.Add(TermOf(places[operand], Differentiator.Through(graph, node, index, 1)));
-            terms.RemoveAll(term => term.Partial == nothing.Partial);
-            terms.AddRange(nothing, nothing);
-            sweep.Add(new Link(places[node], terms[0], terms[1]));
-            if (terms.Count > 4)
-                sweep.Add(new Link(places[node], TermOf(places[node], 1), terms[2]));
+            if (resultOf.TryAdd(function.Graph.Id(partial), results.Count))
+                results.Add(partial);
+            return resultOf[function.Graph.Id(partial)];
         }
 
-        links = [.. sweep, .. places.Copies.Select(copy => new Link(copy.To, TermOf(copy.From, 1), nothing))];
-        Values = new ScalarRoutine(new ScalarFunction(graph, function.Inputs, results));
+        void Add(Place target, IEnumerable<(Place Source, Real Partial)> sum) =>
+            sweep.Add(new Link(target, [.. sum.Select(term => new Term(term.Source, ResultOf(term.Partial)))]));
+
+        foreach (var (node, sum) in sums)
+            Add(places[node], sum.Select(term => (places[term.Key], term.Value)));
+        foreach (var (from, to) in places.Copies)
+            Add(to, [(from, 1)]);
+
+        links = [.. sweep];
+        Values = new ScalarRoutine(new ScalarFunction(function.Graph, function.Inputs, results));
         ScratchCount = places.ScratchCount;
         ResultCount = function.Outputs.Length;
     }
@@ -62,44 +66,99 @@ internal sealed unsafe class TangentRoutine
     public int ResultCount { get; }
 
     /// <param name="values">The results of <see cref="Values"/>.</param>
-    /// <param name="tangents">The areas of derivatives. That of the constants holds one entry, of zeros.</param>
+    /// <param name="tangents">The areas of derivatives.</param>
     /// <param name="width">The numbers in an entry, padded to whole vectors.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(double* values, double** tangents, int width)
     {
-        var sweep = new Sweep(links, values, tangents, (nuint)width);
-        Lanes.Run(ref sweep);
+        if (compiled is { Body: { } body } known && known.Width == width)
+        {
+            for (var lane = 0; lane < width; lane += Vector<double>.Count)
+                body(values, tangents, lane * sizeof(double));
+            if (!HasNaN(tangents[(int)Area.Results], ResultCount * width))
+                return;
+        }
+
+        foreach (var link in links)
+            Interpret(link, values, tangents, (nuint)width);
+        if (compiled is null && (directionsRun += width) >= WorthCompiling)
+            Compile(width);
     }
 
-    private readonly record struct Term(Place Source, int Partial);
-
-    private readonly record struct Link(Place Target, Term First, Term Second);
-
-    private readonly struct Sweep(Link[] links, double* values, double** tangents, nuint width) : ILaneWork
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool HasNaN(double* numbers, int count)
     {
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void Run<T>()
-            where T : struct, ILanes<T>
+        var areNumbers = Vector<long>.AllBitsSet;
+        for (var index = 0; index < count; index += Vector<double>.Count)
+            areNumbers &= Vector.Equals(Vector.Load(numbers + index), Vector.Load(numbers + index));
+        return areNumbers != Vector<long>.AllBitsSet;
+    }
+
+    /// <summary>Zero wins over NaN and infinity, whichever factor it is: a branch that is not chosen may hold either.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Interpret(Link link, double* values, double** tangents, nuint width)
+    {
+        var target = link.Target.In(tangents, width);
+        for (nuint lane = 0; lane < width; lane += (nuint)Vector<double>.Count)
         {
-            var zeros = Zeros.In(tangents);
-            foreach (ref readonly var link in links.AsSpan())
-            {
-                // Zero wins over NaN and infinity, whichever factor it is: a branch that is not chosen may hold either.
-                var firstPartial = values[link.First.Partial];
-                var secondPartial = values[link.Second.Partial];
-                var first = firstPartial == 0 ? zeros : link.First.Source.In(tangents, width);
-                var second = secondPartial == 0 ? zeros : link.Second.Source.In(tangents, width);
-                var target = link.Target.In(tangents, width);
-                if (double.IsFinite(firstPartial + secondPartial))
-                    for (nuint lane = 0; lane < width; lane += (nuint)T.Count)
-                        (T.Load(first + lane) * firstPartial + T.Load(second + lane) * secondPartial).Store(
-                            target + lane
-                        );
-                else
-                    for (nuint lane = 0; lane < width; lane++)
-                        target[lane] =
-                            (first[lane] == 0 ? 0 : first[lane] * firstPartial)
-                            + (second[lane] == 0 ? 0 : second[lane] * secondPartial);
-            }
+            var sum = Vector<double>.Zero;
+            foreach (var term in link.Terms)
+                if (values[term.Partial] is not 0 and var partial)
+                {
+                    var source = Vector.Load(term.Source.In(tangents, width) + lane);
+                    sum += Vector.AndNot(source * partial, Vector.Equals<double>(source, Vector<double>.Zero));
+                }
+
+            sum.Store(target + lane);
         }
     }
+
+    private void Compile(int width)
+    {
+        var isWorthIt = RuntimeFeature.IsDynamicCodeCompiled && links.Sum(link => link.Terms.Length) <= MostCompiled;
+        lock (links)
+            compiled ??= new Compiled(width, isWorthIt ? SweepCompiler.Compile(links, width) : null);
+    }
+
+    /// <summary>In order, each node that keeps a vector, as a weighted sum of inputs and earlier such nodes.</summary>
+    private static OrderedDictionary<int, Dictionary<int, Real>> Eliminated(
+        ScalarFunction function,
+        HashSet<int> active
+    )
+    {
+        var graph = function.Graph;
+        int[] order = [.. function.Nodes.Where(active.Contains)];
+        var users = order.SelectMany(node => graph.OperandsOf(node).Distinct()).CountBy(node => node).ToDictionary();
+        HashSet<int> outputs = [.. function.Outputs];
+        OrderedDictionary<int, Dictionary<int, Real>> kept = [];
+        Dictionary<int, Dictionary<int, Real>> merged = [];
+        foreach (var node in order)
+        {
+            Dictionary<int, Real> sum = [];
+            void Add(int source, Real partial)
+            {
+                if (!partial.Is(0))
+                    sum[source] = Sparse.Add(sum.GetValueOrDefault(source), partial);
+            }
+
+            foreach (var (operand, partial) in Differentiator.Through(graph, node, active.Contains, 1))
+                if (merged.TryGetValue(operand, out var inner))
+                    foreach (var (source, factor) in inner)
+                        Add(source, Sparse.Multiply(partial, factor));
+                else
+                    Add(operand, partial);
+
+            var isMerged = !outputs.Contains(node) && sum.Count <= (users[node] == 1 ? MostMergedTerms : 1);
+            (isMerged ? (IDictionary<int, Dictionary<int, Real>>)merged : kept).Add(node, sum);
+        }
+
+        return kept;
+    }
+
+    public readonly record struct Term(Place Source, int Partial);
+
+    /// <summary>One vector of derivatives, as a weighted sum of others.</summary>
+    public readonly record struct Link(Place Target, Term[] Terms);
+
+    private sealed record Compiled(int Width, SweepCompiler.Body? Body);
 }

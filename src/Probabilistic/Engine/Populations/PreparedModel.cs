@@ -25,7 +25,9 @@ internal sealed class PreparedModel
         if (execution == Execution.Coroutines)
             NativeAot.Refuse("Execution.Coroutines");
         var mergesBranches = execution != Execution.Coroutines && !NativeAot.IsInUse;
-        (firstRecording, Obstacle) = Recorder.Run(Folding.WhenLong, mergesBranches ? Data : null, RecordFirst);
+        (firstRecording, Obstacle) = Recorder.Run(Folding.WhenLong, mergesBranches ? Data : null, recorder =>
+            Grids.During(() => RecordFirst(recorder))
+        );
         if (dataOfWhole is null)
             Data.RequireUnchanged();
         if (Obstacle is not null)
@@ -39,10 +41,11 @@ internal sealed class PreparedModel
             Data.WatchStatics();
         var trials = new TrialRuns(this);
         if (Obstacle is not null)
-        {
-            trials.ExploreBranches();
-            Openers = trials.Openers;
-        }
+            Openers = Grids.During(() =>
+            {
+                trials.ExploreBranches();
+                return trials.Openers;
+            });
 
         trials.RequireRepeatable();
         if (dataOfWhole is null)
@@ -58,6 +61,8 @@ internal sealed class PreparedModel
     public ModelData Data { get; }
 
     public ParameterList Parameters { get; } = new();
+
+    public GridTally Grids { get; } = new();
 
     /// <summary>The line that keeps the model off columns, if one does.</summary>
     public string? Obstacle { get; }

@@ -31,21 +31,62 @@ internal sealed class Differentiator(Graph graph, Func<int, Real?> seed)
             if (!known.ContainsKey(node) && seed(node) is { } given)
                 known[node] = given;
             var before = pending.Count;
-            for (var operand = 0; !known.ContainsKey(node) && operand < graph[node].Operation.Arity(); operand++)
-                if (!known.ContainsKey(graph[node][operand]))
-                    pending.Push(graph[node][operand]);
+            var operands = known.ContainsKey(node) ? [] : graph.OperandsOf(node);
+            foreach (var operand in operands)
+                if (!known.ContainsKey(operand))
+                    pending.Push(operand);
             if (pending.Count > before)
                 continue;
             if (!known.ContainsKey(pending.Pop()))
-                known[node] = Chain(graph, node, operand => known[graph[node][operand]]);
+                known[node] = Forward(node, Array.ConvertAll(operands, operand => known[operand]));
         }
 
         return known[symbol.Node];
     }
 
-    /// <summary>A number times the slope of one operation in one of its operands, with zero winning.</summary>
-    public static Real Through(Graph graph, int node, int operand, Real factor) =>
-        Chain(graph, node, other => other == operand ? factor : 0);
+    /// <summary>A number times the slope of one operation in each of its active operands, with zero winning.</summary>
+    public static IEnumerable<(int Operand, Real Share)> Through(
+        Graph graph,
+        int node,
+        Func<int, bool> isActive,
+        Real factor
+    )
+    {
+        var operands = graph.OperandsOf(node);
+        int[] places = [.. Enumerable.Range(0, operands.Length).Where(place => isActive(operands[place]))];
+        var partials = graph.BlockAt(node) is null ? null : Partials(graph, node, places);
+        Real Share(int place, int index) =>
+            partials is null
+                ? Chain(graph, node, other => other == place ? factor : 0)
+                : Sparse.Multiply(factor, partials[index]);
+        return [.. places.Select((place, index) => (operands[place], Share(place, index)))];
+    }
+
+    /// <summary>A row of a block's Jacobian, which is a block of the same arguments.</summary>
+    private static Real[] Partials(Graph graph, int node, int[] directions)
+    {
+        var (block, row) = graph.BlockAt(node)!;
+        var jacobian = block.Derivative(directions);
+        var list = graph.At(graph[node].First);
+        return
+        [
+            .. directions.Select((_, column) => graph.Record(jacobian.Result(row * directions.Length + column), list)),
+        ];
+    }
+
+    private Real Forward(int node, Real[] changes)
+    {
+        if (graph.BlockAt(node) is not { Block: var block })
+            return Chain(graph, node, operand => changes[operand]);
+        if (Array.TrueForAll(changes, change => change.Is(0)))
+            return 0;
+
+        var directions = block.DirectionsFor([
+            .. Enumerable.Range(0, changes.Length).Where(place => !changes[place].Is(0)),
+        ]);
+        var partials = Partials(graph, node, directions);
+        return Sparse.Dot(directions.Length, column => changes[directions[column]], column => partials[column]);
+    }
 
     private static Real Chain(Graph graph, int index, Func<int, Real> changeOf)
     {

@@ -55,7 +55,7 @@ internal interface INumbering
 }
 
 /// <summary>A tape on which equal expressions are one node. Operands always come before their users.</summary>
-internal class Graph() : Tape(rank: 0), INumbering
+internal class Graph(int rank = 0) : Tape(rank), INumbering
 {
     private Node[] nodes = new Node[64];
 
@@ -114,17 +114,24 @@ internal class Graph() : Tape(rank: 0), INumbering
         return tags[key];
     }
 
+    /// <summary>Null unless the node is a result of a block.</summary>
+    public BlockResult? BlockAt(int node) =>
+        nodes[node].Operation == Operation.Custom ? Functions[nodes[node].Tag].Target as BlockResult : null;
+
+    /// <summary>Those of a block's result are the block's arguments.</summary>
     public int[] OperandsOf(int node) =>
         nodes[node].Operation.Arity() switch
         {
             0 => [],
+            1 when BlockAt(node) is { Block: var block } => Arguments(nodes[node].First, block),
             1 => [nodes[node].First],
             2 => [nodes[node].First, nodes[node].Second],
             _ => [nodes[node].First, nodes[node].Second, nodes[node].Third],
         };
 
     /// <summary>
-    /// Some nodes and all that they need, in order. The search does not go beyond a node that is given.
+    /// Some nodes and all that they need, in order. The search does not go beyond a node that is given, and a
+    /// list of arguments never is.
     /// </summary>
     public int[] Needed(IEnumerable<int> outputs, Func<int, bool> isGiven)
     {
@@ -132,7 +139,8 @@ internal class Graph() : Tape(rank: 0), INumbering
         var pending = new Stack<int>(found);
         while (pending.TryPop(out var node))
         {
-            var arity = isGiven(node) ? 0 : nodes[node].Operation.Arity();
+            var arity =
+                nodes[node].Operation != Operation.Argument && isGiven(node) ? 0 : nodes[node].Operation.Arity();
             for (var operand = 0; operand < arity; operand++)
                 if (found.Add(nodes[node][operand]))
                     pending.Push(nodes[node][operand]);
@@ -142,6 +150,12 @@ internal class Graph() : Tape(rank: 0), INumbering
         Array.Sort(needed);
         return needed;
     }
+
+    /// <summary>The numbers that some outputs need from outside a part of the graph, but for constants.</summary>
+    public int[] InputsOf(IEnumerable<int> outputs, Func<int, bool> isInside) =>
+        Array.FindAll(Needed(outputs, node => !isInside(node)), node =>
+            !isInside(node) && nodes[node].Operation is not (Operation.Constant or Operation.Argument)
+        );
 
     /// <summary>Computes some nodes again, in order, over other values of the scalar leaves.</summary>
     /// <param name="nodes">A graph's nodes.</param>
@@ -176,7 +190,7 @@ internal class Graph() : Tape(rank: 0), INumbering
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Compute(in Node node, double[] values) =>
         node.Operation == Operation.Custom
-            ? Functions[node.Tag](values[node.First])
+            ? ComputeCustom(node, values)
             : node.Operation.Apply(
                 values[node.First],
                 values[node.Second],
@@ -194,6 +208,27 @@ internal class Graph() : Tape(rank: 0), INumbering
     }
 
     protected virtual void Added(int node) { }
+
+    private double ComputeCustom(in Node node, double[] values)
+    {
+        var function = Functions[node.Tag];
+        if (function.Target is not BlockResult(var block, var result))
+            return function(values[node.First]);
+
+        var count = block.ArgumentCount;
+        var arguments = count <= Lanes.Block ? stackalloc double[count] : new double[count];
+        for (int place = count - 1, link = node.First; place >= 0; place--, link = nodes[link].First)
+            arguments[place] = values[nodes[link].Second];
+        return block.At(arguments)[result];
+    }
+
+    private int[] Arguments(int list, Block block)
+    {
+        var arguments = new int[block.ArgumentCount];
+        for (var place = arguments.Length - 1; place >= 0; place--, list = nodes[list].First)
+            arguments[place] = nodes[list].Second;
+        return arguments;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int IdOf(double constant)

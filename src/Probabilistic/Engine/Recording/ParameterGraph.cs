@@ -52,17 +52,26 @@ internal sealed class ParameterGraph : Graph
     public bool IsDeep(int node) => depths[node] == Deep;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override Real Record(Operation operation, Real first, Real second, Real third, int tag = 0)
+    public override Real Record(Operation operation, Real first, Real second, Real third, int tag = 0) =>
+        Overflow is not null
+        && operation != Operation.Argument
+        && TapeFor([first, second, third]) is var tape
+        && tape != this
+            ? tape.Record(operation, first, second, third, tag)
+            : base.Record(operation, first, second, third, tag);
+
+    public override Tape TapeFor(ReadOnlySpan<Real> operands)
     {
-        bool IsDeepValue(Real value) => value.Tape == this && IsDeep(value.Node);
-        if (
-            Overflow is not (var tape, var fromCount)
-            || Count < fromCount
-            || !(IsDeepValue(first) || IsDeepValue(second) || IsDeepValue(third))
-        )
-            return base.Record(operation, first, second, third, tag);
-        HasOverflowed = true;
-        return tape.Record(operation, first, second, third, tag);
+        if (Overflow is not (var tape, var fromCount) || Count < fromCount)
+            return this;
+        foreach (var operand in operands)
+            if (operand.Tape == this && IsDeep(operand.Node) && this[operand.Node].Operation != Operation.Argument)
+            {
+                HasOverflowed = true;
+                return tape;
+            }
+
+        return this;
     }
 
     public Real AddParameter(int index, double value)
@@ -119,9 +128,14 @@ internal sealed class ParameterGraph : Graph
             Array.Resize(ref depths, 2 * node);
         }
 
+        // A few solves in a row are a recursion too, however many arguments each has.
+        var own =
+            this[node].Operation == Operation.Argument ? 0
+            : BlockAt(node) is null ? 1
+            : Deep / 4;
         var depth = 0;
         for (var operand = 0; operand < this[node].Operation.Arity(); operand++)
-            depth = Math.Max(depth, depths[this[node][operand]] + 1);
+            depth = Math.Max(depth, depths[this[node][operand]] + own);
         depths[node] = (byte)Math.Min(depth, Deep);
         values[node] = this[node].Operation == Operation.Constant ? this[node].Constant : Evaluate(this[node]);
     }

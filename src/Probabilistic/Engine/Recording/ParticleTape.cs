@@ -36,6 +36,8 @@ internal sealed class ParticleTape(ParameterGraph shared, Decisions? decisions, 
     /// <summary>The nodes that each stretch takes from earlier ones, one stretch after another.</summary>
     public List<int> Imports { get; } = [];
 
+    public override bool HoldsDraws => !shared.HasOverflowed;
+
     public override int EffectCount => effects.Count;
 
     public override int NodeCount => first + pending.Count;
@@ -55,7 +57,7 @@ internal sealed class ParticleTape(ParameterGraph shared, Decisions? decisions, 
 
     public override Real Record(Func<double, double> function, Real argument)
     {
-        if (function.Target is not ArrayFunction)
+        if (function.Target is not (ArrayFunction or BlockResult))
             decisions?.BeforeCustomFunction();
         return Record(Operation.Custom, argument, default, default, shared.TagOf(function));
     }

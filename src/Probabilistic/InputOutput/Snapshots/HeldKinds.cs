@@ -117,6 +117,7 @@ internal sealed class HeldKinds(Dictionary<string, Type> named)
                 ["Cauchy"] = typeof(CauchyFamily),
                 ["Laplace"] = typeof(LaplaceFamily),
                 ["Uniform"] = typeof(UniformFamily),
+                ["LogUniform"] = typeof(LogUniformFamily),
                 ["Beta"] = typeof(BetaFamily),
                 ["Gamma"] = typeof(GammaFamily),
                 ["InverseGamma"] = typeof(InverseGammaFamily),

@@ -17,7 +17,8 @@ internal static class SavedProvenance
             new ObservedDocument(
                 [.. series.Select(ToDocument)],
                 states.ToDictionary(state => state.Key, state => ToDocument(state.Value))
-            )
+            ),
+            provenance.Halvings == 0 ? null : provenance.Halvings
         );
     }
 
@@ -31,6 +32,7 @@ internal static class SavedProvenance
         return new Provenance(saved.Method, saved.Seed, execution, saved.IsComplete, saved.Warnings.AsReadOnly())
         {
             Observed = new(observed),
+            Halvings = saved.Halvings ?? 0,
         };
     }
 

@@ -93,8 +93,7 @@ public sealed class CompartmentSystem
         if (flows.Count == 0)
             throw new ModelException($"There is no flow between the {site}. Add one with Flow, Inflow or Outflow.");
 
-        // For whole counts the step is a part of the model, as in the published ones, so no check is to halve it.
-        var grid = IsOde ? TimeGrid.Of(site, from, to, maxStep) : TimeGrid.Fewest(site, from, to, maxStep);
+        var grid = TimeGrid.Of(site, from, to, maxStep);
         return YieldWatch.Made(new Checkpoint.Call(site, Over(grid), null));
     }
 

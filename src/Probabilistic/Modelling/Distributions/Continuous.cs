@@ -175,6 +175,43 @@ internal sealed class UniformFamily(Real min, Real max) : Family
     }
 }
 
+internal sealed class LogUniformFamily(Real min, Real max) : Family
+{
+    private static readonly Signature Form = new(
+        "LogUniform",
+        ["min", "max"],
+        "min must be positive and below max, and max finite"
+    );
+
+    public override Real Minimum => min;
+
+    public override Real Maximum => max;
+
+    // The median. The mean of a wide one lies in its top decade.
+    public override Real Center => Sqrt(min) * Sqrt(max);
+
+    internal override Signature Signature => Form;
+
+    internal override Real[] Arguments => [min, max];
+
+    protected override Truth IsLegal => IsPositive(min) & IsPositive(max - min);
+
+    protected override Real LogDensityInside(Real value) => -Log(value) - Log(LogRatio(min, max));
+
+    protected override Real DrawLegal(Noise noise) =>
+        Clamp(Exp(Log(min) + LogRatio(min, max) * noise.Uniform()), min, max);
+
+    protected override Real LogTailInside(Real value, bool isUpper)
+    {
+        var below = Log(LogRatio(min, value) / LogRatio(min, max));
+        var above = Log(LogRatio(value, max) / LogRatio(min, max));
+        return isUpper ? Tails.Beside(above, below) : Tails.Beside(below, above);
+    }
+
+    private static Real LogRatio(Real low, Real high) =>
+        If(high < 2 * low, Log1P((high - low) / low), Log(high) - Log(low));
+}
+
 internal sealed class BetaFamily(Real a, Real b) : Family
 {
     public static readonly Signature Form = new("Beta", ["a", "b"], "a and b must be positive");

@@ -37,6 +37,12 @@ public static partial class Dsl
     /// <summary>The uniform distribution on an interval.</summary>
     public static Distribution Uniform(Real min, Real max) => new UniformFamily(min.Resolved, max.Resolved);
 
+    /// <summary>
+    /// The distribution whose logarithm is uniform, for a rate that is known only to lie within some orders of magnitude.
+    /// Fits start from its median, and spread their further starts evenly over those orders.
+    /// </summary>
+    public static Distribution LogUniform(Real min, Real max) => new LogUniformFamily(min.Resolved, max.Resolved);
+
     /// <summary>The beta distribution, with mean a / (a + b).</summary>
     public static Distribution Beta(Real a, Real b) => new BetaFamily(a.Resolved, b.Resolved);
 

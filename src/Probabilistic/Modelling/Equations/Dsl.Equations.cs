@@ -5,9 +5,24 @@ namespace Probabilistic;
 public static partial class Dsl
 {
     /// <summary>
+    /// Says that the steps of this model's grids are a part of it, as in many published epidemic models. Yield it once,
+    /// anywhere. No method then shortens them, or warns that they are too long.
+    /// </summary>
+    public static Checkpoint FixedSteps([CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
+    {
+        static IEnumerable<Checkpoint> WhenRead()
+        {
+            GridTally.Current?.AreFixed = true;
+            yield break;
+        }
+
+        return YieldWatch.Made(new Checkpoint.Call(Site.At(null, "steps", file, line), WhenRead(), null));
+    }
+
+    /// <summary>
     /// Takes <paramref name="state"/> along dx/dt = slope(t, x) from one time to the next, in equal fourth-order
-    /// Runge–Kutta steps no longer than <paramref name="maxStep"/>. <paramref name="next"/> is reported among the
-    /// states.
+    /// Runge–Kutta steps no longer than <paramref name="maxStep"/>. This form is for a slope that needs the time as a plain
+    /// number. Without a step, <c>Ode</c> controls its own error.
     /// </summary>
     /// <remarks>
     /// The steps are the fewest that will do, and equal times leave the state as it is. A step reads the slope just

@@ -5,54 +5,6 @@ namespace Probabilistic;
 public static partial class Dsl
 {
     /// <summary>
-    /// Takes <paramref name="state"/> along dx/dt = slope(t, x) from one time to the next, by a solver for stiff
-    /// equations or for breakpoints.
-    /// </summary>
-    public static Checkpoint Ode(
-        Real state,
-        Func<Real, Real, Real> slope,
-        double from,
-        double to,
-        OdeSolver solver,
-        out Real next,
-        string? name = null,
-        [CallerArgumentExpression(nameof(next))] string expression = "",
-        [CallerFilePath] string file = "",
-        [CallerLineNumber] int line = 0
-    )
-    {
-        ArgumentNullException.ThrowIfNull(slope);
-        var site = Site.At(name, expression, file, line);
-        var integrator = IntegratorOf(site, Equations.OnVectors(slope), from, to, solver);
-        next = new Real(new Slot(site));
-        var steps = Equations.Solve([state], integrator, [next]);
-        return YieldWatch.Made(new Checkpoint.Call(site, steps, null));
-    }
-
-    /// <summary>The same for a system of equations.</summary>
-    public static Checkpoint Ode(
-        Real[] state,
-        Func<Real, Real[], Real[]> slope,
-        double from,
-        double to,
-        OdeSolver solver,
-        out Real[] next,
-        string? name = null,
-        [CallerArgumentExpression(nameof(next))] string expression = "",
-        [CallerFilePath] string file = "",
-        [CallerLineNumber] int line = 0
-    )
-    {
-        ArgumentNullException.ThrowIfNull(state);
-        ArgumentNullException.ThrowIfNull(slope);
-        var site = Site.At(name, expression, file, line);
-        var integrator = IntegratorOf(site, slope, from, to, solver);
-        next = Entries.Pending(site, state.Length);
-        var steps = Equations.Solve([.. state], integrator, [.. next]);
-        return YieldWatch.Made(new Checkpoint.Call(site, steps, null));
-    }
-
-    /// <summary>
     /// Takes <paramref name="state"/> along dx = drift(t, x) dt + diffusion(t, x) dW from one time to the next. The
     /// solver follows the drift, and each step's noise is added at its middle, so that a far longer step will do than
     /// for Euler–Maruyama.
@@ -76,13 +28,7 @@ public static partial class Dsl
         var site = Site.At(name, expression, file, line);
         var integrator = IntegratorOf(site, Equations.OnVectors(drift), from, to, solver);
         next = new Real(new Slot(site));
-        var steps = Equations.Split(
-            [state],
-            integrator,
-            Equations.OnVectors(diffusion),
-            [Equations.Between(site)],
-            [next]
-        );
+        var steps = integrator.With(Equations.OnVectors(diffusion), [state], [Equations.Between(site)], [next]);
         return YieldWatch.Made(new Checkpoint.Call(site, steps, null));
     }
 
@@ -107,13 +53,7 @@ public static partial class Dsl
         var site = Site.At(name, expression, file, line);
         var integrator = IntegratorOf(site, drift, from, to, solver);
         next = Entries.Pending(site, state.Length);
-        var steps = Equations.Split(
-            [.. state],
-            integrator,
-            diffusion,
-            Equations.Between(site, state.Length),
-            [.. next]
-        );
+        var steps = integrator.With(diffusion, [.. state], Equations.Between(site, state.Length), [.. next]);
         return YieldWatch.Made(new Checkpoint.Call(site, steps, null));
     }
 

@@ -12,8 +12,11 @@ internal static class Equations
     public const double RungeKuttaMargin = 1e-8;
     public const double EulerMargin = 1e-10;
 
-    public static Func<TTime, Real[], Real[]> OnVectors<TTime>(Func<TTime, Real, Real> function) =>
-        (time, state) => [function(time, state[0])];
+    public static Func<TTime, Real[], Real[]> OnVectors<TTime>(Func<TTime, Real, Real> function)
+    {
+        ArgumentNullException.ThrowIfNull(function);
+        return (time, state) => [function(time, state[0])];
+    }
 
     public static Site Between(Site site) => site.Renamed(site.Name + OnTheWay);
 
@@ -28,6 +31,12 @@ internal static class Equations
                 && (names.Contains(name.Remove(at, OnTheWay.Length)) || names.Contains(name[..at]))
             )
         );
+
+    public static IEnumerable<Checkpoint> Assign(Real[] solution, Real[] next)
+    {
+        for (var entry = 0; entry < next.Length; entry++)
+            yield return Into(next[entry], new Solution(solution[entry]));
+    }
 
     public static IEnumerable<Checkpoint> RungeKutta(
         Real[] state,
@@ -96,12 +105,55 @@ internal static class Equations
             yield return Into(next[entry], new Solution(state[entry]));
     }
 
+    /// <summary>
+    /// For a stiff drift, which would damp away the noise that is added in one lump. So the noise has the covariance that
+    /// it gathers under the drift as linearised in the middle of the step (Ozaki 1992).
+    /// </summary>
+    public static IEnumerable<Checkpoint> Linearised(
+        Real[] state,
+        Integrator drift,
+        Func<Real, Real[], Real[]> diffusion,
+        Site[] between,
+        Real[] next
+    )
+    {
+        for (var step = 0; step < drift.Grid.Steps; step++)
+        {
+            var (mean, covariance) = LinearisedStep(state, drift, diffusion, step);
+            state = Array.ConvertAll(between, site => new Real(new Slot(site)));
+            yield return new Checkpoint.Call(
+                drift.Grid.Site,
+                Draws(new MultivariateGaussian(mean, covariance), state),
+                null
+            );
+        }
+
+        yield return new Checkpoint.Call(drift.Grid.Site, Assign(state, next), null);
+    }
+
     public static Real[] RungeKuttaStep(Real[] state, Func<double, Real[], Real[]> slope, TimeGrid grid, int step)
     {
         var margin = grid.Margin(RungeKuttaMargin);
-        return Steppers.RungeKutta(state, grid.Step, (share, at) =>
-            grid.Evaluate(slope, step + share, (1 - 2 * share) * margin, at)
+        var (start, end) = (grid.At(step), grid.At(step + 1));
+        var (first, points) = TableWatch.During(start + margin, end - 2 * margin, () =>
+            grid.Evaluate(slope, step, margin, state)
         );
+        if (points is null || !StepRule.AllowsErrorControl)
+            return Steppers.RungeKutta(state, grid.Step, (share, at) =>
+                share == 0 ? first : grid.Evaluate(slope, step + share, (1 - 2 * share) * margin, at)
+            );
+
+        foreach (var cut in points.Append(end))
+        {
+            var (from, length) = (start, cut - start);
+            var inset = Math.Min(margin, length / 4);
+            state = Steppers.RungeKutta(state, length, (share, at) =>
+                Evaluate(slope, grid.Site, from + share * length + (1 - 2 * share) * inset, at)
+            );
+            start = cut;
+        }
+
+        return state;
     }
 
     /// <summary>
@@ -135,13 +187,32 @@ internal static class Equations
     public static Checkpoint.Sample Into(Real pending, Distribution distribution) =>
         new(pending.Slot!.Site, distribution, pending.Slot);
 
+    private static IEnumerable<Checkpoint> Draws(VectorDistribution distribution, Real[] state)
+    {
+        for (var entry = 0; entry < state.Length; entry++)
+            yield return Into(state[entry], distribution.Entry(entry, state));
+    }
+
+    private static (Real[] Mean, Real[,] Covariance) LinearisedStep(
+        Real[] state,
+        Integrator drift,
+        Func<Real, Real[], Real[]> diffusion,
+        int step
+    )
+    {
+        var (time, middle) = (drift.Grid.At(step + 0.5), drift.Follow(state, step, step + 0.5));
+        var spread = RealMatrix.Diagonal(Evaluate(diffusion, drift.Grid.Site, time, middle));
+        var noise = Transition.Of(drift.JacobianAt(time, middle), drift.Grid.Step, integrals: 0, spread * spread);
+        return (drift.Follow(middle, step + 0.5, step + 1), noise.Covariance!);
+    }
+
     /// <summary>An assignment whose error message says what usually went wrong.</summary>
     private sealed class Solution(Real value) : Distribution, IImmutable
     {
         private static readonly Signature Form = new(
             "Solution",
             ["value"],
-            "the equation's solution must stay finite, which may take a smaller maxStep"
+            "the equation's solution must stay finite, which on a grid may take a smaller maxStep"
         );
 
         public override Real Center { get; } = value.Resolved;

@@ -31,6 +31,23 @@ internal sealed class Integrator(TimeGrid grid, Func<Real, Real[], Real[]> slope
         return Piece(state, start, to);
     }
 
+    public RealMatrix JacobianAt(double time, Real[] state)
+    {
+        var (_, rows) = JacobianTape.Evaluate(at => Equations.Evaluate(slope, grid.Site, time, at), state);
+        return RealMatrix.OfRows(rows);
+    }
+
+    /// <summary>The sub-model of an SDE that has this drift.</summary>
+    public IEnumerable<Checkpoint> With(
+        Func<Real, Real[], Real[]> diffusion,
+        Real[] state,
+        Site[] between,
+        Real[] next
+    ) =>
+        isStiff && StepRule.AllowsErrorControl
+            ? Equations.Linearised(state, this, diffusion, between, next)
+            : Equations.Split(state, this, diffusion, between, next);
+
     private static bool IsKnownOutside(Real time, double from, double to) =>
         time.Resolved is { IsPlain: true, Plain: var known } && (known <= from || known >= to);
 

@@ -18,7 +18,13 @@ internal sealed class JacobianTape : Tape
         Real Variable(Real value, int index) =>
             tape.Add(value.Resolved, [.. point.Select((_, other) => (Real)(other == index ? 1 : 0))]);
         var results = Array.ConvertAll(function([.. point.Select(Variable)]), tape.Open);
-        return ([.. results.Select(result => result.Value)], [.. results.Select(result => result.Slopes)]);
+
+        // A root has an infinite slope at 0, which would hold an empty store there for ever.
+        Real Bounded(Real slope) => StepRule.AllowsErrorControl ? Real.Apply(Operation.Finite, slope) : slope;
+        return (
+            [.. results.Select(result => result.Value)],
+            [.. results.Select(result => Array.ConvertAll(result.Slopes, Bounded))]
+        );
     }
 
     public override Real Record(Operation operation, Real first, Real second, Real third, int tag = 0)
@@ -38,6 +44,11 @@ internal sealed class JacobianTape : Tape
             function,
             [Open(argument), Open(0), Open(0)],
             Real.Apply(function, Open(argument).Value)
+        );
+
+    public override Tape TapeFor(ReadOnlySpan<Real> operands) =>
+        throw new ModelException(
+            $"The stiff drift at {Site.OfCaller()} solves or factorises a matrix that depends on the state. Write out its formulas."
         );
 
     public override double Read(int node) => nodes[node].Value.Value;

@@ -1,27 +1,21 @@
 namespace Probabilistic;
 
-/// <summary>
-/// How <c>Ode</c> or <c>Sde</c> is to solve a harder equation. It stands in the place of <c>maxStep</c>. The functions
-/// then get the time as a <see cref="Real"/>, since a step may end at a parameter.
-/// </summary>
+/// <summary>Options for <c>Ode</c> or <c>Sde</c>. The functions get the time as a <see cref="Real"/>.</summary>
 /// <param name="maxStep">The longest step.</param>
 public sealed class OdeSolver(double maxStep)
 {
-    /// <summary>The longest step.</summary>
+    /// <summary>The longest step. An <c>Ode</c> takes shorter ones wherever its error calls for them.</summary>
     public double MaxStep { get; } = maxStep;
 
     /// <summary>
-    /// Whether to take implicit steps, of second order, which stay stable however fast some states decay. Otherwise
-    /// they are fourth-order Runge–Kutta steps, which cost far less.
+    /// For an <c>Sde</c>: whether to take implicit steps, which stay stable however fast some states decay, and cost far
+    /// more than Runge–Kutta steps. An <c>Ode</c> finds that out for itself.
     /// </summary>
-    /// <remarks>
-    /// A step costs eight Jacobians and their linear solutions. A linear equation stays linear.
-    /// </remarks>
     public bool IsStiff { get; init; }
 
     /// <summary>
-    /// Times, in any order, at which the slope jumps or bends. A step that holds one is cut there. They may depend on
-    /// parameters or draws.
+    /// Times, in any order, at which a step must end. They may depend on parameters or draws. An <c>Ode</c> already stops
+    /// where its slope compares the time with something, and at the points of a table.
     /// </summary>
     public IReadOnlyList<Real> Breakpoints
     {

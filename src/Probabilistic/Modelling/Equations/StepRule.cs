@@ -11,19 +11,25 @@ internal sealed class StepRule : IImmutable
 
     private readonly Func<TimeGrid, TimeGrid> change;
 
-    private StepRule(Func<TimeGrid, TimeGrid> change) => this.change = change;
+    private readonly bool keepsToGrid;
 
-    /// <summary>The same model, with the grid of each Ode and Sde call changed, at any depth.</summary>
-    public static IEnumerable<Checkpoint> Apply(IEnumerable<Checkpoint> model, Func<TimeGrid, TimeGrid> change) =>
-        Under(model, new StepRule(change));
+    private StepRule(Func<TimeGrid, TimeGrid> change, bool keepsToGrid) =>
+        (this.change, this.keepsToGrid) = (change, keepsToGrid);
 
-    /// <summary>The same model, with every step cut into so many.</summary>
-    public static IEnumerable<Checkpoint> Divide(IEnumerable<Checkpoint> model, int parts) =>
-        Apply(model, grid => grid.Divided(parts));
+    /// <summary>False where every equation is to take the plain steps of its grid, and nothing else.</summary>
+    public static bool AllowsErrorControl => current is not { keepsToGrid: true };
+
+    /// <summary>The same model, with each equation on a changed grid, even one that could choose its own steps.</summary>
+    public static IEnumerable<Checkpoint> OnGrids(IEnumerable<Checkpoint> model, Func<TimeGrid, TimeGrid> change) =>
+        new RuledModel(model, new StepRule(change, keepsToGrid: true));
+
+    /// <summary>The same model, with every step of a grid halved so many times, at any depth.</summary>
+    public static IEnumerable<Checkpoint> Halved(IEnumerable<Checkpoint> model, int times) =>
+        times == 0 ? model : new RuledModel(model, new StepRule(grid => grid.Divided(1 << times), keepsToGrid: false));
 
     public static TimeGrid InForce(TimeGrid grid) => current is { } rule ? rule.change(grid) : grid;
 
-    private static IEnumerable<Checkpoint> Under(IEnumerable<Checkpoint> model, StepRule rule)
+    public static IEnumerable<Checkpoint> Under(IEnumerable<Checkpoint> model, StepRule rule)
     {
         var cursor = new Cursor(model);
         try
@@ -52,5 +58,18 @@ internal sealed class StepRule : IImmutable
         }
     }
 
-    private StepRule Before(StepRule outer) => new(grid => outer.change(change(grid)));
+    private StepRule Before(StepRule outer) =>
+        new(grid => outer.change(change(grid)), keepsToGrid || outer.keepsToGrid);
+}
+
+/// <summary>As a class, the rule can be put round a part of the model too.</summary>
+internal sealed class RuledModel(IEnumerable<Checkpoint> inner, StepRule rule) : IEnumerable<Checkpoint>
+{
+    public IEnumerable<Checkpoint> Inner => inner;
+
+    public StepRule Rule => rule;
+
+    public IEnumerator<Checkpoint> GetEnumerator() => StepRule.Under(inner, rule).GetEnumerator();
+
+    System.Collections.IEnumerator System.Collections.IEnumerable.GetEnumerator() => GetEnumerator();
 }

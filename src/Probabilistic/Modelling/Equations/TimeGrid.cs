@@ -7,17 +7,14 @@ internal record TimeGrid(Site Site, double From, double To, int Steps) : IImmuta
 
     public double Step => (To - From) / Steps;
 
-    public static TimeGrid Of(Site site, double from, double to, double maxStep) =>
-        StepRule.InForce(Fewest(site, from, to, maxStep));
+    public static TimeGrid Of(Site site, double from, double to, double maxStep)
+    {
+        var grid = StepRule.InForce(Fewest(site, from, to, maxStep));
+        GridTally.Current?.Add(grid);
+        return grid;
+    }
 
     public TimeGrid Divided(int parts) => this with { Steps = checked(Steps * parts) };
-
-    /// <summary>The grid that the call would have with this maxStep, unless its own is finer.</summary>
-    public TimeGrid NoCoarserThan(double maxStep) =>
-        this with
-        {
-            Steps = Math.Max(Steps, Fewest(Site, From, To, maxStep).Steps),
-        };
 
     /// <summary>
     /// How far a stage keeps from the edge of its step, so that an input that jumps there is read on the step's own

@@ -7,9 +7,12 @@ internal static class OneRecord
     /// With a negative index, all are left out. Records within a handler other than Fix are out of reach.
     /// </summary>
     public static IEnumerable<Checkpoint> Of(IEnumerable<Checkpoint> model, int index) =>
-        model is FixedModel held
-            ? new FixedModel(Of(held.Inner, index), held.Values) { AllowsAbsentNames = true }
-            : Within(model, index);
+        model switch
+        {
+            FixedModel held => new FixedModel(Of(held.Inner, index), held.Values) { AllowsAbsentNames = true },
+            RuledModel ruled => new RuledModel(Of(ruled.Inner, index), ruled.Rule),
+            _ => Within(model, index),
+        };
 
     private static IEnumerable<Checkpoint> Within(IEnumerable<Checkpoint> model, int index)
     {

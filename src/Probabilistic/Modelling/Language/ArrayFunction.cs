@@ -13,6 +13,10 @@ internal abstract class ArrayFunction : IImmutable
     [NonSerialized]
     private int hash;
 
+    // The latest other that was found equal, which spares a long table a comparison at every step.
+    [NonSerialized]
+    private WeakReference<ArrayFunction>? twin;
+
     /// <param name="numbers">They must not change afterwards.</param>
     protected ArrayFunction(double[] numbers)
     {
@@ -24,9 +28,20 @@ internal abstract class ArrayFunction : IImmutable
 
     protected double[] Numbers { get; }
 
-    public override bool Equals(object? obj) =>
-        ReferenceEquals(this, obj)
-        || (obj?.GetType() == GetType() && Numbers.AsSpan().SequenceEqual(((ArrayFunction)obj).Numbers));
+    public override bool Equals(object? obj)
+    {
+        if (obj is not ArrayFunction other || other.GetType() != GetType())
+            return false;
+        if (
+            ReferenceEquals(this, other)
+            || (twin is { } known && known.TryGetTarget(out var same) && ReferenceEquals(same, other))
+        )
+            return true;
+        if (!Numbers.AsSpan().SequenceEqual(other.Numbers))
+            return false;
+        twin = new(other);
+        return true;
+    }
 
     public override int GetHashCode()
     {

@@ -44,7 +44,9 @@ internal enum Operation
     NormalLogQuantile,
 
     // Two operands. Times is a product in which zero wins over infinity and NaN.
+    // An argument adds its second operand to a block's list of them, and has no value of its own.
     BinomialNoise,
+    Argument,
     Add,
     Subtract,
     Multiply,
@@ -127,6 +129,7 @@ internal static class Operations
         operation switch
         {
             Operation.Marker => first,
+            Operation.Argument => 0,
             Operation.Finite => double.IsFinite(first) ? first : 0,
             Operation.Negate => -first,
             Operation.Abs => Math.Abs(first),

@@ -173,6 +173,8 @@ public readonly struct Real : IEquatable<Real>, IFormattable
     [MethodImpl(AggressiveOptimization)]
     internal static Real Apply(Operation operation, Real first, Real second = default, Real third = default)
     {
+        if (operation == Operation.Argument)
+            return ArgumentList.Append(first, second);
         first = first.Resolved;
         second = second.Resolved;
         third = third.Resolved;

@@ -9,6 +9,12 @@ internal abstract class Tape(int rank)
     /// <summary>Whether it only identifies a model. Saved files hold such identities, so its formulas must not change.</summary>
     public virtual bool OnlyIdentifies => false;
 
+    /// <summary>Whether its values may depend on draws.</summary>
+    public virtual bool HoldsDraws => false;
+
+    /// <summary>The tape that is to record an operation on these values, if this is the highest of theirs.</summary>
+    public virtual Tape TapeFor(ReadOnlySpan<Real> operands) => this;
+
     public abstract Real Record(Operation operation, Real first, Real second, Real third, int tag = 0);
 
     /// <summary>Records a function that the library cannot look into.</summary>

@@ -1,3 +1,5 @@
+using Probabilistic.Numerics;
+
 namespace Probabilistic.Modelling;
 
 /// <summary>The rising points along one axis of a table, and the search for the interval that holds a value.</summary>
@@ -42,6 +44,12 @@ internal sealed class Knots : ArrayFunction
         var point = Floor(Apply(inside));
         return (point, -(starts.At(point) - inside));
     }
+
+    public double PointAt(double value) => Evaluate(value);
+
+    /// <summary>The values that have a point for the last one at or before them.</summary>
+    public Interval SpanOf(int point) =>
+        new(point == 0 ? First - slack : Numbers[point], point == Count - 1 ? Last + slack : Numbers[point + 1]);
 
     public void RequireInside(double value)
     {

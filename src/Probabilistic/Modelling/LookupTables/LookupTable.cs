@@ -92,6 +92,8 @@ public sealed class LookupTable : IImmutable
     {
         if (beyond == Beyond.Fails)
             knots.RequireInside(place);
+        if (beyond != Beyond.Repeats)
+            TableWatch.Hear(knots, place);
         return At((Real)place);
     }
 

@@ -7,15 +7,8 @@ namespace Probabilistic;
 /// The equation dx = (A x + b) dt + G dW, whose step over any interval is known exactly. Make it once, before the
 /// model's loop, and it works out each length of interval once.
 /// </summary>
-/// <remarks>
-/// Each new length of interval costs about 120 matrix products.
-/// </remarks>
 public sealed class LinearSde : IImmutable
 {
-    // A recording cannot ask how large the drift is, so the interval is always halved this often. That serves until the
-    // fastest rate times the interval reaches 10⁹.
-    private const int Halvings = 30;
-    private const int SeriesTerms = 8;
     private const int MostKept = 1000;
 
     private readonly RealMatrix drift;
@@ -23,7 +16,7 @@ public sealed class LinearSde : IImmutable
 
     // Threads that share it may lose each other's entries, which are then only worked out again.
     [NonSerialized]
-    private ImmutableSortedDictionary<double, Transition>? known;
+    private ImmutableSortedDictionary<(double, int), Transition>? known;
 
     /// <param name="drift">A, which is square.</param>
     /// <param name="diffusion">G, with a row for each state and a column for each Brownian motion.</param>
@@ -51,74 +44,61 @@ public sealed class LinearSde : IImmutable
     public VectorDistribution After(RealVector state, Real interval, RealVector? forcing = null)
     {
         ArgumentNullException.ThrowIfNull(state);
-        var step = Over(interval.Resolved);
-        var mean = state + step.Change * state;
-        return MultivariateNormal(forcing is null ? mean : mean + step.Response * forcing, step.Covariance);
+        var step = Over(interval.Resolved, integrals: forcing is null ? 0 : 1);
+        return MultivariateNormal(step.Mean(state, forcing), step.Covariance!);
     }
 
-    private static RealMatrix Symmetric(RealMatrix matrix) =>
-        new(matrix.RowCount, matrix.RowCount, (row, column) => matrix[Math.Max(row, column), Math.Min(row, column)]);
-
-    /// <summary>The transition is kept less the identity, so that no digit of a short step is lost.</summary>
-    private static Transition Doubled(Transition half)
+    /// <summary>The same with a first-order hold: b goes in a straight line over the interval.</summary>
+    /// <param name="state">The state now.</param>
+    /// <param name="interval">The time that passes: 0 or more.</param>
+    /// <param name="forcing">b now.</param>
+    /// <param name="rampingTo">b at the end.</param>
+    public VectorDistribution After(RealVector state, Real interval, RealVector forcing, RealVector rampingTo)
     {
-        var (change, response, covariance) = half;
-        var crossed = covariance + change * covariance;
-        return new(
-            2 * change + change * change,
-            2 * response + change * response,
-            Symmetric(covariance + crossed + crossed * change.Transpose())
-        );
+        ArgumentNullException.ThrowIfNull(state);
+        ArgumentNullException.ThrowIfNull(forcing);
+        ArgumentNullException.ThrowIfNull(rampingTo);
+        var step = Over(interval.Resolved, integrals: 2);
+        var rate = If(interval > 0, 1 / interval, 0) * (rampingTo - forcing);
+        return MultivariateNormal(step.Mean(state, forcing) + step.Ramp! * rate, step.Covariance!);
     }
 
-    private Transition Over(Real interval)
+    /// <summary>The distribution that the state settles to, for a record that begins in it. Every mode must decay.</summary>
+    /// <param name="forcing">b, which has been constant. By default 0.</param>
+    public VectorDistribution Stationary(RealVector? forcing = null)
+    {
+        var limit = Transition.Of(drift, double.PositiveInfinity, integrals: forcing is null ? 0 : 1, covarianceRate);
+        return MultivariateNormal(limit.Mean(new Real[drift.RowCount], forcing), limit.Covariance!);
+    }
+
+    private Transition Over(Real interval, int integrals)
     {
         if (!interval.IsPlain)
-            return Compute(If(interval >= 0, interval, double.NaN));
+            return Transition.Of(
+                drift,
+                If(Family.IsNonNegative(interval), interval, double.NaN),
+                integrals,
+                covarianceRate
+            );
         if (!(interval.Plain >= 0 && double.IsFinite(interval.Plain)))
             throw new ModelException(
                 Invariant($"The interval at {Site.OfCaller()} is {interval.Plain}. It must be finite, and 0 or more: ")
                     + "sort the record by time, and leave out rows whose time is missing."
             );
-        if (known is { } kept && kept.TryGetValue(interval.Plain, out var step))
+        if (known is { } kept && kept.TryGetValue((interval.Plain, integrals), out var step))
             return step;
-        step = Compute(interval);
-        Keep(interval.Plain, step);
+        step = Transition.Of(drift, interval, integrals, covarianceRate);
+        Keep((interval.Plain, integrals), step);
         return step;
     }
 
-    private void Keep(double interval, Transition step)
+    private void Keep((double Interval, int Integrals) key, Transition step)
     {
         var before = known;
         CacheJournal.Current?.Note(() => known = before);
-        var kept = before is { Count: < MostKept } ? before : ImmutableSortedDictionary<double, Transition>.Empty;
-        known = kept.SetItem(interval, step);
+        var kept = before is { Count: < MostKept }
+            ? before
+            : ImmutableSortedDictionary<(double, int), Transition>.Empty;
+        known = kept.SetItem(key, step);
     }
-
-    private Transition Compute(Real interval)
-    {
-        var length = Math.ScaleB(1, -Halvings) * interval;
-        var responseTerm = length * RealMatrix.Identity(drift.RowCount);
-        var covarianceTerm = length * covarianceRate;
-        var (response, covariance) = (responseTerm, covarianceTerm);
-        for (var term = 2; term <= SeriesTerms; term++)
-        {
-            var scaled = length / term * drift;
-            var moved = scaled * covarianceTerm;
-            responseTerm = scaled * responseTerm;
-            covarianceTerm = moved + moved.Transpose();
-            response += responseTerm;
-            covariance += covarianceTerm;
-        }
-
-        var step = new Transition(drift * response, response, Symmetric(covariance));
-        for (var halving = 0; halving < Halvings; halving++)
-            step = Doubled(step);
-        return step;
-    }
-
-    /// <param name="Change">exp(A t) less the identity.</param>
-    /// <param name="Response">The integral of exp(A s), which multiplies the forcing.</param>
-    /// <param name="Covariance">That of the noise.</param>
-    private sealed record Transition(RealMatrix Change, RealMatrix Response, RealMatrix Covariance);
 }

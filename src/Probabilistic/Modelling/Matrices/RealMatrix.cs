@@ -26,6 +26,9 @@ public sealed class RealMatrix
     /// <summary>The number of columns.</summary>
     public int ColumnCount => entries.GetLength(1);
 
+    /// <summary>By rows.</summary>
+    internal IEnumerable<Real> Entries => entries.Cast<Real>();
+
     /// <summary>One entry.</summary>
     public Real this[int row, int column] => entries[row, column];
 
@@ -105,6 +108,58 @@ public sealed class RealMatrix
 
     /// <summary>The transpose.</summary>
     public RealMatrix Transpose() => new(ColumnCount, RowCount, (row, column) => this[column, row]);
+
+    /// <summary>The matrix exponential.</summary>
+    public RealMatrix Exp() => Transition.Of(Square(), interval: 1, integrals: 0).Exponential;
+
+    /// <summary>The lower triangular L with L Lᵀ equal to this matrix, of which only the lower triangle is read.</summary>
+    /// <remarks>Where the matrix is not positive definite the entries are NaN, which is an error if a model uses them.</remarks>
+    public RealMatrix Cholesky()
+    {
+        var factor = MatrixBlock.Apply(
+            nameof(Cholesky),
+            Factorisations.Cholesky,
+            [Square()],
+            resultCount: 1,
+            like: this
+        )[0];
+        return new(RowCount, RowCount, (row, column) => column <= row ? factor[row, column] : 0);
+    }
+
+    /// <summary>The X with A X = <paramref name="right"/>, where A is this matrix. It is NaN if A is singular.</summary>
+    public RealMatrix Solve(RealMatrix right)
+    {
+        ArgumentNullException.ThrowIfNull(right);
+        return right.RowCount == RowCount
+            ? MatrixBlock.Apply(nameof(Solve), Factorisations.Solve, [Square(), right], resultCount: 1, like: right)[0]
+            : throw Mismatch(this, right, "To solve, both need the same number of rows.");
+    }
+
+    /// <inheritdoc cref="Solve(RealMatrix)"/>
+    public RealVector Solve(RealVector right)
+    {
+        ArgumentNullException.ThrowIfNull(right);
+        return new(Solve(new RealMatrix(right.Count, 1, (row, _) => right[row])).Entries);
+    }
+
+    /// <summary>
+    /// The P with A P + P Aᵀ + Q = 0, where A is this matrix and Q is symmetric. It is NaN unless every eigenvalue of A
+    /// has a negative real part.
+    /// </summary>
+    public RealMatrix Lyapunov(RealMatrix q)
+    {
+        ArgumentNullException.ThrowIfNull(q);
+        return q.RowCount == RowCount && q.ColumnCount == RowCount
+            ? Transition.Of(Square(), double.PositiveInfinity, integrals: 0, q).Covariance!
+            : throw Mismatch(this, q, "For a Lyapunov equation, they must be of one size.");
+    }
+
+    private RealMatrix Square() =>
+        RowCount == ColumnCount
+            ? this
+            : throw new ModelException(
+                Invariant($"The matrix at {Site.OfCaller()} is {RowCount} × {ColumnCount}. It must be square.")
+            );
 
     private static RealMatrix Combined(RealMatrix left, RealMatrix right, Func<Real, Real, Real> combine) =>
         left.RowCount == right.RowCount && left.ColumnCount == right.ColumnCount

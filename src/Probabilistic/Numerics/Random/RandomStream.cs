@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Probabilistic.Numerics;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
@@ -8,6 +9,7 @@ namespace Probabilistic;
 /// key and its index, so lanes and threads share no state. Keys are derived from keys, down from the seed.
 /// </summary>
 /// <param name="Key">All that the stream's numbers depend on.</param>
+[SuppressMessage("Naming", "CA1711", Justification = "A stream of random numbers is the field's term.")]
 public readonly record struct RandomStream(ulong Key)
 {
     internal const ulong Stride = 0x9e3779b97f4a7c15;

@@ -51,7 +51,7 @@ internal sealed class ImproperCheck
         target = target.With(new FilterSize(Proposal.Bootstrap, Particles));
         string[] NamesOf(ChainRecord record)
         {
-            var draws = ChainSteps.Spaced(space, record, MostDraws);
+            var draws = record.Spaced(space, MostDraws);
             var check = new ImproperCheck(target, draws, job.Random.Child(record.Index).Child(-3));
             return [.. space.Improper.Where(check.IsImproper).Select(index => space.Names[index])];
         }

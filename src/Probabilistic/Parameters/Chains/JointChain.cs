@@ -79,7 +79,7 @@ internal sealed class JointChain : TemperedChain
         var move = sampler.Move(from, State.Hamiltonian!, Done, random);
         if (IsWarm)
             State.Record.Divergence = State.Record.Divergence.With(move.IsDivergent);
-        if (!ReferenceEquals(move.To, from) && Density.Screened(move.To).IsPossible)
+        if (!ReferenceEquals(move.To, from))
             Current = move.To;
     }
 }

@@ -75,6 +75,8 @@ public sealed record ParticleGibbs : SamplingAlgorithm
             BlockLength = BlockLength,
         };
 
+    private protected override bool HasOwnUpdate => ParameterUpdate is not null;
+
     private protected override RunOptions Settings =>
         new RunOptions(nameof(ParticleGibbs))
             .With(nameof(Particles), Particles)

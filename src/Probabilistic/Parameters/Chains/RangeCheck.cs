@@ -15,7 +15,7 @@ internal static class RangeCheck
 
     public static string[] Of(ParameterSpace space, ChainRecord record)
     {
-        var draws = ChainSteps.Spaced(space, record, MostDraws);
+        var draws = record.Spaced(space, MostDraws);
         bool Crowds(string name, int index) => draws.Count(draw => IsAtLimit(draw, index)) > MostShare * draws.Length;
         return [.. space.Names.Where(Crowds)];
     }

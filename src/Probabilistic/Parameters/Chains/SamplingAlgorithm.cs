@@ -97,7 +97,13 @@ public abstract record SamplingAlgorithm : ResumableAlgorithm<Posterior>
         ChainMemory.Require(job, this, target.Space);
         var indices = Parts.Indices(Chains, OnlyChain, nameof(OnlyChain));
         using var store = new RunStore(Request(Identify(), indices), job);
-        return Sample(new SamplingRun(this, job with { Seed = store.Identity.Seed }, target, store, indices));
+        return StepRefinement.Run(job, store, OnlyChain is null && !HasOwnUpdate, own =>
+        {
+            var posterior = Sample(
+                new SamplingRun(this, own, own.Halvings == 0 ? target : new Target(own.Model), store, indices)
+            );
+            return (posterior, posterior.Record.Chains[0].StepDoubt?.Halvings ?? 0);
+        });
     }
 
     /// <summary>The bytes that one chain's particles take.</summary>
@@ -114,6 +120,9 @@ public abstract record SamplingAlgorithm : ResumableAlgorithm<Posterior>
 
     /// <summary>The method's name and its own options, for telling runs apart.</summary>
     private protected abstract RunOptions Settings { get; }
+
+    /// <summary>Whether the user's own code reads the paths, and so relies on their steps.</summary>
+    private protected virtual bool HasOwnUpdate => false;
 
     private protected abstract Posterior Sample(SamplingRun run);
 

@@ -48,7 +48,9 @@ internal sealed class SamplingRun
 
     public ChainRecord[] Records => [.. states.Select(state => state.Record).Where(record => record.Kept > 0)];
 
-    public PosteriorRecord Record => new(store.Identity, [.. space.AllNames], space.Count, PriorDraws, Records);
+    public PosteriorRecord Record => new(Identity, [.. space.AllNames], space.Count, PriorDraws, Records);
+
+    private RunIdentity Identity => field ??= store.IdentityOf(job);
 
     private double[][] PriorDraws => field ??= new PriorSample(space, job.Random.Child(-1)).Draw();
 
@@ -120,7 +122,8 @@ internal sealed class SamplingRun
                 record.Improper = names;
             foreach (var record in Records)
                 record.AtLimit = RangeCheck.Of(space, record);
-            ChainSteps.Check(job, space, Records, options.Chains);
+            var doubt = StepCheck.Of(job, Target, () => StepCheck.Among(Records, space));
+            Array.ForEach(Records, record => record.StepDoubt = doubt);
         }
 
         return Result(method, isComplete);

@@ -11,11 +11,7 @@ internal static class TemperedMethod
     public static string Describe(Chain[] chains) =>
         chains[0].Description + (chains[0].Growth > 1 ? Invariant($" One move in {chains[0].Thin} was kept.") : "");
 
-    public static string Describe(PosteriorDensity density, WarmUpState state) =>
-        Choice(density, state)
-        + (state.ArtefactFall is null ? "" : " A mode that is gone when the equations' step is halved was left out.");
-
-    private static string Choice(PosteriorDensity density, WarmUpState state)
+    public static string Describe(PosteriorDensity density, WarmUpState state)
     {
         var target = density.Target;
         var isIntegrated = target.Model.Integration is not null;

@@ -69,6 +69,9 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
     /// <summary>The method's name and its own options, for telling runs apart.</summary>
     private protected abstract RunOptions Settings { get; }
 
+    /// <summary>Whether the user's own code reads the paths, and so relies on their steps.</summary>
+    private protected virtual bool HasOwnUpdate => false;
+
     /// <summary>With <see cref="UsePriors"/>, whether the density is that of the unconstrained coordinates.</summary>
     internal bool AddsJacobian { get; init; }
 
@@ -93,7 +96,14 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
         SearchMemory.Require(job, this, space);
         var indices = Parts.Indices(Starts, OnlyStart, nameof(OnlyStart));
         using var store = new RunStore(Request(Identify(), indices), job);
-        job = job with { Seed = store.Identity.Seed };
+        return StepRefinement.Run(job, store, OnlyStart is null && !HasOwnUpdate, own =>
+            Run(own, own.Halvings == 0 ? target : new Target(own.Model), store, indices)
+        );
+    }
+
+    private (Fit Fit, int Halvings) Run(Job job, Target target, RunStore store, int[] indices)
+    {
+        var space = target.Space;
 
         var states = SavedSearches.Of(store, space)
             ?? [.. indices.Select(index => new SearchState { Trace = [StartOf(index, space, job.Random)] })];
@@ -108,7 +118,11 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
             diagnostics: () => job.Model.Parameters.Named(searches[0].Estimate.Values)
         );
 
-        return new Assessment(job, this, target).Of(store.Identity, searches, indices, isComplete);
+        var assessment = new Assessment(job, this, target);
+        return (
+            assessment.Of(store.IdentityOf(job), searches, indices, isComplete),
+            assessment.StepDoubt?.Halvings ?? 0
+        );
     }
 
     /// <summary>One whole search from a given point, with no assessment.</summary>

@@ -20,12 +20,19 @@ internal sealed class ModeSearch
     private const int EnoughReturns = 4;
     private const int FewestStartsAmongModes = 4 * Batch;
 
+    // More parameters have more modes, and each start costs more. Beyond so many, the work grows as their cube.
+    private const double FewParameters = 9;
+    private const double MostGrowth = 16;
+
     // A filter that judges the ends may take this share of the work for a pass.
     private const double ShareOfPass = 1.0 / 600;
 
     private readonly SearchSetting setting;
     private readonly FittingAlgorithm method;
     private readonly double mostWork;
+
+    // What may be spent once the ends have been seen to differ.
+    private readonly double workAmongModes;
     private double workOfOne;
     private int tried;
 
@@ -45,6 +52,10 @@ internal sealed class ModeSearch
             }
             : setting.Options;
 
+        // Searches that do not come to an end, as a neural network's do not, always differ.
+        var growth = Math.Clamp(Math.Pow(setting.Space.Count / FewParameters, 3), 1, MostGrowth);
+        workAmongModes = IsRugged && first.State.HasConverged ? growth * mostWork : mostWork;
+
         var judge = new Objective(setting, first.Variant);
         judge.Tune(judge.Tuner with { MostCost = ShareOfPass * mostWork }, first.Estimate, setting.Random.Child(-1));
         Modes = new Modes(judge);
@@ -60,7 +71,10 @@ internal sealed class ModeSearch
 
     public bool IsConfirmed =>
         Modes.Returns is > 1 and var returns
-        && (2 * returns > Modes.Ends.Count || (returns >= EnoughReturns && tried >= FewestStartsAmongModes));
+        && (
+            returns > (IsRugged ? 0.75 : 0.5) * Modes.Ends.Count
+            || (returns >= EnoughReturns && tried >= (IsRugged ? 2 : 1) * FewestStartsAmongModes)
+        );
 
     /// <summary>How the search ended, as a clause.</summary>
     public string Outcome =>
@@ -68,15 +82,14 @@ internal sealed class ModeSearch
             ? Invariant($", whose best mode {Modes.Returns} of {Starts} starts reached")
             : Invariant($", with no budget for more than {Starts} {(Starts == 1 ? "start" : "starts")}");
 
+    /// <summary>With no draws, no filter pulls the state back to the readings, and the likelihood has many more modes.</summary>
+    private bool IsRugged => method is TrustRegionFit && !setting.Target.HasDraws;
+
     /// <summary>The first batch may take a third of the work, so that no model spends it all on a few starts.</summary>
-    private int Affordable =>
-        (int)
-            Math.Min(
-                Batch,
-                tried == 0 ? mostWork / 3 / workOfOne
-                    : tried < Batch ? 0
-                    : Math.Min((mostWork - Work) / workOfOne, MostStarts - tried)
-            );
+    private double Affordable =>
+        tried == 0 ? Math.Max(mostWork / 3 / workOfOne, Math.Min(workAmongModes / 3 / workOfOne, 2))
+        : tried < Batch && workAmongModes == mostWork ? 0
+        : Math.Min((workAmongModes - Work) / workOfOne, MostStarts - tried);
 
     /// <summary>The modes of the posterior's density on the unconstrained scale.</summary>
     public static FoundModes OfPosterior(Target target, RandomStream random, int threads, double mostWork)
@@ -113,7 +126,7 @@ internal sealed class ModeSearch
     /// <summary>Runs a batch of starts side by side. False if it is time to stop instead.</summary>
     public bool TryMore()
     {
-        if (IsConfirmed || Affordable is not (> 0 and var count))
+        if (IsConfirmed || (int)Math.Min(Affordable, Batch) is not (> 0 and var count))
             return false;
 
         var ends = Workers.Map(count, setting.Threads, index => SearchFrom(tried + index));
@@ -124,17 +137,23 @@ internal sealed class ModeSearch
         return true;
     }
 
-    /// <summary>One start in four stays near the model's own, which the user may have had reasons for.</summary>
+    /// <summary>
+    /// One start in four stays near the model's own, which the user may have had reasons for. A hop that comes back to
+    /// where it set out confirms nothing.
+    /// </summary>
     private (Mode? Mode, double Work) SearchFrom(int index)
     {
         var random = setting.Random.Child(index);
+        var origin = IsRugged && tried > 0 && index % 2 == 1 ? Modes.Best : null;
         Point Start() =>
-            index % 4 == 0
-                ? StartingPoints.Disperse(setting.Space, random.Child(0), reach: 2)
-                : StartingPoints.Scatter(setting.Space, random.Child(0));
+            origin is not null ? StartingPoints.Hop(setting.Space, origin.Point, random.Child(0))
+            : index % 4 == 0 ? StartingPoints.Disperse(setting.Space, random.Child(0), reach: 2)
+            : StartingPoints.Scatter(setting.Space, random.Child(0));
 
-        return TryFit(method, setting with { Random = random.Child(1), Threads = 1 }, Start) is { } search
-            ? (Modes.Measure(search.Estimate, random.Child(2)), search.Work)
-            : (null, 0);
+        if (TryFit(method, setting with { Random = random.Child(1), Threads = 1 }, Start) is not { } search)
+            return (null, 0);
+        var end = Modes.Measure(search.Estimate, random.Child(2));
+        var isBack = Math.Abs(end.Objective.Log - origin?.Objective.Log ?? double.NaN) < RepeatedEstimate.Negligible;
+        return (isBack ? null : end, search.Work);
     }
 }

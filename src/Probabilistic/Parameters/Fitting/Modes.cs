@@ -8,7 +8,7 @@ internal sealed record Mode(Point Point, RepeatedEstimate Objective)
     /// <summary>The searches that ended here.</summary>
     public int Visits { get; init; } = 1;
 
-    /// <summary>Whether it belongs to the way that the model is written, and counts only if all do.</summary>
+    /// <summary>Whether it is an unbounded spike, which counts only if all are.</summary>
     public bool IsSpurious { get; init; }
 }
 
@@ -25,7 +25,7 @@ internal sealed class Modes(Objective objective)
     private static readonly double[] Between = [0.5, 0.25, 0.75];
 
     private readonly Spikes spikes = new(objective);
-    private List<Mode> ends = [];
+    private readonly List<Mode> ends = [];
 
     /// <summary>In the order of their starts.</summary>
     public IReadOnlyList<Mode> Ends =>
@@ -52,9 +52,6 @@ internal sealed class Modes(Objective objective)
     }
 
     public void Add(params IEnumerable<Mode> found) => ends.AddRange(found);
-
-    public void PassOver(Func<Point, bool> isSpurious) =>
-        ends = ends.ConvertAll(end => end with { IsSpurious = end.IsSpurious || isSpurious(end.Point) });
 
     /// <summary>
     /// The modes that are within some log units of the best, from the highest down. Of those that tie, as mirror images

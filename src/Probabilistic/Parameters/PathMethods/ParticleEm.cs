@@ -20,6 +20,8 @@ public sealed record ParticleEm() : FittingAlgorithm(particles: 500, iterations:
     /// <inheritdoc cref="Psaem.MaximisationStep"/>
     public MaximisationStep? MaximisationStep { get; init; }
 
+    private protected override bool HasOwnUpdate => MaximisationStep is not null;
+
     private protected override RunOptions Settings =>
         new RunOptions(nameof(ParticleEm))
             .With(nameof(Paths), Paths)

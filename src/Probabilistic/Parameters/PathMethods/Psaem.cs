@@ -23,6 +23,8 @@ public sealed record Psaem() : FittingAlgorithm(particles: 50, iterations: 500)
     /// </summary>
     public MaximisationStep? MaximisationStep { get; init; }
 
+    private protected override bool HasOwnUpdate => MaximisationStep is not null;
+
     private protected override RunOptions Settings =>
         new RunOptions(nameof(Psaem)).With(nameof(MaximisationStep), MaximisationStep is not null);
 

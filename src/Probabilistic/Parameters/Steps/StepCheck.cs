@@ -1,4 +1,3 @@
-using System.Globalization;
 using Probabilistic.Engine;
 using Probabilistic.Modelling;
 using Probabilistic.Numerics;
@@ -7,205 +6,199 @@ using Probabilistic.Runs;
 namespace Probabilistic.Parameters;
 
 /// <summary>
-/// Checks that halving the steps of a model's equations leaves an answer where it is, and finds a step that does.
+/// Finds how often the steps of a model's grids must be halved for an answer to stay. It compares log-likelihoods at some
+/// draws about the answer. Their mean change is that of the evidence, and the sd of the changes bounds how far any
+/// estimate moves, in its own standard errors.
 /// </summary>
 internal sealed class StepCheck
 {
-    // In log-likelihood, and in standard errors. One halving shows only half the error of an Euler step.
+    private const int Draws = 12;
+
+    // One halving shows only half the error of an Euler step.
     private const double Tolerance = 0.5;
+    private const double WantedVariance = 0.04;
 
-    // In particles times steps, for the first halving.
-    private const double Budget = 3e7;
-
-    // What the search for a step may come to: filters cost far more for each step than an exact likelihood.
-    private const int MostHalvingsOfFilter = 4;
-    private const int MostHalvings = 12;
+    // The work of one evaluation by a filter: about 10 ms.
+    private const double MostCost = 5e7;
+    private const int MostHalvingsOfFilter = 6;
     private const long MostSteps = 100_000;
-    private const int MostSitesToldApart = 6;
 
-    private readonly IEnumerable<Checkpoint> model;
-    private readonly EquationSite[] sites;
-    private readonly StepComparison comparison;
+    // A point beyond the draws still matters if it is no further below them.
+    private const double Relevant = 10;
 
-    private StepCheck(IEnumerable<Checkpoint> model, EquationSite[] sites, StepComparison comparison)
+    private readonly Job job;
+    private readonly Target asRun;
+    private readonly double[][] draws;
+    private readonly RandomStream random;
+    private readonly Dictionary<int, (Target Target, double[][] Estimates)> levels = [];
+
+    private StepCheck(Job job, Target target, double[][] draws, RandomStream random)
     {
-        this.model = model;
-        this.sites = sites;
-        this.comparison = comparison;
+        (this.job, this.draws, this.random) = (job, draws, random);
+        var tuner = new FilterTuner(WantedVariance) { MostCost = MostCost, Threads = job.Threads };
+        asRun = tuner.Tune(target, [draws[0]], random.Child(-1)).Target;
     }
 
-    /// <summary>
-    /// Null if the model has no equations, or their steps are short enough. No failure of the model gets out.
-    /// </summary>
+    /// <summary>Null if the steps are short enough. No failure of the model gets out.</summary>
     /// <param name="job">The run that gave the answer.</param>
-    /// <param name="sites">The model's equations there, from <see cref="EquationSurvey"/>.</param>
-    /// <param name="answer">The answer.</param>
-    /// <param name="random">Numbers that the run itself does not use.</param>
-    /// <param name="sharers">How many such checks share the budget.</param>
-    public static StepDoubt? Of(Job job, EquationSite[] sites, Answer answer, RandomStream random, int sharers = 1)
+    /// <param name="target">Its model.</param>
+    /// <param name="draws">Gives the positions.</param>
+    public static StepDoubt? Of(Job job, Target target, Func<double[][]> draws)
     {
-        if (sites.Length == 0)
+        if (job.Model.Grids.Site is not { } site)
             return null;
         try
         {
             job.Cancellation.ThrowIfCancellationRequested();
-            if (sites.Sum(site => site.Steps) > MostSteps && PlainChange(job, answer.Point) is { } plain)
-                return Doubt(sites, plain, halvings: 1, holds: false);
-
-            // Both executors give one likelihood, and only columns can give it exactly.
-            var model = new PreparedModel(
-                job.Model.Source,
-                Execution.Auto,
-                new Limits(long.MaxValue, job.Cancellation)
+            return new StepCheck(job, target, draws(), job.Random.Child(-1000)).Run(site);
+        }
+        catch (Exception failure) when (failure is not OutOfMemoryException)
+        {
+            var reason =
+                failure is OperationCanceledException
+                    ? "The run was cancelled first."
+                    : $"The trial failed: {failure.Message}";
+            return new(
+                $"The step of {site} has not been checked, so halve maxStep and see that the answer stays. {reason}",
+                0
             );
-            var comparison = new StepComparison(model, answer, sites.Sum(site => site.Steps), Budget / sharers, random);
-            return new StepCheck(model.Source, sites, comparison).Run();
         }
-        catch (OperationCanceledException)
+    }
+
+    /// <summary>Some of the chains' draws. The last is far out, since a long step can add a small mode of its own.</summary>
+    public static double[][] Among(ChainRecord[] records, ParameterSpace space)
+    {
+        const int Searched = 250;
+        double[][] Spaced(int each) =>
+            [.. records.SelectMany(record => record.Spaced(space, each)).Select(draw => draw.Unconstrained)];
+        var many = Spaced(Searched);
+        var sample = WeightedSample.Of(many);
+        var spreads = Enumerable
+            .Range(0, sample.Dimensions)
+            .Select(axis => (Mean: many.Average(draw => draw[axis]), Sd: sample.Sd(axis)))
+            .ToArray();
+        var outermost = many.MaxBy(draw =>
+            draw.Zip(spreads, (entry, spread) => Math.Abs(entry - spread.Mean) / spread.Sd).DefaultIfEmpty().Max()
+        )!;
+        return [.. Spaced(Math.Max(Draws / records.Length, 1)).Take(Draws - 1), outermost];
+    }
+
+    /// <summary>Draws from a fit's normal approximation, brought in where the likelihood falls far faster than that.</summary>
+    public static double[][] About(Findings findings, Objective objective, RandomStream stream)
+    {
+        var (center, random) = (findings.Estimate.Unconstrained, new RandomSequence(stream));
+        if (findings is not { HasMissed: false, Shape: { Axes.Length: > 0 } shape })
+            return [center];
+
+        var floor = findings.AtEstimate.Mean - Relevant - shape.Axes.Length - 3 * findings.AtEstimate.Noise;
+        double[] Draw()
         {
-            return Unchecked(sites, "The run was cancelled first.");
-        }
-        catch (Exception failure)
-        {
-            return Unchecked(sites, $"The trial failed: {failure.Message}");
-        }
-    }
-
-    /// <summary>
-    /// A very long model takes much memory to record again, and one with no draws need only be run. Null if it has
-    /// draws, or if halving leaves its likelihood alone, so that the estimate's move must decide.
-    /// </summary>
-    private static StepEffect? PlainChange(Job job, Point point)
-    {
-        double LogLikelihood(int parts)
-        {
-            var limits = new Limits(long.MaxValue, job.Cancellation);
-            using var reader = new ModelReader(StepRule.Divide(job.Model.Source, parts), limits);
-            double ValueOf(Checkpoint.Parameter parameter) => point.Values[job.Model.Parameters.IndexOf(parameter)];
-            var sum = 0.0;
-            foreach (var checkpoint in PlainRun.Of(reader, ValueOf, draw => draw.Distribution.Center.Value))
-                if (checkpoint is Checkpoint.Sample { Distribution.IsAssignment: false })
-                    return double.NaN;
-                else if (checkpoint is Checkpoint.Observe or Checkpoint.Factor)
-                    sum += PlainRun.Outcome(checkpoint);
-            return sum;
+            var offset = shape.Axes.Select(axis => random.Normal() * axis).Aggregate((sum, term) => sum + term);
+            var nearer = Enumerable
+                .Range(0, 6)
+                .Select(cuts => LocalShape.Moved(center, shape.Coordinates, offset / Math.Pow(3, cuts)));
+            return nearer.FirstOrDefault(position => objective.At(position, random.Stream()) > floor, center);
         }
 
-        var heights = Workers.Map(2, job.Threads, halvings => LogLikelihood(1 << halvings));
-        var change = heights[1] - heights[0];
-        return Math.Abs(change) > Tolerance ? new StepEffect(change, null, 0, Math.Abs(change)) : null;
+        return [center, .. Enumerable.Range(1, Draws - 1).Select(_ => Draw())];
     }
 
-    private static StepDoubt Unchecked(EquationSite[] sites, string reason) =>
-        new(
-            $"The step of {Names(sites)} has not been checked, so halve maxStep and see that the answer stays. {reason}",
-            0
-        );
-
-    private static string Names(EquationSite[] sites) => Mistakes.List(sites.Select(site => site.Site.ToString()));
-
-    /// <summary>
-    /// Short enough to type, and rounded up, so that it does not add a step to an interval that it divides.
-    /// </summary>
-    private static double Halved(EquationSite site, int halvings)
+    private StepDoubt? Run(Site site)
     {
-        var step = Math.ScaleB(site.LongestStep, -halvings);
-        var lastDigit = Math.Pow(10, Math.Floor(Math.Log10(step)) - 3);
-        var rounded = Math.Ceiling(step / lastDigit - 1e-3) * lastDigit;
-        return double.Parse(Invariant($"{rounded:G4}"), CultureInfo.InvariantCulture);
-    }
-
-    private static string Describe(StepEffect effect)
-    {
-        if (!double.IsFinite(effect.LogLikelihood))
-            return "makes the data impossible";
-        var change = Invariant(
-            $"changes the log-likelihood by {Result.Figure(Math.Round(effect.LogLikelihood, 1) + 0.0)}"
-        );
-        return effect.Move > Tolerance
-            ? Invariant(
-                $"{change}, and moves {effect.Parameter} by about {Result.Figure(Math.Round(effect.Move, 1))} standard errors"
-            )
-            : change;
-    }
-
-    private StepDoubt? Run()
-    {
-        // A filter that dies at the answer leaves nothing to compare, and the result warns of that itself.
-        if (!double.IsFinite(comparison.AsWritten[0].Log))
-            return null;
-        var effect = EffectOf(StepRule.Divide(model, 2));
-        if (effect.Excess <= Tolerance)
+        var steps = job.Model.Grids.Steps;
+        var (change, excess) = steps > MostSteps && !asRun.HasDraws ? PlainChange() : Compare(0);
+        if (excess <= Tolerance)
             return null;
 
-        var culprits = Culprits();
-        var (halvings, holds) = Search(culprits);
-        return Doubt(culprits, effect, halvings, holds);
-    }
-
-    private static StepDoubt Doubt(EquationSite[] culprits, StepEffect effect, int halvings, bool holds)
-    {
-        var steps = culprits.Select(site =>
-            Invariant($"maxStep: {Halved(site, halvings)}") + (culprits.Length > 1 ? $" for {site.Site}" : "")
-        );
-        var caveat = holds ? "" : " or less, as no shorter step was tried";
-        return new StepDoubt(
-            $"The step of {Names(culprits)} is too long: halving it {Describe(effect)}. "
-                + $"Use {string.Join(" and ", steps)}{caveat}, and run again.",
-            halvings
-        );
-    }
-
-    private StepEffect EffectOf(IEnumerable<Checkpoint> finer) =>
-        comparison.Between(comparison.AsWritten, comparison.HeightsOf(finer));
-
-    /// <summary>The equations that matter by themselves, or all of them if none does.</summary>
-    private EquationSite[] Culprits()
-    {
-        if (sites.Length is 1 or > MostSitesToldApart)
-            return sites;
-        bool Matters(EquationSite site) =>
-            EffectOf(StepRule.Apply(model, grid => site.Made(grid) ? grid.Divided(2) : grid)).Excess
-            > Tolerance / (2 * sites.Length);
-        EquationSite[] culprits = [.. sites.Where(Matters)];
-        return culprits.Length > 0 ? culprits : sites;
-    }
-
-    /// <summary>
-    /// Halves on until a step passes with room to spare, since the next run's answer will lie elsewhere.
-    /// </summary>
-    private (int Halvings, bool Holds) Search(EquationSite[] culprits)
-    {
-        var most = comparison.IsExact ? MostHalvings : MostHalvingsOfFilter;
-        var steps = sites.Sum(site => site.Steps);
+        // With room to spare, since the next answer will lie elsewhere.
+        var most = asRun.IsExactAt(asRun.PointAt(draws[0])!) ? int.MaxValue : MostHalvingsOfFilter - job.Halvings;
         var halvings = 1;
-        for (; halvings <= most && steps << halvings <= MostSteps; halvings++)
-            if (Holds(culprits, halvings))
-                return (halvings, true);
-        return (halvings, false);
+        while (halvings < most && steps << (halvings + 1) <= MostSteps && Compare(halvings).Excess > Tolerance / 2)
+            halvings++;
+        var effect = double.IsFinite(excess)
+            ? $"changes the log-likelihood by {Result.Figure(Math.Round(change, 1) + 0.0)}"
+                + (Math.Abs(change) > Tolerance ? "" : ", and moves the estimates")
+            : "changes where the model can give the data";
+        var isAffordable = halvings <= most && steps << halvings <= MostSteps;
+        return new StepDoubt(GridWarning.TooLong(site, effect, halvings + job.Halvings), isAffordable ? halvings : 0);
     }
 
-    private bool Holds(EquationSite[] culprits, int halvings)
+    /// <summary>The mean change at one more halving, and the larger of it and the changes' sd, less what noise explains.</summary>
+    private (double Change, double Excess) Compare(int halvings)
     {
-        double[] maxSteps = [.. culprits.Select(site => Halved(site, halvings))];
-        TimeGrid Advised(TimeGrid grid)
+        var (coarse, fine) = (Level(halvings), Level(halvings + 1));
+        var pairs = coarse
+            .Estimates.Zip(fine.Estimates)
+            .Where(pair => pair.First.Concat(pair.Second).All(double.IsFinite))
+            .ToArray();
+        var isLost = coarse
+            .Estimates.Zip(fine.Estimates)
+            .Count(pair => pair.First.All(double.IsFinite) && !pair.Second.Any(double.IsFinite));
+        if (isLost > pairs.Length || (halvings == 0 && HasFalseEdge(fine.Target)))
+            return (double.NaN, double.PositiveInfinity);
+
+        // A filter that dies leaves nothing to compare, and the result warns of that itself.
+        if (pairs.Length < 2)
+            return (0, 0);
+        static double Variance(IEnumerable<double[]> runs) => runs.Average(own => Math.Pow(Statistics.Sd(own), 2));
+        var (ofCoarse, ofFine) = (
+            Variance(pairs.Select(pair => pair.First)),
+            Variance(pairs.Select(pair => pair.Second))
+        );
+        double[] changes = [.. pairs.Select(pair => pair.Second.Average() - pair.First.Average())];
+        var noise = Math.Sqrt((ofCoarse + ofFine) / 2);
+
+        // A noisier filter's estimate is lower too, by half its variance.
+        var ofMean =
+            Math.Abs(changes.Average()) - 3 * noise / Math.Sqrt(changes.Length) - Math.Abs(ofFine - ofCoarse) / 2;
+        return (changes.Average(), Math.Max(ofMean, Statistics.Sd(changes) - 2 * noise));
+    }
+
+    private (Target Target, double[][] Estimates) Level(int halvings)
+    {
+        if (levels.TryGetValue(halvings, out var known))
+            return known;
+        var target =
+            halvings == 0
+                ? asRun
+                : new Target(job.Halved(halvings).Model, asRun.Space).With(asRun.Filter).With(asRun.Variant);
+        double Estimate(int index) =>
+            target.At(draws[index / 2 % draws.Length], random.Child(halvings).Child(index)).LogLikelihood;
+        return levels[halvings] = (target, [.. Workers.Map(2 * Draws, job.Threads, Estimate).Chunk(2)]);
+    }
+
+    /// <summary>A step that is too long for a fast rate can make the model fail, and so hold the answer back.</summary>
+    private bool HasFalseEdge(Target fine)
+    {
+        var (sample, floor) = (WeightedSample.Of(draws), Level(0).Estimates[0].Max() - Relevant);
+        double[] Beyond(int coordinate, int side)
         {
-            var index = Array.FindIndex(culprits, site => site.Made(grid));
-            return index < 0 ? grid : grid.NoCoarserThan(maxSteps[index]);
+            double[] position = [.. draws.MaxBy(draw => side * draw[coordinate])!];
+            position[coordinate] += side * Math.Max(sample.Sd(coordinate), 0.01 * (1 + Math.Abs(position[coordinate])));
+            return position;
         }
 
-        var advised = StepRule.Apply(model, Advised);
-        try
-        {
-            var effect = comparison.Between(
-                comparison.HeightsOf(advised),
-                comparison.HeightsOf(StepRule.Divide(advised, 2))
+        return Enumerable
+            .Range(0, sample.Dimensions)
+            .SelectMany(coordinate => new[] { Beyond(coordinate, -1), Beyond(coordinate, 1) })
+            .Any(position =>
+                asRun.At(position, random).Failure is not null && fine.At(position, random).LogLikelihood > floor
             );
-            return effect.Excess <= Tolerance / 2;
-        }
-        catch (ModelException)
-        {
-            return false;
-        }
+    }
+
+    /// <summary>A very long model takes much memory to record again, and one with no draws need only be run.</summary>
+    private (double Change, double Excess) PlainChange()
+    {
+        var values = asRun.PointAt(draws[0])!.Values;
+        using var reader = new ModelReader(StepRule.Halved(job.Model.Source, 1), job.Model.Limits);
+        var run = PlainRun.Of(
+            reader,
+            parameter => values[job.Model.Parameters.IndexOf(parameter)],
+            draw => draw.Distribution.Center.Value
+        );
+        var halved = run.Where(checkpoint => checkpoint is Checkpoint.Observe or Checkpoint.Factor)
+            .Sum(PlainRun.Outcome);
+        var change = halved - asRun.At(draws[0], random).LogLikelihood;
+        return (change, Math.Abs(change));
     }
 }

@@ -16,6 +16,7 @@ internal readonly record struct Formula(string Name, bool IsReported, ulong Hash
 internal sealed class Formulas(PreparedModel whole)
 {
     private readonly OrderedDictionary<(MethodInfo, double), List<Func<double, double>>> functions = [];
+    private readonly Dictionary<Func<double, double>, int> blockResults = [];
     private readonly Dictionary<(string Name, int Visit), int> draws = [];
 
     /// <summary>Null if the model reads a value, or has a branch that cannot be merged: it then has no one formula.</summary>
@@ -105,6 +106,12 @@ internal sealed class Formulas(PreparedModel whole)
     /// </summary>
     private ulong HashOf(Func<double, double> function)
     {
+        if (function.Target is BlockResult)
+        {
+            blockResults.TryAdd(function, blockResults.Count);
+            return Leaf(Operation.Argument, blockResults[function]);
+        }
+
         bool IsSame(Func<double, double> other) =>
             function.Target is ArrayFunction table
                 ? table.Equals(other.Target)

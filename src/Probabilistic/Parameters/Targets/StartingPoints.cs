@@ -53,6 +53,8 @@ internal static class StartingPoints
         {
             var share = noise.Uniform().Value;
             var unconstrained = center.Unconstrained[index];
+            if (parameter.Prior is LogUniformFamily)
+                return parameter.Prior.Draw(noise).Value;
             if (bounds.HasMin && bounds.HasMax)
                 return double.Lerp(bounds.Min, bounds.Max, share);
             if (bounds.IsBounded)
@@ -68,6 +70,24 @@ internal static class StartingPoints
         }
 
         return space.Walk(Choose);
+    }
+
+    /// <summary>
+    /// A mode with a third of its parameters scattered afresh (basin hopping). The others are drawn back from their
+    /// bounds, where they might have no effect.
+    /// </summary>
+    public static Point Hop(ParameterSpace space, Point mode, RandomStream random)
+    {
+        const double Edge = 4;
+        var scattered = Scatter(space, random.Child(0));
+        var choices = new RandomSequence(random.Child(1));
+        double Kept(int index) =>
+            mode.Bounds[index] is { HasMin: true, HasMax: true }
+                ? Math.Clamp(mode.Unconstrained[index], -Edge, Edge)
+                : mode.Unconstrained[index];
+        return space.AtUnconstrained([
+            .. scattered.Unconstrained.Select((fresh, index) => choices.Uniform() < 1.0 / 3 ? fresh : Kept(index)),
+        ]);
     }
 
     /// <summary>

@@ -17,16 +17,11 @@ internal sealed record PosteriorDensity(Target Target)
 {
     public ProperPrior Prior { get; } = new(Target.Space);
 
-    public ArtefactScreen Artefacts { get; } = new(Target);
-
     /// <summary>Null unless the model is evaluated record by record.</summary>
     public PanelDensity? Panel { get; init; }
 
     /// <summary>Null if the filter has the same particles everywhere.</summary>
     public ParticleScaling? Scaling { get; init; }
-
-    /// <summary>Where set, a point is left out if halving the equations' step costs it more than this.</summary>
-    public double? ArtefactFall { get; init; }
 
     public Origin Origin { get; init; }
 
@@ -37,10 +32,7 @@ internal sealed record PosteriorDensity(Target Target)
     public Evaluation At(double[] position, RandomStream random) =>
         Panel is not null ? Panel.At(this, position, random, index => random.Child(index))
         : Scaling is not null ? Target.With(Scaling.At(position, Target.Filter)).At(position, random)
-        : Screened(Target.At(position, random));
-
-    public Evaluation Screened(Evaluation at) =>
-        ArtefactFall is { } most && at.IsExact && Artefacts.Fall(at) > most ? new Evaluation(at.Position) : at;
+        : Target.At(position, random);
 
     public Evaluation DrawFromOrigin(RandomStream random)
     {

@@ -51,12 +51,10 @@ internal sealed class PosteriorModes(PosteriorPlan plan, RandomStream random)
         else if (HaveGradients)
             LookFurther(state.Cost, found.Work / found.Starts);
 
-        var density = plan.Density with { ArtefactFall = plan.Density.Artefacts.Threshold(ends) };
-        modes.RemoveAll(mode => density.ArtefactFall is not null && !density.At(mode.Normal.Mean, default).IsPossible);
         var heavy = Heavy();
         var highest = ends.Select(end => end.LogPosterior).DefaultIfEmpty().Max();
         IsUnimodal = found.IsConfirmed && heavy.Length == 1 && highestStray < highest - PosteriorPlan.NegligibleMode;
-        return state with { Modes = heavy, ArtefactFall = density.ArtefactFall };
+        return state with { Modes = heavy };
     }
 
     private WarmUpState Tuned(WarmUpState state, Point best)

@@ -102,9 +102,7 @@ internal sealed class TemperingStages(PosteriorPlan plan)
         const int Draws = 2000;
         var density = plan.DensityOf(state);
         var random = plan.Random.Child(-1).Child(state.Restarts);
-        var draws = records.SelectMany(record =>
-            ChainSteps.Spaced(plan.Target.Space, record, 1 + Draws / records.Length)
-        );
+        var draws = records.SelectMany(record => record.Spaced(plan.Target.Space, 1 + Draws / records.Length));
         double[][] positions = [.. draws.Select(draw => draw.Unconstrained), .. state.Seeds!];
         var found = plan.Map(positions.Length, index => density.At(positions[index], random.Child(index)));
         return state.After(found.Length).Entering(WarmUpPhase.Refining) with

@@ -31,9 +31,6 @@ internal sealed record WarmUpState
     /// <summary>Those with any mass to speak of, the heaviest first.</summary>
     public required LaplaceApproximation[] Modes { get; init; }
 
-    /// <summary>Null unless the target leaves out a mode that belongs to an equation's step.</summary>
-    public double? ArtefactFall { get; init; }
-
     /// <summary>Where the present pass of tempering began.</summary>
     public Origin Origin { get; init; }
 

@@ -16,6 +16,9 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, Target targe
 
     private readonly ParameterSpace space = target.Space;
 
+    /// <summary>Set once a fit has been assessed.</summary>
+    public StepDoubt? StepDoubt { get; private set; }
+
     public Fit Of(RunIdentity run, Search[] searches, int[] indices, bool isComplete)
     {
         var meter = new ProgressMeter(job.Monitor);
@@ -99,7 +102,7 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, Target targe
                 findings.IsUnchecked ? FitWarnings.Approximate(findings.Variant) : null,
                 isRough ? FitWarnings.RoughlyVerified(findings.AtEstimate.Noise) : null,
                 .. errors.Warnings,
-                StepDoubt(findings, end.Record.Index),
+                (StepDoubt = CheckSteps(findings))?.Warning,
             ];
             return errors with { Warnings = [.. doubts.OfType<string>()] };
         }
@@ -114,17 +117,10 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, Target targe
         : search.IsStillRising ? FitWarnings.StillRising(options.Advice)
         : null;
 
-    private string? StepDoubt(Findings findings, int index)
+    private StepDoubt? CheckSteps(Findings findings)
     {
-        var estimate = findings.Estimate;
-        var answer = findings is { HasMissed: false, Shape: { } shape }
-            ? Answer.Of(estimate, shape) with
-            {
-                Variant = findings.Variant,
-            }
-            : new Answer(estimate, []);
-        var sites = EquationSurvey.Of(job.Model, estimate.Values);
-        return StepCheck.Of(job, sites, answer, job.Random.Child(index).Child(-10))?.Warning;
+        var objective = new Objective(new SearchSetting(options, target, job.Random), findings.Variant);
+        return StepCheck.Of(job, objective.Target, () => StepCheck.About(findings, objective, job.Random.Child(-1001)));
     }
 
     private sealed record SearchEnd(

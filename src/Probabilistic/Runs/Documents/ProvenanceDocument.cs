@@ -1,13 +1,14 @@
 namespace Probabilistic.Runs;
 
-/// <summary>How a result came about, and the data that its plots show.</summary>
+/// <summary>How a result came about, the data that its plots show, and how often the steps of its grids were halved.</summary>
 internal sealed record ProvenanceDocument(
     string Method,
     long Seed,
     string Execution,
     bool IsComplete,
     string[] Warnings,
-    ObservedDocument Observed
+    ObservedDocument Observed,
+    int? Halvings = null
 );
 
 internal sealed record ObservedDocument(ReadingsDocument[] Series, Dictionary<string, PlacementDocument> States);

@@ -13,13 +13,15 @@ namespace Probabilistic.Runs;
 /// <param name="Population">What the chains' shared warm-up has reached, if they have one.</param>
 /// <param name="Searches">For a fit, each start.</param>
 /// <param name="Replay">No part of the format.</param>
+/// <param name="Halvings">How often the steps of the model's grids have been halved.</param>
 internal sealed record StateDocument(
     RunDocument Run,
     int[] Indices,
     ChainStateDocument[]? Chains = null,
     PopulationDocument? Population = null,
     SearchDocument[]? Searches = null,
-    ReplayDocument? Replay = null
+    ReplayDocument? Replay = null,
+    int? Halvings = null
 );
 
 /// <param name="Record">What the chain has kept.</param>

@@ -38,7 +38,7 @@ internal sealed class ModelProbe(BinaryWriter writer)
     {
         ProbeNoise draws = new(run);
         ProbeNoise parameters = new(-run, isCentral: run <= Runs / 2);
-        var asFirstSaved = StepRule.Apply(model, grid => new EdgeGrid(grid));
+        var asFirstSaved = StepRule.OnGrids(model, grid => new EdgeGrid(grid));
         using var reader = new ModelReader(asFirstSaved, limits);
         try
         {

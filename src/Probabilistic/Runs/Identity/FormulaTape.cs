@@ -79,6 +79,7 @@ internal sealed class FormulaTape() : Tape(rank: 0)
         function.Target switch
         {
             ArrayFunction table => (ulong)tables.GetValue(table, Contents),
+            BlockResult { Block.Identity: { } identity } result => Combine(HashOf(identity), (ulong)result.Index),
             null when function.Method.Module == typeof(FormulaTape).Module => HashOf(function.Method.Name),
             _ => throw GiveUp(),
         };

@@ -54,6 +54,23 @@ public sealed partial class FilterResult : Result
     /// <summary>Whether the states are normal, so that every quantile follows from the means and sds.</summary>
     internal bool IsGaussian { get; init; }
 
+    internal FilterResult With(string warning) =>
+        new(
+            Provenance with
+            {
+                Warnings = [.. Warnings, warning],
+            },
+            LogLikelihood,
+            [.. LogLikelihoodByStep],
+            [.. EssByStep],
+            States,
+            FailedStep
+        )
+        {
+            LogLikelihoodError = LogLikelihoodError,
+            IsGaussian = IsGaussian,
+        };
+
     internal override IEnumerable<string> Headline =>
         [
             Invariant($"Log-likelihood {LogLikelihood:F3}")

@@ -12,6 +12,9 @@ internal sealed record Provenance(
     /// <summary>The model's data, for plots. It is read from the model when it is first needed.</summary>
     public Lazy<Observations> Observed { get; init; } = new(Observations.None);
 
+    /// <summary>How often the steps of the model's grids were halved. Predictions from the result do the same.</summary>
+    public int Halvings { get; init; }
+
     /// <summary>The same with these warnings in place of its own, after that for a cancelled run.</summary>
     public Provenance Warning(IEnumerable<string> warnings) =>
         this with

@@ -30,8 +30,8 @@ internal sealed unsafe class InformationPass
         tangentExtents = ExtentsOf(part => part.Tangents.ResultCount, part => part.Tangents.ScratchCount);
         values = new double[valueExtents.Total];
 
-        // The last entries are each parameter's own derivatives, then zeros, and room to align the whole.
-        tangents = new double[checked((tangentExtents.Total + count + 1) * width + Lanes.Padding)];
+        // The last entries are each parameter's own derivatives, and room to align the whole.
+        tangents = new double[checked((tangentExtents.Total + count) * width + Lanes.Padding)];
         sums = new double[count * width];
     }
 
@@ -66,10 +66,9 @@ internal sealed unsafe class InformationPass
         var areas = stackalloc double*[Place.Areas];
         var slopes = stackalloc double*[Place.Areas];
         var own = vectors + tangentExtents.Total * width;
-        new Span<double>(own, (count + 1) * width).Clear();
+        new Span<double>(own, count * width).Clear();
         for (var parameter = 0; parameter < count; parameter++)
             own[parameter * width + parameter] = 1;
-        slopes[(int)Area.Constants] = own + count * width;
 
         Point(Area.Scratch, valueExtents.FirstScratch, tangentExtents.FirstScratch);
         Point(Area.Results, 0, 0);

@@ -112,7 +112,7 @@ internal sealed class KalmanEstimator(ModelEngine engine) : Estimator
     {
         const double Step = 100;
         return GeneralAt(values)?.Pass?.Program is { IsQuick: true } program
-            ? program.Steps.Prepend(program.Prelude).Sum(step => Step + step.Forward.Length)
+            ? program.Steps.Prepend(program.Prelude).Sum(step => Step + step.Forward.Cost)
             : PassCost.OfExact(PassAt(values).Recording);
     }
 

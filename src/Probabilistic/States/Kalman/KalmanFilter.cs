@@ -36,7 +36,7 @@ public sealed record KalmanFilter : Algorithm<FilterResult>
     /// the observations.
     /// </summary>
     public FilterResult Smooth(IEnumerable<Checkpoint> model, CancellationToken cancellationToken = default) =>
-        KalmanRun.Result(Begin(model, cancellationToken), Variant, smooths: true);
+        Run(Begin(model, cancellationToken), smooths: true);
 
     /// <summary>
     /// Prepares a model with free parameters for many evaluations of its likelihood, which is approximate unless
@@ -50,5 +50,10 @@ public sealed record KalmanFilter : Algorithm<FilterResult>
         return new Likelihood(job, estimator);
     }
 
-    internal override FilterResult Run(Job job) => KalmanRun.Result(job, Variant, smooths: false);
+    internal override FilterResult Run(Job job) => Run(job, smooths: false);
+
+    private FilterResult Run(Job job, bool smooths) =>
+        FilterStepCheck.Of(job, KalmanRun.Result(job, Variant, smooths), halved =>
+            KalmanRun.Result(halved, Variant, smooths: false)
+        );
 }

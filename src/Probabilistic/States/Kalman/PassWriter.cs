@@ -128,7 +128,7 @@ internal sealed class PassWriter
         // What does not vary is left to the prelude, which does it once.
         var outputs = next.Concat(writer.Terms.SelectMany(term => (Real[])[term.Value, term.Weight]));
         var needed = graph.Needed(outputs.Select(graph.Id), node => !graph.Varies(node));
-        var fixedValues = Array.FindAll(needed, node => !graph.Varies(node) && !graph.At(node).IsPlain);
+        var fixedValues = graph.InputsOf(outputs.Select(graph.Id), graph.Varies);
         var varying = Array.FindAll(needed, leaves.Varying.ContainsKey);
         var data = Array.FindAll(needed, leaves.Data.ContainsKey);
         var function = new ScalarFunction(graph, [fixedValues, [.. state.Select(graph.Id)], varying, data], next);

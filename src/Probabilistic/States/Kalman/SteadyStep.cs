@@ -39,8 +39,7 @@ internal sealed unsafe record SteadyStep(PassPart Gains, PassPart Means)
         if (whole.Outputs[leading..].Any(moving.Contains))
             return null;
 
-        var needed = graph.Needed(whole.Outputs[..leading], node => !moving.Contains(node));
-        var gains = Array.FindAll(needed, node => !moving.Contains(node) && !graph.At(node).IsPlain);
+        var gains = graph.InputsOf(whole.Outputs[..leading], moving.Contains);
         var ofGains = new ScalarFunction(graph, whole.Inputs, gains.Select(graph.At));
         var ofMeans = new ScalarFunction(
             graph,

@@ -41,7 +41,7 @@ internal sealed class StepInputs(ScalarGraph graph, ParameterGraph shared, Func<
         bool IsAlike(int node) =>
             shared[node].Operation == first.Operation
             && (first.Operation != Operation.Custom || shared[node].Tag == first.Tag)
-            && !shared.IsDeep(node);
+            && (first.Operation == Operation.Argument || !shared.IsDeep(node));
         var areAlike = Array.TrueForAll(nodes, IsAlike);
         if (areAlike && first.Operation.Arity() > 0)
             return ScalarGraph.Apply(shared, first, operand => Of(Array.ConvertAll(nodes, at => shared[at][operand])));

@@ -81,7 +81,17 @@ public sealed record ParticleFilter : Algorithm<FilterResult>
             new FilterSelection(Particles, Resampling, ResampleBelow)
         );
 
-    internal override FilterResult Run(Job job) =>
+    internal override FilterResult Run(Job job) => FilterStepCheck.Of(job, Once(job), Small.Once);
+
+    /// <summary>Null if the model has no grids, or their steps are short enough.</summary>
+    internal string? StepWarning(Job job) =>
+        job.Model.Grids.Site is null
+            ? null
+            : FilterStepCheck.Warning(job, Small.Once(job with { Monitor = null }), Small.Once);
+
+    private ParticleFilter Small => this with { Particles = Math.Min(Particles, FilterStepCheck.MostParticles) };
+
+    private FilterResult Once(Job job) =>
         new FilterRun(
             Marginalise ? job with { Model = job.Model.Marginalised(forSummaries: true) } : job,
             this,

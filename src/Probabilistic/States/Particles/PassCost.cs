@@ -32,7 +32,8 @@ internal static class PassCost
     {
         if (engine.At(values) is not ColumnExecutor { Recording: var recording })
             return CoroutineCheckpoint * (double)Checkpoints(engine.Model, values);
-        return Weighting * recording.Steps + OverStretches(recording, shape => OfStretch(shape, proposal));
+        return Weighting * recording.Steps
+            + OverStretches(recording, shape => OfStretch(shape, proposal, recording.Shared));
     }
 
     /// <summary>A Kalman pass, or that of a model with no draws.</summary>
@@ -50,9 +51,13 @@ internal static class PassCost
         (2 + 2 * shape.Pattern.Effects.Count(effect => effect.Kind == EffectKind.Draw && effect.IsGaussian))
         * (Folds.HasFoldedSensor(shape.Pattern) ? ModeSearch : 1);
 
-    private static double OfStretch(Shape shape, Proposal proposal)
+    private static double OfStretch(Shape shape, Proposal proposal, Graph shared)
     {
-        var own = shape.Pattern.Nodes.Sum(node => OfOperation(node.Operation));
+        double OfBlock(Node node) =>
+            node.Operation == Operation.Custom && shared.Functions[node.Tag].Target is BlockResult(var block, _)
+                ? block.Cost / block.ResultCount
+                : 0;
+        var own = shape.Pattern.Nodes.Sum(node => OfOperation(node.Operation) + OfBlock(node));
         return proposal == Proposal.Bootstrap ? own : own * GuidingFactor(shape);
     }
 

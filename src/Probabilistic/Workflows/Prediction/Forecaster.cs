@@ -35,6 +35,13 @@ internal sealed class Forecaster(PredictionJob asWritten)
         if (!hasForecast)
             throw NothingToForecast(hidden);
         warnings.AddRange(futures.Warnings);
+
+        // A fit or a posterior has checked its steps already.
+        if (
+            Parameters.Kind.Length == 0
+            && work.UnlessCancelled(() => work.Filter!.StepWarning(asWritten.Job)) is { } ofSteps
+        )
+            warnings.Add(ofSteps);
         warnings.AddRange(PredictiveRun.DescribeBlanks(futures.Runs));
         if (hidden is not null)
             warnings.Add(hidden);

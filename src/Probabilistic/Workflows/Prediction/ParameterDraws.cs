@@ -1,5 +1,6 @@
 using Probabilistic.Engine;
 using Probabilistic.Numerics;
+using Probabilistic.Runs;
 
 namespace Probabilistic.Workflows;
 
@@ -22,6 +23,9 @@ internal sealed record ParameterDraws(string Kind, IReadOnlyList<string> Names, 
 
     public Posterior? Posterior { get; private init; }
 
+    /// <inheritdoc cref="Provenance.Halvings"/>
+    public int Halvings { get; private init; }
+
     /// <summary>
     /// The paths that the posterior kept, each with the row that it was drawn with. None once the model holds a
     /// parameter that was free.
@@ -40,7 +44,10 @@ internal sealed record ParameterDraws(string Kind, IReadOnlyList<string> Names, 
             [
                 [.. fit.Values.Select(parameter => parameter.Value)],
             ]
-        );
+        )
+        {
+            Halvings = fit.Provenance.Halvings,
+        };
     }
 
     public static ParameterDraws Of(Posterior posterior)
@@ -64,6 +71,7 @@ internal sealed record ParameterDraws(string Kind, IReadOnlyList<string> Names, 
         return new("posterior", record.Names[..record.FreeCount], [.. rows])
         {
             Posterior = posterior,
+            Halvings = posterior.Provenance.Halvings,
             Paths = [.. paths],
         };
     }

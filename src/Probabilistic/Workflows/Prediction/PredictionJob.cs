@@ -38,7 +38,7 @@ internal sealed class PredictionJob(Job job, ParameterDraws parameters, int draw
     {
         Mistakes.AtLeast(draws, 1, nameof(draws));
         var options = (filter ?? new()) with { Seed = seed ?? filter?.Seed, Monitor = monitor ?? filter?.Monitor };
-        var job = options.Begin(model, cancellation);
+        var job = options.Begin(model, cancellation).Halved(parameters?.Halvings ?? 0);
         if (parameters is null)
             job.Model.Parameters.RequireNone(method);
         PredictionMemory.Require(job, draws, filter);

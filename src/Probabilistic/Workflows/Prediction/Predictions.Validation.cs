@@ -1,3 +1,4 @@
+using Probabilistic.Modelling;
 using Probabilistic.Numerics;
 using Probabilistic.Runs;
 using Probabilistic.Workflows;
@@ -40,7 +41,9 @@ public static partial class Predictions
         var fitted = ParameterDraws.Of(fit).For(job.Model.Parameters, "A validation", needsAll: false);
         foreach (var name in refit.Except(fitted.Names))
             throw Mistakes.UnknownName("parameter", name, fitted.Names);
-        var held = model.Fix([.. fitted.Names.Zip(fitted.Rows[0]).Where(each => !refit.Contains(each.First))]);
+        var held = StepRule
+            .Halved(model, fit.Provenance.Halvings)
+            .Fix([.. fitted.Names.Zip(fitted.Rows[0]).Where(each => !refit.Contains(each.First))]);
         if (refit.Count == 0)
             return held.Validate(warmUp, horizons, filter, job.Seed, cancellationToken);
 

@@ -38,7 +38,12 @@ internal sealed class Segment
         inputs = new double[cache.ParameterCount + scalarCount + trace.Constants.Count];
         functions = [.. trace.Functions.Select(_ => new FunctionSlot())];
         var writer = new RecordingWriter(new ParameterGraph(), inherited: trace.IsRandom.Count - scalarCount);
-        var replay = new TraceReplay(trace, cache, writer, [.. functions.Select(slot => slot.Invoke)]);
+        var replay = new TraceReplay(
+            trace,
+            cache,
+            writer,
+            [.. trace.Functions.Zip(functions, (own, slot) => own.Target is BlockResult ? own : slot.Invoke)]
+        );
         var outputs = replay.Run();
 
         int[] state = [.. outputs.Where(value => value.Tape == writer.Tape).Select(value => value.Node)];
@@ -94,7 +99,9 @@ internal sealed class Segment
 
     /// <summary>The function that a tag of the recording stands for at one reading.</summary>
     public Func<double, double> FunctionOf(int tag, SegmentTrace trace) =>
-        trace.Functions[Array.IndexOf(functions, Recording.Shared.Functions[tag].Target)];
+        Recording.Shared.Functions[tag] is var own && own.Target is FunctionSlot slot
+            ? trace.Functions[Array.IndexOf(functions, slot)]
+            : own;
 
     /// <summary>Computes some nodes of the parameter graph over other values, such as those of another tape.</summary>
     public Real[] Replay(IEnumerable<int> order, SegmentTrace trace, Real[] parameters, Real[] scalars)

@@ -53,7 +53,7 @@ internal sealed class SegmentTrace
         Functions.Clear();
     }
 
-    /// <summary>Equal for traces that differ only in their constants and functions.</summary>
+    /// <summary>Equal for traces that differ only in their constants, and in functions that are no blocks.</summary>
     public void WriteKey(List<int> key)
     {
         key.Clear();
@@ -62,6 +62,9 @@ internal sealed class SegmentTrace
             key.Add(isRandom ? 1 : 0);
         key.AddRange(MemoryMarshal.Cast<Node, int>(CollectionsMarshal.AsSpan(Nodes)));
         key.AddRange(MemoryMarshal.Cast<(TraceEvent, int, int, int), int>(CollectionsMarshal.AsSpan(Events)));
+        foreach (var function in Functions)
+            if (function.Target is BlockResult(var block, var index))
+                key.AddRange(block.Serial, index);
         key.AddRange(CollectionsMarshal.AsSpan(Operands));
         key.AddRange(CollectionsMarshal.AsSpan(Outputs));
         key.AddRange(MemoryMarshal.Cast<(long, long), int>(CollectionsMarshal.AsSpan(Literals)));

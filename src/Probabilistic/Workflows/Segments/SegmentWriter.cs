@@ -278,6 +278,8 @@ internal sealed class SegmentWriter : StretchWriter
 
         public Dictionary<long, int>? ConstantNumbers { get; set; }
 
+        public override bool HoldsDraws => true;
+
         public override int EffectCount => writer.effectsInStretch;
 
         public override int NodeCount => writer.held.Count + writer.trace.Nodes.Count;
@@ -289,7 +291,7 @@ internal sealed class SegmentWriter : StretchWriter
 
         public override Real Record(Func<double, double> function, Real argument)
         {
-            if (function.Target is not ArrayFunction)
+            if (function.Target is not (ArrayFunction or BlockResult))
                 writer.Decisions?.BeforeCustomFunction();
             var functions = writer.trace.Functions;
             if (!functions.Contains(function))

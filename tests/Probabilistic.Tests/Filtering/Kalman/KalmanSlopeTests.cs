@@ -59,7 +59,11 @@ public class KalmanSlopeTests
     {
         double[] corners = [0, 1, -1, 0.3, 7, double.NaN, double.PositiveInfinity, double.NegativeInfinity];
         var operations = Enum.GetValues<Operation>()
-            .Where(operation => operation.Arity() > 0 && !operation.IsNoise() && operation != Operation.Custom)
+            .Where(operation =>
+                operation.Arity() > 0
+                && !operation.IsNoise()
+                && operation is not (Operation.Custom or Operation.Argument)
+            )
             .ToArray();
         ScalarInstruction Instruction(Operation operation, int index) =>
             new(operation, new(Area.Results, index), new(Area.State, 0), new(Area.State, 1), new(Area.State, 2), 0, 0);
