@@ -2,7 +2,7 @@ using System.Globalization;
 
 namespace Probabilistic.Benchmarks;
 
-/// <summary>A hand-written C++ filter, built by the command in its own header.</summary>
+/// <summary>A hand-written C++ program, built by the command in its own header.</summary>
 internal sealed class Baseline
 {
     private readonly string program;

@@ -27,6 +27,8 @@ internal sealed class Bench(string baselineFolder, string? dataFolder, int turnC
 
     public Baseline More => field ??= new Baseline(baselineFolder, "more_filters", scratch.FullName, extraFlags);
 
+    public Baseline Odes => field ??= new Baseline(baselineFolder, "odes", scratch.FullName, extraFlags);
+
     /// <summary>1 once an answer has been wrong. A slow time is only reported.</summary>
     public int ExitCode { get; private set; }
 

@@ -17,9 +17,10 @@ internal static class Program
         ["marginals"] = MarginalSection.Run,
         ["operations"] = OperationSection.Run,
         ["scale"] = ScaleSection.Run,
+        [OdeSection.Name] = OdeSection.Run,
     };
 
-    private static readonly string[] SectionsWithBaseline = ["filters", "more", "exact", "scale"];
+    private static readonly string[] SectionsWithBaseline = ["filters", "more", "exact", "scale", OdeSection.Name];
 
     private static int Main(string[] arguments)
     {
@@ -31,7 +32,7 @@ internal static class Program
     {
         var baseline = new Option<DirectoryInfo>("--baseline")
         {
-            Description = "The folder with the three C++ programs. By default, those that come with this program.",
+            Description = "The folder with the C++ programs. By default, those that come with this program.",
         }.AcceptExistingOnly();
         var data = new Option<DirectoryInfo>("--data")
         {
@@ -46,7 +47,8 @@ internal static class Program
         };
         var sections = new Argument<string[]>("section")
         {
-            Description = "What to measure. By default, everything but fits and posteriors.",
+            Description =
+                "What to measure. By default, everything but fits, posteriors and odes, which needs SUNDIALS.",
         }.AcceptOnlyFromAmong([.. Sections.Keys, FitSection.Name, PosteriorSection.Name]);
         var command = new RootCommand("Times the library in turns with hand-written C++, and prints Markdown.")
         {
@@ -60,7 +62,9 @@ internal static class Program
         command.SetAction(parsed =>
         {
             ArgumentOutOfRangeException.ThrowIfLessThan(parsed.GetValue(turns), 1, turns.Name);
-            var chosen = parsed.GetValue(sections) is { Length: > 0 } named ? named : [.. Sections.Keys];
+            var chosen = parsed.GetValue(sections) is { Length: > 0 } named
+                ? named
+                : [.. Sections.Keys.Except([OdeSection.Name])];
             if (chosen.Intersect(SectionsWithBaseline).Any())
                 RequireCompiler();
             var baselineFolder = parsed.GetValue(baseline)?.FullName
