@@ -10,6 +10,7 @@ root.Subcommands.Add(TwistingCommand.Create());
 root.Subcommands.Add(DengueCommand.Create());
 root.Subcommands.Add(MeaslesCommand.Create());
 root.Subcommands.Add(CholeraCommand.Create());
+root.Subcommands.Add(SignallingCommand.Create());
 root.Subcommands.Add(SilverboxCommand.Create());
 root.Subcommands.Add(EmpsCommand.Create());
 root.Subcommands.Add(TrackingCommand.Create());
