@@ -67,13 +67,15 @@ internal sealed unsafe class DualMatrix(int rows, int columns, int layers)
     public DualMatrix Times(double factor) => new DualMatrix(rows, columns, layers).Add(this, factor);
 
     /// <summary>The product with a matrix of one entry.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public DualMatrix Times(DualMatrix factor)
     {
-        var diagonal = new DualMatrix(rows, rows, layers);
-        for (var row = 0; row < rows; row++)
-        for (var layer = 0; layer < layers; layer++)
-            diagonal[row, row, layer] = factor[0, 0, layer];
-        return diagonal * this;
+        var product = Times(factor[0, 0]);
+        for (var layer = 1; layer < layers; layer++)
+        for (var row = 0; factor[0, 0, layer] != 0 && row < rows; row++)
+        for (var column = 0; column < columns; column++)
+            product[row, column, layer] += factor[0, 0, layer] * this[row, column];
+        return product;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -85,6 +87,24 @@ internal sealed unsafe class DualMatrix(int rows, int columns, int layers)
         for (var column = 0; column < columns; column++)
             transpose[column, row, layer] = this[row, column, layer];
         return transpose;
+    }
+
+    /// <summary>Adds a square matrix's transpose to it, in place.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public DualMatrix AddOwnTranspose()
+    {
+        var length = layers * stride;
+        fixed (double* entries = numbers)
+            for (var row = 0; row < rows; row++)
+            for (var column = 0; column <= row; column++)
+            {
+                var below = entries + row * length + column;
+                var above = entries + column * length + row;
+                for (var offset = 0; offset < length; offset += stride)
+                    above[offset] = below[offset] += above[offset];
+            }
+
+        return this;
     }
 
     /// <summary>In place.</summary>
@@ -143,9 +163,18 @@ internal sealed unsafe class DualMatrix(int rows, int columns, int layers)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool IsWithin(double share, DualMatrix other)
     {
-        for (var index = 0; index < numbers.Length; index++)
-            if (Math.Abs(numbers[index]) > share * Math.Abs(other.numbers[index]))
-                return false;
+        fixed (
+            double* own = numbers,
+                others = other.numbers
+        )
+            for (var index = 0; index < numbers.Length; index += Width)
+                if (
+                    Vector256.GreaterThanAny(
+                        Vector256.Abs(Vector256.Load(own + index)),
+                        share * Vector256.Abs(Vector256.Load(others + index))
+                    )
+                )
+                    return false;
         return true;
     }
 }

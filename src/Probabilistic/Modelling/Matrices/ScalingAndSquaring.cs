@@ -7,7 +7,7 @@ namespace Probabilistic.Modelling;
 internal sealed class ScalingAndSquaring
 {
     private const double ShortNorm = 0.125;
-    private const double Rounding = 1e-17;
+    private const double Rounding = 1e-16;
     private const int MostDoublings = 200;
 
     private static readonly double Unstable = MarkedNaN.For(
@@ -44,7 +44,7 @@ internal sealed class ScalingAndSquaring
             if (noiseTerm is null)
                 continue;
             (noiseTerm, spare) = (spare.SetToProduct(scaled, noiseTerm, 1.0 / (order + 1)), noiseTerm);
-            covariance!.Add(noiseTerm.Add(noiseTerm.Transposed()));
+            covariance!.Add(noiseTerm.AddOwnTranspose());
         }
 
         response = response?.Times(length);
@@ -77,7 +77,7 @@ internal sealed class ScalingAndSquaring
             step.Double();
         return isEndless && step.exponential.Norm != 0
             ? Factorisations.Failed(drift, Unstable, count)
-            : [.. new[] { step.exponential, step.response, step.ramp, step.covariance }.OfType<DualMatrix>()];
+            : Array.FindAll([step.exponential, step.response!, step.ramp!, step.covariance!], part => part is not null);
     }
 
     private bool IsNegligible(DualMatrix term, DualMatrix? noiseTerm) =>
@@ -86,7 +86,7 @@ internal sealed class ScalingAndSquaring
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Double()
     {
-        ramp = ramp?.Add(exponential * ramp).Add(response!.Times(length));
+        ramp = ramp?.Add(spare.SetToProduct(exponential, ramp)).Add(response!.Times(length));
         response = response?.Add(spare.SetToProduct(exponential, response));
         covariance = covariance?.Add(
             spare.SetToProduct(exponential, spare.SetToProduct(exponential, covariance).Transposed())
