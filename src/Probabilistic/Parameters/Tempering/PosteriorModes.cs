@@ -95,13 +95,15 @@ internal sealed class PosteriorModes(PosteriorPlan plan, RandomStream random)
 
     /// <summary>
     /// A few starts miss a mode whose basin is small, and a gradient costs far less than a search. So this takes many
-    /// draws from the prior, and searches from the highest, and from those that lead away from the known modes.
+    /// draws from the prior, and searches from the highest, from those that lead away from the known modes, and from
+    /// hops off those. Where there are several, more are likely, and the search may take some times as much as tempering.
     /// </summary>
     private void LookFurther(double cost, double workOfSearch)
     {
-        var allowed = plan.Options.Effort * PosteriorPlan.NegligibleWork;
+        var ofSeveral = modes.Count > 1 ? Math.Min(4 * plan.WorkOfTempering(cost), plan.Budget * BudgetOfSearch) : 0;
+        var allowed = plan.Options.Effort * Math.Max(PosteriorPlan.NegligibleWork, ofSeveral);
         var each = PosteriorPlan.CostOfGradient * cost + 5000 * plan.Dimensions;
-        var count = (int)Math.Min(allowed / 3 / each, Math.Max(MostDraws, plan.Options.Points ?? 0));
+        var count = (int)Math.Min(plan.Options.Effort * PosteriorPlan.NegligibleWork / 3 / each, Math.Max(MostDraws, plan.Options.Points ?? 0));
         if (2 * StartsOfKind * workOfSearch > allowed)
             return;
 
@@ -115,8 +117,14 @@ internal sealed class PosteriorModes(PosteriorPlan plan, RandomStream random)
         ];
         var method = new TrustRegionFit { UsePriors = true, AddsJacobian = true };
         var setting = new SearchSetting(method, target, random.Child(5));
-        for (var fruitless = 0; fruitless < 2 && allowed > 0 && modes.Count is > 0 and < 2 * MostModes; )
+        for (int round = 0, fruitless = 0; fruitless < 2 && allowed > 0 && modes.Count is > 0 and < 2 * MostModes; round++)
         {
+            var known = Heavy();
+            Point Start(Evaluation[] drawn, int index) =>
+                index < drawn.Length
+                    ? drawn[index].Point!
+                    : StartingPoints.Hop(target.Space, ends[modes.IndexOf(known[index % known.Length])].Point!, random.Child(6).Child(round).Child(index));
+            var hops = known.Length > 1 ? 3 * StartsOfKind : 0;
             Evaluation[] starts =
             [
                 .. draws
@@ -127,10 +135,9 @@ internal sealed class PosteriorModes(PosteriorPlan plan, RandomStream random)
             draws.RemoveAll(starts.Contains);
             Search[] searches =
             [
-                .. plan.Map(starts.Length, index => ModeSearch.TryFit(method, setting, () => starts[index].Point!))
+                .. plan.Map(starts.Length + hops, index => ModeSearch.TryFit(method, setting, () => Start(starts, index)))
                     .OfType<Search>(),
             ];
-            var known = Heavy();
             Add(searches.Select(search => search.Estimate));
             fruitless = Heavy().SequenceEqual(known) ? fruitless + 1 : 0;
             allowed -= searches.Sum(search => search.Work);
