@@ -49,7 +49,7 @@ internal sealed class PosteriorModes(PosteriorPlan plan, RandomStream random)
                     .Modes.Select(mode => mode.Point)
             );
         else if (HaveGradients)
-            LookFurther(state.Cost, found.Work / found.Starts);
+            LookFurther(state.Cost, found.Work / found.Starts, isRugged: !found.IsConfirmed || modes.Count > 1);
 
         var heavy = Heavy();
         var highest = ends.Select(end => end.LogPosterior).DefaultIfEmpty().Max();
@@ -96,11 +96,11 @@ internal sealed class PosteriorModes(PosteriorPlan plan, RandomStream random)
     /// <summary>
     /// A few starts miss a mode whose basin is small, and a gradient costs far less than a search. So this takes many
     /// draws from the prior, and searches from the highest, from those that lead away from the known modes, and from
-    /// hops off those. Where there are several, more are likely, and the search may take some times as much as tempering.
+    /// hops off those. Where the first searches ended apart, more modes are likely, and this may take some times as much as tempering.
     /// </summary>
-    private void LookFurther(double cost, double workOfSearch)
+    private void LookFurther(double cost, double workOfSearch, bool isRugged)
     {
-        var ofSeveral = modes.Count > 1 ? Math.Min(4 * plan.WorkOfTempering(cost), plan.Budget * BudgetOfSearch) : 0;
+        var ofSeveral = isRugged ? Math.Min(4 * plan.WorkOfTempering(cost), plan.Budget * BudgetOfSearch) : 0;
         var allowed = plan.Options.Effort * Math.Max(PosteriorPlan.NegligibleWork, ofSeveral);
         var each = PosteriorPlan.CostOfGradient * cost + 5000 * plan.Dimensions;
         var count = (int)Math.Min(plan.Options.Effort * PosteriorPlan.NegligibleWork / 3 / each, Math.Max(MostDraws, plan.Options.Points ?? 0));
@@ -117,14 +117,14 @@ internal sealed class PosteriorModes(PosteriorPlan plan, RandomStream random)
         ];
         var method = new TrustRegionFit { UsePriors = true, AddsJacobian = true };
         var setting = new SearchSetting(method, target, random.Child(5));
-        for (int round = 0, fruitless = 0; fruitless < 2 && allowed > 0 && modes.Count is > 0 and < 2 * MostModes; round++)
+        for (int round = 0, fruitless = 0; fruitless < (isRugged ? 3 : 2) && allowed > 0 && modes.Count is > 0 and < 2 * MostModes; round++)
         {
             var known = Heavy();
             Point Start(Evaluation[] drawn, int index) =>
                 index < drawn.Length
                     ? drawn[index].Point!
                     : StartingPoints.Hop(target.Space, ends[modes.IndexOf(known[index % known.Length])].Point!, random.Child(6).Child(round).Child(index));
-            var hops = known.Length > 1 ? 3 * StartsOfKind : 0;
+            var hops = isRugged ? 4 * StartsOfKind : 0;
             Evaluation[] starts =
             [
                 .. draws
