@@ -8,6 +8,10 @@ public sealed class MatrixOperationTests
         ["stiff exponential"] = (k => RealMatrix.OfRows([-1e12, 1e12], [0, -k]).Exp()[0, 1], k => Math.Exp(-k)),
         ["Cholesky"] = (k => RealMatrix.OfRows([4, k], [k, 3]).Cholesky()[1, 1], k => Math.Sqrt(3 - k * k / 4)),
         ["solve that needs a pivot"] = (k => RealMatrix.OfRows([0, k], [2, 1]).Solve([1, k])[0], k => (k - 1 / k) / 2),
+        ["solve with a badly scaled row"] = (
+            k => RealMatrix.OfRows([10, 1e20], [2, 1]).Solve([1e20, 2 * k])[0],
+            k => k - 0.5
+        ),
         ["Lyapunov"] = (
             k => RealMatrix.OfRows([0, 1], [-k, -0.3]).Lyapunov(RealMatrix.Diagonal(0, 2))[0, 0],
             k => 1 / (0.3 * k)

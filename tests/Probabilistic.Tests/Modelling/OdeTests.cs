@@ -52,6 +52,49 @@ public sealed class OdeTests
             k => 1000 / k * (Math.Exp(-46.999 * k) - Math.Exp(-47 * k))
         ),
         ["unknown onset"] = new(1.3, [0], (k, t, x) => [If(t > k, 1 - x[0] * x[0], 0)], 2, k => Math.Tanh(2 - k)),
+        ["periodic switch"] = new(
+            0.9,
+            [0],
+            (k, t, _) => [If(Sin(2 * Math.PI * t) > k, 1, 0)],
+            10,
+            k => 10 * Math.Acos(k) / Math.PI
+        ),
+        ["switch on a phase"] = new(
+            0.9,
+            [0, 0],
+            (k, _, x) => [If(Sin(x[1]) > k, 1, 0), 2 * Math.PI],
+            10,
+            k => 10 * Math.Acos(k) / Math.PI
+        ),
+        ["faint season"] = new(
+            1e-6,
+            [1],
+            (k, t, x) => [(0.1 + k * Sin(2 * Math.PI * t)) * x[0]],
+            10.25,
+            k => Math.Exp(1.025 + k / (2 * Math.PI))
+        ),
+        ["moving kinks"] = new(
+            3,
+            [0],
+            (k, t, x) => [Max(0, 1 - Abs(t - k)) - 0.1 * x[0]],
+            10,
+            k => 200 * Math.Exp(0.1 * k - 1) * (Math.Cosh(0.1) - 1)
+        ),
+        ["dies out and regrows"] = new(
+            1,
+            [1],
+            (k, t, x) => [(k * t - 10) * x[0] * (1 - 1e-12 * x[0])],
+            20,
+            k => Math.Exp(200 * k - 200)
+        ),
+        ["infinite at the start"] = new(
+            0.7,
+            [1],
+            (k, t, x) => [-k * Pow(t, k - 1) * x[0]],
+            2,
+            k => Math.Exp(-Math.Pow(2, k))
+        ),
+        ["stiff only at first"] = new(2, [0], (k, t, x) => [k - 1e12 * Exp(-1e15 * t) * x[0]], 3, k => 3 * k),
         ["held table"] = new(
             2,
             [1],
@@ -202,6 +245,18 @@ public sealed class OdeTests
         var found = Model().Target().WithGradientAt([3]);
         Assert.Equal(Normal(1.0 / 3, 1).LogDensity(0).Value, found.LogLikelihood, Tolerance);
         Assert.Equal(2.0 / 135, found.Gradient![0], Tolerance);
+    }
+
+    [Fact]
+    public void A_steady_state_waits_for_a_very_slow_state()
+    {
+        static IEnumerable<Checkpoint> Model()
+        {
+            yield return SteadyState([1, 0], (_, x) => [1e-9 * (2 - x[0]), 1e3 * (x[0] - x[1])], out var rest);
+            yield return Observe(Normal(rest[1], 1), 0);
+        }
+
+        Assert.Equal(Normal(2, 1).LogDensity(0).Value, new KalmanFilter().Run(Model()).LogLikelihood, Tolerance);
     }
 
     [Fact]

@@ -5,7 +5,7 @@ namespace Probabilistic.Engine;
 
 /// <summary>
 /// Explicit steps for a block of particles at once, each with its own time and step. It leaves to the plain solver the
-/// particles that are stiff, that fail, or that lag far behind the rest. One for each thread.
+/// particles that are stiff, that fail, that nearly die out, or that lag far behind the rest. One for each thread.
 /// </summary>
 internal sealed unsafe class OdeLanes
 {
@@ -88,7 +88,10 @@ internal sealed unsafe class OdeLanes
         ];
         var elapsed = If(isAccepted, If(length == left, lane.Span, lane.Elapsed + length), lane.Elapsed);
         var step = Min(length * If(isFinite, StepControl.Growth(error), 0.1), lane.MaxStep);
-        var goingOn = If(step > 1e-9 * lane.Span, step, double.NaN);
+        var hasSunk = lane
+            .State.Select((before, row) => Abs(before) >= lane.Floors[row] & Abs(state[row]) < lane.Floors[row])
+            .Aggregate((one, other) => one | other);
+        var goingOn = If(step > 1e-9 * lane.Span & !hasSunk, step, double.NaN);
         return
         [
             .. state,

@@ -5,6 +5,9 @@ namespace Probabilistic.Engine;
 /// </summary>
 internal sealed unsafe class OdePoint
 {
+    // A decay is followed through thirty more orders of magnitude, at some hundreds of steps.
+    private const int MostSinkings = 5;
+
     [ThreadStatic]
     private static OdePoint? own;
 
@@ -38,16 +41,19 @@ internal sealed unsafe class OdePoint
     /// <summary>Room for a state that is only being tried.</summary>
     public double* Trial => Floors + Count + 2 * modeCount;
 
+    private double* Sinkings => Trial + Count;
+
     public void Begin(OdeCall call, int switches, Sensitivities? sensitivities)
     {
         (Count, modeCount, Sensitivities) = (call.State.Length, switches, sensitivities);
-        numbers.Reserve(call.Arguments.Length + 3 * Count + 2 * switches + OdeInputs.FirstFloor);
+        numbers.Reserve(call.Arguments.Length + 4 * Count + 2 * switches + OdeInputs.FirstFloor);
         arguments = numbers.Start;
         State = arguments + call.Arguments.Length;
         Data = State + Count;
         call.Arguments.CopyTo(new Span<double>(arguments, call.Arguments.Length));
         call.State.CopyTo(new Span<double>(State, Count));
-        new Span<double>(Floors, Count).Fill(StepControl.LeastFloor);
+        new Span<double>(Sinkings, Count).Clear();
+        ForgetSizes();
         Time = call.From;
     }
 
@@ -64,12 +70,15 @@ internal sealed unsafe class OdePoint
             Sensitivities!.Sweep(tangents, Results);
     }
 
-    /// <summary>Takes the state that the latest <see cref="Advance"/> reached.</summary>
+    /// <summary>Takes the state that the latest <see cref="Advance"/> reached. True if some entry has sunk below its floor.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Accept(double* next)
+    public bool Accept(double* next)
     {
+        var hasSunk = false;
         for (var entry = 0; entry < Count; entry++)
         {
+            if (Math.Abs(next[entry]) < Floors[entry] && Math.Abs(State[entry]) >= Floors[entry])
+                hasSunk |= ++Sinkings[entry] <= MostSinkings;
             State[entry] =
                 next[entry] < 0
                     ? StepControl.KeptPositive(State[entry], next[entry], Floors[entry]).Plain
@@ -78,9 +87,20 @@ internal sealed unsafe class OdePoint
         }
 
         Sensitivities?.Accept();
+        return hasSunk;
     }
 
-    public void Try(double* state) => new Span<double>(state, Count).CopyTo(new Span<double>(Trial, Count));
+    public void ForgetSizes()
+    {
+        new Span<double>(Floors, Count).Fill(StepControl.LeastFloor);
+        Sensitivities?.ForgetSizes();
+    }
+
+    public double* Try(double* state)
+    {
+        new Span<double>(state, Count).CopyTo(new Span<double>(Trial, Count));
+        return Trial;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Run(ScalarRoutine routine, double* state, bool isCareful)

@@ -30,12 +30,12 @@ internal sealed class OdeProgram
     /// <summary>Null if there are too many states that touch each other.</summary>
     public OdeRoutine? Implicit => implicitStep.Value;
 
-    /// <summary>Gives the argument of each switch, and then the rate of each.</summary>
+    /// <summary>Gives the argument of each switch, and then each one's first three derivatives in time.</summary>
     public OdeRoutine Watch =>
         field ??= Write(() =>
         {
             var arguments = Array.ConvertAll(System.Switches, each => each.Argument);
-            return new OdeRoutine(Inputs, [.. arguments, .. System.RatesOf(arguments)]);
+            return new OdeRoutine(Inputs, [.. arguments, .. System.RatesOf(arguments), .. System.BendsOf(arguments)]);
         });
 
     private OdeInputs Inputs => System.Inputs;

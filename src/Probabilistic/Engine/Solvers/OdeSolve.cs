@@ -36,6 +36,9 @@ internal unsafe ref struct OdeSolve
     // As a share of the step that the error allows. A crossing's error is of the order of its square.
     private const double Moment = 1e-5;
 
+    // A slope may be infinite at time 0 and still have an integral, as a Weibull hazard does.
+    private const double JustAfterZero = 1e-100;
+
     // A steady state stays for so many steps in a row, each of them as long as all the time before it.
     private const int QuietSteps = 4;
 
@@ -56,7 +59,6 @@ internal unsafe ref struct OdeSolve
     private readonly SwitchTracker? switches;
     private double elapsed;
     private double step;
-    private double timeScale;
 
     // What a switch that the last attempt overshot leaves of the next.
     private double limit = double.PositiveInfinity;
@@ -79,18 +81,25 @@ internal unsafe ref struct OdeSolve
     private readonly double Left => call.Span - elapsed;
 
     /// <summary>
-    /// In a stiff solve, a step that needs no check of its sensitivities. They set off every fast mode, and one that
-    /// so short a step cannot follow has died out by the end.
+    /// A step that needs no check of its sensitivities. In a stiff solve they set off every fast mode, and one that so
+    /// short a step cannot follow has died out by the end. In any other, this limits the cost of those that are all rounding, or
+    /// that begin as a high power of the time.
     /// </summary>
-    private readonly double Forgotten => isImplicit && double.IsFinite(Left) ? Left / 24 : 0;
+    private readonly double Forgotten => Left / (isImplicit ? 24 : 2000);
 
     /// <summary>0, or else a NaN that carries the cause of the failure.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Run()
     {
         var (isEndless, failure) = (double.IsInfinity(call.Span), Rescale());
+        if (double.IsNaN(failure) && call.From == 0)
+        {
+            (point.Time, step) = (JustAfterZero, JustAfterZero);
+            failure = Rescale();
+        }
+
         point.Sensitivities?.Scale(call, point.Floors);
-        var most = isEndless ? MostAttempts / 10 : MostAttempts + call.Span / call.MaxStep;
+        var most = isEndless ? MostAttempts : MostAttempts + call.Span / call.MaxStep;
         for (int attempt = 1, trial = FirstTrial; quietSteps < QuietSteps; attempt++)
         {
             if (attempt > most)
@@ -131,11 +140,10 @@ internal unsafe ref struct OdeSolve
             return;
         }
 
-        var next = point.Results;
+        var isEndless = double.IsInfinity(call.Span);
+        var next = switches is not null || isEndless ? point.Try(point.Results) : point.Results;
         if (switches is not null)
         {
-            point.Try(next);
-            next = point.Trial;
             if (switches.Review(length, Moment * step) is < 1 and var share)
             {
                 limit = share > 0 ? share * length : double.PositiveInfinity;
@@ -145,13 +153,19 @@ internal unsafe ref struct OdeSolve
             switches.Accept();
         }
 
-        if (double.IsInfinity(call.Span))
-            quietSteps = length >= elapsed && HasStayed(next) ? quietSteps + 1 : 0;
-        point.Accept(next);
+        quietSteps = isEndless && length >= elapsed && HasStayed(next, length) ? quietSteps + 1 : 0;
+        var hasSunk = point.Accept(next);
         elapsed = length == Left ? call.Span : elapsed + length;
         point.Time = call.From + elapsed;
         limit = double.PositiveInfinity;
         step = Math.Min(Math.Min(length < step / 2 ? Math.Max(step, proposed) : proposed, call.MaxStep), call.Span);
+
+        // A state that has nearly died out may grow again. One that ends in a finite time shrinks the steps, and is let go.
+        if (hasSunk && !isEndless && Left > 0 && length > Moment * elapsed)
+        {
+            point.ForgetSizes();
+            Rescale();
+        }
     }
 
     /// <summary>Takes a step, and gives its error as a multiple of the tolerance.</summary>
@@ -165,7 +179,7 @@ internal unsafe ref struct OdeSolve
             / (point.Sensitivities is null ? StepControl.Tolerance : Sensitivities.Tolerance);
         if (point.Sensitivities is { } sensitivities && error <= 1)
         {
-            var ofDerivatives = sensitivities.Error(point.Floors, isShort: length < 1e-4 * Math.Min(Left, timeScale));
+            var ofDerivatives = sensitivities.Error(point.Floors);
             error = Math.Max(error, Math.Min(ofDerivatives, 0.4 * Math.Pow(length / Forgotten, 5)));
         }
 
@@ -177,14 +191,17 @@ internal unsafe ref struct OdeSolve
         return error;
     }
 
-    private readonly bool HasStayed(double* next)
+    /// <summary>A very slow state hardly moves either, but the terms of its slope do not cancel.</summary>
+    private readonly bool HasStayed(double* next, double length)
     {
+        point.Run(Program.Scales, next);
         for (var entry = 0; entry < point.Count; entry++)
-            if (
-                Math.Abs(next[entry] - point.State[entry])
-                > StepControl.Tolerance * (Math.Abs(next[entry]) + point.Floors[entry])
-            )
+        {
+            var size = Math.Min(Math.Abs(next[entry]), length * point.Results[entry]);
+            if (Math.Abs(next[entry] - point.State[entry]) > StepControl.Tolerance * (size + point.Floors[entry]))
                 return false;
+        }
+
         return point.Sensitivities?.Change(point.Floors) is not > 1;
     }
 
@@ -199,7 +216,7 @@ internal unsafe ref struct OdeSolve
         point.Try(point.State);
         point.Run(Program.Scales, point.Trial);
         var (rate, failure) = (point.Results[count], point.Results[count + 1]);
-        timeScale = StepControl.TimeScale(Left, rate).Plain is var scale && double.IsFinite(scale) ? scale : 1;
+        var timeScale = StepControl.TimeScale(Left, rate).Plain is var scale && double.IsFinite(scale) ? scale : 1;
         for (var round = 0; ; round++)
         {
             var (hasFilled, hasEmpty) = (false, false);

@@ -5,6 +5,9 @@ namespace Probabilistic.Engine;
 /// <summary>One step as formulas: where it ends, and an estimate of the error in that.</summary>
 internal sealed record OdeStep(Real[] Next, Real[] Errors)
 {
+    /// <summary>Factors by which the estimates may be too low.</summary>
+    public Real[]? Doubts { get; init; }
+
     /// <summary>A start, and a weighted sum of some stages times a factor.</summary>
     public static Real[] Combined(Real[] start, double[] weights, Real factor, IReadOnlyList<Real[]> stages)
     {
@@ -19,7 +22,7 @@ internal sealed record OdeStep(Real[] Next, Real[] Errors)
     {
         var inputs = system.Inputs;
         Real Share(Real error, int entry) =>
-            (Abs(error) + Overshoot(system, entry))
+            (Sparse.Product(Abs(error), Doubts?[entry] ?? 1) + Overshoot(system, entry))
             / (Abs(inputs.State[entry]) + Abs(Next[entry]) + inputs.Floors[entry]);
         return Errors.Select(Share).Aggregate(Max);
     }

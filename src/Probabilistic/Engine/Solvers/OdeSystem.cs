@@ -64,6 +64,14 @@ internal sealed record OdeSystem(OdeInputs Inputs, Real[] Slope, Switch[] Switch
     /// <summary>How fast some values change along the solution.</summary>
     public Real[] RatesOf(IEnumerable<Real> values) => RatesOf(values, Slope);
 
+    /// <summary>Their second and then their third derivatives in time, if the state went on in a straight line.</summary>
+    public Real[] BendsOf(Real[] values)
+    {
+        // The floors stand in for the slope, as leaves that have no derivative.
+        var second = RatesOf(RatesOf(values, Inputs.Floors), Inputs.Floors);
+        return Inputs.Substituted([.. second, .. RatesOf(second, Inputs.Floors)], Inputs.Floors.Zip(Slope));
+    }
+
     /// <summary>For each entry, the sum of the magnitudes of its terms, by which its rounding goes.</summary>
     public Real[] Gross()
     {

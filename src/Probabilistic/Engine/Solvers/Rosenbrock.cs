@@ -86,7 +86,8 @@ internal static class Rosenbrock
             return entries;
         }
 
-        if (SparseLu.Of([.. system.Jacobian().Select(RowOf)]) is not { } factors)
+        var jacobian = system.Jacobian();
+        if (SparseLu.Of([.. jacobian.Select(RowOf)]) is not { } factors)
             return null;
 
         Real[][] byTime = [Array.ConvertAll(system.ByTime(), entry => Real.Apply(Operation.Finite, entry))];
@@ -108,6 +109,16 @@ internal static class Rosenbrock
             stages.Add(factors.Solve(right));
         }
 
-        return new OdeStep(OdeStep.Combined(state, [1], 1, [stages[^1]]), stages[^1]);
+        // The estimate is damped by the rates at the start, which may have fallen far by the end.
+        var next = OdeStep.Combined(state, [1], 1, [stages[^1]]);
+        Real[] dampings =
+        [
+            .. jacobian.Select((row, index) => rate + Real.Apply(Operation.Finite, Abs(row.GetValueOrDefault(index)))),
+        ];
+        var atEnd = system.Inputs.Substituted(dampings, start.Zip(next).Append((time, time + step)));
+        return new OdeStep(next, stages[^1])
+        {
+            Doubts = [.. dampings.Zip(atEnd, (first, last) => Max(first / last, 1))],
+        };
     }
 }

@@ -15,9 +15,6 @@ internal sealed unsafe class Sensitivities
     // A derivative's error is relative down to this share of a state's size over the argument's.
     private const double FloorShare = 1e-2;
 
-    // One that starts at 0 may grow as a high power of the time, and no first step then has a small relative error.
-    private const double FirstError = 1e3;
-
     [ThreadStatic]
     private static Sensitivities? own;
 
@@ -68,12 +65,14 @@ internal sealed unsafe class Sensitivities
     }
 
     /// <summary>That of the latest step, as a multiple of the tolerance.</summary>
-    public double Error(double* floors, bool isShort) => Largest(floors, isShort, ofChange: false) / (10 * Tolerance);
+    public double Error(double* floors) => Largest(floors, ofChange: false) / (10 * Tolerance);
 
     /// <summary>How far the latest step moved them, likewise.</summary>
-    public double Change(double* floors) => Largest(floors, isShort: false, ofChange: true) / (10 * Tolerance);
+    public double Change(double* floors) => Largest(floors, ofChange: true) / (10 * Tolerance);
 
     public void Accept() => Columns.Copy(results.Start, present, count * width);
+
+    public void ForgetSizes() => new Span<double>(peaks, count * width).Clear();
 
     public void CopyTo(Span<double> jacobian)
     {
@@ -82,30 +81,46 @@ internal sealed unsafe class Sensitivities
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double Largest(double* floors, bool isShort, bool ofChange)
+    private double Largest(double* floors, bool ofChange)
     {
         var largest = Vector<double>.Zero;
-        var ofZero = new Vector<double>(isShort ? 0 : 1 / FirstError);
-        for (var row = 0; row < count; row++)
+
         for (var lane = 0; lane < directions.Length; lane += Vector<double>.Count)
+        for (
+            var (row, perState) = (0, ofChange ? Vector.Load(perArgument + lane) : PerState(floors, lane));
+            row < count;
+            row++
+        )
         {
             var at = row * width + lane;
             var (before, after) = (Vector.Load(present + at), Vector.Load(results.Start + at));
             var peak = Vector.MaxNative(Vector.Load(peaks + at), Vector.Abs(before));
             peak.Store(peaks + at);
-            var floor = FloorShare * peak + floors[row] / StepControl.FloorShare * Vector.Load(perArgument + lane);
+            var floor = FloorShare * peak + floors[row] / StepControl.FloorShare * perState;
             var size = Vector.Abs(before) + Vector.Abs(after) + floor + new Vector<double>(StepControl.LeastFloor);
             var error = Vector.Abs(ofChange ? after - before : Vector.Load(results.Start + count * width + at)) / size;
-            largest = Vector.Max(
-                largest,
-                Vector.ConditionalSelect(Vector.Equals(peak, Vector<double>.Zero), error * ofZero, error)
-            );
+            largest = Vector.Max(largest, error);
         }
 
         var worst = 0.0;
         for (var lane = 0; lane < Vector<double>.Count; lane++)
             worst = Math.Max(worst, largest[lane]);
         return worst;
+    }
+
+    /// <summary>An argument near 0 is no measure of its effects, so the largest of those bounds the floor too.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector<double> PerState(double* floors, int lane)
+    {
+        var largest = Vector<double>.Zero;
+        for (var row = 0; row < count; row++)
+        {
+            var at = row * width + lane;
+            var size = Vector.MaxNative(Vector.Load(peaks + at), Vector.Abs(Vector.Load(results.Start + at)));
+            largest = Vector.MaxNative(largest, size * (FloorShare * StepControl.FloorShare / floors[row]));
+        }
+
+        return Vector.MinNative(largest, Vector.Load(perArgument + lane));
     }
 
     private void Begin(OdeCall call, int[] wanted)

@@ -63,8 +63,10 @@ internal sealed class SwitchFinder(SlopeTracer trace, OdeInputs inputs)
             case Operation.Min
             or Operation.Max
             or Operation.Abs when moves && !isOnState:
-                SignOfDifference(node.First, node.Operation == Operation.Abs ? trace.Id(0) : node.Second);
-                break;
+                var isAbs = node.Operation == Operation.Abs;
+                var isAbove = SignOfDifference(node.First, isAbs ? trace.Id(0) : node.Second) > 0;
+                var (first, second) = (values[node.First], isAbs ? -values[node.First] : values[node.Second]);
+                return node.Operation == Operation.Min ? If(isAbove, second, first) : If(isAbove, first, second);
             case Operation.Sqrt when moves && isGuarded:
                 return Sqrt(Max(values[node.First], 0));
             case Operation.Pow when reliances[node.First] != Reliance.None && isGuarded:

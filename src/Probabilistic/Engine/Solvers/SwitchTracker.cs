@@ -43,12 +43,17 @@ internal sealed unsafe class SwitchTracker
 
     private Switch[] Switches => Program.System.Switches;
 
-    /// <summary>The time to the nearest bound, at the present rates.</summary>
+    /// <summary>The time to the nearest bound at the present rates, or less if an argument bends.</summary>
     public double Horizon(double moment)
     {
         var horizon = double.PositiveInfinity;
         for (var index = 0; index < now.Length; index++)
-            horizon = double.MinNumber(horizon, Delay(index) + (Switches[index] is Switch.Sliding ? moment : 0));
+            horizon = double.MinNumber(
+                horizon,
+                Switches[index] is Switch.Sliding
+                    ? Delay(index) + moment
+                    : double.MinNumber(Delay(index), Straight(index))
+            );
         return Math.Max(horizon, moment);
     }
 
@@ -59,7 +64,7 @@ internal sealed unsafe class SwitchTracker
     {
         for (var index = 0; index < now.Length; index++)
         {
-            var (value, rate) = now[index];
+            var (value, rate, _, _) = now[index];
             var (each, mode, delay) = (Switches[index], point.Modes[index], Delay(index));
             var direction = each switch
             {
@@ -115,10 +120,25 @@ internal sealed unsafe class SwitchTracker
     private static double Gap(Interval bounds, int direction, Gauge gauge) =>
         direction > 0 ? bounds.Max - gauge.Value : gauge.Value - bounds.Min;
 
+    private static double Room(Interval bounds, Gauge gauge) => Math.Min(Gap(bounds, 1, gauge), Gap(bounds, -1, gauge));
+
+    /// <summary>How long an argument keeps so near a straight line that it cannot pass a bound and come back.</summary>
+    private double Straight(int index)
+    {
+        var gauge = now[index];
+        if (gauge is { Bend: 0, Jerk: 0 })
+            return double.PositiveInfinity;
+        var room = Math.Max(Room(Switches[index].BoundsOf(point.Modes[index]), gauge), 0);
+        var (rate, bend, jerk) = (Math.Abs(gauge.Rate), Math.Abs(gauge.Bend), Math.Abs(gauge.Jerk));
+        return double.MinNumber(
+            Math.Max(Math.Sqrt(room / bend), rate / bend),
+            Math.Max(Math.Cbrt(3 * room / jerk), Math.Sqrt(3 * rate / jerk))
+        );
+    }
+
     /// <summary>No error of the state shows what an argument that follows the time alone does within a step.</summary>
     private bool IsResolved(int index, Interval bounds, double step)
     {
-        static double Room(Interval bounds, Gauge gauge) => Math.Min(Gap(bounds, 1, gauge), Gap(bounds, -1, gauge));
         var (from, to) = (now[index], next[index]);
         var allowed = Math.Max(Room(bounds, from), Room(bounds, to)) + 0.5 * Math.Abs(from.Rate * step);
         var bend = Math.Max(
@@ -198,8 +218,11 @@ internal sealed unsafe class SwitchTracker
     {
         point.Run(Program.Watch, state);
         for (var index = 0; index < gauges.Length; index++)
-            gauges[index] = new Gauge(point.Results[index], point.Results[gauges.Length + index]);
+        {
+            var own = point.Results + index;
+            gauges[index] = new Gauge(*own, own[gauges.Length], own[2 * gauges.Length], own[3 * gauges.Length]);
+        }
     }
 
-    private readonly record struct Gauge(double Value, double Rate);
+    private readonly record struct Gauge(double Value, double Rate, double Bend, double Jerk);
 }

@@ -13,12 +13,16 @@ internal static class Factorisations
     public static DualMatrix[] Solve(DualMatrix[] arguments)
     {
         var (matrix, right) = (arguments[0], arguments[1]);
-        var factors = matrix.Layer(0).LU();
-        var solution = factors.Solve(right.Layer(0));
+        // Pivots are chosen by size, so each row is first brought to the same one.
+        var scales = Matrix<double>.Build.DiagonalOfDiagonalVector(
+            1 / matrix.Layer(0).RowNorms(double.PositiveInfinity)
+        );
+        var factors = (scales * matrix.Layer(0)).LU();
+        var solution = factors.Solve(scales * right.Layer(0));
         if (!solution.ForAll(double.IsFinite))
             return Failed(right, Singular);
         return WithSlopes(solution, matrix.Layers, layer =>
-            factors.Solve(right.Layer(layer) - matrix.Layer(layer) * solution)
+            factors.Solve(scales * (right.Layer(layer) - matrix.Layer(layer) * solution))
         );
     }
 

@@ -103,7 +103,11 @@ internal sealed class PosteriorModes(PosteriorPlan plan, RandomStream random)
         var ofSeveral = isRugged ? Math.Min(4 * plan.WorkOfTempering(cost), plan.Budget * BudgetOfSearch) : 0;
         var allowed = plan.Options.Effort * Math.Max(PosteriorPlan.NegligibleWork, ofSeveral);
         var each = PosteriorPlan.CostOfGradient * cost + 5000 * plan.Dimensions;
-        var count = (int)Math.Min(plan.Options.Effort * PosteriorPlan.NegligibleWork / 3 / each, Math.Max(MostDraws, plan.Options.Points ?? 0));
+        var count = (int)
+            Math.Min(
+                plan.Options.Effort * PosteriorPlan.NegligibleWork / 3 / each,
+                Math.Max(MostDraws, plan.Options.Points ?? 0)
+            );
         if (2 * StartsOfKind * workOfSearch > allowed)
             return;
 
@@ -117,13 +121,21 @@ internal sealed class PosteriorModes(PosteriorPlan plan, RandomStream random)
         ];
         var method = new TrustRegionFit { UsePriors = true, AddsJacobian = true };
         var setting = new SearchSetting(method, target, random.Child(5));
-        for (int round = 0, fruitless = 0; fruitless < (isRugged ? 3 : 2) && allowed > 0 && modes.Count is > 0 and < 2 * MostModes; round++)
+        for (
+            int round = 0, fruitless = 0;
+            fruitless < (isRugged ? 3 : 2) && allowed > 0 && modes.Count is > 0 and < 2 * MostModes;
+            round++
+        )
         {
             var known = Heavy();
             Point Start(Evaluation[] drawn, int index) =>
                 index < drawn.Length
                     ? drawn[index].Point!
-                    : StartingPoints.Hop(target.Space, ends[modes.IndexOf(known[index % known.Length])].Point!, random.Child(6).Child(round).Child(index));
+                    : StartingPoints.Hop(
+                        target.Space,
+                        ends[modes.IndexOf(known[index % known.Length])].Point!,
+                        random.Child(6).Child(round).Child(index)
+                    );
             var hops = isRugged ? 4 * StartsOfKind : 0;
             Evaluation[] starts =
             [
@@ -135,7 +147,9 @@ internal sealed class PosteriorModes(PosteriorPlan plan, RandomStream random)
             draws.RemoveAll(starts.Contains);
             Search[] searches =
             [
-                .. plan.Map(starts.Length + hops, index => ModeSearch.TryFit(method, setting, () => Start(starts, index)))
+                .. plan.Map(starts.Length + hops, index =>
+                        ModeSearch.TryFit(method, setting, () => Start(starts, index))
+                    )
                     .OfType<Search>(),
             ];
             Add(searches.Select(search => search.Estimate));
