@@ -1,5 +1,5 @@
-// Likelihoods of four equations and their gradients, by SUNDIALS' CVODES with exact Jacobians and forward sensitivities.
-// g++ -O3 -march=native -std=c++20 odes.cpp -o odes -lsundials_cvodes -lsundials_nvecserial
+// Likelihoods of four equations and their gradients, by CVODES of SUNDIALS 7 with exact Jacobians and forward sensitivities.
+// g++ -O3 -march=native -std=c++20 odes.cpp -o odes -lsundials_cvodes -lsundials_nvecserial -lsundials_core
 // Usage: odes boehm|sneyd|robertson|lotka TOLERANCE WITH_GRADIENT RUNS
 #include <algorithm>
 #include <array>

@@ -187,6 +187,9 @@ internal sealed unsafe class ScalarCompiler
         public static double Select(double condition, double whenTrue, double whenFalse) =>
             Operations.Select(condition, whenTrue, whenFalse);
 
+        [MethodImpl(AggressiveInlining)]
+        public static double Finite(double value) => double.IsFinite(value) ? value : 0;
+
         [MethodImpl(NoInlining | AggressiveOptimization)]
         public static double Any(double first, double second, double third, Operation operation) =>
             operation.Apply(first, second, third);

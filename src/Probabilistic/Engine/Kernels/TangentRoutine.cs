@@ -79,8 +79,7 @@ internal sealed unsafe class TangentRoutine
                 return;
         }
 
-        foreach (var link in links)
-            Interpret(link, values, tangents, (nuint)width);
+        Interpret(values, tangents, (nuint)width);
         if (compiled is null && (directionsRun += width) >= WorthCompiling)
             Compile(width);
     }
@@ -95,10 +94,10 @@ internal sealed unsafe class TangentRoutine
     }
 
     /// <summary>Zero wins over NaN and infinity, whichever factor it is: a branch that is not chosen may hold either.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Interpret(Link link, double* values, double** tangents, nuint width)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void Interpret(double* values, double** tangents, nuint width)
     {
-        var target = link.Target.In(tangents, width);
+ foreach (var link in links)
         for (nuint lane = 0; lane < width; lane += (nuint)Vector<double>.Count)
         {
             var sum = Vector<double>.Zero;
@@ -109,7 +108,7 @@ internal sealed unsafe class TangentRoutine
                     sum += Vector.AndNot(source * partial, Vector.Equals<double>(source, Vector<double>.Zero));
                 }
 
-            sum.Store(target + lane);
+            sum.Store(link.Target.In(tangents, width) + lane);
         }
     }
 

@@ -16,6 +16,7 @@ internal sealed unsafe class OdePoint
     private readonly Workspace scratch = new();
     private double* arguments;
     private int modeCount;
+    private TangentRoutine? latest;
 
     public static OdePoint OfThread => own ??= new();
 
@@ -60,15 +61,17 @@ internal sealed unsafe class OdePoint
     /// <summary>Runs a routine at some state, for its values alone.</summary>
     public void Run(OdeRoutine routine, double* state) => Run(routine.Values, state, isCareful: true);
 
-    /// <summary>Runs a step or a crossing from here, with the derivatives of its results if they are wanted.</summary>
+    /// <summary>Runs a step or a crossing from here, with its partial derivatives if they are wanted.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Advance(OdeRoutine routine, bool isCareful)
     {
         var tangents = Sensitivities is null ? null : routine.Tangents(Sensitivities.MovingArguments);
         Run(tangents?.Values ?? routine.Values, State, isCareful);
-        if (tangents is not null)
-            Sensitivities!.Sweep(tangents, Results);
+        latest = tangents;
     }
+
+    /// <summary>Carries the sensitivities through the latest <see cref="Advance"/>.</summary>
+    public void Sweep() => Sensitivities?.Sweep(latest!, Results);
 
     /// <summary>Takes the state that the latest <see cref="Advance"/> reached. True if some entry has sunk below its floor.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

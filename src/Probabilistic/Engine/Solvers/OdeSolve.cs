@@ -179,7 +179,8 @@ internal unsafe ref struct OdeSolve
             / (point.Sensitivities is null ? StepControl.Tolerance : Sensitivities.Tolerance);
         if (point.Sensitivities is { } sensitivities && error <= 1)
         {
-            var ofDerivatives = sensitivities.Error(point.Floors);
+            point.Sweep();
+ var ofDerivatives = sensitivities.Error(point.Floors);
             error = Math.Max(error, Math.Min(ofDerivatives, 0.4 * Math.Pow(length / Forgotten, 5)));
         }
 

@@ -176,7 +176,8 @@ internal sealed unsafe class SwitchTracker
         point.Modes.CopyTo(point.NextModes);
         before.CopyTo(point.Modes);
         point.Advance(from.Crossing(index, Program), isCareful: true);
-        point.Accept(point.Results);
+        point.Sweep();
+ point.Accept(point.Results);
         point.NextModes.CopyTo(point.Modes);
         Measure(point.State, now);
     }

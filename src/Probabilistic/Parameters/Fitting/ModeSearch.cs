@@ -73,7 +73,7 @@ internal sealed class ModeSearch
         Modes.Returns is > 1 and var returns
         && (
             returns > (IsRugged ? 0.75 : 0.5) * Modes.Ends.Count
-            || (returns >= EnoughReturns && tried >= (IsRugged ? 2 : 1) * FewestStartsAmongModes)
+            || (returns >= EnoughReturns && tried >= (IsRugged ? 1.5 : 1) * FewestStartsAmongModes)
         );
 
     /// <summary>How the search ended, as a clause.</summary>
