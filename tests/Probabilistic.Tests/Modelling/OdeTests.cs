@@ -167,6 +167,31 @@ public sealed class OdeTests
     }
 
     [Fact]
+    public void Compiled_steps_give_the_bits_of_interpreted_ones()
+    {
+        static IEnumerable<Checkpoint> Model()
+        {
+            yield return Parameter(Flat(), out var k, start: 1);
+            yield return Ode(
+                [1, 0],
+                (t, x) => [-k * x[0] * x[1] - t, 1e4 * (Tanh(x[0]) - x[1])],
+                0,
+                0.5,
+                out var state
+            );
+            yield return Observe(Normal(state[1], 1), 0);
+        }
+
+        // Enough other solves for the routines to be compiled, and for the first to be forgotten.
+        var target = Model().Target();
+        var first = target.WithGradientAt([1]);
+        foreach (var index in Enumerable.Range(1, 20_000))
+            target.WithGradientAt([1 + 1e-6 * index]);
+        var again = target.WithGradientAt([1]);
+        Assert.Equal((first.LogLikelihood, first.Gradient![0]), (again.LogLikelihood, again.Gradient![0]));
+    }
+
+    [Fact]
     public void A_Kalman_filter_is_exact_for_a_linear_equation_whose_rate_varies()
     {
         static IEnumerable<Checkpoint> Model(bool isSolved)

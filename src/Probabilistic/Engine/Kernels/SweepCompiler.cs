@@ -11,8 +11,13 @@ internal static unsafe class SweepCompiler
     private const int LinksOfMethod = 100;
 
     private static readonly Type OfVector = typeof(Vector<double>);
-    private static readonly MethodInfo Add = OfVector.GetMethod("op_Addition", [OfVector, OfVector])!;
-    private static readonly MethodInfo Scale = OfVector.GetMethod("op_Multiply", [OfVector, typeof(double)])!;
+    private static readonly MethodInfo Broadcast = typeof(Vector)
+        .GetMethod(nameof(Vector.Create), 1, [Type.MakeGenericMethodParameter(0)])!
+        .MakeGenericMethod(typeof(double));
+    private static readonly MethodInfo MultiplyAdd = typeof(Vector).GetMethod(
+        nameof(Vector.MultiplyAddEstimate),
+        [OfVector, OfVector, OfVector]
+    )!;
     private static readonly MethodInfo Zero = OfVector.GetProperty(nameof(Vector<>.Zero))!.GetMethod!;
 
     /// <param name="values">The partial derivatives.</param>
@@ -40,23 +45,26 @@ internal static unsafe class SweepCompiler
             code.Emit(OpCodes.Stloc, areas[area]);
         }
 
+        var sum = code.DeclareLocal(OfVector);
         foreach (var link in links)
         {
-            Address(link.Target);
-            if (link.Terms.Length == 0)
-                code.Emit(OpCodes.Call, Zero);
-            foreach (var (index, term) in link.Terms.Index())
+            code.Emit(OpCodes.Call, Zero);
+            code.Emit(OpCodes.Stloc, sum);
+            foreach (var term in link.Terms)
             {
-                Address(term.Source);
-                code.Emit(OpCodes.Ldobj, OfVector);
                 code.Emit(OpCodes.Ldarg_1);
                 Advance(term.Partial * sizeof(double));
                 code.Emit(OpCodes.Ldind_R8);
-                code.Emit(OpCodes.Call, Scale);
-                if (index > 0)
-                    code.Emit(OpCodes.Call, Add);
+                code.Emit(OpCodes.Call, Broadcast);
+                Address(term.Source);
+                code.Emit(OpCodes.Ldobj, OfVector);
+                code.Emit(OpCodes.Ldloc, sum);
+                code.Emit(OpCodes.Call, MultiplyAdd);
+                code.Emit(OpCodes.Stloc, sum);
             }
 
+            Address(link.Target);
+            code.Emit(OpCodes.Ldloc, sum);
             code.Emit(OpCodes.Stobj, OfVector);
         }
 

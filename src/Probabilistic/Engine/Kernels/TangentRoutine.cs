@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Numerics;
 using Probabilistic.Modelling;
 
@@ -18,7 +19,7 @@ internal sealed unsafe class TangentRoutine
     private const int MostCompiled = 20_000;
 
     private readonly Link[] links;
-    private volatile Compiled? compiled;
+    private readonly ConcurrentDictionary<int, SweepCompiler.Body?> bodiesByWidth = [];
 
     // Threads may lose some of each other's counts, which only delays compiling.
     private int directionsRun;
@@ -71,7 +72,8 @@ internal sealed unsafe class TangentRoutine
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(double* values, double** tangents, int width)
     {
-        if (compiled is { Body: { } body } known && known.Width == width)
+        var isCompiled = bodiesByWidth.TryGetValue(width, out var body);
+        if (body is not null)
         {
             for (var lane = 0; lane < width; lane += Vector<double>.Count)
                 body(values, tangents, lane * sizeof(double));
@@ -80,7 +82,7 @@ internal sealed unsafe class TangentRoutine
         }
 
         Interpret(values, tangents, (nuint)width);
-        if (compiled is null && (directionsRun += width) >= WorthCompiling)
+        if (!isCompiled && (directionsRun += width) >= WorthCompiling)
             Compile(width);
     }
 
@@ -97,26 +99,27 @@ internal sealed unsafe class TangentRoutine
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void Interpret(double* values, double** tangents, nuint width)
     {
- foreach (var link in links)
-        for (nuint lane = 0; lane < width; lane += (nuint)Vector<double>.Count)
-        {
-            var sum = Vector<double>.Zero;
-            foreach (var term in link.Terms)
-                if (values[term.Partial] is not 0 and var partial)
-                {
-                    var source = Vector.Load(term.Source.In(tangents, width) + lane);
-                    sum += Vector.AndNot(source * partial, Vector.Equals<double>(source, Vector<double>.Zero));
-                }
+        foreach (var link in links)
+            for (nuint lane = 0; lane < width; lane += (nuint)Vector<double>.Count)
+            {
+                var sum = Vector<double>.Zero;
+                foreach (var term in link.Terms)
+                    if (values[term.Partial] is not 0 and var partial)
+                    {
+                        var source = Vector.Load(term.Source.In(tangents, width) + lane);
+                        var added = Vector.MultiplyAddEstimate(new Vector<double>(partial), source, sum);
+                        sum = Vector.ConditionalSelect(Vector.Equals(source, Vector<double>.Zero), sum, added);
+                    }
 
-            sum.Store(link.Target.In(tangents, width) + lane);
-        }
+                sum.Store(link.Target.In(tangents, width) + lane);
+            }
     }
 
     private void Compile(int width)
     {
         var isWorthIt = RuntimeFeature.IsDynamicCodeCompiled && links.Sum(link => link.Terms.Length) <= MostCompiled;
-        lock (links)
-            compiled ??= new Compiled(width, isWorthIt ? SweepCompiler.Compile(links, width) : null);
+        directionsRun = 0;
+        bodiesByWidth.GetOrAdd(width, _ => isWorthIt ? SweepCompiler.Compile(links, width) : null);
     }
 
     /// <summary>In order, each node that keeps a vector, as a weighted sum of inputs and earlier such nodes.</summary>
@@ -158,6 +161,4 @@ internal sealed unsafe class TangentRoutine
 
     /// <summary>One vector of derivatives, as a weighted sum of others.</summary>
     public readonly record struct Link(Place Target, Term[] Terms);
-
-    private sealed record Compiled(int Width, SweepCompiler.Body? Body);
 }

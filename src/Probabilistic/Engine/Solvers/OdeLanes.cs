@@ -95,7 +95,7 @@ internal sealed unsafe class OdeLanes
         return
         [
             .. state,
-            .. lane.Floors.Zip(state, StepControl.RaisedFloor),
+            .. lane.Floors.Zip(state, (floor, entry) => StepControl.RaisedFloor(floor, Abs(entry))),
             elapsed,
             If(elapsed < lane.Span, goingOn, 0),
         ];

@@ -86,7 +86,7 @@ internal sealed unsafe class OdePoint
                 next[entry] < 0
                     ? StepControl.KeptPositive(State[entry], next[entry], Floors[entry]).Plain
                     : next[entry];
-            Floors[entry] = StepControl.RaisedFloor(Floors[entry], next[entry]).Plain;
+            Floors[entry] = StepControl.RaisedFloor(Floors[entry], Math.Abs(next[entry])).Plain;
         }
 
         Sensitivities?.Accept();

@@ -99,6 +99,9 @@ internal unsafe ref struct OdeSolve
         }
 
         point.Sensitivities?.Scale(call, point.Floors);
+
+        // One step is seldom enough for a stiff interval, and a short one costs no more than one that is rejected.
+        step = isImplicit ? Math.Min(step, Forgotten) : step;
         var most = isEndless ? MostAttempts : MostAttempts + call.Span / call.MaxStep;
         for (int attempt = 1, trial = FirstTrial; quietSteps < QuietSteps; attempt++)
         {
@@ -180,8 +183,8 @@ internal unsafe ref struct OdeSolve
         if (point.Sensitivities is { } sensitivities && error <= 1)
         {
             point.Sweep();
- var ofDerivatives = sensitivities.Error(point.Floors);
-            error = Math.Max(error, Math.Min(ofDerivatives, 0.4 * Math.Pow(length / Forgotten, 5)));
+            var ofDerivatives = sensitivities.Error(point.Floors);
+            error = Math.Max(error, Math.Min(ofDerivatives, 0.5 * Math.Pow(length / Forgotten, 5)));
         }
 
         if (isCareful || !double.IsNaN(error))

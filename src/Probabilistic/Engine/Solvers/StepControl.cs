@@ -24,7 +24,7 @@ internal static class StepControl
     {
         // Roots are far cheaper than the power −1/5, and −3/16 serves as well.
         var eighth = Sqrt(Sqrt(Sqrt(error)));
-        return Max(Min(0.85 / (eighth * Sqrt(eighth)), 8), 0.02);
+        return Max(Min(0.9 / (eighth * Sqrt(eighth)), 8), 0.02);
     }
 
     /// <summary>A state that has gone below 0 by no more than its error is put at 0.</summary>
@@ -33,7 +33,7 @@ internal static class StepControl
         If(before >= 0, If(after < -Tolerance / FloorShare * floor, after, Max(after, 0)), after);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Real RaisedFloor(Real floor, Real size) => Max(floor, FloorShare * Abs(size));
+    public static Real RaisedFloor(Real floor, Real size) => Max(floor, FloorShare * size);
 
     /// <summary>The time over which a slope's terms act: the shortest time constant, or else the interval.</summary>
     public static Real TimeScale(Real span, Real rate) => Min(span, 1 / rate);

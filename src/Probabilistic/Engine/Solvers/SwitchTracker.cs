@@ -177,7 +177,7 @@ internal sealed unsafe class SwitchTracker
         before.CopyTo(point.Modes);
         point.Advance(from.Crossing(index, Program), isCareful: true);
         point.Sweep();
- point.Accept(point.Results);
+        point.Accept(point.Results);
         point.NextModes.CopyTo(point.Modes);
         Measure(point.State, now);
     }
