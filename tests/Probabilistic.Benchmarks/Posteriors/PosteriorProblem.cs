@@ -37,10 +37,11 @@ internal sealed record PosteriorProblem(
             ["swiss.csv"],
             paths => PosteriorModels.Lockdown(Dataset.Read(paths[0])),
             Seconds: 60,
-            KnownFigure.Mean("beta", 2.20, sd: 0.60),
-            KnownFigure.Mean("reported", 0.0321, sd: 0.0038),
-            KnownFigure.Mean("nu", 7.58, sd: 0.70),
-            KnownFigure.Evidence(-585.1)
+            // From a separate importance sampler over all three modes. The published one alone has a log evidence of −585.1.
+            KnownFigure.Mean("beta", 1.51, sd: 0.51),
+            KnownFigure.Mean("reported", 0.0084, sd: 0.0107),
+            KnownFigure.Mean("nu", 9.7, sd: 5.6),
+            KnownFigure.Evidence(-582.94)
         ),
         new("towns", ["towns.csv"], paths => PosteriorModels.Towns(Dataset.Read(paths[0])), Seconds: 120),
         new("compartments", [], _ => CompartmentModel.OnSimulatedRecord(), Seconds: 30),

@@ -70,7 +70,10 @@ public sealed partial class ManualTests : IDisposable
             printed = Page.Guide.Run(folder.FullName);
 
         Assert.True(Words(shown) == Words(printed), $"The guide's program prints:\n{printed}");
-        foreach (var line in (string[])["drift ", "95% interval", "drifting", "steady", "pump", "outlet", "RMS"])
+        foreach (
+            var line in (string[])
+                ["drift ", "95% interval", "drifting", "steady", "pump", "outlet", "RMS", "release", "turnover"]
+        )
             Assert.Equal(Figures(shown, line), Figures(printed, line));
         Assert.Equal(
             ["draws.csv", "forecast.svg", "level.svg", "nile.html", "nile.posterior"],

@@ -2,7 +2,7 @@ using Probabilistic.Examples;
 
 namespace Probabilistic.Tests;
 
-/// <summary>The measles, cholera and Silverbox examples, at fixed parameters.</summary>
+/// <summary>The measles, cholera, signalling and Silverbox examples.</summary>
 public class PublishedModelTests
 {
     [Fact]
@@ -26,6 +26,13 @@ public class PublishedModelTests
         // The log of an unbiased estimate is too low by about half its variance.
         var bias = MathNet.Numerics.Statistics.Statistics.Variance(logs) / 2;
         MonteCarlo.AssertMean(-3748.6, logs.Select(log => log + bias));
+    }
+
+    [RecordFact(SignallingRecord.FileName)]
+    public void The_signalling_fit_reaches_the_best_known_likelihood()
+    {
+        var record = SignallingRecord.Read(Records.Find(SignallingRecord.FileName)!);
+        Assert.Equal(-138.222, SignallingModel.Pathway(record).Fit(seed: 1).LogLikelihood, 0.001);
     }
 
     [Fact]

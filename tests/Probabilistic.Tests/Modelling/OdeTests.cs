@@ -319,6 +319,7 @@ public sealed class OdeTests
             }
         }
 
+        Assert.Equal(1, Model().Target().ValuesAt(Model().Target().Start)[0].Value, 1e-9);
         Assert.Equal(0.1, Model().Fit(seed: 1).Parameters["k"].Value, 1e-6);
     }
 

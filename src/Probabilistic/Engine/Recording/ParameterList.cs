@@ -109,7 +109,12 @@ internal sealed class ParameterList
         var prior = parameter.Prior;
         double min = prior.Minimum.Value;
         double max = prior.Maximum.Value;
-        var typical = prior is FlatPrior ? Within(min, max) : Typical(prior, min, max);
+        var typical = prior switch
+        {
+            FlatPrior => Within(min, max),
+            LogUniformFamily => prior.Center.Value,
+            _ => Typical(prior, min, max),
+        };
         var start = parameter.Start ?? typical;
         var shown = prior.Signature.Show(prior.Arguments.Select(argument => argument.Value));
         if (double.IsNaN(typical) || double.IsNaN(prior.LogDensity(typical).Value))

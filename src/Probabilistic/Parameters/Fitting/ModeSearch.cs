@@ -52,9 +52,10 @@ internal sealed class ModeSearch
             }
             : setting.Options;
 
-        // Searches that do not come to an end, as a neural network's do not, always differ.
-        var growth = Math.Clamp(Math.Pow(setting.Space.Count / FewParameters, 3), 1, MostGrowth);
-        workAmongModes = IsRugged && first.State.HasConverged ? growth * mostWork : mostWork;
+        // Where a search of free weights does not come to an end, as in a neural network, the ends always differ.
+        var counted = first.Estimate.Bounds.Count(bounds => bounds.IsBounded || first.State.HasConverged);
+        var growth = Math.Clamp(Math.Pow(counted / FewParameters, 3), 1, MostGrowth);
+        workAmongModes = IsRugged ? growth * mostWork : mostWork;
 
         var judge = new Objective(setting, first.Variant);
         judge.Tune(judge.Tuner with { MostCost = ShareOfPass * mostWork }, first.Estimate, setting.Random.Child(-1));
