@@ -116,11 +116,19 @@ internal sealed class PosteriorRecipe(SamplingRun run, PosteriorPlan plan) : IIt
     {
         var refined = tempering.Refine(state, random);
         var arePoor = refined.Decorrelation < PosteriorPlan.PoorDecorrelation;
-        if (refined.StagesOfPhase == 1 && arePoor && refined.Population!.HasGradients)
+
+        // What earlier pilots found outlasts a restart, since new ones may not be affordable.
+        var needsPilots = refined.Hamiltonian is null || refined.Restarts == MostRestarts;
+        if (!arePoor)
+            refined = refined with { Hamiltonian = null };
+        else if (refined.StagesOfPhase == 1 && needsPilots && refined.Population!.HasGradients)
         {
             var mostWork = Math.Min(tempering.WorkToMix(refined), plan.Budget / 4);
             var pilots = PilotChains.FromPopulation(plan, refined, mostWork, random.Child(-1));
-            refined = pilots.Counted(refined) with { Hamiltonian = pilots.IsComplete ? pilots.Tuning : null };
+            refined = pilots.Counted(refined) with
+            {
+                Hamiltonian = pilots.IsComplete ? pilots.Tuning : refined.Hamiltonian,
+            };
         }
 
         return refined.Hamiltonian is null && tempering.NeedsRefining(state, refined)

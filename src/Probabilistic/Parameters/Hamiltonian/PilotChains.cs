@@ -139,8 +139,9 @@ internal sealed class PilotChains
         RandomStream random
     )
     {
-        var metric = new Metric([.. Enumerable.Range(0, plan.Dimensions).Select(state.Population!.Positions().Sd)], []);
-        var seeds = state.Population.Resample(Count, random.Child(-1));
+        var metric = state.Hamiltonian?.Metric
+            ?? new Metric([.. Enumerable.Range(0, plan.Dimensions).Select(state.Population!.Positions().Sd)], []);
+        var seeds = state.Population!.Resample(Count, random.Child(-1));
         return new(
             plan,
             state,
@@ -157,7 +158,7 @@ internal sealed class PilotChains
             HasDiverged = before.HasDiverged || HasDiverged,
         };
 
-    private static double Acceptance(bool isCautious) => isCautious ? 0.97 : 0.8;
+    public static double Acceptance(bool isCautious) => isCautious ? 0.97 : 0.8;
 
     private Pilot Run(Pilot pilot, double mostSteps, RandomSequence random)
     {

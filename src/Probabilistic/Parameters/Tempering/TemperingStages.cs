@@ -105,11 +105,17 @@ internal sealed class TemperingStages(PosteriorPlan plan)
         var draws = records.SelectMany(record => record.Spaced(plan.Target.Space, 1 + Draws / records.Length));
         double[][] positions = [.. draws.Select(draw => draw.Unconstrained), .. state.Seeds!];
         var found = plan.Map(positions.Length, index => density.At(positions[index], random.Child(index)));
+        var hasDiverged = state.HasDiverged || records.Any(record => record.Divergence.Successes > 0);
         return state.After(found.Length).Entering(WarmUpPhase.Refining) with
         {
             Population = WeightedParticles.Of(found),
-            Hamiltonian = null,
-            HasDiverged = state.HasDiverged || records.Any(record => record.Divergence.Successes > 0),
+            Hamiltonian = state.Hamiltonian is { } tuning
+                ? tuning with
+                {
+                    WantedAcceptance = PilotChains.Acceptance(hasDiverged),
+                }
+                : null,
+            HasDiverged = hasDiverged,
             Restarts = state.Restarts + 1,
         };
     }
