@@ -11,6 +11,8 @@ root.Subcommands.Add(DengueCommand.Create());
 root.Subcommands.Add(MeaslesCommand.Create());
 root.Subcommands.Add(CholeraCommand.Create());
 root.Subcommands.Add(SignallingCommand.Create());
+root.Subcommands.Add(PharmacokineticsCommand.Create());
+root.Subcommands.Add(FisheryCommand.Create());
 root.Subcommands.Add(SilverboxCommand.Create());
 root.Subcommands.Add(EmpsCommand.Create());
 root.Subcommands.Add(TrackingCommand.Create());

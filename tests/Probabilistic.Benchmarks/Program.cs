@@ -48,8 +48,8 @@ internal static class Program
         var sections = new Argument<string[]>("section")
         {
             Description =
-                "What to measure. By default, everything but fits, posteriors and odes, which needs SUNDIALS.",
-        }.AcceptOnlyFromAmong([.. Sections.Keys, FitSection.Name, PosteriorSection.Name]);
+                "What to measure. By default, everything but fits, posteriors, latent and odes, which needs SUNDIALS.",
+        }.AcceptOnlyFromAmong([.. Sections.Keys, FitSection.Name, PosteriorSection.Name, LatentSection.Name]);
         var command = new RootCommand("Times the library in turns with hand-written C++, and prints Markdown.")
         {
             baseline,
@@ -78,6 +78,8 @@ internal static class Program
                 FitSection.Run(bench, rowOptions);
             if (chosen.Contains(PosteriorSection.Name))
                 PosteriorSection.Run(bench, rowOptions);
+            if (chosen.Contains(LatentSection.Name))
+                LatentSection.Run(bench, rowOptions);
             return bench.ExitCode;
         });
 

@@ -9,10 +9,13 @@ internal sealed record RowOptions(string[] Rows, long[] Seeds, TimeSpan? Limit, 
 {
     private static readonly Option<string[]> RowsOption = new Option<string[]>("--rows")
     {
-        Description = "For fits and posteriors: the rows to run. By default, all.",
+        Description = "For fits, posteriors and latent: the rows to run. By default, all.",
         AllowMultipleArgumentsPerToken = true,
     }.AcceptOnlyFromAmong([
-        .. FitProblem.All.Select(fit => fit.Name).Union(PosteriorProblem.All.Select(problem => problem.Name)),
+        .. FitProblem
+            .All.Select(fit => fit.Name)
+            .Union(PosteriorProblem.All.Select(problem => problem.Name))
+            .Union(LatentProblem.All.Select(problem => problem.Name)),
     ]);
 
     private static readonly Option<long[]> SeedsOption = new("--seeds")

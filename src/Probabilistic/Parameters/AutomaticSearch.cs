@@ -46,12 +46,14 @@ internal sealed class AutomaticSearch : Search
 
     public override string Description => searches.Description;
 
-    public override string? Reason => likelihood.Reason;
+    public override string? Reason => leader is LaplaceSearch ? LikelihoodChoice.OfLaplace : likelihood.Reason;
 
     public override bool IsStillRising => leader?.IsStillRising ?? false;
 
     public override string? Warning =>
-        starts is { Starts: > 9, Modes.Returns: 1 } ? FitWarnings.ManyModes(starts.Starts) : null;
+        starts is { Starts: > 9, Modes.Returns: 1 }
+            ? FitWarnings.ManyModes(starts.Starts)
+            : (leader as LaplaceSearch)?.Warning;
 
     public override Point Estimate => isRestarting ? best : searches.Running?.Estimate ?? best;
 
@@ -62,8 +64,18 @@ internal sealed class AutomaticSearch : Search
     public override IEnumerable<Mode> Rivals =>
         modes.Skip(1).Where(mode => mode.Objective.Log > findings?.AtEstimate.Log - FitPlan.RivalDepth);
 
+    public override Target? Approximation => leader?.Approximation;
+
+    public override RepeatedEstimate? Measured =>
+        State.HasConverged ? leader?.Measured : (searches.Running ?? leader)?.Measured;
+
     public override FittingAlgorithm Refitter =>
-        leader is TrustRegionSearch ? plan.TrustRegion(Variant) : plan.Evolution(plan.LaterWork);
+        leader switch
+        {
+            LaplaceSearch laplace => laplace.Refitter,
+            TrustRegionSearch => plan.TrustRegion(Variant),
+            _ => plan.Evolution(plan.LaterWork),
+        };
 
     public override Verification? Verification => State.HasConverged ? verification : null;
 
@@ -79,8 +91,17 @@ internal sealed class AutomaticSearch : Search
 
     private IEnumerable<Point> Iterates()
     {
+        // The Kalman filter has no quick derivatives after a diffuse start, and on a linear model Laplace's method is exact.
+        var hasExactGradient = likelihood.Variant == KalmanVariant.Exact && !Setting.Target.HasDiffuseDraws;
+        foreach (var point in !hasExactGradient && Setting.Target.LaplaceObjection is null ? TryLaplace() : [])
+            yield return point;
+
+        if (leader is LaplaceSearch)
+            yield break;
+
         if (likelihood.Variant == KalmanVariant.Exact)
             best = SearchStart.Feasible(new Objective(Setting), start, mostWork: 0, random.Stream());
+
         foreach (var point in likelihood.Variant is { } variant ? Explore(plan.TrustRegion(variant)) : [])
             yield return point;
 
@@ -103,6 +124,55 @@ internal sealed class AutomaticSearch : Search
         }
     }
 
+    /// <summary>Laplace's method stands if its correction holds, or if no filter could do better. Otherwise nothing is left of it.</summary>
+    private IEnumerable<Point> TryLaplace()
+    {
+        foreach (var point in Climb(plan.Laplace, best))
+            yield return point;
+
+        if (leader is LaplaceSearch first && Stands(first))
+        {
+            foreach (var point in StartAgain(plan.Laplace))
+                yield return point;
+
+            if (!best.IsAt(first.Mode))
+                foreach (var point in Climb(plan.Laplace, best, first.Approximation))
+                    yield return point;
+
+            if (leader is LaplaceSearch last && (last == first || Stands(last)))
+            {
+                (best, findings) = (last.Estimate, last.Findings);
+                modes = [.. modes.Select(mode => mode.RaisedBy(last.Measured.Log - modes[0].Objective.Log))];
+                yield return best;
+                yield break;
+            }
+        }
+
+        if (leader is LaplaceSearch { Doubt: { } doubt })
+            searches.Note($", and was left because {doubt}");
+
+        (best, leader, starts, modes) = (start, null, null, []);
+    }
+
+    private bool Stands(LaplaceSearch search)
+    {
+        if (search.Doubt is null || (Setting.Target.HasDiffuseDraws && likelihood.Variant != KalmanVariant.Exact))
+            return true;
+
+        if (search.Doubt != ImportanceCorrection.PoorWeights)
+            return false;
+
+        var filter = new Objective(Setting);
+        filter.Tune(
+            new FilterTuner(1) { MostCost = plan.MostCostOfFilter, Threads = Setting.Threads },
+            search.Estimate,
+            random.Stream()
+        );
+        var filtered = filter.Repeat(search.Estimate.Unconstrained, random.Stream());
+        searches.Work += filter.Work;
+        return filtered.HasCollapsed && filtered.IsBelow(search.Measured);
+    }
+
     /// <summary>One search from the best point, and then others from dispersed starts.</summary>
     private IEnumerable<Point> Explore(FittingAlgorithm method)
     {
@@ -111,18 +181,32 @@ internal sealed class AutomaticSearch : Search
         if (leader is null)
             yield break;
 
-        starts = new ModeSearch(Setting with { Options = method, Random = random.Stream() }, leader, plan.WorkOfStarts);
+        foreach (var point in StartAgain(method))
+            yield return point;
+
+        if (method is LikelihoodSearch && !best.IsAt(leader.Estimate))
+            foreach (var point in Climb(plan.Evolution(plan.LaterWork), best))
+                yield return point;
+    }
+
+    private IEnumerable<Point> StartAgain(FittingAlgorithm method)
+    {
+        starts = new ModeSearch(
+            Setting with
+            {
+                Options = method,
+                Random = random.Stream(),
+            },
+            leader!,
+            plan.WorkOfStarts
+        );
         while (starts.TryMore())
             yield return best = starts.Modes.Best.Point;
 
         searches.Work += starts.Work;
         searches.Note(starts.Outcome);
-
         modes = starts.Modes.Distinct(FitPlan.RivalDepth, random.Stream());
         best = modes[0].Point;
-        if (method is LikelihoodSearch && !best.IsAt(leader.Estimate))
-            foreach (var point in Climb(plan.Evolution(plan.LaterWork), best))
-                yield return point;
     }
 
     /// <summary>An approximate likelihood stands if the filter agrees with it, or if no filter can do as well.</summary>
@@ -204,10 +288,10 @@ internal sealed class AutomaticSearch : Search
             (leader, best) = (searches.Finished, searches.Finished.Estimate);
     }
 
-    private IEnumerable<Point> Climb(FittingAlgorithm method, Point from)
+    private IEnumerable<Point> Climb(FittingAlgorithm method, Point from, Target? target = null)
     {
         best = from;
-        foreach (var point in searches.Follow(method, from))
+        foreach (var point in searches.Follow(method, from, target))
             yield return point;
         leader = searches.Finished ?? leader;
         best = searches.Finished?.Estimate ?? State.Trace[^1];

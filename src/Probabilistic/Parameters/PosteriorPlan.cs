@@ -33,16 +33,19 @@ internal sealed record PosteriorPlan(TemperedSmc Options, PosteriorDensity Densi
 
     // Tempering from the prior makes about this many evaluations for each parameter particle.
     private const double EvaluationsOfPoint = 100;
+    private const double StandardBudget = 4 * LikelihoodSearch.StandardWork;
     private const int FewestPoints = 100;
     private const int MostPoints = 1500;
 
     public Target Target => Density.Target;
 
     /// <summary>The work allowed for the warm-up and the chains together.</summary>
-    public double Budget => Options.Effort * 4 * LikelihoodSearch.StandardWork;
+    public double Budget => Options.Effort * StandardBudget;
 
-    /// <summary>The most for one evaluation, so that the budget allows chains of the usual length.</summary>
-    public double MostCost => Budget / 12_000;
+    public double MostCost => MostCostAt(Options.Effort);
+
+    /// <summary>Whether the particles of a filter are to be found by trial.</summary>
+    public bool TunesFilter => Options.Particles is null && Target.Laplace is null;
 
     /// <summary>The moves that the chains will make together, at the least.</summary>
     public double ChainMoves => (double)Options.Chains * Options.Iterations * Options.Thin;
@@ -58,6 +61,9 @@ internal sealed record PosteriorPlan(TemperedSmc Options, PosteriorDensity Densi
     public Mover Mover => Density.Panel is { } panel ? new PanelMover(this, panel) : new JointMover(this);
 
     private int PointsForMap => Math.Clamp(100 + 100 * Dimensions, 400, MostPoints);
+
+    /// <summary>The most for one evaluation, so that the budget allows chains of the usual length.</summary>
+    public static double MostCostAt(double effort) => effort * StandardBudget / 12_000;
 
     public double WorkOfTempering(double cost) => EvaluationsOfPoint * PointsForMap * cost;
 

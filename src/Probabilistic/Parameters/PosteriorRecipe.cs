@@ -82,6 +82,15 @@ internal sealed class PosteriorRecipe(SamplingRun run, PosteriorPlan plan) : IIt
     {
         var modes = new PosteriorModes(plan, random);
         state = modes.Find(state);
+        // A corrected Laplace likelihood has no gradient, and one mode of its approximation is already near the posterior.
+        if (plan.Target.Laplace is not null)
+            return modes.IsUnimodal
+                ? state.Entering(WarmUpPhase.Drawing) with
+                {
+                    Origin = Origin.Modes,
+                }
+                : BeginTempering(state);
+
         if (modes.HaveGradients && (modes.IsUnimodal || plan.HasManyParameters))
             return state.Entering(WarmUpPhase.Pilots);
         return BeginTempering(state);

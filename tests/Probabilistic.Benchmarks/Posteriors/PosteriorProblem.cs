@@ -22,7 +22,7 @@ internal sealed record PosteriorProblem(
             "pound",
             ["gbpusd.csv"],
             paths => PosteriorModels.Volatility(Dataset.Read(paths[0])["return_pct"]),
-            Seconds: 20,
+            Seconds: 3,
             new("φ", posterior => 2 * posterior.Parameters["half"].Mean - 1, Wanted: 0.9778, Tolerance: 0.002),
             new(
                 "σ",
@@ -31,6 +31,13 @@ internal sealed record PosteriorProblem(
                 Tolerance: 0.006
             )
         ),
+        new(
+            "toenail",
+            ["toenail.csv"],
+            paths => MixedModels.Toenail(Dataset.Read(paths[0]).GroupBy("patient")),
+            Seconds: 15
+        ),
+        new("cod", [StockRecord.FileName], paths => StockModel.Assessment(StockRecord.Read(paths[0])), Seconds: 60),
         new("consett", [ConsettRecord.FileName], paths => ConsettModel.Sir(ConsettRecord.Read(paths[0])), Seconds: 30),
         new(
             "swiss",

@@ -2,7 +2,7 @@ using Probabilistic.Examples;
 
 namespace Probabilistic.Tests;
 
-/// <summary>The measles, cholera, signalling and Silverbox examples.</summary>
+/// <summary>The examples that are published models.</summary>
 public class PublishedModelTests
 {
     [Fact]
@@ -26,6 +26,52 @@ public class PublishedModelTests
         // The log of an unbiased estimate is too low by about half its variance.
         var bias = MathNet.Numerics.Statistics.Statistics.Variance(logs) / 2;
         MonteCarlo.AssertMean(-3748.6, logs.Select(log => log + bias));
+    }
+
+    [RecordFact(StockRecord.FileName)]
+    public void The_cod_assessment_is_that_of_TMB()
+    {
+        var fit = new LaplaceFit { Corrects = false }.Run(
+            StockModel.Assessment(StockRecord.Read(Records.Find(StockRecord.FileName)!))
+        );
+        Assert.Equal(-152.408, fit.LogLikelihood, 0.001);
+        Assert.Equal(61_100, fit.Derived["spawners"][^1].Value, 50.0);
+        Assert.Equal(7200, fit.Derived["spawners"][^1].StandardError, 50.0);
+    }
+
+    [Fact]
+    public void A_simulated_stock_is_recovered()
+    {
+        var fit = StockModel.Assessment(StockRecord.Simulated()).Fit(seed: 1);
+        Assert.Empty(fit.Warnings);
+        foreach (var (name, value) in StockRecord.Truth)
+            MonteCarlo.AssertNear(value, fit.Parameters[name].Value, fit.Parameters[name].StandardError);
+    }
+
+    [Fact]
+    public void A_dose_is_fitted_alike_as_an_equation_and_as_its_solution()
+    {
+        var records = DoseRecord.Simulated();
+        var (equation, solved) = (
+            DoseModel.Population(records).Fit(seed: 1),
+            DoseModel.Population(records, isSolved: true).Fit(seed: 1)
+        );
+        Assert.Contains("corrected", equation.Method);
+        MonteCarlo.AssertNear(
+            solved.LogLikelihood,
+            equation.LogLikelihood,
+            double.Hypot(solved.LogLikelihoodError, equation.LogLikelihoodError),
+            rounding: 1e-3
+        );
+        foreach (var (name, estimate) in solved.Parameters)
+        {
+            Assert.Equal(estimate.Value, equation.Parameters[name].Value, 0.02 * estimate.StandardError);
+            Assert.Equal(
+                estimate.StandardError,
+                equation.Parameters[name].StandardError,
+                0.02 * estimate.StandardError
+            );
+        }
     }
 
     [RecordFact(SignallingRecord.FileName)]

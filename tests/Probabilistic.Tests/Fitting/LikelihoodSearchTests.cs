@@ -42,9 +42,11 @@ public class LikelihoodSearchTests
             readings.Sum(reading => Math.Log((Cdf(reading) - Cdf(reading - width)) / width));
         var right = GoldenSectionMinimizer.Minimum(ObjectiveFunction.ScalarValue(width => -LogLikelihood(width)), 2, 6);
 
-        var fit = MovingSupport(readings).Fit(seed: 1);
-        Assert.Equal(LogLikelihood(right.MinimizingPoint), LogLikelihood(fit.Parameters["width"].Value), 0.05);
-        Assert.Contains("Evolution strategy", fit.Method);
+        foreach (
+            var fit in (Fit[])
+                [MovingSupport(readings).Fit(seed: 1), new LikelihoodSearch { Seed = 1 }.Run(MovingSupport(readings))]
+        )
+            Assert.Equal(LogLikelihood(right.MinimizingPoint), LogLikelihood(fit.Parameters["width"].Value), 0.05);
     }
 
     [Fact]

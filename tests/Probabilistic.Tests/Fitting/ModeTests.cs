@@ -133,7 +133,7 @@ public class ModeTests
             .Simulate(seed: 1);
         var model = Ring([.. Enumerable.Range(0, Size).Select(i => simulated[$"seen{i}"])]);
         var fit = isAutomatic
-            ? new AutomaticFit { Seed = 1, Effort = 0.05 }.Run(model)
+            ? new AutomaticFit { Seed = 1, Effort = 0.05 }.Run(model.WithoutLaplace())
             : new TrustRegionFit { Variant = KalmanVariant.Extended, Seed = 1 }.Run(model);
 
         var likelihood = new KalmanFilter { Variant = KalmanVariant.Extended }.Likelihood(model);
@@ -146,14 +146,18 @@ public class ModeTests
     [Fact]
     public void A_flat_approximation_gives_no_warning_of_many_modes()
     {
-        var fit = Volatility().Fit(seed: 1);
+        var fit = Volatility().WithoutLaplace().Fit(seed: 1);
         Assert.DoesNotContain(fit.Warnings, warning => warning.Contains("many modes"));
         Assert.Contains("then evolution strategy", fit.Method);
     }
 
-    [Fact]
-    public void An_automatic_fit_resumes_and_splits_to_the_same_bits()
+    [Theory, InlineData(false), InlineData(true)]
+    public void An_automatic_fit_resumes_and_splits_to_the_same_bits(bool byLaplace)
     {
+        // Long enough to be cancelled on the way.
+        var model = byLaplace
+            ? LaplaceTests.Trend(LaplaceTests.Counts(20_000, seed: 1), "states")
+            : Volatility().WithoutLaplace();
         var automatic = new AutomaticFit
         {
             Seed = 1,
@@ -161,10 +165,10 @@ public class ModeTests
             Starts = 2,
             Threads = 1,
         };
-        var whole = automatic.Run(Volatility());
+        var whole = automatic.Run(model);
         var parts = Enumerable
             .Range(0, 2)
-            .Select(start => (automatic with { OnlyStart = start, Threads = 3 }).Run(Volatility()));
+            .Select(start => (automatic with { OnlyStart = start, Threads = 3 }).Run(model));
         Assert.Equal(whole.ToString(), Fit.Merge(parts).ToString());
 
         // The first save comes after a quarter of a second, or at the end.
@@ -179,10 +183,10 @@ public class ModeTests
             if (report.Done > 0)
                 cancellation.Cancel();
         });
-        Assert.False((saving with { Monitor = monitor }).Run(Volatility(), cancellation.Token).IsComplete);
+        Assert.False((saving with { Monitor = monitor }).Run(model, cancellation.Token).IsComplete);
         for (var run = 0; run < 2; run++)
         {
-            var resumed = saving.Run(Volatility());
+            var resumed = saving.Run(model);
             Assert.Equal(whole.ToString(), resumed.ToString());
             Assert.Equal(whole.Parameters["memory"].Course, resumed.Parameters["memory"].Course);
         }

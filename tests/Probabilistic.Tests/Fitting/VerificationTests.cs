@@ -309,7 +309,7 @@ public class VerificationTests
         double LogLikelihood(double center) => readings.Sum(reading => Math.Log(OfReading(center, reading)));
         var top = Enumerable.Range(0, 150).Max(step => LogLikelihood(0.01 * step));
 
-        var fit = Model().Fit(seed: 1);
+        var fit = Model().WithoutLaplace().Fit(seed: 1);
         Assert.Equal(top, LogLikelihood(fit.Parameters["center"].Value), 0.06);
         Assert.Equal(isClose, fit.Method.Contains("the particle filter agrees"));
     }

@@ -57,6 +57,37 @@ public class CalibrationTests
         Assert.Equal(cancelsJacobian, misfits.Max() > Critical);
     }
 
+    [Theory, InlineData(false), InlineData(true)]
+    public void RanksAboutLaplacesApproximationAreUniformOnlyWithTheJacobian(bool cancelsJacobian)
+    {
+        var sampler = new TemperedSmc
+        {
+            Points = 40,
+            Thin = 10,
+            WarmUp = 40,
+            Threads = 1,
+        };
+        var simulator = Counts(new double[3 * Steps], cancelsJacobian: false);
+        Assert.Contains("Laplace", (sampler with { Iterations = Draws }).Run(simulator).Method);
+        var misfits = Misfits(sampler, truth => Counts(truth["y"], cancelsJacobian), simulator, names: ["gain", "sd"]);
+        Assert.Equal(cancelsJacobian, misfits.Max() > Critical);
+    }
+
+    private static IEnumerable<Checkpoint> Counts(double[] y, bool cancelsJacobian)
+    {
+        yield return Parameter(Uniform(0, 1), out var gain);
+        yield return Parameter(LogNormal(-1.5, 0.8), out var sd);
+        if (cancelsJacobian)
+            yield return Factor(-Log(sd));
+
+        Real x = 1;
+        foreach (var count in y)
+        {
+            yield return Sample(Normal(gain * x, sd), out x);
+            yield return Observe(Poisson(Exp(x)), count, name: "y");
+        }
+    }
+
     private static double[] Misfits(Method method, Execution execution, bool cancelsJacobian)
     {
         var sampler = Sampler(method, execution, particles: 8) with

@@ -42,9 +42,34 @@ public class SamplerChoiceTests
     ]
     public void Any_other_model_gets_particles(Detour detour, string reason)
     {
-        var posterior = Shifted(detour).Posterior(seed: 1);
+        var posterior = Shifted(detour).WithoutLaplace().Posterior(seed: 1);
         AssertSays(posterior, "PMMH", reason);
         AssertMoments(1, Math.Sqrt(2.0 / 3), posterior.Parameters["shift"]);
+    }
+
+    [Fact]
+    public void Continuous_draws_get_importance_sampling()
+    {
+        var posterior = Shifted(Detour.Clamp).Posterior(seed: 1);
+        AssertSays(posterior, "importance draws");
+        AssertMoments(1, Math.Sqrt(2.0 / 3), posterior.Parameters["shift"]);
+    }
+
+    [Fact]
+    public void Cancelling_while_particle_chains_run_keeps_their_draws()
+    {
+        using var cancellation = new CancellationTokenSource();
+        using var monitor = new RunMonitor();
+        using var subscription = monitor.Subscribe(report =>
+        {
+            if (report.Stage == "sampling")
+                cancellation.Cancel();
+        });
+        var posterior = Shifted(Detour.Clamp)
+            .WithoutLaplace()
+            .Posterior(seed: 1, iterations: 1_000_000, monitor, cancellation.Token);
+        Assert.False(posterior.IsComplete);
+        Assert.NotEmpty(posterior.Parameters["shift"].Draws);
     }
 
     [Fact]

@@ -187,6 +187,16 @@ internal sealed unsafe class Kernel
     public double Read(Workspace workspace, int output, int lane) =>
         outputPlaces[output] < 0 ? Scalar(output) : workspace.Start[outputPlaces[output] + lane];
 
+    /// <summary>Where an output's lanes lie. One that depends on no column is first written to a spare one.</summary>
+    public double* Output(Workspace workspace, int output, double* spare, int count)
+    {
+        if (outputPlaces[output] >= 0)
+            return workspace.Start + outputPlaces[output];
+
+        new Span<double>(spare, count).Fill(Scalar(output));
+        return spare;
+    }
+
     public void CopyOut(Workspace workspace, int output, double* destination, int count)
     {
         if (outputPlaces[output] < 0)

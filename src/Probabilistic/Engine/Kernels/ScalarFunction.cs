@@ -61,26 +61,13 @@ internal sealed class ScalarFunction
     public ScalarFunction Reverse(params double[] weights)
     {
         Real[] seeds = [.. Outputs.Select((_, index) => Graph.Leaf(Operation.Column, ~index))];
-        var active = Active(Variables);
-        Dictionary<int, Real> adjoints = [];
-        void Add(int node, Real share) => adjoints[node] = Sparse.Add(adjoints.GetValueOrDefault(node), share);
-
-        foreach (var (index, output) in Outputs.Index())
-            if (active.Contains(output))
-                Add(output, index < weights.Length ? weights[index] : seeds[index]);
-        for (var position = Nodes.Length - 1; position >= 0; position--)
-        {
-            var node = Nodes[position];
-            if (!adjoints.Remove(node, out var adjoint))
-                continue;
-            foreach (var (operand, share) in Differentiator.Through(Graph, node, active.Contains, adjoint))
-                Add(operand, share);
-        }
-
-        return new ScalarFunction(
-            Graph,
-            [.. Inputs, [.. seeds.Select(seed => seed.Node)]],
-            Variables.Select(variable => adjoints.GetValueOrDefault(variable))
-        );
+        (Real, Real)[] terms =
+        [
+            .. Outputs.Select(
+                (output, index) => (Graph.At(output), index < weights.Length ? weights[index] : seeds[index])
+            ),
+        ];
+        var adjoints = Differentiator.Reverse(Graph, terms, Variables, InputPlaces().ContainsKey);
+        return new ScalarFunction(Graph, [.. Inputs, [.. seeds.Select(seed => seed.Node)]], adjoints);
     }
 }

@@ -32,10 +32,13 @@ internal sealed class ScalarGraph : Graph
     public static Real Apply(Graph source, Node node, Func<int, Real> valueOf)
     {
         Real Operand(int operand) => operand < node.Operation.Arity() ? valueOf(operand) : default;
-        return node.Operation == Operation.Custom
-            ? Real.Apply(source.Functions[node.Tag], Operand(0))
-            : Real.Apply(node.Operation, Operand(0), Operand(1), Operand(2));
+        return Apply(source, node.Operation, node.Tag, Operand(0), Operand(1), Operand(2));
     }
+
+    public static Real Apply(Graph source, Operation operation, int tag, Real first, Real second, Real third) =>
+        operation == Operation.Custom
+            ? Real.Apply(source.Functions[tag], first)
+            : Real.Apply(operation, first, second, third);
 
     protected override void Added(int node)
     {

@@ -106,6 +106,28 @@ internal sealed unsafe class ScalarRoutine
             Interpret(areas, isCareful);
     }
 
+    /// <summary>The results of a function whose only inputs are fixed values and seeds.</summary>
+    public double[] Run(double[] values, double[] seeds)
+    {
+        var results = new double[ResultCount];
+        var areas = stackalloc double*[Place.Areas];
+        fixed (
+            double* inputs = values,
+                weights = seeds,
+                outputs = results,
+                scratch = new double[ScratchCount]
+        )
+        {
+            areas[(int)Area.Fixed] = inputs;
+            areas[(int)Area.Seeds] = weights;
+            areas[(int)Area.Results] = outputs;
+            areas[(int)Area.Scratch] = scratch;
+            Run(areas, isCareful: true);
+        }
+
+        return results;
+    }
+
     public static void Call(Func<double, double> result, double* arguments, double* results)
     {
         var block = ((BlockResult)result.Target!).Block;

@@ -44,6 +44,42 @@ internal sealed class Differentiator(Graph graph, Func<int, Real?> seed)
         return known[symbol.Node];
     }
 
+    /// <summary>Reverse mode: the derivatives of a weighted sum of values in some nodes, which are taken as given.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static Real[] Reverse(
+        Graph graph,
+        (Real Value, Real Weight)[] terms,
+        int[] variables,
+        Func<int, bool>? isGiven = null
+    )
+    {
+        HashSet<int> active = [.. variables];
+        var outputs = terms.Where(term => !term.Value.IsPlain).Select(term => term.Value.Node);
+        List<int> order = [];
+        foreach (var node in graph.Needed(outputs, isGiven ?? active.Contains))
+            if (
+                graph[node].Operation != Operation.Argument
+                && isGiven?.Invoke(node) != true
+                && Array.Exists(graph.OperandsOf(node), active.Contains)
+                && active.Add(node)
+            )
+                order.Add(node);
+
+        Dictionary<int, Real> adjoints = [];
+        void Add(int node, Real share) => adjoints[node] = Sparse.Add(adjoints.GetValueOrDefault(node), share);
+
+        foreach (var (value, weight) in terms)
+            if (!value.IsPlain && active.Contains(value.Node))
+                Add(value.Node, weight);
+
+        for (var position = order.Count - 1; position >= 0; position--)
+            if (adjoints.Remove(order[position], out var adjoint))
+                foreach (var (operand, share) in Through(graph, order[position], active.Contains, adjoint))
+                    Add(operand, share);
+
+        return Array.ConvertAll(variables, variable => adjoints.GetValueOrDefault(variable));
+    }
+
     /// <summary>A number times the slope of one operation in each of its active operands, with zero winning.</summary>
     public static IEnumerable<(int Operand, Real Share)> Through(
         Graph graph,

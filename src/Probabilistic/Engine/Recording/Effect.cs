@@ -72,6 +72,8 @@ internal sealed record Effect(
 
     public bool IsNormalAngle => Distribution?.IsNormalAngle == true;
 
+    public bool IsDiffuse => Kind == EffectKind.Draw && Law == Law.Diffuse;
+
     /// <summary>Whether it has a <see cref="Mean"/> and an <see cref="Sd"/>, on the line or on the circle.</summary>
     public bool HasNormalNoise => IsGaussian || IsNormalAngle;
 

@@ -13,7 +13,9 @@ internal static class Linearity
             .Shapes.Reverse()
             .SelectMany(shape => shape.Pattern.Effects)
             .FirstOrDefault(effect =>
-                !effect.HasNormalNoise && (effect.Kind == EffectKind.Draw || IsSensor(recording, effect))
+                !effect.HasNormalNoise
+                && !effect.IsDiffuse
+                && (effect.Kind == EffectKind.Draw || IsSensor(recording, effect))
             ) switch
         {
             null => null,

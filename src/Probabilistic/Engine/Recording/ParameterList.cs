@@ -38,6 +38,9 @@ internal sealed class ParameterList
     public static ArgumentException NotFree(string name, IEnumerable<string> free, string argument) =>
         new($"'{name}' is not a free parameter of the model. Those are: {Mistakes.List(free)}.", argument);
 
+    /// <summary>The names that the user's model declares as parameters, and that this form of it draws.</summary>
+    public string[] Integrated { get; set; } = [];
+
     public Site SiteOf(int index) => free.GetAt(index).Value.Site;
 
     public int IndexOf(string name) =>

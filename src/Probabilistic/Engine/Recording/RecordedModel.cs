@@ -53,6 +53,9 @@ internal sealed class RecordedModel(
         wiring.Inherited.Length > 0
         || wiring.Shapes.Any(shape => shape.Pattern.Effects.Any(effect => effect.Kind == EffectKind.Draw));
 
+    public bool HasDiffuseDraws { get; } =
+        wiring.Shapes.Any(shape => shape.Pattern.Effects.Any(effect => effect.IsDiffuse));
+
     public bool HasAngles { get; } =
         wiring.Shapes.Any(shape => shape.Pattern.Effects.Any(effect => effect.Distribution?.IsAngle == true));
 

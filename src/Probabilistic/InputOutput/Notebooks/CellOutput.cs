@@ -26,6 +26,14 @@ internal sealed record CellOutput(string Text, Func<string> WithPlots, Func<stri
             Marginal marginal => Of(marginal),
             Estimate estimate => Of(estimate),
             StateSummary state => Of(state),
+            DerivedValueDictionary derived => Preview(derived.Headline, [.. derived.Rows], () =>
+                derived.Count == 0 ? null : derived.Plot()
+            ),
+            RecordEffects effects => Preview(
+                Counted(effects.Records.Count, "record", MostRows),
+                [.. effects.Rows.Take(1 + MostRows)],
+                () => effects.Names.Count == 0 ? null : effects.Plot()
+            ),
             _ => throw new ArgumentException($"A notebook has no view of a {value.GetType().Name}.", nameof(value)),
         };
 

@@ -8,6 +8,9 @@ namespace Probabilistic;
 public partial class Dataset;
 
 [TypeFormatterSource]
+public partial class DerivedValueDictionary;
+
+[TypeFormatterSource]
 public partial class Estimate;
 
 [TypeFormatterSource]
@@ -21,6 +24,9 @@ public partial class Plot;
 
 [TypeFormatterSource]
 public partial class Profile;
+
+[TypeFormatterSource]
+public partial class RecordEffects;
 
 [TypeFormatterSource]
 public partial class Result;

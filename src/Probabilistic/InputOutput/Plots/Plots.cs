@@ -86,6 +86,13 @@ public static class Plots
     /// <summary>Each parameter's value after each iteration, and its estimate.</summary>
     public static Plot PlotCourse(this Fit result, params string[] names) => ParameterCharts.Course(result, names);
 
+    /// <summary>Each series of estimates, with its 95% interval. Names with one value are shown only if they are named, or alone.</summary>
+    public static Plot Plot(this DerivedValueDictionary derived, params string[] names) =>
+        DerivedCharts.Series(derived, names);
+
+    /// <summary>Each effect's estimates in rising order, with their 95% intervals: a caterpillar plot.</summary>
+    public static Plot Plot(this RecordEffects effects, params string[] names) => DerivedCharts.Effects(effects, names);
+
     /// <summary>The profile, the height that defines its interval, and the interval's ends.</summary>
     public static Plot Plot(this Profile profile) => ParameterCharts.Profile(profile);
 

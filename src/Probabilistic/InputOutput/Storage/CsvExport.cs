@@ -84,6 +84,42 @@ public static class CsvExport
         );
     }
 
+    /// <summary>Writes a row for each value: variable, index from 0, estimate and std_error.</summary>
+    public static void SaveCsv(this DerivedValueDictionary derived, string path, bool overwrite = false)
+    {
+        ArgumentNullException.ThrowIfNull(derived);
+        var rows = derived.SelectMany(series =>
+            series.Value.Select((each, index) => new CsvRow(series.Key, [index, each.Value, each.StandardError]))
+        );
+        CsvWriter.Write(
+            path,
+            overwrite,
+            new CsvHeader([Variable, "index", "estimate", "std_error"]),
+            derived.Keys,
+            rows
+        );
+    }
+
+    /// <summary>Writes a row for each record: .record, and then each effect with its error in a column that ends in _se.</summary>
+    public static void SaveCsv(this RecordEffects effects, string path, bool overwrite = false)
+    {
+        ArgumentNullException.ThrowIfNull(effects);
+        double[] Figures(string record) =>
+            [
+                .. effects.Names.SelectMany(name =>
+                    new[] { effects[record, name].Value, effects[record, name].StandardError }
+                ),
+            ];
+        var header = new CsvHeader([".record"], [.. effects.Names.SelectMany(name => new[] { name, $"{name}_se" })]);
+        CsvWriter.Write(
+            path,
+            overwrite,
+            header,
+            effects.Records,
+            effects.Records.Select(record => new CsvRow(record, Figures(record)))
+        );
+    }
+
     /// <summary>Writes a row for each point of the profile: variable, value and log_likelihood.</summary>
     public static void SaveCsv(this Profile profile, string path, bool overwrite = false)
     {

@@ -27,8 +27,17 @@ public sealed partial class Fit
         )
         {
             ErrorLoadings = saved.ErrorLoadings,
+            IntegratedCount = saved.IntegratedCount ?? 0,
             Rivals = [.. saved.Rivals?.Select(one => new ModeRecord(one.Values, one.LogLikelihood)) ?? []],
         };
+        static (string, DerivedValue[]) Series(DerivedDocument one) =>
+            (one.Name, [.. one.Values.Zip(one.StandardErrors, (value, error) => new DerivedValue(value, error))]);
+        if (saved.Derived is { } derived)
+            record = record with
+            {
+                Derived = new(new DerivedRecord(new DerivedValueDictionary(derived.Select(Series)))),
+            };
+
         return new Fit(saved.Provenance.Restore(), record);
     }
 
@@ -55,6 +64,14 @@ public sealed partial class Fit
             Record.ErrorLoadings,
             Record.Rivals is []
                 ? null
-                : [.. Record.Rivals.Select(one => new ModeDocument(one.Values, one.LogLikelihood))]
+                : [.. Record.Rivals.Select(one => new ModeDocument(one.Values, one.LogLikelihood))],
+            Record.IntegratedCount == 0 ? null : Record.IntegratedCount,
+            Record
+                .Derived.Value.Values?.Select(one => new DerivedDocument(
+                    one.Key,
+                    [.. one.Value.Select(each => each.Value)],
+                    [.. one.Value.Select(each => each.StandardError)]
+                ))
+                .ToArray()
         );
 }

@@ -56,6 +56,21 @@ public sealed partial class Dataset
     }
 
     /// <summary>
+    /// The rows of a long table by the id in one column, such as a patient's, in the order in which the ids first appear.
+    /// Pass them to <see cref="Dsl.Independent"/>.
+    /// </summary>
+    /// <exception cref="FormatException">A row has no id.</exception>
+    public IReadOnlyList<DataGroup> GroupBy(string name)
+    {
+        var ids = Text(name);
+        for (var cells = table.Find(name).Cells(); cells.MoveNext(); )
+            if (ids[cells.Index] is "" or "NA" or "NaN" or "#N/A")
+                throw cells.Fault("which is no id. Give every row one, to group the rows by it.");
+
+        return DataGroup.Of(this, ids);
+    }
+
+    /// <summary>
     /// Reads a table from delimited text, columns between spaces, an .xlsx or .xls workbook, or a MATLAB .mat file,
     /// whatever the current culture. Each may be packed as .gz.
     /// </summary>

@@ -6,7 +6,7 @@ internal sealed class FlatPrior(Real min, Real max) : Family
     private static readonly Signature Form = new(
         "Flat",
         ["min", "max"],
-        "min must be below max, and only Flat with both bounds can be drawn from"
+        "min must be below max, and particles and simulations can draw from Flat only with both bounds"
     );
 
     public override Real Minimum => min;
@@ -18,6 +18,8 @@ internal sealed class FlatPrior(Real min, Real max) : Family
     internal override Signature Signature => Form;
 
     internal override Real[] Arguments => [min, max];
+
+    public bool IsDiffuse => min.Is(double.NegativeInfinity) && max.Is(double.PositiveInfinity);
 
     protected override Truth IsLegal => min < max;
 

@@ -1,5 +1,6 @@
 using MathNet.Numerics.Distributions;
 using Probabilistic.Modelling;
+using Probabilistic.Numerics;
 
 namespace Probabilistic;
 
@@ -171,6 +172,13 @@ public static partial class Dsl
 
     /// <inheritdoc cref="InverseWishart(Real, Real[,])"/>
     public static MatrixDistribution InverseWishart(Real df, double[,] scale) => InverseWishart(df, Constants(scale));
+
+    /// <summary>
+    /// A prior for a correlation matrix, with a density in proportion to det^(concentration − 1). At 1 it is uniform, and
+    /// above that it favours weak correlations. <see cref="VectorDistributions.WithSds"/> makes a covariance of it.
+    /// </summary>
+    public static MatrixDistribution Lkj(int size, Real concentration) =>
+        new LkjPrior(Mistakes.AtLeast(size, 1, nameof(size)), concentration.Resolved);
 
     /// <summary>
     /// Any continuous or discrete MathNet distribution. Draws invert its distribution function, which is slow.

@@ -16,6 +16,9 @@ internal enum Law
     Poisson,
     Categorical,
     DiscreteUniform,
+
+    /// <summary>The improper uniform distribution on the whole line: a diffuse start.</summary>
+    Diffuse,
 }
 
 internal static class Laws
@@ -32,6 +35,7 @@ internal static class Laws
             PoissonFamily => Law.Poisson,
             CategoricalFamily => Law.Categorical,
             DiscreteUniformFamily => Law.DiscreteUniform,
+            FlatPrior { IsDiffuse: true } => Law.Diffuse,
             _ => Law.Other,
         };
 }

@@ -24,6 +24,7 @@ internal abstract class TemperedChain : Chain
     {
         this.warmUp = warmUp;
         Density = density;
+        Description = TemperedMethod.Describe(density, warmUp);
         HasEvidence = density.Prior.IsProper();
         var moves = (double)setting.Options.Chains * setting.Options.Iterations * setting.Options.Thin;
         var movesOfEqualWork =
@@ -31,7 +32,8 @@ internal abstract class TemperedChain : Chain
         DrawPathsSparingly((int)Math.Max(warmUp.IsExact ? ExactMovesPerPath : MovesPerPath, movesOfEqualWork));
     }
 
-    public override string Description => TemperedMethod.Describe(Density, warmUp);
+    /// <summary>It is found at the start, since a cancelled model cannot be read.</summary>
+    public override string Description { get; }
 
     protected PosteriorDensity Density { get; }
 

@@ -29,6 +29,11 @@ internal static class TemperedMethod
             return $"{first}, then {sampler} on the exact {likelihood}";
         }
 
+        if (target.Laplace is { Correction.Draws: var draws })
+            return Invariant(
+                $"{first}, then pseudo-marginal Metropolis–Hastings with {draws} importance draws about Laplace's approximation."
+            );
+
         var method = $"{first}, then PMMH{(density.Panel is null ? "" : " record by record")} with {state.Filter}";
         if (target.Variant is null)
             return method;

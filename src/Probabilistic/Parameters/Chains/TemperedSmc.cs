@@ -74,11 +74,14 @@ public sealed record TemperedSmc : SamplingAlgorithm
         var target = run.Target.With(new FilterSize(Proposal, Particles ?? run.Target.Particles));
         target = Particles is null ? target : target.With(variant: null);
         target.RequireProposal();
-        var panel = target.IsExactAt(target.Space.Start) ? null : PanelModel.Of(target.Model, target.Space);
+        var random = run.Job.Random.Child(-2);
+        var isExact = target.IsExactAt(target.Space.Start);
+        if (!isExact && Particles is null && Proposal == Proposal.Bootstrap)
+            target = LaplaceSampling.Of(target, PosteriorPlan.MostCostAt(Effort), random.Child(-2), run.Job.Threads)
+                ?? target;
+
+        var panel = isExact || target.Laplace is not null ? null : PanelModel.Of(target.Model, target.Space);
         var density = new PosteriorDensity(target) { Panel = panel is null ? null : new PanelDensity(panel) };
-        return new PosteriorRecipe(
-            run,
-            new PosteriorPlan(this, density, run.Job.Random.Child(-2), run.Job.Threads)
-        ).Run();
+        return new PosteriorRecipe(run, new PosteriorPlan(this, density, random, run.Job.Threads)).Run();
     }
 }

@@ -29,9 +29,20 @@ public sealed record AutomaticFit() : FittingAlgorithm(particles: FilterTuner.Fe
 
     private protected override RunOptions Settings => new RunOptions("Automatic").With(nameof(Effort), Effort);
 
-    private protected override PreparedModel FormOf(PreparedModel model) =>
-        MarginalChoice.ByTrial(model, model.Parameters.Provisional);
+    private protected override PreparedModel FormOf(PreparedModel model)
+    {
+        var drawn = RandomEffects.AsDraws(model);
+        model = drawn != model && IsSavedWithAll(model.Parameters.Count) ? model : drawn;
+        return MarginalChoice.ByTrial(model, model.Parameters.Provisional);
+    }
 
     private protected override Search NewSearch(SearchSetting setting, SearchState state) =>
         new AutomaticSearch(setting, state, new FitPlan(this, setting.Space.Count));
+
+    /// <summary>A state file in which the effects are being maximised goes on as it began.</summary>
+    private bool IsSavedWithAll(int parameters) =>
+        StateFile is { } path
+        && Destination.Exists(path)
+        && Migration.ReadState(path).Searches is [{ Trace: [var first, ..] }, ..]
+        && first.Length == parameters;
 }

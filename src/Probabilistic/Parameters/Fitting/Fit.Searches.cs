@@ -36,7 +36,8 @@ public sealed partial class Fit
     }
 
     /// <summary>
-    /// A parameter's profile likelihood and its confidence interval. It repeats the fit at a dozen or so values.
+    /// The profile likelihood of a parameter, or of one of the <see cref="Derived"/> values, and its confidence interval.
+    /// One of several values is named with its index, as in "stock[49]". It repeats the fit at a dozen or so values.
     /// </summary>
     /// <exception cref="InvalidOperationException">
     /// The fit was loaded from a file, and so has no model; or the model's data has changed since the fit.
@@ -50,10 +51,14 @@ public sealed partial class Fit
     {
         if (level is not (> 0 and < 1))
             throw new ArgumentOutOfRangeException(nameof(level), level, "The level must be between 0 and 1.");
-        return Profiler?.Of(name, level, monitor, cancellationToken)
+        var profiler = Profiler
             ?? throw new InvalidOperationException(
                 "A loaded fit has no model, and a profile fits the model again. "
                     + "Run the fit with the same Seed, or from its StateFile, and ask that result."
             );
+
+        return Parameters.Keys.Take(FreeCount).Contains(name)
+            ? profiler.Of(name, level, monitor, cancellationToken)
+            : profiler.Of(HeldValue.Named(name, this), level, monitor, cancellationToken);
     }
 }

@@ -125,6 +125,13 @@ public abstract record FittingAlgorithm : ResumableAlgorithm<Fit>
         );
     }
 
+    /// <summary>The objective at a point, by the likelihood that this method climbs.</summary>
+    internal virtual RepeatedEstimate Measure(SearchSetting setting, Point point) =>
+        new Verification(setting, point, searchWork: 0, setting.Random)
+        {
+            Climbed = (this as TrustRegionFit)?.Variant ?? KalmanVariant.Exact,
+        }.Measure();
+
     /// <summary>One whole search from a given point, with no assessment.</summary>
     internal Search Complete(SearchSetting setting, Point from)
     {

@@ -27,9 +27,13 @@ internal sealed class ModeSearch
     // A filter that judges the ends may take this share of the work for a pass.
     private const double ShareOfPass = 1.0 / 600;
 
+    // Work that is not worth saving by fewer starts: about a tenth of a second.
+    private const double QuickWork = 5e8;
+
     private readonly SearchSetting setting;
     private readonly FittingAlgorithm method;
     private readonly double mostWork;
+    private readonly int batch;
 
     // What may be spent once the ends have been seen to differ.
     private readonly double workAmongModes;
@@ -41,26 +45,32 @@ internal sealed class ModeSearch
     /// <param name="mostWork">What the further ones may take.</param>
     public ModeSearch(SearchSetting setting, Search first, double mostWork)
     {
-        this.setting = setting;
+        this.setting = setting with { Target = first.Approximation ?? setting.Target };
         this.mostWork = mostWork;
         workOfOne = (first as EvolutionSearch)?.WorkToFirstStall ?? first.Work;
-        method = setting.Options is LikelihoodSearch search
-            ? search with
+        method = setting.Options switch
+        {
+            LikelihoodSearch search => search with
             {
                 IsCoarse = true,
                 Effort = 3 * workOfOne / LikelihoodSearch.StandardWork,
-            }
-            : setting.Options;
+            },
+            LaplaceFit laplace => laplace with { IsCoarse = true, MostWork = 5 * workOfOne },
+            var other => other,
+        };
+
+        // Random effects smooth a likelihood, so there a few starts that agree are enough.
+        batch = method is LaplaceFit ? (int)Math.Clamp(QuickWork / workOfOne, 2, Batch) : Batch;
 
         // Where a search of free weights does not come to an end, as in a neural network, the ends always differ.
         var counted = first.Estimate.Bounds.Count(bounds => bounds.IsBounded || first.State.HasConverged);
         var growth = Math.Clamp(Math.Pow(counted / FewParameters, 3), 1, MostGrowth);
         workAmongModes = IsRugged ? growth * mostWork : mostWork;
 
-        var judge = new Objective(setting, first.Variant);
+        var judge = new Objective(this.setting, first.Variant);
         judge.Tune(judge.Tuner with { MostCost = ShareOfPass * mostWork }, first.Estimate, setting.Random.Child(-1));
         Modes = new Modes(judge);
-        Modes.Add(Modes.Measure(first.Estimate, setting.Random.Child(-2)));
+        Modes.Add(Modes.Measure(first.Mode, setting.Random.Child(-2)));
     }
 
     public Modes Modes { get; }
@@ -86,20 +96,33 @@ internal sealed class ModeSearch
     /// <summary>With no draws, no filter pulls the state back to the readings, and the likelihood has many more modes.</summary>
     private bool IsRugged => method is TrustRegionFit && !setting.Target.HasDraws;
 
-    /// <summary>The first batch may take a third of the work, so that no model spends it all on a few starts.</summary>
-    private double Affordable =>
-        tried == 0 ? Math.Max(mostWork / 3 / workOfOne, Math.Min(workAmongModes / 3 / workOfOne, 2))
-        : tried < Batch && workAmongModes == mostWork ? 0
-        : Math.Min((workAmongModes - Work) / workOfOne, MostStarts - tried);
+    /// <summary>It may take a third of the work, so that no model spends it all on a few starts.</summary>
+    private double FirstBatch => Math.Max(mostWork / 3 / workOfOne, Math.Min(workAmongModes / 3 / workOfOne, 2));
+
+    private double NextBatch
+    {
+        get
+        {
+            var wasUnaffordable = tried < batch && workAmongModes == mostWork;
+            return wasUnaffordable ? 0 : Math.Min((workAmongModes - Work) / workOfOne, MostStarts - tried);
+        }
+    }
+
+    /// <summary>The local search of the posterior's density on the unconstrained scale.</summary>
+    public static FittingAlgorithm PosteriorMethod(Target target)
+    {
+        FittingAlgorithm method =
+            target.Laplace is not null ? new LaplaceFit { IsCoarse = true }
+            : target.IsExactAt(target.Space.Start) ? new TrustRegionFit()
+            : new LikelihoodSearch { IsCoarse = true };
+        return method with { UsePriors = true, AddsJacobian = true };
+    }
 
     /// <summary>The modes of the posterior's density on the unconstrained scale.</summary>
     public static FoundModes OfPosterior(Target target, RandomStream random, int threads, double mostWork)
     {
         const double NegligibleDepth = 50;
-        FittingAlgorithm method = target.IsExactAt(target.Space.Start)
-            ? new TrustRegionFit()
-            : new LikelihoodSearch { IsCoarse = true };
-        method = method with { UsePriors = true, AddsJacobian = true };
+        var method = PosteriorMethod(target);
         var setting = new SearchSetting(method, target, random.Child(0)) { Threads = threads };
         Point Start() => SearchStart.Feasible(new Objective(setting), target.Space.Start, mostWork: 0, random.Child(1));
         if (TryFit(method, setting, Start) is not { } first)
@@ -127,7 +150,7 @@ internal sealed class ModeSearch
     /// <summary>Runs a batch of starts side by side. False if it is time to stop instead.</summary>
     public bool TryMore()
     {
-        if (IsConfirmed || (int)Math.Min(Affordable, Batch) is not (> 0 and var count))
+        if (IsConfirmed || (int)Math.Min(tried == 0 ? FirstBatch : NextBatch, batch) is not (> 0 and var count))
             return false;
 
         var ends = Workers.Map(count, setting.Threads, index => SearchFrom(tried + index));
@@ -139,8 +162,8 @@ internal sealed class ModeSearch
     }
 
     /// <summary>
-    /// One start in four stays near the model's own, which the user may have had reasons for. A hop that comes back to
-    /// where it set out confirms nothing.
+    /// One start in four stays near the model's own, which the user may have had reasons for. With Laplace's method three
+    /// do, since the draws are slow to follow from afar. A hop that comes back to where it set out confirms nothing.
     /// </summary>
     private (Mode? Mode, double Work) SearchFrom(int index)
     {
@@ -148,7 +171,8 @@ internal sealed class ModeSearch
         var origin = IsRugged && tried > 0 && index % 2 == 1 ? Modes.Best : null;
         Point Start() =>
             origin is not null ? StartingPoints.Hop(setting.Space, origin.Point, random.Child(0))
-            : index % 4 == 0 ? StartingPoints.Disperse(setting.Space, random.Child(0), reach: 2)
+            : index % 4 == 0 || (method is LaplaceFit && index % 4 < 3)
+                ? StartingPoints.Disperse(setting.Space, random.Child(0), reach: method is LaplaceFit ? 1 : 2)
             : StartingPoints.Scatter(setting.Space, random.Child(0));
 
         if (TryFit(method, setting with { Random = random.Child(1), Threads = 1 }, Start) is not { } search)

@@ -10,6 +10,13 @@ internal sealed record Mode(Point Point, RepeatedEstimate Objective)
 
     /// <summary>Whether it is an unbounded spike, which counts only if all are.</summary>
     public bool IsSpurious { get; init; }
+
+    /// <summary>For the mode of an approximation, whose correction is known at another.</summary>
+    public Mode RaisedBy(double correction) =>
+        this with
+        {
+            Objective = new RepeatedEstimate([Objective.Log + correction]),
+        };
 }
 
 /// <summary>The ends of many searches on one objective, and the distinct modes among them.</summary>

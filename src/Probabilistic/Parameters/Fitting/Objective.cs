@@ -40,11 +40,14 @@ internal sealed class Objective(SearchSetting setting, KalmanVariant variant = K
     public FilterTuner Tuner => new(VarianceOfParameter * Space.Count) { LeastCost = CheapPass, Threads = Threads };
 
     /// <summary>Sets the filter, and counts its cost from the model's structure at a point where it is sound.</summary>
-    public void Use(FilterSize filter, Point near)
+    public void Use(FilterSize filter, Point near) => Use(Target.With(filter), near);
+
+    /// <inheritdoc cref="Use(FilterSize, Point)"/>
+    public void Use(Target target, Point near)
     {
         earlierWork = Work;
         passes = 0;
-        Target = Target.With(filter);
+        Target = target;
         Cost = Target.CostAt(near.Unconstrained);
     }
 
@@ -85,6 +88,15 @@ internal sealed class Objective(SearchSetting setting, KalmanVariant variant = K
         Target.PointAt(position) is { } point && Target.ScoreAt(point) is { } score
             ? Space.Gradient(point, setting.Options.PenaltyWeighting with { Values = score })
             : null;
+
+    /// <summary>The value with the gradient, for little more than the work of the gradient alone.</summary>
+    public (double Value, double[]? Gradient) SlopeAt(double[] position) =>
+        At(position, default) is var value
+        && double.IsFinite(value)
+        && GradientAt(position) is { } gradient
+        && Array.TrueForAll(gradient, double.IsFinite)
+            ? (value, gradient)
+            : (double.NegativeInfinity, null);
 
     /// <summary>The Fisher information with the penalty's curvature, or null if there is none.</summary>
     public Matrix<double>? InformationAt(Point point)

@@ -54,6 +54,15 @@ internal abstract class Search(SearchSetting setting, SearchState state) : IIter
     /// <summary>The Kalman filter that the search takes for exact, in a model that it admits.</summary>
     public virtual KalmanVariant Variant => KalmanVariant.Exact;
 
+    /// <summary>The Laplace likelihood that the search climbed, if it climbed one, anchored at its maximum.</summary>
+    public virtual Target? Approximation => null;
+
+    /// <summary>The maximum of what the search climbed, from which a correction may have moved the estimate.</summary>
+    public virtual Point Mode => Estimate;
+
+    /// <summary>The objective at the estimate, for a search that has a better measure of it than a filter.</summary>
+    public virtual RepeatedEstimate? Measured => null;
+
     /// <summary>Other modes that are nearly as high as the estimate.</summary>
     public virtual IEnumerable<Mode> Rivals => [];
 

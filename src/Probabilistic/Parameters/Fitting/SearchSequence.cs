@@ -13,7 +13,7 @@ internal sealed class SearchSequence(SearchSetting setting, SearchState whole)
 
     public Search? Running { get; private set; }
 
-    /// <summary>The latest search, unless it was a trust region that could not go on.</summary>
+    /// <summary>The latest search, unless it was a smooth one that could not go on.</summary>
     public Search? Finished { get; private set; }
 
     public double Work { get; set; }
@@ -31,13 +31,14 @@ internal sealed class SearchSequence(SearchSetting setting, SearchState whole)
     public void Note(string remark) => descriptions[^1] += remark;
 
     /// <summary>A search's iterates.</summary>
-    public IEnumerable<Point> Follow(FittingAlgorithm method, Point from)
+    public IEnumerable<Point> Follow(FittingAlgorithm method, Point from, Target? target = null)
     {
         if (count == whole.Stages.Count)
             whole.Stages.Add(new SearchState { Trace = [from] });
         var search = method.Resume(
             setting with
             {
+                Target = target ?? setting.Target,
                 Random = setting.Random.Child(-2).Child(count),
             },
             whole.Stages[count]
@@ -67,7 +68,7 @@ internal sealed class SearchSequence(SearchSetting setting, SearchState whole)
             search.Iterate();
             return true;
         }
-        catch (Exception failure) when (search is TrustRegionSearch && failure.IsOfModel())
+        catch (Exception failure) when (search is TrustRegionSearch or LaplaceSearch && failure.IsOfModel())
         {
             return false;
         }

@@ -39,6 +39,10 @@ internal sealed class Spikes(Objective objective)
                 return (objective.At(moved, default) - value) / (steps * Step);
             }
 
+            // An ordinary maximum shows at once, and far points can be costly.
+            if (!isAtRounding && GainOver(0.05) is < 0 and > double.NegativeInfinity)
+                return false;
+
             // Data without noise are fitted as closely, but all of them are, and that is the answer.
             var behind = GainOver(-4);
             var ahead = GainOver(1);

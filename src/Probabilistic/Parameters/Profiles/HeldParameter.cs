@@ -22,7 +22,7 @@ internal sealed class HeldParameter
     private readonly Target target;
     private readonly FittingAlgorithm options;
     private readonly ParameterSpace space;
-    private readonly KalmanVariant variant;
+
     private readonly int index;
     private readonly bool minMoves;
     private readonly bool maxMoves;
@@ -32,7 +32,7 @@ internal sealed class HeldParameter
         this.target = target;
         this.options = options;
         this.index = index;
-        variant = (options as TrustRegionFit)?.Variant ?? KalmanVariant.Exact;
+
         space = target.Space;
         Interval[] nearby = [.. Enumerable.Range(0, index).Select(earlier => BoundsAfterMoving(estimate, earlier))];
         minMoves = nearby.Any(bounds => bounds.Min != estimate.Bounds[index].Min);
@@ -139,8 +139,7 @@ internal sealed class HeldParameter
 
     private ProfilePoint? Measure(Point point, RandomStream random)
     {
-        var setting = new SearchSetting(options, target, random);
-        var logLikelihood = new Verification(setting, point, searchWork: 0, random) { Climbed = variant }.Measure();
+        var logLikelihood = options.Measure(new SearchSetting(options, target, random), point);
 
         // Where some runs die, the mean rests on about one.
         var error = double.IsFinite(logLikelihood.Error) ? logLikelihood.Error : 1;

@@ -22,6 +22,46 @@ internal sealed class Profiler(
 
     private static readonly int[] Sides = [-1, +1];
 
+    public Profile Of(HeldValue value, double level, RunMonitor? monitor, CancellationToken cancellation)
+    {
+        // In standard errors. The reading widens the interval by half its square, and a filter cannot follow a precise one.
+        const double SdOfSmooth = 0.02;
+        const double SdOfFilter = 0.2;
+
+        var model = Unchanged(cancellation);
+        var sd = value.Estimate.StandardError * (options is TrustRegionFit or LaplaceFit ? SdOfSmooth : SdOfFilter);
+        var tied = model.Of(value.TiedIn(model.Source, model.Parameters.Names.Zip(estimate.Values).ToDictionary(), sd));
+        var target = new Target(tied);
+
+        // A curved function of a linear model's states has no Kalman filter.
+        var method =
+            options is TrustRegionFit { Variant: var variant } && !target.With(variant).IsExactAt(target.Space.Start)
+                ? new LaplaceFit { UsePriors = options.UsePriors, Corrects = false }
+                : options;
+        var profile = new Profiler(
+            job with
+            {
+                Model = tied,
+            },
+            new ModelIdentity(tied),
+            method,
+            target.Space.Start,
+            [value.Estimate.StandardError],
+            []
+        ).Of(value.Label, level, monitor, cancellation);
+        var offset =
+            options.Measure(new SearchSetting(options, new Target(model), job.Random.Child(-100)), estimate).Log
+            - profile.LogLikelihoods.Max();
+        return new Profile(
+            value.Label,
+            level,
+            [.. profile.Values],
+            [.. profile.LogLikelihoods.Select(each => each + offset)],
+            profile.Lower,
+            profile.Upper
+        );
+    }
+
     public Profile Of(string name, double level, RunMonitor? monitor, CancellationToken cancellation)
     {
         var names = job.Model.Parameters.Names;
@@ -39,13 +79,7 @@ internal sealed class Profiler(
                 );
         }
 
-        var model = job.Model.Of(job.Model.Source, new Limits(long.MaxValue, cancellation));
-        if (fitted.HasChanged(model))
-            throw new ModelException(
-                "The model or its data has changed since it was fitted, so a profile would not be of this fit. "
-                    + "Fit the model again, or profile before the data is replaced."
-            );
-        var held = new HeldParameter(new Target(model), options, estimate, index);
+        var held = new HeldParameter(new Target(Unchanged(cancellation)), options, estimate, index);
         var atEstimate = held.Refit(estimate, estimate.Values[index], job.Random.Child(-100))
             ?? throw new ModelException(
                 "There is no profile: the likelihood is zero at the estimate. Fit the model again."
@@ -76,6 +110,17 @@ internal sealed class Profiler(
             whole.Interval.Min,
             whole.Interval.Max
         );
+    }
+
+    private PreparedModel Unchanged(CancellationToken cancellation)
+    {
+        var model = job.Model.Of(job.Model.Source, new Limits(long.MaxValue, cancellation));
+        return fitted.HasChanged(model)
+            ? throw new ModelException(
+                "The model or its data has changed since it was fitted, so a profile would not be of this fit. "
+                    + "Fit the model again, or profile before the data is replaced."
+            )
+            : model;
     }
 
     /// <summary>The profile about one mode, and where it has fallen by <paramref name="drop"/>.</summary>

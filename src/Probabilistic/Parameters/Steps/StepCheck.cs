@@ -2,6 +2,7 @@ using Probabilistic.Engine;
 using Probabilistic.Modelling;
 using Probabilistic.Numerics;
 using Probabilistic.Runs;
+using Probabilistic.States;
 
 namespace Probabilistic.Parameters;
 
@@ -161,7 +162,10 @@ internal sealed class StepCheck
         var target =
             halvings == 0
                 ? asRun
-                : new Target(job.Halved(halvings).Model, asRun.Space).With(asRun.Filter).With(asRun.Variant);
+                : new Target(job.Halved(halvings).Model, asRun.Space)
+                    .With(asRun.Filter)
+                    .With(asRun.Variant)
+                    .With(asRun.Laplace is null ? null : new LaplaceSetting(Start: null));
         double Estimate(int index) =>
             target.At(draws[index / 2 % draws.Length], random.Child(halvings).Child(index)).LogLikelihood;
         return levels[halvings] = (target, [.. Workers.Map(2 * Draws, job.Threads, Estimate).Chunk(2)]);

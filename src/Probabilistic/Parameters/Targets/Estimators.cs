@@ -13,7 +13,16 @@ internal sealed class Estimators(ModelEngine engine)
     private readonly Dictionary<FilterSize, Estimator> particleFilters = [];
     private readonly HashSet<KalmanVariant> admittedEverywhere = [];
 
+    private LaplaceEstimator? laplace;
+
     public ModelEngine Engine => engine;
+
+    public LaplaceEstimator Laplace(LatentDensity density, LaplaceSetting setting)
+    {
+        laplace ??= new LaplaceEstimator(density, engine.Model.Limits);
+        laplace.Setting = setting;
+        return laplace;
+    }
 
     public bool Admits(KalmanVariant variant, double[] values)
     {

@@ -7,6 +7,8 @@ namespace Probabilistic.Parameters;
 /// <param name="Reason">Why, as a clause.</param>
 internal sealed record LikelihoodChoice(KalmanVariant? Variant, string Reason)
 {
+    public const string OfLaplace = "the model's draws are continuous, and its density is smooth in them";
+
     public static LikelihoodChoice Of(Target target) =>
         target.WithEngine(engine => Of(engine.At(target.Space.Start.Values)));
 

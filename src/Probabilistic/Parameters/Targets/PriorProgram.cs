@@ -20,7 +20,7 @@ internal readonly record struct PointWeighting(
 /// A model's transforms and priors as a recorded function of the unconstrained coordinates, with its reverse. Any
 /// number of threads may run it.
 /// </summary>
-internal sealed unsafe class PriorProgram
+internal sealed class PriorProgram
 {
     // The outputs are these three sums, the free and the derived values, and then the bounds in pairs.
     private const int Sums = 3;
@@ -125,7 +125,7 @@ internal sealed unsafe class PriorProgram
     /// <summary>Null outside the bounds, and where a prior is not defined.</summary>
     public Point? At(double[] position)
     {
-        var results = Run(forward, position, seeds: []);
+        var results = forward.Run(position, seeds: []);
         var values = results[Sums..(Sums + freeCount)];
         var bounds = new Interval[freeCount];
         for (var index = 0; index < freeCount; index++)
@@ -145,7 +145,7 @@ internal sealed unsafe class PriorProgram
         var seeds = new double[Sums + valueCount];
         (seeds[0], seeds[1], seeds[2]) = (weights.LogPrior, weights.LogPenalty, weights.LogJacobian);
         weights.Values.CopyTo(seeds, Sums);
-        return Run(reverse, position, seeds);
+        return reverse.Run(position, seeds);
     }
 
     /// <summary><see cref="Interval.FromUnconstrained"/> and its derivative, between bounds that may move.</summary>
@@ -159,25 +159,5 @@ internal sealed unsafe class PriorProgram
         var below = bounds.HasMin ? value - min : 1;
         var above = bounds.HasMax ? max - value : 1;
         return (value, below * above / (bounds is { HasMin: true, HasMax: true } ? max - min : 1));
-    }
-
-    private static double[] Run(ScalarRoutine routine, double[] position, double[] seeds)
-    {
-        var results = new double[routine.ResultCount];
-        var areas = stackalloc double*[Place.Areas];
-        fixed (
-            double* inputs = position,
-                weights = seeds,
-                outputs = results,
-                scratch = new double[routine.ScratchCount]
-        )
-        {
-            areas[(int)Area.Fixed] = inputs;
-            areas[(int)Area.Seeds] = weights;
-            areas[(int)Area.Results] = outputs;
-            areas[(int)Area.Scratch] = scratch;
-            routine.Run(areas, isCareful: true);
-        }
-        return results;
     }
 }

@@ -12,9 +12,13 @@ public sealed partial class Target
         WithEngine(engine =>
             engine.At(Space.Start.Values) is ColumnExecutor { Recording: var recording }
                 ? KalmanEstimator.Objection(recording)
-            : Model.Requested == Execution.Coroutines ? "Execution.Coroutines was asked for"
-            : $"the model branches on a draw, or reads its .Value, at {Model.Obstacle ?? "some parameter values"}"
+                : NotRecorded
         );
+
+    private string NotRecorded =>
+        Model.Requested == Execution.Coroutines
+            ? "Execution.Coroutines was asked for"
+            : $"the model branches on a draw, or reads its .Value, at {Model.Obstacle ?? "some parameter values"}";
 
     internal bool HasDraws =>
         WithEngine(engine => engine.At(Space.Start.Values) is not ColumnExecutor { Recording.HasDraws: false });

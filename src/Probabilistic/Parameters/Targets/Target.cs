@@ -27,6 +27,7 @@ public sealed partial class Target
         Model = model;
         Space = space ?? new ParameterSpace(model);
         pool = new EstimatorPool(model);
+        joint = new(WriteLatentDensity, LazyThreadSafetyMode.PublicationOnly);
     }
 
     /// <summary>The names of the free parameters, in the order of a position's coordinates.</summary>
@@ -60,9 +61,9 @@ public sealed partial class Target
     /// </summary>
     public Evaluation WithGradientAt(double[] position) => Evaluate(position, (estimators, point) =>
         {
-            if (KalmanAt(estimators, point) is not { } kalman)
+            if (SmoothAt(estimators, point) is not { } smooth)
                 return Estimate(estimators, point, default);
-            if (kalman.GradientAt(point.Values) is not { } likelihood)
+            if (smooth.GradientAt(point.Values) is not { } likelihood)
                 return new Evaluation(point.Unconstrained) { Point = point, IsExact = true };
 
             var gradient = Space.Gradient(point, new(likelihood.Gradient, LogPrior: 1, LogJacobian: 1));
@@ -121,7 +122,7 @@ public sealed partial class Target
     {
         var point = Space.AtUnconstrained(Checked(position));
         var pass = pool.Lend(estimators =>
-            KalmanAt(estimators, point)?.CostAt(point.Values)
+            (LaplaceIn(estimators) ?? SmoothAt(estimators, point))?.CostAt(point.Values)
             ?? PassCost.OfFilter(estimators.Engine, point.Values, Filter.Proposal, Filter.Particles)
         );
         return pass + Overhead + PriorOperation * Space.Operations;
@@ -165,18 +166,18 @@ public sealed partial class Target
         });
 
     internal bool IsExactAt(Point point) =>
-        Attempt(() => pool.Lend(estimators => KalmanAt(estimators, point) is not null), _ => false);
+        Attempt(() => pool.Lend(estimators => SmoothAt(estimators, point) is not null), _ => false);
 
     /// <summary>The exact log-likelihood's gradient on the parameters' own scale, or null if it has none there.</summary>
     internal double[]? ScoreAt(Point point) =>
         Attempt(
-            () => pool.Lend(estimators => KalmanAt(estimators, point)?.GradientAt(point.Values)?.Gradient),
+            () => pool.Lend(estimators => SmoothAt(estimators, point)?.GradientAt(point.Values)?.Gradient),
             _ => null
         );
 
     /// <summary>The Fisher information on the parameters' own scale, or null if there is none.</summary>
     internal Matrix<double>? InformationAt(Point point) =>
-        Attempt(() => pool.Lend(estimators => KalmanAt(estimators, point)?.InformationAt(point.Values)), _ => null)
+        Attempt(() => pool.Lend(estimators => SmoothAt(estimators, point)?.InformationAt(point.Values)), _ => null)
             is { } information
             ? Matrix<double>.Build.DenseOfArray(information)
             : null;
@@ -243,15 +244,29 @@ public sealed partial class Target
         {
             Point = point,
             LogLikelihood = double.IsFinite(logLikelihood) ? logLikelihood : double.NegativeInfinity,
-            IsExact = estimator is KalmanEstimator,
+            IsExact = estimator is SmoothEstimator && Laplace?.Correction is null,
             Random = random,
-            Filter = estimator is KalmanEstimator ? null : Filter,
+            Filter = estimator is SmoothEstimator ? null : Filter,
         };
     }
 
-    private KalmanEstimator? KalmanAt(Estimators estimators, Point point) =>
-        Variant is { } variant && estimators.Admits(variant, point.Values) ? estimators.Kalman(variant) : null;
+    private SmoothEstimator? SmoothAt(Estimators estimators, Point point)
+    {
+        if (LaplaceIn(estimators) is { } laplace)
+            return laplace.Setting.Correction is null ? laplace : null;
 
-    private Estimator EstimatorAt(Estimators estimators, Point point) =>
-        KalmanAt(estimators, point) ?? estimators.Particles(Filter, point);
+        return Variant is { } variant && estimators.Admits(variant, point.Values) ? estimators.Kalman(variant) : null;
+    }
+
+    /// <summary>A sampler may change its estimator with the point, so a filter takes over where there is no mode.</summary>
+    private Estimator EstimatorAt(Estimators estimators, Point point)
+    {
+        if (
+            LaplaceIn(estimators) is { } laplace
+            && (!laplace.Setting.IsRough || double.IsFinite(laplace.Approximate(point.Values)))
+        )
+            return laplace;
+
+        return SmoothAt(estimators, point) ?? estimators.Particles(Filter, point);
+    }
 }

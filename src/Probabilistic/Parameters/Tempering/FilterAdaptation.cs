@@ -15,7 +15,7 @@ internal static class FilterAdaptation
         var isLastChoice = state is { Phase: WarmUpPhase.Refining, StagesOfPhase: 1 };
         var particles = state.Population!.Resample(isLastChoice ? 2 * Points : Points, random.Child(0));
         state = state with { Cost = density.CostAt(particles) };
-        if (plan.Options.Particles is not null || particles.All(particle => particle.IsExact))
+        if (!plan.TunesFilter || particles.All(particle => particle.IsExact))
             return state;
 
         double[][] near = [.. particles.Select(particle => particle.Position)];

@@ -25,8 +25,7 @@ internal sealed record ParticleScaling(MapAxis[] Axes, Conditional Noise, double
     public static WarmUpState Estimate(PosteriorPlan plan, WarmUpState state, RandomStream random)
     {
         var particles = state.Population!.Resample(Math.Min(Points, plan.PointsOf(state)), random.Child(0));
-        var isAdmitted =
-            plan.Options.Particles is null && particles.All(particle => particle is { IsExact: false, Parts: null });
+        var isAdmitted = plan.TunesFilter && particles.All(particle => particle is { IsExact: false, Parts: null });
         if (!isAdmitted || state.Cost < CostlyPass || plan.Dimensions == 0)
             return state;
         var scaling = Fit(plan, plan.DensityOf(state) with { Scaling = null }, particles, random.Child(1));

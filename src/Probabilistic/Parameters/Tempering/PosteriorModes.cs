@@ -12,7 +12,9 @@ internal sealed class PosteriorModes(PosteriorPlan plan, RandomStream random)
 
     private readonly List<Evaluation> ends = [];
     private readonly List<LaplaceApproximation> modes = [];
-    private Target target = plan.Target;
+
+    // A Laplace likelihood is searched without its correction.
+    private Target target = plan.Target.Laplace is null ? plan.Target : plan.Target.With(correction: null);
 
     // The highest end of a search that was no mode.
     private double highestStray = double.NegativeInfinity;
@@ -48,7 +50,7 @@ internal sealed class PosteriorModes(PosteriorPlan plan, RandomStream random)
                     .OfPosterior(plan.Target, random.Child(1), plan.Threads, mostWork)
                     .Modes.Select(mode => mode.Point)
             );
-        else if (HaveGradients)
+        else if (HaveGradients && (target.Laplace is null || !found.IsConfirmed || modes.Count > 1))
             LookFurther(state.Cost, found.Work / found.Starts, isRugged: !found.IsConfirmed || modes.Count > 1);
 
         var heavy = Heavy();
@@ -65,7 +67,7 @@ internal sealed class PosteriorModes(PosteriorPlan plan, RandomStream random)
             KeepsProposal = plan.Options.Proposal != Proposal.Bootstrap,
             Threads = plan.Threads,
         };
-        if (plan.Options.Particles is null)
+        if (plan.TunesFilter)
             target = tuner.Tune(target, [.. Enumerable.Repeat(best.Unconstrained, 12)], random.Child(2)).Target;
         return state with { Filter = target.Filter, Cost = target.CostAt(best.Unconstrained) };
     }
@@ -119,7 +121,7 @@ internal sealed class PosteriorModes(PosteriorPlan plan, RandomStream random)
         [
             .. plan.Map(count, Draw).OfType<Evaluation>().Where(draw => draw.Gradient is not null),
         ];
-        var method = new TrustRegionFit { UsePriors = true, AddsJacobian = true };
+        var method = ModeSearch.PosteriorMethod(target);
         var setting = new SearchSetting(method, target, random.Child(5));
         for (
             int round = 0, fruitless = 0;

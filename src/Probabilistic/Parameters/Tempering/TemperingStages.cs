@@ -36,7 +36,7 @@ internal sealed class TemperingStages(PosteriorPlan plan)
             state = (living.Count > 0 ? state with { Cost = density.CostAt(living) } : state).After(count);
             if (batch > 0 && living.Count >= count / 4)
                 break;
-            if (batch > 0 && plan.Options.Particles is null && living.Count < batch * count / 20)
+            if (batch > 0 && plan.TunesFilter && living.Count < batch * count / 20)
                 state = state with
                 {
                     Filter = state.Filter with { Particles = Math.Min(2 * state.Filter.Particles, MostParticles) },

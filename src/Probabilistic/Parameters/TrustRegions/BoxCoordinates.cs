@@ -31,18 +31,8 @@ internal sealed class BoxCoordinates(ParameterSpace space, Point origin)
         Room(index) * Width(origin.Bounds[index]) < Math.Max(1e-13 * Math.Abs(origin.Values[index]), 1e-150);
 
     /// <summary>Null outside the bounds, and where a prior's arguments are illegal.</summary>
-    public Point? At(Vector<double> step)
-    {
-        try
-        {
-            var point = space.Walk((index, _, bounds) => Carried(index, bounds) + Width(bounds) * step[index]);
-            return point.IsInside ? point : null;
-        }
-        catch (ModelException)
-        {
-            return null;
-        }
-    }
+    public Point? At(Vector<double> step) =>
+        Inside(() => space.Walk((index, _, bounds) => Carried(index, bounds) + Width(bounds) * step[index]));
 
     public Vector<double> Along(int index, double length) =>
         Vector<double>.Build.Dense(space.Count, other => other == index ? length : 0);
@@ -80,11 +70,16 @@ internal sealed class BoxCoordinates(ParameterSpace space, Point origin)
                 .Build.DenseOfArray(space.Gradient(point, terms))
                 .PointwiseDivide(new BoxCoordinates(space, point).PerUnconstrained);
 
-        var gradient = GradientAt(origin);
+        var (gradient, perUnconstrained) = (GradientAt(origin), PerUnconstrained);
         Vector<double> Column(int index)
         {
             var size = origin.Bounds[index].IsBounded ? Room(index) : Math.Max(Math.Abs(origin.Values[index]), 1e-3);
-            return At(Along(index, Share * size)) is { } moved
+            var shift = Share * size / perUnconstrained[index];
+            double[] position =
+            [
+                .. origin.Unconstrained.Select((entry, other) => other == index ? entry + shift : entry),
+            ];
+            return Inside(() => space.AtUnconstrained(position)) is { } moved
                 ? (gradient - GradientAt(moved)) / (Share * size)
                 : 0 * gradient;
         }
@@ -92,6 +87,18 @@ internal sealed class BoxCoordinates(ParameterSpace space, Point origin)
         var curvature = Matrix<double>.Build.DenseOfColumnVectors(Enumerable.Range(0, space.Count).Select(Column));
         var local = new Quadratic(gradient, 0.5 * (curvature + curvature.Transpose()));
         return local.IsFinite ? local.Definite() : local;
+    }
+
+    private static Point? Inside(Func<Point> find)
+    {
+        try
+        {
+            return find() is { IsInside: true } point ? point : null;
+        }
+        catch (ModelException)
+        {
+            return null;
+        }
     }
 
     private static double Width(Interval bounds) => bounds.HasMin && bounds.HasMax ? bounds.Max - bounds.Min : 1;

@@ -1,4 +1,5 @@
 using Probabilistic.Engine;
+using Probabilistic.Numerics;
 using Probabilistic.Runs;
 
 namespace Probabilistic.Parameters;
@@ -35,16 +36,35 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, Target targe
         var errors = findings ?? StandardErrors.None(space, isComplete ? [FitWarnings.Unassessed] : []);
         string[] warnings =
             best.Noise > UsableNoise ? [FitWarnings.NoisyFilter(best.Noise), .. errors.Warnings] : errors.Warnings;
-        var method = best.Search.Description + (options.UsePriors ? ", with the priors" : "");
+        var climbed = best.Record.Objective is double.NaN ? target : best.Search.Approximation ?? target;
+        var derived = new Lazy<DerivedRecord>(() =>
+            findings is null
+                ? new(null, "The fit was cancelled, so it has no states or tracked values.")
+                : new DerivedEstimator(job, climbed, best.Estimate, errors.Shape).Run(run.Model)
+        );
+        var effects = job.Model.Parameters.Integrated;
+        var method =
+            best.Search.Description
+            + (options.UsePriors ? ", with the priors" : "")
+            + (effects is [] ? "" : $"; {Mistakes.List(effects)} integrated out as random effects");
+        FittedParameter Effect(string name)
+        {
+            var (value, error) = derived.Value.Values?[name][0] ?? new(double.NaN, double.NaN);
+            return new(name, value, error, [value]);
+        }
+
         FittedParameter[] parameters =
         [
             .. space.AllNames.Select((name, index) => best.Parameter(name, index, errors.Values[index])),
+            .. effects.Select(Effect),
         ];
         Mode[] rivals = [.. best.Search.Rivals];
         StartRecord[] starts = [.. ends.Select(end => end.Record)];
         var record = new FitRecord(run, method, parameters, space.Count, warnings, starts, best.Search.Reason)
         {
             ErrorLoadings = errors.Loadings,
+            IntegratedCount = effects.Length,
+            Derived = derived,
             Rivals =
             [
                 .. rivals.Select(rival => new ModeRecord(
@@ -68,10 +88,17 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, Target targe
         var setting = new SearchSetting(options, target, job.Random.Child(-1 - index)) { Threads = job.Threads };
         try
         {
-            var work = job.Cancellation.IsCancellationRequested ? 0 : search.Work;
-            var verification = search.Verification
-                ?? new Verification(setting, estimate, work, setting.Random) { Climbed = search.Variant };
-            var logLikelihood = verification.Measure(isHurried: job.Cancellation.IsCancellationRequested);
+            var isHurried = job.Cancellation.IsCancellationRequested;
+            var (verification, logLikelihood) = (search.Verification, search.Measured);
+            if (logLikelihood is null)
+            {
+                verification ??= new Verification(setting, estimate, isHurried ? 0 : search.Work, setting.Random)
+                {
+                    Climbed = search.Variant,
+                };
+                logLikelihood = verification.Measure(isHurried);
+            }
+
             var record = new StartRecord(
                 index,
                 logLikelihood.Log - options.Penalty(estimate),
@@ -92,7 +119,10 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, Target targe
         try
         {
             if ((end.Search.Findings ?? end.Verification?.Run(end.Search.Shape)) is not { } findings)
-                return null;
+                return end.Search.Approximation is null
+                    ? null
+                    : StandardErrors.None(space, FitWarnings.StillRising(options.Advice));
+
             var errors = StandardErrors.Of(space, findings);
             var isRough = !findings.HasMissed && findings.AtEstimate.HasCollapsed && end.Noise <= UsableNoise;
             string?[] doubts =
@@ -102,7 +132,7 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, Target targe
                 findings.IsUnchecked ? FitWarnings.Approximate(findings.Variant) : null,
                 isRough ? FitWarnings.RoughlyVerified(findings.AtEstimate.Noise) : null,
                 .. errors.Warnings,
-                (StepDoubt = CheckSteps(findings))?.Warning,
+                (StepDoubt = CheckSteps(findings, end.Search.Approximation ?? target))?.Warning,
             ];
             return errors with { Warnings = [.. doubts.OfType<string>()] };
         }
@@ -117,9 +147,9 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, Target targe
         : search.IsStillRising ? FitWarnings.StillRising(options.Advice)
         : null;
 
-    private StepDoubt? CheckSteps(Findings findings)
+    private StepDoubt? CheckSteps(Findings findings, Target climbed)
     {
-        var objective = new Objective(new SearchSetting(options, target, job.Random), findings.Variant);
+        var objective = new Objective(new SearchSetting(options, climbed, job.Random), findings.Variant);
         return StepCheck.Of(job, objective.Target, () => StepCheck.About(findings, objective, job.Random.Child(-1001)));
     }
 

@@ -27,6 +27,10 @@ internal static class FitWarnings
         Invariant($"The estimate could be verified only by a filter whose log-likelihood has an sd of {noise:G2}, ")
         + "so a point that is some times that much higher could go unseen. Compare it with a fit from another seed.";
 
+    public static string Uncorrected(string doubt) =>
+        $"These figures are those of Laplace's approximation, whose error is not known: it could not be corrected, as {doubt}. "
+        + "To see its bias, simulate records from the estimate and fit those.";
+
     public static string StillRising(string advice) =>
         $"The search has not converged: the log-likelihood was still rising when it had to stop. {advice}";
 

@@ -4,7 +4,7 @@ using Probabilistic.Numerics;
 namespace Probabilistic.Parameters;
 
 /// <summary>The objective's gradient and curvature at an estimate, in some coordinates, with the others held.</summary>
-internal sealed class LocalShape
+internal sealed record LocalShape
 {
     /// <param name="coordinates">The coordinates.</param>
     /// <param name="quadratic">The gradient and curvature in them.</param>
@@ -21,6 +21,8 @@ internal sealed class LocalShape
                     / Math.Sqrt(Math.Max(Math.Abs(axis.Item), precision))
             );
         Coordinates = coordinates;
+        Precision = precision;
+        Signs = [.. values.Where(value => Math.Abs(value) >= precision).Select(value => Math.Sign(value))];
         Gradient = quadratic.Gradient;
         Axes = [.. axes[false]];
         FlatAxes = [.. axes[true]];
@@ -31,7 +33,12 @@ internal sealed class LocalShape
     public Vector<double> Gradient { get; }
 
     /// <summary>The principal axes, each one standard error long: a square root of the covariance.</summary>
-    public Vector<double>[] Axes { get; }
+    public Vector<double>[] Axes { get; init; }
+
+    /// <summary>That of the curvature along each, which is 1 at a maximum.</summary>
+    public int[] Signs { get; }
+
+    public double Precision { get; }
 
     /// <summary>Those along which no curvature could be measured, each at the least that its length may be.</summary>
     public Vector<double>[] FlatAxes { get; }

@@ -11,6 +11,9 @@ internal sealed record StandardErrors(double[] Values, string[] Warnings)
     /// <summary>For each free parameter, its error as loadings on independent standard normals, if it has one.</summary>
     public double[][]? Loadings { get; private init; }
 
+    /// <summary>The curvature that they come from.</summary>
+    public LocalShape? Shape { get; private init; }
+
     public static StandardErrors None(ParameterSpace space, params string[] warnings) =>
         new(Missing(space.AllNames.Count()), warnings);
 
@@ -51,7 +54,7 @@ internal sealed record StandardErrors(double[] Values, string[] Warnings)
             warnings.Add(FitWarnings.Ridge(unidentified));
         if (unreliable.Count > 0)
             warnings.Add(FitWarnings.NotQuadratic(unreliable, isNoisy: findings.AtEstimate.Noise > 0));
-        return new StandardErrors(errors, [.. warnings]) { Loadings = loadings[..space.Count] };
+        return new StandardErrors(errors, [.. warnings]) { Loadings = loadings[..space.Count], Shape = shape };
     }
 
     private static double Norm(IEnumerable<double> entries) => entries.Aggregate(0.0, double.Hypot);

@@ -19,6 +19,8 @@ internal sealed record PosteriorDocument(
 /// <param name="Reason">Why the library chose the method, as text to show.</param>
 /// <param name="ErrorLoadings">A square root of the estimates' covariance, with a row for each.</param>
 /// <param name="Rivals">Other modes that are nearly as high.</param>
+/// <param name="IntegratedCount">How many of the last parameters are random effects that were integrated out.</param>
+/// <param name="Derived">The states and tracked values.</param>
 internal sealed record FitDocument(
     ProvenanceDocument Provenance,
     RunDocument Run,
@@ -29,8 +31,12 @@ internal sealed record FitDocument(
     string[] Warnings,
     string? Reason = null,
     double[][]? ErrorLoadings = null,
-    ModeDocument[]? Rivals = null
+    ModeDocument[]? Rivals = null,
+    int? IntegratedCount = null,
+    DerivedDocument[]? Derived = null
 );
+
+internal sealed record DerivedDocument(string Name, double[] Values, double[] StandardErrors);
 
 internal sealed record ModeDocument(double[] Values, double LogLikelihood);
 

@@ -33,9 +33,30 @@ public sealed partial class Fit : Result
     /// <summary>The estimates.</summary>
     public IReadOnlyDictionary<string, Estimate> Parameters { get; }
 
-    /// <summary>The free parameters' estimates, in the form that <see cref="Handlers.Fix"/> takes.</summary>
+    /// <summary>
+    /// The free parameters' estimates, in the form that <see cref="Handlers.Fix"/> takes. Those that were integrated out
+    /// as random effects come last.
+    /// </summary>
     public (string Name, double Value)[] Values =>
-        [.. Parameters.Take(FreeCount).Select(parameter => (parameter.Key, parameter.Value.Value))];
+        [
+            .. Parameters
+                .Take(FreeCount)
+                .Concat(Parameters.TakeLast(Record.IntegratedCount))
+                .Select(parameter => (parameter.Key, parameter.Value.Value)),
+        ];
+
+    /// <summary>
+    /// Each state, random effect and tracked value, given all the data, with an error that allows for the parameters'.
+    /// They are computed when they are first asked for or saved, so leave the model's data as it is until then.
+    /// </summary>
+    /// <exception cref="InvalidOperationException">There are none, and the message says why.</exception>
+    public DerivedValueDictionary Derived =>
+        Record.Derived.Value is { Values: { } values }
+            ? values
+            : throw new InvalidOperationException(Record.Derived.Value.Absence);
+
+    /// <summary>The part of <see cref="Derived"/> that has one value in each record, as a table.</summary>
+    public RecordEffects Effects => field ??= new RecordEffects(Derived);
 
     /// <summary>
     /// The log-likelihood at the estimate, from filter runs of its own, or exactly where the model allows.
@@ -80,14 +101,18 @@ public sealed partial class Fit : Result
             .Prepend(["parameter", "estimate", "std. error"]);
 
     /// <summary>The correlation of two free parameters' estimates. NaN if either has no standard error.</summary>
-    public double Correlation(string first, string second)
+    public double Correlation(string first, string second) => Correlation(IndexOf(first), IndexOf(second));
+
+    /// <summary>The covariance of two free parameters' estimates. NaN if either has no standard error.</summary>
+    public double Covariance(string first, string second) =>
+        Correlation(first, second) * Parameters[first].StandardError * Parameters[second].StandardError;
+
+    private int IndexOf(string name)
     {
         string[] free = [.. Parameters.Keys.Take(FreeCount)];
-        int IndexOf(string name) =>
-            Array.IndexOf(free, name) is >= 0 and var index
-                ? index
-                : throw Mistakes.UnknownName("free parameter", name, free);
-        return Correlation(IndexOf(first), IndexOf(second));
+        return Array.IndexOf(free, name) is >= 0 and var index
+            ? index
+            : throw Mistakes.UnknownName("free parameter", name, free);
     }
 
     private double Correlation(int first, int second) =>

@@ -27,6 +27,12 @@ internal sealed record FitRecord(
     /// <summary>Other modes that are nearly as high.</summary>
     public ModeRecord[] Rivals { get; init; } = [];
 
+    /// <summary>How many of the last parameters are random effects that the fit integrated out.</summary>
+    public int IntegratedCount { get; init; }
+
+    public Lazy<DerivedRecord> Derived { get; init; } =
+        new(new DerivedRecord(null, "This fit was saved without its states and tracked values. Fit the model again."));
+
     public StartRecord Best() => StartRecord.BestOf(Starts);
 
     public string Method() =>
@@ -48,6 +54,9 @@ internal sealed record FitRecord(
 }
 
 internal sealed record FittedParameter(string Name, double Value, double StandardError, double[] Course);
+
+/// <summary>A fit's derived values, or else why it has none.</summary>
+internal sealed record DerivedRecord(DerivedValueDictionary? Values, string? Absence = null);
 
 internal sealed record ModeRecord(double[] Values, double LogLikelihood);
 

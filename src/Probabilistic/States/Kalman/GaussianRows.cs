@@ -12,6 +12,15 @@ internal sealed class GaussianRows
     /// <summary>A spread this small beside the terms that it came from is rounding error.</summary>
     public const double Rounding = 1e-12;
 
+    /// <summary>
+    /// That of a flat draw. No digit of a finite spread shows beside it, so the limit is reached exactly, provided that
+    /// rounding in its loadings is dropped.
+    /// </summary>
+    public const double DiffuseSd = 1e90;
+
+    /// <summary>A spread above this is what is left of a flat draw's.</summary>
+    public const double LeastDiffuse = 1e55;
+
     private const double Epsilon = 1.1e-16;
 
     private double[] means = [];
@@ -22,6 +31,8 @@ internal sealed class GaussianRows
 
     /// <summary>The number of shocks.</summary>
     public int Width { get; private set; }
+
+    public bool MayBeDiffuse { get; init; }
 
     public Span<double> Means => means.AsSpan(0, Count);
 
@@ -75,6 +86,17 @@ internal sealed class GaussianRows
         foreach (var loading in this[row])
             sd = double.Hypot(sd, loading);
         return (means[row], sd);
+    }
+
+    /// <summary>Clears a row's loadings on flat draws that have cancelled among terms of some size.</summary>
+    public void DropDiffuseRounding(int row, double size)
+    {
+        const double Share = 1e-11;
+        const double LeastRounding = 1e30;
+
+        foreach (ref var loading in size > LeastDiffuse ? this[row] : [])
+            if (Math.Abs(loading) > LeastRounding && Math.Abs(loading) < Share * size)
+                loading = 0;
     }
 
     /// <summary>
@@ -193,6 +215,9 @@ internal sealed class GaussianRows
             other[0] = -along;
             for (var index = 1; index < own.Length; index++)
                 other[index] -= share * own[index];
+
+            if (MayBeDiffuse)
+                DropDiffuseRounding(later, Moments(later).Sd);
         }
 
         own[0] *= -length;

@@ -9,7 +9,7 @@ namespace Probabilistic.States;
 /// paths. A <see cref="PassProgram"/> gives the numbers. Wherever that is in doubt, the square-root
 /// <see cref="KalmanPass"/> is the judge, and finds the site of a fault.
 /// </summary>
-internal sealed class KalmanEstimator(ModelEngine engine) : Estimator
+internal sealed class KalmanEstimator(ModelEngine engine) : SmoothEstimator
 {
     private readonly ConditionalWeakTable<RecordedModel, KalmanPass> passes = [];
     private readonly ConditionalWeakTable<RecordedModel, Runners> ofBranches = [];
@@ -62,8 +62,7 @@ internal sealed class KalmanEstimator(ModelEngine engine) : Estimator
         return DirectValues.LogLikelihood(pass.Recording) is { } sum && double.IsFinite(sum) ? sum : pass.Run();
     }
 
-    /// <summary>Null where the likelihood is zero. A value that is not legal is an error, as for LogAt.</summary>
-    public LikelihoodSlope? GradientAt(double[] values)
+    public override LikelihoodSlope? GradientAt(double[] values)
     {
         var found = RunnersAt(values).Pass?.Gradient(values);
         var (logLikelihood, isTrusted) = Judge(found?.Outcome, values);
@@ -74,11 +73,7 @@ internal sealed class KalmanEstimator(ModelEngine engine) : Estimator
             : new LikelihoodSlope(logLikelihood, Differences().Gradient(values));
     }
 
-    /// <summary>
-    /// The information of Fisher scoring, in the parameters' own scale. It is positive semi-definite, and null where
-    /// the likelihood is zero.
-    /// </summary>
-    public double[,]? InformationAt(double[] values)
+    public override double[,]? InformationAt(double[] values)
     {
         var found = RunnersAt(values).Information?.Run(values);
         var (logLikelihood, isTrusted) = Judge(found?.Outcome, values);
@@ -107,8 +102,7 @@ internal sealed class KalmanEstimator(ModelEngine engine) : Estimator
         return pass.Recording.Whole(pass.Omitted.Any() ? engine.At(parameters).Refresh(path) : path, random.Child(-1));
     }
 
-    /// <summary>The work of <see cref="LogAt"/>, in the units of <see cref="PassCost"/>.</summary>
-    public double CostAt(double[] values)
+    public override double CostAt(double[] values)
     {
         const double Step = 100;
         return GeneralAt(values)?.Pass?.Program is { IsQuick: true } program

@@ -1,5 +1,6 @@
 using Probabilistic.Engine;
 using Probabilistic.Modelling;
+using Probabilistic.Numerics;
 using Probabilistic.Runs;
 
 namespace Probabilistic.States;
@@ -19,8 +20,11 @@ internal sealed class KalmanPass
     private readonly KalmanVariant variant;
     private readonly Lineariser?[] linearisers;
     private readonly GaussianRows state = new();
-    private readonly GaussianRows rows = new();
+    private readonly GaussianRows rows;
     private RoundingTally rounding;
+
+    // The flat draws so far, less the readings that have each settled one.
+    private int unsettled;
 
     /// <param name="engine">For messages.</param>
     /// <param name="recording">The model, or a segment of a stream.</param>
@@ -32,6 +36,7 @@ internal sealed class KalmanPass
             throw NotNormal(notNormal);
         if (variant == KalmanVariant.Exact && Linearity.NotLinear(recording, ref inherited) is { } notLinear)
             throw NotLinear(notLinear);
+        rows = new GaussianRows { MayBeDiffuse = recording.HasDiffuseDraws };
         LastDegrees = inherited;
         this.engine = engine;
         Recording = recording;
@@ -65,6 +70,7 @@ internal sealed class KalmanPass
         var logLikelihood = 0.0;
         FailedAt = null;
         rounding = default;
+        unsettled = 0;
         state.Reset(0, 0);
         var step = 0;
         for (var stretch = 0; stretch < Recording.Length && FailedAt is null; stretch++)
@@ -82,6 +88,9 @@ internal sealed class KalmanPass
                 Report(meter, stretch + 1, logLikelihood);
         }
 
+        if (unsettled > 0 && FailedAt is null)
+            throw Unsettled();
+
         rounding.RequireSmall(logLikelihood, engine);
         return logLikelihood;
     }
@@ -95,6 +104,11 @@ internal sealed class KalmanPass
     /// </remarks>
     public double Continue(GaussianRows carried, int firstStep)
     {
+        if (rows.MayBeDiffuse)
+            throw new ModelException(
+                $"A stream cannot start from a flat draw, such as {Recording.Effects.First(effect => effect.IsDiffuse).Site}. Give it a normal distribution."
+            );
+
         rows.Take(carried, Recording.Inherited);
         if (!rows.IsFinite(rows.Count))
             throw NotFinite(Recording.ShapeOf(0), firstStep);
@@ -162,6 +176,7 @@ internal sealed class KalmanPass
             : new (double, double)[shape.Pattern.Reported.Length];
         for (var report = 0; report < predicted.Length; report++)
             predicted[report] = rows.Moments(lineariser.FirstReport + report);
+        unsettled += rows.MayBeDiffuse ? shape.Pattern.Effects.Count(effect => effect.IsDiffuse) : 0;
         var sensorSds = lineariser.SensorSds;
         for (var sensor = 0; sensor < sensorSds.Length && gained > double.NegativeInfinity; sensor++)
         {
@@ -174,6 +189,13 @@ internal sealed class KalmanPass
             {
                 var (gap, sd) = rows.Moments(sensor);
                 Listener(gap, double.Hypot(sd, sensorSds[sensor]));
+            }
+
+            if (rows.MayBeDiffuse && rows.Moments(sensor).Sd > GaussianRows.LeastDiffuse)
+            {
+                // A flat density is 1, where the normal that stands for it has its peak.
+                gained += Math.Log(GaussianRows.DiffuseSd) + Special.HalfLogTwoPi;
+                unsettled--;
             }
 
             var (logDensity, error) = rows.Condition(sensor, sensorSds[sensor]);
@@ -208,6 +230,12 @@ internal sealed class KalmanPass
             Invariant($"At step {step}, at or just after {shape.Pattern.Effects[0].Site}, the Kalman ")
                 + Invariant($"filter's mean or spread is not finite.{engine.DescribeParameters()} ")
                 + "Look there for a state that grows without bound or an infinite slope, or use ParticleFilter."
+        );
+
+    private ModelException Unsettled() =>
+        new(
+            $"The readings do not settle every flat draw of {Mistakes.List(Recording.Effects.Where(effect => effect.IsDiffuse).Select(effect => effect.Site.ToString()).Distinct())}, "
+                + "so the likelihood is infinite. Give a proper distribution to those that no reading sees, or that are seen only in a sum."
         );
 
     private ModelException AlreadyCertain(Site site, int step) =>

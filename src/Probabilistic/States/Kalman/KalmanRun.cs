@@ -46,7 +46,12 @@ internal static class KalmanRun
                 .TakeWhile(moment => moment is not null);
             var isAngle = recording.Layout.IsAngle(name);
             (double, double) InRange((double Mean, double Sd) moment) =>
-                isAngle ? (Circle.Wrap(moment.Mean), moment.Sd) : moment;
+                (
+                    isAngle ? Circle.Wrap(moment.Mean) : moment.Mean,
+                    recording.HasDiffuseDraws && moment.Sd > GaussianRows.LeastDiffuse
+                        ? double.PositiveInfinity
+                        : moment.Sd
+                );
             return StateSummary.OfNormals([.. known.Select(moment => InRange(moment!.Value))]);
         }
 

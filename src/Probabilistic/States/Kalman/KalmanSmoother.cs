@@ -10,7 +10,7 @@ namespace Probabilistic.States;
 internal sealed class KalmanSmoother(RecordedModel recording, List<FilteredStretch> history)
 {
     private readonly GaussianRows handedOn = new();
-    private readonly GaussianRows rows = new();
+    private readonly GaussianRows rows = new() { MayBeDiffuse = recording.HasDiffuseDraws };
 
     /// <summary>The mean and sd of each reported value.</summary>
     /// <param name="horizons">

@@ -43,8 +43,11 @@ internal sealed class Lineariser
             ? builder.Play((draw, _, earlier) => earlier.MeanOf(draw), [.. builder.State.Select(_ => builder.Extra())])
             : null;
         Real Drawn(Effect draw, Real own, StretchValues earlier) =>
-            earlier.MeanOf(draw)
-            + If(earlier[draw.Sd] >= 0, earlier[draw.Sd], double.NaN) * variables[stateCount + draws.IndexOf(draw)];
+            draw.IsDiffuse
+                ? GaussianRows.DiffuseSd * variables[stateCount + draws.IndexOf(draw)]
+                : earlier.MeanOf(draw)
+                    + If(earlier[draw.Sd] >= 0, earlier[draw.Sd], double.NaN)
+                        * variables[stateCount + draws.IndexOf(draw)];
         var values = builder.Play(Drawn, nearby: atMean);
 
         var sensors = Linearity.Sensors(recording, shape);
@@ -133,6 +136,9 @@ internal sealed class Lineariser
             BySlopes(ran, state, rows, count);
         else if (!BySigmaPoints(use, step, state, rows, count, shocks))
             return double.NegativeInfinity;
+        if (rows.MayBeDiffuse && !usesSigmaPoints)
+            DropDiffuseRounding(ran, state, rows, count);
+
         if (sensorSds.Contains(0))
             MeasureSensors(ran, state, rows);
         return logWeight;
@@ -143,6 +149,16 @@ internal sealed class Lineariser
     /// negative.
     /// </summary>
     public static double ReachSquared(int shocks) => Math.Max(3, shocks);
+
+    private void DropDiffuseRounding(Kernel ran, GaussianRows state, GaussianRows rows, int count)
+    {
+        foreach (var (index, (row, variable)) in slopes.Index())
+            if (row < count && variable < stateCount)
+                rows.DropDiffuseRounding(
+                    row,
+                    Math.Abs(ran.Scalar(rowCount + sensorSds.Length + 1 + index)) * state.Moments(variable).Sd
+                );
+    }
 
     private void MeasureSensors(Kernel ran, GaussianRows state, GaussianRows rows)
     {

@@ -361,8 +361,11 @@ internal sealed unsafe class PassRunner(PassProgram program, Limits limits)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Add(double* terms, double* sums, int count)
     {
+        // Terms that were only just stored one by one would stall a vector load.
+        const int FewestForVectors = 16;
+
         var index = 0;
-        for (; index + Vector<double>.Count <= count; index += Vector<double>.Count)
+        for (; count >= FewestForVectors && index + Vector<double>.Count <= count; index += Vector<double>.Count)
             (Vector.Load(sums + index) + Vector.Load(terms + index)).Store(sums + index);
         for (; index < count; index++)
             sums[index] += terms[index];

@@ -34,7 +34,9 @@ internal sealed class PassWriter
     {
         try
         {
-            return new PassWriter(recording, cancellation).Write(variant, parameterCount);
+            return recording.HasDiffuseDraws
+                ? null
+                : new PassWriter(recording, cancellation).Write(variant, parameterCount);
         }
         catch (InsufficientMemoryException)
         {

@@ -38,7 +38,7 @@ internal sealed record KnownParameters(Point[] Points, string[] Warnings)
         double[] LoadingsOf(string name)
         {
             var own = Array.FindIndex(errors, parameter => parameter.Name == name);
-            var error = errors[own].StandardError;
+            var error = own < 0 ? double.NaN : errors[own].StandardError;
             return !(error > 0) ? [] : stored?[own] ?? [.. errors.Select((_, other) => other == own ? error : 0)];
         }
 
