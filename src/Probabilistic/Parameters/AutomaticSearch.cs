@@ -130,16 +130,20 @@ internal sealed class AutomaticSearch : Search
         foreach (var point in Climb(plan.Laplace, best))
             yield return point;
 
-        if (leader is LaplaceSearch first && Stands(first))
+        if (leader is LaplaceSearch { Findings.IsRough: false } first)
         {
-            foreach (var point in StartAgain(plan.Laplace))
+            // A doubt may be only of the mode that the first search found, but is more often of the method.
+            var work = first.Doubt is null
+                ? plan.WorkOfStarts
+                : Math.Min(plan.WorkOfStarts, FitPlan.StartsInDoubt * first.WorkOfClimb);
+            foreach (var point in StartAgain(plan.Laplace, work))
                 yield return point;
 
             if (!best.IsAt(first.Mode))
                 foreach (var point in Climb(plan.Laplace, best, first.Approximation))
                     yield return point;
 
-            if (leader is LaplaceSearch last && (last == first || Stands(last)))
+            if (leader is LaplaceSearch last && Stands(last))
             {
                 (best, findings) = (last.Estimate, last.Findings);
                 modes = [.. modes.Select(mode => mode.RaisedBy(last.Measured.Log - modes[0].Objective.Log))];
@@ -181,7 +185,7 @@ internal sealed class AutomaticSearch : Search
         if (leader is null)
             yield break;
 
-        foreach (var point in StartAgain(method))
+        foreach (var point in StartAgain(method, plan.WorkOfStarts))
             yield return point;
 
         if (method is LikelihoodSearch && !best.IsAt(leader.Estimate))
@@ -189,17 +193,9 @@ internal sealed class AutomaticSearch : Search
                 yield return point;
     }
 
-    private IEnumerable<Point> StartAgain(FittingAlgorithm method)
+    private IEnumerable<Point> StartAgain(FittingAlgorithm method, double work)
     {
-        starts = new ModeSearch(
-            Setting with
-            {
-                Options = method,
-                Random = random.Stream(),
-            },
-            leader!,
-            plan.WorkOfStarts
-        );
+        starts = new ModeSearch(Setting with { Options = method, Random = random.Stream() }, leader!, work);
         while (starts.TryMore())
             yield return best = starts.Modes.Best.Point;
 

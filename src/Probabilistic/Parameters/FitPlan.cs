@@ -9,6 +9,9 @@ internal sealed record FitPlan(AutomaticFit Options, int Parameters)
     /// <summary>A mode further below the best than this is outside every usual confidence interval.</summary>
     public const double RivalDepth = 4;
 
+    /// <summary>What further starts may take, as a multiple of a Laplace search whose answer is in doubt.</summary>
+    public const double StartsInDoubt = 12;
+
     /// <summary>What further starts may take: about six seconds of one core.</summary>
     public double WorkOfStarts => 3e10 * Options.Effort;
 

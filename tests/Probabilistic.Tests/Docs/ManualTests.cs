@@ -72,11 +72,22 @@ public sealed partial class ManualTests : IDisposable
         Assert.True(Words(shown) == Words(printed), $"The guide's program prints:\n{printed}");
         foreach (
             var line in (string[])
-                ["drift ", "95% interval", "drifting", "steady", "pump", "outlet", "RMS", "release", "turnover"]
+                [
+                    "drift ",
+                    "95% interval",
+                    "drifting",
+                    "steady",
+                    "pump",
+                    "outlet",
+                    "RMS",
+                    "release",
+                    "turnover",
+                    "Half-life",
+                ]
         )
             Assert.Equal(Figures(shown, line), Figures(printed, line));
         Assert.Equal(
-            ["draws.csv", "forecast.svg", "level.svg", "nile.html", "nile.posterior"],
+            ["draws.csv", "forecast.svg", "level.svg", "nile.html", "nile.posterior", "rates.svg"],
             folder.CreateSubdirectory("reports").GetFiles().Select(file => file.Name).Order()
         );
     }

@@ -47,7 +47,7 @@ internal sealed class ModeSearch
     {
         this.setting = setting with { Target = first.Approximation ?? setting.Target };
         this.mostWork = mostWork;
-        workOfOne = (first as EvolutionSearch)?.WorkToFirstStall ?? first.Work;
+        workOfOne = (first as EvolutionSearch)?.WorkToFirstStall ?? (first as LaplaceSearch)?.WorkOfClimb ?? first.Work;
         method = setting.Options switch
         {
             LikelihoodSearch search => search with

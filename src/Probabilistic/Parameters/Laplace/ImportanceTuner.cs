@@ -85,7 +85,7 @@ internal sealed class ImportanceTuner(SearchSetting setting, Point point, Random
     public bool IsBelowFilter(RepeatedEstimate corrected, double work)
     {
         const int Runs = 4;
-        const int MostParticles = 1024;
+        const int MostParticles = 256;
 
         var plain = setting.Target.With(laplace: null);
         var particles = (int)

@@ -58,6 +58,9 @@ internal sealed class LaplaceSearch : Search
 
     public override double Work => CaughtUp.objective.Work + otherWork + (correction?.Work ?? 0);
 
+    /// <summary>That of the climb alone, which is what another start would take.</summary>
+    public double WorkOfClimb => CaughtUp.objective.Work;
+
     public override Point Mode => CaughtUp.mode;
 
     public override Target Approximation => CaughtUp.objective.Target;

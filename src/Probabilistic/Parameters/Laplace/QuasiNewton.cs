@@ -61,10 +61,25 @@ internal sealed class QuasiNewton(Objective objective, GradientDifferences diffe
         return covariance - cross - cross.Transpose() + (1 + fall * foretold / bend) / bend * step.OuterProduct(step);
     }
 
+    /// <summary>Far from a maximum, a weak curvature says little, and would send the first step far astray.</summary>
     private Matrix<double>? Inverse(Quadratic? known)
     {
-        var root = (known ?? differences.Expand(point, Gradient, isCentral: false))?.Whitening();
-        return root?.TransposeAndMultiply(root);
+        const double FarGain = 10;
+        const double DampingAfar = 0.1;
+
+        if ((known ?? differences.Expand(point, Gradient, isCentral: false))?.Definite() is not { } local)
+            return null;
+
+        if (local.Gain(local.Ascent(DampingAfar)) > FarGain)
+            local = local with
+            {
+                Curvature =
+                    local.Curvature
+                    + Matrix<double>.Build.DiagonalOfDiagonalVector(DampingAfar * local.Curvature.Diagonal()),
+            };
+
+        var root = local.Whitening();
+        return root.TransposeAndMultiply(root);
     }
 
     private bool MoveTo(Point next)

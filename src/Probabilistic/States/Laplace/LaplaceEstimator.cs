@@ -23,7 +23,8 @@ internal sealed record LaplaceSetting(double[]? Start)
 /// </summary>
 internal sealed class LaplaceEstimator(LatentDensity density, Limits limits) : SmoothEstimator
 {
-    private const int UsualIterations = 5;
+    // The Newton steps that an evaluation is worth, with its gradient or its shift.
+    private const int UsualIterations = 6;
 
     // Beyond this the expansion that gave the shift does not hold.
     private const double LongestShift = 1;

@@ -42,12 +42,12 @@ internal sealed class LatentDensity
         inputs = [.. Batches.SelectMany(batch => batch.Inputs).Distinct()];
         reverse = new(() => ReverseOf(model.Recording.Shared, inputs, parameters));
         DrawCost =
-            Batches.Sum(batch => batch.Count * (batch.Cost + 2 * batch.VariableCount))
+            Batches.Sum(batch => batch.Count * batch.Cost)
             + 2.0 * pattern.Rows.Length
             + 10.0 * pattern.Count
             + 50.0 * Stages.Length;
         NewtonCost =
-            Batches.Sum(batch => batch.Count * (batch.Cost + 10) * (3 + batch.VariableCount))
+            Batches.Sum(batch => batch.Count * batch.CostOfExpansion)
             + 4 * pattern.Work
             + 100.0 * pattern.Count
             + 1000.0 * (Stages.Length + Batches.Length);

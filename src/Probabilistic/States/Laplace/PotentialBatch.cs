@@ -11,6 +11,9 @@ internal sealed class PotentialBatch
 {
     private const int Terms = 2;
 
+    // The work of an operation that does not run in lanes.
+    private const int ScalarOperation = 12;
+
     private readonly EliminationPattern pattern;
     private readonly ScalarGraph graph = new();
     private readonly Dictionary<PotentialPass, PotentialProgram> programs = [];
@@ -57,11 +60,17 @@ internal sealed class PotentialBatch
             ),
         ];
         multipliers = [.. definitions.Select(defined => Column(Store.Multipliers, defined.Indices))];
-        Cost = form.Nodes.Sum(node =>
-            node.Operation == Operation.Custom && shared.Functions[node.Tag].Target is BlockResult(var block, _)
-                ? block.Cost / block.ResultCount
-                : 1
-        );
+        var ofBlocks =
+            ScalarOperation
+            * form.Nodes.Sum(node =>
+                node.Operation == Operation.Custom && shared.Functions[node.Tag].Target is BlockResult(var block, _)
+                    ? block.Cost / block.ResultCount
+                    : 0
+            );
+        Cost = form.Nodes.Length + ofBlocks + 2 * reads.Length;
+
+        // A block's second derivatives are differences of its Jacobian.
+        CostOfExpansion = (Cost + ScalarOperation + 4 * ofBlocks) * 2 * (3 + reads.Length);
     }
 
     public int Count => Levels.Length;
@@ -70,10 +79,11 @@ internal sealed class PotentialBatch
 
     public bool HasDefinitions => definitions.Length > 0;
 
-    /// <summary>The operations of one potential.</summary>
+    /// <summary>The work of one potential's value, in the units of <see cref="PassCost"/>.</summary>
     public double Cost { get; }
 
-    public int VariableCount => variables.Length;
+    /// <summary>That of its gradient and Hessian.</summary>
+    public double CostOfExpansion { get; }
 
     /// <summary>The nodes of the parameter graph that depend on a parameter, among its inputs.</summary>
     public IEnumerable<int> Inputs => parameters.SelectMany(port => port.Indices);
