@@ -1,4 +1,5 @@
 using Probabilistic.Numerics;
+using Probabilistic.States;
 
 namespace Probabilistic.Parameters;
 
@@ -83,6 +84,11 @@ internal sealed class AutomaticSearch : Search
 
     private double WorkLeft => plan.WholeWork - Work;
 
+    private bool CanAffordLaplace =>
+        Setting.Target.LaplaceObjection is null
+        && Setting.Target.With(new LaplaceSetting(Start: null)).CostAt(start.Unconstrained) * plan.LaplaceEvaluations
+            < plan.Laplace.MostWork;
+
     protected override Point Step(Point current, RandomStream unused)
     {
         State.HasConverged = !iterates.MoveNext();
@@ -93,7 +99,7 @@ internal sealed class AutomaticSearch : Search
     {
         // The Kalman filter has no quick derivatives after a diffuse start, and on a linear model Laplace's method is exact.
         var hasExactGradient = likelihood.Variant == KalmanVariant.Exact && !Setting.Target.HasDiffuseDraws;
-        foreach (var point in !hasExactGradient && Setting.Target.LaplaceObjection is null ? TryLaplace() : [])
+        foreach (var point in !hasExactGradient && CanAffordLaplace ? TryLaplace() : [])
             yield return point;
 
         if (leader is LaplaceSearch)
@@ -143,6 +149,18 @@ internal sealed class AutomaticSearch : Search
                 foreach (var point in Climb(plan.Laplace, best, first.Approximation))
                     yield return point;
 
+            // Where the draws' mode splits, the approximation has false peaks.
+            if (
+                first.Doubt is null
+                && !Setting.Target.HasDiffuseDraws
+                && leader is LaplaceSearch { Doubt: not null } other
+                && Filtered(other.Estimate).IsBelow(first.Measured)
+            )
+            {
+                (leader, starts, modes) = (first, null, []);
+                searches.Note(", and a particle filter found the first estimate higher");
+            }
+
             if (leader is LaplaceSearch last && Stands(last))
             {
                 (best, findings) = (last.Estimate, last.Findings);
@@ -163,18 +181,22 @@ internal sealed class AutomaticSearch : Search
         if (search.Doubt is null || (Setting.Target.HasDiffuseDraws && likelihood.Variant != KalmanVariant.Exact))
             return true;
 
-        if (search.Doubt != ImportanceCorrection.PoorWeights)
-            return false;
+        return search.Doubt == ImportanceCorrection.PoorWeights
+            && Filtered(search.Estimate) is { HasCollapsed: true } filtered
+            && filtered.IsBelow(search.Measured);
+    }
 
+    private RepeatedEstimate Filtered(Point point)
+    {
         var filter = new Objective(Setting);
         filter.Tune(
             new FilterTuner(1) { MostCost = plan.MostCostOfFilter, Threads = Setting.Threads },
-            search.Estimate,
+            point,
             random.Stream()
         );
-        var filtered = filter.Repeat(search.Estimate.Unconstrained, random.Stream());
+        var filtered = filter.Repeat(point.Unconstrained, random.Stream());
         searches.Work += filter.Work;
-        return filtered.HasCollapsed && filtered.IsBelow(search.Measured);
+        return filtered;
     }
 
     /// <summary>One search from the best point, and then others from dispersed starts.</summary>

@@ -29,13 +29,16 @@ internal sealed record FitPlan(AutomaticFit Options, int Parameters)
     /// <summary>That of one pass, if a search is to afford some thousands.</summary>
     public double MostCostOfFilter => FirstWork / 4000;
 
+    /// <summary>The gradients that a search by Laplace's method usually takes.</summary>
+    public int LaplaceEvaluations => 3 * Parameters + 60;
+
     /// <summary>The depth of the small modes that a search on a rough likelihood looks past: 1000, 100 and 10 in turn.</summary>
     public static double Roughness(int round) => Math.Pow(10, 3 - round % 3);
 
     public TrustRegionFit TrustRegion(KalmanVariant variant) =>
         new() { Variant = variant, UsePriors = Options.UsePriors };
 
-    public LaplaceFit Laplace => new() { UsePriors = Options.UsePriors, MostWork = LaterWork / 4 };
+    public LaplaceFit Laplace => new() { UsePriors = Options.UsePriors, MostWork = LeastWork };
 
     public LikelihoodSearch Evolution(double work) =>
         new()

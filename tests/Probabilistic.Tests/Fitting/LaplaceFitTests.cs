@@ -131,6 +131,67 @@ public class LaplaceFitTests : FolderTest
     }
 
     [Fact]
+    public void A_second_mode_is_found_away_from_the_mirror_image()
+    {
+        var fit = new LaplaceFit { Seed = 1 }.Run(Shifted());
+        Assert.Contains("more than one mode", Assert.Single(fit.Warnings));
+
+        static IEnumerable<Checkpoint> Shifted()
+        {
+            yield return Parameter(HalfNormal(2), out var sd);
+            foreach (var y in new[] { 0.4, 3.5, 0.7, 5, 0.3, 1.2 })
+            {
+                yield return Sample(Normal(0, sd), out var x);
+                yield return Observe(Normal((x - 1) * (x - 1), 0.1), y);
+            }
+        }
+    }
+
+    [Fact]
+    public void A_flat_draw_need_not_be_legal_at_zero()
+    {
+        // The reference is a grid filter's.
+        var fit = Rates().Fit(seed: 1);
+        MonteCarlo.AssertNear(-20.0304, fit.LogLikelihood, fit.LogLikelihoodError, rounding: 1e-3);
+        Assert.Equal(34.307, fit.Parameters["step"].Value, 0.2);
+        Assert.Contains("wide Normal", Assert.Throws<ModelException>(() => fit.Simulate(Rates())).Message);
+
+        static IEnumerable<Checkpoint> Rates()
+        {
+            yield return Parameter(HalfNormal(30), out var step);
+            yield return Sample(Flat(), out var rate);
+            foreach (var count in new[] { 30, 50, 90, 40, 10 })
+            {
+                yield return Observe(Poisson(rate), count);
+                yield return Sample(Normal(rate, step), out rate);
+            }
+        }
+    }
+
+    [Fact]
+    public void Nested_effects_take_the_method_although_some_could_be_integrated_out()
+    {
+        var fit = Nested().Fit(seed: 1);
+        Assert.StartsWith("BFGS on the Laplace likelihood, corrected", fit.Method);
+        Assert.DoesNotContain("evolution", fit.Method);
+
+        static IEnumerable<Checkpoint> Nested()
+        {
+            yield return Parameter(HalfNormal(1), out var between);
+            yield return Parameter(HalfNormal(1), out var within);
+            for (var group = 0; group < 9; group++)
+            {
+                yield return Sample(Normal(3, between), out var ofGroup);
+                for (var member = 1; member <= 3; member++)
+                {
+                    yield return Sample(Normal(ofGroup, within), out var ofMember);
+                    yield return Observe(Poisson(Exp(ofMember)), 2 * (group + 1) * member);
+                }
+            }
+        }
+    }
+
+    [Fact]
     public void A_discrete_draw_is_refused_by_name()
     {
         var refusal = Assert.Throws<ModelException>(() => new LaplaceFit().Run(Thinned()));

@@ -68,7 +68,8 @@ internal static class Marginaliser
             yield return miss;
     }
 
-    private static string Names(IEnumerable<Site> sites) => Mistakes.List(sites.Select(site => site.Name).Distinct());
+    private static string Names(IEnumerable<Site> sites) =>
+        Mistakes.List(sites.Select(site => site.Name.Split('.')[^1]).Distinct());
 
     private static string Describe(MarginalPlan plan, Site[] thinned)
     {

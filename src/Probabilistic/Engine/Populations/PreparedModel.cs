@@ -75,6 +75,9 @@ internal sealed class PreparedModel
     /// <summary>A clause that says what its recordings integrate out, if they do.</summary>
     public string? Integration { get; private set; }
 
+    /// <summary>If this form integrates something out, the one that does not.</summary>
+    public PreparedModel? AsWritten { get; private set; }
+
     /// <summary>The recording made while reading, to look at, unless an engine has taken it.</summary>
     public RecordedModel? FirstRecording => UsesColumns ? firstRecording : null;
 
@@ -101,6 +104,7 @@ internal sealed class PreparedModel
             marginal.Description,
             forSummaries
         );
+        form.AsWritten = this;
         return form;
     }
 

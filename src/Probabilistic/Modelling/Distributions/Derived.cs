@@ -6,7 +6,7 @@ internal sealed class FlatPrior(Real min, Real max) : Family
     private static readonly Signature Form = new(
         "Flat",
         ["min", "max"],
-        "min must be below max, and particles and simulations can draw from Flat only with both bounds"
+        "particles, forecasts and simulations can draw from Flat only with two finite bounds, min below max. Give a first state a wide Normal instead"
     );
 
     public override Real Minimum => min;

@@ -34,7 +34,7 @@ internal static class Faults
             : Invariant($"came out as {value} from {distribution.Show(arguments)}: {distribution.Rule}");
         return new ModelException(
             Invariant($"At step {step}, {site} {what}.{parameters} ")
-                + (MarkedNaN.CauseAmong(arguments.Append(value)) ?? UsualCause)
+                + (MarkedNaN.CauseAmong(arguments.Append(value)) ?? (distribution?.Name == "Flat" ? "" : UsualCause))
         );
     }
 

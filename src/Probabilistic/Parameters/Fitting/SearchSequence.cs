@@ -23,7 +23,8 @@ internal sealed class SearchSequence(SearchSetting setting, SearchState whole)
         get
         {
             string[] all = Running is null ? [.. descriptions] : [.. descriptions, Running.Description];
-            var later = all.Skip(1).Select(text => char.ToLowerInvariant(text[0]) + text[1..]);
+            var later = all.Skip(1)
+                .Select(text => char.IsUpper(text[1]) ? text : char.ToLowerInvariant(text[0]) + text[1..]);
             return string.Join("; then ", all.Take(1).Concat(later).DefaultIfEmpty("No method yet"));
         }
     }

@@ -38,6 +38,7 @@ internal sealed class ImportanceCorrection(SearchSetting setting, RandomStream r
     private readonly Objective plain = new(setting);
     private readonly Objective corrected = new(setting);
     private double tuningWork;
+    private double longestMove;
 
     /// <summary>If it is given, it is neither tuned nor doubted.</summary>
     public ImportanceSize? Size { get; set; }
@@ -70,8 +71,12 @@ internal sealed class ImportanceCorrection(SearchSetting setting, RandomStream r
 
         var judge = new ImportanceTuner(setting with { Target = plain.Target }, found.Estimate, random.Child(-2));
         var measured = judge.Measure(Size);
+
+        // Where the approximation is far out, rare large weights are likely, and few runs understate the noise.
+        var isFarOut = longestMove > 2 * ShortStep && Size.BlockLength == 0;
+        var tolerable = isFarOut ? tuner.TolerableNoise / 3 : 2 * tuner.TolerableNoise;
         Doubt =
-            measured.Noise > 2 * tuner.TolerableNoise ? PoorWeights
+            measured.Noise > tolerable ? PoorWeights
             : judge.IsBelowFilter(measured, spare / 4) ? BelowFilter
             : null;
         tuningWork += judge.Work;
@@ -100,6 +105,7 @@ internal sealed class ImportanceCorrection(SearchSetting setting, RandomStream r
 
             var step = local.Ascent(damping: 0);
             step *= Math.Min(1, LongestStep / step.L2Norm());
+            longestMove = Math.Max(longestMove, step.InfinityNorm());
             var isLast = step.L2Norm() < ShortStep;
             while (!isLast && step.L2Norm() > 0.01 && !(corrected.At(Position(step), random) > value))
                 step /= 2;

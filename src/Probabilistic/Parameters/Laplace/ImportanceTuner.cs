@@ -100,7 +100,7 @@ internal sealed class ImportanceTuner(SearchSetting setting, Point point, Random
         var filtered = objective.At([.. Enumerable.Repeat(point.Unconstrained, Runs)], random.Stream());
 
         // Two noisy estimates of one number are seldom so far apart in all four runs.
-        return filtered.Min() > corrected.Log + 3 * corrected.Error + Negligible + Statistics.Sd(filtered);
+        return filtered.Min() > corrected.Log + 3 * corrected.Error + Negligible + 2 * Statistics.Sd(filtered);
     }
 
     private double NoiseOf(ImportanceSize size, int runs)

@@ -65,14 +65,16 @@ internal sealed class LaplaceSearch : Search
 
     public override Target Approximation => CaughtUp.objective.Target;
 
-    public override Findings? Findings => CaughtUp.findings;
+    /// <summary>Where the draws' mode is about to split, the approximation has a spike, whose curvature means nothing.</summary>
+    public override Findings? Findings =>
+        CaughtUp.findings is { IsRough: true } rough ? rough with { Shape = null } : findings;
 
     public override RepeatedEstimate Measured =>
         Findings is not null && correction?.Doubt is null
             ? findings!.AtEstimate
             : objective.Repeat(Estimate.Unconstrained, default);
 
-    public override string? Warning => CaughtUp.correction?.Doubt is { } doubt ? FitWarnings.Uncorrected(doubt) : null;
+    public override string? Warning => options.Corrects && Doubt is { } doubt ? FitWarnings.Uncorrected(doubt) : null;
 
     public override FittingAlgorithm Refitter =>
         Warning is null && correction?.Size is { } size
@@ -159,10 +161,11 @@ internal sealed class LaplaceSearch : Search
         objective.Use(objective.Target, mode);
         var others = Enumerable
             .Range(0, options.IsCoarse ? 0 : MostStarts)
+            .TakeWhile(_ => objective.Work < options.MostWork / 10)
             .Select(index => StartingPoints.Disperse(Space, Setting.Random.Child(-2).Child(index)));
         return others.Prepend(mode).FirstOrDefault(point => objective.SlopeAt(point.Unconstrained).Gradient is not null)
             ?? throw new ModelException(
-                "The fit cannot start: Newton's method finds no mode of the draws, or the model is not defined there."
+                "The fit cannot start: Newton's method finds no mode of the draws, or the model is not defined there, or a reading is impossible under its distribution."
                     + $"{Setting.Target.Model.Parameters.Describe(Space.Names.Zip(mode.Values, KeyValuePair.Create))} Give a better `start:`, or use model.Fit()."
             );
     }
@@ -170,7 +173,9 @@ internal sealed class LaplaceSearch : Search
     /// <summary>A clear maximum needs only its curvature. Bounds, plateaus and ridges take the whole verification.</summary>
     private Findings Verify(Quadratic? local)
     {
-        bool IsSharp(int index) => local.Curvature[index, index] > (mode.Bounds[index].IsBounded ? 1 : 0);
+        // An error of a hundred times the estimate may be that of a tail that levels off.
+        double Reach(int index) => mode.Bounds[index].IsBounded ? 1 : 100 * Math.Max(Math.Abs(mode.Values[index]), 1);
+        bool IsSharp(int index) => local.Curvature[index, index] * Math.Pow(Reach(index), 2) > 1;
 
         int[] all = [.. Enumerable.Range(0, Space.Count)];
         if (local is not null && Array.TrueForAll(all, IsSharp) && local.Decompose().Values.Min() > LeastEigenvalue)

@@ -43,10 +43,13 @@ public sealed partial class Target
     private LaplaceEstimator? LaplaceIn(Estimators estimators) =>
         Laplace is not null && joint.Value.Density is { } density ? estimators.Laplace(density, Laplace) : null;
 
+    /// <summary>Integrating some draws out first would tie the rest together, so that is only for draws that are not smooth.</summary>
     private (LatentDensity?, string?) WriteLatentDensity() =>
-        WithEngine(engine =>
-            engine.At(Space.Start.Values) is ColumnExecutor { Recording: var recording }
-                ? LatentDensity.Of(recording, Model)
-                : (null, NotRecorded)
-        );
+        Model.AsWritten?.FirstRecording is { } written && LatentDensity.Of(written, Model) is (not null, _) density
+            ? density
+            : WithEngine(engine =>
+                engine.At(Space.Start.Values) is ColumnExecutor { Recording: var recording }
+                    ? LatentDensity.Of(recording, Model)
+                    : (null, NotRecorded)
+            );
 }

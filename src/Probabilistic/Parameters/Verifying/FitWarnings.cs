@@ -29,7 +29,7 @@ internal static class FitWarnings
 
     public static string Uncorrected(string doubt) =>
         $"These figures are those of Laplace's approximation, whose error is not known: it could not be corrected, as {doubt}. "
-        + "To see its bias, simulate records from the estimate and fit those.";
+        + "Fit() turns to a particle filter in such a case, unless a draw is Flat() or the filter collapses.";
 
     public static string StillRising(string advice) =>
         $"The search has not converged: the log-likelihood was still rising when it had to stop. {advice}";

@@ -73,7 +73,9 @@ internal sealed unsafe class ImportanceSampler(LatentDensity density, LatentMode
         var cuts = Blocks(length).Count(block => block.Follows);
 
         // Antithetic draws cancel the first order.
-        var variance = parts.Where(part => part.IsLarge).Sum(part => double.ExpM1(part.Variance) - part.Variance);
+        var variance = parts
+            .Where(part => part.IsLarge)
+            .Sum(part => Math.Max(double.ExpM1(part.Variance) - part.Variance, 0));
         return cuts == 0 ? new WeightPilot(0, 1, variance) : new WeightPilot(length, cuts + 1, 0);
     }
 

@@ -96,34 +96,37 @@ internal sealed class LaplaceEstimator(LatentDensity density, Limits limits) : S
 
     /// <summary>
     /// What other modes of the draws would add to the log-likelihood, which no weights about this one can show. They are
-    /// sought from its mirror image, where the model's own distribution of the draws is as high.
+    /// sought from its mirror image, where the model's own distribution of the draws is as high, and from points some sds
+    /// of that distribution away.
     /// </summary>
     public double LogMassElsewhere(double[] parameters)
     {
         if (LatentsAt(parameters) is not { } latents)
             return 0;
 
-        var starts = density.Pattern.ComponentStarts;
+        var firsts = density.Pattern.ComponentStarts;
         double[] masses = [.. Enumerable.Range(0, density.Pattern.Components).Select(mode.LogMass)];
         double[] values = [.. Runner[Store.Values]];
-        var centres = density.Model.Evaluate(density.Model.Latents, mode.Recording.Shared, latents: null);
-        latest = null;
-        if (
-            !double.IsFinite(
-                mode.Find(parameters, [.. centres.Zip(latents, (centre, own) => 2 * centre - own)], isRough: true)
-            )
-        )
-            return 0;
-
         bool HasMoved(int position) =>
             !density.Pattern.IsDefined[position]
             && mode.Factor.Pivot(position) * Math.Pow(Runner[Store.Values][position] - values[position], 2) > 1;
-        bool IsAnother(int component) =>
-            Enumerable.Range(starts[component], starts[component + 1] - starts[component]).Any(HasMoved);
-        return Enumerable
-            .Range(0, masses.Length)
-            .Where(IsAnother)
-            .Sum(component => Special.Log1P(Math.Exp(mode.LogMass(component) - masses[component])));
+
+        var gains = new double[masses.Length];
+        latest = null;
+        foreach (var start in OtherStarts(latents))
+        {
+            if (!double.IsFinite(mode.Find(parameters, start, isRough: false)))
+                continue;
+
+            for (var component = 0; component < gains.Length; component++)
+                if (Enumerable.Range(firsts[component], firsts[component + 1] - firsts[component]).Any(HasMoved))
+                    gains[component] = Math.Max(
+                        gains[component],
+                        Special.Log1P(Math.Exp(mode.LogMass(component) - masses[component]))
+                    );
+        }
+
+        return gains.Sum();
     }
 
     /// <summary>Each value of a path at the mode, with its variance if it is a variable. Null if there is no mode.</summary>
@@ -146,6 +149,25 @@ internal sealed class LaplaceEstimator(LatentDensity density, Limits limits) : S
         var draws = Setting.Correction?.Draws ?? ImportanceSampler.Width;
         var latents = Sampler.Resample(draws, Shift(), noise.At(0), new RandomSequence(random));
         return mode.Recording.Whole(new Trajectory(mode.Recording.Layout, ReportsOf(latents)), random.Child(-1));
+    }
+
+    private IEnumerable<double[]> OtherStarts(double[] latents)
+    {
+        // Each start costs a search, and in a large model even one other mode among so many draws is soon found.
+        const double WorkForAllStarts = 2e7;
+
+        var centres = density.Model.Evaluate(density.Model.Latents, mode.Recording.Shared, latents: null);
+        var spreads = density.Model.Evaluate(density.Model.Spreads, mode.Recording.Shared, latents);
+        yield return [.. centres.Zip(latents, (centre, own) => 2 * centre - own)];
+
+        var signs = RandomStream.FromSeed(0);
+        foreach (var reach in density.NewtonCost < WorkForAllStarts ? [1.5, -1.5, 3, -3] : new[] { 2.0 })
+            yield return
+            [
+                .. latents.Select(
+                    (own, latent) => own + (signs.Uniform(latent) < 0.5 ? reach : -reach) * spreads[latent]
+                ),
+            ];
     }
 
     private double[] ReportsOf(double[] latents) =>

@@ -11,7 +11,7 @@ internal sealed class LatentDensity
 {
     // Beyond these, writing the derivatives or factoring the Hessian takes seconds, and a filter is the better way.
     private const double MostNodes = 2e7;
-    private const double MostDerivativeWork = 1e6;
+    private const double MostDerivativeWork = 3e5;
     private const double MostFactorWork = 2e9;
 
     private readonly int[] inputs;

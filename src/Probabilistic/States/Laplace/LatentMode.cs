@@ -20,6 +20,9 @@ internal sealed class LatentMode
     private const double MostDamping = 1e12;
     private const double ShortestShare = 1e-12;
 
+    // The model may not be defined where a flat draw is 0, as with a rate or a share.
+    private static readonly double[] FlatStarts = [0, 0.5, 10, 1e3, -10];
+
     private readonly LatentDensity density;
     private readonly EliminationPattern pattern;
     private readonly Limits limits;
@@ -57,8 +60,14 @@ internal sealed class LatentMode
     /// <param name="isRough">Whether the mode is only to centre a proposal, and so need not be precise.</param>
     public double Find(double[] parameters, double[]? start, bool isRough)
     {
-        Begin(parameters, start);
-        if (!Expand())
+        MoveTo(parameters);
+        if (
+            !(
+                start is null
+                    ? Array.Exists(Recording.HasDiffuseDraws ? FlatStarts : [0], BeginWithoutNoise)
+                    : Begin(start)
+            )
+        )
             return double.NegativeInfinity;
 
         var earlier = double.PositiveInfinity;
@@ -102,7 +111,7 @@ internal sealed class LatentMode
         return sum;
     }
 
-    private void Begin(double[] parameters, double[]? start)
+    private void MoveTo(double[] parameters)
     {
         var shared = Recording.Shared;
         shared.MoveTo(parameters);
@@ -110,12 +119,19 @@ internal sealed class LatentMode
             Inputs[node] = shared.ValueOf(node);
 
         Runner.Refresh();
-        start ??= density.Model.Evaluate(density.Model.Latents, shared, latents: null);
+    }
+
+    private bool BeginWithoutNoise(double flat) =>
+        Begin(density.Model.Evaluate(density.Model.Latents, Recording.Shared, latents: null, flat));
+
+    private bool Begin(double[] start)
+    {
         var values = Runner[Store.Values];
         for (var latent = 0; latent < start.Length; latent++)
             values[density.LatentPositions[latent]] = start[latent];
 
         Array.Clear(components);
+        return Expand();
     }
 
     /// <summary>The density, gradient and Hessian at the present values. False unless all are finite.</summary>

@@ -28,6 +28,9 @@ internal sealed class UnrolledModel(RecordedModel recording) : Tape(rank: 1), IN
     /// <summary>The node of each latent variable.</summary>
     public List<int> Latents { get; } = [];
 
+    /// <summary>The operand of the sd of each, given the earlier ones. It is 0 for a flat one.</summary>
+    public List<int> Spreads { get; } = [];
+
     public List<DensityTerm> Terms { get; } = [];
 
     /// <summary>The operand of each value of a path.</summary>
@@ -46,9 +49,10 @@ internal sealed class UnrolledModel(RecordedModel recording) : Tape(rank: 1), IN
             ? recording.Shared.Functions[nodes[node].Tag].Target as BlockResult
             : null;
 
-    public Real AddLatent(Real centre, int stretch)
+    public Real AddLatent(Real centre, Real spread, int stretch)
     {
         Latents.Add(nodes.Count);
+        Spreads.Add(Id(spread));
         return Add(new Node(Operation.Column, Id(centre), 0, Latents.Count - 1), stretch);
     }
 
@@ -85,7 +89,8 @@ internal sealed class UnrolledModel(RecordedModel recording) : Tape(rank: 1), IN
     /// <param name="operands">Which.</param>
     /// <param name="parameters">A copy of the parameter graph, at some point.</param>
     /// <param name="latents">Unset, each is at its centre.</param>
-    public double[] Evaluate(IEnumerable<int> operands, ParameterGraph parameters, double[]? latents)
+    /// <param name="flat">The centre of a flat one.</param>
+    public double[] Evaluate(IEnumerable<int> operands, ParameterGraph parameters, double[]? latents, double flat = 0)
     {
         var values = new Real[nodes.Count];
         Real ValueOf(int operand) => operand >= 0 ? values[operand] : parameters.ValueOf(~operand);
@@ -96,7 +101,7 @@ internal sealed class UnrolledModel(RecordedModel recording) : Tape(rank: 1), IN
             Real Operand(int operand) => operand < node.Operation.Arity() ? ValueOf(node[operand]) : default;
             values[index] =
                 node.Operation == Operation.Column
-                    ? latents?[node.Tag] ?? ValueOf(node.First)
+                    ? latents?[node.Tag] ?? (ValueOf(Spreads[node.Tag]).Is(0) ? flat : ValueOf(node.First))
                     : ScalarGraph.Apply(parameters, node.Operation, node.Tag, Operand(0), Operand(1), Operand(2));
         }
 

@@ -142,13 +142,13 @@ internal sealed class Unroller
     private Real Draw(Effect draw)
     {
         if (draw.Law == Law.Diffuse)
-            return model.AddLatent(centre: 0, stretch);
+            return model.AddLatent(centre: 0, spread: 0, stretch);
 
         var (mean, sd) = (ValueOf(draw.Mean), ValueOf(draw.Sd));
         if (!IsCentred(draw, mean.Node, sd.Node))
             return mean + If(sd >= 0, sd, double.NaN) * StandardNormal();
 
-        var value = model.AddLatent(mean, stretch);
+        var value = model.AddLatent(mean, sd, stretch);
         var scaled = (value - mean) * Gaussian.Sharpness(sd);
         model.AddTerm(-(scaled * scaled), Gaussian.LogPeak(sd));
         return value;
@@ -168,14 +168,14 @@ internal sealed class Unroller
 
     private Real StandardNormal()
     {
-        var value = model.AddLatent(centre: 0, stretch);
+        var value = model.AddLatent(centre: 0, spread: 1, stretch);
         model.AddTerm(-0.5 * value * value, -Special.HalfLogTwoPi);
         return value;
     }
 
     private Real LogOfGamma(Real shape)
     {
-        var value = model.AddLatent(Log(shape), stretch);
+        var value = model.AddLatent(Log(shape), 1 / Sqrt(shape), stretch);
         model.AddTerm(shape * value - Exp(value) - LogGamma(shape));
         return value;
     }

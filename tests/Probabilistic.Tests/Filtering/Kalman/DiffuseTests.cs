@@ -95,7 +95,7 @@ public class DiffuseTests
                 .Message
         );
         Assert.Contains(
-            "Flat only with both bounds",
+            "Flat only with two finite bounds",
             Assert.Throws<ModelException>(() => new ParticleFilter().Run(Walk([1]).Fix(("step", 1)))).Message
         );
     }
