@@ -27,6 +27,8 @@ internal sealed class Bench(string baselineFolder, string? dataFolder, int turnC
 
     public Baseline More => field ??= new Baseline(baselineFolder, "more_filters", scratch.FullName, extraFlags);
 
+    public Baseline Letkf => field ??= new Baseline(baselineFolder, "letkf", scratch.FullName, extraFlags);
+
     public Baseline Odes => field ??= new Baseline(baselineFolder, "odes", scratch.FullName, extraFlags);
 
     /// <summary>1 once an answer has been wrong. A slow time is only reported.</summary>
@@ -51,6 +53,8 @@ internal sealed class Bench(string baselineFolder, string? dataFolder, int turnC
         ];
         return [.. contenders.Select((_, index) => new Series([.. turns.Select(turn => turn[index])]))];
     }
+
+    public string ScratchFile(string name) => Path.Combine(scratch.FullName, name);
 
     public void Dispose() => scratch.Delete(recursive: true);
 

@@ -17,10 +17,19 @@ internal static class Program
         ["marginals"] = MarginalSection.Run,
         ["operations"] = OperationSection.Run,
         ["scale"] = ScaleSection.Run,
+        [EnsembleSection.Name] = EnsembleSection.Run,
         [OdeSection.Name] = OdeSection.Run,
     };
 
-    private static readonly string[] SectionsWithBaseline = ["filters", "more", "exact", "scale", OdeSection.Name];
+    private static readonly string[] SectionsWithBaseline =
+    [
+        "filters",
+        "more",
+        "exact",
+        "scale",
+        EnsembleSection.Name,
+        OdeSection.Name,
+    ];
 
     private static int Main(string[] arguments)
     {

@@ -27,6 +27,11 @@ internal sealed class AutomaticSearch : Search
     private Verification? verification;
     private Findings? findings;
 
+    // Set where the estimate comes from a growing record or a response surface, which need no verification.
+    private bool isSettled;
+    private string? ownWarning;
+    private PartFit? shortPart;
+
     public AutomaticSearch(SearchSetting setting, SearchState state, FitPlan plan)
         : base(setting, state)
     {
@@ -52,9 +57,9 @@ internal sealed class AutomaticSearch : Search
     public override bool IsStillRising => leader?.IsStillRising ?? false;
 
     public override string? Warning =>
-        starts is { Starts: > 9, Modes.Returns: 1 }
-            ? FitWarnings.ManyModes(starts.Starts)
-            : (leader as LaplaceSearch)?.Warning;
+        ownWarning is not null ? ownWarning
+        : starts is { Starts: > 9, Modes.Returns: 1 } ? FitWarnings.ManyModes(starts.Starts)
+        : (leader as LaplaceSearch)?.Warning;
 
     public override Point Estimate => isRestarting ? best : searches.Running?.Estimate ?? best;
 
@@ -67,14 +72,19 @@ internal sealed class AutomaticSearch : Search
 
     public override Target? Approximation => leader?.Approximation;
 
+    public override PartFit? ShortPart => shortPart;
+
     public override RepeatedEstimate? Measured =>
-        State.HasConverged ? leader?.Measured : (searches.Running ?? leader)?.Measured;
+        isSettled ? findings!.AtEstimate
+        : State.HasConverged ? leader?.Measured
+        : (searches.Running ?? leader)?.Measured;
 
     public override FittingAlgorithm Refitter =>
         leader switch
         {
             LaplaceSearch laplace => laplace.Refitter,
             TrustRegionSearch => plan.TrustRegion(Variant),
+            null when shortPart is not null => plan.TrustRegion(Variant),
             _ => plan.Evolution(plan.LaterWork),
         };
 
@@ -97,6 +107,16 @@ internal sealed class AutomaticSearch : Search
 
     private IEnumerable<Point> Iterates()
     {
+        foreach (
+            var point in Setting.Target.Model.IsApproximated ? ClimbSurface()
+            : likelihood.Variant == KalmanVariant.Exact ? Grow()
+            : []
+        )
+            yield return point;
+
+        if (isSettled)
+            yield break;
+
         // The Kalman filter has no quick derivatives after a diffuse start, and on a linear model Laplace's method is exact.
         var hasExactGradient = likelihood.Variant == KalmanVariant.Exact && !Setting.Target.HasDiffuseDraws;
         foreach (var point in !hasExactGradient && CanAffordLaplace ? TryLaplace() : [])
@@ -106,7 +126,7 @@ internal sealed class AutomaticSearch : Search
             yield break;
 
         if (likelihood.Variant == KalmanVariant.Exact)
-            best = SearchStart.Feasible(new Objective(Setting), start, mostWork: 0, random.Stream());
+            best = SearchStart.Feasible(new Objective(Setting), best, mostWork: 0, random.Stream());
 
         foreach (var point in likelihood.Variant is { } variant ? Explore(plan.TrustRegion(variant)) : [])
             yield return point;
@@ -128,6 +148,52 @@ internal sealed class AutomaticSearch : Search
             foreach (var point in next)
                 yield return point;
         }
+    }
+
+    private IEnumerable<Point> ClimbSurface()
+    {
+        var (objective, model) = (new Objective(Setting), Setting.Target.Model);
+        objective.Use(objective.Filter, start);
+        var surface = new ResponseSurface(objective, start, random.Stream());
+        searches.Describe(
+            Invariant(
+                $"Response surface of the likelihood of the {LocalChoice.NameOf(model.Local)}, of size {objective.Filter.Particles}, which is approximate"
+            )
+        );
+        foreach (var point in surface.Iterates(plan.WholeWork))
+            yield return best = point;
+
+        searches.Work += objective.Work;
+        (findings, isSettled, ownWarning) = (surface.Findings, true, LocalChoice.Warning(model));
+    }
+
+    private IEnumerable<Point> Grow()
+    {
+        var record = new GrowingRecord(
+            Setting with
+            {
+                Random = Setting.Random.Child(-3),
+            },
+            plan.TrustRegion(KalmanVariant.Exact)
+        );
+        foreach (var point in record.Iterates(start))
+            yield return point;
+
+        searches.Work += record.Work;
+        if (record.Reached?.Readings == record.Readings)
+            best = record.Reached.Estimate;
+
+        if (record.Longest is not { } longest)
+            yield break;
+
+        searches.Describe(
+            Invariant(
+                $"Trust-region Gauss–Newton on the exact likelihood of a record that grew to {longest.Readings} of its {record.Readings} readings"
+            )
+        );
+        findings = longest.Findings with { Shape = record.Measurable?.Findings.Shape };
+        (best, isSettled, shortPart) = (longest.Estimate, true, record.Short);
+        ownWarning = FitWarnings.Sensitive(longest.Readings, record.Measurable?.Readings, record.Readings);
     }
 
     /// <summary>Laplace's method stands if its correction holds, or if no filter could do better. Otherwise nothing is left of it.</summary>

@@ -51,9 +51,11 @@ public abstract record Algorithm
     /// <summary>Hears of the run's progress and its running diagnostics. It changes no result.</summary>
     public RunMonitor? Monitor { get; init; }
 
+    private protected virtual LocalMethod Local => LocalMethod.None;
+
     internal Job Begin(IEnumerable<Checkpoint> model, CancellationToken cancellationToken) =>
         new(
-            FormOf(new PreparedModel(model, Execution, new Limits(CheckpointLimit, cancellationToken))),
+            FormOf(new PreparedModel(model, Execution, new Limits(CheckpointLimit, cancellationToken), Local)),
             Seed ?? Random.Shared.Next(),
             Threads
         )

@@ -80,6 +80,7 @@ internal sealed unsafe class Kernel
         }
 
         var free = new Stack<int>();
+        HashSet<int> isFree = [];
         List<Instruction> instructions = [];
         DrawEarly(columns);
         var calls = new BlockCalls(graph, columns);
@@ -111,7 +112,7 @@ internal sealed unsafe class Kernel
             if (graph.BlockAt(index) is null)
             {
                 // The result is placed before the operands are freed, because samplers read theirs again after writing.
-                places[index] = free.TryPop(out var place) ? place : Grow(ColumnLength);
+                places[index] = free.TryPop(out var place) && isFree.Remove(place) ? place : Grow(ColumnLength);
                 Emit(node.Operation, places[index], operands, node.Tag);
             }
             else
@@ -136,7 +137,7 @@ internal sealed unsafe class Kernel
             }
 
             foreach (var operand in operands)
-                if (isColumn[operand] && lastUse[operand] == index && !free.Contains(places[operand]))
+                if (isColumn[operand] && lastUse[operand] == index && isFree.Add(places[operand]))
                     free.Push(places[operand]);
         }
 
@@ -211,6 +212,7 @@ internal sealed unsafe class Kernel
     /// </summary>
     private void DrawEarly(List<int> nodes)
     {
+        var all = System.Runtime.InteropServices.CollectionsMarshal.AsSpan(nodes);
         var gathered = 0;
         var next = 0;
         for (var at = 0; at < nodes.Count; at++)
@@ -223,8 +225,8 @@ internal sealed unsafe class Kernel
                 gathered = 0;
                 next = at;
             }
-            nodes.RemoveAt(at);
-            nodes.Insert(next, node);
+            all[next..at].CopyTo(all[(next + 1)..]);
+            all[next] = node;
             next++;
             gathered++;
         }

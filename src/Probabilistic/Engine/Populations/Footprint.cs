@@ -24,7 +24,8 @@ internal sealed record Footprint(int Steps, long Values, long Checkpoints, Func<
     public double ValuesOfStep => Math.Ceiling((double)Values / Math.Max(Steps, 1));
 
     /// <summary>At the model's starting values.</summary>
-    public static Footprint Of(PreparedModel model) => Of(new ModelEngine(model).At(model.Parameters.Start));
+    public static Footprint Of(PreparedModel model) =>
+        Of(new ModelEngine(model.WithOwnRecording()).At(model.Parameters.Start));
 
     public static Footprint Of(Executor executor) =>
         executor is ColumnExecutor columns ? OfColumns(columns.Recording) : OfCoroutines((CoroutineExecutor)executor);

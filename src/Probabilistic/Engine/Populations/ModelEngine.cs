@@ -75,7 +75,7 @@ internal sealed class ModelEngine(PreparedModel model)
             if (recorded[index].Recording.Shared.MoveTo(Values))
                 return recorded[index];
 
-        var (recording, obstacle) = Record(Folding.WhenLong);
+        var (recording, obstacle) = Record(model.Folding);
         if (recording is null)
             return model.Requested == Execution.Columns ? throw PreparedModel.CannotRecord(obstacle!) : null;
         if (recorded.Count == MostRecordings)

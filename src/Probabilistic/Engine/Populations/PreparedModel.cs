@@ -11,21 +11,33 @@ internal sealed class PreparedModel
     private int dataChecked;
     private bool summarises;
 
-    public PreparedModel(IEnumerable<Checkpoint> model, Execution execution, Limits limits)
-        : this(model, execution, limits, dataOfWhole: null) { }
+    public PreparedModel(
+        IEnumerable<Checkpoint> model,
+        Execution execution,
+        Limits limits,
+        LocalMethod local = LocalMethod.None
+    )
+        : this(model, execution, limits, local, dataOfWhole: null) { }
 
-    private PreparedModel(IEnumerable<Checkpoint> model, Execution execution, Limits limits, ModelData? dataOfWhole)
+    private PreparedModel(
+        IEnumerable<Checkpoint> model,
+        Execution execution,
+        Limits limits,
+        LocalMethod local,
+        ModelData? dataOfWhole
+    )
     {
         ArgumentNullException.ThrowIfNull(model);
         Source = model;
         Requested = execution;
         Limits = limits;
+        Local = local;
         Data = dataOfWhole ?? new ModelData(model);
         dataChecked = dataOfWhole is null ? 0 : 1;
         if (execution == Execution.Coroutines)
             NativeAot.Refuse("Execution.Coroutines");
         var mergesBranches = execution != Execution.Coroutines && !NativeAot.IsInUse;
-        (firstRecording, Obstacle) = Recorder.Run(Folding.WhenLong, mergesBranches ? Data : null, recorder =>
+        (firstRecording, Obstacle) = Recorder.Run(Folding, mergesBranches ? Data : null, recorder =>
             Grids.During(() => RecordFirst(recorder))
         );
         if (dataOfWhole is null)
@@ -58,6 +70,13 @@ internal sealed class PreparedModel
 
     public Limits Limits { get; }
 
+    /// <summary>The filter that takes the place of the plain one, and for which the model is recorded in cycles.</summary>
+    public LocalMethod Local { get; }
+
+    public bool IsApproximated => Local is LocalMethod.Blocks or LocalMethod.Ensemble;
+
+    public Folding Folding => Local == LocalMethod.None ? Folding.WhenLong : Folding.NeverInCycles;
+
     public ModelData Data { get; }
 
     public ParameterList Parameters { get; } = new();
@@ -83,11 +102,14 @@ internal sealed class PreparedModel
 
     /// <summary>Another model, to be run as this one is.</summary>
     public PreparedModel Of(IEnumerable<Checkpoint> other, Limits? limits = null) =>
-        InThisForm(new PreparedModel(other, Requested, limits ?? Limits));
+        InThisForm(new PreparedModel(other, Requested, limits ?? Limits, Local));
 
     /// <summary>The same for a part of this model. It shares the data, which is not searched again for each part.</summary>
     public PreparedModel OfPart(IEnumerable<Checkpoint> part) =>
-        InThisForm(new PreparedModel(part, Requested, Limits, Data));
+        InThisForm(new PreparedModel(part, Requested, Limits, Local, Data));
+
+    /// <summary>The model recorded again, for a local filter.</summary>
+    public PreparedModel For(LocalMethod local) => new(Source, Requested, Limits, local);
 
     /// <summary>The form whose recordings integrate out what they can, or this one if that is nothing.</summary>
     /// <param name="forSummaries">Whether it is for a filter's summaries, in place of paths.</param>

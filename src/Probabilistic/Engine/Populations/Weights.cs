@@ -49,9 +49,12 @@ internal sealed unsafe class Weights
     public double Ess { get; private set; }
 
     /// <summary>Whether next to none of a fair number of particles carry the weight.</summary>
-    public bool HasCollapsed => Count >= 10 && Ess > 0 && Ess < Math.Max(1.5, 0.002 * Count);
+    public bool HasCollapsed => IsCollapsed(Ess, Count);
 
     public double this[int slot] => Relative[slot] * scales[slot / Lanes.Block] / Total;
+
+    public static bool IsCollapsed(double ess, int count) =>
+        count >= 10 && ess > 0 && ess < Math.Max(1.5, 0.002 * count);
 
     /// <summary>What turns a block's <see cref="Relative"/> weights into terms of <see cref="Total"/>.</summary>
     public double Scale(int block) => scales[block];

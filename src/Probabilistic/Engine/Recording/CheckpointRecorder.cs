@@ -27,6 +27,9 @@ internal sealed class CheckpointRecorder(StretchWriter writer, bool endsAtEachRe
     /// </summary>
     public bool SkipsDrawDensities { get; init; }
 
+    /// <summary>If it is set, each stretch is a whole cycle and a step, and draws have no proposals.</summary>
+    public CycleWatch? Cycles { get; init; }
+
     public StepClock Clock => clock;
 
     /// <summary>Goes on from a point at which a stretch has ended.</summary>
@@ -39,13 +42,13 @@ internal sealed class CheckpointRecorder(StretchWriter writer, bool endsAtEachRe
 
     public void Take(Checkpoint checkpoint)
     {
-        if (clock.EndsBefore(checkpoint))
+        if (Cycles?.EndsBefore(checkpoint) ?? clock.EndsBefore(checkpoint))
         {
             EndStretch();
             writer.BeginStep(checkpoint as Checkpoint.Boundary);
             clock.Begin();
         }
-        else if (IsFullBefore(checkpoint) || (stretchHasObserved && BeginsStretch(checkpoint)))
+        else if (Cycles is null && (IsFullBefore(checkpoint) || (stretchHasObserved && BeginsStretch(checkpoint))))
         {
             EndStretch();
         }
@@ -53,7 +56,7 @@ internal sealed class CheckpointRecorder(StretchWriter writer, bool endsAtEachRe
         switch (checkpoint)
         {
             case Checkpoint.Sample draw:
-                Draw(draw);
+                Draw(Cycles is null ? draw : draw.WithoutProposal());
                 clock.Draw();
                 stretchHasDrawn = true;
                 break;
@@ -84,6 +87,7 @@ internal sealed class CheckpointRecorder(StretchWriter writer, bool endsAtEachRe
                 return;
         }
 
+        Cycles?.Pass(checkpoint);
         nodesAtLatestEffect = writer.Tape.NodeCount;
     }
 
@@ -174,6 +178,7 @@ internal sealed class CheckpointRecorder(StretchWriter writer, bool endsAtEachRe
     private void BeginStretch()
     {
         recursion.Begin(nodesAtLatestEffect);
+        Cycles?.Begin(nodesAtLatestEffect);
         stretchHasDrawn = stretchHasObserved = false;
     }
 }

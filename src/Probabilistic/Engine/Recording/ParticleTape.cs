@@ -9,6 +9,8 @@ namespace Probabilistic.Engine;
 /// </summary>
 internal sealed class ParticleTape(ParameterGraph shared, Decisions? decisions, int inherited) : EffectTape
 {
+    private const int ManyImports = 64;
+
     // Operands from 0 up count all nodes ever recorded here; a negative one is the complement of a shared node.
     private readonly List<Node> pending = [];
     private readonly List<(EffectHead Head, int End)> effects = [];
@@ -16,6 +18,7 @@ internal sealed class ParticleTape(ParameterGraph shared, Decisions? decisions, 
     private readonly List<int> key = [];
     private readonly List<int> inputs = [];
     private readonly List<int> imports = [];
+    private readonly Dictionary<int, int> importPlaces = [];
     private readonly Dictionary<(Site, Signature?), int> siteNumbers = [];
     private readonly Dictionary<int[], Pattern>.AlternateLookup<ReadOnlySpan<int>> patterns =
         SequenceComparer.Lookup<Pattern>();
@@ -98,6 +101,7 @@ internal sealed class ParticleTape(ParameterGraph shared, Decisions? decisions, 
     {
         inputs.Clear();
         imports.Clear();
+        importPlaces.Clear();
         CollectionsMarshal.SetCount(key, 2 + 4 * settled + operands.Count + 5 * effects.Count);
         var span = CollectionsMarshal.AsSpan(key);
         var at = 0;
@@ -180,10 +184,18 @@ internal sealed class ParticleTape(ParameterGraph shared, Decisions? decisions, 
             return Pattern.Input(inputs.Count - 1);
         }
 
-        var place = imports.IndexOf(operand);
+        var place = imports.Count < ManyImports ? imports.IndexOf(operand) : PlaceAmongMany(operand);
         if (place < 0)
             imports.Add(operand);
         return Pattern.Import(place < 0 ? imports.Count - 1 : place);
+    }
+
+    private int PlaceAmongMany(int operand)
+    {
+        while (importPlaces.Count < imports.Count)
+            importPlaces[imports[importPlaces.Count]] = importPlaces.Count;
+
+        return importPlaces.GetValueOrDefault(operand, -1);
     }
 
     private Pattern NewPattern()

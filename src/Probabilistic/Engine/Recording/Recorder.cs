@@ -19,6 +19,9 @@ internal enum Folding
     /// From the start, and with a stretch for each reading, so that patterns are short and much used.
     /// </summary>
     Always,
+
+    /// <summary>Never, and with a stretch for each cycle, as the local filters need.</summary>
+    NeverInCycles,
 }
 
 /// <summary>Runs a model once with symbolic draws and parameters, and cuts what it does into stretches.</summary>
@@ -40,8 +43,11 @@ internal sealed class Recorder
         writer = new RecordingWriter(shared, this.merging?.Decisions);
         writer.BeginStep();
         tape = writer.Tape;
-        effects = new CheckpointRecorder(writer, endsAtEachReading: folding == Folding.Always);
-        if (folding != Folding.Never)
+        effects = new CheckpointRecorder(writer, endsAtEachReading: folding == Folding.Always)
+        {
+            Cycles = folding == Folding.NeverInCycles ? new(tape) : null,
+        };
+        if (folding is Folding.WhenLong or Folding.Always)
             shared.Overflow = (tape, folding == Folding.Always ? 0 : LargeGraph);
     }
 
@@ -67,7 +73,7 @@ internal sealed class Recorder
 
         // Merging copies the model at every checkpoint, which other models are spared.
         var decisions = new Decisions();
-        recorder = new Recorder(Folding.Never, (decisions, data));
+        recorder = new Recorder(folding == Folding.NeverInCycles ? folding : Folding.Never, (decisions, data));
         try
         {
             return (record(recorder), recorder.Obstacle);

@@ -1,5 +1,6 @@
 using Probabilistic.Engine;
 using Probabilistic.Runs;
+using Probabilistic.States;
 
 namespace Probabilistic.Parameters;
 
@@ -130,7 +131,11 @@ internal sealed class SamplingRun
     }
 
     public Posterior Result(string method, bool isComplete) =>
-        Posterior.Of(job.Provenance(method, isComplete, []), Record, Marginals);
+        Posterior.Of(
+            job.Provenance(method, isComplete, LocalChoice.Warning(job.Model) is { } warning ? [warning] : []),
+            Record,
+            Marginals
+        );
 
     private Named<Marginal> Diagnosed(Named<Marginal> fresh)
     {

@@ -1,3 +1,5 @@
+using Probabilistic.States;
+
 namespace Probabilistic.Parameters;
 
 /// <summary>Says in words what the automatic sampler chose, and why.</summary>
@@ -32,6 +34,11 @@ internal static class TemperedMethod
         if (target.Laplace is { Correction.Draws: var draws })
             return Invariant(
                 $"{first}, then pseudo-marginal Metropolis–Hastings with {draws} importance draws about Laplace's approximation."
+            );
+
+        if (target.Model.IsApproximated)
+            return Invariant(
+                $"{first}, then PMMH with the {LocalChoice.NameOf(target.Model.Local)}, of size {state.Filter.Particles}, which is approximate."
             );
 
         var method = $"{first}, then PMMH{(density.Panel is null ? "" : " record by record")} with {state.Filter}";

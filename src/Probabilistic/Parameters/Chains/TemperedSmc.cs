@@ -62,9 +62,7 @@ public sealed record TemperedSmc : SamplingAlgorithm
     private protected override long StandardWarmUp(long moves, int parameters) => 100;
 
     private protected override PreparedModel FormOf(PreparedModel model) =>
-        Particles is not null || Proposal != Proposal.Bootstrap
-            ? model
-            : MarginalChoice.ByTrial(model, model.Parameters.Provisional);
+        Particles is not null || Proposal != Proposal.Bootstrap ? model : LocalChoice.ByTrial(model);
 
     private protected override Posterior Sample(SamplingRun run)
     {

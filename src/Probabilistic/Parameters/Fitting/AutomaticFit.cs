@@ -33,7 +33,7 @@ public sealed record AutomaticFit() : FittingAlgorithm(particles: FilterTuner.Fe
     {
         var drawn = RandomEffects.AsDraws(model);
         model = drawn != model && IsSavedWithAll(model.Parameters.Count) ? model : drawn;
-        return MarginalChoice.ByTrial(model, model.Parameters.Provisional);
+        return LocalChoice.ByTrial(model);
     }
 
     private protected override Search NewSearch(SearchSetting setting, SearchState state) =>

@@ -63,6 +63,9 @@ internal abstract class Search(SearchSetting setting, SearchState state) : IIter
     /// <summary>The objective at the estimate, for a search that has a better measure of it than a filter.</summary>
     public virtual RepeatedEstimate? Measured => null;
 
+    /// <summary>Where errors grow exponentially, a part of the record over which the model can be compared with another.</summary>
+    public virtual PartFit? ShortPart => null;
+
     /// <summary>Other modes that are nearly as high as the estimate.</summary>
     public virtual IEnumerable<Mode> Rivals => [];
 

@@ -29,6 +29,9 @@ internal sealed class SearchSequence(SearchSetting setting, SearchState whole)
         }
     }
 
+    /// <summary>For a method that keeps no state of its own.</summary>
+    public void Describe(string method) => descriptions.Add(method);
+
     public void Note(string remark) => descriptions[^1] += remark;
 
     /// <summary>A search's iterates.</summary>

@@ -29,7 +29,7 @@ internal sealed class Estimators(ModelEngine engine)
         // Moving an engine takes as long as a compiled pass, and a model that never branches need not be asked twice.
         if (admittedEverywhere.Contains(variant))
             return true;
-        if (engine.At(values) is not ColumnExecutor { Recording: var recording })
+        if (engine.Model.IsApproximated || engine.At(values) is not ColumnExecutor { Recording: var recording })
             return false;
 
         var known = admissions.GetOrCreateValue(recording);

@@ -52,7 +52,7 @@ internal sealed record FilterTuner(double Variance)
     public TunedTarget Tune(Target target, IReadOnlyList<double[]> near, RandomStream random)
     {
         Point[] possible = [.. near.Select(target.PointAt).OfType<Point>()];
-        Point[] points = [.. possible.Where(point => !target.IsExactAt(point))];
+        Point[] points = [.. possible.Where(point => !target.IsExactAt(point) && !target.Model.IsApproximated)];
         if (points.Length == 0)
             return new TunedTarget(target, possible.Length == 0 ? 0 : target.CostAt(possible[0].Unconstrained), 0);
 
@@ -79,6 +79,9 @@ internal sealed record FilterTuner(double Variance)
     {
         const double NegligibleVariance = 4e-4;
         var filter = target.Filter;
+        if (target.Model.IsApproximated)
+            return filter.Particles;
+
         var each = target.WithEngine(engine => PassCost.OfParticle(engine, near.Values, filter.Proposal));
         double Within(double cost) => cost / each - PassCost.OverheadOf(filter.Proposal);
 

@@ -10,7 +10,9 @@ internal sealed record LikelihoodChoice(KalmanVariant? Variant, string Reason)
     public const string OfLaplace = "the model's draws are continuous, and its density is smooth in them";
 
     public static LikelihoodChoice Of(Target target) =>
-        target.WithEngine(engine => Of(engine.At(target.Space.Start.Values)));
+        target.Model.IsApproximated
+            ? new(null, "a plain filter collapses with so many states")
+            : target.WithEngine(engine => Of(engine.At(target.Space.Start.Values)));
 
     private static LikelihoodChoice Of(Executor executor)
     {

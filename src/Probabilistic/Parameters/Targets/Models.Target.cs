@@ -13,6 +13,6 @@ public static partial class Models
     public static Target Target(this IEnumerable<Checkpoint> model)
     {
         var prepared = new PreparedModel(model, Execution.Auto, new Limits(Limits.DefaultCheckpoints, default));
-        return new Target(MarginalChoice.ByTrial(prepared, prepared.Parameters.Provisional));
+        return new Target(LocalChoice.ByTrial(prepared));
     }
 }

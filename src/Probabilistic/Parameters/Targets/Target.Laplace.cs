@@ -45,11 +45,12 @@ public sealed partial class Target
 
     /// <summary>Integrating some draws out first would tie the rest together, so that is only for draws that are not smooth.</summary>
     private (LatentDensity?, string?) WriteLatentDensity() =>
-        Model.AsWritten?.FirstRecording is { } written && LatentDensity.Of(written, Model) is (not null, _) density
+        Model.IsApproximated ? (null, "the model has too many states")
+        : Model.AsWritten?.FirstRecording is { } written && LatentDensity.Of(written, Model) is (not null, _) density
             ? density
-            : WithEngine(engine =>
-                engine.At(Space.Start.Values) is ColumnExecutor { Recording: var recording }
-                    ? LatentDensity.Of(recording, Model)
-                    : (null, NotRecorded)
-            );
+        : WithEngine(engine =>
+            engine.At(Space.Start.Values) is ColumnExecutor { Recording: var recording }
+                ? LatentDensity.Of(recording, Model)
+                : (null, NotRecorded)
+        );
 }

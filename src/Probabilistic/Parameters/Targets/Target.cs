@@ -28,6 +28,8 @@ public sealed partial class Target
         Space = space ?? new ParameterSpace(model);
         pool = new EstimatorPool(model);
         joint = new(WriteLatentDensity, LazyThreadSafetyMode.PublicationOnly);
+        if (model.IsApproximated)
+            Filter = new(Proposal.Bootstrap, WithEngine(LocalChoice.SizeOf));
     }
 
     /// <summary>The names of the free parameters, in the order of a position's coordinates.</summary>

@@ -35,7 +35,9 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, Target targe
 
         var errors = findings ?? StandardErrors.None(space, isComplete ? [FitWarnings.Unassessed] : []);
         string[] warnings =
-            best.Noise > UsableNoise ? [FitWarnings.NoisyFilter(best.Noise), .. errors.Warnings] : errors.Warnings;
+            best.Noise > UsableNoise && !job.Model.IsApproximated
+                ? [FitWarnings.NoisyFilter(best.Noise), .. errors.Warnings]
+                : errors.Warnings;
         var climbed = best.Record.Objective is double.NaN ? target : best.Search.Approximation ?? target;
         var derived = new Lazy<DerivedRecord>(() =>
             findings is null
@@ -124,7 +126,11 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, Target targe
                     : StandardErrors.None(space, FitWarnings.StillRising(options.Advice));
 
             var errors = StandardErrors.Of(space, findings);
-            var isRough = !findings.HasMissed && findings.AtEstimate.HasCollapsed && end.Noise <= UsableNoise;
+            var isRough =
+                !findings.HasMissed
+                && findings.AtEstimate.HasCollapsed
+                && end.Noise <= UsableNoise
+                && !job.Model.IsApproximated;
             string?[] doubts =
             [
                 Shortfall(end.Search, findings),
@@ -132,7 +138,11 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, Target targe
                 findings.IsUnchecked ? FitWarnings.Approximate(findings.Variant) : null,
                 isRough ? FitWarnings.RoughlyVerified(findings.AtEstimate.Noise) : null,
                 .. errors.Warnings,
-                (StepDoubt = CheckSteps(findings, end.Search.Approximation ?? target))?.Warning,
+                (
+                    StepDoubt = end.Search.ShortPart is { } part
+                        ? CheckSteps(part.Findings, part.Target)
+                        : CheckSteps(findings, end.Search.Approximation ?? target)
+                )?.Warning,
             ];
             return errors with { Warnings = [.. doubts.OfType<string>()] };
         }
@@ -150,7 +160,9 @@ internal sealed class Assessment(Job job, FittingAlgorithm options, Target targe
     private StepDoubt? CheckSteps(Findings findings, Target climbed)
     {
         var objective = new Objective(new SearchSetting(options, climbed, job.Random), findings.Variant);
-        return StepCheck.Of(job, objective.Target, () => StepCheck.About(findings, objective, job.Random.Child(-1001)));
+        return StepCheck.Of(job with { Model = climbed.Model }, objective.Target, () =>
+            StepCheck.About(findings, objective, job.Random.Child(-1001))
+        );
     }
 
     private sealed record SearchEnd(

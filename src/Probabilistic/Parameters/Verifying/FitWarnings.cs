@@ -31,6 +31,24 @@ internal static class FitWarnings
         $"These figures are those of Laplace's approximation, whose error is not known: it could not be corrected, as {doubt}. "
         + "Fit() turns to a particle filter in such a case, unless a draw is Flat() or the filter collapses.";
 
+    public static string? Sensitive(int fitted, int? measured, int readings) =>
+        measured == readings
+            ? null
+            : "The model's state is chaotic or unstable, and it has no noise, so rounding grows until it hides the readings. "
+                + (
+                    fitted < readings
+                        ? Invariant(
+                            $"The estimates and the log-likelihood are those of the first {fitted} of {readings} readings. "
+                        )
+                        : ""
+                )
+                + (
+                    measured < fitted
+                        ? Invariant($"The standard errors are those of the first {measured}, and so are too large. ")
+                        : ""
+                )
+                + "To use the whole record, give each state a little noise at each step, as in Sample(Normal(next, slack), out state), with slack a parameter.";
+
     public static string StillRising(string advice) =>
         $"The search has not converged: the log-likelihood was still rising when it had to stop. {advice}";
 

@@ -21,6 +21,8 @@ internal static class KalmanRun
         job.Model.Parameters.RequireNone("A Kalman filter");
         var pass = new KalmanEstimator(new ModelEngine(job.Model)) { Variant = variant }.PassAt([]);
         var recording = pass.Recording;
+        var innovations = new InnovationTest();
+        pass.Listener = innovations.Add;
         List<FilteredStretch> history = [];
         var byStep = new double[recording.Steps];
         var logLikelihood = pass.Run(history, byStep, job.Monitor is null ? null : new ProgressMeter(job.Monitor));
@@ -61,7 +63,7 @@ internal static class KalmanRun
         var caveat = variant == KalmanVariant.Exact ? "" : ", approximate";
         var method = $"{variant} Kalman {kind}{caveat}";
         return new FilterResult(
-            job.Provenance(method, isComplete: true, Warnings(pass, variant)),
+            job.Provenance(method, isComplete: true, Warnings(pass, variant, innovations)),
             logLikelihood,
             byStep[..steps],
             [],
@@ -77,7 +79,7 @@ internal static class KalmanRun
     /// A draw is given the stretches before the next draw of its name, and a tracked value those to the end of its
     /// step.
     /// </summary>
-    private static int[] FilterHorizons(RecordedModel recording)
+    public static int[] FilterHorizons(RecordedModel recording)
     {
         var horizons = new int[recording.ReportCount];
         Dictionary<string, int> nextDraws = [];
@@ -105,8 +107,10 @@ internal static class KalmanRun
         return horizons;
     }
 
-    private static IEnumerable<string> Warnings(KalmanPass pass, KalmanVariant variant)
+    private static IEnumerable<string> Warnings(KalmanPass pass, KalmanVariant variant, InnovationTest innovations)
     {
+        if (innovations.Warning is { } diverged)
+            yield return diverged;
         if (pass.FailedAt is not null)
             yield return $"{pass.DescribeFailure()} Check that the model can produce that observation.";
         if (variant != KalmanVariant.Exact)

@@ -1,3 +1,5 @@
+using Probabilistic.Numerics;
+
 namespace Probabilistic.States;
 
 /// <summary>
@@ -86,31 +88,20 @@ internal sealed class EliminationPattern
         return Array.BinarySearch(Rows, Starts[column], Starts[column + 1] - Starts[column], Math.Max(first, second));
     }
 
-    /// <summary>By union and find. A component goes by its first variable.</summary>
+    /// <summary>A component goes by its first variable.</summary>
     private static int[] ComponentsOf(List<Potential> potentials, int count)
     {
-        int[] links = [.. Enumerable.Range(0, count)];
-        int Root(int variable)
-        {
-            while (links[variable] != variable)
-                variable = links[variable] = links[links[variable]];
-
-            return variable;
-        }
-
-        void Join(int first, int second) =>
-            links[Math.Max(Root(first), Root(second))] = Math.Min(Root(first), Root(second));
-
+        var sets = new DisjointSets(count);
         foreach (var potential in potentials)
         {
             foreach (var variable in potential.Reads)
-                Join(potential.Reads[0], variable);
+                sets.Join(potential.Reads[0], variable);
 
             foreach (var variable in potential.Defines)
-                Join(potential.Reads[0], variable);
+                sets.Join(potential.Reads[0], variable);
         }
 
-        return Array.ConvertAll(links, Root);
+        return [.. Enumerable.Range(0, count).Select(sets.Root)];
     }
 
     /// <summary>The symbolic factorisation: a column inherits the rows of its children in the elimination tree.</summary>

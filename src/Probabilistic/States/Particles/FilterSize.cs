@@ -12,14 +12,16 @@ internal sealed record FilterSize(Proposal Proposal, int Particles)
 
     public int Threads { get; init; } = 1;
 
-    public ParticleEstimator Estimator(ModelEngine engine) =>
-        new(
-            engine,
-            new PopulationSettings(Particles) { Threads = Threads, Proposal = Proposal.Maker() },
-            IsSorted
-                ? new SortedSelection(Particles)
-                : new FilterSelection(Particles, Resampling.Systematic, ResampleBelow)
-        );
+    public Estimator Estimator(ModelEngine engine) =>
+        engine.Model.Local != LocalMethod.None
+            ? LocalFilter.Of(engine, Particles, Threads)
+            : new ParticleEstimator(
+                engine,
+                new PopulationSettings(Particles) { Threads = Threads, Proposal = Proposal.Maker() },
+                IsSorted
+                    ? new SortedSelection(Particles)
+                    : new FilterSelection(Particles, Resampling.Systematic, ResampleBelow)
+            );
 
     public override string ToString() =>
         Invariant($"{Particles} particles, {Proposal.ToString().ToLowerInvariant()} proposal");

@@ -63,6 +63,9 @@ public sealed record ParticleFilter : Algorithm<FilterResult>
     public Likelihood Likelihood(IEnumerable<Checkpoint> model, CancellationToken cancellationToken = default)
     {
         var job = Begin(model, cancellationToken);
+        if (Apart(job) is { } apart)
+            return new Likelihood(apart, LocalFilter.Of(new ModelEngine(apart.Model), Particles, job.Threads));
+
         return new Likelihood(
             job,
             Estimator(new ModelEngine(Marginalise ? job.Model.Marginalised() : job.Model), job.Threads)
@@ -91,11 +94,36 @@ public sealed record ParticleFilter : Algorithm<FilterResult>
 
     private ParticleFilter Small => this with { Particles = Math.Min(Particles, FilterStepCheck.MostParticles) };
 
+    /// <summary>The job of filtering groups that never touch apart, if there are many and the options allow it.</summary>
+    private Job? Apart(Job job) =>
+        this
+            is {
+                Proposal: Proposal.Bootstrap,
+                Marginalise: false,
+                Resampling: Resampling.Systematic,
+                ResampleBelow: >= 0.5
+            }
+        && job.Model.FirstRecording is { HasAngles: false } recording
+        && !recording.Effects.Any(effect => effect.HasProposal)
+        && Groups.AreMany(recording)
+            ? job with
+            {
+                Model = job.Model.For(LocalMethod.Groups),
+            }
+            : null;
+
     private FilterResult Once(Job job) =>
-        new FilterRun(
-            Marginalise ? job with { Model = job.Model.Marginalised(forSummaries: true) } : job,
-            this,
-            Invariant($"Particle filter, {Particles} particles, {Proposal} proposal"),
-            lag: 0
-        ).Result();
+        Apart(job) is { } apart
+            ? new LocalRun(
+                apart,
+                LocalFilter.Of(new ModelEngine(apart.Model), Particles, job.Threads),
+                Particles,
+                smooths: false
+            ).Result(Invariant($"Particle filter, {Particles} particles, {Proposal} proposal"))
+            : new FilterRun(
+                Marginalise ? job with { Model = job.Model.Marginalised(forSummaries: true) } : job,
+                this,
+                Invariant($"Particle filter, {Particles} particles, {Proposal} proposal"),
+                lag: 0
+            ).Result();
 }

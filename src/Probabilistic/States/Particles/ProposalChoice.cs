@@ -79,7 +79,9 @@ internal static class ProposalChoice
     }
 
     public static bool Admits(ModelEngine engine, double[] parameters, Proposal proposal) =>
-        engine.At(parameters) is ColumnExecutor executor && proposal.Objection(executor.Recording) is null;
+        engine.At(parameters) is ColumnExecutor executor
+        && engine.Model.Local == LocalMethod.None
+        && proposal.Objection(executor.Recording) is null;
 
     private static double Spread(
         ModelEngine engine,

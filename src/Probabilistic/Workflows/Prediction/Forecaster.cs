@@ -1,5 +1,7 @@
+using Probabilistic.Engine;
 using Probabilistic.Numerics;
 using Probabilistic.Runs;
+using Probabilistic.States;
 
 namespace Probabilistic.Workflows;
 
@@ -15,17 +17,26 @@ internal sealed record Futures(PredictiveRun[] Runs, string Method, string[] War
 /// </summary>
 internal sealed class Forecaster(PredictionJob asWritten)
 {
-    private readonly PredictionJob work = asWritten.Marginalised();
     private readonly List<string> warnings = [];
 
-    private ParameterDraws Parameters => work.Parameters;
+    private PredictionJob Work => field ??= asWritten.Marginalised();
+
+    private ParameterDraws Parameters => asWritten.Parameters;
 
     public Prediction Run() => MemoryLimit.Guard(Forecast);
 
+    /// <summary>By the local filter of the job's model.</summary>
+    public static Prediction Locally(PredictionJob job, int size, Func<ModelEngine, LocalFilter>? newFilter = null) =>
+        new LocalForecast(job, size, newFilter ?? (engine => LocalFilter.Of(engine, size, threads: 1))).Run()
+        ?? throw NothingToForecast(null);
+
     private Prediction Forecast()
     {
+        if (asWritten.Filter is null && LocalChoice.Approximated(asWritten.Job.Model, Parameters.At(0, 1)) is { } local)
+            return Locally(asWritten.With(local), LocalChoice.SizeOf(new ModelEngine(local.WithOwnRecording())));
+
         var hasOwnReadings = HasPosteriorsReadings();
-        var futures = work.Filter is null ? Exactly() : null;
+        var futures = Work.Filter is null ? Exactly() : null;
         futures ??= hasOwnReadings ? FromPaths() : null;
         futures ??= FromParticles();
 
@@ -39,13 +50,13 @@ internal sealed class Forecaster(PredictionJob asWritten)
         // A fit or a posterior has checked its steps already.
         if (
             Parameters.Kind.Length == 0
-            && work.UnlessCancelled(() => work.Filter!.StepWarning(asWritten.Job)) is { } ofSteps
+            && Work.UnlessCancelled(() => Work.Filter!.StepWarning(asWritten.Job)) is { } ofSteps
         )
             warnings.Add(ofSteps);
         warnings.AddRange(PredictiveRun.DescribeBlanks(futures.Runs));
         if (hidden is not null)
             warnings.Add(hidden);
-        return new Prediction(work.Provenance($"Forecast{Parameters.Origin}, {futures.Method}", warnings), series);
+        return new Prediction(Work.Provenance($"Forecast{Parameters.Origin}, {futures.Method}", warnings), series);
     }
 
     private static ModelException NothingToForecast(string? reason) =>
@@ -63,7 +74,7 @@ internal sealed class Forecaster(PredictionJob asWritten)
     {
         if (Parameters.Posterior?.Provenance.Observed.Value is not { Series.Length: > 0 } before)
             return false;
-        var changed = StoredPaths.ChangedReadings(before, PriorRun.Later(work.Job.Model).Value);
+        var changed = StoredPaths.ChangedReadings(before, PriorRun.Later(Work.Job.Model).Value);
         if (changed is not null)
             warnings.Add(OtherReadings(changed));
         return changed is null;
@@ -74,48 +85,48 @@ internal sealed class Forecaster(PredictionJob asWritten)
     /// </summary>
     private Futures? Exactly()
     {
-        if (ExactFilter.For(work) is not { } exact)
+        if (ExactFilter.For(Work) is not { } exact)
             return null;
         var fails = false;
         PredictiveRun? FutureOf(int draw)
         {
-            var values = Parameters.At(draw, work.Draws);
-            var random = work.Job.Random.Child(3).Child(draw);
+            var values = Parameters.At(draw, Work.Draws);
+            var random = Work.Job.Random.Child(3).Child(draw);
             if (!fails && exact.Draw(values, random) is { } path)
-                return work.Forecast(values, path, draw);
+                return Work.Forecast(values, path, draw);
             fails = true;
             return null;
         }
 
-        var runs = work.Map("forecasting", work.Draws, FutureOf);
-        return fails ? null : new Futures(work.RequireAny(runs), $"by {exact.Name}", []);
+        var runs = Work.Map("forecasting", Work.Draws, FutureOf);
+        return fails ? null : new Futures(Work.RequireAny(runs), $"by {exact.Name}", []);
     }
 
     /// <summary>Null unless the posterior kept enough paths, and they are paths of this model's past.</summary>
     private Futures? FromPaths()
     {
-        var enough = Math.Min(Math.Min(work.Draws, ParticleForecast.MostFilters), Parameters.Rows.Length);
+        var enough = Math.Min(Math.Min(Work.Draws, ParticleForecast.MostFilters), Parameters.Rows.Length);
         if (Parameters.Paths.Length < enough)
             return null;
-        var paths = StoredPaths.For(work.Job.Model, Parameters, Parameters.Posterior!);
+        var paths = StoredPaths.For(Work.Job.Model, Parameters, Parameters.Posterior!);
         if (paths.Length == 0)
             return null;
         PredictiveRun FutureOf(int draw)
         {
-            var (row, path) = paths[ParameterDraws.Spaced(draw, work.Draws, paths.Length)];
-            return work.Forecast(Parameters.Rows[row], path, draw);
+            var (row, path) = paths[ParameterDraws.Spaced(draw, Work.Draws, paths.Length)];
+            return Work.Forecast(Parameters.Rows[row], path, draw);
         }
 
-        var runs = work.RequireAny(work.Map("forecasting", work.Draws, FutureOf));
-        return new Futures(runs, Invariant($"going on from {Math.Min(paths.Length, work.Draws)} of its paths"), []);
+        var runs = Work.RequireAny(Work.Map("forecasting", Work.Draws, FutureOf));
+        return new Futures(runs, Invariant($"going on from {Math.Min(paths.Length, Work.Draws)} of its paths"), []);
     }
 
     private Futures FromParticles()
     {
-        var futures = new ParticleForecast(work).Run();
+        var futures = new ParticleForecast(Work).Run();
         if (futures.Collapse is not { } collapse)
             return futures;
-        if (work.Filter is not null && !work.Job.Cancellation.IsCancellationRequested && Exactly() is { } exact)
+        if (Work.Filter is not null && !Work.Job.Cancellation.IsCancellationRequested && Exactly() is { } exact)
             return exact with { Warnings = [$"{collapse} The forecast was made {exact.Method} instead."] };
         var doubt =
             $"{collapse} So the forecast may start from a wrong state, and its bands may be wrong. "
@@ -126,7 +137,7 @@ internal sealed class Forecaster(PredictionJob asWritten)
     private string? HiddenTail(PredictiveRun run, bool hasForecast)
     {
         var tails = new HiddenTails();
-        work.UnlessCancelled(() => run.Again(tails.Hear));
+        Work.UnlessCancelled(() => run.Again(tails.Hear));
         return tails.Describe(hasForecast);
     }
 }

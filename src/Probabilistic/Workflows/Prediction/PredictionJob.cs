@@ -57,8 +57,10 @@ internal sealed class PredictionJob(Job job, ParameterDraws parameters, int draw
             filter is null ? MarginalChoice.ByTrial(job.Model, parameters.At(0, 1))
             : filter.Marginalise ? job.Model.Marginalised()
             : job.Model;
-        return new(job with { Model = model }, parameters, draws, filter);
+        return With(model);
     }
+
+    public PredictionJob With(PreparedModel form) => new(job with { Model = form }, parameters, draws, filter);
 
     /// <summary>The model's future after a path. <paramref name="draw"/> chooses its random numbers.</summary>
     public PredictiveRun Forecast(double[] values, Trajectory path, int draw) =>
