@@ -1,7 +1,7 @@
 namespace Probabilistic.Examples;
 
 /// <summary>Lorenz's (1996) toy atmosphere: one chaotic quantity at places round a circle of latitude.</summary>
-internal static class WeatherModel
+public static class WeatherModel
 {
     public static (string, double)[] Truth { get; } = [("forcing", 8)];
 

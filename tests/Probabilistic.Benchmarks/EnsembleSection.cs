@@ -11,7 +11,7 @@ internal static class EnsembleSection
     private const int Members = 20;
 
     // The fewest members, and the half-width and inflation, with which the peer's error is about the library's.
-    private static readonly string[] PeerTuning = ["8", "6", "1.035"];
+    private static readonly string[] PeerTuning = ["12", "7", "1.03"];
 
     public static void Run(Bench bench)
     {
@@ -27,7 +27,7 @@ internal static class EnsembleSection
             "Ratio"
         );
         Compare(bench, states: 40, steps: 1500);
-        Compare(bench, states: 4000, steps: 150);
+        Compare(bench, states: 4000, steps: 300);
     }
 
     private static void Compare(Bench bench, int states, int steps)

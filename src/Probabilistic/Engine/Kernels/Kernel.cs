@@ -41,8 +41,13 @@ internal sealed unsafe class Kernel
     private readonly Routine routine;
     private int size;
 
-    public Kernel(Graph graph, IEnumerable<Real> outputs, int scalarCount, int columnCount)
+    /// <summary>With fewer lanes than a block, the columns lie closer together, unless a solver expects the usual gaps.</summary>
+    public Kernel(Graph graph, IEnumerable<Real> outputs, int scalarCount, int columnCount, int lanes = Lanes.Block)
     {
+        var length =
+            lanes >= Lanes.Block || graph.Functions.Exists(function => function.Target is BlockResult)
+                ? ColumnLength
+                : ((lanes + RandomColumns.Group - 1) & -RandomColumns.Group) + Lanes.Padding;
         this.graph = graph;
         outputNodes = [.. outputs.Select(graph.Id)];
         var lastUse = LastUses();
@@ -70,7 +75,7 @@ internal sealed unsafe class Kernel
                 scalarInputs[node.Tag] = index;
             else if (node.Operation == Operation.Column)
             {
-                places[index] = Grow(ColumnLength);
+                places[index] = Grow(length);
                 columnInputs[node.Tag] = places[index];
             }
             else if (isColumn[index])
@@ -112,7 +117,7 @@ internal sealed unsafe class Kernel
             if (graph.BlockAt(index) is null)
             {
                 // The result is placed before the operands are freed, because samplers read theirs again after writing.
-                places[index] = free.TryPop(out var place) && isFree.Remove(place) ? place : Grow(ColumnLength);
+                places[index] = free.TryPop(out var place) && isFree.Remove(place) ? place : Grow(length);
                 Emit(node.Operation, places[index], operands, node.Tag);
             }
             else

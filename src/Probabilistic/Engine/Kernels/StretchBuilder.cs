@@ -116,10 +116,15 @@ internal sealed class StretchBuilder
         return Play((draw, _, _) => given[draw]);
     }
 
-    public StretchKernel Compile(IEnumerable<Real> outputs)
+    public StretchKernel Compile(IEnumerable<Real> outputs, int lanes = Numerics.Lanes.Block)
     {
         Real[] all = [.. outputs];
-        return new StretchKernel(new Kernel(Graph, all, scalars.Count, columns), Shared, [.. scalars], [.. extras]);
+        return new StretchKernel(
+            new Kernel(Graph, all, scalars.Count, columns, lanes),
+            Shared,
+            [.. scalars],
+            [.. extras]
+        );
     }
 
     /// <summary>

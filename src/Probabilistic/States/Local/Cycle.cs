@@ -24,12 +24,14 @@ internal sealed class Cycle
     /// <param name="keys">Numbers the n-th effect of each name.</param>
     /// <param name="isGaussian">Whether normal readings are wanted as means and sds.</param>
     /// <param name="reports">Whether draws and tracked values are wanted.</param>
+    /// <param name="size">The members.</param>
     public Cycle(
         RecordedModel recording,
         Shape shape,
         Dictionary<(string, int), int> keys,
         bool isGaussian,
-        bool reports
+        bool reports,
+        int size
     )
     {
         Builder = new StretchBuilder(recording, shape);
@@ -88,7 +90,7 @@ internal sealed class Cycle
         }
 
         Readings = [.. readings.Select(reading => reading with { FirstOutput = reading.FirstOutput + Rows })];
-        Kernel = Builder.Compile([.. nodes.Select(Graph.At), .. others]);
+        Kernel = Builder.Compile([.. nodes.Select(Graph.At), .. others], size);
         Outputs = Rows + others.Count;
     }
 

@@ -219,7 +219,7 @@ internal abstract unsafe class LocalFilter(ModelEngine engine, int size, int thr
     {
         var (shape, reports) = (Recording.ShapeOf(step), Listener is not null);
         if (!cycles.TryGetValue((shape.Number, reports), out var cycle))
-            cycle = cycles[(shape.Number, reports)] = new Cycle(Recording, shape, keys, IsGaussian, reports);
+            cycle = cycles[(shape.Number, reports)] = new Cycle(Recording, shape, keys, IsGaussian, reports, size);
 
         if (cycles.Count > MostCycles && Recording[step].Use == shape.Pattern.Uses - 1)
         {

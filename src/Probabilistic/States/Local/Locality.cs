@@ -15,6 +15,10 @@ internal sealed class Locality(Cycle cycle)
     // Loadings that are smaller, as a share, are left to rounding.
     private const double LeastShare = 1e-9;
 
+    // Beyond a row's strongest sources, weak ones add ways that are seldom the shortest, and only slow the search.
+    private const int StrongestSources = 4;
+    private const double WeakShare = 0.05;
+
     private readonly Dictionary<int, double>[] squares =
     [
         .. Enumerable.Range(0, cycle.Rows).Select(_ => new Dictionary<int, double>()),
@@ -36,7 +40,7 @@ internal sealed class Locality(Cycle cycle)
             return false;
 
         Pool(measure(uses));
-        if (int.Log2(uses) % 2 == 1)
+        if (uses is not (1 or LastMeasured))
             return false;
 
         Connect();
@@ -106,8 +110,11 @@ internal sealed class Locality(Cycle cycle)
         foreach (var (row, own) in squares.Index())
         {
             var largest = own.Values.DefaultIfEmpty().Max();
-            foreach (var (source, square) in own)
+            foreach (var (rank, (source, square)) in own.OrderByDescending(entry => entry.Value).Index())
             {
+                if (rank >= StrongestSources && square < WeakShare * WeakShare * largest)
+                    break;
+
                 if (vertices.TryAdd(source, lists.Count))
                     lists.Add([]);
 
