@@ -29,6 +29,7 @@ internal sealed class AutomaticSearch : Search
 
     // Set where the estimate comes from a growing record or a response surface, which need no verification.
     private bool isSettled;
+    private bool hasGrown;
     private string? ownWarning;
     private PartFit? shortPart;
 
@@ -109,7 +110,7 @@ internal sealed class AutomaticSearch : Search
     {
         foreach (
             var point in Setting.Target.Model.IsApproximated ? ClimbSurface()
-            : likelihood.Variant == KalmanVariant.Exact ? Grow()
+            : likelihood.Variant == KalmanVariant.Exact ? Grow(workOfTrial: 0)
             : []
         )
             yield return point;
@@ -130,6 +131,18 @@ internal sealed class AutomaticSearch : Search
 
         foreach (var point in likelihood.Variant is { } variant ? Explore(plan.TrustRegion(variant)) : [])
             yield return point;
+
+        // A short part may not show the chaos that the whole has.
+        var mayBeFalse =
+            leader is TrustRegionSearch
+            && Variant == KalmanVariant.Exact
+            && !hasGrown
+            && (starts is { Starts: > 9, Modes.Returns: 1 } || NewRecord().IsSensitive(best));
+        foreach (var point in mayBeFalse ? Grow(plan.WorkOfStarts / 4) : [])
+            yield return point;
+
+        if (isSettled)
+            yield break;
 
         if (leader is null)
             foreach (var point in Explore(plan.Evolution(plan.FirstWork)))
@@ -167,25 +180,39 @@ internal sealed class AutomaticSearch : Search
         (findings, isSettled, ownWarning) = (surface.Findings, true, LocalChoice.Warning(model));
     }
 
-    private IEnumerable<Point> Grow()
+    private GrowingRecord NewRecord() =>
+        new(Setting with { Random = Setting.Random.Child(-3) }, plan.TrustRegion(KalmanVariant.Exact));
+
+    private IEnumerable<Point> Grow(double workOfTrial)
     {
-        var record = new GrowingRecord(
-            Setting with
-            {
-                Random = Setting.Random.Child(-3),
-            },
-            plan.TrustRegion(KalmanVariant.Exact)
-        );
-        foreach (var point in record.Iterates(start))
+        var record = NewRecord();
+        foreach (var point in record.Iterates(start, workOfTrial))
             yield return point;
 
         searches.Work += record.Work;
-        if (record.Reached?.Readings == record.Readings)
-            best = record.Reached.Estimate;
-
-        if (record.Longest is not { } longest)
+        if (record.Reached is not { } reached)
             yield break;
 
+        hasGrown = reached.Readings == record.Readings;
+        double ObjectiveAt(Point point) =>
+            new Objective(Setting with { Target = reached.Target }).At(point.Unconstrained, default);
+        if (ObjectiveAt(best) >= reached.Objective - RepeatedEstimate.Negligible && leader is not null)
+            yield break;
+
+        if (record.Longest is not { } longest)
+        {
+            foreach (
+                var point in hasGrown && leader is not null
+                    ? Climb(plan.TrustRegion(KalmanVariant.Exact), reached.Estimate)
+                    : []
+            )
+                yield return point;
+
+            (best, starts, modes) = hasGrown ? (leader?.Estimate ?? reached.Estimate, null, []) : (best, starts, modes);
+            yield break;
+        }
+
+        (starts, modes) = (null, []);
         searches.Describe(
             Invariant(
                 $"Trust-region Gauss–Newton on the exact likelihood of a record that grew to {longest.Readings} of its {record.Readings} readings"
@@ -193,7 +220,9 @@ internal sealed class AutomaticSearch : Search
         );
         findings = longest.Findings with { Shape = record.Measurable?.Findings.Shape };
         (best, isSettled, shortPart) = (longest.Estimate, true, record.Short);
-        ownWarning = FitWarnings.Sensitive(longest.Readings, record.Measurable?.Readings, record.Readings);
+        ownWarning = record.HasLostTrack
+            ? FitWarnings.FalsePeak(longest.Readings, record.Readings)
+            : FitWarnings.Sensitive(longest.Readings, record.Measurable?.Readings, record.Readings);
     }
 
     /// <summary>Laplace's method stands if its correction holds, or if no filter could do better. Otherwise nothing is left of it.</summary>

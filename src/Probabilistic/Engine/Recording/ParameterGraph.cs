@@ -51,6 +51,10 @@ internal sealed class ParameterGraph : Graph
 
     public bool IsDeep(int node) => depths[node] == Deep;
 
+    /// <summary>Whether some value takes so many operations in a row, or so many that it is taken for a recursion.</summary>
+    public bool HasChainOf(int length) =>
+        HasOverflowed || depths.AsSpan(0, Count).ContainsAnyInRange((byte)Math.Min(length, Deep), (byte)Deep);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override Real Record(Operation operation, Real first, Real second, Real third, int tag = 0) =>
         Overflow is not null

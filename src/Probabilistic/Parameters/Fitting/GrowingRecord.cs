@@ -27,7 +27,7 @@ internal sealed class GrowingRecord(SearchSetting setting, TrustRegionFit method
     // Doubling a record multiplies the information by more than this only if errors grow exponentially.
     private const double ExponentialGrowth = 100;
     private const int LongestTrial = 2048;
-    private const int PartsBetweenTrials = 4;
+    private const int PartsBetweenTrials = 6;
 
     // With a unit diagonal, the information that rounding leaves intact.
     private const double LeastEigenvalue = 1e-10;
@@ -36,11 +36,12 @@ internal sealed class GrowingRecord(SearchSetting setting, TrustRegionFit method
     private const double LeastShare = 1e-6;
 
     private readonly List<PartFit> parts = [];
+    private (Target Half, Target Whole)? trials;
 
     public double Work { get; private set; }
 
-    /// <summary>Those of the whole record.</summary>
-    public int Readings { get; private set; }
+    /// <summary>Those of the longest independent record.</summary>
+    public int Readings => Lengths.DefaultIfEmpty().Max();
 
     /// <summary>The longest part that was fitted, if any was.</summary>
     public PartFit? Reached { get; private set; }
@@ -49,38 +50,51 @@ internal sealed class GrowingRecord(SearchSetting setting, TrustRegionFit method
     public PartFit? Longest => parts.LastOrDefault();
 
     /// <summary>A part that is short enough for a small change in the model to have a small effect.</summary>
-    public PartFit Short => parts[Math.Min(PartsBetweenTrials, parts.Count) - 1];
+    public PartFit Short => parts.LastOrDefault(part => part.Readings <= 5 * parts[0].Readings, parts[0]);
 
     /// <summary>The longest part whose standard errors can be computed.</summary>
     public PartFit? Measurable => parts.LastOrDefault(part => part.Findings.Shape is not null);
 
-    public IEnumerable<Point> Iterates(Point start)
+    /// <summary>Whether some part fitted far worse than those before it, so that the later ones may be on a false peak.</summary>
+    public bool HasLostTrack { get; private set; }
+
+    private int[] Lengths =>
+        field ??= setting.Target.WithEngine(engine => LengthsOf(engine.At(setting.Space.Start.Values)));
+
+    /// <param name="start">Where.</param>
+    /// <param name="workOfTrial">What it may take where errors have not been seen to grow exponentially.</param>
+    public IEnumerable<Point> Iterates(Point start, double workOfTrial)
     {
-        var first = 3 * (setting.Space.Count + 1);
-        Readings = setting.Target.WithEngine(engine =>
-            engine.At(start.Values) is ColumnExecutor { Recording: var recording } ? ReadingsOfRecursion(recording) : 0
-        );
-        if (Readings < 3 * first || Fit(first, start) is not { } local)
+        var first = setting.Space.Count + 3;
+        if (Readings < 4 * first || Fit(first, start) is not { } local)
             yield break;
 
         var part = BestOfStarts(local);
-        if (!IsSensitive(part))
+        bool GoesOn() => Work < workOfTrial || IsSharp(part) || IsSensitive(part.Estimate);
+        if (!GoesOn() && !IsSensitive(start))
             yield break;
 
         parts.Add(part);
-        for (var step = first / 4; part.Readings < Readings && step > 0; )
+        for (var step = 1; part.Readings < Readings; )
         {
             var longer = Fit(Math.Min(part.Readings + step, Readings), part.Estimate);
-            if (longer is null || (HasLostTrack(part, longer) && IsSharp(part)))
+            if (step > 1 && (longer is null || FallsShort(part, longer)))
             {
-                step /= 4;
+                step = Math.Max(step / 4, 1);
                 continue;
             }
 
+            if (longer is not null && FallsShort(part, longer) && !IsSharp(part))
+                longer = BestOfStarts(longer);
+
+            if (longer is null || (FallsShort(part, longer) && IsSharp(part)))
+                break;
+
+            HasLostTrack |= FallsShort(part, longer) && part.Readings > 2 * first;
             parts.Add(part = longer);
-            step = (int)Math.Min(Growth * part.Readings, 2 * step);
+            step = (int)Math.Clamp(Growth * part.Readings, 1, 2 * step);
             yield return part.Estimate;
-            if (parts.Count % PartsBetweenTrials == 0 && !IsSharp(part) && !IsSensitive(part))
+            if (parts.Count % PartsBetweenTrials == 0 && !GoesOn())
                 break;
         }
 
@@ -89,46 +103,86 @@ internal sealed class GrowingRecord(SearchSetting setting, TrustRegionFit method
             parts.Clear();
     }
 
-    private static int ReadingsOfRecursion(RecordedModel recording) =>
-        recording.HasDraws
-        || recording.Completion is not null
-        || recording.Shared.FirstRead is not null
-        || !(recording.Shared.HasOverflowed || Enumerable.Range(0, recording.Shared.Count).Any(recording.Shared.IsDeep))
-            ? 0
-            : Enumerable
-                .Range(0, recording.Length)
-                .Sum(stretch =>
-                    recording[stretch].Pattern.Effects.Count(effect => effect.Kind == EffectKind.Observation)
-                );
-
-    /// <summary>The added readings, and the loss on the earlier ones, cost far more than readings have so far.</summary>
-    private static bool HasLostTrack(PartFit part, PartFit longer)
+    /// <summary>Whether the information grows exponentially with the record, at some parameter values.</summary>
+    public bool IsSensitive(Point point)
     {
-        var added = longer.Readings - part.Readings;
-        return longer.Objective < part.Objective * longer.Readings / part.Readings - 10 - 0.5 * added;
+        if (Readings < 4 * (setting.Space.Count + 3))
+            return false;
+
+        var whole = Math.Min(Readings, LongestTrial);
+        trials ??= (TargetOf(whole / 2), TargetOf(whole));
+        return trials.Value.Half.InformationAt(point) is not { } half
+            || trials.Value.Whole.InformationAt(point) is not { } all
+            || half.Diagonal()
+                .Zip(all.Diagonal())
+                .Any(both => both.First != 0 && !(both.Second < ExponentialGrowth * both.First));
     }
 
-    /// <summary>The model up to a reading, with any parameters that it declares later.</summary>
-    private static IEnumerable<Checkpoint> Cut(IEnumerable<Checkpoint> model, int readings, string lastParameter)
+    /// <summary>The readings of each independent record, or none unless they follow from the parameters by a recursion.</summary>
+    private static int[] LengthsOf(Executor executor)
     {
-        var isDeclared = false;
+        if (
+            executor
+            is not ColumnExecutor
+            {
+                Recording: { HasDraws: false, Completion: null, Shared: { FirstRead: null } shared } recording
+            }
+        )
+            return [];
+
+        List<int> lengths = [0];
+        for (var step = 0; step < recording.Steps; step++)
+        {
+            if (recording.Boundaries.ContainsKey(step))
+                lengths.Add(0);
+
+            for (var stretch = recording.StartOf(step); stretch < recording.StartOf(step + 1); stretch++)
+                lengths[^1] += recording[stretch]
+                    .Pattern.Effects.Count(effect => effect.Kind == EffectKind.Observation);
+        }
+
+        return shared.HasChainOf(lengths.Max()) ? [.. lengths.Where(length => length > 0)] : [];
+    }
+
+    /// <summary>Each record up to a reading.</summary>
+    /// <param name="model">The whole.</param>
+    /// <param name="readings">How many.</param>
+    /// <param name="lastParameter">If there is one record, the run may end once this has been declared.</param>
+    private static IEnumerable<Checkpoint> Cut(IEnumerable<Checkpoint> model, int readings, string? lastParameter)
+    {
+        var (left, isDeclared) = (readings, false);
         foreach (var checkpoint in model.Flatten())
         {
-            if (readings > 0 || checkpoint is not Checkpoint.Observe)
+            if (left > 0 || checkpoint is not Checkpoint.Observe)
                 yield return checkpoint;
 
-            readings -= checkpoint is Checkpoint.Observe { IsMissing: false } ? 1 : 0;
+            left =
+                checkpoint is Checkpoint.Boundary ? readings
+                : checkpoint is Checkpoint.Observe { IsMissing: false } ? left - 1
+                : left;
             isDeclared |= checkpoint is Checkpoint.Parameter && checkpoint.Name == lastParameter;
-            if (readings <= 0 && isDeclared)
+            if (left <= 0 && isDeclared)
                 yield break;
         }
+    }
+
+    /// <summary>The added readings, and the loss on the earlier ones, cost far more than readings have so far.</summary>
+    private bool FallsShort(PartFit part, PartFit longer)
+    {
+        var (before, after) = (
+            Lengths.Sum(length => Math.Min(length, part.Readings)),
+            Lengths.Sum(length => Math.Min(length, longer.Readings))
+        );
+        return longer.Objective < part.Objective * after / before - 10 - 0.5 * (after - before);
     }
 
     private Target TargetOf(int readings) =>
         readings == Readings
             ? setting.Target
             : new Target(
-                setting.Target.Model.OfPart(Cut(setting.Target.Model.Source, readings, setting.Space.Names[^1])),
+                setting.Target.Model.OfPart(
+                    Cut(setting.Target.Model.Source, readings, Lengths.Length == 1 ? setting.Space.Names[^1] : null)
+                ),
                 setting.Space
             );
 
@@ -164,16 +218,6 @@ internal sealed class GrowingRecord(SearchSetting setting, TrustRegionFit method
 
         Work += starts.Work;
         return Fit(part.Readings, starts.Modes.Best.Point) ?? part;
-    }
-
-    private bool IsSensitive(PartFit part)
-    {
-        var whole = Math.Min(Readings, Math.Max(LongestTrial, 2 * part.Readings));
-        return TargetOf(whole / 2).InformationAt(part.Estimate) is not { } half
-            || TargetOf(whole).InformationAt(part.Estimate) is not { } all
-            || half.Diagonal()
-                .Zip(all.Diagonal())
-                .Any(both => both.First != 0 && !(both.Second < ExponentialGrowth * both.First));
     }
 
     /// <summary>Whether the readings tell some parameter, given the others, to many of its digits.</summary>

@@ -31,6 +31,13 @@ internal static class FitWarnings
         $"These figures are those of Laplace's approximation, whose error is not known: it could not be corrected, as {doubt}. "
         + "Fit() turns to a particle filter in such a case, unless a draw is Flat() or the filter collapses.";
 
+    public static string FalsePeak(int fitted, int readings) =>
+        Invariant(
+            $"The model's state is chaotic or unstable, and the fit lost track of it as the record grew to {fitted} of {readings} readings. "
+        )
+        + "So the estimate may be on a false peak, and its errors mean little. Check the model, and give each state a little noise at each step, "
+        + "as in Sample(Normal(next, slack), out state), with slack a parameter.";
+
     public static string? Sensitive(int fitted, int? measured, int readings) =>
         measured == readings
             ? null

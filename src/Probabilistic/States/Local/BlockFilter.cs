@@ -144,7 +144,7 @@ internal sealed unsafe class BlockFilter(ModelEngine engine, int particles, int 
         if (grouped is var (_, groups))
             return Partition.ByGroups(cycle, place => groups.At(Now.Step, place));
 
-        if (NewLocality() is { } locality)
+        if (NewLocality(isEager: true) is { } locality)
         {
             var labels = BlockOf is null ? Partition.Labels(cycle, locality, MeasureLosses(), MostLoss) : GivenLabels();
             partitions.AddOrUpdate(cycle, Partition.ByReadings(cycle, locality, labels));
@@ -166,8 +166,9 @@ internal sealed unsafe class BlockFilter(ModelEngine engine, int particles, int 
         {
             Weigh([index]);
             var (sum, count) = losses.GetValueOrDefault(reading.Key);
-            (sum, count) = losses[reading.Key] = (sum + Math.Log(Size / Math.Max(weights.Ess, 1)), count + 1);
-            return sum / count;
+            var loss = Math.Log(Size / Math.Max(weights.Ess, 1));
+            losses[reading.Key] = (sum + loss, count + 1);
+            return Math.Max((sum + loss) / (count + 1), 0.5 * loss);
         }
 
         return [.. Now.Cycle.Readings.Select(LossOf)];

@@ -76,7 +76,7 @@ internal sealed unsafe class EnsembleFilter(ModelEngine engine, int members, int
     protected override double Analyse()
     {
         var (cycle, _, ensemble) = Now;
-        if (NewLocality() is { } locality)
+        if (NewLocality(isEager: false) is { } locality)
             neighbourhoods.AddOrUpdate(
                 cycle,
                 Array.ConvertAll(cycle.Readings, reading => NeighboursOf(reading.Row, locality))

@@ -22,7 +22,7 @@ public sealed record EnsembleKalmanFilter : Algorithm<FilterResult>
 
     /// <summary>
     /// As <see cref="Algorithm{TResult}.Run(IEnumerable{Checkpoint}, CancellationToken)"/>, but each value is also given the
-    /// readings of the next eight steps, for as long as its name recurs in them.
+    /// readings of the next eight steps.
     /// </summary>
     public FilterResult Smooth(IEnumerable<Checkpoint> model, CancellationToken cancellationToken = default) =>
         MemoryLimit.Guard(() => Run(Begin(model, cancellationToken), smooths: true));

@@ -28,6 +28,7 @@ internal abstract unsafe class LocalFilter(ModelEngine engine, int size, int thr
     private readonly Stack<Ensemble> spare = [];
     private readonly List<CycleValues> past = [];
     private RecordedModel? recording;
+    private CarriedReports? carried;
     private Kernel? kernel;
     private string failure = "";
 
@@ -107,13 +108,14 @@ internal abstract unsafe class LocalFilter(ModelEngine engine, int size, int thr
         Release(keep: 0);
         Begin();
 
-        var horizons = listener is null || lag > 0 ? null : KalmanRun.FilterHorizons(Recording);
+        var horizons = listener is null ? [] : KalmanRun.FilterHorizons(Recording);
+        carried = listener is null || Method == LocalMethod.Groups ? null : new(Recording, horizons, listener);
         var logLikelihood = 0.0;
         for (var step = 0; step < Recording.Length && logLikelihood > double.NegativeInfinity; step++)
         {
             engine.Model.Limits.Cancellation.ThrowIfCancellationRequested();
             Move(step);
-            Report(Now, place => horizons?[place] <= step);
+            Report(Now, place => lag == 0 && horizons[place] <= step);
             var gained = Now.Cycle.Readings.Length == 0 ? 0 : Analyse();
             logLikelihood += gained;
             if (Recording[step].Pattern.Observation is not null)
@@ -123,7 +125,8 @@ internal abstract unsafe class LocalFilter(ModelEngine engine, int size, int thr
                 break;
 
             past.Insert(0, Now);
-            if (horizons is not null)
+            carried?.Pass(Now);
+            if (lag == 0)
                 Report(Now, place => horizons[place] > step && !Holds(place, horizons[place]));
             else if (past.Count > lag)
                 Report(past[lag], _ => true);
@@ -170,7 +173,8 @@ internal abstract unsafe class LocalFilter(ModelEngine engine, int size, int thr
     protected double? Scalar(int output) => kernel!.IsScalar(output) ? kernel.Scalar(output) : null;
 
     /// <summary>The present cycle's distances, if they are new.</summary>
-    protected Locality? NewLocality()
+    /// <param name="isEager">Whether they are wanted at each measurement, and not only at the first and the last.</param>
+    protected Locality? NewLocality(bool isEager)
     {
         (double, double) State(int state, int member)
         {
@@ -179,7 +183,7 @@ internal abstract unsafe class LocalFilter(ModelEngine engine, int size, int thr
         }
 
         var locality = localities.GetValue(Now.Cycle, cycle => new Locality(cycle));
-        return locality.Review(uses => new Loadings(Now.Cycle, Recording[Now.Step].Use, state =>
+        return locality.Review(isEager, uses => new Loadings(Now.Cycle, Recording[Now.Step].Use, state =>
             State(state, uses % size)
         ))
             ? locality
@@ -193,7 +197,27 @@ internal abstract unsafe class LocalFilter(ModelEngine engine, int size, int thr
             correspondences.TryGetValue((Now.Cycle, earlier), out var rows)
                 ? rows
                 : correspondences[(Now.Cycle, earlier)] = Now.Cycle.RowsIn(earlier);
-        return Lag == 0 ? [] : [.. past.Take(Lag).Select(values => (values.Ensemble, RowsIn(values.Cycle)))];
+
+        // A value goes with the one that it chiefly comes from, which in a moving field is another cell's.
+        var earlier = new (Ensemble, int[])[Math.Min(Lag, past.Count)];
+        int[] origins = earlier.Length == 0 ? [] : [.. Enumerable.Range(0, Now.Cycle.Rows)];
+        for (var lag = 0; lag < earlier.Length; lag++)
+        {
+            var (before, after) = (past[lag].Cycle, lag == 0 ? Now.Cycle : past[lag - 1].Cycle);
+            var parents = localities.TryGetValue(after, out var locality) ? locality.Parents : null;
+            origins = Array.ConvertAll(origins, row =>
+                row >= 0 && parents?[row] is >= 0 and var state ? before.StateRows[state] : -1
+            );
+            HashSet<int> taken = [];
+            var rows = Array.ConvertAll(origins, row => taken.Add(row) ? row : -1);
+            foreach (var (row, named) in RowsIn(before).Index())
+                if (rows[row] < 0 && taken.Add(named))
+                    rows[row] = named;
+
+            earlier[lag] = (past[lag].Ensemble, rows);
+        }
+
+        return earlier;
     }
 
     protected double Fail(Site site)
@@ -239,7 +263,7 @@ internal abstract unsafe class LocalFilter(ModelEngine engine, int size, int thr
     {
         var first = Recording[values.Step].FirstReport;
         for (var report = 0; report < values.Cycle.Reports.Length; report++)
-            if (isDue(first + report))
+            if (carried?.Has(first + report) != true && isDue(first + report))
                 Listener!(first + report, values.Ensemble, values.Cycle.Reports[report].Row);
     }
 

@@ -1,3 +1,4 @@
+using Probabilistic.Modelling;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Probabilistic.States;
@@ -32,15 +33,18 @@ internal sealed class Locality(Cycle cycle)
     private int[] origins = [];
     private int uses;
 
+    /// <summary>For each row, the state that it loads on most, or −1.</summary>
+    public int[] Parents { get; private set; } = [];
+
     /// <summary>Notes a use of the cycle. True if the distances have changed.</summary>
-    public bool Review(Func<int, Loadings> measure)
+    public bool Review(bool isEager, Func<int, Loadings> measure)
     {
         uses++;
         if (uses > LastMeasured || !int.IsPow2(uses))
             return false;
 
         Pool(measure(uses));
-        if (uses is not (1 or LastMeasured))
+        if (!isEager && uses is not (1 or LastMeasured))
             return false;
 
         Connect();
@@ -105,6 +109,13 @@ internal sealed class Locality(Cycle cycle)
 
     private void Connect()
     {
+        int ParentOf(Dictionary<int, double> own) =>
+            own.Where(entry => cycle.Graph[entry.Key].Operation == Operation.Column)
+                .OrderByDescending(entry => entry.Value)
+                .Select(entry => cycle.Graph[entry.Key].Tag)
+                .FirstOrDefault(-1);
+        Parents = Array.ConvertAll(squares, ParentOf);
+
         Dictionary<int, int> vertices = [];
         List<List<(int, double)>> lists = [.. squares.Select(_ => new List<(int, double)>())];
         foreach (var (row, own) in squares.Index())

@@ -17,6 +17,9 @@ internal static class Partition
 
     private const int NearRows = 32;
 
+    // Readings of one state are joined whatever their weights, but a chain of overlapping sensors must end.
+    private const int MostOfOneState = 3;
+
     /// <summary>Exactly, by the groups that never touch.</summary>
     public static CycleBlock[] ByGroups(Cycle cycle, Func<int, int> groupOfPlace) =>
         Of(
@@ -52,14 +55,15 @@ internal static class Partition
             .Where(link => link.Distance < Unrelated)
             .OrderBy(link => link.Distance);
         var sets = new DisjointSets(losses.Length);
-        double[] totals = [.. losses];
+        (double Loss, int Count)[] totals = [.. losses.Select(loss => (loss, 1))];
         foreach (var (first, second, distance) in links)
         {
             var (one, other) = (sets.Root(first), sets.Root(second));
-            if (one == other || (distance > SameState && totals[one] + totals[other] > mostLoss))
+            var joined = (Loss: totals[one].Loss + totals[other].Loss, Count: totals[one].Count + totals[other].Count);
+            if (one == other || (joined.Loss > mostLoss && (distance > SameState || joined.Count > MostOfOneState)))
                 continue;
 
-            totals[one] = totals[other] = totals[one] + totals[other];
+            totals[one] = totals[other] = joined;
             sets.Join(one, other);
         }
 

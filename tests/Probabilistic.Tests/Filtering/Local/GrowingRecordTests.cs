@@ -33,23 +33,42 @@ public class GrowingRecordTests
         }
     }
 
-    [Fact]
-    public void A_chaotic_map_reaches_the_likelihood_of_the_truth()
+    [Theory]
+    [InlineData(1, 60)]
+    [InlineData(3, 30)]
+    public void A_chaotic_map_is_followed_to_its_end(int records, int length)
     {
-        (string, double)[] truth = [("growth", 3.7), ("first", 0.3), ("sd", 0.02)];
-        var model = Logistic(Logistic(Missing(45)).Fix(truth).Simulate(seed: 1)["y"]);
-        var fit = model.Fit(seed: 1);
-        Assert.True(fit.LogLikelihood >= new KalmanFilter().Likelihood(model).LogAt(truth), fit.ToString());
+        var noise = new MathNet.Numerics.Distributions.Normal(new Random(1));
+        var (readings, atTruth) = (new double[records][], 0.0);
+        for (var record = 0; record < records; record++)
+        {
+            var x = 0.3 + 0.05 * record;
+            readings[record] = new double[length];
+            for (var step = 0; step < length; step++, x = 3.8 * x * (1 - x))
+            {
+                readings[record][step] = x + 0.01 * noise.Sample();
+                atTruth += Normal(x, 0.01).LogDensity(readings[record][step]).Value;
+            }
+        }
 
-        static IEnumerable<Checkpoint> Logistic(double[] readings)
+        var fit = Maps().Fit(seed: 1);
+        
+        // One reading that is lost track of costs some hundreds.
+        Assert.InRange(fit.LogLikelihood, atTruth - 10, atTruth + 10);
+        MonteCarlo.AssertNear(3.8, fit.Parameters["growth"].Value, fit.Parameters["growth"].StandardError);
+
+        IEnumerable<Checkpoint> Maps()
         {
             yield return Parameter(Uniform(3, 4), out var growth);
-            yield return Parameter(Uniform(0, 1), out var first, start: 0.4);
-            yield return Parameter(HalfNormal(0.2), out var sd);
-            var x = first;
-            foreach (var y in readings)
+            yield return Independent(readings, own => Map(own, growth));
+        }
+
+        static IEnumerable<Checkpoint> Map(double[] own, Real growth)
+        {
+            yield return Parameter(Uniform(0, 0.5), out var x, name: "first");
+            foreach (var y in own)
             {
-                yield return Observe(Normal(x, sd), y);
+                yield return Observe(Normal(x, 0.01), y);
                 x = growth * x * (1 - x);
             }
         }

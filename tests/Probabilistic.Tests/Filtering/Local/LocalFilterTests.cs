@@ -103,6 +103,35 @@ public class LocalFilterTests
     }
 
     [Fact]
+    public void A_drift_that_is_drawn_once_is_given_all_the_readings()
+    {
+        var exact = new KalmanFilter().Run(Drifting());
+        Assert.All(
+            [(Ensemble with { Members = 1000 }).Run(Drifting()), (Blocks with { Particles = 10_000 }).Run(Drifting())],
+            result =>
+                Assert.Equal(
+                    exact.States["drift[2]"].Mean[0],
+                    result.States["drift[2]"].Mean[0],
+                    0.5 * exact.States["drift[2]"].Sd[0]
+                )
+        );
+
+        static IEnumerable<Checkpoint> Drifting()
+        {
+            yield return Sample(Normal(0, 1).Repeated(6), out Real[] drift);
+            var x = new Real[6];
+            for (var step = 1; step <= 20; step++)
+            {
+                for (var cell = 0; cell < 6; cell++)
+                    yield return Sample(Normal(x[cell] + drift[cell], 1), out x[cell], name: $"x{cell}");
+
+                for (var cell = 0; cell < 6; cell++)
+                    yield return Observe(Normal(x[cell], 1), 0.3 * cell * (step - 3), name: $"y{cell}");
+            }
+        }
+    }
+
+    [Fact]
     public void Blocks_may_be_given_and_threads_change_no_bit()
     {
         var model = Fields.Diffusion(Fields.Simulated(12, 5));
