@@ -13,11 +13,13 @@ public sealed record StockRecord(
 {
     public const string FileName = "cod.csv";
 
+    private static readonly double[] SensorSds = [0.6, 0.2, 0.1, 0.6, 0.3];
+
     /// <summary>The values with which the simulated record is made.</summary>
     public static (string, double)[] Truth =>
         [
             .. Enumerable.Range(0, StockModel.SurveyedAges).Select(age => ($"logQ[{age}]", -10 + 0.4 * age)),
-            .. new[] { 0.6, 0.2, 0.1, 0.6, 0.3 }.Select((sd, index) => ($"sensor[{index}]", sd)),
+            .. SensorSds.Select((sd, index) => ($"sensor[{index}]", sd)),
             ("sdF", 0.1),
             ("sdRecruits", 0.5),
             ("sdSurvival", 0.1),

@@ -76,7 +76,8 @@ public sealed class LikelihoodErrorTests : FolderTest
     [Fact]
     public void A_useless_estimate_is_warned_of_though_no_step_collapses()
     {
-        var result = (Filter with { Particles = 2000 }).Run(Simulated(6, 300, 0.5));
+        // With the default resampler these six walks would be filtered apart.
+        var result = (Filter with { Particles = 2000, Resampling = Resampling.Stratified }).Run(Simulated(6, 300, 0.5));
         var warning = Assert.Single(result.Warnings);
         Assert.Contains("Monte Carlo error", warning);
         Assert.Contains("Proposal.Twisted", warning);

@@ -102,7 +102,7 @@ internal static class LocalChoice
         if (plain is not { HasDraws: true, HasAngles: false, HasDiffuseDraws: false, StateCount: >= Groups.Many })
             return null;
 
-        if (Smoothness.Objection(plain) is not null)
+        if (Smoothness.Objection(plain) is not null && Linearity.NotNormal(plain) is not null)
             return Groups.AreMany(plain) ? LocalMethod.Groups
                 : plain.StateCount >= FewestStates && plain.Shapes.Any(IsWide) ? LocalMethod.Blocks
                 : null;

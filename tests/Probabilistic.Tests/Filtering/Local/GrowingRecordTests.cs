@@ -52,7 +52,7 @@ public class GrowingRecordTests
         }
 
         var fit = Maps().Fit(seed: 1);
-        
+
         // One reading that is lost track of costs some hundreds.
         Assert.InRange(fit.LogLikelihood, atTruth - 10, atTruth + 10);
         MonteCarlo.AssertNear(3.8, fit.Parameters["growth"].Value, fit.Parameters["growth"].StandardError);
