@@ -95,10 +95,11 @@ internal sealed class AutomaticSearch : Search
 
     private double WorkLeft => plan.WholeWork - Work;
 
+    /// <summary>On a long record the extended Kalman filter, if it is admitted, takes far less time and memory.</summary>
     private bool CanAffordLaplace =>
         Setting.Target.LaplaceObjection is null
         && Setting.Target.With(new LaplaceSetting(Start: null)).CostAt(start.Unconstrained) * plan.LaplaceEvaluations
-            < plan.Laplace.MostWork;
+            < (likelihood.Variant == KalmanVariant.Extended ? plan.WorkOfStarts / 3 : plan.Laplace.MostWork);
 
     protected override Point Step(Point current, RandomStream unused)
     {

@@ -21,6 +21,7 @@ internal sealed class Objective(SearchSetting setting, KalmanVariant variant = K
     private const double VarianceOfParameter = 0.0625;
 
     private long passes;
+    private int failures;
     private double earlierWork;
 
     public Target Target { get; private set; } = setting.Target.With(variant);
@@ -33,6 +34,9 @@ internal sealed class Objective(SearchSetting setting, KalmanVariant variant = K
 
     /// <summary>The work of one evaluation, in the units of <see cref="PassCost"/>.</summary>
     public double Cost { get; private set; }
+
+    /// <summary>The evaluations that had no likelihood.</summary>
+    public int Failures => failures;
 
     public double Work => earlierWork + passes * Cost;
 
@@ -62,9 +66,11 @@ internal sealed class Objective(SearchSetting setting, KalmanVariant variant = K
     public double At(double[] position, RandomStream random)
     {
         Interlocked.Increment(ref passes);
-        return Target.At(position, random) is { IsPossible: true, Point: { } point } found
-            ? found.LogLikelihood + setting.Options.Penalty(point)
-            : double.NegativeInfinity;
+        if (Target.At(position, random) is { IsPossible: true, Point: { } point } found)
+            return found.LogLikelihood + setting.Options.Penalty(point);
+
+        Interlocked.Increment(ref failures);
+        return double.NegativeInfinity;
     }
 
     /// <summary>Each point has random numbers of its own, by its index.</summary>

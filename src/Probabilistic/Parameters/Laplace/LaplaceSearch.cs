@@ -13,6 +13,9 @@ internal sealed class LaplaceSearch : Search
     private const int MostRounds = 4;
     private const int MostStarts = 8;
 
+    // A search for the mode that fails takes the work of dozens that succeed.
+    private const int MostFailures = 20;
+
     // Gains that are not worth a step: in a search for modes, in any other, and by the measured curvature at its end.
     private const double CoarseTolerance = 1e-4;
     private const double Tolerance = 1e-6;
@@ -124,7 +127,10 @@ internal sealed class LaplaceSearch : Search
             foreach (var point in climber.Climb(mode, options.IsCoarse ? CoarseTolerance : Tolerance, local))
             {
                 yield return mode = point;
-                if (objective.Work > options.MostWork)
+                if (
+                    objective.Work > options.MostWork
+                    || (double.IsFinite(options.MostWork) && objective.Failures > MostFailures)
+                )
                     yield break;
             }
 

@@ -15,8 +15,8 @@ internal sealed class StepCheck
 {
     private const int Draws = 12;
 
- // Its passes are long, and only a large change would show through their noise.
- private const int DrawsOfLocalFilter = 3;
+    // Its passes are long, and only a large change would show through their noise.
+    private const int DrawsOfLocalFilter = 3;
 
     // One halving shows only half the error of an Euler step.
     private const double Tolerance = 0.5;
@@ -171,7 +171,14 @@ internal sealed class StepCheck
                     .With(asRun.Laplace is null ? null : new LaplaceSetting(Start: null));
         double Estimate(int index) =>
             target.At(draws[index / 2 % draws.Length], random.Child(halvings).Child(index)).LogLikelihood;
-        return levels[halvings] = (target, [.. Workers.Map(2 * (job.Model.IsApproximated ? DrawsOfLocalFilter : Draws), job.Threads, Estimate).Chunk(2)]);
+        return levels[halvings] = (
+            target,
+            [
+                .. Workers
+                    .Map(2 * (job.Model.IsApproximated ? DrawsOfLocalFilter : Draws), job.Threads, Estimate)
+                    .Chunk(2),
+            ]
+        );
     }
 
     /// <summary>A step that is too long for a fast rate can make the model fail, and so hold the answer back.</summary>

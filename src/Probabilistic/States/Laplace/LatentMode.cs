@@ -11,7 +11,9 @@ namespace Probabilistic.States;
 /// </summary>
 internal sealed class LatentMode
 {
-    private const int MostIterations = 200;
+    // Newton's method needs few expansions from a near start, unless it has come to rest at a kink.
+    private const int MostExpansions = 400;
+    private const int MostFromNear = 100;
 
     // Squares of a step's length in sds: one that ends the search, and one that is too short to need testing.
     private const double Converged = 1e-13;
@@ -29,6 +31,7 @@ internal sealed class LatentMode
     private readonly Component[] components;
     private readonly double[] origin;
     private readonly double[] step;
+    private int expansions;
 
     public LatentMode(LatentDensity density, Limits limits)
     {
@@ -71,7 +74,7 @@ internal sealed class LatentMode
             return double.NegativeInfinity;
 
         var earlier = double.PositiveInfinity;
-        for (var iteration = 0; iteration < MostIterations; iteration++)
+        for (expansions = 0; expansions < (start is null ? MostExpansions : MostFromNear); )
         {
             limits.Cancellation.ThrowIfCancellationRequested();
             if (!FactorAll())
@@ -138,6 +141,7 @@ internal sealed class LatentMode
     [MethodImpl(AggressiveOptimization)]
     private bool Expand()
     {
+        expansions++;
         Runner.Define();
         if (density.Stages.Length > 0)
             FindMultipliers();
