@@ -95,11 +95,11 @@ internal sealed class AutomaticSearch : Search
 
     private double WorkLeft => plan.WholeWork - Work;
 
-    /// <summary>On a long record the extended Kalman filter, if it is admitted, takes far less time and memory.</summary>
+    /// <summary>A model on a grid is allowed less, since it is unrolled again for each halving of its steps.</summary>
     private bool CanAffordLaplace =>
         Setting.Target.LaplaceObjection is null
         && Setting.Target.With(new LaplaceSetting(Start: null)).CostAt(start.Unconstrained) * plan.LaplaceEvaluations
-            < (likelihood.Variant == KalmanVariant.Extended ? plan.WorkOfStarts / 3 : plan.Laplace.MostWork);
+            < (Setting.Target.Model.Grids.Site is null ? plan.Laplace.MostWork : plan.WorkOfStarts / 3);
 
     protected override Point Step(Point current, RandomStream unused)
     {

@@ -14,7 +14,8 @@ internal sealed class LaplaceSearch : Search
     private const int MostStarts = 8;
 
     // A search for the mode that fails takes the work of dozens that succeed.
-    private const int MostFailures = 20;
+ private const int CostOfFailure = 60;
+ private const int MostFailures = 20;
 
     // Gains that are not worth a step: in a search for modes, in any other, and by the measured curvature at its end.
     private const double CoarseTolerance = 1e-4;
@@ -96,7 +97,9 @@ internal sealed class LaplaceSearch : Search
     /// <summary>Why its answer is not exact, as a clause. Null if it is.</summary>
     public string? Doubt => !HasMaximum ? "the search found no smooth maximum" : correction?.Doubt;
 
-    private LaplaceSearch CaughtUp
+    private double WorkOfFailures => CostOfFailure * objective.Failures * objective.Cost;
+
+ private LaplaceSearch CaughtUp
     {
         get
         {
@@ -167,7 +170,7 @@ internal sealed class LaplaceSearch : Search
         objective.Use(objective.Target, mode);
         var others = Enumerable
             .Range(0, options.IsCoarse ? 0 : MostStarts)
-            .TakeWhile(_ => objective.Work < options.MostWork / 10)
+            .TakeWhile(_ => WorkOfFailures < options.MostWork / 50)
             .Select(index => StartingPoints.Disperse(Space, Setting.Random.Child(-2).Child(index)));
         return others.Prepend(mode).FirstOrDefault(point => objective.SlopeAt(point.Unconstrained).Gradient is not null)
             ?? throw new ModelException(
