@@ -14,8 +14,8 @@ internal sealed class LaplaceSearch : Search
     private const int MostStarts = 8;
 
     // A search for the mode that fails takes the work of dozens that succeed.
- private const int CostOfFailure = 60;
- private const int MostFailures = 20;
+    private const int CostOfFailure = 60;
+    private const int MostFailures = 20;
 
     // Gains that are not worth a step: in a search for modes, in any other, and by the measured curvature at its end.
     private const double CoarseTolerance = 1e-4;
@@ -99,7 +99,7 @@ internal sealed class LaplaceSearch : Search
 
     private double WorkOfFailures => CostOfFailure * objective.Failures * objective.Cost;
 
- private LaplaceSearch CaughtUp
+    private LaplaceSearch CaughtUp
     {
         get
         {

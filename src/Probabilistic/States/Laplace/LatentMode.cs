@@ -31,7 +31,9 @@ internal sealed class LatentMode
     private readonly Component[] components;
     private readonly double[] origin;
     private readonly double[] step;
-    private int expansions;
+
+    // A factorisation that fails counts too.
+    private double expansions;
 
     public LatentMode(LatentDensity density, Limits limits)
     {
@@ -198,6 +200,7 @@ internal sealed class LatentMode
             var damping = 0.0;
             while (!Factor.Factor(Runner[Store.Precision], first, end, damping))
             {
+                expansions += (end - first) / (double)pattern.Count;
                 damping = damping == 0 ? Math.Max(components[index].Damping / 16, LeastDamping) : 4 * damping;
                 if (damping > MostDamping)
                     return false;
