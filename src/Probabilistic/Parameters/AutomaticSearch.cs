@@ -7,7 +7,7 @@ namespace Probabilistic.Parameters;
 /// <c>model.Fit()</c>: search the cheapest likelihood from many starts, go up to the filter's if that is not enough,
 /// verify, and go on from wherever the likelihood shows a gain.
 /// </summary>
-internal sealed class AutomaticSearch : Search
+internal sealed partial class AutomaticSearch : Search
 {
     private readonly FitPlan plan;
     private readonly RandomSequence random;
@@ -95,12 +95,6 @@ internal sealed class AutomaticSearch : Search
 
     private double WorkLeft => plan.WholeWork - Work;
 
-    /// <summary>A model on a grid is allowed less, since it is unrolled again for each halving of its steps.</summary>
-    private bool CanAffordLaplace =>
-        Setting.Target.LaplaceObjection is null
-        && Setting.Target.With(new LaplaceSetting(Start: null)).CostAt(start.Unconstrained) * plan.LaplaceEvaluations
-            < (Setting.Target.Model.Grids.Site is null ? plan.Laplace.MostWork : plan.WorkOfStarts / 3);
-
     protected override Point Step(Point current, RandomStream unused)
     {
         State.HasConverged = !iterates.MoveNext();
@@ -179,120 +173,6 @@ internal sealed class AutomaticSearch : Search
 
         searches.Work += objective.Work;
         (findings, isSettled, ownWarning) = (surface.Findings, true, LocalChoice.Warning(model));
-    }
-
-    private GrowingRecord NewRecord() =>
-        new(Setting with { Random = Setting.Random.Child(-3) }, plan.TrustRegion(KalmanVariant.Exact));
-
-    private IEnumerable<Point> Grow(double workOfTrial)
-    {
-        var record = NewRecord();
-        foreach (var point in record.Iterates(start, workOfTrial))
-            yield return point;
-
-        searches.Work += record.Work;
-        if (record.Reached is not { } reached)
-            yield break;
-
-        hasGrown = reached.Readings == record.Readings;
-        double ObjectiveAt(Point point) =>
-            new Objective(Setting with { Target = reached.Target }).At(point.Unconstrained, default);
-        if (ObjectiveAt(best) >= reached.Objective - RepeatedEstimate.Negligible && leader is not null)
-            yield break;
-
-        if (record.Longest is not { } longest)
-        {
-            foreach (
-                var point in hasGrown && leader is not null
-                    ? Climb(plan.TrustRegion(KalmanVariant.Exact), reached.Estimate)
-                    : []
-            )
-                yield return point;
-
-            (best, starts, modes) = hasGrown ? (leader?.Estimate ?? reached.Estimate, null, []) : (best, starts, modes);
-            yield break;
-        }
-
-        (starts, modes) = (null, []);
-        searches.Describe(
-            Invariant(
-                $"Trust-region Gauss–Newton on the exact likelihood of a record that grew to {longest.Readings} of its {record.Readings} readings"
-            )
-        );
-        findings = longest.Findings with { Shape = record.Measurable?.Findings.Shape };
-        (best, isSettled, shortPart) = (longest.Estimate, true, record.Short);
-        ownWarning = record.HasLostTrack
-            ? FitWarnings.FalsePeak(longest.Readings, record.Readings)
-            : FitWarnings.Sensitive(longest.Readings, record.Measurable?.Readings, record.Readings);
-    }
-
-    /// <summary>Laplace's method stands if its correction holds, or if no filter could do better. Otherwise nothing is left of it.</summary>
-    private IEnumerable<Point> TryLaplace()
-    {
-        foreach (var point in Climb(plan.Laplace, best))
-            yield return point;
-
-        if (leader is LaplaceSearch { Findings.IsRough: false } first)
-        {
-            // A doubt may be only of the mode that the first search found, but is more often of the method.
-            var work = first.Doubt is null
-                ? plan.WorkOfStarts
-                : Math.Min(plan.WorkOfStarts, FitPlan.StartsInDoubt * first.WorkOfClimb);
-            foreach (var point in StartAgain(plan.Laplace, work))
-                yield return point;
-
-            if (!best.IsAt(first.Mode))
-                foreach (var point in Climb(plan.Laplace, best, first.Approximation))
-                    yield return point;
-
-            // Where the draws' mode splits, the approximation has false peaks.
-            if (
-                first.Doubt is null
-                && !Setting.Target.HasDiffuseDraws
-                && leader is LaplaceSearch { Doubt: not null } other
-                && Filtered(other.Estimate).IsBelow(first.Measured)
-            )
-            {
-                (leader, starts, modes) = (first, null, []);
-                searches.Note(", and a particle filter found the first estimate higher");
-            }
-
-            if (leader is LaplaceSearch last && Stands(last))
-            {
-                (best, findings) = (last.Estimate, last.Findings);
-                modes = [.. modes.Select(mode => mode.RaisedBy(last.Measured.Log - modes[0].Objective.Log))];
-                yield return best;
-                yield break;
-            }
-        }
-
-        if (leader is LaplaceSearch { Doubt: { } doubt })
-            searches.Note($", and was left because {doubt}");
-
-        (best, leader, starts, modes) = (start, null, null, []);
-    }
-
-    private bool Stands(LaplaceSearch search)
-    {
-        if (search.Doubt is null || (Setting.Target.HasDiffuseDraws && likelihood.Variant != KalmanVariant.Exact))
-            return true;
-
-        return search.Doubt == ImportanceCorrection.PoorWeights
-            && Filtered(search.Estimate) is { HasCollapsed: true } filtered
-            && filtered.IsBelow(search.Measured);
-    }
-
-    private RepeatedEstimate Filtered(Point point)
-    {
-        var filter = new Objective(Setting);
-        filter.Tune(
-            new FilterTuner(1) { MostCost = plan.MostCostOfFilter, Threads = Setting.Threads },
-            point,
-            random.Stream()
-        );
-        var filtered = filter.Repeat(point.Unconstrained, random.Stream());
-        searches.Work += filter.Work;
-        return filtered;
     }
 
     /// <summary>One search from the best point, and then others from dispersed starts.</summary>

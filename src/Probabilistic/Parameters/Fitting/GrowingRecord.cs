@@ -70,7 +70,7 @@ internal sealed class GrowingRecord(SearchSetting setting, TrustRegionFit method
             yield break;
 
         var part = BestOfStarts(local);
-        bool GoesOn() => Work < workOfTrial || IsSharp(part) || IsSensitive(part.Estimate);
+        bool GoesOn() => Work < workOfTrial || IsSensitive(part.Estimate);
         if (!GoesOn() && !IsSensitive(start))
             yield break;
 
@@ -111,11 +111,15 @@ internal sealed class GrowingRecord(SearchSetting setting, TrustRegionFit method
 
         var whole = Math.Min(Readings, LongestTrial);
         trials ??= (TargetOf(whole / 2), TargetOf(whole));
-        return trials.Value.Half.InformationAt(point) is not { } half
+        if (
+            trials.Value.Half.InformationAt(point) is not { } half
             || trials.Value.Whole.InformationAt(point) is not { } all
-            || half.Diagonal()
-                .Zip(all.Diagonal())
-                .Any(both => both.First != 0 && !(both.Second < ExponentialGrowth * both.First));
+        )
+            return !trials.Value.Whole.At(point, default).IsPossible;
+
+        return half.Diagonal()
+            .Zip(all.Diagonal())
+            .Any(both => both.First != 0 && !(both.Second < ExponentialGrowth * both.First));
     }
 
     /// <summary>The readings of each independent record, or none unless they follow from the parameters by a recursion.</summary>
@@ -220,11 +224,12 @@ internal sealed class GrowingRecord(SearchSetting setting, TrustRegionFit method
         return Fit(part.Readings, starts.Modes.Best.Point) ?? part;
     }
 
-    /// <summary>Whether the readings tell some parameter, given the others, to many of its digits.</summary>
-    private static bool IsSharp(PartFit part) =>
-        part.Target.InformationAt(part.Estimate) is not { } information
-        || information
+    /// <summary>Whether growing errors let the readings tell some parameter, given the others, to many of its digits.</summary>
+    private bool IsSharp(PartFit part) =>
+        part.Target.InformationAt(part.Estimate) is { } information
+        && information
             .Diagonal()
             .Zip(part.Estimate.Values)
-            .Any(both => !(both.First * Math.Pow(LeastShare * both.Second, 2) < 1));
+            .Any(both => !(both.First * Math.Pow(LeastShare * both.Second, 2) < 1))
+        && IsSensitive(part.Estimate);
 }

@@ -33,6 +33,22 @@ public class GrowingRecordTests
         }
     }
 
+    [Fact]
+    public void A_precise_stable_record_with_an_outlier_is_fitted_whole()
+    {
+        var fit = Decay().Fit(seed: 1);
+        Assert.DoesNotContain("grew", fit.Method);
+        Assert.Equal(0.99, fit.Parameters["share"].Value, 1e-7);
+
+        static IEnumerable<Checkpoint> Decay()
+        {
+            yield return Parameter(Uniform(0.9, 1), out var share);
+            Real x = 1;
+            for (var step = 0; step < 200; step++, x *= share)
+                yield return Observe(Normal(x, 1e-8), Math.Pow(0.99, step) + (step == 150 ? 2e-7 : 0));
+        }
+    }
+
     [Theory]
     [InlineData(1, 60)]
     [InlineData(3, 30)]

@@ -1,0 +1,81 @@
+using Probabilistic.States;
+
+namespace Probabilistic.Parameters;
+
+internal sealed partial class AutomaticSearch
+{
+    /// <summary>A model on a grid is allowed less, since it is unrolled again for each halving of its steps.</summary>
+    private bool CanAffordLaplace =>
+        Setting.Target.LaplaceObjection is null
+        && Setting.Target.With(new LaplaceSetting(Start: null)).CostAt(start.Unconstrained) * plan.LaplaceEvaluations
+            < (Setting.Target.Model.Grids.Site is null ? plan.Laplace.MostWork : plan.WorkOfStarts / 3);
+
+    /// <summary>Laplace's method stands if its correction holds, or if no filter could do better. Otherwise nothing is left of it.</summary>
+    private IEnumerable<Point> TryLaplace()
+    {
+        foreach (var point in Climb(plan.Laplace, best))
+            yield return point;
+
+        if (leader is LaplaceSearch { Findings.IsRough: false } first)
+        {
+            // A doubt may be only of the mode that the first search found, but is more often of the method.
+            var work = first.Doubt is null
+                ? plan.WorkOfStarts
+                : Math.Min(plan.WorkOfStarts, FitPlan.StartsInDoubt * first.WorkOfClimb);
+            foreach (var point in StartAgain(plan.Laplace, work))
+                yield return point;
+
+            if (!best.IsAt(first.Mode))
+                foreach (var point in Climb(plan.Laplace, best, first.Approximation))
+                    yield return point;
+
+            // Where the draws' mode splits, the approximation has false peaks.
+            if (
+                first.Doubt is null
+                && !Setting.Target.HasDiffuseDraws
+                && leader is LaplaceSearch { Doubt: not null } other
+                && Filtered(other.Estimate).IsBelow(first.Measured)
+            )
+            {
+                (leader, starts, modes) = (first, null, []);
+                searches.Note(", and a particle filter found the first estimate higher");
+            }
+
+            if (leader is LaplaceSearch last && Stands(last))
+            {
+                (best, findings) = (last.Estimate, last.Findings);
+                modes = [.. modes.Select(mode => mode.RaisedBy(last.Measured.Log - modes[0].Objective.Log))];
+                yield return best;
+                yield break;
+            }
+        }
+
+        if (leader is LaplaceSearch { Doubt: { } doubt })
+            searches.Note($", and was left because {doubt}");
+
+        (best, leader, starts, modes) = (start, null, null, []);
+    }
+
+    private bool Stands(LaplaceSearch search)
+    {
+        if (search.Doubt is null || (Setting.Target.HasDiffuseDraws && likelihood.Variant != KalmanVariant.Exact))
+            return true;
+
+        return search.Doubt == ImportanceCorrection.PoorWeights
+            && Filtered(search.Estimate) is { HasCollapsed: true } filtered
+            && filtered.IsBelow(search.Measured);
+    }
+
+    private RepeatedEstimate Filtered(Point point)
+    {
+        var filter = new Objective(Setting);
+        filter.Tune(
+            new FilterTuner(1) { MostCost = plan.MostCostOfFilter, Threads = Setting.Threads },
+            point,
+            random.Stream()
+        );
+        var filtered = filter.Repeat(point.Unconstrained, random.Stream());
+        searches.Work += filter.Work;
+        return filtered;
+    }
+}
