@@ -2,12 +2,12 @@ namespace Probabilistic.Parameters;
 
 internal sealed partial class AutomaticSearch
 {
-    private GrowingRecord NewRecord() =>
-        new(Setting with { Random = Setting.Random.Child(-3) }, plan.TrustRegion(KalmanVariant.Exact));
+    private GrowingRecord Record =>
+        field ??= new(Setting with { Random = Setting.Random.Child(-3) }, plan.TrustRegion(KalmanVariant.Exact));
 
     private IEnumerable<Point> Grow(double workOfTrial)
     {
-        var record = NewRecord();
+        var record = Record;
         foreach (var point in record.Iterates(start, workOfTrial))
             yield return point;
 

@@ -5,10 +5,17 @@ namespace Probabilistic.Parameters;
 internal sealed partial class AutomaticSearch
 {
     /// <summary>A model on a grid is allowed less, since it is unrolled again for each halving of its steps.</summary>
+    private double MostCostOfLaplace =>
+        (Setting.Target.Model.Grids.Site is null ? plan.Laplace.MostWork : plan.WorkOfStarts / 3)
+        / plan.LaplaceEvaluations;
+
+    /// <summary>The density takes much memory to write, so the cost is first guessed from that of a particle.</summary>
     private bool CanAffordLaplace =>
-        Setting.Target.LaplaceObjection is null
-        && Setting.Target.With(new LaplaceSetting(Start: null)).CostAt(start.Unconstrained) * plan.LaplaceEvaluations
-            < (Setting.Target.Model.Grids.Site is null ? plan.Laplace.MostWork : plan.WorkOfStarts / 3);
+        FitPlan.ParticlesOfLaplace
+            * Setting.Target.WithEngine(engine => PassCost.OfParticle(engine, start.Values, Proposal.Bootstrap))
+            < MostCostOfLaplace
+        && Setting.Target.LaplaceObjection is null
+        && Setting.Target.With(new LaplaceSetting(Start: null)).CostAt(start.Unconstrained) < MostCostOfLaplace;
 
     /// <summary>Laplace's method stands if its correction holds, or if no filter could do better. Otherwise nothing is left of it.</summary>
     private IEnumerable<Point> TryLaplace()

@@ -132,7 +132,7 @@ internal sealed partial class AutomaticSearch : Search
             leader is TrustRegionSearch
             && Variant == KalmanVariant.Exact
             && !hasGrown
-            && (starts is { Starts: > 9, Modes.Returns: 1 } || NewRecord().IsSensitive(best));
+            && (starts is { Starts: > 9, Modes.Returns: 1 } || Record.IsSensitive(best));
         foreach (var point in mayBeFalse ? Grow(plan.WorkOfStarts / 4) : [])
             yield return point;
 

@@ -12,6 +12,9 @@ internal sealed record FitPlan(AutomaticFit Options, int Parameters)
     /// <summary>What further starts may take, as a multiple of a Laplace search whose answer is in doubt.</summary>
     public const double StartsInDoubt = 12;
 
+    /// <summary>An evaluation by Laplace's method usually takes the work of so many particles, or more.</summary>
+    public const double ParticlesOfLaplace = 128;
+
     /// <summary>What further starts may take: about six seconds of one core.</summary>
     public double WorkOfStarts => 3e10 * Options.Effort;
 

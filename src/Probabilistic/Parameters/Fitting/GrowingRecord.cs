@@ -27,6 +27,7 @@ internal sealed class GrowingRecord(SearchSetting setting, TrustRegionFit method
     // Doubling a record multiplies the information by more than this only if errors grow exponentially.
     private const double ExponentialGrowth = 100;
     private const int LongestTrial = 2048;
+    private const int MostParametersToTry = 16;
     private const int PartsBetweenTrials = 6;
 
     // With a unit diagonal, the information that rounding leaves intact.
@@ -66,7 +67,12 @@ internal sealed class GrowingRecord(SearchSetting setting, TrustRegionFit method
     public IEnumerable<Point> Iterates(Point start, double workOfTrial)
     {
         var first = setting.Space.Count + 3;
-        if (Readings < 4 * first || Fit(first, start) is not { } local)
+        (Work, Reached, HasLostTrack) = (0, null, false);
+        parts.Clear();
+
+        // With many parameters a short part tells little, and takes long to fit.
+        var isWorthTrying = workOfTrial > 0 || setting.Space.Count <= MostParametersToTry;
+        if (!isWorthTrying || Readings < 4 * first || Fit(first, start) is not { } local)
             yield break;
 
         var part = BestOfStarts(local);
