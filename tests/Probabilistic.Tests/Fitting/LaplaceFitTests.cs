@@ -57,6 +57,34 @@ public class LaplaceFitTests : FolderTest
     }
 
     [Fact]
+    public void Records_that_share_threads_give_the_bits_of_one_thread()
+    {
+        Fit On(int threads) => new LaplaceFit { Seed = 1, Threads = threads, Corrects = false }.Run(Patients(4000));
+        Assert.Equal(On(1).Values, On(3).Values);
+    }
+
+    [Fact]
+    public void A_tuned_target_samples_about_the_mode_where_that_beats_a_filter()
+    {
+        var untuned = Binary().Target();
+        double[] position = [-0.5, Math.Log(2)];
+        var target = untuned.Tuned([position], variance: 0.1, RandomStream.FromSeed(1));
+        var exact = Quadrature(-0.5, 2);
+        double[] ratios = [.. Enumerable.Range(0, 400).Select(seed => Math.Exp(target.At(position, RandomStream.FromSeed(seed)).LogLikelihood - exact))];
+
+        Assert.NotNull(target.Laplace);
+        MonteCarlo.AssertNear(1, ratios.Average(), Statistics.Sd(ratios) / Math.Sqrt(ratios.Length));
+    }
+
+    [Fact]
+    public void A_report_holds_the_effects()
+    {
+        var (fit, path) = (Patients(20).Fit(seed: 1), In("fit.html"));
+        fit.SaveReport(path);
+        Assert.Contains($">{fit.Effects[fit.Effects.Records[^1], fit.Effects.Names[0]]}</td>", File.ReadAllText(path));
+    }
+
+    [Fact]
     public void Threads_and_resuming_change_no_bit()
     {
         var model = LaplaceTests.Trend(LaplaceTests.Counts(80, seed: 3), "states");
@@ -273,6 +301,19 @@ public class LaplaceFitTests : FolderTest
                 }
             )
             .Sum();
+
+    private static IEnumerable<Checkpoint> Patients(int count)
+    {
+        yield return Parameter(Normal(0, 3), out var centre);
+        yield return Parameter(HalfNormal(2), out var spread);
+        yield return Independent(Enumerable.Range(0, count).ToArray(), One);
+
+        IEnumerable<Checkpoint> One(int record)
+        {
+            yield return Sample(Normal(centre, spread), out var own);
+            yield return Observe(Poisson(Exp(own)), record * record % 17);
+        }
+    }
 
     private static IEnumerable<Checkpoint> Binary()
     {

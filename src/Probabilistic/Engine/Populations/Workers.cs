@@ -15,6 +15,12 @@ internal static class Workers
     // Below this, handing work to a thread costs more than it saves.
     private const int BlocksPerWorker = 4;
 
+    [ThreadStatic]
+    private static bool isInJob;
+
+    /// <summary>Whether this thread runs one of several jobs side by side, so that no thread is left to help it.</summary>
+    public static bool IsInJob => isInJob;
+
     public static int For(int particles, int threads) =>
         Math.Clamp(Lanes.Blocks(particles) / BlocksPerWorker, 1, threads);
 
@@ -37,14 +43,20 @@ internal static class Workers
         var failures = new Exception?[count];
         Parallel.For(0, count, new ParallelOptions { MaxDegreeOfParallelism = threads }, (index, loop) =>
         {
+            var wasInJob = isInJob;
             try
             {
+                isInJob = true;
                 results[index] = job(index);
             }
             catch (Exception failure)
             {
                 failures[index] = failure;
                 loop.Break();
+            }
+            finally
+            {
+                isInJob = wasInJob;
             }
         });
         if (failures.FirstOrDefault(failure => failure is not null) is { } first)

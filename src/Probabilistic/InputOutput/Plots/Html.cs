@@ -22,8 +22,7 @@ internal static class Html
         foreach (var warning in result.Warnings)
             html.Append(Warning(warning));
         foreach (var plot in withPlots ? Plots.Of(result) : [])
-            html.Append(Invariant($"<h3 style=\"font-size:1.05em;margin:1.6em 0 .3em\">{Escape(plot.Title)}</h3>\n"))
-                .Append(Fragment(plot));
+            html.Append(Heading(plot.Title)).Append(Fragment(plot));
         return html.Append("</div>\n").ToString();
     }
 
@@ -44,7 +43,7 @@ internal static class Html
             <title>{Escape(result.Method)}</title>
             </head>
             <body style="max-width:900px;margin:2em auto;padding:0 1em">
-            {Fragment(result)}</body>
+            {Fragment(result)}{DerivedPart(result)}</body>
             </html>
 
             """;
@@ -72,6 +71,19 @@ internal static class Html
             + "<table style=\"border-collapse:collapse;margin:.8em 0;font-variant-numeric:tabular-nums\">\n"
             + $"{string.Concat(lines)}</table></div>\n";
     }
+
+    /// <summary>Only a report has a fit's states and effects, since they take time to compute.</summary>
+    private static string DerivedPart(Result result)
+    {
+        if (result is not Fit { Record.Derived.Value.Values: { Count: > 0 } derived } fit)
+            return "";
+
+        var effects = fit.Effects.Records.Count == 0 ? "" : Heading("Effects") + Table([.. fit.Effects.Rows]) + Fragment(fit.Effects.Plot());
+        return $"{Open(derived.Headline)}{Table([.. derived.Rows])}{Fragment(derived.Plot())}{effects}</div>\n";
+    }
+
+    private static string Heading(string text) =>
+        $"<h3 style=\"font-size:1.05em;margin:1.6em 0 .3em\">{Escape(text)}</h3>\n";
 
     private static string Open(string heading) =>
         $"<div style=\"font:14px/1.45 {Lettering.Font};overflow-wrap:anywhere\">\n"

@@ -6,7 +6,7 @@ public abstract partial class Result
 {
     /// <summary>
     /// Writes one HTML file that needs nothing else: the method, the seed, the table, the warnings and every plot that
-    /// applies. An earlier report is replaced, and any other file only with <paramref name="overwrite"/>. If saving
+    /// applies, with a fit's states and effects. An earlier report is replaced, and any other file only with <paramref name="overwrite"/>. If saving
     /// fails, a file that was there stays as it was.
     /// </summary>
     /// <remarks>

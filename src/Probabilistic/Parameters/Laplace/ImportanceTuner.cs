@@ -52,10 +52,8 @@ internal sealed class ImportanceTuner(SearchSetting setting, Point point, Random
         }
     }
 
-    /// <summary>The fewest draws that leave a Markov chain little noise, without blocks. Null if they cost too much.</summary>
-    public ImportanceSize? ForSampling(double most)
-    {
-        const double WantedNoise = 0.5;
+    /// <summary>The fewest draws that keep the log-likelihood's sd within a bound, without blocks. Null if they cost too much.</summary>
+    public ImportanceSize? ForSampling(double noise, double most) {
         const int Runs = 24;
 
         bool IsAffordable(ImportanceSize size) =>
@@ -65,7 +63,7 @@ internal sealed class ImportanceTuner(SearchSetting setting, Point point, Random
             Pilot.Blocks == 1 && IsAffordable(size);
             size = new(2 * size.Draws)
         )
-            if (NoiseOf(size, Runs) <= WantedNoise)
+            if (NoiseOf(size, Runs) <= noise)
                 return size;
 
         return null;

@@ -42,7 +42,7 @@ internal sealed class LaplaceSearch : Search
         objective = new Objective(
             setting with
             {
-                Target = setting.Target.With(new LaplaceSetting(setting.Target.Laplace?.Start)),
+                Target = setting.Target.With(new LaplaceSetting(setting.Target.Laplace?.Start) { Threads = setting.Threads }),
             }
         );
         differences = new GradientDifferences(objective);

@@ -106,15 +106,17 @@ public sealed partial class Target
     }
 
     /// <summary>
-    /// This target with the cheapest filter whose log-likelihood has about a given variance near some positions. The
-    /// proposal and the particles, up to 100,000, are found by pilot runs.
+    /// This target with the cheapest unbiased estimator whose log-likelihood has about a given variance near some
+    /// positions. Pilot runs choose it: a particle filter, with its proposal and up to 100,000 particles, or importance
+    /// sampling about Laplace's mode of the draws.
     /// </summary>
     public Target Tuned(IReadOnlyList<double[]> near, double variance, RandomStream random)
     {
         ArgumentNullException.ThrowIfNull(near);
         if (near.Count == 0)
             throw new ArgumentException("Give at least one position to tune the filter at.", nameof(near));
-        return new FilterTuner(Mistakes.Positive(variance, nameof(variance))).Tune(this, near, random).Target;
+        var filter = new FilterTuner(Mistakes.Positive(variance, nameof(variance))).Tune(With(laplace: null), near, random);
+        return LaplaceSampling.InPlaceOf(filter, near, Math.Sqrt(variance), random.Child(-1)) ?? filter.Target;
     }
 
     /// <summary>

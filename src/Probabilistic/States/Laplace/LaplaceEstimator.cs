@@ -15,6 +15,9 @@ internal sealed record LaplaceSetting(double[]? Start)
 
     /// <summary>Whether to stop short of the mode, which leaves a corrected likelihood unbiased but not smooth.</summary>
     public bool IsRough { get; init; }
+
+    /// <summary>The threads that may share one evaluation.</summary>
+    public int Threads { get; init; } = 1;
 }
 
 /// <summary>
@@ -33,7 +36,11 @@ internal sealed class LaplaceEstimator(LatentDensity density, Limits limits) : S
     private (double[] Parameters, double[]? Start, bool IsRough, double LogLikelihood)? latest;
     private double[]? shift;
 
-    public LaplaceSetting Setting { get; set; } = new(Start: null);
+    public LaplaceSetting Setting
+    {
+        get;
+        set => (field, Runner.Threads) = (value, value.Threads);
+    } = new(Start: null);
 
     public override string LastFailure => "Newton's method found no mode of the draws.";
 
