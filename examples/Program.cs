@@ -14,6 +14,7 @@ root.Subcommands.Add(SignallingCommand.Create());
 root.Subcommands.Add(PharmacokineticsCommand.Create());
 root.Subcommands.Add(FisheryCommand.Create());
 root.Subcommands.Add(WeatherCommand.Create());
+root.Subcommands.Add(DiscoveryCommand.Create());
 root.Subcommands.Add(SilverboxCommand.Create());
 root.Subcommands.Add(EmpsCommand.Create());
 root.Subcommands.Add(TrackingCommand.Create());

@@ -9,18 +9,19 @@ internal sealed record RowOptions(string[] Rows, long[] Seeds, TimeSpan? Limit, 
 {
     private static readonly Option<string[]> RowsOption = new Option<string[]>("--rows")
     {
-        Description = "For fits, posteriors and latent: the rows to run. By default, all.",
+        Description = "For fits, posteriors, latent and structure: the rows to run. By default, all.",
         AllowMultipleArgumentsPerToken = true,
     }.AcceptOnlyFromAmong([
         .. FitProblem
             .All.Select(fit => fit.Name)
             .Union(PosteriorProblem.All.Select(problem => problem.Name))
-            .Union(LatentProblem.All.Select(problem => problem.Name)),
+            .Union(LatentProblem.All.Select(problem => problem.Name)).Union(StructureSection.Rows.Select(row => row.Name)),
     ]);
 
     private static readonly Option<long[]> SeedsOption = new("--seeds")
     {
-        Description = "The seeds. By default 1 and 2 for posteriors; 1 to 3 for fits, but only 1 for London and Dhaka.",
+        Description = "The seeds. By default 1 and 2 for posteriors; 1 to 3 for fits, but only 1 for London and Dhaka; "
+ + "101 to 120 for structure.",
         AllowMultipleArgumentsPerToken = true,
     };
 

@@ -3,12 +3,12 @@ namespace Probabilistic.Parameters;
 internal sealed partial class AutomaticSearch
 {
     private GrowingRecord Record =>
-        field ??= new(Setting with { Random = Setting.Random.Child(-3) }, plan.TrustRegion(KalmanVariant.Exact));
+        field ??= new(Setting with { Random = Setting.Random.Child(-3) }, plan.TrustRegion(KalmanVariant.Exact), start);
 
-    private IEnumerable<Point> Grow(double workOfTrial)
+ private IEnumerable<Point> Grow(double workOfTrial)
     {
         var record = Record;
-        foreach (var point in record.Iterates(start, workOfTrial))
+        foreach (var point in record.Iterates(workOfTrial))
             yield return point;
 
         searches.Work += record.Work;

@@ -19,7 +19,7 @@ internal static class Odes
         var bound = TimeGrid.Fewest(site, from, to, solver?.MaxStep ?? double.MaxValue);
         if (bound.Steps == 0 || state.Length == 0)
             return Assigned(site, state, next);
-        if (solver is not null && !StepRule.AllowsErrorControl)
+        if (!StepRule.AllowsErrorControl)
             return OnGrid();
 
         var trace = SlopeTracer.Of(slope, site, state.Length, solver?.Breakpoints ?? []);
@@ -27,11 +27,12 @@ internal static class Odes
             return Assigned(site, CompiledSlope.Solve(trace, state, (from, to, bound.Step)), next);
         return solver is not null ? OnGrid() : throw NoFormula(site, trace, ", or give it a maxStep");
 
-        Checkpoint OnGrid() =>
-            Called(
-                site,
-                Equations.Solve(state, new Integrator(TimeGrid.Of(site, from, to, solver.MaxStep), slope, solver), next)
-            );
+        Checkpoint OnGrid()
+        {
+            var options = solver ?? new OdeSolver(double.MaxValue);
+            var grid = TimeGrid.Of(site, from, to, options.MaxStep);
+            return Called(site, Equations.Solve(state, new Integrator(grid, slope, options), next));
+        }
     }
 
     public static Checkpoint Settle(Site site, Real[] state, Func<Real, Real[], Real[]> slope, Real[] next)

@@ -93,6 +93,9 @@ public static class Plots
     /// <summary>Each effect's estimates in rising order, with their 95% intervals: a caterpillar plot.</summary>
     public static Plot Plot(this RecordEffects effects, params string[] names) => DerivedCharts.Effects(effects, names);
 
+    /// <summary>Each candidate term's probability of belonging.</summary>
+    public static Plot Plot(this TermSelection selection) => TermCharts.Probabilities(selection);
+
     /// <summary>The profile, the height that defines its interval, and the interval's ends.</summary>
     public static Plot Plot(this Profile profile) => ParameterCharts.Profile(profile);
 
@@ -105,6 +108,8 @@ public static class Plots
             yield return check.PlotResiduals();
         if (result is Validation validation)
             yield return validation.PlotOutputs();
+        if (result is TermSelection selection)
+            yield return selection.Plot();
         if (result is Fit { Parameters.Count: > 0 } fit)
             yield return fit.PlotCourse();
         if (result is Posterior { Parameters.Count: > 0 } drawn)

@@ -85,6 +85,8 @@ internal sealed class HeldKinds(Dictionary<string, Type> named)
                 ["LearnedFunction"] = typeof(LearnedFunction),
                 ["TanhNetwork"] = typeof(TanhNetwork),
                 ["RadialBasis"] = typeof(RadialBasis),
+["CandidateLibrary"] = typeof(CandidateLibrary),
+["LibraryTerm"] = typeof(LibraryTerm),
                 ["Trajectory"] = typeof(Trajectory),
                 ["Layout"] = typeof(Layout),
 
@@ -125,6 +127,7 @@ internal sealed class HeldKinds(Dictionary<string, Type> named)
                 ["Weibull"] = typeof(WeibullFamily),
                 ["FlatPrior"] = typeof(FlatPrior),
                 ["WeightPrior"] = typeof(WeightPrior),
+["CoefficientPrior"] = typeof(CoefficientPrior),
                 ["Rescaled"] = typeof(Rescaled),
                 ["Bernoulli"] = typeof(BernoulliFamily),
                 ["BinomialCounts"] = typeof(BinomialCounts),

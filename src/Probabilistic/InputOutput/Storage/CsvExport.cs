@@ -84,6 +84,22 @@ public static class CsvExport
         );
     }
 
+    /// <summary>Writes a row for each candidate term: variable, probability, kept as 0 or 1, estimate and std_error.</summary>
+    public static void SaveCsv(this TermSelection selection, string path, bool overwrite = false)
+    {
+        ArgumentNullException.ThrowIfNull(selection);
+        double[] Figures(string name, Estimate estimate) =>
+            [selection.Probabilities[name], selection.Kept.Contains(name) ? 1 : 0, estimate.Value, estimate.StandardError];
+        var names = selection.Probabilities.Keys;
+        CsvWriter.Write(
+            path,
+            overwrite,
+            new CsvHeader([Variable, "probability", "kept", "estimate", "std_error"]),
+            names,
+            names.Select(name => new CsvRow(name, Figures(name, selection.Fit.Parameters[name])))
+        );
+    }
+
     /// <summary>Writes a row for each value: variable, index from 0, estimate and std_error.</summary>
     public static void SaveCsv(this DerivedValueDictionary derived, string path, bool overwrite = false)
     {

@@ -13,9 +13,10 @@ public sealed partial class Fit
     /// <exception cref="InvalidDataException">
     /// The file is damaged, of a newer format, or holds something else.
     /// </exception>
-    public static Fit Load(string path)
+    public static Fit Load(string path) => Restore(Migration.ReadFit(path, Kind));
+
+    internal static Fit Restore(FitDocument saved)
     {
-        var saved = Migration.ReadFit(path, Kind);
         var record = new FitRecord(
             RunIdentity.Of(saved.Run),
             saved.Method,
@@ -28,6 +29,7 @@ public sealed partial class Fit
         {
             ErrorLoadings = saved.ErrorLoadings,
             IntegratedCount = saved.IntegratedCount ?? 0,
+ DroppedCount = saved.DroppedCount ?? 0,
             Rivals = [.. saved.Rivals?.Select(one => new ModeRecord(one.Values, one.LogLikelihood)) ?? []],
         };
         static (string, DerivedValue[]) Series(DerivedDocument one) =>
@@ -44,7 +46,7 @@ public sealed partial class Fit
     private protected override void Write(string path, bool overwrite) =>
         Archive.Write(path, Kind, DocumentJson.Version, ToDocument(), DocumentJson.Fresh().FitDocument, overwrite);
 
-    private FitDocument ToDocument() =>
+    internal FitDocument ToDocument() =>
         new(
             Provenance.ToDocument(),
             Record.Run.ToDocument(isPart: Record.Starts.Length < Record.Run.Options.Count("Starts")),
@@ -71,7 +73,6 @@ public sealed partial class Fit
                     one.Key,
                     [.. one.Value.Select(each => each.Value)],
                     [.. one.Value.Select(each => each.StandardError)]
-                ))
-                .ToArray()
-        );
+                )).ToArray(),
+ Record.DroppedCount == 0 ? null : Record.DroppedCount);
 }

@@ -18,6 +18,9 @@ internal static class Equations
         return (time, state) => [function(time, state[0])];
     }
 
+    /// <summary>Whether a checkpoint gives a state the solution of an equation.</summary>
+    public static bool IsSolution(Checkpoint checkpoint) => checkpoint is Checkpoint.Sample { Distribution: Solution };
+
     public static Site Between(Site site) => site.Renamed(site.Name + OnTheWay);
 
     public static Site[] Between(Site site, int entries) =>

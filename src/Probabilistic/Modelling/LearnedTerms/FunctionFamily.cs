@@ -12,7 +12,19 @@ internal abstract class FunctionFamily
     /// </summary>
     public virtual double StartOf(int weight) => 0;
 
-    public abstract Real At(Real[] weights, Real[] inputs);
+    public virtual Site SiteOf(Site term, int weight) => term.Entry(weight);
+
+    public virtual WeightPrior PriorOf(LearnedTerm term, int weight) => new(term);
+
+    /// <summary>The value in the model's own units.</summary>
+    public virtual Real At(LearnedTerm term, Real[] weights, IReadOnlyList<Real> inputs)
+    {
+        static Real Scaled(Real input, (double Min, double Max) range) =>
+            (input - 0.5 * (range.Min + range.Max)) * (2 / (range.Max - range.Min));
+        return term.Scale * At(weights, [.. inputs.Zip(term.Inputs, Scaled)]);
+    }
+
+    protected abstract Real At(Real[] weights, Real[] inputs);
 }
 
 /// <summary>Each unit has a weight for each input, then its offset, then its share of the output.</summary>
@@ -39,7 +51,7 @@ internal sealed class TanhNetwork(int units, int dimensions) : FunctionFamily
             : FirstOutput * spread;
     }
 
-    public override Real At(Real[] weights, Real[] inputs)
+    protected override Real At(Real[] weights, Real[] inputs)
     {
         Real Unit(Real[] own)
         {
@@ -61,7 +73,7 @@ internal sealed class RadialBasis(int count, int dimensions) : FunctionFamily
 
     public override int WeightCount => (int)Math.Pow(count, dimensions);
 
-    public override Real At(Real[] weights, Real[] inputs)
+    protected override Real At(Real[] weights, Real[] inputs)
     {
         var sums = weights;
         foreach (var input in inputs)

@@ -24,8 +24,6 @@ public sealed class LearnedFunction
                 Invariant($"The learned function at {Site.OfCaller()} is given {inputs.Count} inputs, and was ")
                     + Invariant($"declared with {Term.Inputs.Length}. Give it one for each range.")
             );
-        static Real Scaled(Real input, (double Min, double Max) range) =>
-            (input - 0.5 * (range.Min + range.Max)) * (2 / (range.Max - range.Min));
-        return Term.Scale * Term.Family.At(weights, [.. inputs.Zip(Term.Inputs, Scaled)]);
+        return Term.Family.At(Term, weights, inputs);
     }
 }

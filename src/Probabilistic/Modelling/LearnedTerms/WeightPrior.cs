@@ -1,9 +1,9 @@
 namespace Probabilistic.Modelling;
 
 /// <summary>
-/// The standard normal prior of one weight. It names its term, which is how a plot finds that in a model.
+/// The normal prior of one weight. It names its term, which is how a plot finds that in a model.
 /// </summary>
-internal sealed class WeightPrior(LearnedTerm term) : Distribution, IImmutable
+internal class WeightPrior(LearnedTerm term) : Distribution, IImmutable
 {
     private static readonly Gaussian Standard = new(0, 1);
 
@@ -13,11 +13,21 @@ internal sealed class WeightPrior(LearnedTerm term) : Distribution, IImmutable
 
     internal override bool IsPenalty => true;
 
-    internal override Signature Signature => Standard.Signature;
+    internal override Signature Signature => Law.Signature;
 
-    internal override Real[] Arguments => Standard.Arguments;
+    internal override Real[] Arguments => Law.Arguments;
 
-    public override Real LogDensity(Real value) => Standard.LogDensity(value);
+    protected virtual Gaussian Law => Standard;
 
-    public override Real Draw(Noise noise) => Standard.Draw(noise);
+ public override Real LogDensity(Real value) => Law.LogDensity(value);
+
+    public override Real Draw(Noise noise) => Law.Draw(noise);
+}
+
+/// <summary>That of a candidate's coefficient, under which the candidate alone could make up the term's scale.</summary>
+internal sealed class CoefficientPrior(LearnedTerm term, LibraryTerm candidate) : WeightPrior(term)
+{
+    public LibraryTerm LibraryTerm => candidate;
+
+    protected override Gaussian Law => new(0, Term.Scale / candidate.Size);
 }

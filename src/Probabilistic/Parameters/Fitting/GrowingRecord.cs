@@ -19,7 +19,7 @@ internal sealed record PartFit(int Readings, Target Target, Findings Findings)
 /// Fits a model without draws whose state is chaotic or unstable. Its likelihood has ever more false peaks as the record
 /// grows, and the true one narrows. So a short part is fitted first, and each fit starts the next.
 /// </summary>
-internal sealed class GrowingRecord(SearchSetting setting, TrustRegionFit method)
+internal sealed class GrowingRecord(SearchSetting setting, TrustRegionFit method, Point start)
 {
     private const double Growth = 0.25;
     private const int IterationsOfPart = 40;
@@ -62,9 +62,8 @@ internal sealed class GrowingRecord(SearchSetting setting, TrustRegionFit method
     private int[] Lengths =>
         field ??= setting.Target.WithEngine(engine => LengthsOf(engine.At(setting.Space.Start.Values)));
 
-    /// <param name="start">Where.</param>
     /// <param name="workOfTrial">What it may take where errors have not been seen to grow exponentially.</param>
-    public IEnumerable<Point> Iterates(Point start, double workOfTrial)
+    public IEnumerable<Point> Iterates(double workOfTrial)
     {
         var first = setting.Space.Count + 3;
         (Work, Reached, HasLostTrack) = (0, null, false);
@@ -199,6 +198,9 @@ internal sealed class GrowingRecord(SearchSetting setting, TrustRegionFit method
     private PartFit? Fit(int readings, Point from)
     {
         var own = setting with { Target = TargetOf(readings) };
+
+        // A short part may lead away from a start that suits the whole.
+        from = new[] { from, start }.MaxBy(point => new Objective(own).At(point.Unconstrained, default))!;
         if (ModeSearch.TryFit(method with { Iterations = IterationsOfPart }, own, () => from) is not { } search)
             return null;
 

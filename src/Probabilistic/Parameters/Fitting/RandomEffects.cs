@@ -1,6 +1,4 @@
 using Probabilistic.Engine;
-using Probabilistic.Modelling;
-using Probabilistic.Numerics;
 
 namespace Probabilistic.Parameters;
 
@@ -33,56 +31,19 @@ internal static class RandomEffects
                 : checkpoint;
     }
 
-    /// <summary>The entries of one vector or matrix are declared one given another, which is no hierarchy.</summary>
-    private static string Declaration(string name) =>
-        name.EndsWith(']') && name.LastIndexOf('[') is > 0 and var bracket ? name[..bracket] : name;
-
     private static HashSet<string> Find(PreparedModel model)
     {
-        var (parameters, graph) = (model.Parameters, new ParameterGraph());
-        var noise = new ParticleNoise(RandomStream.FromSeed(0));
-        var start = parameters.Provisional;
         HashSet<string> effects = [];
-
-        string[] Uses(IEnumerable<Real> values) =>
-            [
-                .. graph
-                    .Needed(values.Select(graph.Id), _ => false)
-                    .Where(node => graph[node].Operation == Operation.Scalar)
-                    .Select(node => parameters.Names[graph[node].Tag]),
-            ];
-
-        void Declare(Checkpoint.Parameter parameter)
+        foreach (var declared in model.Parameters.Count < 2 ? [] : Declaration.AllOf(model))
         {
-            var (prior, isFree) = (parameter.Prior, !parameter.Prior.IsAssignment);
-            var index = isFree ? parameters.IndexOf(parameter) : -1;
-            var inBounds = Uses([prior.Minimum, prior.Maximum]);
-            var inDensity = isFree ? Uses([prior.LogDensity(start[index]), .. prior.Arguments]) : [];
+            // The entries of one vector or matrix are declared one given another, which is no hierarchy.
             var hasHierarchy =
-                !prior.IsPenalty
-                && inBounds.Length == 0
-                && inDensity.Any(name => Declaration(name) != Declaration(parameter.Name));
-            if (hasHierarchy || inDensity.Concat(inBounds).Any(effects.Contains))
-                effects.Add(parameter.Name);
-
-            parameter.Slot.Fill(isFree ? graph.AddParameter(index, start[index]) : prior.Center);
+                !declared.Parameter.Prior.IsPenalty
+                && declared.InBounds.Length == 0
+                && declared.InDensity.Any(name => Declaration.WholeOf(name) != Declaration.WholeOf(declared.Name));
+            if (hasHierarchy || declared.Uses.Any(effects.Contains))
+                effects.Add(declared.Name);
         }
-
-        using var reader = new ModelReader(model.Source, model.Limits);
-        for (
-            var left = parameters.Count < 2 ? 0 : parameters.Count + parameters.Derived.Count;
-            left > 0 && reader.Next() is { } checkpoint;
-
-        )
-            if (checkpoint is Checkpoint.Sample draw)
-            {
-                draw.Slot.Fill(graph.Peek(() => PlainRun.Draw(draw, noise)));
-            }
-            else if (checkpoint is Checkpoint.Parameter parameter)
-            {
-                Declare(parameter);
-                left -= !parameter.Prior.IsAssignment || parameters.Derived.Contains(parameter.Name) ? 1 : 0;
-            }
 
         return effects;
     }

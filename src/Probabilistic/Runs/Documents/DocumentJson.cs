@@ -6,6 +6,7 @@ namespace Probabilistic.Runs;
 [JsonSerializable(typeof(StateDocument))]
 [JsonSerializable(typeof(PosteriorDocument))]
 [JsonSerializable(typeof(FitDocument))]
+[JsonSerializable(typeof(SelectionDocument))]
 [JsonSerializable(typeof(FilterDocument))]
 [JsonSerializable(typeof(PredictionDocument))]
 [JsonSerializable(typeof(CheckDocument))]

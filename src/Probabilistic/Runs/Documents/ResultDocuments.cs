@@ -19,8 +19,9 @@ internal sealed record PosteriorDocument(
 /// <param name="Reason">Why the library chose the method, as text to show.</param>
 /// <param name="ErrorLoadings">A square root of the estimates' covariance, with a row for each.</param>
 /// <param name="Rivals">Other modes that are nearly as high.</param>
-/// <param name="IntegratedCount">How many of the last parameters are random effects that were integrated out.</param>
+/// <param name="IntegratedCount">How many of the later parameters are random effects that were integrated out.</param>
 /// <param name="Derived">The states and tracked values.</param>
+/// <param name="DroppedCount">How many of the last parameters are terms that a selection holds at zero.</param>
 internal sealed record FitDocument(
     ProvenanceDocument Provenance,
     RunDocument Run,
@@ -33,8 +34,17 @@ internal sealed record FitDocument(
     double[][]? ErrorLoadings = null,
     ModeDocument[]? Rivals = null,
     int? IntegratedCount = null,
-    DerivedDocument[]? Derived = null
+    DerivedDocument[]? Derived = null,
+    int? DroppedCount = null
 );
+
+internal sealed record SelectionDocument(ProvenanceDocument Provenance, TermDocument[] Terms, StructureDocument[] Structures, EquationDocument[] Equations, FitDocument Fit);
+
+internal sealed record TermDocument(string Name, double Probability, bool IsKept);
+
+internal sealed record StructureDocument(string[] Terms, double Weight, double LogEvidence);
+
+internal sealed record EquationDocument(string Name, string Text, string Code);
 
 internal sealed record DerivedDocument(string Name, double[] Values, double[] StandardErrors);
 

@@ -27,8 +27,11 @@ internal sealed record FitRecord(
     /// <summary>Other modes that are nearly as high.</summary>
     public ModeRecord[] Rivals { get; init; } = [];
 
-    /// <summary>How many of the last parameters are random effects that the fit integrated out.</summary>
+    /// <summary>How many of the parameters, after the derived ones, are random effects that the fit integrated out.</summary>
     public int IntegratedCount { get; init; }
+
+    /// <summary>How many of the last are terms that a selection holds at zero.</summary>
+    public int DroppedCount { get; init; }
 
     public Lazy<DerivedRecord> Derived { get; init; } =
         new(new DerivedRecord(null, "This fit was saved without its states and tracked values. Fit the model again."));

@@ -1,6 +1,7 @@
 using Probabilistic.Engine;
 using Probabilistic.Modelling;
 using Probabilistic.Numerics;
+using Probabilistic.Parameters;
 using Probabilistic.Workflows;
 
 namespace Probabilistic;
@@ -29,35 +30,26 @@ public static partial class Predictions
         name ??= terms.GetAt(0).Key;
         var term = terms.GetValueOrDefault(name) ?? throw Mistakes.UnknownName("learned term", name, terms.Keys);
 
-        string[] own = [.. draws.Names.Where(each => TermName(each) == name)];
-        if (own.Length != term.Family.WeightCount)
+        string[] own = [.. draws.Names.Where(each => Declaration.WholeOf(each) == name)];
+        var site = Site.Named(name, "", 0);
+        int[] columns = [.. Enumerable.Range(0, term.Family.WeightCount).Select(weight => draws.Names.ToList().IndexOf(term.Family.SiteOf(site, weight).Name))];
+        if (own.Length != columns.Length || columns.Contains(-1))
             throw new ModelException(
                 Invariant($"'{name}' has {term.Family.WeightCount} weights, and the {draws.Kind} has {own.Length} of ")
                     + "that name. Pass the model that it came from, with none of them fixed."
             );
-        int[] columns = [.. own.Select(each => draws.Names.ToList().IndexOf(each))];
+        
         LearnedFunction Draw(int draw) => new(term, [.. columns.Select(column => (Real)draws.At(draw, count)[column])]);
         return (name, [.. Enumerable.Range(0, count).Select(Draw)]);
     }
 
-    private static string? TermName(string weight) => weight.LastIndexOf('[') is > 0 and var end ? weight[..end] : null;
-
     private static OrderedDictionary<string, LearnedTerm> TermsOf(IEnumerable<Checkpoint> model)
     {
         var prepared = new PreparedModel(model, Execution.Auto, new Limits(Limits.DefaultCheckpoints, default));
-        var parameters = prepared.Parameters;
-        var noise = new ParticleNoise(RandomStream.FromSeed(0));
-        using var reader = new ModelReader(model, prepared.Limits);
-        var run = PlainRun.Of(
-            reader,
-            parameter => parameters.Provisional[parameters.IndexOf(parameter)],
-            draw => PlainRun.Draw(draw, noise)
-        );
         OrderedDictionary<string, LearnedTerm> terms = [];
-        var free = run.OfType<Checkpoint.Parameter>().Where(parameter => !parameter.Prior.IsAssignment);
-        foreach (var parameter in free.Take(parameters.Count))
-            if (parameter.Prior is WeightPrior prior)
-                terms.TryAdd(TermName(parameter.Name)!, prior.Term);
+        foreach (var declared in Declaration.AllOf(prepared))
+            if (declared.Parameter.Prior is WeightPrior prior)
+                terms.TryAdd(Declaration.WholeOf(declared.Name), prior.Term);
         return terms;
     }
 }

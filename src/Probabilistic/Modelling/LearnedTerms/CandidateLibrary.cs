@@ -1,0 +1,48 @@
+namespace Probabilistic.Modelling;
+
+/// <summary>One function of a library.</summary>
+/// <param name="Code">As C#, in the names of the inputs. It names the coefficient too.</param>
+/// <param name="Shown">As a reader would write it.</param>
+/// <param name="Size">How large its values may well be.</param>
+/// <param name="Function">Of the inputs, on their own scale.</param>
+internal sealed record LibraryTerm(string Code, string Shown, double Size, Func<Real[], Real> Function) : IImmutable
+{
+    /// <summary>The code, in brackets if a factor before it would otherwise take only a part.</summary>
+    public string Factor => Bracketed(Code);
+
+    public static string Bracketed(string code)
+    {
+        var depth = 0;
+        bool IsLoose(char letter) => (depth += letter == '(' ? 1 : letter == ')' ? -1 : 0) == 0 && letter is '+' or '-' or '?';
+        return code.Any(IsLoose) ? $"({code})" : code;
+    }
+
+    /// <summary>The product of some inputs, by their indices in rising order.</summary>
+    public static LibraryTerm Monomial(int[] factors, IReadOnlyList<(string Name, double Size)> inputs)
+    {
+        static string Raised(int power) => power == 1 ? "" : string.Concat(Invariant($"{power}").Select(digit => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit - '0']));
+        return new(
+            factors is [] ? "1" : string.Join('*', factors.Select(input => inputs[input].Name)),
+            string.Join(' ', factors.CountBy(input => input).Select(power => inputs[power.Key].Name + Raised(power.Value))),
+            factors.Aggregate(1.0, (size, input) => size * inputs[input].Size),
+            values => factors.Aggregate((Real)1, (product, input) => Sparse.Multiply(product, values[input]))
+        );
+    }
+}
+
+/// <summary>A sum of named functions. Its weights are their coefficients, in the model's own units.</summary>
+internal sealed class CandidateLibrary(LibraryTerm[] candidates) : FunctionFamily
+{
+    public IReadOnlyList<LibraryTerm> Candidates => candidates;
+
+    public override int WeightCount => candidates.Length;
+
+    public override Site SiteOf(Site term, int weight) => term.Renamed($"{term.Name}[{candidates[weight].Code}]");
+
+    public override WeightPrior PriorOf(LearnedTerm term, int weight) => new CoefficientPrior(term, candidates[weight]);
+
+    public override Real At(LearnedTerm term, Real[] weights, IReadOnlyList<Real> inputs) => At(weights, [.. inputs]);
+
+    protected override Real At(Real[] weights, Real[] inputs) =>
+        Sparse.Sum(weights.Zip(candidates, (weight, candidate) => weight.Is(0) ? 0 : Sparse.Multiply(weight, candidate.Function(inputs))));
+}

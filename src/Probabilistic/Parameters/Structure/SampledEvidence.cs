@@ -1,0 +1,60 @@
+using System.Collections.Concurrent;
+using Probabilistic.Engine;
+using Probabilistic.Modelling;
+using Probabilistic.Runs;
+
+namespace Probabilistic.Parameters;
+
+/// <summary>The evidence that <c>model.Posterior()</c> gives each subset. It admits any model, and is slow.</summary>
+internal sealed class SampledEvidence(Job job, CandidateTerms terms, string reason) : SubsetEvidence
+{
+    // A posterior usually takes some seconds.
+    private const double WorkOfOne = 1e10;
+
+    private readonly ConcurrentDictionary<Subset, double> known = [];
+
+    public override string Description => $"which tempered SMC gives for each, because {reason}";
+
+    public override FittedSubset? Fit(Subset subset, FittedSubset? near)
+    {
+        var model = job.Model.Of(terms.Only(subset, job.Model.Source), new Limits(Limits.DefaultCheckpoints, job.Cancellation));
+        var (logEvidence, estimates) = model.Parameters.Count == 0 ? (LogLikelihoodAt(model, []), []) : Sampled(model);
+        job.Cancellation.ThrowIfCancellationRequested();
+        known[subset] = logEvidence;
+        return double.IsFinite(logEvidence) ? new(subset, logEvidence, LogLikelihoodAt(model, estimates), estimates, WorkOfOne) : null;
+    }
+
+    /// <summary>Each change is taken to add what it did alone. One that has not been tried is taken to lose almost nothing.</summary>
+    public override double Predict(Subset subset, FittedSubset near)
+    {
+        const double Untried = -0.1;
+
+        double Change(int term) =>
+            known.TryGetValue(near.Subset.Flipped(term), out var flipped) ? flipped - near.LogEvidence : Untried;
+        return near.LogEvidence + subset.Differences(near.Subset).Sum(Change);
+    }
+
+    private double LogLikelihoodAt(PreparedModel model, Dictionary<string, double> estimates)
+    {
+        const double Variance = 0.02;
+
+        var target = new Target(model);
+        var position = target.Space.AtValues([.. target.Parameters.Select(name => estimates[name])]).Unconstrained;
+        return target.Tuned([position], Variance, job.Random.Child(0)).At(position, job.Random.Child(1)).LogLikelihood;
+    }
+
+    private (double, Dictionary<string, double>) Sampled(PreparedModel model)
+    {
+        var options = new TemperedSmc { Seed = job.Seed, Threads = 1, Execution = model.Requested };
+        try
+        {
+            var posterior = options.Run(model.Source, job.Cancellation);
+            return (posterior.LogEvidence, posterior.Parameters.ToDictionary(each => each.Key, each => each.Value.Quantile(0.5)));
+        }
+        catch (ModelException) when (model.Parameters.Count < job.Model.Parameters.Count)
+        {
+            // The readings may be impossible without some term. A fault of the model shows in the whole of it.
+            return (double.NegativeInfinity, []);
+        }
+    }
+}

@@ -1,0 +1,228 @@
+using Probabilistic.Engine;
+using Probabilistic.Modelling;
+using Probabilistic.Runs;
+
+namespace Probabilistic.Parameters;
+
+/// <summary>
+/// The search of <c>model.SelectTerms</c>. It sets out from no terms and from all. Equations without noise are given
+/// slack, which is first estimated and then tightened until it makes no difference.
+/// </summary>
+internal sealed class StructureSearch : IIterative
+{
+    // Each tightening divides the slack by this, and a loss of log evidence that shows no need of another.
+    private const double Tightening = 4;
+    private const double Unchanged = 1;
+    private const int MostTightenings = 10;
+
+    // The structures that are fitted again after each.
+    private const int Carried = 4;
+
+    // Runge–Kutta steps in place of each step of an equation, beyond which its own solver is used.
+    private const int MostSteps = 16;
+
+    // The work that may go to the weights of lesser structures, if the search took less: about a fifth of a second.
+    private const double WorkOfWeights = 1e9;
+
+    private readonly Job job;
+    private readonly CandidateTerms terms;
+    private readonly IEnumerator<int> rounds;
+    private bool isFinished;
+    private double earlierWork;
+
+    private ParameterSpace others = null!;
+    private PreparedModel model = null!;
+    private TermPrior[] priors = [];
+    private Slack? slack;
+    private TermPosterior? posterior;
+    private TermPosterior? asWritten;
+    private double[]? heldSlacks;
+    private int steps = 1;
+
+    public StructureSearch(Job job, CandidateTerms terms)
+    {
+        (this.job, this.terms) = (job, terms);
+        Search = new SubsetSearch(Choose(), terms.Count, job.Threads);
+        rounds = Rounds().GetEnumerator();
+    }
+
+    public int Done { get; private set; }
+
+    public int Total => isFinished ? Done : Done + 1;
+
+    public bool KnowsTotal => false;
+
+    public SubsetSearch Search { get; private set; }
+
+    /// <summary>The best structure so far, which outlasts the search that found it.</summary>
+    public SubsetSearch? Latest { get; private set; }
+
+    /// <summary>How far the best log evidence fell as the slack was taken away.</summary>
+    public double CostOfTightening { get; private set; }
+
+    public string Description =>
+        $"Search of subsets by their evidence, {Search.Evidence.Description}"
+        + (slack is null ? "" : ", with slack in the equations that was tightened by degrees");
+
+    public bool HasSlack => slack is not null;
+
+    /// <summary>A term starts at zero, unless the model gives it a start.</summary>
+    private Dictionary<string, double> TermStarts => terms.Declarations.ToDictionary(declared => declared.Name, declared => declared.Parameter.Start ?? 0);
+
+    public void Iterate()
+    {
+        isFinished = !rounds.MoveNext();
+        Latest = Search.Best is null ? Latest : Search;
+        Done++;
+    }
+
+    /// <summary>
+    /// The estimates of a structure, with the slack taken away as far as they can follow. Without slack, a chaotic
+    /// equation has its peak only within a very short distance.
+    /// </summary>
+    public IReadOnlyDictionary<string, double> Sharpened(FittedSubset structure)
+    {
+        for (var count = 0; count < MostTightenings && heldSlacks is not null; count++)
+        {
+            heldSlacks = Array.ConvertAll(heldSlacks, log => log - 2 * Math.Log(Tightening));
+            if (NewEvidence().Fit(structure.Subset, structure) is not { } next || next.LogEvidence < structure.LogEvidence - 10 * Unchanged)
+                break;
+
+            var hasMoved = Math.Abs(next.LogLikelihood - structure.LogLikelihood) > Unchanged / 100;
+            structure = next;
+            if (!hasMoved)
+                break;
+        }
+
+        return structure.Estimates;
+    }
+
+    private SubsetEvidence Choose()
+    {
+        if (!terms.AreSeparate)
+            return Sampled("the priors tie the terms to other parameters");
+
+        model = RandomEffects.AsDraws(job.Model);
+        var bare = model.Of(terms.Only(default, model.Source));
+        others = new ParameterSpace(bare);
+        slack = model.UsesColumns ? Slack.Of(bare) : null;
+        posterior = slack is null ? null : PosteriorOf(steps);
+        if (posterior is null)
+            (slack, posterior) = (null, PosteriorOf(null, model));
+        if (posterior is null)
+            return Sampled("the likelihood has no gradient");
+
+        priors = [.. terms.Declarations.Select(declared => new TermPrior(declared.Parameter.Prior)), .. slack?.Priors ?? []];
+        return NewEvidence();
+    }
+
+    private SampledEvidence Sampled(string reason) =>
+        new ParameterSpace(job.Model).Improper is [var first, ..]
+            ? throw new ModelException(
+                $"The prior of {job.Model.Parameters.SiteOf(first)} is improper. The evidence must be sampled, because {reason}, "
+                    + "and that needs proper priors. Give it one."
+            )
+            : new(job, terms, reason);
+
+    /// <summary>The extended filter needs second derivatives of each step, which only plain steps give quickly.</summary>
+    private TermPosterior? PosteriorOf(int plainSteps)
+    {
+        var stepped = plainSteps > MostSteps ? model.Source : StepRule.OnGrids(model.Source, grid => grid.Divided(plainSteps));
+        return PosteriorOf(slack, model.Of(slack!.AddedTo(stepped)));
+    }
+
+    private TermPosterior? PosteriorOf(Slack? added, PreparedModel form) =>
+        TermPosterior.SmoothTarget(form) is { } target ? new(target, terms.Names, added?.Names ?? [], others) : null;
+
+    private LaplaceEvidence NewEvidence() => new(posterior!, priors, posterior!.PositionOf(TermStarts), heldSlacks);
+
+    private IEnumerable<int> Rounds()
+    {
+        // All the terms may have far less evidence than none, so the way down from them is followed first.
+        static FittedSubset From(IEnumerable<KeyValuePair<string, double>> values) => new(default, 0, 0, values.ToDictionary(), 0);
+        FittedSubset?[] starts = slack is null ? [null] : [null, From(slack.Loose.Concat(TermStarts))];
+        var bare = BestOf(default, starts);
+
+        // With much slack the state follows the readings. A term may have no slope until another is away from zero, as in the model's own start.
+        starts = posterior is null ? [null] : [starts[^1], bare, From([])];
+        Search.Add([(Subset.All(terms.Count), BestOf(Subset.All(terms.Count), [.. starts.Distinct()]))]);
+        foreach (var round in Improve())
+            yield return round;
+
+        Search.Add([(default, bare)]);
+        if (Search.Best is null)
+            throw new ModelException(
+                "The search cannot start: the readings are impossible, or the model fails, with all the terms and with none. "
+                    + "Give the parameters a better `start:`."
+            );
+
+        foreach (var round in slack is null ? Improve() : Tighten())
+            yield return round;
+
+        var most = Search.Work + Math.Max(WorkOfWeights, (earlierWork + Search.Work) / 4);
+        while (Search.TryImprove() || Search.TryPrune() || (Search.Work < most && Search.TryRefine()))
+            yield return 0;
+    }
+
+    /// <summary>By likelihood, since among many terms a mode that explains nothing may have the most evidence.</summary>
+    private FittedSubset? BestOf(Subset subset, FittedSubset?[] starts) =>
+        Workers.Map(starts.Length, job.Threads, index => Search.Evidence.Fit(subset, starts[index])).MaxBy(each => each?.LogLikelihood);
+
+    private IEnumerable<int> Improve()
+    {
+        do
+            yield return 0;
+        while (Search.TryImprove());
+    }
+
+    private IEnumerable<int> Tighten()
+    {
+        var highest = double.NegativeInfinity;
+        for (var count = 0; ; count++)
+        {
+            do
+                foreach (var round in Improve())
+                    yield return round;
+            while (TryShorterSteps());
+
+            var (best, looser) = (Search.Best!, heldSlacks);
+            highest = Math.Max(highest, best.LogEvidence);
+            CostOfTightening = highest - best.LogEvidence;
+            heldSlacks = [.. slack!.Names.Select(name => Math.Log(best.Estimates[name] / (looser is null ? 1 : Tightening)))];
+            var isTight = looser is not null && NewEvidence().Fit(best.Subset, best)?.LogEvidence > best.LogEvidence - Unchanged;
+            if (isTight || count == MostTightenings || !TryCarry())
+            {
+                heldSlacks = looser;
+                yield break;
+            }
+        }
+    }
+
+    /// <summary>Doubles the plain steps until the best structure's likelihood is that of the equations as they are written.</summary>
+    private bool TryShorterSteps()
+    {
+        asWritten ??= PosteriorOf(2 * MostSteps);
+        double ValueBy(TermPosterior? own) => own?.At(own.PositionOf(Search.Best!.Estimates)) ?? double.NaN;
+        var (right, before, earlier) = (ValueBy(asWritten), steps, posterior);
+        while (steps <= MostSteps && double.IsFinite(right) && !(Math.Abs(ValueBy(posterior) - right) < Unchanged))
+            posterior = (steps *= 2) > MostSteps ? asWritten : PosteriorOf(steps);
+
+        if (steps > before && TryCarry())
+            return true;
+
+        posterior = earlier;
+        return false;
+    }
+
+    /// <summary>Begins a search of the present posterior from the best structures of the last.</summary>
+    private bool TryCarry()
+    {
+        var next = new SubsetSearch(NewEvidence(), terms.Count, job.Threads);
+        next.Fit([.. Search.Ranked.Take(Carried).Select(each => (each.Subset, (FittedSubset?)each))]);
+        if (next.Best is null)
+            return false;
+
+        (earlierWork, Search) = (earlierWork + Search.Work, next);
+        return true;
+    }
+}

@@ -1,0 +1,116 @@
+using Probabilistic.Engine;
+using Probabilistic.Parameters;
+using Probabilistic.Runs;
+
+namespace Probabilistic;
+
+/// <summary>What <c>model.SelectTerms(names)</c> runs, for when it needs a limit on its threads.</summary>
+/// <param name="Names">The parameters that may be exactly zero. A vector or a library stands for all its entries.</param>
+public sealed record TermSearch(IReadOnlyList<string> Names) : Algorithm<TermSelection>
+{
+    private const int MostReported = 10;
+
+    // A loss of log evidence that chance does not explain.
+    private const double LargeLoss = 10;
+
+    internal override TermSelection Run(Job job)
+    {
+        ArgumentNullException.ThrowIfNull(Names, "names");
+        var terms = new CandidateTerms(job.Model, Names);
+        var search = new StructureSearch(job, terms);
+        IEnumerable<(string, double)> Diagnostics() =>
+            search.Latest?.Best is { } best ? [("terms", best.Subset.Count), ("log evidence", best.LogEvidence)] : [];
+        var isComplete = LongRun.Drive(job, [search], _ => { }, () => "selecting", Diagnostics, isLastStage: false);
+        var found = search.Latest ?? throw new OperationCanceledException(job.Cancellation);
+
+        var ranked = found.Ranked;
+        var inclusion = isComplete
+            ? Inclusion.Of(found, terms.Count, job.Random.Child(2))
+            : Inclusion.Over([.. ranked.Select(each => each.Subset)], found.LogEvidenceOf, terms.Count);
+        var kept = found.Kept;
+        var fit = FitOf(job, terms, kept, search);
+        TermStructure Reported(FittedSubset structure) =>
+            new(terms.NamesIn(structure.Subset), Math.Exp(structure.LogEvidence - inclusion.LogTotal), structure.LogEvidence);
+
+        TermStructure[] structures = [.. ranked.Take(MostReported - 1).Union([kept]).Select(Reported)];
+        string?[] warnings =
+        [
+            TermSelection.Ambiguity(Reported(kept), structures),
+            search.CostOfTightening > LargeLoss
+                ? Invariant($"With noise in the equations, the log evidence is {search.CostOfTightening:F0} higher. So no subset ")
+                    + "explains the readings, and some terms may stand in for what is missing. Add candidates, or write the equations as an Sde."
+                : null,
+            .. fit.IsComplete ? fit.Warnings : [],
+        ];
+        return new TermSelection(
+            job.Provenance(search.Description, isComplete && fit.IsComplete, warnings.OfType<string>()),
+            [.. terms.Names.Zip(inclusion.Probabilities)],
+            terms.NamesIn(kept.Subset),
+            structures,
+            LibraryEquations.Of(terms.All, fit),
+            fit
+        );
+    }
+
+    
+
+    private static IEnumerable<Checkpoint> Started(IEnumerable<Checkpoint> model, IReadOnlyDictionary<string, double> starts)
+    {
+        foreach (var checkpoint in model.Flatten())
+            yield return checkpoint is Checkpoint.Parameter { Prior.IsAssignment: false } parameter && starts.TryGetValue(parameter.Name, out var start)
+                ? new Checkpoint.Parameter(parameter.Site, parameter.Prior, start, parameter.Slot)
+                : checkpoint;
+    }
+
+    /// <summary>Whether a model's start has an exact likelihood that is as high as the one with slack.</summary>
+    private static bool IsOnPeak(PreparedModel model, FittedSubset kept)
+    {
+        var target = new Target(model);
+        return target.IsExactAt(target.Space.Start) && target.At(target.Start, default).LogLikelihood > kept.LogLikelihood - LargeLoss;
+    }
+
+    /// <summary>A fit that has nothing to estimate, or that was cancelled before it began.</summary>
+    private static Fit Unfitted(Job job, IEnumerable<Checkpoint> model, IReadOnlyDictionary<string, double> values)
+    {
+        var own = job with { Model = job.Model.Of(model, job.Model.Limits.Uncancelled()) };
+        var (names, target) = (own.Model.Parameters.Names, new Target(own.Model));
+        var logLikelihood = names.Count == 0 ? target.Tuned([[]], variance: 0.01, job.Random).At([], job.Random).LogLikelihood : double.NaN;
+        FittedParameter Parameter(string name, double start) => new(name, values.GetValueOrDefault(name, start), double.NaN, [start]);
+        var record = new FitRecord(
+            new RunIdentity(new ModelIdentity(own.Model), new RunOptions(nameof(TermSearch)).With("Starts", 1), job.Seed),
+            names.Count == 0 ? "No parameter is left to estimate" : "The posterior mode of the search",
+            [.. names.Zip(own.Model.Parameters.Provisional, Parameter)],
+            names.Count,
+            [],
+            [new StartRecord(0, logLikelihood, 0, logLikelihood)],
+            Reason: null
+        );
+        return new Fit(own.Provenance(record.Method(), isComplete: names.Count == 0, []), record);
+    }
+
+    private Fit FitOf(Job job, CandidateTerms terms, FittedSubset kept, StructureSearch search)
+    {
+        var (model, estimates) = (terms.Only(kept.Subset, job.Model.Source), kept.Estimates);
+        var dropped = terms.NamesOutside(kept.Subset);
+        try
+        {
+            job.Cancellation.ThrowIfCancellationRequested();
+            if (dropped.Length == job.Model.Parameters.Count)
+                return Unfitted(job, model, estimates).WithZeros(dropped);
+
+            // A fit cannot start on a bound.
+            var starts = search.Sharpened(kept).Where(each => !terms.IsOnBound(each.Key, each.Value)).ToDictionary();
+            Fit By(FittingAlgorithm method) =>
+                (method with { Seed = job.Seed, Threads = Threads, Execution = Execution, CheckpointLimit = CheckpointLimit, Monitor = Monitor })
+                .Run(Started(model, starts), job.Cancellation);
+
+            // Slack has already led past the false peaks, among which further starts would only wander.
+            var local = search.HasSlack && IsOnPeak(job.Model.Of(Started(model, starts)), kept) ? By(new TrustRegionFit()) : null;
+            return (local is { Warnings: [] } ? local : By(new AutomaticFit())).WithZeros(dropped);
+        }
+        catch (OperationCanceledException) when (job.Cancellation.IsCancellationRequested)
+        {
+            return Unfitted(job, model, estimates).WithZeros(dropped);
+        }
+    }
+}
