@@ -79,6 +79,10 @@ internal static class StructureSection
             y[t] = -0.5 * y[t - 2] + 0.7 * y[t - 1] * u[t - 1] + (0.6 - 0.7 * y[t - 2]) * u[t - 2] * u[t - 2] + 0.2 * Math.Pow(y[t - 1], 3)
                 + 0.14 * random.Child(t).Normal(0);
 
+        // The cubic term now and then makes a record run away.
+        if (!Array.TrueForAll(y, each => Math.Abs(each) < 10))
+        return Narx(seed + 1000);
+
         int[][] truth = [[0, 0, 2], [0, 1, 3], [0, 4, 4], [1, 1, 1], [2, 4, 4]];
         return new(Model(u, y), ["weights"], [.. truth.Select(term => $"weights[{Array.FindIndex(Monomials, each => each.SequenceEqual(term))}]")]);
     }

@@ -30,7 +30,12 @@ internal sealed class CheckpointRecorder(StretchWriter writer, bool endsAtEachRe
     /// <summary>If it is set, each stretch is a whole cycle and a step, and draws have no proposals.</summary>
     public CycleWatch? Cycles { get; init; }
 
+    /// <summary>Whether all is one cycle until it resumes, as a reading of a local filter's stream is.</summary>
+    public bool IsOneCycle { get; init; }
+
     public StepClock Clock => clock;
+
+    private bool IsInCycles => IsOneCycle || Cycles is not null;
 
     /// <summary>Goes on from a point at which a stretch has ended.</summary>
     public void Resume(StepClock from)
@@ -42,13 +47,13 @@ internal sealed class CheckpointRecorder(StretchWriter writer, bool endsAtEachRe
 
     public void Take(Checkpoint checkpoint)
     {
-        if (Cycles?.EndsBefore(checkpoint) ?? clock.EndsBefore(checkpoint))
+        if (!IsOneCycle && (Cycles?.EndsBefore(checkpoint) ?? clock.EndsBefore(checkpoint)))
         {
             EndStretch();
             writer.BeginStep(checkpoint as Checkpoint.Boundary);
             clock.Begin();
         }
-        else if (Cycles is null && (IsFullBefore(checkpoint) || (stretchHasObserved && BeginsStretch(checkpoint))))
+        else if (!IsInCycles && (IsFullBefore(checkpoint) || (stretchHasObserved && BeginsStretch(checkpoint))))
         {
             EndStretch();
         }
@@ -56,7 +61,7 @@ internal sealed class CheckpointRecorder(StretchWriter writer, bool endsAtEachRe
         switch (checkpoint)
         {
             case Checkpoint.Sample draw:
-                Draw(Cycles is null ? draw : draw.WithoutProposal());
+                Draw(IsInCycles ? draw.WithoutProposal() : draw);
                 clock.Draw();
                 stretchHasDrawn = true;
                 break;

@@ -50,7 +50,7 @@ internal sealed record Format1Stream(Format1Run Run, Format1Snapshot State)
             ? Invariant($"{particles.Particles} particles, {particles.Proposal} proposal, ")
                 + Invariant($"{particles.Resampling} resampling below {particles.ResampleBelow}")
                 + (particles.Marginalise ? ", marginalised" : "")
-            : $"{((KalmanFilter)options.Filter).Variant} Kalman filter";
+            : options.Filter is KalmanFilter kalman ? $"{kalman.Variant} Kalman filter" : options.Filter.GetType().Name;
         var executor = options.Filter.Execution == Execution.Coroutines ? ", on coroutines" : "";
         var origin =
             options.Known is null ? "the priors"

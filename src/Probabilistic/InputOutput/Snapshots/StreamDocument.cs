@@ -46,6 +46,10 @@ internal sealed record StoredStreamOptions(
         Dictionary<string, string> named = [];
         if (options.Filter is KalmanFilter kalman)
             named["variant"] = $"{kalman.Variant}";
+        if (options.Filter is EnsembleKalmanFilter ensemble)
+            named["members"] = Invariant($"{ensemble.Members}");
+        if (options.Filter is BlockParticleFilter blocks)
+            (named["particles"], named["blocks"]) = (Invariant($"{blocks.Particles}"), blocks.BlockOf is null ? "found" : "given");
         if (options.Filter is ParticleFilter particles)
         {
             named["particles"] = Invariant($"{particles.Particles}");

@@ -3,6 +3,10 @@ namespace Probabilistic.States;
 /// <summary>Notices a Gaussian filter whose readings lie much further from its predictions than it claims.</summary>
 internal sealed class InnovationTest
 {
+    public const string Consequence =
+        "the readings lie far further from its predictions than it allows. Its sds are too small, and its means may be wrong. "
+        + "Check the model, and that its states have enough noise.";
+
     // Readings are judged in batches. The last may be short.
     private const int Batch = 50;
     private const int ShortestBatch = 10;
@@ -27,17 +31,19 @@ internal sealed class InnovationTest
                 ? Invariant(
                     $"The filter has diverged: over {100.0 * failed / all:F0}% of the record, from about reading {first * Batch + 1}, "
                 )
-                    + "the readings lie far further from its predictions than it allows. Its sds are too small, and its means may be wrong. "
-                    + "Check the model, and that its states have enough noise."
+                    + Consequence
                 : null;
         }
     }
+
+    /// <summary>For a stream, which may recover: whether the latest whole batch failed.</summary>
+    public bool IsFailing { get; private set; }
 
     public void Add(double gap, double sd)
     {
         open = (open.Sum + Math.Min(gap * gap / (sd * sd), MostOfOne), open.Count + 1);
         if (open.Count == Batch)
-            (batches, open) = (Closed(), default);
+            (IsFailing, batches, open) = (Closed().Failed > batches.Failed, Closed(), default);
     }
 
     private (int All, int Failed, int First) Closed() =>

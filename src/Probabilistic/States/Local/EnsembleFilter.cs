@@ -59,13 +59,16 @@ internal sealed unsafe class EnsembleFilter(ModelEngine engine, int members, int
             .Select(effect => $"{effect.Site} is {effect.Distribution?.Name ?? "a factor"}")
             .FirstOrDefault();
 
-    protected override void Begin()
+    protected override void Admit(RecordedModel offered)
     {
-        if (Objection(Recording) is { } objection)
+        if (Objection(offered) is { } objection)
             throw new ModelException(
                 $"{Name} needs normal readings of states on a line, but {objection}. Use {nameof(BlockParticleFilter)}."
             );
+    }
 
+    protected override void Begin()
+    {
         tapers = [.. Enumerable.Range(0, Lag + 1).Select(_ => new Taper(Size))];
         (innovations, analyses) = (new(), 0);
         surprises.Clear();
@@ -175,6 +178,7 @@ internal sealed unsafe class EnsembleFilter(ModelEngine engine, int members, int
         var (innovation, total) = (Scalar(reading.FirstOutput.Value)!.Value - mean, variance + noise);
         var square = innovation * innovation / total;
         innovations.Add(innovation, Math.Sqrt(total));
+        OnPrediction?.Invoke(reading.Effect, mean + innovation, -innovation, Math.Sqrt(total));
 
         // A row moves by its covariance with this one, times these.
         scratch.Set(0, ensemble[reading.Row], 1, -mean);

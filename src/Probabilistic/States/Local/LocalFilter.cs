@@ -11,11 +11,14 @@ internal delegate void ReportListener(int place, Ensemble ensemble, int row);
 /// <summary>The members of one cycle.</summary>
 internal sealed record CycleValues(Cycle Cycle, int Step, Ensemble Ensemble);
 
+/// <summary>The state that a cycle hands on: the row of each value.</summary>
+internal sealed record HandedState(Ensemble Ensemble, int[] Rows);
+
 /// <summary>
 /// The loop of the local filters, over a recording in cycles: move all members, and then let each reading correct the
 /// values near it. All that it learns of the model is learnt afresh in each run. One for each thread.
 /// </summary>
-internal abstract unsafe class LocalFilter(ModelEngine engine, int size, int threads) : Estimator, IBlockWork
+internal abstract unsafe partial class LocalFilter(ModelEngine engine, int size, int threads) : Estimator, IBlockWork
 {
     // Each pattern of missing readings is a cycle of its own. Where there are more, one is dropped after its last use.
     private const int MostCycles = 64;
@@ -29,7 +32,9 @@ internal abstract unsafe class LocalFilter(ModelEngine engine, int size, int thr
     private readonly List<CycleValues> past = [];
     private RecordedModel? recording;
     private CarriedReports? carried;
-    private Kernel? kernel;
+    private HandedState handed = new(new Ensemble(size), []);
+ private Kernel? kernel;
+ private int use;
     private string failure = "";
 
     public static LocalFilter Of(ModelEngine engine, int size, int threads) =>
@@ -52,7 +57,7 @@ internal abstract unsafe class LocalFilter(ModelEngine engine, int size, int thr
     /// <summary>What each cycle of the latest run added to the log-likelihood, up to its last reading.</summary>
     public List<double> ByStep { get; } = [];
 
-    protected int Size => size;
+    public int Size => size;
 
     protected LocalMethod Method => engine.Model.Local;
 
@@ -106,7 +111,8 @@ internal abstract unsafe class LocalFilter(ModelEngine engine, int size, int thr
         ByStep.Clear();
         localities.Clear();
         Release(keep: 0);
-        Begin();
+ Admit(Recording);
+ Begin();
 
         var horizons = listener is null ? [] : KalmanRun.FilterHorizons(Recording);
         carried = listener is null || Method == LocalMethod.Groups ? null : new(Recording, horizons, listener);
@@ -125,7 +131,8 @@ internal abstract unsafe class LocalFilter(ModelEngine engine, int size, int thr
                 break;
 
             past.Insert(0, Now);
-            carried?.Pass(Now);
+ handed = new(Now.Ensemble, Now.Cycle.StateRows);
+ carried?.Pass(Now);
             if (lag == 0)
                 Report(Now, place => horizons[place] > step && !Holds(place, horizons[place]));
             else if (past.Count > lag)
@@ -150,7 +157,7 @@ internal abstract unsafe class LocalFilter(ModelEngine engine, int size, int thr
             var count = Math.Min(Lanes.Block, size - start);
             for (var state = 0; state < Now.Cycle.Builder.State.Length; state++)
                 if (kernel.Input(workspace, state) is var column && column != null)
-                    Columns.Copy(past[0].Ensemble[past[0].Cycle.StateRows[state]] + start, column, count);
+                    Columns.Copy(handed.Ensemble[handed.Rows[state]] + start, column, count);
 
             kernel.Run(workspace, start, count, Noise, RunNoise.StartOf(Now.Step));
             for (var output = 0; output < Now.Cycle.Outputs; output++)
@@ -158,6 +165,9 @@ internal abstract unsafe class LocalFilter(ModelEngine engine, int size, int thr
                     kernel.CopyOut(workspace, output, Now.Ensemble[output] + start, count);
         }
     }
+
+    /// <summary>Throws if the filter cannot run a recording.</summary>
+    protected virtual void Admit(RecordedModel offered) { }
 
     protected abstract void Begin();
 
@@ -178,12 +188,12 @@ internal abstract unsafe class LocalFilter(ModelEngine engine, int size, int thr
     {
         (double, double) State(int state, int member)
         {
-            var row = past[0].Cycle.StateRows[state];
-            return (past[0].Ensemble[row][member], Math.Sqrt(past[0].Ensemble.Moments(row).Variance));
+            var (ensemble, row) = (handed.Ensemble, handed.Rows[state]);
+            return (ensemble[row][member], Math.Sqrt(ensemble.Moments(row).Variance));
         }
 
         var locality = localities.GetValue(Now.Cycle, cycle => new Locality(cycle));
-        return locality.Review(isEager, uses => new Loadings(Now.Cycle, Recording[Now.Step].Use, state =>
+        return locality.Review(isEager, uses => new Loadings(Now.Cycle, use, state =>
             State(state, uses % size)
         ))
             ? locality
@@ -251,9 +261,15 @@ internal abstract unsafe class LocalFilter(ModelEngine engine, int size, int thr
             correspondences.Clear();
         }
 
-        Now = new CycleValues(cycle, step, spare.TryPop(out var ensemble) ? ensemble : new Ensemble(size));
+        Move(new CycleValues(cycle, step, spare.TryPop(out var ensemble) ? ensemble : new Ensemble(size)), Recording[step].Use);
+    }
+
+    private void Move(CycleValues next, int useOfPattern)
+    {
+        var cycle = next.Cycle;
+        (Now, use) = (next, useOfPattern);
         Now.Ensemble.Reserve(cycle.Outputs);
-        kernel = cycle.Kernel.Bind(Recording[step].Use);
+        kernel = cycle.Kernel.Bind(use);
         Workers.Run(this, Lanes.Blocks(size), workspaces.Length);
         for (var row = 0; row < cycle.Rows; row++)
             Now.Ensemble.ClearPadding(row);

@@ -12,6 +12,9 @@ internal sealed record RecordingSetting(
     (RecordedModel Opening, MarginalPlan Plan)? Marginal
 )
 {
+    /// <summary>Whether each reading is to be one stretch, for a local filter.</summary>
+    public bool IsInCycles { get; init; }
+
     public SegmentCache Segments { get; } = new(ParameterCount);
 
     public SegmentCache Rewritten { get; } = new(ParameterCount);

@@ -18,7 +18,7 @@ public sealed partial class LiveFilter<T> : Engine.IRunsModels
 
     /// <summary>A filter that learns the model's free parameters, if it has any, from their priors.</summary>
     /// <param name="model">Makes a model that loops once over the readings that it is given.</param>
-    /// <param name="filter">A <see cref="ParticleFilter"/> or a <see cref="KalmanFilter"/>.</param>
+    /// <param name="filter">A particle, Kalman, ensemble or block filter.</param>
     public LiveFilter(Func<IEnumerable<T>, IEnumerable<Checkpoint>> model, Algorithm<FilterResult> filter)
     {
         ArgumentNullException.ThrowIfNull(model);
@@ -29,14 +29,14 @@ public sealed partial class LiveFilter<T> : Engine.IRunsModels
 
     /// <summary>A filter whose bands carry a fit's uncertainty. It learns no more of the parameters.</summary>
     /// <param name="model">Makes a model that loops once over the readings that it is given.</param>
-    /// <param name="filter">A <see cref="ParticleFilter"/> or a <see cref="KalmanFilter"/>.</param>
+    /// <param name="filter">A particle, Kalman, ensemble or block filter.</param>
     /// <param name="fit">A fit of the model's free parameters.</param>
     public LiveFilter(Func<IEnumerable<T>, IEnumerable<Checkpoint>> model, Algorithm<FilterResult> filter, Fit fit)
         : this(model, filter) => known = fit ?? throw new ArgumentNullException(nameof(fit));
 
     /// <summary>A filter whose bands carry a posterior's uncertainty. It learns no more of the parameters.</summary>
     /// <param name="model">Makes a model that loops once over the readings that it is given.</param>
-    /// <param name="filter">A <see cref="ParticleFilter"/> or a <see cref="KalmanFilter"/>.</param>
+    /// <param name="filter">A particle, Kalman, ensemble or block filter.</param>
     /// <param name="posterior">A posterior of the model's free parameters.</param>
     public LiveFilter(
         Func<IEnumerable<T>, IEnumerable<Checkpoint>> model,

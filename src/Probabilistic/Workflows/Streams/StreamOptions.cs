@@ -1,9 +1,10 @@
+using Probabilistic.Numerics;
 using Probabilistic.States;
 
 namespace Probabilistic.Workflows;
 
 /// <summary>What a stream has been asked to do.</summary>
-/// <param name="Filter">A particle filter or a Kalman filter, with its seed.</param>
+/// <param name="Filter">The filter, with its seed.</param>
 /// <param name="Known">The fit or the posterior that gives the parameters, if one does.</param>
 /// <param name="Points">How many values of unknown parameters to follow.</param>
 internal sealed record StreamOptions(Algorithm<FilterResult> Filter, Result? Known, int Points)
@@ -22,10 +23,10 @@ internal sealed record StreamOptions(Algorithm<FilterResult> Filter, Result? Kno
                         + "On a stream, use Proposal.Guided, or the Propose handler.",
                     nameof(filter)
                 ),
-            ParticleFilter or KalmanFilter => filter,
+            ParticleFilter or KalmanFilter or EnsembleKalmanFilter or BlockParticleFilter => filter,
             _ => throw new ArgumentException(
                 $"{filter.GetType().Name} needs the whole record beforehand. "
-                    + "On a stream, use a ParticleFilter or a KalmanFilter.",
+                    + "On a stream, use a ParticleFilter or a KalmanFilter, or for many states a BlockParticleFilter or an EnsembleKalmanFilter.",
                 nameof(filter)
             ),
         };
@@ -36,8 +37,13 @@ internal sealed record StreamOptions(Algorithm<FilterResult> Filter, Result? Kno
     {
         var model = setting.Model;
         var isFixed = model.Parameters.Count == 0;
-        setting.RequireMemory(
-            isFixed ? 1
+        if (!isFixed && Known is null && model.IsApproximated)
+            throw new ModelException(
+                $"{Filter.GetType().Name} cannot learn parameters on a stream, and the model has {Mistakes.List(model.Parameters.Names)}. "
+                    + "Fit them on a first part of the record, and give the LiveFilter that fit, or hold them with Fix."
+            );
+
+        setting.RequireMemory( isFixed ? 1
             : Known is null ? 3 * Points
             : Points
         );

@@ -2,6 +2,7 @@ using Probabilistic.Engine;
 using Probabilistic.Modelling;
 using Probabilistic.Numerics;
 using Probabilistic.Runs;
+using Probabilistic.States;
 
 namespace Probabilistic.Workflows;
 
@@ -24,6 +25,7 @@ internal sealed partial class StreamRun<T>
     private readonly IEnumerable<Checkpoint> model;
     private readonly StreamOptions options;
     private readonly ReadingCopier copier;
+ private readonly InnovationTest innovations = new();
     private readonly Rehearsal<T>? rehearsal;
     private (StreamSetting Setting, StreamEstimator Estimator)? running;
     private (StreamSetting Of, bool Needs)? needsReadings;
@@ -196,9 +198,19 @@ internal sealed partial class StreamRun<T>
         var execution = running?.Estimator.Execution ?? options.Filter.Execution;
         if (Origin is not null)
             findings = AsCarried(findings, reading);
-        if (warning is not null)
-            findings = findings.Warning(warning);
+        if (options.Filter is KalmanFilter or EnsembleKalmanFilter)
+            findings = Tested(findings);
+        if (warning is not null) findings = findings.Warning(warning);
         return new FilterEstimate(Total - 1, options.Seed, execution, findings, summariser.Probabilities);
+    }
+
+    private StreamFindings Tested(StreamFindings findings)
+    {
+        for (var index = 0; index < findings.Predictions.Count; index++)
+            if (findings.Predictions[index] is { Sd: > 0 } predicted)
+                innovations.Add(predicted.Gap, predicted.Sd);
+
+        return innovations.IsFailing ? findings.Warning(StreamWarnings.Diverged) : findings;
     }
 
     private bool MayStartAgain(long count) =>

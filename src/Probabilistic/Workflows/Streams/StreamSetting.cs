@@ -7,7 +7,7 @@ namespace Probabilistic.Workflows;
 
 /// <summary>What all the filters of one stream share.</summary>
 /// <param name="Job">The model, as it was read on the first readings, and the seed.</param>
-/// <param name="Filter">A particle filter or a Kalman filter.</param>
+/// <param name="Filter">Any that can follow a stream.</param>
 /// <param name="Readings">The readings so far.</param>
 internal sealed record StreamSetting(Job Job, Algorithm<FilterResult> Filter, LiveReadings Readings)
 {
@@ -33,7 +33,7 @@ internal sealed record StreamSetting(Job Job, Algorithm<FilterResult> Filter, Li
     public (string Method, string Alternative)? ColumnsNeededBy =>
         Particles switch
         {
-            null => ("A Kalman filter", "ParticleFilter"),
+            null => (Filter is KalmanFilter ? "A Kalman filter" : Filter.GetType().Name, "ParticleFilter"),
             { Proposal: Proposal.Guided } => ("A guided proposal", "Proposal.Bootstrap, or the Propose handler"),
             { Execution: Execution.Columns } => ("Execution.Columns", "Execution.Auto"),
             _ => null,
@@ -52,7 +52,7 @@ internal sealed record StreamSetting(Job Job, Algorithm<FilterResult> Filter, Li
             : this;
 
     public RecordingSetting NewRecording(bool leavesParameters) =>
-        new(leavesParameters ? Model.Parameters.Count : 0, Predicts: Particles is not null, Marginal);
+        new(leavesParameters ? Model.Parameters.Count : 0, Predicts: Particles is not null, Marginal) { IsInCycles = Model.IsApproximated };
 
     public ModelEngine NewEngine(double[] values)
     {
@@ -63,9 +63,13 @@ internal sealed record StreamSetting(Job Job, Algorithm<FilterResult> Filter, Li
 
     public SegmentFilter NewFilter(ModelEngine engine, RunNoise noise)
     {
-        SegmentFilter filter = Particles is { } particles
-            ? new SegmentParticles(engine, particles, Scratch ??= NewScratch(particles))
-            : new SegmentKalman(engine, ((KalmanFilter)Filter).Variant);
+        SegmentFilter filter = Filter switch
+        {
+            ParticleFilter particles => new SegmentParticles(engine, particles, Scratch ??= NewScratch(particles)),
+            EnsembleKalmanFilter ensemble => new SegmentLocal(ensemble.Filter(engine)),
+            BlockParticleFilter blocks => new SegmentLocal(blocks.Filter(engine)),
+            _ => new SegmentKalman(engine, ((KalmanFilter)Filter).Variant),
+        };
         filter.Restart(noise);
         return filter;
     }
@@ -78,12 +82,12 @@ internal sealed record StreamSetting(Job Job, Algorithm<FilterResult> Filter, Li
         var bytes = Model.UsesColumns ? BytesOfParticle + 16.0 * rows : LivePopulation.MoreBytes;
         MemoryLimit.RequireEach(
             new Demand("points", filters, BytesOfFilter),
-            new Demand("particles", Particles?.Particles ?? 1, bytes)
+            new Demand("particles", Particles?.Particles ?? (Filter as BlockParticleFilter)?.Particles ?? (Filter as EnsembleKalmanFilter)?.Members ?? 1, bytes)
         );
     }
 
     public ModelException Impossible(Site? observation) =>
-        StreamWarnings.Impossible(Readings.Count - 1, observation, hasParticles: Particles is not null);
+        StreamWarnings.Impossible(Readings.Count - 1, observation, hasParticles: Filter is ParticleFilter or BlockParticleFilter);
 
     /// <summary>For a model that has left columns at the latest reading.</summary>
     public ModelException LeftColumns(string method, string alternative, string obstacle) =>

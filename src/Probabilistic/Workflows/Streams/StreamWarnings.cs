@@ -58,7 +58,9 @@ internal static unsafe class StreamWarnings
                 + "Declare a constant with Parameter(…), and the stream learns it.";
     }
 
-    public static string DroppedFaults =>
+    public static string Diverged => $"The filter has diverged: of late, {InnovationTest.Consequence}";
+
+ public static string DroppedFaults =>
         "Some guided particles met NaN, and were dropped. "
         + "If the model's own draws meet it too, Proposal.Bootstrap names the line.";
 

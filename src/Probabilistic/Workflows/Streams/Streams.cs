@@ -23,28 +23,16 @@ public static class Streams
         Func<IEnumerable<T>, IEnumerable<Checkpoint>> model,
         ParticleFilter filter,
         IEnumerable<double>? quantiles = null
-    ) => Follow(readings, model, filter, quantiles);
+    ) => Filter(readings, model, (Algorithm<FilterResult>)filter, quantiles);
 
-    /// <summary>The same with a Kalman filter: exact, extended or unscented.</summary>
+    
+
+    /// <summary>The same with a Kalman, ensemble or block filter.</summary>
     /// <param name="readings">The stream.</param>
-    /// <param name="model">
-    /// Makes a model that loops once over the readings that it is given. Its free parameters are learnt as they come.
-    /// </param>
+    /// <param name="model">Makes a model that loops once over the readings that it is given.</param>
     /// <param name="filter">The options.</param>
     /// <param name="quantiles">The probabilities at which <see cref="StateEstimate.Quantile"/> is wanted.</param>
-    public static IObservable<FilterEstimate> Filter<T>(
-        this IObservable<T> readings,
-        Func<IEnumerable<T>, IEnumerable<Checkpoint>> model,
-        KalmanFilter filter,
-        IEnumerable<double>? quantiles = null
-    ) => Follow(readings, model, filter, quantiles);
-
-    private static IObservable<FilterEstimate> Follow<T>(
-        IObservable<T> readings,
-        Func<IEnumerable<T>, IEnumerable<Checkpoint>> model,
-        Algorithm<FilterResult> filter,
-        IEnumerable<double>? quantiles
-    )
+    public static IObservable<FilterEstimate> Filter<T>(this IObservable<T> readings, Func<IEnumerable<T>, IEnumerable<Checkpoint>> model, Algorithm<FilterResult> filter, IEnumerable<double>? quantiles = null)
     {
         ArgumentNullException.ThrowIfNull(readings);
         ArgumentNullException.ThrowIfNull(model);
