@@ -8,7 +8,7 @@ public static class LorenzModel
     private const double Interval = 0.01;
 
     public static IReadOnlyList<string> TrueTerms { get; } =
-        ["dx/dt[x]", "dx/dt[y]", "dy/dt[x]", "dy/dt[y]", "dy/dt[x*z]", "dz/dt[z]", "dz/dt[x*y]"];
+    ["dx/dt[x]", "dx/dt[y]", "dy/dt[x]", "dy/dt[y]", "dy/dt[x*z]", "dz/dt[z]", "dz/dt[x*y]"];
 
     /// <param name="readings">For each time, those of x, y and z.</param>
     /// <param name="knowsY">Whether the equation of y is given.</param>
@@ -26,7 +26,13 @@ public static class LorenzModel
         {
             for (var entry = 0; entry < state.Length; entry++)
                 yield return Observe(Normal(state[entry], noise), seen[entry], name: $"seen[{entry}]");
-            yield return Ode(state, (_, at) => [dx.At(at), dy?.At(at) ?? Slope(at)[1], dz.At(at)], 0, Interval, out state);
+            yield return Ode(
+                state,
+                (_, at) => [dx.At(at), dy?.At(at) ?? Slope(at)[1], dz.At(at)],
+                0,
+                Interval,
+                out state
+            );
         }
     }
 
@@ -49,5 +55,6 @@ public static class LorenzModel
         return [.. Truth(count, share * spread).Simulate(seed)["seen"].Chunk(3)];
     }
 
-    private static Real[] Slope(Real[] at) => [10 * (at[1] - at[0]), at[0] * (28 - at[2]) - at[1], at[0] * at[1] - 8.0 / 3 * at[2]];
+    private static Real[] Slope(Real[] at) =>
+        [10 * (at[1] - at[0]), at[0] * (28 - at[2]) - at[1], at[0] * at[1] - 8.0 / 3 * at[2]];
 }

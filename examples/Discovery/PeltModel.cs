@@ -35,7 +35,13 @@ public static class PeltModel
             {
                 yield return Sample(Normal(animals[0], 2), out var hare);
                 yield return Sample(Normal(animals[1], 2), out var lynx);
-                yield return Ode(animals, (_, at) => [(0.55 - 0.028 * at[1]) * at[0], (0.024 * at[0] - 0.8) * at[1]], year, year + 1, out animals);
+                yield return Ode(
+                    animals,
+                    (_, at) => [(0.55 - 0.028 * at[1]) * at[0], (0.024 * at[0] - 0.8) * at[1]],
+                    year,
+                    year + 1,
+                    out animals
+                );
             }
         }
 

@@ -58,7 +58,13 @@ internal static class Program
         {
             Description =
                 "What to measure. By default, everything but fits, posteriors, latent, structure and odes, which needs SUNDIALS.",
-        }.AcceptOnlyFromAmong([.. Sections.Keys, FitSection.Name, PosteriorSection.Name, LatentSection.Name, StructureSection.Name]);
+        }.AcceptOnlyFromAmong([
+            .. Sections.Keys,
+            FitSection.Name,
+            PosteriorSection.Name,
+            LatentSection.Name,
+            StructureSection.Name,
+        ]);
         var command = new RootCommand("Times the library in turns with hand-written C++, and prints Markdown.")
         {
             baseline,
@@ -89,8 +95,8 @@ internal static class Program
                 PosteriorSection.Run(bench, rowOptions);
             if (chosen.Contains(LatentSection.Name))
                 LatentSection.Run(bench, rowOptions);
-if (chosen.Contains(StructureSection.Name))
-StructureSection.Run(bench, rowOptions);
+            if (chosen.Contains(StructureSection.Name))
+                StructureSection.Run(bench, rowOptions);
             return bench.ExitCode;
         });
 

@@ -15,13 +15,15 @@ internal sealed record RowOptions(string[] Rows, long[] Seeds, TimeSpan? Limit, 
         .. FitProblem
             .All.Select(fit => fit.Name)
             .Union(PosteriorProblem.All.Select(problem => problem.Name))
-            .Union(LatentProblem.All.Select(problem => problem.Name)).Union(StructureSection.Rows.Select(row => row.Name)),
+            .Union(LatentProblem.All.Select(problem => problem.Name))
+            .Union(StructureSection.Rows.Select(row => row.Name)),
     ]);
 
     private static readonly Option<long[]> SeedsOption = new("--seeds")
     {
-        Description = "The seeds. By default 1 and 2 for posteriors; 1 to 3 for fits, but only 1 for London and Dhaka; "
- + "101 to 120 for structure.",
+        Description =
+            "The seeds. By default 1 and 2 for posteriors; 1 to 3 for fits, but only 1 for London and Dhaka; "
+            + "201 to 220 for structure.",
         AllowMultipleArgumentsPerToken = true,
     };
 

@@ -5,7 +5,7 @@ internal sealed partial class AutomaticSearch
     private GrowingRecord Record =>
         field ??= new(Setting with { Random = Setting.Random.Child(-3) }, plan.TrustRegion(KalmanVariant.Exact), start);
 
- private IEnumerable<Point> Grow(double workOfTrial)
+    private IEnumerable<Point> Grow(double workOfTrial)
     {
         var record = Record;
         foreach (var point in record.Iterates(workOfTrial))

@@ -42,11 +42,34 @@ internal sealed record LatentProblem(
             "theophylline-ode",
             DoseRecord.FileName,
             path => DoseModel.Population(DoseRecord.Read(path)),
-            null, -177.87 ),
-new("theophylline-correlated", DoseRecord.FileName, path => NonlinearModels.Correlated(Dataset.Read(path).GroupBy("subject")), null, -173.98) { Warnings = 1 },
-new("phenobarbital", "phenobarbital.csv", path => NonlinearModels.Phenobarbital(Dataset.Read(path).GroupBy("id")), null, -435.43),
-new("theta-logistic", "thetalogistic.csv", path => NonlinearModels.ThetaLogistic(Dataset.Read(path)["y"]), null, -3.93),
-];
+            null,
+            -177.87
+        ),
+        new(
+            "theophylline-correlated",
+            DoseRecord.FileName,
+            path => NonlinearModels.Correlated(Dataset.Read(path).GroupBy("subject")),
+            null,
+            -173.98
+        )
+        {
+            Warnings = 1,
+        },
+        new(
+            "phenobarbital",
+            "phenobarbital.csv",
+            path => NonlinearModels.Phenobarbital(Dataset.Read(path).GroupBy("id")),
+            null,
+            -435.43
+        ),
+        new(
+            "theta-logistic",
+            "thetalogistic.csv",
+            path => NonlinearModels.ThetaLogistic(Dataset.Read(path)["y"]),
+            null,
+            -3.93
+        ),
+    ];
 
     /// <summary>Whether the peer goes beyond Laplace's approximation, so that the named method does too.</summary>
     public bool IsExact { get; init; }

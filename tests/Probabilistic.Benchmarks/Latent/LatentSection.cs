@@ -55,7 +55,9 @@ internal static class LatentSection
             $"{automatic!.LogLikelihood:F2} ± {automatic.LogLikelihoodError:F2}",
             $"{times[0].Median:F3}",
             Ratio(times[0]),
-            bench.Check(Math.Abs(named.LogLikelihood - problem.Known) < 0.02 && automatic.Warnings.Count == problem.Warnings)
+            bench.Check(
+                Math.Abs(named.LogLikelihood - problem.Known) < 0.02 && automatic.Warnings.Count == problem.Warnings
+            )
         );
     }
 

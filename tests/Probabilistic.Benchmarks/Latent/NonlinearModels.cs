@@ -41,7 +41,18 @@ internal static class NonlinearModels
         yield return Parameter(Normal(0.5, 1), out var logKa);
         yield return Parameter(Normal(-3, 1), out var logCl);
         yield return Parameter(Normal(-0.7, 1), out var logV);
-        yield return Parameter(InverseWishart(5, new[,] { { 0.2, 0, 0 }, { 0, 0.2, 0 }, { 0, 0, 0.2 } }), out Real[,] omega);
+        yield return Parameter(
+            InverseWishart(
+                5,
+                new[,]
+                {
+                    { 0.2, 0, 0 },
+                    { 0, 0.2, 0 },
+                    { 0, 0, 0.2 },
+                }
+            ),
+            out Real[,] omega
+        );
         yield return Parameter(HalfNormal(1), out var noise);
         yield return Independent(subjects, One);
 
@@ -53,7 +64,10 @@ internal static class NonlinearModels
             foreach (var (dose, hour, level) in rows["dose"].Zip(rows["hour"], rows["level"]))
             {
                 var shape = Exp(-elimination * hour) - Exp(-absorption * hour);
-                yield return Observe(Normal(dose * absorption / (volume * (absorption - elimination)) * shape, noise), level);
+                yield return Observe(
+                    Normal(dose * absorption / (volume * (absorption - elimination)) * shape, noise),
+                    level
+                );
             }
         }
     }

@@ -59,7 +59,13 @@ public class LaplaceFitTests : FolderTest
     [Fact]
     public void Records_that_share_threads_give_the_bits_of_one_thread()
     {
-        Fit On(int threads) => new LaplaceFit { Seed = 1, Threads = threads, Corrects = false }.Run(Patients(4000));
+        Fit On(int threads) =>
+            new LaplaceFit
+            {
+                Seed = 1,
+                Threads = threads,
+                Corrects = false,
+            }.Run(Patients(4000));
         Assert.Equal(On(1).Values, On(3).Values);
     }
 
@@ -70,7 +76,12 @@ public class LaplaceFitTests : FolderTest
         double[] position = [-0.5, Math.Log(2)];
         var target = untuned.Tuned([position], variance: 0.1, RandomStream.FromSeed(1));
         var exact = Quadrature(-0.5, 2);
-        double[] ratios = [.. Enumerable.Range(0, 400).Select(seed => Math.Exp(target.At(position, RandomStream.FromSeed(seed)).LogLikelihood - exact))];
+        double[] ratios =
+        [
+            .. Enumerable
+                .Range(0, 400)
+                .Select(seed => Math.Exp(target.At(position, RandomStream.FromSeed(seed)).LogLikelihood - exact)),
+        ];
 
         Assert.NotNull(target.Laplace);
         MonteCarlo.AssertNear(1, ratios.Average(), Statistics.Sd(ratios) / Math.Sqrt(ratios.Length));

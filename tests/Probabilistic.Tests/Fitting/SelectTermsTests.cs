@@ -13,7 +13,10 @@ public sealed class SelectTermsTests : FolderTest
     {
         var (inputs, readings) = Record(terms, [1, -0.5, 0.3], seed);
         var selection = Regression(inputs, readings, _ => Normal(0, 1), noise: 1).SelectTerms(["beta"], seed);
-        double[] logs = [.. Enumerable.Range(0, 1 << terms).Select(bits => LogEvidence(inputs, readings, bits, noise: 1))];
+        double[] logs =
+        [
+            .. Enumerable.Range(0, 1 << terms).Select(bits => LogEvidence(inputs, readings, bits, noise: 1)),
+        ];
 
         // Beyond 12 terms a few hundredths of the mass are sampled, by 2,000 sweeps.
         AssertProbabilities(logs, selection, tolerance: terms > 12 ? 0.02 : 1e-4);
@@ -26,7 +29,13 @@ public sealed class SelectTermsTests : FolderTest
         var (inputs, readings) = Record(8, [1, -0.5, 0.3], seed: 4);
         var selection = Regression(inputs, readings, _ => Normal(0, 1)).SelectTerms(["beta"], seed: 1);
         double Integrated(int bits) =>
-            Math.Log(LaplaceTests.Even(0.3, 4).Sum(sd => Math.Exp(LogEvidence(inputs, readings, bits, sd) + HalfNormal(2).LogDensity(sd).Value + 100)));
+            Math.Log(
+                LaplaceTests
+                    .Even(0.3, 4)
+                    .Sum(sd =>
+                        Math.Exp(LogEvidence(inputs, readings, bits, sd) + HalfNormal(2).LogDensity(sd).Value + 100)
+                    )
+            );
 
         // Laplace's method errs by about a parameter's share of the 60 readings.
         AssertProbabilities([.. Enumerable.Range(0, 1 << 8).Select(Integrated)], selection, tolerance: 0.02);
@@ -49,8 +58,12 @@ public sealed class SelectTermsTests : FolderTest
         foreach (var slope in new[] { -0.6, 0, 0.3, 0.8 })
         {
             var (inputs, readings) = Record(1, [slope], seed: 5);
-            double LogRatio(double beta) => -0.5 * (Math.Pow((readings - beta * inputs.Column(0)).L2Norm(), 2) - readings * readings);
-            var odds = Enumerable.Range(-8000, 16000).Select(place => (place + 0.5) / 2000).Sum(beta => Math.Exp(LogRatio(beta) + prior.LogDensity(beta).Value) / 2000);
+            double LogRatio(double beta) =>
+                -0.5 * (Math.Pow((readings - beta * inputs.Column(0)).L2Norm(), 2) - readings * readings);
+            var odds = Enumerable
+                .Range(-8000, 16000)
+                .Select(place => (place + 0.5) / 2000)
+                .Sum(beta => Math.Exp(LogRatio(beta) + prior.LogDensity(beta).Value) / 2000);
             var selection = Regression(inputs, readings, _ => prior, noise: 1).SelectTerms(["beta"], seed: 1);
             Assert.Equal(odds / (1 + odds), selection.Probabilities["beta[0]"], 0.01);
         }
@@ -81,7 +94,10 @@ public sealed class SelectTermsTests : FolderTest
         Assert.Equal(["beta[0]", "beta[2]"], plain.Kept);
         Assert.Equal(plain.Kept, other.Kept);
         Assert.All(plain.Probabilities, term => Assert.Equal(term.Value, other.Probabilities[term.Key], 1e-3));
-        Assert.Equal(plain.ToString(), (search with { Threads = 1 }).Run(Regression(inputs, readings, _ => Laplace(0, 1))).ToString());
+        Assert.Equal(
+            plain.ToString(),
+            (search with { Threads = 1 }).Run(Regression(inputs, readings, _ => Laplace(0, 1))).ToString()
+        );
     }
 
     [Fact]
@@ -106,7 +122,17 @@ public sealed class SelectTermsTests : FolderTest
         }
 
         double Integrated(int bits) =>
-            Math.Log(LaplaceTests.Even(0.1, 6).Sum(scale => Math.Exp(LogEvidence(scale * inputs, readings, bits, 1) + LogNormal(0, 0.3).LogDensity(scale).Value + 100)));
+            Math.Log(
+                LaplaceTests
+                    .Even(0.1, 6)
+                    .Sum(scale =>
+                        Math.Exp(
+                            LogEvidence(scale * inputs, readings, bits, 1)
+                                + LogNormal(0, 0.3).LogDensity(scale).Value
+                                + 100
+                        )
+                    )
+            );
         var selection = Model().SelectTerms(["beta"], seed: 1);
 
         // Each sampled log evidence has an error of 0.03 or less.
@@ -117,21 +143,35 @@ public sealed class SelectTermsTests : FolderTest
     [Fact]
     public void A_chaotic_equation_is_found_from_no_start_with_a_state_unseen()
     {
-        double[][] readings = [.. LorenzModel.Record(300, 0.05, seed: 1).Select(seen => new[] { seen[0], double.NaN, seen[2] })];
+        double[][] readings =
+        [
+            .. LorenzModel.Record(300, 0.05, seed: 1).Select(seen => new[] { seen[0], double.NaN, seen[2] }),
+        ];
         var model = LorenzModel.Candidates(readings, knowsY: true);
         var selection = model.SelectTerms(["dx/dt", "dz/dt"], seed: 1);
 
         Assert.Equal(["dx/dt[x]", "dx/dt[y]", "dz/dt[z]", "dz/dt[x*y]"], selection.Kept);
         Assert.Matches(@"^dz/dt = −2\.6\d* z \+ [01]\.\d+ x y$", selection.Equations[1].Text);
         Assert.Matches(@"^-2\.6\d* \* z \+ [01]\.\d+ \* x\*y$", selection.Equations[1].Code);
-        Assert.Equal(-8.0 / 3, selection.Fit.Parameters["dz/dt[z]"].Value, 4 * selection.Fit.Parameters["dz/dt[z]"].StandardError);
-        Assert.Equal(selection.Fit.Parameters["dz/dt[z]"].Value, selection.Fit.Learned(model, "dz/dt").At(0, 5, 1).Value, 1e-12);
+        Assert.Equal(
+            -8.0 / 3,
+            selection.Fit.Parameters["dz/dt[z]"].Value,
+            4 * selection.Fit.Parameters["dz/dt[z]"].StandardError
+        );
+        Assert.Equal(
+            selection.Fit.Parameters["dz/dt[z]"].Value,
+            selection.Fit.Learned(model, "dz/dt").At(0, 5, 1).Value,
+            1e-12
+        );
     }
 
     [Fact]
     public void Named_functions_are_selected_and_the_result_is_saved_and_predicts()
     {
-        var library = LearnedTerm.Polynomials(1, 3, "x").With("Sin(x)", at => Sin(at[0])).With("1 - x*x", at => 1 - at[0] * at[0]);
+        var library = LearnedTerm
+            .Polynomials(1, 3, "x")
+            .With("Sin(x)", at => Sin(at[0]))
+            .With("1 - x*x", at => 1 - at[0] * at[0]);
         var (inputs, noise) = Record(1, [], seed: 9);
         IEnumerable<Checkpoint> Model(bool hasFuture)
         {
@@ -153,7 +193,11 @@ public sealed class SelectTermsTests : FolderTest
         Assert.Equal(selection.Fit.Values, loaded.Fit.Values);
         Assert.Equal([0, 0, 1, 1], Dataset.Read(In("terms.csv"))["kept"]);
         Assert.Contains("curve[Sin(x)]", loaded.Plot().Svg);
-        Assert.Equal(2 * Math.Sin(1), loaded.Fit.Forecast(Model(hasFuture: true), seed: 1).Observations["y"].Mean[^1], 0.1);
+        Assert.Equal(
+            2 * Math.Sin(1),
+            loaded.Fit.Forecast(Model(hasFuture: true), seed: 1).Observations["y"].Mean[^1],
+            0.1
+        );
     }
 
     [Fact]
@@ -180,10 +224,15 @@ public sealed class SelectTermsTests : FolderTest
             yield return Observe(Normal(drawn, 1), 1);
         }
 
-        Assert.Contains("'drawn' is not a free parameter", Assert.Throws<ArgumentException>(() => Model().SelectTerms(["drawn"])).Message);
+        Assert.Contains(
+            "'drawn' is not a free parameter",
+            Assert.Throws<ArgumentException>(() => Model().SelectTerms(["drawn"])).Message
+        );
         Assert.Contains("at least one", Assert.Throws<ArgumentException>(() => Model().SelectTerms([])).Message);
         Assert.Contains("is flat", Assert.Throws<ModelException>(() => Model().SelectTerms(["flat"])).Message);
-        Assert.All(["positive", "large"], name => Assert.Contains("excludes zero", Assert.Throws<ModelException>(() => Model().SelectTerms([name])).Message));
+        Assert.All(["positive", "large"], name =>
+            Assert.Contains("excludes zero", Assert.Throws<ModelException>(() => Model().SelectTerms([name])).Message)
+        );
     }
 
     private static void AssertProbabilities(double[] logEvidences, TermSelection selection, double tolerance)
@@ -191,16 +240,28 @@ public sealed class SelectTermsTests : FolderTest
         var top = logEvidences.Max();
         var weights = Array.ConvertAll(logEvidences, log => Math.Exp(log - top));
         foreach (var (term, probability) in selection.Probabilities.Values.Index())
-            Assert.Equal(weights.Where((_, bits) => (bits >> term & 1) == 1).Sum() / weights.Sum(), probability, tolerance);
+            Assert.Equal(
+                weights.Where((_, bits) => (bits >> term & 1) == 1).Sum() / weights.Sum(),
+                probability,
+                tolerance
+            );
     }
 
     /// <summary>That of a regression whose coefficients are standard normal.</summary>
     private static double LogEvidence(Matrix<double> inputs, Vector<double> readings, int bits, double noise)
     {
         var design = inputs.MapIndexed((_, term, entry) => (bits >> term & 1) * entry / noise);
-        var factor = (design.TransposeThisAndMultiply(design) + Matrix<double>.Build.DenseIdentity(design.ColumnCount)).Cholesky();
+        var factor = (
+            design.TransposeThisAndMultiply(design) + Matrix<double>.Build.DenseIdentity(design.ColumnCount)
+        ).Cholesky();
         var projected = readings / noise * design;
-        return -0.5 * (readings.Count * Math.Log(Math.Tau * noise * noise) + factor.DeterminantLn + readings * readings / (noise * noise) - projected * factor.Solve(projected));
+        return -0.5
+            * (
+                readings.Count * Math.Log(Math.Tau * noise * noise)
+                + factor.DeterminantLn
+                + readings * readings / (noise * noise)
+                - projected * factor.Solve(projected)
+            );
     }
 
     /// <summary>The inputs share a common part, so that terms can stand in for each other.</summary>
@@ -210,11 +271,22 @@ public sealed class SelectTermsTests : FolderTest
 
         var random = new RandomSequence(RandomStream.FromSeed(seed));
         var common = random.Normals(Count);
-        var inputs = Matrix<double>.Build.Dense(Count, terms, random.Normals(Count * terms)).MapIndexed((row, _, entry) => entry + 0.7 * common[row]);
-        return (inputs, inputs * CreateVector.Dense(terms, term => truth.ElementAtOrDefault(term)) + CreateVector.Dense(random.Normals(Count)));
+        var inputs = Matrix<double>
+            .Build.Dense(Count, terms, random.Normals(Count * terms))
+            .MapIndexed((row, _, entry) => entry + 0.7 * common[row]);
+        return (
+            inputs,
+            inputs * CreateVector.Dense(terms, term => truth.ElementAtOrDefault(term))
+                + CreateVector.Dense(random.Normals(Count))
+        );
     }
 
-    private static IEnumerable<Checkpoint> Regression(Matrix<double> inputs, Vector<double> readings, Func<int, Distribution> prior, double? noise = null)
+    private static IEnumerable<Checkpoint> Regression(
+        Matrix<double> inputs,
+        Vector<double> readings,
+        Func<int, Distribution> prior,
+        double? noise = null
+    )
     {
         var beta = new Real[inputs.ColumnCount];
         for (var term = 0; term < beta.Length; term++)
@@ -223,6 +295,12 @@ public sealed class SelectTermsTests : FolderTest
         if (noise is null)
             yield return Parameter(HalfNormal(2), out sd);
         foreach (var (row, reading) in readings.Index())
-            yield return Observe(Normal(beta.Select((weight, term) => weight * inputs[row, term]).Aggregate((sum, part) => sum + part), sd), reading);
+            yield return Observe(
+                Normal(
+                    beta.Select((weight, term) => weight * inputs[row, term]).Aggregate((sum, part) => sum + part),
+                    sd
+                ),
+                reading
+            );
     }
 }

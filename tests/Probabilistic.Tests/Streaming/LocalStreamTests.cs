@@ -6,15 +6,23 @@ public sealed class LocalStreamTests : FolderTest
 {
     private const int Cells = 30;
 
-    private static readonly double[][] Readings = [.. Ring([.. Enumerable.Repeat(Missing(Cells), 40)]).Fix(("memory", 0.5)).Simulate(seed: 1)["y"].Chunk(Cells)];
+    private static readonly double[][] Readings =
+    [
+        .. Ring([.. Enumerable.Repeat(Missing(Cells), 40)]).Fix(("memory", 0.5)).Simulate(seed: 1)["y"].Chunk(Cells),
+    ];
 
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
     public void A_local_stream_follows_the_kalman_filter_through_a_bad_reading_and_a_restore(bool isEnsemble)
     {
-        Algorithm<FilterResult> filter = isEnsemble ? new EnsembleKalmanFilter { Seed = 1 } : new BlockParticleFilter { Seed = 1 };
-        var (live, exact) = (new LiveFilter<double[]>(Known, filter), new LiveFilter<double[]>(Known, new KalmanFilter()));
+        Algorithm<FilterResult> filter = isEnsemble
+            ? new EnsembleKalmanFilter { Seed = 1 }
+            : new BlockParticleFilter { Seed = 1 };
+        var (live, exact) = (
+            new LiveFilter<double[]>(Known, filter),
+            new LiveFilter<double[]>(Known, new KalmanFilter())
+        );
         List<double> errors = [];
         foreach (var (index, reading) in Readings.Index())
         {
@@ -24,11 +32,13 @@ public sealed class LocalStreamTests : FolderTest
             {
                 live.Save(In("stream"));
                 live = new LiveFilter<double[]>(Known, filter);
- live.Restore(In("stream"));
+                live.Restore(In("stream"));
             }
 
             var (own, right) = (live.Update(reading), exact.Update(reading));
-            errors.AddRange(right.States.Select(state => (own.States[state.Key].Mean - state.Value.Mean) / state.Value.Sd));
+            errors.AddRange(
+                right.States.Select(state => (own.States[state.Key].Mean - state.Value.Mean) / state.Value.Sd)
+            );
             Assert.Contains("approximate", own.Warnings[^1]);
             Assert.Equal(isEnsemble ? Cells : 0, own.Predictions.Count);
             Assert.Equal(right.LogLikelihood, own.LogLikelihood, 0.02 * Math.Abs(right.LogLikelihood));
@@ -45,8 +55,19 @@ public sealed class LocalStreamTests : FolderTest
         var own = Readings.Select(live.Update).ToArray()[^1];
         var right = Readings.ToObservable().Filter(Known, new KalmanFilter()).Wait();
 
-        Assert.InRange(Math.Sqrt(right.States.Average(state => Math.Pow((own.States[state.Key].Mean - state.Value.Mean) / state.Value.Sd, 2))), 0, 0.3);
-        Assert.Contains("cannot learn", Assert.Throws<ModelException>(() => Readings.ToObservable().Filter(Ring, filter).Wait()).Message);
+        Assert.InRange(
+            Math.Sqrt(
+                right.States.Average(state =>
+                    Math.Pow((own.States[state.Key].Mean - state.Value.Mean) / state.Value.Sd, 2)
+                )
+            ),
+            0,
+            0.3
+        );
+        Assert.Contains(
+            "cannot learn",
+            Assert.Throws<ModelException>(() => Readings.ToObservable().Filter(Ring, filter).Wait()).Message
+        );
     }
 
     [Theory]
@@ -54,9 +75,14 @@ public sealed class LocalStreamTests : FolderTest
     [InlineData(false)]
     public void A_gaussian_stream_warns_for_as_long_as_it_has_diverged(bool isEnsemble)
     {
-        var live = new LiveFilter<double[]>(Known, isEnsemble ? new EnsembleKalmanFilter { Seed = 1 } : new KalmanFilter());
+        var live = new LiveFilter<double[]>(
+            Known,
+            isEnsemble ? new EnsembleKalmanFilter { Seed = 1 } : new KalmanFilter()
+        );
         bool HasDiverged(double gain) =>
-            Readings[..10].Select(reading => live.Update(Array.ConvertAll(reading, seen => gain * seen))).ToArray()[^1]
+            Readings[..10]
+                .Select(reading => live.Update(Array.ConvertAll(reading, seen => gain * seen)))
+                .ToArray()[^1]
                 .Warnings.Any(warning => warning.Contains("diverged", StringComparison.Ordinal));
         Assert.Equal([false, true, false], [HasDiverged(1), HasDiverged(5), HasDiverged(1)]);
     }
@@ -73,7 +99,11 @@ public sealed class LocalStreamTests : FolderTest
             for (var cell = 0; cell < Cells; cell++)
             {
                 var around = before[(cell + 1) % Cells] + before[(cell + Cells - 1) % Cells];
-                yield return Sample(Normal(memory * before[cell] + 0.2 * around, 1), out heat[cell], name: $"heat{cell}");
+                yield return Sample(
+                    Normal(memory * before[cell] + 0.2 * around, 1),
+                    out heat[cell],
+                    name: $"heat{cell}"
+                );
                 yield return Observe(Normal(heat[cell], 1), seen[cell], name: "y");
             }
         }

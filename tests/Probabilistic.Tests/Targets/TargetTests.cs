@@ -61,7 +61,9 @@ public sealed class TargetTests
     public void A_tuned_filter_has_about_the_variance_that_was_asked(double variance)
     {
         var untuned = Volatility().Target();
-        var target = new FilterTuner(variance).Tune(untuned, [.. Enumerable.Repeat(untuned.Start, 32)], RandomStream.FromSeed(1)).Target;
+        var target = new FilterTuner(variance)
+            .Tune(untuned, [.. Enumerable.Repeat(untuned.Start, 32)], RandomStream.FromSeed(1))
+            .Target;
         double[] estimates =
         [
             .. Enumerable

@@ -78,7 +78,10 @@ internal static class Html
         if (result is not Fit { Record.Derived.Value.Values: { Count: > 0 } derived } fit)
             return "";
 
-        var effects = fit.Effects.Records.Count == 0 ? "" : Heading("Effects") + Table([.. fit.Effects.Rows]) + Fragment(fit.Effects.Plot());
+        var effects =
+            fit.Effects.Records.Count == 0
+                ? ""
+                : Heading("Effects") + Table([.. fit.Effects.Rows]) + Fragment(fit.Effects.Plot());
         return $"{Open(derived.Headline)}{Table([.. derived.Rows])}{Fragment(derived.Plot())}{effects}</div>\n";
     }
 

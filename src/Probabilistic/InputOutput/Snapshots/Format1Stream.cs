@@ -46,11 +46,13 @@ internal sealed record Format1Stream(Format1Run Run, Format1Snapshot State)
 
     private static string Describe(StreamOptions options)
     {
-        var filter = options.Filter is ParticleFilter particles
-            ? Invariant($"{particles.Particles} particles, {particles.Proposal} proposal, ")
-                + Invariant($"{particles.Resampling} resampling below {particles.ResampleBelow}")
-                + (particles.Marginalise ? ", marginalised" : "")
-            : options.Filter is KalmanFilter kalman ? $"{kalman.Variant} Kalman filter" : options.Filter.GetType().Name;
+        var filter =
+            options.Filter is ParticleFilter particles
+                ? Invariant($"{particles.Particles} particles, {particles.Proposal} proposal, ")
+                    + Invariant($"{particles.Resampling} resampling below {particles.ResampleBelow}")
+                    + (particles.Marginalise ? ", marginalised" : "")
+            : options.Filter is KalmanFilter kalman ? $"{kalman.Variant} Kalman filter"
+            : options.Filter.GetType().Name;
         var executor = options.Filter.Execution == Execution.Coroutines ? ", on coroutines" : "";
         var origin =
             options.Known is null ? "the priors"

@@ -49,7 +49,10 @@ internal sealed record StoredStreamOptions(
         if (options.Filter is EnsembleKalmanFilter ensemble)
             named["members"] = Invariant($"{ensemble.Members}");
         if (options.Filter is BlockParticleFilter blocks)
-            (named["particles"], named["blocks"]) = (Invariant($"{blocks.Particles}"), blocks.BlockOf is null ? "found" : "given");
+            (named["particles"], named["blocks"]) = (
+                Invariant($"{blocks.Particles}"),
+                blocks.BlockOf is null ? "found" : "given"
+            );
         if (options.Filter is ParticleFilter particles)
         {
             named["particles"] = Invariant($"{particles.Particles}");

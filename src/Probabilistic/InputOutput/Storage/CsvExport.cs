@@ -89,7 +89,12 @@ public static class CsvExport
     {
         ArgumentNullException.ThrowIfNull(selection);
         double[] Figures(string name, Estimate estimate) =>
-            [selection.Probabilities[name], selection.Kept.Contains(name) ? 1 : 0, estimate.Value, estimate.StandardError];
+            [
+                selection.Probabilities[name],
+                selection.Kept.Contains(name) ? 1 : 0,
+                estimate.Value,
+                estimate.StandardError,
+            ];
         var names = selection.Probabilities.Keys;
         CsvWriter.Write(
             path,

@@ -29,7 +29,7 @@ public sealed partial class Fit
         {
             ErrorLoadings = saved.ErrorLoadings,
             IntegratedCount = saved.IntegratedCount ?? 0,
- DroppedCount = saved.DroppedCount ?? 0,
+            DroppedCount = saved.DroppedCount ?? 0,
             Rivals = [.. saved.Rivals?.Select(one => new ModeRecord(one.Values, one.LogLikelihood)) ?? []],
         };
         static (string, DerivedValue[]) Series(DerivedDocument one) =>
@@ -73,6 +73,8 @@ public sealed partial class Fit
                     one.Key,
                     [.. one.Value.Select(each => each.Value)],
                     [.. one.Value.Select(each => each.StandardError)]
-                )).ToArray(),
- Record.DroppedCount == 0 ? null : Record.DroppedCount);
+                ))
+                .ToArray(),
+            Record.DroppedCount == 0 ? null : Record.DroppedCount
+        );
 }

@@ -25,7 +25,14 @@ public sealed partial class TermSelection
     }
 
     private protected override void Write(string path, bool overwrite) =>
-        Archive.Write(path, Kind, DocumentJson.Version, ToDocument(), DocumentJson.Fresh().SelectionDocument, overwrite);
+        Archive.Write(
+            path,
+            Kind,
+            DocumentJson.Version,
+            ToDocument(),
+            DocumentJson.Fresh().SelectionDocument,
+            overwrite
+        );
 
     private SelectionDocument ToDocument() =>
         new(

@@ -13,17 +13,28 @@ internal sealed record LibraryTerm(string Code, string Shown, double Size, Func<
     public static string Bracketed(string code)
     {
         var depth = 0;
-        bool IsLoose(char letter) => (depth += letter == '(' ? 1 : letter == ')' ? -1 : 0) == 0 && letter is '+' or '-' or '?';
+        bool IsLoose(char letter) =>
+            (
+                depth +=
+                    letter == '(' ? 1
+                    : letter == ')' ? -1
+                    : 0
+            ) == 0
+            && letter is '+' or '-' or '?';
         return code.Any(IsLoose) ? $"({code})" : code;
     }
 
     /// <summary>The product of some inputs, by their indices in rising order.</summary>
     public static LibraryTerm Monomial(int[] factors, IReadOnlyList<(string Name, double Size)> inputs)
     {
-        static string Raised(int power) => power == 1 ? "" : string.Concat(Invariant($"{power}").Select(digit => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit - '0']));
+        static string Raised(int power) =>
+            power == 1 ? "" : string.Concat(Invariant($"{power}").Select(digit => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit - '0']));
         return new(
             factors is [] ? "1" : string.Join('*', factors.Select(input => inputs[input].Name)),
-            string.Join(' ', factors.CountBy(input => input).Select(power => inputs[power.Key].Name + Raised(power.Value))),
+            string.Join(
+                ' ',
+                factors.CountBy(input => input).Select(power => inputs[power.Key].Name + Raised(power.Value))
+            ),
             factors.Aggregate(1.0, (size, input) => size * inputs[input].Size),
             values => factors.Aggregate((Real)1, (product, input) => Sparse.Multiply(product, values[input]))
         );
@@ -44,5 +55,9 @@ internal sealed class CandidateLibrary(LibraryTerm[] candidates) : FunctionFamil
     public override Real At(LearnedTerm term, Real[] weights, IReadOnlyList<Real> inputs) => At(weights, [.. inputs]);
 
     protected override Real At(Real[] weights, Real[] inputs) =>
-        Sparse.Sum(weights.Zip(candidates, (weight, candidate) => weight.Is(0) ? 0 : Sparse.Multiply(weight, candidate.Function(inputs))));
+        Sparse.Sum(
+            weights.Zip(candidates, (weight, candidate) =>
+                weight.Is(0) ? 0 : Sparse.Multiply(weight, candidate.Function(inputs))
+            )
+        );
 }

@@ -19,7 +19,12 @@ public static partial class Dsl
         if (term.Family.WeightCount == 0)
             throw new ModelException($"The library of {site} has no candidates. Add some by With(…).");
 
-        Real[] weights = [.. Enumerable.Range(0, term.Family.WeightCount).Select(index => new Real(new Slot(term.Family.SiteOf(site, index))))];
+        Real[] weights =
+        [
+            .. Enumerable
+                .Range(0, term.Family.WeightCount)
+                .Select(index => new Real(new Slot(term.Family.SiteOf(site, index)))),
+        ];
         function = new LearnedFunction(term, weights);
         return YieldWatch.Made(new Checkpoint.Call(site, Weights(term, weights), null));
     }

@@ -61,21 +61,40 @@ public sealed class LearnedTerm : IImmutable
     /// <param name="degree">The most factors in a product.</param>
     /// <param name="scale">How large the function may well be, in its own units.</param>
     /// <param name="inputs">Each input's name, and how large it may well be.</param>
-    public static LearnedTerm Polynomials(int degree, double scale, params IReadOnlyList<(string Name, double Size)> inputs)
+    public static LearnedTerm Polynomials(
+        int degree,
+        double scale,
+        params IReadOnlyList<(string Name, double Size)> inputs
+    )
     {
         var ranges = RangesOf(inputs);
         Mistakes.AtLeast(degree, 0, nameof(degree));
         RequireFew(MathNet.Numerics.Combinatorics.CombinationsWithRepetition(inputs.Count + 1, degree), nameof(degree));
         IEnumerable<int[]> Products(int count, int first) =>
-            count == 0 ? [[]] : Enumerable.Range(first, inputs.Count - first).SelectMany(input => Products(count - 1, input).Select(rest => (int[])[input, .. rest]));
+            count == 0
+                ?
+                [
+                    [],
+                ]
+                : Enumerable
+                    .Range(first, inputs.Count - first)
+                    .SelectMany(input => Products(count - 1, input).Select(rest => (int[])[input, .. rest]));
 
         var products = Enumerable.Range(0, degree + 1).SelectMany(count => Products(count, first: 0));
-        return new(new CandidateLibrary([.. products.Select(factors => LibraryTerm.Monomial(factors, inputs))]), scale, ranges);
+        return new(
+            new CandidateLibrary([.. products.Select(factors => LibraryTerm.Monomial(factors, inputs))]),
+            scale,
+            ranges
+        );
     }
 
     /// <summary>The same for inputs of order 1, so that every coefficient may well be as large as <paramref name="scale"/>.</summary>
     public static LearnedTerm Polynomials(int degree, double scale, params IReadOnlyList<string> inputs) =>
-        Polynomials(degree, scale, [.. (inputs ?? throw new ArgumentNullException(nameof(inputs))).Select(name => (name, 1.0))]);
+        Polynomials(
+            degree,
+            scale,
+            [.. (inputs ?? throw new ArgumentNullException(nameof(inputs))).Select(name => (name, 1.0))]
+        );
 
     /// <summary>A library that has no candidates until <see cref="With"/> adds them.</summary>
     /// <param name="scale">How large the function may well be, in its own units.</param>
@@ -91,7 +110,9 @@ public sealed class LearnedTerm : IImmutable
     {
         ArgumentNullException.ThrowIfNull(function);
         if (Family is not CandidateLibrary { Candidates: var present })
-            throw new InvalidOperationException("Only a library takes more candidates. Begin with LearnedTerm.Library or LearnedTerm.Polynomials.");
+            throw new InvalidOperationException(
+                "Only a library takes more candidates. Begin with LearnedTerm.Library or LearnedTerm.Polynomials."
+            );
 
         RequireNames([.. present.Select(candidate => candidate.Code), name], nameof(name));
         RequireFew(present.Count + 1, nameof(name));
@@ -103,7 +124,10 @@ public sealed class LearnedTerm : IImmutable
     {
         ArgumentNullException.ThrowIfNull(inputs);
         if (inputs.Count == 0 || !inputs.All(input => input.Size > 0 && double.IsFinite(input.Size)))
-            throw new ArgumentException("A library needs the name and the positive size of each input, as in (\"x\", 10).", nameof(inputs));
+            throw new ArgumentException(
+                "A library needs the name and the positive size of each input, as in (\"x\", 10).",
+                nameof(inputs)
+            );
 
         RequireNames([.. inputs.Select(input => input.Name)], nameof(inputs));
         return [.. inputs.Select(input => (-input.Size, input.Size))];
@@ -112,8 +136,15 @@ public sealed class LearnedTerm : IImmutable
     private static void RequireNames(string[] names, string argument)
     {
         foreach (var (index, name) in names.Index())
-            if (string.IsNullOrWhiteSpace(name) || name.AsSpan().ContainsAny('[', ']') || Array.IndexOf(names, name) < index)
-                throw new ArgumentException($"'{name}' will not do as a name in a library. Each must be new, not blank, and without square brackets.", argument);
+            if (
+                string.IsNullOrWhiteSpace(name)
+                || name.AsSpan().ContainsAny('[', ']')
+                || Array.IndexOf(names, name) < index
+            )
+                throw new ArgumentException(
+                    $"'{name}' will not do as a name in a library. Each must be new, not blank, and without square brackets.",
+                    argument
+                );
     }
 
     private static (double Min, double Max)[] Checked(IReadOnlyList<(double Min, double Max)> inputs)

@@ -19,7 +19,7 @@ internal class WeightPrior(LearnedTerm term) : Distribution, IImmutable
 
     protected virtual Gaussian Law => Standard;
 
- public override Real LogDensity(Real value) => Law.LogDensity(value);
+    public override Real LogDensity(Real value) => Law.LogDensity(value);
 
     public override Real Draw(Noise noise) => Law.Draw(noise);
 }

@@ -75,8 +75,14 @@ public sealed record TemperedSmc : SamplingAlgorithm
         var random = run.Job.Random.Child(-2);
         var isExact = target.IsExactAt(target.Space.Start);
         if (!isExact && Particles is null && Proposal == Proposal.Bootstrap)
-            target = LaplaceSampling.Of(target, target.Space.Start, LaplaceSampling.ChainNoise,  PosteriorPlan.MostCostAt(Effort), random.Child(-2), run.Job.Threads)
-                ?? target;
+            target = LaplaceSampling.Of(
+                target,
+                target.Space.Start,
+                LaplaceSampling.ChainNoise,
+                PosteriorPlan.MostCostAt(Effort),
+                random.Child(-2),
+                run.Job.Threads
+            ) ?? target;
 
         var panel = isExact || target.Laplace is not null ? null : PanelModel.Of(target.Model, target.Space);
         var density = new PosteriorDensity(target) { Panel = panel is null ? null : new PanelDensity(panel) };

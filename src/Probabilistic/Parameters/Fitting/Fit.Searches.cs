@@ -61,4 +61,11 @@ public sealed partial class Fit
             ? profiler.Of(name, level, monitor, cancellationToken)
             : profiler.Of(HeldValue.Named(name, this), level, monitor, cancellationToken);
     }
+
+    /// <summary>The same fit, of a model that has some more terms, which are zero.</summary>
+    internal Fit WithZeros(string[] dropped)
+    {
+        FittedParameter[] all = [.. Record.Parameters, .. dropped.Select(name => new FittedParameter(name, 0, 0, [0]))];
+        return new(Provenance, Record with { Parameters = all, DroppedCount = dropped.Length }) { Profiler = Profiler };
+    }
 }

@@ -53,7 +53,8 @@ internal sealed class ImportanceTuner(SearchSetting setting, Point point, Random
     }
 
     /// <summary>The fewest draws that keep the log-likelihood's sd within a bound, without blocks. Null if they cost too much.</summary>
-    public ImportanceSize? ForSampling(double noise, double most) {
+    public ImportanceSize? ForSampling(double noise, double most)
+    {
         const int Runs = 24;
 
         bool IsAffordable(ImportanceSize size) =>

@@ -16,7 +16,14 @@ internal static class LaplaceSampling
     /// <param name="mostCost">The most work for one evaluation.</param>
     /// <param name="random">The random numbers.</param>
     /// <param name="threads">The most to use.</param>
-    public static Target? Of(Target target, Point start, double noise, double mostCost, RandomStream random, int threads)
+    public static Target? Of(
+        Target target,
+        Point start,
+        double noise,
+        double mostCost,
+        RandomStream random,
+        int threads
+    )
     {
         const double EvaluationsOfSearch = 200;
         const double WorkOfCheck = 2e8;
@@ -36,10 +43,7 @@ internal static class LaplaceSampling
             MostWork = EvaluationsOfSearch * mostCost,
         };
         var setting = new SearchSetting(method, plain, random.Child(0)) { Threads = threads };
-        if (
-            ModeSearch.TryFit(method, setting, () => start)
-            is not LaplaceSearch { HasMaximum: true } search
-        )
+        if (ModeSearch.TryFit(method, setting, () => start) is not LaplaceSearch { HasMaximum: true } search)
             return null;
 
         var tuner = new ImportanceTuner(setting with { Target = search.Approximation }, search.Mode, random.Child(1));
@@ -64,7 +68,14 @@ internal static class LaplaceSampling
 
         var runs = Math.Max(2, FewestRuns / points.Length);
         double VarianceAt(Point point, int index) =>
-            Math.Pow(Statistics.Sd([.. Enumerable.Range(0, runs).Select(run => found.At(point, random.Child(1 + index).Child(run)).LogLikelihood)]), 2);
+            Math.Pow(
+                Statistics.Sd([
+                    .. Enumerable
+                        .Range(0, runs)
+                        .Select(run => found.At(point, random.Child(1 + index).Child(run)).LogLikelihood),
+                ]),
+                2
+            );
 
         // So few runs may overstate a variance by half.
         return points.Select(VarianceAt).Average() <= 2 * noise * noise ? found : null;

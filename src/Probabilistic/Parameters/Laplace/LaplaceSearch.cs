@@ -42,7 +42,9 @@ internal sealed class LaplaceSearch : Search
         objective = new Objective(
             setting with
             {
-                Target = setting.Target.With(new LaplaceSetting(setting.Target.Laplace?.Start) { Threads = setting.Threads }),
+                Target = setting.Target.With(
+                    new LaplaceSetting(setting.Target.Laplace?.Start) { Threads = setting.Threads }
+                ),
             }
         );
         differences = new GradientDifferences(objective);

@@ -26,7 +26,10 @@ internal sealed class CandidateTerms
         Declarations = [.. free.Where(declared => names.Any(name => IsMeant(declared, name)))];
         Names = [.. Declarations.Select(declared => declared.Name)];
         if (Count > MostTerms)
-            throw new ArgumentException(Invariant($"There are {Count} candidate terms, and the most is {MostTerms}."), nameof(names));
+            throw new ArgumentException(
+                Invariant($"There are {Count} candidate terms, and the most is {MostTerms}."),
+                nameof(names)
+            );
 
         Array.ForEach(Declarations, RequireEvidence);
         AreSeparate =
@@ -63,7 +66,11 @@ internal sealed class CandidateTerms
     private static void RequireEvidence(Declaration declared)
     {
         var (site, prior) = (declared.Parameter.Site, declared.Parameter.Prior);
-        if (prior is FlatPrior && declared.InBounds is [] && !double.IsFinite(prior.Maximum.Value - prior.Minimum.Value))
+        if (
+            prior is FlatPrior
+            && declared.InBounds is []
+            && !double.IsFinite(prior.Maximum.Value - prior.Minimum.Value)
+        )
             throw new ModelException(
                 $"The prior of {site} is flat, so no data could be evidence for the term. "
                     + "Give it a prior that says how large it may be, such as Normal(0, 10)."

@@ -40,7 +40,8 @@ internal sealed record Inclusion(double[] Probabilities, double LogTotal)
         Subset[] fitted = [.. search.Ranked.Select(structure => structure.Subset)];
         var (exact, isFitted) = (Over(fitted, search.LogEvidenceOf, terms), fitted.ToHashSet());
         Dictionary<Subset, double> known = [];
-        double LogOf(Subset subset) => known.TryGetValue(subset, out var log) ? log : known[subset] = search.LogEvidenceOf(subset);
+        double LogOf(Subset subset) =>
+            known.TryGetValue(subset, out var log) ? log : known[subset] = search.LogEvidenceOf(subset);
         Subset DrawFitted()
         {
             var left = random.Uniform();

@@ -12,14 +12,23 @@ namespace Probabilistic.Parameters;
 /// <param name="priors">Those of the terms, and then of the logs of the slacks.</param>
 /// <param name="start">Where a fit begins that has no other to set out from.</param>
 /// <param name="heldSlacks">The logs of the slacks. Null if they are estimated.</param>
-internal sealed class LaplaceEvidence(TermPosterior posterior, TermPrior[] priors, Vector<double> start, double[]? heldSlacks = null) : SubsetEvidence
+internal sealed class LaplaceEvidence(
+    TermPosterior posterior,
+    TermPrior[] priors,
+    Vector<double> start,
+    double[]? heldSlacks = null
+) : SubsetEvidence
 {
     private const int MostIterations = 60;
     private const double Tolerance = 0.003;
     private const double Creeping = 0.02;
- private const double LongestLogStep = 2;
+    private const double LongestLogStep = 2;
 
     public override string Description => $"approximated about each mode of {posterior.Likelihood}";
+
+    /// <summary>The same with the slacks that it holds divided by a factor.</summary>
+    public LaplaceEvidence Tighter(double factor) =>
+        new(posterior, priors, start, Array.ConvertAll(heldSlacks!, log => log - Math.Log(factor)));
 
     public override FittedSubset? Fit(Subset subset, FittedSubset? near)
     {
@@ -31,7 +40,9 @@ internal sealed class LaplaceEvidence(TermPosterior posterior, TermPrior[] prior
         if (near is Mode mode && Restricted(mode.Position, mode.Local, subset) is { } foretold)
             starts.Add(Moved(starts[0], free, foretold.Step, share: 1));
 
-        var (position, value) = starts.Select(point => (point, value: ObjectiveAt(own, point, free))).MaxBy(each => each.value);
+        var (position, value) = starts
+            .Select(point => (point, value: ObjectiveAt(own, point, free)))
+            .MaxBy(each => each.value);
         var work = 2 * posterior.Cost;
         for (var iteration = 1; double.IsFinite(value); iteration++)
         {
@@ -49,9 +60,22 @@ internal sealed class LaplaceEvidence(TermPosterior posterior, TermPrior[] prior
             }
 
             // Where the steps stall, the gain that the expansion promises is not there, unless a bound hides it.
-            var logEvidence = value + expansion.LogMass + LogTilt(expansion, position, free) - Promise(expansion.Local, position, free);
+            var logEvidence =
+                value
+                + expansion.LogMass
+                + LogTilt(expansion, position, free)
+                - Promise(expansion.Local, position, free);
             return double.IsFinite(logEvidence)
-                ? new Mode(subset, logEvidence, own.LogLikelihoodAt(position), own.ValuesAt(position), work, position, local, own)
+                ? new Mode(
+                    subset,
+                    logEvidence,
+                    own.LogLikelihoodAt(position),
+                    own.ValuesAt(position),
+                    work,
+                    position,
+                    local,
+                    own
+                )
                 {
                     Guesser = new(() => GuesserAt(position, local, subset, logEvidence)),
                 }
@@ -104,56 +128,81 @@ internal sealed class LaplaceEvidence(TermPosterior posterior, TermPrior[] prior
     private double LogPrior(Vector<double> position, int[] free) =>
         free.TakeWhile(index => index < priors.Length).Sum(index => priors[index].LogDensity(position[index]));
 
-    private double ObjectiveAt(TermPosterior own, Vector<double> position, int[] free) => own.At(position) + LogPrior(position, free);
+    private double ObjectiveAt(TermPosterior own, Vector<double> position, int[] free) =>
+        own.At(position) + LogPrior(position, free);
 
     private Vector<double> Moved(Vector<double> position, int[] free, Vector<double> step, double share)
     {
         var moved = position.Clone();
         foreach (var (place, index) in free.Index())
         {
-            moved[index] += posterior.IsLogarithmic(index) ? Math.Clamp(share * step[place], -LongestLogStep, LongestLogStep) : share * step[place];
-            if (index < posterior.Terms)
+            moved[index] += posterior.IsLogarithmic(index)
+                ? Math.Clamp(share * step[place], -LongestLogStep, LongestLogStep)
+                : share * step[place];
+            if (index < priors.Length)
                 moved[index] = Math.Clamp(moved[index], priors[index].Bounds.Min, priors[index].Bounds.Max);
         }
 
         return moved;
     }
 
-    /// <summary>The expansion with no slope or coupling in the terms that press against a bound.</summary>
+    /// <summary>The expansion with no slope or coupling in the coordinates that press against a bound.</summary>
     private Quadratic Within(Quadratic local, Vector<double> position, int[] free)
     {
         bool IsStuck(int place) =>
-            free[place] < posterior.Terms
-            && position[free[place]] == (local.Gradient[place] > 0 ? priors[free[place]].Bounds.Max : priors[free[place]].Bounds.Min);
+            free[place] < priors.Length
+            && position[free[place]]
+                == (local.Gradient[place] > 0 ? priors[free[place]].Bounds.Max : priors[free[place]].Bounds.Min);
         return new(
             local.Gradient.MapIndexed((place, slope) => IsStuck(place) ? 0 : slope),
-            local.Curvature.MapIndexed((row, column, entry) => row != column && (IsStuck(row) || IsStuck(column)) ? 0 : entry)
+            local.Curvature.MapIndexed(
+                (row, column, entry) => row != column && (IsStuck(row) || IsStuck(column)) ? 0 : entry
+            )
         );
     }
 
     private double Promise(Quadratic local, Vector<double> position, int[] free)
     {
-        if (free.Length == 0) return 0;
+        if (free.Length == 0)
+            return 0;
 
- var within = Within(local, position, free); return 0.5 * (Solve(within, damping: 0) ?? within.Gradient * 0) * within.Gradient;
+        var within = Within(local, position, free);
+        return 0.5 * (Solve(within, damping: 0) ?? within.Gradient * 0) * within.Gradient;
     }
 
     /// <summary>A step that gains: a share of Newton's, or else a damped one. Null if there is nothing more to gain.</summary>
-    private (Vector<double> Position, double Value)? Climb(TermPosterior own, Vector<double> position, double value, int[] free, Quadratic local)
+    private (Vector<double> Position, double Value)? Climb(
+        TermPosterior own,
+        Vector<double> position,
+        double value,
+        int[] free,
+        Quadratic local
+    )
     {
         if (Promise(local, position, free) < Tolerance)
             return null;
 
         var within = Within(local, position, free);
         foreach (var (damping, share) in Trials())
-            if (Solve(within, damping) is { } step && Moved(position, free, step, share) is var next && ObjectiveAt(own, next, free) is var reached
-                && reached - value > Math.Max(0.1 * within.Gain(share * step) / (1 + within.Gain(share * step) / 100), Tolerance / 10))
+            if (
+                Solve(within, damping) is { } step
+                && Moved(position, free, step, share) is var next
+                && ObjectiveAt(own, next, free) is var reached
+                && reached - value
+                    > Math.Max(0.1 * within.Gain(share * step) / (1 + within.Gain(share * step) / 100), Tolerance / 10)
+            )
                 return (next, reached);
 
         return null;
 
         static IEnumerable<(double Damping, double Share)> Trials() =>
-            [(0, 1), (0, 0.5), (0, 0.25), (0, 0.1), .. Enumerable.Range(-4, 10).Select(power => (Math.Pow(10, power), 1.0))];
+            [
+                (0, 1),
+                (0, 0.5),
+                (0, 0.25),
+                (0, 0.1),
+                .. Enumerable.Range(-4, 10).Select(power => (Math.Pow(10, power), 1.0)),
+            ];
     }
 
     /// <summary>
@@ -170,13 +219,18 @@ internal sealed class LaplaceEvidence(TermPosterior posterior, TermPrior[] prior
 
             var place = with.Members().Count(other => other < term);
             var unit = CreateVector.Dense(expansion.Step.Count, other => other == place ? 1.0 : 0);
-            return priors[term].Tilt(position[term] + expansion.Step[place], expansion.Factor!.Solve(unit)[place]).LogMass;
+            return priors[term]
+                .Tilt(position[term] + expansion.Step[place], expansion.Factor!.Solve(unit)[place])
+                .LogMass;
         }
 
         double[] tilts = [.. Enumerable.Range(0, posterior.Terms).Select(TiltOf)];
         double Relative(Subset subset) =>
             Restricted(position, local, subset) is { } expansion
-                ? expansion.GainOfHolding + expansion.LogMass + LogPrior(position, FreeIn(subset)) + subset.Members().Sum(term => tilts[term])
+                ? expansion.GainOfHolding
+                    + expansion.LogMass
+                    + LogPrior(position, FreeIn(subset))
+                    + subset.Members().Sum(term => tilts[term])
                 : double.NaN;
 
         var offset = logEvidence - Relative(own);
@@ -191,7 +245,9 @@ internal sealed class LaplaceEvidence(TermPosterior posterior, TermPrior[] prior
         int[] dropped = [.. subset.Differences(Subset.All(posterior.Terms)).Where(term => position[term] != 0)];
         foreach (var term in dropped)
         {
-            gain -= position[term] * (local.Gradient[term] + 0.5 * dropped.Sum(other => local.Curvature[term, other] * position[other]));
+            gain -=
+                position[term]
+                * (local.Gradient[term] + 0.5 * dropped.Sum(other => local.Curvature[term, other] * position[other]));
             for (var place = 0; place < free.Length; place++)
                 restricted.Gradient[place] += local.Curvature[free[place], term] * position[term];
         }
@@ -203,15 +259,25 @@ internal sealed class LaplaceEvidence(TermPosterior posterior, TermPrior[] prior
             restricted.Curvature[place, place] += precision;
         }
 
-        return free.Length == 0 ? new(restricted, null, restricted.Gradient, gain) : Factor(restricted.Curvature) is { } factor ? new(restricted, factor, factor.Solve(restricted.Gradient), gain) : null;
+        return free.Length == 0 ? new(restricted, null, restricted.Gradient, gain)
+            : Factor(restricted.Curvature) is { } factor
+                ? new(restricted, factor, factor.Solve(restricted.Gradient), gain)
+            : null;
     }
 
     /// <summary>
     /// What the true priors add to the log of an expansion's integral. They come in one at a time, and each leaves its
     /// mean and variance to the next, as in assumed-density filtering.
     /// </summary>
-    private double LogTilt(Expansion expansion, Vector<double> position, int[] free) { var logMass = 0.0;
-        int[] tilted = [.. Enumerable.Range(0, free.Length).Where(place => free[place] < posterior.Terms && !priors[free[place]].IsNormal)];
+    private double LogTilt(Expansion expansion, Vector<double> position, int[] free)
+    {
+        var logMass = 0.0;
+        int[] tilted =
+        [
+            .. Enumerable
+                .Range(0, free.Length)
+                .Where(place => free[place] < posterior.Terms && !priors[free[place]].IsNormal),
+        ];
         if (tilted.Length == 0)
             return logMass;
 
@@ -229,14 +295,30 @@ internal sealed class LaplaceEvidence(TermPosterior posterior, TermPrior[] prior
         return logMass;
     }
 
-    private sealed record Expansion(Quadratic Local, Cholesky<double>? Factor, Vector<double> Step, double GainOfHolding)
+    private sealed record Expansion(
+        Quadratic Local,
+        Cholesky<double>? Factor,
+        Vector<double> Step,
+        double GainOfHolding
+    )
     {
         /// <summary>The log of its integral.</summary>
-        public double LogMass => Factor is null ? 0 : 0.5 * (Step * Local.Gradient - Factor.DeterminantLn) + Step.Count * Special.HalfLogTwoPi;
+        public double LogMass =>
+            Factor is null
+                ? 0
+                : 0.5 * (Step * Local.Gradient - Factor.DeterminantLn) + Step.Count * Special.HalfLogTwoPi;
     }
 
-    private sealed record Mode(Subset Subset, double LogEvidence, double LogLikelihood, IReadOnlyDictionary<string, double> Estimates, double Work, Vector<double> Position, Quadratic Local, TermPosterior Posterior)
-        : FittedSubset(Subset, LogEvidence, LogLikelihood, Estimates, Work)
+    private sealed record Mode(
+        Subset Subset,
+        double LogEvidence,
+        double LogLikelihood,
+        IReadOnlyDictionary<string, double> Estimates,
+        double Work,
+        Vector<double> Position,
+        Quadratic Local,
+        TermPosterior Posterior
+    ) : FittedSubset(Subset, LogEvidence, LogLikelihood, Estimates, Work)
     {
         public required Lazy<Func<Subset, double>> Guesser { get; init; }
     }

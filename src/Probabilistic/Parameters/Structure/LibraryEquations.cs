@@ -18,15 +18,29 @@ internal static class LibraryEquations
             select new LearnedEquation(
                 library.Key,
                 $"{library.Key} = {Sum(present, (size, candidate) => $"{Result.Figure(size)} {candidate.Shown}", "−")}",
-                Sum(present, (size, candidate) => Invariant($"{size:G6} {(candidate.Code == "1" ? "" : "* " + candidate.Factor)}"), "-")
+                Sum(
+                    present,
+                    (size, candidate) =>
+                        Invariant($"{size:G6} {(candidate.Code == "1" ? "" : "* " + candidate.Factor)}"),
+                    "-"
+                )
             ),
         ];
     }
 
-    private static string Sum((LibraryTerm LibraryTerm, double Value)[] terms, Func<double, LibraryTerm, string> product, string minus)
+    private static string Sum(
+        (LibraryTerm LibraryTerm, double Value)[] terms,
+        Func<double, LibraryTerm, string> product,
+        string minus
+    )
     {
-        string Sign(double value, int place) => place > 0 ? $" {(value < 0 ? minus : "+")} " : value < 0 ? minus : "";
-        var parts = terms.Select((term, place) => Sign(term.Value, place) + product(Math.Abs(term.Value), term.LibraryTerm).TrimEnd());
+        string Sign(double value, int place) =>
+            place > 0 ? $" {(value < 0 ? minus : "+")} "
+            : value < 0 ? minus
+            : "";
+        var parts = terms.Select(
+            (term, place) => Sign(term.Value, place) + product(Math.Abs(term.Value), term.LibraryTerm).TrimEnd()
+        );
         return terms.Length == 0 ? "0" : string.Concat(parts);
     }
 }

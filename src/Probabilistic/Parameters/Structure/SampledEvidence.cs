@@ -17,11 +17,16 @@ internal sealed class SampledEvidence(Job job, CandidateTerms terms, string reas
 
     public override FittedSubset? Fit(Subset subset, FittedSubset? near)
     {
-        var model = job.Model.Of(terms.Only(subset, job.Model.Source), new Limits(Limits.DefaultCheckpoints, job.Cancellation));
+        var model = job.Model.Of(
+            terms.Only(subset, job.Model.Source),
+            new Limits(Limits.DefaultCheckpoints, job.Cancellation)
+        );
         var (logEvidence, estimates) = model.Parameters.Count == 0 ? (LogLikelihoodAt(model, []), []) : Sampled(model);
         job.Cancellation.ThrowIfCancellationRequested();
         known[subset] = logEvidence;
-        return double.IsFinite(logEvidence) ? new(subset, logEvidence, LogLikelihoodAt(model, estimates), estimates, WorkOfOne) : null;
+        return double.IsFinite(logEvidence)
+            ? new(subset, logEvidence, LogLikelihoodAt(model, estimates), estimates, WorkOfOne)
+            : null;
     }
 
     /// <summary>Each change is taken to add what it did alone. One that has not been tried is taken to lose almost nothing.</summary>
@@ -45,11 +50,19 @@ internal sealed class SampledEvidence(Job job, CandidateTerms terms, string reas
 
     private (double, Dictionary<string, double>) Sampled(PreparedModel model)
     {
-        var options = new TemperedSmc { Seed = job.Seed, Threads = 1, Execution = model.Requested };
+        var options = new TemperedSmc
+        {
+            Seed = job.Seed,
+            Threads = 1,
+            Execution = model.Requested,
+        };
         try
         {
             var posterior = options.Run(model.Source, job.Cancellation);
-            return (posterior.LogEvidence, posterior.Parameters.ToDictionary(each => each.Key, each => each.Value.Quantile(0.5)));
+            return (
+                posterior.LogEvidence,
+                posterior.Parameters.ToDictionary(each => each.Key, each => each.Value.Quantile(0.5))
+            );
         }
         catch (ModelException) when (model.Parameters.Count < job.Model.Parameters.Count)
         {

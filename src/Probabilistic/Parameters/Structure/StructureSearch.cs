@@ -10,12 +10,7 @@ namespace Probabilistic.Parameters;
 /// </summary>
 internal sealed class StructureSearch : IIterative
 {
-    // Each tightening divides the slack by this, and a loss of log evidence that shows no need of another.
-    private const double Tightening = 4;
-    private const double Unchanged = 1;
-    private const int MostTightenings = 10;
-
-    // The structures that are fitted again after each.
+    // The structures with which a search of a changed likelihood begins.
     private const int Carried = 4;
 
     // Runge–Kutta steps in place of each step of an equation, beyond which its own solver is used.
@@ -33,6 +28,7 @@ internal sealed class StructureSearch : IIterative
     private ParameterSpace others = null!;
     private PreparedModel model = null!;
     private TermPrior[] priors = [];
+    private FittedSubset? bare;
     private Slack? slack;
     private TermPosterior? posterior;
     private TermPosterior? asWritten;
@@ -58,16 +54,14 @@ internal sealed class StructureSearch : IIterative
     public SubsetSearch? Latest { get; private set; }
 
     /// <summary>How far the best log evidence fell as the slack was taken away.</summary>
-    public double CostOfTightening { get; private set; }
+    public double CostOfTightening =>
+        Latest!.Ranked.Max(each => TightenedEvidence.RungsOf(each)[0].LogEvidence) - Latest.Best!.LogEvidence;
 
-    public string Description =>
-        $"Search of subsets by their evidence, {Search.Evidence.Description}"
-        + (slack is null ? "" : ", with slack in the equations that was tightened by degrees");
-
-    public bool HasSlack => slack is not null;
+    public string Description => $"Search of subsets by their evidence, {Latest!.Evidence.Description}";
 
     /// <summary>A term starts at zero, unless the model gives it a start.</summary>
-    private Dictionary<string, double> TermStarts => terms.Declarations.ToDictionary(declared => declared.Name, declared => declared.Parameter.Start ?? 0);
+    private Dictionary<string, double> TermStarts =>
+        terms.Declarations.ToDictionary(declared => declared.Name, declared => declared.Parameter.Start ?? 0);
 
     public void Iterate()
     {
@@ -76,43 +70,22 @@ internal sealed class StructureSearch : IIterative
         Done++;
     }
 
-    /// <summary>
-    /// The estimates of a structure, with the slack taken away as far as they can follow. Without slack, a chaotic
-    /// equation has its peak only within a very short distance.
-    /// </summary>
-    public IReadOnlyDictionary<string, double> Sharpened(FittedSubset structure)
-    {
-        for (var count = 0; count < MostTightenings && heldSlacks is not null; count++)
-        {
-            heldSlacks = Array.ConvertAll(heldSlacks, log => log - 2 * Math.Log(Tightening));
-            if (NewEvidence().Fit(structure.Subset, structure) is not { } next || next.LogEvidence < structure.LogEvidence - 10 * Unchanged)
-                break;
-
-            var hasMoved = Math.Abs(next.LogLikelihood - structure.LogLikelihood) > Unchanged / 100;
-            structure = next;
-            if (!hasMoved)
-                break;
-        }
-
-        return structure.Estimates;
-    }
-
     private SubsetEvidence Choose()
     {
         if (!terms.AreSeparate)
             return Sampled("the priors tie the terms to other parameters");
 
         model = RandomEffects.AsDraws(job.Model);
-        var bare = model.Of(terms.Only(default, model.Source));
-        others = new ParameterSpace(bare);
-        slack = model.UsesColumns ? Slack.Of(bare) : null;
+        var withoutTerms = model.Of(terms.Only(default, model.Source));
+        others = new ParameterSpace(withoutTerms);
+        slack = model.UsesColumns ? Slack.Of(withoutTerms) : null;
         posterior = slack is null ? null : PosteriorOf(steps);
         if (posterior is null)
             (slack, posterior) = (null, PosteriorOf(null, model));
         if (posterior is null)
             return Sampled("the likelihood has no gradient");
 
-        priors = [.. terms.Declarations.Select(declared => new TermPrior(declared.Parameter.Prior)), .. slack?.Priors ?? []];
+        priors = [.. terms.Declarations.Select(declared => new TermPrior(declared.Parameter.Prior))];
         return NewEvidence();
     }
 
@@ -127,21 +100,34 @@ internal sealed class StructureSearch : IIterative
     /// <summary>The extended filter needs second derivatives of each step, which only plain steps give quickly.</summary>
     private TermPosterior? PosteriorOf(int plainSteps)
     {
-        var stepped = plainSteps > MostSteps ? model.Source : StepRule.OnGrids(model.Source, grid => grid.Divided(plainSteps));
+        var stepped =
+            plainSteps > MostSteps ? model.Source : StepRule.OnGrids(model.Source, grid => grid.Divided(plainSteps));
         return PosteriorOf(slack, model.Of(slack!.AddedTo(stepped)));
     }
 
     private TermPosterior? PosteriorOf(Slack? added, PreparedModel form) =>
         TermPosterior.SmoothTarget(form) is { } target ? new(target, terms.Names, added?.Names ?? [], others) : null;
 
-    private LaplaceEvidence NewEvidence() => new(posterior!, priors, posterior!.PositionOf(TermStarts), heldSlacks);
+    private SubsetEvidence NewEvidence()
+    {
+        var evidence = new LaplaceEvidence(
+            posterior!,
+            [.. priors, .. slack?.Priors(bare?.Estimates) ?? []],
+            posterior!.PositionOf(TermStarts),
+            heldSlacks
+        );
+        return heldSlacks is null ? evidence : new TightenedEvidence(evidence);
+    }
 
     private IEnumerable<int> Rounds()
     {
         // All the terms may have far less evidence than none, so the way down from them is followed first.
-        static FittedSubset From(IEnumerable<KeyValuePair<string, double>> values) => new(default, 0, 0, values.ToDictionary(), 0);
+        static FittedSubset From(IEnumerable<KeyValuePair<string, double>> values) =>
+            new(default, 0, 0, values.ToDictionary(), 0);
         FittedSubset?[] starts = slack is null ? [null] : [null, From(slack.Loose.Concat(TermStarts))];
-        var bare = BestOf(default, starts);
+        bare = BestOf(default, starts);
+        if (slack is not null)
+            Search = new SubsetSearch(NewEvidence(), terms.Count, job.Threads);
 
         // With much slack the state follows the readings. A term may have no slope until another is away from zero, as in the model's own start.
         starts = posterior is null ? [null] : [starts[^1], bare, From([])];
@@ -166,45 +152,47 @@ internal sealed class StructureSearch : IIterative
 
     /// <summary>By likelihood, since among many terms a mode that explains nothing may have the most evidence.</summary>
     private FittedSubset? BestOf(Subset subset, FittedSubset?[] starts) =>
-        Workers.Map(starts.Length, job.Threads, index => Search.Evidence.Fit(subset, starts[index])).MaxBy(each => each?.LogLikelihood);
+        Workers
+            .Map(starts.Length, job.Threads, index => Search.Evidence.Fit(subset, starts[index]))
+            .MaxBy(each => each?.LogLikelihood);
 
     private IEnumerable<int> Improve()
     {
-        do
-            yield return 0;
+        do yield return 0;
         while (Search.TryImprove());
     }
 
     private IEnumerable<int> Tighten()
     {
-        var highest = double.NegativeInfinity;
-        for (var count = 0; ; count++)
-        {
-            do
-                foreach (var round in Improve())
-                    yield return round;
-            while (TryShorterSteps());
+        foreach (var round in Settle())
+            yield return round;
 
-            var (best, looser) = (Search.Best!, heldSlacks);
-            highest = Math.Max(highest, best.LogEvidence);
-            CostOfTightening = highest - best.LogEvidence;
-            heldSlacks = [.. slack!.Names.Select(name => Math.Log(best.Estimates[name] / (looser is null ? 1 : Tightening)))];
-            var isTight = looser is not null && NewEvidence().Fit(best.Subset, best)?.LogEvidence > best.LogEvidence - Unchanged;
-            if (isTight || count == MostTightenings || !TryCarry())
-            {
-                heldSlacks = looser;
-                yield break;
-            }
-        }
+        heldSlacks = [.. slack!.Names.Select(name => Math.Log(Search.Best!.Estimates[name]))];
+        foreach (var round in TryCarry() ? Settle() : [])
+            yield return round;
+    }
+
+    private IEnumerable<int> Settle()
+    {
+        do foreach (var round in Improve())
+            yield return round;
+        while (TryShorterSteps());
     }
 
     /// <summary>Doubles the plain steps until the best structure's likelihood is that of the equations as they are written.</summary>
     private bool TryShorterSteps()
     {
         asWritten ??= PosteriorOf(2 * MostSteps);
-        double ValueBy(TermPosterior? own) => own?.At(own.PositionOf(Search.Best!.Estimates)) ?? double.NaN;
+
+        // With still less slack, chaos would make any two solvers differ.
+        var estimates = TightenedEvidence.RungsOf(Search.Best!).Take(2).Last().Estimates;
+        double ValueBy(TermPosterior? own) => own?.At(own.PositionOf(estimates)) ?? double.NaN;
         var (right, before, earlier) = (ValueBy(asWritten), steps, posterior);
-        while (steps <= MostSteps && double.IsFinite(right) && !(Math.Abs(ValueBy(posterior) - right) < Unchanged))
+        while (
+            steps <= MostSteps
+            && double.IsFinite(right)
+            && !(Math.Abs(ValueBy(posterior) - right) < TightenedEvidence.Unchanged)
+        )
             posterior = (steps *= 2) > MostSteps ? asWritten : PosteriorOf(steps);
 
         if (steps > before && TryCarry())

@@ -8,7 +8,13 @@ namespace Probabilistic.Parameters;
 /// <param name="LogLikelihood">At the estimates.</param>
 /// <param name="Estimates">The parameters where its posterior is highest, by name.</param>
 /// <param name="Work">What the fit took, in the units of <see cref="PassCost"/>.</param>
-internal record FittedSubset(Subset Subset, double LogEvidence, double LogLikelihood, IReadOnlyDictionary<string, double> Estimates, double Work);
+internal record FittedSubset(
+    Subset Subset,
+    double LogEvidence,
+    double LogLikelihood,
+    IReadOnlyDictionary<string, double> Estimates,
+    double Work
+);
 
 /// <summary>A way to find the evidence of subsets. Any number of threads may use it.</summary>
 internal abstract class SubsetEvidence

@@ -14,7 +14,7 @@ internal sealed class SubsetSearch(SubsetEvidence evidence, int terms, int threa
     private const double FalseAlarms = 0.02;
 
     // Below the best log evidence: what may yet prove better, and what carries too little weight to be worth a fit.
-    private const double Promising = 3;
+    private const double Promising = 4;
     private const double Negligible = 10;
 
     private readonly Dictionary<Subset, FittedSubset?> fitted = [];
@@ -29,7 +29,8 @@ internal sealed class SubsetSearch(SubsetEvidence evidence, int terms, int threa
     public double Work { get; private set; }
 
     /// <summary>Those that have been fitted, from the best down.</summary>
-    public FittedSubset[] Ranked => [.. fitted.Values.OfType<FittedSubset>().OrderByDescending(each => each.LogEvidence)];
+    public FittedSubset[] Ranked =>
+        [.. fitted.Values.OfType<FittedSubset>().OrderByDescending(each => each.LogEvidence)];
 
     /// <summary>That of a fit if there has been one, and otherwise a guess.</summary>
     public double LogEvidenceOf(Subset subset) =>
@@ -45,7 +46,11 @@ internal sealed class SubsetSearch(SubsetEvidence evidence, int terms, int threa
 
     /// <summary>Fits some subsets side by side.</summary>
     public void Fit(IReadOnlyList<(Subset Subset, FittedSubset? Near)> jobs) =>
-        Add(Workers.Map(jobs.Count, threads, index => (jobs[index].Subset, evidence.Fit(jobs[index].Subset, jobs[index].Near))));
+        Add(
+            Workers.Map(jobs.Count, threads, index =>
+                (jobs[index].Subset, evidence.Fit(jobs[index].Subset, jobs[index].Near))
+            )
+        );
 
     /// <summary>Of two fits of one subset, the higher stands.</summary>
     public void Add(IEnumerable<(Subset Subset, FittedSubset? Fit)> found)
@@ -80,7 +85,11 @@ internal sealed class SubsetSearch(SubsetEvidence evidence, int terms, int threa
     /// <summary>Fits the next subset on the way from the best to one that needs all its terms. False if that is known.</summary>
     public bool TryPrune()
     {
-        for (var structure = Best; structure is not null && WithoutWeakest(structure) is { } smaller; structure = fitted[smaller])
+        for (
+            var structure = Best;
+            structure is not null && WithoutWeakest(structure) is { } smaller;
+            structure = fitted[smaller]
+        )
             if (!fitted.ContainsKey(smaller))
             {
                 Fit([(smaller, structure)]);
@@ -98,16 +107,29 @@ internal sealed class SubsetSearch(SubsetEvidence evidence, int terms, int threa
             fitted.GetValueOrDefault(smaller) is { } other
                 ? structure.LogLikelihood - other.LogLikelihood
                 : structure.LogEvidence - LogEvidenceOf(smaller);
-        return structure.Subset.Members().Select(structure.Subset.Flipped).Where(smaller => Loss(smaller) < needed).Cast<Subset?>().MinBy(smaller => Loss(smaller!.Value));
+        return structure
+            .Subset.Members()
+            .Select(structure.Subset.Flipped)
+            .Where(smaller => Loss(smaller) < needed)
+            .Cast<Subset?>()
+            .MinBy(smaller => Loss(smaller!.Value));
     }
 
     private bool TryNext(double depth)
     {
         List<(Subset, FittedSubset?)> jobs = [];
-        while (jobs.Count < Batch && queue.TryPeek(out var subset, out var priority) && -priority > Best!.LogEvidence - depth)
+        while (
+            jobs.Count < Batch
+            && queue.TryPeek(out var subset, out var priority)
+            && -priority > Best!.LogEvidence - depth
+        )
         {
             queue.Dequeue();
-            if (!guesses.TryGetValue(subset, out var guess) || guess.LogEvidence != -priority || fitted.ContainsKey(subset))
+            if (
+                !guesses.TryGetValue(subset, out var guess)
+                || guess.LogEvidence != -priority
+                || fitted.ContainsKey(subset)
+            )
                 continue;
 
             // A guess may go by fits that have been made since.
@@ -152,7 +174,10 @@ internal sealed class SubsetSearch(SubsetEvidence evidence, int terms, int threa
         var (subset, height) = (near.Subset, near.LogEvidence);
         for (var flips = 1; flips <= terms; flips++)
         {
-            var next = subset.Flips(terms).Select(flipped => (flipped, Height: evidence.Predict(flipped, near))).MaxBy(each => each.Height);
+            var next = subset
+                .Flips(terms)
+                .Select(flipped => (flipped, Height: evidence.Predict(flipped, near)))
+                .MaxBy(each => each.Height);
             if (!(next.Height > height))
                 break;
 

@@ -44,7 +44,8 @@ internal sealed record TermPosterior
     public double Cost { get; }
 
     /// <summary>That of <see cref="Expand"/>. Scalar code takes several units for an operation.</summary>
-    public double CostOfExpansion => (Target.Laplace is null ? 2 : 1) * (12 + Names.Length) * Cost + 100.0 * Names.Length * Names.Length;
+    public double CostOfExpansion =>
+        (Target.Laplace is null ? 2 : 1) * (12 + Names.Length) * Cost + 100.0 * Names.Length * Names.Length;
 
     public string Likelihood =>
         Target.Laplace is not null ? "the Laplace likelihood"
@@ -54,24 +55,25 @@ internal sealed record TermPosterior
     /// <summary>The cheapest smooth likelihood that a model admits, or null if it has none.</summary>
     public static Target? SmoothTarget(PreparedModel model)
     {
-        var target = new Target(MarginalChoice.WhereExact(model, recording => KalmanEstimator.Admits(recording, KalmanVariant.Exact)));
+        var target = new Target(
+            MarginalChoice.WhereExact(model, recording => KalmanEstimator.Admits(recording, KalmanVariant.Exact))
+        );
         return LikelihoodChoice.Of(target).Variant is { } variant ? target.With(variant)
             : target.LaplaceObjection is null ? target.With(new LaplaceSetting(Start: null))
             : null;
     }
 
     /// <summary>Whether a coordinate is on a logarithmic scale, where a long step may land on a plateau.</summary>
-    public bool IsLogarithmic(int index) => index >= Terms && (index < FirstOther || template.Bounds[places[index]].IsBounded);
+    public bool IsLogarithmic(int index) =>
+        index >= Terms && (index < FirstOther || template.Bounds[places[index]].IsBounded);
 
     public Vector<double> PositionOf(IReadOnlyDictionary<string, double> values)
     {
         double ValueOf(int index) => values.GetValueOrDefault(Names[index], template.Values[places[index]]);
         var rest = others.AtValues([.. Enumerable.Range(FirstOther, others.Count).Select(ValueOf)]);
-        return CreateVector.Dense(Names.Length, index =>
-            index < Terms ? ValueOf(index)
+        return CreateVector.Dense(Names.Length, index => index < Terms ? ValueOf(index)
             : index < FirstOther ? Math.Log(ValueOf(index))
-            : rest.Unconstrained[index - FirstOther]
-        );
+            : rest.Unconstrained[index - FirstOther]);
     }
 
     public Dictionary<string, double> ValuesAt(Vector<double> position) =>
@@ -79,13 +81,21 @@ internal sealed record TermPosterior
 
     /// <summary>−∞ where the model fails.</summary>
     public double At(Vector<double> position) =>
-        PointAt(position) is var (whole, rest) ? Target.At(whole, default).LogLikelihood + rest.LogUnconstrainedPrior : double.NegativeInfinity;
+        PointAt(position) is var (whole, rest)
+            ? Target.At(whole, default).LogLikelihood + rest.LogUnconstrainedPrior
+            : double.NegativeInfinity;
 
-    public double LogLikelihoodAt(Vector<double> position) => Target.At(PointAt(position)!.Value.Whole, default).LogLikelihood;
+    public double LogLikelihoodAt(Vector<double> position) =>
+        Target.At(PointAt(position)!.Value.Whole, default).LogLikelihood;
 
     /// <summary>The same, with each search for the mode of the draws beginning from that at a position.</summary>
     public TermPosterior AnchoredAt(Vector<double> position) =>
-        Target.Laplace is not null && PointAt(position) is var (whole, _) ? this with { Target = Target.AnchoredAt(whole) } : this;
+        Target.Laplace is not null && PointAt(position) is var (whole, _)
+            ? this with
+            {
+                Target = Target.AnchoredAt(whole),
+            }
+            : this;
 
     /// <summary>The gradient, and a curvature that is never negative. Null where there is none.</summary>
     public Quadratic? Expand(Vector<double> position)
@@ -103,7 +113,10 @@ internal sealed record TermPosterior
         for (var column = 0; column < others.Count; column++)
             jacobian[places[FirstOther + row], FirstOther + column] = ofOthers![row, column];
 
-        var local = new Quadratic(CreateVector.Dense(score) * jacobian, jacobian.TransposeThisAndMultiply(information * jacobian));
+        var local = new Quadratic(
+            CreateVector.Dense(score) * jacobian,
+            jacobian.TransposeThisAndMultiply(information * jacobian)
+        );
         AddPriors(local, rest);
         return local.IsFinite ? local : null;
     }
@@ -112,13 +125,23 @@ internal sealed record TermPosterior
     {
         var weights = new PointWeighting([], LogPrior: 1, LogJacobian: 1);
         double[] GradientAt(int moved) =>
-            others.Gradient(rest with { Unconstrained = [.. rest.Unconstrained.Select((entry, index) => index == moved ? entry + PriorStep : entry)] }, weights);
+            others.Gradient(
+                rest with
+                {
+                    Unconstrained =
+                    [
+                        .. rest.Unconstrained.Select((entry, index) => index == moved ? entry + PriorStep : entry),
+                    ],
+                },
+                weights
+            );
 
         var gradient = others.Count == 0 ? [] : GradientAt(moved: -1);
         foreach (var (index, slope) in gradient.Index())
         {
             local.Gradient[FirstOther + index] += slope;
-            local.Curvature[FirstOther + index, FirstOther + index] += Math.Max(slope - GradientAt(index)[index], 0) / PriorStep;
+            local.Curvature[FirstOther + index, FirstOther + index] +=
+                Math.Max(slope - GradientAt(index)[index], 0) / PriorStep;
         }
     }
 
@@ -129,12 +152,25 @@ internal sealed record TermPosterior
         const double MostShare = 0.01;
 
         double[]? Column(int place, double step) =>
-            Target.ScoreAt(whole with { Values = [.. whole.Values.Select((value, other) => other == place ? value + step : value)] })
-                ?.Zip(score, (ahead, here) => (here - ahead) / step).ToArray();
+            Target
+                .ScoreAt(
+                    whole with
+                    {
+                        Values = [.. whole.Values.Select((value, other) => other == place ? value + step : value)],
+                    }
+                )
+                ?.Zip(score, (ahead, here) => (here - ahead) / step)
+                .ToArray();
         double[]? Adapted(int place)
         {
             var (value, start) = (Math.Abs(whole.Values[place]), Math.Abs(template.Values[place]));
-            var step = 1e-4 * (value > 0 ? value : start > 0 ? start : 1e-2);
+            var step =
+                1e-4
+                * (
+                    value > 0 ? value
+                    : start > 0 ? start
+                    : 1e-2
+                );
             var column = Column(place, step);
             var longest = Array.IndexOf(places, place) < Terms ? 1e6 * step : MostShare * value;
             var wanted = Math.Min(WantedSds / Math.Sqrt(Math.Abs(column?[place] ?? 1e4 / (step * step))), longest);

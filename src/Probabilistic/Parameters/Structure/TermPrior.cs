@@ -32,19 +32,23 @@ internal sealed class TermPrior
         double[] draws = [.. Enumerable.Range(0, Draws).Select(_ => prior.Draw(noise).Value).Order()];
         Mean = draws[Draws / 2];
         Sd = Math.Max(Mean - draws[Draws / 100], draws[^(Draws / 100)] - Mean) / SdsAtFirstPercentile;
-        quantiles = [.. draws.Where((_, rank) => rank % Stride == 0 || rank < Stride || rank > Draws - Stride).Select(Node)];
+        quantiles =
+        [
+            .. draws.Where((_, rank) => rank % Stride == 0 || rank < Stride || rank > Draws - Stride).Select(Node),
+        ];
     }
 
     public double Mean { get; }
 
     public double Sd { get; }
 
-    public Interval Bounds { get; }
+    public Interval Bounds { get; init; }
 
     public bool IsNormal => quantiles.Length == 0;
 
     /// <summary>That of the stand-in.</summary>
-    public double LogDensity(double value) => -0.5 * Math.Pow((value - Mean) / Sd, 2) - Math.Log(Sd) - Special.HalfLogTwoPi;
+    public double LogDensity(double value) =>
+        -0.5 * Math.Pow((value - Mean) / Sd, 2) - Math.Log(Sd) - Special.HalfLogTwoPi;
 
     /// <summary>What the true prior makes of a normal posterior under the stand-in: the log of its mass, and its moments.</summary>
     public (double LogMass, double Mean, double Variance) Tilt(double mean, double variance)
@@ -57,14 +61,22 @@ internal sealed class TermPrior
         var (low, high) = (Math.Max(mean - reach, Bounds.Min), Math.Min(mean + reach, Bounds.Max));
 
         // The density may be infinite on a bound, so the outer nodes keep just inside.
-        var even = Enumerable.Range(0, Intervals + 1).Select(place => double.Lerp(low, high, Math.Clamp(place, 0.001, Intervals - 0.001) / Intervals));
+        var even = Enumerable
+            .Range(0, Intervals + 1)
+            .Select(place => double.Lerp(low, high, Math.Clamp(place, 0.001, Intervals - 0.001) / Intervals));
         (double Value, double LogRatio)[] nodes = [.. even.Select(Node).Concat(quantiles).OrderBy(node => node.Value)];
         var logs = Array.ConvertAll(nodes, node => node.LogRatio - 0.5 * Math.Pow(node.Value - mean, 2) / variance);
         var (top, centre) = (logs.Max(), mean + gap);
         var (mass, first, second) = (0.0, 0.0, 0.0);
         for (var index = 1; index < nodes.Length; index++)
         {
-            var part = (nodes[index].Value - nodes[index - 1].Value) * MeanOfExp(logs[index - 1] - top, logs[index] - top, nodes[index - 1].Value < low || nodes[index].Value > high);
+            var part =
+                (nodes[index].Value - nodes[index - 1].Value)
+                * MeanOfExp(
+                    logs[index - 1] - top,
+                    logs[index] - top,
+                    nodes[index - 1].Value < low || nodes[index].Value > high
+                );
             var offset = 0.5 * (nodes[index].Value + nodes[index - 1].Value) - centre;
             (mass, first, second) = (mass + part, first + part * offset, second + part * offset * offset);
         }
@@ -77,5 +89,6 @@ internal sealed class TermPrior
     private static double MeanOfExp(double from, double to, bool isSparse) =>
         isSparse ? Math.Exp(0.5 * (from + to)) : 0.5 * (Math.Exp(from) + Math.Exp(to));
 
-    private (double Value, double LogRatio) Node(double value) => (value, prior.LogDensity(value).Value - LogDensity(value));
+    private (double Value, double LogRatio) Node(double value) =>
+        (value, prior.LogDensity(value).Value - LogDensity(value));
 }

@@ -28,16 +28,22 @@ public sealed record TermSearch(IReadOnlyList<string> Names) : Algorithm<TermSel
             ? Inclusion.Of(found, terms.Count, job.Random.Child(2))
             : Inclusion.Over([.. ranked.Select(each => each.Subset)], found.LogEvidenceOf, terms.Count);
         var kept = found.Kept;
-        var fit = FitOf(job, terms, kept, search);
+        var fit = FitOf(job, terms, kept, found.Evidence as TightenedEvidence);
         TermStructure Reported(FittedSubset structure) =>
-            new(terms.NamesIn(structure.Subset), Math.Exp(structure.LogEvidence - inclusion.LogTotal), structure.LogEvidence);
+            new(
+                terms.NamesIn(structure.Subset),
+                Math.Exp(structure.LogEvidence - inclusion.LogTotal),
+                structure.LogEvidence
+            );
 
         TermStructure[] structures = [.. ranked.Take(MostReported - 1).Union([kept]).Select(Reported)];
         string?[] warnings =
         [
             TermSelection.Ambiguity(Reported(kept), structures),
             search.CostOfTightening > LargeLoss
-                ? Invariant($"With noise in the equations, the log evidence is {search.CostOfTightening:F0} higher. So no subset ")
+                ? Invariant(
+                    $"With noise in the equations, the log evidence is {search.CostOfTightening:F0} higher. So no subset "
+                )
                     + "explains the readings, and some terms may stand in for what is missing. Add candidates, or write the equations as an Sde."
                 : null,
             .. fit.IsComplete ? fit.Warnings : [],
@@ -52,12 +58,14 @@ public sealed record TermSearch(IReadOnlyList<string> Names) : Algorithm<TermSel
         );
     }
 
-    
-
-    private static IEnumerable<Checkpoint> Started(IEnumerable<Checkpoint> model, IReadOnlyDictionary<string, double> starts)
+    private static IEnumerable<Checkpoint> Started(
+        IEnumerable<Checkpoint> model,
+        IReadOnlyDictionary<string, double> starts
+    )
     {
         foreach (var checkpoint in model.Flatten())
-            yield return checkpoint is Checkpoint.Parameter { Prior.IsAssignment: false } parameter && starts.TryGetValue(parameter.Name, out var start)
+            yield return checkpoint is Checkpoint.Parameter { Prior.IsAssignment: false } parameter
+            && starts.TryGetValue(parameter.Name, out var start)
                 ? new Checkpoint.Parameter(parameter.Site, parameter.Prior, start, parameter.Slot)
                 : checkpoint;
     }
@@ -66,7 +74,8 @@ public sealed record TermSearch(IReadOnlyList<string> Names) : Algorithm<TermSel
     private static bool IsOnPeak(PreparedModel model, FittedSubset kept)
     {
         var target = new Target(model);
-        return target.IsExactAt(target.Space.Start) && target.At(target.Start, default).LogLikelihood > kept.LogLikelihood - LargeLoss;
+        return target.IsExactAt(target.Space.Start)
+            && target.At(target.Start, default).LogLikelihood > kept.LogLikelihood - LargeLoss;
     }
 
     /// <summary>A fit that has nothing to estimate, or that was cancelled before it began.</summary>
@@ -74,10 +83,27 @@ public sealed record TermSearch(IReadOnlyList<string> Names) : Algorithm<TermSel
     {
         var own = job with { Model = job.Model.Of(model, job.Model.Limits.Uncancelled()) };
         var (names, target) = (own.Model.Parameters.Names, new Target(own.Model));
-        var logLikelihood = names.Count == 0 ? target.Tuned([[]], variance: 0.01, job.Random).At([], job.Random).LogLikelihood : double.NaN;
-        FittedParameter Parameter(string name, double start) => new(name, values.GetValueOrDefault(name, start), double.NaN, [start]);
+        var logLikelihood =
+            names.Count == 0
+                ? target
+                    .Tuned(
+                        [
+                            [],
+                        ],
+                        variance: 0.01,
+                        job.Random
+                    )
+                    .At([], job.Random)
+                    .LogLikelihood
+                : double.NaN;
+        FittedParameter Parameter(string name, double start) =>
+            new(name, values.GetValueOrDefault(name, start), double.NaN, [start]);
         var record = new FitRecord(
-            new RunIdentity(new ModelIdentity(own.Model), new RunOptions(nameof(TermSearch)).With("Starts", 1), job.Seed),
+            new RunIdentity(
+                new ModelIdentity(own.Model),
+                new RunOptions(nameof(TermSearch)).With("Starts", 1),
+                job.Seed
+            ),
             names.Count == 0 ? "No parameter is left to estimate" : "The posterior mode of the search",
             [.. names.Zip(own.Model.Parameters.Provisional, Parameter)],
             names.Count,
@@ -88,7 +114,7 @@ public sealed record TermSearch(IReadOnlyList<string> Names) : Algorithm<TermSel
         return new Fit(own.Provenance(record.Method(), isComplete: names.Count == 0, []), record);
     }
 
-    private Fit FitOf(Job job, CandidateTerms terms, FittedSubset kept, StructureSearch search)
+    private Fit FitOf(Job job, CandidateTerms terms, FittedSubset kept, TightenedEvidence? tightened)
     {
         var (model, estimates) = (terms.Only(kept.Subset, job.Model.Source), kept.Estimates);
         var dropped = terms.NamesOutside(kept.Subset);
@@ -99,14 +125,24 @@ public sealed record TermSearch(IReadOnlyList<string> Names) : Algorithm<TermSel
                 return Unfitted(job, model, estimates).WithZeros(dropped);
 
             // A fit cannot start on a bound.
-            var starts = search.Sharpened(kept).Where(each => !terms.IsOnBound(each.Key, each.Value)).ToDictionary();
+            var starts = (tightened?.Sharpened(kept) ?? estimates)
+                .Where(each => !terms.IsOnBound(each.Key, each.Value))
+                .ToDictionary();
             Fit By(FittingAlgorithm method) =>
-                (method with { Seed = job.Seed, Threads = Threads, Execution = Execution, CheckpointLimit = CheckpointLimit, Monitor = Monitor })
-                .Run(Started(model, starts), job.Cancellation);
+                (
+                    method with
+                    {
+                        Seed = job.Seed,
+                        Threads = Threads,
+                        Execution = Execution,
+                        CheckpointLimit = CheckpointLimit,
+                        Monitor = Monitor,
+                    }
+                ).Run(Started(model, starts), job.Cancellation);
 
             // Slack has already led past the false peaks, among which further starts would only wander.
-            var local = search.HasSlack && IsOnPeak(job.Model.Of(Started(model, starts)), kept) ? By(new TrustRegionFit()) : null;
-            return (local is { Warnings: [] } ? local : By(new AutomaticFit())).WithZeros(dropped);
+            var isOnPeak = tightened is not null && IsOnPeak(job.Model.Of(Started(model, starts)), kept);
+            return By(isOnPeak ? new TrustRegionFit() : new AutomaticFit()).WithZeros(dropped);
         }
         catch (OperationCanceledException) when (job.Cancellation.IsCancellationRequested)
         {

@@ -9,7 +9,12 @@ namespace Probabilistic.Parameters;
 /// <param name="InBounds">Those that move its bounds.</param>
 /// <param name="InDensity">Those that move its density.</param>
 /// <param name="AllowsZero">Whether the prior has a density at 0, with the earlier parameters at their starts.</param>
-internal sealed record Declaration(Checkpoint.Parameter Parameter, string[] InBounds, string[] InDensity, bool AllowsZero)
+internal sealed record Declaration(
+    Checkpoint.Parameter Parameter,
+    string[] InBounds,
+    string[] InDensity,
+    bool AllowsZero
+)
 {
     public string Name => Parameter.Name;
 

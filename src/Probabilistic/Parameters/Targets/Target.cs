@@ -115,7 +115,11 @@ public sealed partial class Target
         ArgumentNullException.ThrowIfNull(near);
         if (near.Count == 0)
             throw new ArgumentException("Give at least one position to tune the filter at.", nameof(near));
-        var filter = new FilterTuner(Mistakes.Positive(variance, nameof(variance))).Tune(With(laplace: null), near, random);
+        var filter = new FilterTuner(Mistakes.Positive(variance, nameof(variance))).Tune(
+            With(laplace: null),
+            near,
+            random
+        );
         return LaplaceSampling.InPlaceOf(filter, near, Math.Sqrt(variance), random.Child(-1)) ?? filter.Target;
     }
 

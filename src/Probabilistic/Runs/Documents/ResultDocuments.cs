@@ -38,7 +38,13 @@ internal sealed record FitDocument(
     int? DroppedCount = null
 );
 
-internal sealed record SelectionDocument(ProvenanceDocument Provenance, TermDocument[] Terms, StructureDocument[] Structures, EquationDocument[] Equations, FitDocument Fit);
+internal sealed record SelectionDocument(
+    ProvenanceDocument Provenance,
+    TermDocument[] Terms,
+    StructureDocument[] Structures,
+    EquationDocument[] Equations,
+    FitDocument Fit
+);
 
 internal sealed record TermDocument(string Name, double Probability, bool IsKept);
 

@@ -93,7 +93,10 @@ public sealed partial class Fit : Result
         }
     }
 
-    internal override IEnumerable<string[]> Rows => Parameters.SkipLast(Record.DroppedCount).Select(parameter =>
+    internal override IEnumerable<string[]> Rows =>
+        Parameters
+            .SkipLast(Record.DroppedCount)
+            .Select(parameter =>
                 new[] { parameter.Key, Figure(parameter.Value.Value), Figure(parameter.Value.StandardError) }
             )
             .Prepend(["parameter", "estimate", "std. error"]);
@@ -104,13 +107,6 @@ public sealed partial class Fit : Result
     /// <summary>The covariance of two free parameters' estimates. NaN if either has no standard error.</summary>
     public double Covariance(string first, string second) =>
         Correlation(first, second) * Parameters[first].StandardError * Parameters[second].StandardError;
-
-    /// <summary>The same fit, of a model that has some more terms, which are zero.</summary>
-    internal Fit WithZeros(string[] dropped)
-    {
-        FittedParameter[] all = [.. Record.Parameters, .. dropped.Select(name => new FittedParameter(name, 0, 0, [0]))];
-        return new(Provenance, Record with { Parameters = all, DroppedCount = dropped.Length }) { Profiler = Profiler };
-    }
 
     private int IndexOf(string name)
     {

@@ -10,7 +10,8 @@ namespace Probabilistic;
 public sealed record TermStructure(IReadOnlyList<string> Terms, double Weight, double LogEvidence)
 {
     /// <summary>Its weight and its terms.</summary>
-    public override string ToString() => Invariant($"{Weight:F3}: {(Terms.Count == 0 ? "no terms" : string.Join(", ", Terms))}");
+    public override string ToString() =>
+        Invariant($"{Weight:F3}: {(Terms.Count == 0 ? "no terms" : string.Join(", ", Terms))}");
 }
 
 /// <summary>A library of candidates, with the coefficients that were estimated.</summary>
@@ -26,14 +27,21 @@ public sealed record LearnedEquation(string Name, string Text, string Code)
 /// <summary>Which of a model's candidate terms the data call for.</summary>
 public sealed partial class TermSelection : Result
 {
-    // A ratio of evidence below 3 is "not worth more than a bare mention" (Kass and Raftery 1995).
-    private const double BareMention = 3;
+    // A smaller ratio of evidence is commonly taken to settle nothing.
+    private const double LeastRatio = 3;
 
     // An absent term that is less probable than this gets no row.
     private const double LeastPrinted = 0.01;
     private const int MostPrinted = 3;
 
-    internal TermSelection(Provenance provenance, (string Name, double Probability)[] probabilities, string[] kept, TermStructure[] structures, LearnedEquation[] equations, Fit fit)
+    internal TermSelection(
+        Provenance provenance,
+        (string Name, double Probability)[] probabilities,
+        string[] kept,
+        TermStructure[] structures,
+        LearnedEquation[] equations,
+        Fit fit
+    )
         : base(provenance)
     {
         Probabilities = new Named<double>("candidate term", probabilities);
@@ -62,7 +70,9 @@ public sealed partial class TermSelection : Result
         [
             Invariant($"Kept {Kept.Count} of {Probabilities.Count} terms; log-likelihood {Fit.LogLikelihood:F2}"),
             .. Equations.Select(equation => equation.Text),
-            .. Structures.Take(MostPrinted).Select(structure => Invariant($"Weight {structure.Weight:F3}: {Change(Kept, structure.Terms)}")),
+            .. Structures
+                .Take(MostPrinted)
+                .Select(structure => Invariant($"Weight {structure.Weight:F3}: {Change(Kept, structure.Terms)}")),
         ];
 
     internal override IEnumerable<string[]> Rows =>
@@ -81,9 +91,12 @@ public sealed partial class TermSelection : Result
 
     /// <summary>The warning that the data cannot tell the kept structure from another, if they cannot.</summary>
     internal static string? Ambiguity(TermStructure kept, IEnumerable<TermStructure> ranked) =>
-        ranked.FirstOrDefault(other => !other.Terms.SequenceEqual(kept.Terms)) is { } rival && rival.LogEvidence > kept.LogEvidence - Math.Log(BareMention)
+        ranked.FirstOrDefault(other => !other.Terms.SequenceEqual(kept.Terms)) is { } rival
+        && rival.LogEvidence > kept.LogEvidence - Math.Log(LeastRatio)
             ? $"The data cannot tell the kept structure from {Change(kept.Terms, rival.Terms)}. "
-                + Invariant($"Their weights are {kept.Weight:G2} and {rival.Weight:G2}. More readings, or more varied ones, may settle it.")
+                + Invariant(
+                    $"Their weights are {kept.Weight:G2} and {rival.Weight:G2}. More readings, or more varied ones, may settle it."
+                )
             : null;
 
     private static string Change(IReadOnlyList<string> kept, IReadOnlyList<string> other)

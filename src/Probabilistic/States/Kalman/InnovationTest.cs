@@ -30,8 +30,7 @@ internal sealed class InnovationTest
             return failed > MostShare * all
                 ? Invariant(
                     $"The filter has diverged: over {100.0 * failed / all:F0}% of the record, from about reading {first * Batch + 1}, "
-                )
-                    + Consequence
+                ) + Consequence
                 : null;
         }
     }

@@ -95,10 +95,16 @@ internal sealed unsafe class PotentialRunner(LatentDensity density, double[] inp
         {
             try
             {
-                while (!Volatile.Read(ref hasFailed) && Interlocked.Add(ref taken, uses) - uses is var chunk && chunk < end)
+                while (
+                    !Volatile.Read(ref hasFailed) && Interlocked.Add(ref taken, uses) - uses is var chunk && chunk < end
+                )
                 {
                     Compute(own, workers[index], chunk, Math.Min(uses, end - chunk));
-                    for (var spinner = default(SpinWait); Volatile.Read(ref added) != chunk; spinner.SpinOnce(sleep1Threshold: -1))
+                    for (
+                        var spinner = default(SpinWait);
+                        Volatile.Read(ref added) != chunk;
+                        spinner.SpinOnce(sleep1Threshold: -1)
+                    )
                         if (Volatile.Read(ref hasFailed))
                             return;
 
@@ -159,7 +165,12 @@ internal sealed unsafe class PotentialRunner(LatentDensity density, double[] inp
         var (program, kernel) = own.Parts;
         fixed (double* spare = results)
             for (var output = 0; output < program.Outputs.Length; output++)
-                Scatter(program.Outputs[output], first, uses, kernel.Output(worker.Workspace, output, spare, uses * width));
+                Scatter(
+                    program.Outputs[output],
+                    first,
+                    uses,
+                    kernel.Output(worker.Workspace, output, spare, uses * width)
+                );
     }
 
     [MethodImpl(AggressiveOptimization)]

@@ -53,7 +53,12 @@ internal sealed unsafe class BlockFilter(ModelEngine engine, int particles, int 
     /// <summary>More particles go in part to larger blocks, and in part to a larger effective sample size.</summary>
     private double MostLoss => Math.Log(Math.Sqrt(Size) / 3) / (1 + Lag);
 
-    public override (double LogLikelihood, HandedState After) Take(RecordedModel segment, int step, HandedState before, Ensemble room)
+    public override (double LogLikelihood, HandedState After) Take(
+        RecordedModel segment,
+        int step,
+        HandedState before,
+        Ensemble room
+    )
     {
         Lowest.Clear();
         return base.Take(segment, step, before, room);

@@ -23,7 +23,12 @@ internal abstract partial class LocalFilter
     /// <param name="step">The reading's place in the stream.</param>
     /// <param name="before">The state so far, which stays as it is.</param>
     /// <param name="room">For the next.</param>
-    public virtual (double LogLikelihood, HandedState After) Take(RecordedModel segment, int step, HandedState before, Ensemble room)
+    public virtual (double LogLikelihood, HandedState After) Take(
+        RecordedModel segment,
+        int step,
+        HandedState before,
+        Ensemble room
+    )
     {
         var cycle = OfSegments.GetValue(segment, _ =>
         {

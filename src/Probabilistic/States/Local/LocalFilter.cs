@@ -33,8 +33,8 @@ internal abstract unsafe partial class LocalFilter(ModelEngine engine, int size,
     private RecordedModel? recording;
     private CarriedReports? carried;
     private HandedState handed = new(new Ensemble(size), []);
- private Kernel? kernel;
- private int use;
+    private Kernel? kernel;
+    private int use;
     private string failure = "";
 
     public static LocalFilter Of(ModelEngine engine, int size, int threads) =>
@@ -111,8 +111,8 @@ internal abstract unsafe partial class LocalFilter(ModelEngine engine, int size,
         ByStep.Clear();
         localities.Clear();
         Release(keep: 0);
- Admit(Recording);
- Begin();
+        Admit(Recording);
+        Begin();
 
         var horizons = listener is null ? [] : KalmanRun.FilterHorizons(Recording);
         carried = listener is null || Method == LocalMethod.Groups ? null : new(Recording, horizons, listener);
@@ -131,8 +131,8 @@ internal abstract unsafe partial class LocalFilter(ModelEngine engine, int size,
                 break;
 
             past.Insert(0, Now);
- handed = new(Now.Ensemble, Now.Cycle.StateRows);
- carried?.Pass(Now);
+            handed = new(Now.Ensemble, Now.Cycle.StateRows);
+            carried?.Pass(Now);
             if (lag == 0)
                 Report(Now, place => horizons[place] > step && !Holds(place, horizons[place]));
             else if (past.Count > lag)
@@ -193,9 +193,7 @@ internal abstract unsafe partial class LocalFilter(ModelEngine engine, int size,
         }
 
         var locality = localities.GetValue(Now.Cycle, cycle => new Locality(cycle));
-        return locality.Review(isEager, uses => new Loadings(Now.Cycle, use, state =>
-            State(state, uses % size)
-        ))
+        return locality.Review(isEager, uses => new Loadings(Now.Cycle, use, state => State(state, uses % size)))
             ? locality
             : null;
     }
@@ -261,7 +259,10 @@ internal abstract unsafe partial class LocalFilter(ModelEngine engine, int size,
             correspondences.Clear();
         }
 
-        Move(new CycleValues(cycle, step, spare.TryPop(out var ensemble) ? ensemble : new Ensemble(size)), Recording[step].Use);
+        Move(
+            new CycleValues(cycle, step, spare.TryPop(out var ensemble) ? ensemble : new Ensemble(size)),
+            Recording[step].Use
+        );
     }
 
     private void Move(CycleValues next, int useOfPattern)

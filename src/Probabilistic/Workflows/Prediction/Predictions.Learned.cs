@@ -32,13 +32,18 @@ public static partial class Predictions
 
         string[] own = [.. draws.Names.Where(each => Declaration.WholeOf(each) == name)];
         var site = Site.Named(name, "", 0);
-        int[] columns = [.. Enumerable.Range(0, term.Family.WeightCount).Select(weight => draws.Names.ToList().IndexOf(term.Family.SiteOf(site, weight).Name))];
+        int[] columns =
+        [
+            .. Enumerable
+                .Range(0, term.Family.WeightCount)
+                .Select(weight => draws.Names.ToList().IndexOf(term.Family.SiteOf(site, weight).Name)),
+        ];
         if (own.Length != columns.Length || columns.Contains(-1))
             throw new ModelException(
                 Invariant($"'{name}' has {term.Family.WeightCount} weights, and the {draws.Kind} has {own.Length} of ")
                     + "that name. Pass the model that it came from, with none of them fixed."
             );
-        
+
         LearnedFunction Draw(int draw) => new(term, [.. columns.Select(column => (Real)draws.At(draw, count)[column])]);
         return (name, [.. Enumerable.Range(0, count).Select(Draw)]);
     }

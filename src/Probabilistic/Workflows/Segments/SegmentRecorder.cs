@@ -50,7 +50,7 @@ internal sealed class SegmentRecorder : IValueReader
         {
             BeforeReading = setting.Predicts ? Predict : null,
             SkipsDrawDensities = setting.Marginal is null,
- IsOneCycle = setting.IsInCycles,
+            IsOneCycle = setting.IsInCycles,
         };
         copier = new Copier(Data.Items, Data.Arrived);
         finder = new SymbolFinder(copier.IsData);

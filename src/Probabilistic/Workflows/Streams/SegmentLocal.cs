@@ -49,13 +49,17 @@ internal sealed unsafe class SegmentLocal(LocalFilter filter) : SegmentFilter
 
             var (ensemble, row) = (now.State.Ensemble, now.State.Rows[location.Index]);
             var (mean, variance) = ensemble.Moments(row);
-            return blocks is null ? summariser.OfNormal(mean, Math.Sqrt(variance), isAngle) : summariser.Of(ensemble[row], equal, isAngle);
+            return blocks is null
+                ? summariser.OfNormal(mean, Math.Sqrt(variance), isAngle)
+                : summariser.Of(ensemble[row], equal, isAngle);
         }
 
         var latest = Enumerable.Range(0, recording.NameCount).Select(recording.Latest);
         return new StreamFindings(
             LogLikelihood,
-            blocks is null ? double.NaN : blocks.Lowest is [var (ess, _, _)] ? ess : filter.Size,
+            blocks is null ? double.NaN
+                : blocks.Lowest is [var (ess, _, _)] ? ess
+                : filter.Size,
             [.. latest.Select(each => new NamedFigures(each.Report, Figures(each.Location, each.Report.IsAngle)))],
             Predictions,
             [.. blocks?.Doubts ?? [], LocalRun.Approximate(blocks is null ? LocalMethod.Ensemble : LocalMethod.Blocks)]
@@ -102,5 +106,6 @@ internal sealed unsafe class SegmentLocal(LocalFilter filter) : SegmentFilter
         return weights;
     }
 
-    private Ensemble FreeRoom() => Array.Find(rooms, room => room != now.State.Ensemble && room != marked.State.Ensemble)!;
+    private Ensemble FreeRoom() =>
+        Array.Find(rooms, room => room != now.State.Ensemble && room != marked.State.Ensemble)!;
 }

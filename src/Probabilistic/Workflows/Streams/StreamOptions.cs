@@ -43,7 +43,8 @@ internal sealed record StreamOptions(Algorithm<FilterResult> Filter, Result? Kno
                     + "Fit them on a first part of the record, and give the LiveFilter that fit, or hold them with Fix."
             );
 
-        setting.RequireMemory( isFixed ? 1
+        setting.RequireMemory(
+            isFixed ? 1
             : Known is null ? 3 * Points
             : Points
         );

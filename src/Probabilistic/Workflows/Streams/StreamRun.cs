@@ -25,7 +25,7 @@ internal sealed partial class StreamRun<T>
     private readonly IEnumerable<Checkpoint> model;
     private readonly StreamOptions options;
     private readonly ReadingCopier copier;
- private readonly InnovationTest innovations = new();
+    private readonly InnovationTest innovations = new();
     private readonly Rehearsal<T>? rehearsal;
     private (StreamSetting Setting, StreamEstimator Estimator)? running;
     private (StreamSetting Of, bool Needs)? needsReadings;
@@ -200,7 +200,8 @@ internal sealed partial class StreamRun<T>
             findings = AsCarried(findings, reading);
         if (options.Filter is KalmanFilter or EnsembleKalmanFilter)
             findings = Tested(findings);
-        if (warning is not null) findings = findings.Warning(warning);
+        if (warning is not null)
+            findings = findings.Warning(warning);
         return new FilterEstimate(Total - 1, options.Seed, execution, findings, summariser.Probabilities);
     }
 

@@ -52,7 +52,10 @@ internal sealed record StreamSetting(Job Job, Algorithm<FilterResult> Filter, Li
             : this;
 
     public RecordingSetting NewRecording(bool leavesParameters) =>
-        new(leavesParameters ? Model.Parameters.Count : 0, Predicts: Particles is not null, Marginal) { IsInCycles = Model.IsApproximated };
+        new(leavesParameters ? Model.Parameters.Count : 0, Predicts: Particles is not null, Marginal)
+        {
+            IsInCycles = Model.IsApproximated,
+        };
 
     public ModelEngine NewEngine(double[] values)
     {
@@ -82,12 +85,23 @@ internal sealed record StreamSetting(Job Job, Algorithm<FilterResult> Filter, Li
         var bytes = Model.UsesColumns ? BytesOfParticle + 16.0 * rows : LivePopulation.MoreBytes;
         MemoryLimit.RequireEach(
             new Demand("points", filters, BytesOfFilter),
-            new Demand("particles", Particles?.Particles ?? (Filter as BlockParticleFilter)?.Particles ?? (Filter as EnsembleKalmanFilter)?.Members ?? 1, bytes)
+            new Demand(
+                "particles",
+                Particles?.Particles
+                    ?? (Filter as BlockParticleFilter)?.Particles
+                    ?? (Filter as EnsembleKalmanFilter)?.Members
+                    ?? 1,
+                bytes
+            )
         );
     }
 
     public ModelException Impossible(Site? observation) =>
-        StreamWarnings.Impossible(Readings.Count - 1, observation, hasParticles: Filter is ParticleFilter or BlockParticleFilter);
+        StreamWarnings.Impossible(
+            Readings.Count - 1,
+            observation,
+            hasParticles: Filter is ParticleFilter or BlockParticleFilter
+        );
 
     /// <summary>For a model that has left columns at the latest reading.</summary>
     public ModelException LeftColumns(string method, string alternative, string obstacle) =>

@@ -60,7 +60,7 @@ internal static unsafe class StreamWarnings
 
     public static string Diverged => $"The filter has diverged: of late, {InnovationTest.Consequence}";
 
- public static string DroppedFaults =>
+    public static string DroppedFaults =>
         "Some guided particles met NaN, and were dropped. "
         + "If the model's own draws meet it too, Proposal.Bootstrap names the line.";
 

@@ -25,14 +25,17 @@ public static class Streams
         IEnumerable<double>? quantiles = null
     ) => Filter(readings, model, (Algorithm<FilterResult>)filter, quantiles);
 
-    
-
     /// <summary>The same with a Kalman, ensemble or block filter.</summary>
     /// <param name="readings">The stream.</param>
     /// <param name="model">Makes a model that loops once over the readings that it is given.</param>
     /// <param name="filter">The options.</param>
     /// <param name="quantiles">The probabilities at which <see cref="StateEstimate.Quantile"/> is wanted.</param>
-    public static IObservable<FilterEstimate> Filter<T>(this IObservable<T> readings, Func<IEnumerable<T>, IEnumerable<Checkpoint>> model, Algorithm<FilterResult> filter, IEnumerable<double>? quantiles = null)
+    public static IObservable<FilterEstimate> Filter<T>(
+        this IObservable<T> readings,
+        Func<IEnumerable<T>, IEnumerable<Checkpoint>> model,
+        Algorithm<FilterResult> filter,
+        IEnumerable<double>? quantiles = null
+    )
     {
         ArgumentNullException.ThrowIfNull(readings);
         ArgumentNullException.ThrowIfNull(model);
