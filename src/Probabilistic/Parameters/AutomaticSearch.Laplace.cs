@@ -48,7 +48,7 @@ internal sealed partial class AutomaticSearch
                 searches.Note(", and a particle filter found the first estimate higher");
             }
 
-            if (leader is LaplaceSearch last && Stands(last))
+            if (leader is LaplaceSearch last && !IsBelowStart(last) && Stands(last))
             {
                 (best, findings) = (last.Estimate, last.Findings);
                 modes = [.. modes.Select(mode => mode.RaisedBy(last.Measured.Log - modes[0].Objective.Log))];
@@ -57,10 +57,22 @@ internal sealed partial class AutomaticSearch
             }
         }
 
-        if (leader is LaplaceSearch { Doubt: { } doubt })
-            searches.Note($", and was left because {doubt}");
+        if (leader is LaplaceSearch left)
+            searches.Note($", and was left because {left.Doubt ?? "the extended filter found the start higher"}");
 
         (best, leader, starts, modes) = (start, null, null, []);
+    }
+
+    /// <summary>In a chaotic model, Newton's method may miss the draws' mode at a start that is right, and so lead away from it.</summary>
+    private bool IsBelowStart(LaplaceSearch search)
+    {
+        // More than the two approximations differ by, where both hold.
+        const double Margin = 20;
+
+        return Space.HasGivenStart
+            && likelihood.Variant == KalmanVariant.Extended
+            && new Objective(Setting, KalmanVariant.Extended).At(start.Unconstrained, default)
+                > search.Measured.Log + Margin;
     }
 
     private bool Stands(LaplaceSearch search)

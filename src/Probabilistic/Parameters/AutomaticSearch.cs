@@ -221,14 +221,10 @@ internal sealed partial class AutomaticSearch : Search
         foreach (var point in Explore(plan.Evolution(judge.KeepsApproximation ? plan.LeastWork : plan.FirstWork)))
             yield return point;
 
-        if (
-            judge.KeepsApproximation
-            && NewVerification().AtEstimate is { HasCollapsed: true } reached
-            && reached.IsBelow(judge.Measure())
-        )
+        if (judge.KeepsApproximation && judge.IsLost(NewVerification().AtEstimate))
         {
             (best, leader, starts, modes, findings) = approximate;
-            searches.Note(", which collapsed, so the first estimate was kept");
+            searches.Note(", which lost track of the states, so the first estimate was kept");
         }
     }
 

@@ -166,6 +166,50 @@ public sealed class SelectTermsTests : FolderTest
     }
 
     [Fact]
+    public void A_chaotic_map_with_very_little_noise_is_found()
+    {
+        static IEnumerable<Checkpoint> Map(double[] readings)
+        {
+            yield return Parameter(LearnedTerm.Polynomials(3, 5, "x"), out var next);
+            yield return Sample(Normal(0.4, 0.1), out var x, name: "first");
+            foreach (var reading in readings)
+            {
+                yield return Sample(Normal(next.At(x), 0.002), out x);
+                yield return Observe(Normal(x, 0.02), reading);
+            }
+        }
+
+        var readings = Map(Missing(150))
+            .Fix(("next[1]", 0), ("next[x]", 3.8), ("next[x*x]", -3.8), ("next[x*x*x]", 0))
+            .Simulate(seed: 1)["reading"];
+        var selection = Map(readings).SelectTerms(["next"], seed: 1);
+        Assert.Equal(["next[x]", "next[x*x]"], selection.Kept);
+
+        // Readings of a state that spreads by 0.25 give the coefficient to about 0.005.
+        Assert.Equal(3.8, selection.Fit.Parameters["next[x]"].Value, 0.02);
+    }
+
+    [Fact]
+    public void A_fixed_coefficient_is_printed_and_a_candidate_that_is_not_finite_is_named()
+    {
+        static IEnumerable<Checkpoint> Curve(LearnedTerm library)
+        {
+            yield return Parameter(library, out var f);
+            foreach (var x in LaplaceTests.Even(-2, 2))
+                yield return Observe(Normal(f.At(x), 0.01), 2 * x - 0.5 * x * x, name: "y");
+        }
+
+        var library = LearnedTerm.Polynomials(3, 3, "x");
+        Assert.Equal("f = 2 x − 0.5 x²", Curve(library).Fix(("f[x]", 2)).SelectTerms(["f"], seed: 1).Equations[0].Text);
+        Assert.Contains(
+            "f[Log(x)]",
+            Assert
+                .Throws<ModelException>(() => Curve(library.With("Log(x)", at => Log(at[0]))).SelectTerms(["f"]))
+                .Message
+        );
+    }
+
+    [Fact]
     public void Named_functions_are_selected_and_the_result_is_saved_and_predicts()
     {
         var library = LearnedTerm

@@ -35,6 +35,26 @@ public class VerificationTests
     }
 
     [Fact]
+    public void A_filter_that_has_lost_a_chaotic_state_does_not_judge_the_extended_fit()
+    {
+        static IEnumerable<Checkpoint> Map(double[] readings)
+        {
+            yield return Parameter(Uniform(2, 4), out var rate);
+            yield return Parameter(HalfNormal(0.1), out var sd);
+            yield return Sample(Normal(0.4, 0.1), out var x, name: "first");
+            foreach (var reading in readings)
+            {
+                yield return Sample(Normal(rate * x * (1 - x), 0.002), out x);
+                yield return Observe(Normal(x, sd), reading);
+            }
+        }
+
+        var fit = Map(Map(Missing(200)).Fix(("rate", 3.8), ("sd", 0.02)).Simulate(seed: 1)["reading"]).Fit(seed: 1);
+        Assert.Equal(3.8, fit.Parameters["rate"].Value, 4 * fit.Parameters["rate"].StandardError);
+        Assert.Equal(0.02, fit.Parameters["sd"].Value, 4 * 0.02 / Math.Sqrt(400));
+    }
+
+    [Fact]
     public void A_named_method_that_stays_on_a_plateau_is_warned_of()
     {
         double[] flow = [.. Cases.NileFlow.Select(value => 1e3 * value)];

@@ -21,7 +21,7 @@ internal sealed record LibraryTerm(string Code, string Shown, double Size, Func<
                     : 0
             ) == 0
             && letter is '+' or '-' or '?';
-        return code.Any(IsLoose) ? $"({code})" : code;
+        return code.Any(IsLoose) || char.IsAsciiDigit(code[0]) ? $"({code})" : code;
     }
 
     /// <summary>The product of some inputs, by their indices in rising order.</summary>

@@ -27,7 +27,5 @@ internal class WeightPrior(LearnedTerm term) : Distribution, IImmutable
 /// <summary>That of a candidate's coefficient, under which the candidate alone could make up the term's scale.</summary>
 internal sealed class CoefficientPrior(LearnedTerm term, LibraryTerm candidate) : WeightPrior(term)
 {
-    public LibraryTerm LibraryTerm => candidate;
-
     protected override Gaussian Law => new(0, Term.Scale / candidate.Size);
 }

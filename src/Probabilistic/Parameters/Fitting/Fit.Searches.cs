@@ -57,6 +57,12 @@ public sealed partial class Fit
                     + "Run the fit with the same Seed, or from its StateFile, and ask that result."
             );
 
+        if (Parameters.Keys.TakeLast(Record.DroppedCount).Contains(name))
+            throw new ArgumentException(
+                $"The term '{name}' was dropped, so this fit holds it at zero. To profile it, fit a model that has it.",
+                nameof(name)
+            );
+
         return Parameters.Keys.Take(FreeCount).Contains(name)
             ? profiler.Of(name, level, monitor, cancellationToken)
             : profiler.Of(HeldValue.Named(name, this), level, monitor, cancellationToken);

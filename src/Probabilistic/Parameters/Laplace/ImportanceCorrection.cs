@@ -80,7 +80,45 @@ internal sealed class ImportanceCorrection(SearchSetting setting, RandomStream r
             : judge.IsBelowFilter(measured, spare / 4) ? BelowFilter
             : null;
         tuningWork += judge.Work;
-        return Doubt is null ? found with { AtEstimate = measured } : approximate;
+        if (Doubt is not null)
+            return approximate;
+
+        return found with
+        {
+            AtEstimate = measured,
+            Shape = Size.BlockLength > 0 ? WithMonteCarloError(found) : found.Shape,
+        };
+    }
+
+    /// <summary>
+    /// On a long record the held draws move the maximum by a share of its error. Other draws have a slope there, whose
+    /// mean square along the axes is twice the variance of that move.
+    /// </summary>
+    private LocalShape? WithMonteCarloError(Findings found)
+    {
+        if (found.Shape is not { Axes.Length: > 0 } shape)
+            return found.Shape;
+
+        double SlopeAlong(Vector<double> axis, RandomStream draws)
+        {
+            double[][] ends =
+            [
+                .. new[] { Spacing, -Spacing }.Select(length =>
+                    LocalShape.Moved(found.Estimate.Unconstrained, shape.Coordinates, length * axis)
+                ),
+            ];
+            var heights = corrected.Compare(ends, draws);
+            return (heights[0] - heights[1]) / (2 * Spacing);
+        }
+
+        var variance =
+            shape.Axes.Select((axis, index) => Math.Pow(SlopeAlong(axis, random.Child(-3 - index)), 2)).Average() / 2;
+        return double.IsFinite(variance)
+            ? shape with
+            {
+                Axes = Array.ConvertAll(shape.Axes, axis => Math.Sqrt(1 + variance) * axis),
+            }
+            : shape;
     }
 
     private Findings Doubted(Findings approximate, string doubt)

@@ -47,8 +47,9 @@ internal sealed class ImportanceTuner(SearchSetting setting, Point point, Random
             if (noise <= WantedNoise || (noise <= TolerableNoise && next > spare))
                 return size;
 
+            // A long chain's errors allow for the noise, so the most that can be afforded is better than none.
             if (next > most || size.Draws == MostDraws)
-                return null;
+                return size.BlockLength > 0 && noise <= 2 * TolerableNoise ? size : null;
         }
     }
 

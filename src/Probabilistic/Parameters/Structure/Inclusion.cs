@@ -16,7 +16,7 @@ internal sealed record Inclusion(double[] Probabilities, double LogTotal)
             : Sampled(search, terms, new RandomSequence(random));
 
     /// <summary>Over some subsets alone.</summary>
-    public static Inclusion Over(Subset[] subsets, Func<Subset, double> logEvidenceOf, int terms)
+    private static Inclusion Over(Subset[] subsets, Func<Subset, double> logEvidenceOf, int terms)
     {
         var logs = Array.ConvertAll(subsets, subset => logEvidenceOf(subset));
         var top = logs.Max();

@@ -6,7 +6,7 @@ using Probabilistic.Numerics;
 namespace Probabilistic.Parameters;
 
 /// <summary>
-/// Normal noise on the solutions of a model's equations. With it a filter pulls the state back to the readings, so the
+/// Normal noise on the solutions of a model's equations, or more of it on the draws of a nonlinear map. With it a filter pulls the state back to the readings, so the
 /// likelihood is smooth even where the equations are wrong or chaotic. Its sd is a parameter for each state.
 /// </summary>
 /// <remarks>
@@ -37,44 +37,70 @@ internal sealed class Slack
 
     public string[] Names => [.. sizes.Keys, OfOpening];
 
+    public bool HasEquations { get; private init; }
+
     /// <summary>Sds as large as the states.</summary>
     public IReadOnlyDictionary<string, double> Loose => sizes;
 
-    /// <summary>Null unless the model has equations, and fewer draws than they have solutions.</summary>
+    /// <summary>Null if the model has no state that needs any.</summary>
     /// <param name="model">The model without its terms, which is the least likely to diverge.</param>
-    public static Slack? Of(PreparedModel model)
+    /// <param name="isCurved">Whether, with its terms, it is nonlinear in its draws.</param>
+    public static Slack? Of(PreparedModel model, bool isCurved)
     {
+        const int FewestMoves = 3;
+
         var (parameters, noise) = (model.Parameters, new ParticleNoise(RandomStream.FromSeed(0)));
-        var (start, surplus) = (parameters.Start, 0);
-        Dictionary<string, double> sizes = [],
-            sds = [];
+        var start = parameters.Start;
         using var reader = new ModelReader(model.Source, model.Limits);
-        foreach (
-            var checkpoint in PlainRun.Of(
+        Checkpoint[] run =
+        [
+            .. PlainRun.Of(
                 reader,
                 parameter => start[parameters.IndexOf(parameter)],
                 draw => PlainRun.Draw(draw, noise)
-            )
-        )
-            if (checkpoint is Checkpoint.Sample draw && Equations.IsSolution(draw))
-            {
-                // The early values are the ones that missing terms have spoilt least.
-                if (!IsUsable(sizes.GetValueOrDefault(NameOf(draw))))
-                    sizes[NameOf(draw)] = Math.Abs(draw.Value.Value);
-                surplus++;
-            }
-            else if (checkpoint is Checkpoint.Sample { Distribution.IsAssignment: false })
-                surplus--;
-            else if (
-                sizes.Count == 0
-                && checkpoint is Checkpoint.Observe { Distribution: Gaussian or LogGaussian } reading
-            )
-                sds.TryAdd(NameOf(reading), reading.Distribution.Arguments[1].Value);
+            ),
+        ];
+        Checkpoint.Sample[] draws = [.. run.OfType<Checkpoint.Sample>().Where(draw => !draw.Distribution.IsAssignment)];
+        Checkpoint.Sample[] moves = [.. run.OfType<Checkpoint.Sample>().Where(Equations.IsSolution)];
+        var isMap = moves.Length <= draws.Length;
+        if (isMap)
+            moves =
+            [
+                .. draws
+                    .Where(draw => isCurved && draw.Distribution is Gaussian)
+                    .GroupBy(draw => draw.Name)
+                    .Where(state => state.Count() >= FewestMoves)
+                    .SelectMany(state => state),
+            ];
+        if (moves.Length == 0)
+            return null;
 
-        var usual = sizes.Values.Where(IsUsable).DefaultIfEmpty(1).Average();
-        return surplus > 0
-            ? new(sizes.ToDictionary(state => state.Key, state => IsUsable(state.Value) ? state.Value : usual), sds)
-            : null;
+        // The early values are the ones that missing terms have spoilt least. A map without its terms is only its noise.
+        var sizes = moves
+            .GroupBy(NameOf)
+            .ToDictionary(
+                state => state.Key,
+                state => state.Select(move => Math.Abs(move.Value.Value)).FirstOrDefault(IsUsable)
+            );
+        var readings = run.OfType<Checkpoint.Observe>().Select(reading => Math.Abs(reading.Value.Value));
+        var usual = (isMap ? readings : sizes.Values).Where(IsUsable).DefaultIfEmpty(1).Average();
+        var opening = run.TakeWhile(checkpoint =>
+                !(checkpoint is Checkpoint.Sample && sizes.ContainsKey(NameOf(checkpoint)))
+            )
+            .OfType<Checkpoint.Observe>();
+        return new(
+            sizes.ToDictionary(
+                state => state.Key,
+                state => isMap || state.Value == 0 ? Math.Max(state.Value, usual) : state.Value
+            ),
+            opening
+                .Where(reading => reading.Distribution is Gaussian or LogGaussian)
+                .DistinctBy(NameOf)
+                .ToDictionary(NameOf, reading => reading.Distribution.Arguments[1].Value)
+        )
+        {
+            HasEquations = !isMap,
+        };
     }
 
     /// <summary>Those of the logs of the sds.</summary>
@@ -106,16 +132,23 @@ internal sealed class Slack
         var isOpening = true;
         foreach (var checkpoint in model.Flatten())
         {
-            isOpening = checkpoint is Checkpoint.Boundary || (isOpening && !Equations.IsSolution(checkpoint));
+            var isMove = HasEquations
+                ? Equations.IsSolution(checkpoint)
+                : checkpoint is Checkpoint.Sample { Distribution: Gaussian };
+            var state = isMove ? Array.IndexOf(names, NameOf(checkpoint)) : -1;
+            isOpening = checkpoint is Checkpoint.Boundary || (isOpening && state < 0);
             yield return checkpoint switch
             {
-                Checkpoint.Sample draw
-                    when Equations.IsSolution(draw) && Array.IndexOf(names, NameOf(draw)) is >= 0 and var state =>
-                    new Checkpoint.Sample(draw.Site, Normal(draw.Distribution.Center, sds[state]), draw.Slot),
+                Checkpoint.Sample draw when state >= 0 => new Checkpoint.Sample(
+                    draw.Site,
+                    Widened(draw.Distribution, sds[state]),
+                    draw.Slot
+                ),
                 Checkpoint.Observe { Distribution: Gaussian or LogGaussian } reading
-                    when isOpening && openingSds.TryGetValue(NameOf(reading), out var sd) => Widened(
-                    reading,
-                    ofOpening * sd
+                    when isOpening && openingSds.TryGetValue(NameOf(reading), out var sd) => new Checkpoint.Observe(
+                    reading.Site,
+                    Widened(reading.Distribution, ofOpening * sd),
+                    reading.Value
                 ),
                 _ => checkpoint,
             };
@@ -128,14 +161,13 @@ internal sealed class Slack
     private static string NameOf(Checkpoint checkpoint) =>
         $"slack of {checkpoint.Name[(checkpoint.Name.LastIndexOf('.') + 1)..]}";
 
-    private static Checkpoint.Observe Widened(Checkpoint.Observe reading, Real slack)
+    private static Distribution Widened(Distribution narrow, Real slack)
     {
-        var (centre, own) = (reading.Distribution.Arguments[0], reading.Distribution.Arguments[1]);
+        if (narrow.IsAssignment)
+            return Normal(narrow.Center, slack);
+
+        var (centre, own) = (narrow.Arguments[0], narrow.Arguments[1]);
         var sd = Sqrt(own * own + slack * slack);
-        return new(
-            reading.Site,
-            reading.Distribution is Gaussian ? Normal(centre, sd) : LogNormal(centre, sd),
-            reading.Value
-        );
+        return narrow is Gaussian ? Normal(centre, sd) : LogNormal(centre, sd);
     }
 }

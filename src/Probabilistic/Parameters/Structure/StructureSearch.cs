@@ -5,7 +5,7 @@ using Probabilistic.Runs;
 namespace Probabilistic.Parameters;
 
 /// <summary>
-/// The search of <c>model.SelectTerms</c>. It sets out from no terms and from all. Equations without noise are given
+/// The search of <c>model.SelectTerms</c>. It sets out from no terms and from all. Equations and maps are given
 /// slack, which is first estimated and then tightened until it makes no difference.
 /// </summary>
 internal sealed class StructureSearch : IIterative
@@ -78,7 +78,12 @@ internal sealed class StructureSearch : IIterative
         model = RandomEffects.AsDraws(job.Model);
         var withoutTerms = model.Of(terms.Only(default, model.Source));
         others = new ParameterSpace(withoutTerms);
-        slack = model.UsesColumns ? Slack.Of(withoutTerms) : null;
+        slack = model.FirstRecording is { } recording
+            ? Slack.Of(
+                withoutTerms,
+                isCurved: Linearity.NotNormal(recording) is null && Linearity.NotLinear(recording) is not null
+            )
+            : null;
         posterior = slack is null ? null : PosteriorOf(steps);
         if (posterior is null)
             (slack, posterior) = (null, PosteriorOf(null, model));
@@ -101,7 +106,9 @@ internal sealed class StructureSearch : IIterative
     private TermPosterior? PosteriorOf(int plainSteps)
     {
         var stepped =
-            plainSteps > MostSteps ? model.Source : StepRule.OnGrids(model.Source, grid => grid.Divided(plainSteps));
+            plainSteps > MostSteps || !slack!.HasEquations
+                ? model.Source
+                : StepRule.OnGrids(model.Source, grid => grid.Divided(plainSteps));
         return PosteriorOf(slack, model.Of(slack!.AddedTo(stepped)));
     }
 
@@ -128,6 +135,8 @@ internal sealed class StructureSearch : IIterative
         bare = BestOf(default, starts);
         if (slack is not null)
             Search = new SubsetSearch(NewEvidence(), terms.Count, job.Threads);
+        else if (bare is not null && posterior is not null)
+            RequireFiniteTerms(posterior, bare);
 
         // With much slack the state follows the readings. A term may have no slope until another is away from zero, as in the model's own start.
         starts = posterior is null ? [null] : [starts[^1], bare, From([])];
@@ -148,6 +157,23 @@ internal sealed class StructureSearch : IIterative
         var most = Search.Work + Math.Max(WorkOfWeights, (earlierWork + Search.Work) / 4);
         while (Search.TryImprove() || Search.TryPrune() || (Search.Work < most && Search.TryRefine()))
             yield return 0;
+    }
+
+    /// <summary>A coefficient of zero hides a candidate that is not a number at some reading.</summary>
+    private void RequireFiniteTerms(TermPosterior own, FittedSubset without)
+    {
+        const double Nudge = 1e-9;
+
+        foreach (var (term, prior) in priors.Index())
+        {
+            var position = own.PositionOf(without.Estimates);
+            position[term] = Math.CopySign(Nudge * prior.Sd, prior.Bounds.Max > 0 ? 1 : -1);
+            if (!double.IsFinite(own.At(position)))
+                throw new ModelException(
+                    $"The model fails as soon as {terms.Declarations[term].Parameter.Site} is not zero, as it does where a candidate is the log of a negative input. "
+                        + "Make that candidate finite at every reading, or take it out."
+                );
+        }
     }
 
     /// <summary>By likelihood, since among many terms a mode that explains nothing may have the most evidence.</summary>
@@ -182,6 +208,9 @@ internal sealed class StructureSearch : IIterative
     /// <summary>Doubles the plain steps until the best structure's likelihood is that of the equations as they are written.</summary>
     private bool TryShorterSteps()
     {
+        if (!slack!.HasEquations)
+            return false;
+
         asWritten ??= PosteriorOf(2 * MostSteps);
 
         // With still less slack, chaos would make any two solvers differ.

@@ -85,16 +85,16 @@ internal sealed class SubsetSearch(SubsetEvidence evidence, int terms, int threa
     /// <summary>Fits the next subset on the way from the best to one that needs all its terms. False if that is known.</summary>
     public bool TryPrune()
     {
-        for (
-            var structure = Best;
-            structure is not null && WithoutWeakest(structure) is { } smaller;
-            structure = fitted[smaller]
-        )
-            if (!fitted.ContainsKey(smaller))
+        for (var structure = Best; structure is not null && WithoutWeakest(structure) is { } smaller; )
+        {
+            if (!fitted.TryGetValue(smaller, out var next))
             {
                 Fit([(smaller, structure)]);
                 return true;
             }
+
+            structure = next;
+        }
 
         return false;
     }

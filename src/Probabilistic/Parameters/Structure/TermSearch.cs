@@ -24,9 +24,7 @@ public sealed record TermSearch(IReadOnlyList<string> Names) : Algorithm<TermSel
         var found = search.Latest ?? throw new OperationCanceledException(job.Cancellation);
 
         var ranked = found.Ranked;
-        var inclusion = isComplete
-            ? Inclusion.Of(found, terms.Count, job.Random.Child(2))
-            : Inclusion.Over([.. ranked.Select(each => each.Subset)], found.LogEvidenceOf, terms.Count);
+        var inclusion = Inclusion.Of(found, terms.Count, job.Random.Child(2));
         var kept = found.Kept;
         var fit = FitOf(job, terms, kept, found.Evidence as TightenedEvidence);
         TermStructure Reported(FittedSubset structure) =>
@@ -42,9 +40,9 @@ public sealed record TermSearch(IReadOnlyList<string> Names) : Algorithm<TermSel
             TermSelection.Ambiguity(Reported(kept), structures),
             search.CostOfTightening > LargeLoss
                 ? Invariant(
-                    $"With noise in the equations, the log evidence is {search.CostOfTightening:F0} higher. So no subset "
+                    $"With more noise in the states, the log evidence is {search.CostOfTightening:F0} higher. So no subset "
                 )
-                    + "explains the readings, and some terms may stand in for what is missing. Add candidates, or write the equations as an Sde."
+                    + "explains the readings, and some terms may stand in for what is missing. Add candidates, or give the states noise, as an Sde does."
                 : null,
             .. fit.IsComplete ? fit.Warnings : [],
         ];
@@ -58,10 +56,7 @@ public sealed record TermSearch(IReadOnlyList<string> Names) : Algorithm<TermSel
         );
     }
 
-    private static IEnumerable<Checkpoint> Started(
-        IEnumerable<Checkpoint> model,
-        IReadOnlyDictionary<string, double> starts
-    )
+    private static IEnumerable<Checkpoint> Started(IEnumerable<Checkpoint> model, Dictionary<string, double> starts)
     {
         foreach (var checkpoint in model.Flatten())
             yield return checkpoint is Checkpoint.Parameter { Prior.IsAssignment: false } parameter

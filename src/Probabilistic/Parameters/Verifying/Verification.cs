@@ -1,4 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
+using Probabilistic.Engine;
 using Probabilistic.Numerics;
 
 namespace Probabilistic.Parameters;
@@ -62,10 +63,7 @@ internal sealed class Verification
     /// Whether the search climbed an approximation that the filter cannot judge, having collapsed to far below it.
     /// </summary>
     public bool KeepsApproximation =>
-        Climbed != KalmanVariant.Exact
-        && AtEstimate.HasCollapsed
-        && Approximation.Target.IsExactAt(estimate)
-        && AtEstimate.IsBelow(Approximation.Repeat(estimate.Unconstrained, default));
+        Climbed != KalmanVariant.Exact && Approximation.Target.IsExactAt(estimate) && IsLost(AtEstimate);
 
     private Objective Approximation =>
         field ??= new Objective(setting, Climbed == KalmanVariant.Exact ? KalmanVariant.Extended : Climbed);
@@ -90,6 +88,22 @@ internal sealed class Verification
         var logLikelihood = objective.Repeat(estimate.Unconstrained, random.Stream());
         objective.Use(filter, estimate);
         return logLikelihood;
+    }
+
+    /// <summary>
+    /// Whether a filter's figure is below the approximation's for having lost track of the states. Once it has lost a
+    /// chaotic state its runs may all agree, and then only a loss of a log unit or more at each step shows that.
+    /// </summary>
+    public bool IsLost(RepeatedEstimate filtered)
+    {
+        const int FewestSteps = 50;
+
+        var approximate = Approximation.Repeat(estimate.Unconstrained, default);
+        var steps = setting.Target.WithEngine(engine =>
+            (engine.At(estimate.Values) as ColumnExecutor)?.Recording.Steps
+        );
+        return filtered.IsBelow(approximate)
+            && (filtered.HasCollapsed || approximate.Log - filtered.Log > Math.Max(steps ?? 0, FewestSteps));
     }
 
     /// <summary>The same filter's estimate at another point.</summary>

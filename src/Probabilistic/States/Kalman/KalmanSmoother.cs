@@ -53,12 +53,13 @@ internal sealed class KalmanSmoother(RecordedModel recording, List<FilteredStret
         return moments;
     }
 
-    /// <summary>A joint draw of the reported values, given all observations.</summary>
-    public double[] Draw(RandomSequence random)
+    /// <summary>A joint draw of the reported values, from a stretch on, given all observations.</summary>
+    public double[] Draw(RandomSequence random, int from = 0)
     {
-        var values = new double[recording.ReportCount];
+        var firstReport = recording[from].FirstReport;
+        var values = new double[recording.ReportCount - firstReport];
         handedOn.Reset(0, 0);
-        for (var stretch = history.Count - 1; stretch >= 0; stretch--)
+        for (var stretch = history.Count - 1; stretch >= from; stretch--)
         {
             var reports = Substitute(stretch);
             for (var shock = 0; shock < rows.Width; shock++)
@@ -68,7 +69,7 @@ internal sealed class KalmanSmoother(RecordedModel recording, List<FilteredStret
                     rows.Means[row] += rows[row][shock] * drawn;
             }
 
-            rows.Means[..reports].CopyTo(values.AsSpan(recording[stretch].FirstReport));
+            rows.Means[..reports].CopyTo(values.AsSpan(recording[stretch].FirstReport - firstReport));
             handedOn.Take(rows, reports, rows.Count - reports, 0);
         }
 

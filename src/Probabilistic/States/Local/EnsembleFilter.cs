@@ -24,6 +24,7 @@ internal sealed unsafe class EnsembleFilter(ModelEngine engine, int members, int
 
     // The tapers learn from every cycle up to this, and then from one in so many.
     private const int TaperInterval = 8;
+    private const int ReadingsOfLesson = 512;
 
     private readonly ConditionalWeakTable<Cycle, Neighbour[][]> neighbourhoods = [];
     private readonly List<double> surprises = [];
@@ -36,6 +37,7 @@ internal sealed unsafe class EnsembleFilter(ModelEngine engine, int members, int
     private double[] priorVariances = [];
     private double[] relaxations = [];
     private int analyses;
+    private int lessons;
     private InnovationTest innovations = new();
 
     public override IEnumerable<string> Doubts => innovations.Warning is { } diverged ? [diverged] : [];
@@ -70,7 +72,7 @@ internal sealed unsafe class EnsembleFilter(ModelEngine engine, int members, int
     protected override void Begin()
     {
         tapers = [.. Enumerable.Range(0, Lag + 1).Select(_ => new Taper(Size))];
-        (innovations, analyses) = (new(), 0);
+        (innovations, analyses, lessons) = (new(), 0, 0);
         surprises.Clear();
         scratch.Reserve(2);
     }
@@ -143,7 +145,9 @@ internal sealed unsafe class EnsembleFilter(ModelEngine engine, int members, int
                 taper.Add(ring, covariance * covariance / variances);
         }
 
-        for (var index = 0; index < neighbours.Length; index++)
+        // The readings take turns, where there are many.
+        var stride = 1 + neighbours.Length / ReadingsOfLesson;
+        for (var index = lessons++ % stride; index < neighbours.Length; index += stride)
         {
             var own = Now.Cycle.Readings[index].Row;
             scratch.Set(0, Now.Ensemble[own], 1, -Now.Ensemble.Moments(own).Mean);

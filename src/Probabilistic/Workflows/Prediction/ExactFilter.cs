@@ -51,6 +51,19 @@ internal sealed class ExactFilter
         return isPossible ? estimator.DrawPath(values, unused, random) : null;
     }
 
+    /// <summary>Filters once, and gives what draws the end of a path from a stretch on. Any number of threads may call that.</summary>
+    public (RecordedModel Recording, Func<int, RandomStream, double[]> DrawFrom)? Filtered(double[] values) =>
+        With(values, estimator =>
+        {
+            List<FilteredStretch> history = [];
+            var pass = estimator.PassAt(values);
+            var recording = pass.Recording;
+            double[] DrawFrom(int stretch, RandomStream random) =>
+                new KalmanSmoother(recording, history).Draw(new RandomSequence(random), stretch);
+            return pass.Run(history) > double.NegativeInfinity ? Tuple.Create(recording, DrawFrom) : null;
+        })
+            ?.ToValueTuple();
+
     /// <summary>
     /// Tells the draws that start a series from those that move it on: their lines of the model run once, or seldom.
     /// </summary>

@@ -88,8 +88,12 @@ internal sealed class Forecaster(PredictionJob asWritten)
         if (ExactFilter.For(Work) is not { } exact)
             return null;
         var fails = false;
+        var futures = Parameters.Rows is [var only] ? Work.UnlessCancelled(() => FromOneFilter(exact, only)) : null;
         PredictiveRun? FutureOf(int draw)
         {
+            if (futures is not null)
+                return futures(draw);
+
             var values = Parameters.At(draw, Work.Draws);
             var random = Work.Job.Random.Child(3).Child(draw);
             if (!fails && exact.Draw(values, random) is { } path)
@@ -100,6 +104,20 @@ internal sealed class Forecaster(PredictionJob asWritten)
 
         var runs = Work.Map("forecasting", Work.Draws, FutureOf);
         return fails ? null : new Futures(Work.RequireAny(runs), $"by {exact.Name}", []);
+    }
+
+    /// <summary>Gives each draw's future from one pass of the filter. Null if the forecasts can share no past.</summary>
+    private Func<int, PredictiveRun>? FromOneFilter(ExactFilter exact, double[] values)
+    {
+        RandomStream RandomOf(int draw) => Work.Job.Random.Child(3).Child(draw);
+        if (exact.Draw(values, RandomOf(0)) is not { } path || exact.Filtered(values) is not var (recording, drawFrom))
+            return null;
+
+        var first = Work.Forecast(values, path, draw: 0);
+        return SharedPast.Of(Work.Job.Model, values, recording, first) is { } past
+            ? draw =>
+                draw == 0 ? first : past.Forecast(drawFrom(past.FirstStretch, RandomOf(draw)), Work.RandomOf(draw))
+            : null;
     }
 
     /// <summary>Null unless the posterior kept enough paths, and they are paths of this model's past.</summary>

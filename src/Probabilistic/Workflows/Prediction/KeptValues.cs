@@ -22,7 +22,30 @@ internal sealed class KeptValues
     public IEnumerable<RunSeries> Series => series.Values.Where(one => one.Values.Count > 0);
 
     /// <summary>The step of the first kept value, if readings come in later steps.</summary>
-    public int? EarlyStep => Series.Min(one => (int?)one.From.Step) is { } step && step < lastReadingStep ? step : null;
+    public int? EarlyStep => FirstStep < lastReadingStep ? FirstStep : null;
+
+    /// <summary>That of the first kept value.</summary>
+    public int? FirstStep => Series.Min(one => (int?)one.From.Step);
+
+    public KeptValues Copy()
+    {
+        var copies = series.Values.ToDictionary(one => one, one => one.Copy());
+        var copy = new KeptValues
+        {
+            readings = readings,
+            order = order,
+            lastReadingStep = lastReadingStep,
+        };
+        foreach (var (key, one) in series)
+            copy.series[key] = copies[one];
+        foreach (var (site, one) in observedSites)
+            copy.observedSites[site] = copies[one];
+        foreach (var (name, site) in drawnSites)
+            copy.drawnSites[name] = site;
+        copy.open.UnionWith(open.Select(one => copies[one]));
+        copy.closed.UnionWith(closed.Select(one => copies[one]));
+        return copy;
+    }
 
     public RunSeries? Find(string name, bool isObserved) => series.GetValueOrDefault((name, isObserved));
 

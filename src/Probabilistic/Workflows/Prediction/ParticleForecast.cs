@@ -146,14 +146,24 @@ internal sealed class ParticleForecast(PredictionJob work)
         var population = smc.Population;
         var offset = noise.Choices(population.Step).Uniform(0);
         int[] LineageOf(int draw) => population.Lineage(population.Weights.Pick((draw + offset) / count));
-        PredictiveRun? FutureOf(int draw) =>
-            work.UnlessCancelled(() =>
-                work.Forecast(
-                    values,
-                    population.WholePath(LineageOf(draw), work.Job.Random.Child(5).Child(first + draw)),
-                    first + draw
-                )
-            );
+        SharedPast? past = null;
+        PredictiveRun Future(int draw)
+        {
+            var path = population.WholePath(LineageOf(draw), work.Job.Random.Child(5).Child(first + draw));
+            if (past is not null)
+                return past.Forecast(path.Values[past.FirstPlace..], work.RandomOf(first + draw));
+
+            var run = work.Forecast(values, path, first + draw);
+            if (
+                draw == 0
+                && count > DrawsOfRepeat
+                && smc.Engine.At(values) is ColumnExecutor { Recording: var recording }
+            )
+                past = SharedPast.Of(work.Job.Model, values, recording, run);
+            return run;
+        }
+
+        PredictiveRun? FutureOf(int draw) => work.UnlessCancelled(() => Future(draw));
         PredictiveRun[] runs = [.. Enumerable.Range(0, count).Select(FutureOf).OfType<PredictiveRun>()];
 
         // Later readings thin out the futures of a series that ends before them.

@@ -13,9 +13,13 @@ namespace Probabilistic.Workflows;
 internal sealed class PredictiveRun(PreparedModel model, double[] parameters, RandomStream random)
 {
     private readonly ParticleNoise noise = new(random);
-    private readonly Dictionary<string, int> visits = [];
+    private Dictionary<string, int> visits = [];
     private StepClock clock;
     private int step;
+
+    // Where a paused run stands, and the values that take the place of a path's own from some place on.
+    private (Cursor Cursor, Checkpoint Next) pause;
+    private (int FirstPlace, double[] Values)? tail;
 
     public bool Forecasts { get; init; }
 
@@ -31,7 +35,7 @@ internal sealed class PredictiveRun(PreparedModel model, double[] parameters, Ra
     /// <summary>Hears each checkpoint once it has its value.</summary>
     public Action<Checkpoint>? Listener { get; init; }
 
-    public KeptValues Kept { get; } = new();
+    public KeptValues Kept { get; private init; } = new();
 
     public bool HasFactors { get; private set; }
 
@@ -73,18 +77,52 @@ internal sealed class PredictiveRun(PreparedModel model, double[] parameters, Ra
             ) + $"whose inputs are blank. Its prediction is NaN, as is that of any other such. {error.Message}";
     }
 
-    public PredictiveRun Run()
+    public PredictiveRun Run() => Run(model.Source);
+
+    /// <summary>The same forecast, stopped where a step is about to begin. Null if it has no such step.</summary>
+    public PredictiveRun? PausedBefore(int lastStep)
     {
-        using var reader = new ModelReader(model.Source, model.Limits);
-        foreach (var checkpoint in PlainRun.Of(reader, ValueOf, ValueOf))
+        var run = new PredictiveRun(model, parameters, random) { Forecasts = true, Path = Path };
+        IEnumerable<Checkpoint> Past()
         {
-            Take(checkpoint);
-            Listener?.Invoke(checkpoint);
+            // The cursor is never closed, since its copies run on to the end.
+            var cursor = new Cursor(model.Source);
+            while (cursor.Next() is { } checkpoint)
+            {
+                if (run.step == lastStep - 1 && run.clock.EndsBefore(checkpoint))
+                {
+                    run.pause = (cursor, checkpoint);
+                    yield break;
+                }
+
+                yield return checkpoint;
+            }
         }
 
-        Kept.End();
-        RequireSomePrediction();
-        return this;
+        run.TakeAll(Past());
+        return run.pause.Next is null ? null : run;
+    }
+
+    /// <summary>Runs a copy of a paused forecast to its end, along other values.</summary>
+    public PredictiveRun Continued((int FirstPlace, double[] Values) own, RandomStream ownRandom)
+    {
+        IEnumerable<Checkpoint> Future()
+        {
+            var (copier, cursor) = (new Copier(model.Data.Items), pause.Cursor);
+            cursor.Separate(copier);
+            for (var next = (Checkpoint?)copier.Copy(pause.Next); next is not null; next = cursor.Next())
+                yield return next;
+        }
+
+        var run = new PredictiveRun(model, parameters, ownRandom)
+        {
+            Forecasts = true,
+            Path = Path,
+            Kept = Kept.Copy(),
+            HasFactors = HasFactors,
+        };
+        (run.visits, run.clock, run.step, run.tail) = (new(visits), clock, step, own);
+        return run.Run(Future());
     }
 
     /// <summary>The same forecast once more, for a listener.</summary>
@@ -95,6 +133,24 @@ internal sealed class PredictiveRun(PreparedModel model, double[] parameters, Ra
             Path = Path,
             Listener = listener,
         }.Run();
+
+    private PredictiveRun Run(IEnumerable<Checkpoint> source)
+    {
+        TakeAll(source);
+        Kept.End();
+        RequireSomePrediction();
+        return this;
+    }
+
+    private void TakeAll(IEnumerable<Checkpoint> source)
+    {
+        using var reader = new ModelReader(source, model.Limits);
+        foreach (var checkpoint in PlainRun.Of(reader, ValueOf, ValueOf))
+        {
+            Take(checkpoint);
+            Listener?.Invoke(checkpoint);
+        }
+    }
 
     private double ValueOf(Checkpoint.Parameter parameter) => parameters[model.Parameters.IndexOf(parameter)];
 
@@ -117,7 +173,9 @@ internal sealed class PredictiveRun(PreparedModel model, double[] parameters, Ra
         ref var count = ref CollectionsMarshal.GetValueRefOrAddDefault(visits, name, out _);
         var visit = count;
         count++;
-        return visit < places.Length ? Path.Values[places[visit]] : null;
+        return visit >= places.Length ? null
+            : tail is var (first, values) && places[visit] >= first ? values[places[visit] - first]
+            : Path.Values[places[visit]];
     }
 
     private void Take(Checkpoint checkpoint)

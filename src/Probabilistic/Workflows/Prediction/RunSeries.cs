@@ -16,7 +16,7 @@ internal sealed class RunSeries(string name)
     public int First { get; private set; }
 
     /// <summary>NaN for a missing reading whose distribution is not legal.</summary>
-    public List<double> Values { get; } = [];
+    public List<double> Values { get; private set; } = [];
 
     /// <summary>For an observation, the real reading beside each simulated one.</summary>
     public List<double>? Readings { get; set; }
@@ -31,6 +31,13 @@ internal sealed class RunSeries(string name)
 
     /// <summary>The index of the latest value that is NaN, and the error that says why.</summary>
     public (int Index, ModelException Error)? Blank { get; set; }
+
+    public RunSeries Copy()
+    {
+        var copy = (RunSeries)MemberwiseClone();
+        (copy.Values, copy.Readings) = ([.. Values], Readings?.ToList());
+        return copy;
+    }
 
     public void Add(double value, double reading, RunTime time)
     {
