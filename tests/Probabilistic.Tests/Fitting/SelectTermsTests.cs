@@ -233,7 +233,7 @@ public sealed class SelectTermsTests : FolderTest
         var loaded = TermSelection.Load(In("terms.json"));
 
         Assert.Matches(@"^[12]\.\d+ \* Sin\(x\) - [01]\.\d+ \* \(1 - x\*x\)$", selection.Equations[0].Code);
-        Assert.Equal(selection.ToString(), loaded.ToString());
+        Stored.AssertSame(selection, loaded);
         Assert.Equal(selection.Fit.Values, loaded.Fit.Values);
         Assert.Equal([0, 0, 1, 1], Dataset.Read(In("terms.csv"))["kept"]);
         Assert.Contains("curve[Sin(x)]", loaded.Plot().Svg);
@@ -245,7 +245,29 @@ public sealed class SelectTermsTests : FolderTest
     }
 
     [Fact]
-    public void A_cancelled_search_gives_what_it_had_reached()
+    public void A_stream_that_holds_a_library_restores()
+    {
+        static IEnumerable<Checkpoint> Walk(IEnumerable<double> readings)
+        {
+            yield return Parameter(LearnedTerm.Polynomials(1, 1, "x").With("Sin(x)", at => Sin(at[0])), out var drift);
+            Real x = 0;
+            foreach (var reading in readings)
+            {
+                yield return Sample(Normal(drift.At(x), 1), out x);
+                yield return Observe(Normal(x, 1), reading);
+            }
+        }
+
+        static LiveFilter<double> Live() =>
+            new(readings => Walk(readings).Fix(("drift[1]", 0), ("drift[x]", 0.5), ("drift[Sin(x)]", 1)), new ParticleFilter { Seed = 1 });
+        var (live, restored) = (Live(), Live());
+        live.Update(1);
+        live.Save(In("stream"));
+        restored.Restore(In("stream"));
+        Assert.Equal(live.Update(2).LogLikelihood, restored.Update(2).LogLikelihood);
+    }
+
+    [Fact] public void A_cancelled_search_gives_what_it_had_reached()
     {
         var (inputs, readings) = Record(12, [1], seed: 10);
         using var stop = new CancellationTokenSource();

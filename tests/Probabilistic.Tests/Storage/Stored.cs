@@ -95,8 +95,14 @@ internal static class Stored
                     .. prediction.Series.Select(series => $"{series.Name} {series.IsObserved} {series.First}"),
                     .. prediction.Paths.SelectMany(path => path.Names.Select(name => Line(name, path[name]))),
                 ],
-                Validation validation =>
+                TermSelection selection =>
                 [
+                    .. selection.Probabilities.Select(term => Line($"{term.Key} {selection.Kept.Contains(term.Key)}", [term.Value])),
+                    .. selection.Structures.Select(one => Line(string.Join(' ', one.Terms), [one.Weight, one.LogEvidence])),
+                    .. selection.Equations.Select(one => $"{one.Name}: {one.Text}; {one.Code}"),
+                    .. Contents(selection.Fit),
+                ],
+                Validation validation => [
                     .. validation.Series.SelectMany(series =>
                         series
                             .Ahead.Select(ahead => Line($"{ahead.Steps} ahead", ahead.Values))
@@ -135,7 +141,8 @@ internal static class Stored
         : kind == typeof(Fit) ? Fit.Load(path)
         : kind == typeof(FilterResult) ? FilterResult.Load(path)
         : kind == typeof(Prediction) ? Prediction.Load(path)
-        : kind == typeof(Validation) ? Validation.Load(path)
+        : kind == typeof(TermSelection) ? TermSelection.Load(path)
+: kind == typeof(Validation) ? Validation.Load(path)
         : PredictiveCheck.Load(path);
 
     public static void AssertSame(Result expected, Result actual)

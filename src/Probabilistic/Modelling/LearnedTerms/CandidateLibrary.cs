@@ -4,9 +4,12 @@ namespace Probabilistic.Modelling;
 /// <param name="Code">As C#, in the names of the inputs. It names the coefficient too.</param>
 /// <param name="Shown">As a reader would write it.</param>
 /// <param name="Size">How large its values may well be.</param>
-/// <param name="Function">Of the inputs, on their own scale.</param>
-internal sealed record LibraryTerm(string Code, string Shown, double Size, Func<Real[], Real> Function) : IImmutable
+/// <param name="Factors">The inputs that it is the product of, unless it has a function.</param>
+/// <param name="Function">The user's own, of the inputs on their own scale.</param>
+internal sealed record LibraryTerm(string Code, string Shown, double Size, int[] Factors, Func<Real[], Real>? Function = null) : IImmutable
 {
+    public Real At(Real[] inputs) => Function?.Invoke(inputs) ?? Factors.Aggregate((Real)1, (product, input) => Sparse.Multiply(product, inputs[input]));
+
     /// <summary>The code, in brackets if a factor before it would otherwise take only a part.</summary>
     public string Factor => Bracketed(Code);
 
@@ -36,7 +39,7 @@ internal sealed record LibraryTerm(string Code, string Shown, double Size, Func<
                 factors.CountBy(input => input).Select(power => inputs[power.Key].Name + Raised(power.Value))
             ),
             factors.Aggregate(1.0, (size, input) => size * inputs[input].Size),
-            values => factors.Aggregate((Real)1, (product, input) => Sparse.Multiply(product, values[input]))
+            factors
         );
     }
 }
@@ -50,14 +53,14 @@ internal sealed class CandidateLibrary(LibraryTerm[] candidates) : FunctionFamil
 
     public override Site SiteOf(Site term, int weight) => term.Renamed($"{term.Name}[{candidates[weight].Code}]");
 
-    public override WeightPrior PriorOf(LearnedTerm term, int weight) => new CoefficientPrior(term, candidates[weight]);
+    public override WeightPrior PriorOf(WeightPrior standard, int weight) => new CoefficientPrior(standard.Term, candidates[weight].Size);
 
     public override Real At(LearnedTerm term, Real[] weights, IReadOnlyList<Real> inputs) => At(weights, [.. inputs]);
 
     protected override Real At(Real[] weights, Real[] inputs) =>
         Sparse.Sum(
             weights.Zip(candidates, (weight, candidate) =>
-                weight.Is(0) ? 0 : Sparse.Multiply(weight, candidate.Function(inputs))
+                weight.Is(0) ? 0 : Sparse.Multiply(weight, candidate.At(inputs))
             )
         );
 }

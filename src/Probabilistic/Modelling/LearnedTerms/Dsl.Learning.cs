@@ -31,10 +31,11 @@ public static partial class Dsl
 
     private static IEnumerable<Checkpoint> Weights(LearnedTerm term, Real[] weights)
     {
+        var prior = new WeightPrior(term);
         for (var index = 0; index < weights.Length; index++)
         {
-            var (slot, prior) = (weights[index].Slot!, term.Family.PriorOf(term, index));
-            yield return new Checkpoint.Parameter(slot.Site, prior, term.Family.StartOf(index), slot);
+            var slot = weights[index].Slot!;
+            yield return new Checkpoint.Parameter(slot.Site, term.Family.PriorOf(prior, index), term.Family.StartOf(index), slot);
         }
     }
 }

@@ -14,7 +14,7 @@ internal abstract class FunctionFamily
 
     public virtual Site SiteOf(Site term, int weight) => term.Entry(weight);
 
-    public virtual WeightPrior PriorOf(LearnedTerm term, int weight) => new(term);
+    public virtual WeightPrior PriorOf(WeightPrior standard, int weight) => standard;
 
     /// <summary>The value in the model's own units.</summary>
     public virtual Real At(LearnedTerm term, Real[] weights, IReadOnlyList<Real> inputs)

@@ -25,7 +25,7 @@ internal class WeightPrior(LearnedTerm term) : Distribution, IImmutable
 }
 
 /// <summary>That of a candidate's coefficient, under which the candidate alone could make up the term's scale.</summary>
-internal sealed class CoefficientPrior(LearnedTerm term, LibraryTerm candidate) : WeightPrior(term)
+internal sealed class CoefficientPrior(LearnedTerm term, double size) : WeightPrior(term)
 {
-    protected override Gaussian Law => new(0, Term.Scale / candidate.Size);
+    protected override Gaussian Law => new(0, Term.Scale / size);
 }

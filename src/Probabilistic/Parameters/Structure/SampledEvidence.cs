@@ -15,6 +15,17 @@ internal sealed class SampledEvidence(Job job, CandidateTerms terms, string reas
 
     public override string Description => $"which tempered SMC gives for each, because {reason}";
 
+    public static SampledEvidence Of(Job job, CandidateTerms terms)
+    {
+        var reason = terms.AreSeparate ? "the likelihood has no gradient" : "the priors tie the terms to other parameters";
+        return new ParameterSpace(job.Model).Improper is [var first, ..]
+            ? throw new ModelException(
+                $"The prior of {job.Model.Parameters.SiteOf(first)} is improper. The evidence must be sampled, because {reason}, "
+                    + "and that needs proper priors. Give it one."
+            )
+            : new(job, terms, reason);
+    }
+
     public override FittedSubset? Fit(Subset subset, FittedSubset? near)
     {
         var model = job.Model.Of(

@@ -35,19 +35,20 @@ public sealed record TermSearch(IReadOnlyList<string> Names) : Algorithm<TermSel
             );
 
         TermStructure[] structures = [.. ranked.Take(MostReported - 1).Union([kept]).Select(Reported)];
-        string?[] warnings =
+        var costOfTightening = ranked.Max(each => TightenedEvidence.RungsOf(each)[0].LogEvidence) - ranked[0].LogEvidence;
+ string?[] warnings =
         [
             TermSelection.Ambiguity(Reported(kept), structures),
-            search.CostOfTightening > LargeLoss
+            costOfTightening > LargeLoss
                 ? Invariant(
-                    $"With more noise in the states, the log evidence is {search.CostOfTightening:F0} higher. So no subset "
+                    $"With more noise in the states, the log evidence is {costOfTightening:F0} higher. So no subset "
                 )
                     + "explains the readings, and some terms may stand in for what is missing. Add candidates, or give the states noise, as an Sde does."
                 : null,
             .. fit.IsComplete ? fit.Warnings : [],
         ];
         return new TermSelection(
-            job.Provenance(search.Description, isComplete && fit.IsComplete, warnings.OfType<string>()),
+            job.Provenance($"Search of subsets by their evidence, {found.Evidence.Description}", isComplete && fit.IsComplete, warnings.OfType<string>()),
             [.. terms.Names.Zip(inclusion.Probabilities)],
             terms.NamesIn(kept.Subset),
             structures,
