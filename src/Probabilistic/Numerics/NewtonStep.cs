@@ -46,7 +46,9 @@ internal sealed class NewtonStep
     /// <summary>That of some coordinates, under the normal distribution whose log-density it is.</summary>
     public Matrix<double> CovarianceOf(int[] coordinates)
     {
-        var units = Matrix<double>.Build.Dense(Step.Count, coordinates.Length, (row, column) => row == coordinates[column] ? 1 : 0);
+        var units = Matrix<double>.Build.Dense(Step.Count, coordinates.Length, (row, column) =>
+            row == coordinates[column] ? 1 : 0
+        );
         return units.TransposeThisAndMultiply(factor!.Solve(units));
     }
 }

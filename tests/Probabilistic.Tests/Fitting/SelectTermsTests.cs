@@ -259,7 +259,10 @@ public sealed class SelectTermsTests : FolderTest
         }
 
         static LiveFilter<double> Live() =>
-            new(readings => Walk(readings).Fix(("drift[1]", 0), ("drift[x]", 0.5), ("drift[Sin(x)]", 1)), new ParticleFilter { Seed = 1 });
+            new(
+                readings => Walk(readings).Fix(("drift[1]", 0), ("drift[x]", 0.5), ("drift[Sin(x)]", 1)),
+                new ParticleFilter { Seed = 1 }
+            );
         var (live, restored) = (Live(), Live());
         live.Update(1);
         live.Save(In("stream"));
@@ -267,7 +270,8 @@ public sealed class SelectTermsTests : FolderTest
         Assert.Equal(live.Update(2).LogLikelihood, restored.Update(2).LogLikelihood);
     }
 
-    [Fact] public void A_cancelled_search_gives_what_it_had_reached()
+    [Fact]
+    public void A_cancelled_search_gives_what_it_had_reached()
     {
         var (inputs, readings) = Record(12, [1], seed: 10);
         using var stop = new CancellationTokenSource();

@@ -34,7 +34,7 @@ public sealed class Format2Tests : FolderTest
     [InlineData("level.prediction", typeof(Prediction))]
     [InlineData("level.check", typeof(PredictiveCheck))]
     [InlineData("level.validation", typeof(Validation))]
-[InlineData("spring.selection", typeof(TermSelection))]
+    [InlineData("spring.selection", typeof(TermSelection))]
     public void A_result_loads_with_the_values_that_it_had(string name, Type kind) =>
         Assert.Equal(File.ReadAllLines(Kept(2, name + ".txt")), Contents(Load(kind, Kept(2, name))));
 
@@ -136,7 +136,7 @@ public sealed class Format2Tests : FolderTest
             typeof(PredictionDocument),
             typeof(CheckDocument),
             typeof(ValidationDocument),
-typeof(SelectionDocument),
+            typeof(SelectionDocument),
         ];
 
     private static IEnumerable<Type> Reached(Type type) =>

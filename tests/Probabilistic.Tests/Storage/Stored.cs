@@ -97,12 +97,17 @@ internal static class Stored
                 ],
                 TermSelection selection =>
                 [
-                    .. selection.Probabilities.Select(term => Line($"{term.Key} {selection.Kept.Contains(term.Key)}", [term.Value])),
-                    .. selection.Structures.Select(one => Line(string.Join(' ', one.Terms), [one.Weight, one.LogEvidence])),
+                    .. selection.Probabilities.Select(term =>
+                        Line($"{term.Key} {selection.Kept.Contains(term.Key)}", [term.Value])
+                    ),
+                    .. selection.Structures.Select(one =>
+                        Line(string.Join(' ', one.Terms), [one.Weight, one.LogEvidence])
+                    ),
                     .. selection.Equations.Select(one => $"{one.Name}: {one.Text}; {one.Code}"),
                     .. Contents(selection.Fit),
                 ],
-                Validation validation => [
+                Validation validation =>
+                [
                     .. validation.Series.SelectMany(series =>
                         series
                             .Ahead.Select(ahead => Line($"{ahead.Steps} ahead", ahead.Values))
@@ -142,7 +147,7 @@ internal static class Stored
         : kind == typeof(FilterResult) ? FilterResult.Load(path)
         : kind == typeof(Prediction) ? Prediction.Load(path)
         : kind == typeof(TermSelection) ? TermSelection.Load(path)
-: kind == typeof(Validation) ? Validation.Load(path)
+        : kind == typeof(Validation) ? Validation.Load(path)
         : PredictiveCheck.Load(path);
 
     public static void AssertSame(Result expected, Result actual)

@@ -6,9 +6,17 @@ namespace Probabilistic.Modelling;
 /// <param name="Size">How large its values may well be.</param>
 /// <param name="Factors">The inputs that it is the product of, unless it has a function.</param>
 /// <param name="Function">The user's own, of the inputs on their own scale.</param>
-internal sealed record LibraryTerm(string Code, string Shown, double Size, int[] Factors, Func<Real[], Real>? Function = null) : IImmutable
+internal sealed record LibraryTerm(
+    string Code,
+    string Shown,
+    double Size,
+    int[] Factors,
+    Func<Real[], Real>? Function = null
+) : IImmutable
 {
-    public Real At(Real[] inputs) => Function?.Invoke(inputs) ?? Factors.Aggregate((Real)1, (product, input) => Sparse.Multiply(product, inputs[input]));
+    public Real At(Real[] inputs) =>
+        Function?.Invoke(inputs)
+        ?? Factors.Aggregate((Real)1, (product, input) => Sparse.Multiply(product, inputs[input]));
 
     /// <summary>The code, in brackets if a factor before it would otherwise take only a part.</summary>
     public string Factor => Bracketed(Code);
@@ -53,7 +61,8 @@ internal sealed class CandidateLibrary(LibraryTerm[] candidates) : FunctionFamil
 
     public override Site SiteOf(Site term, int weight) => term.Renamed($"{term.Name}[{candidates[weight].Code}]");
 
-    public override WeightPrior PriorOf(WeightPrior standard, int weight) => new CoefficientPrior(standard.Term, candidates[weight].Size);
+    public override WeightPrior PriorOf(WeightPrior standard, int weight) =>
+        new CoefficientPrior(standard.Term, candidates[weight].Size);
 
     public override Real At(LearnedTerm term, Real[] weights, IReadOnlyList<Real> inputs) => At(weights, [.. inputs]);
 

@@ -35,7 +35,12 @@ public static partial class Dsl
         for (var index = 0; index < weights.Length; index++)
         {
             var slot = weights[index].Slot!;
-            yield return new Checkpoint.Parameter(slot.Site, term.Family.PriorOf(prior, index), term.Family.StartOf(index), slot);
+            yield return new Checkpoint.Parameter(
+                slot.Site,
+                term.Family.PriorOf(prior, index),
+                term.Family.StartOf(index),
+                slot
+            );
         }
     }
 }

@@ -116,7 +116,13 @@ public sealed class LearnedTerm : IImmutable
 
         RequireNames([.. present.Select(candidate => candidate.Code), name], nameof(name));
         RequireFew(present.Count + 1, nameof(name));
-        var added = new LibraryTerm(name, LibraryTerm.Bracketed(name), Mistakes.Positive(size, nameof(size)), [], function);
+        var added = new LibraryTerm(
+            name,
+            LibraryTerm.Bracketed(name),
+            Mistakes.Positive(size, nameof(size)),
+            [],
+            function
+        );
         return new(new CandidateLibrary([.. present, added]), Scale, Inputs);
     }
 

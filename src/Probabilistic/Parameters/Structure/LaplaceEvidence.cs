@@ -11,7 +11,12 @@ namespace Probabilistic.Parameters;
 /// <param name="priors">Those of the terms, and then of the logs of the slacks.</param>
 /// <param name="start">Where a fit begins that has no other to set out from.</param>
 /// <param name="heldSlacks">The logs of the slacks. Null if they are estimated.</param>
-internal sealed class LaplaceEvidence(TermPosterior posterior, TermPrior[] priors, Vector<double> start, double[]? heldSlacks = null) : SubsetEvidence
+internal sealed class LaplaceEvidence(
+    TermPosterior posterior,
+    TermPrior[] priors,
+    Vector<double> start,
+    double[]? heldSlacks = null
+) : SubsetEvidence
 {
     private const int MostIterations = 60;
 
@@ -25,13 +30,18 @@ internal sealed class LaplaceEvidence(TermPosterior posterior, TermPrior[] prior
     public override string Description => $"approximated about each mode of {posterior.Likelihood}";
 
     /// <summary>The same with the slacks that it holds divided by a factor.</summary>
-    public LaplaceEvidence Tighter(double factor) => new(posterior, priors, start, Array.ConvertAll(heldSlacks!, log => log - Math.Log(factor)));
+    public LaplaceEvidence Tighter(double factor) =>
+        new(posterior, priors, start, Array.ConvertAll(heldSlacks!, log => log - Math.Log(factor)));
 
     public override FittedSubset? Fit(Subset subset, FittedSubset? near)
     {
         var space = SpaceOf(subset);
-        var own = near is Mode { Posterior: var anchored } && anchored.Target.Model == posterior.Target.Model ? anchored : posterior;
-        (Vector<double> Position, double Value) Valued(Vector<double> point) => (point, own.At(point) + space.LogPrior(point));
+        var own =
+            near is Mode { Posterior: var anchored } && anchored.Target.Model == posterior.Target.Model
+                ? anchored
+                : posterior;
+        (Vector<double> Position, double Value) Valued(Vector<double> point) =>
+            (point, own.At(point) + space.LogPrior(point));
 
         var (position, value) = StartsFor(space, near).Select(Valued).MaxBy(each => each.Value);
         var hasCrept = false;
@@ -53,10 +63,20 @@ internal sealed class LaplaceEvidence(TermPosterior posterior, TermPrior[] prior
             }
 
             // Where the steps stall, the gain that the expansion promises is not there, unless a bound hides it.
-            var logEvidence = value + newton.LogIntegral + space.LogTilt(newton, position, subset.Members()) - (within?.Gain ?? 0);
+            var logEvidence =
+                value + newton.LogIntegral + space.LogTilt(newton, position, subset.Members()) - (within?.Gain ?? 0);
             var work = 2 * posterior.Cost + iteration * posterior.CostOfExpansion;
             return double.IsFinite(logEvidence)
-                ? new Mode(subset, logEvidence, own.LogLikelihoodAt(position), own.ValuesAt(position), work, position, local, own)
+                ? new Mode(
+                    subset,
+                    logEvidence,
+                    own.LogLikelihoodAt(position),
+                    own.ValuesAt(position),
+                    work,
+                    position,
+                    local,
+                    own
+                )
                 {
                     Guesser = new(() => GuesserAt(position, local, subset, logEvidence)),
                 }
@@ -71,10 +91,13 @@ internal sealed class LaplaceEvidence(TermPosterior posterior, TermPrior[] prior
 
     /// <summary>Shares of Newton's step, and then damped ones.</summary>
     private static IEnumerable<Vector<double>> StepsOf(NewtonStep newton) =>
-        Shares.Select(share => share * newton.Step).Concat(Dampings.Select(damping => NewtonStep.Of(newton.Local, damping)?.Step).OfType<Vector<double>>());
+        Shares
+            .Select(share => share * newton.Step)
+            .Concat(Dampings.Select(damping => NewtonStep.Of(newton.Local, damping)?.Step).OfType<Vector<double>>());
 
     /// <summary>A tenth of the promise will do, or of a hundred log units, since far from a mode a promise means little.</summary>
-    private static bool IsEnough(double gain, double promise) => gain > 0.1 * Math.Max(promise / (1 + promise / 100), Tolerance);
+    private static bool IsEnough(double gain, double promise) =>
+        gain > 0.1 * Math.Max(promise / (1 + promise / 100), Tolerance);
 
     private SubsetSpace SpaceOf(Subset subset) => new(posterior, priors, heldSlacks, subset);
 
@@ -96,7 +119,9 @@ internal sealed class LaplaceEvidence(TermPosterior posterior, TermPrior[] prior
         double TiltOf(int term)
         {
             var space = SpaceOf(own.Has(term) ? own : own.Flipped(term));
-            return !priors[term].IsNormal && space.Restrict(local, position) is var (newton, _) ? space.LogTilt(newton, position, [term]) : 0;
+            return !priors[term].IsNormal && space.Restrict(local, position) is var (newton, _)
+                ? space.LogTilt(newton, position, [term])
+                : 0;
         }
 
         double[] tilts = [.. Enumerable.Range(0, posterior.Terms).Select(TiltOf)];
@@ -112,8 +137,16 @@ internal sealed class LaplaceEvidence(TermPosterior posterior, TermPrior[] prior
         return subset => offset + Relative(subset);
     }
 
-    private sealed record Mode(Subset Subset, double LogEvidence, double LogLikelihood, IReadOnlyDictionary<string, double> Estimates, double Work, Vector<double> Position, Quadratic Local, TermPosterior Posterior)
-        : FittedSubset(Subset, LogEvidence, LogLikelihood, Estimates, Work)
+    private sealed record Mode(
+        Subset Subset,
+        double LogEvidence,
+        double LogLikelihood,
+        IReadOnlyDictionary<string, double> Estimates,
+        double Work,
+        Vector<double> Position,
+        Quadratic Local,
+        TermPosterior Posterior
+    ) : FittedSubset(Subset, LogEvidence, LogLikelihood, Estimates, Work)
     {
         public required Lazy<Func<Subset, double>> Guesser { get; init; }
     }

@@ -17,7 +17,9 @@ internal sealed class SampledEvidence(Job job, CandidateTerms terms, string reas
 
     public static SampledEvidence Of(Job job, CandidateTerms terms)
     {
-        var reason = terms.AreSeparate ? "the likelihood has no gradient" : "the priors tie the terms to other parameters";
+        var reason = terms.AreSeparate
+            ? "the likelihood has no gradient"
+            : "the priors tie the terms to other parameters";
         return new ParameterSpace(job.Model).Improper is [var first, ..]
             ? throw new ModelException(
                 $"The prior of {job.Model.Parameters.SiteOf(first)} is improper. The evidence must be sampled, because {reason}, "

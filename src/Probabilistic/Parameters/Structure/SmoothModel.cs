@@ -24,7 +24,8 @@ internal sealed record SmoothModel
     public Slack? Slack { get; }
 
     /// <summary>A term starts at zero, unless the model gives it a start.</summary>
-    public Dictionary<string, double> TermStarts => terms.Declarations.ToDictionary(declared => declared.Name, declared => declared.Parameter.Start ?? 0);
+    public Dictionary<string, double> TermStarts =>
+        terms.Declarations.ToDictionary(declared => declared.Name, declared => declared.Parameter.Start ?? 0);
 
     private TermPosterior Posterior { get; init; }
 
@@ -61,7 +62,12 @@ internal sealed record SmoothModel
     public SubsetEvidence Evidence(FittedSubset? bare = null, FittedSubset? loose = null)
     {
         var held = loose is null ? null : Array.ConvertAll(Slack!.Names, name => Math.Log(loose.Estimates[name]));
-        var evidence = new LaplaceEvidence(Posterior, [.. priors, .. Slack?.Priors(bare?.Estimates) ?? []], Posterior.PositionOf(TermStarts), held);
+        var evidence = new LaplaceEvidence(
+            Posterior,
+            [.. priors, .. Slack?.Priors(bare?.Estimates) ?? []],
+            Posterior.PositionOf(TermStarts),
+            held
+        );
         return held is null ? evidence : new TightenedEvidence(evidence);
     }
 
@@ -73,7 +79,11 @@ internal sealed record SmoothModel
         double ValueBy(TermPosterior? own) => own?.At(own.PositionOf(estimates)) ?? double.NaN;
         var right = Slack is { HasEquations: true } ? ValueBy(asWritten.Value) : double.NaN;
         var (steps, posterior) = (Steps, (TermPosterior?)Posterior);
-        while (steps <= MostSteps && double.IsFinite(right) && !(Math.Abs(ValueBy(posterior) - right) < TightenedEvidence.Unchanged))
+        while (
+            steps <= MostSteps
+            && double.IsFinite(right)
+            && !(Math.Abs(ValueBy(posterior) - right) < TightenedEvidence.Unchanged)
+        )
         {
             steps *= 2;
             posterior = steps > MostSteps ? asWritten.Value : inSteps(steps);
@@ -99,5 +109,6 @@ internal sealed record SmoothModel
         }
     }
 
-    private static bool IsCurved(RecordedModel recording) => Linearity.NotNormal(recording) is null && Linearity.NotLinear(recording) is not null;
+    private static bool IsCurved(RecordedModel recording) =>
+        Linearity.NotNormal(recording) is null && Linearity.NotLinear(recording) is not null;
 }

@@ -50,7 +50,8 @@ internal sealed class StructureSearch : IIterative
         Done++;
     }
 
-    private static FittedSubset StartAt(IEnumerable<KeyValuePair<string, double>> values) => new(default, 0, 0, values.ToDictionary(), 0);
+    private static FittedSubset StartAt(IEnumerable<KeyValuePair<string, double>> values) =>
+        new(default, 0, 0, values.ToDictionary(), 0);
 
     private IEnumerable<int> Rounds()
     {
@@ -98,22 +99,22 @@ internal sealed class StructureSearch : IIterative
     private FittedSubset? BestOf(Subset subset, FittedSubset?[] starts)
     {
         starts = [.. starts.Distinct()];
-        return Workers.Map(starts.Length, job.Threads, index => search.Evidence.Fit(subset, starts[index])).MaxBy(each => each?.LogLikelihood);
+        return Workers
+            .Map(starts.Length, job.Threads, index => search.Evidence.Fit(subset, starts[index]))
+            .MaxBy(each => each?.LogLikelihood);
     }
 
     private IEnumerable<int> Improve()
     {
-        do
-            yield return 0;
+        do yield return 0;
         while (search.TryImprove());
     }
 
     /// <summary>Searches again for as long as the best structure needs shorter steps.</summary>
     private IEnumerable<int> Settle(FittedSubset? loose)
     {
-        do
-            foreach (var round in Improve())
-                yield return round;
+        do foreach (var round in Improve())
+            yield return round;
         while (smooth?.WithShorterSteps(search.Best!) is { } finer && TryCarry(finer, loose));
     }
 

@@ -15,7 +15,9 @@ internal sealed class SubsetSpace(TermPosterior posterior, TermPrior[] priors, d
     private readonly int[] free =
     [
         .. subset.Members(),
-        .. Enumerable.Range(0, posterior.Names.Length).Skip(heldSlacks is null ? posterior.Terms : posterior.FirstOther),
+        .. Enumerable
+            .Range(0, posterior.Names.Length)
+            .Skip(heldSlacks is null ? posterior.Terms : posterior.FirstOther),
     ];
 
     /// <summary>A position with the coordinates that are not free set to their values.</summary>
@@ -38,7 +40,9 @@ internal sealed class SubsetSpace(TermPosterior posterior, TermPrior[] priors, d
         var moved = position.Clone();
         foreach (var (place, index) in free.Index())
         {
-            moved[index] += posterior.IsLogarithmic(index) ? Math.Clamp(step[place], -LongestLogStep, LongestLogStep) : step[place];
+            moved[index] += posterior.IsLogarithmic(index)
+                ? Math.Clamp(step[place], -LongestLogStep, LongestLogStep)
+                : step[place];
             if (index < priors.Length)
                 moved[index] = Math.Clamp(moved[index], priors[index].Bounds.Min, priors[index].Bounds.Max);
         }
@@ -51,12 +55,15 @@ internal sealed class SubsetSpace(TermPosterior posterior, TermPrior[] priors, d
     {
         bool IsStuck(int place) =>
             free[place] < priors.Length
-            && position[free[place]] == (local.Gradient[place] > 0 ? priors[free[place]].Bounds.Max : priors[free[place]].Bounds.Min);
+            && position[free[place]]
+                == (local.Gradient[place] > 0 ? priors[free[place]].Bounds.Max : priors[free[place]].Bounds.Min);
         return free.Length == 0
             ? local
             : new(
                 local.Gradient.MapIndexed((place, slope) => IsStuck(place) ? 0 : slope),
-                local.Curvature.MapIndexed((row, column, entry) => row != column && (IsStuck(row) || IsStuck(column)) ? 0 : entry)
+                local.Curvature.MapIndexed(
+                    (row, column, entry) => row != column && (IsStuck(row) || IsStuck(column)) ? 0 : entry
+                )
             );
     }
 
@@ -70,7 +77,9 @@ internal sealed class SubsetSpace(TermPosterior posterior, TermPrior[] priors, d
         int[] dropped = [.. subset.Differences(Subset.All(posterior.Terms)).Where(term => position[term] != 0)];
         foreach (var term in dropped)
         {
-            gain -= position[term] * (local.Gradient[term] + 0.5 * dropped.Sum(other => local.Curvature[term, other] * position[other]));
+            gain -=
+                position[term]
+                * (local.Gradient[term] + 0.5 * dropped.Sum(other => local.Curvature[term, other] * position[other]));
             for (var place = 0; place < free.Length; place++)
                 restricted.Gradient[place] += local.Curvature[free[place], term] * position[term];
         }
@@ -95,7 +104,9 @@ internal sealed class SubsetSpace(TermPosterior posterior, TermPrior[] priors, d
         if (places.Length == 0)
             return 0;
 
-        var means = CreateVector.Dense(places.Length, index => position[free[places[index]]] + newton.Step[places[index]]);
+        var means = CreateVector.Dense(places.Length, index =>
+            position[free[places[index]]] + newton.Step[places[index]]
+        );
         var (covariance, logMass) = (newton.CovarianceOf(places), 0.0);
         foreach (var (index, place) in places.Index())
         {

@@ -35,8 +35,9 @@ public sealed record TermSearch(IReadOnlyList<string> Names) : Algorithm<TermSel
             );
 
         TermStructure[] structures = [.. ranked.Take(MostReported - 1).Union([kept]).Select(Reported)];
-        var costOfTightening = ranked.Max(each => TightenedEvidence.RungsOf(each)[0].LogEvidence) - ranked[0].LogEvidence;
- string?[] warnings =
+        var costOfTightening =
+            ranked.Max(each => TightenedEvidence.RungsOf(each)[0].LogEvidence) - ranked[0].LogEvidence;
+        string?[] warnings =
         [
             TermSelection.Ambiguity(Reported(kept), structures),
             costOfTightening > LargeLoss
@@ -48,7 +49,11 @@ public sealed record TermSearch(IReadOnlyList<string> Names) : Algorithm<TermSel
             .. fit.IsComplete ? fit.Warnings : [],
         ];
         return new TermSelection(
-            job.Provenance($"Search of subsets by their evidence, {found.Evidence.Description}", isComplete && fit.IsComplete, warnings.OfType<string>()),
+            job.Provenance(
+                $"Search of subsets by their evidence, {found.Evidence.Description}",
+                isComplete && fit.IsComplete,
+                warnings.OfType<string>()
+            ),
             [.. terms.Names.Zip(inclusion.Probabilities)],
             terms.NamesIn(kept.Subset),
             structures,
@@ -66,12 +71,20 @@ public sealed record TermSearch(IReadOnlyList<string> Names) : Algorithm<TermSel
                 : checkpoint;
     }
 
-    /// <summary>Whether a model's start has an exact likelihood that is as high as the one with slack.</summary>
-    private static bool IsOnPeak(PreparedModel model, FittedSubset kept)
+    /// <summary>
+    /// Slack has already led past the false peaks of an equation without noise, among which further starts would only wander.
+    /// </summary>
+    private static FittingAlgorithm MethodFor(PreparedModel model, FittedSubset kept, bool hadSlack)
     {
+        // In a chaotic equation the solver's error makes the peak rough, and later steps only creep.
+        const int IterationsOnPeak = 30;
+        const double EffortOffPeak = 0.01;
+
         var target = new Target(model);
-        return target.IsExactAt(target.Space.Start)
-            && target.At(target.Start, default).LogLikelihood > kept.LogLikelihood - LargeLoss;
+        return !hadSlack || !target.IsExactAt(target.Space.Start) ? new AutomaticFit()
+            : target.At(target.Start, default).LogLikelihood > kept.LogLikelihood - LargeLoss
+                ? new TrustRegionFit { Iterations = IterationsOnPeak }
+            : new AutomaticFit { Effort = EffortOffPeak };
     }
 
     /// <summary>A fit that has nothing to estimate, or that was cancelled before it began.</summary>
@@ -136,9 +149,8 @@ public sealed record TermSearch(IReadOnlyList<string> Names) : Algorithm<TermSel
                     }
                 ).Run(Started(model, starts), job.Cancellation);
 
-            // Slack has already led past the false peaks, among which further starts would only wander.
-            var isOnPeak = tightened is not null && IsOnPeak(job.Model.Of(Started(model, starts)), kept);
-            return By(isOnPeak ? new TrustRegionFit() : new AutomaticFit()).WithZeros(dropped);
+            return By(MethodFor(job.Model.Of(Started(model, starts)), kept, hadSlack: tightened is not null))
+                .WithZeros(dropped);
         }
         catch (OperationCanceledException) when (job.Cancellation.IsCancellationRequested)
         {
