@@ -23,7 +23,7 @@ internal sealed record RowOptions(string[] Rows, long[] Seeds, TimeSpan? Limit, 
     {
         Description =
             "The seeds. By default 1 and 2 for posteriors; 1 to 3 for fits, but only 1 for London and Dhaka; "
-            + "201 to 220 for structure.",
+            + "301 to 320 for structure.",
         AllowMultipleArgumentsPerToken = true,
     };
 

@@ -34,7 +34,7 @@ internal static class StructureSection
         const int Trials = 20;
 
         long[] seeds = options.Seeds is []
-            ? [.. Enumerable.Range(201, Trials).Select(seed => (long)seed)]
+            ? [.. Enumerable.Range(301, Trials).Select(seed => (long)seed)]
             : options.Seeds;
         Markdown.Table("Selecting terms", "Problem", "Exact", "Of", "Median seconds", "The most", "Right");
         foreach (var (name, wanted, make) in Rows.Where(row => options.Runs(row.Name, [], null)))

@@ -29,6 +29,9 @@ internal sealed class LaplaceEvidence(
 
     public override string Description => $"approximated about each mode of {posterior.Likelihood}";
 
+    /// <summary>The same with no slack in the first share of each record.</summary>
+    public LaplaceEvidence Behind(double share) => new(posterior, priors, start, Slack.Behind(heldSlacks!, share));
+
     /// <summary>The same with the slacks that it holds divided by a factor.</summary>
     public LaplaceEvidence Tighter(double factor) =>
         new(posterior, priors, start, Array.ConvertAll(heldSlacks!, log => log - Math.Log(factor)));

@@ -26,6 +26,10 @@ internal sealed class Slack
     private const string OfOpening = "slack of the opening";
     private const double Pinned = 1e-3;
 
+    // One more than the share of each record's moves that have no slack. It is never estimated either.
+    private const string OfFront = "slack of the front";
+    private const double None = 1e-9;
+
     private readonly ImmutableSortedDictionary<string, double> sizes;
     private readonly ImmutableSortedDictionary<string, double> openingSds;
 
@@ -35,9 +39,12 @@ internal sealed class Slack
             openingSds.ToImmutableSortedDictionary(StringComparer.Ordinal)
         );
 
-    public string[] Names => [.. sizes.Keys, OfOpening];
+    public string[] Names => [.. sizes.Keys, OfOpening, OfFront];
 
     public bool HasEquations { get; private init; }
+
+    /// <summary>Those of the longest record.</summary>
+    private int Moves { get; init; }
 
     /// <summary>Sds as large as the states.</summary>
     public IReadOnlyDictionary<string, double> Loose => sizes;
@@ -100,6 +107,7 @@ internal sealed class Slack
         )
         {
             HasEquations = !isMap,
+            Moves = moves.CountBy(move => move.Name[..(move.Name.LastIndexOf('.') + 1)]).Max(record => record.Value),
         };
     }
 
@@ -114,7 +122,10 @@ internal sealed class Slack
                     double.PositiveInfinity
                 ),
             })
-            .Append(new TermPrior(Normal(0, Pinned)));
+            .Concat(Enumerable.Repeat(new TermPrior(Normal(0, Pinned)), 2));
+
+    /// <summary>The logs of some slacks, with none left in the first share of each record.</summary>
+    public static double[] Behind(double[] logs, double share) => [.. logs[..^2], Math.Log(None), Math.Log(1 + share)];
 
     public IEnumerable<Checkpoint> AddedTo(IEnumerable<Checkpoint> model)
     {
@@ -129,7 +140,9 @@ internal sealed class Slack
             );
         yield return Parameter(LogNormal(0, 1), out var ofOpening, start: 1, name: OfOpening);
 
-        var isOpening = true;
+        yield return Parameter(LogNormal(0, 1), out var ofFront, start: 1, name: OfFront);
+
+        var (isOpening, moved) = (true, 0);
         foreach (var checkpoint in model.Flatten())
         {
             var isMove = HasEquations
@@ -137,11 +150,15 @@ internal sealed class Slack
                 : checkpoint is Checkpoint.Sample { Distribution: Gaussian };
             var state = isMove ? Array.IndexOf(names, NameOf(checkpoint)) : -1;
             isOpening = checkpoint is Checkpoint.Boundary || (isOpening && state < 0);
+            moved =
+                checkpoint is Checkpoint.Boundary ? 0
+                : state >= 0 ? moved + 1
+                : moved;
             yield return checkpoint switch
             {
                 Checkpoint.Sample draw when state >= 0 => new Checkpoint.Sample(
                     draw.Site,
-                    Widened(draw.Distribution, sds[state]),
+                    Widened(draw.Distribution, sds[state] * If(ofFront < 1 + (moved - 0.5) / Moves, 1, None)),
                     draw.Slot
                 ),
                 Checkpoint.Observe { Distribution: Gaussian or LogGaussian } reading

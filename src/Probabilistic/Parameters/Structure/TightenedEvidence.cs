@@ -17,6 +17,9 @@ internal sealed class TightenedEvidence(LaplaceEvidence loose) : SubsetEvidence
     // A loss that no further tightening wins back.
     private const double Hopeless = 50;
 
+    // A loss that makes a structure no rival to another.
+    private const double Notable = 6;
+
     public override string Description =>
         $"{loose.Description}, with slack in the equations that was tightened by degrees";
 
@@ -39,7 +42,11 @@ internal sealed class TightenedEvidence(LaplaceEvidence loose) : SubsetEvidence
                 break;
         }
 
-        return new Ladder(rungs);
+        var isRival = near is null || first.LogEvidence > RungsOf(near)[0].LogEvidence - Notable;
+        var hasSlipped = rungs.Skip(1).Any(rung => rung.LogEvidence < first.LogEvidence - Notable / 2);
+        return isRival && hasSlipped && FromFront(first) is { } exact && exact.LogEvidence > rungs[^1].LogEvidence
+            ? new Ladder([.. rungs.Take(2), exact]) { IsExact = true }
+            : new Ladder(rungs);
     }
 
     /// <summary>Tightening is taken to cost what it cost the other.</summary>
@@ -54,7 +61,8 @@ internal sealed class TightenedEvidence(LaplaceEvidence loose) : SubsetEvidence
     {
         List<FittedSubset> rungs = [.. RungsOf(fit)];
         while (
-            rungs.Count <= 2 * MostTightenings
+            fit is Ladder { IsExact: false }
+            && rungs.Count <= 2 * MostTightenings
             && Next(rungs) is { } next
             && next.LogEvidence > fit.LogEvidence - Hopeless
         )
@@ -65,6 +73,28 @@ internal sealed class TightenedEvidence(LaplaceEvidence loose) : SubsetEvidence
         }
 
         return rungs[^1].Estimates;
+    }
+
+    /// <summary>
+    /// With little slack the extended filter can lose a chaotic state that passes near a saddle. It needs no filter where
+    /// there is none, so the slack is taken away from ever more of the record. Null if that does not reach the end.
+    /// </summary>
+    private FittedSubset? FromFront(FittedSubset first)
+    {
+        const double ShortestStride = 1.0 / 16;
+
+        var (last, share, stride, work) = (first, 0.0, 0.25, 0.0);
+        while (share < 1 && stride >= ShortestStride)
+        {
+            var next = loose.Behind(Math.Min(share + stride, 1)).Fit(first.Subset, last);
+            work += next?.Work ?? 0;
+            if (next?.LogEvidence > last.LogEvidence - Notable)
+                (last, share) = (next, share + stride);
+            else
+                stride /= 2;
+        }
+
+        return share < 1 ? null : last with { Work = work };
     }
 
     private FittedSubset? Next(List<FittedSubset> rungs) =>
@@ -78,5 +108,9 @@ internal sealed class TightenedEvidence(LaplaceEvidence loose) : SubsetEvidence
             Rungs[^1].LogEvidence + Rungs[0].LogLikelihood - Rungs[0].LogEvidence,
             Rungs[^1].Estimates,
             Rungs.Sum(rung => rung.Work)
-        );
+        )
+    {
+        /// <summary>Whether its last rung has no slack at all.</summary>
+        public bool IsExact { get; init; }
+    }
 }
