@@ -38,7 +38,7 @@ internal static class LibraryEquations
     }
 
     private static string Sum(
-        (LibraryTerm LibraryTerm, double Value)[] terms,
+        (LibraryTerm Candidate, double Value)[] terms,
         Func<double, LibraryTerm, string> product,
         string minus
     )
@@ -48,7 +48,7 @@ internal static class LibraryEquations
             : value < 0 ? minus
             : "";
         var parts = terms.Select(
-            (term, place) => Sign(term.Value, place) + product(Math.Abs(term.Value), term.LibraryTerm).TrimEnd()
+            (term, place) => Sign(term.Value, place) + product(Math.Abs(term.Value), term.Candidate).TrimEnd()
         );
         return terms.Length == 0 ? "0" : string.Concat(parts);
     }

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Collections.Immutable;
 using Probabilistic.Engine;
 using Probabilistic.Modelling;
 using Probabilistic.Runs;
@@ -34,11 +35,14 @@ internal sealed class SampledEvidence(Job job, CandidateTerms terms, string reas
             terms.Only(subset, job.Model.Source),
             new Limits(Limits.DefaultCheckpoints, job.Cancellation)
         );
-        var (logEvidence, estimates) = model.Parameters.Count == 0 ? (LogLikelihoodAt(model, []), []) : Sampled(model);
+        var (logEvidence, estimates) =
+            model.Parameters.Count == 0
+                ? (LogLikelihoodAt(model, ImmutableDictionary<string, double>.Empty, job.Random), [])
+                : Sampled(model);
         job.Cancellation.ThrowIfCancellationRequested();
         known[subset] = logEvidence;
         return double.IsFinite(logEvidence)
-            ? new(subset, logEvidence, LogLikelihoodAt(model, estimates), estimates, WorkOfOne)
+            ? new(subset, logEvidence, LogLikelihoodAt(model, estimates, job.Random), estimates, WorkOfOne)
             : null;
     }
 
@@ -52,13 +56,17 @@ internal sealed class SampledEvidence(Job job, CandidateTerms terms, string reas
         return near.LogEvidence + subset.Differences(near.Subset).Sum(Change);
     }
 
-    private double LogLikelihoodAt(PreparedModel model, Dictionary<string, double> estimates)
+    public static double LogLikelihoodAt(
+        PreparedModel model,
+        IReadOnlyDictionary<string, double> estimates,
+        RandomStream random
+    )
     {
         const double Variance = 0.02;
 
         var target = new Target(model);
         var position = target.Space.AtValues([.. target.Parameters.Select(name => estimates[name])]).Unconstrained;
-        return target.Tuned([position], Variance, job.Random.Child(0)).At(position, job.Random.Child(1)).LogLikelihood;
+        return target.Tuned([position], Variance, random.Child(0)).At(position, random.Child(1)).LogLikelihood;
     }
 
     private (double, Dictionary<string, double>) Sampled(PreparedModel model)

@@ -6,8 +6,9 @@ using Probabilistic.Numerics;
 namespace Probabilistic.Parameters;
 
 /// <summary>
-/// Normal noise on the solutions of a model's equations, or more of it on the draws of a nonlinear map. With it a filter pulls the state back to the readings, so the
-/// likelihood is smooth even where the equations are wrong or chaotic. Its sd is a parameter for each state.
+/// Normal noise on the solutions of a model's equations, or more of it on the draws of a nonlinear map. With it a filter
+/// pulls the state back to the readings, so the likelihood is smooth even where the equations are wrong or chaotic. Its sd
+/// is a parameter for each state.
 /// </summary>
 /// <remarks>
 /// The readings before the first solution get slack too. A first state could match those exactly, and a sensor's sd would
@@ -54,31 +55,12 @@ internal sealed class Slack
     /// <param name="isCurved">Whether, with its terms, it is nonlinear in its draws.</param>
     public static Slack? Of(PreparedModel model, bool isCurved)
     {
-        const int FewestMoves = 3;
-
-        var (parameters, noise) = (model.Parameters, new ParticleNoise(RandomStream.FromSeed(0)));
-        var start = parameters.Start;
-        using var reader = new ModelReader(model.Source, model.Limits);
-        Checkpoint[] run =
-        [
-            .. PlainRun.Of(
-                reader,
-                parameter => start[parameters.IndexOf(parameter)],
-                draw => PlainRun.Draw(draw, noise)
-            ),
-        ];
+        var run = RunAtStart(model);
         Checkpoint.Sample[] draws = [.. run.OfType<Checkpoint.Sample>().Where(draw => !draw.Distribution.IsAssignment)];
         Checkpoint.Sample[] moves = [.. run.OfType<Checkpoint.Sample>().Where(Equations.IsSolution)];
         var isMap = moves.Length <= draws.Length;
         if (isMap)
-            moves =
-            [
-                .. draws
-                    .Where(draw => isCurved && draw.Distribution is Gaussian)
-                    .GroupBy(draw => draw.Name)
-                    .Where(state => state.Count() >= FewestMoves)
-                    .SelectMany(state => state),
-            ];
+            moves = isCurved ? Recurring(draws) : [];
         if (moves.Length == 0)
             return null;
 
@@ -139,7 +121,6 @@ internal sealed class Slack
                 name: names[state]
             );
         yield return Parameter(LogNormal(0, 1), out var ofOpening, start: 1, name: OfOpening);
-
         yield return Parameter(LogNormal(0, 1), out var ofFront, start: 1, name: OfFront);
 
         var (isOpening, moved) = (true, 0);
@@ -170,6 +151,30 @@ internal sealed class Slack
                 _ => checkpoint,
             };
         }
+    }
+
+    private static Checkpoint[] RunAtStart(PreparedModel model)
+    {
+        var (parameters, noise) = (model.Parameters, new ParticleNoise(RandomStream.FromSeed(0)));
+        var start = parameters.Start;
+        using var reader = new ModelReader(model.Source, model.Limits);
+        return
+        [
+            .. PlainRun.Of(
+                reader,
+                parameter => start[parameters.IndexOf(parameter)],
+                draw => PlainRun.Draw(draw, noise)
+            ),
+        ];
+    }
+
+    /// <summary>The normal draws that are states, and not effects that are drawn once.</summary>
+    private static Checkpoint.Sample[] Recurring(Checkpoint.Sample[] draws)
+    {
+        const int FewestMoves = 3;
+
+        var byName = draws.Where(draw => draw.Distribution is Gaussian).GroupBy(draw => draw.Name);
+        return [.. byName.Where(state => state.Count() >= FewestMoves).SelectMany(state => state)];
     }
 
     private static bool IsUsable(double size) => size > 0 && double.IsFinite(size);

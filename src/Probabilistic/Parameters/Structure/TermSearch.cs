@@ -1,4 +1,3 @@
-using Probabilistic.Engine;
 using Probabilistic.Parameters;
 using Probabilistic.Runs;
 
@@ -9,9 +8,6 @@ namespace Probabilistic;
 public sealed record TermSearch(IReadOnlyList<string> Names) : Algorithm<TermSelection>
 {
     private const int MostReported = 10;
-
-    // A loss of log evidence that chance does not explain.
-    private const double LargeLoss = 10;
 
     internal override TermSelection Run(Job job)
     {
@@ -26,7 +22,7 @@ public sealed record TermSearch(IReadOnlyList<string> Names) : Algorithm<TermSel
         var ranked = found.Ranked;
         var inclusion = Inclusion.Of(found, terms.Count, job.Random.Child(2));
         var kept = found.Kept;
-        var fit = FitOf(job, terms, kept, found.Evidence as TightenedEvidence);
+        var fit = new KeptFit(job, terms, kept, found.Evidence as TightenedEvidence).Run(this);
         TermStructure Reported(FittedSubset structure) =>
             new(
                 terms.NamesIn(structure.Subset),
@@ -35,17 +31,10 @@ public sealed record TermSearch(IReadOnlyList<string> Names) : Algorithm<TermSel
             );
 
         TermStructure[] structures = [.. ranked.Take(MostReported - 1).Union([kept]).Select(Reported)];
-        var costOfTightening =
-            ranked.Max(each => TightenedEvidence.RungsOf(each)[0].LogEvidence) - ranked[0].LogEvidence;
         string?[] warnings =
         [
             TermSelection.Ambiguity(Reported(kept), structures),
-            costOfTightening > LargeLoss
-                ? Invariant(
-                    $"With more noise in the states, the log evidence is {costOfTightening:F0} higher. So no subset "
-                )
-                    + "explains the readings, and some terms may stand in for what is missing. Add candidates, or give the states noise, as an Sde does."
-                : null,
+            Misfit(ranked),
             .. fit.IsComplete ? fit.Warnings : [],
         ];
         return new TermSelection(
@@ -62,99 +51,18 @@ public sealed record TermSearch(IReadOnlyList<string> Names) : Algorithm<TermSel
         );
     }
 
-    private static IEnumerable<Checkpoint> Started(IEnumerable<Checkpoint> model, Dictionary<string, double> starts)
+    /// <summary>The warning that no subset does without slack, if none does.</summary>
+    private static string? Misfit(FittedSubset[] ranked)
     {
-        foreach (var checkpoint in model.Flatten())
-            yield return checkpoint is Checkpoint.Parameter { Prior.IsAssignment: false } parameter
-            && starts.TryGetValue(parameter.Name, out var start)
-                ? new Checkpoint.Parameter(parameter.Site, parameter.Prior, start, parameter.Slot)
-                : checkpoint;
-    }
+        // A loss of log evidence that chance does not explain.
+        const double LargeLoss = 10;
 
-    /// <summary>
-    /// Slack has already led past the false peaks of an equation without noise, among which further starts would only wander.
-    /// </summary>
-    private static FittingAlgorithm MethodFor(PreparedModel model, FittedSubset kept, bool hadSlack)
-    {
-        // In a chaotic equation the solver's error makes the peak rough, and later steps only creep.
-        const int IterationsOnPeak = 30;
-        const double EffortOffPeak = 0.01;
-
-        var target = new Target(model);
-        return !hadSlack || !target.IsExactAt(target.Space.Start) ? new AutomaticFit()
-            : target.At(target.Start, default).LogLikelihood > kept.LogLikelihood - LargeLoss
-                ? new TrustRegionFit { Iterations = IterationsOnPeak }
-            : new AutomaticFit { Effort = EffortOffPeak };
-    }
-
-    /// <summary>A fit that has nothing to estimate, or that was cancelled before it began.</summary>
-    private static Fit Unfitted(Job job, IEnumerable<Checkpoint> model, IReadOnlyDictionary<string, double> values)
-    {
-        var own = job with { Model = job.Model.Of(model, job.Model.Limits.Uncancelled()) };
-        var (names, target) = (own.Model.Parameters.Names, new Target(own.Model));
-        var logLikelihood =
-            names.Count == 0
-                ? target
-                    .Tuned(
-                        [
-                            [],
-                        ],
-                        variance: 0.01,
-                        job.Random
-                    )
-                    .At([], job.Random)
-                    .LogLikelihood
-                : double.NaN;
-        FittedParameter Parameter(string name, double start) =>
-            new(name, values.GetValueOrDefault(name, start), double.NaN, [start]);
-        var record = new FitRecord(
-            new RunIdentity(
-                new ModelIdentity(own.Model),
-                new RunOptions(nameof(TermSearch)).With("Starts", 1),
-                job.Seed
-            ),
-            names.Count == 0 ? "No parameter is left to estimate" : "The posterior mode of the search",
-            [.. names.Zip(own.Model.Parameters.Provisional, Parameter)],
-            names.Count,
-            [],
-            [new StartRecord(0, logLikelihood, 0, logLikelihood)],
-            Reason: null
-        );
-        return new Fit(own.Provenance(record.Method(), isComplete: names.Count == 0, []), record);
-    }
-
-    private Fit FitOf(Job job, CandidateTerms terms, FittedSubset kept, TightenedEvidence? tightened)
-    {
-        var (model, estimates) = (terms.Only(kept.Subset, job.Model.Source), kept.Estimates);
-        var dropped = terms.NamesOutside(kept.Subset);
-        try
-        {
-            job.Cancellation.ThrowIfCancellationRequested();
-            if (dropped.Length == job.Model.Parameters.Count)
-                return Unfitted(job, model, estimates).WithZeros(dropped);
-
-            // A fit cannot start on a bound.
-            var starts = (tightened?.Sharpened(kept) ?? estimates)
-                .Where(each => !terms.IsOnBound(each.Key, each.Value))
-                .ToDictionary();
-            Fit By(FittingAlgorithm method) =>
-                (
-                    method with
-                    {
-                        Seed = job.Seed,
-                        Threads = Threads,
-                        Execution = Execution,
-                        CheckpointLimit = CheckpointLimit,
-                        Monitor = Monitor,
-                    }
-                ).Run(Started(model, starts), job.Cancellation);
-
-            return By(MethodFor(job.Model.Of(Started(model, starts)), kept, hadSlack: tightened is not null))
-                .WithZeros(dropped);
-        }
-        catch (OperationCanceledException) when (job.Cancellation.IsCancellationRequested)
-        {
-            return Unfitted(job, model, estimates).WithZeros(dropped);
-        }
+        var loss = ranked.Max(each => TightenedEvidence.RungsOf(each)[0].LogEvidence) - ranked[0].LogEvidence;
+        return loss > LargeLoss
+            ? Invariant(
+                $"With more noise in the states, the log evidence is {loss:F0} higher. So no subset explains the readings, "
+            )
+                + "and some terms may stand in for what is missing. Add candidates, or give the states noise, as an Sde does."
+            : null;
     }
 }
