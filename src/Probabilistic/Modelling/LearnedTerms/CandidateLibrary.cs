@@ -19,20 +19,22 @@ internal sealed record LibraryTerm(
         ?? Factors.Aggregate((Real)1, (product, input) => Sparse.Multiply(product, inputs[input]));
 
     /// <summary>The code, in brackets if a factor before it would otherwise take only a part.</summary>
-    public string Factor => Bracketed(Code);
+    public string BracketedCode => Bracketed(Code);
 
     public static string Bracketed(string code)
     {
         var depth = 0;
-        bool IsLoose(char letter) =>
-            (
-                depth +=
-                    letter == '(' ? 1
-                    : letter == ')' ? -1
-                    : 0
-            ) == 0
-            && letter is '+' or '-' or '?';
-        return code.Any(IsLoose) || char.IsAsciiDigit(code[0]) ? $"({code})" : code;
+        foreach (var letter in code)
+        {
+            if (letter == '(')
+                depth++;
+            else if (letter == ')')
+                depth--;
+            else if (depth == 0 && letter is '+' or '-' or '?')
+                return $"({code})";
+        }
+
+        return char.IsAsciiDigit(code[0]) ? $"({code})" : code;
     }
 
     /// <summary>The product of some inputs, by their indices in rising order.</summary>

@@ -30,7 +30,7 @@ internal static class LibraryEquations
                 Sum(
                     present,
                     (size, candidate) =>
-                        Invariant($"{size:G6} {(candidate.Code == "1" ? "" : "* " + candidate.Factor)}"),
+                        Invariant($"{size:G6} {(candidate.Code == "1" ? "" : "* " + candidate.BracketedCode)}"),
                     "-"
                 )
             ),

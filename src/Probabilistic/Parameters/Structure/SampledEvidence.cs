@@ -41,9 +41,11 @@ internal sealed class SampledEvidence(Job job, CandidateTerms terms, string reas
                 : Sampled(model);
         job.Cancellation.ThrowIfCancellationRequested();
         known[subset] = logEvidence;
-        return double.IsFinite(logEvidence)
-            ? new(subset, logEvidence, LogLikelihoodAt(model, estimates, job.Random), estimates, WorkOfOne)
-            : null;
+        if (!double.IsFinite(logEvidence))
+            return null;
+
+        var logLikelihood = model.Parameters.Count == 0 ? logEvidence : LogLikelihoodAt(model, estimates, job.Random);
+        return new(subset, logEvidence, logLikelihood, estimates, WorkOfOne);
     }
 
     /// <summary>Each change is taken to add what it did alone. One that has not been tried is taken to lose almost nothing.</summary>

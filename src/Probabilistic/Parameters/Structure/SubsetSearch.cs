@@ -1,4 +1,5 @@
 using Probabilistic.Engine;
+using Probabilistic.Numerics;
 
 namespace Probabilistic.Parameters;
 
@@ -16,6 +17,9 @@ internal sealed class SubsetSearch(SubsetEvidence evidence, int terms, int threa
     // Below the best log evidence: what may yet prove better, and what carries too little weight to be worth a fit.
     private const double Promising = 4;
     private const double Negligible = 10;
+
+    // In log likelihood, for a term to pass its test.
+    private readonly double neededGain = 0.5 * Math.Pow(Special.NormalQuantile(FalseAlarms / 2 / terms), 2);
 
     private readonly Dictionary<Subset, FittedSubset?> fitted = [];
     private readonly Dictionary<Subset, (double LogEvidence, FittedSubset Near)> guesses = [];
@@ -64,9 +68,13 @@ internal sealed class SubsetSearch(SubsetEvidence evidence, int terms, int threa
             if (structure is null || fitted[subset]?.LogEvidence >= structure.LogEvidence)
                 continue;
 
-            risen.Add(fitted[subset] = structure);
+            fitted[subset] = structure;
+            risen.Add(structure);
             if (Best is null || structure.LogEvidence > Best.LogEvidence)
-                (Best, fitsSinceGain) = (structure, 0);
+            {
+                Best = structure;
+                fitsSinceGain = 0;
+            }
         }
 
         risen.RemoveAll(structure => structure.LogEvidence < Best!.LogEvidence - Negligible);
@@ -102,7 +110,6 @@ internal sealed class SubsetSearch(SubsetEvidence evidence, int terms, int threa
     /// <summary>Null if every term is needed. A loss of evidence understates that of likelihood, and stands in until there is a fit.</summary>
     private Subset? WithoutWeakest(FittedSubset structure)
     {
-        var needed = 0.5 * Math.Pow(MathNet.Numerics.Distributions.Normal.InvCDF(0, 1, FalseAlarms / 2 / terms), 2);
         double Loss(Subset smaller) =>
             fitted.GetValueOrDefault(smaller) is { } other
                 ? structure.LogLikelihood - other.LogLikelihood
@@ -110,7 +117,7 @@ internal sealed class SubsetSearch(SubsetEvidence evidence, int terms, int threa
         return structure
             .Subset.Members()
             .Select(structure.Subset.Flipped)
-            .Where(smaller => Loss(smaller) < needed)
+            .Where(smaller => Loss(smaller) < neededGain)
             .Cast<Subset?>()
             .MinBy(smaller => Loss(smaller!.Value));
     }
@@ -171,17 +178,17 @@ internal sealed class SubsetSearch(SubsetEvidence evidence, int terms, int threa
     /// <summary>Where 2, 4, 8 and more greedy flips lead by the guesses alone, so that many terms can go at once.</summary>
     private IEnumerable<Subset> Ascent(FittedSubset near)
     {
-        var (subset, height) = (near.Subset, near.LogEvidence);
+        var (subset, logEvidence) = (near.Subset, near.LogEvidence);
         for (var flips = 1; flips <= terms; flips++)
         {
             var next = subset
                 .Flips(terms)
-                .Select(flipped => (flipped, Height: evidence.Predict(flipped, near)))
-                .MaxBy(each => each.Height);
-            if (!(next.Height > height))
+                .Select(flipped => (flipped, LogEvidence: evidence.Predict(flipped, near)))
+                .MaxBy(each => each.LogEvidence);
+            if (!(next.LogEvidence > logEvidence))
                 break;
 
-            (subset, height) = next;
+            (subset, logEvidence) = next;
             if (int.IsPow2(flips))
                 yield return subset;
         }

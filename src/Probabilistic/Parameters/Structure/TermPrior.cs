@@ -47,8 +47,7 @@ internal sealed class TermPrior
     public bool IsNormal => quantiles.Length == 0;
 
     /// <summary>That of the stand-in.</summary>
-    public double LogDensity(double value) =>
-        -0.5 * Math.Pow((value - Mean) / Sd, 2) - Math.Log(Sd) - Special.HalfLogTwoPi;
+    public double LogDensity(double value) => Gaussian.LogDensity(value - Mean, Sd).Value;
 
     /// <summary>What the true prior makes of a normal posterior under the stand-in: the log of its mass, and its moments.</summary>
     public (double LogMass, double Mean, double Variance) Tilt(double mean, double variance)
@@ -70,15 +69,13 @@ internal sealed class TermPrior
         var (mass, first, second) = (0.0, 0.0, 0.0);
         for (var index = 1; index < nodes.Length; index++)
         {
-            var part =
-                (nodes[index].Value - nodes[index - 1].Value)
-                * MeanOfExp(
-                    logs[index - 1] - top,
-                    logs[index] - top,
-                    nodes[index - 1].Value < low || nodes[index].Value > high
-                );
-            var offset = 0.5 * (nodes[index].Value + nodes[index - 1].Value) - centre;
-            (mass, first, second) = (mass + part, first + part * offset, second + part * offset * offset);
+            var (left, right) = (nodes[index - 1].Value, nodes[index].Value);
+            var isSparse = left < low || right > high;
+            var part = (right - left) * MeanOfExp(logs[index - 1] - top, logs[index] - top, isSparse);
+            var offset = 0.5 * (right + left) - centre;
+            mass += part;
+            first += part * offset;
+            second += part * offset * offset;
         }
 
         var logMass = top + Math.Log(mass) - 0.5 * Math.Log(variance) - Special.HalfLogTwoPi;

@@ -51,18 +51,14 @@ internal sealed class ExactFilter
         return isPossible ? estimator.DrawPath(values, unused, random) : null;
     }
 
-    /// <summary>Filters once, and gives what draws the end of a path from a stretch on. Any number of threads may call that.</summary>
-    public (RecordedModel Recording, Func<int, RandomStream, double[]> DrawFrom)? Filtered(double[] values) =>
-        With(values, estimator =>
+    /// <summary>One pass of the filter. Null if the readings are impossible at these values, or it is not exact there.</summary>
+    public FilteredRecord? Filtered(double[] values) => With(values, estimator =>
         {
             List<FilteredStretch> history = [];
             var pass = estimator.PassAt(values);
             var recording = pass.Recording;
-            double[] DrawFrom(int stretch, RandomStream random) =>
-                new KalmanSmoother(recording, history).Draw(new RandomSequence(random), stretch);
-            return pass.Run(history) > double.NegativeInfinity ? Tuple.Create(recording, DrawFrom) : null;
-        })
-            ?.ToValueTuple();
+            return pass.Run(history) > double.NegativeInfinity ? new FilteredRecord(recording, history) : null;
+        });
 
     /// <summary>
     /// Tells the draws that start a series from those that move it on: their lines of the model run once, or seldom.
@@ -84,5 +80,15 @@ internal sealed class ExactFilter
             .Select(entry => entry.Key)
             .ToHashSet();
         return site => lines.Contains((site.File, site.Line));
+    }
+
+    /// <summary>What one pass leaves. Any number of threads may draw from it.</summary>
+    public sealed class FilteredRecord(RecordedModel recording, List<FilteredStretch> history)
+    {
+        public RecordedModel Recording => recording;
+
+        /// <summary>The end of a path given all readings, from a stretch on.</summary>
+        public double[] DrawFrom(int stretch, RandomStream random) =>
+            new KalmanSmoother(recording, history).Draw(new RandomSequence(random), stretch);
     }
 }

@@ -95,8 +95,7 @@ internal sealed class Forecaster(PredictionJob asWritten)
                 return futures(draw);
 
             var values = Parameters.At(draw, Work.Draws);
-            var random = Work.Job.Random.Child(3).Child(draw);
-            if (!fails && exact.Draw(values, random) is { } path)
+            if (!fails && exact.Draw(values, RandomOfPath(draw)) is { } path)
                 return Work.Forecast(values, path, draw);
             fails = true;
             return null;
@@ -109,16 +108,20 @@ internal sealed class Forecaster(PredictionJob asWritten)
     /// <summary>Gives each draw's future from one pass of the filter. Null if the forecasts can share no past.</summary>
     private Func<int, PredictiveRun>? FromOneFilter(ExactFilter exact, double[] values)
     {
-        RandomStream RandomOf(int draw) => Work.Job.Random.Child(3).Child(draw);
-        if (exact.Draw(values, RandomOf(0)) is not { } path || exact.Filtered(values) is not var (recording, drawFrom))
+        if (exact.Draw(values, RandomOfPath(0)) is not { } path || exact.Filtered(values) is not { } filtered)
             return null;
 
         var first = Work.Forecast(values, path, draw: 0);
-        return SharedPast.Of(Work.Job.Model, values, recording, first) is { } past
-            ? draw =>
-                draw == 0 ? first : past.Forecast(drawFrom(past.FirstStretch, RandomOf(draw)), Work.RandomOf(draw))
-            : null;
+        if (SharedPast.Of(Work.Job.Model, values, filtered.Recording, first) is not { } past)
+            return null;
+
+        return draw =>
+            draw == 0
+                ? first
+                : past.Forecast(filtered.DrawFrom(past.FirstStretch, RandomOfPath(draw)), Work.RandomOf(draw));
     }
+
+    private RandomStream RandomOfPath(int draw) => Work.Job.Random.Child(3).Child(draw);
 
     /// <summary>Null unless the posterior kept enough paths, and they are paths of this model's past.</summary>
     private Futures? FromPaths()

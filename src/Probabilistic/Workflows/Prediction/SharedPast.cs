@@ -86,22 +86,33 @@ internal sealed class SharedPast
         HashSet<int> live = [.. Enumerable.Range(0, recording.ShapeOf(stretch).StateCount)];
         while (live.Count > 0 && stretch > 0)
         {
-            var shape = recording.ShapeOf(--stretch);
-            var outputs = live.Select(state => shape.Outputs[state]).ToLookup(output => output >= 0);
-            live = [.. outputs[false].Select(output => ~output)];
-            HashSet<int> seen = [];
-            for (var pending = new Stack<int>(outputs[true]); pending.TryPop(out var operand); )
-                if (Pattern.IsImport(operand))
-                    live.Add(shape.Imports[Pattern.IndexOf(operand)]);
-                else if (
-                    operand >= 0
-                    && seen.Add(operand)
-                    && shape.Pattern.Nodes[operand] is { Operation: not Operation.Marker } node
-                )
-                    for (var place = 0; place < node.Operation.Arity(); place++)
-                        pending.Push(node[place]);
+            stretch--;
+            live = StatesBehind(live, recording.ShapeOf(stretch));
         }
 
         return stretch;
+    }
+
+    /// <summary>The states before a stretch that some of those after it are computed from.</summary>
+    private static HashSet<int> StatesBehind(HashSet<int> after, Shape shape)
+    {
+        var outputs = after.Select(state => shape.Outputs[state]).ToLookup(output => output >= 0);
+        HashSet<int> before = [.. outputs[false].Select(output => ~output)];
+        HashSet<int> seen = [];
+        var pending = new Stack<int>(outputs[true]);
+        while (pending.TryPop(out var operand))
+        {
+            if (Pattern.IsImport(operand))
+                before.Add(shape.Imports[Pattern.IndexOf(operand)]);
+            else if (
+                operand >= 0
+                && seen.Add(operand)
+                && shape.Pattern.Nodes[operand] is { Operation: not Operation.Marker } node
+            )
+                for (var place = 0; place < node.Operation.Arity(); place++)
+                    pending.Push(node[place]);
+        }
+
+        return before;
     }
 }
